@@ -1,0 +1,31 @@
+/** Video codecs, by FFmpeg's names. */
+export const VIDEO_CODECS = ["mpeg2video", "h264", "hevc"] as const;
+/** Audio codecs, by FFmpeg's names. */
+export const AUDIO_CODECS = ["mp2", "mp3", "ac3", "eac3", "aac", "aac_latm"] as const;
+
+export type VideoCodec = typeof VIDEO_CODECS[number];
+export type AudioCodec = typeof AUDIO_CODECS[number];
+
+/** PTS and DTS count at this rate. */
+export const TICKS_PER_SECOND = 90_000;
+/** PTS and DTS have 33 bits. */
+export const TIMESTAMP_WRAP_TICKS = 2 ** 33;
+
+/**
+ * One picture (both fields of it) or one audio frame, ready for a decoder.
+ * The reader reuses the object and its bytes: copy what must outlive the call.
+ */
+export interface CodedFrame<Codec = VideoCodec | AudioCodec> {
+  codec: Codec;
+  bytes: Uint8Array;
+  /** NaN for a picture that came without one. Audio frames always have one, counted on from the last PES. */
+  ptsTicks: number;
+  /** Equal to `ptsTicks` when the stream gives no DTS. */
+  dtsTicks: number;
+  /** Exact for audio; 0 for video. */
+  durationTicks: number;
+  /** A decoder can start here. Always true for audio. */
+  independent: boolean;
+  /** Data was lost, or the reader was reset or moved to another PID, since the frame before. */
+  afterLoss: boolean;
+}
