@@ -1,0 +1,138 @@
+import type { PcmFormat } from "./ffmpeg/swresample.ts";
+import A from "./layouts/asound_2.json" with { type: "json" };
+import { Errno, silentLogFunction, systemError } from "./libc.ts";
+import { lazy, openLibrary } from "./library.ts";
+import { cString, Struct } from "./memory.ts";
+
+// Unless noted, the arguments are snd_pcm_t * and then snd_pcm_hw_params_t *.
+const SYMBOLS = {
+  snd_lib_error_set_handler: { parameters: ["pointer"], result: "i32" }, // snd_lib_error_handler_t
+  // snd_pcm_t **, const char *name, snd_pcm_stream_t, int mode
+  snd_pcm_open: { parameters: ["pointer", "buffer", "i32", "i32"], result: "i32" },
+  snd_pcm_close: { parameters: ["pointer"], result: "i32" },
+  snd_pcm_hw_params_sizeof: { parameters: [], result: "usize" },
+  snd_pcm_hw_params_any: { parameters: ["pointer", "buffer"], result: "i32" },
+  snd_pcm_hw_params_set_rate_resample: { parameters: ["pointer", "buffer", "u32"], result: "i32" }, // unsigned
+  snd_pcm_hw_params_set_access: { parameters: ["pointer", "buffer", "i32"], result: "i32" }, // snd_pcm_access_t
+  snd_pcm_hw_params_set_format: { parameters: ["pointer", "buffer", "i32"], result: "i32" }, // snd_pcm_format_t
+  snd_pcm_hw_params_set_channels: { parameters: ["pointer", "buffer", "u32"], result: "i32" }, // unsigned
+  // …, unsigned *value, int *dir
+  snd_pcm_hw_params_set_rate_near: { parameters: ["pointer", "buffer", "buffer", "pointer"], result: "i32" },
+  snd_pcm_hw_params_set_buffer_time_near: {
+    parameters: ["pointer", "buffer", "buffer", "pointer"],
+    result: "i32",
+  },
+  snd_pcm_hw_params_set_period_time_near: {
+    parameters: ["pointer", "buffer", "buffer", "pointer"],
+    result: "i32",
+  },
+  snd_pcm_hw_params: { parameters: ["pointer", "buffer"], result: "i32" },
+  snd_pcm_prepare: { parameters: ["pointer"], result: "i32" },
+  snd_pcm_drop: { parameters: ["pointer"], result: "i32" },
+  snd_pcm_delay: { parameters: ["pointer", "pointer"], result: "i32" }, // snd_pcm_t *, snd_pcm_sframes_t *
+  // snd_pcm_t *, const void *, snd_pcm_uframes_t; the result is a long that fits 32 bits here
+  snd_pcm_writei: { parameters: ["pointer", "buffer", "u64"], result: "i32" },
+} as const;
+
+const alsa = lazy(() => {
+  const symbols = openLibrary("libasound.so.2", "libasound2", SYMBOLS);
+  symbols.snd_lib_error_set_handler(silentLogFunction());
+  return symbols;
+});
+
+/** Returned in place of a count when the card ran dry or was suspended. It then needs a `reset`. */
+export const RAN_DRY = -1;
+
+export interface PcmWishes {
+  rateHz: number;
+  bufferUs: number;
+  periodUs: number;
+}
+
+/** An ALSA playback device that never blocks. It starts with the first write. */
+export class Pcm implements Disposable {
+  #handle: Deno.PointerValue;
+  readonly #delay = Struct.zeroed(8);
+  /** The nearest to stereo at the wished rate that the card takes. */
+  readonly format: PcmFormat;
+  readonly bufferUs: number;
+
+  /** @throws {SystemError} */
+  constructor(private readonly name: string, wishes: PcmWishes) {
+    const opened = Struct.zeroed(8);
+    const lib = alsa();
+    this.#check(
+      "open",
+      lib.snd_pcm_open(opened.pointer, cString(name), A.SND_PCM_STREAM_PLAYBACK, A.SND_PCM_NONBLOCK),
+    );
+    const pcm = this.#handle = opened.pointerAt(0);
+    try {
+      const params = new Uint8Array(Number(lib.snd_pcm_hw_params_sizeof()));
+      const rateHz = Uint32Array.of(wishes.rateHz);
+      const bufferUs = Uint32Array.of(wishes.bufferUs);
+      this.#check("query", lib.snd_pcm_hw_params_any(pcm, params));
+      // libswresample does it better than ALSA's linear converter.
+      lib.snd_pcm_hw_params_set_rate_resample(pcm, params, 0);
+      this.#check(
+        "interleave on",
+        lib.snd_pcm_hw_params_set_access(pcm, params, A.SND_PCM_ACCESS_RW_INTERLEAVED),
+      );
+      const sampleBytes = lib.snd_pcm_hw_params_set_format(pcm, params, A.SND_PCM_FORMAT_S16_LE) >= 0 ? 2 : 4;
+      if (sampleBytes === 4) {
+        this.#check(
+          "use 16 or 32 bits on",
+          lib.snd_pcm_hw_params_set_format(pcm, params, A.SND_PCM_FORMAT_S32_LE),
+        );
+      }
+      const channels = lib.snd_pcm_hw_params_set_channels(pcm, params, 2) >= 0 ? 2 : 1;
+      if (channels === 1) {
+        this.#check("use stereo or mono on", lib.snd_pcm_hw_params_set_channels(pcm, params, 1));
+      }
+      this.#check("set the rate of", lib.snd_pcm_hw_params_set_rate_near(pcm, params, rateHz, null));
+      // The period first: some cards can have no other once the buffer is fixed.
+      lib.snd_pcm_hw_params_set_period_time_near(pcm, params, Uint32Array.of(wishes.periodUs), null);
+      this.#check(
+        "size the buffer of",
+        lib.snd_pcm_hw_params_set_buffer_time_near(pcm, params, bufferUs, null),
+      );
+      this.#check("set up", lib.snd_pcm_hw_params(pcm, params));
+      this.format = { rateHz: rateHz[0], channels, sampleBytes };
+      this.bufferUs = bufferUs[0];
+    } catch (error) {
+      this[Symbol.dispose]();
+      throw error;
+    }
+  }
+
+  #check(verb: string, result: number): number {
+    if (result < 0) throw systemError(`${verb} the sound device "${this.name}"`, -result);
+    return result;
+  }
+
+  #countOrDry(verb: string, result: number): number {
+    return result === -Errno.EPIPE || result === -Errno.ESTRPIPE ? RAN_DRY : this.#check(verb, result);
+  }
+
+  /** How many frames were written and are not yet heard, or `RAN_DRY`. */
+  delayFrames(): number {
+    const result = this.#countOrDry("query", alsa().snd_pcm_delay(this.#handle, this.#delay.pointer));
+    return result === RAN_DRY ? RAN_DRY : Math.max(0, this.#delay.i64(0));
+  }
+
+  /** How many frames the card took, or `RAN_DRY`. */
+  write(samples: Uint8Array<ArrayBuffer>, frames: number): number {
+    const result = alsa().snd_pcm_writei(this.#handle, samples, BigInt(frames));
+    return result === -Errno.EAGAIN || result === -Errno.EINTR ? 0 : this.#countOrDry("write to", result);
+  }
+
+  /** Falls silent at once and forgets what was written. */
+  reset(): void {
+    alsa().snd_pcm_drop(this.#handle);
+    this.#check("restart", alsa().snd_pcm_prepare(this.#handle));
+  }
+
+  [Symbol.dispose](): void {
+    if (this.#handle) alsa().snd_pcm_close(this.#handle);
+    this.#handle = null;
+  }
+}

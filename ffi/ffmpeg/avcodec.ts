@@ -1,0 +1,121 @@
+import { LibraryError } from "../errors.ts";
+import { lazy } from "../library.ts";
+import { cString, referenceTo, Struct } from "../memory.ts";
+import { avutil, check, type Received, received, setOption } from "./avutil.ts";
+import { type FrameView, NO_PTS } from "./frame.ts";
+import { openFfmpegLibrary, release } from "./release.ts";
+
+const SYMBOLS = {
+  avcodec_find_decoder_by_name: { parameters: ["buffer"], result: "pointer" }, // const char *name
+  avcodec_find_encoder_by_name: { parameters: ["buffer"], result: "pointer" }, // const char *name
+  avcodec_alloc_context3: { parameters: ["pointer"], result: "pointer" }, // const AVCodec *
+  avcodec_free_context: { parameters: ["buffer"], result: "void" }, // AVCodecContext **
+  // AVCodecContext *, const AVCodec *, AVDictionary **options
+  avcodec_open2: { parameters: ["pointer", "pointer", "pointer"], result: "i32" },
+  avcodec_flush_buffers: { parameters: ["pointer"], result: "void" }, // AVCodecContext *
+  avcodec_send_packet: { parameters: ["pointer", "pointer"], result: "i32" }, // …, const AVPacket *
+  avcodec_receive_frame: { parameters: ["pointer", "pointer"], result: "i32" }, // …, AVFrame *
+  avcodec_send_frame: { parameters: ["pointer", "pointer"], result: "i32" }, // …, const AVFrame *
+  avcodec_receive_packet: { parameters: ["pointer", "pointer"], result: "i32" }, // …, AVPacket *
+  av_packet_alloc: { parameters: [], result: "pointer" },
+  av_packet_free: { parameters: ["buffer"], result: "void" }, // AVPacket **
+} as const;
+
+const avcodec = lazy(() => {
+  avutil();
+  return openFfmpegLibrary("avcodec", SYMBOLS);
+});
+
+function allocateContext(codec: Deno.PointerValue, description: string, owner: DisposableStack): Struct {
+  if (!codec) throw new LibraryError(`This FFmpeg has no ${description}: install a full build of libavcodec`);
+  return owner.adopt(
+    Struct.at(avcodec().avcodec_alloc_context3(codec), release().avcodec.AVCodecContext.sizeof),
+    (context) => avcodec().avcodec_free_context(referenceTo(context.pointer)),
+  );
+}
+
+function allocatePacket(owner: DisposableStack): Struct {
+  return owner.adopt(
+    Struct.at(avcodec().av_packet_alloc(), release().avcodec.AVPacket.sizeof),
+    (packet) => avcodec().av_packet_free(referenceTo(packet.pointer)),
+  );
+}
+
+/** Loads libavcodec ahead of need. */
+export function loadDecoders(): void {
+  avcodec();
+}
+
+/** An open `AVCodecContext` that decodes. */
+export class Decoder implements Disposable {
+  readonly #owned: DisposableStack;
+  readonly #context: Struct;
+  readonly #packet: Struct;
+
+  /** `options` are the context's AVOptions. */
+  constructor(readonly name: string, options: Record<string, string> = {}) {
+    using owned = new DisposableStack();
+    const codec = avcodec().avcodec_find_decoder_by_name(cString(name));
+    this.#context = allocateContext(codec, `${name} decoder`, owned);
+    this.#packet = allocatePacket(owned);
+    for (const [option, value] of Object.entries(options)) setOption(this.#context.pointer, option, value);
+    check(`open the ${name} decoder`, avcodec().avcodec_open2(this.#context.pointer, codec, null));
+    this.#owned = owned.move();
+  }
+
+  /** What the stream's headers say, or NaN. */
+  get framesPerSecond(): number {
+    const { num, den } = release().avutil.AVRational;
+    const at = release().avcodec.AVCodecContext.framerate;
+    const rate = this.#context.i32(at + num) / this.#context.i32(at + den);
+    return rate > 0 && rate < Infinity ? rate : NaN;
+  }
+
+  /**
+   * Call only after `receive` asked for input. libavcodec copies the bytes and pads the copy.
+   * Returns false for data that it cannot decode.
+   */
+  send(address: number, sizeBytes: number, pts: number): boolean {
+    const at = release().avcodec.AVPacket;
+    this.#packet.setI64(at.data, address);
+    this.#packet.setI32(at.size, sizeBytes);
+    this.#packet.setI64(at.pts, Number.isNaN(pts) ? NO_PTS : Math.round(pts));
+    return avcodec().avcodec_send_packet(this.#context.pointer, this.#packet.pointer) >= 0;
+  }
+
+  /** Makes `receive` give up the frames held back, and then answer "finished" until a `reset`. */
+  drain(): void {
+    avcodec().avcodec_send_packet(this.#context.pointer, null);
+  }
+
+  receive(into: FrameView): Received {
+    return received(avcodec().avcodec_receive_frame(this.#context.pointer, into.pointer));
+  }
+
+  reset(): void {
+    avcodec().avcodec_flush_buffers(this.#context.pointer);
+  }
+
+  [Symbol.dispose](): void {
+    this.#owned.dispose();
+  }
+}
+
+/** `picture` must be rgb24. */
+export function encodePng(picture: FrameView): Uint8Array {
+  using owned = new DisposableStack();
+  const { AVCodecContext, AVPacket } = release().avcodec;
+  const codec = avcodec().avcodec_find_encoder_by_name(cString("png"));
+  const context = allocateContext(codec, "PNG encoder", owned);
+  const packet = allocatePacket(owned);
+  context.setI32(AVCodecContext.width, picture.width);
+  context.setI32(AVCodecContext.height, picture.height);
+  context.setI32(AVCodecContext.pix_fmt, picture.format);
+  context.setI32(AVCodecContext.time_base + release().avutil.AVRational.num, 1);
+  context.setI32(AVCodecContext.time_base + release().avutil.AVRational.den, 1);
+  check("open the PNG encoder", avcodec().avcodec_open2(context.pointer, codec, null));
+  check("encode a PNG", avcodec().avcodec_send_frame(context.pointer, picture.pointer));
+  check("encode a PNG", avcodec().avcodec_receive_packet(context.pointer, packet.pointer));
+  const sizeBytes = packet.i32(AVPacket.size);
+  return Struct.at(packet.pointerAt(AVPacket.data), sizeBytes).copyBytes(0, sizeBytes);
+}

@@ -1,0 +1,62 @@
+import { lazy } from "../library.ts";
+import { cString, readCString, Struct } from "../memory.ts";
+import { openFfmpegLibrary, release } from "./release.ts";
+
+const SYMBOLS = {
+  av_log_set_level: { parameters: ["i32"], result: "void" }, // int level
+  av_strerror: { parameters: ["i32", "pointer", "usize"], result: "i32" }, // int errnum, char *errbuf, size_t
+  av_cpu_count: { parameters: [], result: "i32" },
+  av_frame_alloc: { parameters: [], result: "pointer" },
+  av_frame_free: { parameters: ["buffer"], result: "void" }, // AVFrame **
+  av_frame_unref: { parameters: ["pointer"], result: "void" }, // AVFrame *
+  av_frame_move_ref: { parameters: ["pointer", "pointer"], result: "void" }, // AVFrame *dst, AVFrame *src
+  av_frame_get_buffer: { parameters: ["pointer", "i32"], result: "i32" }, // AVFrame *, int align
+  av_get_pix_fmt: { parameters: ["buffer"], result: "i32" }, // const char *name
+  av_get_sample_fmt: { parameters: ["buffer"], result: "i32" }, // const char *name
+  av_channel_layout_default: { parameters: ["pointer", "i32"], result: "void" }, // AVChannelLayout *, int
+  // void *obj, const char *name, const char *val, int search_flags
+  av_opt_set: { parameters: ["pointer", "buffer", "buffer", "i32"], result: "i32" },
+} as const;
+
+export const avutil: () => Deno.DynamicLibrary<typeof SYMBOLS>["symbols"] = lazy(() => {
+  const symbols = openFfmpegLibrary("avutil", SYMBOLS);
+  // Damage is counted, not logged: a weak signal would otherwise flood the terminal.
+  symbols.av_log_set_level(release().avutil.AV_LOG_QUIET);
+  return symbols;
+});
+
+/** An FFmpeg call failed. */
+export class FfmpegError extends Error {
+  override readonly name: string = "FfmpegError";
+}
+
+/** @throws {FfmpegError} if `result` is an AVERROR. */
+export function check(action: string, result: number): number {
+  if (result >= 0) return result;
+  const message = Struct.zeroed(128);
+  avutil().av_strerror(result, message.pointer, 128n);
+  throw new FfmpegError(`Cannot ${action}: ${readCString(message.pointer)}`);
+}
+
+/** What a decoder or a filter graph answers when asked for a frame. */
+export type Received = "frame" | "needs-input" | "finished" | "failed";
+
+export function received(result: number): Received {
+  if (result >= 0) return "frame";
+  const { AVERROR_EAGAIN, AVERROR_EOF } = release().avutil;
+  return result === AVERROR_EAGAIN ? "needs-input" : result === AVERROR_EOF ? "finished" : "failed";
+}
+
+/** By name, because patched builds renumber them. */
+export function pixelFormat(name: string): number {
+  return check(`find the pixel format ${name}`, avutil().av_get_pix_fmt(cString(name)));
+}
+
+export function setOption(object: Deno.PointerValue, name: string, value: string): void {
+  check(`set ${name} to ${value}`, avutil().av_opt_set(object, cString(name), cString(value), 0));
+}
+
+/** The cores that this process may run on. */
+export function coreCount(): number {
+  return avutil().av_cpu_count();
+}

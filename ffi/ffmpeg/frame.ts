@@ -1,0 +1,131 @@
+import { addressOf, pointerTo, referenceTo, Struct } from "../memory.ts";
+import { avutil, check } from "./avutil.ts";
+import { release } from "./release.ts";
+
+/** AV_NOPTS_VALUE. */
+export const NO_PTS = -(2 ** 63);
+
+export type ColourMatrix = "bt601" | "bt709" | "bt2020";
+
+/** An `AVFrame` that someone else frees, perhaps another thread. */
+export class FrameView {
+  readonly struct: Struct;
+  readonly #layout = release().avutil;
+  readonly #at = this.#layout.AVFrame;
+
+  constructor(readonly address: number) {
+    this.struct = Struct.at(pointerTo(address), this.#at.sizeof);
+  }
+
+  get pointer(): Deno.PointerObject {
+    return this.struct.pointer;
+  }
+
+  get width(): number {
+    return this.struct.i32(this.#at.width);
+  }
+
+  get height(): number {
+    return this.struct.i32(this.#at.height);
+  }
+
+  /** A pixel format or a sample format. */
+  get format(): number {
+    return this.struct.i32(this.#at.format);
+  }
+
+  /** NaN when there is none. */
+  get pts(): number {
+    const pts = this.struct.i64(this.#at.pts);
+    return pts === NO_PTS ? NaN : pts;
+  }
+
+  set pts(value: number) {
+    this.struct.setI64(this.#at.pts, Math.round(value));
+  }
+
+  get interlaced(): boolean {
+    return (this.struct.i32(this.#layout.INTERLACED_OFFSET) & this.#layout.INTERLACED_MASK) !== 0;
+  }
+
+  /** Fields to show beyond the usual two, as in 3:2 pull-down. */
+  get extraFields(): number {
+    return this.struct.i32(this.#at.repeat_pict);
+  }
+
+  /** Width over height of the picture as it should appear. */
+  get displayAspect(): number {
+    const { num, den } = this.#layout.AVRational;
+    const at = this.#at.sample_aspect_ratio;
+    const pixelAspect = this.struct.i32(at + num) / this.struct.i32(at + den);
+    return (pixelAspect > 0 && pixelAspect < Infinity ? pixelAspect : 1) * this.width / this.height;
+  }
+
+  get fullRange(): boolean {
+    return this.struct.i32(this.#at.color_range) === this.#layout.AVCOL_RANGE_JPEG;
+  }
+
+  /** Where the stream does not say, standard definition is BT.601 and the rest BT.709. */
+  get colourMatrix(): ColourMatrix {
+    switch (this.struct.i32(this.#at.colorspace)) {
+      case this.#layout.AVCOL_SPC_BT709:
+        return "bt709";
+      case this.#layout.AVCOL_SPC_BT470BG:
+      case this.#layout.AVCOL_SPC_SMPTE170M:
+        return "bt601";
+      case this.#layout.AVCOL_SPC_BT2020_NCL:
+      case this.#layout.AVCOL_SPC_BT2020_CL:
+        return "bt2020";
+      default:
+        return this.height > 576 ? "bt709" : "bt601";
+    }
+  }
+
+  get sampleCount(): number {
+    return this.struct.i32(this.#at.nb_samples);
+  }
+
+  get sampleRateHz(): number {
+    return this.struct.i32(this.#at.sample_rate);
+  }
+
+  get channelCount(): number {
+    return this.struct.i32(this.#at.ch_layout + this.#layout.AVChannelLayout.nb_channels);
+  }
+
+  /** Tells layouts with the same number of channels apart. */
+  get channelMask(): number {
+    return this.struct.i64(this.#at.ch_layout + this.#layout.AVChannelLayout.u);
+  }
+
+  /** Drops this frame's picture or sound and takes over that of `source`, which is left empty. */
+  takeFrom(source: FrameView): void {
+    this.clear();
+    avutil().av_frame_move_ref(this.pointer, source.pointer);
+  }
+
+  clear(): void {
+    avutil().av_frame_unref(this.pointer);
+  }
+
+  allocatePicture(width: number, height: number, format: number): void {
+    this.clear();
+    this.struct.setI32(this.#at.width, width);
+    this.struct.setI32(this.#at.height, height);
+    this.struct.setI32(this.#at.format, format);
+    check(`allocate a picture of ${width}x${height}`, avutil().av_frame_get_buffer(this.pointer, 0));
+  }
+}
+
+/** An `AVFrame` that is freed, with whatever it holds, on disposal. */
+export class Frame extends FrameView implements Disposable {
+  readonly #reference = referenceTo(this.pointer);
+
+  constructor() {
+    super(addressOf(avutil().av_frame_alloc()));
+  }
+
+  [Symbol.dispose](): void {
+    avutil().av_frame_free(this.#reference);
+  }
+}

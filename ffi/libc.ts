@@ -1,0 +1,188 @@
+// The few system calls that Deno does not offer, or does not offer on a raw descriptor.
+import { SystemError } from "./errors.ts";
+import C from "./layouts/c_6.json" with { type: "json" };
+import { lazy, openLibrary } from "./library.ts";
+import { addressOf, cString, readCString, Struct } from "./memory.ts";
+
+const SYMBOLS = {
+  __errno_location: { parameters: [], result: "pointer" },
+  strerror: { parameters: ["i32"], result: "pointer" }, // int errnum
+  open: { parameters: ["buffer", "i32"], result: "i32" }, // const char *path, int flags
+  close: { parameters: ["i32"], result: "i32" }, // int fd
+  // int fd, void *buf, size_t count; the count and result fit 32 bits here
+  read: { parameters: ["i32", "buffer", "usize"], result: "i32" },
+  poll: { parameters: ["pointer", "usize", "i32"], result: "i32" }, // struct pollfd *, nfds_t, int timeout
+  eventfd: { parameters: ["u32", "i32"], result: "i32" }, // unsigned initval, int flags
+  eventfd_write: { parameters: ["i32", "u64"], result: "i32" }, // int fd, eventfd_t value
+  clock_gettime: { parameters: ["i32", "pointer"], result: "i32" }, // clockid_t, struct timespec *
+  // void *addr, size_t length, int prot, int flags, int fd, off_t offset
+  mmap: { parameters: ["pointer", "usize", "i32", "i32", "i32", "i64"], result: "pointer" },
+  munmap: { parameters: ["pointer", "usize"], result: "i32" }, // void *addr, size_t length
+  setpriority: { parameters: ["i32", "u32", "i32"], result: "i32" }, // int which, id_t who, int prio
+  malloc_trim: { parameters: ["usize"], result: "i32" }, // size_t pad
+  harmlessFunction: { name: "getpagesize", type: "pointer" },
+} as const;
+
+const libc = lazy(() => openLibrary("libc.so.6", "libc6", SYMBOLS));
+// Found ahead of any call that can fail, since finding it may itself change errno.
+const errnoCell = lazy(() => Struct.at(libc().__errno_location(), 4));
+const timespec = lazy(() => Struct.zeroed(C.timespec.sizeof));
+
+const {
+  EPERM,
+  ENOENT,
+  EINTR,
+  EAGAIN,
+  EACCES,
+  EBUSY,
+  ENODEV,
+  EISDIR,
+  EINVAL,
+  EPIPE,
+  EOVERFLOW,
+  ESTRPIPE,
+  ETIMEDOUT,
+} = C;
+export const Errno = {
+  EPERM,
+  ENOENT,
+  EINTR,
+  EAGAIN,
+  EACCES,
+  EBUSY,
+  ENODEV,
+  EISDIR,
+  EINVAL,
+  EPIPE,
+  EOVERFLOW,
+  ESTRPIPE,
+  ETIMEDOUT,
+} as const;
+
+export function systemError(action: string, errno: number): SystemError {
+  return new SystemError(action, errno, readCString(libc().strerror(errno)));
+}
+
+/** Runs a call that returns -1 and sets `errno` when it fails. */
+export function checkErrno(action: string, call: () => number): number {
+  const errno = errnoCell();
+  const result = call();
+  if (result < 0) throw systemError(action, errno.i32(0));
+  return result;
+}
+
+/** An open descriptor. It never blocks, and child processes do not inherit it. */
+export class Descriptor implements Disposable {
+  #fd: number;
+
+  /** Takes ownership of `fd`. */
+  constructor(fd: number) {
+    this.#fd = fd;
+  }
+
+  /** @throws {SystemError} */
+  static open(path: string, access: "read" | "read-write"): Descriptor {
+    const flags = (access === "read" ? C.O_RDONLY : C.O_RDWR) | C.O_NONBLOCK | C.O_CLOEXEC;
+    return new Descriptor(checkErrno(`open ${path}`, () => libc().open(cString(path), flags)));
+  }
+
+  /** A descriptor that `signalEvent` makes readable, to wake a thread in `ReadWaiter.wait`. */
+  static event(): Descriptor {
+    return new Descriptor(
+      checkErrno("make an eventfd", () => libc().eventfd(0, C.EFD_NONBLOCK | C.EFD_CLOEXEC)),
+    );
+  }
+
+  get fd(): number {
+    return this.#fd;
+  }
+
+  [Symbol.dispose](): void {
+    if (this.#fd >= 0) libc().close(this.#fd);
+    this.#fd = -1;
+  }
+}
+
+/** The number of bytes read, or minus the `errno`. */
+export function read(fd: number, into: Uint8Array<ArrayBuffer>): number {
+  const errno = errnoCell();
+  const count = libc().read(fd, into, BigInt(into.length));
+  return count < 0 ? -errno.i32(0) : count;
+}
+
+export function signalEvent(fd: number): void {
+  libc().eventfd_write(fd, 1n);
+}
+
+/** Sleeps until a descriptor can be read or, optionally, an event descriptor is signalled. */
+export class ReadWaiter {
+  readonly #entries = Struct.zeroed(2 * C.pollfd.sizeof);
+  readonly #eventCount = new Uint8Array(8);
+
+  constructor(fd: number, private readonly eventFd: number = -1) {
+    [fd, eventFd].forEach((each, index) => {
+      this.#entries.setI32(index * C.pollfd.sizeof + C.pollfd.fd, each);
+      this.#entries.setI16(index * C.pollfd.sizeof + C.pollfd.events, C.POLLIN);
+    });
+  }
+
+  /** "ready" includes the end of a pipe and errors, which the read then reports. -1 waits for ever. */
+  wait(timeoutMs: number): "ready" | "woken" | "timeout" {
+    const count = libc().poll(this.#entries.pointer, 2n, timeoutMs);
+    if (count <= 0) return count === 0 ? "timeout" : "woken";
+    if (this.#entries.u16(C.pollfd.sizeof + C.pollfd.revents) === 0) return "ready";
+    read(this.eventFd, this.#eventCount);
+    return "woken";
+  }
+}
+
+/** CLOCK_MONOTONIC: the same in every thread, and the clock of page-flip events. */
+export function monotonicUs(): number {
+  const time = timespec();
+  libc().clock_gettime(C.CLOCK_MONOTONIC, time.pointer);
+  return time.i64(C.timespec.tv_sec) * 1e6 + time.i64(C.timespec.tv_nsec) / 1e3;
+}
+
+/** Memory shared with a device. */
+export class Mapping implements Disposable {
+  #pointer: Deno.PointerValue;
+  readonly address: number;
+
+  constructor(fd: number, offset: bigint, private readonly sizeBytes: bigint) {
+    const errno = errnoCell();
+    this.#pointer = libc().mmap(null, sizeBytes, C.PROT_READ | C.PROT_WRITE, C.MAP_SHARED, fd, offset);
+    const failure = errno.i32(0);
+    if (BigInt.asIntN(64, Deno.UnsafePointer.value(this.#pointer)) === -1n) {
+      throw systemError("map a display buffer", failure);
+    }
+    this.address = addressOf(this.#pointer);
+  }
+
+  /** Valid until disposal. */
+  bytes(): Uint8Array {
+    return new Uint8Array(Struct.at(this.#pointer, Number(this.sizeBytes)).view.buffer);
+  }
+
+  [Symbol.dispose](): void {
+    if (this.#pointer) libc().munmap(this.#pointer, this.sizeBytes);
+    this.#pointer = null;
+  }
+}
+
+/** Puts the calling thread ahead of decoding, where the user may do that. */
+export function tryRaiseThreadPriority(): void {
+  libc().setpriority(C.PRIO_PROCESS, 0, -10);
+}
+
+/** Hands freed heap back to the kernel; glibc otherwise keeps it in one arena for each thread. */
+export function releaseFreedMemory(): void {
+  libc().malloc_trim(0n);
+}
+
+/**
+ * A C function that ignores its arguments, for libraries whose log can be silenced only by replacing it.
+ * A JavaScript callback would die with its thread while the library still points to it.
+ */
+export function silentLogFunction(): Deno.PointerValue {
+  return libc().harmlessFunction;
+}
