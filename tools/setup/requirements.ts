@@ -1,0 +1,55 @@
+/** A shared library. Its own package is renamed with each ABI, but that of its headers is not. */
+export interface Library {
+  readonly name: string;
+  readonly headersPackage: string;
+}
+
+export interface Requirements {
+  readonly libraries: readonly Library[];
+  readonly packages: readonly string[];
+}
+
+const LIBRARIES: readonly Library[] = [
+  { name: "libavcodec", headersPackage: "libavcodec-dev" },
+  { name: "libavfilter", headersPackage: "libavfilter-dev" },
+  { name: "libavutil", headersPackage: "libavutil-dev" },
+  { name: "libswscale", headersPackage: "libswscale-dev" },
+  { name: "libswresample", headersPackage: "libswresample-dev" },
+  { name: "libdrm", headersPackage: "libdrm-dev" },
+  { name: "libdvbv5", headersPackage: "libdvbv5-dev" },
+  { name: "libasound", headersPackage: "libasound2-dev" },
+];
+
+const TEST_PACKAGES: readonly string[] = [
+  "ffmpeg",
+  "dvb-tools",
+  "gcc",
+  "libc6-dev", // gcc only recommends it.
+  "linux-libc-dev",
+  "pkg-config",
+  ...LIBRARIES.map((library: Library): string => library.headersPackage),
+];
+
+const RIG_PACKAGES: readonly string[] = [
+  // Fetching, patching and building the kernel.
+  "debian-archive-keyring",
+  "xz-utils",
+  "perl",
+  "build-essential",
+  "flex",
+  "bison",
+  "bc",
+  // Booting it: unshare outside; mount, ip, insmod and poweroff inside.
+  "util-linux",
+  "mount",
+  "iproute2",
+  "kmod",
+  "busybox-static",
+];
+
+export const GROUPS: ReadonlyMap<string, Requirements> = new Map([
+  ["runtime", { libraries: LIBRARIES, packages: [] }],
+  ["tests", { libraries: LIBRARIES, packages: TEST_PACKAGES }],
+  ["rig", { libraries: LIBRARIES, packages: [...TEST_PACKAGES, ...RIG_PACKAGES] }],
+  ["artwork", { libraries: [], packages: ["ffmpeg", "fonts-lato"] }],
+]);
