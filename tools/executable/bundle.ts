@@ -1,0 +1,31 @@
+import { basename } from "node:path";
+import { run } from "../run.ts";
+import type { Program } from "./program.ts";
+
+/** The bundler leaves a worker's URL as it was written, though the file has moved and is now JavaScript. */
+async function redirectWorker(worker: string, folder: string): Promise<void> {
+  const written = `new URL("./${basename(worker)}", import.meta.url)`;
+  const bundled = `new URL("./${worker.replace(/\.ts$/, ".js")}", import.meta.url)`;
+  let found = false;
+  for await (const { name, isFile } of Deno.readDir(folder)) {
+    const code = isFile ? await Deno.readTextFile(`${folder}/${name}`) : "";
+    if (!code.includes(written)) continue;
+    await Deno.writeTextFile(`${folder}/${name}`, code.replaceAll(written, bundled));
+    found = true;
+  }
+  if (!found) throw new Error(`Cannot bundle ${worker}: no module starts it with ${written}`);
+}
+
+/** Fills `folder` with plain JavaScript that starts at `main.js` and needs nothing outside it. */
+export async function bundle(program: Program, folder: string): Promise<void> {
+  // Split, so that each command and each worker parses only the code that it imports.
+  const args = ["bundle", "--quiet", "--code-splitting", "--outdir", folder, program.main, program.worker];
+  await run(Deno.execPath(), args, { cwd: program.root });
+  await redirectWorker(program.worker, folder);
+  // Every chunk lands at the top of the folder, so that is where `import.meta.url` points.
+  for (const asset of program.assets) {
+    await Deno.copyFile(`${program.root}/${asset}`, `${folder}/${basename(asset)}`);
+  }
+  // Otherwise a package.json further up could declare these files to be CommonJS.
+  await Deno.writeTextFile(`${folder}/package.json`, '{ "type": "module" }\n');
+}

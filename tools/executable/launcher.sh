@@ -1,0 +1,73 @@
+#!/bin/sh
+# Yagi: this script, then an archive of Deno and the program, unpacked once into a private folder.
+# Later starts use only the shell's built-in commands, because processes are slow on a small box.
+yagi_name=yagi-@HASH@
+yagi_files='@FILES@'
+
+is_ours() { [ -d "$1" ] && [ ! -L "$1" ] && [ -O "$1" ]; }
+
+# A cleaner of old files may have taken some, and -x also fails on a noexec mount.
+is_complete() {
+  for yagi_file in $yagi_files; do [ -f "$1/$yagi_file" ] || return; done
+  [ -x "$1/yagi" ]
+}
+
+is_ready() { is_ours "$1" && is_complete "$1"; }
+
+# Concurrent starts each unpack a copy. One rename wins, and nobody sees half a folder.
+unpack() (
+  if [ -e "$1" ] || [ -L "$1" ]; then is_ours "$1" || exit; fi
+  PATH=${PATH:+$PATH:}/usr/bin:/bin
+  unset TAR_OPTIONS GZIP
+  umask 077
+  mkdir -p "${1%/*}" 2>/dev/null && staging=$(mktemp -d "$1.XXXXXX" 2>/dev/null) || exit
+  trap 'rm -rf "$staging"' EXIT
+  trap 'exit 1' HUP INT TERM
+  { tail -n +@ARCHIVE_LINE@ -- "$0" | tar -xzmof - -C "$staging"; } 2>/dev/null || exit 3
+  is_complete "$staging" || exit
+  # After a power cut the folder must not be there with empty files in it.
+  (cd "$staging" && sync $yagi_files) 2>/dev/null
+  mv -T "$staging" "$1" 2>/dev/null || is_ready "$1" || {
+    is_ours "$1" && rm -rf "$1" && mv -T "$staging" "$1"
+  } 2>/dev/null
+  is_ready "$1"
+)
+
+try_unpack() {
+  unpack "$1" </dev/null
+  case $? in
+    0) return 0 ;;
+    3) yagi_problem='this file is damaged, the disk is full, or tar or gzip is missing. Check them.' ;;
+  esac
+  return 1
+}
+
+# Whoever owns a folder can swap what is in it, so its nearest existing part must be ours, or sticky.
+try_in() {
+  case $2 in /*) ;; *) return 1 ;; esac
+  yagi_parent=$2
+  while [ -n "$yagi_parent" ] && [ ! -e "$yagi_parent" ]; do yagi_parent=${yagi_parent%/*}; done
+  [ -O "$yagi_parent" ] || [ -k "$yagi_parent" ] || return
+  yagi_folder=$2/$yagi_name$3
+  "$1" "$yagi_folder"
+}
+
+# Sets yagi_folder to the first place where the function $1 succeeds.
+find_folder() {
+  try_in "$1" "${CACHE_DIRECTORY%%:*}" || try_in "$1" "$XDG_CACHE_HOME" ||
+    try_in "$1" "${HOME:+$HOME/.cache}" || {
+    while read -r yagi_key _ yagi_uid _ && [ "$yagi_key" != Uid: ]; do :; done 2>/dev/null </proc/self/status
+    try_in "$1" "$TMPDIR" "-$yagi_uid" || try_in "$1" /var/tmp "-$yagi_uid" || try_in "$1" /tmp "-$yagi_uid"
+  }
+}
+
+yagi_problem='no cache folder is writable and allows programs. Set XDG_CACHE_HOME to one that does.'
+find_folder is_ready || find_folder try_unpack || {
+  echo "yagi: cannot unpack: $yagi_problem" >&2
+  exit 1
+}
+
+# DENO_DIR holds V8's code cache.
+export DENO_DIR="$yagi_folder/cache" DENO_NO_UPDATE_CHECK=1 DENO_NO_PACKAGE_JSON=1
+exec "$yagi_folder/yagi" run -A --no-config --no-lock --no-npm --no-remote \
+  --unstable-lazy-dynamic-imports "$yagi_folder/main.js" "$@"

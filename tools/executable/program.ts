@@ -1,0 +1,22 @@
+import config from "../../deno.json" with { type: "json" };
+
+/** What goes into an executable. Paths are relative to `root`. */
+export interface Program {
+  readonly root: string;
+  /** What `--version` must print. */
+  readonly version: string;
+  /** Lies directly in `root`. */
+  readonly main: string;
+  /** Started as `new URL("./<file name>", import.meta.url)` by a module beside it. */
+  readonly worker: string;
+  /** Each is read as `new URL("./<file name>", import.meta.url)` by a module beside it. */
+  readonly assets: readonly string[];
+}
+
+export const YAGI: Program = {
+  root: Deno.realPathSync(new URL("../..", import.meta.url)),
+  version: config.version,
+  main: "main.ts",
+  worker: "pipeline/threads/worker.ts",
+  assets: ["appliance/demo/demo.m2t"],
+};
