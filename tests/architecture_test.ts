@@ -1,0 +1,80 @@
+import { moduleFacts } from "./architecture/module_facts.ts";
+import { RULES } from "./architecture/rules.ts";
+import { assert, test } from "./support/test.ts";
+
+const ROOT = `${import.meta.dirname}/..`;
+
+function* sourcePaths(folder = "") {
+  for (const { name, isDirectory } of Deno.readDirSync(`${ROOT}/${folder}`)) {
+    if (name.startsWith(".") || name === "node_modules" || name === "dist") continue;
+    if (isDirectory) yield* sourcePaths(`${folder}${name}/`);
+    else if (/\.[jt]s$/.test(name)) yield folder + name;
+  }
+}
+
+const project = [...sourcePaths()].map((path) => moduleFacts(path, Deno.readTextFileSync(`${ROOT}/${path}`)));
+const madeUp = (sources) => Object.entries(sources).map(([path, source]) => moduleFacts(path, source));
+
+const BREACHES = {
+  "imports point one way": [
+    { "ffi/a.ts": 'import { b } from "../pipeline/errors.ts";' },
+    { "ffi/a.ts": 'type B = import("../pipeline/b.ts").B;' },
+    { "pipeline/decode/a.ts": 'export * from "../../appliance/b.ts";' },
+    { "pipeline/a.ts": 'export { b } from "../mod.ts";' },
+    { "mod.ts": 'await import("./appliance/b.ts");' },
+    { "appliance/a.ts": 'import "../tests/support/test.ts";' },
+  ],
+  "only ffi/ touches native memory": [
+    { "pipeline/a.ts": 'Deno.dlopen("libc.so.6", {});' },
+    { "pipeline/a.ts": "const { dlopen } = Deno;" },
+    { "appliance/a.ts": "globalThis.Deno.UnsafePointer.of(bytes);" },
+    { "main.ts": "let view: Deno.UnsafePointerView;" },
+    { "pipeline/a.ts": 'import type { B } from "../ffi/layouts/b.ts";' },
+  ],
+  "transport and playback are pure": [
+    { "pipeline/transport/a.ts": 'import "../../ffi/b.ts";' },
+    { "pipeline/transport/a.ts": 'import "node:fs";' },
+    { "pipeline/transport/tables/a.ts": 'Deno.readFileSync("b");' },
+    { "pipeline/playback/a.ts": 'import type { B } from "../output/b.ts";' },
+    { "pipeline/playback/a.ts": "console.log(1);" },
+  ],
+  "node:util is imported in one file": [{ "main.ts": 'import "node:util";', "tools/a.ts": 'import "util";' }],
+  "node:test is imported in one file": [{ "a.ts": 'import "node:test";', "b.ts": 'import "node:test";' }],
+  "node:assert is imported in one file": [
+    { "tests/a.ts": 'import "node:assert";', "tests/b.ts": 'import "node:assert/strict";' },
+  ],
+  "the product does not use libavformat": [
+    { "ffi/a.ts": "open(`libavformat.so.${major}`);" },
+    { "ffi/a.ts": "const symbols = { avformat_open_input: {} };" },
+  ],
+  "the product starts no ffmpeg": [
+    { "appliance/a.ts": 'new Deno.Command("ffmpeg");' },
+    { "pipeline/a.ts": "new Deno.Command(`${folder}/ffprobe`, {});" },
+  ],
+};
+
+for (const [name, rule] of Object.entries(RULES)) {
+  test(name, () => assert.deepEqual(rule(project), []));
+
+  test(`"${name}" can fail`, () => {
+    for (const sources of BREACHES[name]) {
+      assert.notDeepEqual(rule(madeUp(sources)), [], JSON.stringify(sources));
+    }
+  });
+}
+
+test("the rules see the project's own modules", () => {
+  assert(project.some(({ path, denoMembers }) => path.startsWith("ffi/") && denoMembers.includes("dlopen")));
+  assert(project.some(({ path, imports }) => path.startsWith("tests/") && imports.includes("node:test")));
+});
+
+test("the rules allow comments and what the design permits", () => {
+  const modules = madeUp({
+    "appliance/a.ts": 'import "../pipeline/a.ts"; // Not libavformat, nor Deno.dlopen.',
+    "pipeline/a.ts": 'import "../ffi/a.ts"; let frame: Deno.PointerValue;',
+    "pipeline/playback/a.ts": 'import "../transport/a.ts"; import "../errors.ts"; /* Deno.open */',
+    "ffi/a.ts": 'import "./layouts/a.ts"; Deno.dlopen("libdrm.so.2", {});',
+    "tools/a.ts": 'new Deno.Command("ffmpeg");',
+  });
+  assert.deepEqual(Object.values(RULES).flatMap((rule) => rule(modules)), []);
+});
