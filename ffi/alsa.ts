@@ -29,7 +29,8 @@ const SYMBOLS = {
   snd_pcm_hw_params: { parameters: ["pointer", "buffer"], result: "i32" },
   snd_pcm_prepare: { parameters: ["pointer"], result: "i32" },
   snd_pcm_drop: { parameters: ["pointer"], result: "i32" },
-  snd_pcm_delay: { parameters: ["pointer", "pointer"], result: "i32" }, // snd_pcm_t *, snd_pcm_sframes_t *
+  // snd_pcm_t *, snd_pcm_sframes_t *avail, snd_pcm_sframes_t *delay
+  snd_pcm_avail_delay: { parameters: ["pointer", "pointer", "pointer"], result: "i32" },
   // snd_pcm_t *, const void *, snd_pcm_uframes_t; the result is a long that fits 32 bits here
   snd_pcm_writei: { parameters: ["pointer", "buffer", "u64"], result: "i32" },
 } as const;
@@ -43,6 +44,11 @@ const alsa = lazy(() => {
 /** Returned in place of a count when the card ran dry or was suspended. It then needs a `reset`. */
 export const RAN_DRY = -1;
 
+/** Loads libasound ahead of need, without touching a device. */
+export function loadAlsa(): void {
+  alsa();
+}
+
 export interface PcmWishes {
   rateHz: number;
   bufferUs: number;
@@ -52,6 +58,7 @@ export interface PcmWishes {
 /** An ALSA playback device that never blocks. It starts with the first write. */
 export class Pcm implements Disposable {
   #handle: Deno.PointerValue;
+  readonly #room = Struct.zeroed(8);
   readonly #delay = Struct.zeroed(8);
   /** The nearest to stereo at the wished rate that the card takes. */
   readonly format: PcmFormat;
@@ -113,10 +120,20 @@ export class Pcm implements Disposable {
     return result === -Errno.EPIPE || result === -Errno.ESTRPIPE ? RAN_DRY : this.#check(verb, result);
   }
 
-  /** How many frames were written and are not yet heard, or `RAN_DRY`. */
-  delayFrames(): number {
-    const result = this.#countOrDry("query", alsa().snd_pcm_delay(this.#handle, this.#delay.pointer));
-    return result === RAN_DRY ? RAN_DRY : Math.max(0, this.#delay.i64(0));
+  /** Reads `roomFrames` and `delayFrames` from the card. False if it ran dry. */
+  measure(): boolean {
+    const result = alsa().snd_pcm_avail_delay(this.#handle, this.#room.pointer, this.#delay.pointer);
+    return this.#countOrDry("query", result) !== RAN_DRY;
+  }
+
+  /** Free space in the card's buffer. */
+  get roomFrames(): number {
+    return this.#room.i64(0);
+  }
+
+  /** Written and not yet heard: the buffer, and whatever lies behind it. */
+  get delayFrames(): number {
+    return Math.max(0, this.#delay.i64(0));
   }
 
   /** How many frames the card took, or `RAN_DRY`. */

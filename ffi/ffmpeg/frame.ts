@@ -76,9 +76,8 @@ export class FrameView {
       case this.#layout.AVCOL_SPC_BT2020_NCL:
       case this.#layout.AVCOL_SPC_BT2020_CL:
         return "bt2020";
-      default:
-        return this.height > 576 ? "bt709" : "bt601";
     }
+    return this.height > 576 ? "bt709" : "bt601";
   }
 
   get sampleCount(): number {

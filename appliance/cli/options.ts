@@ -1,0 +1,55 @@
+// Every option of the command line, and the one place that names the parser.
+import { parseArgs } from "node:util";
+import { UsageError } from "./usage_error.ts";
+
+export interface OptionHelp {
+  /** The name of its value, if it takes one. */
+  value?: string;
+  short?: string;
+  help: string;
+}
+
+export const OPTIONS = {
+  "channels": { value: "FILE", help: "the channel list (default: ~/.config/yagi/channels.conf)" },
+  "service": { value: "ID|NAME", help: "which service of a multiplex (default: the first that plays)" },
+  "adapter": { value: "N", help: "which tuner (default: the first that is free)" },
+  "display": { value: "auto|kms|none", help: "none plays to a simulated display" },
+  "audio-device": { value: "NAME|none", help: "an ALSA device; none plays to a simulated one" },
+  "duration": { value: "90|90s|1h30m", help: "stop after this long" },
+  "screenshot": { value: "FILE.png", help: "save the last picture at exit" },
+  "stats": { value: "FILE", help: "save playback figures as JSON at exit" },
+  "state-dir": { value: "DIR", help: "where the last channel is kept (default: ~/.local/state/yagi)" },
+  "json": { help: "print one JSON value on standard output" },
+  "help": { short: "h", help: "show this text" },
+  "version": { short: "V", help: "show the version" },
+} as const satisfies Record<string, OptionHelp>;
+
+export type OptionName = keyof typeof OPTIONS;
+export type Options = {
+  [Name in OptionName]?: typeof OPTIONS[Name] extends { value: string } ? string : boolean;
+};
+
+/** @throws {UsageError} */
+export function parseCommandLine(args: string[]): { words: string[]; options: Options } {
+  const known: Record<string, OptionHelp> = OPTIONS;
+  const { positionals, values, tokens } = parseArgs({
+    args,
+    options: Object.fromEntries(
+      Object.entries(known).map((
+        [name, { value, short }],
+      ) => [name, { type: value ? "string" : "boolean", ...short && { short } }]),
+    ),
+    // Checked below, for messages in our own words.
+    strict: false,
+    tokens: true,
+  });
+  for (const token of tokens) {
+    if (token.kind !== "option") continue;
+    if (!Object.hasOwn(known, token.name)) throw new UsageError(`There is no option ${token.rawName}`);
+    const { value } = known[token.name];
+    const missing = !token.value || (!token.inlineValue && token.value.startsWith("--"));
+    if (value && missing) throw new UsageError(`${token.rawName} needs a value: ${value}`);
+    if (!value && token.value !== undefined) throw new UsageError(`${token.rawName} takes no value`);
+  }
+  return { words: positionals, options: values as Options };
+}

@@ -1,0 +1,31 @@
+import project from "../../deno.json" with { type: "json" };
+import { explain } from "../../pipeline/explain.ts";
+import { COMMANDS } from "./commands.ts";
+import { helpLines } from "./help.ts";
+import { type OptionName, parseCommandLine } from "./options.ts";
+import { printLines, say } from "./terminal.ts";
+import { UsageError } from "./usage_error.ts";
+
+async function run(args: string[]): Promise<void> {
+  const { words, options } = parseCommandLine(args);
+  const named = Object.hasOwn(COMMANDS, words[0] ?? "") ? words.shift() : undefined;
+  if (options.help) return printLines(helpLines(named));
+  if (options.version) return printLines([`yagi ${project.version}`]);
+
+  const name = named ?? "play";
+  const stray = Object.keys(options).find((option) => !COMMANDS[name].options.includes(option as OptionName));
+  if (stray) throw new UsageError(`--${stray} does not go with "${name}"`);
+  await (await COMMANDS[name].load())(words, options);
+}
+
+/** Returns the exit status. */
+export async function runCommandLine(args: string[]): Promise<number> {
+  try {
+    await run(args);
+    return 0;
+  } catch (error) {
+    const usage = error instanceof UsageError;
+    say(`yagi: ${explain(error).message}${usage ? " (see yagi --help)" : ""}`);
+    return usage ? 2 : 1;
+  }
+}

@@ -1,0 +1,33 @@
+// All output to the user goes through here, so that text from the air or a file cannot control the terminal.
+
+const CONTROL_CHARACTERS = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
+
+export function printable(text: string): string {
+  return text.replace(CONTROL_CHARACTERS, "\ufffd");
+}
+
+function write(stream: { writeSync(bytes: Uint8Array): number }, text: string): void {
+  const bytes = new TextEncoder().encode(text);
+  try {
+    for (let at = 0; at < bytes.length;) at += stream.writeSync(bytes.subarray(at));
+  } catch (error) {
+    // The reader, such as `head`, has seen enough.
+    if (!(error instanceof Deno.errors.BrokenPipe)) throw error;
+  }
+}
+
+/** One line of message or progress, on standard error. */
+export function say(line: string): void {
+  write(Deno.stderr, `${printable(line)}\n`);
+}
+
+/** A command's result, on standard output. */
+export function printLines(lines: string[]): void {
+  write(Deno.stdout, lines.map((line) => `${printable(line)}\n`).join(""));
+}
+
+export function printJson(value: unknown): void {
+  const escape = (character: string): string =>
+    character === "\n" ? character : `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
+  write(Deno.stdout, `${JSON.stringify(value, null, 2).replace(CONTROL_CHARACTERS, escape)}\n`);
+}

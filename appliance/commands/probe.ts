@@ -1,0 +1,32 @@
+import { type ElementaryStream, probe, type ProbeResult, type Service } from "../../mod.ts";
+import type { Options } from "../cli/options.ts";
+import { printJson, printLines } from "../cli/terminal.ts";
+import { UsageError } from "../cli/usage_error.ts";
+import { parseSeconds } from "../cli/values.ts";
+import { resolveSource } from "../resolve_source.ts";
+
+function streamLine({ pid, kind, codec, language }: ElementaryStream): string {
+  return `  PID ${String(pid).padStart(4)}  ${kind.padEnd(8)}  ${codec}${language ? ` (${language})` : ""}`;
+}
+
+function serviceLines({ id, name, scrambled, streams }: Service): string[] {
+  return [
+    `Service ${id}${name ? `: ${name}` : ""}${scrambled ? " (scrambled)" : ""}`,
+    ...streams.map(streamLine),
+  ];
+}
+
+function totalsLine({ packetBytes, errors }: ProbeResult): string {
+  return `${errors.packets} packets of ${packetBytes} bytes: ${errors.syncLosses} losses of sync, ` +
+    `${errors.transportErrors} flagged as damaged, ${errors.continuityErrors} breaks in continuity, ` +
+    `${errors.crcErrors} bad tables`;
+}
+
+export async function probeCommand(words: string[], options: Options): Promise<void> {
+  if (!words.length) throw new UsageError(`"probe" needs a SOURCE`);
+  const seconds = options.duration === undefined ? undefined : parseSeconds(options.duration);
+  const { source } = await resolveSource(words, options);
+  const result = await probe(source, { seconds });
+  if (options.json) printJson(result);
+  else printLines([...result.services.flatMap(serviceLines), totalsLine(result)]);
+}

@@ -1,0 +1,42 @@
+const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+/** The longest delay that a timer takes. */
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
+/** A terminal and a wrapper such as npx may each deliver the same Ctrl-C. */
+const REPEAT_AFTER_MS = 2000;
+
+/** Tells a running command when to wind up: at a signal, or when its time is over. */
+export class StopSignal implements Disposable {
+  readonly #controller = new AbortController();
+  readonly signal: AbortSignal = this.#controller.signal;
+  readonly stopped: Promise<void> = new Promise((resolve) =>
+    this.signal.addEventListener("abort", () => resolve())
+  );
+  #timer: ReturnType<typeof setTimeout> | undefined;
+  #firstSignalMs: number | undefined;
+
+  readonly #onSignal = (): void => {
+    // Asked again, much later: winding up is stuck in a driver.
+    if (performance.now() - (this.#firstSignalMs ??= performance.now()) > REPEAT_AFTER_MS) Deno.exit(1);
+    this.#controller.abort();
+  };
+
+  constructor() {
+    for (const signal of SIGNALS) Deno.addSignalListener(signal, this.#onSignal);
+  }
+
+  /** Replaces any earlier time. */
+  stopAfter(seconds: number): void {
+    clearTimeout(this.#timer);
+    const delayMs = Math.min(seconds * 1000, LONGEST_TIMER_MS);
+    const leftSeconds = (seconds * 1000 - delayMs) / 1000;
+    this.#timer = setTimeout(
+      () => leftSeconds ? this.stopAfter(leftSeconds) : this.#controller.abort(),
+      delayMs,
+    );
+  }
+
+  [Symbol.dispose](): void {
+    clearTimeout(this.#timer);
+    for (const signal of SIGNALS) Deno.removeSignalListener(signal, this.#onSignal);
+  }
+}

@@ -1,0 +1,30 @@
+/**
+ * Yagi as a library: look into a transport stream, and play it on a KMS display and an ALSA sound card.
+ *
+ * @example Play the first service of a file without a screen, and keep its last picture
+ * ```ts
+ * import { Player, probe } from "./mod.ts";
+ *
+ * const [stream, screenshot] = Deno.args;
+ * const { services } = await probe(stream);
+ *
+ * await using player = new Player({ display: "none", audioDevice: "none" });
+ * await player.play(stream, { service: services[0].id });
+ *
+ * const png = await player.screenshot();
+ * if (png) await Deno.writeFile(screenshot, png);
+ * console.log(`${services[0].name}: ${player.stats.video.decoded} frames`);
+ * ```
+ *
+ * @module
+ */
+export { type ErrorCode, YagiError } from "./pipeline/errors.ts";
+export type { PlaybackState } from "./pipeline/playback/state_machine.ts";
+export { Player, type PlayerEvent, type PlayerOptions } from "./pipeline/player.ts";
+export { probe, type ProbeOptions, type ProbeResult } from "./pipeline/probe.ts";
+export type { Source } from "./pipeline/source/source.ts";
+export type { Tuning } from "./pipeline/source/tuning.ts";
+export type { PlaybackStats } from "./pipeline/stats.ts";
+export type { ElementaryStream, Service } from "./pipeline/transport/service.ts";
+export type { ServiceSelection } from "./pipeline/transport/service_demuxer.ts";
+export type { TransportCounts } from "./pipeline/transport/transport_counts.ts";

@@ -1,0 +1,57 @@
+import { Decoder } from "../../ffi/ffmpeg/avcodec.ts";
+import { FfmpegError } from "../../ffi/ffmpeg/avutil.ts";
+import { Frame } from "../../ffi/ffmpeg/frame.ts";
+import { type PcmFormat, Resampler } from "../../ffi/ffmpeg/swresample.ts";
+
+/** Turns audio frames of any codec, rate and layout, which may change at any frame, into one PCM format. */
+export class AudioDecoder implements Disposable {
+  readonly #frame = new Frame();
+  #decoder: Decoder | null = null;
+  #resampler: Resampler | null = null;
+
+  constructor(private readonly format: PcmFormat) {}
+
+  /** False if the frame is damaged. Call `receive` until it is null before sending the next. */
+  send(codec: string, address: number, sizeBytes: number): boolean {
+    if (this.#decoder?.name !== codec) {
+      this.#decoder?.[Symbol.dispose]();
+      this.#decoder = null;
+      this.#decoder = new Decoder(codec);
+    }
+    return this.#decoder.send(address, sizeBytes, NaN);
+  }
+
+  /** The samples are valid until the next call. */
+  receive(): Uint8Array | null {
+    const frame = this.#frame;
+    while (this.#decoder?.receive(frame) === "frame") {
+      try {
+        if (!this.#resampler?.accepts(frame)) this.#closeResampler();
+        this.#resampler ??= new Resampler(frame, this.format);
+        const frames = this.#resampler.convert(frame);
+        return this.#resampler.output.subarray(0, frames * this.format.channels * this.format.sampleBytes);
+      } catch (error) {
+        // A damaged header can name a layout that nothing can mix. The frame is then a gap.
+        if (!(error instanceof FfmpegError)) throw error;
+      }
+    }
+    return null;
+  }
+
+  /** Forgets the overlap with the frame before. */
+  reset(): void {
+    this.#decoder?.reset();
+    this.#closeResampler();
+  }
+
+  #closeResampler(): void {
+    this.#resampler?.[Symbol.dispose]();
+    this.#resampler = null;
+  }
+
+  [Symbol.dispose](): void {
+    this.#closeResampler();
+    this.#decoder?.[Symbol.dispose]();
+    this.#frame[Symbol.dispose]();
+  }
+}

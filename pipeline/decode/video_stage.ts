@@ -1,0 +1,155 @@
+// The video thread: packets in, pictures for the display out.
+import { Decoder, loadDecoders } from "../../ffi/ffmpeg/avcodec.ts";
+import { coreCount } from "../../ffi/ffmpeg/avutil.ts";
+import { Frame } from "../../ffi/ffmpeg/frame.ts";
+import { monotonicUs } from "../../ffi/libc.ts";
+import { addressOfBytes } from "../../ffi/memory.ts";
+import type { Board } from "../threads/board.ts";
+import type { QueuedPacket } from "../threads/packet_ring.ts";
+import { AGAIN, type Stage, UNTIL_RUNG } from "../threads/stage.ts";
+import { FrameRouter } from "./frame_router.ts";
+import { PictureTimer } from "./picture_timer.ts";
+
+/** Each thread holds back a frame, and the buffering threshold must cover them all. */
+const MOST_DECODER_THREADS = 6;
+/** A box that falls this far behind the sound skips to an independent picture. */
+const HOPELESSLY_LATE_US = 1_000_000;
+/** An independent picture that nothing follows for this long is a still, and is got out of the decoder. */
+const STILL_PICTURE_WAIT_US = 500_000;
+
+function openDecoder(codec: string): Decoder {
+  const cores = coreCount();
+  return new Decoder(codec, {
+    threads: String(cores === 1 ? 1 : Math.min(cores + 1, MOST_DECODER_THREADS)),
+    // Broadcast H.264 may never send an IDR picture or a recovery point, which libavcodec would wait for.
+    flags2: "+showall",
+  });
+}
+
+export class VideoStage implements Stage {
+  readonly #owned: DisposableStack;
+  readonly #queuedFrames: Frame[];
+  readonly #decoded: Frame;
+  readonly #router: FrameRouter;
+  readonly #timer = new PictureTimer();
+  readonly #ringAddress: number;
+  #decoder: Decoder | null = null;
+  #phase: "empty" | "decoding" | "draining" = "empty";
+  #generation = -1;
+  /** A packet stays in the ring until its pictures are out, so that an empty ring means an idle decoder. */
+  #headIsSent = false;
+  #skipping = false;
+  #stillSinceUs: number | null = null;
+  #lastWasIndependent = false;
+
+  constructor(private readonly board: Board) {
+    loadDecoders();
+    using owned = new DisposableStack();
+    this.#queuedFrames = Array.from({ length: board.pictures.capacity }, () => owned.use(new Frame()));
+    this.#decoded = owned.use(new Frame());
+    this.#router = owned.use(new FrameRouter());
+    owned.defer(() => this.#closeDecoder());
+    this.#ringAddress = addressOfBytes(board.videoPackets.bytes);
+    this.#owned = owned.move();
+  }
+
+  step(): number {
+    const { cells, pictures } = this.board;
+    if (this.#generation !== cells.generation) this.#clear();
+    if (!pictures.hasRoom()) return UNTIL_RUNG;
+
+    const picture = this.#queuedFrames[pictures.writeSlot];
+    if (this.#router.pull(picture)) {
+      pictures.pushPicture(picture.address, picture.pts, this.#router.pictureDurationUs, this.#generation);
+      this.board.reportProgress();
+      return AGAIN;
+    }
+    return this.#phase !== "empty" && this.#receive(this.#decoder!) ? AGAIN : this.#feed();
+  }
+
+  #clear(): void {
+    this.#generation = this.board.cells.generation;
+    this.#router.reset();
+    this.#decoder?.reset();
+    this.#phase = "empty";
+    this.#headIsSent = this.#skipping = this.#lastWasIndependent = false;
+  }
+
+  /** False when the decoder needs a packet. */
+  #receive(decoder: Decoder): boolean {
+    const frame = this.#decoded;
+    const received = decoder.receive(frame);
+    if (received === "frame") {
+      this.board.cells.decodedFrames++;
+      const timeUs = this.#timer.time(frame.pts, decoder.framesPerSecond, frame.extraFields);
+      frame.pts = timeUs;
+      if (!Number.isNaN(timeUs)) {
+        this.#router.push(frame, this.#timer.frameUs, this.board.state === "trickSpeed");
+      }
+      return true;
+    }
+    if (received === "failed") this.board.cells.videoDecodeErrors++;
+    if (this.#phase !== "draining") return false;
+    // libavcodec ends a drain that keeps failing by itself.
+    if (received === "failed" || this.#router.drain()) return true;
+    decoder.reset();
+    this.#phase = "empty";
+    return true;
+  }
+
+  #feed(): number {
+    const { videoPackets, cells } = this.board;
+    if (this.#headIsSent) {
+      videoPackets.pop();
+      this.#headIsSent = false;
+      this.board.reportProgress();
+    }
+    const packet = videoPackets.peek(this.#generation);
+    if (!packet) return this.#waitForPacket();
+    this.#stillSinceUs = null;
+
+    const endsStream = packet.sizeBytes === 0;
+    if (this.#phase === "decoding" && (endsStream || packet.restart || this.#skipping)) return this.#drain();
+    this.#headIsSent = true;
+    if (endsStream) return AGAIN;
+
+    const lateUs = this.board.state === "play" ? this.board.clock.timeAtUs(monotonicUs()) - packet.timeUs : 0;
+    this.#skipping = !packet.independent && (this.#skipping || lateUs > HOPELESSLY_LATE_US);
+    if (this.#skipping) cells.skippedFrames++;
+    else this.#send(packet);
+    return AGAIN;
+  }
+
+  #send(packet: QueuedPacket): void {
+    if (this.#decoder?.name !== packet.codec) this.#closeDecoder();
+    this.#decoder ??= openDecoder(packet.codec);
+    if (this.#phase === "empty" && !Number.isNaN(packet.timeUs)) this.#timer.expect(packet.timeUs);
+    this.#phase = "decoding";
+    this.#lastWasIndependent = packet.independent;
+    if (!this.#decoder.send(this.#ringAddress + packet.offset, packet.sizeBytes, packet.timeUs)) {
+      this.board.cells.videoDecodeErrors++;
+    }
+  }
+
+  #waitForPacket(): number {
+    if (this.#phase !== "decoding" || !this.#lastWasIndependent) return UNTIL_RUNG;
+    const nowUs = monotonicUs();
+    const leftUs = (this.#stillSinceUs ??= nowUs) + STILL_PICTURE_WAIT_US - nowUs;
+    return leftUs > 0 ? leftUs / 1000 : this.#drain();
+  }
+
+  #drain(): number {
+    this.#decoder!.drain();
+    this.#phase = "draining";
+    return AGAIN;
+  }
+
+  #closeDecoder(): void {
+    this.#decoder?.[Symbol.dispose]();
+    this.#decoder = null;
+  }
+
+  [Symbol.dispose](): void {
+    this.#owned.dispose();
+  }
+}

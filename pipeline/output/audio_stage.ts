@@ -1,0 +1,107 @@
+// The audio thread: decides when there is a sound card and when it plays.
+import { loadAlsa, Pcm } from "../../ffi/alsa.ts";
+import { SystemError } from "../../ffi/errors.ts";
+import { loadDecoders } from "../../ffi/ffmpeg/avcodec.ts";
+import { monotonicUs, tryRaiseThreadPriority } from "../../ffi/libc.ts";
+import { isPermissionError, missingGroup } from "../explain.ts";
+import type { Board } from "../threads/board.ts";
+import type { Reporter } from "../threads/messages.ts";
+import { type Stage, UNTIL_RUNG } from "../threads/stage.ts";
+import { CARD_WISHES, SimulatedSoundCard } from "./sound_card.ts";
+import { SoundFeed } from "./sound_feed.ts";
+
+/** With the television off, an HDMI sound device may not exist. */
+const RETRY_US = 1_000_000;
+/** How often sound that nobody hears is thrown away, so that it does not hold up the source. */
+const DISCARD_INTERVAL_MS = 100;
+
+export class AudioStage implements Stage {
+  #feed: SoundFeed | null = null;
+  #generation = -1;
+  #clockEpoch = -1;
+  #retryAtUs = 0;
+  #warned = false;
+
+  constructor(
+    private readonly board: Board,
+    private readonly device: string,
+    private readonly report: Reporter,
+  ) {
+    tryRaiseThreadPriority();
+    loadDecoders();
+  }
+
+  step(): number {
+    const { cells, clock, state } = this.board;
+    if (!cells.outputsWanted) this.#closeCard();
+    try {
+      if (this.#generation !== cells.generation) this.#feed?.clear();
+      else if (this.#clockEpoch !== cells.clockEpoch) this.#feed?.stop();
+      this.#generation = cells.generation;
+      this.#clockEpoch = cells.clockEpoch;
+
+      const oldest = this.board.audioPackets.peek(cells.generation);
+      if (oldest && this.device !== "none") loadAlsa();
+      if (state === "buffering") this.#publishOldest(oldest?.timeUs ?? NaN);
+      if (clock.speed === 0 || Number.isNaN(cells.clockOffsetUs)) return UNTIL_RUNG;
+      if (!this.#feed && !oldest) return UNTIL_RUNG;
+      if (state === "play" && this.#openCard()) return this.#feed!.feed();
+    } catch (error) {
+      this.#loseCard(error);
+    }
+    return this.#discardPast();
+  }
+
+  #publishOldest(oldestUs: number): void {
+    if (Object.is(oldestUs, this.board.cells.audioOldestUs)) return;
+    this.board.cells.audioOldestUs = oldestUs;
+    this.board.bells.display.ring();
+    this.board.reportProgress();
+  }
+
+  #discardPast(): number {
+    const { audioPackets, cells, clock } = this.board;
+    const clockUs = clock.timeAtUs(monotonicUs());
+    for (let packet; (packet = audioPackets.peek(cells.generation));) {
+      if (packet.endUs > clockUs) return DISCARD_INTERVAL_MS;
+      audioPackets.pop();
+    }
+    return UNTIL_RUNG;
+  }
+
+  #openCard(): boolean {
+    if (this.#feed) return true;
+    if (monotonicUs() < this.#retryAtUs) return false;
+    const card = this.device === "none"
+      ? new SimulatedSoundCard(monotonicUs)
+      : new Pcm(this.device, CARD_WISHES);
+    this.#feed = new SoundFeed(card, this.board, monotonicUs);
+    this.board.cells.soundCardHeld = 1;
+    if (this.#warned) this.report({ type: "notice", message: `The sound device "${this.device}" is back` });
+    this.#warned = false;
+    return true;
+  }
+
+  #loseCard(error: unknown): void {
+    if (isPermissionError(error)) throw missingGroup(error, "audio");
+    if (!(error instanceof SystemError)) throw error;
+    this.#closeCard();
+    this.#retryAtUs = monotonicUs() + RETRY_US;
+    if (this.#warned) return;
+    this.#warned = true;
+    const message = `${error.message}: playing without sound until it works; "aplay -L" lists other devices`;
+    this.report({ type: "warning", message });
+  }
+
+  #closeCard(): void {
+    if (!this.#feed) return;
+    this.#feed[Symbol.dispose]();
+    this.#feed = null;
+    this.board.cells.soundCardHeld = 0;
+    this.board.bells.main.ring();
+  }
+
+  [Symbol.dispose](): void {
+    this.#closeCard();
+  }
+}

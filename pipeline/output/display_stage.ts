@@ -1,0 +1,222 @@
+// The display thread: shows each picture at the vertical blank that it belongs to.
+import { Frame, FrameView } from "../../ffi/ffmpeg/frame.ts";
+import { monotonicUs, tryRaiseThreadPriority } from "../../ffi/libc.ts";
+import { blankAfterUs, FramePacer } from "../playback/frame_pacer.ts";
+import type { Board } from "../threads/board.ts";
+import type { OutputSettings, Reporter } from "../threads/messages.ts";
+import { AGAIN, type Stage, UNTIL_RUNG } from "../threads/stage.ts";
+import { KmsScreen } from "./kms/kms_screen.ts";
+import type { Screen } from "./screen.ts";
+import { screenshotOf } from "./screenshot.ts";
+import { SimulatedScreen } from "./simulated_screen.ts";
+
+/** Blanks are predicted, and a commit this near to one could land on either side of it. */
+const BLANK_MARGIN_US = 1000;
+
+export class DisplayStage implements Stage {
+  readonly #pacer = new FramePacer();
+  readonly #queuedFrames = new Map<number, FrameView>();
+  /** Kept for screenshots. */
+  readonly #shown = new Frame();
+  readonly #next = new Frame();
+  /** NaN when there is no next picture. */
+  #nextUs = NaN;
+  #nextDurationUs = NaN;
+  #nextIsPrepared = false;
+  #screen: Screen | null = null;
+  #flipPending = false;
+  #pendingBlankUs = NaN;
+  #generation = -1;
+  #clockEpoch = -1;
+  /** The first picture after a clear is shown at once, and stands until playback starts. */
+  #awaitingFirst = true;
+  #standingUs = NaN;
+  /** When the picture on the screen should give way, while playback runs on. */
+  #expiresAtUs = NaN;
+  #screenshotsTaken = 0;
+
+  constructor(
+    private readonly board: Board,
+    private readonly display: OutputSettings["display"],
+    private readonly report: Reporter,
+  ) {
+    tryRaiseThreadPriority();
+  }
+
+  step(): number {
+    const { cells, clock } = this.board;
+    this.#catchUpWithMainThread();
+    if (Number.isNaN(this.#nextUs)) this.#takeNext();
+    const hasNext = !Number.isNaN(this.#nextUs);
+    const running = clock.speed !== 0 && !Number.isNaN(cells.clockOffsetUs);
+
+    if (hasNext && this.#awaitingFirst && !this.#flipPending) return this.#showFirst();
+    if (hasNext && running && this.#dropIfOvertaken()) return AGAIN;
+    if (hasNext && this.board.state === "buffering" && this.#dropIfBeforeStart()) return AGAIN;
+    if (hasNext) this.#prepareNext();
+    if (this.#flipPending) return this.#awaitFlip();
+    return hasNext && running ? this.#showIfDue() : UNTIL_RUNG;
+  }
+
+  #catchUpWithMainThread(): void {
+    const { cells } = this.board;
+    if (this.#screenshotsTaken < cells.screenshotsWanted) {
+      this.#screenshotsTaken++;
+      this.report({ type: "screenshot", png: this.#shown.width ? screenshotOf(this.#shown) : null });
+    }
+    if (this.#generation !== cells.generation) {
+      this.#generation = cells.generation;
+      this.#forgetNext();
+      this.#awaitingFirst = true;
+      this.#standingUs = NaN;
+    }
+    if (this.#clockEpoch !== cells.clockEpoch) {
+      this.#clockEpoch = cells.clockEpoch;
+      this.#expiresAtUs = NaN;
+      this.#pacer.reset();
+      if (cells.clockSpeed !== 0) this.#standingUs = NaN;
+    }
+    if (!cells.outputsWanted) this.#closeScreen();
+    this.#publishLevels();
+  }
+
+  #publishLevels(): void {
+    const { cells } = this.board;
+    const oldestUs = Number.isNaN(this.#standingUs) ? this.#nextUs : this.#standingUs;
+    const nextEndUs = this.#nextUs + this.#nextDurationUs;
+    if (Object.is(oldestUs, cells.videoOldestUs) && Object.is(nextEndUs, cells.nextPictureEndUs)) return;
+    cells.videoOldestUs = oldestUs;
+    cells.nextPictureEndUs = nextEndUs;
+    this.board.reportProgress();
+  }
+
+  #takeNext(): void {
+    const { pictures } = this.board;
+    while (Number.isNaN(this.#nextUs) && pictures.hasItem()) {
+      const address = pictures.headFrameAddress;
+      if (!this.#queuedFrames.has(address)) this.#queuedFrames.set(address, new FrameView(address));
+      this.#next.takeFrom(this.#queuedFrames.get(address)!);
+      if (pictures.headGeneration === this.#generation) {
+        this.#nextUs = pictures.headTimeUs;
+        this.#nextDurationUs = pictures.headDurationUs;
+        this.#publishLevels();
+      } else this.#next.clear();
+      pictures.pop();
+      this.board.reportProgress();
+    }
+  }
+
+  #forgetNext(): void {
+    this.#next.clear();
+    this.#nextUs = NaN;
+    this.#nextIsPrepared = false;
+  }
+
+  #dropIfBeforeStart(): boolean {
+    const before = this.#nextUs + this.#nextDurationUs <= this.board.cells.audioOldestUs;
+    if (before) this.#forgetNext();
+    return before;
+  }
+
+  /** A picture is dropped only for a later one that is due at the same blank. */
+  #dropIfOvertaken(): boolean {
+    const { pictures, cells } = this.board;
+    if (pictures.length === 0) return false;
+    const blankUs = this.#comingBlankUs(monotonicUs());
+    if (!(this.#earlyByUs(pictures.headTimeUs, blankUs) <= 0)) return false;
+    cells.droppedPictures++;
+    this.#forgetNext();
+    return true;
+  }
+
+  /** The first blank that a commit can still make. */
+  #comingBlankUs(nowUs: number): number {
+    const { blankUs, refreshPeriodUs } = this.board.cells;
+    const comingUs = blankAfterUs(nowUs, blankUs, refreshPeriodUs);
+    return this.#flipPending ? Math.max(comingUs, this.#pendingBlankUs + refreshPeriodUs) : comingUs;
+  }
+
+  /** In system time. */
+  #earlyByUs(pictureUs: number, blankUs: number): number {
+    const { clock, cells } = this.board;
+    return this.#pacer.earlyByUs(
+      pictureUs / clock.speed,
+      clock.timeAtUs(blankUs) / clock.speed,
+      cells.refreshPeriodUs,
+    );
+  }
+
+  #showIfDue(): number {
+    const { clock, cells } = this.board;
+    const periodUs = cells.refreshPeriodUs;
+    const nowUs = monotonicUs();
+    const blankUs = this.#comingBlankUs(nowUs);
+    const earlyUs = this.#earlyByUs(this.#nextUs, blankUs);
+    if (earlyUs > 0) {
+      // Until just after the last blank that is too early for it.
+      return (blankUs + Math.floor(earlyUs / periodUs) * periodUs + BLANK_MARGIN_US - nowUs) / 1000;
+    }
+    this.#pacer.shown(this.#nextUs / clock.speed, clock.timeAtUs(blankUs) / clock.speed, periodUs);
+    cells.repeatedBlanks += Math.max(0, Math.floor((blankUs - this.#expiresAtUs) / periodUs + 0.1)) || 0;
+    this.#expiresAtUs = blankUs + this.#nextDurationUs / Math.abs(clock.speed);
+    return this.#commitNext(blankUs);
+  }
+
+  #showFirst(): number {
+    const { clock, cells, state } = this.board;
+    this.#awaitingFirst = false;
+    if (clock.speed === 0) this.#standingUs = this.#nextUs;
+    this.#prepareNext();
+    // At trick speed there is no buffering to set the clock.
+    if (state === "trickSpeed" && Number.isNaN(cells.clockOffsetUs)) {
+      clock.set(this.#nextUs, monotonicUs(), clock.speed);
+    }
+    return this.#commitNext(NaN);
+  }
+
+  /** The display is opened for the first picture, so radio plays on a box that has none. */
+  #prepareNext(): void {
+    if (this.#nextIsPrepared) return;
+    if (!this.#screen) {
+      const notice = (message: string): void => this.report({ type: "notice", message });
+      this.#screen = this.display === "none" ? new SimulatedScreen() : new KmsScreen(notice);
+      this.board.cells.displayHeld = 1;
+    }
+    this.#screen.prepare(this.#next, 1e6 / this.#nextDurationUs);
+    this.#nextIsPrepared = true;
+  }
+
+  #commitNext(blankUs: number): number {
+    this.#screen!.commit();
+    this.#flipPending = true;
+    this.#pendingBlankUs = blankUs;
+    this.#shown.takeFrom(this.#next);
+    this.#forgetNext();
+    this.board.cells.shownPictures++;
+    return AGAIN;
+  }
+
+  #awaitFlip(): number {
+    const { cells } = this.board;
+    this.#flipPending = false;
+    cells.blankUs = this.#screen!.awaitFlipUs();
+    cells.refreshPeriodUs = this.#screen!.refreshPeriodUs;
+    if (Number.isNaN(cells.firstPictureUs)) cells.firstPictureUs = cells.blankUs;
+    return AGAIN;
+  }
+
+  #closeScreen(): void {
+    if (!this.#screen) return;
+    this.#screen[Symbol.dispose]();
+    this.#screen = null;
+    this.#flipPending = this.#nextIsPrepared = false;
+    Object.assign(this.board.cells, { blankUs: NaN, refreshPeriodUs: NaN, displayHeld: 0 });
+    this.board.bells.main.ring();
+  }
+
+  [Symbol.dispose](): void {
+    this.#closeScreen();
+    this.#shown[Symbol.dispose]();
+    this.#next[Symbol.dispose]();
+  }
+}

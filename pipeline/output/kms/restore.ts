@@ -1,0 +1,26 @@
+import { type AtomicRequest, ModeBlob } from "../../../ffi/drm/atomic.ts";
+import { SystemError } from "../../../ffi/errors.ts";
+import type { Output } from "./find_output.ts";
+
+/** All that Yagi sets on a plane. */
+const PLANE_PROPERTIES = [
+  ...["FB_ID", "CRTC_ID", "COLOR_ENCODING", "COLOR_RANGE"],
+  ...["X", "Y", "W", "H"].flatMap((edge) => [`SRC_${edge}`, `CRTC_${edge}`]),
+];
+
+/** Puts the output back as it was found. */
+export function restoreOutput({ card, connector, crtc, planes }: Output, request: AtomicRequest): void {
+  try {
+    using mode = crtc.mode && new ModeBlob(card, crtc.mode);
+    request.set(connector, "CRTC_ID", connector.properties.get("CRTC_ID")!.value);
+    request.set(crtc, "ACTIVE", crtc.properties.get("ACTIVE")!.value);
+    request.set(crtc, "MODE_ID", mode?.id ?? 0);
+    for (const plane of planes) {
+      for (const name of PLANE_PROPERTIES) request.set(plane, name, plane.properties.get(name)?.value ?? 0);
+    }
+    request.reconfigure({ withEvent: false });
+  } catch (error) {
+    // The old picture or the display itself has gone. Removing our buffers then turns the output off.
+    if (!(error instanceof SystemError)) throw error;
+  }
+}

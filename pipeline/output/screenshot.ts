@@ -1,0 +1,17 @@
+import { encodePng } from "../../ffi/ffmpeg/avcodec.ts";
+import { pixelFormat } from "../../ffi/ffmpeg/avutil.ts";
+import { Frame, type FrameView } from "../../ffi/ffmpeg/frame.ts";
+import { planesOf, Scaler } from "../../ffi/ffmpeg/swscale.ts";
+import { believableAspect } from "./geometry.ts";
+
+/** The picture at its own height, and as wide as it should appear. */
+export function screenshotOf(picture: FrameView): Uint8Array {
+  const { height } = picture;
+  const width = Math.round(height * believableAspect(picture.displayAspect));
+  const format = pixelFormat("rgb24");
+  using rgb = new Frame();
+  rgb.allocatePicture(width, height, format);
+  using scaler = new Scaler(picture, { width, height, format, quality: "fine" });
+  scaler.scale(picture, planesOf(rgb));
+  return encodePng(rgb);
+}

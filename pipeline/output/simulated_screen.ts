@@ -1,0 +1,47 @@
+import { pixelFormat } from "../../ffi/ffmpeg/avutil.ts";
+import { Frame, type FrameView } from "../../ffi/ffmpeg/frame.ts";
+import { planesOf } from "../../ffi/ffmpeg/swscale.ts";
+import { monotonicUs } from "../../ffi/libc.ts";
+import { blankAfterUs } from "../playback/frame_pacer.ts";
+import { suitability } from "./mode_choice.ts";
+import { PictureCopier } from "./picture_copier.ts";
+import type { Screen } from "./screen.ts";
+
+const REFRESH_RATES_HZ = [50, 60_000 / 1001, 60];
+
+/** A television with a YUV plane that scales. It costs what a real one does: one copy of each picture. */
+export class SimulatedScreen implements Screen {
+  readonly #scanout = new Frame();
+  readonly #copier = new PictureCopier();
+  readonly #format = pixelFormat("yuv420p");
+  readonly #neverRung = new Int32Array(new SharedArrayBuffer(4));
+  #flipUs = NaN;
+  refreshPeriodUs = NaN;
+
+  prepare(picture: FrameView, picturesPerSecond: number): void {
+    this.refreshPeriodUs ||= 1e6 /
+      REFRESH_RATES_HZ.reduce((a, b) =>
+        suitability(b, picturesPerSecond) > suitability(a, picturesPerSecond) ? b : a
+      );
+    const { width, height } = picture;
+    const scanout = this.#scanout;
+    if (scanout.width !== width || scanout.height !== height) {
+      scanout.allocatePicture(width, height, this.#format);
+    }
+    this.#copier.copy(picture, planesOf(scanout), width, height, this.#format);
+  }
+
+  commit(): void {
+    this.#flipUs = blankAfterUs(monotonicUs(), 0, this.refreshPeriodUs);
+  }
+
+  awaitFlipUs(): number {
+    Atomics.wait(this.#neverRung, 0, 0, Math.max(0, this.#flipUs - monotonicUs()) / 1000);
+    return this.#flipUs;
+  }
+
+  [Symbol.dispose](): void {
+    this.#copier[Symbol.dispose]();
+    this.#scanout[Symbol.dispose]();
+  }
+}

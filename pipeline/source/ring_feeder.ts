@@ -1,0 +1,110 @@
+import { StartGate } from "../playback/start_gate.ts";
+import { Timeline, type TrackKind } from "../playback/timeline.ts";
+import type { Board } from "../threads/board.ts";
+import { blankPacket, type PacketRing } from "../threads/packet_ring.ts";
+import type { CodedFrame } from "../transport/coded_frame.ts";
+import type { ElementaryStream, Service } from "../transport/service.ts";
+import type { ServiceSink } from "../transport/service_demuxer.ts";
+
+const NO_BYTES = new Uint8Array(0);
+
+/** Puts a service's frames on the timeline and into the packet rings. */
+export class RingFeeder implements ServiceSink {
+  readonly #packet = blankPacket();
+  readonly #startGate = new StartGate();
+  #timeline = this.#newTimeline();
+  #hasVideo = false;
+  #hasAudio = false;
+
+  /** When a ring is full, a `live` source loses frames and any other waits. */
+  constructor(
+    private readonly board: Board,
+    private readonly live: boolean,
+    private readonly announce: (service: Service) => void,
+  ) {}
+
+  /** Starts with empty buffers. */
+  begin(generation: number): void {
+    this.#packet.generation = generation;
+    this.#timeline = this.#newTimeline();
+    this.#startGate.close();
+    Object.assign(this.board.cells, { videoEndUs: NaN, audioEndUs: NaN, ringFull: 0, sourceEnded: 0 });
+    this.#publishTracks();
+    this.board.cells.ingestGeneration = generation;
+  }
+
+  end(): void {
+    this.#timeline.end();
+    this.#endVideo();
+    this.board.cells.sourceEnded = 1;
+    this.board.bells.audio.ring();
+    this.board.reportProgress();
+  }
+
+  onService(service: Service, video: ElementaryStream | null, audio: ElementaryStream | null): void {
+    const losesVideo = this.#hasVideo && !video;
+    this.#hasVideo = video !== null;
+    this.#hasAudio = audio !== null;
+    this.#publishTracks();
+    if (losesVideo) this.#endVideo();
+    this.announce(service);
+  }
+
+  onVideoFrame(frame: CodedFrame): void {
+    this.#timeline.push("video", frame);
+  }
+
+  onAudioFrame(frame: CodedFrame): void {
+    this.#timeline.push("audio", frame);
+  }
+
+  #newTimeline(): Timeline {
+    return new Timeline((kind, frame, timeUs, endUs, jumped) =>
+      this.#queue(kind, frame, timeUs, endUs, jumped)
+    );
+  }
+
+  #publishTracks(): void {
+    this.#timeline.setTracks(this.#hasVideo, this.#hasAudio);
+    this.board.cells.hasVideo = Number(this.#hasVideo);
+    this.board.cells.hasAudio = Number(this.#hasAudio);
+  }
+
+  /** Makes the decoder give up its last pictures. */
+  #endVideo(): void {
+    this.#startGate.close();
+    this.#push(this.board.videoPackets, NO_BYTES);
+  }
+
+  #queue(kind: TrackKind, frame: CodedFrame, timeUs: number, endUs: number, jumped: boolean): void {
+    const verdict = kind === "video" ? this.#startGate.admit(frame, timeUs, jumped) : "decode";
+    if (verdict === "drop") return;
+    const packet = this.#packet;
+    packet.codec = frame.codec;
+    packet.timeUs = timeUs;
+    packet.endUs = endUs;
+    packet.independent = frame.independent;
+    packet.restart = verdict === "restart";
+    const { cells, videoPackets, audioPackets } = this.board;
+    if (kind === "audio") {
+      if (this.#push(audioPackets, frame.bytes)) cells.audioEndUs = endUs;
+    } else if (this.#push(videoPackets, frame.bytes)) cells.videoEndUs = endUs;
+    else this.#startGate.close();
+  }
+
+  #push(ring: PacketRing, bytes: Uint8Array): boolean {
+    const { cells, bells } = this.board;
+    while (true) {
+      const count = bells.ingest.count;
+      if (cells.generation !== this.#packet.generation) return false;
+      const pushed = ring.tryPush(this.#packet, bytes);
+      cells.ringFull = Number(!pushed);
+      if (pushed) return true;
+      if (this.live || bytes.length > ring.bytes.length) break;
+      this.board.reportProgress();
+      bells.ingest.wait(count);
+    }
+    cells.overflowedFrames++;
+    return false;
+  }
+}

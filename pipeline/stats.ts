@@ -1,0 +1,52 @@
+import type { Cells } from "./threads/board.ts";
+
+/** Totals since the player was opened. */
+export interface PlaybackStats {
+  /** Counts of pictures. An interlaced frame is decoded once and shown as two. */
+  video: {
+    /** Frames that came out of the decoder. */
+    decoded: number;
+    /** Pictures that reached the screen. */
+    shown: number;
+    /** Pictures, and frames not yet decoded, that were given up for being late. */
+    dropped: number;
+    /** Vertical blanks at which a picture stayed although its time was over. */
+    repeated: number;
+  };
+  /** What went to the sound card. */
+  audio: {
+    /** Of the programme's sound, without the silence that fills gaps. */
+    seconds: number;
+    /** How often the card had no sound to play while there should have been some. */
+    underruns: number;
+  };
+  /** Faults that were played through. */
+  errors: {
+    /** Losses of sync, flagged packets, breaks in continuity and bad tables. */
+    damagedPackets: number;
+    /** Frames that a decoder rejected. */
+    undecodableFrames: number;
+    /** Frames from a live source that found their buffer full. */
+    overflowedFrames: number;
+  };
+  /** From the start of the process to the first picture on the screen; null if there has been none. */
+  firstPictureMs: number | null;
+}
+
+export function statsOf(cells: Cells, processStartUs: number): PlaybackStats {
+  return {
+    video: {
+      decoded: cells.decodedFrames,
+      shown: cells.shownPictures,
+      dropped: cells.droppedPictures + cells.skippedFrames,
+      repeated: cells.repeatedBlanks,
+    },
+    audio: { seconds: Math.round(cells.audioSeconds * 1000) / 1000, underruns: cells.audioUnderruns },
+    errors: {
+      damagedPackets: cells.damagedPackets,
+      undecodableFrames: cells.videoDecodeErrors + cells.audioDecodeErrors,
+      overflowedFrames: cells.overflowedFrames,
+    },
+    firstPictureMs: Math.round((cells.firstPictureUs - processStartUs) / 1000) || null,
+  };
+}

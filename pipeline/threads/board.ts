@@ -1,0 +1,139 @@
+// All the memory that the threads share.
+import { Clock } from "../playback/clock.ts";
+import { type PlaybackState, STATES } from "../playback/state_machine.ts";
+import { Bell } from "./bell.ts";
+import { Gate } from "./gate.ts";
+import { PacketRing, type PacketRingMemory } from "./packet_ring.ts";
+import { PictureQueue } from "./picture_queue.ts";
+
+const MEBIBYTE = 2 ** 20;
+const VIDEO_PACKETS = 192;
+const VIDEO_RING_BYTES = 16 * MEBIBYTE;
+/** Sound may wait several seconds for the first picture, and its frames can be as short as 5 ms. */
+const AUDIO_PACKETS = 1024;
+const AUDIO_RING_BYTES = MEBIBYTE;
+/** Decoding and filtering share a thread, so their two queues of three are one. */
+const QUEUED_PICTURES = 6;
+
+/** Each number has one writer at a time. Flags are 0 or 1, and a time that is not known is NaN. */
+const INITIAL_CELLS = {
+  // Written by the main thread while it holds the gate.
+  stateIndex: 0,
+  outputsWanted: 0,
+  quitting: 0,
+  /** Counts clears. Whatever carries an older number is dropped by the thread that finds it. */
+  generation: 0,
+  /** Counts changes of the clock's speed or position, each of which makes the sound start again. */
+  clockEpoch: 0,
+  clockSpeed: 0,
+  clockOffsetUs: NaN,
+  screenshotsWanted: 0,
+
+  // Written by ingest. They describe `ingestGeneration`.
+  ingestGeneration: -1,
+  hasVideo: 0,
+  hasAudio: 0,
+  videoEndUs: NaN,
+  audioEndUs: NaN,
+  ringFull: 0,
+  sourceEnded: 0,
+  overflowedFrames: 0,
+  damagedPackets: 0,
+
+  // Written by the video thread.
+  decodedFrames: 0,
+  videoDecodeErrors: 0,
+  skippedFrames: 0,
+
+  // Written by the display thread.
+  videoOldestUs: NaN,
+  /** Of the picture that it has taken from the queue and not yet shown. */
+  nextPictureEndUs: NaN,
+  displayHeld: 0,
+  blankUs: NaN,
+  refreshPeriodUs: NaN,
+  firstPictureUs: NaN,
+  shownPictures: 0,
+  droppedPictures: 0,
+  repeatedBlanks: 0,
+
+  // Written by the audio thread.
+  audioOldestUs: NaN,
+  soundCardHeld: 0,
+  audioSeconds: 0,
+  audioUnderruns: 0,
+  audioDecodeErrors: 0,
+};
+
+export type Cells = typeof INITIAL_CELLS;
+const CELL_NAMES = Object.keys(INITIAL_CELLS);
+
+function cellsIn(memory: SharedArrayBuffer): Cells {
+  const values = new Float64Array(memory);
+  const cells = {};
+  CELL_NAMES.forEach((name, index) =>
+    Object.defineProperty(cells, name, {
+      get: (): number => values[index],
+      set: (value: number): void => void (values[index] = value),
+    })
+  );
+  return cells as Cells;
+}
+
+export const STAGES = ["ingest", "video", "display", "audio"] as const;
+export type StageName = typeof STAGES[number];
+const THREADS = ["main", ...STAGES] as const;
+
+export interface BoardMemory {
+  cells: SharedArrayBuffer;
+  bells: SharedArrayBuffer;
+  gate: SharedArrayBuffer;
+  videoPackets: PacketRingMemory;
+  audioPackets: PacketRingMemory;
+  pictures: SharedArrayBuffer;
+}
+
+/** One thread's view of the shared memory. */
+export class Board {
+  readonly cells: Cells;
+  readonly bells: Record<typeof THREADS[number], Bell>;
+  readonly gate: Gate;
+  readonly clock: Clock;
+  readonly videoPackets: PacketRing;
+  readonly audioPackets: PacketRing;
+  readonly pictures: PictureQueue;
+
+  static create(): Board {
+    const board = new Board({
+      cells: new SharedArrayBuffer(CELL_NAMES.length * 8),
+      bells: new SharedArrayBuffer(THREADS.length * 4),
+      gate: Gate.allocate(),
+      videoPackets: PacketRing.allocate(VIDEO_PACKETS, VIDEO_RING_BYTES),
+      audioPackets: PacketRing.allocate(AUDIO_PACKETS, AUDIO_RING_BYTES),
+      pictures: PictureQueue.allocateFor(QUEUED_PICTURES),
+    });
+    Object.assign(board.cells, INITIAL_CELLS);
+    return board;
+  }
+
+  constructor(readonly memory: BoardMemory) {
+    const counts = new Int32Array(memory.bells);
+    const [main, ingest, video, display, audio] = THREADS.map((_, index) => new Bell(counts, index));
+    this.bells = { main, ingest, video, display, audio };
+    this.cells = cellsIn(memory.cells);
+    this.gate = new Gate(memory.gate);
+    this.clock = new Clock(this.cells);
+    this.videoPackets = new PacketRing(memory.videoPackets, ingest, video);
+    this.audioPackets = new PacketRing(memory.audioPackets, ingest, audio);
+    this.pictures = new PictureQueue(memory.pictures, video, display);
+  }
+
+  get state(): PlaybackState {
+    return STATES[this.cells.stateIndex];
+  }
+
+  /** Has the main thread look at the buffers, if it is waiting for them to fill or to empty. */
+  reportProgress(): void {
+    if (this.state === "buffering" || this.cells.sourceEnded) this.bells.main.ring();
+  }
+}

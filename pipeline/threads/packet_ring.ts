@@ -1,0 +1,131 @@
+import { AUDIO_CODECS, VIDEO_CODECS } from "../transport/coded_frame.ts";
+import type { Bell } from "./bell.ts";
+import { SlotRing } from "./slot_ring.ts";
+
+const CODECS = [...VIDEO_CODECS, ...AUDIO_CODECS];
+const [OFFSET, SIZE, CODEC, TIME, END, GENERATION, FLAGS] = [0, 1, 2, 3, 4, 5, 6];
+const FIELD_COUNT = 7;
+const [INDEPENDENT, RESTART] = [1, 2];
+
+/** A coded frame's label. An empty packet marks the end of the stream. */
+export interface Packet {
+  codec: typeof CODECS[number];
+  /** NaN for a picture without a timestamp. */
+  timeUs: number;
+  /** Where the track ends with this packet. */
+  endUs: number;
+  /** How many clears there had been when it was read. */
+  generation: number;
+  independent: boolean;
+  /** It does not follow on from the packet before. */
+  restart: boolean;
+}
+
+export interface QueuedPacket extends Packet {
+  /** Where its bytes lie in `PacketRing.bytes`. */
+  offset: number;
+  sizeBytes: number;
+}
+
+export function blankPacket(): QueuedPacket {
+  return {
+    codec: CODECS[0],
+    timeUs: NaN,
+    endUs: NaN,
+    generation: 0,
+    independent: false,
+    restart: false,
+    offset: 0,
+    sizeBytes: 0,
+  };
+}
+
+export interface PacketRingMemory {
+  slots: SharedArrayBuffer;
+  bytes: SharedArrayBuffer;
+}
+
+/** Coded frames on their way to a decoder, bounded in number and in bytes. Each lies in one piece. */
+export class PacketRing {
+  readonly #slots: SlotRing;
+  readonly #head = blankPacket();
+  #writeOffset = 0;
+  readonly bytes: Uint8Array;
+
+  static allocate(packets: number, sizeBytes: number): PacketRingMemory {
+    return { slots: SlotRing.allocate(packets, FIELD_COUNT), bytes: new SharedArrayBuffer(sizeBytes) };
+  }
+
+  constructor(memory: PacketRingMemory, writerBell: Bell, readerBell: Bell) {
+    this.#slots = new SlotRing(memory.slots, FIELD_COUNT, writerBell, readerBell);
+    this.bytes = new Uint8Array(memory.bytes);
+  }
+
+  get length(): number {
+    return this.#slots.length;
+  }
+
+  /** If it is false for lack of room, the writer is rung when a packet leaves. */
+  tryPush(packet: Packet, payload: Uint8Array): boolean {
+    const slots = this.#slots;
+    let offset = this.#findRoom(payload.length);
+    if (offset < 0) {
+      slots.askForRoom();
+      offset = this.#findRoom(payload.length);
+      if (offset < 0) return false;
+    }
+    this.bytes.set(payload, offset);
+    this.#writeOffset = offset + payload.length;
+    const slot = slots.writeSlot;
+    slots.setField(slot, OFFSET, offset);
+    slots.setField(slot, SIZE, payload.length);
+    slots.setField(slot, CODEC, CODECS.indexOf(packet.codec));
+    slots.setField(slot, TIME, packet.timeUs);
+    slots.setField(slot, END, packet.endUs);
+    slots.setField(slot, GENERATION, packet.generation);
+    slots.setField(slot, FLAGS, (packet.independent ? INDEPENDENT : 0) | (packet.restart ? RESTART : 0));
+    slots.push();
+    return true;
+  }
+
+  /** An offset, or -1. The writer never quite catches up with the reader, so equal offsets mean empty. */
+  #findRoom(sizeBytes: number): number {
+    const slots = this.#slots;
+    // The slot before the length: if the reader moves on in between, this errs towards less room.
+    const oldest = slots.field(slots.readSlot, OFFSET);
+    const length = slots.length;
+    if (length === slots.capacity) return -1;
+    if (length === 0) return sizeBytes <= this.bytes.length ? 0 : -1;
+    const end = this.#writeOffset + sizeBytes;
+    if (this.#writeOffset < oldest) return end < oldest ? this.#writeOffset : -1;
+    if (end <= this.bytes.length) return this.#writeOffset;
+    return sizeBytes < oldest ? 0 : -1;
+  }
+
+  /** The oldest packet of `generation`, in an object that is reused. Older ones are dropped. */
+  peek(generation: number): QueuedPacket | null {
+    const slots = this.#slots;
+    while (slots.hasItem()) {
+      const slot = slots.readSlot;
+      if (slots.field(slot, GENERATION) !== generation) {
+        slots.pop();
+        continue;
+      }
+      const head = this.#head;
+      head.offset = slots.field(slot, OFFSET);
+      head.sizeBytes = slots.field(slot, SIZE);
+      head.codec = CODECS[slots.field(slot, CODEC)];
+      head.timeUs = slots.field(slot, TIME);
+      head.endUs = slots.field(slot, END);
+      head.generation = generation;
+      head.independent = (slots.field(slot, FLAGS) & INDEPENDENT) !== 0;
+      head.restart = (slots.field(slot, FLAGS) & RESTART) !== 0;
+      return head;
+    }
+    return null;
+  }
+
+  pop(): void {
+    this.#slots.pop();
+  }
+}

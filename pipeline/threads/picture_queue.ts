@@ -1,0 +1,44 @@
+import type { Bell } from "./bell.ts";
+import { SlotRing } from "./slot_ring.ts";
+
+const [FRAME_ADDRESS, TIME, DURATION, GENERATION] = [0, 1, 2, 3];
+const FIELD_COUNT = 4;
+
+/**
+ * Pictures on their way to the display, as `AVFrame` pointers. The writer owns the frames; the reader moves
+ * the picture out of one before it calls `pop`.
+ */
+export class PictureQueue extends SlotRing {
+  static allocateFor(pictures: number): SharedArrayBuffer {
+    return SlotRing.allocate(pictures, FIELD_COUNT);
+  }
+
+  constructor(memory: SharedArrayBuffer, writerBell: Bell, readerBell: Bell) {
+    super(memory, FIELD_COUNT, writerBell, readerBell);
+  }
+
+  pushPicture(frameAddress: number, timeUs: number, durationUs: number, generation: number): void {
+    const slot = this.writeSlot;
+    this.setField(slot, FRAME_ADDRESS, frameAddress);
+    this.setField(slot, TIME, timeUs);
+    this.setField(slot, DURATION, durationUs);
+    this.setField(slot, GENERATION, generation);
+    this.push();
+  }
+
+  get headFrameAddress(): number {
+    return this.field(this.readSlot, FRAME_ADDRESS);
+  }
+
+  get headTimeUs(): number {
+    return this.field(this.readSlot, TIME);
+  }
+
+  get headDurationUs(): number {
+    return this.field(this.readSlot, DURATION);
+  }
+
+  get headGeneration(): number {
+    return this.field(this.readSlot, GENERATION);
+  }
+}

@@ -1,0 +1,142 @@
+// The workers of one player, as the state machine sees them.
+import { Descriptor, monotonicUs, signalEvent } from "../../ffi/libc.ts";
+import { type BufferLevels, startTimeUs } from "../playback/buffering.ts";
+import { blankAfterUs } from "../playback/frame_pacer.ts";
+import { type PlaybackDevice, type PlaybackState, STATES } from "../playback/state_machine.ts";
+import type { Source } from "../source/source.ts";
+import type { ServiceSelection } from "../transport/service_demuxer.ts";
+import { Board, STAGES } from "./board.ts";
+import type { IngestCommand, OutputSettings, Reporter } from "./messages.ts";
+import { spawnStage, type StageThread } from "./spawn.ts";
+
+/** The clock starts this long before its first moment, so that the threads are ready for it. */
+const START_LEAD_US = 20_000;
+/** The same, when the sound card has still to be opened. */
+const FIRST_START_LEAD_US = 80_000;
+
+export class StageThreads implements PlaybackDevice {
+  readonly board: Board = Board.create();
+  readonly #wake = Descriptor.event();
+  readonly #threads: StageThread[];
+
+  constructor(outputs: OutputSettings, onReport: Reporter) {
+    const setup = { memory: this.board.memory, outputs, wakeFd: this.#wake.fd };
+    this.#threads = STAGES.map((stage) => spawnStage({ ...setup, stage }, onReport));
+  }
+
+  hold(): Promise<void> {
+    return this.board.gate.hold();
+  }
+
+  release(state: PlaybackState): void {
+    this.board.cells.stateIndex = STATES.indexOf(state);
+    this.board.gate.release();
+    for (const bell of Object.values(this.board.bells)) bell.ring();
+  }
+
+  takeOutputs(): void {
+    this.board.cells.outputsWanted = 1;
+  }
+
+  giveUpOutputs(): void {
+    this.board.cells.outputsWanted = 0;
+  }
+
+  /** Call in Stop, when the buffers are already clear. */
+  openSource(source: Source, selection: ServiceSelection): void {
+    this.#command({ type: "open", source, selection, generation: ++this.board.cells.generation });
+  }
+
+  closeSource(): void {
+    this.#command({ type: "close", generation: ++this.board.cells.generation });
+  }
+
+  clearBuffers(): void {
+    const { cells } = this.board;
+    this.#command({ type: "clear", generation: ++cells.generation });
+    cells.videoOldestUs =
+      cells.nextPictureEndUs =
+      cells.audioOldestUs =
+      cells.clockOffsetUs =
+        NaN;
+  }
+
+  #command(command: IngestCommand): void {
+    this.#threads[STAGES.indexOf("ingest")].send(command);
+    this.board.bells.ingest.ring();
+    signalEvent(this.#wake.fd);
+  }
+
+  measureBuffers(): void {
+    this.board.cells.audioOldestUs = NaN;
+  }
+
+  cue(): void {
+    this.board.clock.set(startTimeUs(this.levels()), 0, 0);
+  }
+
+  setSpeed(speed: number): void {
+    const { clock, cells } = this.board;
+    if (speed === clock.speed) return;
+    const nowUs = monotonicUs();
+    const positionUs = clock.timeAtUs(nowUs);
+    clock.set(positionUs, speed === 1 ? this.#startMomentUs(positionUs, nowUs) : nowUs, speed);
+    cells.clockEpoch++;
+  }
+
+  /** Sound can start at any moment and pictures only at a blank, so choose one that puts pictures on blanks. */
+  #startMomentUs(positionUs: number, nowUs: number): number {
+    const { hasAudio, soundCardHeld, videoOldestUs, blankUs, refreshPeriodUs } = this.board.cells;
+    const soonestUs = nowUs + (hasAudio && !soundCardHeld ? FIRST_START_LEAD_US : START_LEAD_US);
+    const toPictureUs = videoOldestUs - positionUs;
+    return blankAfterUs(soonestUs + toPictureUs, blankUs, refreshPeriodUs) - toPictureUs || soonestUs;
+  }
+
+  get sourceEnded(): boolean {
+    const { cells } = this.board;
+    return cells.ingestGeneration === cells.generation && cells.sourceEnded === 1;
+  }
+
+  /** Whether every picture that was read has left the queues. */
+  get picturesDrained(): boolean {
+    const { videoPackets, pictures, cells } = this.board;
+    return videoPackets.length === 0 && pictures.length === 0 && Number.isNaN(cells.nextPictureEndUs);
+  }
+
+  levels(): BufferLevels {
+    const { cells, videoPackets, audioPackets, pictures } = this.board;
+    const current = cells.ingestGeneration === cells.generation;
+    const exhausted = current && (cells.sourceEnded === 1 || cells.ringFull === 1);
+    // In the order of the flow, so that a picture on the move is not missed.
+    const [videoWaiting, queued] = [videoPackets.length, pictures.length];
+    const soundSeen = audioPackets.length === 0 || !Number.isNaN(cells.audioOldestUs);
+    const pastStart = !Number.isNaN(cells.nextPictureEndUs) &&
+      !(cells.nextPictureEndUs <= cells.audioOldestUs);
+    const starved = videoWaiting === 0 && (queued === 0 || pastStart);
+    const full = queued === pictures.capacity && pastStart;
+    return {
+      video: {
+        present: cells.hasVideo === 1,
+        oldestUs: cells.videoOldestUs,
+        endUs: current ? cells.videoEndUs : NaN,
+      },
+      audio: {
+        present: cells.hasAudio === 1,
+        oldestUs: cells.audioOldestUs,
+        endUs: current ? cells.audioEndUs : NaN,
+      },
+      exhausted,
+      decoders: !current || !soundSeen ? "working" : full ? "full" : starved ? "starved" : "working",
+    };
+  }
+
+  /** Resolves when every thread has freed what it owned. */
+  async quit(): Promise<void> {
+    await this.hold();
+    this.board.cells.quitting = 1;
+    this.#command({ type: "quit", generation: ++this.board.cells.generation });
+    this.release("detached");
+    await Promise.all(this.#threads.map(({ exited }) => exited));
+    this.#wake[Symbol.dispose]();
+  }
+}

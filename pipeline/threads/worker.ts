@@ -1,0 +1,64 @@
+// The entry of every worker. Each loads only its own stage.
+import { explain } from "../explain.ts";
+import { Board } from "./board.ts";
+import type { IngestCommand, StageReport, StageSetup } from "./messages.ts";
+import { runStage } from "./stage.ts";
+
+interface WorkerScope {
+  onmessage: ((event: MessageEvent) => void) | null;
+  postMessage(report: StageReport): void;
+  close(): void;
+}
+
+const scope = self as unknown as WorkerScope;
+const report = (message: StageReport): void => scope.postMessage(message);
+
+async function run(setup: StageSetup, commands: AsyncIterable<IngestCommand>): Promise<void> {
+  const board = new Board(setup.memory);
+  const bell = board.bells[setup.stage];
+  switch (setup.stage) {
+    case "ingest": {
+      const { runIngest } = await import("../source/ingest.ts");
+      return runIngest(commands, board, setup.wakeFd, report);
+    }
+    case "video": {
+      const { VideoStage } = await import("../decode/video_stage.ts");
+      return runStage(() => new VideoStage(board), board, bell, report);
+    }
+    case "display": {
+      const { DisplayStage } = await import("../output/display_stage.ts");
+      return runStage(() => new DisplayStage(board, setup.outputs.display, report), board, bell, report);
+    }
+    case "audio": {
+      const { AudioStage } = await import("../output/audio_stage.ts");
+      return runStage(() => new AudioStage(board, setup.outputs.audioDevice, report), board, bell, report);
+    }
+  }
+}
+
+async function* laterMessages(
+  queue: IngestCommand[],
+  next: () => Promise<void>,
+): AsyncIterable<IngestCommand> {
+  while (true) {
+    if (queue.length) yield queue.shift()!;
+    else await next();
+  }
+}
+
+scope.onmessage = async ({ data: setup }: MessageEvent<StageSetup>): Promise<void> => {
+  const queue: IngestCommand[] = [];
+  let arrived = (): void => {};
+  scope.onmessage = ({ data }: MessageEvent<IngestCommand>): void => {
+    queue.push(data);
+    arrived();
+  };
+  try {
+    await run(setup, laterMessages(queue, () => new Promise((resolve) => arrived = resolve)));
+  } catch (error) {
+    const { code, message } = explain(error);
+    report({ type: "failure", code, message });
+  }
+  report({ type: "exited" });
+  scope.close();
+};

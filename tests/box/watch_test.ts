@@ -1,0 +1,44 @@
+// From the kernel's tuner to its display and sound card, as `witness` sees and hears it.
+import { broadcastCard, inBox, SOUND, witnessReports } from "../support/box.ts";
+import { scratchFolder } from "../support/programs.ts";
+import { assert, test } from "../support/test.ts";
+
+async function watchCard(kind, seconds, kernel) {
+  using folder = scratchFolder();
+  await broadcastCard(folder.path, kind);
+  const result = await inBox(
+    folder.path,
+    `yagi ${kind} ${SOUND} 2>log & playing log; witness ${seconds}; kill $!; wait $!`,
+    { kernel },
+  );
+  const [report] = witnessReports(result);
+  console.log(kind, kernel ?? "", JSON.stringify(report));
+  return { report, log: await Deno.readTextFile(`${folder.path}/log`) };
+}
+
+function assertGood(report, seconds, skippedShare) {
+  assert.ok(report.pictures + report.skipped > 50 * seconds * 0.97, "pictures move all the time");
+  assert.ok(report.skipped < skippedShare * (report.pictures + report.skipped), `${report.skipped} skipped`);
+  assert.equal(report.backwards, 0);
+  assert.ok(report.beeps >= seconds - 1);
+  assert.ok(Math.abs(report.sound_late_ms.median) <= 15, `sound is ${report.sound_late_ms.median} ms late`);
+}
+
+for (const [kind, skippedShare] of [["576i", 0.02], ["720p", 0.02], ["1080i", 0.05]]) {
+  test(`the ${kind} card plays smoothly and in sync`, async () => {
+    const { report, log } = await watchCard(kind, 20);
+    assertGood(report, 20, skippedShare);
+    assert.match(log, /1920x1080 at 50 Hz: .* as yuv420p/);
+    assert.doesNotMatch(log, /in software/);
+  });
+}
+
+test("without plane scaling, pictures are scaled in software", async () => {
+  const { report, log } = await watchCard("576i", 8, ["vkms.scaling=0"]);
+  assertGood(report, 8, 0.05);
+  assert.match(log, /scaled in software/);
+});
+
+test("it plays with no overlay planes", async () => {
+  assertGood((await watchCard("720p", 8, ["vkms.enable_overlay=0"])).report, 8, 0.05);
+});

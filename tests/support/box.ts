@@ -1,0 +1,67 @@
+// Runs dist/yagi on the rig's kernel.
+import { mustRun, ROOT, run } from "./programs.ts";
+
+const CACHE = `${Deno.env.get("HOME")}/.cache/yagi-test-cards`;
+export const CARD_HZ = { "576i": 474_000_000, "720p": 482_000_000, "1080i": 490_000_000 };
+export const SOUND = "--audio-device plughw:Loopback,0";
+const EXECUTABLE = Deno.env.get("YAGI_EXECUTABLE") ?? `${ROOT}/dist/yagi`;
+
+/** The path of a 40 s test card. They take a while to make, so they are kept. */
+export async function testCard(kind) {
+  const { stdout: digest } = await mustRun("sha256sum", [`${ROOT}/tests/rig/testcard`]);
+  const path = `${CACHE}/${kind}-${digest.slice(0, 12)}.m2t`;
+  if (await Deno.stat(path).catch(() => null)) return path;
+  await Deno.mkdir(CACHE, { recursive: true });
+  await mustRun(`${ROOT}/tests/rig/testcard`, [kind, `${path}.${Deno.pid}`, "40", "-f", "mpegts"]);
+  await Deno.rename(`${path}.${Deno.pid}`, path);
+  return path;
+}
+
+/** Puts a file on the air at a frequency, and adds it to channels.conf under `name`. */
+export async function broadcast(folder, name, frequencyHz, path, lines = "DELIVERY_SYSTEM = DVBT") {
+  await Deno.mkdir(`${folder}/air`, { recursive: true });
+  await Deno.copyFile(path, `${folder}/air/${frequencyHz}.ts`);
+  const entry = `[${name}]\n\tFREQUENCY = ${frequencyHz}\n\t${lines}\n\n`;
+  await Deno.writeTextFile(`${folder}/channels.conf`, entry, { append: true });
+}
+
+export async function broadcastCard(folder, kind) {
+  await broadcast(
+    folder,
+    kind,
+    CARD_HZ[kind],
+    await testCard(kind),
+    "DELIVERY_SYSTEM = DVBT\n\tSERVICE_ID = 1",
+  );
+}
+
+/**
+ * Runs a shell script in `folder` inside the box. There, `yagi` is the executable, with its settings and state in
+ * the folder, and `playing FILE` waits until a log says that playback has begun.
+ */
+export async function inBox(folder, script, { kernel = [], seconds = 120 } = {}) {
+  // Unpacking is slow inside.
+  await mustRun(EXECUTABLE, ["--version"], { env: { XDG_CACHE_HOME: "" } });
+  await Deno.mkdir(`${folder}/air`, { recursive: true });
+  await Deno.mkdir(`${folder}/bin`, { recursive: true });
+  await Deno.symlink(EXECUTABLE, `${folder}/bin/yagi`).catch(() => {});
+  const preamble = `export PATH="$PWD/bin:$PATH" CONFIGURATION_DIRECTORY="$PWD" STATE_DIRECTORY="$PWD/state"
+    playing() { for _ in $(seq 150); do grep -qs ^Playing "$1" && return; sleep 0.2; done; cat "$1" >&2; exit 1; }`;
+  const options = ["-a", "air", "-t", String(seconds), ...kernel.flatMap((option) => ["-k", option])];
+  return await run(`${ROOT}/tests/rig/box`, [...options, `${preamble}\n${script}`], { cwd: folder });
+}
+
+/** The reports of each `witness` in a script's output. */
+export function witnessReports({ code, stdout, stderr }) {
+  if (code !== 0) throw new Error(`The box gave status ${code}:\n${stdout}${stderr}`);
+  return stdout.split("\n").filter((line) => line.startsWith('{"first_picture_ms"')).map((line) =>
+    JSON.parse(line)
+  );
+}
+
+/** Reads pixels of a screenshot that `witness` made. */
+export async function readShot(path) {
+  const bytes = await Deno.readFile(path);
+  const [header, width] = /^P6 (\d+) \d+ 255\n/.exec(new TextDecoder().decode(bytes.subarray(0, 32)));
+  return (x, y) => [...bytes.subarray(header.length + 3 * (y * width + x)).subarray(0, 3)];
+}

@@ -1,0 +1,37 @@
+// Short programmes made by ffmpeg.
+import { ffmpeg } from "./programs.ts";
+
+/** `video` and `audio` are ffmpeg's codec options, or null to leave the track out. */
+export async function makeClip(path, {
+  seconds = 1.5,
+  size = "320x180",
+  rate = 25,
+  video = "-c:v mpeg2video -g 12 -bf 2",
+  audio = "-c:a mp2",
+  sound = "sine=f=1000:r=48000",
+  mux = "",
+} = {}) {
+  await ffmpeg(
+    `${video ? `-f lavfi -i testsrc2=s=${size}:r=${rate}` : ""} ${audio ? `-f lavfi -i ${sound}` : ""}
+    -t ${seconds} ${video ?? ""} ${audio ?? ""} ${mux} -f mpegts`,
+    path,
+  );
+  return path;
+}
+
+export async function joinFiles(path, parts) {
+  await Deno.writeFile(
+    path,
+    await new Blob(await Promise.all(parts.map((part) => Deno.readFile(part)))).bytes(),
+  );
+  return path;
+}
+
+export function pngSize(bytes) {
+  const view = new DataView(bytes.buffer, bytes.byteOffset);
+  return `${view.getUint32(16)}x${view.getUint32(20)}`;
+}
+
+export const INTERLACED = "-flags +ilme+ildct -vf setfield=tff";
+export const H264 = "-c:v libx264 -preset ultrafast -bf 2 -g 25";
+export const HEVC = "-c:v libx265 -preset ultrafast -x265-params log-level=error";

@@ -1,0 +1,56 @@
+import fc from "fast-check";
+import { Bell } from "../../pipeline/threads/bell.ts";
+import { blankPacket, PacketRing } from "../../pipeline/threads/packet_ring.ts";
+import { assert, test } from "../support/test.ts";
+
+function ringOf(packets, sizeBytes) {
+  const counts = new Int32Array(new SharedArrayBuffer(8));
+  const [writerBell, readerBell] = [new Bell(counts, 0), new Bell(counts, 1)];
+  const memory = PacketRing.allocate(packets, sizeBytes);
+  const [writer, reader] = [0, 1].map(() => new PacketRing(memory, writerBell, readerBell));
+  return { writer, reader, writerBell, readerBell };
+}
+
+test("packets come out whole and in order, whatever their sizes and however reads and writes alternate", () => {
+  const operations = fc.array(fc.option(fc.nat(40), { freq: 3 }), { minLength: 200, maxLength: 400 });
+  fc.assert(
+    fc.property(operations, (sizes) => {
+      const { writer, reader } = ringOf(6, 100);
+      const queued = [];
+      sizes.forEach((size, number) => {
+        if (size === null) {
+          const packet = reader.peek(0);
+          const got = packet &&
+            [packet.timeUs, [...reader.bytes.subarray(packet.offset, packet.offset + packet.sizeBytes)]];
+          assert.deepEqual(got, queued.shift() ?? null);
+          if (packet) reader.pop();
+        } else {
+          const payload = new Uint8Array(size).fill(number);
+          if (writer.tryPush({ ...blankPacket(), timeUs: number }, payload)) {
+            queued.push([number, [...payload]]);
+          } else assert.ok(queued.length > 0, "an empty ring takes any packet");
+          assert.ok(queued.length <= 6);
+        }
+      });
+    }),
+    { seed: 1, numRuns: 200 },
+  );
+});
+
+test("a side is rung only if it found the ring empty or full", () => {
+  const { writer, reader, writerBell, readerBell } = ringOf(2, 100);
+  const push = () => writer.tryPush(blankPacket(), new Uint8Array(1));
+  assert.equal(reader.peek(0), null);
+  assert.deepEqual([push(), push(), push(), readerBell.count], [true, true, false, 1]);
+  reader.pop();
+  reader.pop();
+  assert.equal(writerBell.count, 1);
+});
+
+test("packets from before a clear are dropped", () => {
+  const { writer, reader } = ringOf(4, 100);
+  for (const generation of [1, 1, 2]) {
+    writer.tryPush({ ...blankPacket(), generation, timeUs: generation }, new Uint8Array(1));
+  }
+  assert.deepEqual([reader.peek(2).timeUs, reader.length], [2, 1]);
+});
