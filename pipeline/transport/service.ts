@@ -1,0 +1,32 @@
+/** One PID of a service. */
+export interface ElementaryStream {
+  pid: number;
+  kind: "video" | "audio" | "subtitle" | "teletext" | "data";
+  /** FFmpeg's name, or "unknown". */
+  codec: string;
+  /** ISO 639-2, as broadcast. */
+  language: string | null;
+}
+
+/** A television or radio channel in a multiplex. */
+export interface Service {
+  /** The PAT's program_number; 0 for streams that were recognised by their content alone. */
+  id: number;
+  name: string | null;
+  /** Its pictures, or all of its sound, arrive in scrambled packets. */
+  scrambled: boolean;
+  streams: ElementaryStream[];
+}
+
+/** The id of the service that stands in for missing tables. No PAT can use it: there it means the NIT. */
+export const CONTENT_SERVICE_ID = 0;
+
+/** Which service to play. Empty means the first that delivers clear pictures or sound. */
+export interface ServiceSelection {
+  /** An id, or a name, whatever its case and accents. */
+  service?: number | string;
+  /** A hint from a channel list, used when there are no tables. */
+  videoPid?: number;
+  /** A hint from a channel list, used when there are no tables. */
+  audioPid?: number;
+}

@@ -1,0 +1,175 @@
+import { type Packet, PID_COUNT } from "../packets/packet.ts";
+import type { TransportCounts } from "../transport_counts.ts";
+import { parsePat, PAT_PID, PAT_TABLE_ID } from "./pat.ts";
+import { type DeclaredStream, parsePmt, PMT_TABLE_ID } from "./pmt.ts";
+import { parseSdt, SDT_ACTUAL_TABLE_ID, SDT_PID } from "./sdt.ts";
+import { isLongSection, SectionReader } from "./section_reader.ts";
+import { extensionOf, type Table, TableCollector } from "./table_collector.ts";
+
+/** The most services, and PMTs, that are followed. Real multiplexes stay under 100. */
+export const MAX_SERVICES = 512;
+
+/** A service as the tables give it. */
+export interface ListedService {
+  id: number;
+  name: string | null;
+  /** Null until its PMT arrives. */
+  streams: readonly DeclaredStream[] | null;
+}
+
+interface ProgramMap {
+  pid: number;
+  collector: TableCollector;
+  streams: DeclaredStream[] | null;
+}
+
+export interface TablesListener {
+  onTablesChanged(): void;
+  /** A new PMT says something else about this PID than the one before it did. */
+  onPidRedefined(pid: number): void;
+}
+
+/** Follows the PAT, the PMTs and the SDT of a multiplex. */
+export class ServiceTables {
+  /** Goes up with every PAT section, repeats included. */
+  patSections: number = 0;
+  #readers: (SectionReader | undefined)[] = new Array(PID_COUNT).fill(undefined);
+  #readerCount: number = 0;
+  #pat: TableCollector = new TableCollector();
+  #sdt: TableCollector = new TableCollector();
+  #pmtPids: Map<number, number> | null = null;
+  #names: Map<number, string> | null = null;
+  #patStreamId: number = -1;
+  #sdtStreamId: number = -1;
+  readonly #programMaps: Map<number, ProgramMap> = new Map();
+
+  constructor(private readonly counts: TransportCounts, private readonly listener: TablesListener) {}
+
+  get hasPat(): boolean {
+    return this.#pmtPids !== null;
+  }
+
+  get hasSdt(): boolean {
+    return this.#names !== null;
+  }
+
+  /** In the PAT's order. Without a PAT, the services whose PMTs were found. */
+  get services(): ListedService[] {
+    return [...(this.#pmtPids ?? this.#programMaps).keys()].map((id: number): ListedService => ({
+      id,
+      name: this.#names?.get(id) ?? null,
+      streams: this.#programMaps.get(id)?.streams ?? null,
+    }));
+  }
+
+  push(packet: Packet): void {
+    if (packet.unitStart && this.#readers[packet.pid] === undefined && startsWantedSection(packet)) {
+      this.#open(packet.pid);
+    }
+    this.#readers[packet.pid]?.push(packet);
+  }
+
+  /** Forgets half-read sections and keeps the tables. */
+  reset(): void {
+    for (const reader of this.#readers) reader?.reset();
+  }
+
+  /** Forgets the tables too. */
+  clear(): void {
+    this.#closeReadersExcept(new Set());
+    this.#pat = new TableCollector();
+    this.#sdt = new TableCollector();
+    this.#pmtPids = null;
+    this.#names = null;
+    this.#programMaps.clear();
+    this.listener.onTablesChanged();
+  }
+
+  #open(pid: number): void {
+    if (this.#readers[pid] !== undefined) return;
+    if (pid > SDT_PID && this.#readerCount >= MAX_SERVICES) {
+      this.counts.droppedSections++;
+      return;
+    }
+    this.#readerCount++;
+    this.#readers[pid] = new SectionReader(this.counts, (section) => this.#onSection(pid, section));
+  }
+
+  #closeReadersExcept(pids: ReadonlySet<number>): void {
+    for (let pid: number = 0; pid < PID_COUNT; pid++) {
+      if (this.#readers[pid] === undefined || pids.has(pid)) continue;
+      this.#readers[pid] = undefined;
+      this.#readerCount--;
+    }
+  }
+
+  #onSection(pid: number, section: Uint8Array): void {
+    if (!isLongSection(section)) return;
+    if (pid === PAT_PID && section[0] === PAT_TABLE_ID) this.#onPat(section);
+    else if (pid === SDT_PID && section[0] === SDT_ACTUAL_TABLE_ID) this.#onSdt(section);
+    else if (section[0] === PMT_TABLE_ID) this.#onPmt(pid, section);
+  }
+
+  #onPat(section: Uint8Array): void {
+    this.patSections++;
+    const table: Table | null = this.#pat.add(section);
+    if (table === null) return;
+    const isOtherMultiplex: boolean = this.hasPat && table.extension !== this.#patStreamId;
+    if (isOtherMultiplex && table.extension !== this.#sdtStreamId) {
+      this.#sdt = new TableCollector();
+      this.#names = null;
+    }
+    this.#patStreamId = table.extension;
+    const entries: [number, number][] = [...parsePat(table)];
+    if (entries.length > MAX_SERVICES) this.counts.droppedSections++;
+    this.#pmtPids = new Map(entries.slice(0, MAX_SERVICES));
+    for (const [id, { pid }] of this.#programMaps) {
+      if (this.#pmtPids.get(id) === pid) continue;
+      for (const stream of this.#programMaps.get(id)?.streams ?? []) this.listener.onPidRedefined(stream.pid);
+      this.#programMaps.delete(id);
+    }
+    this.#closeReadersExcept(new Set([PAT_PID, SDT_PID, ...this.#pmtPids.values()]));
+    for (const pid of this.#pmtPids.values()) this.#open(pid);
+    this.listener.onTablesChanged();
+  }
+
+  #onSdt(section: Uint8Array): void {
+    const table: Table | null = this.#sdt.add(section);
+    if (table === null) return;
+    this.#sdtStreamId = table.extension;
+    this.#names = parseSdt(table);
+    this.listener.onTablesChanged();
+  }
+
+  #onPmt(pid: number, section: Uint8Array): void {
+    const id: number = extensionOf(section);
+    const lastSectionNumber: number = section[7];
+    // A PMT is always one section. One that the PAT does not list yet is kept for the PAT that will.
+    if (id === 0 || lastSectionNumber !== 0 || (this.#pmtPids?.get(id) ?? pid) !== pid) return;
+    let map: ProgramMap | undefined = this.#programMaps.get(id);
+    if (map?.pid !== pid) {
+      if (this.#programMaps.size >= MAX_SERVICES && !this.#pmtPids?.has(id)) {
+        this.counts.droppedSections++;
+        return;
+      }
+      map = { pid, collector: new TableCollector(), streams: null };
+      this.#programMaps.set(id, map);
+    }
+    const table: Table | null = map.collector.add(section);
+    if (table === null) return;
+    const streams: DeclaredStream[] = parsePmt(table);
+    for (const old of map.streams ?? []) {
+      if (streams.some((stream) => stream.pid === old.pid && stream.codec === old.codec)) continue;
+      this.listener.onPidRedefined(old.pid);
+    }
+    map.streams = streams;
+    this.listener.onTablesChanged();
+  }
+}
+
+/** A PMT is known by its first bytes, so that one that comes before the PAT need not be waited for again. */
+function startsWantedSection({ pid, bytes, payloadStart, end, scrambled }: Packet): boolean {
+  if (pid === PAT_PID || pid === SDT_PID) return true;
+  return !scrambled && payloadStart + 3 <= end && bytes[payloadStart] === 0 &&
+    bytes[payloadStart + 1] === PMT_TABLE_ID && (bytes[payloadStart + 2] & 0xfc) === 0xb0;
+}
