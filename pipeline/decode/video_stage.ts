@@ -38,6 +38,8 @@ export class VideoStage implements Stage {
   #generation = -1;
   /** A packet stays in the ring until its pictures are out, so that an empty ring means an idle decoder. */
   #headIsSent = false;
+  /** Of the independent picture that the decoder began with. */
+  #startUs = NaN;
   #skipping = false;
   #stillSinceUs: number | null = null;
   #lastWasIndependent = false;
@@ -79,6 +81,8 @@ export class VideoStage implements Stage {
   #receive(decoder: Decoder): boolean {
     const frame = this.#decoded;
     const received = decoder.receive(frame);
+    // The leading pictures of an open group are wrong without the group before, but later ones may refer to them.
+    if (received === "frame" && frame.pts < this.#startUs) return true;
     if (received === "frame") {
       this.board.cells.decodedFrames++;
       const timeUs = this.#timer.time(frame.pts, decoder.framesPerSecond, frame.extraFields);
@@ -123,12 +127,17 @@ export class VideoStage implements Stage {
   #send(packet: QueuedPacket): void {
     if (this.#decoder?.name !== packet.codec) this.#closeDecoder();
     this.#decoder ??= openDecoder(packet.codec);
-    if (this.#phase === "empty" && !Number.isNaN(packet.timeUs)) this.#timer.expect(packet.timeUs);
+    if (this.#phase === "empty") this.#startAt(packet.timeUs);
     this.#phase = "decoding";
     this.#lastWasIndependent = packet.independent;
     if (!this.#decoder.send(this.#ringAddress + packet.offset, packet.sizeBytes, packet.timeUs)) {
       this.board.cells.videoDecodeErrors++;
     }
+  }
+
+  #startAt(timeUs: number): void {
+    this.#startUs = Math.round(timeUs);
+    if (!Number.isNaN(timeUs)) this.#timer.expect(timeUs);
   }
 
   #waitForPacket(): number {

@@ -2,7 +2,7 @@
 import { loadAlsa, Pcm } from "../../ffi/alsa.ts";
 import { SystemError } from "../../ffi/errors.ts";
 import { loadDecoders } from "../../ffi/ffmpeg/avcodec.ts";
-import { monotonicUs, tryRaiseThreadPriority } from "../../ffi/libc.ts";
+import { Descriptor, Errno, monotonicUs, tryRaiseThreadPriority } from "../../ffi/libc.ts";
 import { isPermissionError, missingGroup } from "../explain.ts";
 import type { Board } from "../threads/board.ts";
 import type { Reporter } from "../threads/messages.ts";
@@ -14,6 +14,16 @@ import { SoundFeed } from "./sound_feed.ts";
 const RETRY_US = 1_000_000;
 /** How often sound that nobody hears is thrown away, so that it does not hold up the source. */
 const DISCARD_INTERVAL_MS = 100;
+
+/** ALSA reports a card that may not be opened as one that does not exist, so ask the kernel. */
+function deniedCard(): unknown {
+  try {
+    const control = [...Deno.readDirSync("/dev/snd")].find(({ name }) => name.startsWith("controlC"));
+    if (control) Descriptor.open(`/dev/snd/${control.name}`, "read")[Symbol.dispose]();
+  } catch (error) {
+    return error;
+  }
+}
 
 export class AudioStage implements Stage {
   #feed: SoundFeed | null = null;
@@ -83,8 +93,9 @@ export class AudioStage implements Stage {
   }
 
   #loseCard(error: unknown): void {
-    if (isPermissionError(error)) throw missingGroup(error, "audio");
     if (!(error instanceof SystemError)) throw error;
+    const denial = error.errno === Errno.ENOENT ? deniedCard() : error;
+    if (isPermissionError(denial)) throw missingGroup(denial, "audio");
     this.#closeCard();
     this.#retryAtUs = monotonicUs() + RETRY_US;
     if (this.#warned) return;

@@ -77,7 +77,7 @@ export class RingFeeder implements ServiceSink {
   }
 
   #queue(kind: TrackKind, frame: CodedFrame, timeUs: number, endUs: number, jumped: boolean): void {
-    const verdict = kind === "video" ? this.#startGate.admit(frame, timeUs, jumped) : "decode";
+    const verdict = kind === "video" ? this.#startGate.admit(frame, jumped) : "decode";
     if (verdict === "drop") return;
     const packet = this.#packet;
     packet.codec = frame.codec;

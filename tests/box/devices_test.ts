@@ -80,7 +80,7 @@ test("a busy tuner, a busy display, no signal and missing permissions each give 
     chmod 0 /dev/dri/* /dev/dvb/*/* /dev/snd/*
     try unprivileged yagi 1
     try unprivileged yagi air/474000000.ts
-    try unprivileged yagi air/474000000.ts --display none --audio-device hw:0`,
+    try unprivileged yagi air/474000000.ts --display none --audio-device hw:0 --duration 2`,
   );
   const lines = stdout.trimEnd().split("\n");
   const expected = [

@@ -118,15 +118,15 @@ test("one picture a second is slow video, not a row of jumps", () => {
   assert.deepEqual(place(frames).map(({ timeMs }) => timeMs), [0, 1000, 2000, 3000, 4000]);
 });
 
-test("the start gate drops what comes before an independent picture, and that picture's leaders", () => {
+test("the start gate drops what comes before an independent picture", () => {
   const gate = new StartGate();
-  const admit = (timeUs, more, jumped = false) => gate.admit({ codec: "h264", ...more }, timeUs, jumped);
+  const admit = (more, jumped = false) => gate.admit({ codec: "h264", ...more }, jumped);
   assert.deepEqual(
-    [admit(0), admit(120, { independent: true }), admit(40), admit(240), admit(160, { afterLoss: true })],
-    ["drop", "restart", "drop", "decode", "decode"],
+    [admit(), admit({ independent: true }), admit(), admit({ afterLoss: true })],
+    ["drop", "restart", "decode", "decode"],
   );
-  assert.equal(admit(280, {}, true), "decode", "only the clock has jumped");
-  assert.equal(admit(320, { afterLoss: true }, true), "drop", "another programme");
-  assert.equal(admit(360, { independent: true }), "restart");
-  assert.equal(admit(400, { codec: "hevc" }), "drop");
+  assert.equal(admit({}, true), "decode", "only the clock has jumped");
+  assert.equal(admit({ afterLoss: true }, true), "drop", "another programme");
+  assert.equal(admit({ independent: true }), "restart");
+  assert.equal(admit({ codec: "hevc" }), "drop");
 });

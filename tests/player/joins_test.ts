@@ -57,13 +57,13 @@ test("parts with other codecs, PIDs, sizes, sound formats and clocks play throug
 test("size, shape, interlacing and channels change on the same PIDs and codecs", async () => {
   const { video, audio, size } = await playJoined([
     { video: H264, audio: "-c:a ac3 -ac 2" },
-    { size: "480x270", video: `${H264} ${INTERLACED}`, audio: "-c:a ac3 -ac 6", mux: "-output_ts_offset 2" },
-    { size: "480x270", video: `${H264} -aspect 4:3`, audio: "-c:a ac3 -ac 1", mux: "-output_ts_offset 4" },
+    { size: "512x288", video: `${H264} ${INTERLACED}`, audio: "-c:a ac3 -ac 6", mux: "-output_ts_offset 2" },
+    { size: "512x288", video: `${H264} -aspect 4:3`, audio: "-c:a ac3 -ac 1", mux: "-output_ts_offset 4" },
   ]);
   assert.ok(video.decoded >= 148, `${video.decoded} of 150 frames`);
   assert.ok(video.shown + video.dropped >= 194, `${video.shown} and ${video.dropped} of 200 pictures`);
   assert.ok(audio.seconds > 5.8, `${audio.seconds} of 6 s of sound`);
-  assert.equal(size, "360x270");
+  assert.equal(size, "384x288");
 });
 
 test("television, radio and silent video follow one another", async () => {

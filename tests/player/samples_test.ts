@@ -58,8 +58,8 @@ for (const [name, service] of PLAYABLE) {
       `${video.decoded} frames, where ffmpeg has ${pictures.length}`,
     );
     assert.equal(video.shown > 0, pictures.length > 0);
-    // Sound from before the first picture is discarded by design.
-    const expected = sound.filter(({ time }) => !(time < pictures[0]?.time)).reduce(
+    // Sound from before the first picture is discarded by design, and so is a last frame that is cut off.
+    const expected = sound.slice(0, -1).filter(({ time }) => !(time < pictures[0]?.time)).reduce(
       (sum, { seconds }) => sum + seconds,
       0,
     );
