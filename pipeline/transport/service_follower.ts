@@ -1,3 +1,4 @@
+import type { YagiError } from "../errors.ts";
 import { TICKS_PER_SECOND } from "./coded_frame.ts";
 import { type KnownService, Multiplex } from "./multiplex.ts";
 import { NULL_PID, type Packet, type PacketSink, PID_COUNT } from "./packets/packet.ts";
@@ -9,11 +10,12 @@ import { explainNoStart } from "./start_failure.ts";
 import { chooseTracks, type Tracks } from "./track_choice.ts";
 import type { TransportCounts } from "./transport_counts.ts";
 import { DATA_WAIT_TICKS, SILENCE_WAIT_TICKS } from "./waits.ts";
-import type { YagiError } from "../errors.ts";
 
 const REVIEW_INTERVAL_TICKS = TICKS_PER_SECOND / 10;
 /** Once playback has begun, the backlog need only outlast the waits that notice a join. */
 const BACKLOG_KEPT_TICKS = 3 * TICKS_PER_SECOND;
+/** At the end of the input a shorter silence must do to show a last part that has no tables. */
+const FINAL_SILENCE_TICKS = SILENCE_WAIT_TICKS / 3;
 /** The PIDs below this carry tables only. */
 const FIRST_STREAM_PID = 0x20;
 
@@ -54,7 +56,7 @@ export class ServiceFollower implements PacketSink {
   }
 
   end(): void {
-    if (this.#selection.service === undefined && this.#hasBecomeOtherStream(DATA_WAIT_TICKS / 4)) {
+    if (this.#selection.service === undefined && this.#hasBecomeOtherStream(FINAL_SILENCE_TICKS)) {
       this.#forgetMultiplex();
     }
     this.#review(true);

@@ -50,6 +50,7 @@ export class AudioFramer implements PesSink {
     const stamp: Stamp | undefined = this.#queue.takeStamp(this.#queue.length);
     if (stamp !== undefined) {
       this.#nextPtsTicks = stamp.ptsTicks;
+      this.#untimedFrames = 0;
       this.#missingBytes = -stamp.offset;
     }
     this.#missingBytes += this.#queue.length + lostBytes;
@@ -82,10 +83,6 @@ export class AudioFramer implements PesSink {
       const header: AudioHeader | null = readAudioHeader(bytes, position);
       if (this.#previous !== null && (header === null || !continuesStream(this.#previous, header))) {
         this.#previous = null;
-      }
-      if (header?.extendsPrevious && this.#previous !== null) {
-        // Substreams have begun in mid-stream, and this one's frame has gone without it.
-        this.#hasSubstreams = true;
       }
       const frameBytes: number = header === null || header.extendsPrevious
         ? 0

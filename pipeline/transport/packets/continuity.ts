@@ -39,10 +39,12 @@ export class Continuity {
 
 /** Two words tell coded data apart. Tables, which are mostly stuffing, start a unit and are read whole. */
 function fingerprintOf({ view, payloadStart, end, unitStart }: Packet): number {
-  let hash: number = view.getInt32(end - 4) ^ view.getInt32(Math.min(payloadStart, end - 8));
+  let hash: number = mix(view.getInt32(end - 4), view.getInt32(Math.min(payloadStart, end - 8)));
   if (!unitStart) return hash;
-  for (let at: number = payloadStart; at + 4 <= end; at += 4) {
-    hash = Math.imul(hash, 0x0100_0193) ^ view.getInt32(at);
-  }
+  for (let at: number = payloadStart; at + 4 <= end; at += 4) hash = mix(hash, view.getInt32(at));
   return hash;
+}
+
+function mix(hash: number, word: number): number {
+  return Math.imul(hash, 0x0100_0193) ^ word;
 }

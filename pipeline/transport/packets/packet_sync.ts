@@ -94,6 +94,10 @@ export class PacketSync {
       const found: Alignment | null = findAlignment(bytes, position, end, leastPackets);
       if (found === null) continue;
       this.#skip(found.offset - start);
+      // An M2TS file opens with its first packet's time stamp, which is no error.
+      if (this.packetBytes === 0 && found.packetBytes === 192 && this.counts.skippedBytes === 4) {
+        this.counts.skippedBytes = 0;
+      }
       this.#deliveredBytes = 0;
       this.packetBytes = found.packetBytes;
       this.#locked = true;

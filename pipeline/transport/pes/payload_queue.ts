@@ -45,6 +45,11 @@ export class PayloadQueue {
     return stamp;
   }
 
+  /** Whether a PES packet with a PTS has its payload start from `first` to `last`. */
+  hasStampWithin(first: number, last: number): boolean {
+    return this.#stamps.some(({ offset }) => offset >= first && offset <= last);
+  }
+
   /** Removes bytes from the front. All offsets move down by as much. */
   discard(byteCount: number): void {
     if (byteCount === 0) return;

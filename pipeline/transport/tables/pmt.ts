@@ -5,9 +5,9 @@ import { formatOf, SUBTITLING_DESCRIPTOR, TELETEXT_DESCRIPTOR } from "./stream_t
 import type { Table } from "./table_collector.ts";
 
 export const PMT_TABLE_ID = 0x02;
-/** Streams beyond this many in one PMT are left out. A section of legal length holds at most 201. */
-const MAX_STREAMS = 256;
 const LANGUAGE_DESCRIPTOR = 0x0a;
+/** The descriptors that open with a language code. */
+const LANGUAGE_TAGS: readonly number[] = [LANGUAGE_DESCRIPTOR, SUBTITLING_DESCRIPTOR, TELETEXT_DESCRIPTOR];
 const EXTENSION_DESCRIPTOR = 0x7f;
 const SUPPLEMENTARY_AUDIO_EXTENSION = 0x06;
 /** Codes that French and British broadcasters give to audio description. */
@@ -37,24 +37,35 @@ export function parsePmt(table: Table): DeclaredStream[] {
     });
     at = end;
   }
-  return streams.slice(0, MAX_STREAMS);
+  return streams;
 }
 
 function languageIn(descriptors: readonly Descriptor[]): string | null {
-  for (const tag of [LANGUAGE_DESCRIPTOR, SUBTITLING_DESCRIPTOR, TELETEXT_DESCRIPTOR]) {
-    const code: string = String.fromCharCode(...findDescriptor(descriptors, tag)?.subarray(0, 3) ?? []);
+  const supplementary: Uint8Array | undefined = supplementaryAudioIn(descriptors);
+  // Its language_code_present flag overrides the ISO 639 descriptor.
+  const override: Uint8Array | undefined = supplementary !== undefined && (supplementary[1] & 1) === 1
+    ? supplementary.subarray(2)
+    : undefined;
+  for (const body of [override, ...LANGUAGE_TAGS.map((tag) => findDescriptor(descriptors, tag))]) {
+    const code: string = String.fromCharCode(...body?.subarray(0, 3) ?? []);
     if (/^[a-z]{3}$/i.test(code)) return code.toLowerCase();
   }
   return null;
 }
 
 function isSupplementary(descriptors: readonly Descriptor[], language: string | null): boolean {
-  for (const { tag, body } of descriptors) {
-    if (tag !== EXTENSION_DESCRIPTOR || body[0] !== SUPPLEMENTARY_AUDIO_EXTENSION) continue;
-    const editorialClassification: number = body[1] >> 2 & 0x1f;
+  const supplementary: Uint8Array | undefined = supplementaryAudioIn(descriptors);
+  if (supplementary !== undefined) {
+    const editorialClassification: number = supplementary[1] >> 2 & 0x1f;
     return editorialClassification !== 0;
   }
   // audio_type 2 is for the hard of hearing, 3 for the visually impaired.
   const audioType: number = findDescriptor(descriptors, LANGUAGE_DESCRIPTOR)?.[3] ?? 0;
   return audioType === 2 || audioType === 3 || DESCRIPTION_LANGUAGES.includes(language ?? "");
+}
+
+function supplementaryAudioIn(descriptors: readonly Descriptor[]): Uint8Array | undefined {
+  return descriptors.find(({ tag, body }) =>
+    tag === EXTENSION_DESCRIPTOR && body[0] === SUPPLEMENTARY_AUDIO_EXTENSION
+  )?.body;
 }

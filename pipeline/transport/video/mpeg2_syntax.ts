@@ -38,7 +38,7 @@ export class Mpeg2Syntax implements VideoSyntax {
     if (code === PICTURE_START) {
       this.#announced = { temporalReference: uint16At(bytes, start + 1) >> 6, structure: FRAME_PICTURE };
       this.isEntryPoint = (bytes[start + 2] >> 3 & 7) === I_PICTURE;
-      return "header";
+      return "picture-header";
     }
     if (code <= LAST_SLICE_START) return this.#classifySlice(code);
     if (code === SEQUENCE_HEADER || code === GROUP_START) {

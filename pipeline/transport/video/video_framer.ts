@@ -44,6 +44,8 @@ export class VideoFramer implements PesSink {
   /** The start code of the first header since the last slice: where the next frame would begin. */
   #boundary: number = NONE;
   #boundaryIsDelimiter: boolean = false;
+  /** The start code whose PES packet has the timestamps of the picture that is beginning. */
+  #timedUnit: number = 0;
   /** The first and the latest gap that no frame has reported. */
   #firstLoss: number = 0;
   #lastLoss: number = 0;
@@ -134,7 +136,7 @@ export class VideoFramer implements PesSink {
         return;
       }
       this.#scanned = at + START_CODE_BYTES;
-      this.#finishHeader(at);
+      this.#finishHeader(this.#unitStart(at));
       this.#onUnit(this.#syntax.classify(queue.bytes, this.#scanned, queue.length), at);
     }
   }
@@ -147,9 +149,15 @@ export class VideoFramer implements PesSink {
 
   #onUnit(role: UnitRole, at: number): void {
     if (role === "other") return;
+    // A picture's headers may have a PES packet of their own. One that starts in the middle of them has
+    // the PTS of the next picture.
+    if (
+      this.#boundary === NONE || role === "picture-header" ||
+      this.#queue.hasStampWithin(this.#unitStart(at), at)
+    ) this.#timedUnit = at;
     if (role === "frame") return this.#begin(at);
-    if (role === "delimiter" || role === "header") {
-      if (role === "header") this.#header = at;
+    if (role === "delimiter" || role === "header" || role === "picture-header") {
+      if (role !== "delimiter") this.#header = at;
       if (this.#boundary !== NONE) return;
       this.#boundary = at;
       this.#boundaryIsDelimiter = role === "delimiter";
@@ -157,11 +165,10 @@ export class VideoFramer implements PesSink {
     }
     if (this.#open === null || (role === "stray-slice" && this.#firstLoss !== NONE)) {
       // The start of this picture was lost, and its slices would spoil the one before.
-      this.#queue.takeStamp(at);
       this.#close(this.#boundary === NONE ? at : this.#unitStart(this.#boundary));
       this.#firstLoss = this.#lastLoss = 0;
     } else if (role === "second-field") {
-      this.#queue.takeStamp(at);
+      this.#queue.takeStamp(this.#timedUnit);
       this.#open.inSecondField = true;
     } else if (!this.#open.inSecondField) this.#open.independent &&= this.#syntax.isEntryPoint;
     this.#boundary = NONE;
@@ -172,7 +179,7 @@ export class VideoFramer implements PesSink {
     const { parameterSets, isEntryPoint } = this.#syntax;
     const first: number = this.#boundary === NONE ? slice : this.#boundary;
     const start: number = this.#unitStart(first);
-    const stamp: Stamp | undefined = this.#queue.takeStamp(slice);
+    const stamp: Stamp | undefined = this.#queue.takeStamp(this.#timedUnit);
     const hasOwnSets: boolean = parameterSets.takeFresh();
     const independent: boolean = isEntryPoint && (hasOwnSets || parameterSets.complete);
     let insert: OpenFrame["insert"] = null;
@@ -203,7 +210,7 @@ export class VideoFramer implements PesSink {
     const bytes: Uint8Array = this.#queue.bytes.subarray(0, end);
     this.onFrame({
       codec: this.#codec,
-      bytes: insert === null
+      bytes: insert === null || !independent
         ? bytes
         : joinBytes([bytes.subarray(0, insert.offset), insert.bytes, bytes.subarray(insert.offset)]),
       ptsTicks: stamp?.ptsTicks ?? NaN,

@@ -6,6 +6,8 @@ export type UnitRole =
   | "delimiter"
   /** Belongs to the picture that follows it. */
   | "header"
+  /** A header that a PTS refers to even when other headers come before it. */
+  | "picture-header"
   /** The first slice of a frame. */
   | "frame"
   /** The first slice of a frame's second field. */
@@ -29,7 +31,7 @@ export interface VideoSyntax {
   readonly isEntryPoint: boolean;
   /** Called once for each unit, in order, as soon as its first bytes are there. */
   classify(bytes: Uint8Array, start: number, end: number): UnitRole;
-  /** Called for each "header" once it is whole. */
+  /** Called for each header once it is whole. */
   readHeader(bytes: Uint8Array, start: number, end: number): void;
   /** Forgets the picture in progress, and keeps the parameter sets. */
   reset(): void;
