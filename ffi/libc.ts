@@ -19,7 +19,7 @@ const SYMBOLS = {
   mmap: { parameters: ["pointer", "usize", "i32", "i32", "i32", "i64"], result: "pointer" },
   munmap: { parameters: ["pointer", "usize"], result: "i32" }, // void *addr, size_t length
   setpriority: { parameters: ["i32", "u32", "i32"], result: "i32" }, // int which, id_t who, int prio
-  malloc_trim: { parameters: ["usize"], result: "i32" }, // size_t pad
+
   harmlessFunction: { name: "getpagesize", type: "pointer" },
 } as const;
 
@@ -172,11 +172,6 @@ export class Mapping implements Disposable {
 /** Puts the calling thread ahead of decoding, where the user may do that. */
 export function tryRaiseThreadPriority(): void {
   libc().setpriority(C.PRIO_PROCESS, 0, -10);
-}
-
-/** Hands freed heap back to the kernel; glibc otherwise keeps it in one arena for each thread. */
-export function releaseFreedMemory(): void {
-  libc().malloc_trim(0n);
 }
 
 /**

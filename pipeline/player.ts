@@ -1,4 +1,4 @@
-import { monotonicUs, releaseFreedMemory } from "../ffi/libc.ts";
+import { monotonicUs } from "../ffi/libc.ts";
 import { YagiError } from "./errors.ts";
 import { latestUs, startTimeUs, thresholdReached } from "./playback/buffering.ts";
 import { type PlaybackEvent, type PlaybackState, StateMachine } from "./playback/state_machine.ts";
@@ -136,7 +136,6 @@ export class Player implements AsyncDisposable {
       await this.#dispatch({ type: "detach" });
       await this.#threads.quit();
       for (const request of this.#screenshots.splice(0)) request.resolve(null);
-      releaseFreedMemory();
     }).then(() => this.#watching);
   }
 

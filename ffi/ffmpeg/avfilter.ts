@@ -23,7 +23,7 @@ const SYMBOLS = {
 
 const avfilter = lazy(() => openFfmpegLibrary("avfilter", SYMBOLS));
 
-/** One video filter between a source and a sink, for frames of one size and format. */
+/** One video filter between a source and a sink, for frames of one size, shape and format. */
 export class VideoFilter implements Disposable {
   readonly #graph: Deno.PointerValue;
   readonly #reference: BigUint64Array<ArrayBuffer>;
@@ -32,17 +32,21 @@ export class VideoFilter implements Disposable {
   readonly #width: number;
   readonly #height: number;
   readonly #format: number;
+  readonly #pixelAspect: number;
 
   /** Frames go in with their `pts` in microseconds, and come out in the filter's own time base. */
   constructor(name: string, options: string, like: FrameView) {
     this.#width = like.width;
     this.#height = like.height;
     this.#format = like.format;
+    this.#pixelAspect = like.pixelAspect;
     this.#graph = avfilter().avfilter_graph_alloc();
     if (!this.#graph) throw new Error("Cannot allocate a filter graph");
     this.#reference = referenceTo(this.#graph);
     try {
-      const shape = `video_size=${like.width}x${like.height}:pix_fmt=${like.format}:time_base=1/1000000`;
+      // FFmpeg 7 stamps every frame with the source's pixel aspect.
+      const shape =
+        `video_size=${like.width}x${like.height}:pix_fmt=${like.format}:pixel_aspect=${like.pixelAspect}:time_base=1/1000000`;
       this.#source = this.#add("buffer", shape);
       const filter = this.#add(name, options);
       this.#sink = this.#add("buffersink", null);
@@ -70,7 +74,8 @@ export class VideoFilter implements Disposable {
   }
 
   accepts(frame: FrameView): boolean {
-    return frame.width === this.#width && frame.height === this.#height && frame.format === this.#format;
+    return frame.width === this.#width && frame.height === this.#height && frame.format === this.#format &&
+      frame.pixelAspect === this.#pixelAspect;
   }
 
   /** Takes the picture and leaves `frame` empty. */

@@ -53,12 +53,17 @@ export class FrameView {
     return this.struct.i32(this.#at.repeat_pict);
   }
 
-  /** Width over height of the picture as it should appear. */
-  get displayAspect(): number {
+  /** Width over height of one pixel. */
+  get pixelAspect(): number {
     const { num, den } = this.#layout.AVRational;
     const at = this.#at.sample_aspect_ratio;
-    const pixelAspect = this.struct.i32(at + num) / this.struct.i32(at + den);
-    return (pixelAspect > 0 && pixelAspect < Infinity ? pixelAspect : 1) * this.width / this.height;
+    const aspect = this.struct.i32(at + num) / this.struct.i32(at + den);
+    return aspect > 0 && aspect < Infinity ? aspect : 1;
+  }
+
+  /** Width over height of the picture as it should appear. */
+  get displayAspect(): number {
+    return this.pixelAspect * this.width / this.height;
   }
 
   get fullRange(): boolean {

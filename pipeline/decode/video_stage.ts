@@ -2,6 +2,7 @@
 import { Decoder, loadDecoders } from "../../ffi/ffmpeg/avcodec.ts";
 import { coreCount } from "../../ffi/ffmpeg/avutil.ts";
 import { Frame } from "../../ffi/ffmpeg/frame.ts";
+import { releaseFreedMemory } from "../../ffi/heap.ts";
 import { monotonicUs } from "../../ffi/libc.ts";
 import { addressOfBytes } from "../../ffi/memory.ts";
 import type { Board } from "../threads/board.ts";
@@ -154,8 +155,10 @@ export class VideoStage implements Stage {
   }
 
   #closeDecoder(): void {
-    this.#decoder?.[Symbol.dispose]();
+    if (!this.#decoder) return;
+    this.#decoder[Symbol.dispose]();
     this.#decoder = null;
+    releaseFreedMemory();
   }
 
   [Symbol.dispose](): void {

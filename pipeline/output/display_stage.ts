@@ -1,6 +1,7 @@
 // The display thread: shows each picture at the vertical blank that it belongs to.
 import { Frame, FrameView } from "../../ffi/ffmpeg/frame.ts";
 import { monotonicUs, tryRaiseThreadPriority } from "../../ffi/libc.ts";
+import { explain } from "../explain.ts";
 import { blankAfterUs, FramePacer } from "../playback/frame_pacer.ts";
 import type { Board } from "../threads/board.ts";
 import type { OutputSettings, Reporter } from "../threads/messages.ts";
@@ -27,6 +28,7 @@ export class DisplayStage implements Stage {
   #flipPending = false;
   #pendingBlankUs = NaN;
   #generation = -1;
+  #failedGeneration = -1;
   #clockEpoch = -1;
   /** The first picture after a clear is shown at once, and stands until playback starts. */
   #awaitingFirst = true;
@@ -44,8 +46,22 @@ export class DisplayStage implements Stage {
   }
 
   step(): number {
-    const { cells, clock } = this.board;
     this.#catchUpWithMainThread();
+    if (this.#failedGeneration === this.#generation) return UNTIL_RUNG;
+    try {
+      return this.#advance();
+    } catch (error) {
+      // Only this programme fails: the display may be back for the next.
+      this.#closeScreen();
+      this.#failedGeneration = this.#generation;
+      const { code, message } = explain(error);
+      this.report({ type: "failure", code, message, generation: this.#generation });
+      return UNTIL_RUNG;
+    }
+  }
+
+  #advance(): number {
+    const { cells, clock } = this.board;
     if (Number.isNaN(this.#nextUs)) this.#takeNext();
     const hasNext = !Number.isNaN(this.#nextUs);
     const running = clock.speed !== 0 && !Number.isNaN(cells.clockOffsetUs);
@@ -60,7 +76,7 @@ export class DisplayStage implements Stage {
 
   #catchUpWithMainThread(): void {
     const { cells } = this.board;
-    if (this.#screenshotsTaken < cells.screenshotsWanted) {
+    while (this.#screenshotsTaken < cells.screenshotsWanted) {
       this.#screenshotsTaken++;
       this.report({ type: "screenshot", png: this.#shown.width ? screenshotOf(this.#shown) : null });
     }
@@ -92,7 +108,7 @@ export class DisplayStage implements Stage {
 
   #takeNext(): void {
     const { pictures } = this.board;
-    while (Number.isNaN(this.#nextUs) && pictures.hasItem()) {
+    while (Number.isNaN(this.#nextUs) && pictures.hasItem() && pictures.headGeneration <= this.#generation) {
       const address = pictures.headFrameAddress;
       if (!this.#queuedFrames.has(address)) this.#queuedFrames.set(address, new FrameView(address));
       this.#next.takeFrom(this.#queuedFrames.get(address)!);

@@ -1,5 +1,6 @@
 // Keeps one open sound card supplied, and the clock in step with it.
 import { RAN_DRY } from "../../ffi/alsa.ts";
+import { Errno, systemError } from "../../ffi/libc.ts";
 import { addressOfBytes } from "../../ffi/memory.ts";
 import { AudioDecoder } from "../decode/audio_decoder.ts";
 import { PcmTrack } from "../playback/pcm_track.ts";
@@ -10,6 +11,8 @@ import type { SoundCard } from "./sound_card.ts";
 /** With this share of its buffer left and no sound to give it, the card gets silence, so that it keeps time. */
 const LOW_SHARE = 0.25;
 const SHORTEST_SLEEP_MS = 2;
+/** A card that plays nothing for this long, and reports no error, would hold the picture still for ever. */
+const STALL_US = 700_000;
 
 export class SoundFeed implements Disposable {
   readonly #decoder: AudioDecoder;
@@ -18,6 +21,8 @@ export class SoundFeed implements Disposable {
   readonly #ringAddress: number;
   #running = false;
   #starving = true;
+  #heardUs = NaN;
+  #lastMovedUs = NaN;
 
   /** Takes ownership of `card`. */
   constructor(
@@ -56,8 +61,9 @@ export class SoundFeed implements Disposable {
     const queuedUs = card.bufferUs - roomUs;
 
     if (this.#running) {
-      clock.follow(track.cursorUs - card.delayFrames * this.#frameUs, this.nowUs());
+      this.#follow(track.cursorUs - card.delayFrames * this.#frameUs);
     } else {
+      this.#heardUs = NaN;
       // Decode first: the card starts with the write, so the cursor must be set just before that.
       track.seek(clock.timeAtUs(this.nowUs()));
       this.#decodeUntil(track.cursorUs + roomUs);
@@ -73,6 +79,16 @@ export class SoundFeed implements Disposable {
     const filledUs = queuedUs + written * this.#frameUs;
     const wakeLevelUs = card.bufferUs * (filledUs > card.bufferUs * 0.75 ? 0.6 : LOW_SHARE);
     return Math.max(SHORTEST_SLEEP_MS, (filledUs - wakeLevelUs) / 1000);
+  }
+
+  #follow(heardUs: number): void {
+    const nowUs = this.nowUs();
+    if (!(Math.abs(heardUs - this.#heardUs) < this.#frameUs)) this.#lastMovedUs = nowUs;
+    else if (nowUs - this.#lastMovedUs > STALL_US) {
+      throw systemError("play on the sound device", Errno.ETIMEDOUT);
+    }
+    this.#heardUs = heardUs;
+    this.board.clock.follow(heardUs, nowUs);
   }
 
   #recover(): number {

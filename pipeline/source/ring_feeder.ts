@@ -30,6 +30,7 @@ export class RingFeeder implements ServiceSink {
     this.#startGate.close();
     Object.assign(this.board.cells, { videoEndUs: NaN, audioEndUs: NaN, ringFull: 0, sourceEnded: 0 });
     this.#publishTracks();
+    this.board.fence();
     this.board.cells.ingestGeneration = generation;
   }
 

@@ -102,6 +102,7 @@ export class Board {
   readonly videoPackets: PacketRing;
   readonly audioPackets: PacketRing;
   readonly pictures: PictureQueue;
+  readonly #counts: Int32Array<SharedArrayBuffer>;
 
   static create(): Board {
     const board = new Board({
@@ -117,7 +118,7 @@ export class Board {
   }
 
   constructor(readonly memory: BoardMemory) {
-    const counts = new Int32Array(memory.bells);
+    const counts = this.#counts = new Int32Array(memory.bells);
     const [main, ingest, video, display, audio] = THREADS.map((_, index) => new Bell(counts, index));
     this.bells = { main, ingest, video, display, audio };
     this.cells = cellsIn(memory.cells);
@@ -130,6 +131,11 @@ export class Board {
 
   get state(): PlaybackState {
     return STATES[this.cells.stateIndex];
+  }
+
+  /** Keeps this thread's use of the cells before the call ahead of its use after, which arm64 does not otherwise do. */
+  fence(): void {
+    Atomics.add(this.#counts, 0, 0);
   }
 
   /** Has the main thread look at the buffers, if it is waiting for them to fill or to empty. */

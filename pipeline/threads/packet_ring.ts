@@ -102,12 +102,13 @@ export class PacketRing {
     return sizeBytes < oldest ? 0 : -1;
   }
 
-  /** The oldest packet of `generation`, in an object that is reused. Older ones are dropped. */
+  /** The oldest packet of `generation`, in an object that is reused. Older ones are dropped, and newer ones wait. */
   peek(generation: number): QueuedPacket | null {
     const slots = this.#slots;
     while (slots.hasItem()) {
       const slot = slots.readSlot;
-      if (slots.field(slot, GENERATION) !== generation) {
+      if (slots.field(slot, GENERATION) > generation) return null;
+      if (slots.field(slot, GENERATION) < generation) {
         slots.pop();
         continue;
       }

@@ -1,4 +1,5 @@
 // The workers of one player, as the state machine sees them.
+import { discardContent, keepPicturesOutOfHeap, releaseFreedMemory } from "../../ffi/heap.ts";
 import { Descriptor, monotonicUs, signalEvent } from "../../ffi/libc.ts";
 import { type BufferLevels, startTimeUs } from "../playback/buffering.ts";
 import { blankAfterUs } from "../playback/frame_pacer.ts";
@@ -20,6 +21,7 @@ export class StageThreads implements PlaybackDevice {
   readonly #threads: StageThread[];
 
   constructor(outputs: OutputSettings, onReport: Reporter) {
+    keepPicturesOutOfHeap();
     const setup = { memory: this.board.memory, outputs, wakeFd: this.#wake.fd };
     this.#threads = STAGES.map((stage) => spawnStage({ ...setup, stage }, onReport));
   }
@@ -93,8 +95,14 @@ export class StageThreads implements PlaybackDevice {
   }
 
   get sourceEnded(): boolean {
-    const { cells } = this.board;
-    return cells.ingestGeneration === cells.generation && cells.sourceEnded === 1;
+    return this.#ingestIsCurrent() && this.board.cells.sourceEnded === 1;
+  }
+
+  /** Whether ingest's cells describe what is being played now. */
+  #ingestIsCurrent(): boolean {
+    const current = this.board.cells.ingestGeneration === this.board.cells.generation;
+    this.board.fence();
+    return current;
   }
 
   /** Whether every picture that was read has left the queues. */
@@ -105,7 +113,7 @@ export class StageThreads implements PlaybackDevice {
 
   levels(): BufferLevels {
     const { cells, videoPackets, audioPackets, pictures } = this.board;
-    const current = cells.ingestGeneration === cells.generation;
+    const current = this.#ingestIsCurrent();
     const exhausted = current && (cells.sourceEnded === 1 || cells.ringFull === 1);
     // In the order of the flow, so that a picture on the move is not missed.
     const [videoWaiting, queued] = [videoPackets.length, pictures.length];
@@ -138,5 +146,9 @@ export class StageThreads implements PlaybackDevice {
     this.release("detached");
     await Promise.all(this.#threads.map(({ exited }) => exited));
     this.#wake[Symbol.dispose]();
+    // The garbage collector does not count shared memory, and so is in no hurry to free it.
+    discardContent(this.board.videoPackets.bytes);
+    discardContent(this.board.audioPackets.bytes);
+    releaseFreedMemory();
   }
 }

@@ -57,8 +57,8 @@ test("a YUV plane that scales is tried first, and RGB scaled in software last", 
     { type: "cursor", fourccs: fourccs("bgr0") },
     { type: "overlay", fourccs: fourccs("nv12") },
     { type: "primary", fourccs: fourccs("bgr0") },
-  ];
-  const tried = [...arrangementsFor({ width: 720, height: 576, displayAspect: 4 / 3 }, HD, planes)];
+  ].map((plane) => ({ ...plane, properties: new Map() }));
+  const tried = [...arrangementsFor({ width: 720, height: 576, displayAspect: 4 / 3 }, HD, planes, true)];
   assert.deepEqual(
     tried.map(({ plane, format, inBuffer, backdrop }) => [plane.type, format, inBuffer.width, backdrop]),
     [
@@ -68,4 +68,13 @@ test("a YUV plane that scales is tried first, and RGB scaled in software last", 
       ["primary", "bgr0", 1440, false],
     ],
   );
+
+  planes[2].properties.set("zpos", { value: 1n });
+  const [under, ...rest] = arrangementsFor(
+    { width: 720, height: 576, displayAspect: 4 / 3 },
+    HD,
+    planes,
+    false,
+  );
+  assert.deepEqual([under.plane.type, under.backdrop, rest.length], ["overlay", false, 1]);
 });

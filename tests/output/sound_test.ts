@@ -1,5 +1,8 @@
 import { AudioDecoder } from "../../pipeline/decode/audio_decoder.ts";
 import { addressOfBytes } from "../../ffi/memory.ts";
+import { SimulatedSoundCard } from "../../pipeline/output/sound_card.ts";
+import { SoundFeed } from "../../pipeline/output/sound_feed.ts";
+import { Board } from "../../pipeline/threads/board.ts";
 import { makeClip } from "../support/clips.ts";
 import { ffmpeg, scratchFolder, yagi } from "../support/programs.ts";
 import { assert, test } from "../support/test.ts";
@@ -48,4 +51,19 @@ test("without its sound card a programme plays on, with one warning", async () =
   assert.equal(code, 0);
   assert.equal(stderr.match(/Cannot open the sound device "absent"/g).length, 1);
   assert.equal(JSON.parse(stdout).video.decoded, 60);
+});
+
+test("a card that stalls without an error is given up", () => {
+  const board = Board.create();
+  let nowUs = 0;
+  let cardUs = 0;
+  board.clock.set(0, 0, 1);
+  using feed = new SoundFeed(new SimulatedSoundCard(() => cardUs), board, () => nowUs);
+  const feedFor = (seconds, cardSpeed) => {
+    for (let step = 0; step < seconds * 20; step++, nowUs += 50_000, cardUs += 50_000 * cardSpeed) {
+      feed.feed();
+    }
+  };
+  feedFor(2, 1);
+  assert.throws(() => feedFor(1, 0), /timed out/);
 });

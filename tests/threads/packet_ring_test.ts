@@ -52,5 +52,6 @@ test("packets from before a clear are dropped", () => {
   for (const generation of [1, 1, 2]) {
     writer.tryPush({ ...blankPacket(), generation, timeUs: generation }, new Uint8Array(1));
   }
+  assert.deepEqual([reader.peek(0), reader.length], [null, 3], "newer ones wait");
   assert.deepEqual([reader.peek(2).timeUs, reader.length], [2, 1]);
 });

@@ -100,11 +100,20 @@ export const WANTED: WantedLibrary[] = [
   },
   {
     name: "c",
-    headers: ["errno.h", "fcntl.h", "poll.h", "time.h", "sys/eventfd.h", "sys/mman.h", "sys/resource.h"],
+    headers: [
+      "errno.h",
+      "fcntl.h",
+      "malloc.h",
+      "poll.h",
+      "time.h",
+      "sys/eventfd.h",
+      "sys/mman.h",
+      "sys/resource.h",
+    ],
     major: "6",
     structs: { "struct pollfd": "fd:4 events:2 revents:2", "struct timespec": "tv_sec:8 tv_nsec:8" },
     constants: `O_RDONLY O_RDWR O_NONBLOCK O_CLOEXEC EFD_NONBLOCK EFD_CLOEXEC POLLIN CLOCK_MONOTONIC PROT_READ
-      PROT_WRITE MAP_SHARED PRIO_PROCESS EPERM ENOENT EINTR EAGAIN EACCES EBUSY ENODEV EISDIR EINVAL EPIPE
+      PROT_WRITE MAP_SHARED PRIO_PROCESS MADV_DONTNEED M_MMAP_THRESHOLD M_TRIM_THRESHOLD EPERM ENOENT EINTR EAGAIN EACCES EBUSY ENODEV EISDIR EINVAL EPIPE
       EOVERFLOW ESTRPIPE ETIMEDOUT`,
   },
 ];

@@ -25,6 +25,7 @@ export function* arrangementsFor(
   picture: Size & { displayAspect: number },
   screen: Size,
   planes: Plane[],
+  allowSoftwareScaling: boolean,
 ): Generator<Arrangement> {
   const fitted = fitToScreen(picture.displayAspect, screen);
   const native = whole({ width: even(picture.width), height: even(picture.height) });
@@ -34,11 +35,16 @@ export function* arrangementsFor(
   // The primary plane first, which leaves the overlays free and needs no backdrop.
   const usable = ["primary", "overlay"].flatMap((type) => planes.filter((plane) => plane.type === type));
 
+  const zposOf = (plane?: Plane): bigint => plane?.properties.get("zpos")?.value ?? 0n;
+  // Amlogic's and Allwinner's video planes do, and a backdrop would hide them.
+  const liesUnderPrimary = (plane: Plane): boolean =>
+    zposOf(plane) < zposOf(planes.find(({ type }) => type === "primary"));
+
   // Scaling costs the processor more than converting to RGB does.
-  for (const placement of [planeScales, softwareScales]) {
+  for (const placement of allowSoftwareScaling ? [planeScales, softwareScales] : [planeScales]) {
     for (const format of ["yuv420p", "nv12", "bgr0"] as const) {
       for (const plane of usable.filter(({ fourccs }) => fourccs.includes(SCANOUT_FORMATS[format].fourcc))) {
-        yield { plane, format, ...placement, backdrop: plane.type !== "primary" };
+        yield { plane, format, ...placement, backdrop: plane.type !== "primary" && !liesUnderPrimary(plane) };
       }
     }
   }
@@ -55,5 +61,8 @@ export function describeArrangement(
     : resized(buffer, onScreen)
     ? ", scaled by the plane"
     : "";
-  return `${picture.width}x${picture.height} as ${format} on the ${plane.type} plane${scaling}`;
+  const colours = format === "bgr0" || plane.properties.has("COLOR_ENCODING")
+    ? ""
+    : ", with the driver's own colour matrix";
+  return `${picture.width}x${picture.height} as ${format} on the ${plane.type} plane${scaling}${colours}`;
 }

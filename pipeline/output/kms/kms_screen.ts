@@ -14,6 +14,9 @@ import { findOutput, type Output } from "./find_output.ts";
 import { restoreOutput } from "./restore.ts";
 import { placeBuffer, Scanout } from "./scanout.ts";
 
+/** No box scales to 4K in software in real time, so a smaller mode is better. */
+const MOST_SOFTWARE_SCALED_LINES = 1200;
+
 /** A mode, with what is needed to set it. */
 class ModeSetting implements Disposable {
   readonly blob: ModeBlob;
@@ -109,12 +112,15 @@ export class KmsScreen implements Screen {
   #replan(shape: PictureShape, picturesPerSecond: number): void {
     const { connector, crtc, card } = this.#output;
     if (this.#setting) {
-      if (this.#tryToArrange(this.#setting, shape)) return;
+      if (this.#tryToArrange(this.#setting, shape, true)) return;
     } else {
+      const hasSmallMode = connector.modes.some(({ height }) => height <= MOST_SOFTWARE_SCALED_LINES);
       for (const mode of rankModes(connector.modes, crtc.mode, picturesPerSecond)) {
         using owned = new DisposableStack();
         const setting = owned.use(new ModeSetting(this.#output, mode));
-        if (!this.#tryToArrange(setting, shape)) continue;
+        if (!this.#tryToArrange(setting, shape, mode.height <= MOST_SOFTWARE_SCALED_LINES || !hasSmallMode)) {
+          continue;
+        }
         this.#setting = setting;
         owned.move();
         return;
@@ -127,10 +133,10 @@ export class KmsScreen implements Screen {
     );
   }
 
-  #tryToArrange(setting: ModeSetting, shape: PictureShape): boolean {
+  #tryToArrange(setting: ModeSetting, shape: PictureShape, allowSoftwareScaling: boolean): boolean {
     const { card, planes } = this.#output;
     const { width, height, refreshHz } = setting.mode;
-    for (const arrangement of arrangementsFor(shape, setting.mode, planes)) {
+    for (const arrangement of arrangementsFor(shape, setting.mode, planes, allowSoftwareScaling)) {
       if (!this.#passesTest(setting, arrangement, shape)) continue;
       this.#plan = { arrangement, shape };
       const mode = `${width}x${height} at ${Number(refreshHz.toFixed(2))} Hz`;
