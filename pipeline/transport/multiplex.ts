@@ -6,6 +6,7 @@ import { StreamClock } from "./stream_clock.ts";
 import type { DeclaredStream } from "./tables/pmt.ts";
 import { type ListedService, ServiceTables, type TablesListener } from "./tables/service_tables.ts";
 import { isPrivateStreamType, type StreamFormat } from "./tables/stream_types.ts";
+import type { CharacterSet } from "./text.ts";
 import type { TransportCounts } from "./transport_counts.ts";
 
 const PLAYABLE_CODECS: ReadonlySet<string> = new Set([...VIDEO_CODECS, ...AUDIO_CODECS]);
@@ -40,8 +41,8 @@ export class Multiplex implements TablesListener {
   /** Goes up whenever the services may have changed. */
   revision: number = 0;
 
-  constructor(counts: TransportCounts) {
-    this.tables = new ServiceTables(counts, this);
+  constructor(counts: TransportCounts, characterSet?: CharacterSet) {
+    this.tables = new ServiceTables(counts, this, characterSet);
   }
 
   push(packet: Packet): void {

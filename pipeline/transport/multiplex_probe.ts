@@ -3,8 +3,14 @@ import { PacketReader } from "./packets/packet_reader.ts";
 import type { Service } from "./service.ts";
 import type { DeclaredStream } from "./tables/pmt.ts";
 import { PRIVATE_PES_STREAM_TYPE } from "./tables/stream_types.ts";
+import type { CharacterSet } from "./text.ts";
 import { newTransportCounts, type TransportCounts } from "./transport_counts.ts";
 import { SDT_WAIT_TICKS } from "./waits.ts";
+
+export interface ProbeOptions {
+  /** As in `ServiceSelection`. */
+  characterSet?: CharacterSet;
+}
 
 export interface ProbeResult {
   /** 188, 192 or 204. */
@@ -17,10 +23,14 @@ export interface ProbeResult {
 /** Lists the services of a transport stream and counts its errors. */
 export class MultiplexProbe {
   readonly #counts: TransportCounts = newTransportCounts();
-  readonly #multiplex: Multiplex = new Multiplex(this.#counts);
+  readonly #multiplex: Multiplex;
   readonly #packets: PacketReader = new PacketReader(this.#counts, {
     onPacket: (packet) => this.#multiplex.push(packet),
   });
+
+  constructor({ characterSet }: ProbeOptions = {}) {
+    this.#multiplex = new Multiplex(this.#counts, characterSet);
+  }
 
   /** @throws {YagiError} "not-transport-stream" */
   push(bytes: Uint8Array): void {

@@ -1,3 +1,5 @@
+import type { CharacterSet } from "./text.ts";
+
 /** One PID of a service. */
 export interface ElementaryStream {
   pid: number;
@@ -29,4 +31,6 @@ export interface ServiceSelection {
   videoPid?: number;
   /** A hint from a channel list, used when there are no tables. */
   audioPid?: number;
+  /** Overrides the set that the broadcaster names for its text, unless that is plainly Unicode. */
+  characterSet?: CharacterSet;
 }

@@ -38,7 +38,7 @@ export class ServiceFollower implements PacketSink {
 
   constructor(selection: ServiceSelection, counts: TransportCounts, sink: ServiceSink) {
     this.#selection = { ...selection };
-    this.#multiplex = new Multiplex(counts);
+    this.#multiplex = new Multiplex(counts, selection.characterSet);
     this.#backlog = new PacketBacklog(counts);
     this.#reader = new ServiceReader(counts, this.#backlog, sink);
     this.#wantAllStreams();

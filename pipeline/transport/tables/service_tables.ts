@@ -1,4 +1,5 @@
 import { type Packet, PID_COUNT } from "../packets/packet.ts";
+import type { CharacterSet } from "../text.ts";
 import type { TransportCounts } from "../transport_counts.ts";
 import { parsePat, PAT_PID, PAT_TABLE_ID } from "./pat.ts";
 import { type DeclaredStream, parsePmt, PMT_TABLE_ID } from "./pmt.ts";
@@ -43,7 +44,11 @@ export class ServiceTables {
   #sdtStreamId: number = -1;
   readonly #programMaps: Map<number, ProgramMap> = new Map();
 
-  constructor(private readonly counts: TransportCounts, private readonly listener: TablesListener) {}
+  constructor(
+    private readonly counts: TransportCounts,
+    private readonly listener: TablesListener,
+    private readonly characterSet?: CharacterSet,
+  ) {}
 
   get hasPat(): boolean {
     return this.#pmtPids !== null;
@@ -137,7 +142,7 @@ export class ServiceTables {
     const table: Table | null = this.#sdt.add(section);
     if (table === null) return;
     this.#sdtStreamId = table.extension;
-    this.#names = parseSdt(table);
+    this.#names = parseSdt(table, this.characterSet);
     this.listener.onTablesChanged();
   }
 
