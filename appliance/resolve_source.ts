@@ -1,15 +1,14 @@
 // Works out what the SOURCE of a command line means.
-import type { ServiceSelection, Source } from "../mod.ts";
 import { YagiError } from "../pipeline/errors.ts";
+import type { Source } from "../pipeline/source/source.ts";
+import type { ServiceSelection } from "../pipeline/transport/service.ts";
 import type { Channel } from "./channels/channel.ts";
-import { findChannel } from "./channels/find_channel.ts";
-import { loadChannels } from "./channels/load_channels.ts";
-import type { Options } from "./cli/options.ts";
 import { say } from "./cli/terminal.ts";
 import { UsageError } from "./cli/usage_error.ts";
-import { parseService, parseWholeNumber } from "./cli/values.ts";
-import { configFolder, stateFolder } from "./folders.ts";
+import { parseService } from "./cli/values.ts";
 import { recallChannel } from "./last_channel.ts";
+import type { Configuration } from "./settings/load_settings.ts";
+import { tunerSetupOf } from "./settings/tuner_settings.ts";
 
 export interface ResolvedSource {
   source: Source;
@@ -25,50 +24,92 @@ function kindOfPath(path: string): Promise<"file" | "folder" | null> {
   );
 }
 
-async function chooseChannel(word: string | undefined, options: Options): Promise<Channel | undefined> {
-  const path = options.channels ?? `${configFolder()}/channels.conf`;
-  if (!options.channels && !await kindOfPath(path)) return undefined;
-  const channels = await loadChannels(path, say);
-  if (word !== undefined) return findChannel(channels, word);
-  return await recallChannel(options["state-dir"] ?? stateFolder(), channels) ?? channels[0];
+/** Empty if no list was named and there is none in the usual place. */
+export async function configuredChannels({ channels, channelsNamed }: Configuration): Promise<Channel[]> {
+  if (!channelsNamed && !await kindOfPath(channels)) return [];
+  return (await import("./channels/load_channels.ts")).loadChannels(channels, say);
 }
 
-function notFound(word: string | undefined, options: Options): YagiError {
+/**
+ * Without a word, the last channel, or else the first.
+ *
+ * @throws {YagiError} "unknown-channel", with a suggestion if there is one.
+ */
+export async function resolveChannel(
+  word: string | undefined,
+  configuration: Configuration,
+  known?: Channel[],
+): Promise<Channel> {
+  const channels = known ?? await configuredChannels(configuration);
   if (word === undefined) {
-    const remedy = `name a file, give a list with --channels, or try "yagi demo"`;
-    return new YagiError("unknown-channel", `There is no channel list in ${configFolder()}: ${remedy}`);
+    const channel = await recallChannel(configuration.state_dir, channels) ?? channels[0];
+    if (channel) return channel;
+    const remedy = `make one with "yagi scan COUNTRY", name one with --channels, or try "yagi demo"`;
+    throw new YagiError(
+      "unknown-channel",
+      `There is no channel list at ${configuration.channels}: ${remedy}`,
+    );
   }
-  const remedy = options.channels
-    ? `use a name or a number from ${options.channels}`
+  const { findChannel, suggestChannel } = await import("./channels/find_channel.ts");
+  const channel = findChannel(channels, word);
+  if (channel) return channel;
+  const near = suggestChannel(channels, word);
+  const usual = channels.length
+    ? `"yagi channels" lists them`
     : "check the path, or give a channel list with --channels";
-  return new YagiError("unknown-channel", `There is no file or channel "${word}": ${remedy}`);
+  throw new YagiError(
+    "unknown-channel",
+    `There is no file or channel "${word}": ${near ? `did you mean "${near.name}"?` : usual}`,
+  );
 }
 
-/** A file wins over a channel of the same name. No words mean the last channel. */
-export async function resolveSource(words: string[], options: Options): Promise<ResolvedSource> {
-  if (words.length > 1) {
-    throw new UsageError(`Expected one source, not ${words.length}: put a name with spaces in quotes`);
-  }
-  const word: string | undefined = words[0];
-  const adapter = options.adapter === undefined ? undefined : parseWholeNumber("--adapter", options.adapter);
-  const selection = options.service === undefined ? null : { service: parseService(options.service) };
+/** A channel with a URL that we can play comes from there, and any other from a tuner. */
+export function sourceOfChannel(channel: Channel, configuration: Configuration): ResolvedSource {
+  const { url, tuning, serviceId, video, audio } = channel;
+  const source: Source = tuning && !/^(https?|udp|rtp):/i.test(url ?? "")
+    ? { kind: "tuner", tuning, adapter: configuration.adapter, setup: tunerSetupOf(configuration) }
+    : { kind: "url", url: url! };
+  const hints = { videoPid: video?.pid, audioPid: audio?.[0]?.pid };
+  return {
+    source,
+    channel,
+    selection: { service: serviceId, ...hints, characterSet: configuration.character_set },
+  };
+}
 
+async function resolveWord(word: string | undefined, configuration: Configuration): Promise<ResolvedSource> {
+  const plain = (source: Source): ResolvedSource => ({
+    source,
+    selection: { characterSet: configuration.character_set },
+  });
   if (word === "-") {
     if (Deno.stdin.isTerminal()) {
       throw new UsageError("Standard input is a terminal: pipe a transport stream into it");
     }
-    return { source: { kind: "stdin" }, selection: selection ?? {} };
+    return plain({ kind: "stdin" });
   }
+  if (word && /^[a-z][a-z\d+]*:\/\//i.test(word)) return plain({ kind: "url", url: word });
   const kind = word === undefined ? null : await kindOfPath(word);
-  const channel = kind === "file" ? undefined : await chooseChannel(word, options);
-  if (channel) {
-    const { tuning, serviceId: service, videoPid, audioPid } = channel;
-    return {
-      source: { kind: "tuner", tuning, adapter },
-      selection: selection ?? { service, videoPid, audioPid },
-      channel,
-    };
+  try {
+    if (kind !== "file") return sourceOfChannel(await resolveChannel(word, configuration), configuration);
+  } catch (error) {
+    if (kind !== "folder") throw error;
   }
-  if (kind) return { source: { kind: "file", path: word! }, selection: selection ?? {} };
-  throw notFound(word, options);
+  return plain({ kind: "file", path: word! });
+}
+
+/** A file wins over a channel of the same name, and a channel over a folder. No words mean the last channel. */
+export async function resolveSource(
+  words: string[],
+  configuration: Configuration,
+  service?: string,
+): Promise<ResolvedSource> {
+  if (words.length > 1) {
+    throw new UsageError(`Expected one source, not ${words.length}: put a name with spaces in quotes`);
+  }
+  const resolved = await resolveWord(words[0], configuration);
+  if (service !== undefined) {
+    resolved.selection = { service: parseService(service), characterSet: configuration.character_set };
+  }
+  return resolved;
 }

@@ -2,9 +2,10 @@
 import { type PlaybackStats, Player, type PlayerEvent, type PlayerOptions, type Service } from "../mod.ts";
 import type { Options } from "./cli/options.ts";
 import { printJson, say } from "./cli/terminal.ts";
-import { parseChoice, parseSeconds } from "./cli/values.ts";
+import { parseSeconds } from "./cli/values.ts";
 import { checkWritable, writeOutput } from "./files.ts";
 import type { ResolvedSource } from "./resolve_source.ts";
+import type { Configuration } from "./settings/load_settings.ts";
 import { StopSignal } from "./stop_signal.ts";
 
 /** A stream that stalls before it starts still ends, this long after `--duration` would have. */
@@ -17,10 +18,10 @@ export interface WatchSettings extends Pick<Options, "screenshot" | "stats" | "j
 }
 
 /** @throws {UsageError} */
-export function watchSettings(options: Options): WatchSettings {
+export function watchSettings(options: Options, configuration: Configuration): WatchSettings {
   return {
-    display: parseChoice("--display", options.display ?? "auto", ["auto", "kms", "none"]),
-    audioDevice: options["audio-device"],
+    display: configuration.display ?? "auto",
+    audioDevice: configuration.audio_device,
     seconds: options.duration === undefined ? Infinity : parseSeconds(options.duration),
     screenshot: options.screenshot,
     stats: options.stats,

@@ -11,6 +11,10 @@ const SYMBOLS = {
   close: { parameters: ["i32"], result: "i32" }, // int fd
   // int fd, void *buf, size_t count; the count and result fit 32 bits here
   read: { parameters: ["i32", "buffer", "usize"], result: "i32" },
+  write: { parameters: ["i32", "buffer", "usize"], result: "i32" },
+  fcntl: { parameters: ["i32", "i32", "i32"], result: "i32" }, // int fd, int cmd, int arg
+  pipe2: { parameters: ["buffer", "i32"], result: "i32" }, // int pipefd[2], int flags
+  pollAsync: { name: "poll", parameters: ["pointer", "usize", "i32"], result: "i32", nonblocking: true },
   poll: { parameters: ["pointer", "usize", "i32"], result: "i32" }, // struct pollfd *, nfds_t, int timeout
   eventfd: { parameters: ["u32", "i32"], result: "i32" }, // unsigned initval, int flags
   eventfd_write: { parameters: ["i32", "u64"], result: "i32" }, // int fd, eventfd_t value
@@ -93,6 +97,19 @@ export class Descriptor implements Disposable {
     );
   }
 
+  /** Another descriptor of the same open file. */
+  static duplicate(fd: number): Descriptor {
+    return new Descriptor(checkErrno("duplicate a descriptor", () => libc().fcntl(fd, C.F_DUPFD_CLOEXEC, 0)));
+  }
+
+  /** It holds `sizeBytes` where the system allows that much. */
+  static pipe(sizeBytes: number): { reader: Descriptor; writer: Descriptor } {
+    const fds = new Int32Array(2);
+    checkErrno("make a pipe", () => libc().pipe2(fds, C.O_NONBLOCK | C.O_CLOEXEC));
+    libc().fcntl(fds[0], C.F_SETPIPE_SZ, sizeBytes);
+    return { reader: new Descriptor(fds[0]), writer: new Descriptor(fds[1]) };
+  }
+
   get fd(): number {
     return this.#fd;
   }
@@ -110,20 +127,53 @@ export function read(fd: number, into: Uint8Array<ArrayBuffer>): number {
   return count < 0 ? -errno.i32(0) : count;
 }
 
+/** The number of bytes written, or minus the `errno`. */
+export function write(fd: number, bytes: Uint8Array<ArrayBuffer>): number {
+  const errno = errnoCell();
+  const count = libc().write(fd, bytes, BigInt(bytes.length));
+  return count < 0 ? -errno.i32(0) : count;
+}
+
+/** Waits without blocking the thread. False if the time ran out or `signal` aborted. */
+export async function becomesReady(
+  fd: number,
+  use: "read" | "write",
+  signal?: AbortSignal,
+  timeoutMs: number = -1,
+): Promise<boolean> {
+  using event = Descriptor.event();
+  const wake = (): void => signalEvent(event.fd);
+  const entries = pollEntries(fd, use === "read" ? C.POLLIN : C.POLLOUT, event.fd);
+  signal?.addEventListener("abort", wake);
+  try {
+    // A negative result is a signal handler having run.
+    while (!signal?.aborted && await libc().pollAsync(entries.pointer, 2n, timeoutMs) < 0);
+    return !signal?.aborted && entries.u16(C.pollfd.revents) !== 0;
+  } finally {
+    signal?.removeEventListener("abort", wake);
+  }
+}
+
+function pollEntries(fd: number, events: number, eventFd: number): Struct {
+  const entries = Struct.zeroed(2 * C.pollfd.sizeof);
+  entries.setI32(C.pollfd.fd, fd);
+  entries.setI16(C.pollfd.events, events);
+  entries.setI32(C.pollfd.sizeof + C.pollfd.fd, eventFd);
+  entries.setI16(C.pollfd.sizeof + C.pollfd.events, C.POLLIN);
+  return entries;
+}
+
 export function signalEvent(fd: number): void {
   libc().eventfd_write(fd, 1n);
 }
 
 /** Sleeps until a descriptor can be read or, optionally, an event descriptor is signalled. */
 export class ReadWaiter {
-  readonly #entries = Struct.zeroed(2 * C.pollfd.sizeof);
+  readonly #entries: Struct;
   readonly #eventCount = new Uint8Array(8);
 
   constructor(fd: number, private readonly eventFd: number = -1) {
-    [fd, eventFd].forEach((each, index) => {
-      this.#entries.setI32(index * C.pollfd.sizeof + C.pollfd.fd, each);
-      this.#entries.setI16(index * C.pollfd.sizeof + C.pollfd.events, C.POLLIN);
-    });
+    this.#entries = pollEntries(fd, C.POLLIN, eventFd);
   }
 
   /** "ready" includes the end of a pipe and errors, which the read then reports. -1 waits for ever. */

@@ -1,8 +1,11 @@
 import { monotonicUs } from "../ffi/libc.ts";
 import { YagiError } from "./errors.ts";
+import { explain } from "./explain.ts";
 import { latestUs, startTimeUs, thresholdReached } from "./playback/buffering.ts";
 import { type PlaybackEvent, type PlaybackState, StateMachine } from "./playback/state_machine.ts";
 import { UnderrunWatch } from "./playback/underrun.ts";
+import type { Lease } from "./source/lease.ts";
+import { leaseSource } from "./source/lease_source.ts";
 import type { Source } from "./source/source.ts";
 import { type PlaybackStats, statsOf } from "./stats.ts";
 import type { StageReport } from "./threads/messages.ts";
@@ -45,6 +48,7 @@ export class Player implements AsyncDisposable {
   /** Changes of state happen one after another, on this chain. */
   #turn: Promise<unknown> = Promise.resolve();
   #playing: PromiseWithResolvers<void> | null = null;
+  #source: { opening: AbortController; lease: Promise<Lease | null> } | null = null;
   #underruns = new UnderrunWatch();
   #broken: YagiError | null = null;
   #closing: Promise<void> | null = null;
@@ -81,11 +85,8 @@ export class Player implements AsyncDisposable {
       await this.#dispatch({ type: "attach" });
       await this.#dispatch({ type: "stop" });
       this.#playing = playing;
-      this.#threads.openSource(
-        typeof source === "string" ? { kind: "file", path: source } : source,
-        selection,
-      );
       await this.#dispatch({ type: "play" });
+      this.#open(source, selection);
     });
     await Promise.all([starting, playing.promise]);
   }
@@ -144,7 +145,26 @@ export class Player implements AsyncDisposable {
     return this.close();
   }
 
-  #inTurn<T>(task: () => Promise<T>): Promise<T> {
+  #open(source: Source | string, selection: ServiceSelection): void {
+    const opening = new AbortController();
+    const { signal } = opening;
+    const onNotice = (message: string): void => this.#onEvent({ type: "warning", message });
+    const lease = leaseSource(source, { signal, onNotice });
+    this.#source = { opening, lease: lease.catch(() => null) };
+    lease.then(({ endpoint }) =>
+      this.#inTurn(() => signal.aborted || this.#threads.openSource(endpoint, selection))
+    )
+      .catch((error) => signal.aborted || this.#fail(explain(error), this.#threads.board.cells.generation));
+  }
+
+  async #releaseSource(): Promise<void> {
+    const source = this.#source;
+    this.#source = null;
+    source?.opening.abort();
+    await (await source?.lease)?.[Symbol.asyncDispose]();
+  }
+
+  #inTurn<T>(task: () => T | Promise<T>): Promise<T> {
     const result = this.#turn.then(task);
     this.#turn = result.catch(() => {});
     return result;
@@ -156,7 +176,10 @@ export class Player implements AsyncDisposable {
     const { state } = this;
     if (state === before) return;
     this.#underruns = new UnderrunWatch();
-    if (before !== "detached" && (state === "stop" || state === "detached")) this.#settle(null);
+    if (before !== "detached" && (state === "stop" || state === "detached")) {
+      await this.#releaseSource();
+      this.#settle(null);
+    }
     this.#onEvent({ type: "state", state });
   }
 

@@ -10,7 +10,8 @@ export interface Command {
   load(): Promise<CommandFunction>;
 }
 
-const SOURCE_OPTIONS: OptionName[] = ["channels", "adapter", "state-dir"];
+/** Every command takes these, so that one set of them can be used throughout. */
+const COMMON_OPTIONS: OptionName[] = ["config", "channels", "adapter", "state-dir", "json"];
 const WATCH_OPTIONS: OptionName[] = [
   "service",
   "display",
@@ -18,26 +19,62 @@ const WATCH_OPTIONS: OptionName[] = [
   "duration",
   "screenshot",
   "stats",
-  "json",
+  "control",
 ];
 
 export const COMMANDS: Record<string, Command> = {
   play: {
     usage: "[play] [SOURCE]",
     help: "watch; without SOURCE, the last channel",
-    options: [...SOURCE_OPTIONS, ...WATCH_OPTIONS],
+    options: [...COMMON_OPTIONS, ...WATCH_OPTIONS, "record", "multiplex", "title"],
     load: async () => (await import("../commands/play.ts")).playCommand,
   },
   probe: {
     usage: "probe SOURCE",
     help: "list services, streams and errors",
-    options: [...SOURCE_OPTIONS, "duration", "json"],
+    options: [...COMMON_OPTIONS, "duration"],
     load: async () => (await import("../commands/probe.ts")).probeCommand,
+  },
+  channels: {
+    usage: "channels [FILE]",
+    help: "list channels, or convert a list with --to",
+    options: [...COMMON_OPTIONS, "to", "output"],
+    load: async () => (await import("../commands/channels.ts")).channelsCommand,
+  },
+  scan: {
+    usage: "scan TABLE|COUNTRY [-o FILE]",
+    help: "find channels",
+    options: [...COMMON_OPTIONS, "output", "to", "reception", "satellite"],
+    load: async () => (await import("../commands/scan.ts")).scanCommand,
+  },
+  signal: {
+    usage: "signal [CHANNEL]",
+    help: "list tuners and their abilities, and show a live signal meter",
+    options: [...COMMON_OPTIONS, "duration"],
+    load: async () => (await import("../commands/signal.ts")).signalCommand,
+  },
+  recordings: {
+    usage: "recordings [FOLDER]",
+    help: "list a library of recordings",
+    options: COMMON_OPTIONS,
+    load: async () => (await import("../commands/recordings.ts")).recordingsCommand,
+  },
+  cut: {
+    usage: "cut RECORDING",
+    help: "write a new recording of the parts between the marks",
+    options: COMMON_OPTIONS,
+    load: async () => (await import("../commands/cut.ts")).cutCommand,
+  },
+  ctl: {
+    usage: "ctl COMMAND...",
+    help: 'drive a running yagi; "ctl help" lists the commands',
+    options: [...COMMON_OPTIONS, "control"],
+    load: async () => (await import("../commands/ctl.ts")).ctlCommand,
   },
   demo: {
     usage: "demo",
     help: "run the whole pipeline on a built-in multiplex",
-    options: [...WATCH_OPTIONS, "state-dir"],
+    options: [...COMMON_OPTIONS, ...WATCH_OPTIONS],
     load: async () => (await import("../commands/demo.ts")).demoCommand,
   },
 };

@@ -19,7 +19,7 @@ export function helpLines(name?: string): string[] {
     "Usage:",
     ...columns(commands.map(({ usage, help }) => [`yagi ${usage}`, help])),
     "",
-    "SOURCE is a channel's name or number, a transport stream file, or - for standard input.",
+    "SOURCE is a channel's name or number, a transport stream file, a URL, or - for standard input.",
     "",
     "Options:",
     ...columns(options.map(optionRow)),

@@ -4,13 +4,15 @@ import { say } from "../cli/terminal.ts";
 import { UsageError } from "../cli/usage_error.ts";
 import { demoMultiplex } from "../demo/demo_multiplex.ts";
 import { resolveSource } from "../resolve_source.ts";
+import { loadSettings } from "../settings/load_settings.ts";
 import { watch, watchSettings } from "../watch.ts";
 
 const HEADLESS_SCREENSHOT = "yagi-demo.png";
 
 export async function demoCommand(words: string[], options: Options): Promise<void> {
   if (words.length) throw new UsageError(`"demo" takes no source, so not "${words[0]}"`);
-  const settings = watchSettings(options);
+  const configuration = await loadSettings(options);
+  const settings = watchSettings(options, configuration);
   const headless = {
     ...settings,
     display: "none",
@@ -22,7 +24,7 @@ export async function demoCommand(words: string[], options: Options): Promise<vo
   const path = await Deno.makeTempFile({ prefix: "yagi-demo-", suffix: ".m2t" });
   try {
     await Deno.writeFile(path, await demoMultiplex());
-    const resolved = await resolveSource([path], options);
+    const resolved = await resolveSource([path], configuration, options.service);
     if (settings.display === "none") return await watch(resolved, headless);
     try {
       await watch(resolved, settings);

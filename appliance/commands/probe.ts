@@ -4,6 +4,7 @@ import { printJson, printLines } from "../cli/terminal.ts";
 import { UsageError } from "../cli/usage_error.ts";
 import { parseSeconds } from "../cli/values.ts";
 import { resolveSource } from "../resolve_source.ts";
+import { loadSettings } from "../settings/load_settings.ts";
 
 function streamLine({ pid, kind, codec, language }: ElementaryStream): string {
   return `  PID ${String(pid).padStart(4)}  ${kind.padEnd(8)}  ${codec}${language ? ` (${language})` : ""}`;
@@ -25,8 +26,8 @@ function totalsLine({ packetBytes, errors }: ProbeResult): string {
 export async function probeCommand(words: string[], options: Options): Promise<void> {
   if (!words.length) throw new UsageError(`"probe" needs a SOURCE`);
   const seconds = options.duration === undefined ? undefined : parseSeconds(options.duration);
-  const { source } = await resolveSource(words, options);
-  const result = await probe(source, { seconds });
+  const { source, selection } = await resolveSource(words, await loadSettings(options));
+  const result = await probe(source, { seconds, characterSet: selection.characterSet });
   if (options.json) printJson(result);
   else printLines([...result.services.flatMap(serviceLines), totalsLine(result)]);
 }

@@ -1,25 +1,31 @@
 // The ingest thread: reads the source and hands its frames to the decoders.
+import { Descriptor } from "../../ffi/libc.ts";
 import { explain } from "../explain.ts";
 import type { Board } from "../threads/board.ts";
 import type { IngestCommand, Reporter } from "../threads/messages.ts";
 import { ServiceDemuxer, type ServiceSelection } from "../transport/service_demuxer.ts";
-import { openSource } from "./open_source.ts";
+import { END_OF_STREAM, EndpointReader, READ_BYTES } from "./endpoint_reader.ts";
+import type { Endpoint } from "./lease.ts";
 import { RingFeeder } from "./ring_feeder.ts";
-import { END_OF_STREAM, type OpenSource, READ_BYTES } from "./source.ts";
 
 /** One source, from its opening to its end. */
 class Reception implements Disposable {
+  readonly #descriptor: Descriptor;
+  readonly #reader: EndpointReader;
   readonly #feeder: RingFeeder;
   readonly #demuxer: ServiceDemuxer;
   #countedDamage = 0;
 
   constructor(
-    private readonly source: OpenSource,
+    endpoint: Endpoint,
+    wakeFd: number,
     selection: ServiceSelection,
     private readonly board: Board,
     report: Reporter,
   ) {
-    this.#feeder = new RingFeeder(board, source.live, (service) => report({ type: "service", service }));
+    this.#descriptor = new Descriptor(endpoint.fd);
+    this.#reader = new EndpointReader(endpoint, wakeFd);
+    this.#feeder = new RingFeeder(board, endpoint.live, (service) => report({ type: "service", service }));
     this.#demuxer = new ServiceDemuxer(selection, this.#feeder);
   }
 
@@ -28,7 +34,7 @@ class Reception implements Disposable {
     const { board } = this;
     this.#feeder.begin(generation);
     while (board.cells.generation === generation) {
-      const count = this.source.read(chunk);
+      const count = this.#reader.read(chunk);
       if (count === END_OF_STREAM) this.#demuxer.end();
       else if (count > 0) this.#demuxer.push(chunk.subarray(0, count));
       this.#countDamage();
@@ -45,7 +51,7 @@ class Reception implements Disposable {
   }
 
   [Symbol.dispose](): void {
-    this.source[Symbol.dispose]();
+    this.#descriptor[Symbol.dispose]();
   }
 }
 
@@ -66,7 +72,7 @@ export async function runIngest(
     if (command.type === "quit") return;
     try {
       if (command.type === "open") {
-        reception = new Reception(openSource(command.source, wakeFd), command.selection, board, report);
+        reception = new Reception(command.endpoint, wakeFd, command.selection, board, report);
       }
       reception?.run(command.generation, chunk);
     } catch (error) {

@@ -1,6 +1,6 @@
 // What goes by postMessage: only things that happen a few times in a programme.
 import type { ErrorCode } from "../errors.ts";
-import type { Source } from "../source/source.ts";
+import type { Endpoint } from "../source/lease.ts";
 import type { Service } from "../transport/service.ts";
 import type { ServiceSelection } from "../transport/service_demuxer.ts";
 import type { BoardMemory, StageName } from "./board.ts";
@@ -21,7 +21,8 @@ export interface StageSetup {
 
 /** Each comes with a new generation, which is what makes ingest stop and read its messages. */
 export type IngestCommand =
-  | { type: "open"; source: Source; selection: ServiceSelection; generation: number }
+  /** Ingest closes the descriptor. */
+  | { type: "open"; endpoint: Endpoint; selection: ServiceSelection; generation: number }
   | { type: "clear" | "close" | "quit"; generation: number };
 
 export type StageReport =

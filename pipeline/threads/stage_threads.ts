@@ -4,7 +4,7 @@ import { Descriptor, monotonicUs, signalEvent } from "../../ffi/libc.ts";
 import { type BufferLevels, startTimeUs } from "../playback/buffering.ts";
 import { blankAfterUs } from "../playback/frame_pacer.ts";
 import { type PlaybackDevice, type PlaybackState, STATES } from "../playback/state_machine.ts";
-import type { Source } from "../source/source.ts";
+import type { Endpoint } from "../source/lease.ts";
 import type { ServiceSelection } from "../transport/service_demuxer.ts";
 import { Board, STAGES } from "./board.ts";
 import type { IngestCommand, OutputSettings, Reporter } from "./messages.ts";
@@ -44,9 +44,10 @@ export class StageThreads implements PlaybackDevice {
     this.board.cells.outputsWanted = 0;
   }
 
-  /** Call in Stop, when the buffers are already clear. */
-  openSource(source: Source, selection: ServiceSelection): void {
-    this.#command({ type: "open", source, selection, generation: ++this.board.cells.generation });
+  /** Call when the buffers are clear. Ingest gets a descriptor of its own, so the lease may end at any time. */
+  openSource(leased: Endpoint, selection: ServiceSelection): void {
+    const endpoint = { ...leased, fd: Descriptor.duplicate(leased.fd).fd };
+    this.#command({ type: "open", endpoint, selection, generation: ++this.board.cells.generation });
   }
 
   closeSource(): void {

@@ -30,6 +30,7 @@ function structStatements(type: string, fields: string): string[] {
 
 function program(library: WantedLibrary): string {
   return [
+    "#define _GNU_SOURCE",
     ...["stddef.h", "stdio.h", ...library.headers].map((header) => `#include <${header}>`),
     library.definitions ?? "",
     "int main(void) {",

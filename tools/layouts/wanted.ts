@@ -104,6 +104,7 @@ export const WANTED: WantedLibrary[] = [
       "errno.h",
       "fcntl.h",
       "malloc.h",
+      "netinet/in.h",
       "poll.h",
       "time.h",
       "sys/eventfd.h",
@@ -111,9 +112,19 @@ export const WANTED: WantedLibrary[] = [
       "sys/resource.h",
     ],
     major: "6",
-    structs: { "struct pollfd": "fd:4 events:2 revents:2", "struct timespec": "tv_sec:8 tv_nsec:8" },
+    structs: {
+      "struct pollfd": "fd:4 events:2 revents:2",
+      "struct timespec": "tv_sec:8 tv_nsec:8",
+      "struct sockaddr_in": "sin_family:2 sin_port:2 sin_addr:4",
+      "struct sockaddr_in6": "sin6_family:2 sin6_port:2 sin6_addr:16",
+      "struct group_req": "gr_group:128",
+      "struct group_source_req": "gsr_group:128 gsr_source:128",
+    },
     constants: `O_RDONLY O_RDWR O_NONBLOCK O_CLOEXEC EFD_NONBLOCK EFD_CLOEXEC POLLIN CLOCK_MONOTONIC PROT_READ
-      PROT_WRITE MAP_SHARED PRIO_PROCESS MADV_DONTNEED M_MMAP_THRESHOLD M_TRIM_THRESHOLD EPERM ENOENT EINTR EAGAIN EACCES EBUSY ENODEV EISDIR EINVAL EPIPE
+      PROT_WRITE MAP_SHARED PRIO_PROCESS POLLOUT F_DUPFD_CLOEXEC F_SETPIPE_SZ
+      AF_INET AF_INET6 SOCK_DGRAM SOCK_NONBLOCK SOCK_CLOEXEC SOL_SOCKET SO_REUSEADDR SO_RCVBUF SO_RCVBUFFORCE
+      IPPROTO_IP IPPROTO_IPV6 MCAST_JOIN_GROUP MCAST_JOIN_SOURCE_GROUP EADDRINUSE
+      MADV_DONTNEED M_MMAP_THRESHOLD M_TRIM_THRESHOLD EPERM ENOENT EINTR EAGAIN EACCES EBUSY ENODEV EISDIR EINVAL EPIPE
       EOVERFLOW ESTRPIPE ETIMEDOUT`,
   },
 ];

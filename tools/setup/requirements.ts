@@ -23,6 +23,8 @@ const LIBRARIES: readonly Library[] = [
 const TEST_PACKAGES: readonly string[] = [
   "ffmpeg",
   "dvb-tools",
+  "vdr",
+  "dtv-scan-tables",
   "gcc",
   "libc6-dev", // gcc only recommends it.
   "linux-libc-dev",

@@ -1,0 +1,62 @@
+import { YagiError } from "../../pipeline/errors.ts";
+import type { Options } from "../cli/options.ts";
+import { parseChoice, parseWholeNumber } from "../cli/values.ts";
+import { reasonOf } from "../files.ts";
+import { configFolder, stateFolder } from "../folders.ts";
+import { readTextFile } from "../text_file.ts";
+import type { Settings } from "./schema.ts";
+
+const MOST_SETTINGS_BYTES = 2 ** 20;
+
+/** The settings file, overridden by the command line, with the places that always have a value. */
+export type Configuration = Settings & {
+  channels: string;
+  state_dir: string;
+  recordings: string;
+  timeshift_dir: string;
+  /** The user named the channel list, so that it is an error if it is not there. */
+  channelsNamed: boolean;
+};
+
+async function readSettingsFile(path: string, named: boolean): Promise<Settings> {
+  let text: string;
+  try {
+    text = await readTextFile(path, MOST_SETTINGS_BYTES);
+  } catch (error) {
+    if (!named && (error instanceof Deno.errors.NotFound || error instanceof Deno.errors.NotADirectory)) {
+      return {};
+    }
+    throw new YagiError(
+      "bad-settings",
+      `Cannot read the settings ${path} (${reasonOf(error)}): check the path, or use --config`,
+    );
+  }
+  return (await import("./parse_settings.ts")).parseSettings(text, path);
+}
+
+/** @throws {YagiError} for a bad file, and {UsageError} for a bad option. */
+export async function loadSettings(options: Options): Promise<Configuration> {
+  const path = options.config ?? `${configFolder()}/yagi.toml`;
+  const file = await readSettingsFile(path, options.config !== undefined);
+  const besideFile = (other?: string): string | undefined =>
+    other?.replace(/^~(?=\/)/, Deno.env.get("HOME") ?? "~").replace(
+      /^(?!\/)/,
+      () => path.slice(0, path.lastIndexOf("/") + 1),
+    );
+  const channels = options.channels ?? besideFile(file.channels);
+  const stateDir = options["state-dir"] ?? besideFile(file.state_dir) ?? stateFolder();
+  return {
+    ...file,
+    channels: channels ?? `${configFolder()}/channels.conf`,
+    channelsNamed: channels !== undefined,
+    state_dir: stateDir,
+    recordings: besideFile(file.recordings) ?? `${stateDir}/recordings`,
+    timeshift_dir: besideFile(file.timeshift_dir) ?? `${stateDir}/timeshift`,
+    control: options.control ?? (file.control === "none" ? "none" : besideFile(file.control)),
+    adapter: options.adapter === undefined ? file.adapter : parseWholeNumber("--adapter", options.adapter),
+    display: options.display === undefined
+      ? file.display
+      : parseChoice("--display", options.display, ["auto", "kms", "none"]),
+    audio_device: options["audio-device"] ?? file.audio_device,
+  };
+}

@@ -1,0 +1,33 @@
+// A source is opened and looked after by the main thread, and read by any thread through a descriptor.
+
+/** Plain data, so that it can be sent to a worker. */
+export interface Endpoint {
+  /** Closed with the lease. */
+  fd: number;
+  /** For messages: a path, "the tuner", or a URL without its password. */
+  name: string;
+  /** It cannot be made to wait: what is not read in time is lost. */
+  live: boolean;
+  /** Each read is one datagram, perhaps with an RTP header. */
+  datagrams?: boolean;
+}
+
+/** The use of a source, until it is disposed of. */
+export interface Lease extends AsyncDisposable {
+  readonly endpoint: Endpoint;
+}
+
+export interface LeaseOptions {
+  /** Gives up the opening, which then rejects with the signal's reason. */
+  signal?: AbortSignal;
+  /** Told, in one line, of trouble that is being waited out, and of its end. */
+  onNotice?: (message: string) => void;
+}
+
+/** The lease of a descriptor that needs no looking after. */
+export function leaseOf(descriptor: Disposable & { fd: number }, endpoint: Omit<Endpoint, "fd">): Lease {
+  return {
+    endpoint: { ...endpoint, fd: descriptor.fd },
+    [Symbol.asyncDispose]: (): Promise<void> => Promise.resolve(descriptor[Symbol.dispose]()),
+  };
+}

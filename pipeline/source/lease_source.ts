@@ -1,0 +1,40 @@
+import { SystemError } from "../../ffi/errors.ts";
+import { Descriptor } from "../../ffi/libc.ts";
+import { YagiError } from "../errors.ts";
+import { isPermissionError } from "../explain.ts";
+import { type Lease, leaseOf, type LeaseOptions } from "./lease.ts";
+import type { Source } from "./source.ts";
+
+const STANDARD_INPUT = 0;
+
+/** @throws {YagiError} */
+export function openFile(path: string): Descriptor {
+  try {
+    return Descriptor.open(path, "read");
+  } catch (cause) {
+    if (isPermissionError(cause)) {
+      throw new YagiError("permission", `${cause.message}: make it readable, or run as its owner`, { cause });
+    }
+    if (!(cause instanceof SystemError)) throw cause;
+    throw new YagiError("unreadable-source", `${cause.message}: check the path and the disk`, { cause });
+  }
+}
+
+/**
+ * Opens a source, or the file at a path. Call it on the main thread, which looks after tuners and connections.
+ *
+ * @throws {YagiError} if the source cannot be had now. Trouble after that is waited out where it can be.
+ */
+export async function leaseSource(source: Source | string, options: LeaseOptions = {}): Promise<Lease> {
+  if (typeof source === "string") return leaseOf(openFile(source), { name: source, live: false });
+  switch (source.kind) {
+    case "file":
+      return leaseSource(source.path);
+    case "stdin":
+      return leaseOf(Descriptor.duplicate(STANDARD_INPUT), { name: "standard input", live: false });
+    case "url":
+      return (await import("./network/lease_url.ts")).leaseUrl(source.url, options);
+    case "tuner":
+      return (await import("./tuner/tuner_pool.ts")).leaseTuner(source, options);
+  }
+}

@@ -1,0 +1,45 @@
+// Answers an HTTP server's demand for a password. Tvheadend asks for Digest (RFC 7616) by default.
+import { createHash } from "node:crypto";
+
+export interface Credentials {
+  user: string;
+  password: string;
+}
+
+const HASHES: Record<string, string> = { "MD5": "md5", "SHA-256": "sha256", "SHA-512-256": "sha512-256" };
+
+/** The Authorization header for a GET of `target`, or null if the challenge is of a kind that we do not know. */
+export function authorise(
+  challenge: string,
+  { user, password }: Credentials,
+  target: string,
+  clientNonce: string = crypto.randomUUID(),
+): string | null {
+  const digestAt = challenge.search(/\bDigest\s/i);
+  if (digestAt < 0) {
+    return /\bBasic\b/i.test(challenge)
+      ? `Basic ${new TextEncoder().encode(`${user}:${password}`).toBase64()}`
+      : null;
+  }
+  const valueOf = (name: string): string | undefined => {
+    const found = new RegExp(`\\b${name}=(?:"([^"]*)"|([^\\s,]*))`, "i").exec(challenge.slice(digestAt));
+    return found?.[1] ?? found?.[2];
+  };
+  const [realm, nonce, opaque, algorithm = "MD5"] = ["realm", "nonce", "opaque", "algorithm"].map(valueOf);
+  const hashName = HASHES[algorithm.toUpperCase()];
+  if (!hashName || !nonce) return null;
+  const hash = (...parts: (string | undefined)[]): string =>
+    createHash(hashName).update(parts.join(":")).digest("hex");
+  const counted = valueOf("qop") ? ["00000001", clientNonce, "auth"] : [];
+  const response = hash(hash(user, realm, password), nonce, ...counted, hash("GET", target));
+  const quoted = { username: user, realm, nonce, uri: target, response, opaque, cnonce: counted[1] };
+  return `Digest ${
+    [
+      ...Object.entries(quoted).filter(([, value]) => value !== undefined).map(([name, value]) =>
+        `${name}=${JSON.stringify(value)}`
+      ),
+      `algorithm=${algorithm}`,
+      ...counted.length ? [`nc=${counted[0]}`, "qop=auth"] : [],
+    ].join(", ")
+  }`;
+}

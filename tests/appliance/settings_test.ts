@@ -1,0 +1,63 @@
+import { loadSettings } from "../../appliance/settings/load_settings.ts";
+import { SETTING_FIELDS } from "../../appliance/settings/schema.ts";
+import { ROOT, scratchFolder } from "../support/programs.ts";
+import { assert, test } from "../support/test.ts";
+
+const TEXT = `# Télé\nchannels = "/lists/télé.conf"\nadapter = 1\ndisplay = "KMS"\naudio_device = 'hdmi'\n`;
+
+async function load(content, options) {
+  using folder = scratchFolder();
+  await Deno.writeFile(`${folder.path}/yagi.toml`, await new Blob([content]).bytes());
+  return await loadSettings({ config: `${folder.path}/yagi.toml`, ...options });
+}
+
+function utf16(text, littleEndian) {
+  const view = new DataView(new ArrayBuffer(2 * text.length));
+  for (let at = 0; at < text.length; at++) view.setUint16(2 * at, text.charCodeAt(at), littleEndian);
+  return view;
+}
+
+test("settings read the same however the file is saved", async () => {
+  const crlf = TEXT.replaceAll("\n", "\r\n");
+  const latin1 = Uint8Array.from(TEXT, (character) => character.charCodeAt(0));
+  for (
+    const content of [
+      TEXT,
+      crlf,
+      `\ufeff${TEXT}`,
+      utf16(`\ufeff${crlf}`, true),
+      utf16(`\ufeff${TEXT}`, false),
+      utf16(TEXT, true),
+      latin1,
+    ]
+  ) {
+    const { channels, adapter, display, audio_device } = await load(content);
+    assert.deepEqual([channels, adapter, display, audio_device], ["/lists/télé.conf", 1, "kms", "hdmi"]);
+  }
+});
+
+test("flags override the file, and its paths are beside it", async () => {
+  const { adapter, display, channels } = await load(`adapter = 1\nchannels = "a.conf"`, {
+    adapter: "0",
+    display: "none",
+  });
+  assert.deepEqual([adapter, display], [0, "none"]);
+  assert.match(channels, /yagi-test-\w+\/a\.conf$/);
+});
+
+test("a mistake is named with its line and a suggestion", async () => {
+  for (
+    const [line, pattern] of [
+      [`audio_devise = "x"`, /:3: there is no setting "audio_devise": did you mean "audio_device"/],
+      [`display = "kmss"`, /:3: display cannot be "kmss": did you mean "kms"/],
+      [`adapter = "one"`, /:3: adapter cannot be "one": write a whole number/],
+      [`display = kms`, /:3: .*write key = "text"/],
+    ]
+  ) await assert.rejects(load(`# display\nchannels = "a"\n${line}\n# more\n\n`), pattern);
+  await assert.rejects(loadSettings({ config: "/absent/yagi.toml" }), /Cannot read the settings/);
+});
+
+test("every setting is in the manual", async () => {
+  const manual = await Deno.readTextFile(`${ROOT}/docs/settings.md`);
+  for (const key of Object.keys(SETTING_FIELDS)) assert.match(manual, new RegExp(`\`\\[*${key}\\]*\``));
+});
