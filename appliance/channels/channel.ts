@@ -1,13 +1,39 @@
 import type { Tuning } from "../../pipeline/source/tuning.ts";
 
+export interface ChannelStream {
+  pid: number;
+  /** As in a PMT. */
+  streamType?: number;
+  language?: string;
+  /** AC-3 or E-AC-3. */
+  dolby?: boolean;
+}
+
+/** An entry of a channel list or of an initial tuning table. It has a `tuning` or a `url`, or both. */
 export interface Channel {
-  /** Its place in the list, from 1. */
+  /** What the viewer types. Unique within a list. */
   number: number;
   name: string;
-  tuning: Tuning;
+  tuning?: Tuning;
+  url?: string;
   serviceId?: number;
-  videoPid?: number;
-  audioPid?: number;
+  networkId?: number;
+  transportStreamId?: number;
+  provider?: string;
+  shortName?: string;
+  group?: string;
+  /** ATSC's "13.1". */
+  virtualChannel?: string;
+  radio?: boolean;
+  scrambled?: boolean;
+  caSystemIds?: number[];
+  video?: ChannelStream;
+  audio?: ChannelStream[];
+  subtitles?: ChannelStream[];
+  teletextPid?: number;
+  pcrPid?: number;
+  /** What a SAT>IP address asks for. It does not say which PID is which. */
+  pids?: number[];
 }
 
 /** A line that could not be used. The channel that it belongs to is left out. */

@@ -1,10 +1,22 @@
 import { foldName } from "../../pipeline/transport/text.ts";
+import { suggest } from "../suggest.ts";
 import type { Channel } from "./channel.ts";
 
-/** By number, or else by name whatever its case and accents. */
+/** By number, by virtual channel ("13.1" or "13-1"), or else by name whatever its case and accents. */
 export function findChannel(channels: Channel[], wanted: string): Channel | undefined {
-  const name = foldName(wanted);
-  return channels.find(({ number }) => String(number) === name) ??
-    channels.find((channel) => channel.name === wanted) ??
-    channels.find((channel) => foldName(channel.name) === name);
+  const folded = foldName(wanted);
+  if (!folded) return undefined;
+  const number = /^\d+$/.test(folded) ? Number(folded) : undefined;
+  const virtual = folded.replace("-", ".");
+  return channels.find((channel) => channel.number === number) ??
+    channels.find(({ virtualChannel }) => virtualChannel === virtual) ??
+    channels.find(({ name }) => name === wanted) ??
+    channels.find(({ name }) => foldName(name) === folded) ??
+    channels.find(({ shortName }) => shortName && foldName(shortName) === folded);
+}
+
+/** The channel whose name `wanted` is likeliest to be a slip for. */
+export function suggestChannel(channels: Channel[], wanted: string): Channel | undefined {
+  const nearest = suggest(wanted, channels.map(({ name }) => name));
+  return channels.find(({ name }) => name === nearest);
 }

@@ -1,0 +1,94 @@
+// What the readers of all formats share: lines in, entries out, and the numbering of those entries.
+import type { Channel, ChannelList } from "./channel.ts";
+
+export const MOST_LINE_CHARACTERS = 8192;
+export const HIGHEST_NUMBER = 999_999_999;
+
+export interface Line {
+  /** From 1. */
+  line: number;
+  /** Trimmed, and never empty. */
+  text: string;
+}
+
+export type Unnumbered = Omit<Channel, "number">;
+
+/** A channel, or the place of one that could not be read. */
+export interface Entry {
+  line: number;
+  /** The number that the list gives it, if any. */
+  number?: number;
+  channel?: Unnumbered;
+  problem?: string;
+  /** A bad line that was not meant as a channel, and so takes no number. */
+  stray?: boolean;
+}
+
+export class BadEntry {
+  constructor(readonly cause: string, readonly line?: number) {}
+}
+
+export function* linesOf(content: string): Generator<Line> {
+  let line = 0;
+  for (const [raw] of content.matchAll(/[^\r\n]*(?:\r*\n|\r|$)/g)) {
+    line++;
+    // One character over the limit is kept, for `checkLength` to see.
+    const text = raw.trim().slice(0, MOST_LINE_CHARACTERS + 1);
+    if (text) yield { line, text };
+  }
+}
+
+export function checkLength({ line, text }: Line): void {
+  if (text.length <= MOST_LINE_CHARACTERS) return;
+  throw new BadEntry(`the line is over ${MOST_LINE_CHARACTERS} characters long`, line);
+}
+
+/** "#0 HD" is a channel's name. */
+export function isComment(text: string): boolean {
+  return /^(#(?!\d[^:]*:\s*\d+\s*:)|;|\/\/)/.test(text);
+}
+
+/** Keeps a `BadEntry` that `read` throws as the entry's problem. */
+export function attempt(entry: Entry, read: () => Unnumbered): Entry {
+  try {
+    entry.channel = read();
+  } catch (error) {
+    if (!(error instanceof BadEntry)) throw error;
+    entry.problem = error.cause;
+    entry.line = error.line ?? entry.line;
+  }
+  return entry;
+}
+
+export function withoutUndefined<T extends object>(record: T): T {
+  const kept = {} as T;
+  for (const key in record) if (record[key] !== undefined) kept[key] = record[key];
+  return kept;
+}
+
+/**
+ * The first to ask for a number has it. Others have their place in the list or, if that is taken, a number after
+ * all the rest. Bad entries take part, so that mending one moves no other.
+ */
+export function numberEntries(entries: Entry[]): ChannelList {
+  const owners = new Map<number, Entry>();
+  let highest = 0;
+  for (const entry of entries) if (!entry.stray) highest++;
+  for (const entry of entries) {
+    if (!entry.number || owners.has(entry.number)) continue;
+    owners.set(entry.number, entry);
+    highest = Math.max(highest, entry.number);
+  }
+  const list: ChannelList = { channels: [], problems: [] };
+  let place = 0;
+  for (const entry of entries) {
+    if (entry.problem) list.problems.push({ line: entry.line, cause: entry.problem });
+    if (entry.stray) continue;
+    place++;
+    const granted = entry.number && owners.get(entry.number) === entry;
+    const number = granted ? entry.number! : owners.has(place) ? ++highest : place;
+    if (entry.channel) list.channels.push(withoutUndefined({ number, ...entry.channel }));
+  }
+  list.problems.sort((a, b) => a.line - b.line);
+  return list;
+}

@@ -1,0 +1,60 @@
+// Names what a format cannot hold by comparing channels with what is read back, so that nothing goes unmentioned.
+import type { Channel, ChannelStream } from "./channel.ts";
+import type { Entry } from "./entries.ts";
+import { inWords } from "./values.ts";
+
+const WORDS: Record<string, string> = {
+  name: "exact name",
+  system: "delivery system",
+  frequencyHz: "exact frequency",
+  bandwidthHz: "bandwidth",
+  orbitalDegrees: "satellite's position",
+  radio: "radio mark",
+  scrambled: "scrambled mark",
+  video: "video PID",
+  audio: "further audio PIDs",
+  subtitles: "subtitle PIDs",
+  pids: "list of PIDs",
+  properties: "further tuning properties",
+};
+
+/** Each thing that is known about a channel, in a form that can be compared. */
+function factsOf(
+  { tuning, video, audio, subtitles, ...rest }: Omit<Channel, "number">,
+): Record<string, unknown> {
+  const streams = [video ?? [], audio ?? [], subtitles ?? []].flat().sort((a, b) => a.pid - b.pid);
+  const detail = (field: keyof ChannelStream): string =>
+    streams.filter((stream) => stream[field]).map((stream) => `${stream.pid}=${stream[field]}`).join();
+  const pids = (some: ChannelStream[] = []): string => some.map(({ pid }) => pid).sort().join();
+  return {
+    ...rest,
+    ...tuning,
+    pcrPid: rest.pcrPid === video?.pid ? undefined : rest.pcrPid,
+    video: video?.pid,
+    audio: pids(audio),
+    subtitles: pids(subtitles),
+    streamTypes: detail("streamType"),
+    languages: detail("language"),
+    dolbyMarks: detail("dolby"),
+  };
+}
+
+function comparable(value: unknown): unknown {
+  if (typeof value !== "object" || !value) return value === "" || value === false ? undefined : value;
+  const entries = Object.entries(value).map(([key, each]) => [key, comparable(each)]);
+  return entries.filter(([, each]) => each !== undefined).sort().join(";") || undefined;
+}
+
+/** The kinds of thing that `original` has and `copy` has not, in words. */
+export function lostThings(original: Channel, copy: Entry, place: number): string[] {
+  const before = factsOf(original);
+  const after: Record<string, unknown> = {
+    ...copy.channel && factsOf(copy.channel),
+    number: copy.number ?? place,
+  };
+  return Object.keys(before).filter((field) => {
+    const value = comparable(before[field]);
+    const saysNothing = value === undefined || (field !== "name" && /^(QAM\/)?AUTO$/.test(String(value)));
+    return !saysNothing && value !== comparable(after[field]);
+  }).map((field) => field === "audio" && !after.audio ? "audio PIDs" : WORDS[field] ?? inWords(field));
+}

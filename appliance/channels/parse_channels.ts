@@ -1,0 +1,58 @@
+// Recognises a list by its content and reads it.
+import type { ChannelList } from "./channel.ts";
+import { type Entry, isComment, type Line, linesOf, numberEntries } from "./entries.ts";
+import { readM3u } from "./m3u.ts";
+import { readDvbv5 } from "./read_dvbv5.ts";
+import { colonFields, readVdr } from "./read_vdr.ts";
+import { readTuningTable, readZap } from "./read_zap.ts";
+
+export const MOST_ENTRIES = 200_000;
+const LINES_THAT_VOTE = 200;
+const MOST_LINES_SEARCHED = 100_000;
+
+export const READERS = {
+  dvbv5: readDvbv5,
+  vdr: readVdr,
+  zap: readZap,
+  m3u: readM3u,
+  table: readTuningTable,
+} satisfies Record<string, (lines: Iterable<Line>) => Iterable<Entry>>;
+type Format = keyof typeof READERS;
+
+function formatOfLine(text: string): Format | undefined {
+  if (/^(#\s*EXT(M3U|INF)|[a-z]+:\/\/)/i.test(text)) return "m3u";
+  if (isComment(text)) return undefined;
+  if (/^[ACST][12]?\s+\d{4,}\s[^:]*(#|$)/i.test(text)) return "table";
+  const fields = colonFields(text);
+  if (fields.length >= 5 && /^\d/.test(fields[1])) {
+    return fields.length >= 10 && !/^(INVERSION|BANDWIDTH)/i.test(fields[2]) && !/^BANDWIDTH/i.test(fields[3])
+      ? "vdr"
+      : "zap";
+  }
+  return /^(\[.*\]|\w+\s*=)/.test(text) ? "dvbv5" : undefined;
+}
+
+/** By a vote, so that a bad first line does not decide. */
+function recognise(content: string): Format | undefined {
+  const votes: Format[] = [];
+  for (const { line, text } of linesOf(content)) {
+    const format = formatOfLine(text);
+    if (format) votes.push(format);
+    if (votes.length === LINES_THAT_VOTE || line > MOST_LINES_SEARCHED) break;
+  }
+  return [...Map.groupBy(votes, (format) => format)].sort((a, b) => b[1].length - a[1].length)[0]?.[0];
+}
+
+/** A list, or why the text is none. */
+export function parseChannels(content: string): ChannelList | string {
+  const format = recognise(content);
+  if (!format) {
+    return linesOf(content).every(({ text }) => isComment(text))
+      ? "it has no channels"
+      : "it is not a dvbv5, VDR, zap or M3U list, nor a tuning table";
+  }
+  const entries = Iterator.from(READERS[format](linesOf(content))).take(MOST_ENTRIES + 1).toArray();
+  return entries.length > MOST_ENTRIES
+    ? `it is over the limit of ${MOST_ENTRIES} entries`
+    : numberEntries(entries);
+}
