@@ -11,9 +11,13 @@ export interface DescriptorLoop {
   end: number;
 }
 
-/** Reads the loop whose 12-bit length stands at `offset`. A descriptor that overruns it is left out. */
-export function readDescriptorLoop(bytes: Uint8Array, offset: number): DescriptorLoop {
-  const end: number = Math.min(bytes.length, offset + 2 + (uint16At(bytes, offset) & 0x0fff));
+/** Reads the loop whose length stands at `offset`. A descriptor that overruns it is left out. */
+export function readDescriptorLoop(
+  bytes: Uint8Array,
+  offset: number,
+  lengthMask: number = 0x0fff,
+): DescriptorLoop {
+  const end: number = Math.min(bytes.length, offset + 2 + (uint16At(bytes, offset) & lengthMask));
   const descriptors: Descriptor[] = [];
   for (let at: number = offset + 2; at + 2 <= end && at + 2 + bytes[at + 1] <= end; at += 2 + bytes[at + 1]) {
     descriptors.push({ tag: bytes[at], body: bytes.subarray(at + 2, at + 2 + bytes[at + 1]) });

@@ -5,6 +5,7 @@ import { formatOf, SUBTITLING_DESCRIPTOR, TELETEXT_DESCRIPTOR } from "./stream_t
 import type { Table } from "./table_collector.ts";
 
 export const PMT_TABLE_ID = 0x02;
+const CA_DESCRIPTOR = 0x09;
 const LANGUAGE_DESCRIPTOR = 0x0a;
 /** The descriptors that open with a language code. */
 const LANGUAGE_TAGS: readonly number[] = [LANGUAGE_DESCRIPTOR, SUBTITLING_DESCRIPTOR, TELETEXT_DESCRIPTOR];
@@ -38,6 +39,24 @@ export function parsePmt(table: Table): DeclaredStream[] {
     at = end;
   }
   return streams;
+}
+
+/** What a PMT says of the service as a whole. */
+export interface ProgramInfo {
+  pcrPid: number;
+  /** The conditional access systems of the service and of its streams. */
+  caSystemIds: number[];
+}
+
+export function parseProgramInfo(table: Table): ProgramInfo {
+  const body: Uint8Array = table.bodies[0];
+  const caSystemIds: Set<number> = new Set();
+  for (let at: number = 2; at + 2 <= body.length;) {
+    const { descriptors, end }: DescriptorLoop = readDescriptorLoop(body, at);
+    for (const { tag, body } of descriptors) if (tag === CA_DESCRIPTOR) caSystemIds.add(uint16At(body, 0));
+    at = end + 3;
+  }
+  return { pcrPid: uint16At(body, 0) & 0x1fff, caSystemIds: [...caSystemIds] };
 }
 
 function languageIn(descriptors: readonly Descriptor[]): string | null {

@@ -2,10 +2,17 @@ import { type Packet, PID_COUNT } from "../packets/packet.ts";
 import type { CharacterSet } from "../text.ts";
 import type { TransportCounts } from "../transport_counts.ts";
 import { parsePat, PAT_PID, PAT_TABLE_ID } from "./pat.ts";
-import { type DeclaredStream, parsePmt, PMT_TABLE_ID } from "./pmt.ts";
-import { parseSdt, SDT_ACTUAL_TABLE_ID, SDT_PID } from "./sdt.ts";
+import { type DeclaredStream, parsePmt, parseProgramInfo, PMT_TABLE_ID, type ProgramInfo } from "./pmt.ts";
+import { parseSdt, type Sdt, SDT_ACTUAL_TABLE_ID, SDT_PID } from "./sdt.ts";
 import { isLongSection, SectionReader } from "./section_reader.ts";
 import { extensionOf, type Table, TableCollector } from "./table_collector.ts";
+import {
+  CABLE_VCT_TABLE_ID,
+  parseVct,
+  PSIP_PID,
+  TERRESTRIAL_VCT_TABLE_ID,
+  type VirtualChannel,
+} from "./vct.ts";
 
 /** The most services, and PMTs, that are followed. Real multiplexes stay under 100. */
 export const MAX_SERVICES = 512;
@@ -22,6 +29,7 @@ interface ProgramMap {
   pid: number;
   collector: TableCollector;
   streams: DeclaredStream[] | null;
+  info?: ProgramInfo;
 }
 
 export interface TablesListener {
@@ -30,18 +38,22 @@ export interface TablesListener {
   onPidRedefined(pid: number): void;
 }
 
-/** Follows the PAT, the PMTs and the SDT of a multiplex. */
+/** Follows the PAT, the PMTs and the SDT or VCT of a multiplex. */
 export class ServiceTables {
   /** Goes up with every PAT section, repeats included. */
   patSections: number = 0;
+  sdt: Sdt | null = null;
+  /** By service id. */
+  vct: Map<number, VirtualChannel> | null = null;
   #readers: (SectionReader | undefined)[] = new Array(PID_COUNT).fill(undefined);
   #readerCount: number = 0;
   #pat: TableCollector = new TableCollector();
   #sdt: TableCollector = new TableCollector();
+  /** By table id: a multiplex may carry both the terrestrial and the cable table. */
+  readonly #vcts: Map<number, TableCollector> = new Map();
   #pmtPids: Map<number, number> | null = null;
-  #names: Map<number, string> | null = null;
   #patStreamId: number = -1;
-  #sdtStreamId: number = -1;
+  #namesStreamId: number = -1;
   readonly #programMaps: Map<number, ProgramMap> = new Map();
 
   constructor(
@@ -54,15 +66,28 @@ export class ServiceTables {
     return this.#pmtPids !== null;
   }
 
+  /** ATSC's VCT counts, as it has the names there. */
   get hasSdt(): boolean {
-    return this.#names !== null;
+    return this.sdt !== null || this.vct !== null;
+  }
+
+  get transportStreamId(): number | undefined {
+    return this.hasPat ? this.#patStreamId : undefined;
+  }
+
+  nameOf(id: number): string | null {
+    return this.sdt?.services.get(id)?.name || this.vct?.get(id)?.name || null;
+  }
+
+  programInfoOf(id: number): ProgramInfo | undefined {
+    return this.#programMaps.get(id)?.info;
   }
 
   /** In the PAT's order. Without a PAT, the services whose PMTs were found. */
   get services(): ListedService[] {
     return [...(this.#pmtPids ?? this.#programMaps).keys()].map((id: number): ListedService => ({
       id,
-      name: this.#names?.get(id) ?? null,
+      name: this.nameOf(id),
       streams: this.#programMaps.get(id)?.streams ?? null,
     }));
   }
@@ -83,16 +108,22 @@ export class ServiceTables {
   clear(): void {
     this.#closeReadersExcept(new Set());
     this.#pat = new TableCollector();
-    this.#sdt = new TableCollector();
     this.#pmtPids = null;
-    this.#names = null;
+    this.#forgetNames();
     this.#programMaps.clear();
     this.listener.onTablesChanged();
   }
 
+  #forgetNames(): void {
+    this.#sdt = new TableCollector();
+    this.#vcts.clear();
+    this.sdt = null;
+    this.vct = null;
+  }
+
   #open(pid: number): void {
     if (this.#readers[pid] !== undefined) return;
-    if (pid > SDT_PID && this.#readerCount >= MAX_SERVICES) {
+    if (pid > SDT_PID && pid !== PSIP_PID && this.#readerCount >= MAX_SERVICES) {
       this.counts.droppedSections++;
       return;
     }
@@ -113,6 +144,7 @@ export class ServiceTables {
     if (pid === PAT_PID && section[0] === PAT_TABLE_ID) this.#onPat(section);
     else if (pid === SDT_PID && section[0] === SDT_ACTUAL_TABLE_ID) this.#onSdt(section);
     else if (section[0] === PMT_TABLE_ID) this.#onPmt(pid, section);
+    else if (pid === PSIP_PID) this.#onPsip(section);
   }
 
   #onPat(section: Uint8Array): void {
@@ -120,10 +152,7 @@ export class ServiceTables {
     const table: Table | null = this.#pat.add(section);
     if (table === null) return;
     const isOtherMultiplex: boolean = this.hasPat && table.extension !== this.#patStreamId;
-    if (isOtherMultiplex && table.extension !== this.#sdtStreamId) {
-      this.#sdt = new TableCollector();
-      this.#names = null;
-    }
+    if (isOtherMultiplex && table.extension !== this.#namesStreamId) this.#forgetNames();
     this.#patStreamId = table.extension;
     const entries: [number, number][] = [...parsePat(table)];
     if (entries.length > MAX_SERVICES) this.counts.droppedSections++;
@@ -133,7 +162,7 @@ export class ServiceTables {
       for (const stream of this.#programMaps.get(id)?.streams ?? []) this.listener.onPidRedefined(stream.pid);
       this.#programMaps.delete(id);
     }
-    this.#closeReadersExcept(new Set([PAT_PID, SDT_PID, ...this.#pmtPids.values()]));
+    this.#closeReadersExcept(new Set([PAT_PID, SDT_PID, PSIP_PID, ...this.#pmtPids.values()]));
     for (const pid of this.#pmtPids.values()) this.#open(pid);
     this.listener.onTablesChanged();
   }
@@ -141,8 +170,20 @@ export class ServiceTables {
   #onSdt(section: Uint8Array): void {
     const table: Table | null = this.#sdt.add(section);
     if (table === null) return;
-    this.#sdtStreamId = table.extension;
-    this.#names = parseSdt(table, this.characterSet);
+    this.#namesStreamId = table.extension;
+    this.sdt = parseSdt(table, this.characterSet);
+    this.listener.onTablesChanged();
+  }
+
+  #onPsip(section: Uint8Array): void {
+    const tableId: number = section[0];
+    if (tableId !== TERRESTRIAL_VCT_TABLE_ID && tableId !== CABLE_VCT_TABLE_ID) return;
+    const collector: TableCollector = this.#vcts.get(tableId) ?? new TableCollector();
+    this.#vcts.set(tableId, collector);
+    const table: Table | null = collector.add(section);
+    if (table === null) return;
+    this.#namesStreamId = table.extension;
+    this.vct = parseVct(table);
     this.listener.onTablesChanged();
   }
 
@@ -168,13 +209,14 @@ export class ServiceTables {
       this.listener.onPidRedefined(old.pid);
     }
     map.streams = streams;
+    map.info = parseProgramInfo(table);
     this.listener.onTablesChanged();
   }
 }
 
 /** A PMT is known by its first bytes, so that one that comes before the PAT need not be waited for again. */
 function startsWantedSection({ pid, bytes, payloadStart, end, scrambled }: Packet): boolean {
-  if (pid === PAT_PID || pid === SDT_PID) return true;
+  if (pid === PAT_PID || pid === SDT_PID || pid === PSIP_PID) return true;
   return !scrambled && payloadStart + 3 <= end && bytes[payloadStart] === 0 &&
     bytes[payloadStart + 1] === PMT_TABLE_ID && (bytes[payloadStart + 2] & 0xfc) === 0xb0;
 }

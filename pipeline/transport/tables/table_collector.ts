@@ -16,6 +16,11 @@ export function extensionOf(section: Uint8Array): number {
   return uint16At(section, 3);
 }
 
+/** A long section without its header and CRC. */
+export function bodyOf(section: Uint8Array): Uint8Array {
+  return section.subarray(HEADER_BYTES, -CRC_BYTES);
+}
+
 /** Gathers the long sections of one table. It holds at most the 256 that a table can have. */
 export class TableCollector {
   readonly #sections: Map<number, Uint8Array> = new Map();
@@ -37,7 +42,7 @@ export class TableCollector {
     this.#sections.set(sectionNumber, section.slice());
     if (this.#sections.size <= lastSectionNumber) return null;
     const bodies: Uint8Array[] = [...this.#sections].sort(([a], [b]) => a - b)
-      .map(([, bytes]) => bytes.subarray(HEADER_BYTES, -CRC_BYTES));
+      .map(([, bytes]) => bodyOf(bytes));
     return { extension: extensionOf(section), bodies };
   }
 }

@@ -1,0 +1,57 @@
+import type { Packet } from "../packets/packet.ts";
+import type { TransportCounts } from "../transport_counts.ts";
+import {
+  type NetworkEntry,
+  NIT_ACTUAL_TABLE_ID,
+  NIT_OTHER_TABLE_ID,
+  NIT_PID,
+  parseNitSection,
+} from "./nit.ts";
+import { isLongSection, SectionReader } from "./section_reader.ts";
+import { bodyOf, extensionOf } from "./table_collector.ts";
+
+/** The most NIT sections that are kept, of all networks together. */
+export const MAX_NIT_SECTIONS = 512;
+
+/** Gathers the NITs of a multiplex: its own network's, and those that it carries of others. */
+export class NetworkTables {
+  /** Every section of its own network's NIT has come. */
+  isComplete: boolean = false;
+  readonly #reader: SectionReader;
+  /** By network id and section number. */
+  readonly #actual: Map<number, NetworkEntry[]> = new Map();
+  readonly #other: Map<number, NetworkEntry[]> = new Map();
+
+  constructor(private readonly counts: TransportCounts) {
+    this.#reader = new SectionReader(counts, (section) => this.#onSection(section));
+  }
+
+  get actual(): NetworkEntry[] {
+    return [...this.#actual.values()].flat();
+  }
+
+  get other(): NetworkEntry[] {
+    return [...this.#other.values()].flat();
+  }
+
+  push(packet: Packet): void {
+    if (packet.pid === NIT_PID) this.#reader.push(packet);
+  }
+
+  #onSection(section: Uint8Array): void {
+    const isActual: boolean = section[0] === NIT_ACTUAL_TABLE_ID;
+    const isCurrent: boolean = isLongSection(section) && (section[5] & 1) === 1;
+    if (!isCurrent || (!isActual && section[0] !== NIT_OTHER_TABLE_ID)) return;
+    const sections: Map<number, NetworkEntry[]> = isActual ? this.#actual : this.#other;
+    const firstKey: number = extensionOf(section) << 8;
+    const key: number = firstKey | section[6];
+    if (sections.has(key)) return;
+    if (this.#actual.size + this.#other.size >= MAX_NIT_SECTIONS) {
+      this.counts.droppedSections++;
+      return;
+    }
+    sections.set(key, parseNitSection(bodyOf(section.slice())));
+    const keys: number[] = Array.from({ length: section[7] + 1 }, (_, number) => firstKey | number);
+    this.isComplete ||= isActual && keys.every((wanted) => sections.has(wanted));
+  }
+}
