@@ -47,6 +47,11 @@ export class ServiceDemuxer {
     this.#follower.end();
   }
 
+  /** Plays this sound track from now on, while the service has it. */
+  chooseAudio(pid: number): void {
+    this.#follower.chooseAudio(pid);
+  }
+
   /** After a seek: forgets partial data, and keeps the tables and the parameter sets. */
   reset(): void {
     this.#packets.reset();

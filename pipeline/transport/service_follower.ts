@@ -32,6 +32,7 @@ export class ServiceFollower implements PacketSink {
   #waitStartTicks: number = 0;
   /** No wait is running, so only a change in the multiplex can change the choice. */
   #isSettled: boolean = false;
+  #chosenAudioPid: number | undefined;
   #hadPat: boolean = false;
   #patSections: number = 0;
   #lastPatTicks: number = 0;
@@ -60,6 +61,12 @@ export class ServiceFollower implements PacketSink {
       this.#forgetMultiplex();
     }
     this.#review(true);
+  }
+
+  chooseAudio(pid: number): void {
+    this.#chosenAudioPid = pid;
+    this.#backlog.dropOlderThan(Infinity);
+    this.#multiplex.revision++;
   }
 
   reset(): void {
@@ -139,6 +146,8 @@ export class ServiceFollower implements PacketSink {
     // At a join the next part's SDT can come before its PAT.
     if (service.id === this.#reader.service?.id) service.name ??= this.#reader.service.name;
     const tracks: Tracks = chooseTracks(service, census, this.#selection, waitedTicks);
+    tracks.audio = service.streams.find(({ pid, kind }) => pid === this.#chosenAudioPid && kind === "audio") ??
+      tracks.audio;
     this.#reader.play(service, tracks, clock.nowTicks);
 
     this.#wantAllStreams();
