@@ -23,6 +23,8 @@ export type IndexedTrack = Pick<ElementaryStream, "pid" | "kind" | "codec">;
 export interface FoundFrame {
   /** Of the transport packet in which it starts. */
   offset: number;
+  /** Of the PES packet in which it starts: less than `offset` only where several frames share one. */
+  pesOffset: number;
   independent: boolean;
   /** Independent, and the parameter sets that a decoder needs have come. */
   decodable: boolean;
@@ -44,6 +46,7 @@ export class FrameFinder implements PesSink {
   /** Where in the window a header starts whose end has not been seen. */
   #header = NONE;
   #packetOffset = 0;
+  #latestPesOffset = 0;
   /** Of the latest PES packet, until a picture has begun in it. */
   #pesOffset = NONE;
   /** Of the first header since the last slice. */
@@ -71,7 +74,7 @@ export class FrameFinder implements PesSink {
   push(packet: Packet, offset: number): void {
     if (packet.unitStart && packet.hasPayload) {
       this.flush();
-      this.#pesOffset = offset;
+      this.#pesOffset = this.#latestPesOffset = offset;
     } else if (this.#skipping) return;
     this.#packetOffset = offset;
     this.#pes.push(packet);
@@ -171,7 +174,15 @@ export class FrameFinder implements PesSink {
   }
 
   #emit(offset: number, independent: boolean, decodable: boolean): void {
-    const frame = { offset, independent, decodable, ptsTicks: this.#ptsTicks, dtsTicks: this.#dtsTicks };
+    const pesOffset = Math.min(offset, this.#latestPesOffset);
+    const frame = {
+      offset,
+      pesOffset,
+      independent,
+      decodable,
+      ptsTicks: this.#ptsTicks,
+      dtsTicks: this.#dtsTicks,
+    };
     this.#ptsTicks = this.#dtsTicks = NaN;
     this.#pesOffset = NONE;
     this.onFrame(frame);

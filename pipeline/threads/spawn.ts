@@ -7,8 +7,13 @@ export interface StageThread {
   exited: Promise<void>;
 }
 
+/** Its first message says what it is to be. */
+export function newWorker(name: string): Worker {
+  return new Worker(new URL("./worker.ts", import.meta.url), { type: "module", name });
+}
+
 export function spawnStage(setup: StageSetup, onReport: Reporter): StageThread {
-  const worker = new Worker(new URL("./worker.ts", import.meta.url), { type: "module", name: setup.stage });
+  const worker = newWorker(setup.stage);
   const { promise: exited, resolve } = Promise.withResolvers<void>();
   worker.onmessage = ({ data }: MessageEvent<StageReport>): void =>
     data.type === "exited" ? resolve() : onReport(data);

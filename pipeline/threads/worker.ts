@@ -1,5 +1,6 @@
 // The entry of every worker. Each loads only its own stage.
 import { explain } from "../explain.ts";
+import type { RecorderSetup } from "../record/messages.ts";
 import { Board } from "./board.ts";
 import type { IngestCommand, StageReport, StageSetup } from "./messages.ts";
 import { runStage } from "./stage.ts";
@@ -46,7 +47,8 @@ async function* laterMessages(
   }
 }
 
-scope.onmessage = async ({ data: setup }: MessageEvent<StageSetup>): Promise<void> => {
+scope.onmessage = async ({ data: setup }: MessageEvent<StageSetup | RecorderSetup>): Promise<void> => {
+  if (setup.stage === "recorder") return (await import("../record/recorder_thread.ts")).serveRecordings(self);
   const queue: IngestCommand[] = [];
   let arrived = (): void => {};
   scope.onmessage = ({ data }: MessageEvent<IngestCommand>): void => {

@@ -30,6 +30,7 @@ interface ProgramMap {
   collector: TableCollector;
   streams: DeclaredStream[] | null;
   info?: ProgramInfo;
+  body?: Uint8Array;
 }
 
 export interface TablesListener {
@@ -81,6 +82,11 @@ export class ServiceTables {
 
   programInfoOf(id: number): ProgramInfo | undefined {
     return this.#programMaps.get(id)?.info;
+  }
+
+  /** The PMT as it was broadcast, without its header and CRC. */
+  programMapOf(id: number): { pid: number; body?: Uint8Array } | undefined {
+    return this.#programMaps.get(id);
   }
 
   /** In the PAT's order. Without a PAT, the services whose PMTs were found. */
@@ -209,6 +215,7 @@ export class ServiceTables {
       this.listener.onPidRedefined(old.pid);
     }
     map.streams = streams;
+    map.body = table.bodies[0];
     map.info = parseProgramInfo(table);
     this.listener.onTablesChanged();
   }

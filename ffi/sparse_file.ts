@@ -1,0 +1,17 @@
+import C from "./layouts/c_6.json" with { type: "json" };
+import { Descriptor } from "./libc.ts";
+import { lazy, openLibrary } from "./library.ts";
+
+const SYMBOLS = {
+  // int fd, int mode, off_t offset, off_t len
+  fallocate: { parameters: ["i32", "i32", "i64", "i64"], result: "i32", nonblocking: true },
+} as const;
+
+const libc = lazy(() => openLibrary("libc.so.6", "libc6", SYMBOLS));
+
+/** Gives the first `byteCount` bytes of a file back to the disk; they read as zeros. False where it cannot. */
+export async function punchHole(path: string, byteCount: number): Promise<boolean> {
+  using file = Descriptor.open(path, "read-write");
+  const mode = C.FALLOC_FL_PUNCH_HOLE | C.FALLOC_FL_KEEP_SIZE;
+  return await libc().fallocate(file.fd, mode, 0n, BigInt(byteCount)) === 0;
+}

@@ -1,0 +1,115 @@
+import { becomesReady } from "../../ffi/libc.ts";
+import { sleep } from "../back_off.ts";
+import { explain } from "../explain.ts";
+import { END_OF_STREAM, EndpointReader } from "../source/endpoint_reader.ts";
+import type { Endpoint } from "../source/lease.ts";
+import type { FeedOrder, FeedReport } from "./messages.ts";
+import { type JobSource, RecordingJob } from "./recording_job.ts";
+
+const CHUNK_BYTES = 256 * 1024;
+/** A live source is left to gather this long between reads: 190 kB of a 50 Mbit/s multiplex. */
+const GATHER_MS = 30;
+/** A source that is never empty still lets writes and messages through this often. */
+const LONGEST_TURN_MS = 50;
+const SILENCE_MS = 1000;
+
+/** Reads one source, on the recorder's thread, for the recordings that are made of it. */
+export class Feed implements JobSource {
+  readonly live: boolean;
+  readonly repeatable: boolean;
+  readonly jobs: RecordingJob[];
+  /** When all is read and written. Never rejects. */
+  readonly finished: Promise<unknown>;
+  readonly #unneeded = new AbortController();
+  #replug = (_endpoint: Endpoint | null): void => {};
+  #heardMs = NaN;
+  #silencesMs = 0;
+
+  constructor(
+    { endpoint, orders, preRoll, repeatable, replaceable }: FeedOrder,
+    private readonly report: (report: FeedReport) => void,
+  ) {
+    this.live = endpoint.live;
+    this.repeatable = repeatable;
+    this.jobs = orders.map((each, order) =>
+      new RecordingJob(each, this, (news) => report({ ...news, order }))
+    );
+    if (preRoll) { for (const job of this.jobs) job.pushPreRoll(preRoll); }
+    const reading = this.#readAll(endpoint, replaceable);
+    const writing = Promise.all(this.jobs.map(({ finished }) => finished)).then(() => this.#release());
+    this.finished = Promise.all([reading, writing]);
+  }
+
+  get noSignalSeconds(): number {
+    return (this.#silencesMs + this.#presentSilenceMs()) / 1000;
+  }
+
+  replug(endpoint: Endpoint): void {
+    this.#replug(endpoint);
+  }
+
+  stop(order: number): void {
+    this.jobs[order].stop();
+    if (!this.#isNeeded()) this.#release();
+  }
+
+  #release(): void {
+    this.#unneeded.abort();
+    this.#replug(null);
+  }
+
+  #isNeeded(): boolean {
+    return this.jobs.some(({ isEnding }) => !isEnding);
+  }
+
+  #presentSilenceMs(): number {
+    const silenceMs = performance.now() - this.#heardMs;
+    return this.live && silenceMs > SILENCE_MS ? silenceMs : 0;
+  }
+
+  async #readAll(first: Endpoint, replaceable: boolean): Promise<void> {
+    for (let endpoint: Endpoint | null = first; endpoint && this.#isNeeded();) {
+      try {
+        await this.#read(endpoint);
+        for (const job of this.jobs) job.end();
+      } catch (error) {
+        const failure = explain(error);
+        if (replaceable && failure.code === "no-device") {
+          this.report({ type: "unplugged", message: failure.message });
+          endpoint = await new Promise<Endpoint | null>((resolve) => this.#replug = resolve);
+        } else for (const job of this.jobs) job.end(failure);
+      }
+    }
+    this.#hear(NaN);
+    this.report({ type: "feed-ended" });
+  }
+
+  #hear(nowMs: number): void {
+    this.#silencesMs += this.#presentSilenceMs();
+    this.#heardMs = nowMs;
+  }
+
+  async #read(endpoint: Endpoint): Promise<void> {
+    const { signal } = this.#unneeded;
+    const reader = new EndpointReader(endpoint);
+    const chunk = new Uint8Array(CHUNK_BYTES);
+    let turnStartMs = performance.now();
+    let lastCount = 0;
+    while (this.#isNeeded()) {
+      const count = reader.read(chunk, 0);
+      if (count === END_OF_STREAM) return;
+      if (count > 0) {
+        this.#hear(performance.now());
+        for (const job of this.jobs) job.push(chunk.subarray(0, count));
+      }
+      if (!this.live) { for (const job of this.jobs) await job.waitForRoom(); }
+      const hasRunDry = count === 0 && lastCount > 0;
+      lastCount = count;
+      if (hasRunDry && this.live) await sleep(GATHER_MS);
+      else if (count === 0) await becomesReady(endpoint.fd, "read", signal);
+      else if (performance.now() - turnStartMs > LONGEST_TURN_MS) await sleep(0);
+      else continue;
+      turnStartMs = performance.now();
+    }
+  }
+}

@@ -1,0 +1,133 @@
+import { copyBytes, viewOf } from "../transport/bytes.ts";
+import { type Packet, PACKET_BYTES } from "../transport/packets/packet.ts";
+import { type FoundFrame, FrameFinder, type IndexedTrack } from "./frame_finder.ts";
+import { FrameRate } from "./frame_rate.ts";
+import type { OwnTables } from "./own_tables.ts";
+import type { IndexEntry } from "./vdr_index.ts";
+
+/** A larger frame is handed on in parts. */
+const HELD_BYTES = 4096 * PACKET_BYTES;
+
+export type FrameFlags = Omit<IndexEntry, "fileNumber" | "offset">;
+
+/** Takes whole packets, valid only during the call. `frame` is given when they are the start of one. */
+export type PieceSink = (bytes: Uint8Array, frame: FrameFlags | null) => void;
+
+/** Hands on a recording's packets frame by frame, from the first independent one, with tables before each such. */
+export class FrameCutter {
+  readonly rate: FrameRate = new FrameRate();
+  frames = 0;
+  hasBegun: boolean;
+  /** The time limit has been reached. */
+  isComplete = false;
+  #finder: FrameFinder | null = null;
+  readonly #held = new Uint8Array(HELD_BYTES);
+  readonly #view = viewOf(this.#held);
+  #heldBytes = 0;
+  /** How many bytes came before those held. */
+  #heldOffset = 0;
+  /** The frame that starts with the bytes held. */
+  #frame: FrameFlags | null = null;
+
+  /** Without `tables` the packets pass unchanged, from the very first. */
+  constructor(
+    private readonly tables: OwnTables | null,
+    private readonly limitSeconds: number,
+    private readonly sink: PieceSink,
+  ) {
+    this.hasBegun = tables === null;
+  }
+
+  get seconds(): number {
+    if (this.frames === 0) return 0;
+    return this.rate.elapsedSeconds + (this.isComplete ? 0 : 1 / this.rate.framesPerSecond);
+  }
+
+  /** Chooses the track whose frames count. */
+  follow(track: IndexedTrack): void {
+    const current = this.#finder?.track;
+    if (current?.pid === track.pid && current.codec === track.codec) return;
+    this.#finder = new FrameFinder(track, (frame) => this.#onFrame(frame));
+  }
+
+  /** Adds the 188 bytes at `start`. */
+  add(view: DataView, start: number): void {
+    if (this.#heldBytes === HELD_BYTES) this.#handOnUpTo(this.#decidedOffset());
+    if (this.#heldBytes === HELD_BYTES) this.#handOnUpTo(Infinity);
+    copyBytes(view, start, start + PACKET_BYTES, this.#view, this.#heldBytes);
+    this.#heldBytes += PACKET_BYTES;
+  }
+
+  /** Looks into the packet that was added last. */
+  inspect(packet: Packet): void {
+    if (packet.pid !== this.#finder?.track.pid) return;
+    if (packet.lostPackets > 0 && !packet.discontinuity && this.#frame) this.#frame.hasErrors = true;
+    this.#finder.push(packet, this.#heldOffset + this.#heldBytes - PACKET_BYTES);
+  }
+
+  /** Sends changed tables now, not at the next independent frame. */
+  announce(which: "both" | "pmt"): void {
+    this.release();
+    if (this.hasBegun && !this.isComplete && this.tables) this.sink(this.tables.nextPackets(which), null);
+  }
+
+  /** Hands on what it can of the frame in hand. */
+  release(): void {
+    if (this.hasBegun) this.#handOnUpTo(this.#decidedOffset());
+  }
+
+  end(): void {
+    this.#finder?.flush();
+    this.#handOnUpTo(Infinity);
+  }
+
+  #decidedOffset(): number {
+    return this.#finder?.undecidedOffset ?? Infinity;
+  }
+
+  #onFrame({ offset, pesOffset, independent, decodable, dtsTicks }: FoundFrame): void {
+    if (this.isComplete) return;
+    if (!this.hasBegun && !decodable) return this.#handOnUpTo(pesOffset);
+    // The first frame takes with it whatever sound and subtitles have come since the picture before.
+    if (this.hasBegun) this.#handOnUpTo(offset);
+    else this.#removeBefore(pesOffset, this.#finder!.track.pid);
+    this.hasBegun = true;
+    this.rate.add(dtsTicks);
+    // A millisecond is allowed for the rounding of the sum.
+    this.isComplete = this.rate.elapsedSeconds + 0.001 >= this.limitSeconds && this.frames > 0;
+    if (this.isComplete) return;
+    this.frames++;
+    // Frames that start in one packet share its offset.
+    if (this.#frame) this.#emit(0);
+    this.#frame = { independent, hasErrors: false };
+  }
+
+  /** Takes out the packets of one PID that lie before `offset`. */
+  #removeBefore(offset: number, pid: number): void {
+    const end = offset - this.#heldOffset;
+    let kept = 0;
+    for (let at = 0; at < this.#heldBytes; at += PACKET_BYTES) {
+      if (at < end && (this.#view.getUint16(at + 1) & 0x1fff) === pid) continue;
+      this.#held.copyWithin(kept, at, at + PACKET_BYTES);
+      kept += PACKET_BYTES;
+    }
+    this.#heldOffset += this.#heldBytes - kept;
+    this.#heldBytes = kept;
+  }
+
+  #handOnUpTo(offset: number): void {
+    const count = Math.min(offset - this.#heldOffset, this.#heldBytes);
+    if (count <= 0) return;
+    if (this.hasBegun && !this.isComplete) this.#emit(count);
+    this.#held.copyWithin(0, count, this.#heldBytes);
+    this.#heldBytes -= count;
+    this.#heldOffset += count;
+  }
+
+  #emit(count: number): void {
+    const tables = this.#frame?.independent ? this.tables?.nextPackets("both") : undefined;
+    if (tables) this.sink(tables, this.#frame);
+    this.sink(this.#held.subarray(0, count), tables ? null : this.#frame);
+    this.#frame = null;
+  }
+}

@@ -1,0 +1,94 @@
+// What passes between the main thread and a recorder's.
+import type { ErrorCode } from "../errors.ts";
+import type { Endpoint } from "../source/lease.ts";
+import type { ServiceSelection } from "../transport/service.ts";
+
+/** Where a recording goes. */
+export type RecordTarget =
+  | { kind: "stream"; path: string }
+  | { kind: "stdout" }
+  | {
+    kind: "library";
+    folder: string;
+    /** By default the service's name. */
+    title?: string;
+    channel?: { number: number; name: string; id?: string };
+    /** The size at which files are split: by default 2000 MiB. */
+    segmentBytes?: number;
+  }
+  /** A recording folder that loses its oldest files to stay within `sizeBytes`, which is at least 1 MiB. */
+  | { kind: "ring"; folder: string; sizeBytes: number };
+
+/** How a recording has gone so far. */
+export interface RecordingSummary {
+  /** The file or the recording folder; "-" for standard output. */
+  path: string;
+  service: { id: number; name: string | null } | null;
+  /** Written. */
+  bytes: number;
+  /** Of programme. */
+  seconds: number;
+  frames: number;
+  /** The sum of `errors`. */
+  receptionErrors: number;
+  errors: { continuityErrors: number; transportErrors: number; syncLosses: number };
+  scrambledPackets: number;
+  /** How long a live source has been silent, counting silences of over a second. */
+  noSignalSeconds: number;
+  /** What a live source delivered while the disk was too slow and the buffer was full. */
+  droppedBytes: number;
+}
+
+/** One recording that is to be made of a source. */
+export interface RecordingOrder {
+  target: RecordTarget;
+  selection?: ServiceSelection;
+  wholeMultiplex?: boolean;
+  /** It ends by itself after this much programme. */
+  limitSeconds?: number;
+  /** How much of a live source may wait for the disk: by default 64 MiB. */
+  bufferBytes?: number;
+}
+
+/** The first message to a recorder's worker. */
+export interface RecorderSetup {
+  stage: "recorder";
+}
+
+/** A source, and the recordings that are made of it. */
+export interface FeedOrder {
+  feedId: number;
+  /** It must stay open until "feed-ended" or "unplugged". */
+  endpoint: Endpoint;
+  orders: RecordingOrder[];
+  preRoll?: Uint8Array;
+  /** It can be read again, so the copy need not be forced to the disk. */
+  repeatable: boolean;
+  /** A device that fails is answered with "unplugged", and the recordings wait for "replugged". */
+  replaceable: boolean;
+}
+
+export type RecorderCommand =
+  | { type: "record" } & FeedOrder
+  | { type: "replugged"; feedId: number; endpoint: Endpoint }
+  | { type: "stop"; feedId: number; order: number };
+
+export interface Failure {
+  code: ErrorCode;
+  message: string;
+}
+
+/** About one recording. */
+export type JobReport =
+  | { type: "started"; summary: RecordingSummary; preRollSeconds: number }
+  | { type: "progress"; summary: RecordingSummary }
+  | { type: "notice"; message: string }
+  | { type: "finished"; summary: RecordingSummary; failure?: Failure };
+
+export type FeedReport =
+  | JobReport & { order: number }
+  | { type: "unplugged"; message: string }
+  /** The endpoint will not be read again. */
+  | { type: "feed-ended" };
+
+export type RecorderReport = { type: "listening" } | FeedReport & { feedId: number };

@@ -1,0 +1,231 @@
+// Records services of a source. It decodes nothing.
+import { Descriptor } from "../../ffi/libc.ts";
+import { BackOff } from "../back_off.ts";
+import { YagiError } from "../errors.ts";
+import { explain } from "../explain.ts";
+import { type Endpoint, type Lease, leaseOf, type LeaseOptions } from "../source/lease.ts";
+import { leaseSource } from "../source/lease_source.ts";
+import type { Source } from "../source/source.ts";
+import type {
+  Failure,
+  FeedReport,
+  JobReport,
+  RecordingOrder,
+  RecordingSummary,
+  RecordTarget,
+} from "./messages.ts";
+import { type FeedListener, RecorderLink } from "./recorder_link.ts";
+import { refuseExisting } from "./stream_output.ts";
+
+export type { RecordingOrder, RecordingSummary, RecordTarget };
+
+const FIRST_RETRY_MS = 250;
+const LONGEST_RETRY_MS = 2000;
+
+/** What the recordings of one source have in common. `signal` gives up the start, and has no say after it. */
+export interface RecordSourceOptions extends LeaseOptions {
+  /** Bytes that came just before the endpoint's next. */
+  preRoll?: Uint8Array;
+}
+
+export interface RecordOptions extends RecordSourceOptions, Omit<RecordingOrder, "target"> {}
+
+/** A recording under way. */
+export interface Recording {
+  /** The file or the recording folder; "-" for standard output. */
+  readonly path: string;
+  /** Renewed a few times a second. */
+  readonly progress: RecordingSummary;
+  /** Where in the recording the pre-roll ends. */
+  readonly preRollSeconds: number;
+  /** When its files are closed. Rejects with a `YagiError` if it was cut short, as by a full disk. */
+  readonly finished: Promise<RecordingSummary>;
+  /** Returns `finished`. */
+  stop(): Promise<RecordingSummary>;
+}
+
+class RecordingHandle implements Recording {
+  /** Set by the first report. */
+  progress!: RecordingSummary;
+  preRollSeconds = 0;
+  hasStarted = false;
+  isOver = false;
+  readonly start = Promise.withResolvers<Recording>();
+  readonly #end = Promise.withResolvers<RecordingSummary>();
+  readonly finished: Promise<RecordingSummary> = this.#end.promise;
+
+  constructor(private readonly requestStop: () => void) {
+    // Whoever does not ask for the outcome must not be brought down by it.
+    this.finished.catch(() => {});
+  }
+
+  get path(): string {
+    return this.progress.path;
+  }
+
+  stop(): Promise<RecordingSummary> {
+    if (!this.isOver) this.requestStop();
+    return this.finished;
+  }
+
+  hear(report: Exclude<JobReport, { type: "notice" }>): void {
+    this.progress = report.summary;
+    this.isOver = report.type === "finished";
+    if (report.type === "started") this.preRollSeconds = report.preRollSeconds;
+    // A disk that fills at once has still left a recording.
+    this.hasStarted ||= report.type === "started" || (this.isOver && report.summary.bytes > 0);
+    if (this.hasStarted) this.start.resolve(this);
+  }
+
+  settle(failure?: Failure): void {
+    const error = failure && new YagiError(failure.code, failure.message);
+    this.start.reject(
+      error ?? new YagiError("nothing-to-play", "Nothing came that could be recorded: check the source"),
+    );
+    if (error) this.#end.reject(error);
+    else this.#end.resolve(this.progress);
+  }
+}
+
+/** Looks after a source for as long as it is recorded. */
+class Session implements FeedListener {
+  readonly recordings: RecordingHandle[];
+  readonly #link: RecorderLink;
+  readonly #feedId: number;
+  readonly #feedEnded = Promise.withResolvers<void>();
+  readonly #over = new AbortController();
+  #lease: Lease | null;
+  #replacing: Promise<void> | undefined;
+
+  constructor(
+    private readonly source: Source | null,
+    lease: Lease,
+    orders: RecordingOrder[],
+    private readonly options: RecordSourceOptions,
+  ) {
+    const { endpoint } = this.#lease = lease;
+    const link = this.#link = RecorderLink.for(endpoint.live);
+    const feedId = this.#feedId = link.join(this);
+    this.recordings = orders.map((_, order) =>
+      new RecordingHandle(() => link.send({ type: "stop", feedId, order }))
+    );
+    const repeatable = source?.kind === "file" && Deno.statSync(source.path).isFile;
+    link.send({
+      type: "record",
+      feedId,
+      endpoint,
+      orders,
+      preRoll: options.preRoll?.slice(),
+      repeatable,
+      replaceable: source !== null,
+    });
+  }
+
+  onReport(report: FeedReport): void {
+    if (report.type === "feed-ended") return this.#feedEnded.resolve();
+    if (report.type === "notice") return this.options.onNotice?.(report.message);
+    if (report.type === "unplugged") {
+      this.options.onNotice?.(`${report.message}. The recording waits for it`);
+      this.#replacing = this.#replaceLease();
+      return;
+    }
+    const recording = this.recordings[report.order];
+    recording.hear(report);
+    if (report.type === "finished") this.#settle(recording, report.failure);
+  }
+
+  onCrash(message: string): void {
+    this.#feedEnded.resolve();
+    for (const recording of this.recordings.filter(({ isOver }) => !isOver)) {
+      recording.isOver = true;
+      this.#settle(recording, { code: "failed", message });
+    }
+  }
+
+  /** The last recording is not finished until the source is free again. */
+  async #settle(recording: RecordingHandle, failure?: Failure): Promise<void> {
+    if (this.recordings.every(({ isOver }) => isOver)) {
+      this.#over.abort();
+      await Promise.all([this.#feedEnded.promise, this.#replacing]);
+      this.#link.leave(this.#feedId);
+      await this.#releaseLease();
+    }
+    recording.settle(failure);
+  }
+
+  async #releaseLease(): Promise<void> {
+    const lease = this.#lease;
+    this.#lease = null;
+    try {
+      await lease?.[Symbol.asyncDispose]();
+    } catch { /* A device that has gone cannot be closed any better. */ }
+  }
+
+  async #replaceLease(): Promise<void> {
+    const { signal } = this.#over;
+    const { onNotice } = this.options;
+    const backOff = new BackOff(FIRST_RETRY_MS, LONGEST_RETRY_MS);
+    await this.#releaseLease();
+    while (!this.#lease) {
+      await backOff.wait(signal);
+      if (signal.aborted) return;
+      this.#lease = await leaseSource(this.source!, { signal, onNotice }).catch(() => null);
+    }
+    onNotice?.("The source is back, and the recording goes on");
+    this.#link.send({ type: "replugged", feedId: this.#feedId, endpoint: this.#lease.endpoint });
+  }
+}
+
+async function refuseFolder(source: Source | null): Promise<void> {
+  if (source?.kind !== "file" || !(await Deno.stat(source.path).catch(() => null))?.isDirectory) return;
+  const remedy = "name one of the .ts files in it, or copy the folder";
+  throw new YagiError("unsupported", `Cannot record from ${source.path}, which is a folder: ${remedy}`);
+}
+
+/**
+ * Makes several recordings from one reading of a source. If one cannot start, the others are stopped.
+ *
+ * @throws {YagiError} as {@linkcode startRecording} does.
+ */
+export async function startRecordings(
+  from: Source | Endpoint,
+  orders: RecordingOrder[],
+  options: RecordSourceOptions = {},
+): Promise<Recording[]> {
+  const { signal, onNotice } = options;
+  const source = "fd" in from ? null : from;
+  let recordings: RecordingHandle[] = [];
+  const stopAll = (): Promise<unknown> => Promise.allSettled(recordings.map((recording) => recording.stop()));
+  try {
+    await refuseFolder(source);
+    for (const { target } of orders) if (target.kind === "stream") await refuseExisting(target.path);
+    signal?.throwIfAborted();
+    const lease = "fd" in from
+      ? leaseOf(Descriptor.duplicate(from.fd), from)
+      : await leaseSource(from, { signal, onNotice });
+    recordings = new Session(source, lease, orders, options).recordings;
+    if (signal?.aborted) stopAll();
+    signal?.addEventListener("abort", stopAll);
+    return await Promise.all(recordings.map(({ start }) => start.promise));
+  } catch (error) {
+    await stopAll();
+    throw signal?.aborted ? signal.reason : explain(error);
+  } finally {
+    signal?.removeEventListener("abort", stopAll);
+  }
+}
+
+/**
+ * Resolves when the service has been found and the start of it, with any pre-roll, is on the disk.
+ * An `Endpoint` stays the caller's to close.
+ *
+ * @throws {YagiError} if the source cannot be had, has no such service, or the target cannot be written.
+ */
+export async function startRecording(
+  from: Source | Endpoint,
+  target: RecordTarget,
+  options: RecordOptions = {},
+): Promise<Recording> {
+  const { signal, onNotice, preRoll, ...order } = options;
+  return (await startRecordings(from, [{ ...order, target }], { signal, onNotice, preRoll }))[0];
+}

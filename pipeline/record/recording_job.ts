@@ -1,0 +1,241 @@
+import type { YagiError } from "../errors.ts";
+import { explain } from "../explain.ts";
+import type { JobReport, RecordingOrder, RecordingSummary } from "./messages.ts";
+import { openOutput, placeOf } from "./open_output.ts";
+import { explainWriteFailure, type Output } from "./output.ts";
+import { Remultiplexer } from "./remultiplexer.ts";
+import type { RecordingInfo } from "./vdr_info.ts";
+import { MAX_BUFFERED_BYTES, WriteBuffer } from "./write_buffer.ts";
+
+/** Part-filled blocks are written this often. Each write costs far more than its bytes. */
+const WRITE_INTERVAL_MS = 250;
+/** For a ring or a pipe, which someone is watching. */
+const PROMPT_WRITE_INTERVAL_MS = 40;
+const SYNC_INTERVAL_MS = 1000;
+/** The start is reported when the frame rate is known, or after this long. */
+const RATE_WAIT_MS = 1500;
+/** A source that can wait does so when this many blocks are not yet written. */
+const BLOCKS_AHEAD = 3;
+
+export interface JobSource {
+  live: boolean;
+  repeatable: boolean;
+  readonly noSignalSeconds: number;
+}
+
+/** One recording. Bytes go in without waiting, and are written behind the reader's back. */
+export class RecordingJob {
+  /** It takes no more input. */
+  isEnding = false;
+  /** Never rejects: the outcome is reported. */
+  readonly finished: Promise<void>;
+  readonly #remultiplexer: Remultiplexer;
+  readonly #buffer: WriteBuffer;
+  readonly #durable: boolean;
+  #output: Output | null = null;
+  #failure: YagiError | undefined;
+  #wakeWriter = (): void => {};
+  #wakeReader = (): void => {};
+  #isWriteDue = false;
+  #handedOnSinceTick = false;
+  #preRollFrames = 0;
+  #progressDueMs = 0;
+
+  constructor(
+    private readonly order: RecordingOrder,
+    private readonly source: JobSource,
+    private readonly report: (report: JobReport) => void,
+  ) {
+    const { target, wholeMultiplex = false, bufferBytes = MAX_BUFFERED_BYTES } = order;
+    this.#durable = !source.repeatable && target.kind !== "ring";
+    this.#buffer = new WriteBuffer(source.live ? bufferBytes : Infinity, wholeMultiplex);
+    const needsName = target.kind === "library" && !target.title && !target.channel;
+    this.#remultiplexer = new Remultiplexer({ ...order, needsName }, (bytes, frame) => {
+      const wasDropping = this.#buffer.isDropping;
+      this.#buffer.add(bytes, frame);
+      this.#handedOnSinceTick = true;
+      if (this.#buffer.isDropping !== wasDropping) this.#tellOfDropping();
+    });
+    this.finished = this.#run();
+  }
+
+  push(bytes: Uint8Array): void {
+    if (this.isEnding) return;
+    this.#guard(() => this.#remultiplexer.push(bytes));
+    if (this.#remultiplexer.cutter.isComplete) this.stop();
+    if (this.#buffer.blockCount > (this.#output ? 1 : 0)) this.#wakeWriter();
+  }
+
+  pushPreRoll(bytes: Uint8Array): void {
+    this.push(bytes);
+    this.#remultiplexer.cutter.release();
+    this.#preRollFrames = this.#remultiplexer.cutter.frames;
+    this.#isWriteDue = true;
+  }
+
+  async waitForRoom(): Promise<void> {
+    while (!this.isEnding && this.#buffer.blockCount >= BLOCKS_AHEAD) {
+      await new Promise<void>((resolve) => this.#wakeReader = resolve);
+    }
+  }
+
+  /** The source is over, perhaps by a failure. Everything that has come is kept. */
+  end(failure?: YagiError): void {
+    if (this.isEnding) return;
+    this.#failure = failure;
+    this.#guard(() => this.#remultiplexer.end());
+    this.#finishInput();
+  }
+
+  /** Ends after the last whole frame. */
+  stop(): void {
+    if (this.order.wholeMultiplex || this.#remultiplexer.cutter.frames < 2) this.end();
+    else this.#finishInput();
+  }
+
+  #finishInput(): void {
+    this.isEnding = true;
+    this.#wakeWriter();
+    this.#wakeReader();
+  }
+
+  #guard(action: () => void): void {
+    try {
+      action();
+    } catch (error) {
+      this.#failure ??= explain(error);
+      this.#finishInput();
+    }
+  }
+
+  #tellOfDropping(): void {
+    const message = this.#buffer.isDropping
+      ? `Writing to ${
+        placeOf(this.order.target)
+      } is too slow and the buffer is full: part of the recording is being lost`
+      : `Writing has caught up, with ${(this.#buffer.droppedBytes / 1e6).toFixed(1)} MB lost so far`;
+    this.report({ type: "notice", message });
+  }
+
+  #tick(): void {
+    // A still picture, or a lost signal, leaves a frame without its end.
+    if (!this.#handedOnSinceTick && !this.isEnding) this.#remultiplexer.cutter.release();
+    this.#handedOnSinceTick = false;
+    this.#isWriteDue = true;
+    this.#wakeWriter();
+    if (performance.now() < this.#progressDueMs) return;
+    this.#progressDueMs = performance.now() + 0.8 * WRITE_INTERVAL_MS;
+    this.report({ type: "progress", summary: this.#summary() });
+  }
+
+  async #run(): Promise<void> {
+    const { target } = this.order;
+    const isWatched = target.kind === "ring" || target.kind === "stdout";
+    const ticker = setInterval(() => this.#tick(), isWatched ? PROMPT_WRITE_INTERVAL_MS : WRITE_INTERVAL_MS);
+    try {
+      while (this.#buffer.blockCount === 0 && !this.isEnding) await this.#sleep();
+      if (this.#buffer.blockCount > 0) await this.#record();
+    } catch (error) {
+      this.#failure = explainWriteFailure(placeOf(target), error);
+    }
+    clearInterval(ticker);
+    this.#finishInput();
+    const failure = this.#failure && { code: this.#failure.code, message: this.#failure.message };
+    this.report({ type: "finished", summary: this.#summary(), failure });
+  }
+
+  async #record(): Promise<void> {
+    const output = this.#output = await openOutput(this.order.target, this.#info(), this.#durable);
+    try {
+      await this.#writeUntilEnd(output);
+      if (this.#durable) await output.sync();
+    } catch (error) {
+      this.#finishInput();
+      if (this.#durable) await output.sync().catch(() => {});
+      throw error;
+    } finally {
+      // On a full disk the `info` from the start stays.
+      await output.describe(this.#info()).catch(() => {});
+      output.close();
+    }
+  }
+
+  async #writeUntilEnd(output: Output): Promise<void> {
+    const { rate } = this.#remultiplexer.cutter;
+    const openedMs = performance.now();
+    let syncedMs = openedMs;
+    let hasStarted = false;
+    let describedRate = NaN;
+    while (true) {
+      const isLast = this.isEnding;
+      const isStart: boolean = !hasStarted &&
+        (isLast || rate.settled || performance.now() - openedMs > RATE_WAIT_MS);
+      const everything = isLast || isStart || this.#isWriteDue;
+      this.#isWriteDue = false;
+      if ((isStart || rate.settled) && rate.framesPerSecond !== describedRate) {
+        describedRate = rate.framesPerSecond;
+        await output.describe(this.#info());
+      }
+      for (let left = this.#buffer.blockCount - (everything ? 0 : 1); left > 0; left--) {
+        await this.#writeBlock(output);
+      }
+      if (isStart) {
+        this.report({
+          type: "started",
+          summary: this.#summary(),
+          preRollSeconds: this.#preRollFrames / describedRate,
+        });
+      }
+      hasStarted ||= isStart;
+      if (isLast) return;
+      if (this.#durable && performance.now() - syncedMs >= SYNC_INTERVAL_MS) {
+        syncedMs = performance.now();
+        await output.sync();
+      }
+      if (!this.isEnding && !this.#isWriteDue && this.#buffer.blockCount <= 1) await this.#sleep();
+    }
+  }
+
+  async #writeBlock(output: Output): Promise<void> {
+    const block = this.#buffer.take()!;
+    const writing = output.write(block.bytes.subarray(0, block.length), block.frames);
+    this.#wakeReader();
+    await writing;
+    this.#buffer.recycle(block);
+  }
+
+  #sleep(): Promise<void> {
+    return new Promise((resolve) => this.#wakeWriter = resolve);
+  }
+
+  #info(): RecordingInfo {
+    const { target, wholeMultiplex } = this.order;
+    const { service, cutter } = this.#remultiplexer;
+    const { title, channel } = target.kind === "library" ? target : {};
+    const name = channel?.name || (wholeMultiplex ? "Multiplex" : service?.name) || undefined;
+    return {
+      channelId: channel?.id,
+      channelName: name,
+      title: title || name || (service?.id ? `Service ${service.id}` : "Recording"),
+      framesPerSecond: cutter.rate.framesPerSecond,
+      errors: this.#summary().receptionErrors + Math.sign(this.#buffer.droppedBytes),
+    };
+  }
+
+  #summary(): RecordingSummary {
+    const { service, seconds, cutter, counts, continuityErrors, scrambledPackets } = this.#remultiplexer;
+    const { transportErrors, syncLosses } = counts;
+    return {
+      path: this.#output?.path ?? "",
+      service: service && { id: service.id, name: service.name },
+      bytes: this.#output?.writtenBytes ?? 0,
+      seconds: Number(seconds.toFixed(3)),
+      frames: cutter.frames,
+      receptionErrors: continuityErrors + transportErrors + syncLosses,
+      errors: { continuityErrors, transportErrors, syncLosses },
+      scrambledPackets,
+      noSignalSeconds: Number(this.source.noSignalSeconds.toFixed(1)),
+      droppedBytes: this.#buffer.droppedBytes,
+    };
+  }
+}
