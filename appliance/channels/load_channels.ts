@@ -1,6 +1,6 @@
 import { YagiError } from "../../pipeline/errors.ts";
 import { reasonOf } from "../files.ts";
-import { readTextFile } from "../text_file.ts";
+import { looksMisread, readTextFile } from "../text_file.ts";
 import type { Channel } from "./channel.ts";
 import { parseChannels } from "./parse_channels.ts";
 
@@ -30,5 +30,7 @@ export async function loadChannels(path: string, warn: (message: string) => void
   if (problems.length > MOST_PROBLEMS_TOLD) {
     warn(`${path}: ${problems.length - MOST_PROBLEMS_TOLD} more bad lines`);
   }
+  const misread = channels.find(({ name }) => looksMisread(name));
+  if (misread) warn(`${path}: the name of channel ${misread.number} looks misread: save the list as UTF-8`);
   return channels;
 }

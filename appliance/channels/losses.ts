@@ -14,6 +14,7 @@ const WORDS: Record<string, string> = {
   video: "video PID",
   audio: "further audio PIDs",
   subtitles: "subtitle PIDs",
+  dolbyMarks: "Dolby marks",
   pids: "list of PIDs",
   properties: "further tuning properties",
 };

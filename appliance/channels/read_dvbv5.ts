@@ -29,6 +29,8 @@ import {
 } from "./values.ts";
 
 const MOST_KEYS = 256;
+/** What libdvbv5 writes for a property that has no value. */
+const UNSET = String(2 ** 32 - 1);
 
 class Section {
   readonly values = new Map<string, Line>();
@@ -39,7 +41,7 @@ class Section {
   /** Blames the key's own line for a bad value. */
   read<T>(key: string, parse: (text: string, key: string) => T): T | undefined {
     const value = this.values.get(key);
-    if (!value?.text) return undefined;
+    if (!value?.text || value.text === UNSET) return undefined;
     try {
       return parse(value.text, key);
     } catch (error) {

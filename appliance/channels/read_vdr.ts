@@ -18,8 +18,8 @@ import {
   bandwidthOf,
   frequencyOf,
   HIGHEST_ID,
-  HIGHEST_PID,
   optionalNumber,
+  optionalPid,
   orbitalDegreesOf,
   symbolRateOf,
 } from "./values.ts";
@@ -90,7 +90,7 @@ function namesOf(field: string): Pick<Unnumbered, "name" | "shortName" | "provid
 /** Reads `vpid+pcr=type`. */
 export function videoOf(field: string): Pick<Unnumbered, "video" | "pcrPid"> {
   const [pids, type] = field.split("=");
-  const [pid, pcrPid] = pids.split("+").map((text) => optionalNumber("the video PID", text, HIGHEST_PID));
+  const [pid, pcrPid] = pids.split("+").map((text) => optionalPid("the video PID", text));
   const streamType = optionalNumber("the video type", type, 0xff);
   // PID 1 marks scrambled radio.
   return { video: pid && pid > 1 ? withoutUndefined({ pid, streamType }) : undefined, pcrPid };
@@ -138,7 +138,7 @@ function channelOf(fields: string[], group: string | undefined): Unnumbered {
     pcrPid,
     audio,
     subtitles: streamsOf("the subtitle PID", subtitles),
-    teletextPid: optionalNumber("the teletext PID", teletext.trim(), HIGHEST_PID),
+    teletextPid: optionalPid("the teletext PID", teletext.trim()),
     radio: audio && !video ? true : undefined,
     scrambled: caSystemIds.length ? true : undefined,
     caSystemIds: caSystemIds.length ? caSystemIds : undefined,

@@ -71,7 +71,7 @@ function tuningOf([system, columns]: Layout, frequency: string, fields: string[]
 }
 
 /** tzap has no word for DVB-T2, but some values exist only there. */
-function needsT2({ modulation, transmissionMode = "", guardInterval = "" }: Tuning): boolean {
+function needsT2({ modulation, transmissionMode = "AUTO", guardInterval = "AUTO" }: Tuning): boolean {
   return modulation === "QAM/256" || /^(1|16|32)K/.test(transmissionMode) || /128|256/.test(guardInterval);
 }
 

@@ -1,13 +1,13 @@
 // VDR's notation for streams, `pid=language@type`, which some zap lists have too.
 import type { ChannelStream } from "./channel.ts";
 import { withoutUndefined } from "./entries.ts";
-import { HIGHEST_PID, optionalNumber } from "./values.ts";
+import { optionalNumber, optionalPid } from "./values.ts";
 
 function readStreams(what: string, text: string): ChannelStream[] {
   return text.split(",").flatMap((item) => {
     const [pidText, details = ""] = item.split("=");
     const [language, type] = details.split("@");
-    const pid = optionalNumber(what, pidText.trim(), HIGHEST_PID);
+    const pid = optionalPid(what, pidText.trim());
     if (!pid) return [];
     const streamType = optionalNumber("the stream type", type, 0xff);
     return withoutUndefined({ pid, language: language.trim().toLowerCase() || undefined, streamType });

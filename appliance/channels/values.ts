@@ -27,6 +27,11 @@ export function optionalNumber(what: string, text: string | undefined, highest: 
   return text ? wholeNumber(what, text, highest) || undefined : undefined;
 }
 
+/** Some scanners write 8192, which means "all" to a demultiplexer, for a PID that there is not. */
+export function optionalPid(what: string, text: string | undefined): number | undefined {
+  return Number(text) === HIGHEST_PID + 1 ? undefined : optionalNumber(what, text, HIGHEST_PID);
+}
+
 /** Multiplies by 1000 until the value is plausible, as lists differ in their units. */
 function scaled(what: string, text: string, lowest: number, highest: number): number {
   let value = /^\d+(\.\d+)?(e\+?\d+)?$/i.test(text) ? Number(text) : 0;
