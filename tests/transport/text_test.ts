@@ -1,7 +1,9 @@
 import fc from "fast-check";
-import { decodeDvbText, foldName } from "../../pipeline/transport/text.ts";
+import { MultiplexProbe } from "../../pipeline/transport/multiplex_probe.ts";
+import { CHARACTER_SETS, decodeDvbText, foldName } from "../../pipeline/transport/text.ts";
 import { assert, test } from "../support/test.ts";
 import { check } from "./collect.ts";
+import { Multiplexer, section } from "./multiplexer.ts";
 
 const CASES = [
   ["ISO 6937 accents", "cf43 c26165 c875 cb63 c220", "Čáeüç´"],
@@ -41,4 +43,33 @@ test("no bytes make the text decoder throw or let a control code through", () =>
 test("names compare without case, accents or extra spaces", () => {
   assert.equal(foldName(" ČT  Déčko Łódź Straße"), foldName("ct decko lodz STRASSE"));
   assert.notEqual(foldName("ČT 1"), foldName("ČT 2"));
+});
+
+const OVERRIDES = [
+  ["no set named", "ddfe", "ISO-8859-9", "İş"],
+  ["the wrong set named", "01 cce8f0", "windows-1251", "Мир"],
+  ["the wrong set named by the long selector", "100001 86 edc9d2 87", "KOI8-R", "Мир"],
+  ["Latin-1 called UTF-8", "15 54e96ce9", "ISO-8859-1", "Télé"],
+  ["true UTF-8 stays", "15 c3a9", "ISO-8859-5", "é"],
+  ["UTF-8 without its selector stays", "54c3a96cc3a9", "ISO-8859-5", "Télé"],
+  ["UCS-2 stays", "11 4e2d", "ISO-8859-5", "中"],
+  ["Chinese that could be UTF-8", "c2a5", "GB2312", "楼"],
+  ["UTF-8 without its selector needs none", "54c3a96cc3a9", undefined, "Télé"],
+];
+for (const [name, hex, characterSet, text] of OVERRIDES) {
+  test(`overriding the character set: ${name}`, () => {
+    assert.equal(decodeDvbText(Uint8Array.fromHex(hex.replaceAll(" ", "")), characterSet), text);
+  });
+}
+
+test("every character set that can be chosen decodes, and lets no control code through", () => {
+  const everyByte = Uint8Array.from({ length: 257 }, (_, at) => at === 0 ? 0x41 : at - 1);
+  for (const name of CHARACTER_SETS) assert.match(decodeDvbText(everyByte, name), /^A\P{Cc}+$/u, name);
+});
+
+test("the override reaches the names that a probe gives", () => {
+  const probe = new MultiplexProbe({ characterSet: "windows-1251" });
+  const sdt = section(0x42, 1, [0, 1, 0xff, 0, 1, 0xfc, 0x80, 8, 0x48, 6, 1, 0, 3, 0xcc, 0xe8, 0xf0]);
+  probe.push(new Multiplexer().tables([[2, 0x100]]).sections(0x11, sdt).take());
+  assert.equal(probe.end().services[0].name, "Мир");
 });
