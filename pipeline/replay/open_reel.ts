@@ -1,5 +1,7 @@
 import { YagiError } from "../errors.ts";
 import { FileReel } from "./file_reel.ts";
+import { FolderReel } from "./folder_reel.ts";
+import { isRecording } from "./recording_state.ts";
 import type { Reel } from "./reel.ts";
 import { unreadable } from "./stored_bytes.ts";
 
@@ -17,6 +19,7 @@ export function openReel(path: string, { serviceId }: ReelOptions = {}): Reel {
   try {
     const { isFile, isDirectory } = Deno.statSync(path);
     if (isFile) return new FileReel(path, serviceId);
+    if (isDirectory && isRecording(path)) return new FolderReel(path, serviceId);
     const reason: string = isDirectory
       ? `Is a directory, but no recording: "yagi recordings" lists those in a library`
       : "it is neither a file nor a recording, so it cannot be wound";

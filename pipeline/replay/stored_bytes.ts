@@ -20,10 +20,17 @@ export function readAt(file: Deno.FsFile, position: number, into: Uint8Array<Arr
   return filled;
 }
 
-/** Null for a file that is not there. */
 export function statIfPresent(path: string): Deno.FileInfo | null {
+  return unlessMissing(() => Deno.statSync(path));
+}
+
+export function openIfPresent(path: string): Deno.FsFile | null {
+  return unlessMissing(() => Deno.openSync(path));
+}
+
+function unlessMissing<Result>(action: () => Result): Result | null {
   try {
-    return Deno.statSync(path);
+    return action();
   } catch (error) {
     if (error instanceof Deno.errors.NotFound) return null;
     throw error;
@@ -47,4 +54,24 @@ export function unwritable(path: string, cause: unknown): YagiError {
   const code = cause instanceof Deno.errors.PermissionDenied ? "permission" : "unwritable";
   const remedy = "the folder must be writable and the disk have room";
   return new YagiError(code, `Cannot write ${path}: ${reasonOf(cause)}: ${remedy}`, { cause });
+}
+
+export function writeAll(file: Deno.FsFile, bytes: Uint8Array): void {
+  for (let at: number = 0; at < bytes.length;) at += file.writeSync(bytes.subarray(at));
+}
+
+/** After a power cut the file has its old content or its new, whole. */
+export function replaceFile(path: string, write: (file: Deno.FsFile) => void): void {
+  const temporary: string = `${path}.${crypto.randomUUID()}.tmp`;
+  const file: Deno.FsFile = Deno.openSync(temporary, { write: true, createNew: true });
+  try {
+    write(file);
+    file.syncDataSync();
+    Deno.renameSync(temporary, path);
+  } catch (error) {
+    Deno.removeSync(temporary);
+    throw error;
+  } finally {
+    file.close();
+  }
 }
