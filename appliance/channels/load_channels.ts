@@ -6,6 +6,8 @@ import { parseChannels } from "./parse_channels.ts";
 
 export const MOST_LIST_BYTES = 64 * 2 ** 20;
 const MOST_PROBLEMS_TOLD = 10;
+/** A few names come garbled from the air, which is no fault of the file. */
+const ORDINARY_GARBLED_SHARE = 0.01;
 
 /**
  * Reads a channel list or an initial tuning table, in any format. `warn` hears of bad lines.
@@ -30,7 +32,9 @@ export async function loadChannels(path: string, warn: (message: string) => void
   if (problems.length > MOST_PROBLEMS_TOLD) {
     warn(`${path}: ${problems.length - MOST_PROBLEMS_TOLD} more bad lines`);
   }
-  const misread = channels.find(({ name }) => looksMisread(name));
-  if (misread) warn(`${path}: the name of channel ${misread.number} looks misread: save the list as UTF-8`);
+  const misread = channels.filter(({ name }) => looksMisread(name));
+  if (misread.length > channels.length * ORDINARY_GARBLED_SHARE) {
+    warn(`${path}: the name of channel ${misread[0].number} looks misread: save the list as UTF-8`);
+  }
   return channels;
 }
