@@ -16,10 +16,11 @@ export const CAPTURES = {
     [538e6, "fr-france2-short-h264-eac3", DVBT],
   ],
   cable: [
-    [306e6, "fr-sat-mux-11-services-scrambled", DVBC],
     [314e6, "fr-sat-scrambled-plus-clear", DVBC],
     [322e6, "fr-sat-two-services-h264-ac3", DVBC],
   ],
+  // Its NIT lacks a section, for which dvbv5-scan waits for ever.
+  unfinished: [[306e6, "fr-sat-mux-11-services-scrambled", DVBC]],
   atsc: [
     [213e6, "us-atsc-wnet-psip", ATSC],
     [599e6, "atsc-mpeg2-1080i-ac3-cvct", ATSC],
