@@ -46,15 +46,14 @@ function percent(statistic?: Statistic): number | null {
   return statistic?.scale === "relative" ? Math.round(statistic.value / 0xffff * 1000) / 10 : null;
 }
 
+/** Remembers the counters of one frontend from each reading to the next. */
 export class SignalMeter {
   readonly #counters = new Map<string, { errors: number; total: number; ratio: number | null }>();
 
-  constructor(private readonly frontend: Pick<Frontend, "status" | "statistics" | "oldStatistic">) {}
-
-  async read(): Promise<SignalReading> {
+  async read(frontend: Pick<Frontend, "status" | "statistics" | "oldStatistic">): Promise<SignalReading> {
     // First, because many drivers bring their statistics up to date when asked for the status.
-    const status = await this.frontend.status() ?? [];
-    const statistics = await this.frontend.statistics(STATISTICS) ?? STATISTICS.map(() => []);
+    const status = await frontend.status() ?? [];
+    const statistics = await frontend.statistics(STATISTICS) ?? STATISTICS.map(() => []);
     const [strength, cnr, before, , after, , blocks] = statistics;
     const locked = status.includes("lock");
     if (!locked) this.#counters.forEach((counter) => counter.ratio = null);
@@ -74,15 +73,13 @@ export class SignalMeter {
     }
 
     if (!strength[0]) {
-      const value = await this.frontend.oldStatistic("SIGNAL_STRENGTH");
+      const value = await frontend.oldStatistic("SIGNAL_STRENGTH");
       if (value !== null) whole.strengthPercent = percent({ scale: "relative", value });
     }
     const raw = {
-      snr: cnr.length ? null : await this.frontend.oldStatistic("SNR"),
-      ber: before.length || after.length || !locked ? null : await this.frontend.oldStatistic("BER"),
-      uncorrectedBlocks: blocks.length || !locked
-        ? null
-        : await this.frontend.oldStatistic("UNCORRECTED_BLOCKS"),
+      snr: cnr.length ? null : await frontend.oldStatistic("SNR"),
+      ber: before.length || after.length || !locked ? null : await frontend.oldStatistic("BER"),
+      uncorrectedBlocks: blocks.length || !locked ? null : await frontend.oldStatistic("UNCORRECTED_BLOCKS"),
     };
     return { locked, status, ...whole, ber: before[0] ? whole.berBefore : whole.berAfter, layers, raw };
   }

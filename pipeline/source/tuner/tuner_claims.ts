@@ -57,12 +57,15 @@ function inUse(what: string, { plan }: Tuner): YagiError {
   return new YagiError("busy", `${what} is busy at ${where}: stop what is using it, or add another`);
 }
 
-function checkSharedEquipment({ dish }: TuningPlan): void {
+/** Makes sure that no tuner but `own` has a different use for the plan's rotor or user band. */
+async function clearSharedEquipment({ dish }: TuningPlan, own?: Tuner): Promise<void> {
   for (const [equipment, use] of Object.entries(dish?.shared ?? {})) {
-    const rival = [...tuners].find(({ users, plan }) =>
-      users.size && (plan?.dish?.shared[equipment] ?? use) !== use
-    );
-    if (rival) throw inUse(`The ${equipment.replace(/ on .*/, "")}`, rival);
+    for (const rival of tuners) {
+      if ((rival.plan?.dish?.shared[equipment] ?? use) === use) continue;
+      if (rival.users.size) throw inUse(`The ${equipment.replace(/ on .*/, "")}`, rival);
+      // Left to linger, it would switch the user band off later, or be wrong about where the dish points.
+      if (rival !== own) await close(rival);
+    }
   }
 }
 
@@ -80,8 +83,8 @@ async function take(
   }
   const info = tuner?.info ?? await describeFrontend(address);
   const plan = planTuning(tuning, setup, info);
+  await clearSharedEquipment(plan, tuner);
   if (tuner?.users.size) throw inUse(`Tuner ${address.adapter}`, tuner);
-  checkSharedEquipment(plan);
   if (tuner) return [tuner, plan];
   const opened: Tuner = new Tuner(
     info,

@@ -4,7 +4,7 @@ import { YagiError } from "../../errors.ts";
 import type { Lease, LeaseOptions } from "../lease.ts";
 import type { TunerSource } from "../source.ts";
 import { isSatellite, type Tuning } from "../tuning.ts";
-import { devicePath, explainOpening } from "./list_frontends.ts";
+import { devicePath, explainOpening, type FrontendInfo } from "./list_frontends.ts";
 import { detectTuning } from "./properties.ts";
 import { SignalMeter, type SignalReading } from "./signal_meter.ts";
 import type { Tuner, TunerUser } from "./tuner.ts";
@@ -21,7 +21,7 @@ const LONGEST_SLEEP_MS = 60_000;
 
 export interface TunerLease extends Lease {
   readonly adapter: number;
-  readonly frontend: number;
+  readonly info: FrontendInfo;
   /** Error ratios are over the time since this lease last asked, so the first reading has none. */
   signal(): Promise<SignalReading>;
   /** What the tuner found, at the frequency that was asked for. */
@@ -118,13 +118,13 @@ export async function leaseTuner(source: TunerSource, options: TunerLeaseOptions
   if (waitForLock) await lock(tuner, user, source.tuning, options);
   signal?.throwIfAborted();
 
-  const meter = new SignalMeter(tuner.frontend);
+  const meter = new SignalMeter();
   owned.move();
   return {
     endpoint: { fd: demux.fd, name: "the tuner", live: true },
     adapter: tuner.info.adapter,
-    frontend: tuner.info.frontend,
-    signal: () => meter.read(),
+    info: tuner.info,
+    signal: () => meter.read(tuner.frontend),
     detectedTuning: () => detectTuning(source.tuning, (names) => tuner.frontend.get(names)),
     [Symbol.asyncDispose]: () => {
       releaseTuner(tuner, user);

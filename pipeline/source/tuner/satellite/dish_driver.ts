@@ -41,6 +41,9 @@ export class DishDriver {
       await this.control.resetOverload();
       this.#voltage = this.#tone = this.#route = undefined;
     }
+    if (this.#powerOff && this.#powerOff.join() !== plan.unicable?.powerOff.join()) {
+      await this.#sendUnicable(this.#powerOff);
+    }
     if (plan.highVoltage !== this.#highVoltage || (afresh && plan.highVoltage)) {
       this.#highVoltage = plan.highVoltage;
       await this.#check("raise the LNB's voltage", this.control.highVoltage(plan.highVoltage));

@@ -47,8 +47,8 @@ function chooseDish({ orbitalDegrees, satelliteNumber }: Tuning, dishes: Dish[],
     ...cabled.filter((dish) => sameSatellite(dish.orbitalDegrees ?? NaN, orbitalDegrees)),
     ...cabled.filter((dish) => dish.orbitalDegrees === undefined),
   ];
-  const dish = satelliteNumber === undefined ||
-      (orbitalDegrees !== undefined && candidates[0]?.orbitalDegrees !== undefined)
+  const named = orbitalDegrees !== undefined && candidates[0]?.orbitalDegrees !== undefined;
+  const dish = named || satelliteNumber === undefined
     ? candidates[0]
     : candidates.find((each) => inputOf(each) === satelliteNumber) ??
       candidates.find((each) => inputOf(each) === undefined);
