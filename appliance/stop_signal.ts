@@ -24,6 +24,10 @@ export class StopSignal implements Disposable {
     for (const signal of SIGNALS) Deno.addSignalListener(signal, this.#onSignal);
   }
 
+  stop(): void {
+    this.#controller.abort();
+  }
+
   /** Replaces any earlier time. */
   stopAfter(seconds: number): void {
     clearTimeout(this.#timer);

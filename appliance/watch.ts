@@ -1,5 +1,5 @@
 // Plays one source as the options say, and saves what they ask for.
-import { type PlaybackStats, Player, type PlayerEvent, type PlayerOptions, type Service } from "../mod.ts";
+import type { PlayerOptions } from "../mod.ts";
 import type { Options } from "./cli/options.ts";
 import { printJson, say } from "./cli/terminal.ts";
 import { parseSeconds } from "./cli/values.ts";
@@ -7,19 +7,25 @@ import { checkWritable, writeOutput } from "./files.ts";
 import type { ResolvedSource } from "./resolve_source.ts";
 import type { Configuration } from "./settings/load_settings.ts";
 import { StopSignal } from "./stop_signal.ts";
+import { Commentary, summarise } from "./television/commentary.ts";
+import { connectControls } from "./television/controls.ts";
+import { Television } from "./television/television.ts";
 
 /** A stream that stalls before it starts still ends, this long after `--duration` would have. */
 const START_ALLOWANCE_SECONDS = 10;
 
 export interface WatchSettings extends Pick<Options, "screenshot" | "stats" | "json"> {
+  configuration: Configuration;
   display: NonNullable<PlayerOptions["display"]>;
   audioDevice?: string;
+  /** Counted from the start of playback. */
   seconds: number;
 }
 
 /** @throws {UsageError} */
 export function watchSettings(options: Options, configuration: Configuration): WatchSettings {
   return {
+    configuration,
     display: configuration.display ?? "auto",
     audioDevice: configuration.audio_device,
     seconds: options.duration === undefined ? Infinity : parseSeconds(options.duration),
@@ -29,65 +35,23 @@ export function watchSettings(options: Options, configuration: Configuration): W
   };
 }
 
-function describeService({ id, name, streams }: Service): string {
-  const codecs = new Set(
-    streams.filter(({ kind }) => kind === "video" || kind === "audio").map(({ codec }) => codec),
-  );
-  return `Playing ${name || `service ${id}`} (${[...codecs].join(", ")})`;
-}
-
-function summarise({ video, audio, errors }: PlaybackStats): string {
-  const pictures = `${video.decoded} frames decoded, ${video.shown} pictures shown, ${video.dropped} dropped`;
-  const damage = errors.damagedPackets ? `; ${errors.damagedPackets} damaged packets` : "";
-  return `${pictures}; ${audio.seconds.toFixed(1)} s of sound, ${audio.underruns} underruns${damage}`;
-}
-
-/** Tells what is playing, but only once it does: a failure to start then stands alone, on its one line. */
-class Commentary {
-  #waiting: string[] | null = [];
-  #service = "";
-
-  constructor(private readonly onStart: () => void) {}
-
-  hear(event: PlayerEvent): void {
-    if (event.type === "service") {
-      const line = describeService(event.service);
-      if (line === this.#service) return;
-      this.#service = line;
-      if (!this.#waiting) say(line);
-    } else if (event.type !== "state") {
-      if (this.#waiting) this.#waiting.push(event.message);
-      else say(event.message);
-    } else if (event.state === "play" && this.#waiting) {
-      [this.#service, ...this.#waiting].filter(Boolean).forEach(say);
-      this.#waiting = null;
-      this.onStart();
-    }
-  }
-}
-
-/** `--duration` counts from the start of playback, which is when `onStart` is called. */
-export async function watch(
-  { source, selection }: ResolvedSource,
+/** Runs `programme` with a television that has its controls, until it is over or `stop` says so. */
+export async function withTelevision(
   settings: WatchSettings,
-  onStart: () => void = () => {},
+  stop: StopSignal,
+  television: Television,
+  programme: (isRecording: () => boolean) => Promise<void>,
 ): Promise<void> {
-  for (const path of [settings.screenshot, settings.stats]) if (path) await checkWritable(path);
-  using stop = new StopSignal();
-  stop.stopAfter(settings.seconds + START_ALLOWANCE_SECONDS);
-  const commentary = new Commentary(() => {
-    stop.stopAfter(settings.seconds);
-    onStart();
-  });
-  const { display, audioDevice } = settings;
-  const player = new Player({ display, audioDevice, onEvent: (event) => commentary.hear(event) });
+  const { player } = television;
   let png: Uint8Array | null = null;
   try {
-    await Promise.race([player.play(source, selection), stop.stopped]);
-    await player.stop();
+    await using _television = television;
+    for (const path of [settings.screenshot, settings.stats]) if (path) await checkWritable(path);
+    await using controls = await connectControls(television, () => stop.stop());
+    await Promise.race([programme(() => controls.recordings.running.size > 0), stop.stopped]);
+    await television.stop();
     if (settings.screenshot) png = await player.screenshot();
   } finally {
-    await player.close();
     if (settings.stats) await writeOutput(settings.stats, `${JSON.stringify(player.stats, null, 2)}\n`);
   }
 
@@ -100,4 +64,30 @@ export async function watch(
       ? `Saved the last picture as ${settings.screenshot}`
       : `There was no picture to save as ${settings.screenshot}`,
   );
+}
+
+/** Ends with the programme, unless a recording is being made. */
+export async function watch(
+  what: ResolvedSource,
+  settings: WatchSettings,
+  outerStop?: StopSignal,
+): Promise<void> {
+  using ownStop = new StopSignal();
+  const stop = outerStop ?? ownStop;
+  const commentary = new Commentary();
+  let onEnd = (_failure: Error | null): void => {};
+  const { configuration, display, audioDevice, seconds } = settings;
+  const television = new Television(configuration, { display, audioDevice }, {
+    onEvent: (event) => commentary.hear(event),
+    onEnd: (failure) => onEnd(failure),
+  });
+  await withTelevision(settings, stop, television, (isRecording) =>
+    new Promise((resolve, reject) => {
+      onEnd = (failure): void => {
+        if (!isRecording()) return failure ? reject(failure) : resolve();
+        say(`${failure?.message ?? "The programme has ended"}; the recording goes on`);
+      };
+      if (!outerStop) stop.stopAfter(seconds + START_ALLOWANCE_SECONDS);
+      television.show(what).then(() => outerStop ?? stop.stopAfter(seconds), reject);
+    }));
 }

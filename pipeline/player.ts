@@ -1,36 +1,33 @@
 import { monotonicUs } from "../ffi/libc.ts";
+import { Engine } from "./engine.ts";
 import { YagiError } from "./errors.ts";
 import { explain } from "./explain.ts";
-import { latestUs, startTimeUs, thresholdReached } from "./playback/buffering.ts";
-import { type PlaybackEvent, type PlaybackState, StateMachine } from "./playback/state_machine.ts";
-import { UnderrunWatch } from "./playback/underrun.ts";
-import type { Lease } from "./source/lease.ts";
-import { leaseSource } from "./source/lease_source.ts";
+import { type ModeKey, speedOf } from "./playback/play_modes.ts";
+import type { PlaybackState } from "./playback/state_machine.ts";
+import { gainOf } from "./playback/volume.ts";
+import type { PlayerEvent, PlayerOptions, PlayOptions } from "./player_options.ts";
+import { Programme } from "./programme.ts";
 import type { Source } from "./source/source.ts";
 import { type PlaybackStats, statsOf } from "./stats.ts";
-import type { StageReport } from "./threads/messages.ts";
-import { StageThreads } from "./threads/stage_threads.ts";
-import type { Service } from "./transport/service.ts";
-import type { ServiceSelection } from "./transport/service_demuxer.ts";
 
-/** Something that a user may want to be told. More types may be added. */
-export type PlayerEvent =
-  | { type: "state"; state: PlaybackState }
-  | { type: "service"; service: Service }
-  | { type: "notice" | "warning"; message: string };
-
-/** Where a {@linkcode Player} sends its pictures and sound. */
-export interface PlayerOptions {
-  /** "none" plays in real time to a simulated display. The default is "auto". */
-  display?: "auto" | "kms" | "none";
-  /** An ALSA device, or "none" for a simulated one. The default is "default". */
-  audioDevice?: string;
-  /** Called on the thread that opened the player. */
-  onEvent?: (event: PlayerEvent) => void;
+/** Where a programme stands. */
+export interface Progress {
+  mode: "play" | "pause" | "still" | "slow" | "fast";
+  /** 1 in normal play, 0 when standing, negative backwards. */
+  speed: number;
+  /** In a source that cannot be wound, counted from when it began to play. */
+  positionSeconds: number;
+  /** The range that can be wound through, or null. */
+  range: { startSeconds: number; endSeconds: number } | null;
+  /** Live television is being played from the disk. */
+  timeshifted: boolean;
 }
 
 /**
  * Plays one source at a time. It keeps its threads, decoders and outputs from one to the next, until it is closed.
+ *
+ * The methods that wind reject with a {@linkcode YagiError} "unsupported" if the source cannot be wound, and do
+ * nothing when nothing is playing.
  *
  * @example
  * ```ts ignore
@@ -39,105 +36,157 @@ export interface PlayerOptions {
  * ```
  */
 export class Player implements AsyncDisposable {
-  readonly #threads: StageThreads;
-  readonly #machine: StateMachine;
-  readonly #onEvent: (event: PlayerEvent) => void;
+  readonly #engine: Engine;
+  readonly #options: PlayerOptions;
   readonly #processStartUs = monotonicUs() - performance.now() * 1000;
-  readonly #screenshots: PromiseWithResolvers<Uint8Array | null>[] = [];
-  readonly #watching: Promise<void>;
-  /** Changes of state happen one after another, on this chain. */
-  #turn: Promise<unknown> = Promise.resolve();
-  #playing: PromiseWithResolvers<void> | null = null;
-  #source: { opening: AbortController; lease: Promise<Lease | null> } | null = null;
-  #underruns = new UnderrunWatch();
-  #broken: YagiError | null = null;
+  #current:
+    | { programme: Programme; outcome: PromiseWithResolvers<"ended" | "stopped">; begun: boolean }
+    | null = null;
   #closing: Promise<void> | null = null;
+  #volume = 100;
 
   /** Starts the threads. The display and the sound card are not touched until there is something to play. */
-  constructor({ display = "auto", audioDevice = "default", onEvent = (): void => {} }: PlayerOptions = {}) {
-    this.#onEvent = onEvent;
-    this.#threads = new StageThreads({ display, audioDevice }, (report) => this.#receive(report));
-    this.#machine = new StateMachine(this.#threads);
-    this.#watching = this.#watch();
+  constructor(options: PlayerOptions = {}) {
+    const { display = "auto", audioDevice = "default" } = this.#options = options;
+    this.#engine = new Engine({ display, audioDevice }, {
+      onEvent: (event) => this.#tell(event),
+      onEnd: () => this.#reachEnd(),
+      onFailure: (failure) => this.#finish(failure),
+      reviewWinding: async () => {
+        const verdict = await this.#current!.programme.reviewWinding();
+        return verdict === "end" ? this.#reachEnd().then(() => 0) : verdict;
+      },
+    });
   }
 
-  /** Where the state machine is. A paused player is in "play". */
+  /** Where the state machine is. A paused player is in "play" or "trickSpeed". */
   get state(): PlaybackState {
-    return this.#machine.state;
+    return this.#engine.state;
+  }
+
+  /** Null when nothing is playing. */
+  get progress(): Progress | null {
+    if (!this.#current) return null;
+    const { mode, positionSeconds, reel, timeshifted } = this.#current.programme;
+    const range = reel && { startSeconds: reel.startSeconds, endSeconds: reel.endSeconds };
+    return { mode: mode.kind, speed: speedOf(mode), positionSeconds, range, timeshifted };
   }
 
   /** Totals so far. They can still be read after `close`. */
   get stats(): PlaybackStats {
-    return statsOf(this.#threads.board.cells, this.#processStartUs);
+    return statsOf(this.#engine.threads.board.cells, this.#processStartUs);
+  }
+
+  /** From 0 to 100, which leaves the sound as it is. */
+  get volume(): number {
+    return this.#volume;
+  }
+
+  set volume(percent: number) {
+    this.#volume = Math.max(0, Math.min(100, percent)) || 0;
+    this.#engine.threads.board.cells.gain = gainOf(this.#volume);
   }
 
   /**
-   * Plays a source, or the file at a path, in place of whatever is playing. Resolves when it has played to its
-   * end or is stopped.
+   * Plays a source, or the file or recording at a path, in place of whatever is playing. Resolves when it has
+   * played to its end or is stopped.
    *
    * @throws {YagiError} if the source, the service, a library or a device cannot be used.
    */
-  async play(source: Source | string, selection: ServiceSelection = {}): Promise<void> {
-    const playing = Promise.withResolvers<void>();
-    const starting = this.#inTurn(async () => {
+  async play(source: Source | string, options: PlayOptions = {}): Promise<"ended" | "stopped"> {
+    const engine = this.#engine;
+    const outcome = Promise.withResolvers<"ended" | "stopped">();
+    const starting = engine.inTurn(async () => {
       if (this.#closing) throw new YagiError("failed", "Cannot play: the player is closed");
-      if (this.#broken) throw this.#broken;
-      await this.#dispatch({ type: "attach" });
-      await this.#dispatch({ type: "stop" });
-      this.#playing = playing;
-      await this.#dispatch({ type: "play" });
-      this.#open(source, selection);
+      if (engine.broken) throw engine.broken;
+      await engine.dispatch({ type: "attach" });
+      await this.#finish("stopped");
+      const warn = (message: string): void => this.#tell({ type: "warning", message });
+      const programme = new Programme(engine, options, this.#options.timeshift, warn);
+      this.#current = { programme, outcome, begun: false };
+      await engine.dispatch({ type: "play" });
+      try {
+        programme.open(
+          typeof source === "string" ? { kind: "file", path: source } : source,
+          (failure) => this.#finish(failure),
+        );
+      } catch (error) {
+        await this.#finish(explain(error));
+      }
     });
-    await Promise.all([starting, playing.promise]);
+    return (await Promise.all([starting, outcome.promise]))[1];
   }
 
-  /** Holds the picture and silences the sound. */
+  /** Holds the picture and silences the sound. Live television goes on into the timeshift. */
   pause(): Promise<void> {
-    return this.#inTurn(() => this.#dispatch({ type: "pause" }));
+    return this.#withProgramme((programme) => speedOf(programme.mode) === 0 || programme.press("pause"));
   }
 
-  /** Carries on after `pause`. */
+  /** As the key: pauses, or plays on. */
+  togglePause(): Promise<void> {
+    return this.#press("pause");
+  }
+
+  /** Returns to normal play from any mode. */
   resume(): Promise<void> {
-    return this.#inTurn(async () => {
-      if (this.#playing) await this.#dispatch({ type: "play" });
+    return this.#press("play");
+  }
+
+  /** As the key: winds fast from play and slowly from pause, a step further at each call. */
+  forward(): Promise<void> {
+    return this.#press("forward");
+  }
+
+  /** As `forward`, the other way. */
+  backward(): Promise<void> {
+    return this.#press("backward");
+  }
+
+  /** Plays on from `seconds` later, or earlier if negative. */
+  skip(seconds: number): Promise<void> {
+    return this.#press("skip", (positionSeconds) => positionSeconds + seconds);
+  }
+
+  /** Goes to the independent picture at or before `seconds`, and plays or, with `still`, stands there. */
+  seek(seconds: number, { still = false }: { still?: boolean } = {}): Promise<void> {
+    return this.#press(still ? "markStill" : "skip", () => seconds);
+  }
+
+  /** Leaves the timeshift, and deletes it. */
+  goLive(): Promise<void> {
+    return this.#withProgramme((programme) => programme.goLive());
+  }
+
+  /** Plays another of the service's sound tracks. */
+  chooseAudio(pid: number): Promise<void> {
+    return this.#withProgramme((programme) => {
+      this.#engine.threads.board.cells.chosenAudioPid = pid;
+      return programme.reread();
     });
   }
 
   /** Closes the source. The last picture stays on the screen. */
   stop(): Promise<void> {
-    return this.#inTurn(() => this.#dispatch({ type: "stop" }));
+    return this.#engine.inTurn(() => this.#finish("stopped"));
   }
 
   /** Stops, and leaves the display and the sound card to other programs until the next `play`. */
   detach(): Promise<void> {
-    return this.#inTurn(async () => {
-      await this.#dispatch({ type: "detach" });
-      const { bells, cells } = this.#threads.board;
-      while (true) {
-        const count = bells.main.count;
-        if (this.#broken || !(cells.displayHeld || cells.soundCardHeld)) return;
-        await bells.main.waitAsync(count);
-      }
+    return this.#engine.inTurn(async () => {
+      await this.#finish("stopped");
+      await this.#engine.dispatch({ type: "detach" });
+      await this.#engine.outputsReleased();
     });
   }
 
   /** The picture last shown, as a PNG file in its right shape, or null if there has been none. */
   screenshot(): Promise<Uint8Array | null> {
-    if (this.#closing || this.#broken) return Promise.resolve(null);
-    const request = Promise.withResolvers<Uint8Array | null>();
-    this.#screenshots.push(request);
-    this.#threads.board.cells.screenshotsWanted++;
-    this.#threads.board.bells.display.ring();
-    return request.promise;
+    return this.#engine.screenshot();
   }
 
   /** Stops, puts the display back as it was found, and frees everything. */
   close(): Promise<void> {
-    return this.#closing ??= this.#inTurn(async () => {
-      await this.#dispatch({ type: "detach" });
-      await this.#threads.quit();
-      for (const request of this.#screenshots.splice(0)) request.resolve(null);
-    }).then(() => this.#watching);
+    return this.#closing ??= this.detach().then(() => this.#engine.close());
   }
 
   /** The same as `close`, for `await using`. */
@@ -145,109 +194,38 @@ export class Player implements AsyncDisposable {
     return this.close();
   }
 
-  #open(source: Source | string, selection: ServiceSelection): void {
-    const opening = new AbortController();
-    const { signal } = opening;
-    const onNotice = (message: string): void => this.#onEvent({ type: "warning", message });
-    const lease = leaseSource(source, { signal, onNotice });
-    this.#source = { opening, lease: lease.catch(() => null) };
-    lease.then(({ endpoint }) =>
-      this.#inTurn(() => signal.aborted || this.#threads.openSource(endpoint, selection))
-    )
-      .catch((error) => signal.aborted || this.#fail(explain(error), this.#threads.board.cells.generation));
+  #press(key: ModeKey, destination?: (positionSeconds: number) => number): Promise<void> {
+    return this.#withProgramme((programme) => programme.press(key, destination));
   }
 
-  async #releaseSource(): Promise<void> {
-    const source = this.#source;
-    this.#source = null;
-    source?.opening.abort();
-    await (await source?.lease)?.[Symbol.asyncDispose]();
-  }
-
-  #inTurn<T>(task: () => T | Promise<T>): Promise<T> {
-    const result = this.#turn.then(task);
-    this.#turn = result.catch(() => {});
-    return result;
-  }
-
-  async #dispatch(event: PlaybackEvent): Promise<void> {
-    const before = this.state;
-    await this.#machine.dispatch(event);
-    const { state } = this;
-    if (state === before) return;
-    this.#underruns = new UnderrunWatch();
-    if (before !== "detached" && (state === "stop" || state === "detached")) {
-      await this.#releaseSource();
-      this.#settle(null);
-    }
-    this.#onEvent({ type: "state", state });
-  }
-
-  #settle(failure: YagiError | null): void {
-    if (failure) this.#playing?.reject(failure);
-    else this.#playing?.resolve();
-    this.#playing = null;
-  }
-
-  #receive(report: StageReport): void {
-    if (report.type === "screenshot") this.#screenshots.shift()?.resolve(report.png);
-    else if (report.type === "failure") {
-      this.#fail(new YagiError(report.code, report.message), report.generation);
-    } else if (report.type !== "exited") this.#onEvent(report);
-  }
-
-  #fail(failure: YagiError, generation?: number): void {
-    const { cells, bells } = this.#threads.board;
-    if (generation === undefined) {
-      this.#broken ??= failure;
-      for (const request of this.#screenshots.splice(0)) request.resolve(null);
-      bells.main.ring();
-    }
-    this.#inTurn(async () => {
-      if (generation !== undefined && generation !== cells.generation) return;
-      this.#settle(failure);
-      await this.#dispatch({ type: "stop" });
+  #withProgramme(task: (programme: Programme) => unknown): Promise<void> {
+    return this.#engine.inTurn(async () => {
+      if (this.#current) await task(this.#current.programme);
     });
   }
 
-  /** Raises the events that come from the buffers. It sleeps until one of them is possible. */
-  async #watch(): Promise<void> {
-    const bell = this.#threads.board.bells.main;
-    while (!this.#closing) {
-      const count = bell.count;
-      const sleepUs = await this.#inTurn(() => this.#review());
-      if (!this.#closing) await bell.waitAsync(count, sleepUs / 1000);
-    }
+  #tell(event: PlayerEvent): void {
+    if (this.#current && event.type === "state" && event.state !== "buffering") this.#current.begun = true;
+    this.#options.onEvent?.(event);
   }
 
-  async #review(): Promise<number> {
-    const verdict = this.state === "buffering" ? this.#reviewBuffering() : this.#reviewPlay();
-    if (typeof verdict === "number") return verdict;
-    await this.#dispatch({ type: verdict });
-    return 0;
+  #reachEnd(): Promise<void> {
+    const { programme, begun } = this.#current!;
+    if (programme.timeshifted) return programme.goLive();
+    if (begun || programme.positionSeconds > 0) return this.#finish("ended");
+    const remedy = 'it may be too short; see what it holds with "yagi probe"';
+    return this.#finish(
+      new YagiError("nothing-to-play", `The stream ended before any picture or sound: ${remedy}`),
+    );
   }
 
-  #reviewBuffering(): "thresholdReached" | "stop" | number {
-    const { sourceEnded } = this.#threads;
-    const levels = this.#threads.levels();
-    if (thresholdReached(levels)) return "thresholdReached";
-    if (!sourceEnded || levels.decoders === "working" || !Number.isNaN(startTimeUs(levels))) return Infinity;
-    if (Number.isNaN(this.#threads.board.cells.clockOffsetUs)) {
-      const remedy = 'it may be too short; see what it holds with "yagi probe"';
-      this.#settle(
-        new YagiError("nothing-to-play", `The stream ended before any picture or sound: ${remedy}`),
-      );
-    }
-    return "stop";
-  }
-
-  #reviewPlay(): "underrun" | "stop" | number {
-    if (this.state !== "play" || this.#machine.paused) return Infinity;
-    const { sourceEnded, board } = this.#threads;
-    const levels = this.#threads.levels();
-    const clockUs = board.clock.timeAtUs(monotonicUs());
-    if (!sourceEnded || Number.isNaN(clockUs)) return this.#underruns.review(levels, clockUs);
-    const leftUs = latestUs(levels.video.endUs, levels.audio.endUs) - clockUs;
-    return leftUs > 0 ? leftUs : this.#threads.picturesDrained ? "stop" : Infinity;
+  async #finish(outcome: "ended" | "stopped" | YagiError): Promise<void> {
+    const current = this.#current;
+    if (!current) return;
+    this.#current = null;
+    await this.#engine.dispatch({ type: "stop" });
+    await current.programme[Symbol.asyncDispose]();
+    if (outcome instanceof YagiError) current.outcome.reject(outcome);
+    else current.outcome.resolve(outcome);
   }
 }

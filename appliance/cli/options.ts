@@ -41,8 +41,10 @@ export type Options = {
 /** @throws {UsageError} */
 export function parseCommandLine(args: string[]): { words: string[]; options: Options } {
   const known: Record<string, OptionHelp> = OPTIONS;
+  // A negative number, as in "ctl skip -60", is a word. No real argument can hold a NUL.
+  const unmask = (text: string): string => text.replace(/^\0/, "");
   const { positionals, values, tokens } = parseArgs({
-    args,
+    args: args.map((arg) => /^-\d/.test(arg) ? `\0${arg}` : arg),
     options: Object.fromEntries(
       Object.entries(known).map((
         [name, { value, short }],
@@ -60,5 +62,8 @@ export function parseCommandLine(args: string[]): { words: string[]; options: Op
     if (value && missing) throw new UsageError(`${token.rawName} needs a value: ${value}`);
     if (!value && token.value !== undefined) throw new UsageError(`${token.rawName} takes no value`);
   }
-  return { words: positionals, options: values as Options };
+  const options = Object.entries(values).map((
+    [name, value],
+  ) => [name, typeof value === "string" ? unmask(value) : value]);
+  return { words: positionals.map(unmask), options: Object.fromEntries(options) };
 }

@@ -18,6 +18,8 @@ const HOPELESSLY_LATE_US = 1_000_000;
 /** An independent picture that nothing follows for this long is a still, and is got out of the decoder. */
 const STILL_PICTURE_WAIT_US = 500_000;
 
+const LATE_STILL_US = 300_000;
+
 function openDecoder(codec: string): Decoder {
   const cores = coreCount();
   return new Decoder(codec, {
@@ -88,7 +90,7 @@ export class VideoStage implements Stage {
       this.board.cells.decodedFrames++;
       const timeUs = this.#timer.time(frame.pts, decoder.framesPerSecond, frame.extraFields);
       frame.pts = timeUs;
-      if (!Number.isNaN(timeUs)) {
+      if (!Number.isNaN(timeUs) && !(timeUs + this.#timer.frameUs / 2 <= this.board.cells.showFromUs)) {
         this.#router.push(frame, this.#timer.frameUs, this.board.state === "trickSpeed");
       }
       return true;
@@ -118,11 +120,22 @@ export class VideoStage implements Stage {
     this.#headIsSent = true;
     if (endsStream) return AGAIN;
 
-    const lateUs = this.board.state === "play" ? this.board.clock.timeAtUs(monotonicUs()) - packet.timeUs : 0;
-    this.#skipping = !packet.independent && (this.#skipping || lateUs > HOPELESSLY_LATE_US);
-    if (this.#skipping) cells.skippedFrames++;
+    this.#skipping = !packet.independent && (this.#skipping || this.#lateUs(packet) > HOPELESSLY_LATE_US);
+    if (this.#skipping || this.#isOvertakenStill(packet)) cells.skippedFrames++;
     else this.#send(packet);
     return AGAIN;
+  }
+
+  /** In system time; NaN while the clock stands. */
+  #lateUs(packet: QueuedPacket): number {
+    const { clock } = this.board;
+    return (clock.timeAtUs(monotonicUs()) - packet.timeUs) / (clock.speed || NaN);
+  }
+
+  /** Winding keeps its speed on a slow box by leaving pictures out. Each is a packet and an end mark. */
+  #isOvertakenStill(packet: QueuedPacket): boolean {
+    const { clock, videoPackets } = this.board;
+    return Math.abs(clock.speed) > 1 && videoPackets.length > 2 && this.#lateUs(packet) > LATE_STILL_US;
   }
 
   #send(packet: QueuedPacket): void {

@@ -64,6 +64,7 @@ export class DisplayStage implements Stage {
     const { cells, clock } = this.board;
     if (Number.isNaN(this.#nextUs)) this.#takeNext();
     const hasNext = !Number.isNaN(this.#nextUs);
+    if (hasNext && this.board.state === "trickSpeed" && clock.speed !== 0) this.#startClockIfUnset();
     const running = clock.speed !== 0 && !Number.isNaN(cells.clockOffsetUs);
 
     if (hasNext && this.#awaitingFirst && !this.#flipPending) return this.#showFirst();
@@ -72,6 +73,14 @@ export class DisplayStage implements Stage {
     if (hasNext) this.#prepareNext();
     if (this.#flipPending) return this.#awaitFlip();
     return hasNext && running ? this.#showIfDue() : UNTIL_RUNG;
+  }
+
+  /** Slow motion has no buffering to set the clock. */
+  #startClockIfUnset(): void {
+    const { clock, cells, bells } = this.board;
+    if (!Number.isNaN(cells.clockOffsetUs)) return;
+    clock.set(this.#nextUs, monotonicUs(), clock.speed);
+    bells.audio.ring();
   }
 
   #catchUpWithMainThread(): void {
@@ -174,19 +183,15 @@ export class DisplayStage implements Stage {
     }
     this.#pacer.shown(this.#nextUs / clock.speed, clock.timeAtUs(blankUs) / clock.speed, periodUs);
     cells.repeatedBlanks += Math.max(0, Math.floor((blankUs - this.#expiresAtUs) / periodUs + 0.1)) || 0;
-    this.#expiresAtUs = blankUs + this.#nextDurationUs / Math.abs(clock.speed);
+    this.#expiresAtUs = clock.speed === 1 ? blankUs + this.#nextDurationUs : NaN;
     return this.#commitNext(blankUs);
   }
 
   #showFirst(): number {
-    const { clock, cells, state } = this.board;
+    const { clock } = this.board;
     this.#awaitingFirst = false;
     if (clock.speed === 0) this.#standingUs = this.#nextUs;
     this.#prepareNext();
-    // At trick speed there is no buffering to set the clock.
-    if (state === "trickSpeed" && Number.isNaN(cells.clockOffsetUs)) {
-      clock.set(this.#nextUs, monotonicUs(), clock.speed);
-    }
     return this.#commitNext(NaN);
   }
 
@@ -207,6 +212,7 @@ export class DisplayStage implements Stage {
     this.#flipPending = true;
     this.#pendingBlankUs = blankUs;
     this.#shown.takeFrom(this.#next);
+    this.board.cells.shownUs = this.#nextUs;
     this.#forgetNext();
     this.board.cells.shownPictures++;
     return AGAIN;

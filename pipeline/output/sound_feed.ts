@@ -4,6 +4,7 @@ import { Errno, systemError } from "../../ffi/libc.ts";
 import { addressOfBytes } from "../../ffi/memory.ts";
 import { AudioDecoder } from "../decode/audio_decoder.ts";
 import { PcmTrack } from "../playback/pcm_track.ts";
+import { Attenuator } from "../playback/volume.ts";
 import type { Board } from "../threads/board.ts";
 import { AGAIN } from "../threads/stage.ts";
 import type { SoundCard } from "./sound_card.ts";
@@ -17,6 +18,7 @@ const STALL_US = 700_000;
 export class SoundFeed implements Disposable {
   readonly #decoder: AudioDecoder;
   readonly #track: PcmTrack;
+  readonly #attenuator: Attenuator;
   readonly #frameUs: number;
   readonly #ringAddress: number;
   #running = false;
@@ -33,6 +35,7 @@ export class SoundFeed implements Disposable {
     const { rateHz, channels, sampleBytes } = card.format;
     this.#decoder = new AudioDecoder(card.format);
     this.#track = new PcmTrack(rateHz, channels * sampleBytes);
+    this.#attenuator = new Attenuator(sampleBytes);
     this.#frameUs = 1e6 / rateHz;
     this.#ringAddress = addressOfBytes(board.audioPackets.bytes);
   }
@@ -71,7 +74,8 @@ export class SoundFeed implements Disposable {
     }
     if (!this.#decodeUntil(track.cursorUs + roomUs)) this.#makeUpWithSilence(queuedUs, roomUs);
 
-    const written = track.unwrittenFrames ? card.write(track.unwritten(), track.unwrittenFrames) : 0;
+    const samples = this.#attenuator.apply(track.unwritten(), this.board.cells.gain);
+    const written = track.unwrittenFrames ? card.write(samples, track.unwrittenFrames) : 0;
     if (written === RAN_DRY) return this.#recover();
     track.advance(written);
     this.#running ||= written > 0;

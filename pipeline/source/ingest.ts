@@ -1,57 +1,58 @@
 // The ingest thread: reads the source and hands its frames to the decoders.
-import { Descriptor } from "../../ffi/libc.ts";
 import { explain } from "../explain.ts";
 import type { Board } from "../threads/board.ts";
 import type { IngestCommand, Reporter } from "../threads/messages.ts";
-import { ServiceDemuxer, type ServiceSelection } from "../transport/service_demuxer.ts";
-import { END_OF_STREAM, EndpointReader, READ_BYTES } from "./endpoint_reader.ts";
-import type { Endpoint } from "./lease.ts";
-import { RingFeeder } from "./ring_feeder.ts";
+import { PreRoll } from "./pre_roll.ts";
+import { ReelReception } from "./reel_reception.ts";
+import { StreamReception } from "./stream_reception.ts";
 
-/** One source, from its opening to its end. */
-class Reception implements Disposable {
-  readonly #descriptor: Descriptor;
-  readonly #reader: EndpointReader;
-  readonly #feeder: RingFeeder;
-  readonly #demuxer: ServiceDemuxer;
-  #countedDamage = 0;
+class Ingest implements Disposable {
+  #stream: StreamReception | null = null;
+  #reel: ReelReception | null = null;
 
   constructor(
-    endpoint: Endpoint,
-    wakeFd: number,
-    selection: ServiceSelection,
     private readonly board: Board,
-    report: Reporter,
-  ) {
-    this.#descriptor = new Descriptor(endpoint.fd);
-    this.#reader = new EndpointReader(endpoint, wakeFd);
-    this.#feeder = new RingFeeder(board, endpoint.live, (service) => report({ type: "service", service }));
-    this.#demuxer = new ServiceDemuxer(selection, this.#feeder);
-  }
+    private readonly wakeFd: number,
+    private readonly report: Reporter,
+  ) {}
 
-  /** Returns at the end of the source, or as soon as the buffers are cleared. */
-  run(generation: number, chunk: Uint8Array<ArrayBuffer>): void {
-    const { board } = this;
-    this.#feeder.begin(generation);
-    while (board.cells.generation === generation) {
-      const count = this.#reader.read(chunk);
-      if (count === END_OF_STREAM) this.#demuxer.end();
-      else if (count > 0) this.#demuxer.push(chunk.subarray(0, count));
-      this.#countDamage();
-      if (count === END_OF_STREAM) return this.#feeder.end();
-      board.reportProgress();
+  /** Returns when the next command is due. */
+  obey(command: IngestCommand): void {
+    const { board, report } = this;
+    switch (command.type) {
+      case "stream": {
+        this[Symbol.dispose]();
+        const preRoll = command.keepPreRoll ? new PreRoll() : null;
+        this.#stream = new StreamReception(
+          command.endpoint,
+          command.selection,
+          preRoll,
+          board,
+          this.wakeFd,
+          report,
+        );
+        return this.#stream.run(command.generation);
+      }
+      case "reel":
+        if (this.#reel?.path !== command.path) this[Symbol.dispose]();
+        this.#reel ??= new ReelReception(command.path, command.selection, board, report);
+        return this.#reel.run(command.generation, command.cue);
+      case "clear":
+        // A reel waits to be told where to go on.
+        return this.#stream?.run(command.generation);
+      case "handOver": {
+        const bytes = this.#stream?.preRoll?.take() ?? new Uint8Array(0);
+        this[Symbol.dispose]();
+        return report({ type: "handedOver", bytes });
+      }
+      default:
+        return this[Symbol.dispose]();
     }
   }
 
-  #countDamage(): void {
-    const { syncLosses, transportErrors, continuityErrors, crcErrors } = this.#demuxer.counts;
-    const damage = syncLosses + transportErrors + continuityErrors + crcErrors;
-    this.board.cells.damagedPackets += damage - this.#countedDamage;
-    this.#countedDamage = damage;
-  }
-
   [Symbol.dispose](): void {
-    this.#descriptor[Symbol.dispose]();
+    (this.#stream ?? this.#reel)?.[Symbol.dispose]();
+    this.#stream = this.#reel = null;
   }
 }
 
@@ -61,22 +62,13 @@ export async function runIngest(
   wakeFd: number,
   report: Reporter,
 ): Promise<void> {
-  const chunk = new Uint8Array(READ_BYTES);
-  let reception: Reception | undefined;
-  const close = (): void => {
-    reception?.[Symbol.dispose]();
-    reception = undefined;
-  };
+  using ingest = new Ingest(board, wakeFd, report);
   for await (const command of commands) {
-    if (command.type !== "clear") close();
     if (command.type === "quit") return;
     try {
-      if (command.type === "open") {
-        reception = new Reception(command.endpoint, wakeFd, command.selection, board, report);
-      }
-      reception?.run(command.generation, chunk);
+      ingest.obey(command);
     } catch (error) {
-      close();
+      ingest[Symbol.dispose]();
       const { code, message } = explain(error);
       report({ type: "failure", code, message, generation: command.generation });
     }

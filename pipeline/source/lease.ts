@@ -8,6 +8,8 @@ export interface Endpoint {
   name: string;
   /** It cannot be made to wait: what is not read in time is lost. */
   live: boolean;
+  /** It goes on for as long as the programme is broadcast, although it can be made to wait a little. */
+  endless?: boolean;
   /** Each read is one datagram, perhaps with an RTP header. */
   datagrams?: boolean;
 }

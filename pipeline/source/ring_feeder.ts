@@ -1,6 +1,7 @@
 import { StartGate } from "../playback/start_gate.ts";
 import { Timeline, type TrackKind } from "../playback/timeline.ts";
 import type { Board } from "../threads/board.ts";
+import type { Reporter } from "../threads/messages.ts";
 import { blankPacket, type PacketRing } from "../threads/packet_ring.ts";
 import type { CodedFrame } from "../transport/coded_frame.ts";
 import type { ElementaryStream, Service } from "../transport/service.ts";
@@ -15,23 +16,46 @@ export class RingFeeder implements ServiceSink {
   #timeline = this.#newTimeline();
   #hasVideo = false;
   #hasAudio = false;
+  /** Where the next frame that can start a decoder lies in the source. */
+  #place: { seconds: number; showFromSeconds: number } | null = null;
 
   /** When a ring is full, a `live` source loses frames and any other waits. */
   constructor(
     private readonly board: Board,
     private readonly live: boolean,
-    private readonly announce: (service: Service) => void,
+    private readonly report: Reporter,
   ) {}
 
   /** Starts with empty buffers. */
   begin(generation: number): void {
     this.#packet.generation = generation;
     this.#timeline = this.#newTimeline();
-    this.#startGate.close();
-    Object.assign(this.board.cells, { videoEndUs: NaN, audioEndUs: NaN, ringFull: 0, sourceEnded: 0 });
+    this.placeAt(0, NaN);
+    Object.assign(this.board.cells, {
+      videoEndUs: NaN,
+      audioEndUs: NaN,
+      positionOffsetUs: NaN,
+      showFromUs: NaN,
+      ringFull: 0,
+      sourceEnded: 0,
+    });
     this.#publishTracks();
     this.board.fence();
     this.board.cells.ingestGeneration = generation;
+  }
+
+  /** Says where in the source the next independent frame lies, and from where on to show, unless that is NaN. */
+  placeAt(seconds: number, showFromSeconds: number): void {
+    this.#place = { seconds, showFromSeconds };
+    this.#startGate.close();
+  }
+
+  /** For winding: an independent picture by itself, timed by its place in the source. */
+  queueStill(frame: CodedFrame, timeUs: number): void {
+    this.board.cells.positionOffsetUs = 0;
+    this.#place = null;
+    this.#queue("video", frame, timeUs, timeUs, false);
+    this.#endVideo();
   }
 
   end(): void {
@@ -48,7 +72,7 @@ export class RingFeeder implements ServiceSink {
     this.#hasAudio = audio !== null;
     this.#publishTracks();
     if (losesVideo) this.#endVideo();
-    this.announce(service);
+    this.report({ type: "service", service, audioPid: audio?.pid ?? null });
   }
 
   onVideoFrame(frame: CodedFrame): void {
@@ -80,6 +104,10 @@ export class RingFeeder implements ServiceSink {
   #queue(kind: TrackKind, frame: CodedFrame, timeUs: number, endUs: number, jumped: boolean): void {
     const verdict = kind === "video" ? this.#startGate.admit(frame, jumped) : "decode";
     if (verdict === "drop") return;
+    if (this.#place && !Number.isNaN(timeUs) && (kind === "video" || !this.#hasVideo)) {
+      this.#publishPlace(timeUs);
+    }
+    if (kind === "audio" && endUs <= this.board.cells.showFromUs) return;
     const packet = this.#packet;
     packet.codec = frame.codec;
     packet.timeUs = timeUs;
@@ -91,6 +119,14 @@ export class RingFeeder implements ServiceSink {
       if (this.#push(audioPackets, frame.bytes)) cells.audioEndUs = endUs;
     } else if (this.#push(videoPackets, frame.bytes)) cells.videoEndUs = endUs;
     else this.#startGate.close();
+  }
+
+  #publishPlace(timeUs: number): void {
+    const { cells } = this.board;
+    const { seconds, showFromSeconds } = this.#place!;
+    cells.positionOffsetUs = seconds * 1e6 - timeUs;
+    cells.showFromUs = showFromSeconds * 1e6 - cells.positionOffsetUs;
+    this.#place = null;
   }
 
   #push(ring: PacketRing, bytes: Uint8Array): boolean {

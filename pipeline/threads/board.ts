@@ -27,7 +27,11 @@ const INITIAL_CELLS = {
   clockEpoch: 0,
   clockSpeed: 0,
   clockOffsetUs: NaN,
+
+  // Written by the main thread at any time.
   screenshotsWanted: 0,
+  gain: 1,
+  chosenAudioPid: NaN,
 
   // Written by ingest. They describe `ingestGeneration`.
   ingestGeneration: -1,
@@ -35,6 +39,10 @@ const INITIAL_CELLS = {
   hasAudio: 0,
   videoEndUs: NaN,
   audioEndUs: NaN,
+  /** From the timeline to the position in the source. */
+  positionOffsetUs: NaN,
+  /** Earlier pictures are decoded and not shown. */
+  showFromUs: NaN,
   ringFull: 0,
   sourceEnded: 0,
   overflowedFrames: 0,
@@ -49,6 +57,7 @@ const INITIAL_CELLS = {
   videoOldestUs: NaN,
   /** Of the picture that it has taken from the queue and not yet shown. */
   nextPictureEndUs: NaN,
+  shownUs: NaN,
   displayHeld: 0,
   blankUs: NaN,
   refreshPeriodUs: NaN,

@@ -19,14 +19,27 @@ export interface StageSetup {
   wakeFd: number;
 }
 
-/** Each comes with a new generation, which is what makes ingest stop and read its messages. */
-export type IngestCommand =
+/** Where and how to read a reel. */
+export interface Cue {
+  seconds: number;
+  /** Show nothing from between the independent picture and `seconds`. */
+  exact: boolean;
+  /** The direction in which to read only independent pictures, or 0 for the whole stream. */
+  scan: -1 | 0 | 1;
+}
+
+export type IngestOrder =
   /** Ingest closes the descriptor. */
-  | { type: "open"; endpoint: Endpoint; selection: ServiceSelection; generation: number }
-  | { type: "clear" | "close" | "quit"; generation: number };
+  | { type: "stream"; endpoint: Endpoint; selection: ServiceSelection; keepPreRoll: boolean }
+  | { type: "reel"; path: string; selection: ServiceSelection; cue: Cue }
+  | { type: "clear" | "handOver" | "close" | "quit" };
+
+/** Each comes with a new generation, which is what makes ingest stop and read its messages. */
+export type IngestCommand = IngestOrder & { generation: number };
 
 export type StageReport =
-  | { type: "service"; service: Service }
+  | { type: "service"; service: Service; audioPid: number | null }
+  | { type: "handedOver"; bytes: Uint8Array }
   | { type: "notice" | "warning"; message: string }
   | { type: "screenshot"; png: Uint8Array | null }
   /** With a generation only that source has failed; without, the stage has. */

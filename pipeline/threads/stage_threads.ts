@@ -7,7 +7,7 @@ import { type PlaybackDevice, type PlaybackState, STATES } from "../playback/sta
 import type { Endpoint } from "../source/lease.ts";
 import type { ServiceSelection } from "../transport/service_demuxer.ts";
 import { Board, STAGES } from "./board.ts";
-import type { IngestCommand, OutputSettings, Reporter } from "./messages.ts";
+import type { Cue, IngestOrder, OutputSettings, Reporter } from "./messages.ts";
 import { spawnStage, type StageThread } from "./spawn.ts";
 
 /** The clock starts this long before its first moment, so that the threads are ready for it. */
@@ -19,6 +19,9 @@ export class StageThreads implements PlaybackDevice {
   readonly board: Board = Board.create();
   readonly #wake = Descriptor.event();
   readonly #threads: StageThread[];
+
+  /** A failure from an earlier generation is of a source that has been closed since. */
+  sourceGeneration = 0;
 
   constructor(outputs: OutputSettings, onReport: Reporter) {
     keepPicturesOutOfHeap();
@@ -45,29 +48,48 @@ export class StageThreads implements PlaybackDevice {
   }
 
   /** Call when the buffers are clear. Ingest gets a descriptor of its own, so the lease may end at any time. */
-  openSource(leased: Endpoint, selection: ServiceSelection): void {
+  readStream(leased: Endpoint, selection: ServiceSelection, keepPreRoll: boolean): void {
     const endpoint = { ...leased, fd: Descriptor.duplicate(leased.fd).fd };
-    this.#command({ type: "open", endpoint, selection, generation: ++this.board.cells.generation });
+    this.#order({ type: "stream", endpoint, selection, keepPreRoll });
+  }
+
+  /** Call when the buffers are clear. */
+  readReel(path: string, selection: ServiceSelection, cue: Cue): void {
+    this.#order({ type: "reel", path, selection, cue });
+  }
+
+  handOver(): void {
+    this.#order({ type: "handOver" });
   }
 
   closeSource(): void {
-    this.#command({ type: "close", generation: ++this.board.cells.generation });
+    this.#order({ type: "close" });
+    this.sourceGeneration = this.board.cells.generation;
+    this.board.cells.chosenAudioPid = NaN;
   }
 
   clearBuffers(): void {
     const { cells } = this.board;
-    this.#command({ type: "clear", generation: ++cells.generation });
+    this.#order({ type: "clear" });
     cells.videoOldestUs =
       cells.nextPictureEndUs =
+      cells.shownUs =
       cells.audioOldestUs =
       cells.clockOffsetUs =
         NaN;
   }
 
-  #command(command: IngestCommand): void {
-    this.#threads[STAGES.indexOf("ingest")].send(command);
-    this.board.bells.ingest.ring();
+  #order(order: IngestOrder): void {
+    this.#threads[STAGES.indexOf("ingest")].send({ ...order, generation: ++this.board.cells.generation });
+    for (const stage of STAGES) this.board.bells[stage].ring();
     signalEvent(this.#wake.fd);
+  }
+
+  /** Moves the clock, at its present speed. */
+  async setTime(timeUs: number): Promise<void> {
+    await this.hold();
+    this.board.clock.set(timeUs, monotonicUs(), this.board.clock.speed);
+    this.release(this.board.state);
   }
 
   measureBuffers(): void {
@@ -96,11 +118,11 @@ export class StageThreads implements PlaybackDevice {
   }
 
   get sourceEnded(): boolean {
-    return this.#ingestIsCurrent() && this.board.cells.sourceEnded === 1;
+    return this.ingestIsCurrent() && this.board.cells.sourceEnded === 1;
   }
 
   /** Whether ingest's cells describe what is being played now. */
-  #ingestIsCurrent(): boolean {
+  ingestIsCurrent(): boolean {
     const current = this.board.cells.ingestGeneration === this.board.cells.generation;
     this.board.fence();
     return current;
@@ -114,7 +136,7 @@ export class StageThreads implements PlaybackDevice {
 
   levels(): BufferLevels {
     const { cells, videoPackets, audioPackets, pictures } = this.board;
-    const current = this.#ingestIsCurrent();
+    const current = this.ingestIsCurrent();
     const exhausted = current && (cells.sourceEnded === 1 || cells.ringFull === 1);
     // In the order of the flow, so that a picture on the move is not missed.
     const [videoWaiting, queued] = [videoPackets.length, pictures.length];
@@ -143,7 +165,7 @@ export class StageThreads implements PlaybackDevice {
   async quit(): Promise<void> {
     await this.hold();
     this.board.cells.quitting = 1;
-    this.#command({ type: "quit", generation: ++this.board.cells.generation });
+    this.#order({ type: "quit" });
     this.release("detached");
     await Promise.all(this.#threads.map(({ exited }) => exited));
     this.#wake[Symbol.dispose]();

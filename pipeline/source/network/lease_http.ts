@@ -33,6 +33,7 @@ class HttpStream implements Lease {
     try {
       const response = await requestStream(this.url, 0, this.#connection);
       this.#isFile = response.headers.has("content-length");
+      this.endpoint.endless = !this.#isFile;
       this.#flowing = this.#keepFlowing(response).finally(() => this.#pipe.writer[Symbol.dispose]());
     } finally {
       signal?.removeEventListener("abort", giveUp);

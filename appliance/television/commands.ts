@@ -1,0 +1,213 @@
+// Everything that a viewer can ask of a running Yagi.
+import { YagiError } from "../../mod.ts";
+import { foldName } from "../../pipeline/transport/text.ts";
+import type { CommandTable } from "../control/command_table.ts";
+import type { KeyPad } from "../control/keys.ts";
+import { resolveSource } from "../resolve_source.ts";
+import type { InstantRecordings } from "./instant_recordings.ts";
+import { MarksEditor } from "./marks_editor.ts";
+import type { Television } from "./television.ts";
+
+const MOST_MARK_STEPS = 10_000;
+
+function badArgument(text: string, expected: string): YagiError {
+  return new YagiError(
+    "failed",
+    `${text ? `"${text}" will not do` : "Something is missing"}: write ${expected}`,
+  );
+}
+
+/** `90`, `-1:30` or `1:02:03.5`. */
+function parseTime(text: string): number {
+  const [, sign, time] = /^([+-]?)((?:\d{1,6}:){0,2}\d{1,9}(?:\.\d+)?)$/.exec(text) ?? [];
+  if (!time) throw badArgument(text, "seconds, such as 90 or 1:30");
+  return time.split(":").reduce((seconds, part) => seconds * 60 + Number(part), 0) * (sign === "-" ? -1 : 1);
+}
+
+function required(text: string, expected: string): string {
+  if (!text) throw badArgument(text, expected);
+  return text;
+}
+
+export interface CommandContext {
+  television: Television;
+  recordings: InstantRecordings;
+  keyPad: KeyPad<{ ok: boolean; error?: string }>;
+  quit(): void;
+}
+
+function soundCommands(
+  { television }: CommandContext,
+  loudness: { volume: number; muted: boolean },
+): CommandTable {
+  const { player } = television;
+  const apply = (): object => {
+    player.volume = loudness.muted ? 0 : loudness.volume;
+    return loudness;
+  };
+  return {
+    volume: {
+      argument: "[N|+N|-N]",
+      help: "set or change the volume, from 0 to 100",
+      run(text: string): object {
+        if (!text) return loudness;
+        if (!/^[+-]?\d{1,3}$/.test(text)) throw badArgument(text, "a number from 0 to 100, or +5 or -5");
+        loudness.volume = Math.max(0, Math.min(100, Number(text) + (/^\d/.test(text) ? 0 : loudness.volume)));
+        loudness.muted = false;
+        return apply();
+      },
+    },
+    mute: {
+      argument: "[on|off]",
+      help: "silence the sound, or bring it back",
+      run(text: string): object {
+        if (!["", "on", "off"].includes(text)) throw badArgument(text, "on or off");
+        loudness.muted = text ? text === "on" : !loudness.muted;
+        return apply();
+      },
+    },
+    audio: {
+      argument: "[N|LANGUAGE]",
+      help: "choose a sound track; by default the next",
+      async run(text: string): Promise<object> {
+        const tracks = television.service?.streams.filter(({ kind }) => kind === "audio") ?? [];
+        const next = tracks[(tracks.findIndex(({ pid }) => pid === television.audioPid) + 1) % tracks.length];
+        const track = text
+          ? tracks[Number(text) - 1] ?? tracks.find(({ language }) => language === foldName(text))
+          : next;
+        const choices = tracks.map(({ language }, index) =>
+          `${index + 1}${language ? ` or ${language}` : ""}`
+        ).join(", ");
+        if (!track) {
+          throw tracks.length
+            ? badArgument(text, choices)
+            : new YagiError("failed", "There is no sound track");
+        }
+        await player.chooseAudio(track.pid);
+        return { audio: track };
+      },
+    },
+  };
+}
+
+function editingCommands({ television }: CommandContext): CommandTable {
+  const folder = (): string => {
+    if (television.recordingFolder) return television.recordingFolder;
+    throw new YagiError("unsupported", 'Only a recording has marks: play one with "open"');
+  };
+  // Each edit reads and writes the whole file, so two must not overlap.
+  let editing: Promise<unknown> = Promise.resolve();
+  const edit = async (text: string): Promise<object> => {
+    const editor = await MarksEditor.open(folder(), television.player);
+    const steps = Number(/^move\s+([+-]?\d+)$/.exec(text)?.[1]);
+    if (text === "") await editor.toggle();
+    else if (text === "set" || text === "delete") await editor[text]();
+    else if (text === "next" || text === "previous") await editor.jump(text === "next" ? 1 : -1);
+    else if (Math.abs(steps) <= MOST_MARK_STEPS) await editor.move(steps);
+    else if (text !== "list") {
+      throw badArgument(text, "set, delete, next, previous, list, move +1 or move -1");
+    }
+    return { marks: editor.marks.map(({ seconds }) => seconds) };
+  };
+  return {
+    mark: {
+      argument: "[set|delete|next|previous|list|move N]",
+      help: "edit a recording's marks; by default, set or delete one here",
+      run(text: string): Promise<object> {
+        const result = editing.then(() => edit(text));
+        editing = result.catch(() => {});
+        return result;
+      },
+    },
+    cut: {
+      help: "write a new recording of the parts between the marks",
+      async run(): Promise<object> {
+        const original = folder();
+        return { path: await (await import("../../pipeline/replay/cut.ts")).cutRecording(original) };
+      },
+    },
+  };
+}
+
+export function televisionCommands(context: CommandContext): CommandTable {
+  const { television, recordings, keyPad } = context;
+  const { player, configuration } = television;
+  const loudness = { volume: 100, muted: false };
+
+  const status = (): object => {
+    const { current, service, audioPid } = television;
+    const { mode = null, speed = 0, positionSeconds = 0, range = null, timeshifted = false } =
+      player.progress ?? {};
+    return {
+      state: player.state,
+      channel: current?.channel ? { number: current.channel.number, name: current.channel.name } : null,
+      positionSeconds: Math.round(positionSeconds * 1000) / 1000,
+      ...{ mode, speed, range, timeshifted, service, audioPid, ...loudness },
+      recordings: [...recordings.running].map(({ path }) => path),
+      stats: player.stats,
+    };
+  };
+  /** Most commands answer with the status that they lead to. */
+  const command = (
+    help: string,
+    action: (text: string) => unknown,
+    argument?: string,
+  ): CommandTable[string] => ({
+    argument,
+    help,
+    run: async (text) => (await action(text), status()),
+  });
+  const whilePlaying = (action: (text: string) => unknown) => (text: string): unknown => {
+    if (!player.progress) throw new YagiError("failed", 'Nothing is playing: start with "play" or "channel"');
+    return action(text);
+  };
+  const record = (text: string): Promise<void> => {
+    const { current, service } = television;
+    if (!["", "start", "stop"].includes(text)) throw badArgument(text, "start or stop");
+    const recording = current !== null && recordings.has(current);
+    if (text === "stop" || (text === "" && recording)) {
+      return recordings.stop(recording ? current : undefined);
+    }
+    if (!current) throw new YagiError("failed", "There is nothing to record: choose a channel first");
+    return recordings.start(current, service?.id || undefined);
+  };
+
+  return {
+    status: command("what is playing, and where", () => {}),
+    channel: command(
+      "change channel",
+      (text) => television.changeChannel(required(text, "a number, a name, +, - or last")),
+      "N|NAME|+|-|last",
+    ),
+    open: command("play a file, a recording or a URL", async (text) => {
+      if (text === "-") throw badArgument(text, "a path or a URL");
+      await television.show(await resolveSource([required(text, "a path or a URL")], configuration));
+    }, "SOURCE"),
+    play: command("play normally", () => television.play()),
+    pause: command("pause, or play on", whilePlaying(() => player.togglePause())),
+    stop: command("stop, and free the tuner", () => television.stop()),
+    forward: command("wind forward: fast from play, slowly from pause", whilePlaying(() => player.forward())),
+    backward: command("wind back: fast from play, slowly from pause", whilePlaying(() => player.backward())),
+    skip: command("jump by a time", whilePlaying((text) => player.skip(parseTime(text))), "SECONDS"),
+    seek: command("jump to a time", whilePlaying((text) => player.seek(parseTime(text))), "SECONDS"),
+    still: command(
+      "show the picture at a time",
+      whilePlaying((text) => player.seek(parseTime(text), { still: true })),
+      "SECONDS",
+    ),
+    live: command("leave the timeshift", whilePlaying(() => player.goLive())),
+    ...editingCommands(context),
+    ...soundCommands(context, loudness),
+    record: command("record this channel, or stop", record, "[start|stop]"),
+    detach: command("leave the display and the sound card to other programs", () => television.detach()),
+    attach: command("take them back, and play on", () => television.attach()),
+    key: {
+      argument: "NAME",
+      help: "press a key",
+      async run(text: string): Promise<object | undefined> {
+        return await keyPad.press(required(text, "the key's name").toLowerCase());
+      },
+    },
+    quit: { help: "end Yagi", run: () => context.quit() },
+  };
+}

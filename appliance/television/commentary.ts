@@ -1,0 +1,36 @@
+// What the terminal is told while Yagi plays.
+import type { PlaybackStats, PlayerEvent, Service } from "../../mod.ts";
+import { say } from "../cli/terminal.ts";
+
+function describeService({ id, name, streams }: Service): string {
+  const codecs = new Set(
+    streams.filter(({ kind }) => kind === "video" || kind === "audio").map(({ codec }) => codec),
+  );
+  return `Playing ${name || `service ${id}`} (${[...codecs].join(", ")})`;
+}
+
+export function summarise({ video, audio, errors }: PlaybackStats): string {
+  const pictures = `${video.decoded} frames decoded, ${video.shown} pictures shown, ${video.dropped} dropped`;
+  const damage = errors.damagedPackets ? `; ${errors.damagedPackets} damaged packets` : "";
+  return `${pictures}; ${audio.seconds.toFixed(1)} s of sound, ${audio.underruns} underruns${damage}`;
+}
+
+/** Tells what is playing, but only once it does: a failure to start then stands alone, on its one line. */
+export class Commentary {
+  #waiting: Set<string> | null = new Set();
+  #service = "";
+
+  hear(event: PlayerEvent): void {
+    if (event.type === "service") {
+      const line = describeService(event.service);
+      if (line !== this.#service && !this.#waiting) say(line);
+      this.#service = line;
+    } else if (event.type !== "state") {
+      if (this.#waiting) this.#waiting.add(event.message);
+      else say(event.message);
+    } else if (event.state === "play" && this.#waiting) {
+      [this.#service, ...this.#waiting].filter(Boolean).forEach((line) => say(line));
+      this.#waiting = null;
+    }
+  }
+}

@@ -1,0 +1,191 @@
+// What is being watched, and the changes from one programme to another.
+import { Player, type PlayerEvent, type PlayerOptions, type Service, type YagiError } from "../../mod.ts";
+import { explain } from "../../pipeline/explain.ts";
+import type { Channel } from "../channels/channel.ts";
+import { rememberChannel } from "../last_channel.ts";
+import {
+  configuredChannels,
+  resolveChannel,
+  type ResolvedSource,
+  sourceOfChannel,
+} from "../resolve_source.ts";
+import type { Configuration } from "../settings/load_settings.ts";
+import { ResumePoint } from "./resume_point.ts";
+
+const DEFAULT_TIMESHIFT_MIB = 2048;
+
+export interface TelevisionListener {
+  onEvent(event: PlayerEvent): void;
+  /** A programme that had begun has ended by itself, or has failed. */
+  onEnd(failure: YagiError | null): void;
+}
+
+interface Showing {
+  what: ResolvedSource;
+  resumePoint: ResumePoint | null;
+  /** Null once it has begun. */
+  beginning: PromiseWithResolvers<void> | null;
+  /** The player has taken it up, so that its events are about this programme. */
+  loaded: boolean;
+}
+
+export class Television implements AsyncDisposable {
+  readonly player: Player;
+  #showing: Showing | null = null;
+  #channels: Channel[] = [];
+  #previousChannel: Channel | undefined;
+  #saving: Promise<unknown> = Promise.resolve();
+  /** Where a stopped or detached programme was left. */
+  #leftAtSeconds: number | undefined;
+  /** The last that was asked for. It stays when the programme stops. */
+  current: ResolvedSource | null = null;
+  service: Service | null = null;
+  audioPid: number | null = null;
+
+  constructor(
+    readonly configuration: Configuration,
+    outputs: PlayerOptions,
+    private readonly listener: TelevisionListener,
+  ) {
+    const sizeBytes = (configuration.timeshift_mib ?? DEFAULT_TIMESHIFT_MIB) * 2 ** 20;
+    const timeshift = sizeBytes ? { folder: configuration.timeshift_dir, sizeBytes } : undefined;
+    this.player = new Player({ ...outputs, timeshift, onEvent: (event) => this.#hear(event) });
+  }
+
+  /** The folder of the recording that is playing. */
+  get recordingFolder(): string | null {
+    return this.#showing?.resumePoint?.folder ?? null;
+  }
+
+  /**
+   * Resolves when it plays, or something else has been asked for.
+   *
+   * @throws {YagiError} if it cannot begin.
+   */
+  show(what: ResolvedSource, startSeconds?: number): Promise<void> {
+    this.#leave();
+    if (this.current?.channel && this.current.channel.number !== what.channel?.number) {
+      this.#previousChannel = this.current.channel;
+    }
+    const resumePoint = ResumePoint.of(what.source, this.player);
+    const beginning = Promise.withResolvers<void>();
+    const showing = this.#showing = { what, resumePoint, beginning, loaded: false };
+    this.current = what;
+    this.#leftAtSeconds = undefined;
+    this.#run(showing, startSeconds);
+    return beginning.promise;
+  }
+
+  async #run(showing: Showing, startSeconds: number | undefined): Promise<void> {
+    let failure: YagiError | null = null;
+    try {
+      await Promise.all([this.player.stop(), this.#saving]);
+      if (this.#showing !== showing) return;
+      const resumeSeconds = await showing.resumePoint?.read();
+      startSeconds ??= resumeSeconds;
+      if (this.#showing !== showing) return;
+      showing.loaded = true;
+      this.service = this.audioPid = null;
+      await this.player.play(showing.what.source, { ...showing.what.selection, startSeconds });
+    } catch (error) {
+      failure = explain(error);
+    }
+    if (this.#showing !== showing) return;
+    this.#showing = null;
+    this.#save(showing.resumePoint?.close(!failure));
+    if (failure && showing.beginning) return showing.beginning.reject(failure);
+    showing.beginning?.resolve();
+    this.listener.onEnd(failure);
+  }
+
+  #hear(event: PlayerEvent): void {
+    const showing = this.#showing;
+    if (showing?.loaded && event.type === "service") {
+      ({ service: this.service, audioPid: this.audioPid } = event);
+    }
+    this.listener.onEvent(event);
+    if (!showing?.loaded || !showing.beginning || event.type !== "state") return;
+    if (event.state !== "play" && event.state !== "trickSpeed") return;
+    showing.beginning.resolve();
+    showing.beginning = null;
+    if (showing.what.channel) this.#remember(showing.what.channel);
+  }
+
+  #remember(channel: Channel): void {
+    // A read-only box still plays.
+    this.#saving = this.#saving.then(() => rememberChannel(this.configuration.state_dir, channel)).catch((
+      error: Error,
+    ) => this.listener.onEvent({ type: "warning", message: `${error.message} with --state-dir` }));
+  }
+
+  #save(work: Promise<void> | undefined): void {
+    this.#saving = Promise.all([this.#saving, work]).then(() => {});
+  }
+
+  #leave(): void {
+    const showing = this.#showing;
+    if (!showing) return;
+    this.#showing = null;
+    const progress = showing.loaded ? this.player.progress : null;
+    this.#leftAtSeconds = progress?.range && !progress.timeshifted ? progress.positionSeconds : undefined;
+    this.#save(showing.resumePoint?.close(false));
+    showing.beginning?.resolve();
+  }
+
+  /** `wanted` is a number, a name, "+", "-" or "last". If it cannot be had, the old programme comes back. */
+  async changeChannel(wanted: string): Promise<void> {
+    const channel = await this.#findChannel(wanted);
+    const before = this.#showing?.beginning === null ? this.#showing.what : null;
+    try {
+      await this.show(sourceOfChannel(channel, this.configuration));
+    } catch (error) {
+      // Stepping goes on from the dead channel, or nobody could get past it.
+      if (before && !["+", "-"].includes(wanted)) await this.show(before).catch(() => {});
+      throw error;
+    }
+  }
+
+  async #findChannel(wanted: string): Promise<Channel> {
+    if (!this.#channels.length) this.#channels = await configuredChannels(this.configuration);
+    const channels = this.#channels;
+    if (wanted === "last" && this.#previousChannel) return this.#previousChannel;
+    if ((wanted !== "+" && wanted !== "-") || !this.current?.channel) {
+      return await resolveChannel(
+        ["+", "-", "last"].includes(wanted) ? undefined : wanted,
+        this.configuration,
+        channels,
+      );
+    }
+    const { number } = this.current.channel;
+    const clear = channels.filter(({ scrambled }) => !scrambled).sort((a, b) => a.number - b.number);
+    const next = wanted === "+"
+      ? clear.find((each) => each.number > number) ?? clear[0]
+      : clear.findLast((each) => each.number < number) ?? clear.at(-1);
+    return next ?? this.current.channel;
+  }
+
+  /** Normal play, from any mode and also after `stop` or `detach`. */
+  async play(): Promise<void> {
+    if (this.#showing) await this.player.resume();
+    else if (this.current) await this.show(this.current, this.#leftAtSeconds);
+  }
+
+  async attach(): Promise<void> {
+    if (!this.#showing) await this.play();
+  }
+
+  stop(): Promise<void> {
+    this.#leave();
+    return this.player.stop();
+  }
+
+  detach(): Promise<void> {
+    this.#leave();
+    return this.player.detach();
+  }
+
+  async [Symbol.asyncDispose](): Promise<void> {
+    this.#leave();
+    await Promise.all([this.player.close(), this.#saving]);
+  }
+}

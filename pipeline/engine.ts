@@ -1,0 +1,164 @@
+// Runs the threads and the state machine, and raises the events that come from the buffers.
+import { monotonicUs } from "../ffi/libc.ts";
+import { YagiError } from "./errors.ts";
+import { explain } from "./explain.ts";
+import { latestUs, startTimeUs, thresholdReached } from "./playback/buffering.ts";
+import { type PlaybackEvent, type PlaybackState, StateMachine } from "./playback/state_machine.ts";
+import { UnderrunWatch } from "./playback/underrun.ts";
+import type { PlayerEvent } from "./player_options.ts";
+import type { OutputSettings, StageReport } from "./threads/messages.ts";
+import { StageThreads } from "./threads/stage_threads.ts";
+
+/** All but `onEvent` are called in turn. */
+export interface EngineListener {
+  onEvent(event: PlayerEvent): void;
+  /** The source has played to its end. */
+  onEnd(): Promise<void>;
+  onFailure(failure: YagiError): Promise<void>;
+  /** At trick speed, which has no buffering. Returns the microseconds until the next review. */
+  reviewWinding(): Promise<number>;
+}
+
+export class Engine {
+  readonly threads: StageThreads;
+  readonly #machine: StateMachine;
+  readonly #screenshots: PromiseWithResolvers<Uint8Array | null>[] = [];
+  readonly #watching: Promise<void>;
+  #handOver: PromiseWithResolvers<Uint8Array> | null = null;
+  #turn: Promise<unknown> = Promise.resolve();
+  #underruns = new UnderrunWatch();
+  #closed = false;
+  /** A thread has failed, and nothing more can be played. */
+  broken: YagiError | null = null;
+
+  constructor(outputs: OutputSettings, private readonly listener: EngineListener) {
+    this.threads = new StageThreads(outputs, (report) => this.#receive(report));
+    this.#machine = new StateMachine(this.threads);
+    this.#watching = this.#watch();
+  }
+
+  get state(): PlaybackState {
+    return this.#machine.state;
+  }
+
+  /** Runs tasks one after another. Whatever changes the state must be one. */
+  inTurn<T>(task: () => T | Promise<T>): Promise<T> {
+    const result = this.#turn.then(task);
+    this.#turn = result.catch(() => {});
+    return result;
+  }
+
+  async dispatch(event: PlaybackEvent): Promise<void> {
+    const before = this.state;
+    await this.#machine.dispatch(event);
+    if (this.state === before) return;
+    this.#underruns = new UnderrunWatch();
+    this.listener.onEvent({ type: "state", state: this.state });
+  }
+
+  /** Resolves when the display and the sound card have been given up. */
+  async outputsReleased(): Promise<void> {
+    const { bells, cells } = this.threads.board;
+    while (true) {
+      const count = bells.main.count;
+      if (this.broken || !(cells.displayHeld || cells.soundCardHeld)) return;
+      await bells.main.waitAsync(count);
+    }
+  }
+
+  /** Stops reading the stream, so that another thread can go on with it, and returns its last seconds. */
+  handOver(): Promise<Uint8Array> {
+    this.#handOver = Promise.withResolvers();
+    this.threads.handOver();
+    return this.#handOver.promise;
+  }
+
+  screenshot(): Promise<Uint8Array | null> {
+    if (this.#closed || this.broken) return Promise.resolve(null);
+    const request = Promise.withResolvers<Uint8Array | null>();
+    this.#screenshots.push(request);
+    this.threads.board.cells.screenshotsWanted++;
+    this.threads.board.bells.display.ring();
+    return request.promise;
+  }
+
+  /** Call out of turn, once detached. */
+  async close(): Promise<void> {
+    this.#closed = true;
+    await this.inTurn(() => this.threads.quit());
+    this.#refuseRequests();
+    await this.#watching;
+  }
+
+  #refuseRequests(): void {
+    for (const request of this.#screenshots.splice(0)) request.resolve(null);
+    this.#handOver?.resolve(new Uint8Array(0));
+  }
+
+  #receive(report: StageReport): void {
+    if (report.type === "screenshot") this.#screenshots.shift()?.resolve(report.png);
+    else if (report.type === "handedOver") this.#handOver?.resolve(report.bytes);
+    else if (report.type === "failure") {
+      this.#fail(new YagiError(report.code, report.message), report.generation);
+    } else if (report.type === "service" || report.type === "notice" || report.type === "warning") {
+      this.listener.onEvent(report);
+    }
+  }
+
+  #fail(failure: YagiError, generation?: number): void {
+    const { threads } = this;
+    if (generation === undefined) {
+      this.broken ??= failure;
+      this.#refuseRequests();
+      threads.board.bells.main.ring();
+    }
+    this.inTurn(() => {
+      if (generation === undefined || generation >= threads.sourceGeneration) {
+        return this.listener.onFailure(failure);
+      }
+    });
+  }
+
+  /** It sleeps until an event is possible. */
+  async #watch(): Promise<void> {
+    const bell = this.threads.board.bells.main;
+    while (!this.#closed) {
+      const count = bell.count;
+      const sleepUs = await this.inTurn(() =>
+        this.#review().catch((error) => (this.#fail(explain(error), Infinity), Infinity))
+      );
+      if (!this.#closed) await bell.waitAsync(count, sleepUs / 1000);
+    }
+  }
+
+  async #review(): Promise<number> {
+    if (this.#machine.paused) return Infinity;
+    if (this.state === "trickSpeed") return this.listener.reviewWinding();
+    const verdict = this.state === "buffering"
+      ? this.#reviewBuffering()
+      : this.state === "play"
+      ? this.#reviewPlay()
+      : Infinity;
+    if (typeof verdict === "number") return verdict;
+    await (verdict === "end" ? this.listener.onEnd() : this.dispatch({ type: verdict }));
+    return 0;
+  }
+
+  #reviewBuffering(): "thresholdReached" | "end" | number {
+    const { sourceEnded } = this.threads;
+    const levels = this.threads.levels();
+    if (thresholdReached(levels)) return "thresholdReached";
+    return sourceEnded && levels.decoders !== "working" && Number.isNaN(startTimeUs(levels))
+      ? "end"
+      : Infinity;
+  }
+
+  #reviewPlay(): "underrun" | "end" | number {
+    const { sourceEnded, board } = this.threads;
+    const levels = this.threads.levels();
+    const clockUs = board.clock.timeAtUs(monotonicUs());
+    if (!sourceEnded || Number.isNaN(clockUs)) return this.#underruns.review(levels, clockUs);
+    const leftUs = latestUs(levels.video.endUs, levels.audio.endUs) - clockUs;
+    return leftUs > 0 ? leftUs : this.threads.picturesDrained ? "end" : Infinity;
+  }
+}

@@ -1,0 +1,76 @@
+// What each key does to the device, by the mode that the player is in.
+
+export type Direction = 1 | -1;
+export type Wind = {
+  kind: "slow" | "fast";
+  direction: Direction; /** Into the list of speeds. */
+  step: number;
+};
+export type PlayMode = { kind: "play" | "pause" | "still" } | Wind;
+
+/** "skip" is any jump; "markStill" goes to a mark and stands there. */
+export type ModeKey = "play" | "pause" | "forward" | "backward" | "skip" | "markStill";
+export type DeviceCall = "clear" | "mute" | "play" | "freeze" | "trickSpeed" | "stillPicture";
+
+export interface ModeChange {
+  mode: PlayMode;
+  calls: DeviceCall[];
+}
+
+const SPEEDS = { fast: [2, 4, 12], slow: [1 / 2, 1 / 4, 1 / 8] } as const;
+export const PLAY: PlayMode = { kind: "play" };
+const PAUSE: PlayMode = { kind: "pause" };
+
+function isWind(mode: PlayMode): mode is Wind {
+  return mode.kind === "slow" || mode.kind === "fast";
+}
+
+/** Negative backwards, 0 when standing. */
+export function speedOf(mode: PlayMode): number {
+  return isWind(mode) ? mode.direction * SPEEDS[mode.kind][mode.step] : Number(mode.kind === "play");
+}
+
+/** The direction in which the mode shows only independent frames, or 0 if it decodes the whole stream. */
+export function scanOf(mode: PlayMode): Direction | 0 {
+  return isWind(mode) && (mode.kind === "fast" || mode.direction < 0) ? mode.direction : 0;
+}
+
+function clearIfScanning(mode: PlayMode): DeviceCall[] {
+  return scanOf(mode) ? ["clear"] : [];
+}
+
+function pressWind(mode: PlayMode, direction: Direction, severalSpeeds: boolean): ModeChange {
+  if (mode.kind === "pause" || mode.kind === "still") {
+    return { mode: { kind: "slow", direction, step: 0 }, calls: ["mute", "trickSpeed"] };
+  }
+  if (isWind(mode)) {
+    const step = mode.step + direction * mode.direction;
+    if (severalSpeeds && step in SPEEDS[mode.kind]) return { mode: { ...mode, step }, calls: ["trickSpeed"] };
+    if (mode.direction === direction) return press(mode, mode.kind === "slow" ? "pause" : "play");
+  }
+  return {
+    mode: { kind: mode.kind === "slow" ? "slow" : "fast", direction, step: 0 },
+    calls: ["clear", "mute", "trickSpeed"],
+  };
+}
+
+export function press(mode: PlayMode, key: ModeKey, severalSpeeds: boolean = true): ModeChange {
+  switch (key) {
+    case "play":
+      return {
+        mode: PLAY,
+        calls: mode.kind === "still" ? ["clear", "play"] : [...clearIfScanning(mode), "play"],
+      };
+    case "pause":
+      if (speedOf(mode) === 0) return { mode: PLAY, calls: ["play"] };
+      return { mode: PAUSE, calls: [...clearIfScanning(mode), "freeze"] };
+    case "forward":
+      return pressWind(mode, 1, severalSpeeds);
+    case "backward":
+      return pressWind(mode, -1, severalSpeeds);
+    case "skip":
+      return { mode: PLAY, calls: ["clear", "play"] };
+    case "markStill":
+      return { mode: { kind: "still" }, calls: ["clear", "stillPicture"] };
+  }
+}
