@@ -2,12 +2,10 @@ import { YagiError } from "../errors.ts";
 import { type FoundFrame, FrameIndexer } from "../record/frame_indexer.ts";
 import { encodeIndexEntry, INDEX_ENTRY_BYTES, INDEX_FILE } from "../record/vdr_index.ts";
 import { viewOf } from "../transport/bytes.ts";
-import { NULL_PID, SYNC_BYTE } from "../transport/packets/packet.ts";
-import { PAT_PID } from "../transport/tables/pat.ts";
 import type { FrameIndex, IndexedFrame } from "./frame_index.ts";
 import type { Segment, Segments } from "./segments.ts";
 import { replaceFile, writeAll } from "./stored_bytes.ts";
-import { findTimingTrack } from "./timing_track.ts";
+import { pidAt, trackToIndex } from "./timing_track.ts";
 
 const CHUNK_BYTES = 256 * 1024;
 /** 128 MiB of entries: 93 hours at 50 frames a second. */
@@ -27,13 +25,11 @@ export class IndexRepair {
 
   constructor(private readonly index: FrameIndex, private readonly segments: Segments, serviceId?: number) {
     let good: IndexedFrame | null = index.independentFrom(Infinity, -1);
-    while (good && this.#pidAt(good.position) === null) good = index.independentFrom(good.frame - 1, -1);
+    while (good && pidAt(segments, good.position) === null) good = index.independentFrom(good.frame - 1, -1);
     this.from = good ?? { frame: 0, position: segments.start };
     this.#position = this.from.position;
-    // Without tables at the start, the indexer would miss the frames before the next ones.
-    const hasTables: boolean = this.#pidAt(this.#position) === PAT_PID && serviceId === undefined;
-    const track = hasTables ? null : findTimingTrack(segments, this.#position, serviceId);
-    this.#indexer = new FrameIndexer((frame) => this.#add(frame), track ?? undefined);
+    const track = trackToIndex(segments, this.#position, serviceId);
+    this.#indexer = new FrameIndexer((frame) => this.#add(frame), track);
   }
 
   get entries(): Uint8Array {
@@ -95,12 +91,5 @@ export class IndexRepair {
     const entry = { fileNumber: number, offset: position - start, independent };
     encodeIndexEntry(entry, viewOf(this.#entries), this.#frames++ * INDEX_ENTRY_BYTES);
     if (independent) this.#independentFrames++;
-  }
-
-  /** Null if no packet starts there. */
-  #pidAt(position: number): number | null {
-    const header = new Uint8Array(3);
-    this.segments.read(position, header);
-    return header[0] === SYNC_BYTE ? viewOf(header).getUint16(1) & NULL_PID : null;
   }
 }

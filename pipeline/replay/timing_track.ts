@@ -1,7 +1,9 @@
 import { YagiError } from "../errors.ts";
 import { TICKS_PER_SECOND } from "../transport/coded_frame.ts";
+import { NULL_PID, SYNC_BYTE } from "../transport/packets/packet.ts";
 import type { ElementaryStream } from "../transport/service.ts";
 import { ServiceDemuxer } from "../transport/service_demuxer.ts";
+import { PAT_PID } from "../transport/tables/pat.ts";
 import type { StoredBytes } from "./stored_bytes.ts";
 
 const CHUNK_BYTES = 64 * 1024;
@@ -39,4 +41,21 @@ export function findTimingTrack(
     if (!(error instanceof YagiError)) throw error;
   }
   return found ?? (soundTicks > 0 ? audio : null);
+}
+
+/** Null if no packet starts there. */
+export function pidAt(bytes: StoredBytes, position: number): number | null {
+  const header = new Uint8Array(3);
+  bytes.read(position, header);
+  return header[0] === SYNC_BYTE ? (header[1] << 8 | header[2]) & NULL_PID : null;
+}
+
+/** A `FrameIndexer` follows the tables by itself, but would miss the frames that come before the first. */
+export function trackToIndex(
+  bytes: StoredBytes,
+  position: number,
+  serviceId?: number,
+): ElementaryStream | undefined {
+  if (pidAt(bytes, position) === PAT_PID && serviceId === undefined) return undefined;
+  return findTimingTrack(bytes, position, serviceId) ?? undefined;
 }
