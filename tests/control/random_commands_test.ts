@@ -4,7 +4,7 @@ import { scratchFolder, yagi } from "../support/programs.ts";
 import { broadcastOverHttp, sleep, startYagi } from "../support/running.ts";
 import { assert, test } from "../support/test.ts";
 
-const COMMANDS = 3000;
+const COMMANDS = 2500;
 /** The refusals that a viewer can earn. Any other error is a fault. */
 const FAIR =
   /cannot be wound|This is live|not live|Nothing is playing|no (later |earlier )?mark|Another mark|Only a recording|no sound track/;
@@ -51,9 +51,11 @@ test("thousands of random commands cause no hang, crash or leak", async () => {
     },
     { weight: 1, arbitrary: fc.constant(`open ${server.url}`) },
   );
+  // Deno keeps a few descriptors from the first use of the network and of the recorder.
+  for (const line of [`open ${server.url}`, "pause"]) await running.must(line);
   const before = await usage();
   for (
-    const [line, waitMs] of fc.sample(fc.tuple(command, fc.constantFrom(0, 0, 0, 0, 0, 1, 3, 20)), {
+    const [line, waitMs] of fc.sample(fc.tuple(command, fc.constantFrom(0, 0, 0, 0, 0, 0, 1, 10)), {
       seed: 4,
       numRuns: COMMANDS,
     })

@@ -145,7 +145,7 @@ test("a programme plays over HTTP, across a reconnection", async () => {
 });
 
 test("RTP headers of every shape are removed", () => {
-  const payload = encode("G payload");
+  const payload = encode("G payload".padEnd(188));
   for (
     const [header, padding] of [
       [[], []],
@@ -156,7 +156,7 @@ test("RTP headers of every shape are removed", () => {
     const datagram = Uint8Array.from([...header, ...payload, ...padding]);
     assert.deepEqual(datagram.subarray(0, stripRtpHeader(datagram)), payload);
   }
-  assert.equal(stripRtpHeader(Uint8Array.of(0x90, 33)), 0);
+  assert.equal(stripRtpHeader(new Uint8Array(1472).fill(0x80)), 1472, "a bare datagram cut inside a packet");
 });
 
 async function freeUdpPort() {

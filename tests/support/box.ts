@@ -1,5 +1,6 @@
 // Runs dist/yagi on the rig's kernel.
 import { mustRun, ROOT, run } from "./programs.ts";
+import { assert } from "./test.ts";
 
 const CACHE = `${Deno.env.get("HOME")}/.cache/yagi-test-cards`;
 export const CARD_HZ = { "576i": 474_000_000, "720p": 482_000_000, "1080i": 490_000_000 };
@@ -38,6 +39,7 @@ export async function broadcastCard(folder, kind) {
 /**
  * Runs a shell script in `folder` inside the box. There, `yagi` is the executable, with its settings and state in
  * the folder, and `playing FILE` waits until a log says that playback has begun.
+ * `ctl` is `yagi ctl` without the time that Deno takes to start there.
  */
 export async function inBox(folder, script, { kernel = [], seconds = 120 } = {}) {
   // Unpacking is slow inside.
@@ -45,8 +47,10 @@ export async function inBox(folder, script, { kernel = [], seconds = 120 } = {})
   await Deno.mkdir(`${folder}/air`, { recursive: true });
   await Deno.mkdir(`${folder}/bin`, { recursive: true });
   await Deno.symlink(EXECUTABLE, `${folder}/bin/yagi`).catch(() => {});
-  const preamble = `export PATH="$PWD/bin:$PATH" CONFIGURATION_DIRECTORY="$PWD" STATE_DIRECTORY="$PWD/state"
-    playing() { for _ in $(seq 150); do grep -qs ^Playing "$1" && return; sleep 0.2; done; cat "$1" >&2; exit 1; }`;
+  const preamble =
+    `export PATH="$PWD/bin:$PATH" CONFIGURATION_DIRECTORY="$PWD" STATE_DIRECTORY="$PWD/state" RUNTIME_DIRECTORY=/run/yagi
+    playing() { for _ in $(seq 150); do grep -qs ^Playing "$1" && return; sleep 0.2; done; cat "$1" >&2; exit 1; }
+    ctl() { perl -MIO::Socket::UNIX -e '$s = IO::Socket::UNIX->new(Peer => "/run/yagi/control") or die; print $s "@ARGV\\n"; $_ = <$s>; print; exit !/^."ok":true/' -- "$@"; }`;
   const options = ["-a", "air", "-t", String(seconds), ...kernel.flatMap((option) => ["-k", option])];
   return await run(`${ROOT}/tests/rig/box`, [...options, `${preamble}\n${script}`], { cwd: folder });
 }
@@ -64,4 +68,20 @@ export async function readShot(path) {
   const bytes = await Deno.readFile(path);
   const [header, width] = /^P6 (\d+) \d+ 255\n/.exec(new TextDecoder().decode(bytes.subarray(0, 32)));
   return (x, y) => [...bytes.subarray(header.length + 3 * (y * width + x)).subarray(0, 3)];
+}
+
+/** The number that a test card in a screenshot bears. */
+export async function cardNumber(path) {
+  const pixel = await readShot(path);
+  let number = 0;
+  for (let cell = 2; cell < 16; cell++) {
+    number = number << 1 | (number & 1) ^ Number(pixel(60 + 120 * cell, 540)[1] > 128);
+  }
+  return number;
+}
+
+export function assertMovesInSync(report, label, seconds) {
+  const said = `${label}: ${JSON.stringify(report)}`;
+  assert.ok(report.pictures > 40 * seconds && report.backwards === 0 && report.beeps >= seconds - 1, said);
+  assert.ok(Math.abs(report.sound_late_ms.median) <= 15, said);
 }

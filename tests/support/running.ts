@@ -70,7 +70,7 @@ export async function broadcastOverHttp(clipPath, clipSeconds) {
       step++, at = at + stepBytes < bytes.length ? at + stepBytes : 0
     ) {
       yield bytes.subarray(at, at + stepBytes);
-      await sleep(startMs + step * 50 - performance.now());
+      await sleep(Math.max(0, startMs + step * 50 - performance.now()));
     }
   }
   const server = Deno.serve(
