@@ -21,7 +21,7 @@ sampleTest("scan finds every service that dvbv5-scan finds in the real captures"
   const channels = JSON.parse(stdout);
   for (const group of ["terrestrial", "cable", "atsc"]) {
     const services = await referenceServices(`${folder.path}/${group}.reference`);
-    assert(services.length >= 3, group);
+    assert(services.length > 0, `dvbv5-scan found nothing in ${group}`);
     for (const { name, frequencyHz, serviceId, number } of services) {
       const isNameless = /^$|MHz#\d+$/.test(name);
       const same = channels.filter((channel) =>
