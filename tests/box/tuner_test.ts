@@ -151,13 +151,14 @@ async function checkTunings(cases, command) {
   }
   const { code, stdout, stderr } = await inBox(
     folder.path,
-    `for n in $(seq 0 ${cases.length - 1}); do
+    `echo 1 | tee /sys/module/airwave/parameters/{details,rare_systems}
+    for n in $(seq 0 ${cases.length - 1}); do
       dmesg -C; yagi ${command} One --channels $n.conf --config $n.toml --json >$n.json || exit; dmesg >$n.log
     done`,
-    { kernel: ["airwave.details=1", "airwave.rare_systems=1"], seconds: 400 },
+    { seconds: 400 },
   );
   assert.equal(code, 0, stdout + stderr);
-  return Promise.all(cases.map(async ([channel, , given, cable = ""], index) => {
+  return await Promise.all(cases.map(async ([channel, , given, cable = ""], index) => {
     const log = (await Deno.readTextFile(`${folder.path}/${index}.log`)).match(/(?<=airwave\d: ).*/g);
     const tune = log.findIndex((line) => line.startsWith("tune "));
     const words = `${log[tune]} ${log[tune + 1]}`.split(" ");

@@ -110,7 +110,7 @@ export function planDish(tuning: Tuning, dishes: Dish[], adapter: number): DishP
   if (!unicable) return plan;
   const position = unicable.position ?? Math.max(tuning.satelliteNumber ?? 0, 0);
   const { command, tunerHz } = channelChange(unicable, { intermediateHz, position, horizontal, highBand });
-  plan.shared[`user band ${unicable.userBand} ${cable}`] = `tuner ${adapter}`;
+  plan.shared[`user band ${unicable.userBand} ${cable}`] = `${command} for tuner ${adapter}`;
   // 18 V or a tone would drown the commands of the others on the cable.
   return {
     ...plan,
