@@ -51,7 +51,7 @@ export class FolderReel implements Reel {
 
   get startSeconds(): number {
     this.#refresh();
-    return this.segments.start === 0 ? 0 : this.#toEntry(this.index.independentFrom(0, 1))?.seconds ?? 0;
+    return this.index.firstFrame === 0 ? 0 : this.#toEntry(this.index.independentFrom(0, 1))?.seconds ?? 0;
   }
 
   get endSeconds(): number {

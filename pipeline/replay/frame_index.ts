@@ -35,7 +35,7 @@ export class FrameIndex {
 
   /** Above 0 in a ring that has lost its beginning. */
   get firstFrame(): number {
-    if (this.segments.start === 0) return 0;
+    if (this.segments.start === 0 && this.at(0).fileNumber === 1) return 0;
     return firstWhere(
       0,
       this.frames,

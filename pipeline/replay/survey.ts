@@ -56,15 +56,23 @@ export function survey(scanner: StampScanner, start: Anchor, size: number): Anch
     rateAt(index) <= 0 ? Infinity : Math.max(rateAt(index) / usualRate, usualRate / rateAt(index));
 
   const unsplittable: Set<Stamp> = new Set();
-  for (let samples: number = 0; samples < IMPLAUSIBLE.samples;) {
+  let hasJumps: boolean = false;
+  let believedRatio: number = IMPLAUSIBLE.ratio;
+  for (let samples: number = 0;;) {
     let worst: number = -1;
-    let worstDoubt: number = samples < DOUBTFUL.samples ? DOUBTFUL.ratio : IMPLAUSIBLE.ratio;
+    let worstDoubt: number = samples < DOUBTFUL.samples || hasJumps ? DOUBTFUL.ratio : IMPLAUSIBLE.ratio;
     for (let index: number = 0; index < stamps.length - 1; index++) {
       if (unsplittable.has(stamps[index]) || doubtAt(index) <= worstDoubt) continue;
       worst = index;
       worstDoubt = doubtAt(index);
     }
     if (worst < 0) break;
+    if (samples === IMPLAUSIBLE.samples) {
+      // With more jumps than can be found, a timestamp that only roughly fits is chance.
+      if (worstDoubt > IMPLAUSIBLE.ratio) believedRatio = DOUBTFUL.ratio;
+      break;
+    }
+    hasJumps ||= worstDoubt === Infinity;
     const middle: Stamp | undefined = stampBetween(scanner, stamps[worst], stamps[worst + 1]);
     if (middle) {
       stamps.splice(worst + 1, 0, middle);
@@ -79,7 +87,7 @@ export function survey(scanner: StampScanner, start: Anchor, size: number): Anch
     let span: number = ticksBetween(from.dtsTicks, to.dtsTicks);
     if (bytes <= LEAF_BYTES || unsplittable.has(from)) {
       span = elapsedTicks(scanner.between(from.position, to.position, from.track)).at(-1) ?? 0;
-    } else if (doubtAt(index) > IMPLAUSIBLE.ratio) span = Math.round(bytes * usualRate);
+    } else if (doubtAt(index) > believedRatio) span = Math.round(bytes * usualRate);
     return { ...to, ticks: ticks += Math.max(1, span) };
   });
 }

@@ -52,7 +52,8 @@ for (const [title, clip] of Object.entries(CLIPS)) {
     assert.ok(join.length === 3 && index.some(({ frame }) => frame === join[1]));
     Deno.removeSync(`${cut}/index`);
     await vdr(scratch.path, `--genindex=${cut}`);
-    assert.deepEqual(index, independentOf(cut));
+    // VDR does not know HEVC's broken link pictures for independent.
+    assert.deepEqual(index.filter(({ frame }) => title !== "hevc" || frame !== join[1]), independentOf(cut));
   });
 }
 
