@@ -16,6 +16,7 @@ const SILENCE_MS = 1000;
 /** Reads one source, on the recorder's thread, for the recordings that are made of it. */
 export class Feed implements JobSource {
   readonly live: boolean;
+  readonly broadcast: boolean;
   readonly repeatable: boolean;
   readonly jobs: RecordingJob[];
   /** When all is read and written. Never rejects. */
@@ -30,6 +31,7 @@ export class Feed implements JobSource {
     private readonly report: (report: FeedReport) => void,
   ) {
     this.live = endpoint.live;
+    this.broadcast = endpoint.live || endpoint.endless === true;
     this.repeatable = repeatable;
     this.jobs = orders.map((each, order) =>
       new RecordingJob(each, this, (news) => report({ ...news, order }))
@@ -64,7 +66,7 @@ export class Feed implements JobSource {
 
   #presentSilenceMs(): number {
     const silenceMs = performance.now() - this.#heardMs;
-    return this.live && silenceMs > SILENCE_MS ? silenceMs : 0;
+    return this.broadcast && silenceMs > SILENCE_MS ? silenceMs : 0;
   }
 
   async #readAll(first: Endpoint, replaceable: boolean): Promise<void> {

@@ -26,6 +26,8 @@ export class FrameCutter {
   #heldBytes = 0;
   /** How many bytes came before those held. */
   #heldOffset = 0;
+  /** Of the latest picture that came before any could be decoded. */
+  #unusableOffset = 0;
   /** The frame that starts with the bytes held. */
   #frame: FrameFlags | null = null;
 
@@ -76,8 +78,14 @@ export class FrameCutter {
     if (this.hasBegun) this.#handOnUpTo(this.#decidedOffset());
   }
 
-  end(): void {
+  /** With `hasSound`, a stream that ends before its first independent picture is kept as one frame. */
+  end(hasSound: boolean = false): void {
     this.#finder?.flush();
+    if (!this.hasBegun && hasSound && this.#heldBytes > 0) {
+      this.hasBegun = true;
+      this.frames = 1;
+      this.#frame = { independent: true };
+    }
     this.#handOnUpTo(Infinity);
   }
 
@@ -87,10 +95,13 @@ export class FrameCutter {
 
   #onFrame({ offset, pesOffset, independent, decodable, dtsTicks }: FoundFrame): void {
     if (this.isComplete) return;
-    if (!this.hasBegun && !decodable) return this.#handOnUpTo(pesOffset);
+    if (!this.hasBegun && !decodable) {
+      this.#unusableOffset = pesOffset;
+      return;
+    }
     // The first frame takes with it whatever sound and subtitles have come since the picture before.
-    if (this.hasBegun) this.#handOnUpTo(offset);
-    else this.#removeBefore(pesOffset, this.#finder!.track.pid);
+    this.#handOnUpTo(this.hasBegun ? offset : this.#unusableOffset);
+    if (!this.hasBegun) this.#removeBefore(pesOffset, this.#finder!.track.pid);
     this.hasBegun = true;
     this.rate.add(dtsTicks);
     // A millisecond is allowed for the rounding of the sum.

@@ -1,6 +1,7 @@
 import { copyBytes, viewOf } from "../transport/bytes.ts";
 import type { VideoCodec } from "../transport/coded_frame.ts";
 import { MAX_PAYLOAD_BYTES, type Packet } from "../transport/packets/packet.ts";
+import { PES_FIXED_BYTES } from "../transport/pes/pes_header.ts";
 import { PesReader, type PesSink } from "../transport/pes/pes_reader.ts";
 import type { ElementaryStream } from "../transport/service.ts";
 import { H264Syntax } from "../transport/video/h264_syntax.ts";
@@ -33,6 +34,13 @@ export interface FoundFrame {
   dtsTicks: number;
 }
 
+/** Whether the PES packet that starts here opens with a start code, so that the unit before it is whole. */
+function startsWithUnit({ bytes, view, payloadStart, end }: Packet): boolean {
+  if (payloadStart + PES_FIXED_BYTES > end) return false;
+  const start = payloadStart + PES_FIXED_BYTES + bytes[payloadStart + PES_FIXED_BYTES - 1];
+  return findStartCode(view, start, Math.min(end, start + 1 + START_CODE_BYTES)) >= 0;
+}
+
 /** Finds where the frames of one track start, looking at as little of them as it can. */
 export class FrameFinder implements PesSink {
   readonly #pes: PesReader;
@@ -46,6 +54,9 @@ export class FrameFinder implements PesSink {
   /** Where in the window a header starts whose end has not been seen. */
   #header = NONE;
   #packetOffset = 0;
+  #previousOffset = 0;
+  /** Where in the window the latest packet's payload starts. */
+  #payloadAt = 0;
   #latestPesOffset = 0;
   /** Of the latest PES packet, until a picture has begun in it. */
   #pesOffset = NONE;
@@ -73,9 +84,12 @@ export class FrameFinder implements PesSink {
   /** Takes a packet of the track, with the offset by which it is to be known. */
   push(packet: Packet, offset: number): void {
     if (packet.unitStart && packet.hasPayload) {
-      this.flush();
+      const isAligned = startsWithUnit(packet);
+      if (isAligned) this.flush();
+      this.#plainPackets = isAligned ? this.#plainPackets + 1 : 0;
       this.#pesOffset = this.#latestPesOffset = offset;
     } else if (this.#skipping) return;
+    this.#previousOffset = this.#packetOffset;
     this.#packetOffset = offset;
     this.#pes.push(packet);
   }
@@ -100,6 +114,7 @@ export class FrameFinder implements PesSink {
     if (this.#atPayloadStart) this.#inspectPayloadStart(packet, start, end);
     if (this.#length > WINDOW_BYTES) this.#slideWindow(this.#syntax!);
     copyBytes(packet.view, start, end, this.#view, this.#length);
+    this.#payloadAt = this.#length;
     this.#length += end - start;
     this.#scan(this.#syntax!, UNIT_LOOKAHEAD_BYTES);
   }
@@ -110,8 +125,6 @@ export class FrameFinder implements PesSink {
 
   #inspectPayloadStart(packet: Packet, start: number, end: number): void {
     this.#atPayloadStart = false;
-    const isAligned = findStartCode(packet.view, start, Math.min(end, start + 2 * START_CODE_BYTES)) >= 0;
-    this.#plainPackets = isAligned ? this.#plainPackets + 1 : 0;
     const codec = Number.isNaN(this.#ptsTicks) ? null : recogniseVideo(packet, start, end);
     if (codec === null || codec === this.#codec) return;
     this.#codec = codec;
@@ -156,7 +169,10 @@ export class FrameFinder implements PesSink {
 
   #onUnit(syntax: VideoSyntax, role: UnitRole, at: number): void {
     if (role === "other") return;
-    const offset = Math.min(this.undecidedOffset, this.#packetOffset);
+    const offset = Math.min(
+      this.undecidedOffset,
+      at < this.#payloadAt ? this.#previousOffset : this.#packetOffset,
+    );
     if (role === "delimiter" || role === "header" || role === "picture-header") {
       if (role !== "delimiter") this.#header = at;
       this.#boundaryOffset = offset;

@@ -122,6 +122,7 @@ class OwnTable {
 export class OwnTables {
   readonly #pat = new OwnTable(PAT_TABLE_ID);
   readonly #pmt = new OwnTable(PMT_TABLE_ID);
+  #entry = "";
 
   /** Returns what has to be sent again. The PMT stays on the broadcaster's PID where that is free. */
   set(
@@ -141,9 +142,12 @@ export class OwnTables {
         each,
       ) => [each.streamType, ...word(0xe000 | each.pid), ...descriptorLoop(each.descriptors)]),
     ]);
-    if (this.#pat.set(PAT_PID, transportStreamId, [...word(serviceId), ...word(0xe000 | pmtPid)])) {
-      return "both";
-    }
+    const entry = [...word(serviceId), ...word(0xe000 | pmtPid)];
+    const hasMoved = `${entry}` !== this.#entry;
+    this.#entry = `${entry}`;
+    // A new transport_stream_id alone can wait for the next independent frame.
+    this.#pat.set(PAT_PID, transportStreamId, entry);
+    if (hasMoved) return "both";
     return pmtChanged ? "pmt" : null;
   }
 

@@ -5,7 +5,7 @@ import { openOutput, placeOf } from "./open_output.ts";
 import { explainWriteFailure, type Output } from "./output.ts";
 import { Remultiplexer } from "./remultiplexer.ts";
 import type { RecordingInfo } from "./vdr_info.ts";
-import { MAX_BUFFERED_BYTES, WriteBuffer } from "./write_buffer.ts";
+import { BLOCK_BYTES, MAX_BUFFERED_BYTES, WriteBuffer } from "./write_buffer.ts";
 
 /** Part-filled blocks are written this often. Each write costs far more than its bytes. */
 const WRITE_INTERVAL_MS = 250;
@@ -19,6 +19,8 @@ const BLOCKS_AHEAD = 3;
 
 export interface JobSource {
   live: boolean;
+  /** Live, or a broadcast from a server, which will not wait for long. */
+  broadcast: boolean;
   repeatable: boolean;
   readonly noSignalSeconds: number;
 }
@@ -39,6 +41,8 @@ export class RecordingJob {
   #isWriteDue = false;
   #handedOnSinceTick = false;
   #preRollFrames = 0;
+  #writtenFrames = 0;
+  #writeFailed = false;
   #progressDueMs = 0;
 
   constructor(
@@ -74,7 +78,8 @@ export class RecordingJob {
   }
 
   async waitForRoom(): Promise<void> {
-    while (!this.isEnding && this.#buffer.blockCount >= BLOCKS_AHEAD) {
+    const limit = this.source.broadcast ? MAX_BUFFERED_BYTES / BLOCK_BYTES : BLOCKS_AHEAD;
+    while (!this.isEnding && this.#buffer.blockCount >= limit) {
       await new Promise<void>((resolve) => this.#wakeReader = resolve);
     }
   }
@@ -136,6 +141,7 @@ export class RecordingJob {
       while (this.#buffer.blockCount === 0 && !this.isEnding) await this.#sleep();
       if (this.#buffer.blockCount > 0) await this.#record();
     } catch (error) {
+      this.#writeFailed = true;
       this.#failure = explainWriteFailure(placeOf(target), error);
     }
     clearInterval(ticker);
@@ -198,9 +204,13 @@ export class RecordingJob {
 
   async #writeBlock(output: Output): Promise<void> {
     const block = this.#buffer.take()!;
-    const writing = output.write(block.bytes.subarray(0, block.length), block.frames);
+    const startBytes = output.writtenBytes;
     this.#wakeReader();
-    await writing;
+    try {
+      await output.write(block.bytes.subarray(0, block.length), block.frames);
+    } finally {
+      this.#writtenFrames += block.frames.filter(({ at }) => startBytes + at < output.writtenBytes).length;
+    }
     this.#buffer.recycle(block);
   }
 
@@ -225,12 +235,13 @@ export class RecordingJob {
   #summary(): RecordingSummary {
     const { service, seconds, cutter, counts, continuityErrors, scrambledPackets } = this.#remultiplexer;
     const { transportErrors, syncLosses } = counts;
+    const frames = this.#writeFailed ? this.#writtenFrames : cutter.frames;
     return {
       path: this.#output?.path ?? "",
       service: service && { id: service.id, name: service.name },
       bytes: this.#output?.writtenBytes ?? 0,
-      seconds: Number(seconds.toFixed(3)),
-      frames: cutter.frames,
+      seconds: Number((this.#writeFailed ? frames / cutter.rate.framesPerSecond : seconds).toFixed(3)),
+      frames,
       receptionErrors: continuityErrors + transportErrors + syncLosses,
       errors: { continuityErrors, transportErrors, syncLosses },
       scrambledPackets,

@@ -75,6 +75,7 @@ export class Remultiplexer implements PacketSink {
   #nextReviewTicks = 0;
   #waitStartTicks = 0;
   #isSettled = false;
+  #hadPictures = false;
 
   constructor(private readonly options: RemultiplexerOptions, sink: PieceSink) {
     const { selection, wholeMultiplex, limitSeconds = Infinity } = options;
@@ -105,7 +106,8 @@ export class Remultiplexer implements PacketSink {
   end(): void {
     this.#reader.end();
     this.#review(Infinity);
-    this.cutter.end();
+    const { census } = this.#multiplex;
+    this.cutter.end(this.service?.streams.some(({ kind, pid }) => kind === "audio" && census.delivers(pid)));
     this.#failIfHopeless(Infinity);
   }
 
@@ -182,14 +184,19 @@ export class Remultiplexer implements PacketSink {
       this.#selection.service = service.id;
     }
     const tracks = chooseTracks(service, multiplex.census, this.#selection, waitedTicks);
-    const { video, audio } = tracks;
-    const picturesMissing = waitedTicks >= DATA_WAIT_TICKS && this.cutter.frames === 0 &&
-      !multiplex.census.delivers(video?.pid ?? NULL_PID);
-    const track = picturesMissing ? audio ?? video : video ?? audio;
+    this.#hadPictures ||= multiplex.census.delivers(tracks.video?.pid ?? NULL_PID);
+    const track = this.#timingTrack(tracks, waitedTicks);
     if (!track && !this.service) return;
     this.service = toService(service);
     if (track) this.cutter.follow(track);
     if (!this.options.wholeMultiplex) this.#select(service, services, tracks);
+  }
+
+  /** Some radio services list pictures that they never send. */
+  #timingTrack({ video, audio }: Tracks, waitedTicks: number): Tracks["video"] {
+    const picturesMissing = waitedTicks >= DATA_WAIT_TICKS &&
+      !this.#multiplex.census.delivers(video?.pid ?? NULL_PID);
+    return picturesMissing && !this.#hadPictures ? audio ?? video : video ?? audio;
   }
 
   #programmeOf({ id, streams }: KnownService, { video, audio }: Tracks): Programme {

@@ -2,7 +2,7 @@ import { PACKET_BYTES } from "../transport/packets/packet.ts";
 import type { FrameFlags } from "./frame_cutter.ts";
 import type { FrameMark } from "./output.ts";
 
-const BLOCK_BYTES = 2560 * PACKET_BYTES;
+export const BLOCK_BYTES = 2560 * PACKET_BYTES;
 /** Half a minute of a high-definition service. It is taken only as it is needed. */
 export const MAX_BUFFERED_BYTES = 64 * 2 ** 20;
 /** After a loss, recording goes on when the buffer has emptied this far, so that one stall makes one gap. */
