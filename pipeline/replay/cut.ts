@@ -2,6 +2,7 @@ import { basename, dirname } from "node:path";
 import { YagiError } from "../errors.ts";
 import { claimRecordingFolder, parseRecordingFolderName } from "../record/folder_name.ts";
 import { FolderOutput } from "../record/folder_output.ts";
+import { explainWriteFailure } from "../record/output.ts";
 import { INDEX_FILE } from "../record/vdr_index.ts";
 import { CutOutput } from "./cut_output.ts";
 import { type Part, partsBetween } from "./cut_parts.ts";
@@ -10,7 +11,7 @@ import { isLocked } from "./growth.ts";
 import { type Mark, MARKS_FILE, readMarks, writeMarks } from "./marks.ts";
 import { PartCopier } from "./part_copier.ts";
 import { checkRecording } from "./recording_state.ts";
-import { openIfPresent, statIfPresent, unreadable, unwritable } from "./stored_bytes.ts";
+import { openIfPresent, statIfPresent, unreadable } from "./stored_bytes.ts";
 import { trackToIndex } from "./timing_track.ts";
 
 /** Hidden, so that no library shows it. */
@@ -73,7 +74,7 @@ export async function cutRecording(folder: string, options: CutOptions = {}): Pr
     // These go only if they are empty.
     for (const path of [claimed, titleFolder]) if (path) await Deno.remove(path).catch(() => {});
     options.signal?.throwIfAborted();
-    throw unwritable(titleFolder, cause);
+    throw explainWriteFailure(titleFolder, cause);
   }
 }
 

@@ -1,5 +1,6 @@
 import { YagiError } from "../errors.ts";
-import { unreadable, unwritable } from "./stored_bytes.ts";
+import { explainWriteFailure } from "../record/output.ts";
+import { unreadable } from "./stored_bytes.ts";
 
 const MAX_BYTES = 2 ** 20;
 
@@ -28,7 +29,7 @@ let latestWrite: Promise<unknown> = Promise.resolve();
 /** Replaces the file atomically, or removes it if `text` is empty. */
 export function writeSmallFile(path: string, text: string): Promise<void> {
   const written: Promise<void> = latestWrite.then(() => text ? replace(path, text) : remove(path))
-    .catch((cause) => Promise.reject(unwritable(path, cause)));
+    .catch((cause) => Promise.reject(explainWriteFailure(path, cause)));
   latestWrite = written.catch(() => {});
   return written;
 }

@@ -44,6 +44,8 @@ export class Splicer {
   #shiftTicks: number = 0;
   #stampsInPart: number = 0;
   #marker: BrokenLinkMarker | null = null;
+  /** In H.264 they take part in managing references. At the very start a decoder hides them by itself. */
+  #keepsLeadingPictures: boolean = false;
   // Of the output.
   readonly #counters: Map<number, number> = new Map();
   #lastDtsTicks: number = NaN;
@@ -54,6 +56,7 @@ export class Splicer {
   begin(splice: Splice): void {
     if (this.#splice) this.#shiftTicks += this.#splice.endTicks - splice.startTicks;
     this.#marker = this.#splice && splice.track.codec === "hevc" ? new BrokenLinkMarker() : null;
+    this.#keepsLeadingPictures = !this.#splice && splice.track.codec === "h264";
     this.#splice = splice;
     this.#lanes = new Map();
     this.#stampsInPart = 0;
@@ -92,7 +95,8 @@ export class Splicer {
   #keepsFrame(ptsTicks: number, position: number): boolean {
     const { startTicks, endTicks, endPosition } = this.#splice!;
     if (position < endPosition) {
-      return this.#stampsInPart > MAX_REORDERED_FRAMES || !isShortlyBefore(ptsTicks, startTicks);
+      return this.#keepsLeadingPictures || this.#stampsInPart > MAX_REORDERED_FRAMES ||
+        !isShortlyBefore(ptsTicks, startTicks);
     }
     this.isPartOver = Math.abs(ticksBetween(endTicks, ptsTicks)) > TRAILING_TICKS;
     return false;

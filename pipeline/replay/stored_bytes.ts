@@ -49,13 +49,6 @@ export function unreadable(path: string, cause: unknown): YagiError {
   return new YagiError(code, `Cannot read ${path}: ${reasonOf(cause)}: ${remedy}`, { cause });
 }
 
-export function unwritable(path: string, cause: unknown): YagiError {
-  if (cause instanceof YagiError) return cause;
-  const code = cause instanceof Deno.errors.PermissionDenied ? "permission" : "unwritable";
-  const remedy = "the folder must be writable and the disk have room";
-  return new YagiError(code, `Cannot write ${path}: ${reasonOf(cause)}: ${remedy}`, { cause });
-}
-
 export function writeAll(file: Deno.FsFile, bytes: Uint8Array): void {
   for (let at: number = 0; at < bytes.length;) at += file.writeSync(bytes.subarray(at));
 }

@@ -71,6 +71,17 @@ test("a last mark keeps the rest, parts that touch are one, and files are split 
   assert.deepEqual(pictures, (await decode(`${folder}/00001.ts`)).pictures.slice(50));
 });
 
+test("H.264 with open groups has no broken picture at a join", async () => {
+  using scratch = scratchFolder();
+  const video = "-c:v libx264 -preset veryfast -x264-params open-gop=1:keyint=24:scenecut=0:b-adapt=0";
+  const folder = await makeRecording(scratch.path, "Open", { video });
+  await Deno.writeTextFile(`${folder}/marks`, MARKS);
+  const [cut, { pictures }] = await Promise.all(
+    [await cutRecording(folder), folder].map((each) => decode(`${each}/00001.ts`)),
+  );
+  assert.deepEqual(cut.pictures, [...pictures.slice(24, 69), ...pictures.slice(144, 189)]);
+});
+
 test("radio is cut", async () => {
   using scratch = scratchFolder();
   const folder = await makeRecording(scratch.path, "Radio", { video: null });
