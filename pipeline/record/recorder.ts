@@ -14,7 +14,7 @@ import type {
   RecordingSummary,
   RecordTarget,
 } from "./messages.ts";
-import { type FeedListener, RecorderLink } from "./recorder_link.ts";
+import { type FeedListener, linkRecorder, type RecorderLink } from "./recorder_link.ts";
 import { refuseExisting } from "./stream_output.ts";
 
 export type { RecordingOrder, RecordingSummary, RecordTarget };
@@ -91,7 +91,6 @@ class RecordingHandle implements Recording {
 class Session implements FeedListener {
   readonly recordings: RecordingHandle[];
   readonly #link: RecorderLink;
-  readonly #feedId: number;
   readonly #feedEnded = Promise.withResolvers<void>();
   readonly #over = new AbortController();
   #lease: Lease | null;
@@ -104,8 +103,8 @@ class Session implements FeedListener {
     private readonly options: RecordSourceOptions,
   ) {
     const { endpoint } = this.#lease = lease;
-    const link = this.#link = RecorderLink.for(endpoint.live);
-    const feedId = this.#feedId = link.join(this);
+    const link = this.#link = linkRecorder(endpoint, this);
+    const { feedId } = link;
     this.recordings = orders.map((_, order) =>
       new RecordingHandle(() => link.send({ type: "stop", feedId, order }))
     );
@@ -147,7 +146,7 @@ class Session implements FeedListener {
     if (this.recordings.every(({ isOver }) => isOver)) {
       this.#over.abort();
       await Promise.all([this.#feedEnded.promise, this.#replacing]);
-      this.#link.leave(this.#feedId);
+      this.#link.close();
       await this.#releaseLease();
     }
     recording.settle(failure);
@@ -172,7 +171,7 @@ class Session implements FeedListener {
       this.#lease = await leaseSource(this.source!, { signal, onNotice }).catch(() => null);
     }
     onNotice?.("The source is back, and the recording goes on");
-    this.#link.send({ type: "replugged", feedId: this.#feedId, endpoint: this.#lease.endpoint });
+    this.#link.send({ type: "replugged", feedId: this.#link.feedId, endpoint: this.#lease.endpoint });
   }
 }
 

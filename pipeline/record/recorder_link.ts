@@ -1,4 +1,6 @@
+import type { Endpoint } from "../source/lease.ts";
 import { newWorker } from "../threads/spawn.ts";
+import { FeedTable } from "./feed_table.ts";
 import type { FeedReport, RecorderCommand, RecorderReport, RecorderSetup } from "./messages.ts";
 
 export interface FeedListener {
@@ -6,17 +8,33 @@ export interface FeedListener {
   onCrash(message: string): void;
 }
 
-/** The main thread's end of a recorder's thread, which lives for as long as it has a feed. */
-export class RecorderLink {
-  static #shared: RecorderLink | null = null;
+/** The way to one feed, on whichever thread it is read. */
+export interface RecorderLink {
+  readonly feedId: number;
+  send(command: RecorderCommand): void;
+  close(): void;
+}
+
+/** The main thread's end of the recorder's thread, which lives for as long as it has a feed. */
+class RecorderThread {
+  static #current: RecorderThread | null = null;
   readonly #worker = newWorker("recorder");
   readonly #listeners = new Map<number, FeedListener>();
   readonly #listening = Promise.withResolvers<void>();
   #lastFeedId = 0;
 
-  /** Live sources share one thread. Any other has its own, since reading a file can stall. */
-  static for(live: boolean): RecorderLink {
-    return live ? RecorderLink.#shared ??= new RecorderLink() : new RecorderLink();
+  static link(listener: FeedListener): RecorderLink {
+    const thread = RecorderThread.#current ??= new RecorderThread();
+    const feedId = ++thread.#lastFeedId;
+    thread.#listeners.set(feedId, listener);
+    return {
+      feedId,
+      send: (command) => void thread.#listening.promise.then(() => thread.#worker.postMessage(command)),
+      close(): void {
+        thread.#listeners.delete(feedId);
+        if (thread.#listeners.size === 0) thread.#close();
+      },
+    };
   }
 
   private constructor() {
@@ -34,23 +52,15 @@ export class RecorderLink {
     this.#worker.postMessage({ stage: "recorder" } satisfies RecorderSetup);
   }
 
-  /** Returns the id of a new feed. */
-  join(listener: FeedListener): number {
-    this.#listeners.set(++this.#lastFeedId, listener);
-    return this.#lastFeedId;
-  }
-
-  send(command: RecorderCommand): void {
-    this.#listening.promise.then(() => this.#worker.postMessage(command));
-  }
-
-  leave(feedId: number): void {
-    this.#listeners.delete(feedId);
-    if (this.#listeners.size === 0) this.#close();
-  }
-
   #close(): void {
-    if (RecorderLink.#shared === this) RecorderLink.#shared = null;
+    if (RecorderThread.#current === this) RecorderThread.#current = null;
     this.#worker.terminate();
   }
+}
+
+/** Broadcasts share one thread. A source that can wait is read on this one, which saves an isolate's memory. */
+export function linkRecorder({ live, endless }: Endpoint, listener: FeedListener): RecorderLink {
+  if (live || endless) return RecorderThread.link(listener);
+  const table = new FeedTable((report) => listener.onReport(report));
+  return { feedId: 1, send: (command) => queueMicrotask(() => table.obey(command)), close: () => {} };
 }

@@ -48,7 +48,7 @@ async function* laterMessages(
 }
 
 scope.onmessage = async ({ data: setup }: MessageEvent<StageSetup | RecorderSetup>): Promise<void> => {
-  if (setup.stage === "recorder") return (await import("../record/recorder_thread.ts")).serveRecordings(self);
+  if (setup.stage === "recorder") return (await import("../record/feed_table.ts")).serveRecordings(self);
   const queue: IngestCommand[] = [];
   let arrived = (): void => {};
   scope.onmessage = ({ data }: MessageEvent<IngestCommand>): void => {
