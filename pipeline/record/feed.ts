@@ -10,7 +10,7 @@ const CHUNK_BYTES = 256 * 1024;
 /** A live source is left to gather this long between reads: 190 kB of a 50 Mbit/s multiplex. */
 const GATHER_MS = 30;
 /** A source that is never empty still lets writes and messages through this often. */
-const LONGEST_TURN_MS = 20;
+const LONGEST_TURN_MS = 50;
 const SILENCE_MS = 1000;
 
 /** Reads one source, on the recorder's thread, for the recordings that are made of it. */

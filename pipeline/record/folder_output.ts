@@ -1,4 +1,4 @@
-import { AppendedFile, type FrameMark, type Output, syncFolder } from "./output.ts";
+import { AppendedFile, type FrameMark, type Output, syncFolder, type WriteMode } from "./output.ts";
 import type { RingKeeper } from "./ring_keeper.ts";
 import {
   encodeIndex,
@@ -16,8 +16,7 @@ const SEGMENT_BYTES = 2000 * 2 ** 20;
 export interface FolderOptions {
   /** A file is left at the first independent frame after this size, or anywhere at twice the size. */
   segmentBytes?: number;
-  /** Everything is synced before it is closed. */
-  durable: boolean;
+  mode: WriteMode;
   ring?: RingKeeper;
 }
 
@@ -35,7 +34,7 @@ export class FolderOutput implements Output {
 
   /** `path` is an empty folder. */
   static async open(path: string, info: RecordingInfo, options: FolderOptions): Promise<FolderOutput> {
-    const index = await AppendedFile.create(`${path}/${INDEX_FILE}`, INDEX_ENTRY_BYTES);
+    const index = await AppendedFile.create(`${path}/${INDEX_FILE}`, options.mode, INDEX_ENTRY_BYTES);
     const output = new FolderOutput(path, index, options);
     try {
       await index.lock();
@@ -74,7 +73,7 @@ export class FolderOutput implements Output {
   }
 
   describe(info: RecordingInfo): Promise<void> {
-    return writeInfo(this.path, info, this.options.durable);
+    return writeInfo(this.path, info, this.options.mode === "durable");
   }
 
   async sync(): Promise<void> {
@@ -104,14 +103,14 @@ export class FolderOutput implements Output {
   }
 
   async #startSegment(): Promise<void> {
-    const { durable, ring } = this.options;
+    const { mode, ring } = this.options;
     const full = this.#segment;
-    if (durable) await full?.sync();
+    if (mode === "durable") await full?.sync();
     if (full) await ring?.add(this.#fileNumber, full.sizeBytes, this.index.sizeBytes);
     this.#fileNumber = nextFileNumber(this.#fileNumber);
-    this.#segment = await AppendedFile.create(`${this.path}/${segmentName(this.#fileNumber)}`);
+    this.#segment = await AppendedFile.create(`${this.path}/${segmentName(this.#fileNumber)}`, mode);
     this.#earlierBytes += full?.sizeBytes ?? 0;
     full?.close();
-    if (durable) await syncFolder(this.path);
+    if (mode === "durable") await syncFolder(this.path);
   }
 }

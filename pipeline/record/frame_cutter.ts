@@ -1,12 +1,9 @@
-import { copyBytes, viewOf } from "../transport/bytes.ts";
 import { type Packet, PACKET_BYTES } from "../transport/packets/packet.ts";
 import { type FoundFrame, FrameFinder, type IndexedTrack } from "./frame_finder.ts";
 import { FrameRate } from "./frame_rate.ts";
+import { HeldPackets } from "./held_packets.ts";
 import type { OwnTables } from "./own_tables.ts";
 import type { IndexEntry } from "./vdr_index.ts";
-
-/** A larger frame is handed on in parts. */
-const HELD_BYTES = 4096 * PACKET_BYTES;
 
 export type FrameFlags = Omit<IndexEntry, "fileNumber" | "offset">;
 
@@ -21,11 +18,7 @@ export class FrameCutter {
   /** The time limit has been reached. */
   isComplete = false;
   #finder: FrameFinder | null = null;
-  readonly #held = new Uint8Array(HELD_BYTES);
-  readonly #view = viewOf(this.#held);
-  #heldBytes = 0;
-  /** How many bytes came before those held. */
-  #heldOffset = 0;
+  readonly #held = new HeldPackets();
   /** Of the latest picture that came before any could be decoded. */
   #unusableOffset = 0;
   /** The frame that starts with the bytes held. */
@@ -52,19 +45,28 @@ export class FrameCutter {
     this.#finder = new FrameFinder(track, (frame) => this.#onFrame(frame));
   }
 
+  /** Packets added from `chunk` during `action` are copied a run at a time. */
+  reading(chunk: Uint8Array, action: () => void): void {
+    this.#held.borrow(chunk.buffer);
+    try {
+      action();
+    } finally {
+      this.#held.borrow(null);
+    }
+  }
+
   /** Adds the 188 bytes at `start`. */
   add(view: DataView, start: number): void {
-    if (this.#heldBytes === HELD_BYTES) this.#handOnUpTo(this.#decidedOffset());
-    if (this.#heldBytes === HELD_BYTES) this.#handOnUpTo(Infinity);
-    copyBytes(view, start, start + PACKET_BYTES, this.#view, this.#heldBytes);
-    this.#heldBytes += PACKET_BYTES;
+    if (this.#held.isFull) this.#handOnUpTo(this.#decidedOffset());
+    if (this.#held.isFull) this.#handOnUpTo(Infinity);
+    this.#held.add(view, start);
   }
 
   /** Looks into the packet that was added last. */
   inspect(packet: Packet): void {
     if (packet.pid !== this.#finder?.track.pid) return;
     if (packet.lostPackets > 0 && !packet.discontinuity && this.#frame) this.#frame.hasErrors = true;
-    this.#finder.push(packet, this.#heldOffset + this.#heldBytes - PACKET_BYTES);
+    this.#finder.push(packet, this.#held.endOffset - PACKET_BYTES);
   }
 
   /** Sends changed tables now, not at the next independent frame. */
@@ -81,7 +83,7 @@ export class FrameCutter {
   /** With `hasSound`, a stream that ends before its first independent picture is kept as one frame. */
   end(hasSound: boolean = false): void {
     this.#finder?.flush();
-    if (!this.hasBegun && hasSound && this.#heldBytes > 0) {
+    if (!this.hasBegun && hasSound && this.#held.length > 0) {
       this.hasBegun = true;
       this.frames = 1;
       this.#frame = { independent: true };
@@ -101,7 +103,7 @@ export class FrameCutter {
     }
     // The first frame takes with it whatever sound and subtitles have come since the picture before.
     this.#handOnUpTo(this.hasBegun ? offset : this.#unusableOffset);
-    if (!this.hasBegun) this.#removeBefore(pesOffset, this.#finder!.track.pid);
+    if (!this.hasBegun) this.#held.removeBefore(pesOffset, this.#finder!.track.pid);
     this.hasBegun = true;
     this.rate.add(dtsTicks);
     // A millisecond is allowed for the rounding of the sum.
@@ -113,32 +115,17 @@ export class FrameCutter {
     this.#frame = { independent, hasErrors: false };
   }
 
-  /** Takes out the packets of one PID that lie before `offset`. */
-  #removeBefore(offset: number, pid: number): void {
-    const end = offset - this.#heldOffset;
-    let kept = 0;
-    for (let at = 0; at < this.#heldBytes; at += PACKET_BYTES) {
-      if (at < end && (this.#view.getUint16(at + 1) & 0x1fff) === pid) continue;
-      this.#held.copyWithin(kept, at, at + PACKET_BYTES);
-      kept += PACKET_BYTES;
-    }
-    this.#heldOffset += this.#heldBytes - kept;
-    this.#heldBytes = kept;
-  }
-
   #handOnUpTo(offset: number): void {
-    const count = Math.min(offset - this.#heldOffset, this.#heldBytes);
+    const count = this.#held.countBefore(offset);
     if (count <= 0) return;
     if (this.hasBegun && !this.isComplete) this.#emit(count);
-    this.#held.copyWithin(0, count, this.#heldBytes);
-    this.#heldBytes -= count;
-    this.#heldOffset += count;
+    this.#held.discard(count);
   }
 
   #emit(count: number): void {
     const tables = this.#frame?.independent ? this.tables?.nextPackets("both") : undefined;
     if (tables) this.sink(tables, this.#frame);
-    this.sink(this.#held.subarray(0, count), tables ? null : this.#frame);
+    this.sink(this.#held.first(count), tables ? null : this.#frame);
     this.#frame = null;
   }
 }

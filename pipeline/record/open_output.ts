@@ -1,7 +1,7 @@
 import { claimRecordingFolder, safeName } from "./folder_name.ts";
 import { FolderOutput } from "./folder_output.ts";
 import type { RecordTarget } from "./messages.ts";
-import { type Output, syncFolder } from "./output.ts";
+import { type Output, syncFolder, type WriteMode } from "./output.ts";
 import { StreamOutput } from "./stream_output.ts";
 import type { RecordingInfo } from "./vdr_info.ts";
 
@@ -17,23 +17,23 @@ export function placeOf(target: RecordTarget): string {
 export async function openOutput(
   target: RecordTarget,
   info: RecordingInfo,
-  durable: boolean,
+  mode: WriteMode,
 ): Promise<Output> {
   switch (target.kind) {
     case "stdout":
       return StreamOutput.standardOutput();
     case "stream":
-      return StreamOutput.open(target.path, durable);
+      return StreamOutput.open(target.path, mode);
     case "ring": {
       const { RingKeeper } = await import("./ring_keeper.ts");
       const ring = await RingKeeper.open(target.folder, target.sizeBytes);
-      return FolderOutput.open(target.folder, info, { durable, ring, segmentBytes: ring.segmentBytes });
+      return FolderOutput.open(target.folder, info, { mode, ring, segmentBytes: ring.segmentBytes });
     }
     case "library": {
       const titleFolder = `${target.folder.replace(/\/+$/, "")}/${safeName(info.title ?? "")}`;
       const path = await claimRecordingFolder(titleFolder, new Date(), target.channel?.number ?? 0);
-      if (durable) { for (const folder of [titleFolder, target.folder]) await syncFolder(folder); }
-      return FolderOutput.open(path, info, { durable, segmentBytes: target.segmentBytes });
+      if (mode === "durable") { for (const folder of [titleFolder, target.folder]) await syncFolder(folder); }
+      return FolderOutput.open(path, info, { mode, segmentBytes: target.segmentBytes });
     }
   }
 }

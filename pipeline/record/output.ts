@@ -1,8 +1,13 @@
 // What the places that a recording can go to have in common.
+import { writeInPlace } from "../../ffi/disk_file.ts";
+import { Descriptor } from "../../ffi/libc.ts";
 import { YagiError } from "../errors.ts";
 import { PACKET_BYTES } from "../transport/packets/packet.ts";
 import type { FrameFlags } from "./frame_cutter.ts";
 import type { RecordingInfo } from "./vdr_info.ts";
+
+/** Less is written sooner than another thread is woken. */
+const LEAST_HANDED_OVER_BYTES = 64 * 1024;
 
 /** A frame that starts `at` bytes into a block. */
 export interface FrameMark extends FrameFlags {
@@ -21,19 +26,35 @@ export interface Output {
   close(): void;
 }
 
+/**
+ * "durable" is synced and "volatile" is not; both are written by another thread. "direct" is volatile and
+ * lets small writes hold this thread up, which is quicker where the source is a file.
+ */
+export type WriteMode = "durable" | "volatile" | "direct";
+
 /** A file that only ever holds whole units, even when the disk fills in the middle of one. */
 export class AppendedFile {
   sizeBytes = 0;
   #isSynced = true;
+  #descriptor: Descriptor | undefined;
 
   constructor(
     readonly file: Pick<Deno.FsFile, "write"> & Partial<Deno.FsFile>,
+    private readonly mode?: WriteMode,
     private readonly unitBytes: number = PACKET_BYTES,
   ) {}
 
   /** Fails if there is something at `path` already. */
-  static async create(path: string, unitBytes?: number): Promise<AppendedFile> {
-    return new AppendedFile(await Deno.open(path, { write: true, createNew: true }), unitBytes);
+  static async create(path: string, mode: WriteMode, unitBytes?: number): Promise<AppendedFile> {
+    const created = new AppendedFile(
+      await Deno.open(path, { write: true, createNew: true }),
+      mode,
+      unitBytes,
+    );
+    try {
+      if (mode === "direct") created.#descriptor = Descriptor.open(path, "read-write");
+    } catch { /* It is only the quicker of two ways. */ }
+    return created;
   }
 
   /** Tells readers that it is still growing, until it is closed or the process dies. */
@@ -46,7 +67,7 @@ export class AppendedFile {
     try {
       for (let at = 0; at < bytes.length;) {
         this.#isSynced = false;
-        const count = await this.file.write(bytes.subarray(at));
+        const count = await this.#write(bytes.subarray(at));
         at += count;
         this.sizeBytes += count;
       }
@@ -63,7 +84,18 @@ export class AppendedFile {
   }
 
   close(): void {
+    this.#descriptor?.[Symbol.dispose]();
     this.file.close?.();
+  }
+
+  async #write(bytes: Uint8Array): Promise<number> {
+    if (this.mode !== "direct") return this.file.write(bytes);
+    const fd = bytes.length >= LEAST_HANDED_OVER_BYTES ? this.#descriptor?.fd : undefined;
+    const count = fd === undefined ? -1 : await writeInPlace(fd, bytes, this.sizeBytes);
+    if (count > 0) return count;
+    // After a failure, this finds out the reason.
+    this.file.seekSync!(this.sizeBytes, Deno.SeekMode.Start);
+    return this.file.writeSync!(bytes);
   }
 }
 

@@ -2,7 +2,7 @@ import type { YagiError } from "../errors.ts";
 import { explain } from "../explain.ts";
 import type { JobReport, RecordingOrder, RecordingSummary } from "./messages.ts";
 import { openOutput, placeOf } from "./open_output.ts";
-import { explainWriteFailure, type Output } from "./output.ts";
+import { explainWriteFailure, type Output, type WriteMode } from "./output.ts";
 import { Remultiplexer } from "./remultiplexer.ts";
 import type { RecordingInfo } from "./vdr_info.ts";
 import { BLOCK_BYTES, MAX_BUFFERED_BYTES, WriteBuffer } from "./write_buffer.ts";
@@ -33,7 +33,7 @@ export class RecordingJob {
   readonly finished: Promise<void>;
   readonly #remultiplexer: Remultiplexer;
   readonly #buffer: WriteBuffer;
-  readonly #durable: boolean;
+  readonly #mode: WriteMode;
   #output: Output | null = null;
   #failure: YagiError | undefined;
   #wakeWriter = (): void => {};
@@ -51,7 +51,7 @@ export class RecordingJob {
     private readonly report: (report: JobReport) => void,
   ) {
     const { target, wholeMultiplex = false, bufferBytes = MAX_BUFFERED_BYTES } = order;
-    this.#durable = !source.repeatable && target.kind !== "ring";
+    this.#mode = source.repeatable ? "direct" : target.kind === "ring" ? "volatile" : "durable";
     this.#buffer = new WriteBuffer(source.live ? bufferBytes : Infinity, wholeMultiplex);
     const needsName = target.kind === "library" && !target.title && !target.channel;
     this.#remultiplexer = new Remultiplexer({ ...order, needsName }, (bytes, frame) => {
@@ -151,13 +151,13 @@ export class RecordingJob {
   }
 
   async #record(): Promise<void> {
-    const output = this.#output = await openOutput(this.order.target, this.#info(), this.#durable);
+    const output = this.#output = await openOutput(this.order.target, this.#info(), this.#mode);
     try {
       await this.#writeUntilEnd(output);
-      if (this.#durable) await output.sync();
+      if (this.#mode === "durable") await output.sync();
     } catch (error) {
       this.#finishInput();
-      if (this.#durable) await output.sync().catch(() => {});
+      if (this.#mode === "durable") await output.sync().catch(() => {});
       throw error;
     } finally {
       // On a full disk the `info` from the start stays.
@@ -194,7 +194,7 @@ export class RecordingJob {
       }
       hasStarted ||= isStart;
       if (isLast) return;
-      if (this.#durable && performance.now() - syncedMs >= SYNC_INTERVAL_MS) {
+      if (this.#mode === "durable" && performance.now() - syncedMs >= SYNC_INTERVAL_MS) {
         syncedMs = performance.now();
         await output.sync();
       }

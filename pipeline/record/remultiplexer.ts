@@ -68,6 +68,7 @@ export class Remultiplexer implements PacketSink {
   readonly #tables = new OwnTables();
   readonly #backlog = new PacketBacklog(this.counts);
   readonly #uses = new Uint8Array(PID_COUNT).fill(Use.none, 0, FIRST_STREAM_PID).fill(Use.none, NULL_PID);
+  readonly #isVideo = new Uint8Array(PID_COUNT);
   /** By PID: backlog packets before this one have been recorded or passed over. */
   readonly #replayedUpTo = new Map<number, number>();
   readonly #clockPacket = viewOf(new Uint8Array(PACKET_BYTES).fill(0xff));
@@ -99,7 +100,7 @@ export class Remultiplexer implements PacketSink {
 
   /** @throws {YagiError} when it is clear that there will be nothing to record. */
   push(bytes: Uint8Array): void {
-    this.#reader.push(bytes);
+    this.cutter.reading(bytes, () => this.#reader.push(bytes));
   }
 
   /** @throws {YagiError} if there was nothing to record. */
@@ -113,7 +114,9 @@ export class Remultiplexer implements PacketSink {
 
   onPacket(packet: Packet): void {
     const multiplex = this.#multiplex;
-    multiplex.push(packet);
+    // Nearly all packets are from the middle of a picture, and tell nothing about the multiplex.
+    const isPlain = !packet.unitStart && !packet.scrambled && packet.adaptationFlags === 0;
+    if (!isPlain || !this.#isSettled || !this.#isVideo[packet.pid]) multiplex.push(packet);
     const { nowTicks } = multiplex.clock;
     const use = this.#uses[packet.pid];
     if (this.options.wholeMultiplex) this.#inspect(packet);
@@ -168,6 +171,10 @@ export class Remultiplexer implements PacketSink {
     const multiplex = this.#multiplex;
     this.#reviewedRevision = multiplex.revision;
     const services = multiplex.listedServices();
+    this.#isVideo.fill(0);
+    for (const { pid, kind } of services.flatMap(({ streams }) => streams)) {
+      this.#isVideo[pid] = Number(kind === "video");
+    }
     const current = services.find(({ id }) => id === this.service?.id);
     if (this.#isSettled && !current && this.service?.id !== CONTENT_SERVICE_ID) {
       // The service has left the tables. Its PIDs are recorded for as long as no other is chosen.

@@ -1,5 +1,5 @@
 import { statfs } from "node:fs/promises";
-import { punchHole } from "../../ffi/sparse_file.ts";
+import { punchHole } from "../../ffi/disk_file.ts";
 import { YagiError } from "../errors.ts";
 import { INDEX_FILE, segmentName } from "./vdr_index.ts";
 

@@ -1,4 +1,4 @@
-import { alreadyExists, AppendedFile, type Output, syncFolder } from "./output.ts";
+import { alreadyExists, AppendedFile, type Output, syncFolder, type WriteMode } from "./output.ts";
 
 /** One plain transport stream. */
 export class StreamOutput implements Output {
@@ -9,17 +9,17 @@ export class StreamOutput implements Output {
   }
 
   /** A new file, or else a named pipe or a character device, where there is nothing to overwrite. */
-  static async open(path: string, durable: boolean): Promise<StreamOutput> {
+  static async open(path: string, mode: WriteMode): Promise<StreamOutput> {
     if (await isConduit(path)) {
       const conduit = await Deno.open(path, { write: true });
       const file = new AppendedFile({ write: (bytes) => conduit.write(bytes), close: () => conduit.close() });
       return new StreamOutput(path, file);
     }
-    const file = await AppendedFile.create(path).catch((error) => {
+    const file = await AppendedFile.create(path, mode).catch((error) => {
       throw error instanceof Deno.errors.AlreadyExists ? alreadyExists(path) : error;
     });
     await file.lock();
-    if (durable) await syncFolder(path.slice(0, path.lastIndexOf("/") + 1) || ".");
+    if (mode === "durable") await syncFolder(path.slice(0, path.lastIndexOf("/") + 1) || ".");
     return new StreamOutput(path, file);
   }
 

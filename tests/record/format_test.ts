@@ -1,5 +1,5 @@
 import fc from "fast-check";
-import { punchHole } from "../../ffi/sparse_file.ts";
+import { punchHole } from "../../ffi/disk_file.ts";
 import { claimRecordingFolder, safeName } from "../../pipeline/record/folder_name.ts";
 import { FrameIndexer } from "../../pipeline/record/frame_indexer.ts";
 import { startRecording } from "../../pipeline/record/recorder.ts";
