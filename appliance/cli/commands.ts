@@ -26,7 +26,7 @@ export const COMMANDS: Record<string, Command> = {
   play: {
     usage: "[play] [SOURCE]",
     help: "watch; without SOURCE, the last channel",
-    options: [...COMMON_OPTIONS, ...WATCH_OPTIONS, "record", "multiplex", "title"],
+    options: [...COMMON_OPTIONS, ...WATCH_OPTIONS, "kiosk", "record", "multiplex", "title"],
     load: async () => (await import("../commands/play.ts")).playCommand,
   },
   probe: {
@@ -70,6 +70,18 @@ export const COMMANDS: Record<string, Command> = {
     help: 'drive a running yagi; "ctl help" lists the commands',
     options: [...COMMON_OPTIONS, "control"],
     load: async () => (await import("../commands/ctl.ts")).ctlCommand,
+  },
+  doctor: {
+    usage: "doctor",
+    help: "check libraries, devices and permissions, and say what to do",
+    options: [...COMMON_OPTIONS, "audio-device"],
+    load: async () => (await import("../commands/doctor.ts")).doctorCommand,
+  },
+  "install-service": {
+    usage: "install-service",
+    help: "start the kiosk at boot, with systemd",
+    options: [...COMMON_OPTIONS, "print", "remove"],
+    load: async () => (await import("../commands/install_service.ts")).installServiceCommand,
   },
   demo: {
     usage: "demo",

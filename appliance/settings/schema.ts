@@ -4,6 +4,7 @@ import { oneOf, table, type TableOf, text, wholeFrom } from "./fields.ts";
 import { TUNER_FIELDS } from "./tuner_settings.ts";
 
 export const SETTING_FIELDS = {
+  source: text,
   channels: text,
   adapter: wholeFrom(0, 255),
   display: oneOf(["auto", "kms", "none"]),
