@@ -7,8 +7,8 @@ import type { FeedOrder, FeedReport } from "./messages.ts";
 import { type JobSource, RecordingJob } from "./recording_job.ts";
 
 const CHUNK_BYTES = 256 * 1024;
-/** A live source is left to gather this long between reads: 190 kB of a 50 Mbit/s multiplex. */
-const GATHER_MS = 30;
+/** A live source is left to gather this long between reads: 310 kB of a 50 Mbit/s multiplex. */
+const GATHER_MS = 50;
 /** A source that is never empty still lets writes and messages through this often. */
 const LONGEST_TURN_MS = 50;
 const SILENCE_MS = 1000;
@@ -107,7 +107,8 @@ export class Feed implements JobSource {
       if (!this.live) { for (const job of this.jobs) await job.waitForRoom(); }
       const hasRunDry = count === 0 && lastCount > 0;
       lastCount = count;
-      if (hasRunDry && this.live) await sleep(GATHER_MS);
+      // All feeds keep the same beat, so that the thread wakes once for them all.
+      if (hasRunDry && this.live) await sleep(GATHER_MS - performance.now() % GATHER_MS);
       else if (count === 0) await becomesReady(endpoint.fd, "read", signal);
       else if (performance.now() - turnStartMs > LONGEST_TURN_MS) await sleep(0);
       else continue;

@@ -2,12 +2,12 @@ import { PACKET_BYTES } from "../transport/packets/packet.ts";
 import type { FrameFlags } from "./frame_cutter.ts";
 import type { FrameMark } from "./output.ts";
 
-export const BLOCK_BYTES = 2560 * PACKET_BYTES;
+export const BLOCK_BYTES = 5120 * PACKET_BYTES;
 /** Half a minute of a high-definition service. It is taken only as it is needed. */
 export const MAX_BUFFERED_BYTES = 64 * 2 ** 20;
 /** After a loss, recording goes on when the buffer has emptied this far, so that one stall makes one gap. */
 const RESUME_SHARE = 0.75;
-const SPARE_BLOCKS = 4;
+const SPARE_BLOCKS = 3;
 
 export class Block {
   readonly bytes = new Uint8Array(BLOCK_BYTES);
