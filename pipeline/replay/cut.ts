@@ -100,7 +100,10 @@ async function writeParts(
   let copiedBytes: number = 0;
   const track = trackToIndex(segments, parts[0].from.position);
   using resources = new DisposableStack();
-  const folder = await FolderOutput.open(draft, info, { durable: true, segmentBytes: options.segmentBytes });
+  const folder = await FolderOutput.open(draft, info, {
+    mode: "durable",
+    segmentBytes: options.segmentBytes,
+  });
   resources.defer(() => folder.close());
   const output = new CutOutput(folder, track);
   const copier = new PartCopier(reel, output, (byteCount) => {
