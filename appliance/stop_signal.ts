@@ -16,11 +16,12 @@ export class StopSignal implements Disposable {
 
   readonly #onSignal = (): void => {
     // Asked again, much later: winding up is stuck in a driver.
-    if (performance.now() - (this.#firstSignalMs ??= performance.now()) > REPEAT_AFTER_MS) Deno.exit(1);
+    const sinceFirstMs = performance.now() - (this.#firstSignalMs ??= performance.now());
+    if (this.options.forceOnRepeat && sinceFirstMs > REPEAT_AFTER_MS) Deno.exit(1);
     this.#controller.abort();
   };
 
-  constructor() {
+  constructor(private readonly options: { forceOnRepeat: boolean } = { forceOnRepeat: true }) {
     for (const signal of SIGNALS) Deno.addSignalListener(signal, this.#onSignal);
   }
 

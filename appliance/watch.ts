@@ -16,8 +16,7 @@ const START_ALLOWANCE_SECONDS = 10;
 
 export interface WatchSettings extends Pick<Options, "screenshot" | "stats" | "json"> {
   configuration: Configuration;
-  display: NonNullable<PlayerOptions["display"]>;
-  audioDevice?: string;
+  outputs: PlayerOptions;
   /** Counted from the start of playback. */
   seconds: number;
 }
@@ -26,8 +25,7 @@ export interface WatchSettings extends Pick<Options, "screenshot" | "stats" | "j
 export function watchSettings(options: Options, configuration: Configuration): WatchSettings {
   return {
     configuration,
-    display: configuration.display ?? "auto",
-    audioDevice: configuration.audio_device,
+    outputs: { display: configuration.display ?? "auto", audioDevice: configuration.audio_device },
     seconds: options.duration === undefined ? Infinity : parseSeconds(options.duration),
     screenshot: options.screenshot,
     stats: options.stats,
@@ -76,8 +74,8 @@ export async function watch(
   const stop = outerStop ?? ownStop;
   const commentary = new Commentary();
   let onEnd = (_failure: Error | null): void => {};
-  const { configuration, display, audioDevice, seconds } = settings;
-  const television = new Television(configuration, { display, audioDevice }, {
+  const { configuration, outputs, seconds } = settings;
+  const television = new Television(configuration, outputs, {
     onEvent: (event) => commentary.hear(event),
     onEnd: (failure) => onEnd(failure),
   });

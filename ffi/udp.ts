@@ -1,4 +1,4 @@
-// A socket that receives datagrams, unicast or multicast, and that any thread can read.
+// Datagram sockets: one that receives UDP for any thread to read, and one that sends to a local service.
 import C from "./layouts/c_6.json" with { type: "json" };
 import { checkErrno, Descriptor } from "./libc.ts";
 import { lazy, openLibrary } from "./library.ts";
@@ -9,6 +9,8 @@ const SYMBOLS = {
   bind: { parameters: ["i32", "pointer", "u32"], result: "i32" }, // int fd, const struct sockaddr *, socklen_t
   // int fd, int level, int name, const void *value, socklen_t
   setsockopt: { parameters: ["i32", "i32", "i32", "buffer", "u32"], result: "i32" },
+  // int fd, const void *, size_t, int flags, const struct sockaddr *, socklen_t; the result fits 32 bits here
+  sendto: { parameters: ["i32", "buffer", "usize", "i32", "buffer", "u32"], result: "i32" },
   inet_pton: { parameters: ["i32", "buffer", "pointer"], result: "i32" }, // int af, const char *, void *
 } as const;
 
@@ -44,6 +46,26 @@ function joinRequest(group: SocketAddress, sender: string | undefined): [number,
   return [sender ? C.MCAST_JOIN_SOURCE_GROUP : C.MCAST_JOIN_GROUP, request];
 }
 
+function openSocket(family: number, action: string): Descriptor {
+  const type = C.SOCK_DGRAM | C.SOCK_NONBLOCK | C.SOCK_CLOEXEC;
+  return new Descriptor(checkErrno(action, () => libc().socket(family, type, 0)));
+}
+
+/**
+ * Sends one datagram to a Unix socket. A path that starts with a NUL is an abstract name.
+ *
+ * @throws {SystemError}
+ */
+export function sendLocalDatagram(path: string, bytes: Uint8Array<ArrayBuffer>): void {
+  const action = `send to ${path}`;
+  const name = new TextEncoder().encode(path);
+  const address = new Uint8Array(C.sockaddr_un.sun_path + name.length);
+  new DataView(address.buffer).setUint16(C.sockaddr_un.sun_family, C.AF_UNIX, true);
+  address.set(name, C.sockaddr_un.sun_path);
+  using socket = openSocket(C.AF_UNIX, action);
+  checkErrno(action, () => libc().sendto(socket.fd, bytes, BigInt(bytes.length), 0, address, address.length));
+}
+
 export interface UdpOptions {
   /** One of this machine's, or a multicast group. */
   address: string;
@@ -58,8 +80,7 @@ export function listenForDatagrams({ address, port, sender, bufferBytes }: UdpOp
   const local = socketAddress(address, port);
   const action = `listen on ${address} port ${port}`;
   using owned = new DisposableStack();
-  const type = C.SOCK_DGRAM | C.SOCK_NONBLOCK | C.SOCK_CLOEXEC;
-  const socket = owned.use(new Descriptor(checkErrno(action, () => libc().socket(local.family, type, 0))));
+  const socket = owned.use(openSocket(local.family, action));
   const setNumber = (name: number, value: number): number =>
     libc().setsockopt(socket.fd, C.SOL_SOCKET, name, Int32Array.of(value), 4);
   if (setNumber(C.SO_RCVBUFFORCE, bufferBytes) < 0) setNumber(C.SO_RCVBUF, bufferBytes);

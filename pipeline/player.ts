@@ -47,8 +47,8 @@ export class Player implements AsyncDisposable {
 
   /** Starts the threads. The display and the sound card are not touched until there is something to play. */
   constructor(options: PlayerOptions = {}) {
-    const { display = "auto", audioDevice = "default" } = this.#options = options;
-    this.#engine = new Engine({ display, audioDevice }, {
+    const { display = "auto", audioDevice = "default", waitForOutputs = false } = this.#options = options;
+    this.#engine = new Engine({ display, audioDevice, waitForOutputs }, {
       onEvent: (event) => this.#tell(event),
       onEnd: () => this.#reachEnd(),
       onFailure: (failure) => this.#finish(failure),
@@ -75,6 +75,15 @@ export class Player implements AsyncDisposable {
   /** Totals so far. They can still be read after `close`. */
   get stats(): PlaybackStats {
     return statsOf(this.#engine.threads.board.cells, this.#processStartUs);
+  }
+
+  /**
+   * For a watchdog: call it now and then. It is "stuck" if a thread is still in the step that it was in at the
+   * last call, and "broken" once a thread has failed. It does not resolve if the player itself hangs.
+   */
+  checkHealth(): Promise<"well" | "stuck" | "broken"> {
+    const engine = this.#engine;
+    return engine.inTurn(() => engine.broken ? "broken" : engine.threads.anyStuck() ? "stuck" : "well");
   }
 
   /** From 0 to 100, which leaves the sound as it is. */

@@ -21,6 +21,8 @@ export interface PlayerOptions {
   display?: "auto" | "kms" | "none";
   /** An ALSA device, or "none" for a simulated one. The default is "default". */
   audioDevice?: string;
+  /** Play on without a display or a sound card that cannot be had at the start, and take it when it can. */
+  waitForOutputs?: boolean;
   /** Without it, live television goes on while it is paused, and cannot be wound. */
   timeshift?: TimeshiftOptions;
   /** Called on the thread that opened the player. */

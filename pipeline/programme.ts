@@ -75,12 +75,12 @@ export class Programme implements AsyncDisposable {
       return this.#cue(this.options.startSeconds ?? 0, false);
     }
     const { signal } = this.#opening;
-    const leasing = leaseSource(source, { signal, onNotice: this.warn });
-    this.#leasing = leasing.catch(() => null);
     const unlessGivenUp = (task: () => unknown): Promise<unknown> =>
       this.engine.inTurn(() => signal.aborted || task());
-    leasing.then((lease) => unlessGivenUp(() => this.#readStream(this.#lease = lease)))
-      .catch((error) => unlessGivenUp(() => onFailure(explain(error))));
+    const fail = (error: unknown): Promise<unknown> => unlessGivenUp(() => onFailure(explain(error)));
+    const leasing = leaseSource(source, { signal, onNotice: this.warn, onLost: fail });
+    this.#leasing = leasing.catch(() => null);
+    leasing.then((lease) => unlessGivenUp(() => this.#readStream(this.#lease = lease))).catch(fail);
   }
 
   #store(path: string): void {

@@ -29,6 +29,13 @@ export interface PlaybackStats {
     /** Frames from a live source that found their buffer full. */
     overflowedFrames: number;
   };
+  /** How the broadcaster's clock is being followed. */
+  clock: {
+    /** How much faster than its own clock the player runs. */
+    driftPpm: number;
+    /** The mean length of the buffer over the last ten seconds; null until that is measured. */
+    bufferMs: number | null;
+  };
   /** From the start of the process to the first picture on the screen; null if there has been none. */
   firstPictureMs: number | null;
 }
@@ -47,6 +54,7 @@ export function statsOf(cells: Cells, processStartUs: number): PlaybackStats {
       undecodableFrames: cells.videoDecodeErrors + cells.audioDecodeErrors,
       overflowedFrames: cells.overflowedFrames,
     },
+    clock: { driftPpm: Math.round(cells.driftPpm), bufferMs: Math.round(cells.meanBufferUs / 1000) || null },
     firstPictureMs: Math.round((cells.firstPictureUs - processStartUs) / 1000) || null,
   };
 }

@@ -16,9 +16,14 @@ function write(stream: { writeSync(bytes: Uint8Array): number }, text: string): 
   }
 }
 
+/** For text that is already safe. */
+export function writeError(text: string): void {
+  write(Deno.stderr, text);
+}
+
 /** One line of message or progress, on standard error. */
 export function say(line: string): void {
-  write(Deno.stderr, `${printable(line)}\n`);
+  writeError(`${printable(line)}\n`);
 }
 
 /** A command's result, on standard output. */

@@ -15,8 +15,7 @@ export async function demoCommand(words: string[], options: Options): Promise<vo
   const settings = watchSettings(options, configuration);
   const headless = {
     ...settings,
-    display: "none",
-    audioDevice: settings.audioDevice ?? "none",
+    outputs: { ...settings.outputs, display: "none", audioDevice: settings.outputs.audioDevice ?? "none" },
     screenshot: settings.screenshot ?? HEADLESS_SCREENSHOT,
   } as const;
 
@@ -25,12 +24,12 @@ export async function demoCommand(words: string[], options: Options): Promise<vo
   try {
     await Deno.writeFile(path, await demoMultiplex());
     const resolved = await resolveSource([path], configuration, options.service);
-    if (settings.display === "none") return await watch(resolved, headless);
+    if (settings.outputs.display === "none") return await watch(resolved, headless);
     try {
       await watch(resolved, settings);
     } catch (error) {
       const noScreen = error instanceof YagiError && ["no-device", "busy", "permission"].includes(error.code);
-      if (!noScreen || settings.display !== "auto") throw error;
+      if (!noScreen || settings.outputs.display !== "auto") throw error;
       say(`${error.message.split(": ")[0]}, so the demo plays to a simulated screen`);
       await watch(resolved, headless);
     }

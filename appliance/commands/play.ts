@@ -4,6 +4,7 @@ import { resolveSource } from "../resolve_source.ts";
 import { loadSettings } from "../settings/load_settings.ts";
 
 export async function playCommand(words: string[], options: Options): Promise<void> {
+  if (options.kiosk) return (await import("./kiosk.ts")).kioskCommand(words, options);
   const configuration = await loadSettings(options);
   // Recording loads none of the player.
   if (options.record !== undefined) {

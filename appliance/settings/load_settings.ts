@@ -45,8 +45,11 @@ export async function loadSettings(options: Options): Promise<Configuration> {
     );
   const channels = options.channels ?? besideFile(file.channels);
   const stateDir = options["state-dir"] ?? besideFile(file.state_dir) ?? stateFolder();
+  // It may as well be a channel or a URL.
+  const sourceFile = file.source && await Deno.stat(besideFile(file.source)!).catch(() => null);
   return {
     ...file,
+    source: sourceFile || file.source?.startsWith("~/") ? besideFile(file.source) : file.source,
     channels: channels ?? `${configFolder()}/channels.conf`,
     channelsNamed: channels !== undefined,
     state_dir: stateDir,

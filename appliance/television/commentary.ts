@@ -17,8 +17,13 @@ export function summarise({ video, audio, errors }: PlaybackStats): string {
 
 /** Tells what is playing, but only once it does: a failure to start then stands alone, on its one line. */
 export class Commentary {
-  #waiting: Set<string> | null = new Set();
+  #waiting: Set<string> | null;
   #service = "";
+
+  /** A log is told everything as it happens. */
+  constructor({ atOnce = false }: { atOnce?: boolean } = {}) {
+    this.#waiting = atOnce ? null : new Set();
+  }
 
   hear(event: PlayerEvent): void {
     if (event.type === "service") {

@@ -17,7 +17,9 @@ const DEFAULT_TIMESHIFT_MIB = 2048;
 export interface TelevisionListener {
   onEvent(event: PlayerEvent): void;
   /** A programme that had begun has ended by itself, or has failed. */
-  onEnd(failure: YagiError | null): void;
+  onEnd?(failure: YagiError | null): void;
+  /** As `onEnd`, but also when a programme could not begin. */
+  onLapse?(failure: YagiError | null): void;
 }
 
 interface Showing {
@@ -39,6 +41,8 @@ export class Television implements AsyncDisposable {
   #leftAtSeconds: number | undefined;
   /** The last that was asked for. It stays when the programme stops. */
   current: ResolvedSource | null = null;
+  /** Nothing is showing, although nobody has asked for that. */
+  lapsed = true;
   service: Service | null = null;
   audioPid: number | null = null;
 
@@ -93,9 +97,11 @@ export class Television implements AsyncDisposable {
     if (this.#showing !== showing) return;
     this.#showing = null;
     this.#save(showing.resumePoint?.close(!failure));
+    this.lapsed = true;
+    this.listener.onLapse?.(failure);
     if (failure && showing.beginning) return showing.beginning.reject(failure);
     showing.beginning?.resolve();
-    this.listener.onEnd(failure);
+    this.listener.onEnd?.(failure);
   }
 
   #hear(event: PlayerEvent): void {
@@ -123,6 +129,7 @@ export class Television implements AsyncDisposable {
   }
 
   #leave(): void {
+    this.lapsed = false;
     const showing = this.#showing;
     if (!showing) return;
     this.#showing = null;

@@ -1,7 +1,7 @@
 // A KMS device and its objects, read into plain values.
 import D from "../layouts/drm_2.json" with { type: "json" };
 import { checkErrno, Descriptor, Errno, systemError } from "../libc.ts";
-import { Struct } from "../memory.ts";
+import { readCString, Struct } from "../memory.ts";
 import { libdrm } from "./libdrm.ts";
 
 export interface Mode {
@@ -26,8 +26,18 @@ export interface KmsObject {
   properties: Map<string, Property>;
 }
 
-export interface Connector extends KmsObject {
+/** What the kernel knows of the cable and of what is at its other end. */
+export interface Link {
   connected: boolean;
+  /** The mode must be set again before there is a picture. */
+  failed: boolean;
+  /** Empty if the display gives none. */
+  edid: Uint8Array;
+}
+
+export interface Connector extends KmsObject, Link {
+  /** As the kernel has it: "HDMI-A-1". */
+  name: string;
   modes: Mode[];
   /** One bit for each entry of `Card.crtcs()`. */
   crtcMask: number;
@@ -107,13 +117,53 @@ export class Card implements Disposable {
     const lib = libdrm();
     const at = D.drmModeConnector;
     return this.#resourceIds(D.drmModeRes.connectors, D.drmModeRes.count_connectors).map((id) =>
-      consume(lib.drmModeGetConnector(this.fd, id), at, lib.drmModeFreeConnector, (connector) => ({
-        ...this.#object(id, D.DRM_MODE_OBJECT_CONNECTOR),
-        connected: connector.u32(at.connection) === D.DRM_MODE_CONNECTED,
-        modes: connector.array(at.modes, at.count_modes, D.drmModeModeInfo.sizeof, readMode),
-        crtcMask: lib.drmModeConnectorGetPossibleCrtcs(this.fd, connector.pointer),
-      }))
+      consume(lib.drmModeGetConnector(this.fd, id), at, lib.drmModeFreeConnector, (connector) => {
+        const object = this.#object(id, D.DRM_MODE_OBJECT_CONNECTOR);
+        const type = readCString(lib.drmModeGetConnectorTypeName(connector.u32(at.connector_type)));
+        return {
+          ...object,
+          ...this.#readLink(connector, object),
+          name: `${type || "Unknown"}-${connector.u32(at.connector_type_id)}`,
+          modes: connector.array(at.modes, at.count_modes, D.drmModeModeInfo.sizeof, readMode),
+          crtcMask: lib.drmModeConnectorGetPossibleCrtcs(this.fd, connector.pointer),
+        };
+      })
     );
+  }
+
+  /** Quick: unlike `connectors`, it does not make the kernel ask the display. */
+  link(of: Connector): Link {
+    const lib = libdrm();
+    return consume(
+      lib.drmModeGetConnectorCurrent(this.fd, of.id),
+      D.drmModeConnector,
+      lib.drmModeFreeConnector,
+      (connector) => this.#readLink(connector, of),
+    );
+  }
+
+  #readLink(connector: Struct, { properties }: KmsObject): Link {
+    const at = D.drmModeConnector;
+    const ids = connector.u32Array(at.props, at.count_props);
+    const values = connector.array(at.prop_values, at.count_props, 8, (items, offset) => items.u32(offset));
+    const valueOf = (name: string): number => values[ids.indexOf(properties.get(name)?.id ?? 0)] ?? 0;
+    return {
+      connected: connector.u32(at.connection) === D.DRM_MODE_CONNECTED,
+      failed: valueOf("link-status") !== 0,
+      edid: this.#blob(valueOf("EDID")),
+    };
+  }
+
+  /** Empty if there is none, or the kernel has replaced it meanwhile. */
+  #blob(id: number): Uint8Array {
+    const lib = libdrm();
+    const at = D.drmModePropertyBlobRes;
+    const pointer = id ? lib.drmModeGetPropertyBlob(this.fd, id) : null;
+    if (!pointer) return new Uint8Array(0);
+    return consume(pointer, at, lib.drmModeFreePropertyBlob, (blob) => {
+      const length = blob.u32(at.length);
+      return Struct.at(blob.pointerAt(at.data), length).copyBytes(0, length);
+    });
   }
 
   crtcs(): Crtc[] {

@@ -9,6 +9,9 @@ const SYMBOLS = {
   drmModeGetResources: { parameters: ["i32"], result: "pointer" },
   drmModeGetPlaneResources: { parameters: ["i32"], result: "pointer" },
   drmModeGetConnector: { parameters: ["i32", "u32"], result: "pointer" }, // uint32_t connector_id
+  drmModeGetConnectorCurrent: { parameters: ["i32", "u32"], result: "pointer" }, // uint32_t connector_id
+  drmModeGetPropertyBlob: { parameters: ["i32", "u32"], result: "pointer" }, // uint32_t blob_id
+  drmModeGetConnectorTypeName: { parameters: ["u32"], result: "pointer" }, // only uint32_t connector_type
   drmModeGetCrtc: { parameters: ["i32", "u32"], result: "pointer" }, // uint32_t crtc_id
   drmModeGetPlane: { parameters: ["i32", "u32"], result: "pointer" }, // uint32_t plane_id
   drmModeGetProperty: { parameters: ["i32", "u32"], result: "pointer" }, // uint32_t property_id
@@ -20,6 +23,7 @@ const SYMBOLS = {
   drmModeFreeConnector: { parameters: ["pointer"], result: "void" },
   drmModeFreeCrtc: { parameters: ["pointer"], result: "void" },
   drmModeFreePlane: { parameters: ["pointer"], result: "void" },
+  drmModeFreePropertyBlob: { parameters: ["pointer"], result: "void" },
   drmModeFreeProperty: { parameters: ["pointer"], result: "void" },
   drmModeFreeObjectProperties: { parameters: ["pointer"], result: "void" },
   // const void *data, size_t size, uint32_t *id

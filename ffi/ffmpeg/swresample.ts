@@ -12,6 +12,8 @@ const SYMBOLS = {
     result: "i32",
   },
   swr_init: { parameters: ["pointer"], result: "i32" }, // SwrContext *
+  // SwrContext *, int sample_delta, int compensation_distance
+  swr_set_compensation: { parameters: ["pointer", "i32", "i32"], result: "i32" },
   swr_free: { parameters: ["pointer"], result: "void" }, // SwrContext **
   // SwrContext *, uint8_t *const *out, int out_count, const uint8_t *const *in, int in_count
   swr_convert: { parameters: ["pointer", "pointer", "i32", "pointer", "i32"], result: "i32" },
@@ -73,6 +75,11 @@ export class Resampler implements Disposable {
     const input = this.#input;
     return frame.format === input.format && frame.sampleRateHz === input.sampleRateHz &&
       frame.channelCount === input.channelCount && frame.channelMask === input.channelMask;
+  }
+
+  /** Plays what follows faster by `ppm`. It holds for half an hour. */
+  speedUp(ppm: number): void {
+    check("follow a clock", swresample().swr_set_compensation(this.#context, Math.round(-ppm * 100), 100e6));
   }
 
   /** Returns the number of PCM frames now in `output`. */

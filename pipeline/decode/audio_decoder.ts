@@ -21,13 +21,14 @@ export class AudioDecoder implements Disposable {
     return this.#decoder.send(address, sizeBytes, NaN);
   }
 
-  /** The samples are valid until the next call. */
-  receive(): Uint8Array | null {
+  /** The samples are valid until the next call. They play faster by `driftPpm`. */
+  receive(driftPpm: number = 0): Uint8Array | null {
     const frame = this.#frame;
     while (this.#decoder?.receive(frame) === "frame") {
       try {
         if (!this.#resampler?.accepts(frame)) this.#closeResampler();
         this.#resampler ??= new Resampler(frame, this.format);
+        if (driftPpm) this.#resampler.speedUp(driftPpm);
         const frames = this.#resampler.convert(frame);
         return this.#resampler.output.subarray(0, frames * this.format.channels * this.format.sampleBytes);
       } catch (error) {

@@ -18,6 +18,9 @@ const HOPELESSLY_LATE_US = 1_000_000;
 /** An independent picture that nothing follows for this long is a still, and is got out of the decoder. */
 const STILL_PICTURE_WAIT_US = 500_000;
 
+/** 8K. A damaged or hostile header could otherwise ask for gigabytes. */
+const MOST_PIXELS = 8192 * 4352;
+
 const LATE_STILL_US = 300_000;
 
 function openDecoder(codec: string): Decoder {
@@ -26,6 +29,7 @@ function openDecoder(codec: string): Decoder {
     threads: String(cores === 1 ? 1 : Math.min(cores + 1, MOST_DECODER_THREADS)),
     // Broadcast H.264 may never send an IDR picture or a recovery point, which libavcodec would wait for.
     flags2: "+showall",
+    max_pixels: String(MOST_PIXELS),
   });
 }
 

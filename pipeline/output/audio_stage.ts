@@ -4,8 +4,9 @@ import { SystemError } from "../../ffi/errors.ts";
 import { loadDecoders } from "../../ffi/ffmpeg/avcodec.ts";
 import { Descriptor, Errno, monotonicUs, tryRaiseThreadPriority } from "../../ffi/libc.ts";
 import { isPermissionError, missingGroup } from "../explain.ts";
+import { DriftFollower } from "../playback/drift_follower.ts";
 import type { Board } from "../threads/board.ts";
-import type { Reporter } from "../threads/messages.ts";
+import type { OutputSettings, Reporter } from "../threads/messages.ts";
 import { type Stage, UNTIL_RUNG } from "../threads/stage.ts";
 import { CARD_WISHES, SimulatedSoundCard } from "./sound_card.ts";
 import { SoundFeed } from "./sound_feed.ts";
@@ -14,6 +15,7 @@ import { SoundFeed } from "./sound_feed.ts";
 const RETRY_US = 1_000_000;
 /** How often sound that nobody hears is thrown away, so that it does not hold up the source. */
 const DISCARD_INTERVAL_MS = 100;
+const FOLLOW_INTERVAL_MS = 170;
 
 /** ALSA reports a card that may not be opened as one that does not exist, so ask the kernel. */
 function deniedCard(): unknown {
@@ -26,6 +28,7 @@ function deniedCard(): unknown {
 }
 
 export class AudioStage implements Stage {
+  readonly #drift = new DriftFollower();
   #feed: SoundFeed | null = null;
   #generation = -1;
   #clockEpoch = -1;
@@ -34,7 +37,7 @@ export class AudioStage implements Stage {
 
   constructor(
     private readonly board: Board,
-    private readonly device: string,
+    private readonly outputs: OutputSettings,
     private readonly report: Reporter,
   ) {
     tryRaiseThreadPriority();
@@ -42,6 +45,27 @@ export class AudioStage implements Stage {
   }
 
   step(): number {
+    const following = this.#followBroadcaster();
+    return Math.min(this.#play(), following ? FOLLOW_INTERVAL_MS : UNTIL_RUNG);
+  }
+
+  #followBroadcaster(): boolean {
+    const { cells, clock, state } = this.board;
+    const following = cells.isBroadcast === 1 && state === "play" && clock.speed === 1;
+    if (!following || this.#clockEpoch !== cells.clockEpoch) this.#drift.restart();
+    if (!cells.isBroadcast) cells.driftPpm = 0;
+    if (!following) return false;
+    const nowUs = monotonicUs();
+    const bufferUs = (cells.hasAudio ? cells.audioEndUs : cells.videoEndUs) - clock.timeAtUs(nowUs);
+    const gainedUs = this.#drift.observe(bufferUs, nowUs);
+    // With a card, the sound is resampled and the clock follows that.
+    if (!this.#feed) clock.nudge(gainedUs);
+    cells.driftPpm = this.#drift.ppm;
+    cells.meanBufferUs = this.#drift.meanBufferUs;
+    return true;
+  }
+
+  #play(): number {
     const { cells, clock, state } = this.board;
     if (!cells.outputsWanted) this.#closeCard();
     try {
@@ -51,7 +75,7 @@ export class AudioStage implements Stage {
       this.#clockEpoch = cells.clockEpoch;
 
       const oldest = this.board.audioPackets.peek(cells.generation);
-      if (oldest && this.device !== "none") loadAlsa();
+      if (oldest && this.outputs.audioDevice !== "none") loadAlsa();
       if (state === "buffering") this.#publishOldest(oldest?.timeUs ?? NaN);
       if (clock.speed === 0 || Number.isNaN(cells.clockOffsetUs)) return UNTIL_RUNG;
       if (!this.#feed && !oldest) return UNTIL_RUNG;
@@ -82,12 +106,14 @@ export class AudioStage implements Stage {
   #openCard(): boolean {
     if (this.#feed) return true;
     if (monotonicUs() < this.#retryAtUs) return false;
-    const card = this.device === "none"
+    const card = this.outputs.audioDevice === "none"
       ? new SimulatedSoundCard(monotonicUs)
-      : new Pcm(this.device, CARD_WISHES);
+      : new Pcm(this.outputs.audioDevice, CARD_WISHES);
     this.#feed = new SoundFeed(card, this.board, monotonicUs);
     this.board.cells.soundCardHeld = 1;
-    if (this.#warned) this.report({ type: "notice", message: `The sound device "${this.device}" is back` });
+    if (this.#warned) {
+      this.report({ type: "notice", message: `The sound device "${this.outputs.audioDevice}" is back` });
+    }
     this.#warned = false;
     return true;
   }
@@ -95,13 +121,15 @@ export class AudioStage implements Stage {
   #loseCard(error: unknown): void {
     if (!(error instanceof SystemError)) throw error;
     const denial = error.errno === Errno.ENOENT ? deniedCard() : error;
-    if (isPermissionError(denial)) throw missingGroup(denial, "audio");
+    const denied = isPermissionError(denial) && missingGroup(denial, "audio");
+    // A card that has just appeared belongs to root until udev has seen it.
+    if (denied && !this.outputs.waitForOutputs && !this.#warned) throw denied;
     this.#closeCard();
     this.#retryAtUs = monotonicUs() + RETRY_US;
     if (this.#warned) return;
     this.#warned = true;
     const message = `${error.message}: playing without sound until it works; "aplay -L" lists other devices`;
-    this.report({ type: "warning", message });
+    this.report({ type: "warning", message: denied ? denied.message : message });
   }
 
   #closeCard(): void {

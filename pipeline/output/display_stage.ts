@@ -6,10 +6,8 @@ import { blankAfterUs, FramePacer } from "../playback/frame_pacer.ts";
 import type { Board } from "../threads/board.ts";
 import type { OutputSettings, Reporter } from "../threads/messages.ts";
 import { AGAIN, type Stage, UNTIL_RUNG } from "../threads/stage.ts";
-import { KmsScreen } from "./kms/kms_screen.ts";
-import type { Screen } from "./screen.ts";
+import { ScreenKeeper } from "./screen_keeper.ts";
 import { screenshotOf } from "./screenshot.ts";
-import { SimulatedScreen } from "./simulated_screen.ts";
 
 /** Blanks are predicted, and a commit this near to one could land on either side of it. */
 const BLANK_MARGIN_US = 1000;
@@ -24,7 +22,8 @@ export class DisplayStage implements Stage {
   #nextUs = NaN;
   #nextDurationUs = NaN;
   #nextIsPrepared = false;
-  #screen: Screen | null = null;
+  #picturesPerSecond = NaN;
+  #screen: ScreenKeeper | null = null;
   #flipPending = false;
   #pendingBlankUs = NaN;
   #generation = -1;
@@ -39,7 +38,7 @@ export class DisplayStage implements Stage {
 
   constructor(
     private readonly board: Board,
-    private readonly display: OutputSettings["display"],
+    private readonly outputs: OutputSettings,
     private readonly report: Reporter,
   ) {
     tryRaiseThreadPriority();
@@ -49,7 +48,8 @@ export class DisplayStage implements Stage {
     this.#catchUpWithMainThread();
     if (this.#failedGeneration === this.#generation) return UNTIL_RUNG;
     try {
-      return this.#advance();
+      if (this.#screen && !this.#flipPending) this.#lookAfter(this.#screen);
+      return Math.min(this.#advance(), this.#screen?.untilCheckMs ?? UNTIL_RUNG);
     } catch (error) {
       // Only this programme fails: the display may be back for the next.
       this.#closeScreen();
@@ -58,6 +58,17 @@ export class DisplayStage implements Stage {
       this.report({ type: "failure", code, message, generation: this.#generation });
       return UNTIL_RUNG;
     }
+  }
+
+  /** A new display gets the picture at once, as in a pause no other would come. */
+  #lookAfter(screen: ScreenKeeper): void {
+    if (!screen.check()) return;
+    this.#nextIsPrepared = false;
+    this.#expiresAtUs = NaN;
+    if (!this.#shown.width) return;
+    screen.prepare(this.#shown, this.#picturesPerSecond);
+    screen.commit();
+    this.#awaitFlip();
   }
 
   #advance(): number {
@@ -199,11 +210,11 @@ export class DisplayStage implements Stage {
   #prepareNext(): void {
     if (this.#nextIsPrepared) return;
     if (!this.#screen) {
-      const notice = (message: string): void => this.report({ type: "notice", message });
-      this.#screen = this.display === "none" ? new SimulatedScreen() : new KmsScreen(notice);
+      this.#screen = new ScreenKeeper(this.outputs, this.report);
       this.board.cells.displayHeld = 1;
     }
-    this.#screen.prepare(this.#next, 1e6 / this.#nextDurationUs);
+    this.#picturesPerSecond = 1e6 / this.#nextDurationUs;
+    this.#screen.prepare(this.#next, this.#picturesPerSecond);
     this.#nextIsPrepared = true;
   }
 

@@ -2,8 +2,10 @@ import type { FrameView } from "../../ffi/ffmpeg/frame.ts";
 
 /** A display that takes one picture at a time, at a vertical blank. */
 export interface Screen extends Disposable {
-  /** NaN until the first `prepare` has chosen a mode. */
+  /** Known once the first `prepare` has chosen a mode. */
   readonly refreshPeriodUs: number;
+  /** False once the display has been unplugged, or swapped for another. */
+  isCurrent(): boolean;
   /** Copies a picture to where it can be shown, in place of any that was prepared and not committed. */
   prepare(picture: FrameView, picturesPerSecond: number): void;
   /** Has the prepared picture shown from the next blank. The next may be prepared at once. */

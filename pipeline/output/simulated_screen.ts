@@ -16,13 +16,20 @@ export class SimulatedScreen implements Screen {
   readonly #format = pixelFormat("yuv420p");
   readonly #neverRung = new Int32Array(new SharedArrayBuffer(4));
   #flipUs = NaN;
-  refreshPeriodUs = NaN;
+  #chosenHz = NaN;
+
+  get refreshPeriodUs(): number {
+    return 1e6 / (this.#chosenHz || REFRESH_RATES_HZ[0]);
+  }
+
+  isCurrent(): boolean {
+    return true;
+  }
 
   prepare(picture: FrameView, picturesPerSecond: number): void {
-    this.refreshPeriodUs ||= 1e6 /
-      REFRESH_RATES_HZ.reduce((a, b) =>
-        suitability(b, picturesPerSecond) > suitability(a, picturesPerSecond) ? b : a
-      );
+    this.#chosenHz ||= REFRESH_RATES_HZ.reduce((a, b) =>
+      suitability(b, picturesPerSecond) > suitability(a, picturesPerSecond) ? b : a
+    );
     const { width, height } = picture;
     const scanout = this.#scanout;
     if (scanout.width !== width || scanout.height !== height) {

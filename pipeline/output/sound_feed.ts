@@ -126,7 +126,7 @@ export class SoundFeed implements Disposable {
 
   #collect(timeUs: number): void {
     const { channels, sampleBytes, rateHz } = this.card.format;
-    for (let samples; (samples = this.#decoder.receive());) {
+    for (let samples; (samples = this.#decoder.receive(this.board.cells.driftPpm));) {
       const keptFrames = this.#track.append(timeUs, samples);
       timeUs += samples.length / channels / sampleBytes * this.#frameUs;
       this.board.cells.audioSeconds += keptFrames / rateHz;
@@ -139,7 +139,7 @@ export class SoundFeed implements Disposable {
     const unwrittenUs = this.#track.unwrittenFrames * this.#frameUs;
     const lowUs = this.card.bufferUs * LOW_SHARE;
     if (cells.sourceEnded || !cells.hasAudio) {
-      this.#track.appendSilence(Math.max(0, roomUs - unwrittenUs));
+      this.#track.appendSilence(Math.max(0, roomUs - unwrittenUs), cells.driftPpm);
     } else if (queuedUs + unwrittenUs <= lowUs) {
       if (!this.#starving) cells.audioUnderruns++;
       this.#starving = true;

@@ -8,7 +8,7 @@ const SNAP_US = 30_000;
  * card corrects it whenever there is sound. So pictures go on when the sound, or the card, goes away.
  */
 export class Clock {
-  /** `cells` may be shared between threads. Only `follow` may be called while others read. */
+  /** `cells` may be shared between threads. Only `follow` and `nudge` may be called while others read. */
   constructor(private readonly cells: { clockOffsetUs: number; clockSpeed: number }) {}
 
   get speed(): number {
@@ -23,6 +23,10 @@ export class Clock {
   set(timeUs: number, atSystemUs: number, speed: number): void {
     this.cells.clockSpeed = speed;
     this.cells.clockOffsetUs = timeUs - atSystemUs * speed;
+  }
+
+  nudge(byUs: number): void {
+    this.cells.clockOffsetUs += byUs;
   }
 
   /** `heardUs` is the time of the sound that leaves the speakers at `atSystemUs`. */

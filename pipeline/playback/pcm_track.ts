@@ -70,11 +70,11 @@ export class PcmTrack {
   }
 
   /** At most a second at a time. */
-  appendSilence(durationUs: number): void {
+  appendSilence(durationUs: number, driftPpm: number = 0): void {
     const frames = Math.ceil(durationUs / this.#frameUs);
     const at = this.#extend(frames);
     this.#bytes.fill(0, at, at + frames * this.frameBytes);
-    this.#endUs += frames * this.#frameUs;
+    this.#endUs += frames * this.#frameUs * (1 + driftPpm / 1e6);
     this.#endsInSound = false;
   }
 

@@ -1,5 +1,6 @@
 import { becomesReady } from "../../ffi/libc.ts";
 import { sleep } from "../back_off.ts";
+import { YagiError } from "../errors.ts";
 import { explain } from "../explain.ts";
 import { END_OF_STREAM, EndpointReader } from "../source/endpoint_reader.ts";
 import type { Endpoint } from "../source/lease.ts";
@@ -23,6 +24,8 @@ export class Feed implements JobSource {
   readonly finished: Promise<unknown>;
   readonly #unneeded = new AbortController();
   #replug = (_endpoint: Endpoint | null): void => {};
+  /** Aborted, with the failure, when the present endpoint's device has gone. */
+  #plugged = new AbortController();
   #heardMs = NaN;
   #silencesMs = 0;
 
@@ -46,7 +49,12 @@ export class Feed implements JobSource {
     return (this.#silencesMs + this.#presentSilenceMs()) / 1000;
   }
 
+  unplug(message: string): void {
+    this.#plugged.abort(new YagiError("no-device", message));
+  }
+
   replug(endpoint: Endpoint): void {
+    this.#plugged = new AbortController();
     this.#replug(endpoint);
   }
 
@@ -92,7 +100,7 @@ export class Feed implements JobSource {
   }
 
   async #read(endpoint: Endpoint): Promise<void> {
-    const { signal } = this.#unneeded;
+    const signal = AbortSignal.any([this.#unneeded.signal, this.#plugged.signal]);
     const reader = new EndpointReader(endpoint);
     const chunk = new Uint8Array(CHUNK_BYTES);
     let turnStartMs = performance.now();
@@ -100,6 +108,7 @@ export class Feed implements JobSource {
     while (this.#isNeeded()) {
       const count = reader.read(chunk, 0);
       if (count === END_OF_STREAM) return;
+      if (count === 0) this.#plugged.signal.throwIfAborted();
       if (count > 0) {
         this.#hear(performance.now());
         for (const job of this.jobs) job.push(chunk.subarray(0, count));

@@ -10,6 +10,7 @@ export class FeedTable {
   obey(command: RecorderCommand): void {
     const { feedId } = command;
     if (command.type === "stop") return this.#feeds.get(feedId)?.stop(command.order);
+    if (command.type === "unplug") return this.#feeds.get(feedId)?.unplug(command.message);
     if (command.type === "replugged") return this.#feeds.get(feedId)?.replug(command.endpoint);
     const feed = new Feed(command, (report) => this.report({ ...report, feedId }));
     this.#feeds.set(feedId, feed);

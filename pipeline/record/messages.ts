@@ -70,6 +70,7 @@ export interface FeedOrder {
 
 export type RecorderCommand =
   | { type: "record" } & FeedOrder
+  | { type: "unplug"; feedId: number; message: string }
   | { type: "replugged"; feedId: number; endpoint: Endpoint }
   | { type: "stop"; feedId: number; order: number };
 

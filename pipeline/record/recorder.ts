@@ -23,7 +23,7 @@ const FIRST_RETRY_MS = 250;
 const LONGEST_RETRY_MS = 2000;
 
 /** What the recordings of one source have in common. `signal` gives up the start, and has no say after it. */
-export interface RecordSourceOptions extends LeaseOptions {
+export interface RecordSourceOptions extends Omit<LeaseOptions, "onLost"> {
   /** Bytes that came just before the endpoint's next. */
   preRoll?: Uint8Array;
 }
@@ -133,6 +133,10 @@ class Session implements FeedListener {
     if (report.type === "finished") this.#settle(recording, report.failure);
   }
 
+  lose({ message }: YagiError): void {
+    this.#link.send({ type: "unplug", feedId: this.#link.feedId, message });
+  }
+
   onCrash(message: string): void {
     this.#feedEnded.resolve();
     for (const recording of this.recordings.filter(({ isOver }) => !isOver)) {
@@ -168,7 +172,11 @@ class Session implements FeedListener {
     while (!this.#lease) {
       await backOff.wait(signal);
       if (signal.aborted) return;
-      this.#lease = await leaseSource(this.source!, { signal, onNotice }).catch(() => null);
+      this.#lease = await leaseSource(this.source!, {
+        signal,
+        onNotice,
+        onLost: (failure) => this.lose(failure),
+      }).catch(() => null);
     }
     onNotice?.("The source is back, and the recording goes on");
     this.#link.send({ type: "replugged", feedId: this.#link.feedId, endpoint: this.#lease.endpoint });
@@ -193,6 +201,7 @@ export async function startRecordings(
 ): Promise<Recording[]> {
   const { signal, onNotice } = options;
   const source = "fd" in from ? null : from;
+  let session: Session | undefined;
   let recordings: RecordingHandle[] = [];
   const stopAll = (): Promise<unknown> => Promise.allSettled(recordings.map((recording) => recording.stop()));
   try {
@@ -201,8 +210,9 @@ export async function startRecordings(
     signal?.throwIfAborted();
     const lease = "fd" in from
       ? leaseOf(Descriptor.duplicate(from.fd), from)
-      : await leaseSource(from, { signal, onNotice });
-    recordings = new Session(source, lease, orders, options).recordings;
+      : await leaseSource(from, { signal, onNotice, onLost: (failure) => session?.lose(failure) });
+    session = new Session(source, lease, orders, options);
+    recordings = session.recordings;
     if (signal?.aborted) stopAll();
     signal?.addEventListener("abort", stopAll);
     return await Promise.all(recordings.map(({ start }) => start.promise));

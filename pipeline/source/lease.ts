@@ -1,4 +1,5 @@
 // A source is opened and looked after by the main thread, and read by any thread through a descriptor.
+import type { YagiError } from "../errors.ts";
 
 /** Plain data, so that it can be sent to a worker. */
 export interface Endpoint {
@@ -24,6 +25,8 @@ export interface LeaseOptions {
   signal?: AbortSignal;
   /** Told, in one line, of trouble that is being waited out, and of its end. */
   onNotice?: (message: string) => void;
+  /** The device has gone, although reading may not say so. It cannot come back until the lease is given up. */
+  onLost?: (failure: YagiError) => void;
 }
 
 /** The lease of a descriptor that needs no looking after. */

@@ -27,7 +27,7 @@ export class RingFeeder implements ServiceSink {
   ) {}
 
   /** Starts with empty buffers. */
-  begin(generation: number): void {
+  begin(generation: number, isBroadcast: boolean = false): void {
     this.#packet.generation = generation;
     this.#timeline = this.#newTimeline();
     this.placeAt(0, NaN);
@@ -36,6 +36,7 @@ export class RingFeeder implements ServiceSink {
       audioEndUs: NaN,
       positionOffsetUs: NaN,
       showFromUs: NaN,
+      isBroadcast: Number(isBroadcast),
       ringFull: 0,
       sourceEnded: 0,
     });

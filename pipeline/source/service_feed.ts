@@ -16,7 +16,12 @@ export class ServiceFeed {
     if (chosenAudioPid >= 0 && chosenAudioPid !== this.#audioPid) {
       this.#demuxer.chooseAudio(this.#audioPid = chosenAudioPid);
     }
-    this.#demuxer.push(bytes);
+    this.board.markStep("ingest");
+    try {
+      this.#demuxer.push(bytes);
+    } finally {
+      this.board.markStep("ingest");
+    }
     this.#countDamage();
     this.board.reportProgress();
   }

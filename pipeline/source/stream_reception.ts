@@ -17,7 +17,7 @@ export class StreamReception implements Disposable {
 
   /** Takes ownership of the endpoint's descriptor. */
   constructor(
-    endpoint: Endpoint,
+    private readonly endpoint: Endpoint,
     selection: ServiceSelection,
     readonly preRoll: PreRoll | null,
     private readonly board: Board,
@@ -33,7 +33,7 @@ export class StreamReception implements Disposable {
   /** Returns at the end of the source, or as soon as the buffers are cleared. */
   run(generation: number): void {
     const own = new Uint8Array(this.preRoll ? 0 : READ_BYTES);
-    this.#feeder.begin(generation);
+    this.#feeder.begin(generation, this.endpoint.live || this.endpoint.endless);
     while (this.board.cells.generation === generation) {
       const chunk = this.preRoll?.space() ?? own;
       const count = this.#reader.read(chunk);

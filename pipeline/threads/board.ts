@@ -35,6 +35,8 @@ const INITIAL_CELLS = {
 
   // Written by ingest. They describe `ingestGeneration`.
   ingestGeneration: -1,
+  /** The source sets the pace, and not the player. */
+  isBroadcast: 0,
   hasVideo: 0,
   hasAudio: 0,
   videoEndUs: NaN,
@@ -72,6 +74,8 @@ const INITIAL_CELLS = {
   audioSeconds: 0,
   audioUnderruns: 0,
   audioDecodeErrors: 0,
+  driftPpm: 0,
+  meanBufferUs: NaN,
 };
 
 export type Cells = typeof INITIAL_CELLS;
@@ -97,6 +101,7 @@ export interface BoardMemory {
   cells: SharedArrayBuffer;
   bells: SharedArrayBuffer;
   gate: SharedArrayBuffer;
+  steps: SharedArrayBuffer;
   videoPackets: PacketRingMemory;
   audioPackets: PacketRingMemory;
   pictures: SharedArrayBuffer;
@@ -111,6 +116,8 @@ export class Board {
   readonly videoPackets: PacketRing;
   readonly audioPackets: PacketRing;
   readonly pictures: PictureQueue;
+  /** For each stage, how often it has begun or ended a step: odd while it is in one. */
+  readonly steps: Int32Array<SharedArrayBuffer>;
   readonly #counts: Int32Array<SharedArrayBuffer>;
 
   static create(): Board {
@@ -118,6 +125,7 @@ export class Board {
       cells: new SharedArrayBuffer(CELL_NAMES.length * 8),
       bells: new SharedArrayBuffer(THREADS.length * 4),
       gate: Gate.allocate(),
+      steps: new SharedArrayBuffer(STAGES.length * 4),
       videoPackets: PacketRing.allocate(VIDEO_PACKETS, VIDEO_RING_BYTES),
       audioPackets: PacketRing.allocate(AUDIO_PACKETS, AUDIO_RING_BYTES),
       pictures: PictureQueue.allocateFor(QUEUED_PICTURES),
@@ -131,6 +139,7 @@ export class Board {
     const [main, ingest, video, display, audio] = THREADS.map((_, index) => new Bell(counts, index));
     this.bells = { main, ingest, video, display, audio };
     this.cells = cellsIn(memory.cells);
+    this.steps = new Int32Array(memory.steps);
     this.gate = new Gate(memory.gate);
     this.clock = new Clock(this.cells);
     this.videoPackets = new PacketRing(memory.videoPackets, ingest, video);
@@ -140,6 +149,10 @@ export class Board {
 
   get state(): PlaybackState {
     return STATES[this.cells.stateIndex];
+  }
+
+  markStep(stage: StageName): void {
+    this.steps[STAGES.indexOf(stage)]++;
   }
 
   /** Keeps this thread's use of the cells before the call ahead of its use after, which arm64 does not otherwise do. */

@@ -8,6 +8,7 @@ import type { BoardMemory, StageName } from "./board.ts";
 export interface OutputSettings {
   display: "auto" | "kms" | "none";
   audioDevice: string;
+  waitForOutputs: boolean;
 }
 
 /** The first message to each worker. */

@@ -1,6 +1,5 @@
 import { explain } from "../explain.ts";
-import type { Bell } from "./bell.ts";
-import type { Board } from "./board.ts";
+import type { Board, StageName } from "./board.ts";
 import type { Reporter } from "./messages.ts";
 
 /** What `Stage.step` returns when there is more to do at once. */
@@ -15,13 +14,15 @@ export interface Stage extends Disposable {
 }
 
 /** Runs a stage until the player closes. */
-export function runStage(make: () => Stage, board: Board, bell: Bell, report: Reporter): void {
+export function runStage(make: () => Stage, board: Board, name: StageName, report: Reporter): void {
+  const bell = board.bells[name];
   let stage: Stage | undefined;
   let failed = false;
   while (true) {
     const count = bell.count;
     let sleepMs = UNTIL_RUNG;
     board.gate.enter();
+    board.markStep(name);
     try {
       if (board.cells.quitting) break;
       if (!failed) sleepMs = (stage ??= make()).step();
@@ -31,6 +32,7 @@ export function runStage(make: () => Stage, board: Board, bell: Bell, report: Re
       const { code, message } = explain(error);
       report({ type: "failure", code, message });
     } finally {
+      board.markStep(name);
       board.gate.leave();
     }
     if (sleepMs > 0) bell.wait(count, sleepMs);

@@ -20,6 +20,8 @@ export class StageThreads implements PlaybackDevice {
   readonly #wake = Descriptor.event();
   readonly #threads: StageThread[];
 
+  #lastSteps: number[] = [];
+
   /** A failure from an earlier generation is of a source that has been closed since. */
   sourceGeneration = 0;
 
@@ -159,6 +161,15 @@ export class StageThreads implements PlaybackDevice {
       exhausted,
       decoders: !current || !soundSeen ? "working" : full ? "full" : starved ? "starved" : "working",
     };
+  }
+
+  /** Whether a stage is still in the step that it was in at the last call. */
+  anyStuck(): boolean {
+    const before = this.#lastSteps;
+    this.#lastSteps = [...this.board.steps];
+    // Ingest may wait for room for as long as a pause lasts.
+    const mayWait = (index: number): boolean => STAGES[index] === "ingest" && this.board.cells.ringFull === 1;
+    return this.#lastSteps.some((count, index) => count & 1 && count === before[index] && !mayWait(index));
   }
 
   /** Resolves when every thread has freed what it owned. */

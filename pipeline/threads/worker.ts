@@ -16,7 +16,6 @@ const report = (message: StageReport): void => scope.postMessage(message);
 
 async function run(setup: StageSetup, commands: AsyncIterable<IngestCommand>): Promise<void> {
   const board = new Board(setup.memory);
-  const bell = board.bells[setup.stage];
   switch (setup.stage) {
     case "ingest": {
       const { runIngest } = await import("../source/ingest.ts");
@@ -24,15 +23,15 @@ async function run(setup: StageSetup, commands: AsyncIterable<IngestCommand>): P
     }
     case "video": {
       const { VideoStage } = await import("../decode/video_stage.ts");
-      return runStage(() => new VideoStage(board), board, bell, report);
+      return runStage(() => new VideoStage(board), board, setup.stage, report);
     }
     case "display": {
       const { DisplayStage } = await import("../output/display_stage.ts");
-      return runStage(() => new DisplayStage(board, setup.outputs.display, report), board, bell, report);
+      return runStage(() => new DisplayStage(board, setup.outputs, report), board, setup.stage, report);
     }
     case "audio": {
       const { AudioStage } = await import("../output/audio_stage.ts");
-      return runStage(() => new AudioStage(board, setup.outputs.audioDevice, report), board, bell, report);
+      return runStage(() => new AudioStage(board, setup.outputs, report), board, setup.stage, report);
     }
   }
 }

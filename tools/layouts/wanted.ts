@@ -58,7 +58,9 @@ export const WANTED: WantedLibrary[] = [
     major: "2",
     structs: {
       drmModeRes: "count_crtcs:4 crtcs:8 count_connectors:4 connectors:8",
-      drmModeConnector: "encoder_id:4 connection:4 count_modes:4 modes:8",
+      drmModeConnector: `connector_type:4 connector_type_id:4 connection:4 count_modes:4 modes:8 count_props:4
+        props:8 prop_values:8`,
+      drmModePropertyBlobRes: "length:4 data:8",
       drmModeModeInfo: "clock:4 hdisplay:2 htotal:2 vdisplay:2 vtotal:2 flags:4 type:4",
       drmModeCrtc: "mode_valid:4 mode:68",
       drmModePlaneRes: "count_planes:4 planes:8",
@@ -98,6 +100,7 @@ export const WANTED: WantedLibrary[] = [
       "sys/eventfd.h",
       "sys/mman.h",
       "sys/resource.h",
+      "sys/un.h",
     ],
     major: "6",
     structs: {
@@ -105,13 +108,14 @@ export const WANTED: WantedLibrary[] = [
       "struct timespec": "tv_sec:8 tv_nsec:8",
       "struct sockaddr_in": "sin_family:2 sin_port:2 sin_addr:4",
       "struct sockaddr_in6": "sin6_family:2 sin6_port:2 sin6_addr:16",
+      "struct sockaddr_un": "sun_family:2 sun_path:108",
       "struct group_req": "gr_group:128",
       "struct group_source_req": "gsr_group:128 gsr_source:128",
     },
     constants: `O_RDONLY O_RDWR O_NONBLOCK O_CLOEXEC EFD_NONBLOCK EFD_CLOEXEC POLLIN CLOCK_MONOTONIC PROT_READ
       PROT_WRITE MAP_SHARED PRIO_PROCESS POLLOUT F_DUPFD_CLOEXEC F_SETPIPE_SZ
       FALLOC_FL_KEEP_SIZE FALLOC_FL_PUNCH_HOLE
-      AF_INET AF_INET6 SOCK_DGRAM SOCK_NONBLOCK SOCK_CLOEXEC SOL_SOCKET SO_REUSEADDR SO_RCVBUF SO_RCVBUFFORCE
+      AF_UNIX AF_INET AF_INET6 SOCK_DGRAM SOCK_NONBLOCK SOCK_CLOEXEC SOL_SOCKET SO_REUSEADDR SO_RCVBUF SO_RCVBUFFORCE
       IPPROTO_IP IPPROTO_IPV6 MCAST_JOIN_GROUP MCAST_JOIN_SOURCE_GROUP EADDRINUSE
       MADV_DONTNEED M_MMAP_THRESHOLD M_TRIM_THRESHOLD EPERM ENOENT EINTR EAGAIN EACCES EBUSY ENODEV EISDIR EINVAL EPIPE
       EOVERFLOW ESTRPIPE ETIMEDOUT`,

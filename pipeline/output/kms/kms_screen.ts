@@ -66,6 +66,12 @@ export class KmsScreen implements Screen {
     return 1e6 / (this.#setting?.mode.refreshHz ?? NaN);
   }
 
+  isCurrent(): boolean {
+    const { card, connector } = this.#output;
+    const { connected, failed, edid } = card.link(connector);
+    return connected && (!failed || !this.#onScreen) && edid.join() === connector.edid.join();
+  }
+
   prepare(picture: FrameView, picturesPerSecond: number): void {
     if (!this.#plan || !sameShape(this.#plan.shape, picture)) {
       this.#replan(shapeOf(picture), picturesPerSecond);
@@ -166,6 +172,7 @@ export class KmsScreen implements Screen {
       placeBuffer(request, under, crtc, setting.backdrop, setting.mode, { ...setting.mode, x: 0, y: 0 });
     }
     request.set(connector, "CRTC_ID", crtc.id);
+    request.set(connector, "link-status", "Good");
     request.set(crtc, "MODE_ID", setting.blob.id);
     request.set(crtc, "ACTIVE", 1);
     scanout.place(request, crtc);

@@ -63,7 +63,6 @@ export class Tuner implements AsyncDisposable {
       if (!present) this.onGone();
       if (signal.aborted) return;
       this.failure = present ? explain(error) : tunerGone(this.frontend.device.path);
-      if (this.hasLocked) this.#notice(this.failure.message);
       this.#report([]);
     });
   }

@@ -118,6 +118,11 @@ export async function leaseTuner(source: TunerSource, options: TunerLeaseOptions
   if (waitForLock) await lock(tuner, user, source.tuning, options);
   signal?.throwIfAborted();
 
+  user.onChange = (): void => {
+    if (!tuner.failure) return;
+    user.onChange = undefined;
+    options.onLost?.(tuner.failure);
+  };
   const meter = new SignalMeter();
   owned.move();
   return {

@@ -1,0 +1,105 @@
+// The supervised player: it always has something on, or is trying to.
+import { BackOff, sleep } from "../../pipeline/back_off.ts";
+import { YagiError } from "../../pipeline/errors.ts";
+import { explain } from "../../pipeline/explain.ts";
+import type { Options } from "../cli/options.ts";
+import { say } from "../cli/terminal.ts";
+import type { ResolvedSource } from "../resolve_source.ts";
+import { loadSettings } from "../settings/load_settings.ts";
+import { StopSignal } from "../stop_signal.ts";
+import { Commentary } from "../television/commentary.ts";
+import { Television } from "../television/television.ts";
+import { type WatchSettings, watchSettings, withTelevision } from "../watch.ts";
+import { sendHeartbeat, supervisorPid } from "./heartbeat.ts";
+import { Playlist } from "./playlist.ts";
+
+const FIRST_RETRY_MS = 50;
+/** Leaves time to tune and to buffer, within three seconds of a fault's end. */
+const LONGEST_RETRY_MS = 500;
+const HEARTBEAT_MS = 1000;
+/** These pass by themselves, so the same source is tried again. Any other needs a new list or another choice. */
+const PASSING_FAULTS = ["no-device", "no-signal", "busy", "permission", "network"];
+
+class Kiosk {
+  readonly television: Television;
+  #lapse = Promise.withResolvers<void>();
+  #failure: YagiError | null = null;
+  #trouble = "";
+
+  constructor(private readonly playlist: Playlist, { configuration, outputs }: WatchSettings) {
+    const commentary = new Commentary({ atOnce: true });
+    this.television = new Television(configuration, { ...outputs, waitForOutputs: true }, {
+      onEvent: (event) => commentary.hear(event),
+      onLapse: (failure) => this.#onLapse(failure),
+    });
+  }
+
+  #onLapse(failure: YagiError | null): void {
+    this.#failure = failure;
+    if (failure && failure.message !== this.#trouble) say(`yagi: ${failure.message}`);
+    this.#trouble = failure?.message ?? "";
+    this.#lapse.resolve();
+  }
+
+  async keepShowing(stop: AbortSignal): Promise<void> {
+    const backOff = new BackOff(FIRST_RETRY_MS, LONGEST_RETRY_MS);
+    stop.addEventListener("abort", () => this.#lapse.resolve());
+    while (!stop.aborted) {
+      this.#lapse = Promise.withResolvers();
+      const next = await this.#choose().catch((error) => this.#onLapse(explain(error)));
+      // The viewer may have chosen something meanwhile. A failure comes by way of `#onLapse`.
+      if (next && this.television.lapsed && !stop.aborted) {
+        this.television.show(next, 0).then(() => this.#trouble = "", () => {});
+      }
+      await this.#lapse.promise;
+      if (this.#failure) await backOff.wait(stop);
+    }
+  }
+
+  async #choose(): Promise<ResolvedSource | null> {
+    const { current, lapsed } = this.television;
+    if (!lapsed) return null;
+    const waitsForIt = current?.source.kind !== "file" && PASSING_FAULTS.includes(this.#failure?.code ?? "");
+    return current && waitsForIt ? current : await this.playlist.next();
+  }
+
+  get #status(): string {
+    const { current, service, player, lapsed } = this.television;
+    if (player.state !== "play" && player.state !== "trickSpeed") {
+      return this.#trouble || (player.progress || lapsed ? "Waiting for the programme" : "Stopped");
+    }
+    return `Playing ${current?.channel?.name ?? service?.name ?? "a stream"}`;
+  }
+
+  /** Resolves when the supervisor has gone. */
+  async beat(stop: AbortSignal, isRecording: () => boolean): Promise<void> {
+    while (!stop.aborted && Deno.ppid === supervisorPid()) {
+      const health = await this.television.player.checkHealth();
+      // Only a new process mends it, and that would end the recordings.
+      if (health === "broken" && !isRecording()) {
+        throw this.#failure ?? new YagiError("failed", "A thread of the player has failed");
+      }
+      if (health !== "stuck") sendHeartbeat(this.#status);
+      await sleep(HEARTBEAT_MS, stop);
+    }
+  }
+}
+
+export async function runKiosk(source: string | undefined, options: Options): Promise<void> {
+  using stop = new StopSignal();
+  const configuration = await loadSettings(options);
+  const settings = watchSettings(options, configuration);
+  const kiosk = new Kiosk(
+    new Playlist(source ?? configuration.source, configuration, options.service),
+    settings,
+  );
+  stop.stopAfter(settings.seconds);
+  await withTelevision(
+    settings,
+    stop,
+    kiosk.television,
+    (isRecording) =>
+      Promise.race([kiosk.keepShowing(stop.signal), kiosk.beat(stop.signal, isRecording)])
+        .finally(() => stop.stop()),
+  );
+}
