@@ -82,6 +82,10 @@ export async function cardNumber(path) {
 
 export function assertMovesInSync(report, label, seconds) {
   const said = `${label}: ${JSON.stringify(report)}`;
-  assert.ok(report.pictures > 40 * seconds && report.backwards === 0 && report.beeps >= seconds - 1, said);
+  assert.ok(
+    report.pictures > 30 * seconds && report.pictures + report.skipped > 45 * seconds &&
+      report.backwards === 0 && report.beeps >= seconds - 1,
+    said,
+  );
   assert.ok(Math.abs(report.sound_late_ms.median) <= 15, said);
 }

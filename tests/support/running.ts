@@ -22,9 +22,9 @@ export async function connectTo(path) {
 }
 
 /** Starts it headless, with its settings, state and socket in `folder`. */
-export async function startYagi(folder, args, env = {}) {
+export async function startYagi(folder, args, env = {}, outputs = HEADLESS) {
   const child = new Deno.Command(Deno.execPath(), {
-    args: [...YAGI_ARGS, ...args, ...HEADLESS, "--control", `${folder}/control`],
+    args: [...YAGI_ARGS, ...args, ...outputs, "--control", `${folder}/control`],
     env: { CONFIGURATION_DIRECTORY: folder, STATE_DIRECTORY: folder, ...env },
     stdin: "null",
     stdout: "null",
@@ -58,7 +58,7 @@ export async function startYagi(folder, args, env = {}) {
 }
 
 /** Sends a clip for ever, at its own pace, as a live server would. */
-export async function broadcastOverHttp(clipPath, clipSeconds) {
+export async function broadcastOverHttp(clipPath, clipSeconds, port = 0) {
   const bytes = await Deno.readFile(clipPath);
   const stepBytes = Math.ceil(bytes.length / 188 / clipSeconds / 20) * 188;
   const stopped = new AbortController();
@@ -74,7 +74,7 @@ export async function broadcastOverHttp(clipPath, clipSeconds) {
     }
   }
   const server = Deno.serve(
-    { hostname: "127.0.0.1", port: 0, onListen() {} },
+    { hostname: "127.0.0.1", port, onListen() {} },
     (request) =>
       request.url.endsWith("/dead")
         ? new Response(null, { status: 404 })
