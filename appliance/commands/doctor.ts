@@ -1,0 +1,28 @@
+import { YagiError } from "../../pipeline/errors.ts";
+import type { Options } from "../cli/options.ts";
+import { printJson, printLines } from "../cli/terminal.ts";
+import { UsageError } from "../cli/usage_error.ts";
+import { CHECKS } from "../doctor/checks.ts";
+import { type Finding, runCheck } from "../doctor/finding.ts";
+import { counted, groupLines } from "../doctor/report.ts";
+import { readSetup } from "../doctor/setup.ts";
+
+export async function doctorCommand(words: string[], options: Options): Promise<void> {
+  if (words.length) throw new UsageError(`"doctor" takes nothing after it, not "${words[0]}"`);
+  const setup = await readSetup(options);
+  const findings: (Finding & { group: string })[] = [];
+  for (const [group, check] of Object.entries(CHECKS)) {
+    const found = await runCheck(group, () => check(setup));
+    findings.push(...found.map((finding) => ({ group, ...finding })));
+    if (!options.json) printLines(groupLines(group, found));
+  }
+  const faulty = findings.filter(({ status }) => status === "fault");
+  if (options.json) printJson({ ok: !faulty.length, findings });
+  else if (!faulty.length) printLines(["Nothing stops television."]);
+  if (!faulty.length) return;
+  const groups = [...new Set(faulty.map(({ group }) => group))].join(", ");
+  throw new YagiError(
+    "failed",
+    `${counted(faulty.length, "fault")} (${groups}): the report has the remedies`,
+  );
+}

@@ -1,0 +1,9 @@
+import type { Finding } from "./finding.ts";
+
+/** Of several devices that do the same job, one that works is enough, and so is none if none is needed. */
+export function alternatives(findings: Finding[], needed: boolean): Finding[] {
+  const isStopped = needed && findings.every(({ status }) => status === "fault");
+  return findings.map((each) =>
+    each.status === "fault" && !isStopped ? { ...each, status: "warning" } : each
+  );
+}
