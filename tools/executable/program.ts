@@ -18,5 +18,5 @@ export const YAGI: Program = {
   version: config.version,
   main: "main.ts",
   worker: "pipeline/threads/worker.ts",
-  assets: ["appliance/demo/demo.m2t"],
+  assets: ["appliance/demo/demo.m2t", "appliance/service/yagi.toml"],
 };
