@@ -21,7 +21,13 @@
 export { type ErrorCode, YagiError } from "./pipeline/errors.ts";
 export type { PlaybackState } from "./pipeline/playback/state_machine.ts";
 export { Player, type Progress } from "./pipeline/player.ts";
-export type { PlayerEvent, PlayerOptions, PlayOptions, TimeshiftOptions } from "./pipeline/player_options.ts";
+export type {
+  ModeWish,
+  PlayerEvent,
+  PlayerOptions,
+  PlayOptions,
+  TimeshiftOptions,
+} from "./pipeline/player_options.ts";
 export { probe, type ProbeOptions, type ProbeResult } from "./pipeline/probe.ts";
 export type { Source } from "./pipeline/source/source.ts";
 export type { Tuning } from "./pipeline/source/tuning.ts";

@@ -25,7 +25,18 @@ export interface WatchSettings extends Pick<Options, "screenshot" | "stats" | "j
 export function watchSettings(options: Options, configuration: Configuration): WatchSettings {
   return {
     configuration,
-    outputs: { display: configuration.display ?? "auto", audioDevice: configuration.audio_device },
+    outputs: {
+      display: configuration.display ?? "auto",
+      connector: configuration.connector,
+      mode: configuration.mode,
+      followFrameRate: configuration.follow_frame_rate,
+      fit: configuration.fit,
+      hwdec: configuration.hwdec,
+      audioDevice: configuration.audio_device,
+      audioChannels: configuration.audio_channels,
+      passthrough: configuration.passthrough,
+      audioDelayMs: configuration.audio_delay_ms,
+    },
     seconds: options.duration === undefined ? Infinity : parseSeconds(options.duration),
     screenshot: options.screenshot,
     stats: options.stats,

@@ -30,6 +30,7 @@ export class Engine {
   #closed = false;
   /** A thread has failed, and nothing more can be played. */
   broken: YagiError | null = null;
+  decoderRoute: string | null = null;
 
   constructor(outputs: OutputSettings, private readonly listener: EngineListener) {
     this.threads = new StageThreads(outputs, (report) => this.#receive(report));
@@ -100,9 +101,8 @@ export class Engine {
     else if (report.type === "handedOver") this.#handOver?.resolve(report.bytes);
     else if (report.type === "failure") {
       this.#fail(new YagiError(report.code, report.message), report.generation);
-    } else if (report.type === "service" || report.type === "notice" || report.type === "warning") {
-      this.listener.onEvent(report);
-    }
+    } else if (report.type === "decoder") this.decoderRoute = report.route;
+    else if (report.type !== "exited") this.listener.onEvent(report);
   }
 
   #fail(failure: YagiError, generation?: number): void {

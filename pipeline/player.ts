@@ -5,7 +5,13 @@ import { explain } from "./explain.ts";
 import { type ModeKey, speedOf } from "./playback/play_modes.ts";
 import type { PlaybackState } from "./playback/state_machine.ts";
 import { gainOf } from "./playback/volume.ts";
-import type { PlayerEvent, PlayerOptions, PlayOptions } from "./player_options.ts";
+import {
+  FITS,
+  MOST_AUDIO_DELAY_MS,
+  type PlayerEvent,
+  type PlayerOptions,
+  type PlayOptions,
+} from "./player_options.ts";
 import { Programme } from "./programme.ts";
 import type { Source } from "./source/source.ts";
 import { type PlaybackStats, statsOf } from "./stats.ts";
@@ -47,8 +53,8 @@ export class Player implements AsyncDisposable {
 
   /** Starts the threads. The display and the sound card are not touched until there is something to play. */
   constructor(options: PlayerOptions = {}) {
-    const { display = "auto", audioDevice = "default", waitForOutputs = false } = this.#options = options;
-    this.#engine = new Engine({ display, audioDevice, waitForOutputs }, {
+    const { timeshift: _timeshift, onEvent: _onEvent, ...outputs } = this.#options = options;
+    this.#engine = new Engine(outputs, {
       onEvent: (event) => this.#tell(event),
       onEnd: () => this.#reachEnd(),
       onFailure: (failure) => this.#finish(failure),
@@ -57,6 +63,8 @@ export class Player implements AsyncDisposable {
         return verdict === "end" ? this.#reachEnd().then(() => 0) : verdict;
       },
     });
+    this.fit = options.fit ?? "letterbox";
+    this.audioDelayMs = options.audioDelayMs ?? 0;
   }
 
   /** Where the state machine is. A paused player is in "play" or "trickSpeed". */
@@ -84,6 +92,33 @@ export class Player implements AsyncDisposable {
   checkHealth(): Promise<"well" | "stuck" | "broken"> {
     const engine = this.#engine;
     return engine.inTurn(() => engine.broken ? "broken" : engine.threads.anyStuck() ? "stuck" : "well");
+  }
+
+  /** How pictures are being decoded, such as "h264 by vaapi"; null until one has been. */
+  get decoder(): string | null {
+    return this.#engine.decoderRoute;
+  }
+
+  /** As in the options. It takes effect at once. */
+  get fit(): NonNullable<PlayerOptions["fit"]> {
+    return FITS[this.#engine.threads.board.cells.fitIndex];
+  }
+
+  set fit(fit: NonNullable<PlayerOptions["fit"]>) {
+    const { cells, bells } = this.#engine.threads.board;
+    cells.fitIndex = Math.max(0, FITS.indexOf(fit));
+    bells.display.ring();
+  }
+
+  /** As in the options, up to half a second either way. It takes effect at once. */
+  get audioDelayMs(): number {
+    return this.#engine.threads.board.cells.audioDelayUs / 1000;
+  }
+
+  set audioDelayMs(delayMs: number) {
+    const { cells, bells } = this.#engine.threads.board;
+    cells.audioDelayUs = Math.max(-MOST_AUDIO_DELAY_MS, Math.min(MOST_AUDIO_DELAY_MS, delayMs)) * 1000 || 0;
+    bells.audio.ring();
   }
 
   /** From 0 to 100, which leaves the sound as it is. */

@@ -1,10 +1,26 @@
 import type { PlaybackState } from "./playback/state_machine.ts";
 import type { Service, ServiceSelection } from "./transport/service.ts";
 
+export const DISPLAYS = ["auto", "kms", "window", "none"] as const;
+export const FITS = ["letterbox", "crop", "stretch"] as const;
+export const HWDECS = ["auto", "off", "v4l2m2m", "v4l2request", "rkmpp", "vaapi"] as const;
+export const PASSTHROUGH_CODECS = ["ac3", "eac3"] as const;
+export const MOST_AUDIO_DELAY_MS = 500;
+
+/** A display mode. What is left out is chosen as usual. */
+export interface ModeWish {
+  width: number;
+  height: number;
+  interlaced?: boolean;
+  refreshHz?: number;
+}
+
 /** Something that a user may want to be told. More types may be added. */
 export type PlayerEvent =
   | { type: "state"; state: PlaybackState }
   | { type: "service"; service: Service; /** The sound track that is playing. */ audioPid: number | null }
+  /** Pressed in the window. `name` is a digit or a remote control's key, such as "ok". */
+  | { type: "key"; name: string }
   | { type: "notice" | "warning"; message: string };
 
 /** Where paused live television is kept. */
@@ -17,10 +33,29 @@ export interface TimeshiftOptions {
 
 /** Where a {@linkcode Player} sends its pictures and sound. */
 export interface PlayerOptions {
-  /** "none" plays in real time to a simulated display. The default is "auto". */
-  display?: "auto" | "kms" | "none";
-  /** An ALSA device, or "none" for a simulated one. The default is "default". */
+  /**
+   * "none" plays in real time to a simulated display. The default, "auto", is a window under X or Wayland and
+   * otherwise KMS.
+   */
+  display?: typeof DISPLAYS[number];
+  /** A KMS connector, such as "HDMI-A-1". By default the first that is connected. */
+  connector?: string;
+  /** By default the display's own size, at a rate that suits the first picture. */
+  mode?: ModeWish;
+  /** Change the refresh rate whenever another suits the pictures better. A television goes dark for a moment. */
+  followFrameRate?: boolean;
+  /** What to do with a picture whose shape is not the screen's. The default is "letterbox". */
+  fit?: typeof FITS[number];
+  /** How pictures are decoded. The default is "auto". */
+  hwdec?: typeof HWDECS[number];
+  /** An ALSA device, or "none" for a simulated one. By default the display's HDMI sound, or else ALSA's "default". */
   audioDevice?: string;
+  /** 6 plays 5.1 as such, where the card can. The default is 2. */
+  audioChannels?: 2 | 6;
+  /** Codecs that go to the card undecoded, for an amplifier. */
+  passthrough?: readonly typeof PASSTHROUGH_CODECS[number][];
+  /** How much later the sound is played, or earlier if negative. */
+  audioDelayMs?: number;
   /** Play on without a display or a sound card that cannot be had at the start, and take it when it can. */
   waitForOutputs?: boolean;
   /** Without it, live television goes on while it is paused, and cannot be wound. */

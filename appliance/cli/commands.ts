@@ -15,6 +15,9 @@ const COMMON_OPTIONS: OptionName[] = ["config", "channels", "adapter", "state-di
 const WATCH_OPTIONS: OptionName[] = [
   "service",
   "display",
+  "connector",
+  "mode",
+  "hwdec",
   "audio-device",
   "duration",
   "screenshot",

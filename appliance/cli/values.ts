@@ -1,4 +1,5 @@
 // Reads the values of options.
+import type { ModeWish } from "../../pipeline/player_options.ts";
 import { UsageError } from "./usage_error.ts";
 
 const NUMBER = String.raw`(\d+(?:\.\d+)?)`;
@@ -26,6 +27,23 @@ export function parseChoice<const Choice extends string>(
   const choice = choices.find((each) => each === text.toLowerCase());
   if (choice) return choice;
   throw new UsageError(`${option} cannot be "${text}": choose from ${choices.join(", ")}`);
+}
+
+export const MODE_REMEDY = "write 1920x1080, 1920x1080@50 or 1920x1080i@59.94";
+
+export function modeIn(text: string): ModeWish | null {
+  const [, width, height, scan, hertz] = /^(\d{3,5})[x×](\d{3,5})([ip]?)(?:@?(\d+(?:\.\d+)?)(?:hz)?)?$/.exec(
+    text.toLowerCase().replaceAll(" ", ""),
+  ) ?? [];
+  if (!width) return null;
+  const size = { width: Number(width), height: Number(height) };
+  return { ...size, ...scan && { interlaced: scan === "i" }, ...hertz && { refreshHz: Number(hertz) } };
+}
+
+export function parseMode(text: string): ModeWish {
+  const mode = modeIn(text);
+  if (mode) return mode;
+  throw new UsageError(`--mode cannot be "${text}": ${MODE_REMEDY}`);
 }
 
 /** An id, in decimal or hexadecimal, or else a name. */

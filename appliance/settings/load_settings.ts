@@ -1,6 +1,7 @@
 import { YagiError } from "../../pipeline/errors.ts";
+import { DISPLAYS, HWDECS } from "../../pipeline/player_options.ts";
 import type { Options } from "../cli/options.ts";
-import { parseChoice, parseWholeNumber } from "../cli/values.ts";
+import { parseChoice, parseMode, parseWholeNumber } from "../cli/values.ts";
 import { reasonOf } from "../files.ts";
 import { configFolder, stateFolder } from "../folders.ts";
 import { readTextFile } from "../text_file.ts";
@@ -59,7 +60,10 @@ export async function loadSettings(options: Options): Promise<Configuration> {
     adapter: options.adapter === undefined ? file.adapter : parseWholeNumber("--adapter", options.adapter),
     display: options.display === undefined
       ? file.display
-      : parseChoice("--display", options.display, ["auto", "kms", "none"]),
+      : parseChoice("--display", options.display, DISPLAYS),
+    connector: options.connector ?? file.connector,
+    mode: options.mode === undefined ? file.mode : parseMode(options.mode),
+    hwdec: options.hwdec === undefined ? file.hwdec : parseChoice("--hwdec", options.hwdec, HWDECS),
     audio_device: options["audio-device"] ?? file.audio_device,
   };
 }

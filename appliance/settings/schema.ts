@@ -1,14 +1,42 @@
 // Every setting. docs/settings.md describes them, and a test holds the two together.
+import {
+  DISPLAYS,
+  FITS,
+  HWDECS,
+  type ModeWish,
+  MOST_AUDIO_DELAY_MS,
+  PASSTHROUGH_CODECS,
+} from "../../pipeline/player_options.ts";
 import { CHARACTER_SETS } from "../../pipeline/transport/text.ts";
-import { oneOf, table, type TableOf, text, wholeFrom } from "./fields.ts";
+import { MODE_REMEDY, modeIn } from "../cli/values.ts";
+import { type Field, flag, listOf, oneOf, refuse, table, type TableOf, text, wholeFrom } from "./fields.ts";
 import { TUNER_FIELDS } from "./tuner_settings.ts";
+
+const mode: Field<ModeWish> = (value, path) => modeIn(text(value, path)) ?? refuse(value, path, MODE_REMEDY);
+
+const audioChannels: Field<2 | 6> = (value, path) =>
+  value === 2 || value === 6 ? value : refuse(value, path, "write 2 for stereo, or 6 for 5.1");
+
+const language: Field<string> = (value, path) =>
+  /^[a-z]{2,3}$/i.test(text(value, path))
+    ? String(value).toLowerCase()
+    : refuse(value, path, 'write codes of two or three letters, as in ["de", "eng"]');
 
 export const SETTING_FIELDS = {
   source: text,
   channels: text,
   adapter: wholeFrom(0, 255),
-  display: oneOf(["auto", "kms", "none"]),
+  display: oneOf(DISPLAYS),
+  connector: text,
+  mode,
+  follow_frame_rate: flag,
+  fit: oneOf(FITS),
+  hwdec: oneOf(HWDECS),
   audio_device: text,
+  audio_channels: audioChannels,
+  passthrough: listOf(oneOf(PASSTHROUGH_CODECS)),
+  audio_delay_ms: wholeFrom(-MOST_AUDIO_DELAY_MS, MOST_AUDIO_DELAY_MS),
+  languages: listOf(language),
   state_dir: text,
   recordings: text,
   control: text,

@@ -1,5 +1,6 @@
 // Everything that a viewer can ask of a running Yagi.
 import { YagiError } from "../../mod.ts";
+import { FITS } from "../../pipeline/player_options.ts";
 import { foldName } from "../../pipeline/transport/text.ts";
 import type { CommandTable } from "../control/command_table.ts";
 import type { KeyPad } from "../control/keys.ts";
@@ -144,6 +145,9 @@ export function televisionCommands(context: CommandContext): CommandTable {
       positionSeconds: Math.round(positionSeconds * 1000) / 1000,
       ...{ mode, speed, range, timeshifted, service, audioPid, ...loudness },
       recordings: [...recordings.running].map(({ path }) => path),
+      decoder: player.decoder,
+      fit: player.fit,
+      audioDelayMs: player.audioDelayMs,
       stats: player.stats,
     };
   };
@@ -198,6 +202,18 @@ export function televisionCommands(context: CommandContext): CommandTable {
     live: command("leave the timeshift", whilePlaying(() => player.goLive())),
     ...editingCommands(context),
     ...soundCommands(context, loudness),
+    delay: command("play the sound later, or earlier if negative", (text) => {
+      const stepMs = text === "+" ? 10 : text === "-" ? -10 : 0;
+      if (!stepMs && !/^[+-]?\d{1,4}$/.test(text)) throw badArgument(text, "milliseconds, + or -");
+      player.audioDelayMs = stepMs ? player.audioDelayMs + stepMs : Number(text);
+    }, "MS|+|-"),
+    fit: command("how a picture of another shape fills the screen; by default the next way", (text) => {
+      const fit = text
+        ? FITS.find((each) => each === text)
+        : FITS[(FITS.indexOf(player.fit) + 1) % FITS.length];
+      if (!fit) throw badArgument(text, FITS.join(", "));
+      player.fit = fit;
+    }, `[${FITS.join("|")}]`),
     record: command("record this channel, or stop", record, "[start|stop]"),
     detach: command("leave the display and the sound card to other programs", () => television.detach()),
     attach: command("take them back, and play on", () => television.attach()),

@@ -30,10 +30,10 @@ export class Commentary {
       const line = describeService(event.service);
       if (line !== this.#service && !this.#waiting) say(line);
       this.#service = line;
-    } else if (event.type !== "state") {
+    } else if (event.type === "notice" || event.type === "warning") {
       if (this.#waiting) this.#waiting.add(event.message);
       else say(event.message);
-    } else if (event.state === "play" && this.#waiting) {
+    } else if (event.type === "state" && event.state === "play" && this.#waiting) {
       [this.#service, ...this.#waiting].filter(Boolean).forEach((line) => say(line));
       this.#waiting = null;
     }

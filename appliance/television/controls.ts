@@ -30,9 +30,10 @@ export async function connectControls(television: Television, quit: () => void):
   const keyPad = owned.use(new KeyPad((line): Promise<Reply> => executeLine(table, line)));
   const table = televisionCommands({ television, recordings, keyPad, quit });
   owned.use(await serveControl(table, television.configuration));
-  owned.use(listenToKeyboard(async (key) => {
+  television.onKey = async (key): Promise<void> => {
     const line = describe(await executeLine(table, `key ${key}`));
     if (line) say(line);
-  }));
+  };
+  owned.use(listenToKeyboard(television.onKey));
   return Object.assign(owned.move(), { recordings });
 }

@@ -45,6 +45,8 @@ export class Television implements AsyncDisposable {
   lapsed = true;
   service: Service | null = null;
   audioPid: number | null = null;
+  /** Hears the keys that are pressed in the window. */
+  onKey?: (name: string) => void;
 
   constructor(
     readonly configuration: Configuration,
@@ -90,7 +92,11 @@ export class Television implements AsyncDisposable {
       if (this.#showing !== showing) return;
       showing.loaded = true;
       this.service = this.audioPid = null;
-      await this.player.play(showing.what.source, { ...showing.what.selection, startSeconds });
+      await this.player.play(showing.what.source, {
+        ...showing.what.selection,
+        languages: this.configuration.languages,
+        startSeconds,
+      });
     } catch (error) {
       failure = explain(error);
     }
@@ -109,6 +115,7 @@ export class Television implements AsyncDisposable {
     if (showing?.loaded && event.type === "service") {
       ({ service: this.service, audioPid: this.audioPid } = event);
     }
+    if (event.type === "key") this.onKey?.(event.name);
     this.listener.onEvent(event);
     if (!showing?.loaded || !showing.beginning || event.type !== "state") return;
     if (event.state !== "play" && event.state !== "trickSpeed") return;

@@ -6,6 +6,7 @@ import { releaseFreedMemory } from "../../ffi/heap.ts";
 import { monotonicUs } from "../../ffi/libc.ts";
 import { addressOfBytes } from "../../ffi/memory.ts";
 import type { Board } from "../threads/board.ts";
+import type { OutputSettings, Reporter } from "../threads/messages.ts";
 import type { QueuedPacket } from "../threads/packet_ring.ts";
 import { AGAIN, type Stage, UNTIL_RUNG } from "../threads/stage.ts";
 import { FrameRouter } from "./frame_router.ts";
@@ -51,7 +52,7 @@ export class VideoStage implements Stage {
   #stillSinceUs: number | null = null;
   #lastWasIndependent = false;
 
-  constructor(private readonly board: Board) {
+  constructor(private readonly board: Board, _outputs: OutputSettings, _report: Reporter) {
     loadDecoders();
     using owned = new DisposableStack();
     this.#queuedFrames = Array.from({ length: board.pictures.capacity }, () => owned.use(new Frame()));

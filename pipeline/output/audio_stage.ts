@@ -108,7 +108,7 @@ export class AudioStage implements Stage {
     if (monotonicUs() < this.#retryAtUs) return false;
     const card = this.outputs.audioDevice === "none"
       ? new SimulatedSoundCard(monotonicUs)
-      : new Pcm(this.outputs.audioDevice, CARD_WISHES);
+      : new Pcm(this.outputs.audioDevice ?? "default", CARD_WISHES);
     this.#feed = new SoundFeed(card, this.board, monotonicUs);
     this.board.cells.soundCardHeld = 1;
     if (this.#warned) {

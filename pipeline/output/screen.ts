@@ -4,6 +4,8 @@ import type { FrameView } from "../../ffi/ffmpeg/frame.ts";
 export interface Screen extends Disposable {
   /** Known once the first `prepare` has chosen a mode. */
   readonly refreshPeriodUs: number;
+  /** How often `isCurrent` is to be called. */
+  readonly checkIntervalUs: number;
   /** False once the display has been unplugged, or swapped for another. */
   isCurrent(): boolean;
   /** Copies a picture to where it can be shown, in place of any that was prepared and not committed. */

@@ -8,8 +8,7 @@ import { KmsScreen } from "./kms/kms_screen.ts";
 import type { Screen } from "./screen.ts";
 import { SimulatedScreen } from "./simulated_screen.ts";
 
-/** Not every change of a connector raises an event, so it is looked at. */
-const CHECK_INTERVAL_US = 500_000;
+const RETRY_US = 500_000;
 
 /** While there is no display, pictures go to a simulated one, so that the sound and the clock go on. */
 export class ScreenKeeper implements Disposable {
@@ -22,7 +21,7 @@ export class ScreenKeeper implements Disposable {
 
   /** @throws {YagiError} if there is no display, and it is not to be waited for. */
   constructor(private readonly outputs: OutputSettings, private readonly report: Reporter) {
-    this.#patient = outputs.waitForOutputs;
+    this.#patient = outputs.waitForOutputs ?? false;
     if (outputs.display === "none") return;
     this.#checkAtUs = 0;
     try {
@@ -50,7 +49,7 @@ export class ScreenKeeper implements Disposable {
       this.#close();
       this.#display = new KmsScreen((message) => this.report({ type: "notice", message }));
     });
-    this.#checkAtUs = monotonicUs() + CHECK_INTERVAL_US;
+    this.#checkAtUs = monotonicUs() + (this.#display?.checkIntervalUs ?? RETRY_US);
     return this.#display !== null && this.#display !== before;
   }
 

@@ -17,6 +17,7 @@ export class SimulatedScreen implements Screen {
   readonly #neverRung = new Int32Array(new SharedArrayBuffer(4));
   #flipUs = NaN;
   #chosenHz = NaN;
+  readonly checkIntervalUs: number = Infinity;
 
   get refreshPeriodUs(): number {
     return 1e6 / (this.#chosenHz || REFRESH_RATES_HZ[0]);

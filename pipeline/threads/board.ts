@@ -31,6 +31,8 @@ const INITIAL_CELLS = {
   // Written by the main thread at any time.
   screenshotsWanted: 0,
   gain: 1,
+  audioDelayUs: 0,
+  fitIndex: 0,
   chosenAudioPid: NaN,
 
   // Written by ingest. They describe `ingestGeneration`.
@@ -61,6 +63,11 @@ const INITIAL_CELLS = {
   nextPictureEndUs: NaN,
   shownUs: NaN,
   displayHeld: 0,
+  /** The display cannot show the decoder's hardware frames. */
+  primeRefused: 0,
+  /** Which /dev/dri/cardN and which of its connectors shows the picture, for the sound to go the same way. */
+  cardNumber: NaN,
+  connectorId: NaN,
   blankUs: NaN,
   refreshPeriodUs: NaN,
   firstPictureUs: NaN,

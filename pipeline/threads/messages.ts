@@ -1,15 +1,12 @@
 // What goes by postMessage: only things that happen a few times in a programme.
 import type { ErrorCode } from "../errors.ts";
+import type { PlayerOptions } from "../player_options.ts";
 import type { Endpoint } from "../source/lease.ts";
 import type { Service } from "../transport/service.ts";
 import type { ServiceSelection } from "../transport/service_demuxer.ts";
 import type { BoardMemory, StageName } from "./board.ts";
 
-export interface OutputSettings {
-  display: "auto" | "kms" | "none";
-  audioDevice: string;
-  waitForOutputs: boolean;
-}
+export type OutputSettings = Omit<PlayerOptions, "timeshift" | "onEvent">;
 
 /** The first message to each worker. */
 export interface StageSetup {
@@ -40,6 +37,9 @@ export type IngestCommand = IngestOrder & { generation: number };
 
 export type StageReport =
   | { type: "service"; service: Service; audioPid: number | null }
+  | { type: "key"; name: string }
+  /** How pictures are decoded now, in a few words. */
+  | { type: "decoder"; route: string }
   | { type: "handedOver"; bytes: Uint8Array }
   | { type: "notice" | "warning"; message: string }
   | { type: "screenshot"; png: Uint8Array | null }

@@ -23,7 +23,7 @@ async function run(setup: StageSetup, commands: AsyncIterable<IngestCommand>): P
     }
     case "video": {
       const { VideoStage } = await import("../decode/video_stage.ts");
-      return runStage(() => new VideoStage(board), board, setup.stage, report);
+      return runStage(() => new VideoStage(board, setup.outputs, report), board, setup.stage, report);
     }
     case "display": {
       const { DisplayStage } = await import("../output/display_stage.ts");

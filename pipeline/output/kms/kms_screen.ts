@@ -38,6 +38,8 @@ class ModeSetting implements Disposable {
 }
 
 export class KmsScreen implements Screen {
+  /** Not every change of a connector raises an event, so it is looked at. */
+  readonly checkIntervalUs: number = 500_000;
   readonly #owned: DisposableStack;
   readonly #output: Output;
   readonly #request: AtomicRequest;
