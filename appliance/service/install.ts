@@ -41,8 +41,8 @@ async function changingFiles<Result>(action: string, change: () => Promise<Resul
   try {
     return await change();
   } catch (error) {
+    if (error instanceof YagiError && error.code !== "unwritable") throw error;
     const cause = error instanceof YagiError ? error.cause : error;
-    if (cause === undefined || cause instanceof Deno.errors.NotFound) throw error;
     throw new YagiError(
       "unwritable",
       `Cannot ${action} the service (${

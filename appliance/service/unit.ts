@@ -4,7 +4,8 @@
 export const UNIT_HEADER = "# Written by Yagi. Change it with: systemctl edit yagi";
 
 const USER = "yagi";
-const DEVICE_GROUPS = ["video", "audio", "input"];
+/** "render" is for VA-API. */
+const DEVICE_GROUPS = ["video", "audio", "input", "render"];
 
 export const SETTINGS_FOLDER = "/etc/yagi";
 export const CACHE_FOLDER = "/var/cache/yagi";
