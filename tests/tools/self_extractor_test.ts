@@ -78,7 +78,7 @@ test("concurrent first starts all run, and leave one folder", async () => {
   const folders = await Promise.all(Array.from({ length: 12 }, () => app.folderWith(app.home)));
   assert.equal(new Set(folders).size, 1);
   assert.deepEqual(namesIn(dirname(folders[0])), [basename(folders[0])]);
-  assert.deepEqual(namesIn(folders[0]), ["main.js", "yagi"]);
+  assert.deepEqual(namesIn(folders[0]), ["main.js", "used", "yagi"]);
 });
 
 test("starts through a relative symbolic link", async () => {
@@ -118,4 +118,28 @@ test("a truncated file gives one line and status 1, and leaves nothing", async (
   assert.equal(code, 1);
   assert.match(stderr, /^yagi: cannot unpack: this file is damaged.*\n$/);
   assert.deepEqual(namesIn(`${app.home.HOME}/.cache`), []);
+});
+
+test("a new build removes older ones, unless they are running or were started within a day", async () => {
+  using app = await packed("new");
+  const cache = `${app.home.HOME}/.cache`;
+  const [unused, recent, running] = ["a", "b", "c"].map((digit) => `yagi-${digit.repeat(20)}`);
+  const [halfUnpacked, notABuild] = [`${unused}.x1Y2z3`, "yagi-notes-of-my-own-to-keep"];
+  for (const name of [unused, recent, running, halfUnpacked, notABuild]) {
+    Deno.mkdirSync(`${cache}/${name}`, { recursive: true });
+    Deno.copyFileSync("/bin/sleep", `${cache}/${name}/yagi`);
+    for (const path of [`${name}/yagi`, name]) Deno.utimeSync(`${cache}/${path}`, 0, 0);
+  }
+  Deno.utimeSync(`${cache}/${recent}/yagi`, new Date(), new Date());
+  await using _ = new Deno.Command(`${cache}/${running}/yagi`, { args: ["600"] }).spawn();
+  const own = basename(await app.folderWith(app.home));
+  assert.deepEqual(namesIn(cache), [own, recent, running, notABuild].sort());
+});
+
+test("each start marks its folder as used", async () => {
+  using app = await packed();
+  const used = `${await app.folderWith(app.home)}/used`;
+  Deno.utimeSync(used, 0, 0);
+  await app.folderWith(app.home);
+  assert(Deno.statSync(used).mtime > new Date(1e12));
 });

@@ -16,11 +16,19 @@ async function redirectWorker(worker: string, folder: string): Promise<void> {
   if (!found) throw new Error(`Cannot bundle ${worker}: no module starts it with ${written}`);
 }
 
-/** Fills `folder` with plain JavaScript that starts at `main.js` and needs nothing outside it. */
-export async function bundle(program: Program, folder: string): Promise<void> {
+/**
+ * Fills `folder` with plain JavaScript that needs nothing outside it, and `start`, which runs it.
+ *
+ * @param esbuild Used in place of `deno bundle`, which downloads its own, where npm has installed the imports.
+ */
+export async function bundle(program: Program, folder: string, esbuild?: string): Promise<void> {
   // Split, so that each command and each worker parses only the code that it imports.
-  const args = ["bundle", "--quiet", "--code-splitting", "--outdir", folder, program.main, program.worker];
-  await run(Deno.execPath(), args, { cwd: program.root });
+  const args = esbuild
+    ? ["--bundle", "--log-level=error", "--splitting", "--format=esm", "--platform=node"]
+    : ["bundle", "--quiet", "--code-splitting"];
+  await run(esbuild ?? Deno.execPath(), [...args, `--outdir=${folder}`, program.main, program.worker], {
+    cwd: program.root,
+  });
   await redirectWorker(program.worker, folder);
   // Every chunk lands at the top of the folder, so that is where `import.meta.url` points.
   for (const asset of program.assets) {
@@ -28,4 +36,6 @@ export async function bundle(program: Program, folder: string): Promise<void> {
   }
   // Otherwise a package.json further up could declare these files to be CommonJS.
   await Deno.writeTextFile(`${folder}/package.json`, '{ "type": "module" }\n');
+  await Deno.copyFile(new URL("./start.sh", import.meta.url), `${folder}/start`);
+  await Deno.chmod(`${folder}/start`, 0o755);
 }

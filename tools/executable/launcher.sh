@@ -33,10 +33,29 @@ unpack() (
   is_ready "$1"
 )
 
+is_running() {
+  for yagi_process in /proc/[0-9]*/exe; do [ "$yagi_process" -ef "$1/yagi" ] && return; done
+  return 1
+}
+
+# Removes other builds beside $1 that are not running and have not been started for a day.
+remove_unused() (
+  PATH=${PATH:+$PATH:}/usr/bin:/bin
+  [ -e /proc/self/exe ] || exit
+  for old in "${1%/*}"/yagi-????????????????????*; do
+    printf '%s\n' "${old##*/}" | grep -Eqx 'yagi-[0-9a-f]{20}(-[0-9]+)?(\.[[:alnum:]]{6})?' || continue
+    [ "$old" != "$1" ] && is_ours "$old" && ! is_running "$old" || continue
+    recent=$(find "$old" -maxdepth 1 -mmin -1440) && [ -z "$recent" ] && rm -rf "$old"
+  done
+)
+
 try_unpack() {
   unpack "$1" </dev/null
   case $? in
-    0) return 0 ;;
+    0)
+      remove_unused "$1" </dev/null 2>/dev/null
+      return 0
+      ;;
     3) yagi_problem='this file is damaged, the disk is full, or tar or gzip is missing. Check them.' ;;
   esac
   return 1
@@ -66,6 +85,8 @@ find_folder is_ready || find_folder try_unpack || {
   echo "yagi: cannot unpack: $yagi_problem" >&2
   exit 1
 }
+
+true 2>/dev/null >"$yagi_folder/used"
 
 # DENO_DIR holds V8's code cache.
 export DENO_DIR="$yagi_folder/cache" DENO_NO_UPDATE_CHECK=1 DENO_NO_PACKAGE_JSON=1

@@ -29,6 +29,11 @@ const TEST_PACKAGES: readonly string[] = [
   "libc6-dev", // gcc only recommends it.
   "linux-libc-dev",
   "pkg-config",
+  // The judges of the unit, the manual page and the completions.
+  "systemd",
+  "mandoc",
+  "zsh",
+  "fish",
   ...LIBRARIES.map((library: Library): string => library.headersPackage),
 ];
 
@@ -49,9 +54,18 @@ const RIG_PACKAGES: readonly string[] = [
   "busybox-static",
 ];
 
+const INSTALL_PACKAGES: readonly string[] = [
+  "debootstrap",
+  "debian-archive-keyring",
+  "git",
+  "qemu-user-static",
+  "util-linux",
+];
+
 export const GROUPS: ReadonlyMap<string, Requirements> = new Map([
   ["runtime", { libraries: LIBRARIES, packages: [] }],
   ["tests", { libraries: LIBRARIES, packages: TEST_PACKAGES }],
   ["rig", { libraries: LIBRARIES, packages: [...TEST_PACKAGES, ...RIG_PACKAGES] }],
+  ["packages", { libraries: LIBRARIES, packages: [...TEST_PACKAGES, ...INSTALL_PACKAGES] }],
   ["artwork", { libraries: [], packages: ["ffmpeg", "fonts-lato"] }],
 ]);

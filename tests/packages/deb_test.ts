@@ -1,0 +1,115 @@
+// Needs root and a Debian mirror among apt's sources. YAGI_SUITE names the release, such as trixie.
+import { ARCHITECTURES, THIS_ARCHITECTURE } from "../../tools/executable/architecture.ts";
+import { mustRun, run, scratchFolder } from "../support/programs.ts";
+import { assert, test } from "../support/test.ts";
+import { namesIn } from "../tools/scratch.ts";
+import { assertPlaysDemo, DIST, VERSION } from "./demo.ts";
+
+const SUITE = Deno.env.get("YAGI_SUITE") ?? "bookworm";
+const debOf = (architecture) => `${DIST}/yagi_${VERSION}_${architecture}.deb`;
+
+async function mirror() {
+  const { stdout } = await mustRun("apt-get", [
+    "indextargets",
+    "--no-release-info",
+    "--format",
+    "$(REPO_URI)",
+  ]);
+  return stdout.split("\n").find((uri) => uri.endsWith("/debian/"));
+}
+
+/** Mounts end with their namespace, so that none is left in a folder that is about to be deleted. */
+function inside(root, command, before = "true") {
+  const script =
+    `mount --bind "$0" "$0" && mount -t proc proc "$0/proc" && ${before} && exec chroot "$0" "$@"`;
+  return mustRun("unshare", ["--mount", "sh", "-c", script, root, ...command], {
+    clearEnv: true,
+    env: { PATH: "/usr/sbin:/usr/bin:/sbin:/bin", HOME: "/root", DEBIAN_FRONTEND: "noninteractive" },
+  });
+}
+
+test(`the Debian package on a fresh ${SUITE}`, async (t) => {
+  using scratch = scratchFolder();
+  const root = scratch.path;
+  Deno.chmodSync(root, 0o755);
+  await mustRun("unshare", ["--mount", "debootstrap", "--variant=minbase", SUITE, root, await mirror()]);
+  Deno.copyFileSync(debOf(THIS_ARCHITECTURE), `${root}/yagi.deb`);
+  const shell = async (line, before) => (await inside(root, ["sh", "-ec", line], before)).stdout.trim();
+  const apt = (line) =>
+    shell(`apt-get -qq -o Acquire::Check-Valid-Until=false --no-install-recommends ${line}`);
+  const yagiAs = (user, before) => (...args) =>
+    inside(root, [
+      "setpriv",
+      "--reuid",
+      user,
+      "--clear-groups",
+      "--regid",
+      "nogroup",
+      "env",
+      "-C",
+      "/tmp",
+      "yagi",
+      ...args,
+    ], before);
+
+  await t.test("installs with its dependencies, and plays the demo", async () => {
+    await apt("update");
+    await apt("install /yagi.deb");
+    await assertPlaysDemo(yagiAs("nobody"), `${root}/tmp`);
+  });
+  await t.test("plays on a read-only root, and unpacks nothing", async () => {
+    const readOnly = 'mount --bind "$0/tmp" "$0/tmp" && mount -o remount,bind,ro "$0"';
+    await assertPlaysDemo(yagiAs("root", readOnly), `${root}/tmp`);
+    assert.deepEqual(namesIn(`${root}/tmp`), []);
+  });
+  await t.test("without systemd, install-service says so; without root, that too", async () => {
+    await assert.rejects(yagiAs("root")("install-service"), /yagi: Cannot find systemctl: install systemd/);
+    await assert.rejects(yagiAs("nobody")("install-service"), /yagi: Only root can/);
+  });
+  await t.test("with systemd, install-service enables a unit that it accepts", async () => {
+    await apt("install systemd");
+    await shell("yagi install-service");
+    assert.equal(await shell("systemctl is-enabled yagi"), "enabled");
+    assert.equal(await shell("systemd-analyze verify yagi.service 2>&1"), "");
+    assert.deepEqual((await shell("id -Gn yagi")).split(" ").sort(), [
+      "audio",
+      "input",
+      "render",
+      "video",
+      "yagi",
+    ]);
+  });
+  await t.test("an upgrade keeps the settings and the service, and a purge keeps the recordings", async () => {
+    await shell(
+      "echo 'adapter = 1' >/etc/yagi/yagi.toml; echo news >/var/lib/yagi/news.ts; dpkg -i /yagi.deb",
+    );
+    assert.equal(await shell("cat /etc/yagi/yagi.toml; systemctl is-enabled yagi"), "adapter = 1\nenabled");
+    await shell("cp -r /usr/lib/yagi /root/copy; dpkg --purge yagi");
+    assert.equal(await shell("find /etc /usr /var/cache -name '*yagi*'; cat /var/lib/yagi/news.ts"), "news");
+  });
+  await t.test("a Yagi in root's home folder becomes a service that plays", async () => {
+    await shell("chmod -R go= /root/copy; /root/copy/start install-service; rm -r /root/copy");
+    assert.equal(await shell("systemd-analyze verify yagi.service 2>&1"), "");
+    await shell("printf 'exec /usr/local/lib/yagi/start \"$@\"' >/usr/bin/yagi; chmod +x /usr/bin/yagi");
+    await assertPlaysDemo(yagiAs("yagi"), `${root}/tmp`);
+    await shell("yagi install-service --remove");
+    assert.equal(await shell("find /etc/systemd /usr/local -name '*yagi*'"), "");
+  });
+});
+
+test("the package for the other processor holds a Deno that runs Yagi, under emulation", async () => {
+  const architecture = ARCHITECTURES.find((name) => name !== THIS_ARCHITECTURE);
+  using scratch = scratchFolder();
+  const root = scratch.path;
+  const base = ["--variant=minbase", "--foreign", `--arch=${architecture}`, SUITE, root, await mirror()];
+  await mustRun("unshare", ["--mount", "debootstrap", ...base]);
+  await mustRun("dpkg-deb", ["--extract", debOf(architecture), `${root}/package`]);
+  const folder = `${root}/package/usr/lib/yagi`;
+  const emulator = `qemu-${architecture === "arm64" ? "aarch64" : "x86_64"}-static`;
+  Deno.writeTextFileSync(`${root}/deno`, `#!/bin/sh\nexec ${emulator} -L ${root} ${folder}/yagi "$@"`, {
+    mode: 0o755,
+  });
+  const env = { YAGI_DENO: `${root}/deno`, XDG_CACHE_HOME: `${root}/cache` };
+  const { stdout, stderr } = await run(`${folder}/start`, ["probe", "--json", `${folder}/demo.m2t`], { env });
+  assert(JSON.parse(stdout || "{}").services?.length > 0, stderr);
+});
