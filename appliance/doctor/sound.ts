@@ -1,7 +1,7 @@
 import { Pcm } from "../../ffi/alsa.ts";
 import { SystemError } from "../../ffi/errors.ts";
 import { Errno } from "../../ffi/libc.ts";
-import { CARD_WISHES } from "../../pipeline/output/sound_card.ts";
+import { CARD_WISHES } from "../../pipeline/output/sound/sound_card.ts";
 import { examine, type Finding } from "./finding.ts";
 import { busy, holdersOf, listHolders } from "./holders.ts";
 import { denial } from "./permissions.ts";

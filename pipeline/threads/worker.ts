@@ -30,7 +30,7 @@ async function run(setup: StageSetup, commands: AsyncIterable<IngestCommand>): P
       return runStage(() => new DisplayStage(board, setup.outputs, report), board, setup.stage, report);
     }
     case "audio": {
-      const { AudioStage } = await import("../output/audio_stage.ts");
+      const { AudioStage } = await import("../output/sound/audio_stage.ts");
       return runStage(() => new AudioStage(board, setup.outputs, report), board, setup.stage, report);
     }
   }

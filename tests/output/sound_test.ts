@@ -1,7 +1,7 @@
 import { AudioDecoder } from "../../pipeline/decode/audio_decoder.ts";
 import { addressOfBytes } from "../../ffi/memory.ts";
-import { SimulatedSoundCard } from "../../pipeline/output/sound_card.ts";
-import { SoundFeed } from "../../pipeline/output/sound_feed.ts";
+import { SimulatedSoundCard } from "../../pipeline/output/sound/sound_card.ts";
+import { SoundFeed } from "../../pipeline/output/sound/sound_feed.ts";
 import { Board } from "../../pipeline/threads/board.ts";
 import { makeClip } from "../support/clips.ts";
 import { ffmpeg, scratchFolder, yagi } from "../support/programs.ts";

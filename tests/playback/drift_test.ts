@@ -1,6 +1,6 @@
 // The broadcaster's clock against ours, in simulated time.
-import { SimulatedSoundCard } from "../../pipeline/output/sound_card.ts";
-import { SoundFeed } from "../../pipeline/output/sound_feed.ts";
+import { SimulatedSoundCard } from "../../pipeline/output/sound/sound_card.ts";
+import { SoundFeed } from "../../pipeline/output/sound/sound_feed.ts";
 import { Clock } from "../../pipeline/playback/clock.ts";
 import { DriftFollower } from "../../pipeline/playback/drift_follower.ts";
 import { Timeline } from "../../pipeline/playback/timeline.ts";

@@ -1,12 +1,12 @@
 // Keeps one open sound card supplied, and the clock in step with it.
-import { RAN_DRY } from "../../ffi/alsa.ts";
-import { Errno, systemError } from "../../ffi/libc.ts";
-import { addressOfBytes } from "../../ffi/memory.ts";
-import { AudioDecoder } from "../decode/audio_decoder.ts";
-import { PcmTrack } from "../playback/pcm_track.ts";
-import { Attenuator } from "../playback/volume.ts";
-import type { Board } from "../threads/board.ts";
-import { AGAIN } from "../threads/stage.ts";
+import { RAN_DRY } from "../../../ffi/alsa.ts";
+import { Errno, systemError } from "../../../ffi/libc.ts";
+import { addressOfBytes } from "../../../ffi/memory.ts";
+import { AudioDecoder } from "../../decode/audio_decoder.ts";
+import { PcmTrack } from "../../playback/pcm_track.ts";
+import { Attenuator } from "../../playback/volume.ts";
+import type { Board } from "../../threads/board.ts";
+import { AGAIN } from "../../threads/stage.ts";
 import type { SoundCard } from "./sound_card.ts";
 
 /** With this share of its buffer left and no sound to give it, the card gets silence, so that it keeps time. */

@@ -1,5 +1,5 @@
-import { RAN_DRY } from "../../ffi/alsa.ts";
-import type { PcmFormat } from "../../ffi/ffmpeg/swresample.ts";
+import { RAN_DRY } from "../../../ffi/alsa.ts";
+import type { PcmFormat } from "../../../ffi/ffmpeg/swresample.ts";
 
 /** What the audio thread needs of a card. `Pcm` is the real one, and documents the members. */
 export interface SoundCard extends Disposable {

@@ -1,13 +1,13 @@
 // The audio thread: decides when there is a sound card and when it plays.
-import { loadAlsa, Pcm } from "../../ffi/alsa.ts";
-import { SystemError } from "../../ffi/errors.ts";
-import { loadDecoders } from "../../ffi/ffmpeg/avcodec.ts";
-import { Descriptor, Errno, monotonicUs, tryRaiseThreadPriority } from "../../ffi/libc.ts";
-import { isPermissionError, missingGroup } from "../explain.ts";
-import { DriftFollower } from "../playback/drift_follower.ts";
-import type { Board } from "../threads/board.ts";
-import type { OutputSettings, Reporter } from "../threads/messages.ts";
-import { type Stage, UNTIL_RUNG } from "../threads/stage.ts";
+import { loadAlsa, Pcm } from "../../../ffi/alsa.ts";
+import { SystemError } from "../../../ffi/errors.ts";
+import { loadDecoders } from "../../../ffi/ffmpeg/avcodec.ts";
+import { Descriptor, Errno, monotonicUs, tryRaiseThreadPriority } from "../../../ffi/libc.ts";
+import { isPermissionError, missingGroup } from "../../explain.ts";
+import { DriftFollower } from "../../playback/drift_follower.ts";
+import type { Board } from "../../threads/board.ts";
+import type { OutputSettings, Reporter } from "../../threads/messages.ts";
+import { type Stage, UNTIL_RUNG } from "../../threads/stage.ts";
 import { CARD_WISHES, SimulatedSoundCard } from "./sound_card.ts";
 import { SoundFeed } from "./sound_feed.ts";
 
