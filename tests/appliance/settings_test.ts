@@ -51,9 +51,16 @@ test("a mistake is named with its line and a suggestion", async () => {
       [`audio_devise = "x"`, /:3: there is no setting "audio_devise": did you mean "audio_device"/],
       [`display = "kmss"`, /:3: display cannot be "kmss": did you mean "kms"/],
       [`adapter = "one"`, /:3: adapter cannot be "one": write a whole number/],
+      [`adapter = "1"`, /:3: adapter cannot be "1": .* without quotes/],
+      [`source = ""`, /:3: source cannot be "": .* remove the line/],
+      [`display =\xa0"kms"`, /:3: .* no-break/],
+      [`display = “kms”`, /:3: .* curly quotes/],
+      ["```", /:3: .* code fence/],
       [`display = kms`, /:3: .*write key = "text"/],
     ]
   ) await assert.rejects(load(`# display\nchannels = "a"\n${line}\n# more\n\n`), pattern);
+  const mixed = new Blob(['source = "T', Uint8Array.of(0xe9), 'lé"']);
+  await assert.rejects(load(mixed), /:1: source cannot be .* mixes two encodings/);
   await assert.rejects(loadSettings({ config: "/absent/yagi.toml" }), /Cannot read the settings/);
 });
 
