@@ -10,8 +10,8 @@ import {
 import { isLongSection, SectionReader } from "./section_reader.ts";
 import { bodyOf, extensionOf } from "./table_collector.ts";
 
-/** The most NIT sections that are kept, of all networks together. */
-export const MAX_NIT_SECTIONS = 512;
+/** So much is kept of the multiplex's own NIT, and again of all others. One NIT can have half of it. */
+export const MAX_NIT_BYTES = 512 * 1024;
 
 /** Gathers the NITs of a multiplex: its own network's, and those that it carries of others. */
 export class NetworkTables {
@@ -21,6 +21,7 @@ export class NetworkTables {
   /** By network id and section number. */
   readonly #actual: Map<number, NetworkEntry[]> = new Map();
   readonly #other: Map<number, NetworkEntry[]> = new Map();
+  readonly #keptBytes: Record<"actual" | "other", number> = { actual: 0, other: 0 };
 
   constructor(private readonly counts: TransportCounts) {
     this.#reader = new SectionReader(counts, (section) => this.#onSection(section));
@@ -46,10 +47,12 @@ export class NetworkTables {
     const firstKey: number = extensionOf(section) << 8;
     const key: number = firstKey | section[6];
     if (sections.has(key)) return;
-    if (this.#actual.size + this.#other.size >= MAX_NIT_SECTIONS) {
+    const kind: "actual" | "other" = isActual ? "actual" : "other";
+    if (this.#keptBytes[kind] + section.length > MAX_NIT_BYTES) {
       this.counts.droppedSections++;
       return;
     }
+    this.#keptBytes[kind] += section.length;
     sections.set(key, parseNitSection(bodyOf(section.slice())));
     const keys: number[] = Array.from({ length: section[7] + 1 }, (_, number) => firstKey | number);
     this.isComplete ||= isActual && keys.every((wanted) => sections.has(wanted));

@@ -22,23 +22,25 @@ export interface DeclaredStream extends ElementaryStream {
   supplementary: boolean;
 }
 
-/** The streams of one service, in the PMT's order. */
+/** The streams of one service, in the PMT's order. A PID that is listed twice is the first thing that is not data. */
 export function parsePmt(table: Table): DeclaredStream[] {
   const body: Uint8Array = table.bodies[0];
-  const streams: DeclaredStream[] = [];
+  const streams: Map<number, DeclaredStream> = new Map();
   for (let at: number = readDescriptorLoop(body, 2).end; at + 5 <= body.length;) {
     const { descriptors, end }: DescriptorLoop = readDescriptorLoop(body, at + 3);
     const language: string | null = languageIn(descriptors);
-    streams.push({
-      pid: uint16At(body, at + 1) & 0x1fff,
+    const pid: number = uint16At(body, at + 1) & 0x1fff;
+    const stream: DeclaredStream = {
+      pid,
       ...formatOf(body[at], descriptors),
       language,
       streamType: body[at],
       supplementary: isSupplementary(descriptors, language),
-    });
+    };
+    if ((streams.get(pid)?.kind ?? "data") === "data") streams.set(pid, stream);
     at = end;
   }
-  return streams;
+  return [...streams.values()];
 }
 
 /** What a PMT says of the service as a whole. */

@@ -16,6 +16,10 @@ import {
 
 /** The most services, and PMTs, that are followed. Real multiplexes stay under 100. */
 export const MAX_SERVICES = 512;
+/** Of all services together, as each change of a table has them all looked at. Real ones have a few hundred. */
+export const MAX_STREAMS = 4096;
+/** A service keeps its pictures and sound, however many streams the others have. */
+const ASSURED_STREAMS = 2;
 
 /** A service as the tables give it. */
 export interface ListedService {
@@ -145,6 +149,21 @@ export class ServiceTables {
     }
   }
 
+  #first<Item>(items: Item[], count: number): Item[] {
+    if (items.length > count) this.counts.droppedSections++;
+    return items.slice(0, count);
+  }
+
+  #firstServices<Value>(byId: Map<number, Value>): Map<number, Value> {
+    return new Map(this.#first([...byId], MAX_SERVICES));
+  }
+
+  #roomForStreams(own: ProgramMap): number {
+    let room: number = MAX_STREAMS;
+    for (const map of this.#programMaps.values()) if (map !== own) room -= map.streams?.length ?? 0;
+    return Math.max(room, ASSURED_STREAMS);
+  }
+
   #onSection(pid: number, section: Uint8Array): void {
     if (!isLongSection(section)) return;
     if (pid === PAT_PID && section[0] === PAT_TABLE_ID) this.#onPat(section);
@@ -160,9 +179,7 @@ export class ServiceTables {
     const isOtherMultiplex: boolean = this.hasPat && table.extension !== this.#patStreamId;
     if (isOtherMultiplex && table.extension !== this.#namesStreamId) this.#forgetNames();
     this.#patStreamId = table.extension;
-    const entries: [number, number][] = [...parsePat(table)];
-    if (entries.length > MAX_SERVICES) this.counts.droppedSections++;
-    this.#pmtPids = new Map(entries.slice(0, MAX_SERVICES));
+    this.#pmtPids = this.#firstServices(parsePat(table));
     for (const [id, { pid }] of this.#programMaps) {
       if (this.#pmtPids.get(id) === pid) continue;
       for (const stream of this.#programMaps.get(id)?.streams ?? []) this.listener.onPidRedefined(stream.pid);
@@ -177,7 +194,8 @@ export class ServiceTables {
     const table: Table | null = this.#sdt.add(section);
     if (table === null) return;
     this.#namesStreamId = table.extension;
-    this.sdt = parseSdt(table, this.characterSet);
+    const sdt: Sdt = parseSdt(table, this.characterSet);
+    this.sdt = { ...sdt, services: this.#firstServices(sdt.services) };
     this.listener.onTablesChanged();
   }
 
@@ -189,7 +207,7 @@ export class ServiceTables {
     const table: Table | null = collector.add(section);
     if (table === null) return;
     this.#namesStreamId = table.extension;
-    this.vct = parseVct(table);
+    this.vct = this.#firstServices(parseVct(table));
     this.listener.onTablesChanged();
   }
 
@@ -209,7 +227,7 @@ export class ServiceTables {
     }
     const table: Table | null = map.collector.add(section);
     if (table === null) return;
-    const streams: DeclaredStream[] = parsePmt(table);
+    const streams: DeclaredStream[] = this.#first(parsePmt(table), this.#roomForStreams(map));
     for (const old of map.streams ?? []) {
       if (streams.some((stream) => stream.pid === old.pid && stream.codec === old.codec)) continue;
       this.listener.onPidRedefined(old.pid);

@@ -2,6 +2,8 @@ import { joinBytes } from "../bytes.ts";
 
 /** Larger ones stay in their own frame but are not remembered. Real ones have under 1000 bytes. */
 export const MAX_PARAMETER_SET_BYTES = 4096;
+/** All of them may be put into every frame, so beyond this the oldest of a kind are forgotten. */
+export const MAX_KIND_BYTES = 16 * 1024;
 const START_CODE: Uint8Array = Uint8Array.of(0, 0, 0, 1);
 
 /** The latest parameter sets of a stream, for entry points that come without them. */
@@ -23,7 +25,14 @@ export class ParameterSets {
   /** `unit` is without its start code, and is copied. */
   keep(kind: number, id: number, unit: Uint8Array): void {
     this.#freshKinds |= 1 << kind;
-    if (unit.length <= MAX_PARAMETER_SET_BYTES) this.#units[kind].set(id, unit.slice());
+    if (unit.length > MAX_PARAMETER_SET_BYTES) return;
+    const byId: Map<number, Uint8Array> = this.#units[kind].set(id, unit.slice());
+    let heldBytes: number = 0;
+    for (const { length } of byId.values()) heldBytes += length;
+    for (const [oldId, { length }] of byId) {
+      if (heldBytes <= MAX_KIND_BYTES) return;
+      if (oldId !== id && byId.delete(oldId)) heldBytes -= length;
+    }
   }
 
   /** Forgets those of one kind. */
