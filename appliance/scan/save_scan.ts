@@ -37,7 +37,9 @@ export async function saveScan(
     return { path, losses };
   }
   const target = old?.size && !complete ? `${path}.partial` : path;
-  const isReplacing = old?.size && complete && await Deno.readTextFile(path).catch(() => "") !== text;
+  const isSame = old?.size === new TextEncoder().encode(text).length &&
+    await Deno.readTextFile(path).catch(() => "") === text;
+  const isReplacing = old?.size && complete && !isSame;
   const backup = isReplacing ? `${path}.old` : undefined;
   if (backup) await keepCopy(path, backup);
   await replaceAtomically(target, text);

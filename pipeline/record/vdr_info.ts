@@ -3,6 +3,8 @@
 export const INFO_FILE = "info";
 /** What VDR assumes when `info` does not say. */
 export const DEFAULT_FRAMES_PER_SECOND = 25;
+/** Radio with long PES packets has the fewest. */
+const LEAST_FRAMES_PER_SECOND = 0.1;
 /** Of docs/recording-format.md. */
 export const FORMAT_VERSION = 1;
 
@@ -42,7 +44,7 @@ export function parseInfo(text: string): RecordingInfo {
     else if (line[0] === "S") info.shortText = value;
     else if (line[0] === "D") info.description = value.replaceAll("|", "\n");
     else if (line[0] === "F") {
-      info.framesPerSecond = first > 0 && first <= 1000 ? first : info.framesPerSecond;
+      info.framesPerSecond = first >= LEAST_FRAMES_PER_SECOND && first <= 1000 ? first : info.framesPerSecond;
     } else if (line[0] === "O") info.errors = first >= 0 ? first : undefined;
     else if (/^# yagi \d+$/.test(line)) info.formatVersion = second;
     else if (line) otherLines.push(line);
@@ -71,6 +73,8 @@ export function formatInfo(info: RecordingInfo): string {
 export function readInfo(folder: string): RecordingInfo {
   const bytes = new Uint8Array(256 * 1024);
   try {
+    // Opening a pipe would wait for a writer.
+    if (!Deno.statSync(`${folder}/${INFO_FILE}`).isFile) return parseInfo("");
     using file = Deno.openSync(`${folder}/${INFO_FILE}`);
     return parseInfo(decodeText(bytes.subarray(0, file.readSync(bytes) ?? 0)));
   } catch {

@@ -5,6 +5,8 @@ import type { Segments } from "./segments.ts";
 import { readAt, writeAll } from "./stored_bytes.ts";
 
 const BLOCK_FRAMES = 512;
+/** Nearly six hours at 50 frames a second. An index with no independent frame in so many is damaged. */
+export const MAX_SEARCHED_FRAMES = 2 ** 20;
 
 /** An independent frame. */
 export interface IndexedFrame {
@@ -35,6 +37,7 @@ export class FrameIndex {
 
   /** Above 0 in a ring that has lost its beginning. */
   get firstFrame(): number {
+    if (this.frames === 0) return 0;
     if (this.segments.start === 0 && this.at(0).fileNumber === 1) return 0;
     return firstWhere(
       0,
@@ -76,7 +79,11 @@ export class FrameIndex {
   independentFrom(frame: number, step: 1 | -1): IndexedFrame | null {
     const { firstFrame, frames } = this;
     let at: number = step > 0 ? Math.max(frame, firstFrame) : Math.min(frame, frames - 1);
-    for (; at >= firstFrame && at < frames; at += step) {
+    for (
+      let left: number = MAX_SEARCHED_FRAMES;
+      left > 0 && at >= firstFrame && at < frames;
+      at += step, left--
+    ) {
       const entry: IndexEntry = this.at(at);
       const position: number | null = entry.independent ? this.positionOf(entry) : null;
       if (position !== null) return { frame: at, position };

@@ -28,6 +28,11 @@ let latestWrite: Promise<unknown> = Promise.resolve();
 
 /** Replaces the file atomically, or removes it if `text` is empty. */
 export function writeSmallFile(path: string, text: string): Promise<void> {
+  if (new TextEncoder().encode(text).length > MAX_BYTES) {
+    return Promise.reject(
+      new YagiError("unwritable", `Cannot write ${path}: it would be over 1 MiB: shorten it`),
+    );
+  }
   const written: Promise<void> = latestWrite.then(() => text ? replace(path, text) : remove(path))
     .catch((cause) => Promise.reject(explainWriteFailure(path, cause)));
   latestWrite = written.catch(() => {});

@@ -24,8 +24,9 @@ export function statIfPresent(path: string): Deno.FileInfo | null {
   return unlessMissing(() => Deno.statSync(path));
 }
 
+/** Only a regular file counts: opening a pipe would wait for a writer. */
 export function openIfPresent(path: string): Deno.FsFile | null {
-  return unlessMissing(() => Deno.openSync(path));
+  return unlessMissing(() => Deno.statSync(path).isFile ? Deno.openSync(path) : null);
 }
 
 function unlessMissing<Result>(action: () => Result): Result | null {
