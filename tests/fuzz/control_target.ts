@@ -1,0 +1,63 @@
+// Lines from the control socket and keys from the terminal, into the real commands and a stand-in television.
+import { executeLine } from "../../appliance/control/command_table.ts";
+import { MOST_LINE_BYTES } from "../../appliance/control/control_socket.ts";
+import { keysIn } from "../../appliance/control/keyboard.ts";
+import { KEY_COMMANDS, KeyPad } from "../../appliance/control/keys.ts";
+import { readLines } from "../../appliance/control/lines.ts";
+import { televisionCommands } from "../../appliance/television/commands.ts";
+import { assert } from "../support/test.ts";
+import { encodeSomehow, mutateText } from "./mutate.ts";
+import { REFUSED } from "./refusal.ts";
+
+const LINES = [
+  ...Object.entries(KEY_COMMANDS).map(([key, line]) => `${line}\nkey ${key}`),
+  "seek 1:02:03.5\nstill 90\nkey 7\nkey ok",
+  "audio eng\naudio 2\nvolume 50\nmute on\nrecord start\nhelp\n\x1b[A\x1b[5~\x1bOB",
+];
+
+/** Has `fields`, and any method, which insists that its numbers are numbers. */
+function standIn(fields) {
+  const method = (...values) =>
+    assert.ok(values.every((value) => typeof value !== "number" || isFinite(value)));
+  return new Proxy(fields, { get: (_, name) => name in fields ? fields[name] : method });
+}
+
+async function obey(bytes, random) {
+  const service = { streams: [{ kind: "audio", pid: 1, language: "eng" }] };
+  const player = standIn({ progress: {} });
+  const television = standIn({ player, service, current: {}, recordingFolder: undefined });
+  using keyPad = new KeyPad((line) => executeLine(table, line));
+  const commands = televisionCommands(standIn({ television, keyPad, recordings: standIn({ running: [] }) }));
+  // It would look for whatever path the line names.
+  delete commands.open;
+
+  // A failure becomes a reply, so the faults of the program have to be caught on their way.
+  let fault;
+  const watched = (run) => (text) =>
+    Promise.try(run, text).catch((error) => {
+      if (!["Error", "YagiError"].includes(error.name)) fault ??= error;
+      throw error;
+    });
+  const table = Object.fromEntries(
+    Object.entries(commands).map(([name, command]) => [name, { ...command, run: watched(command.run) }]),
+  );
+
+  const cut = random.below(bytes.length);
+  let obeyed = false;
+  const stream = ReadableStream.from([bytes.subarray(0, cut), bytes.subarray(cut)]);
+  for await (const line of readLines(stream, MOST_LINE_BYTES)) {
+    if (line === null) continue;
+    for (const key of keysIn(line)) assert.ok(/^\d$/.test(key) || Object.hasOwn(KEY_COMMANDS, key));
+    const reply = JSON.parse(JSON.stringify(await executeLine(table, line)));
+    assert.ok(reply.ok === true || typeof reply.error === "string", "a line gets an answer");
+    obeyed ||= reply.ok;
+  }
+  if (fault) throw fault;
+  return obeyed ? undefined : REFUSED;
+}
+
+export const CONTROL_TARGET = {
+  share: 8,
+  make: (random) => encodeSomehow(random, mutateText(random, LINES, 3 * MOST_LINE_BYTES)),
+  check: obey,
+};

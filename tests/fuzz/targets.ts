@@ -1,0 +1,22 @@
+import { CONTROL_TARGET } from "./control_target.ts";
+import { recordingTargets } from "./recording_targets.ts";
+import { streamSeeds } from "./seeds.ts";
+import { streamTargets } from "./stream_targets.ts";
+import { takeApart } from "./streams.ts";
+import { textTargets } from "./text_targets.ts";
+
+/**
+ * By name. A target has its `share` of the inputs, `make(random)` for one, and `check(input, random)`, which throws
+ * what it finds. `scratch` is a folder with the clips in it.
+ */
+export default function targets(scratch) {
+  const seeds = Object.fromEntries(
+    Object.entries(streamSeeds(scratch)).map(([kind, streams]) => [kind, streams.map(takeApart)]),
+  );
+  return {
+    ...streamTargets(seeds),
+    ...recordingTargets(seeds, scratch),
+    ...textTargets(),
+    control: CONTROL_TARGET,
+  };
+}
