@@ -11,14 +11,16 @@ export const WANTED_FFMPEG: WantedLibrary[] = [
       "libavutil/hwcontext.h",
       "libavutil/hwcontext_drm.h",
       "libavutil/mastering_display_metadata.h",
+      "libavutil/opt.h",
     ],
     major: "LIBAVUTIL_VERSION_MAJOR",
     structs: {
       AVFrame: `data:64 linesize:32 extended_data:8 width:4 height:4 nb_samples:4 format:4
         sample_aspect_ratio:8 pts:8 repeat_pict:4 sample_rate:4 color_range:4 colorspace:4 ch_layout:24
-        color_trc:4 buf:64 hw_frames_ctx:8`,
+        crop_top:8 crop_bottom:8 crop_left:8 crop_right:8 color_trc:4 decode_error_flags:4 buf:64 hw_frames_ctx:8`,
       AVBufferRef: "data:8",
-      AVHWFramesContext: "format:4 sw_format:4 width:4 height:4",
+      AVHWDeviceContext: "hwctx:8",
+      AVHWFramesContext: "device_ctx:8 format:4 sw_format:4 width:4 height:4",
       AVDRMFrameDescriptor: "nb_objects:4 objects:96 nb_layers:4 layers:416",
       AVDRMObjectDescriptor: "fd:4 size:8 format_modifier:8",
       AVDRMLayerDescriptor: "format:4 nb_planes:4 planes:96",
@@ -41,17 +43,21 @@ export const WANTED_FFMPEG: WantedLibrary[] = [
       #endif`,
     constants: `INTERLACED_OFFSET INTERLACED_MASK AVERROR_EAGAIN AVERROR_EOF AV_LOG_QUIET AVCOL_RANGE_JPEG
       AVCOL_SPC_BT709 AVCOL_SPC_BT470BG AVCOL_SPC_SMPTE170M AVCOL_SPC_BT2020_NCL AVCOL_SPC_BT2020_CL
-      AVCOL_TRC_SMPTE2084 AVCOL_TRC_ARIB_STD_B67 AV_FRAME_DATA_AFD AV_FRAME_DATA_MASTERING_DISPLAY_METADATA
-      AV_FRAME_DATA_CONTENT_LIGHT_LEVEL AV_FRAME_DATA_A53_CC`,
+      AV_FRAME_CROP_UNALIGNED AVCOL_TRC_SMPTE2084 AVCOL_TRC_ARIB_STD_B67 AV_FRAME_DATA_AFD AV_FRAME_DATA_MASTERING_DISPLAY_METADATA
+      AV_FRAME_DATA_CONTENT_LIGHT_LEVEL AV_FRAME_DATA_A53_CC AV_HWFRAME_MAP_READ AV_OPT_SEARCH_CHILDREN`,
   },
   {
     name: "avcodec",
-    headers: ["libavcodec/avcodec.h"],
+    // libavfilter is only ever used with the libavcodec of its own release.
+    headers: ["libavcodec/avcodec.h", "libavfilter/buffersrc.h"],
     major: "LIBAVCODEC_VERSION_MAJOR",
     structs: {
       AVPacket: "pts:8 data:8 size:4",
-      AVCodecContext: "width:4 height:4 pix_fmt:4 time_base:8 framerate:8",
+      AVCodecContext: "width:4 height:4 pix_fmt:4 time_base:8 framerate:8 hw_device_ctx:8",
+      AVCodecHWConfig: "pix_fmt:4 methods:4 device_type:4",
+      AVBufferSrcParameters: "hw_frames_ctx:8",
     },
+    constants: "AV_CODEC_HW_CONFIG_METHOD_HW_DEVICE_CTX",
   },
   {
     name: "swscale",
