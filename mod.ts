@@ -22,6 +22,7 @@ export { type ErrorCode, YagiError } from "./pipeline/errors.ts";
 export type { PlaybackState } from "./pipeline/playback/state_machine.ts";
 export { Player, type Progress } from "./pipeline/player.ts";
 export type {
+  Fit,
   ModeWish,
   PlayerEvent,
   PlayerOptions,

@@ -6,6 +6,7 @@ import { type ModeKey, speedOf } from "./playback/play_modes.ts";
 import type { PlaybackState } from "./playback/state_machine.ts";
 import { gainOf } from "./playback/volume.ts";
 import {
+  type Fit,
   FITS,
   MOST_AUDIO_DELAY_MS,
   type PlayerEvent,
@@ -100,11 +101,11 @@ export class Player implements AsyncDisposable {
   }
 
   /** As in the options. It takes effect at once. */
-  get fit(): NonNullable<PlayerOptions["fit"]> {
+  get fit(): Fit {
     return FITS[this.#engine.threads.board.cells.fitIndex];
   }
 
-  set fit(fit: NonNullable<PlayerOptions["fit"]>) {
+  set fit(fit: Fit) {
     const { cells, bells } = this.#engine.threads.board;
     cells.fitIndex = Math.max(0, FITS.indexOf(fit));
     bells.display.ring();

@@ -7,6 +7,9 @@ export const HWDECS = ["auto", "off", "v4l2m2m", "v4l2request", "rkmpp", "vaapi"
 export const PASSTHROUGH_CODECS = ["ac3", "eac3"] as const;
 export const MOST_AUDIO_DELAY_MS = 500;
 
+/** What is done with a picture whose shape is not the screen's. */
+export type Fit = typeof FITS[number];
+
 /** A display mode. What is left out is chosen as usual. */
 export interface ModeWish {
   width: number;
@@ -45,7 +48,7 @@ export interface PlayerOptions {
   /** Change the refresh rate whenever another suits the pictures better. A television goes dark for a moment. */
   followFrameRate?: boolean;
   /** What to do with a picture whose shape is not the screen's. The default is "letterbox". */
-  fit?: typeof FITS[number];
+  fit?: Fit;
   /** How pictures are decoded. The default is "auto". */
   hwdec?: typeof HWDECS[number];
   /** An ALSA device, or "none" for a simulated one. By default the display's HDMI sound, or else ALSA's "default". */

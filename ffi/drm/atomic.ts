@@ -2,17 +2,17 @@
 import D from "../layouts/drm_2.json" with { type: "json" };
 import { Errno, read, ReadWaiter, systemError } from "../libc.ts";
 import { Struct } from "../memory.ts";
-import type { Card, KmsObject, Mode } from "./card.ts";
+import type { Card, KmsObject } from "./card.ts";
 import { libdrm } from "./libdrm.ts";
 
-/** A mode in the form that a CRTC's MODE_ID takes. */
-export class ModeBlob implements Disposable {
+/** A struct in the form that a property takes, such as a mode for a CRTC's MODE_ID. */
+export class PropertyBlob implements Disposable {
   readonly id: number;
 
-  constructor(private readonly card: Card, { bytes }: Mode) {
+  constructor(private readonly card: Card, bytes: Uint8Array<ArrayBuffer>) {
     const id = new Uint32Array(1);
     const result = libdrm().drmModeCreatePropertyBlob(card.fd, bytes, BigInt(bytes.length), id);
-    if (result < 0) throw systemError("describe a display mode", -result);
+    if (result < 0) throw systemError("describe the display's signal", -result);
     this.id = id[0];
   }
 

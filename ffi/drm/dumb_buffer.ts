@@ -6,7 +6,7 @@ import type { Card } from "./card.ts";
 import { libdrm } from "./libdrm.ts";
 
 /** By FFmpeg's names. */
-export type ScanoutFormat = "yuv420p" | "nv12" | "bgr0";
+export type ScanoutFormat = "yuv420p" | "nv12" | "p010le" | "bgr0" | "bgra";
 
 interface PlaneShape {
   /** Of one sample, or one interleaved pair. */
@@ -20,6 +20,11 @@ const CHROMA: PlaneShape = { sampleBytes: 1, subsampling: 2 };
 export const SCANOUT_FORMATS: Record<ScanoutFormat, { fourcc: number; planes: PlaneShape[] }> = {
   yuv420p: { fourcc: D.DRM_FORMAT_YUV420, planes: [LUMA, CHROMA, CHROMA] },
   nv12: { fourcc: D.DRM_FORMAT_NV12, planes: [LUMA, { sampleBytes: 2, subsampling: 2 }] },
+  p010le: {
+    fourcc: D.DRM_FORMAT_P010,
+    planes: [{ sampleBytes: 2, subsampling: 1 }, { sampleBytes: 4, subsampling: 2 }],
+  },
+  bgra: { fourcc: D.DRM_FORMAT_ARGB8888, planes: [{ sampleBytes: 4, subsampling: 1 }] },
   bgr0: { fourcc: D.DRM_FORMAT_XRGB8888, planes: [{ sampleBytes: 4, subsampling: 1 }] },
 };
 
@@ -37,7 +42,7 @@ export class DumbBuffer implements Disposable {
    *
    * @throws {SystemError} if the device has no such buffer.
    */
-  constructor(card: Card, private readonly format: ScanoutFormat, width: number, height: number) {
+  constructor(card: Card, format: ScanoutFormat, width: number, height: number) {
     using owned = new DisposableStack();
     const action = `make a ${width}x${height} ${format} buffer on ${card.path}`;
     const ioctl = (request: number, argument: Struct): number =>
@@ -87,14 +92,20 @@ export class DumbBuffer implements Disposable {
     }));
   }
 
+  /** The first plane, valid until disposal. It is slow to read. */
+  plane(): { bytes: Uint8Array; pitchBytes: number } {
+    return { bytes: this.#mapping.bytes(), pitchBytes: this.#layout[0].pitchBytes };
+  }
+
+  /** For a new buffer, which is all zeroes: that is black only in RGB. */
   fillBlack(fullRange: boolean): void {
+    if (this.#layout.length === 1) return;
     const bytes = this.#mapping.bytes();
-    if (this.format === "bgr0") {
-      bytes.fill(0);
-      return;
-    }
-    const chromaOffset = this.#layout[1].offsetBytes;
-    bytes.fill(fullRange ? 0 : 16, 0, chromaOffset).fill(128, chromaOffset);
+    const { sampleBytes } = this.#layout[0];
+    const samples = sampleBytes === 2 ? new Uint16Array(bytes.buffer) : bytes;
+    const shift = 8 * (sampleBytes - 1);
+    const chromaAt = this.#layout[1].offsetBytes / sampleBytes;
+    samples.fill(fullRange ? 0 : 16 << shift, 0, chromaAt).fill(128 << shift, chromaAt);
   }
 
   [Symbol.dispose](): void {

@@ -34,6 +34,12 @@ const SYMBOLS = {
     parameters: ["i32", "u32", "u32", "u32", "buffer", "buffer", "buffer", "buffer", "u32"],
     result: "i32",
   },
+  // …, offsets[4], const uint64_t modifier[4], uint32_t *buf_id, uint32_t flags
+  drmModeAddFB2WithModifiers: {
+    parameters: ["i32", "u32", "u32", "u32", "buffer", "buffer", "buffer", "buffer", "buffer", "u32"],
+    result: "i32",
+  },
+  drmPrimeFDToHandle: { parameters: ["i32", "i32", "buffer"], result: "i32" }, // int prime_fd, uint32_t *handle
   drmModeRmFB: { parameters: ["i32", "u32"], result: "i32" }, // uint32_t buffer_id
   drmModeAtomicAlloc: { parameters: [], result: "pointer" },
   drmModeAtomicFree: { parameters: ["pointer"], result: "void" }, // drmModeAtomicReq *

@@ -11,6 +11,13 @@ const SYMBOLS = {
   av_frame_unref: { parameters: ["pointer"], result: "void" }, // AVFrame *
   av_frame_move_ref: { parameters: ["pointer", "pointer"], result: "void" }, // AVFrame *dst, AVFrame *src
   av_frame_get_buffer: { parameters: ["pointer", "i32"], result: "i32" }, // AVFrame *, int align
+  av_frame_ref: { parameters: ["pointer", "pointer"], result: "i32" }, // AVFrame *dst, const AVFrame *src
+  av_frame_copy_props: { parameters: ["pointer", "pointer"], result: "i32" }, // AVFrame *dst, const AVFrame *src
+  av_frame_apply_cropping: { parameters: ["pointer", "i32"], result: "i32" }, // AVFrame *, int flags
+  av_frame_get_side_data: { parameters: ["pointer", "i32"], result: "pointer" }, // const AVFrame *, the type
+  // AVFrame *dst, const AVFrame *src, int flags
+  av_hwframe_transfer_data: { parameters: ["pointer", "pointer", "i32"], result: "i32" },
+  av_get_pix_fmt_name: { parameters: ["i32"], result: "pointer" }, // enum AVPixelFormat
   av_get_pix_fmt: { parameters: ["buffer"], result: "i32" }, // const char *name
   av_get_sample_fmt: { parameters: ["buffer"], result: "i32" }, // const char *name
   av_channel_layout_default: { parameters: ["pointer", "i32"], result: "void" }, // AVChannelLayout *, int
@@ -50,6 +57,10 @@ export function received(result: number): Received {
 /** By name, because patched builds renumber them. */
 export function pixelFormat(name: string): number {
   return check(`find the pixel format ${name}`, avutil().av_get_pix_fmt(cString(name)));
+}
+
+export function pixelFormatName(format: number): string {
+  return readCString(avutil().av_get_pix_fmt_name(format));
 }
 
 export function setOption(object: Deno.PointerValue, name: string, value: string): void {

@@ -5,7 +5,10 @@ import { release } from "./release.ts";
 /** AV_NOPTS_VALUE. */
 export const NO_PTS = -(2 ** 63);
 
+const ASPECT_DENOMINATOR = 720_720;
+
 export type ColourMatrix = "bt601" | "bt709" | "bt2020";
+export type Transfer = "sdr" | "pq" | "hlg";
 
 /** An `AVFrame` that someone else frees, perhaps another thread. */
 export class FrameView {
@@ -61,6 +64,12 @@ export class FrameView {
     return aspect > 0 && aspect < Infinity ? aspect : 1;
   }
 
+  set pixelAspect(aspect: number) {
+    const { num, den } = this.#layout.AVRational;
+    this.struct.setI32(this.#at.sample_aspect_ratio + num, Math.round(aspect * ASPECT_DENOMINATOR));
+    this.struct.setI32(this.#at.sample_aspect_ratio + den, ASPECT_DENOMINATOR);
+  }
+
   /** Width over height of the picture as it should appear. */
   get displayAspect(): number {
     return this.pixelAspect * this.width / this.height;
@@ -85,6 +94,20 @@ export class FrameView {
     return this.height > 576 ? "bt709" : "bt601";
   }
 
+  set colourMatrix(matrix: ColourMatrix) {
+    const { AVCOL_SPC_BT470BG: bt601, AVCOL_SPC_BT709: bt709, AVCOL_SPC_BT2020_NCL: bt2020 } = this.#layout;
+    this.struct.setI32(this.#at.colorspace, { bt601, bt709, bt2020 }[matrix]);
+  }
+
+  get transfer(): Transfer {
+    const code = this.struct.i32(this.#at.color_trc);
+    return code === this.#layout.AVCOL_TRC_SMPTE2084
+      ? "pq"
+      : code === this.#layout.AVCOL_TRC_ARIB_STD_B67
+      ? "hlg"
+      : "sdr";
+  }
+
   get sampleCount(): number {
     return this.struct.i32(this.#at.nb_samples);
   }
@@ -106,6 +129,36 @@ export class FrameView {
   takeFrom(source: FrameView): void {
     this.clear();
     avutil().av_frame_move_ref(this.pointer, source.pointer);
+  }
+
+  /** Drops this frame's picture and shares that of `source`. */
+  referTo(source: FrameView): void {
+    this.clear();
+    check("share a picture", avutil().av_frame_ref(this.pointer, source.pointer));
+  }
+
+  /** Adds the time, colour properties and side data of `source`. */
+  describeAs(source: FrameView): void {
+    check("describe a picture", avutil().av_frame_copy_props(this.pointer, source.pointer));
+  }
+
+  /** Narrows a picture in memory to a part of it, without a copy. */
+  crop({ x, y, width, height }: { x: number; y: number; width: number; height: number }): void {
+    this.struct.setI64(this.#at.crop_left, x);
+    this.struct.setI64(this.#at.crop_top, y);
+    this.struct.setI64(this.#at.crop_right, this.width - x - width);
+    this.struct.setI64(this.#at.crop_bottom, this.height - y - height);
+    check(
+      "crop a picture",
+      avutil().av_frame_apply_cropping(this.pointer, this.#layout.AV_FRAME_CROP_UNALIGNED),
+    );
+  }
+
+  /** A plane of a picture in memory, valid while the frame holds it. */
+  plane(index: number, rows: number): { bytes: Uint8Array; pitchBytes: number } {
+    const pitchBytes = this.struct.i32(this.#at.linesize + 4 * index);
+    const { view } = Struct.at(this.struct.pointerAt(this.#at.data + 8 * index), pitchBytes * rows);
+    return { bytes: new Uint8Array(view.buffer), pitchBytes };
   }
 
   clear(): void {

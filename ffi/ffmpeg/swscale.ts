@@ -75,9 +75,14 @@ function coefficients(matrix: ColourMatrix): Deno.PointerValue {
 /** Copies, converts and scales, in one pass, frames of one shape. YUV keeps its matrix and range. */
 export class Scaler implements Disposable {
   #context: Deno.PointerValue;
+  readonly #rows: number;
 
-  constructor(like: FrameView, { width, height, format, quality }: ScaleTarget) {
+  constructor(
+    like: Pick<FrameView, "width" | "height" | "format" | "colourMatrix" | "fullRange">,
+    { width, height, format, quality }: ScaleTarget,
+  ) {
     const { SWS_BILINEAR, SWS_BICUBIC } = release().swscale;
+    this.#rows = like.height;
     const flags = quality === "fast" ? SWS_BILINEAR : SWS_BICUBIC;
     this.#context = swscale()
       .sws_getContext(like.width, like.height, like.format, width, height, format, flags, null, null, null);
@@ -89,8 +94,7 @@ export class Scaler implements Disposable {
     swscale().sws_setColorspaceDetails(this.#context, table, range, table, range, 0, UNCHANGED, UNCHANGED);
   }
 
-  scale(frame: FrameView, to: PlaneTable): void {
-    const from = planesOf(frame);
+  scale(from: PlaneTable, to: PlaneTable): void {
     check(
       "convert a picture",
       swscale().sws_scale(
@@ -98,7 +102,7 @@ export class Scaler implements Disposable {
         from.addresses,
         from.pitches,
         0,
-        frame.height,
+        this.#rows,
         to.addresses,
         to.pitches,
       ),

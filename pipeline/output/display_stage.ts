@@ -6,11 +6,13 @@ import { blankAfterUs, FramePacer } from "../playback/frame_pacer.ts";
 import type { Board } from "../threads/board.ts";
 import type { OutputSettings, Reporter } from "../threads/messages.ts";
 import { AGAIN, type Stage, UNTIL_RUNG } from "../threads/stage.ts";
-import { ScreenKeeper } from "./screen_keeper.ts";
+import { Presenter } from "./presenter.ts";
 import { screenshotOf } from "./screenshot.ts";
 
 /** Blanks are predicted, and a commit this near to one could land on either side of it. */
 const BLANK_MARGIN_US = 1000;
+/** A change of the overlay goes with the next picture, unless that is further off than this. */
+const LONGEST_RIDE_WAIT_MS = 60;
 
 export class DisplayStage implements Stage {
   readonly #pacer = new FramePacer();
@@ -23,7 +25,11 @@ export class DisplayStage implements Stage {
   #nextDurationUs = NaN;
   #nextIsPrepared = false;
   #picturesPerSecond = NaN;
-  #screen: ScreenKeeper | null = null;
+  #presenter: Presenter | null = null;
+  /** The overlay or the screen has changed since the last commit. */
+  #outOfDate = false;
+  /** In this generation there was no screen to be had for the overlay alone. */
+  #screenlessGeneration = -1;
   #flipPending = false;
   #pendingBlankUs = NaN;
   #generation = -1;
@@ -48,8 +54,10 @@ export class DisplayStage implements Stage {
     this.#catchUpWithMainThread();
     if (this.#failedGeneration === this.#generation) return UNTIL_RUNG;
     try {
-      if (this.#screen && !this.#flipPending) this.#lookAfter(this.#screen);
-      return Math.min(this.#advance(), this.#screen?.untilCheckMs ?? UNTIL_RUNG);
+      if (!this.#flipPending) this.#catchUpWithScreen();
+      const sleepMs = this.#advance();
+      if (this.#outOfDate && sleepMs > LONGEST_RIDE_WAIT_MS) return this.#showAgain();
+      return Math.min(sleepMs, this.#presenter?.screen.untilCheckMs ?? UNTIL_RUNG);
     } catch (error) {
       // Only this programme fails: the display may be back for the next.
       this.#closeScreen();
@@ -60,15 +68,30 @@ export class DisplayStage implements Stage {
     }
   }
 
-  /** A new display gets the picture at once, as in a pause no other would come. */
-  #lookAfter(screen: ScreenKeeper): void {
-    if (!screen.check()) return;
+  #catchUpWithScreen(): void {
+    const { overlayWanted, outputsWanted } = this.board.cells;
+    if (
+      !this.#presenter && overlayWanted && outputsWanted && this.#screenlessGeneration !== this.#generation
+    ) {
+      try {
+        this.#openScreen();
+        this.#outOfDate = true;
+      } catch {
+        // Radio plays without one, and the first picture brings the reason to light.
+        this.#screenlessGeneration = this.#generation;
+      }
+    }
+    const needed = this.#presenter?.catchUp() ?? "nothing";
+    this.#outOfDate ||= needed !== "nothing";
+    if (needed === "prepare") this.#nextIsPrepared = false;
+  }
+
+  /** In a pause, or with radio, no picture comes to carry a change to the screen. */
+  #showAgain(): number {
+    this.#presenter!.prepare(this.#shown, this.#picturesPerSecond);
     this.#nextIsPrepared = false;
-    this.#expiresAtUs = NaN;
-    if (!this.#shown.width) return;
-    screen.prepare(this.#shown, this.#picturesPerSecond);
-    screen.commit();
-    this.#awaitFlip();
+    this.#commit(NaN);
+    return this.#awaitFlip();
   }
 
   #advance(): number {
@@ -98,11 +121,12 @@ export class DisplayStage implements Stage {
     const { cells } = this.board;
     while (this.#screenshotsTaken < cells.screenshotsWanted) {
       this.#screenshotsTaken++;
-      this.report({ type: "screenshot", png: this.#shown.width ? screenshotOf(this.#shown) : null });
+      this.report({ type: "screenshot", png: screenshotOf(this.#shown) });
     }
     if (this.#generation !== cells.generation) {
       this.#generation = cells.generation;
       this.#forgetNext();
+      this.#presenter?.forgetActiveFormat();
       this.#awaitingFirst = true;
       this.#standingUs = NaN;
     }
@@ -209,19 +233,26 @@ export class DisplayStage implements Stage {
   /** The display is opened for the first picture, so radio plays on a box that has none. */
   #prepareNext(): void {
     if (this.#nextIsPrepared) return;
-    if (!this.#screen) {
-      this.#screen = new ScreenKeeper(this.outputs, this.report);
-      this.board.cells.displayHeld = 1;
-    }
     this.#picturesPerSecond = 1e6 / this.#nextDurationUs;
-    this.#screen.prepare(this.#next, this.#picturesPerSecond);
+    this.#openScreen().prepare(this.#next, this.#picturesPerSecond);
     this.#nextIsPrepared = true;
   }
 
-  #commitNext(blankUs: number): number {
-    this.#screen!.commit();
+  #openScreen(): Presenter {
+    this.#presenter ??= new Presenter(this.board, this.outputs, this.report);
+    this.board.cells.displayHeld = 1;
+    return this.#presenter;
+  }
+
+  #commit(blankUs: number): void {
+    this.#presenter!.screen.commit();
     this.#flipPending = true;
+    this.#outOfDate = false;
     this.#pendingBlankUs = blankUs;
+  }
+
+  #commitNext(blankUs: number): number {
+    this.#commit(blankUs);
     this.#shown.takeFrom(this.#next);
     this.board.cells.shownUs = this.#nextUs;
     this.#forgetNext();
@@ -232,17 +263,17 @@ export class DisplayStage implements Stage {
   #awaitFlip(): number {
     const { cells } = this.board;
     this.#flipPending = false;
-    cells.blankUs = this.#screen!.awaitFlipUs();
-    cells.refreshPeriodUs = this.#screen!.refreshPeriodUs;
-    if (Number.isNaN(cells.firstPictureUs)) cells.firstPictureUs = cells.blankUs;
+    cells.blankUs = this.#presenter!.screen.awaitFlipUs();
+    cells.refreshPeriodUs = this.#presenter!.screen.refreshPeriodUs;
+    if (Number.isNaN(cells.firstPictureUs) && cells.shownPictures) cells.firstPictureUs = cells.blankUs;
     return AGAIN;
   }
 
   #closeScreen(): void {
-    if (!this.#screen) return;
-    this.#screen[Symbol.dispose]();
-    this.#screen = null;
-    this.#flipPending = this.#nextIsPrepared = false;
+    if (!this.#presenter) return;
+    this.#presenter[Symbol.dispose]();
+    this.#presenter = null;
+    this.#flipPending = this.#nextIsPrepared = this.#outOfDate = false;
     Object.assign(this.board.cells, { blankUs: NaN, refreshPeriodUs: NaN, displayHeld: 0 });
     this.board.bells.main.ring();
   }

@@ -1,5 +1,6 @@
 // Which of a display's modes to use for a programme.
 import type { Mode } from "../../ffi/drm/card.ts";
+import type { ModeWish } from "../player_options.ts";
 
 /** Slower modes would make the next programme, and the menus, judder. */
 const SLOWEST_GOOD_HZ = 47;
@@ -13,16 +14,24 @@ export function suitability(refreshHz: number, picturesPerSecond: number): 0 | 1
 
 /**
  * Best first: the display's own size, at the rate that suits the content. Among equals the current mode
- * comes first, because a television goes dark for a second or two at each change.
+ * comes first, because a television goes dark for a second or two at each change. `allowSlow` lets a film have 24 Hz.
  */
-export function rankModes(modes: Mode[], current: Mode | null, picturesPerSecond: number): Mode[] {
+export function rankModes(
+  modes: Mode[],
+  current: Mode | null,
+  picturesPerSecond: number,
+  allowSlow: boolean = false,
+): Mode[] {
   const native = modes.find((mode) => mode.preferred) ?? modes[0];
   const merits = (mode: Mode): number[] => [
-    Number(mode.refreshHz >= SLOWEST_GOOD_HZ),
+    Number(
+      mode.refreshHz >= SLOWEST_GOOD_HZ || (allowSlow && suitability(mode.refreshHz, picturesPerSecond) > 0),
+    ),
     Number(!mode.interlaced),
     Number(mode.width === native.width && mode.height === native.height),
     mode.width * mode.height,
     suitability(mode.refreshHz, picturesPerSecond),
+    Number(mode.refreshHz >= SLOWEST_GOOD_HZ),
     Number(current !== null && sameMode(mode, current)),
     Number(mode.preferred),
     -mode.refreshHz,
@@ -33,7 +42,22 @@ export function rankModes(modes: Mode[], current: Mode | null, picturesPerSecond
   });
 }
 
-function sameMode(a: Mode, b: Mode): boolean {
+/** "59" and "60" both name 59.94 Hz, if there is no nearer rate. */
+export function modesLike(wish: ModeWish, modes: Mode[]): Mode[] {
+  const sized = modes.filter(({ width, height, interlaced }) =>
+    width === wish.width && height === wish.height && interlaced === (wish.interlaced ?? interlaced)
+  );
+  if (wish.refreshHz === undefined) return sized;
+  const errorHz = ({ refreshHz }: Mode): number => Math.abs(refreshHz - wish.refreshHz!);
+  const leastHz = Math.min(...sized.map(errorHz));
+  return sized.filter((mode) => errorHz(mode) < 1 && errorHz(mode) < leastHz + 0.01);
+}
+
+export function describeMode({ width, height, interlaced, refreshHz }: ModeWish): string {
+  return `${width}x${height}${interlaced ? "i" : ""}${refreshHz ? `@${Number(refreshHz.toFixed(2))}` : ""}`;
+}
+
+export function sameMode(a: Mode, b: Mode): boolean {
   return a.width === b.width && a.height === b.height && a.refreshHz === b.refreshHz &&
     a.interlaced === b.interlaced;
 }

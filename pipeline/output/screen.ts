@@ -1,15 +1,43 @@
 import type { FrameView } from "../../ffi/ffmpeg/frame.ts";
+import type { OverlayImage } from "../threads/overlay_tray.ts";
+import type { Framing, Size } from "./geometry.ts";
+
+/** How a picture is to be shown. */
+export interface View extends Framing {
+  /** NaN for a picture that stands in for there being none. */
+  picturesPerSecond: number;
+}
+
+/** The screen cannot show a frame that lies in a decoder's memory. */
+export class HardwareFrameRefused extends Error {
+  override readonly name: string = "HardwareFrameRefused";
+}
 
 /** A display that takes one picture at a time, at a vertical blank. */
 export interface Screen extends Disposable {
   /** Known once the first `prepare` has chosen a mode. */
   readonly refreshPeriodUs: number;
+  /** In pixels. Known as `refreshPeriodUs` is, and it may change. */
+  readonly size: Size;
   /** How often `isCurrent` is to be called. */
   readonly checkIntervalUs: number;
   /** False once the display has been unplugged, or swapped for another. */
   isCurrent(): boolean;
-  /** Copies a picture to where it can be shown, in place of any that was prepared and not committed. */
-  prepare(picture: FrameView, picturesPerSecond: number): void;
+  /** True, once, when the picture has to be shown again, as after a window has been resized. */
+  needsRedraw?(): boolean;
+  /**
+   * Puts a picture where it can be shown, in place of any that was prepared and not committed.
+   *
+   * @throws {HardwareFrameRefused}
+   */
+  prepare(picture: FrameView, view: View): void;
+  /**
+   * Copies an overlay, to be shown from the next commit on. Call between flips.
+   * False if there is no plane for it, so that it must be blended into the pictures.
+   */
+  setOverlay?(overlay: OverlayImage): boolean;
+  /** Counts the times that the overlay's plane had to be given up. */
+  readonly overlayLosses?: number;
   /** Has the prepared picture shown from the next blank. The next may be prepared at once. */
   commit(): void;
   /** Sleeps until that blank, and returns its time on the monotonic clock. Needed between two commits. */

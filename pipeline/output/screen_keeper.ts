@@ -3,12 +3,16 @@ import { SystemError } from "../../ffi/errors.ts";
 import type { FrameView } from "../../ffi/ffmpeg/frame.ts";
 import { monotonicUs } from "../../ffi/libc.ts";
 import { YagiError } from "../errors.ts";
+import type { Cells } from "../threads/board.ts";
 import type { OutputSettings, Reporter } from "../threads/messages.ts";
+import type { OverlayImage } from "../threads/overlay_tray.ts";
+import type { Size } from "./geometry.ts";
 import { KmsScreen } from "./kms/kms_screen.ts";
-import type { Screen } from "./screen.ts";
+import type { Screen, View } from "./screen.ts";
 import { SimulatedScreen } from "./simulated_screen.ts";
 
 const RETRY_US = 500_000;
+const NO_SIZE: Size = { width: 0, height: 0 };
 
 /** While there is no display, pictures go to a simulated one, so that the sound and the clock go on. */
 export class ScreenKeeper implements Disposable {
@@ -18,9 +22,14 @@ export class ScreenKeeper implements Disposable {
   #patient: boolean;
   #trouble = "";
   #checkAtUs = Infinity;
+  #pastChanges = 0;
 
   /** @throws {YagiError} if there is no display, and it is not to be waited for. */
-  constructor(private readonly outputs: OutputSettings, private readonly report: Reporter) {
+  constructor(
+    private readonly outputs: OutputSettings,
+    private readonly cells: Cells,
+    private readonly report: Reporter,
+  ) {
     this.#patient = outputs.waitForOutputs ?? false;
     if (outputs.display === "none") return;
     this.#checkAtUs = 0;
@@ -36,26 +45,49 @@ export class ScreenKeeper implements Disposable {
     return (this.#display ?? this.#standIn).refreshPeriodUs;
   }
 
+  /** Nothing while the display is away. */
+  get size(): Size {
+    return this.outputs.display === "none" ? this.#standIn.size : this.#display?.size ?? NO_SIZE;
+  }
+
+  /** Grows whenever the overlay has been lost. */
+  get changes(): number {
+    return this.#pastChanges + (this.#display?.overlayLosses ?? 0);
+  }
+
   get untilCheckMs(): number {
     return Math.max(0, this.#checkAtUs - monotonicUs()) / 1000;
   }
 
-  /** Call between flips. True if there is a new display, on which nothing has been prepared. */
+  /** Call between flips. True if the picture has to be prepared and shown again, as on a new display. */
   check(): boolean {
     if (monotonicUs() < this.#checkAtUs) return false;
     const before = this.#display;
     this.#attempt(() => {
       if (this.#display?.isCurrent()) return;
       this.#close();
-      this.#display = new KmsScreen((message) => this.report({ type: "notice", message }));
+      this.#display = this.#open();
     });
     this.#checkAtUs = monotonicUs() + (this.#display?.checkIntervalUs ?? RETRY_US);
-    return this.#display !== null && this.#display !== before;
+    return this.#display !== null && (this.#display !== before || this.#display.needsRedraw?.() === true);
   }
 
-  prepare(picture: FrameView, picturesPerSecond: number): void {
-    this.#attempt(() => this.#display?.prepare(picture, picturesPerSecond));
-    if (this.outputs.display === "none") this.#standIn.prepare(picture, picturesPerSecond);
+  #open(): Screen {
+    const screen = new KmsScreen(this.outputs, (message) => this.report({ type: "notice", message }));
+    this.cells.cardNumber = Number(/\d+$/.exec(screen.output.card.path));
+    this.cells.connectorId = screen.output.connector.id;
+    return screen;
+  }
+
+  /** False if it has to be blended into the pictures. */
+  setOverlay(overlay: OverlayImage): boolean {
+    return this.#display ? this.#display.setOverlay?.(overlay) ?? false : true;
+  }
+
+  /** @throws {HardwareFrameRefused} */
+  prepare(picture: FrameView, view: View): void {
+    this.#attempt(() => this.#display?.prepare(picture, view));
+    if (this.outputs.display === "none") this.#standIn.prepare(picture, view);
   }
 
   commit(): void {
@@ -89,7 +121,9 @@ export class ScreenKeeper implements Disposable {
   }
 
   #close(): void {
-    this.#display?.[Symbol.dispose]();
+    if (!this.#display) return;
+    this.#pastChanges = this.changes + 1;
+    this.#display[Symbol.dispose]();
     this.#display = null;
   }
 

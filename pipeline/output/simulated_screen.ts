@@ -1,11 +1,13 @@
 import { pixelFormat } from "../../ffi/ffmpeg/avutil.ts";
 import { Frame, type FrameView } from "../../ffi/ffmpeg/frame.ts";
+import { isPrime } from "../../ffi/ffmpeg/prime_frame.ts";
 import { planesOf } from "../../ffi/ffmpeg/swscale.ts";
 import { monotonicUs } from "../../ffi/libc.ts";
 import { blankAfterUs } from "../playback/frame_pacer.ts";
+import { type Size, whole } from "./geometry.ts";
 import { suitability } from "./mode_choice.ts";
 import { PictureCopier } from "./picture_copier.ts";
-import type { Screen } from "./screen.ts";
+import type { Screen, View } from "./screen.ts";
 
 const REFRESH_RATES_HZ = [50, 60_000 / 1001, 60];
 
@@ -17,6 +19,7 @@ export class SimulatedScreen implements Screen {
   readonly #neverRung = new Int32Array(new SharedArrayBuffer(4));
   #flipUs = NaN;
   #chosenHz = NaN;
+  readonly size: Size = { width: 1920, height: 1080 };
   readonly checkIntervalUs: number = Infinity;
 
   get refreshPeriodUs(): number {
@@ -27,16 +30,19 @@ export class SimulatedScreen implements Screen {
     return true;
   }
 
-  prepare(picture: FrameView, picturesPerSecond: number): void {
-    this.#chosenHz ||= REFRESH_RATES_HZ.reduce((a, b) =>
-      suitability(b, picturesPerSecond) > suitability(a, picturesPerSecond) ? b : a
-    );
+  prepare(picture: FrameView, { picturesPerSecond }: View): void {
+    if (picturesPerSecond > 0) {
+      this.#chosenHz ||= REFRESH_RATES_HZ.reduce((a, b) =>
+        suitability(b, picturesPerSecond) > suitability(a, picturesPerSecond) ? b : a
+      );
+    }
+    if (isPrime(picture)) return;
     const { width, height } = picture;
     const scanout = this.#scanout;
     if (scanout.width !== width || scanout.height !== height) {
       scanout.allocatePicture(width, height, this.#format);
     }
-    this.#copier.copy(picture, planesOf(scanout), width, height, this.#format);
+    this.#copier.copy(picture, whole(picture), planesOf(scanout), picture, this.#format);
   }
 
   commit(): void {

@@ -3,6 +3,7 @@ import { Clock } from "../playback/clock.ts";
 import { type PlaybackState, STATES } from "../playback/state_machine.ts";
 import { Bell } from "./bell.ts";
 import { Gate } from "./gate.ts";
+import { OverlayTray, type OverlayTrayMemory } from "./overlay_tray.ts";
 import { PacketRing, type PacketRingMemory } from "./packet_ring.ts";
 import { PictureQueue } from "./picture_queue.ts";
 
@@ -33,6 +34,8 @@ const INITIAL_CELLS = {
   gain: 1,
   audioDelayUs: 0,
   fitIndex: 0,
+  /** There is something to draw over the picture, so a screen is needed even without one. */
+  overlayWanted: 0,
   chosenAudioPid: NaN,
 
   // Written by ingest. They describe `ingestGeneration`.
@@ -63,6 +66,10 @@ const INITIAL_CELLS = {
   nextPictureEndUs: NaN,
   shownUs: NaN,
   displayHeld: 0,
+  /** Counts the screens and sizes that there have been, each of which needs its overlay drawn afresh. */
+  screenEpoch: 0,
+  screenWidth: 0,
+  screenHeight: 0,
   /** The display cannot show the decoder's hardware frames. */
   primeRefused: 0,
   /** Which /dev/dri/cardN and which of its connectors shows the picture, for the sound to go the same way. */
@@ -112,6 +119,7 @@ export interface BoardMemory {
   videoPackets: PacketRingMemory;
   audioPackets: PacketRingMemory;
   pictures: SharedArrayBuffer;
+  overlay: OverlayTrayMemory;
 }
 
 /** One thread's view of the shared memory. */
@@ -123,6 +131,7 @@ export class Board {
   readonly videoPackets: PacketRing;
   readonly audioPackets: PacketRing;
   readonly pictures: PictureQueue;
+  readonly overlay: OverlayTray;
   /** For each stage, how often it has begun or ended a step: odd while it is in one. */
   readonly steps: Int32Array<SharedArrayBuffer>;
   readonly #counts: Int32Array<SharedArrayBuffer>;
@@ -136,6 +145,7 @@ export class Board {
       videoPackets: PacketRing.allocate(VIDEO_PACKETS, VIDEO_RING_BYTES),
       audioPackets: PacketRing.allocate(AUDIO_PACKETS, AUDIO_RING_BYTES),
       pictures: PictureQueue.allocateFor(QUEUED_PICTURES),
+      overlay: OverlayTray.allocateTray(),
     });
     Object.assign(board.cells, INITIAL_CELLS);
     return board;
@@ -152,6 +162,7 @@ export class Board {
     this.videoPackets = new PacketRing(memory.videoPackets, ingest, video);
     this.audioPackets = new PacketRing(memory.audioPackets, ingest, audio);
     this.pictures = new PictureQueue(memory.pictures, video, display);
+    this.overlay = new OverlayTray(memory.overlay, main, display);
   }
 
   get state(): PlaybackState {

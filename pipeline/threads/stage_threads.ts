@@ -183,6 +183,7 @@ export class StageThreads implements PlaybackDevice {
     // The garbage collector does not count shared memory, and so is in no hurry to free it.
     discardContent(this.board.videoPackets.bytes);
     discardContent(this.board.audioPackets.bytes);
+    discardContent(this.board.overlay.pixels);
     releaseFreedMemory();
   }
 }

@@ -1,10 +1,13 @@
 import { SCANOUT_FORMATS } from "../../ffi/drm/dumb_buffer.ts";
-import { fitToScreen } from "../../pipeline/output/geometry.ts";
+import { fitToScreen, framePicture } from "../../pipeline/output/geometry.ts";
 import { arrangementsFor } from "../../pipeline/output/kms/arrangements.ts";
 import { rankModes } from "../../pipeline/output/mode_choice.ts";
 import { assert, test } from "../support/test.ts";
 
 const HD = { width: 1920, height: 1080 };
+const SD_NARROW = { width: 720, height: 576, displayAspect: 4 / 3 };
+const framed = (picture, fit = "letterbox", activeFormat = 8, screen = HD) =>
+  framePicture(picture, { fit, activeFormat }, screen);
 const mode = (height, refreshHz, more) => ({
   width: height * 16 / 9,
   height,
@@ -58,7 +61,7 @@ test("a YUV plane that scales is tried first, and RGB scaled in software last", 
     { type: "overlay", fourccs: fourccs("nv12") },
     { type: "primary", fourccs: fourccs("bgr0") },
   ].map((plane) => ({ ...plane, properties: new Map() }));
-  const tried = [...arrangementsFor({ width: 720, height: 576, displayAspect: 4 / 3 }, HD, planes, true)];
+  const tried = [...arrangementsFor(framed(SD_NARROW), HD, planes, true)];
   assert.deepEqual(
     tried.map(({ plane, format, inBuffer, backdrop }) => [plane.type, format, inBuffer.width, backdrop]),
     [
@@ -70,11 +73,6 @@ test("a YUV plane that scales is tried first, and RGB scaled in software last", 
   );
 
   planes[2].properties.set("zpos", { value: 1n });
-  const [under, ...rest] = arrangementsFor(
-    { width: 720, height: 576, displayAspect: 4 / 3 },
-    HD,
-    planes,
-    false,
-  );
+  const [under, ...rest] = arrangementsFor(framed(SD_NARROW), HD, planes, false);
   assert.deepEqual([under.plane.type, under.backdrop, rest.length], ["overlay", false, 1]);
 });

@@ -1,13 +1,16 @@
 // The ways in which a picture might be put on a screen, best first. The device is asked which it can do.
 import type { Plane } from "../../../ffi/drm/card.ts";
 import { SCANOUT_FORMATS, type ScanoutFormat } from "../../../ffi/drm/dumb_buffer.ts";
-import { even, fitToScreen, type Rectangle, type Size } from "../geometry.ts";
+import { even, type Rectangle, type Size, whole } from "../geometry.ts";
 
 export interface Arrangement {
   plane: Plane;
-  format: ScanoutFormat;
+  /** "prime" is the decoder's own buffer, which is not copied. */
+  format: ScanoutFormat | "prime";
+  /** The part of the picture that is shown. */
+  source: Rectangle;
   buffer: Size;
-  /** Where the picture is copied to in the buffer. The rest is black. */
+  /** Where that part is copied to in the buffer. The rest is black. */
   inBuffer: Rectangle;
   /** Where the plane puts the buffer. */
   onScreen: Rectangle;
@@ -15,48 +18,62 @@ export interface Arrangement {
   backdrop: boolean;
 }
 
-type Placement = Pick<Arrangement, "buffer" | "inBuffer" | "onScreen">;
+export interface Wanted extends Pick<Arrangement, "source" | "onScreen"> {
+  /** It has more than eight bits. */
+  deep?: boolean;
+  /** Of a hardware frame. */
+  primeFourcc?: number;
+}
 
-function whole({ width, height }: Size): Rectangle {
-  return { x: 0, y: 0, width, height };
+/** Without a zpos, planes lie in the order of their types, and then in that of the list. */
+export function liesAbove(plane: Plane, other: Plane, planes: Plane[]): boolean {
+  const [ofPlane, ofOther] = [plane, other].map((each) => [
+    Number(each.properties.get("zpos")?.value ?? 0),
+    Number(each.type !== "primary"),
+    planes.indexOf(each),
+  ]);
+  return (ofPlane.map((value, index) => value - ofOther[index]).find(Boolean) ?? 0) > 0;
 }
 
 export function* arrangementsFor(
-  picture: Size & { displayAspect: number },
+  { source, onScreen, deep, primeFourcc }: Wanted,
   screen: Size,
   planes: Plane[],
   allowSoftwareScaling: boolean,
 ): Generator<Arrangement> {
-  const fitted = fitToScreen(picture.displayAspect, screen);
-  const native = whole({ width: even(picture.width), height: even(picture.height) });
+  const native = whole({ width: even(source.width), height: even(source.height) });
   const full = whole({ width: screen.width & ~1, height: screen.height & ~1 });
-  const planeScales: Placement = { buffer: native, inBuffer: native, onScreen: fitted };
-  const softwareScales: Placement = { buffer: full, inBuffer: fitted, onScreen: full };
+  const planeScales = { buffer: native, inBuffer: native, onScreen };
+  const softwareScales = { buffer: full, inBuffer: onScreen, onScreen: full };
   // The primary plane first, which leaves the overlays free and needs no backdrop.
   const usable = ["primary", "overlay"].flatMap((type) => planes.filter((plane) => plane.type === type));
-
-  const zposOf = (plane?: Plane): bigint => plane?.properties.get("zpos")?.value ?? 0n;
-  // Amlogic's and Allwinner's video planes do, and a backdrop would hide them.
-  const liesUnderPrimary = (plane: Plane): boolean =>
-    zposOf(plane) < zposOf(planes.find(({ type }) => type === "primary"));
+  const primary = planes.find(({ type }) => type === "primary");
+  const isPrime = primeFourcc !== undefined;
+  const formats: Arrangement["format"][] = isPrime
+    ? ["prime"]
+    : [...deep ? ["p010le" as const] : [], "yuv420p", "nv12", "bgr0"];
 
   // Scaling costs the processor more than converting to RGB does.
-  for (const placement of allowSoftwareScaling ? [planeScales, softwareScales] : [planeScales]) {
-    for (const format of ["yuv420p", "nv12", "bgr0"] as const) {
-      for (const plane of usable.filter(({ fourccs }) => fourccs.includes(SCANOUT_FORMATS[format].fourcc))) {
-        yield { plane, format, ...placement, backdrop: plane.type !== "primary" && !liesUnderPrimary(plane) };
+  for (const placement of allowSoftwareScaling && !isPrime ? [planeScales, softwareScales] : [planeScales]) {
+    for (const format of formats) {
+      const fourcc = format === "prime" ? primeFourcc! : SCANOUT_FORMATS[format].fourcc;
+      for (const plane of usable.filter(({ fourccs }) => fourccs.includes(fourcc))) {
+        // Amlogic's and Allwinner's video planes lie under the primary, and a backdrop would hide them.
+        const backdrop = primary !== undefined && liesAbove(plane, primary, planes);
+        yield { plane, format, source, ...placement, backdrop };
       }
     }
   }
 }
 
 export function describeArrangement(
-  { plane, format, inBuffer, onScreen, buffer }: Arrangement,
+  { plane, format, source, inBuffer, onScreen, buffer }: Arrangement,
   picture: Size,
 ): string {
   const resized = (from: Size, to: Size): boolean =>
     Math.abs(from.width - to.width) > 1 || Math.abs(from.height - to.height) > 1;
-  const scaling = resized(picture, inBuffer)
+  const cropping = resized(picture, source) ? `, cropped to ${source.width}x${source.height}` : "";
+  const scaling = resized(source, inBuffer)
     ? ", scaled in software"
     : resized(buffer, onScreen)
     ? ", scaled by the plane"
@@ -64,5 +81,6 @@ export function describeArrangement(
   const colours = format === "bgr0" || plane.properties.has("COLOR_ENCODING")
     ? ""
     : ", with the driver's own colour matrix";
-  return `${picture.width}x${picture.height} as ${format} on the ${plane.type} plane${scaling}${colours}`;
+  const how = format === "prime" ? "with no copy" : `as ${format}`;
+  return `${picture.width}x${picture.height} ${how} on the ${plane.type} plane${cropping}${scaling}${colours}`;
 }

@@ -28,10 +28,12 @@ function crtcIdOf(object: Connector | Plane): number {
   return Number(object.properties.get("CRTC_ID")?.value ?? 0);
 }
 
-function connectedOutput(card: Card): Output | null {
+function connectedOutput(card: Card, isWanted: (connector: Connector) => boolean): Output | null {
   const connectors = card.connectors();
   const crtcs = card.crtcs();
-  for (const connector of connectors.filter(({ connected, modes }) => connected && modes.length)) {
+  for (
+    const connector of connectors.filter((each) => isWanted(each) && each.connected && each.modes.length)
+  ) {
     const isFree = (crtc: Crtc, index: number): boolean =>
       (connector.crtcMask & 1 << index) !== 0 && !connectors.some((other) => crtcIdOf(other) === crtc.id);
     const crtc = crtcs.find(({ id }) => id === crtcIdOf(connector)) ?? crtcs.find(isFree);
@@ -44,10 +46,10 @@ function connectedOutput(card: Card): Output | null {
   return null;
 }
 
-function takeOutput(path: string): Output | null {
+function takeOutput(path: string, isWanted: (connector: Connector) => boolean): Output | null {
   using owned = new DisposableStack();
   const card = owned.use(new Card(path));
-  const output = card.atomic ? connectedOutput(card) : null;
+  const output = card.atomic ? connectedOutput(card, isWanted) : null;
   if (!output) return null;
   try {
     card.becomeMaster();
@@ -60,11 +62,18 @@ function takeOutput(path: string): Output | null {
 }
 
 /** @throws {YagiError} with the reason why the likeliest card cannot be used. */
-export function findOutput(): Output {
+export function findOutput(connectorName?: string): Output {
+  const seen: string[] = [];
+  // X calls HDMI-A-1 "HDMI-1".
+  const folded = (name: string): string => name.toUpperCase().replace("HDMI-A", "HDMI");
+  const isWanted = ({ name, connected }: Connector): boolean => {
+    seen.push(connected ? name : `${name} (unplugged)`);
+    return folded(name) === folded(connectorName ?? name);
+  };
   let obstacle: YagiError | undefined;
   for (const path of cardPaths()) {
     try {
-      const output = takeOutput(path);
+      const output = takeOutput(path, isWanted);
       if (output) return output;
     } catch (error) {
       if (error instanceof YagiError) obstacle = error;
@@ -72,6 +81,12 @@ export function findOutput(): Output {
       // A card that only renders fails when asked for its outputs.
       else if (!(error instanceof SystemError)) throw error;
     }
+  }
+  if (!obstacle && connectorName && seen.length) {
+    throw new YagiError(
+      "no-device",
+      `No display is connected to ${connectorName}: choose from ${seen.join(", ")}`,
+    );
   }
   throw obstacle ??
     new YagiError("no-device", "No display with atomic KMS is connected: plug one in, or use --display none");

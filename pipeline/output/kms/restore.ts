@@ -1,7 +1,8 @@
-import { type AtomicRequest, ModeBlob } from "../../../ffi/drm/atomic.ts";
+import { type AtomicRequest, PropertyBlob } from "../../../ffi/drm/atomic.ts";
 import { SystemError } from "../../../ffi/errors.ts";
 import type { Output } from "./find_output.ts";
 
+const CONNECTOR_PROPERTIES = ["CRTC_ID", "Colorspace", "max bpc"];
 /** All that Yagi sets on a plane. */
 const PLANE_PROPERTIES = [
   ...["FB_ID", "CRTC_ID", "COLOR_ENCODING", "COLOR_RANGE"],
@@ -11,8 +12,12 @@ const PLANE_PROPERTIES = [
 /** Puts the output back as it was found. */
 export function restoreOutput({ card, connector, crtc, planes }: Output, request: AtomicRequest): void {
   try {
-    using mode = crtc.mode && new ModeBlob(card, crtc.mode);
-    request.set(connector, "CRTC_ID", connector.properties.get("CRTC_ID")!.value);
+    using mode = crtc.mode && new PropertyBlob(card, crtc.mode.bytes);
+    for (const name of CONNECTOR_PROPERTIES) {
+      request.set(connector, name, connector.properties.get(name)?.value ?? 0);
+    }
+    // Any that was found went with the program that made it.
+    request.set(connector, "HDR_OUTPUT_METADATA", 0);
     request.set(crtc, "ACTIVE", crtc.properties.get("ACTIVE")!.value);
     request.set(crtc, "MODE_ID", mode?.id ?? 0);
     for (const plane of planes) {

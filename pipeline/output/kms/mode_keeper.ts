@@ -1,0 +1,57 @@
+// Decides when the display's mode is chosen, and from which.
+import type { Mode } from "../../../ffi/drm/card.ts";
+import { YagiError } from "../../errors.ts";
+import type { OutputSettings } from "../../threads/messages.ts";
+import { describeMode, modesLike, rankModes, sameMode } from "../mode_choice.ts";
+import type { Output } from "./find_output.ts";
+
+/** A rate must last this long to be followed: a television goes dark at each change. */
+const STEADY_PICTURES = 25;
+
+export class ModeKeeper {
+  readonly #modes: Mode[];
+  /** What the mode was chosen for. NaN until there has been a real picture. */
+  #chosenRate = NaN;
+  #steadyRate = NaN;
+  #steadyCount = 0;
+
+  /** @throws {YagiError} if the display lacks the mode that is asked for, unless it runs unattended. */
+  constructor(
+    private readonly output: Output,
+    private readonly settings: OutputSettings,
+    notice: (message: string) => void,
+  ) {
+    const { name, modes } = output.connector;
+    const wished = settings.mode ? modesLike(settings.mode, modes) : modes;
+    this.#modes = wished.length ? wished : modes;
+    if (wished.length) return;
+    const choices = [...new Set(modes.map(describeMode))].join(", ");
+    const message = `${name} has no mode ${describeMode(settings.mode!)}: choose from ${choices}`;
+    if (!settings.waitForOutputs) throw new YagiError("unsupported", message);
+    notice(message);
+  }
+
+  /** The mode was chosen with no real picture to go by. */
+  get isProvisional(): boolean {
+    return Number.isNaN(this.#chosenRate);
+  }
+
+  /** Call for each picture. The modes to try, best first; or null to keep `current`. */
+  review(current: Mode | null, picturesPerSecond: number): Mode[] | null {
+    const same = (rate: number): boolean => Math.abs(rate / picturesPerSecond - 1) < 0.0004;
+    this.#steadyCount = same(this.#steadyRate) ? this.#steadyCount + 1 : 0;
+    this.#steadyRate = picturesPerSecond;
+    const { followFrameRate = false } = this.settings;
+    const isFirst = Number.isNaN(this.#chosenRate) && picturesPerSecond > 0;
+    const isNew = followFrameRate && this.#steadyCount === STEADY_PICTURES && !same(this.#chosenRate);
+    if (current && !isFirst && !isNew) return null;
+    this.#chosenRate = picturesPerSecond;
+    const ranked = rankModes(
+      this.#modes,
+      current ?? this.output.crtc.mode,
+      picturesPerSecond,
+      followFrameRate,
+    );
+    return current && sameMode(ranked[0], current) ? null : ranked;
+  }
+}

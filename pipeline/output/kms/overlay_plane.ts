@@ -1,0 +1,73 @@
+// The ARGB plane above the picture.
+import type { AtomicRequest } from "../../../ffi/drm/atomic.ts";
+import type { Plane } from "../../../ffi/drm/card.ts";
+import { DumbBuffer, SCANOUT_FORMATS } from "../../../ffi/drm/dumb_buffer.ts";
+import type { OverlayImage } from "../../threads/overlay_tray.ts";
+import { type Rectangle, type Size, whole } from "../geometry.ts";
+import { liesAbove } from "./arrangements.ts";
+import type { Output } from "./find_output.ts";
+import { placeBuffer, turnOff } from "./placement.ts";
+
+export function overlayPlanesAbove(picturePlane: Plane, planes: Plane[]): Plane[] {
+  return planes.filter((plane) =>
+    plane.type !== "cursor" && plane.fourccs.includes(SCANOUT_FORMATS.bgra.fourcc) &&
+    liesAbove(plane, picturePlane, planes)
+  );
+}
+
+/** The plane covers only what is drawn, which spares the display's memory bandwidth. */
+export class OverlayPlane implements Disposable {
+  readonly #buffers: DumbBuffer[] = [];
+  #onScreen: DumbBuffer | null = null;
+  #drawn: { buffer: DumbBuffer; area: Rectangle } | null = null;
+  /** Null until one has been found that works. */
+  plane: Plane | null = null;
+  /** The next commit must carry it. */
+  changed = false;
+
+  constructor(private readonly output: Output, readonly size: Size) {}
+
+  get isShown(): boolean {
+    return this.#drawn !== null;
+  }
+
+  /** Call between flips. */
+  draw({ area, pixels }: OverlayImage): void {
+    this.changed ||= this.isShown || area.width > 0;
+    this.#drawn = null;
+    if (!area.width) return;
+    let buffer = this.#buffers.find((each) => each !== this.#onScreen);
+    if (!buffer) {
+      this.#buffers.push(
+        buffer = new DumbBuffer(this.output.card, "bgra", this.size.width, this.size.height),
+      );
+    }
+    const { bytes, pitchBytes } = buffer.plane();
+    const rowBytes = area.width * 4;
+    for (let row = 0; row < area.height; row++) {
+      bytes.set(pixels.subarray(row * rowBytes, (row + 1) * rowBytes), row * pitchBytes);
+    }
+    this.#drawn = { buffer, area };
+  }
+
+  hide(): void {
+    this.changed ||= this.isShown;
+    this.#drawn = null;
+  }
+
+  describe(request: AtomicRequest): void {
+    if (!this.plane) return;
+    if (!this.#drawn) return turnOff(request, this.plane);
+    const { buffer, area } = this.#drawn;
+    placeBuffer(request, this.plane, this.output.crtc, buffer.framebufferId, whole(area), area);
+  }
+
+  committed(): void {
+    this.#onScreen = this.#drawn?.buffer ?? null;
+    this.changed = false;
+  }
+
+  [Symbol.dispose](): void {
+    for (const buffer of this.#buffers.splice(0)) buffer[Symbol.dispose]();
+  }
+}

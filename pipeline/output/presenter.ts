@@ -1,0 +1,124 @@
+// Brings a picture and the overlay to the screen, by whatever way the screen allows.
+import { pixelFormat } from "../../ffi/ffmpeg/avutil.ts";
+import { Frame, type FrameView } from "../../ffi/ffmpeg/frame.ts";
+import { download, isPrime } from "../../ffi/ffmpeg/prime_frame.ts";
+import { activeFormatOf } from "../../ffi/ffmpeg/side_data.ts";
+import { FITS } from "../player_options.ts";
+import type { Board } from "../threads/board.ts";
+import type { OutputSettings, Reporter } from "../threads/messages.ts";
+import { Compositor, paintBlack } from "./compositor.ts";
+import { WHOLE_FRAME } from "./geometry.ts";
+import { HardwareFrameRefused, type View } from "./screen.ts";
+import { ScreenKeeper } from "./screen_keeper.ts";
+
+/** Many broadcasters send the active format only with independent pictures. */
+const ACTIVE_FORMAT_LIFE_PICTURES = 250;
+const BLACK_SIZE = { width: 640, height: 360 };
+
+export class Presenter implements Disposable {
+  readonly screen: ScreenKeeper;
+  readonly #owned: DisposableStack;
+  readonly #compositor: Compositor;
+  readonly #downloaded: Frame;
+  readonly #black: Frame;
+  readonly #view: View = { fit: "letterbox", activeFormat: WHOLE_FRAME, picturesPerSecond: NaN };
+  readonly #composedView: View = { ...this.#view, fit: "stretch" };
+  #activeFormatAge = 0;
+  #screenKey = { width: 0, height: 0, changes: 0 };
+  /** The overlay has to be blended into the pictures. */
+  #blending = false;
+
+  /** @throws {YagiError} if there is no display, and it is not to be waited for. */
+  constructor(private readonly board: Board, outputs: OutputSettings, report: Reporter) {
+    using owned = new DisposableStack();
+    this.screen = owned.use(new ScreenKeeper(outputs, board.cells, report));
+    this.#compositor = owned.use(new Compositor());
+    this.#downloaded = owned.use(new Frame());
+    this.#black = owned.use(new Frame());
+    owned.defer(() => this.#publishSize(0, 0));
+    this.#owned = owned.move();
+  }
+
+  /** For a new programme. */
+  forgetActiveFormat(): void {
+    this.#view.activeFormat = WHOLE_FRAME;
+  }
+
+  /**
+   * Call between flips. Says what a change of the screen, the overlay or the viewer's wishes calls for: a commit,
+   * or preparing the picture afresh and then a commit.
+   */
+  catchUp(): "nothing" | "commit" | "prepare" {
+    const { cells, overlay } = this.board;
+    const stale = this.screen.check() || this.#view.fit !== FITS[cells.fitIndex];
+    this.#view.fit = FITS[cells.fitIndex];
+    this.#noticeSize();
+    if (!overlay.hasItem()) return stale ? "prepare" : "nothing";
+    const { drawn } = overlay;
+    const wasBlending = this.#blending;
+    if (drawn.screenEpoch === cells.screenEpoch) {
+      this.#blending = !this.screen.setOverlay(drawn) && drawn.area.width > 0;
+      this.#compositor.setOverlay(this.#blending ? drawn : null);
+    }
+    overlay.pop();
+    return stale || wasBlending || this.#blending ? "prepare" : "commit";
+  }
+
+  #noticeSize(): void {
+    const { size: { width, height }, changes } = this.screen;
+    const key = this.#screenKey;
+    if (key.width === width && key.height === height && key.changes === changes) return;
+    this.#screenKey = { width, height, changes };
+    this.#publishSize(width, height);
+  }
+
+  #publishSize(screenWidth: number, screenHeight: number): void {
+    const { cells, bells } = this.board;
+    Object.assign(cells, { screenWidth, screenHeight });
+    this.board.fence();
+    cells.screenEpoch++;
+    bells.main.ring();
+  }
+
+  /** An empty frame gives a black screen. */
+  prepare(picture: FrameView, picturesPerSecond: number): void {
+    const view = this.#view;
+    const activeFormat = picture.width ? activeFormatOf(picture) : null;
+    this.#activeFormatAge = activeFormat === null ? this.#activeFormatAge + 1 : 0;
+    view.activeFormat = activeFormat ??
+      (this.#activeFormatAge > ACTIVE_FORMAT_LIFE_PICTURES ? WHOLE_FRAME : view.activeFormat);
+    view.picturesPerSecond = this.#composedView.picturesPerSecond = picturesPerSecond;
+
+    const { cells } = this.board;
+    if (!picture.width) return this.#prepareInMemory(this.#blackPicture());
+    if (!isPrime(picture)) return this.#prepareInMemory(picture);
+    try {
+      if (!cells.primeRefused && !this.#blending) return this.screen.prepare(picture, view);
+    } catch (error) {
+      if (!(error instanceof HardwareFrameRefused)) throw error;
+      cells.primeRefused = 1;
+    }
+    // What cannot be read is shown as black, until the decoder has changed its ways.
+    const readable = download(picture, this.#downloaded);
+    if (!readable) cells.primeRefused = 1;
+    this.#prepareInMemory(readable ? this.#downloaded : this.#blackPicture());
+  }
+
+  #prepareInMemory(picture: FrameView): void {
+    const { screen } = this;
+    if (!this.#blending || !screen.size.width) return screen.prepare(picture, this.#view);
+    screen.prepare(this.#compositor.compose(picture, this.#view, screen.size), this.#composedView);
+  }
+
+  #blackPicture(): FrameView {
+    if (!this.#black.width) {
+      this.#black.allocatePicture(BLACK_SIZE.width, BLACK_SIZE.height, pixelFormat("yuv420p"));
+      paintBlack(this.#black);
+    }
+    return this.#black;
+  }
+
+  [Symbol.dispose](): void {
+    this.#owned.dispose();
+  }
+}
