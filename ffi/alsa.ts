@@ -2,7 +2,7 @@ import type { PcmFormat } from "./ffmpeg/swresample.ts";
 import A from "./layouts/asound_2.json" with { type: "json" };
 import { Errno, silentLogFunction, systemError } from "./libc.ts";
 import { lazy, openLibrary } from "./library.ts";
-import { cString, Struct } from "./memory.ts";
+import { addressOf, cString, Struct } from "./memory.ts";
 
 // Unless noted, the arguments are snd_pcm_t * and then snd_pcm_hw_params_t *.
 const SYMBOLS = {
@@ -15,7 +15,7 @@ const SYMBOLS = {
   snd_pcm_hw_params_set_rate_resample: { parameters: ["pointer", "buffer", "u32"], result: "i32" }, // unsigned
   snd_pcm_hw_params_set_access: { parameters: ["pointer", "buffer", "i32"], result: "i32" }, // snd_pcm_access_t
   snd_pcm_hw_params_set_format: { parameters: ["pointer", "buffer", "i32"], result: "i32" }, // snd_pcm_format_t
-  snd_pcm_hw_params_set_channels: { parameters: ["pointer", "buffer", "u32"], result: "i32" }, // unsigned
+  snd_pcm_hw_params_set_channels_near: { parameters: ["pointer", "buffer", "buffer"], result: "i32" }, // unsigned *
   // …, unsigned *value, int *dir
   snd_pcm_hw_params_set_rate_near: { parameters: ["pointer", "buffer", "buffer", "pointer"], result: "i32" },
   snd_pcm_hw_params_set_buffer_time_near: {
@@ -33,6 +33,19 @@ const SYMBOLS = {
   snd_pcm_avail_delay: { parameters: ["pointer", "pointer", "pointer"], result: "i32" },
   // snd_pcm_t *, const void *, snd_pcm_uframes_t; the result is a long that fits 32 bits here
   snd_pcm_writei: { parameters: ["pointer", "buffer", "u64"], result: "i32" },
+  snd_pcm_get_chmap: { parameters: ["pointer"], result: "pointer" }, // snd_pcm_t *; the caller frees the result
+  // const snd_pcm_chmap_t *, size_t maxlen, char *buf
+  snd_pcm_chmap_print: { parameters: ["pointer", "usize", "pointer"], result: "i32" },
+  free: { parameters: ["pointer"], result: "void" }, // void *; libc's, found by way of libasound
+  snd_ctl_open: { parameters: ["pointer", "buffer", "i32"], result: "i32" }, // snd_ctl_t **, const char *, int mode
+  snd_ctl_close: { parameters: ["pointer"], result: "i32" }, // snd_ctl_t *
+  snd_ctl_elem_read: { parameters: ["pointer", "pointer"], result: "i32" }, // snd_ctl_t *, snd_ctl_elem_value_t *
+  snd_ctl_elem_value_sizeof: { parameters: [], result: "usize" },
+  // The first argument of the rest is snd_ctl_elem_value_t *.
+  snd_ctl_elem_value_set_interface: { parameters: ["pointer", "i32"], result: "void" }, // snd_ctl_elem_iface_t
+  snd_ctl_elem_value_set_device: { parameters: ["pointer", "u32"], result: "void" }, // unsigned
+  snd_ctl_elem_value_set_name: { parameters: ["pointer", "buffer"], result: "void" }, // const char *
+  snd_ctl_elem_value_get_bytes: { parameters: ["pointer"], result: "pointer" },
 } as const;
 
 const alsa = lazy(() => {
@@ -49,8 +62,56 @@ export function loadAlsa(): void {
   alsa();
 }
 
+/** The fixed part of an ELD, which ends with the display's maker and product. */
+const ELD_FIXED_BYTES = 20;
+
+/** The start of what an HDMI output knows of its display (its ELD), or null if it has no such control. */
+export function readEld(card: number, device: number): Uint8Array | null {
+  const lib = alsa();
+  const opened = Struct.zeroed(8);
+  const value = Struct.zeroed(Number(lib.snd_ctl_elem_value_sizeof()));
+  if (lib.snd_ctl_open(opened.pointer, cString(`hw:${card}`), 0) < 0) return null;
+  try {
+    lib.snd_ctl_elem_value_set_interface(value.pointer, A.SND_CTL_ELEM_IFACE_PCM);
+    lib.snd_ctl_elem_value_set_device(value.pointer, device);
+    lib.snd_ctl_elem_value_set_name(value.pointer, cString("ELD"));
+    if (lib.snd_ctl_elem_read(opened.pointerAt(0), value.pointer) < 0) return null;
+    return value.copyBytes(
+      addressOf(lib.snd_ctl_elem_value_get_bytes(value.pointer)) - addressOf(value.pointer),
+      ELD_FIXED_BYTES,
+    );
+  } finally {
+    lib.snd_ctl_close(opened.pointerAt(0));
+  }
+}
+
+const STATUS_RATES: Record<number, number> = {
+  32_000: A.IEC958_AES3_CON_FS_32000,
+  44_100: A.IEC958_AES3_CON_FS_44100,
+  48_000: A.IEC958_AES3_CON_FS_48000,
+  176_400: A.IEC958_AES3_CON_FS_176400,
+  192_000: A.IEC958_AES3_CON_FS_192000,
+};
+
+/** Adds the channel status of a bitstream to the names that take one as arguments. */
+function markedNonAudio(name: string, rateHz: number): string {
+  const [, kind, given = ""] = /^(hdmi|iec958|spdif)(?::([^{]*))?$/.exec(name) ?? [];
+  if (!kind) return name;
+  const status = [
+    A.IEC958_AES0_NONAUDIO | A.IEC958_AES0_CON_NOT_COPYRIGHT,
+    A.IEC958_AES1_CON_ORIGINAL | A.IEC958_AES1_CON_PCM_CODER,
+    0,
+    STATUS_RATES[rateHz] ?? A.IEC958_AES3_CON_FS_NOTID,
+  ];
+  const kept = given.split(",").filter((argument) => argument && !/^\s*AES\d/.test(argument));
+  return `${kind}:${[...kept, ...status.map((byte, index) => `AES${index}=${byte}`)].join(",")}`;
+}
+
 export interface PcmWishes {
   rateHz: number;
+  channels: number;
+  /** The samples are IEC 61937 bursts, which ALSA must leave as they are. */
+  bitstream?: boolean;
   bufferUs: number;
   periodUs: number;
 }
@@ -60,7 +121,7 @@ export class Pcm implements Disposable {
   #handle: Deno.PointerValue;
   readonly #room = Struct.zeroed(8);
   readonly #delay = Struct.zeroed(8);
-  /** The nearest to stereo at the wished rate that the card takes. */
+  /** The nearest to the wishes that the card takes. */
   readonly format: PcmFormat;
   readonly bufferUs: number;
 
@@ -68,10 +129,12 @@ export class Pcm implements Disposable {
   constructor(private readonly name: string, wishes: PcmWishes) {
     const opened = Struct.zeroed(8);
     const lib = alsa();
-    this.#check(
-      "open",
-      lib.snd_pcm_open(opened.pointer, cString(name), A.SND_PCM_STREAM_PLAYBACK, A.SND_PCM_NONBLOCK),
-    );
+    // ALSA's plug would fit 5.1 to a stereo card by leaving out the centre, and the dialogue with it.
+    const mode = A.SND_PCM_NONBLOCK |
+      (wishes.channels > 2 || wishes.bitstream ? A.SND_PCM_NO_AUTO_CHANNELS : 0) |
+      (wishes.bitstream ? A.SND_PCM_NO_SOFTVOL : 0);
+    const fullName = wishes.bitstream ? markedNonAudio(name, wishes.rateHz) : name;
+    this.#check("open", lib.snd_pcm_open(opened.pointer, cString(fullName), A.SND_PCM_STREAM_PLAYBACK, mode));
     const pcm = this.#handle = opened.pointerAt(0);
     try {
       const params = new Uint8Array(Number(lib.snd_pcm_hw_params_sizeof()));
@@ -91,10 +154,8 @@ export class Pcm implements Disposable {
           lib.snd_pcm_hw_params_set_format(pcm, params, A.SND_PCM_FORMAT_S32_LE),
         );
       }
-      const channels = lib.snd_pcm_hw_params_set_channels(pcm, params, 2) >= 0 ? 2 : 1;
-      if (channels === 1) {
-        this.#check("use stereo or mono on", lib.snd_pcm_hw_params_set_channels(pcm, params, 1));
-      }
+      const channels = Uint32Array.of(wishes.channels);
+      this.#check("set the channels of", lib.snd_pcm_hw_params_set_channels_near(pcm, params, channels));
       this.#check("set the rate of", lib.snd_pcm_hw_params_set_rate_near(pcm, params, rateHz, null));
       // The period first: some cards can have no other once the buffer is fixed.
       lib.snd_pcm_hw_params_set_period_time_near(pcm, params, Uint32Array.of(wishes.periodUs), null);
@@ -103,7 +164,7 @@ export class Pcm implements Disposable {
         lib.snd_pcm_hw_params_set_buffer_time_near(pcm, params, bufferUs, null),
       );
       this.#check("set up", lib.snd_pcm_hw_params(pcm, params));
-      this.format = { rateHz: rateHz[0], channels, sampleBytes };
+      this.format = { rateHz: rateHz[0], channels: channels[0], sampleBytes };
       this.bufferUs = bufferUs[0];
     } catch (error) {
       this[Symbol.dispose]();
@@ -118,6 +179,16 @@ export class Pcm implements Disposable {
 
   #countOrDry(verb: string, result: number): number {
     return result === -Errno.EPIPE || result === -Errno.ESTRPIPE ? RAN_DRY : this.#check(verb, result);
+  }
+
+  /** Each channel's speaker by ALSA's name, such as "FL" or "LFE". Empty if the card does not say. */
+  readChannelMap(): string[] {
+    const names = Struct.zeroed(1024);
+    const map = alsa().snd_pcm_get_chmap(this.#handle);
+    if (!map) return [];
+    const length = alsa().snd_pcm_chmap_print(map, BigInt(names.view.byteLength), names.pointer);
+    alsa().free(map);
+    return length > 0 ? names.text(0).replaceAll("[INV]", "").split(" ") : [];
   }
 
   /** Reads `roomFrames` and `delayFrames` from the card. False if it ran dry. */

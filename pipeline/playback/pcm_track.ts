@@ -27,6 +27,10 @@ export class PcmTrack {
     return this.#endUs - this.unwrittenFrames * this.#frameUs;
   }
 
+  get endsInSound(): boolean {
+    return this.#endsInSound;
+  }
+
   get unwrittenFrames(): number {
     return this.#frames - this.#cursor;
   }
@@ -67,6 +71,14 @@ export class PcmTrack {
     this.#endUs = timeUs + frames * this.#frameUs;
     this.#endsInSound = true;
     return frames - cut;
+  }
+
+  /** For what can be neither cut nor resampled. It is deemed to last longer by `driftPpm`. */
+  appendWhole(samples: Uint8Array, driftPpm: number): void {
+    const frames = samples.length / this.frameBytes;
+    this.#bytes.set(samples, this.#extend(frames));
+    this.#endUs += frames * this.#frameUs * (1 + driftPpm / 1e6);
+    this.#endsInSound = true;
   }
 
   /** At most a second at a time. */

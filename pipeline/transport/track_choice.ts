@@ -1,3 +1,4 @@
+import { languageRank } from "./languages.ts";
 import { isPlayable, type KnownService } from "./multiplex.ts";
 import type { PidCensus } from "./pid_census.ts";
 import { CONTENT_SERVICE_ID, type ElementaryStream, type ServiceSelection } from "./service.ts";
@@ -9,7 +10,10 @@ export interface Tracks {
   audio: ElementaryStream | null;
 }
 
-/** The first clear video and the first clear main audio, unless only a later one turns out to have data. */
+/**
+ * The first clear video, and the clear main audio in the best language, unless only another turns out to have
+ * data. Audio description comes last in any language: it may hold nothing but the narrator.
+ */
 export function chooseTracks(
   service: KnownService,
   census: PidCensus,
@@ -21,7 +25,10 @@ export function chooseTracks(
   );
   const videos: DeclaredStream[] = clear.filter(({ kind }) => kind === "video");
   const audios: DeclaredStream[] = clear.filter(({ kind }) => kind === "audio")
-    .sort((a, b) => Number(a.supplementary) - Number(b.supplementary));
+    .sort((a, b) =>
+      Number(a.supplementary) - Number(b.supplementary) ||
+      languageRank(a.language, hints.languages) - languageRank(b.language, hints.languages)
+    );
   if (service.id === CONTENT_SERVICE_ID) return chooseWithoutTables(videos, audios, hints);
   const firstWithData = (streams: DeclaredStream[]): ElementaryStream | null =>
     streams.find(({ pid }) => waitedTicks < DATA_WAIT_TICKS || census.delivers(pid)) ?? streams[0] ?? null;

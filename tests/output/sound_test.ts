@@ -1,5 +1,6 @@
 import { AudioDecoder } from "../../pipeline/decode/audio_decoder.ts";
 import { addressOfBytes } from "../../ffi/memory.ts";
+import { PcmSupply } from "../../pipeline/output/sound/pcm_supply.ts";
 import { SimulatedSoundCard } from "../../pipeline/output/sound/sound_card.ts";
 import { SoundFeed } from "../../pipeline/output/sound/sound_feed.ts";
 import { Board } from "../../pipeline/threads/board.ts";
@@ -58,7 +59,8 @@ test("a card that stalls without an error is given up", () => {
   let nowUs = 0;
   let cardUs = 0;
   board.clock.set(0, 0, 1);
-  using feed = new SoundFeed(new SimulatedSoundCard(() => cardUs), board, () => nowUs);
+  const card = new SimulatedSoundCard(() => cardUs);
+  using feed = new SoundFeed(card, new PcmSupply(board, card.format), board, () => nowUs);
   const feedFor = (seconds, cardSpeed) => {
     for (let step = 0; step < seconds * 20; step++, nowUs += 50_000, cardUs += 50_000 * cardSpeed) {
       feed.feed();

@@ -1,4 +1,5 @@
 // The broadcaster's clock against ours, in simulated time.
+import { PcmSupply } from "../../pipeline/output/sound/pcm_supply.ts";
 import { SimulatedSoundCard } from "../../pipeline/output/sound/sound_card.ts";
 import { SoundFeed } from "../../pipeline/output/sound/sound_feed.ts";
 import { Clock } from "../../pipeline/playback/clock.ts";
@@ -85,7 +86,8 @@ for (const [ppm, hasAudio] of [[300, 1], [-300, 1], [300, 0]]) {
     board.clock.set(0, 0, 1);
     const packet = { ...blankPacket(), codec: "mp2", timeUs: 0, endUs: 24_000 };
     let nowUs = 0;
-    using feed = new SoundFeed(new SimulatedSoundCard(() => nowUs), board, () => nowUs);
+    const card = new SimulatedSoundCard(() => nowUs);
+    using feed = new SoundFeed(card, new PcmSupply(board, card.format), board, () => nowUs);
     for (; nowUs < 100e6; nowUs += feed.feed() * 1000) {
       while (hasAudio && board.audioPackets.tryPush(packet, bytes.subarray(192, 384))) {
         [packet.timeUs, packet.endUs] = [packet.endUs, packet.endUs + 24_000];

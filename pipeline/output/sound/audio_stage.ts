@@ -8,8 +8,10 @@ import { DriftFollower } from "../../playback/drift_follower.ts";
 import type { Board } from "../../threads/board.ts";
 import type { OutputSettings, Reporter } from "../../threads/messages.ts";
 import { type Stage, UNTIL_RUNG } from "../../threads/stage.ts";
-import { CARD_WISHES, SimulatedSoundCard } from "./sound_card.ts";
-import { SoundFeed } from "./sound_feed.ts";
+import { DeviceChoice } from "./device_choice.ts";
+import { SimulatedSoundCard } from "./sound_card.ts";
+import { SoundDelay } from "./sound_delay.ts";
+import { dropPlayed, SoundOutput } from "./sound_output.ts";
 
 /** With the television off, an HDMI sound device may not exist. */
 const RETRY_US = 1_000_000;
@@ -29,7 +31,9 @@ function deniedCard(): unknown {
 
 export class AudioStage implements Stage {
   readonly #drift = new DriftFollower();
-  #feed: SoundFeed | null = null;
+  readonly #delay: SoundDelay;
+  readonly #devices: DeviceChoice;
+  #output: SoundOutput | null = null;
   #generation = -1;
   #clockEpoch = -1;
   #retryAtUs = 0;
@@ -40,13 +44,16 @@ export class AudioStage implements Stage {
     private readonly outputs: OutputSettings,
     private readonly report: Reporter,
   ) {
+    this.#delay = new SoundDelay(board);
+    this.#devices = new DeviceChoice(outputs, board.cells);
     tryRaiseThreadPriority();
     loadDecoders();
   }
 
   step(): number {
+    const soundMoved = this.#delay.update();
     const following = this.#followBroadcaster();
-    return Math.min(this.#play(), following ? FOLLOW_INTERVAL_MS : UNTIL_RUNG);
+    return Math.min(this.#play(soundMoved), following ? FOLLOW_INTERVAL_MS : UNTIL_RUNG);
   }
 
   #followBroadcaster(): boolean {
@@ -56,21 +63,22 @@ export class AudioStage implements Stage {
     if (!cells.isBroadcast) cells.driftPpm = 0;
     if (!following) return false;
     const nowUs = monotonicUs();
-    const bufferUs = (cells.hasAudio ? cells.audioEndUs : cells.videoEndUs) - clock.timeAtUs(nowUs);
+    const bufferUs = (cells.hasAudio ? cells.audioEndUs : cells.videoEndUs) - clock.timeAtUs(nowUs) -
+      this.#delay.picturesHeldUs;
     const gainedUs = this.#drift.observe(bufferUs, nowUs);
-    // With a card, the sound is resampled and the clock follows that.
-    if (!this.#feed) clock.nudge(gainedUs);
+    // With a card, the sound is made to keep pace and the clock follows that.
+    if (!cells.soundCardHeld) clock.nudge(gainedUs);
     cells.driftPpm = this.#drift.ppm;
     cells.meanBufferUs = this.#drift.meanBufferUs;
     return true;
   }
 
-  #play(): number {
+  #play(soundMoved: boolean): number {
     const { cells, clock, state } = this.board;
     if (!cells.outputsWanted) this.#closeCard();
     try {
-      if (this.#generation !== cells.generation) this.#feed?.clear();
-      else if (this.#clockEpoch !== cells.clockEpoch) this.#feed?.stop();
+      if (this.#generation !== cells.generation) this.#output?.clear();
+      else if (this.#clockEpoch !== cells.clockEpoch || soundMoved) this.#output?.stop();
       this.#generation = cells.generation;
       this.#clockEpoch = cells.clockEpoch;
 
@@ -78,8 +86,8 @@ export class AudioStage implements Stage {
       if (oldest && this.outputs.audioDevice !== "none") loadAlsa();
       if (state === "buffering") this.#publishOldest(oldest?.timeUs ?? NaN);
       if (clock.speed === 0 || Number.isNaN(cells.clockOffsetUs)) return UNTIL_RUNG;
-      if (!this.#feed && !oldest) return UNTIL_RUNG;
-      if (state === "play" && this.#openCard()) return this.#feed!.feed();
+      if (!this.#output && !oldest) return UNTIL_RUNG;
+      if (state === "play" && monotonicUs() >= this.#retryAtUs) return this.#feedCard();
     } catch (error) {
       this.#loseCard(error);
     }
@@ -94,28 +102,26 @@ export class AudioStage implements Stage {
   }
 
   #discardPast(): number {
-    const { audioPackets, cells, clock } = this.board;
-    const clockUs = clock.timeAtUs(monotonicUs());
-    for (let packet; (packet = audioPackets.peek(cells.generation));) {
-      if (packet.endUs > clockUs) return DISCARD_INTERVAL_MS;
-      audioPackets.pop();
-    }
-    return UNTIL_RUNG;
+    const soundUs = this.board.clock.timeAtUs(monotonicUs()) - this.#delay.delayUs;
+    return dropPlayed(this.board, soundUs) ? DISCARD_INTERVAL_MS : UNTIL_RUNG;
   }
 
-  #openCard(): boolean {
-    if (this.#feed) return true;
-    if (monotonicUs() < this.#retryAtUs) return false;
-    const card = this.outputs.audioDevice === "none"
-      ? new SimulatedSoundCard(monotonicUs)
-      : new Pcm(this.outputs.audioDevice ?? "default", CARD_WISHES);
-    this.#feed = new SoundFeed(card, this.board, monotonicUs);
-    this.board.cells.soundCardHeld = 1;
-    if (this.#warned) {
-      this.report({ type: "notice", message: `The sound device "${this.outputs.audioDevice}" is back` });
+  #feedCard(): number {
+    const device = this.#devices.choose(monotonicUs(), this.#output?.device);
+    if (device !== this.#output?.device) this.#closeCard();
+    const output = this.#output ??= new SoundOutput(device, this.outputs, this.board, {
+      openCard: (wishes) =>
+        device === "none" ? new SimulatedSoundCard(monotonicUs, wishes) : new Pcm(device, wishes),
+      nowUs: monotonicUs,
+      warn: (message) => this.report({ type: "warning", message }),
+    });
+    const sleepMs = output.play(this.#delay.delayUs);
+    this.board.cells.soundCardHeld = Number(output.isOpen);
+    if (this.#warned && output.isOpen) {
+      this.report({ type: "notice", message: `The sound device "${device}" is back` });
+      this.#warned = false;
     }
-    this.#warned = false;
-    return true;
+    return sleepMs;
   }
 
   #loseCard(error: unknown): void {
@@ -133,9 +139,9 @@ export class AudioStage implements Stage {
   }
 
   #closeCard(): void {
-    if (!this.#feed) return;
-    this.#feed[Symbol.dispose]();
-    this.#feed = null;
+    if (!this.#output) return;
+    this.#output[Symbol.dispose]();
+    this.#output = null;
     this.board.cells.soundCardHeld = 0;
     this.board.bells.main.ring();
   }

@@ -1,4 +1,4 @@
-import { RAN_DRY } from "../../../ffi/alsa.ts";
+import { type PcmWishes, RAN_DRY } from "../../../ffi/alsa.ts";
 import type { PcmFormat } from "../../../ffi/ffmpeg/swresample.ts";
 
 /** What the audio thread needs of a card. `Pcm` is the real one, and documents the members. */
@@ -7,23 +7,30 @@ export interface SoundCard extends Disposable {
   readonly bufferUs: number;
   readonly roomFrames: number;
   readonly delayFrames: number;
+  readChannelMap(): string[];
   measure(): boolean;
   write(samples: Uint8Array<ArrayBuffer>, frames: number): number;
   reset(): void;
 }
 
 /** Long enough to ride out a busy moment, and well inside the buffering threshold. */
-export const CARD_WISHES = { rateHz: 48_000, bufferUs: 200_000, periodUs: 25_000 } as const;
+export const CARD_WISHES = { rateHz: 48_000, channels: 2, bufferUs: 200_000, periodUs: 25_000 } as const;
 
 /** Consumes samples in real time, and runs dry as a real card does. */
 export class SimulatedSoundCard implements SoundCard {
-  readonly format: PcmFormat = { rateHz: CARD_WISHES.rateHz, channels: 2, sampleBytes: 2 };
+  readonly format: PcmFormat;
   readonly bufferUs: number = CARD_WISHES.bufferUs;
   #startedUs = NaN;
   #writtenFrames = 0;
   delayFrames = 0;
 
-  constructor(private readonly nowUs: () => number) {}
+  constructor(private readonly nowUs: () => number, { rateHz, channels }: PcmWishes = CARD_WISHES) {
+    this.format = { rateHz, channels, sampleBytes: 2 };
+  }
+
+  readChannelMap(): string[] {
+    return [];
+  }
 
   get roomFrames(): number {
     return this.bufferUs * this.format.rateHz / 1e6 - this.delayFrames;

@@ -1,10 +1,7 @@
 // Keeps one open sound card supplied, and the clock in step with it.
 import { RAN_DRY } from "../../../ffi/alsa.ts";
 import { Errno, systemError } from "../../../ffi/libc.ts";
-import { addressOfBytes } from "../../../ffi/memory.ts";
-import { AudioDecoder } from "../../decode/audio_decoder.ts";
-import { PcmTrack } from "../../playback/pcm_track.ts";
-import { Attenuator } from "../../playback/volume.ts";
+import type { PcmTrack } from "../../playback/pcm_track.ts";
 import type { Board } from "../../threads/board.ts";
 import { AGAIN } from "../../threads/stage.ts";
 import type { SoundCard } from "./sound_card.ts";
@@ -15,29 +12,33 @@ const SHORTEST_SLEEP_MS = 2;
 /** A card that plays nothing for this long, and reports no error, would hold the picture still for ever. */
 const STALL_US = 700_000;
 
+/** Turns the packets in the audio ring into what the card is given. */
+export interface SoundSupply extends Disposable {
+  readonly track: PcmTrack;
+  /** Moves the track's cursor. */
+  seek(timeUs: number): void;
+  /** Extends the track. False if the packets ran out first. A packet for another kind of supply is left, behind silence. */
+  fillUntil(untilUs: number): boolean;
+  /** The track from its cursor on, in the card's format. It is valid until the next call. */
+  unwritten(): Uint8Array<ArrayBuffer>;
+  clear(): void;
+}
+
 export class SoundFeed implements Disposable {
-  readonly #decoder: AudioDecoder;
-  readonly #track: PcmTrack;
-  readonly #attenuator: Attenuator;
   readonly #frameUs: number;
-  readonly #ringAddress: number;
   #running = false;
   #starving = true;
   #heardUs = NaN;
   #lastMovedUs = NaN;
 
-  /** Takes ownership of `card`. */
+  /** Takes ownership of `card` and `supply`. */
   constructor(
     private readonly card: SoundCard,
+    private readonly supply: SoundSupply,
     private readonly board: Board,
     private readonly nowUs: () => number,
   ) {
-    const { rateHz, channels, sampleBytes } = card.format;
-    this.#decoder = new AudioDecoder(card.format);
-    this.#track = new PcmTrack(rateHz, channels * sampleBytes);
-    this.#attenuator = new Attenuator(sampleBytes);
-    this.#frameUs = 1e6 / rateHz;
-    this.#ringAddress = addressOfBytes(board.audioPackets.bytes);
+    this.#frameUs = 1e6 / card.format.rateHz;
   }
 
   /** Falls silent at once. Feeding again takes up wherever the clock then is. */
@@ -50,32 +51,33 @@ export class SoundFeed implements Disposable {
   /** Also forgets the sound that is decoded. */
   clear(): void {
     this.stop();
-    this.#track.seek(NaN);
-    this.#decoder.reset();
+    this.supply.clear();
   }
 
-  /** Tops the card up, and returns the milliseconds until it needs more. */
-  feed(): number {
-    const { card } = this;
-    const { clock } = this.board;
-    const track = this.#track;
+  /** Tops the card up, and returns the milliseconds until it needs more. The sound runs `delayUs` behind the clock. */
+  feed(delayUs: number = 0): number {
+    const { card, supply } = this;
+    const { cells, clock } = this.board;
+    const { track } = supply;
+    const suppliedSeconds = cells.audioSeconds;
     if (!card.measure()) return this.#recover();
     const roomUs = Math.min(card.roomFrames * this.#frameUs, card.bufferUs);
     const queuedUs = card.bufferUs - roomUs;
 
     if (this.#running) {
-      this.#follow(track.cursorUs - card.delayFrames * this.#frameUs);
+      this.#follow(track.cursorUs - card.delayFrames * this.#frameUs, delayUs);
     } else {
       this.#heardUs = NaN;
       // Decode first: the card starts with the write, so the cursor must be set just before that.
-      track.seek(clock.timeAtUs(this.nowUs()));
-      this.#decodeUntil(track.cursorUs + roomUs);
-      track.seek(clock.timeAtUs(this.nowUs()));
+      supply.seek(clock.timeAtUs(this.nowUs()) - delayUs);
+      supply.fillUntil(track.cursorUs + roomUs);
+      supply.seek(clock.timeAtUs(this.nowUs()) - delayUs);
     }
-    if (!this.#decodeUntil(track.cursorUs + roomUs)) this.#makeUpWithSilence(queuedUs, roomUs);
+    const filled = supply.fillUntil(track.cursorUs + roomUs);
+    if (cells.audioSeconds > suppliedSeconds) this.#starving = false;
+    if (!filled) this.#makeUpWithSilence(queuedUs, roomUs);
 
-    const samples = this.#attenuator.apply(track.unwritten(), this.board.cells.gain);
-    const written = track.unwrittenFrames ? card.write(samples, track.unwrittenFrames) : 0;
+    const written = track.unwrittenFrames ? card.write(supply.unwritten(), track.unwrittenFrames) : 0;
     if (written === RAN_DRY) return this.#recover();
     track.advance(written);
     this.#running ||= written > 0;
@@ -85,14 +87,14 @@ export class SoundFeed implements Disposable {
     return Math.max(SHORTEST_SLEEP_MS, (filledUs - wakeLevelUs) / 1000);
   }
 
-  #follow(heardUs: number): void {
+  #follow(heardUs: number, delayUs: number): void {
     const nowUs = this.nowUs();
     if (!(Math.abs(heardUs - this.#heardUs) < this.#frameUs)) this.#lastMovedUs = nowUs;
     else if (nowUs - this.#lastMovedUs > STALL_US) {
       throw systemError("play on the sound device", Errno.ETIMEDOUT);
     }
     this.#heardUs = heardUs;
-    this.board.clock.follow(heardUs, nowUs);
+    this.board.clock.follow(heardUs + delayUs, nowUs);
   }
 
   #recover(): number {
@@ -102,53 +104,22 @@ export class SoundFeed implements Disposable {
     return AGAIN;
   }
 
-  /** False if the packets ran out first. */
-  #decodeUntil(untilUs: number): boolean {
-    const { audioPackets, cells } = this.board;
-    const track = this.#track;
-    while (track.endUs < untilUs) {
-      const packet = audioPackets.peek(cells.generation);
-      if (!packet) return false;
-      const gapUs = track.gapUs(packet.timeUs);
-      if (gapUs > 0) {
-        track.appendSilence(Math.min(gapUs, untilUs - track.endUs));
-        continue;
-      }
-      if (packet.endUs > track.endUs) {
-        const sent = this.#decoder.send(packet.codec, this.#ringAddress + packet.offset, packet.sizeBytes);
-        if (!sent) cells.audioDecodeErrors++;
-        this.#collect(packet.timeUs);
-      }
-      audioPackets.pop();
-    }
-    return true;
-  }
-
-  #collect(timeUs: number): void {
-    const { channels, sampleBytes, rateHz } = this.card.format;
-    for (let samples; (samples = this.#decoder.receive(this.board.cells.driftPpm));) {
-      const keptFrames = this.#track.append(timeUs, samples);
-      timeUs += samples.length / channels / sampleBytes * this.#frameUs;
-      this.board.cells.audioSeconds += keptFrames / rateHz;
-      if (keptFrames) this.#starving = false;
-    }
-  }
-
   #makeUpWithSilence(queuedUs: number, roomUs: number): void {
     const { cells } = this.board;
-    const unwrittenUs = this.#track.unwrittenFrames * this.#frameUs;
+    const { track } = this.supply;
+    const unwrittenUs = track.unwrittenFrames * this.#frameUs;
     const lowUs = this.card.bufferUs * LOW_SHARE;
     if (cells.sourceEnded || !cells.hasAudio) {
-      this.#track.appendSilence(Math.max(0, roomUs - unwrittenUs), cells.driftPpm);
+      track.appendSilence(Math.max(0, roomUs - unwrittenUs), cells.driftPpm);
     } else if (queuedUs + unwrittenUs <= lowUs) {
       if (!this.#starving) cells.audioUnderruns++;
       this.#starving = true;
-      this.#track.appendSilence(1.5 * lowUs - queuedUs - unwrittenUs);
+      track.appendSilence(1.5 * lowUs - queuedUs - unwrittenUs);
     }
   }
 
   [Symbol.dispose](): void {
-    this.#decoder[Symbol.dispose]();
+    this.supply[Symbol.dispose]();
     this.card[Symbol.dispose]();
   }
 }

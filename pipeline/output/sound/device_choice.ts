@@ -1,0 +1,43 @@
+import type { Cells } from "../../threads/board.ts";
+import type { OutputSettings } from "../../threads/messages.ts";
+import { findHdmiDevice, type Showing } from "./hdmi_device.ts";
+
+const FALLBACK = "default";
+/** HDMI sound appears only when the television is on and has been given a picture. */
+const LOOK_AGAIN_US = 3_000_000;
+
+/** There a sound server has the cards, and the user has told it where sound goes. */
+function isOnDesktop({ display }: OutputSettings): boolean {
+  return display === "window" ||
+    (display !== "kms" && Boolean(Deno.env.get("WAYLAND_DISPLAY") || Deno.env.get("DISPLAY")));
+}
+
+/** Which sound device to play on: the user's, or the one that goes with the picture. */
+export class DeviceChoice {
+  readonly #onDesktop: boolean;
+  readonly #showing: Showing;
+  #lookedUs = -Infinity;
+
+  constructor(
+    private readonly outputs: OutputSettings,
+    private readonly cells: Pick<Cells, "cardNumber" | "connectorId">,
+    private readonly find: (showing: Showing) => string | null = findHdmiDevice,
+  ) {
+    this.#onDesktop = isOnDesktop(outputs);
+    this.#showing = { cardNumber: NaN, connectorId: NaN, connector: outputs.connector };
+  }
+
+  /** It is cheap while `current` stays right. A device is not left merely because the picture has gone. */
+  choose(nowUs: number, current?: string): string {
+    if (this.outputs.audioDevice !== undefined) return this.outputs.audioDevice;
+    const { cardNumber, connectorId } = this.cells;
+    const showing = this.#showing;
+    const hasPicture = cardNumber >= 0 && connectorId >= 0;
+    if (this.#onDesktop && !hasPicture) return current ?? FALLBACK;
+    const moved = hasPicture && (cardNumber !== showing.cardNumber || connectorId !== showing.connectorId);
+    if (current && !moved && (current !== FALLBACK || nowUs - this.#lookedUs < LOOK_AGAIN_US)) return current;
+    Object.assign(showing, { cardNumber, connectorId });
+    this.#lookedUs = nowUs;
+    return this.find(showing) ?? FALLBACK;
+  }
+}

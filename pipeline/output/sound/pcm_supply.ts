@@ -1,0 +1,80 @@
+import type { PcmFormat } from "../../../ffi/ffmpeg/swresample.ts";
+import { addressOfBytes } from "../../../ffi/memory.ts";
+import { AudioDecoder } from "../../decode/audio_decoder.ts";
+import { PcmTrack } from "../../playback/pcm_track.ts";
+import { Attenuator } from "../../playback/volume.ts";
+import type { Board } from "../../threads/board.ts";
+import type { QueuedPacket } from "../../threads/packet_ring.ts";
+import type { SoundSupply } from "./sound_feed.ts";
+import { ChannelSpreader } from "./speakers.ts";
+
+/** Decodes, mixes and resamples. */
+export class PcmSupply implements SoundSupply {
+  readonly track: PcmTrack;
+  readonly #mix: PcmFormat;
+  readonly #decoder: AudioDecoder;
+  readonly #attenuator: Attenuator;
+  readonly #spreader: ChannelSpreader;
+  readonly #ringAddress: number;
+
+  /** `places` are those of `speakerPlaces`. */
+  constructor(
+    private readonly board: Board,
+    card: PcmFormat,
+    places: readonly number[] = [0, 1],
+    private readonly accepts: (packet: QueuedPacket) => boolean = () => true,
+  ) {
+    this.#mix = { ...card, channels: places.length };
+    this.track = new PcmTrack(card.rateHz, places.length * card.sampleBytes);
+    this.#decoder = new AudioDecoder(this.#mix);
+    this.#attenuator = new Attenuator(card.sampleBytes);
+    this.#spreader = new ChannelSpreader(card, places);
+    this.#ringAddress = addressOfBytes(board.audioPackets.bytes);
+  }
+
+  seek(timeUs: number): void {
+    this.track.seek(timeUs);
+  }
+
+  fillUntil(untilUs: number): boolean {
+    const { audioPackets, cells } = this.board;
+    const { track } = this;
+    while (track.endUs < untilUs) {
+      const packet = audioPackets.peek(cells.generation);
+      if (!packet) return false;
+      const gapUs = this.accepts(packet) ? track.gapUs(packet.timeUs) : Infinity;
+      if (gapUs > 0) {
+        track.appendSilence(Math.min(gapUs, untilUs - track.endUs));
+        continue;
+      }
+      if (packet.endUs > track.endUs) {
+        const sent = this.#decoder.send(packet.codec, this.#ringAddress + packet.offset, packet.sizeBytes);
+        if (!sent) cells.audioDecodeErrors++;
+        this.#collect(packet.timeUs);
+      }
+      audioPackets.pop();
+    }
+    return true;
+  }
+
+  #collect(timeUs: number): void {
+    const { channels, sampleBytes, rateHz } = this.#mix;
+    for (let samples; (samples = this.#decoder.receive(this.board.cells.driftPpm));) {
+      this.board.cells.audioSeconds += this.track.append(timeUs, samples) / rateHz;
+      timeUs += samples.length / channels / sampleBytes * 1e6 / rateHz;
+    }
+  }
+
+  unwritten(): Uint8Array<ArrayBuffer> {
+    return this.#spreader.apply(this.#attenuator.apply(this.track.unwritten(), this.board.cells.gain));
+  }
+
+  clear(): void {
+    this.track.seek(NaN);
+    this.#decoder.reset();
+  }
+
+  [Symbol.dispose](): void {
+    this.#decoder[Symbol.dispose]();
+  }
+}

@@ -1,0 +1,34 @@
+import type { Board } from "../../threads/board.ts";
+
+/**
+ * Applies the user's delay by holding back whichever should come later. Live sound cannot be had any sooner, so
+ * early sound is made by setting the pictures' clock back, and neither buffer gets shorter than with no delay.
+ */
+export class SoundDelay {
+  /** How far the sound runs behind the clock. */
+  delayUs = 0;
+  /** How far the clock has been set back since it was started. */
+  picturesHeldUs = 0;
+  #generation = -1;
+
+  constructor(private readonly board: Board) {}
+
+  /** True if the sound has to start again from another place. */
+  update(): boolean {
+    const { bells, cells, clock, state } = this.board;
+    if (state !== "play" || this.#generation !== cells.generation) this.delayUs = this.picturesHeldUs = 0;
+    this.#generation = cells.generation;
+    if (state !== "play" || clock.speed !== 1 || Number.isNaN(cells.clockOffsetUs)) return false;
+
+    const delayUs = cells.hasVideo && cells.hasAudio ? cells.audioDelayUs : 0;
+    if (delayUs === this.delayUs) return false;
+    const soundMoved = Math.max(0, delayUs) !== Math.max(0, this.delayUs);
+    const heldUs = Math.max(0, -delayUs);
+    clock.nudge(this.picturesHeldUs - heldUs);
+    this.picturesHeldUs = heldUs;
+    this.delayUs = delayUs;
+    bells.display.ring();
+    bells.main.ring();
+    return soundMoved;
+  }
+}

@@ -1,0 +1,20 @@
+const shortestCodes: Map<string, string> = new Map();
+
+/** One spelling for each language: "ger", "deu" and "de" are all "de". */
+function shortestCode(code: string): string {
+  if (!/^[a-z]{2,3}$/i.test(code)) return code;
+  if (!shortestCodes.has(code)) {
+    const [shortest]: string[] = Intl.getCanonicalLocales(code)[0].split("-");
+    // Bokmål and Nynorsk are ways to write Norwegian, and broadcasters use the three codes alike.
+    shortestCodes.set(code, shortest === "nb" || shortest === "nn" ? "no" : shortest);
+  }
+  return shortestCodes.get(code)!;
+}
+
+/** The place of an ISO 639 code among `wishes`, from 0, or `wishes.length` if it is not among them. */
+export function languageRank(language: string | null, wishes: readonly string[] = []): number {
+  const rank: number = language === null
+    ? -1
+    : wishes.findIndex((wish) => shortestCode(wish) === shortestCode(language));
+  return rank < 0 ? wishes.length : rank;
+}
