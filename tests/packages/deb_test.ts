@@ -48,6 +48,7 @@ test(`the Debian package on a fresh ${SUITE}`, async (t) => {
       "env",
       "-C",
       "/tmp",
+      "HOME=/nonexistent",
       "yagi",
       ...args,
     ], before);

@@ -7,7 +7,17 @@ export const DIST = `${ROOT}/dist`;
 
 /** `yagi` runs an installed Yagi, whose current folder is `folder` from here. */
 export async function assertPlaysDemo(yagi, folder) {
-  await yagi("demo", ...HEADLESS, "--duration", "3", "--stats", "stats.json", "--screenshot", "demo.png");
+  const { stderr } = await yagi(
+    "demo",
+    ...HEADLESS,
+    "--duration",
+    "3",
+    "--stats",
+    "stats.json",
+    "--screenshot",
+    "demo.png",
+  );
+  assert.doesNotMatch(stderr, /cache/);
   const { video, audio } = JSON.parse(Deno.readTextFileSync(`${folder}/stats.json`));
   assert(video.shown > 10 && audio.seconds > 0.5, JSON.stringify({ video, audio }));
   assert(Deno.statSync(`${folder}/demo.png`).size > 10_000);

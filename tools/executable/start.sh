@@ -2,8 +2,8 @@
 # Runs the bundle in this folder, with the Deno beside it or the one that YAGI_DENO names.
 yagi_folder=${0%/*}
 
-# DENO_DIR holds V8's code cache. Deno does without one that it cannot write.
+# DENO_DIR holds V8's code cache. Deno does without one that it cannot write, and --quiet spares the warnings.
 yagi_cache=${CACHE_DIRECTORY:-${XDG_CACHE_HOME:-${HOME:-/dev/null}/.cache}/yagi}
 export DENO_DIR="${yagi_cache%%:*}/deno" DENO_NO_UPDATE_CHECK=1 DENO_NO_PACKAGE_JSON=1
-exec "${YAGI_DENO:-$yagi_folder/yagi}" run -A --no-config --no-lock --no-npm --no-remote \
+exec "${YAGI_DENO:-$yagi_folder/yagi}" run -A --quiet --no-config --no-lock --no-npm --no-remote \
   --unstable-lazy-dynamic-imports "$yagi_folder/main.js" "$@"
