@@ -1,6 +1,9 @@
 // Running Yagi and the programs that judge it.
 export const ROOT = new URL("../..", import.meta.url).pathname.replace(/\/$/, "");
 
+// No test may open a window on the desktop that it is run from.
+for (const name of ["DISPLAY", "WAYLAND_DISPLAY"]) Deno.env.delete(name);
+
 const decoder = new TextDecoder();
 
 export async function run(command, args, { stdin, ...options } = {}) {

@@ -24,6 +24,7 @@ Maintainer: The Yagi authors
 Installed-Size: ${installedKib}
 Depends: ${[...SYSTEM_LIBRARIES, ...ffmpegLibraries()].join(", ")}
 Recommends: dtv-scan-tables
+Suggests: libsdl2-2.0-0
 Section: video
 Priority: optional
 Description: set-top box that shows and records digital television

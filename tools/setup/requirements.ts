@@ -20,6 +20,10 @@ const LIBRARIES: readonly Library[] = [
   { name: "libasound", headersPackage: "libasound2-dev" },
 ];
 
+/** Only the window needs it. */
+const SDL = "libsdl2-2.0-0";
+const ON_DESKTOP = Boolean(Deno.env.get("DISPLAY") || Deno.env.get("WAYLAND_DISPLAY"));
+
 const TEST_PACKAGES: readonly string[] = [
   "ffmpeg",
   "dvb-tools",
@@ -34,6 +38,12 @@ const TEST_PACKAGES: readonly string[] = [
   "mandoc",
   "zsh",
   "fish",
+  // The window, and a desktop to try it on.
+  SDL,
+  "libsdl2-dev",
+  "xvfb",
+  "openbox",
+  "xdotool",
   ...LIBRARIES.map((library: Library): string => library.headersPackage),
 ];
 
@@ -63,7 +73,7 @@ const INSTALL_PACKAGES: readonly string[] = [
 ];
 
 export const GROUPS: ReadonlyMap<string, Requirements> = new Map([
-  ["runtime", { libraries: LIBRARIES, packages: [] }],
+  ["runtime", { libraries: LIBRARIES, packages: ON_DESKTOP ? [SDL] : [] }],
   ["tests", { libraries: LIBRARIES, packages: TEST_PACKAGES }],
   ["rig", { libraries: LIBRARIES, packages: [...TEST_PACKAGES, ...RIG_PACKAGES] }],
   ["packages", { libraries: LIBRARIES, packages: [...TEST_PACKAGES, ...INSTALL_PACKAGES] }],
