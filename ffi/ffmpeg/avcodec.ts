@@ -1,13 +1,15 @@
 import { LibraryError } from "../errors.ts";
 import { lazy } from "../library.ts";
-import { cString, referenceTo, Struct } from "../memory.ts";
-import { avutil, check, type Received, received, setOption } from "./avutil.ts";
+import { addressOf, cString, referenceTo, Struct } from "../memory.ts";
+import { avutil, check, pixelFormatName, type Received, received, setOption } from "./avutil.ts";
 import { type FrameView, NO_PTS } from "./frame.ts";
+import { deviceTypeName, type HardwareDevice, setPrivateOption } from "./hardware.ts";
 import { openFfmpegLibrary, release } from "./release.ts";
 
 const SYMBOLS = {
   avcodec_find_decoder_by_name: { parameters: ["buffer"], result: "pointer" }, // const char *name
   avcodec_find_encoder_by_name: { parameters: ["buffer"], result: "pointer" }, // const char *name
+  avcodec_get_hw_config: { parameters: ["pointer", "i32"], result: "pointer" }, // const AVCodec *, int index
   avcodec_alloc_context3: { parameters: ["pointer"], result: "pointer" }, // const AVCodec *
   avcodec_free_context: { parameters: ["buffer"], result: "void" }, // AVCodecContext **
   // AVCodecContext *, const AVCodec *, AVDictionary **options
@@ -46,6 +48,40 @@ export function loadDecoders(): void {
   avcodec();
 }
 
+/** One way in which a decoder can give hardware frames, by FFmpeg's names. */
+export interface HardwareConfig {
+  pixelFormat: string;
+  /** The device to give it, or null if it takes none. */
+  deviceType: string | null;
+}
+
+/** Null if this FFmpeg has no such decoder. */
+export function hardwareConfigs(decoderName: string): HardwareConfig[] | null {
+  const codec = avcodec().avcodec_find_decoder_by_name(cString(decoderName));
+  if (!codec) return null;
+  const { AVCodecHWConfig: at, AV_CODEC_HW_CONFIG_METHOD_HW_DEVICE_CTX } = release().avcodec;
+  const configs: HardwareConfig[] = [];
+  for (let entry; (entry = avcodec().avcodec_get_hw_config(codec, configs.length));) {
+    const config = Struct.at(entry, at.sizeof);
+    const takesDevice = config.i32(at.methods) & AV_CODEC_HW_CONFIG_METHOD_HW_DEVICE_CTX;
+    configs.push({
+      pixelFormat: pixelFormatName(config.i32(at.pix_fmt)),
+      deviceType: takesDevice ? deviceTypeName(config.i32(at.device_type)) : null,
+    });
+  }
+  return configs;
+}
+
+export interface HardwareSetup {
+  /** libavcodec's own `get_format` then picks this device's format, or software if the device refuses. */
+  device?: HardwareDevice;
+  /** Set where this build of the decoder has them. */
+  privateOptions?: Record<string, string>;
+}
+
+/** After "full", receive and then offer the same packet again. */
+export type Sent = "sent" | "full" | "failed";
+
 /** An open `AVCodecContext` that decodes. */
 export class Decoder implements Disposable {
   readonly #owned: DisposableStack;
@@ -53,12 +89,22 @@ export class Decoder implements Disposable {
   readonly #packet: Struct;
 
   /** `options` are the context's AVOptions. */
-  constructor(readonly name: string, options: Record<string, string> = {}) {
+  constructor(readonly name: string, options: Record<string, string> = {}, hardware: HardwareSetup = {}) {
     using owned = new DisposableStack();
     const codec = avcodec().avcodec_find_decoder_by_name(cString(name));
     this.#context = allocateContext(codec, `${name} decoder`, owned);
     this.#packet = allocatePacket(owned);
     for (const [option, value] of Object.entries(options)) setOption(this.#context.pointer, option, value);
+    for (const [option, value] of Object.entries(hardware.privateOptions ?? {})) {
+      setPrivateOption(this.#context.pointer, option, value);
+    }
+    if (hardware.device) {
+      // The context frees this reference.
+      this.#context.setI64(
+        release().avcodec.AVCodecContext.hw_device_ctx,
+        addressOf(hardware.device.newReference()),
+      );
+    }
     check(`open the ${name} decoder`, avcodec().avcodec_open2(this.#context.pointer, codec, null));
     this.#owned = owned.move();
   }
@@ -71,16 +117,27 @@ export class Decoder implements Disposable {
     return rate > 0 && rate < Infinity ? rate : NaN;
   }
 
+  /** Of the frames that it is making now. Negative until it knows. */
+  get pixelFormat(): number {
+    return this.#context.i32(release().avcodec.AVCodecContext.pix_fmt);
+  }
+
   /**
    * Call only after `receive` asked for input. libavcodec copies the bytes and pads the copy.
    * Returns false for data that it cannot decode.
    */
   send(address: number, sizeBytes: number, pts: number): boolean {
+    return this.offer(address, sizeBytes, pts) === "sent";
+  }
+
+  /** As `send`, for decoders that work in the background and may have no room yet. */
+  offer(address: number, sizeBytes: number, pts: number): Sent {
     const at = release().avcodec.AVPacket;
     this.#packet.setI64(at.data, address);
     this.#packet.setI32(at.size, sizeBytes);
     this.#packet.setI64(at.pts, Number.isNaN(pts) ? NO_PTS : Math.round(pts));
-    return avcodec().avcodec_send_packet(this.#context.pointer, this.#packet.pointer) >= 0;
+    const result = avcodec().avcodec_send_packet(this.#context.pointer, this.#packet.pointer);
+    return result >= 0 ? "sent" : result === release().avutil.AVERROR_EAGAIN ? "full" : "failed";
   }
 
   /** Makes `receive` give up the frames held back, and then answer "finished" until a `reset`. */

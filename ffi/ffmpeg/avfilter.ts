@@ -1,19 +1,23 @@
 import { LibraryError } from "../errors.ts";
 import { lazy } from "../library.ts";
-import { cString, referenceTo, Struct } from "../memory.ts";
+import { addressOf, cString, referenceTo, Struct } from "../memory.ts";
 import { check, type Received, received } from "./avutil.ts";
 import type { FrameView } from "./frame.ts";
-import { openFfmpegLibrary } from "./release.ts";
+import { freeMemory, poolAddress, poolReference } from "./hardware.ts";
+import { openFfmpegLibrary, release } from "./release.ts";
 
 const SYMBOLS = {
   avfilter_get_by_name: { parameters: ["buffer"], result: "pointer" }, // const char *name
   avfilter_graph_alloc: { parameters: [], result: "pointer" },
   avfilter_graph_free: { parameters: ["buffer"], result: "void" }, // AVFilterGraph **
-  // AVFilterContext **, const AVFilter *, const char *name, const char *args, void *opaque, AVFilterGraph *
-  avfilter_graph_create_filter: {
-    parameters: ["pointer", "pointer", "buffer", "buffer", "pointer", "pointer"],
-    result: "i32",
-  },
+  // AVFilterGraph *, const AVFilter *, const char *name
+  avfilter_graph_alloc_filter: { parameters: ["pointer", "pointer", "buffer"], result: "pointer" },
+  avfilter_init_str: { parameters: ["pointer", "buffer"], result: "i32" }, // AVFilterContext *, const char *args
+  av_buffersrc_parameters_alloc: { parameters: [], result: "pointer" },
+  // AVFilterContext *, AVBufferSrcParameters *
+  av_buffersrc_parameters_set: { parameters: ["pointer", "pointer"], result: "i32" },
+  // const AVFilterContext *; gives an AVRational
+  av_buffersink_get_time_base: { parameters: ["pointer"], result: { struct: ["i32", "i32"] } },
   // AVFilterContext *src, unsigned srcpad, AVFilterContext *dst, unsigned dstpad
   avfilter_link: { parameters: ["pointer", "u32", "pointer", "u32"], result: "i32" },
   avfilter_graph_config: { parameters: ["pointer", "pointer"], result: "i32" }, // AVFilterGraph *, void *log
@@ -23,7 +27,17 @@ const SYMBOLS = {
 
 const avfilter = lazy(() => openFfmpegLibrary("avfilter", SYMBOLS));
 
-/** One video filter between a source and a sink, for frames of one size, shape and format. */
+/** The source takes a reference of its own. */
+function setPool(source: Deno.PointerValue, pool: Deno.PointerValue): void {
+  const at = release().avcodec.AVBufferSrcParameters;
+  const parameters = Struct.at(avfilter().av_buffersrc_parameters_alloc(), at.sizeof);
+  parameters.setI64(at.hw_frames_ctx, addressOf(pool));
+  const result = avfilter().av_buffersrc_parameters_set(source, parameters.pointer);
+  freeMemory(parameters.pointer);
+  check("give hardware frames to a filter", result);
+}
+
+/** One video filter between a source and a sink, for frames of one size, shape, format and pool. */
 export class VideoFilter implements Disposable {
   readonly #graph: Deno.PointerValue;
   readonly #reference: BigUint64Array<ArrayBuffer>;
@@ -33,13 +47,17 @@ export class VideoFilter implements Disposable {
   readonly #height: number;
   readonly #format: number;
   readonly #pixelAspect: number;
+  readonly #poolAddress: number;
+  /** The unit of the `pts` that come out. */
+  readonly tickUs: number;
 
-  /** Frames go in with their `pts` in microseconds, and come out in the filter's own time base. */
+  /** Frames go in with their `pts` in microseconds, and come out with it in ticks. */
   constructor(name: string, options: string, like: FrameView) {
     this.#width = like.width;
     this.#height = like.height;
     this.#format = like.format;
     this.#pixelAspect = like.pixelAspect;
+    this.#poolAddress = poolAddress(like);
     this.#graph = avfilter().avfilter_graph_alloc();
     if (!this.#graph) throw new Error("Cannot allocate a filter graph");
     this.#reference = referenceTo(this.#graph);
@@ -47,35 +65,36 @@ export class VideoFilter implements Disposable {
       // FFmpeg 7 stamps every frame with the source's pixel aspect.
       const shape =
         `video_size=${like.width}x${like.height}:pix_fmt=${like.format}:pixel_aspect=${like.pixelAspect}:time_base=1/1000000`;
-      this.#source = this.#add("buffer", shape);
+      this.#source = this.#add("buffer", shape, poolReference(like));
       const filter = this.#add(name, options);
-      this.#sink = this.#add("buffersink", null);
+      this.#sink = this.#add("buffersink", "");
       check(`link ${name}`, avfilter().avfilter_link(this.#source, 0, filter, 0));
       check(`link ${name}`, avfilter().avfilter_link(filter, 0, this.#sink, 0));
       check(`set up ${name} for ${shape}`, avfilter().avfilter_graph_config(this.#graph, null));
+      const [num, den] = new Int32Array(avfilter().av_buffersink_get_time_base(this.#sink).buffer);
+      this.tickUs = 1e6 * num / den;
     } catch (error) {
       this[Symbol.dispose]();
       throw error;
     }
   }
 
-  #add(name: string, options: string | null): Deno.PointerValue {
+  #add(name: string, options: string, pool: Deno.PointerValue = null): Deno.PointerValue {
     const filter = avfilter().avfilter_get_by_name(cString(name));
     if (!filter) {
       throw new LibraryError(`This FFmpeg has no ${name} filter: install a full build of libavfilter`);
     }
-    const made = Struct.zeroed(8);
-    const args = options === null ? null : cString(options);
-    check(
-      `make the ${name} filter`,
-      avfilter().avfilter_graph_create_filter(made.pointer, filter, cString(name), args, null, this.#graph),
-    );
-    return made.pointerAt(0);
+    const made = avfilter().avfilter_graph_alloc_filter(this.#graph, filter, cString(name));
+    if (!made) throw new Error(`Cannot allocate the ${name} filter`);
+    // FFmpeg 7 refuses to start a source of hardware frames that does not yet know their pool.
+    if (pool) setPool(made, pool);
+    check(`make the ${name} filter`, avfilter().avfilter_init_str(made, options ? cString(options) : null));
+    return made;
   }
 
   accepts(frame: FrameView): boolean {
     return frame.width === this.#width && frame.height === this.#height && frame.format === this.#format &&
-      frame.pixelAspect === this.#pixelAspect;
+      frame.pixelAspect === this.#pixelAspect && poolAddress(frame) === this.#poolAddress;
   }
 
   /** Takes the picture and leaves `frame` empty. */

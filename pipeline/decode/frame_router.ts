@@ -1,91 +1,167 @@
-// Sends each decoded frame the way that suits it: through the deinterlacer, or past it.
-import { VideoFilter } from "../../ffi/ffmpeg/avfilter.ts";
+// Sends each decoded frame the way that suits it, and finds another way when that one fails.
+import type { VideoFilter } from "../../ffi/ffmpeg/avfilter.ts";
 import { Frame, type FrameView } from "../../ffi/ffmpeg/frame.ts";
+import { FieldTimer } from "./field_timer.ts";
+import { type Deinterlacer, deliveryFor, routeFor } from "./frame_routes.ts";
+import { FFMPEG_TOOLS, type FrameTools } from "./frame_tools.ts";
+import { HELD_FRAMES } from "./hardware_routes.ts";
 
-export type Route = "direct" | "bwdif";
-
-/** Neighbouring frames at trick speed are too far apart in time to deinterlace from. */
-export function routeFor(frame: { interlaced: boolean }, trickSpeed: boolean): Route {
-  return frame.interlaced && !trickSpeed ? "bwdif" : "direct";
+export interface RouterListener {
+  primeRefused(): boolean;
+  notice(message: string): void;
+  /** A hardware frame had to be dropped, and so would the next. */
+  needsSoftware(reason: string): void;
 }
 
-/** One picture for each field, in the frame's own field order, for every frame. */
-const BWDIF_OPTIONS = "mode=1:parity=-1:deint=0";
-
-/** Frames go in with `pts` in microseconds, and pictures come out so. */
+/** Frames go in with `pts` in microseconds, and pictures come out so, in software or as DRM PRIME. */
 export class FrameRouter implements Disposable {
   readonly #waiting = new Frame();
-  #waitingRoute: Route | null = null;
+  readonly #converted = new Frame();
+  readonly #broken = new Set<Deinterlacer>();
+  #isWaiting = false;
+  #waitingAtTrickSpeed = false;
   #waitingDurationUs = NaN;
-  #filter: VideoFilter | null = null;
-  #fieldUs = NaN;
-  #pulledFields = 0;
-  #lastFieldUs = NaN;
+  #open: { name: Deinterlacer; filter: VideoFilter; timer: FieldTimer; draining: boolean } | null = null;
+  #exportFailed = false;
+  #saidCopying = false;
   /** How long the picture that `pull` last gave should stand. */
   pictureDurationUs = NaN;
 
+  constructor(private readonly listener: RouterListener, private readonly tools: FrameTools = FFMPEG_TOOLS) {}
+
   /** Takes the picture out of `frame`. Call only after `pull` has returned false. */
   push(frame: FrameView, durationUs: number, trickSpeed: boolean): void {
-    this.#waitingRoute = routeFor(frame, trickSpeed);
+    this.#isWaiting = true;
+    this.#waitingAtTrickSpeed = trickSpeed;
     this.#waitingDurationUs = durationUs;
     this.#waiting.takeFrom(frame);
   }
 
   /** Makes `pull` give up the pictures that the filter holds back. False if there are none. */
   drain(): boolean {
-    this.#filter?.drain();
-    return this.#filter !== null;
+    if (!this.#open) return false;
+    this.#open.filter.drain();
+    return this.#open.draining = true;
   }
 
   /** Fills `into`, which must be empty, or returns false for want of a frame. */
   pull(into: FrameView): boolean {
-    while (true) {
-      if (this.#pullFiltered(into)) return true;
-      const route = this.#waitingRoute;
-      if (!route) return false;
-      if (this.#filter && (route !== "bwdif" || !this.#filter.accepts(this.#waiting))) {
-        this.drain();
-        continue;
-      }
-      this.#waitingRoute = null;
-      if (route === "direct") {
-        into.takeFrom(this.#waiting);
+    while (this.#pullRouted(into)) {
+      if (this.#deliver(into)) return true;
+    }
+    return false;
+  }
+
+  #pullRouted(into: FrameView): boolean {
+    const frame = this.#waiting;
+    while (!this.#pullFiltered(into)) {
+      if (!this.#isWaiting) return false;
+      const kind = { memory: this.tools.memoryOf(frame), interlaced: frame.interlaced };
+      const route = routeFor(kind, this.#waitingAtTrickSpeed, this.#broken);
+      if (route === "download") this.#isWaiting = this.#download(frame);
+      else if (this.#open && (route !== this.#open.name || !this.#open.filter.accepts(frame))) this.drain();
+      else if (route !== "direct") this.#sendToFilter(route);
+      else {
+        this.#isWaiting = false;
+        into.takeFrom(frame);
         this.pictureDurationUs = this.#waitingDurationUs;
-        return true;
+        break;
       }
-      this.#filter ??= new VideoFilter("bwdif", BWDIF_OPTIONS, this.#waiting);
-      this.#fieldUs = this.#waitingDurationUs / 2;
-      this.#filter.send(this.#waiting);
+    }
+    return true;
+  }
+
+  #sendToFilter(name: Deinterlacer): void {
+    try {
+      const { filter, timer } = this.#open ??= {
+        name,
+        filter: this.tools.openFilter(name, this.#waiting),
+        timer: new FieldTimer(),
+        draining: false,
+      };
+      if (name !== "bwdif" && timer.unanswered >= HELD_FRAMES) return this.#giveUpFilter(name);
+      this.#isWaiting = false;
+      timer.noteFrame(this.#waiting.pts, this.#waitingDurationUs);
+      filter.send(this.#waiting);
+    } catch (error) {
+      if (name === "bwdif") throw error;
+      this.#giveUpFilter(name);
     }
   }
 
   #pullFiltered(into: FrameView): boolean {
-    const received = this.#filter?.receive(into) ?? "needs-input";
-    if (received !== "frame") {
-      if (received !== "needs-input") this.#closeFilter();
-      return false;
+    if (!this.#open) return false;
+    const { name, filter, timer, draining } = this.#open;
+    const received = filter.receive(into);
+    if (received === "frame") {
+      into.pts = timer.time(into.pts * filter.tickUs);
+      this.pictureDurationUs = timer.fieldUs;
+      return true;
     }
-    // bwdif counts in half units, and puts the second field midway to the next frame, however far that is.
-    this.#lastFieldUs = this.#pulledFields++ % 2 ? this.#lastFieldUs + this.#fieldUs : into.pts / 2;
-    into.pts = this.#lastFieldUs;
-    this.pictureDurationUs = this.#fieldUs;
-    return true;
+    if (received === "failed" && name !== "bwdif") this.#giveUpFilter(name);
+    else if (received !== "needs-input" || draining) this.#closeFilter();
+    return false;
+  }
+
+  #giveUpFilter(name: Deinterlacer): void {
+    this.#closeFilter();
+    this.#broken.add(name);
+    this.listener.notice(`Deinterlacing in software, as ${name} is missing or does not work`);
+  }
+
+  /** False if the picture is lost. */
+  #deliver(picture: FrameView): boolean {
+    const memory = this.tools.memoryOf(picture);
+    const delivery = deliveryFor(
+      memory,
+      !this.listener.primeRefused() && !(memory === "vaapi" && this.#exportFailed),
+    );
+    if (delivery === "as-it-is") return true;
+    if (delivery === "export") {
+      if (this.#convert(picture, this.tools.exportSurface) === null) return true;
+      this.#exportFailed = true;
+    }
+    if (!this.#download(picture)) return false;
+    if (!this.#saidCopying) {
+      this.listener.notice("Copying each picture, as the display cannot take the decoder's own");
+    }
+    return this.#saidCopying = true;
+  }
+
+  #download(frame: FrameView): boolean {
+    const failure = this.#convert(frame, this.tools.download);
+    if (failure === null) return true;
+    frame.clear();
+    this.listener.needsSoftware(failure);
+    return false;
+  }
+
+  /** Replaces the picture in `frame`, or leaves it and says why. */
+  #convert(frame: FrameView, convert: FrameTools["download"]): string | null {
+    try {
+      convert(this.#converted, frame);
+      frame.takeFrom(this.#converted);
+      return null;
+    } catch (error) {
+      this.#converted.clear();
+      return (error as Error).message;
+    }
   }
 
   #closeFilter(): void {
-    this.#filter?.[Symbol.dispose]();
-    this.#filter = null;
-    this.#pulledFields = 0;
+    this.#open?.filter[Symbol.dispose]();
+    this.#open = null;
   }
 
   reset(): void {
     this.#closeFilter();
     this.#waiting.clear();
-    this.#waitingRoute = null;
+    this.#isWaiting = false;
   }
 
   [Symbol.dispose](): void {
     this.#closeFilter();
     this.#waiting[Symbol.dispose]();
+    this.#converted[Symbol.dispose]();
   }
 }

@@ -1,38 +1,25 @@
 // The video thread: packets in, pictures for the display out.
-import { Decoder, loadDecoders } from "../../ffi/ffmpeg/avcodec.ts";
-import { coreCount } from "../../ffi/ffmpeg/avutil.ts";
+import { loadDecoders } from "../../ffi/ffmpeg/avcodec.ts";
 import { Frame } from "../../ffi/ffmpeg/frame.ts";
-import { releaseFreedMemory } from "../../ffi/heap.ts";
 import { monotonicUs } from "../../ffi/libc.ts";
-import { addressOfBytes } from "../../ffi/memory.ts";
 import type { Board } from "../threads/board.ts";
 import type { OutputSettings, Reporter } from "../threads/messages.ts";
 import type { QueuedPacket } from "../threads/packet_ring.ts";
 import { AGAIN, type Stage, UNTIL_RUNG } from "../threads/stage.ts";
 import { FrameRouter } from "./frame_router.ts";
+import { type Hardware, InstalledHardware } from "./hardware.ts";
 import { PictureTimer } from "./picture_timer.ts";
+import { VideoDecoder } from "./video_decoder.ts";
 
-/** Each thread holds back a frame, and the buffering threshold must cover them all. */
-const MOST_DECODER_THREADS = 6;
 /** A box that falls this far behind the sound skips to an independent picture. */
 const HOPELESSLY_LATE_US = 1_000_000;
 /** An independent picture that nothing follows for this long is a still, and is got out of the decoder. */
 const STILL_PICTURE_WAIT_US = 500_000;
 
-/** 8K. A damaged or hostile header could otherwise ask for gigabytes. */
-const MOST_PIXELS = 8192 * 4352;
-
 const LATE_STILL_US = 300_000;
 
-function openDecoder(codec: string): Decoder {
-  const cores = coreCount();
-  return new Decoder(codec, {
-    threads: String(cores === 1 ? 1 : Math.min(cores + 1, MOST_DECODER_THREADS)),
-    // Broadcast H.264 may never send an IDR picture or a recovery point, which libavcodec would wait for.
-    flags2: "+showall",
-    max_pixels: String(MOST_PIXELS),
-  });
-}
+/** A hardware decoder cannot ring when it has room again. */
+const FULL_DECODER_WAIT_MS = 4;
 
 export class VideoStage implements Stage {
   readonly #owned: DisposableStack;
@@ -40,8 +27,7 @@ export class VideoStage implements Stage {
   readonly #decoded: Frame;
   readonly #router: FrameRouter;
   readonly #timer = new PictureTimer();
-  readonly #ringAddress: number;
-  #decoder: Decoder | null = null;
+  readonly #decoder: VideoDecoder;
   #phase: "empty" | "decoding" | "draining" = "empty";
   #generation = -1;
   /** A packet stays in the ring until its pictures are out, so that an empty ring means an idle decoder. */
@@ -52,14 +38,25 @@ export class VideoStage implements Stage {
   #stillSinceUs: number | null = null;
   #lastWasIndependent = false;
 
-  constructor(private readonly board: Board, _outputs: OutputSettings, _report: Reporter) {
-    loadDecoders();
+  constructor(
+    private readonly board: Board,
+    outputs: OutputSettings,
+    report: Reporter,
+    hardware: Hardware = new InstalledHardware(outputs.hwdec ?? "auto"),
+  ) {
     using owned = new DisposableStack();
+    owned.use(hardware);
+    loadDecoders();
     this.#queuedFrames = Array.from({ length: board.pictures.capacity }, () => owned.use(new Frame()));
     this.#decoded = owned.use(new Frame());
-    this.#router = owned.use(new FrameRouter());
-    owned.defer(() => this.#closeDecoder());
-    this.#ringAddress = addressOfBytes(board.videoPackets.bytes);
+    this.#decoder = owned.use(new VideoDecoder(board, hardware, report));
+    this.#router = owned.use(
+      new FrameRouter({
+        primeRefused: (): boolean => board.cells.primeRefused !== 0,
+        notice: (message: string): void => report({ type: "notice", message }),
+        needsSoftware: (reason: string): void => this.#decoder.giveUpHardware(reason),
+      }),
+    );
     this.#owned = owned.move();
   }
 
@@ -74,19 +71,19 @@ export class VideoStage implements Stage {
       this.board.reportProgress();
       return AGAIN;
     }
-    return this.#phase !== "empty" && this.#receive(this.#decoder!) ? AGAIN : this.#feed();
+    return this.#phase !== "empty" && this.#receive(this.#decoder) ? AGAIN : this.#feed();
   }
 
   #clear(): void {
     this.#generation = this.board.cells.generation;
     this.#router.reset();
-    this.#decoder?.reset();
+    this.#decoder.reset();
     this.#phase = "empty";
     this.#headIsSent = this.#skipping = this.#lastWasIndependent = false;
   }
 
   /** False when the decoder needs a packet. */
-  #receive(decoder: Decoder): boolean {
+  #receive(decoder: VideoDecoder): boolean {
     const frame = this.#decoded;
     const received = decoder.receive(frame);
     // The leading pictures of an open group are wrong without the group before, but later ones may refer to them.
@@ -121,13 +118,17 @@ export class VideoStage implements Stage {
     this.#stillSinceUs = null;
 
     const endsStream = packet.sizeBytes === 0;
-    if (this.#phase === "decoding" && (endsStream || packet.restart || this.#skipping)) return this.#drain();
+    if (this.#phase === "decoding") {
+      if (endsStream || packet.restart || this.#skipping || this.#decoder.mustRestartAt(packet)) {
+        return this.#drain();
+      }
+    }
     this.#headIsSent = true;
     if (endsStream) return AGAIN;
 
     this.#skipping = !packet.independent && (this.#skipping || this.#lateUs(packet) > HOPELESSLY_LATE_US);
-    if (this.#skipping || this.#isOvertakenStill(packet)) cells.skippedFrames++;
-    else this.#send(packet);
+    if (!this.#skipping && !this.#isOvertakenStill(packet)) return this.#send(packet);
+    cells.skippedFrames++;
     return AGAIN;
   }
 
@@ -143,15 +144,18 @@ export class VideoStage implements Stage {
     return Math.abs(clock.speed) > 1 && videoPackets.length > 2 && this.#lateUs(packet) > LATE_STILL_US;
   }
 
-  #send(packet: QueuedPacket): void {
-    if (this.#decoder?.name !== packet.codec) this.#closeDecoder();
-    this.#decoder ??= openDecoder(packet.codec);
+  #send(packet: QueuedPacket): number {
+    const sent = this.#decoder.send(packet);
+    if (sent === "skipped") {
+      this.board.cells.skippedFrames++;
+      return AGAIN;
+    }
     if (this.#phase === "empty") this.#startAt(packet.timeUs);
     this.#phase = "decoding";
     this.#lastWasIndependent = packet.independent;
-    if (!this.#decoder.send(this.#ringAddress + packet.offset, packet.sizeBytes, packet.timeUs)) {
-      this.board.cells.videoDecodeErrors++;
-    }
+    if (sent === "failed") this.board.cells.videoDecodeErrors++;
+    this.#headIsSent = sent !== "full";
+    return sent === "full" ? FULL_DECODER_WAIT_MS : AGAIN;
   }
 
   #startAt(timeUs: number): void {
@@ -167,16 +171,9 @@ export class VideoStage implements Stage {
   }
 
   #drain(): number {
-    this.#decoder!.drain();
+    this.#decoder.drain();
     this.#phase = "draining";
     return AGAIN;
-  }
-
-  #closeDecoder(): void {
-    if (!this.#decoder) return;
-    this.#decoder[Symbol.dispose]();
-    this.#decoder = null;
-    releaseFreedMemory();
   }
 
   [Symbol.dispose](): void {

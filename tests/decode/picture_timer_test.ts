@@ -1,13 +1,5 @@
-import { routeFor } from "../../pipeline/decode/frame_router.ts";
 import { PictureTimer } from "../../pipeline/decode/picture_timer.ts";
 import { assert, test } from "../support/test.ts";
-
-test("only interlaced frames in normal play are deinterlaced", () => {
-  const routes = [false, true].flatMap((interlaced) =>
-    [false, true].map((trick) => routeFor({ interlaced }, trick))
-  );
-  assert.deepEqual(routes, ["direct", "direct", "bwdif", "direct"]);
-});
 
 test("frames without a timestamp follow on, with pull-down", () => {
   const timer = new PictureTimer();

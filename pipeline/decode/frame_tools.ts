@@ -1,0 +1,37 @@
+// What the router does to a frame, by way of FFmpeg.
+import { VideoFilter } from "../../ffi/ffmpeg/avfilter.ts";
+import { pixelFormat } from "../../ffi/ffmpeg/avutil.ts";
+import type { FrameView } from "../../ffi/ffmpeg/frame.ts";
+import { exportSurface, plainFormatOfPrime } from "../../ffi/ffmpeg/hardware.ts";
+import { download } from "../../ffi/ffmpeg/prime_frame.ts";
+import { lazy } from "../../ffi/library.ts";
+import { canDownloadPrime, type Deinterlacer, DEINTERLACER_OPTIONS, type Memory } from "./frame_routes.ts";
+
+/** All but `memoryOf` may throw. */
+export interface FrameTools {
+  memoryOf(frame: FrameView): Memory;
+  openFilter(name: Deinterlacer, like: FrameView): VideoFilter;
+  download(into: FrameView, source: FrameView): void;
+  exportSurface(into: FrameView, source: FrameView): void;
+}
+
+const memoryByFormat = lazy(() =>
+  new Map((["drm_prime", "vaapi"] as const).map((name) => [pixelFormat(name), name]))
+);
+
+function memoryOf(frame: FrameView): Memory {
+  return memoryByFormat().get(frame.format) ?? "software";
+}
+
+export const FFMPEG_TOOLS: FrameTools = {
+  memoryOf,
+  openFilter: (name: Deinterlacer, like: FrameView): VideoFilter =>
+    new VideoFilter(name, DEINTERLACER_OPTIONS[name], like),
+  download(into: FrameView, source: FrameView): void {
+    if (memoryOf(source) === "drm_prime" && !canDownloadPrime(plainFormatOfPrime(source))) {
+      throw new Error("Its pictures are in a layout that cannot be copied");
+    }
+    if (!download(source, into)) throw new Error("Its pictures cannot be copied");
+  },
+  exportSurface,
+};

@@ -1,0 +1,64 @@
+// The hardware routes of this box and this FFmpeg.
+import { Decoder, hardwareConfigs } from "../../ffi/ffmpeg/avcodec.ts";
+import { HardwareDevice } from "../../ffi/ffmpeg/hardware.ts";
+import { type DeviceNodes, findDeviceNodes } from "./device_nodes.ts";
+import {
+  type HardwareRoute,
+  type Hwdec,
+  type Offer,
+  offerFor,
+  optionsFor,
+  routesToTry,
+  type Shape,
+} from "./hardware_routes.ts";
+import { BROADCAST_OPTIONS } from "./software_decoder.ts";
+
+export interface Hardware extends Disposable {
+  readonly wish: Hwdec;
+  /** Best first. */
+  offers(codec: string): Offer[];
+  /** @throws if the device or the decoder cannot be opened. */
+  open(offer: Offer, shape: Shape): Decoder;
+}
+
+export class InstalledHardware implements Hardware {
+  readonly #routes: HardwareRoute[];
+  readonly #offersByCodec = new Map<string, Offer[]>();
+  /** Kept open, as loading a driver is slow. */
+  readonly #devicesByType = new Map<string, HardwareDevice>();
+
+  constructor(readonly wish: Hwdec, private readonly nodes: DeviceNodes = findDeviceNodes()) {
+    this.#routes = routesToTry(wish, nodes);
+  }
+
+  offers(codec: string): Offer[] {
+    if (!this.#offersByCodec.has(codec)) {
+      const offers = this.#routes.flatMap((route) =>
+        offerFor(route, codec, this.nodes, hardwareConfigs) ?? []
+      );
+      this.#offersByCodec.set(codec, offers);
+    }
+    return this.#offersByCodec.get(codec)!;
+  }
+
+  open(offer: Offer, shape: Shape): Decoder {
+    const { options, privateOptions } = optionsFor(offer, shape);
+    const device = offer.device ? this.#device(offer.device.type, offer.device.paths) : undefined;
+    return new Decoder(offer.decoder, { ...BROADCAST_OPTIONS, ...options }, { device, privateOptions });
+  }
+
+  #device(type: string, [path, ...others]: (string | null)[]): HardwareDevice {
+    try {
+      if (!this.#devicesByType.has(type)) this.#devicesByType.set(type, new HardwareDevice(type, path));
+      return this.#devicesByType.get(type)!;
+    } catch (error) {
+      if (others.length === 0) throw error;
+      return this.#device(type, others);
+    }
+  }
+
+  [Symbol.dispose](): void {
+    for (const device of this.#devicesByType.values()) device[Symbol.dispose]();
+    this.#devicesByType.clear();
+  }
+}

@@ -1,0 +1,86 @@
+// Opens the best route that has not failed, and tells the user when that is software after all.
+import { monotonicUs } from "../../ffi/libc.ts";
+import type { Reporter } from "../threads/messages.ts";
+import type { Hardware } from "./hardware.ts";
+import { HardwareDecoder } from "./hardware_decoder.ts";
+import { mayCopeWith, mustReopenToFlush, type Offer, type Shape } from "./hardware_routes.ts";
+import { RouteLedger, type Trouble } from "./route_ledger.ts";
+
+export function shapeName({ width, height, pixelFormat }: Shape): string {
+  return `${width}x${height} ${pixelFormat}`;
+}
+
+function keyOf(offer: Offer, shape: Shape): string {
+  return `${offer.route} ${offer.decoder} ${shapeName(shape)}`;
+}
+
+export class RouteChooser {
+  readonly #ledger = new RouteLedger();
+  readonly #explainedCodecs = new Set<string>();
+  /** Why routes have been given up since a decoder last got going. */
+  #reasons: string[] = [];
+  #announcedRoute = "";
+
+  constructor(private readonly hardware: Hardware, private readonly report: Reporter) {}
+
+  hasOffers(codec: string): boolean {
+    return this.hardware.offers(codec).length > 0;
+  }
+
+  /**
+   * Winding flushes after each picture. Where that means a new decoder, every picture on its way to the
+   * screen would keep a whole pool alive, so software is used.
+   */
+  best(codec: string, shape: Shape, winding: boolean): Offer | undefined {
+    return this.hardware.offers(codec).find((offer) =>
+      this.#ledger.allows(keyOf(offer, shape), monotonicUs()) && !(winding && mustReopenToFlush(offer))
+    );
+  }
+
+  /** Null when only software is left. */
+  open(codec: string, shape: Shape, winding: boolean): HardwareDecoder | null {
+    for (let offer; (offer = this.best(codec, shape, winding));) {
+      try {
+        if (!mayCopeWith(offer, shape)) throw new Error(`It does not take ${shapeName(shape)}`);
+        return new HardwareDecoder(this.hardware.open(offer, shape), offer, shape);
+      } catch (error) {
+        this.#note(offer, shape, "refused", false, (error as Error).message);
+      }
+    }
+    return null;
+  }
+
+  /** `shape` is what the stream has now, which may not be what the decoder was opened for. */
+  noteTrouble(decoder: HardwareDecoder, shape: Shape, trouble: Trouble, reason: string): void {
+    this.noteClosing(decoder);
+    this.#note(decoder.offer, shape, trouble, decoder.watch.hasWorked, reason);
+  }
+
+  noteClosing({ offer, shape, watch }: HardwareDecoder): void {
+    if (watch.hasWorked) this.#ledger.noteWorked(keyOf(offer, shape));
+  }
+
+  #note(offer: Offer, shape: Shape, trouble: Trouble, hadWorked: boolean, reason: string): void {
+    this.#ledger.noteTrouble(keyOf(offer, shape), trouble, hadWorked, monotonicUs());
+    this.#reasons.push(`${offer.route}: ${reason[0].toLowerCase()}${reason.slice(1)}`);
+  }
+
+  /** `offer` is undefined for software. */
+  announce(codec: string, offer: Offer | undefined): void {
+    const route = offer?.route ?? "software";
+    if (route !== this.#announcedRoute) this.report({ type: "decoder", route });
+    this.#announcedRoute = route;
+    const reasons = this.#reasons.splice(0);
+    const { wish } = this.hardware;
+    const isNamed = wish !== "auto" && wish !== "off";
+    if (isNamed && !this.hasOffers(codec)) reasons.push(`this FFmpeg has no ${wish} for it`);
+    if (offer || reasons.length === 0 || this.#explainedCodecs.has(codec)) return;
+    this.#explainedCodecs.add(codec);
+    this.report({
+      type: isNamed ? "warning" : "notice",
+      message: `Decoding ${codec} in software (${
+        reasons.join("; ")
+      }): "yagi doctor" shows the routes, and "--hwdec off" tries none`,
+    });
+  }
+}

@@ -1,0 +1,228 @@
+// One decoder as the video stage sees it, whichever route lies behind it at the moment.
+import type { Decoder, Sent } from "../../ffi/ffmpeg/avcodec.ts";
+import type { Received } from "../../ffi/ffmpeg/avutil.ts";
+import type { FrameView } from "../../ffi/ffmpeg/frame.ts";
+import { releaseFreedMemory } from "../../ffi/heap.ts";
+import { monotonicUs } from "../../ffi/libc.ts";
+import { addressOfBytes } from "../../ffi/memory.ts";
+import type { Board } from "../threads/board.ts";
+import type { Reporter } from "../threads/messages.ts";
+import type { QueuedPacket } from "../threads/packet_ring.ts";
+import type { Hardware } from "./hardware.ts";
+import type { HardwareDecoder } from "./hardware_decoder.ts";
+import { mustReopenToFlush, type Shape } from "./hardware_routes.ts";
+import { isUndamaged, PictureFacts, readShape, sequenceHeaderOf } from "./picture_probe.ts";
+import { RouteChooser, shapeName } from "./route_chooser.ts";
+import type { Trouble } from "./route_ledger.ts";
+import { openSoftwareDecoder } from "./software_decoder.ts";
+
+/**
+ * A look at a picture's facts costs much of its decoding. While the sequence header stays the same, this is how
+ * often a wrapper's are renewed, and how often software that stands in for hardware sees whether it still must.
+ */
+const PACKETS_BETWEEN_LOOKS = 250;
+/** Failures in a row after which a hardware decoder's drain is taken as over. */
+const MOST_DRAIN_FAILURES = 20;
+
+interface CodedPicture {
+  codec: string;
+  bytes: Uint8Array;
+  timeUs: number;
+}
+
+export class VideoDecoder implements Disposable {
+  readonly #chooser: RouteChooser;
+  readonly #ringAddress: number;
+  /** At most one of the two is open. */
+  #software: Decoder | null = null;
+  #hardware: HardwareDecoder | null = null;
+  #codec = "";
+  #header = "";
+  #phase: "empty" | "decoding" | "draining" = "empty";
+  #startedWinding = false;
+  #packetsSinceLook = 0;
+  #drainFailures = 0;
+  /** A copy of the last independent picture given to the hardware: the evidence when that stalls. */
+  #kept: CodedPicture | null = null;
+  /** Nothing has followed it, so it may be a still, which no later picture will replace. */
+  #keptIsLast = false;
+  #damagedPacketsAtStart = 0;
+
+  constructor(private readonly board: Board, hardware: Hardware, report: Reporter) {
+    this.#chooser = new RouteChooser(hardware, report);
+    this.#ringAddress = addressOfBytes(board.videoPackets.bytes);
+  }
+
+  get framesPerSecond(): number {
+    return (this.#software ?? this.#hardware)?.framesPerSecond ?? NaN;
+  }
+
+  #bytesOf({ offset, sizeBytes }: QueuedPacket): Uint8Array {
+    return this.board.videoPackets.bytes.subarray(offset, offset + sizeBytes);
+  }
+
+  /** Whether the packet needs another decoder, so that this one must be drained and reset first. */
+  mustRestartAt(packet: QueuedPacket): boolean {
+    const hardware = this.#hardware;
+    if (packet.codec !== this.#codec || !(hardware ?? this.#software)) return true;
+    if (!packet.independent || hardware?.offer.device || hardware?.watch.isFull) return false;
+    if (!this.#chooser.hasOffers(packet.codec)) return false;
+    const bytes = this.#bytesOf(packet);
+    if (!this.#noteHeader(bytes) && this.#packetsSinceLook < PACKETS_BETWEEN_LOOKS) return false;
+    this.#packetsSinceLook = 0;
+    const facts = PictureFacts.read(packet.codec, bytes);
+    if (!facts) return false;
+    if (hardware && shapeName(facts) === shapeName(hardware.shape)) {
+      hardware.describe(facts, packet.timeUs);
+      return false;
+    }
+    facts[Symbol.dispose]();
+    // At a change of size, stock V4L2 waits for all its frames to come back, and one is on the screen.
+    if (hardware) return true;
+    const winding = this.#startedWinding && this.board.state === "trickSpeed";
+    return this.#chooser.best(packet.codec, facts, winding) !== undefined;
+  }
+
+  /** Whether the sequence header differs from the last one. */
+  #noteHeader(bytes: Uint8Array): boolean {
+    const before = this.#header;
+    this.#header = sequenceHeaderOf(this.#codec, bytes);
+    return this.#header !== before;
+  }
+
+  /** "skipped" while it waits for an independent picture. */
+  send(packet: QueuedPacket): Sent | "skipped" {
+    const { codec, timeUs, independent } = packet;
+    if (this.#phase === "empty") {
+      if (independent || !this.#chooser.hasOffers(codec)) {
+        return this.#start({ codec, timeUs, bytes: this.#bytesOf(packet) });
+      }
+      if (this.#software?.name !== codec) return "skipped";
+      this.#phase = "decoding";
+    }
+    this.#packetsSinceLook++;
+    if (this.#software) {
+      return this.#software.offer(this.#ringAddress + packet.offset, packet.sizeBytes, timeUs);
+    }
+    return this.#sendToHardware({ codec, timeUs, bytes: this.#bytesOf(packet) }, independent);
+  }
+
+  #start(picture: CodedPicture): Sent {
+    const { codec, bytes, timeUs } = picture;
+    this.#phase = "decoding";
+    this.#packetsSinceLook = 0;
+    const wasWinding = this.#startedWinding;
+    this.#startedWinding = this.board.state === "trickSpeed";
+    this.#damagedPacketsAtStart = this.board.cells.damagedPackets;
+    if (codec !== this.#codec) this[Symbol.dispose]();
+    this.#codec = codec;
+    if (this.#chooser.hasOffers(codec)) {
+      const windsOn = !this.#noteHeader(bytes) && wasWinding && this.#startedWinding;
+      if (!windsOn || !(this.#hardware ?? this.#software)) this.#chooseHardware(picture);
+    }
+    if (this.#hardware) {
+      this.#closeSoftware();
+      const sent = this.#sendToHardware(picture, true);
+      if (this.#hardware) this.#chooser.announce(codec, this.#hardware.offer);
+      return sent;
+    }
+    this.#software ??= openSoftwareDecoder(codec);
+    this.#chooser.announce(codec, undefined);
+    return this.#software.offer(addressOfBytes(bytes), bytes.length, timeUs);
+  }
+
+  #chooseHardware({ codec, bytes, timeUs }: CodedPicture): void {
+    const facts = PictureFacts.read(codec, bytes);
+    if (!facts) {
+      this.#packetsSinceLook = PACKETS_BETWEEN_LOOKS;
+      return this.#closeHardware();
+    }
+    const open = this.#hardware;
+    const best = this.#chooser.best(codec, facts, this.#startedWinding);
+    if (open && (open.offer !== best || shapeName(open.shape) !== shapeName(facts))) this.#closeHardware();
+    this.#hardware ??= this.#chooser.open(codec, facts, this.#startedWinding);
+    if (this.#hardware?.offer.device === null) this.#hardware.describe(facts, timeUs);
+    else facts[Symbol.dispose]();
+  }
+
+  #sendToHardware(picture: CodedPicture, independent: boolean): Sent {
+    const hardware = this.#hardware!;
+    if (independent) this.#kept = { ...picture, bytes: picture.bytes.slice() };
+    const sent = hardware.send(picture.bytes, picture.timeUs, monotonicUs());
+    this.#keptIsLast = independent && sent !== "full";
+    if (hardware.wasRefused) {
+      const shape = independent ? readShape(picture.codec, picture.bytes) : null;
+      // A stream changes its profile only at an independent picture with sound headers.
+      if (!shape) this.#abandon("damaged", "The signal is damaged");
+      else {
+        this.#abandon("refused", `It does not take ${shapeName(shape)}`, shape);
+        return this.#start(picture);
+      }
+    } else if (hardware.watch.isStalled) this.#abandonStalled();
+    return sent;
+  }
+
+  receive(into: FrameView): Received {
+    if (this.#software) return this.#software.receive(into);
+    const received = this.#hardware?.receive(into) ?? "needs-input";
+    if (this.#phase !== "draining" || received === "frame") return received;
+    if (received === "failed" && ++this.#drainFailures < MOST_DRAIN_FAILURES) return received;
+    if (this.#hardware?.watch.gaveFrame === false) this.#abandonStalled();
+    if (this.#hardware || !this.#keptIsLast) return "finished";
+    this.#keptIsLast = false;
+    this.#start(this.#kept!);
+    this.drain();
+    return this.receive(into);
+  }
+
+  drain(): void {
+    (this.#software ?? this.#hardware)?.drain();
+    this.#phase = "draining";
+    this.#drainFailures = 0;
+  }
+
+  reset(): void {
+    if (this.#hardware && mustReopenToFlush(this.#hardware.offer)) this.#closeHardware();
+    if (this.#phase !== "empty") (this.#software ?? this.#hardware)?.reset();
+    this.#phase = "empty";
+    this.#keptIsLast = false;
+  }
+
+  /** For a hardware frame that cannot be brought to the screen. */
+  giveUpHardware(reason: string): void {
+    if (this.#hardware) this.#abandon("unusable", reason);
+  }
+
+  #abandonStalled(): void {
+    const { codec, bytes } = this.#kept!;
+    if (this.board.cells.damagedPackets === this.#damagedPacketsAtStart && isUndamaged(codec, bytes)) {
+      this.#abandon("stalled", "It gives no pictures");
+    } else this.#abandon("damaged", "It gives no pictures from this damaged signal");
+  }
+
+  #abandon(trouble: Trouble, reason: string, shape: Shape = this.#hardware!.shape): void {
+    this.#chooser.noteTrouble(this.#hardware!, shape, trouble, reason);
+    this.#hardware![Symbol.dispose]();
+    this.#hardware = null;
+    if (trouble === "damaged") this.#keptIsLast = false;
+  }
+
+  #closeHardware(): void {
+    if (!this.#hardware) return;
+    this.#chooser.noteClosing(this.#hardware);
+    this.#hardware[Symbol.dispose]();
+    this.#hardware = null;
+  }
+
+  #closeSoftware(): void {
+    if (!this.#software) return;
+    this.#software[Symbol.dispose]();
+    this.#software = null;
+    releaseFreedMemory();
+  }
+
+  [Symbol.dispose](): void {
+    this.#closeSoftware();
+    this.#closeHardware();
+  }
+}
