@@ -1,6 +1,7 @@
 import { checkDecoders } from "./decoders.ts";
 import { checkDisplays } from "./displays.ts";
 import type { Findings } from "./finding.ts";
+import { checkHardware } from "./hardware.ts";
 import { checkLibraries } from "./libraries.ts";
 import { checkPermissions } from "./permissions.ts";
 import type { Setup } from "./setup.ts";
@@ -13,6 +14,7 @@ export const CHECKS: Record<string, (setup: Setup) => Findings> = {
   settings: ({ findings }) => findings,
   libraries: checkLibraries,
   decoders: checkDecoders,
+  hardware: checkHardware,
   permissions: checkPermissions,
   displays: checkDisplays,
   sound: checkSound,
