@@ -60,7 +60,7 @@ async function readChannels(configuration: Configuration, needed: boolean): Prom
 /** @throws {UsageError} for a bad option. */
 export async function readSetup(options: Options): Promise<Setup> {
   const [configuration, ofSettings] = await readConfiguration(options);
-  const { source, display, audio_device } = configuration;
+  const { source, display = "auto", audio_device } = configuration;
   const startsOnChannel = !source || !(source.includes("://") || await exists(source));
   const [channels, ofChannels] = await readChannels(configuration, startsOnChannel);
   const findings = [ofSettings, ofChannels];
@@ -76,6 +76,12 @@ export async function readSetup(options: Options): Promise<Setup> {
     sourceOfChannel(each, configuration).source.kind === "tuner"
   );
   const tuner = startsOnChannel && tunerChannels.length === channels.length;
-  const needs = { display: display !== "none", sound: audio_device !== "none", tuner };
+  // A desktop has the card, and gives a window instead.
+  const onDesktop = Boolean(Deno.env.get("WAYLAND_DISPLAY") || Deno.env.get("DISPLAY"));
+  const needs = {
+    display: display === "kms" || (display === "auto" && !onDesktop),
+    sound: audio_device !== "none",
+    tuner,
+  };
   return { configuration, tunerChannels, needs, findings };
 }

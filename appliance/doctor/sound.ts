@@ -1,6 +1,7 @@
 import { Pcm } from "../../ffi/alsa.ts";
 import { SystemError } from "../../ffi/errors.ts";
 import { Errno } from "../../ffi/libc.ts";
+import { DeviceChoice } from "../../pipeline/output/sound/device_choice.ts";
 import { CARD_WISHES } from "../../pipeline/output/sound/sound_card.ts";
 import { examine, type Finding } from "./finding.ts";
 import { busy, holdersOf, listHolders } from "./holders.ts";
@@ -18,9 +19,9 @@ interface Output {
 function listOutputs(): Output[] {
   return pathsIn("/dev/snd", /^pcmC\d+D\d+p$/).map((path) => {
     const [card, number] = path.match(/\d+/g)!;
-    const folder = `/proc/asound/card${card}`;
-    const description = /^name: (.+)/m.exec(textOf(`${folder}/pcm${number}p/info`))?.[1] ?? "an output";
-    return { path, device: `plughw:${textOf(`${folder}/id`) || card},${number}`, description };
+    const entry = new RegExp(`^0*${card}-0*${number}: .*? : (.+?) : `, "m");
+    const description = entry.exec(textOf("/proc/asound/pcm"))?.[1] ?? "an output";
+    return { path, device: `plughw:${textOf(`/proc/asound/card${card}/id`) || card},${number}`, description };
   });
 }
 
@@ -58,7 +59,8 @@ export async function* checkSound({ configuration, needs }: Setup): AsyncIterabl
     const summary = holders.length ? `${description}, in use by ${listHolders(holders)}` : description;
     yield { status: "ok", subject: device, summary, facts: { path, holders } };
   }
-  const device = configuration.audio_device ?? "default";
+  const { display = "auto", audio_device: audioDevice } = configuration;
+  const device = new DeviceChoice({ display, audioDevice }, { cardNumber: -1, connectorId: -1 }).choose(0);
   const subject = `audio_device "${device}"`;
   yield needs.sound
     ? examine(subject, "fault", () => tryDevice(device, outputs))
