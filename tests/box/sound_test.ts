@@ -14,16 +14,15 @@ test("from a tuner, the sound is as early or late as was asked", async () => {
   const reports = witnessReports(
     await inBox(
       folder.path,
-      `yagi 576i ${SOUND} --stats stats 2>log & playing log\n${steps}\nkill $!; wait $!`,
+      `yagi 576i ${SOUND} 2>log & playing log\n${steps}\nkill $!; wait $!`,
     ),
   );
   const lateMs = reports.map((report) => report.sound_late_ms.median);
-  const { audio } = JSON.parse(await Deno.readTextFile(`${folder.path}/stats`));
-  console.log(JSON.stringify({ lateMs, audio }));
+  console.log(JSON.stringify({ delaysMs, lateMs }));
   delaysMs.forEach((delayMs, index) =>
     assert.ok(Math.abs(lateMs[index] - delayMs) <= 15, JSON.stringify(reports[index]))
   );
-  assert.equal(audio.underruns, 0);
+  assert.ok(reports.every(({ beeps }) => beeps >= 3));
 });
 
 /** What the card is given for three seconds of a 5.1 programme. */

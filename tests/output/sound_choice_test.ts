@@ -4,6 +4,7 @@ import { STATES } from "../../pipeline/playback/state_machine.ts";
 import { Board } from "../../pipeline/threads/board.ts";
 import { languageRank } from "../../pipeline/transport/languages.ts";
 import { chooseTracks } from "../../pipeline/transport/track_choice.ts";
+import { encodeTones, framesOf, soundBench } from "../support/sound.ts";
 import { assert, test } from "../support/test.ts";
 
 test("a language is known by any of its codes", () => {
@@ -62,4 +63,22 @@ test("a delay holds back the sound or the pictures, and never asks for either so
   assert.deepEqual(apply(-100), { pictures: 4900, sound: 5000, restarts: false });
   cells.hasVideo = 0;
   assert.deepEqual(apply(-100), { pictures: 5000, sound: 5000, restarts: false });
+});
+
+test("live sound that is 450 ms ahead never runs out, at any delay", async () => {
+  const frames = Array(400).fill(framesOf(await encodeTones("-f ac3", { seconds: 0.1 }))[0]);
+  for (const passthrough of [[], ["ac3"]]) {
+    using bench = soundBench(frames, { passthrough });
+    const { cells, clock } = bench.board;
+    const delay = new SoundDelay(bench.board);
+    Object.assign(cells, { hasVideo: 1, stateIndex: STATES.indexOf("play") });
+    [-500_000, 500_000, -120_000, 0].forEach((delayUs, index) => {
+      cells.audioDelayUs = delayUs;
+      if (delay.update()) bench.output.stop();
+      bench.playUntil(2 * (index + 1), { aheadUs: 450_000, delayUs: delay.delayUs });
+      assert.ok(Math.abs(clock.timeAtUs(bench.nowUs) - bench.nowUs - Math.min(0, delayUs)) < 1000);
+    });
+    assert.equal(cells.audioUnderruns, 0);
+    assert.ok(cells.audioSeconds > 7.5, "all but what the change from late to early skips");
+  }
 });

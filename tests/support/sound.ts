@@ -64,14 +64,18 @@ export function soundBench(
     },
   });
   let [pushed, timeUs] = [0, 0];
-  bench.playUntil = (seconds) => {
+  bench.playUntil = (seconds, { aheadUs = Infinity, delayUs = 0 } = {}) => {
     while (bench.nowUs < seconds * 1e6) {
-      for (let frame; (frame = frames[pushed]); pushed++, timeUs += frame.durationUs) {
+      for (
+        let frame;
+        (frame = frames[pushed]) && timeUs < bench.nowUs + aheadUs;
+        pushed++, timeUs += frame.durationUs
+      ) {
         const packet = { ...blankPacket(), codec: frame.codec, timeUs, endUs: timeUs + frame.durationUs };
         if (!board.audioPackets.tryPush(packet, frame.bytes)) break;
       }
       board.cells.sourceEnded = Number(pushed === frames.length);
-      bench.nowUs += bench.output.play(0) * 1000;
+      bench.nowUs += bench.output.play(delayUs) * 1000;
     }
   };
   bench[Symbol.dispose] = () => bench.output[Symbol.dispose]();
