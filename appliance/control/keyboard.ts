@@ -1,4 +1,5 @@
 // Keys typed in the terminal that Yagi was started from.
+import { CHARACTER_KEYS, keyOfCharacter } from "../../pipeline/character_keys.ts";
 
 export const TERMINAL_KEYS: Record<string, string> = {
   "\x1b[A": "up",
@@ -10,32 +11,15 @@ export const TERMINAL_KEYS: Record<string, string> = {
   "\r": "ok",
   "\n": "ok",
   "\x7f": "back",
-  " ": "pause",
-  "p": "play",
-  "s": "stop",
-  "f": "forward",
-  "b": "backward",
-  "l": "live",
-  "+": "volumeup",
-  "=": "volumeup",
-  "-": "volumedown",
-  "m": "mute",
-  "a": "audio",
-  "r": "record",
-  "k": "mark",
-  "]": "next",
-  "[": "previous",
-  "q": "power",
+  "\t": "menu",
+  ...CHARACTER_KEYS,
 };
 
 /** An escape sequence is one key, so that the letters of one that we do not know are not taken for keys. */
 export function keysIn(typed: string): string[] {
   // deno-lint-ignore no-control-regex
   return (typed.replaceAll("\x1bO", "\x1b[").match(/\x1b\[\[?[\d;]*.|./gs) ?? [])
-    .map((sequence) =>
-      /^\d$/.test(sequence) ? sequence : TERMINAL_KEYS[sequence] ?? TERMINAL_KEYS[sequence.toLowerCase()]
-    )
-    .filter(Boolean);
+    .flatMap((sequence) => TERMINAL_KEYS[sequence] ?? keyOfCharacter(sequence) ?? []);
 }
 
 /** A job in the background would be stopped for touching the terminal. */

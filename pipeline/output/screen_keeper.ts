@@ -10,6 +10,8 @@ import type { Size } from "./geometry.ts";
 import { KmsScreen } from "./kms/kms_screen.ts";
 import type { Screen, View } from "./screen.ts";
 import { SimulatedScreen } from "./simulated_screen.ts";
+import { desktops, windowOrKms } from "./window/desktop.ts";
+import { WindowScreen } from "./window/window_screen.ts";
 
 const RETRY_US = 500_000;
 const NO_SIZE: Size = { width: 0, height: 0 };
@@ -73,6 +75,14 @@ export class ScreenKeeper implements Disposable {
   }
 
   #open(): Screen {
+    const { display = "auto" } = this.outputs;
+    const openWindow = (): Screen => new WindowScreen(this.report);
+    if (display === "window") return openWindow();
+    if (display === "kms" || !desktops().length) return this.#openKms();
+    return windowOrKms(openWindow, () => this.#openKms(), this.report);
+  }
+
+  #openKms(): Screen {
     const screen = new KmsScreen(this.outputs, (message) => this.report({ type: "notice", message }));
     this.cells.cardNumber = Number(/\d+$/.exec(screen.output.card.path));
     this.cells.connectorId = screen.output.connector.id;

@@ -3,6 +3,7 @@ import { WANTED_ALSA } from "./wanted_alsa.ts";
 import { WANTED_DRM } from "./wanted_drm.ts";
 import { WANTED_DVB } from "./wanted_dvb.ts";
 import { WANTED_FFMPEG } from "./wanted_ffmpeg.ts";
+import { WANTED_SDL } from "./wanted_sdl.ts";
 
 export interface WantedLibrary {
   name: string;
@@ -22,6 +23,7 @@ export const WANTED: WantedLibrary[] = [
   WANTED_DRM,
   WANTED_ALSA,
   WANTED_DVB,
+  WANTED_SDL,
   {
     name: "c",
     headers: [

@@ -1,0 +1,68 @@
+// SDL does not tell when the monitor's blanks are, so they are counted off the clock and corrected by its waits.
+import { blankAfterUs } from "../../playback/frame_pacer.ts";
+
+const USUAL_REFRESH_HZ = 60;
+/** A desktop holds up a covered window for 50 ms to 1 s a picture. */
+const STALL_US = 45_000;
+/** So much waiting in stalls, with no prompt picture between them, is no passing hiccup. */
+const MOST_STALLED_US = 200_000;
+
+export interface Swapper {
+  /** False if it cannot be done. */
+  setVsync(on: boolean): boolean;
+  present(): void;
+}
+
+export interface Timer {
+  nowUs(): number;
+  sleepUs(durationUs: number): void;
+}
+
+export class WindowPacer {
+  #periodUs = 1e6 / USUAL_REFRESH_HZ;
+  #blankUs = 0;
+  #vsync = false;
+  #stalledUs = 0;
+
+  constructor(private readonly swapper: Swapper, private readonly timer: Timer) {}
+
+  get periodUs(): number {
+    return this.#periodUs;
+  }
+
+  /** 0 if unknown. */
+  set refreshHz(refreshHz: number) {
+    this.#periodUs = 1e6 / (refreshHz || USUAL_REFRESH_HZ);
+  }
+
+  /** Call at the start, and when the window may have been uncovered. */
+  tryVsync(): void {
+    this.#vsync ||= this.swapper.setVsync(true);
+  }
+
+  /** Aims at the coming blank. */
+  commit(): void {
+    this.#blankUs = blankAfterUs(this.timer.nowUs(), this.#blankUs, this.#periodUs);
+  }
+
+  /** Shows what has been drawn, if anything, and returns the blank's time once it has come. */
+  flipUs(drawn: boolean): number {
+    const synced = this.#vsync;
+    if (drawn && synced) this.#presentInSync();
+    // A driver with a buffer to spare does not wait.
+    this.timer.sleepUs(Math.max(0, this.#blankUs - this.timer.nowUs()));
+    if (drawn && !synced) this.swapper.present();
+    return this.#blankUs;
+  }
+
+  #presentInSync(): void {
+    const startUs = this.timer.nowUs();
+    this.swapper.present();
+    const endUs = this.timer.nowUs();
+    this.#blankUs = Math.max(this.#blankUs, endUs);
+    this.#stalledUs = endUs - startUs > STALL_US ? this.#stalledUs + endUs - startUs : 0;
+    if (this.#stalledUs < MOST_STALLED_US) return;
+    this.#vsync = !this.swapper.setVsync(false);
+    this.#stalledUs = 0;
+  }
+}
