@@ -61,20 +61,7 @@ export class PictureFacts implements Shape, Disposable {
   /** Interlacing, aspect, colour and side data, in a frame with no picture. */
   readonly properties: Frame = new Frame();
 
-  /** Null if the headers are damaged. */
-  static read(codec: string, bytes: Uint8Array): PictureFacts | null {
-    using decoder = new Decoder(codec, {
-      ...BROADCAST_OPTIONS,
-      threads: "1",
-      ec: "0",
-      skip_loop_filter: "all",
-    });
-    using frame = new Frame();
-    if (decodeAlone(decoder, joinBytes([...headsOfUnits(bytes)]), frame) === "nothing") return null;
-    return new PictureFacts(frame, decoder.framesPerSecond);
-  }
-
-  private constructor(frame: FrameView, readonly framesPerSecond: number) {
+  constructor(frame: FrameView, readonly framesPerSecond: number) {
     this.width = frame.width;
     this.height = frame.height;
     this.pixelFormat = pixelFormatName(frame.format);
@@ -86,7 +73,34 @@ export class PictureFacts implements Shape, Disposable {
   }
 }
 
+/** Reads pictures' facts. Most of the work is in allocating frames, so it keeps them until it is disposed of. */
+export class PictureProbe implements Disposable {
+  #decoder: Decoder | null = null;
+
+  /** Null if the headers are damaged. */
+  read(codec: string, bytes: Uint8Array): PictureFacts | null {
+    if (this.#decoder?.name !== codec) this[Symbol.dispose]();
+    const decoder = this.#decoder ??= new Decoder(codec, {
+      ...BROADCAST_OPTIONS,
+      threads: "1",
+      ec: "0",
+      skip_loop_filter: "all",
+    });
+    using frame = new Frame();
+    const decoded = decodeAlone(decoder, joinBytes([...headsOfUnits(bytes)]), frame);
+    decoder.reset();
+    return decoded === "nothing" ? null : new PictureFacts(frame, decoder.framesPerSecond);
+  }
+
+  /** It can be used again afterwards. */
+  [Symbol.dispose](): void {
+    this.#decoder?.[Symbol.dispose]();
+    this.#decoder = null;
+  }
+}
+
 export function readShape(codec: string, bytes: Uint8Array): Shape | null {
-  using facts = PictureFacts.read(codec, bytes);
+  using probe = new PictureProbe();
+  using facts = probe.read(codec, bytes);
   return facts && { width: facts.width, height: facts.height, pixelFormat: facts.pixelFormat };
 }

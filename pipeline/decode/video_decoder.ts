@@ -11,16 +11,15 @@ import type { QueuedPacket } from "../threads/packet_ring.ts";
 import type { Hardware } from "./hardware.ts";
 import type { HardwareDecoder } from "./hardware_decoder.ts";
 import { mustReopenToFlush, type Shape } from "./hardware_routes.ts";
-import { isUndamaged, PictureFacts, readShape, sequenceHeaderOf } from "./picture_probe.ts";
+import { isUndamaged, PictureProbe, readShape, sequenceHeaderOf } from "./picture_probe.ts";
 import { RouteChooser, shapeName } from "./route_chooser.ts";
 import type { Trouble } from "./route_ledger.ts";
 import { openSoftwareDecoder } from "./software_decoder.ts";
 
-/**
- * A look at a picture's facts costs much of its decoding. While the sequence header stays the same, this is how
- * often a wrapper's are renewed, and how often software that stands in for hardware sees whether it still must.
- */
-const PACKETS_BETWEEN_LOOKS = 250;
+/** While the sequence header stays the same, how often a wrapper's facts are renewed. */
+const WRAPPER_LOOK_PACKETS = 10;
+/** And how often software that stands in for hardware sees whether it still must. */
+const SOFTWARE_LOOK_PACKETS = 750;
 /** Failures in a row after which a hardware decoder's drain is taken as over. */
 const MOST_DRAIN_FAILURES = 20;
 
@@ -32,6 +31,8 @@ interface CodedPicture {
 
 export class VideoDecoder implements Disposable {
   readonly #chooser: RouteChooser;
+  /** Kept open only beside a wrapper. */
+  readonly #probe = new PictureProbe();
   readonly #ringAddress: number;
   /** At most one of the two is open. */
   #software: Decoder | null = null;
@@ -68,9 +69,11 @@ export class VideoDecoder implements Disposable {
     if (!packet.independent || hardware?.offer.device || hardware?.watch.isFull) return false;
     if (!this.#chooser.hasOffers(packet.codec)) return false;
     const bytes = this.#bytesOf(packet);
-    if (!this.#noteHeader(bytes) && this.#packetsSinceLook < PACKETS_BETWEEN_LOOKS) return false;
+    const isDue = this.#packetsSinceLook >= (hardware ? WRAPPER_LOOK_PACKETS : SOFTWARE_LOOK_PACKETS);
+    if (!this.#noteHeader(bytes) && !isDue) return false;
     this.#packetsSinceLook = 0;
-    const facts = PictureFacts.read(packet.codec, bytes);
+    const facts = this.#probe.read(packet.codec, bytes);
+    if (!hardware) this.#probe[Symbol.dispose]();
     if (!facts) return false;
     if (hardware && shapeName(facts) === shapeName(hardware.shape)) {
       hardware.describe(facts, packet.timeUs);
@@ -119,6 +122,7 @@ export class VideoDecoder implements Disposable {
     if (this.#chooser.hasOffers(codec)) {
       const windsOn = !this.#noteHeader(bytes) && wasWinding && this.#startedWinding;
       if (!windsOn || !(this.#hardware ?? this.#software)) this.#chooseHardware(picture);
+      if (this.#hardware?.offer.device !== null) this.#probe[Symbol.dispose]();
     }
     if (this.#hardware) {
       this.#closeSoftware();
@@ -132,9 +136,9 @@ export class VideoDecoder implements Disposable {
   }
 
   #chooseHardware({ codec, bytes, timeUs }: CodedPicture): void {
-    const facts = PictureFacts.read(codec, bytes);
+    const facts = this.#probe.read(codec, bytes);
     if (!facts) {
-      this.#packetsSinceLook = PACKETS_BETWEEN_LOOKS;
+      this.#packetsSinceLook = Infinity;
       return this.#closeHardware();
     }
     const open = this.#hardware;
@@ -224,5 +228,6 @@ export class VideoDecoder implements Disposable {
   [Symbol.dispose](): void {
     this.#closeSoftware();
     this.#closeHardware();
+    this.#probe[Symbol.dispose]();
   }
 }

@@ -1,5 +1,5 @@
 import { pixelFormatName } from "../../ffi/ffmpeg/avutil.ts";
-import { isUndamaged, PictureFacts } from "../../pipeline/decode/picture_probe.ts";
+import { isUndamaged, PictureProbe, readShape } from "../../pipeline/decode/picture_probe.ts";
 import { H264, HEVC } from "../support/clips.ts";
 import { ffmpeg, scratchFolder } from "../support/programs.ts";
 import { SAMPLES, sampleTest } from "../support/samples.ts";
@@ -26,7 +26,9 @@ for (
     const packets = (await packetsOf(`${folder.path}/a.ts`)).slice(0, name.endsWith("paff") ? 2 : 1);
     const bytes = await new Blob(packets.map(({ bytes }) => bytes)).bytes();
     using whole = decodeAll(packets)[0];
-    using facts = PictureFacts.read(packets[0].codec, bytes);
+    using probe = new PictureProbe();
+    probe.read(packets[0].codec, bytes)[Symbol.dispose]();
+    using facts = probe.read(packets[0].codec, bytes);
     assert.deepEqual([facts.width, facts.height, facts.pixelFormat], [
       whole.width,
       whole.height,
@@ -43,6 +45,6 @@ test("a picture with a piece missing is told from a whole one, and rubbish has n
     const [{ codec, bytes }] = await clipPackets(video, { frames: 1, size: "320x180" });
     assert.equal(isUndamaged(codec, bytes), true, codec);
     assert.equal(isUndamaged(codec, bytes.subarray(0, bytes.length * 0.7)), false, codec);
-    assert.equal(PictureFacts.read(codec, new Uint8Array(500).fill(9)), null);
+    assert.equal(readShape(codec, new Uint8Array(500).fill(9)), null);
   }
 });
