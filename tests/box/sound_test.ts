@@ -18,7 +18,7 @@ test("from a tuner, the sound is as early or late as was asked", async () => {
     ),
   );
   const lateMs = reports.map((report) => report.sound_late_ms.median);
-  console.log(JSON.stringify({ delaysMs, lateMs }));
+  console.log(JSON.stringify({ delaysMs, lateMs, skipped: reports.map(({ skipped }) => skipped) }));
   delaysMs.forEach((delayMs, index) =>
     assert.ok(Math.abs(lateMs[index] - delayMs) <= 15, JSON.stringify(reports[index]))
   );
