@@ -2,6 +2,7 @@
 import { monotonicUs } from "../ffi/libc.ts";
 import { YagiError } from "./errors.ts";
 import { explain } from "./explain.ts";
+import { Overlay } from "./overlay.ts";
 import { latestUs, startTimeUs, thresholdReached } from "./playback/buffering.ts";
 import { type PlaybackEvent, type PlaybackState, StateMachine } from "./playback/state_machine.ts";
 import { UnderrunWatch } from "./playback/underrun.ts";
@@ -21,9 +22,10 @@ export interface EngineListener {
 
 export class Engine {
   readonly threads: StageThreads;
+  readonly overlay: Overlay;
   readonly #machine: StateMachine;
   readonly #screenshots: PromiseWithResolvers<Uint8Array | null>[] = [];
-  readonly #watching: Promise<void>;
+  readonly #watching: Promise<unknown>;
   #handOver: PromiseWithResolvers<Uint8Array> | null = null;
   #turn: Promise<unknown> = Promise.resolve();
   #underruns = new UnderrunWatch();
@@ -34,8 +36,9 @@ export class Engine {
 
   constructor(outputs: OutputSettings, private readonly listener: EngineListener) {
     this.threads = new StageThreads(outputs, (report) => this.#receive(report));
+    this.overlay = new Overlay(this.threads.board);
     this.#machine = new StateMachine(this.threads);
-    this.#watching = this.#watch();
+    this.#watching = Promise.all([this.#watch(), this.#keepOverlayFresh()]);
   }
 
   get state(): PlaybackState {
@@ -128,6 +131,24 @@ export class Engine {
         this.#review().catch((error) => (this.#fail(explain(error), Infinity), Infinity))
       );
       if (!this.#closed) await bell.waitAsync(count, sleepUs / 1000);
+    }
+  }
+
+  /** Out of turn, so that a menu does not wait for a tuner. */
+  async #keepOverlayFresh(): Promise<void> {
+    const bell = this.threads.board.bells.overlay;
+    while (!this.#closed) {
+      const count = bell.count;
+      try {
+        this.overlay.refresh();
+      } catch (error) {
+        this.overlay.setPainter(null);
+        this.listener.onEvent({
+          type: "warning",
+          message: `${explain(error).message}; nothing is drawn over the picture`,
+        });
+      }
+      await bell.waitAsync(count);
     }
   }
 

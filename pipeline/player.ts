@@ -2,6 +2,7 @@ import { monotonicUs } from "../ffi/libc.ts";
 import { Engine } from "./engine.ts";
 import { YagiError } from "./errors.ts";
 import { explain } from "./explain.ts";
+import type { Overlay } from "./overlay.ts";
 import { type ModeKey, speedOf } from "./playback/play_modes.ts";
 import type { PlaybackState } from "./playback/state_machine.ts";
 import { gainOf } from "./playback/volume.ts";
@@ -122,6 +123,16 @@ export class Player implements AsyncDisposable {
     bells.audio.ring();
   }
 
+  /** For drawing over the picture. */
+  get overlay(): Pick<Overlay, "setPainter" | "invalidate"> {
+    return this.#engine.overlay;
+  }
+
+  /** Has the sections of a broadcast's guide and clock reported as events, each version once. */
+  reportSections(wanted: boolean): void {
+    this.#engine.threads.board.cells.sectionsWanted = Number(wanted);
+  }
+
   /** From 0 to 100, which leaves the sound as it is. */
   get volume(): number {
     return this.#volume;
@@ -213,6 +224,13 @@ export class Player implements AsyncDisposable {
   /** Closes the source. The last picture stays on the screen. */
   stop(): Promise<void> {
     return this.#engine.inTurn(() => this.#finish("stopped"));
+  }
+
+  /** Takes the display, as `play` does, so that an overlay can be shown with nothing playing. */
+  attach(): Promise<void> {
+    return this.#engine.inTurn(async () => {
+      if (!this.#closing) await this.#engine.dispatch({ type: "attach" });
+    });
   }
 
   /** Stops, and leaves the display and the sound card to other programs until the next `play`. */

@@ -22,6 +22,7 @@ export interface ModeWish {
 export type PlayerEvent =
   | { type: "state"; state: PlaybackState }
   | { type: "service"; service: Service; /** The sound track that is playing. */ audioPid: number | null }
+  | { type: "sections"; sections: { pid: number; bytes: Uint8Array }[] }
   /** Pressed in the window. `name` is a digit or a remote control's key, such as "ok". */
   | { type: "key"; name: string }
   | { type: "notice" | "warning"; message: string };

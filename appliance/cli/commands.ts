@@ -62,6 +62,18 @@ export const COMMANDS: Record<string, Command> = {
     options: COMMON_OPTIONS,
     load: async () => (await import("../commands/recordings.ts")).recordingsCommand,
   },
+  guide: {
+    usage: "guide [SOURCE]",
+    help: "list, search, import or export the programme guide",
+    options: [...COMMON_OPTIONS, "service", "duration", "search", "xmltv", "import"],
+    load: async () => (await import("../commands/guide.ts")).guideCommand,
+  },
+  timers: {
+    usage: "timers [add|event|series|remove ...]",
+    help: "list and set timers",
+    options: [...COMMON_OPTIONS, "control", "title"],
+    load: async () => (await import("../commands/timers.ts")).timersCommand,
+  },
   cut: {
     usage: "cut RECORDING",
     help: "write a new recording of the parts between the marks",

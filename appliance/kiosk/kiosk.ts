@@ -15,7 +15,7 @@ import { Playlist } from "./playlist.ts";
 
 const FIRST_RETRY_MS = 50;
 /** Leaves time to tune and to buffer, within three seconds of a fault's end. */
-const LONGEST_RETRY_MS = 500;
+const LONGEST_RETRY_MS = 300;
 const HEARTBEAT_MS = 1000;
 /** These pass by themselves, so the same source is tried again. Any other needs a new list or another choice. */
 const PASSING_FAULTS = ["no-device", "no-signal", "busy", "permission", "network"];

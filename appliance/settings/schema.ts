@@ -10,6 +10,7 @@ import {
 import { CHARACTER_SETS } from "../../pipeline/transport/text.ts";
 import { MODE_REMEDY, modeIn } from "../cli/values.ts";
 import { type Field, flag, listOf, oneOf, refuse, table, type TableOf, text, wholeFrom } from "./fields.ts";
+import { keyMap } from "./key_map.ts";
 import { TUNER_FIELDS } from "./tuner_settings.ts";
 
 const mode: Field<ModeWish> = (value, path) => modeIn(text(value, path)) ?? refuse(value, path, MODE_REMEDY);
@@ -37,6 +38,13 @@ export const SETTING_FIELDS = {
   passthrough: listOf(oneOf(PASSTHROUGH_CODECS)),
   audio_delay_ms: wholeFrom(-MOST_AUDIO_DELAY_MS, MOST_AUDIO_DELAY_MS),
   languages: listOf(language),
+  subtitles: oneOf(["off", "on", "hard-of-hearing"]),
+  subtitle_languages: listOf(language),
+  guide_scan: flag,
+  margin_before_minutes: wholeFrom(0, 120),
+  margin_after_minutes: wholeFrom(0, 240),
+  remote: flag,
+  keys: keyMap,
   state_dir: text,
   recordings: text,
   control: text,

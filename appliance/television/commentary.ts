@@ -18,24 +18,25 @@ export function summarise({ video, audio, errors }: PlaybackStats): string {
 /** Tells what is playing, but only once it does: a failure to start then stands alone, on its one line. */
 export class Commentary {
   #waiting: Set<string> | null;
+  #playing = false;
   #service = "";
+  #saidService = "";
 
-  /** A log is told everything as it happens. */
+  /** A log is told of trouble as it happens. */
   constructor({ atOnce = false }: { atOnce?: boolean } = {}) {
     this.#waiting = atOnce ? null : new Set();
   }
 
   hear(event: PlayerEvent): void {
-    if (event.type === "service") {
-      const line = describeService(event.service);
-      if (line !== this.#service && !this.#waiting) say(line);
-      this.#service = line;
-    } else if (event.type === "notice" || event.type === "warning") {
+    if (event.type === "service") this.#service = describeService(event.service);
+    else if (event.type === "state") this.#playing = event.state === "play";
+    else if (event.type === "notice" || event.type === "warning") {
       if (this.#waiting) this.#waiting.add(event.message);
       else say(event.message);
-    } else if (event.type === "state" && event.state === "play" && this.#waiting) {
-      [this.#service, ...this.#waiting].filter(Boolean).forEach((line) => say(line));
-      this.#waiting = null;
     }
+    if (!this.#playing) return;
+    if (this.#service !== this.#saidService) say(this.#saidService = this.#service);
+    this.#waiting?.forEach((line) => say(line));
+    this.#waiting = null;
   }
 }

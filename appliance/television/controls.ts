@@ -30,10 +30,11 @@ export async function connectControls(television: Television, quit: () => void):
   const keyPad = owned.use(new KeyPad((line): Promise<Reply> => executeLine(table, line)));
   const table = televisionCommands({ television, recordings, keyPad, quit });
   owned.use(await serveControl(table, television.configuration));
-  television.onKey = async (key): Promise<void> => {
+  const onKey = async (key: string): Promise<void> => {
     const line = describe(await executeLine(table, `key ${key}`));
     if (line) say(line);
   };
-  owned.use(listenToKeyboard(television.onKey));
+  owned.use(listenToKeyboard(onKey));
+  owned.use(television.listen((event) => event.type === "key" && onKey(event.name)));
   return Object.assign(owned.move(), { recordings });
 }

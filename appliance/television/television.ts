@@ -22,6 +22,16 @@ export interface TelevisionListener {
   onLapse?(failure: YagiError | null): void;
 }
 
+export type TelevisionEvent =
+  | PlayerEvent
+  /** `current` has been asked for. */
+  | { type: "show" }
+  | { type: "lapse"; failure: YagiError | null }
+  /** The channel list has been replaced. */
+  | { type: "channels" }
+  /** For the viewer, who may have no terminal. */
+  | { type: "message"; message: string };
+
 interface Showing {
   what: ResolvedSource;
   resumePoint: ResumePoint | null;
@@ -35,6 +45,7 @@ export class Television implements AsyncDisposable {
   readonly player: Player;
   #showing: Showing | null = null;
   #channels: Channel[] = [];
+  readonly #listeners = new Set<(event: TelevisionEvent) => void>();
   #previousChannel: Channel | undefined;
   #saving: Promise<unknown> = Promise.resolve();
   /** Where a stopped or detached programme was left. */
@@ -45,8 +56,6 @@ export class Television implements AsyncDisposable {
   lapsed = true;
   service: Service | null = null;
   audioPid: number | null = null;
-  /** Hears the keys that are pressed in the window. */
-  onKey?: (name: string) => void;
 
   constructor(
     readonly configuration: Configuration,
@@ -56,6 +65,30 @@ export class Television implements AsyncDisposable {
     const sizeBytes = (configuration.timeshift_mib ?? DEFAULT_TIMESHIFT_MIB) * 2 ** 20;
     const timeshift = sizeBytes ? { folder: configuration.timeshift_dir, sizeBytes } : undefined;
     this.player = new Player({ ...outputs, timeshift, onEvent: (event) => this.#hear(event) });
+  }
+
+  listen(listener: (event: TelevisionEvent) => void): Disposable {
+    this.#listeners.add(listener);
+    return { [Symbol.dispose]: (): void => void this.#listeners.delete(listener) };
+  }
+
+  announce(event: TelevisionEvent): void {
+    for (const listener of this.#listeners) listener(event);
+  }
+
+  /** In the order of their numbers. The same array until the list is replaced. */
+  async channels(): Promise<Channel[]> {
+    if (this.#channels.length) return this.#channels;
+    const channels = await configuredChannels(this.configuration);
+    if (!this.#channels.length) this.#channels = channels.sort((a, b) => a.number - b.number);
+    return this.#channels;
+  }
+
+  /** After a scan. */
+  reloadChannels(): void {
+    this.#channels = [];
+    this.#previousChannel = undefined;
+    this.announce({ type: "channels" });
   }
 
   /** The folder of the recording that is playing. */
@@ -79,6 +112,7 @@ export class Television implements AsyncDisposable {
     this.current = what;
     this.#leftAtSeconds = undefined;
     this.#run(showing, startSeconds);
+    this.announce({ type: "show" });
     return beginning.promise;
   }
 
@@ -105,6 +139,7 @@ export class Television implements AsyncDisposable {
     this.#save(showing.resumePoint?.close(!failure));
     this.lapsed = true;
     this.listener.onLapse?.(failure);
+    this.announce({ type: "lapse", failure });
     if (failure && showing.beginning) return showing.beginning.reject(failure);
     showing.beginning?.resolve();
     this.listener.onEnd?.(failure);
@@ -115,8 +150,8 @@ export class Television implements AsyncDisposable {
     if (showing?.loaded && event.type === "service") {
       ({ service: this.service, audioPid: this.audioPid } = event);
     }
-    if (event.type === "key") this.onKey?.(event.name);
     this.listener.onEvent(event);
+    this.announce(event);
     if (!showing?.loaded || !showing.beginning || event.type !== "state") return;
     if (event.state !== "play" && event.state !== "trickSpeed") return;
     showing.beginning.resolve();
@@ -160,8 +195,7 @@ export class Television implements AsyncDisposable {
   }
 
   async #findChannel(wanted: string): Promise<Channel> {
-    if (!this.#channels.length) this.#channels = await configuredChannels(this.configuration);
-    const channels = this.#channels;
+    const channels = await this.channels();
     if (wanted === "last" && this.#previousChannel) return this.#previousChannel;
     if ((wanted !== "+" && wanted !== "-") || !this.current?.channel) {
       return await resolveChannel(
@@ -171,7 +205,7 @@ export class Television implements AsyncDisposable {
       );
     }
     const { number } = this.current.channel;
-    const clear = channels.filter(({ scrambled }) => !scrambled).sort((a, b) => a.number - b.number);
+    const clear = channels.filter(({ scrambled }) => !scrambled);
     const next = wanted === "+"
       ? clear.find((each) => each.number > number) ?? clear[0]
       : clear.findLast((each) => each.number < number) ?? clear.at(-1);

@@ -77,7 +77,7 @@ export class Presenter implements Disposable {
     Object.assign(cells, { screenWidth, screenHeight });
     this.board.fence();
     cells.screenEpoch++;
-    bells.main.ring();
+    bells.overlay.ring();
   }
 
   /** An empty frame gives a black screen. */

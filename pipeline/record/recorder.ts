@@ -208,9 +208,12 @@ export async function startRecordings(
     await refuseFolder(source);
     for (const { target } of orders) if (target.kind === "stream") await refuseExisting(target.path);
     signal?.throwIfAborted();
-    const lease = "fd" in from
-      ? leaseOf(Descriptor.duplicate(from.fd), from)
-      : await leaseSource(from, { signal, onNotice, onLost: (failure) => session?.lose(failure) });
+    const lease = "fd" in from ? leaseOf(Descriptor.duplicate(from.fd), from) : await leaseSource(from, {
+      signal,
+      onNotice,
+      priority: "recording",
+      onLost: (failure) => session?.lose(failure),
+    });
     session = new Session(source, lease, orders, options);
     recordings = session.recordings;
     if (signal?.aborted) stopAll();

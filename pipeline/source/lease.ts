@@ -20,12 +20,17 @@ export interface Lease extends AsyncDisposable {
   readonly endpoint: Endpoint;
 }
 
+/** Lowest first. */
+export const PRIORITIES = ["spare", "watching", "recording"] as const;
+
 export interface LeaseOptions {
+  /** When no tuner is free, one is taken from users of a lower priority, who hear `onLost`. The default is "watching". */
+  priority?: typeof PRIORITIES[number];
   /** Gives up the opening, which then rejects with the signal's reason. */
   signal?: AbortSignal;
   /** Told, in one line, of trouble that is being waited out, and of its end. */
   onNotice?: (message: string) => void;
-  /** The device has gone, although reading may not say so. It cannot come back until the lease is given up. */
+  /** The device has gone or been taken, although reading may not say so. Give the lease up at once. */
   onLost?: (failure: YagiError) => void;
 }
 

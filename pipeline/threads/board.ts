@@ -34,6 +34,8 @@ const INITIAL_CELLS = {
   gain: 1,
   audioDelayUs: 0,
   fitIndex: 0,
+  /** The guide's and the clock's sections of a broadcast are to be reported. */
+  sectionsWanted: 0,
   /** There is something to draw over the picture, so a screen is needed even without one. */
   overlayWanted: 0,
   chosenAudioPid: NaN,
@@ -109,7 +111,8 @@ function cellsIn(memory: SharedArrayBuffer): Cells {
 
 export const STAGES = ["ingest", "video", "display", "audio"] as const;
 export type StageName = typeof STAGES[number];
-const THREADS = ["main", ...STAGES] as const;
+/** The main thread sleeps on two bells. */
+const THREADS = ["main", "overlay", ...STAGES] as const;
 
 export interface BoardMemory {
   cells: SharedArrayBuffer;
@@ -153,8 +156,8 @@ export class Board {
 
   constructor(readonly memory: BoardMemory) {
     const counts = this.#counts = new Int32Array(memory.bells);
-    const [main, ingest, video, display, audio] = THREADS.map((_, index) => new Bell(counts, index));
-    this.bells = { main, ingest, video, display, audio };
+    const [main, overlay, ingest, video, display, audio] = THREADS.map((_, index) => new Bell(counts, index));
+    this.bells = { main, overlay, ingest, video, display, audio };
     this.cells = cellsIn(memory.cells);
     this.steps = new Int32Array(memory.steps);
     this.gate = new Gate(memory.gate);
@@ -162,7 +165,7 @@ export class Board {
     this.videoPackets = new PacketRing(memory.videoPackets, ingest, video);
     this.audioPackets = new PacketRing(memory.audioPackets, ingest, audio);
     this.pictures = new PictureQueue(memory.pictures, video, display);
-    this.overlay = new OverlayTray(memory.overlay, main, display);
+    this.overlay = new OverlayTray(memory.overlay, overlay, display);
   }
 
   get state(): PlaybackState {

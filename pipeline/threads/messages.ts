@@ -37,6 +37,7 @@ export type IngestCommand = IngestOrder & { generation: number };
 
 export type StageReport =
   | { type: "service"; service: Service; audioPid: number | null }
+  | { type: "sections"; sections: { pid: number; bytes: Uint8Array }[] }
   | { type: "key"; name: string }
   /** How pictures are decoded now, in a few words. */
   | { type: "decoder"; route: string }

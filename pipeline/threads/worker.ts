@@ -22,6 +22,10 @@ async function run(setup: StageSetup, commands: AsyncIterable<IngestCommand>): P
       return runIngest(commands, board, setup.wakeFd, report);
     }
     case "video": {
+      // An unattended box has time to spare at its start, and none when its signal comes.
+      if (setup.outputs.waitForOutputs) {
+        (await import("../../ffi/ffmpeg/release.ts")).openFfmpegLibrary("avfilter", {});
+      }
       const { VideoStage } = await import("../decode/video_stage.ts");
       return runStage(() => new VideoStage(board, setup.outputs, report), board, setup.stage, report);
     }

@@ -12,7 +12,7 @@ for (const kind of ["576i", "720p"]) await broadcastCard(folder.path, kind);
 const { code, stdout, stderr } = await inBox(
   folder.path,
   `set -e; echo ${DRIFT_PPM} >/sys/module/airwave/parameters/drift_ppm
-  yagi --kiosk ${SOUND} 2>log & kiosk=$!; playing log; sleep 1; player=$(echo $(cat /proc/$kiosk/task/*/children))
+  yagi --kiosk ${SOUND} 2>log & kiosk=$!; playing log; sleep 1; player=$(grep -ls "^PPid:.$kiosk$" /proc/[0-9]*/status | cut -d/ -f3)
   for minute in $(seq ${minutes}); do
     ctl channel 2 >/dev/null; sleep 9; ctl channel 1 >/dev/null; sleep 49
     echo "[$(awk '/VmRSS/ {print $2}' /proc/$player/status), $(ls /proc/$player/fd | wc -l), $(ctl status)]"

@@ -9,7 +9,7 @@ const HELPERS = `set -e
   sound() { echo snd_aloop.0 >/sys/bus/platform/drivers/snd_aloop/$1; }
   start() { yagi --kiosk ${SOUND} "$@" 2>log & kiosk=$!; }
   logged() { for _ in $(seq 200); do grep -qs "$1" log && return; sleep 0.2; done; exit 1; }
-  player() { cat /proc/$kiosk/task/*/children; }
+  player() { grep -ls "^PPid:.$kiosk$" /proc/[0-9]*/status | cut -d/ -f3; }
   trap 'cat log >&2' EXIT
   back() { witness 4.1; witness 2.1; }`;
 

@@ -18,6 +18,10 @@ const RETUNE_INTERVAL_MS = 8000;
 const UNICABLE_RETUNE_MS = 1500;
 
 export interface TunerUser {
+  /** An index into `PRIORITIES`. */
+  rank: number;
+  /** The tuner has been taken for a user of a higher rank. */
+  evicted?: YagiError;
   onNotice?: (message: string) => void;
   /** The status, the progress or `failure` has changed. */
   onChange?: () => void;

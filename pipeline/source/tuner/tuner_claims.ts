@@ -122,11 +122,47 @@ async function choose(source: TunerSource): Promise<[Tuner, TuningPlan?]> {
     noTuner(`${source.tuning.system} tuner`, source.adapter);
 }
 
+function rankOf({ users }: Tuner): number {
+  return Math.max(...[...users].map(({ rank }) => rank));
+}
+
+/** A spare user may be in the way by holding a rotor, so it goes whether or not its tuner would do. */
+function isWorthEvicting(tuner: Tuner, { tuning, setup = {}, adapter }: TunerSource): boolean {
+  try {
+    return rankOf(tuner) === 0 ||
+      (tuner.info.adapter === (adapter ?? tuner.info.adapter) &&
+        Boolean(planTuning(tuning, setup, tuner.info)));
+  } catch {
+    return false;
+  }
+}
+
+async function chooseOrEvict(source: TunerSource, { rank }: TunerUser): Promise<[Tuner, TuningPlan?]> {
+  while (true) {
+    try {
+      return await choose(source);
+    } catch (error) {
+      const [victim] = [...tuners]
+        .filter((tuner) => tuner.users.size && rankOf(tuner) < rank && isWorthEvicting(tuner, source))
+        .sort((a, b) => rankOf(a) - rankOf(b));
+      if (!victim || !(error instanceof YagiError) || error.code !== "busy") throw error;
+      for (const user of [...victim.users]) {
+        user.evicted = new YagiError(
+          "busy",
+          "The tuner is needed for a recording: choose a channel of the same multiplex, or wait",
+        );
+        releaseTuner(victim, user);
+        user.onChange?.();
+      }
+    }
+  }
+}
+
 /** A tuner that is on the multiplex or on its way there. Give it back with `releaseTuner`. */
 export function claimTuner(source: TunerSource, user: TunerUser, signal?: AbortSignal): Promise<Tuner> {
   return inTurn(async () => {
     signal?.throwIfAborted();
-    const [tuner, plan] = await choose(source);
+    const [tuner, plan] = await chooseOrEvict(source, user);
     stopLingering(tuner);
     if (!tuner.users.size) tuner.start(plan);
     tuner.users.add(user);

@@ -1,7 +1,7 @@
 // The way to a multiplex from the air. It belongs to the main thread, and never blocks it.
 import { openMultiplex } from "../../../ffi/dvb/demux.ts";
 import { YagiError } from "../../errors.ts";
-import type { Lease, LeaseOptions } from "../lease.ts";
+import { type Lease, type LeaseOptions, PRIORITIES } from "../lease.ts";
 import type { TunerSource } from "../source.ts";
 import { isSatellite, type Tuning } from "../tuning.ts";
 import { devicePath, explainOpening, type FrontendInfo } from "./list_frontends.ts";
@@ -47,7 +47,7 @@ async function watch(
 ): Promise<void> {
   while (true) {
     signal?.throwIfAborted();
-    if (tuner.failure) throw tuner.failure;
+    if (user.evicted ?? tuner.failure) throw user.evicted ?? tuner.failure;
     const leftMs = deadlineMs() - performance.now();
     if (done() || leftMs <= 0) return;
     const { promise, resolve } = Promise.withResolvers<void>();
@@ -101,8 +101,8 @@ async function lock(
  * @throws {YagiError} "no-device", "busy", "permission", "unsupported" or "no-signal".
  */
 export async function leaseTuner(source: TunerSource, options: TunerLeaseOptions = {}): Promise<TunerLease> {
-  const { signal, onNotice, waitForLock = true } = options;
-  const user: TunerUser = { onNotice };
+  const { signal, onNotice, waitForLock = true, priority = "watching" } = options;
+  const user: TunerUser = { onNotice, rank: PRIORITIES.indexOf(priority) };
   const tuner = await claimTuner(source, user, signal);
   await using owned = new AsyncDisposableStack();
   owned.defer(() => releaseTuner(tuner, user));
@@ -117,11 +117,13 @@ export async function leaseTuner(source: TunerSource, options: TunerLeaseOptions
   );
   if (waitForLock) await lock(tuner, user, source.tuning, options);
   signal?.throwIfAborted();
+  if (user.evicted) throw user.evicted;
 
   user.onChange = (): void => {
-    if (!tuner.failure) return;
+    const failure = user.evicted ?? tuner.failure;
+    if (!failure) return;
     user.onChange = undefined;
-    options.onLost?.(tuner.failure);
+    options.onLost?.(failure);
   };
   const meter = new SignalMeter();
   owned.move();

@@ -1,0 +1,35 @@
+// What the screen, the timers and the recorder ask of the guide.
+import type { Channel } from "../channels/channel.ts";
+
+export interface GuideEvent {
+  /** The broadcaster's, which stays when the event moves. Null for one that was imported. */
+  eventId: number | null;
+  /** Since 1970. */
+  startMs: number;
+  seconds: number;
+  title: string;
+  /** A subtitle or a short text. May be empty, as may `description`. */
+  summary: string;
+  description: string;
+}
+
+/** No query takes longer for there being other channels or days, except `search`. */
+export interface ProgrammeGuide {
+  /** The broadcasters' time once one has been heard and the box's own clock is plainly wrong; else the box's. */
+  nowMs(): number;
+  /** An IANA zone, or an offset such as "+01:00" from the broadcast where the box has been left on UTC. */
+  timeZoneAt(atMs: number): string;
+  /** Those that overlap the span, in order. */
+  eventsBetween(channel: Channel, fromMs: number, toMs: number): GuideEvent[];
+  nowAndNext(channel: Channel, atMs: number): { now: GuideEvent | null; next: GuideEvent | null };
+  eventById(channel: Channel, eventId: number): GuideEvent | null;
+  /** Events on `channels` that have not ended at `fromMs` and have `text` in their title, whatever the case and accents. Soonest first. */
+  search(
+    text: string,
+    channels: Channel[],
+    fromMs: number,
+    most: number,
+  ): { channel: Channel; event: GuideEvent }[];
+  /** Calls `listener` when events have changed, at most about once a second. */
+  watch(listener: () => void): Disposable;
+}
