@@ -30,7 +30,8 @@ export class BadEntry {
 
 export function* linesOf(content: string): Generator<Line> {
   let line = 0;
-  for (const [raw] of content.matchAll(/[^\r\n]*(?:\r*\n|\r|$)/g)) {
+  // Each conversion to CRLF adds a CR. With no bound, a long run of them would be read once for each.
+  for (const [raw] of content.matchAll(/[^\r\n]*(?:\r{0,4}\n|\r|$)/g)) {
     line++;
     // One character over the limit is kept, for `checkLength` to see.
     const text = raw.trim().slice(0, MOST_LINE_CHARACTERS + 1);

@@ -1,4 +1,5 @@
 // What fuzzing has found, each in its smallest form.
+import { linesOf } from "../../appliance/channels/entries.ts";
 import { parseSettings } from "../../appliance/settings/parse_settings.ts";
 import { parseInfo } from "../../pipeline/record/vdr_info.ts";
 import { readMarks } from "../../pipeline/replay/marks.ts";
@@ -75,6 +76,14 @@ test("a frame rate that is next to nothing is not believed", () => {
     25,
     25,
     0.2,
+  ]);
+});
+
+test("a long run of carriage returns is so many lines", () => {
+  assert.deepEqual([...linesOf(`a\r\r\nb${"\r".repeat(2_000_000)}c`)].map(({ line }) => line), [
+    1,
+    2,
+    2_000_002,
   ]);
 });
 
