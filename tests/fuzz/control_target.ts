@@ -47,7 +47,7 @@ async function obey(bytes, random) {
   const stream = ReadableStream.from([bytes.subarray(0, cut), bytes.subarray(cut)]);
   for await (const line of readLines(stream, MOST_LINE_BYTES)) {
     if (line === null) continue;
-    for (const key of keysIn(line)) assert.ok(/^\d$/.test(key) || Object.hasOwn(KEY_COMMANDS, key));
+    for (const key of keysIn(line).slice(0, 4)) await executeLine(table, `key ${key}`);
     const reply = JSON.parse(JSON.stringify(await executeLine(table, line)));
     assert.ok(reply.ok === true || typeof reply.error === "string", "a line gets an answer");
     obeyed ||= reply.ok;

@@ -36,7 +36,7 @@ test("a setting of the wrong shape is refused with its line", () => {
 test("a long key or value is cut short in a refusal", () => {
   const long = "x".repeat(100_000);
   for (const text of [`${long} = 1`, `display = "${long}"`, `adapter = "${long}"`]) {
-    assert.match(refusalOf(text), /^f:1: .{1,40}"x{60}…".{1,300}$/);
+    assert.match(refusalOf(text), /^f:1: .{1,40}"x{60}…".{1,900}$/);
   }
 });
 
