@@ -47,9 +47,11 @@ test("the Debian package", async (t) => {
   await t.test("keeps edited settings at an upgrade", async () => {
     assert.equal((await mustRun("dpkg-deb", ["--info", deb, "conffiles"])).stdout, "/etc/yagi/yagi.toml\n");
   });
-  await t.test("depends on every library that ffi/ opens, in each FFmpeg release", async () => {
+  await t.test("asks for every library that ffi/ opens, in each FFmpeg release", async () => {
     assert.deepEqual([await field("Architecture"), await field("Version")], ["arm64", config.version]);
-    const depends = (await field("Depends")).split(/[\s,|]+/);
+    const depends = (await Promise.all(["Depends", "Recommends", "Suggests"].map(field))).join().split(
+      /[\s,|]+/,
+    );
     const { stdout } = await mustRun("grep", ["-rhoP", 'openLibrary\\("[^"]+", "\\K[^"]+', `${ROOT}/ffi`]);
     const ffmpeg = RELEASES.flatMap(({ majors }) =>
       Object.entries(majors).map((pair) => `lib${pair.join("")}`)

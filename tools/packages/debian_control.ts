@@ -23,7 +23,8 @@ Architecture: ${architecture}
 Maintainer: The Yagi authors
 Installed-Size: ${installedKib}
 Depends: ${[...SYSTEM_LIBRARIES, ...ffmpegLibraries()].join(", ")}
-Recommends: dtv-scan-tables
+Recommends: dtv-scan-tables, libva2
+Suggests: libsdl2-2.0-0
 Suggests: libsdl2-2.0-0
 Section: video
 Priority: optional
