@@ -25,7 +25,6 @@ Installed-Size: ${installedKib}
 Depends: ${[...SYSTEM_LIBRARIES, ...ffmpegLibraries()].join(", ")}
 Recommends: dtv-scan-tables, libva2
 Suggests: libsdl2-2.0-0
-Suggests: libsdl2-2.0-0
 Section: video
 Priority: optional
 Description: set-top box that shows and records digital television
