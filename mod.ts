@@ -27,12 +27,14 @@ export type {
   PlayerEvent,
   PlayerOptions,
   PlayOptions,
+  SubtitleWish,
   TimeshiftOptions,
 } from "./pipeline/player_options.ts";
 export { probe, type ProbeOptions, type ProbeResult } from "./pipeline/probe.ts";
 export type { Source } from "./pipeline/source/source.ts";
 export type { Tuning } from "./pipeline/source/tuning.ts";
 export type { PlaybackStats } from "./pipeline/stats.ts";
+export type { Argb, SubtitleBitmap, SubtitleCue, SubtitleTrack, TextSpan } from "./pipeline/subtitle_cue.ts";
 export type { ElementaryStream, Service } from "./pipeline/transport/service.ts";
 export type { ServiceSelection } from "./pipeline/transport/service_demuxer.ts";
 export type { TransportCounts } from "./pipeline/transport/transport_counts.ts";

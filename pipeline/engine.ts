@@ -7,6 +7,7 @@ import { latestUs, startTimeUs, thresholdReached } from "./playback/buffering.ts
 import { type PlaybackEvent, type PlaybackState, StateMachine } from "./playback/state_machine.ts";
 import { UnderrunWatch } from "./playback/underrun.ts";
 import type { PlayerEvent } from "./player_options.ts";
+import { Subtitles } from "./subtitles/subtitles.ts";
 import type { OutputSettings, StageReport } from "./threads/messages.ts";
 import { StageThreads } from "./threads/stage_threads.ts";
 
@@ -23,6 +24,7 @@ export interface EngineListener {
 export class Engine {
   readonly threads: StageThreads;
   readonly overlay: Overlay;
+  readonly subtitles: Subtitles;
   readonly #machine: StateMachine;
   readonly #screenshots: PromiseWithResolvers<Uint8Array | null>[] = [];
   readonly #watching: Promise<unknown>;
@@ -37,6 +39,7 @@ export class Engine {
   constructor(outputs: OutputSettings, private readonly listener: EngineListener) {
     this.threads = new StageThreads(outputs, (report) => this.#receive(report));
     this.overlay = new Overlay(this.threads.board);
+    this.subtitles = new Subtitles(this.threads.board, (event) => listener.onEvent(event));
     this.#machine = new StateMachine(this.threads);
     this.#watching = Promise.all([this.#watch(), this.#keepOverlayFresh()]);
   }
@@ -55,6 +58,9 @@ export class Engine {
   async dispatch(event: PlaybackEvent): Promise<void> {
     const before = this.state;
     await this.#machine.dispatch(event);
+    if (event.type === "stop") this.subtitles.begin({ wanted: "off" });
+    else if (event.type === "clear" || event.type === "stillPicture") this.subtitles.clear();
+    else this.subtitles.review();
     if (this.state === before) return;
     this.#underruns = new UnderrunWatch();
     this.listener.onEvent({ type: "state", state: this.state });
@@ -105,6 +111,7 @@ export class Engine {
     else if (report.type === "failure") {
       this.#fail(new YagiError(report.code, report.message), report.generation);
     } else if (report.type === "decoder") this.decoderRoute = report.route;
+    else if (report.type === "subtitles") this.subtitles.receive(report, this.threads.sourceGeneration);
     else if (report.type !== "exited") this.listener.onEvent(report);
   }
 

@@ -17,6 +17,7 @@ import {
 import { Programme } from "./programme.ts";
 import type { Source } from "./source/source.ts";
 import { type PlaybackStats, statsOf } from "./stats.ts";
+import type { SubtitleTrack } from "./subtitle_cue.ts";
 
 /** Where a programme stands. */
 export interface Progress {
@@ -219,6 +220,21 @@ export class Player implements AsyncDisposable {
       this.#engine.threads.board.cells.chosenAudioPid = pid;
       return programme.reread();
     });
+  }
+
+  /** Those of the service that is playing. Captions are listed once some have been seen. */
+  get subtitleTracks(): SubtitleTrack[] {
+    return this.#engine.subtitles.tracks;
+  }
+
+  /** The track whose cues are sent as events. */
+  get subtitleTrack(): SubtitleTrack | null {
+    return this.#engine.subtitles.track;
+  }
+
+  /** Takes the track with this id whenever the service has it, or none, until the next `play`. */
+  chooseSubtitles(id: string | null): Promise<void> {
+    return this.#withProgramme((programme) => this.#engine.subtitles.choose(id) && programme.reread());
   }
 
   /** Closes the source. The last picture stays on the screen. */

@@ -1,4 +1,5 @@
 import type { PlaybackState } from "./playback/state_machine.ts";
+import type { SubtitleCue } from "./subtitle_cue.ts";
 import type { Service, ServiceSelection } from "./transport/service.ts";
 
 export const DISPLAYS = ["auto", "kms", "window", "none"] as const;
@@ -23,6 +24,10 @@ export type PlayerEvent =
   | { type: "state"; state: PlaybackState }
   | { type: "service"; service: Service; /** The sound track that is playing. */ audioPid: number | null }
   | { type: "sections"; sections: { pid: number; bytes: Uint8Array }[] }
+  /** The player's `subtitleTracks` or its `subtitleTrack` has changed. */
+  | { type: "subtitleTracks" }
+  /** It is due now, and differs from the one before. */
+  | { type: "subtitle"; cue: SubtitleCue }
   /** Pressed in the window. `name` is a digit or a remote control's key, such as "ok". */
   | { type: "key"; name: string }
   | { type: "notice" | "warning"; message: string };
@@ -68,8 +73,17 @@ export interface PlayerOptions {
   onEvent?: (event: PlayerEvent) => void;
 }
 
+/** Which subtitles to take unasked. The best track is taken, also when it appears late. */
+export interface SubtitleWish {
+  wanted: "off" | "on" | "hard-of-hearing";
+  /** Best first, as ISO 639 codes. By default those of the sound. */
+  languages?: readonly string[];
+}
+
 /** What to play of a source. */
 export interface PlayOptions extends ServiceSelection {
   /** Where to begin, in a file or a recording. */
   startSeconds?: number;
+  /** Off by default. */
+  subtitles?: SubtitleWish;
 }

@@ -46,7 +46,11 @@ export class Programme implements AsyncDisposable {
     private readonly timeshiftOptions: TimeshiftOptions | undefined,
     private readonly warn: (message: string) => void,
   ) {
-    const { startSeconds: _, ...selection } = options;
+    const { startSeconds: _, subtitles, ...selection } = options;
+    engine.subtitles.begin({
+      wanted: subtitles?.wanted ?? "off",
+      languages: subtitles?.languages ?? options.languages,
+    });
     this.#selection = selection;
   }
 
@@ -138,6 +142,7 @@ export class Programme implements AsyncDisposable {
     const missedLive = !this.#stored && this.#isEndless && this.mode.kind === "pause";
     const stale = shifted || missedLive || scanOf(mode) !== scanOf(this.mode);
     const seconds = destination ? this.#withinReel(destination(this.positionSeconds)) : this.positionSeconds;
+    if (shifted && !winds) this.engine.subtitles.keepThroughClear();
     await this.#change(
       mode,
       stale && !calls.includes("clear") ? ["clear", ...calls] : calls,
@@ -149,6 +154,7 @@ export class Programme implements AsyncDisposable {
   /** Reads again from the present place, as after a change of sound track. */
   async reread(): Promise<void> {
     if (this.#stored && this.mode.kind === "play") {
+      this.engine.subtitles.keepThroughClear();
       await this.#change(PLAY, ["clear", "play"], this.positionSeconds, true);
     }
   }

@@ -82,6 +82,27 @@ export class Timeline {
     this.#settle();
   }
 
+  /** There are frames on it, and none is held back at a jump. */
+  get isSettled(): boolean {
+    const [video, audio] = [this.#video, this.#audio];
+    return (video.anchored || audio.anchored) && !video.held.length && !audio.held.length;
+  }
+
+  /** About when what is arriving now is to be played. Sound is sent less far ahead than pictures. */
+  get arrivalUs(): number {
+    const lastUs = latestUs(this.#video.endUs, this.#audio.endUs);
+    return lastUs - this.#audio.endUs < SAME_CLOCK_US ? this.#audio.endUs : lastUs;
+  }
+
+  /** The time of another stream's timestamp, or NaN unless it is this near to where either track ends. */
+  timeNearUs(ticks: number, mostBehindUs: number, mostAheadUs: number): number {
+    for (const track of [this.#video, this.#audio]) {
+      const timeUs = track.timeOfUs(ticks);
+      if (timeUs > track.endUs - mostBehindUs && timeUs < track.endUs + mostAheadUs) return timeUs;
+    }
+    return NaN;
+  }
+
   /** Gives up whatever is held back. */
   end(): void {
     for (const track of [this.#video, this.#audio]) while (track.held.length) this.#resolveAlone(track);

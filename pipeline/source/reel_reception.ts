@@ -38,6 +38,8 @@ export class ReelReception implements Disposable {
   ) {
     const feeder = this.#feeder = new RingFeeder(board, false, report);
     this.#feed = new ServiceFeed(selection, {
+      // While scanning the timeline stays empty, so no subtitle finds a place on it.
+      sideReader: feeder.sideReader,
       onService: (service, video, audio) => feeder.onService(service, video, audio),
       onVideoFrame: (frame) => this.#scanning ? this.#takeStill(frame) : feeder.onVideoFrame(frame),
       onAudioFrame: (frame) => this.#scanning || feeder.onAudioFrame(frame),

@@ -1,5 +1,6 @@
 import { StartGate } from "../playback/start_gate.ts";
 import { Timeline, type TrackKind } from "../playback/timeline.ts";
+import { SubtitleFeed } from "../subtitles/subtitle_feed.ts";
 import type { Board } from "../threads/board.ts";
 import type { Reporter } from "../threads/messages.ts";
 import { blankPacket, type PacketRing } from "../threads/packet_ring.ts";
@@ -11,6 +12,7 @@ const NO_BYTES = new Uint8Array(0);
 
 /** Puts a service's frames on the timeline and into the packet rings. */
 export class RingFeeder implements ServiceSink {
+  readonly sideReader: SubtitleFeed;
   readonly #packet = blankPacket();
   readonly #startGate = new StartGate();
   #timeline = this.#newTimeline();
@@ -24,12 +26,15 @@ export class RingFeeder implements ServiceSink {
     private readonly board: Board,
     private readonly live: boolean,
     private readonly report: Reporter,
-  ) {}
+  ) {
+    this.sideReader = new SubtitleFeed(board.cells, report);
+  }
 
   /** Starts with empty buffers. */
   begin(generation: number, isBroadcast: boolean = false): void {
     this.#packet.generation = generation;
     this.#timeline = this.#newTimeline();
+    this.sideReader.begin(generation, this.#timeline);
     this.placeAt(0, NaN);
     Object.assign(this.board.cells, {
       videoEndUs: NaN,
@@ -78,16 +83,19 @@ export class RingFeeder implements ServiceSink {
 
   onVideoFrame(frame: CodedFrame): void {
     this.#timeline.push("video", frame);
+    this.sideReader.release();
   }
 
   onAudioFrame(frame: CodedFrame): void {
     this.#timeline.push("audio", frame);
+    this.sideReader.release();
   }
 
   #newTimeline(): Timeline {
-    return new Timeline((kind, frame, timeUs, endUs, jumped) =>
-      this.#queue(kind, frame, timeUs, endUs, jumped)
-    );
+    return new Timeline((kind, frame, timeUs, endUs, jumped) => {
+      if (kind === "video") this.sideReader.onPicture(frame, timeUs);
+      this.#queue(kind, frame, timeUs, endUs, jumped);
+    });
   }
 
   #publishTracks(): void {

@@ -39,6 +39,8 @@ const INITIAL_CELLS = {
   /** There is something to draw over the picture, so a screen is needed even without one. */
   overlayWanted: 0,
   chosenAudioPid: NaN,
+  subtitlesWanted: 0,
+  subtitleBytesFreed: 0,
 
   // Written by ingest. They describe `ingestGeneration`.
   ingestGeneration: -1,
@@ -56,6 +58,8 @@ const INITIAL_CELLS = {
   sourceEnded: 0,
   overflowedFrames: 0,
   damagedPackets: 0,
+  /** Its lead over `subtitleBytesFreed` is what waits on the main thread, or on the way there. */
+  subtitleBytesSent: 0,
 
   // Written by the video thread.
   decodedFrames: 0,

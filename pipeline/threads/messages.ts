@@ -1,7 +1,8 @@
-// What goes by postMessage: only things that happen a few times in a programme.
+// What goes by postMessage: things that happen a few times in a programme, and subtitles.
 import type { ErrorCode } from "../errors.ts";
 import type { PlayerOptions } from "../player_options.ts";
 import type { Endpoint } from "../source/lease.ts";
+import type { SubtitleReport } from "../subtitles/subtitle_unit.ts";
 import type { Service } from "../transport/service.ts";
 import type { ServiceSelection } from "../transport/service_demuxer.ts";
 import type { BoardMemory, StageName } from "./board.ts";
@@ -38,6 +39,7 @@ export type IngestCommand = IngestOrder & { generation: number };
 export type StageReport =
   | { type: "service"; service: Service; audioPid: number | null }
   | { type: "sections"; sections: { pid: number; bytes: Uint8Array }[] }
+  | SubtitleReport
   | { type: "key"; name: string }
   /** How pictures are decoded now, in a few words. */
   | { type: "decoder"; route: string }

@@ -1,15 +1,27 @@
 import type { AudioCodec, CodedFrame, VideoCodec } from "./coded_frame.ts";
-import { toService } from "./multiplex.ts";
+import { type KnownService, toService } from "./multiplex.ts";
 import type { Packet } from "./packets/packet.ts";
 import type { PacketBacklog } from "./packets/packet_backlog.ts";
 import type { ElementaryStream, Service } from "./service.ts";
+import type { DeclaredStream } from "./tables/pmt.ts";
 import type { Tracks } from "./track_choice.ts";
 import { type FrameSink, TrackReader } from "./track_reader.ts";
 import type { TransportCounts } from "./transport_counts.ts";
 import { STILL_PICTURE_WAIT_TICKS } from "./waits.ts";
 
+/** Reads streams of the service besides its pictures and sound. */
+export interface SideReader {
+  /** Called whenever the streams may have changed. Returns the PIDs that it has just taken up. */
+  follow(streams: readonly DeclaredStream[]): number[];
+  /** False when the packet is of none of its streams. */
+  push(packet: Packet): boolean;
+  /** After a seek. */
+  reset(): void;
+}
+
 /** Takes one service's frames. */
 export interface ServiceSink extends FrameSink {
+  readonly sideReader?: SideReader;
   /**
    * Before the first frame, and whenever the service, its name or the chosen tracks change; after the old
    * tracks' last frames were flushed. Every frame has the codec that the latest call gave for its track.
@@ -52,10 +64,10 @@ export class ServiceReader implements FrameSink {
     return Math.max(this.#video.lastPacketTicks, this.#audio.lastPacketTicks);
   }
 
-  /** Returns false when the packet is of neither track. */
+  /** Returns false when the packet is of no stream that is read. */
   push(packet: Packet, nowTicks: number): boolean {
     const slot: Slot = packet.pid === this.#video.reader?.pid ? this.#video : this.#audio;
-    if (packet.pid !== slot.reader?.pid) return false;
+    if (packet.pid !== slot.reader?.pid) return this.sink.sideReader?.push(packet) ?? false;
     if (!packet.hasPayload) return true;
     slot.lastPacketTicks = nowTicks;
     slot.replayFromIndex = this.backlog.endIndex;
@@ -64,7 +76,7 @@ export class ServiceReader implements FrameSink {
   }
 
   /** Tracks that stay the same are not disturbed. New ones start with what the backlog has of them. */
-  play(service: Service, tracks: Tracks, nowTicks: number): void {
+  play(service: KnownService, tracks: Tracks, nowTicks: number): void {
     const changes: [Slot, ElementaryStream | null][] = [];
     for (const [slot, stream] of [[this.#video, tracks.video], [this.#audio, tracks.audio]] as const) {
       const stays: boolean = stream === null
@@ -80,6 +92,12 @@ export class ServiceReader implements FrameSink {
     this.#service = service;
     this.#announce();
     if (changes.length > 0) this.#replay(changes.map(([slot]) => slot));
+    const { sideReader } = this.sink;
+    const sidePids: number[] = sideReader?.follow(service.streams) ?? [];
+    if (sidePids.length === 0) return;
+    this.backlog.forEach((packet: Packet): void => {
+      if (sidePids.includes(packet.pid)) sideReader!.push(packet);
+    });
   }
 
   /** Emits the last frames and lets go of the service. */
@@ -94,6 +112,7 @@ export class ServiceReader implements FrameSink {
 
   reset(): void {
     for (const { reader } of this.#slots) reader?.reset();
+    this.sink.sideReader?.reset();
   }
 
   /** A still picture would otherwise wait for the next, which may be minutes away. */

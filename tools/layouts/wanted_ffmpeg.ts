@@ -55,9 +55,11 @@ export const WANTED_FFMPEG: WantedLibrary[] = [
       AVPacket: "pts:8 data:8 size:4",
       AVCodecContext: "width:4 height:4 pix_fmt:4 time_base:8 framerate:8 hw_device_ctx:8",
       AVCodecHWConfig: "pix_fmt:4 methods:4 device_type:4",
+      AVSubtitle: "end_display_time:4 num_rects:4 rects:8",
+      AVSubtitleRect: "x:4 y:4 w:4 h:4 nb_colors:4 data:32 linesize:16 type:4 ass:8",
       AVBufferSrcParameters: "hw_frames_ctx:8",
     },
-    constants: "AV_CODEC_HW_CONFIG_METHOD_HW_DEVICE_CTX",
+    constants: "AV_CODEC_HW_CONFIG_METHOD_HW_DEVICE_CTX SUBTITLE_BITMAP SUBTITLE_ASS",
   },
   {
     name: "swscale",

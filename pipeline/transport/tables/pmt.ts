@@ -14,12 +14,26 @@ const SUPPLEMENTARY_AUDIO_EXTENSION = 0x06;
 /** Codes that French and British broadcasters give to audio description. */
 const DESCRIPTION_LANGUAGES: readonly string[] = ["qad", "nar"];
 
+const TELETEXT_SUBTITLES = 2;
+const TELETEXT_SUBTITLES_FOR_HARD_OF_HEARING = 5;
+
+/** One entry of a subtitling descriptor, or a subtitle page of a teletext descriptor. */
+export interface SubtitlePage {
+  /** The composition page's id; or teletext's magazine, with 0 for 8, and two hexadecimal digits. */
+  number: number;
+  /** -1 for teletext. */
+  ancillaryNumber: number;
+  language: string | null;
+  hardOfHearing: boolean;
+}
+
 /** A stream with what only the PMT knows about it. */
 export interface DeclaredStream extends ElementaryStream {
   /** 0 when there is no PMT. */
   streamType: number;
   /** Audio description or another accessibility track, which nobody should get unasked. */
   supplementary: boolean;
+  subtitlePages?: SubtitlePage[];
 }
 
 /** The streams of one service, in the PMT's order. A PID that is listed twice is the first thing that is not data. */
@@ -37,6 +51,8 @@ export function parsePmt(table: Table): DeclaredStream[] {
       streamType: body[at],
       supplementary: isSupplementary(descriptors, language),
     };
+    if (stream.kind === "subtitle") stream.subtitlePages = dvbPagesIn(descriptors);
+    if (stream.kind === "teletext") stream.subtitlePages = teletextPagesIn(descriptors);
     if ((streams.get(pid)?.kind ?? "data") === "data") streams.set(pid, stream);
     at = end;
   }
@@ -68,10 +84,42 @@ function languageIn(descriptors: readonly Descriptor[]): string | null {
     ? supplementary.subarray(2)
     : undefined;
   for (const body of [override, ...LANGUAGE_TAGS.map((tag) => findDescriptor(descriptors, tag))]) {
-    const code: string = String.fromCharCode(...body?.subarray(0, 3) ?? []);
-    if (/^[a-z]{3}$/i.test(code)) return code.toLowerCase();
+    const code: string | null = languageAtStart(body);
+    if (code !== null) return code;
   }
   return null;
+}
+
+function languageAtStart(bytes: Uint8Array | undefined): string | null {
+  const code: string = String.fromCharCode(...bytes?.subarray(0, 3) ?? []);
+  return /^[a-z]{3}$/i.test(code) ? code.toLowerCase() : null;
+}
+
+function entriesOf(descriptors: readonly Descriptor[], wantedTag: number, entryBytes: number): Uint8Array[] {
+  return descriptors.filter(({ tag }) => tag === wantedTag).flatMap(({ body }) =>
+    Array.from(
+      { length: Math.floor(body.length / entryBytes) },
+      (_, index) => body.subarray(index * entryBytes),
+    )
+  );
+}
+
+function dvbPagesIn(descriptors: readonly Descriptor[]): SubtitlePage[] {
+  return entriesOf(descriptors, SUBTITLING_DESCRIPTOR, 8).map((entry) => ({
+    number: uint16At(entry, 4),
+    ancillaryNumber: uint16At(entry, 6),
+    language: languageAtStart(entry),
+    hardOfHearing: entry[3] >> 4 === 2,
+  }));
+}
+
+function teletextPagesIn(descriptors: readonly Descriptor[]): SubtitlePage[] {
+  return entriesOf(descriptors, TELETEXT_DESCRIPTOR, 5).flatMap((entry) => {
+    const hardOfHearing: boolean = entry[3] >> 3 === TELETEXT_SUBTITLES_FOR_HARD_OF_HEARING;
+    if (!hardOfHearing && entry[3] >> 3 !== TELETEXT_SUBTITLES) return [];
+    const number: number = uint16At(entry, 3) & 0x7ff;
+    return [{ number, ancillaryNumber: -1, language: languageAtStart(entry), hardOfHearing }];
+  });
 }
 
 function isSupplementary(descriptors: readonly Descriptor[], language: string | null): boolean {

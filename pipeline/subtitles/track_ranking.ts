@@ -1,0 +1,16 @@
+import type { SubtitleWish } from "../player_options.ts";
+import type { SubtitleTrack } from "../subtitle_cue.ts";
+import { languageRank } from "../transport/languages.ts";
+
+const KINDS: readonly SubtitleTrack["kind"][] = ["dvb", "teletext", "cea608"];
+
+/** The language counts most, then whom the track is for, then its kind, and then its place in the list. */
+export function bestTrack(tracks: readonly SubtitleTrack[], wish: SubtitleWish): SubtitleTrack | null {
+  if (wish.wanted === "off") return null;
+  const misfit = (track: SubtitleTrack): number =>
+    Number(track.hardOfHearing !== (wish.wanted === "hard-of-hearing"));
+  return tracks.toSorted((a, b) =>
+    languageRank(a.language, wish.languages) - languageRank(b.language, wish.languages) ||
+    misfit(a) - misfit(b) || KINDS.indexOf(a.kind) - KINDS.indexOf(b.kind)
+  )[0] ?? null;
+}
