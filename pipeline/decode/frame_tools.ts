@@ -7,6 +7,11 @@ import { download } from "../../ffi/ffmpeg/prime_frame.ts";
 import { lazy } from "../../ffi/library.ts";
 import { canDownloadPrime, type Deinterlacer, DEINTERLACER_OPTIONS, type Memory } from "./frame_routes.ts";
 
+/** False for a frame whose layout cannot be copied into ordinary memory. */
+export function downloadPrime(into: FrameView, source: FrameView): boolean {
+  return canDownloadPrime(plainFormatOfPrime(source)) && download(source, into);
+}
+
 /** All but `memoryOf` may throw. */
 export interface FrameTools {
   memoryOf(frame: FrameView): Memory;
@@ -28,10 +33,8 @@ export const FFMPEG_TOOLS: FrameTools = {
   openFilter: (name: Deinterlacer, like: FrameView): VideoFilter =>
     new VideoFilter(name, DEINTERLACER_OPTIONS[name], like),
   download(into: FrameView, source: FrameView): void {
-    if (memoryOf(source) === "drm_prime" && !canDownloadPrime(plainFormatOfPrime(source))) {
-      throw new Error("Its pictures are in a layout that cannot be copied");
-    }
-    if (!download(source, into)) throw new Error("Its pictures cannot be copied");
+    const copied = memoryOf(source) === "drm_prime" ? downloadPrime(into, source) : download(source, into);
+    if (!copied) throw new Error("Its pictures are in a layout that cannot be copied");
   },
   exportSurface,
 };

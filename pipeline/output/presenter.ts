@@ -1,13 +1,14 @@
 // Brings a picture and the overlay to the screen, by whatever way the screen allows.
 import { pixelFormat } from "../../ffi/ffmpeg/avutil.ts";
 import { Frame, type FrameView } from "../../ffi/ffmpeg/frame.ts";
-import { download, isPrime } from "../../ffi/ffmpeg/prime_frame.ts";
+import { isPrime } from "../../ffi/ffmpeg/prime_frame.ts";
 import { activeFormatOf } from "../../ffi/ffmpeg/side_data.ts";
 import { FITS } from "../player_options.ts";
 import type { Board } from "../threads/board.ts";
 import type { OutputSettings, Reporter } from "../threads/messages.ts";
 import { Compositor, paintBlack } from "./compositor.ts";
 import { WHOLE_FRAME } from "./geometry.ts";
+import { downloadPrime } from "../decode/frame_tools.ts";
 import { HardwareFrameRefused, type View } from "./screen.ts";
 import { ScreenKeeper } from "./screen_keeper.ts";
 
@@ -99,7 +100,7 @@ export class Presenter implements Disposable {
       cells.primeRefused = 1;
     }
     // What cannot be read is shown as black, until the decoder has changed its ways.
-    const readable = download(picture, this.#downloaded);
+    const readable = downloadPrime(this.#downloaded, picture);
     if (!readable) cells.primeRefused = 1;
     this.#prepareInMemory(readable ? this.#downloaded : this.#blackPicture());
   }

@@ -1,14 +1,15 @@
 import { encodePng } from "../../ffi/ffmpeg/avcodec.ts";
 import { pixelFormat } from "../../ffi/ffmpeg/avutil.ts";
 import { Frame, type FrameView } from "../../ffi/ffmpeg/frame.ts";
-import { download, isPrime } from "../../ffi/ffmpeg/prime_frame.ts";
+import { isPrime } from "../../ffi/ffmpeg/prime_frame.ts";
 import { planesOf, Scaler } from "../../ffi/ffmpeg/swscale.ts";
 import { believableAspect } from "./geometry.ts";
+import { downloadPrime } from "../decode/frame_tools.ts";
 
 /** The picture at its own height, and as wide as it should appear. Null if there is none that can be read. */
 export function screenshotOf(frame: FrameView): Uint8Array | null {
   using copy = new Frame();
-  if (!frame.width || (isPrime(frame) && !download(frame, copy))) return null;
+  if (!frame.width || (isPrime(frame) && !downloadPrime(copy, frame))) return null;
   const picture = copy.width ? copy : frame;
   const { height } = picture;
   const width = Math.round(height * believableAspect(picture.displayAspect));

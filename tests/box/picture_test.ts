@@ -20,8 +20,9 @@ test("hardware frames reach the plane with no copy, leak nothing, and are copied
   assert.ok(late.framebuffers <= 6 && late.dmaBufs <= 6);
   for (const [name, { seen, notice, refused, framebuffers }] of Object.entries(layouts)) {
     const said = `${name}: ${JSON.stringify(seen)}`;
-    assert.ok(seen.pictures > 50 && seen.backwards === 0, said);
-    assert.equal(refused, Number(name === "SAND128"));
+    // What cannot be read is black, until the decoder has heard of the refusal.
+    assert.ok(name === "SAND128" ? seen.pictures === 0 : seen.pictures > 50 && seen.backwards === 0, said);
+    assert.equal(refused, Number(/SAND128|refused/.test(name)));
     assert.match(notice, refused ? /640x360 as yuv420p/ : /640x360 with no copy/);
     assert.ok(framebuffers <= 12, "one framebuffer for each buffer of the pool");
   }

@@ -60,6 +60,7 @@ for (let change = 1; change <= 201; change++) {
 }
 
 for (const [name, layout] of Object.entries(LAYOUTS)) {
+  board.cells.primeRefused = 0;
   replacePool(12, 640, 360, layout, 25);
   const witness = new Deno.Command("witness", { args: ["1.5"], stdout: "piped" }).spawn();
   show(pool, 125);

@@ -32,6 +32,8 @@ export const LAYOUTS = {
   "one layer": { layers: ["NV12"], objects: 1, sampleBytes: 1 },
   "two layers in two objects": { layers: ["R8  ", "GR88"], objects: 2, sampleBytes: 1 },
   "ten bits in two layers": { layers: ["R16 ", "GR32"], objects: 1, sampleBytes: 2 },
+  // The rig's planes take neither this format nor this modifier. Only the first can be read by the processor.
+  "a format that is refused": { layers: ["NV15"], objects: 1, sampleBytes: 1 },
   "SAND128": { layers: ["NV12"], objects: 1, sampleBytes: 1, modifier: 7n << 56n | 4n },
 };
 

@@ -1,4 +1,5 @@
 import type { Cells } from "../../threads/board.ts";
+import { desktops } from "../window/desktop.ts";
 import type { OutputSettings } from "../../threads/messages.ts";
 import { findHdmiDevice, type Showing } from "./hdmi_device.ts";
 
@@ -9,7 +10,7 @@ const LOOK_AGAIN_US = 3_000_000;
 /** There a sound server has the cards, and the user has told it where sound goes. */
 function isOnDesktop({ display }: OutputSettings): boolean {
   return display === "window" ||
-    (display !== "kms" && Boolean(Deno.env.get("WAYLAND_DISPLAY") || Deno.env.get("DISPLAY")));
+    (display !== "kms" && desktops().length > 0);
 }
 
 /** Which sound device to play on: the user's, or the one that goes with the picture. */

@@ -32,7 +32,9 @@ export function authorise(
     createHash(hashName).update(parts.join(":")).digest("hex");
   const counted = valueOf("qop") ? ["00000001", clientNonce, "auth"] : [];
   const response = hash(hash(user, realm, password), nonce, ...counted, hash("GET", target));
-  const quoted = { username: user, realm, nonce, uri: target, response, opaque, cnonce: counted[1] };
+  // A header is bytes, and the hash is of the name in UTF-8.
+  const username = String.fromCharCode(...new TextEncoder().encode(user));
+  const quoted = { username, realm, nonce, uri: target, response, opaque, cnonce: counted[1] };
   return `Digest ${
     [
       ...Object.entries(quoted).filter(([, value]) => value !== undefined).map(([name, value]) =>
