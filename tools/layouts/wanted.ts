@@ -3,11 +3,14 @@ import { WANTED_ALSA } from "./wanted_alsa.ts";
 import { WANTED_DRM } from "./wanted_drm.ts";
 import { WANTED_DVB } from "./wanted_dvb.ts";
 import { WANTED_FFMPEG } from "./wanted_ffmpeg.ts";
+import { WANTED_INPUT } from "./wanted_input.ts";
 import { WANTED_SDL } from "./wanted_sdl.ts";
 
 export interface WantedLibrary {
   name: string;
   headers: string[];
+  /** The package that pkg-config knows the headers by, where they need an include path. */
+  pkgConfig?: string;
   /** A C expression for the major version, or the soname's number where the headers have none. */
   major: string;
   /** For each struct, its fields as `name:bytes`. The generator fails if a field has another size. */
@@ -23,6 +26,17 @@ export const WANTED: WantedLibrary[] = [
   WANTED_DRM,
   WANTED_ALSA,
   WANTED_DVB,
+  {
+    name: "pango",
+    headers: ["pango/pangocairo.h"],
+    pkgConfig: "pangocairo",
+    major: "1",
+    structs: { PangoRectangle: "x:4 y:4 width:4 height:4", PangoAttribute: "start_index:4 end_index:4" },
+    constants: `PANGO_SCALE PANGO_ELLIPSIZE_END PANGO_WRAP_WORD_CHAR PANGO_ALIGN_LEFT PANGO_ALIGN_CENTER
+      PANGO_STYLE_ITALIC CAIRO_FORMAT_ARGB32 CAIRO_ANTIALIAS_GRAY CAIRO_HINT_METRICS_OFF CAIRO_HINT_STYLE_NONE
+      CAIRO_OPERATOR_SOURCE CAIRO_OPERATOR_OVER CAIRO_FILTER_BILINEAR`,
+  },
+  WANTED_INPUT,
   WANTED_SDL,
   {
     name: "c",
