@@ -15,6 +15,7 @@ import { checkWritable, writeOutput } from "../files.ts";
 import type { ResolvedSource } from "../resolve_source.ts";
 import type { Configuration } from "../settings/load_settings.ts";
 import { StopSignal } from "../stop_signal.ts";
+import { eventToRecord } from "./event_to_record.ts";
 import { libraryTargetFor } from "./library_target.ts";
 import { describeOutcome, describeStart, ProgressLine } from "./recording_report.ts";
 
@@ -24,8 +25,15 @@ const START_ALLOWANCE_SECONDS = 10;
 /** Where programme is missing, as after a lost signal, the clock on the wall ends the recording. */
 const END_ALLOWANCE_SECONDS = 1;
 
-function targetOf(resolved: ResolvedSource, { record: path = "", title, json }: Options): RecordTarget {
-  if (path !== "-" && !/\.ts$/i.test(path)) return libraryTargetFor(resolved, path, title);
+async function targetOf(
+  resolved: ResolvedSource,
+  { record: path = "", title, json }: Options,
+  configuration: Configuration,
+  seconds: number,
+): Promise<RecordTarget> {
+  if (path !== "-" && !/\.ts$/i.test(path)) {
+    return libraryTargetFor(resolved, path, title, await eventToRecord(resolved, configuration, seconds));
+  }
   if (title !== undefined) {
     throw new UsageError("A plain stream has no title: give --record a library folder");
   }
@@ -47,9 +55,14 @@ function selectionsOf({ selection }: ResolvedSource, list: string | undefined): 
   return [...services].map((service) => ({ service, characterSet: selection.characterSet }));
 }
 
-function ordersOf(resolved: ResolvedSource, options: Options, limitSeconds: number): RecordingOrder[] {
-  const orders = selectionsOf(resolved, options.service).map((selection) => ({
-    target: targetOf({ ...resolved, selection }, options),
+async function ordersOf(
+  resolved: ResolvedSource,
+  options: Options,
+  configuration: Configuration,
+  limitSeconds: number,
+): Promise<RecordingOrder[]> {
+  const orders = await Array.fromAsync(selectionsOf(resolved, options.service), async (selection) => ({
+    target: await targetOf({ ...resolved, selection }, options, configuration, limitSeconds),
     selection,
     wholeMultiplex: options.multiplex,
     limitSeconds,
@@ -71,11 +84,11 @@ function ordersOf(resolved: ResolvedSource, options: Options, limitSeconds: numb
 export async function recordCommand(
   resolved: ResolvedSource,
   options: Options,
-  _configuration: Configuration,
+  configuration: Configuration,
   whileRecording?: (recordings: Recording[], stop: StopSignal) => Promise<void>,
 ): Promise<void> {
   const seconds = options.duration === undefined ? Infinity : parseSeconds(options.duration);
-  const orders = ordersOf(resolved, options, seconds);
+  const orders = await ordersOf(resolved, options, configuration, seconds);
   if (options.stats) await checkWritable(options.stats);
   const { source } = resolved;
   const onWallClock = source.kind !== "file";

@@ -2,6 +2,7 @@
 import type { ErrorCode } from "../errors.ts";
 import type { Endpoint } from "../source/lease.ts";
 import type { ServiceSelection } from "../transport/service.ts";
+import type { RecordingInfo } from "./vdr_info.ts";
 
 /** Where a recording goes. */
 export type RecordTarget =
@@ -13,6 +14,8 @@ export type RecordTarget =
     /** By default the service's name. */
     title?: string;
     channel?: { number: number; name: string; id?: string };
+    /** What a guide says of the programme. */
+    programme?: Pick<RecordingInfo, "event" | "shortText" | "description">;
     /** The size at which files are split: by default 2000 MiB. */
     segmentBytes?: number;
   }

@@ -221,9 +221,10 @@ export class RecordingJob {
   #info(): RecordingInfo {
     const { target, wholeMultiplex } = this.order;
     const { service, cutter } = this.#remultiplexer;
-    const { title, channel } = target.kind === "library" ? target : {};
+    const { title, channel, programme } = target.kind === "library" ? target : {};
     const name = channel?.name || (wholeMultiplex ? "Multiplex" : service?.name) || undefined;
     return {
+      ...programme,
       channelId: channel?.id,
       channelName: name,
       title: title || name || (service?.id ? `Service ${service.id}` : "Recording"),

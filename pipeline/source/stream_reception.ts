@@ -1,4 +1,5 @@
 import { Descriptor } from "../../ffi/libc.ts";
+import { SectionReporter } from "../guide/section_reporter.ts";
 import type { Board } from "../threads/board.ts";
 import type { Reporter } from "../threads/messages.ts";
 import type { ServiceSelection } from "../transport/service.ts";
@@ -14,6 +15,7 @@ export class StreamReception implements Disposable {
   readonly #reader: EndpointReader;
   readonly #feeder: RingFeeder;
   readonly #feed: ServiceFeed;
+  readonly #sections: SectionReporter;
 
   /** Takes ownership of the endpoint's descriptor. */
   constructor(
@@ -28,6 +30,7 @@ export class StreamReception implements Disposable {
     this.#reader = new EndpointReader(endpoint, wakeFd);
     this.#feeder = new RingFeeder(board, endpoint.live, report);
     this.#feed = new ServiceFeed(selection, this.#feeder, board);
+    this.#sections = new SectionReporter(board, report);
   }
 
   /** Returns at the end of the source, or as soon as the buffers are cleared. */
@@ -38,11 +41,14 @@ export class StreamReception implements Disposable {
       const chunk = this.preRoll?.space() ?? own;
       const count = this.#reader.read(chunk);
       if (count === END_OF_STREAM) {
+        this.#sections.flush();
         this.#feed.end();
         return this.#feeder.end();
       }
       this.preRoll?.keep(count);
-      this.#feed.push(chunk.subarray(0, count));
+      const bytes = chunk.subarray(0, count);
+      this.#feed.push(bytes);
+      this.#sections.push(bytes);
     }
   }
 

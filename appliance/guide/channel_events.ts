@@ -1,0 +1,74 @@
+// Reading a channel's events: those that were broadcast, and imported ones in the gaps between them.
+import { foldName } from "../../pipeline/transport/text.ts";
+import type { Channel } from "../channels/channel.ts";
+import type { GuideStore, StoredEvent } from "./guide_store.ts";
+import type { GuideEvent } from "./programme_guide.ts";
+import { clash, endOf } from "./revise.ts";
+import { broadcastKeysOf, importKey } from "./service_keys.ts";
+
+export interface Services {
+  broadcast?: number;
+  imported?: number;
+}
+
+export function withoutRow({ row: _row, ...event }: StoredEvent): GuideEvent {
+  return event;
+}
+
+export function servicesOf(store: GuideStore, channel: Channel): Services {
+  return {
+    broadcast: broadcastKeysOf(channel).values().map((key) => store.findService(key)).find((id) =>
+      id !== undefined
+    ),
+    imported: store.findService(importKey(channel.name)),
+  };
+}
+
+/** `most` is of each kind. */
+export function eventsOf(
+  store: GuideStore,
+  { broadcast, imported }: Services,
+  fromMs: number,
+  toMs: number,
+  most?: number,
+): GuideEvent[] {
+  const read = (service?: number): StoredEvent[] =>
+    service === undefined ? [] : store.between(service, fromMs, toMs, most);
+  const fillsGap = (event: GuideEvent): boolean =>
+    broadcast === undefined ||
+    !store.between(broadcast, event.startMs, endOf(event)).some((other) => clash(other, event));
+  return [...read(broadcast), ...read(imported).filter(fillsGap)].sort((a, b) => a.startMs - b.startMs).map(
+    withoutRow,
+  );
+}
+
+export function searchEvents(
+  store: GuideStore,
+  text: string,
+  channels: Channel[],
+  fromMs: number,
+  most: number,
+): { channel: Channel; event: GuideEvent }[] {
+  const folded = foldName(text);
+  const found: { channel: Channel; event: GuideEvent }[] = [];
+  // Once there are enough, the other channels need only be read up to the last of them.
+  let toMs = Infinity;
+  const trim = (): void => {
+    found.sort((a, b) => a.event.startMs - b.event.startMs).splice(most);
+    if (found.length >= most) toMs = found.at(-1)?.event.startMs ?? -Infinity;
+  };
+  for (const channel of channels) {
+    const services = servicesOf(store, channel);
+    const starts = [services.broadcast, services.imported]
+      .flatMap((service) => service === undefined ? [] : store.startsOf(folded, service, fromMs, toMs));
+    const own = new Set(starts.sort((a, b) => a - b)).values()
+      .flatMap((startMs) =>
+        eventsOf(store, services, startMs, startMs + 1).filter((event) => event.startMs === startMs)
+      )
+      .filter(({ title }) => foldName(title).includes(folded));
+    for (const event of own.take(most)) found.push({ channel, event });
+    if (found.length >= most) trim();
+  }
+  trim();
+  return found;
+}

@@ -1,0 +1,148 @@
+import type { LocalOffset } from "../../pipeline/transport/guide/findings.ts";
+import type { Channel } from "../channels/channel.ts";
+import { say } from "../cli/terminal.ts";
+import type { Configuration } from "../settings/load_settings.ts";
+import { BroadcastClock, offsetZoneAt } from "./broadcast_clock.ts";
+import { eventsOf, searchEvents, servicesOf, withoutRow } from "./channel_events.ts";
+import { GuideFile } from "./guide_file.ts";
+import { GuideWriter } from "./guide_writer.ts";
+import { MultiplexListener, type TimeFinding } from "./multiplex_listener.ts";
+import type { GuideEvent, ProgrammeGuide } from "./programme_guide.ts";
+import { importKey, type Origin } from "./service_keys.ts";
+
+export type GuideSettings = Pick<Configuration, "state_dir" | "languages" | "character_set">;
+
+const ANNOUNCE_MS = 1000;
+/** SQLite cannot tell one process that another, such as an import, has written. */
+const FOREIGN_CHECK_MS = 10_000;
+const OFFSET_NOTE = "local offset";
+const UTC_ZONE = /^(Etc\/)?(UTC|UCT|GMT|Universal|Zulu|Unknown)$/;
+
+/** The stored guide. Trouble with its file is told, and never thrown. */
+export class Guide implements ProgrammeGuide, Disposable {
+  readonly file: GuideFile;
+  readonly writer: GuideWriter;
+  readonly #clock: BroadcastClock;
+  readonly #boxZone: string = Temporal.Now.timeZoneId();
+  readonly #listeners = new Set<() => void>();
+  #offset: LocalOffset | null;
+  #announcement: ReturnType<typeof setTimeout> | undefined;
+  #foreignCheck: ReturnType<typeof setInterval> | undefined;
+
+  static open(
+    settings: GuideSettings,
+    nowMs: () => number = Date.now,
+    tell: (message: string) => void = say,
+  ): Guide {
+    return new Guide(settings, nowMs, tell);
+  }
+
+  private constructor(
+    private readonly settings: GuideSettings,
+    boxMs: () => number,
+    tell: (message: string) => void,
+  ) {
+    this.#clock = new BroadcastClock(boxMs);
+    this.file = new GuideFile(settings.state_dir, tell);
+    this.writer = new GuideWriter(this.file, () => this.nowMs(), () => this.#announce(), tell);
+    const noted = this.file.use((store) => store.note(OFFSET_NOTE), undefined)?.split(" ").map(Number);
+    this.#offset = noted?.length === 3 && noted.every(Number.isFinite)
+      ? { minutes: noted[0], changeMs: noted[1], nextMinutes: noted[2] }
+      : null;
+  }
+
+  nowMs(): number {
+    return this.#clock.nowMs();
+  }
+
+  timeZoneAt(atMs: number): string {
+    if (!UTC_ZONE.test(this.#boxZone)) return this.#boxZone;
+    return this.#offset ? offsetZoneAt(this.#offset, atMs) : "UTC";
+  }
+
+  eventsBetween(channel: Channel, fromMs: number, toMs: number): GuideEvent[] {
+    return this.file.use((store) => eventsOf(store, servicesOf(store, channel), fromMs, toMs), []);
+  }
+
+  nowAndNext(channel: Channel, atMs: number): { now: GuideEvent | null; next: GuideEvent | null } {
+    const events = this.file.use(
+      (store) => eventsOf(store, servicesOf(store, channel), atMs, Infinity, 4),
+      [],
+    );
+    // Of two that overlap, the first is running late.
+    const now = events[0]?.startMs <= atMs ? events.shift()! : null;
+    return { now, next: events[0] ?? null };
+  }
+
+  eventById(channel: Channel, eventId: number): GuideEvent | null {
+    return this.file.use((store) => {
+      const { broadcast } = servicesOf(store, channel);
+      return broadcast === undefined ? null : store.withId(broadcast, eventId).map(withoutRow)[0] ?? null;
+    }, null);
+  }
+
+  search(
+    text: string,
+    channels: Channel[],
+    fromMs: number,
+    most: number,
+  ): { channel: Channel; event: GuideEvent }[] {
+    return this.file.use((store) => searchEvents(store, text, channels, fromMs, most), []);
+  }
+
+  watch(listener: () => void): Disposable {
+    this.#listeners.add(listener);
+    if (this.#foreignCheck === undefined) {
+      const read = (): number => this.file.use((store) => store.foreignRevision, -1);
+      let revision = read();
+      this.#foreignCheck = setInterval(() => {
+        if (revision !== (revision = read())) this.#announce();
+      }, FOREIGN_CHECK_MS);
+      Deno.unrefTimer(this.#foreignCheck);
+    }
+    return { [Symbol.dispose]: (): void => void this.#listeners.delete(listener) };
+  }
+
+  /** Takes the sections of one multiplex. */
+  listenTo(origin: Origin): MultiplexListener {
+    const { languages, character_set: characterSet } = this.settings;
+    return new MultiplexListener(
+      origin,
+      { languages, characterSet },
+      this.writer,
+      (place, time) => this.#hearTime(place, time),
+    );
+  }
+
+  /** For the channels of this name. It shows where the broadcaster's own guide has nothing. */
+  addImported(channelName: string, event: GuideEvent): void {
+    this.writer.queue((store) => this.writer.put(store, importKey(channelName), "loose", [event]));
+  }
+
+  /** Resolves when all that has been heard or added can be read. */
+  settled(): Promise<void> {
+    return this.writer.settled();
+  }
+
+  #hearTime(place: string, { utcMs, offset }: TimeFinding): void {
+    this.#clock.hear(place, utcMs);
+    if (!offset || JSON.stringify(offset) === JSON.stringify(this.#offset)) return;
+    const { minutes, changeMs, nextMinutes } = this.#offset = offset;
+    this.writer.queue((store) => store.setNote(OFFSET_NOTE, `${minutes} ${changeMs} ${nextMinutes}`));
+  }
+
+  #announce(): void {
+    if (this.#announcement !== undefined || !this.#listeners.size) return;
+    this.#announcement = setTimeout(() => {
+      this.#announcement = undefined;
+      for (const listener of this.#listeners) listener();
+    }, ANNOUNCE_MS);
+  }
+
+  [Symbol.dispose](): void {
+    this.writer[Symbol.dispose]();
+    clearTimeout(this.#announcement);
+    clearInterval(this.#foreignCheck);
+    this.file[Symbol.dispose]();
+  }
+}

@@ -1,0 +1,3 @@
+export function guidePath(stateFolder: string): string {
+  return `${stateFolder}/guide.sqlite`;
+}

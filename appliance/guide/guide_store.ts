@@ -1,0 +1,171 @@
+// The guide's tables, and every statement that is run on them.
+import { DatabaseSync, type SQLInputValue, type StatementSync } from "node:sqlite";
+import { foldName } from "../../pipeline/transport/text.ts";
+import type { GuideEvent } from "./programme_guide.ts";
+
+export const SCHEMA_VERSION = 1;
+const MOST_ALIASES = 100_000;
+/** Another process may be making the tables, or tidying up as it leaves. */
+const OPENING_PATIENCE_MS = 500;
+
+const SCHEMA = `
+  CREATE TABLE IF NOT EXISTS services (id INTEGER PRIMARY KEY, key TEXT NOT NULL UNIQUE);
+  CREATE TABLE IF NOT EXISTS aliases (alias TEXT PRIMARY KEY, key TEXT NOT NULL);
+  CREATE TABLE IF NOT EXISTS notes (name TEXT PRIMARY KEY, value TEXT NOT NULL);
+  CREATE TABLE IF NOT EXISTS events (
+    service INTEGER NOT NULL, startMs INTEGER NOT NULL, seconds INTEGER NOT NULL, eventId INTEGER,
+    folded TEXT NOT NULL, title TEXT NOT NULL, summary TEXT NOT NULL, description TEXT NOT NULL
+  );
+  -- A search reads nothing but this index.
+  CREATE INDEX IF NOT EXISTS events_by_time ON events (service, startMs, seconds, folded);
+  CREATE INDEX IF NOT EXISTS events_by_id ON events (service, eventId) WHERE eventId IS NOT NULL;
+  PRAGMA user_version = ${SCHEMA_VERSION};`;
+
+const FIELDS = "rowid AS row, eventId, startMs, seconds, title, summary, description";
+/** Events of service ?1 that end after ?2. None lies within another, so only the last two before can reach it. */
+const UNENDED = `service = ?1 AND startMs + seconds * 1000 > ?2 AND startMs >= coalesce(
+  (SELECT startMs FROM events WHERE service = ?1 AND startMs <= ?2 ORDER BY startMs DESC LIMIT 1 OFFSET 1), -9e15)`;
+
+export interface StoredEvent extends GuideEvent {
+  row: number;
+}
+
+export class NewerSchemaError extends Error {}
+
+export class GuideStore implements Disposable {
+  readonly #database: DatabaseSync;
+  readonly #statements = new Map<string, StatementSync>();
+
+  /** @throws {NewerSchemaError} before anything is changed, or SQLite's error. */
+  constructor(path: string) {
+    this.#database = new DatabaseSync(path);
+    try {
+      this.#database.exec(`PRAGMA busy_timeout = ${OPENING_PATIENCE_MS}`);
+      const version = this.#pragma("user_version");
+      if (version > SCHEMA_VERSION) throw new NewerSchemaError("a newer Yagi has made it");
+      // Waiting for an SD card would freeze the screen, and what a power cut spoils is broadcast again.
+      this.#database.exec("PRAGMA synchronous = OFF; PRAGMA wal_autocheckpoint = 256");
+      if (version === 0) this.#database.exec(`PRAGMA journal_mode = WAL; BEGIN IMMEDIATE; ${SCHEMA} COMMIT`);
+      this.#database.exec("PRAGMA busy_timeout = 0");
+    } catch (error) {
+      this.#database.close();
+      throw error;
+    }
+  }
+
+  #prepared(sql: string): StatementSync {
+    if (!this.#statements.has(sql)) this.#statements.set(sql, this.#database.prepare(sql));
+    return this.#statements.get(sql)!;
+  }
+
+  #all<Row>(sql: string, ...values: SQLInputValue[]): Row[] {
+    return this.#prepared(sql).all(...values) as Row[];
+  }
+
+  #run(sql: string, ...values: SQLInputValue[]): number {
+    return Number(this.#prepared(sql).run(...values).changes);
+  }
+
+  #pragma(name: string): number {
+    return this.#all<Record<string, number>>(`PRAGMA ${name}`)[0][name];
+  }
+
+  get usedBytes(): number {
+    return (this.#pragma("page_count") - this.#pragma("freelist_count")) * this.#pragma("page_size");
+  }
+
+  /** Changes when another process has written. */
+  get foreignRevision(): number {
+    return this.#pragma("data_version");
+  }
+
+  /** Returns whether anything has changed. */
+  transact(work: () => void): boolean {
+    const changes = (): number => this.#all<{ count: number }>("SELECT total_changes() AS count")[0].count;
+    const before = changes();
+    this.#run("BEGIN IMMEDIATE");
+    try {
+      work();
+      this.#run("COMMIT");
+    } finally {
+      if (this.#database.isTransaction) this.#run("ROLLBACK");
+    }
+    return changes() !== before;
+  }
+
+  /** By its key, an alias, or an alias of an alias. */
+  findService(key: string): number | undefined {
+    const resolved = (inner: string): string =>
+      `coalesce((SELECT key FROM aliases WHERE alias = ${inner}), ${inner})`;
+    return this.#all<{ id: number }>(
+      `SELECT id FROM services WHERE key = ${resolved(resolved("?1"))}`,
+      key,
+    )[0]?.id;
+  }
+
+  makeService(key: string): number {
+    this.#run("INSERT OR IGNORE INTO services (key) VALUES (?)", key);
+    return this.#all<{ id: number }>("SELECT id FROM services WHERE key = ?", key)[0].id;
+  }
+
+  services(): { id: number; key: string }[] {
+    return this.#all("SELECT id, key FROM services");
+  }
+
+  setAlias(alias: string, key: string): void {
+    if (this.#all("SELECT 1 FROM aliases WHERE alias = ? AND key = ?", alias, key).length) return;
+    this.#run("INSERT OR REPLACE INTO aliases VALUES (?, ?)", alias, key);
+    this.#run(`DELETE FROM aliases WHERE rowid <= last_insert_rowid() - ${MOST_ALIASES}`);
+  }
+
+  note(name: string): string | undefined {
+    return this.#all<{ value: string }>("SELECT value FROM notes WHERE name = ?", name)[0]?.value;
+  }
+
+  setNote(name: string, value: string): void {
+    if (this.note(name) !== value) this.#run("INSERT OR REPLACE INTO notes VALUES (?, ?)", name, value);
+  }
+
+  between(service: number, fromMs: number, toMs: number, most: number = -1): StoredEvent[] {
+    const sql = `SELECT ${FIELDS} FROM events WHERE ${UNENDED} AND startMs < ?3 ORDER BY startMs LIMIT ?4`;
+    return this.#all(sql, service, fromMs, toMs, most);
+  }
+
+  /** The last to be stored comes first. */
+  withId(service: number, eventId: number): StoredEvent[] {
+    const sql = `SELECT ${FIELDS} FROM events WHERE service = ? AND eventId = ? ORDER BY rowid DESC`;
+    return this.#all(sql, service, eventId);
+  }
+
+  /** When those begin that have `folded` in their title. */
+  startsOf(folded: string, service: number, fromMs: number, toMs: number): number[] {
+    const sql = `SELECT startMs FROM events WHERE ${UNENDED} AND startMs < ?3 AND instr(folded, ?4)`;
+    return this.#all<{ startMs: number }>(sql, service, fromMs, toMs, folded).map(({ startMs }) => startMs);
+  }
+
+  add(service: number, { startMs, seconds, eventId, title, summary, description }: GuideEvent): void {
+    const values = [service, startMs, seconds, eventId, foldName(title), title, summary, description];
+    this.#run("INSERT INTO events VALUES (?, ?, ?, ?, ?, ?, ?, ?)", ...values);
+  }
+
+  remove({ row }: StoredEvent): void {
+    this.#run("DELETE FROM events WHERE rowid = ?", row);
+  }
+
+  /** The service goes with its last event. */
+  expire(service: number, endedByMs: number): void {
+    this.#run(
+      "DELETE FROM events WHERE service = ?1 AND startMs < ?2 AND startMs + seconds * 1000 <= ?2",
+      service,
+      endedByMs,
+    );
+    this.#run(
+      "DELETE FROM services WHERE id = ?1 AND NOT EXISTS (SELECT 1 FROM events WHERE service = ?1)",
+      service,
+    );
+  }
+
+  [Symbol.dispose](): void {
+    if (this.#database.isOpen) this.#database.close();
+  }
+}

@@ -1,0 +1,146 @@
+import type { ListingKind } from "../../pipeline/transport/guide/findings.ts";
+import { reasonOf } from "../files.ts";
+import type { GuideFile } from "./guide_file.ts";
+import type { GuideStore } from "./guide_store.ts";
+import type { GuideEvent } from "./programme_guide.ts";
+import { clash, dropCancelled, endOf, isSameEvent, putEvent } from "./revise.ts";
+
+const HOUR_MS = 3_600_000;
+/** An event stays this long after its end, for a paused programme and a timer's margin. */
+export const KEPT_MS = 6 * HOUR_MS;
+const FURTHEST_MS = 64 * 24 * HOUR_MS;
+/** When the store is full, this much of the future still gets in, until it is a quarter larger again. */
+const FURTHEST_WHEN_FULL_MS = 24 * HOUR_MS;
+const MOST_FILE_BYTES = 512 * 2 ** 20;
+const MOST_MEMORY_BYTES = 32 * 2 ** 20;
+/** For this long, the times of "now and next" count for more than the schedule's. */
+const FIRM_MS = 3 * HOUR_MS;
+const SLICE_MS = 2;
+const PAUSE_MS = 8;
+const BATCH_MS = 250;
+const MOST_JOBS = 32_768;
+
+/** It takes well under a millisecond, and may be run a second time. */
+export type Job = (store: GuideStore) => void;
+
+/** Does the guide's writing in short transactions, with pauses for whatever else the thread has to do. */
+export class GuideWriter implements Disposable {
+  #jobs: Job[] = [];
+  #timer: ReturnType<typeof setTimeout> | undefined;
+  #waiters: (() => void)[] = [];
+  #furthestMs = FURTHEST_MS;
+  #sweptMs = -Infinity;
+  /** By a service's key. */
+  readonly #firm = new Map<string, { heardMs: number; present?: GuideEvent; following?: GuideEvent }>();
+  /** By default what suits a file, or memory. */
+  mostBytes: number | undefined;
+  /** How many events have found no room. */
+  refused = 0;
+
+  constructor(
+    private readonly file: GuideFile,
+    private readonly nowMs: () => number,
+    private readonly onChange: () => void,
+    private readonly tell: (message: string) => void,
+  ) {}
+
+  /** With too many waiting, it is dropped. */
+  queue(job: Job): void {
+    if (this.#jobs.length >= MOST_JOBS) return;
+    this.#jobs.push(job);
+    this.#schedule(BATCH_MS);
+  }
+
+  /** Hurries, and resolves when all that has been queued is written. */
+  settled(): Promise<void> {
+    if (!this.#jobs.length) return Promise.resolve();
+    const written = new Promise<void>((resolve) => this.#waiters.push(resolve));
+    this.#schedule(0, true);
+    return written;
+  }
+
+  #schedule(delayMs: number, anew: boolean = false): void {
+    if (this.#timer !== undefined && !anew) return;
+    clearTimeout(this.#timer);
+    this.#timer = setTimeout(() => {
+      const pauseMs = !this.#writeSlice(SLICE_MS) ? BATCH_MS / 10 : this.#waiters.length ? 0 : PAUSE_MS;
+      this.#timer = undefined;
+      if (this.#jobs.length) this.#schedule(pauseMs);
+      else this.#waiters.splice(0).forEach((resolve) => resolve());
+    }, delayMs);
+  }
+
+  /** Returns false if another process is writing. */
+  #writeSlice(sliceMs: number): boolean {
+    let done = 0;
+    let changed: boolean | null = false;
+    try {
+      changed = this.file.use((store) =>
+        store.transact(() => {
+          const endMs = performance.now() + sliceMs;
+          this.#keepHouse(store);
+          for (done = 0; done < this.#jobs.length && (done === 0 || performance.now() < endMs);) {
+            this.#jobs[done++](store);
+          }
+        }), null);
+    } catch (error) {
+      done ||= this.#jobs.length;
+      this.tell(`Part of the guide is left out: ${reasonOf(error)}`);
+    }
+    if (changed === null) return false;
+    this.#jobs.splice(0, done);
+    if (changed) this.onChange();
+    return true;
+  }
+
+  #keepHouse(store: GuideStore): void {
+    const mostBytes = this.mostBytes ?? (this.file.trouble === null ? MOST_FILE_BYTES : MOST_MEMORY_BYTES);
+    const fullness = store.usedBytes / mostBytes;
+    this.#furthestMs = fullness < 1 ? FURTHEST_MS : fullness < 1.25 ? FURTHEST_WHEN_FULL_MS : -Infinity;
+    const nowMs = this.nowMs();
+    if (Math.abs(nowMs - this.#sweptMs) < HOUR_MS) return;
+    this.#sweptMs = nowMs;
+    this.#jobs = store.services().map(({ id }): Job => (store) => store.expire(id, nowMs - KEPT_MS)).concat(
+      this.#jobs,
+    );
+    for (const [key, { heardMs }] of this.#firm) if (nowMs - heardMs > FIRM_MS) this.#firm.delete(key);
+  }
+
+  /** For a job to call. */
+  put(store: GuideStore, key: string, kind: ListingKind, heard: GuideEvent[]): void {
+    const nowMs = this.nowMs();
+    const timely = heard.filter((event) =>
+      event.seconds > 0 && endOf(event) > nowMs - KEPT_MS && event.startMs < nowMs + FURTHEST_MS
+    );
+    // An id that several events share identifies none.
+    const events = timely.filter(({ startMs }) => startMs < nowMs + this.#furthestMs).map((event) =>
+      heard.some((other) => other !== event && other.eventId === event.eventId)
+        ? { ...event, eventId: null }
+        : event
+    );
+    this.refused += timely.length - events.length;
+    if (!events.length) return;
+    const service = store.makeService(key);
+    if (kind === "present" || kind === "following") {
+      const timesOnly = { ...events[0], summary: "", description: "" };
+      this.#firm.set(key, { ...this.#firm.get(key), heardMs: nowMs, [kind]: timesOnly });
+      return events.forEach((event) => putEvent(store, service, event));
+    }
+    const { present, following, heardMs = -Infinity } = this.#firm.get(key) ?? {};
+    const firm = nowMs - heardMs > FIRM_MS ? [] : [present, following].filter((event) => event !== undefined);
+    for (const event of events) {
+      const self = firm.find((each) => isSameEvent(each, event));
+      if (self) putEvent(store, service, { ...event, startMs: self.startMs, seconds: self.seconds });
+      else if (!firm.some((each) => clash(each, event))) putEvent(store, service, event);
+    }
+    if (kind === "schedule") dropCancelled(store, service, events, firm);
+  }
+
+  /** Writes a last, longer slice. The rest will be broadcast again. */
+  [Symbol.dispose](): void {
+    clearTimeout(this.#timer);
+    if (this.#jobs.length) this.#writeSlice(BATCH_MS);
+    this.#jobs = [];
+    this.#waiters.splice(0).forEach((resolve) => resolve());
+  }
+}

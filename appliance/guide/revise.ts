@@ -1,0 +1,63 @@
+// How new events take the place of old ones.
+import type { GuideStore } from "./guide_store.ts";
+import type { GuideEvent } from "./programme_guide.ts";
+
+export function endOf({ startMs, seconds }: GuideEvent): number {
+  return startMs + seconds * 1000;
+}
+
+function hasMiddleIn({ startMs, seconds }: GuideEvent, fromMs: number, toMs: number): boolean {
+  return startMs + seconds * 500 >= fromMs && startMs + seconds * 500 < toMs;
+}
+
+/** Whether only one of them can be right. An event that runs a little into the next does not displace it. */
+export function clash(a: GuideEvent, b: GuideEvent): boolean {
+  return hasMiddleIn(a, b.startMs, endOf(b)) || hasMiddleIn(b, a.startMs, endOf(a));
+}
+
+/** Ids are used again, so an id alone is not enough. */
+export function isSameEvent(a: GuideEvent, b: GuideEvent): boolean {
+  return a.eventId !== null && a.eventId === b.eventId && (a.title === b.title || clash(a, b));
+}
+
+/** The tables do not all carry every text. */
+export function withTextsOf(old: GuideEvent | undefined, event: GuideEvent): GuideEvent {
+  if (!old || (event.title && old.title && event.title !== old.title)) return event;
+  return {
+    ...event,
+    title: event.title || old.title,
+    summary: event.summary || old.summary,
+    description: event.description || old.description,
+  };
+}
+
+/** Writes nothing if the event is there already. */
+export function putEvent(store: GuideStore, service: number, heard: GuideEvent): void {
+  const selves = heard.eventId === null
+    ? []
+    : store.withId(service, heard.eventId).filter((old) => isSameEvent(old, heard));
+  const event = withTextsOf(selves[0], heard);
+  const rivals = store.between(service, event.startMs, endOf(event)).filter((old) => clash(old, event));
+  const fields = ["eventId", "startMs", "seconds", "title", "summary", "description"] as const;
+  if (rivals.some((old) => fields.every((field) => old[field] === event[field]))) return;
+  for (const old of [...selves, ...rivals]) store.remove(old);
+  store.add(service, event);
+}
+
+/** Removes what lies between the events of a whole stretch of schedule and is not among them. */
+export function dropCancelled(
+  store: GuideStore,
+  service: number,
+  stretch: GuideEvent[],
+  spared: GuideEvent[],
+): void {
+  if (stretch.length < 2) return;
+  const fromMs = Math.min(...stretch.map(({ startMs }) => startMs));
+  const toMs = Math.max(...stretch.map(endOf));
+  // A section spans three hours. One that strays further says nothing of what is between.
+  if (Math.max(...stretch.map(({ startMs }) => startMs)) - fromMs > 3 * 3_600_000) return;
+  for (const old of store.between(service, fromMs, toMs)) {
+    const isListed = [...stretch, ...spared].some((event) => isSameEvent(old, event) || clash(old, event));
+    if (!isListed && hasMiddleIn(old, fromMs, toMs)) store.remove(old);
+  }
+}

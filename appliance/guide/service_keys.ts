@@ -1,0 +1,64 @@
+// The names under which events are stored, and by which a channel finds them.
+import { createHash } from "node:crypto";
+import { isHorizontal } from "../../pipeline/source/tuner/same_multiplex.ts";
+import { isSatellite, type Tuning } from "../../pipeline/source/tuning.ts";
+import type { ServiceAddress } from "../../pipeline/transport/guide/findings.ts";
+import { foldName } from "../../pipeline/transport/text.ts";
+import type { Channel } from "../channels/channel.ts";
+
+/** Where a multiplex comes from. A channel is one. */
+export type Origin = Pick<Channel, "tuning" | "url">;
+
+/** From here up, as at 0, a network id is anybody's: encoders and modulators come set to one. */
+const FIRST_PRIVATE_NETWORK_ID = 0xff00;
+
+function carrierOf(tuning: Tuning): string {
+  const { system, frequencyHz, streamId = 0, orbitalDegrees, satelliteNumber = 0 } = tuning;
+  const dish = isSatellite(system)
+    ? ` ${isHorizontal(tuning) ? "H" : "V"} ${orbitalDegrees ?? `#${satelliteNumber}`}`
+    : "";
+  return `${system} ${Math.round(frequencyHz / 1e6)} ${streamId}${dish}`;
+}
+
+/** A URL is hashed, as it may hold a password. */
+export function placeOf({ tuning, url = "" }: Origin): string {
+  return tuning
+    ? carrierOf(tuning)
+    : `url ${createHash("sha256").update(url).digest("base64url").slice(0, 16)}`;
+}
+
+/** Without a service id, whichever plays there. */
+export function placeKey(place: string, serviceId?: number): string {
+  return `${place}/${serviceId ?? ""}`;
+}
+
+export function nameKey(name: string, serviceId?: number): string {
+  return `name ${serviceId ?? ""}/${foldName(name)}`;
+}
+
+/** Of events from XMLTV. */
+export function importKey(name: string): string {
+  return `import ${foldName(name)}`;
+}
+
+function idsKey({ networkId, transportStreamId, serviceId }: Partial<ServiceAddress>): string {
+  return `dvb ${networkId}.${transportStreamId}.${serviceId}`;
+}
+
+/** DVB's three ids where they can be trusted to be unique, which they cannot from a server that remultiplexes. */
+export function storageKey(service: ServiceAddress, place: string, fromAir: boolean): string {
+  const { own, networkId = 0, serviceId } = service;
+  const isUnique = fromAir && networkId > 0 && networkId < FIRST_PRIVATE_NETWORK_ID;
+  return own && !isUnique ? placeKey(place, serviceId) : idsKey(service);
+}
+
+/** Surest first. */
+export function broadcastKeysOf(channel: Channel): string[] {
+  const { name, serviceId, tuning } = channel;
+  return [
+    placeKey(placeOf(channel), serviceId),
+    idsKey(channel),
+    nameKey(name, serviceId),
+    ...tuning ? [] : [nameKey(name)],
+  ];
+}

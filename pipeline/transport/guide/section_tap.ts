@@ -1,0 +1,121 @@
+import { uint16At } from "../bytes.ts";
+import { Continuity } from "../packets/continuity.ts";
+import { NULL_PID, Packet, PID_COUNT } from "../packets/packet.ts";
+import { type AlignedSink, PacketSync } from "../packets/packet_sync.ts";
+import { SDT_ACTUAL_TABLE_ID, SDT_PID } from "../tables/sdt.ts";
+import { isLongSection, SectionReader } from "../tables/section_reader.ts";
+import { CABLE_VCT_TABLE_ID, PSIP_PID, TERRESTRIAL_VCT_TABLE_ID } from "../tables/vct.ts";
+import { newTransportCounts, type TransportCounts } from "../transport_counts.ts";
+import { TDT_TABLE_ID, TIME_PID, TOT_TABLE_ID } from "./dvb_time.ts";
+import { EIT_PID, isEit } from "./eit.ts";
+import { ATSC_EIT_TABLE_ID, ETT_TABLE_ID, MGT_TABLE_ID, parseMgt, STT_TABLE_ID } from "./psip.ts";
+
+export const PAT_TABLE_ID = 0x00;
+export const SDT_OTHER_TABLE_ID = 0x46;
+const PAT_PID = 0x0000;
+/** With more, all are forgotten and so come once again. */
+const MOST_SECTIONS_REMEMBERED = 131_072;
+const MOST_PIDS = 512;
+
+export interface GuideSection {
+  pid: number;
+  bytes: Uint8Array;
+}
+
+export function isClockTable(tableId: number): boolean {
+  return tableId === TDT_TABLE_ID || tableId === TOT_TABLE_ID || tableId === STT_TABLE_ID;
+}
+
+function belongsOn(pid: number, tableId: number): boolean {
+  switch (pid) {
+    case PAT_PID:
+      return tableId === PAT_TABLE_ID;
+    case SDT_PID:
+      return tableId === SDT_ACTUAL_TABLE_ID || tableId === SDT_OTHER_TABLE_ID;
+    case EIT_PID:
+      return isEit(tableId);
+    case TIME_PID:
+      return tableId === TDT_TABLE_ID || tableId === TOT_TABLE_ID;
+    case PSIP_PID:
+      return [MGT_TABLE_ID, TERRESTRIAL_VCT_TABLE_ID, CABLE_VCT_TABLE_ID, STT_TABLE_ID].includes(tableId);
+    default:
+      return tableId === ATSC_EIT_TABLE_ID || tableId === ETT_TABLE_ID;
+  }
+}
+
+/** What all versions of a section share. Some tables need ids from their bodies to be told apart. */
+function identityOf(pid: number, section: Uint8Array): string {
+  const tableId: number = section[0];
+  const at: number = tableId === ETT_TABLE_ID ? 9 : 8;
+  const hasIds: boolean = tableId === ETT_TABLE_ID || isEit(tableId);
+  return String.fromCharCode(
+    pid,
+    tableId << 8 | section[6],
+    uint16At(section, 3),
+    hasIds || tableId === SDT_OTHER_TABLE_ID ? uint16At(section, at) : 0,
+    hasIds ? uint16At(section, at + 2) : 0,
+  );
+}
+
+/** Picks the sections of the guide and the clock out of a stream, each version once. */
+export class SectionTap implements AlignedSink {
+  readonly #counts: TransportCounts = newTransportCounts();
+  readonly #sync: PacketSync = new PacketSync(this.#counts, this);
+  readonly #continuity: Continuity = new Continuity(this.#counts);
+  readonly #packet: Packet = new Packet();
+  /** All that a packet of any other PID costs is a look in here. */
+  readonly #isWanted: Uint8Array = new Uint8Array(PID_COUNT);
+  readonly #readers: Map<number, SectionReader> = new Map();
+  readonly #crcs: Map<string, number> = new Map();
+  #found: GuideSection[] = [];
+  /** Only the latest of each table is of use. */
+  readonly #clocks: Map<number, GuideSection> = new Map();
+
+  constructor() {
+    for (const pid of [PAT_PID, SDT_PID, EIT_PID, TIME_PID, PSIP_PID]) this.#follow(pid);
+  }
+
+  push(bytes: Uint8Array): void {
+    this.#sync.push(bytes);
+  }
+
+  end(): void {
+    this.#sync.end();
+  }
+
+  /** What has come since the last call. */
+  take(): GuideSection[] {
+    const sections: GuideSection[] = [...this.#clocks.values(), ...this.#found];
+    this.#clocks.clear();
+    this.#found = [];
+    return sections;
+  }
+
+  onAligned(bytes: Uint8Array, view: DataView, start: number): void {
+    if (this.#isWanted[view.getUint16(start + 1) & NULL_PID] === 0) return;
+    const packet: Packet = this.#packet;
+    if (packet.parse(bytes, view, start) && this.#continuity.check(packet)) {
+      this.#readers.get(packet.pid)!.push(packet);
+    }
+  }
+
+  #follow(pid: number): void {
+    if (this.#isWanted[pid] || pid === NULL_PID || this.#readers.size >= MOST_PIDS) return;
+    this.#isWanted[pid] = 1;
+    this.#readers.set(pid, new SectionReader(this.#counts, (section) => this.#onSection(pid, section)));
+  }
+
+  #onSection(pid: number, section: Uint8Array): void {
+    const tableId: number = section[0];
+    if (!belongsOn(pid, tableId)) return;
+    if (pid !== TIME_PID && !(isLongSection(section) && section[5] & 1)) return;
+    if (isClockTable(tableId)) return void this.#clocks.set(tableId, { pid, bytes: section.slice() });
+    const identity: string = identityOf(pid, section);
+    const crc: number = uint16At(section, section.length - 4) << 16 | uint16At(section, section.length - 2);
+    if (this.#crcs.get(identity) === crc) return;
+    if (this.#crcs.size >= MOST_SECTIONS_REMEMBERED) this.#crcs.clear();
+    this.#crcs.set(identity, crc);
+    if (tableId === MGT_TABLE_ID) parseMgt(section).forEach((listed) => this.#follow(listed));
+    else this.#found.push({ pid, bytes: section.slice() });
+  }
+}
