@@ -5,6 +5,7 @@ import type { SubtitlePage } from "../transport/tables/pmt.ts";
 export const PAGE_COMPOSITION = 0x10;
 export const DISPLAY_DEFINITION = 0x14;
 export const SEGMENT_HEADER_BYTES = 6;
+const REGION_COMPOSITION = 0x11;
 const END_OF_DISPLAY_SET = 0x80;
 const SYNC_BYTE = 0x0f;
 const DATA_IDENTIFIER = 0x20;
@@ -47,7 +48,7 @@ export class DvbPageFilter {
     const isOwn = ({ pageId }: Segment): boolean => this.#takesAnyPage || pageId === number;
     // One language's composition page may be another's ancillary page.
     const kept = all.filter((segment) =>
-      isOwn(segment) || (segment.pageId === ancillaryNumber && segment.type > PAGE_COMPOSITION + 1)
+      isOwn(segment) || (segment.pageId === ancillaryNumber && segment.type > REGION_COMPOSITION)
     );
     if (kept.length === 0) return null;
     // Not every broadcaster ends its display sets, and libavcodec shows nothing until one is ended, once.

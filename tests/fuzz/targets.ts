@@ -3,6 +3,7 @@ import { recordingTargets } from "./recording_targets.ts";
 import { streamSeeds } from "./seeds.ts";
 import { streamTargets } from "./stream_targets.ts";
 import { takeApart } from "./streams.ts";
+import { SUBTITLE_TARGETS } from "./subtitle_targets.ts";
 import { textTargets } from "./text_targets.ts";
 
 /**
@@ -17,6 +18,7 @@ export default function targets(scratch) {
     ...streamTargets(seeds),
     ...recordingTargets(seeds, scratch),
     ...textTargets(),
+    ...SUBTITLE_TARGETS,
     control: CONTROL_TARGET,
   };
 }

@@ -1,0 +1,37 @@
+// Ingest and the main thread's side, joined without threads, and with a clock that the test moves.
+import { RingFeeder } from "../../pipeline/source/ring_feeder.ts";
+import { Subtitles } from "../../pipeline/subtitles/subtitles.ts";
+import { Board } from "../../pipeline/threads/board.ts";
+import { ServiceDemuxer } from "../../pipeline/transport/service_demuxer.ts";
+
+/** `cues` have their time in seconds on the timeline, to the next 10 ms. `id` chooses a track outright. */
+export function watch(bytes, { id, seconds = 8, openDecoder, ...wish } = {}) {
+  const board = Board.create();
+  const [cues, events, units] = [[], [], []];
+  let nowMs = 0;
+  const subtitles = new Subtitles(board, (event) => {
+    if (event.type === "subtitle") cues.push({ at: nowMs / 1000, ...event.cue });
+    else events.push(event);
+  }, openDecoder);
+  subtitles.begin({ wanted: "on", ...wish });
+  if (id) subtitles.choose(id);
+  const feeder = new RingFeeder(board, true, (report) => {
+    if (report.unit) units.push(report.unit);
+    if (report.type === "subtitles") subtitles.receive(report, 0);
+  });
+  feeder.begin(0);
+  const demuxer = new ServiceDemuxer({}, feeder);
+  demuxer.push(bytes);
+  demuxer.end();
+  for (; nowMs <= seconds * 1000; nowMs += 10) {
+    board.clock.set(nowMs * 1000 + 1, 0, 0);
+    subtitles.review();
+  }
+  const { tracks, track } = subtitles;
+  const result = { cues: [...cues], events: [...events], units, tracks, track, cells: board.cells };
+  subtitles.begin({ wanted: "off" });
+  return result;
+}
+
+export const textOf = ({ lines = [] }) =>
+  lines.map((line) => line.map(({ text }) => text).join("")).join("\n");
