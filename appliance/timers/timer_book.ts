@@ -30,6 +30,8 @@ export interface TimerListing {
   weekdays: number[];
   /** The one under way or the next, or null if none is known. */
   next: Booking | null;
+  /** Where there is no `next`, a few words on why. */
+  note?: string;
 }
 
 export interface TimerBook {

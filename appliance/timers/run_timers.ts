@@ -1,0 +1,218 @@
+// Records what the timers ask for, for as long as Yagi runs.
+import { FolderWatch } from "../../ffi/folder_watch.ts";
+import type { Recording } from "../../pipeline/record/recorder.ts";
+import { HOUR_MS } from "./local_time.ts";
+import type { Planned } from "./plan.ts";
+import { becomeRecorder } from "./recorder_lock.ts";
+import { happensOnce } from "./timer.ts";
+import type { TimerBook } from "./timer_book.ts";
+import type { TimerJob } from "./timer_job.ts";
+import { TimerJobs } from "./timer_jobs.ts";
+import { TimerList, type TimerListOptions } from "./timer_list.ts";
+import { JOURNAL_FILE, TIMERS_FILE } from "./timer_store.ts";
+
+/** Nothing announces that the clock has been set, or that another Yagi has left the timers to this one. */
+const LONGEST_SLEEP_MS = 5000;
+/** A guide that changes all the time may have this share of the main thread for new plans. */
+const PLANNING_SHARE = 0.01;
+const LONGEST_PLAN_DELAY_MS = 60_000;
+
+export interface TimerClock {
+  nowMs(): number;
+  /** Counts time that passes, whatever is done to `nowMs`. Returns a function that cancels it. */
+  after(delayMs: number, callback: () => unknown): () => void;
+}
+
+export interface RunTimersOptions extends TimerListOptions {
+  /** By default the guide's time. */
+  clock?: TimerClock;
+  record?(planned: Planned, signal: AbortSignal): Promise<Recording>;
+}
+
+export interface RunningTimers extends TimerBook, AsyncDisposable {
+  readonly recordings: Recording[];
+  channelsChanged(): void;
+}
+
+async function recordToLibrary(
+  planned: Planned,
+  signal: AbortSignal,
+  options: RunTimersOptions,
+): Promise<Recording> {
+  const { startRecording } = await import("../../pipeline/record/recorder.ts");
+  const { libraryTargetFor } = await import("../recording/library_target.ts");
+  const target = libraryTargetFor(
+    planned,
+    options.configuration.recordings,
+    planned.title,
+    planned.event ?? undefined,
+  );
+  return startRecording(planned.source, target, {
+    selection: planned.selection,
+    signal,
+    onNotice: options.tell,
+  });
+}
+
+class TimerRunner extends TimerList implements RunningTimers {
+  readonly #owned = new AsyncDisposableStack();
+  readonly #clock: TimerClock;
+  readonly #jobs: TimerJobs;
+  #lock: Disposable | null = null;
+  #cancelSleep = (): void => {};
+  #stopWatching = (): void => {};
+  #plannedAtMs = 0;
+  #dueMs = Infinity;
+  #waiting: Promise<void> | null = null;
+
+  constructor(options: RunTimersOptions) {
+    super(options);
+    this.#clock = options.clock ?? {
+      nowMs: () => options.guide.nowMs(),
+      after(delayMs: number, callback: () => unknown): () => void {
+        const timer = setTimeout(callback, delayMs);
+        return () => clearTimeout(timer);
+      },
+    };
+    this.#jobs = new TimerJobs({
+      nowMs: () => this.nowMs(),
+      record: options.record ?? ((planned, signal) => recordToLibrary(planned, signal, options)),
+      tell: options.tell,
+      onChange: () => this.#wakeWithin(0),
+    });
+    this.#owned.defer(() => this.#lock?.[Symbol.dispose]());
+    this.#owned.use(this.#jobs);
+    this.#owned.defer(() => this.inTurn(() => Promise.resolve(this.#cancelSleep())));
+    this.#owned.use(options.guide.watch(() => {
+      if (this.timers.length) {
+        this.#wakeWithin(Math.min(this.planningMs / PLANNING_SHARE, LONGEST_PLAN_DELAY_MS));
+      }
+    }));
+    const watching = this.#watchFile().catch((error) => this.complain(error));
+    this.#owned.defer(() => (this.#stopWatching(), watching));
+  }
+
+  async #watchFile(): Promise<void> {
+    using watch = new FolderWatch(this.options.configuration.state_dir);
+    this.#stopWatching = () => watch.interrupt();
+    while (await watch.wait(), !this.#owned.disposed) {
+      if (!watch.changes().some((name) => ["", TIMERS_FILE, JOURNAL_FILE].includes(name))) continue;
+      this.stale.timers = true;
+      await this.updateSoon();
+    }
+  }
+
+  get recordings(): Recording[] {
+    return [...this.#jobs.all].flatMap(({ recording }) => recording ?? []);
+  }
+
+  channelsChanged(): void {
+    this.stale.channels = this.stale.frontends = true;
+    this.#wakeWithin(0);
+  }
+
+  protected override nowMs(): number {
+    return this.#clock.nowMs();
+  }
+
+  /** Never rejects. Calls that come while one waits for its turn are served with it. */
+  updateSoon(): Promise<void> {
+    return this.#waiting ??= this.inTurn(() => {
+      this.#waiting = null;
+      return this.update();
+    });
+  }
+
+  #wakeWithin(delayMs: number): void {
+    this.#dueMs = Math.min(this.#dueMs, this.nowMs() + delayMs);
+    this.#sleep();
+  }
+
+  #sleep(): void {
+    this.#cancelSleep();
+    if (this.#owned.disposed || this.#dueMs === Infinity) return;
+    this.#cancelSleep = this.#clock.after(
+      Math.max(0, Math.min(this.#dueMs - this.nowMs(), LONGEST_SLEEP_MS)),
+      () => {
+        const nowMs = this.nowMs();
+        const isDue = nowMs >= this.#dueMs || nowMs < this.#plannedAtMs || (!this.#lock && this.#takeLock());
+        return isDue ? this.updateSoon() : this.#sleep();
+      },
+    );
+  }
+
+  #takeLock(): boolean {
+    return Boolean(this.#lock ??= becomeRecorder(this.options.configuration.state_dir));
+  }
+
+  protected override async update(): Promise<void> {
+    if (this.#owned.disposed) return;
+    this.#dueMs = Infinity;
+    try {
+      await this.#keepUp();
+    } catch (error) {
+      this.complain(error);
+      this.#wakeWithin(LONGEST_SLEEP_MS);
+    }
+    if (this.stale.timers) this.#wakeWithin(this.timers.length ? LONGEST_SLEEP_MS : LONGEST_PLAN_DELAY_MS);
+    this.#sleep();
+  }
+
+  async #keepUp(): Promise<void> {
+    // Tuners come and go, and at boot they may come after Yagi.
+    this.stale.frontends ||= this.plan.planned.some(({ conflict }) => conflict) &&
+      Math.abs(this.nowMs() - this.#plannedAtMs) > LONGEST_PLAN_DELAY_MS;
+    const nowMs = this.#plannedAtMs = await this.replan();
+    const { planned } = this.plan;
+    if (this.#takeLock()) {
+      const done = await this.#jobs.keepUp(planned, this.timers, nowMs);
+      await this.#remember(done).catch((error) => this.complain(error));
+    }
+    // Without the lock, a booking that is over must still leave the list.
+    const overMs = planned.reduce((soonest, { untilMs }) => Math.min(soonest, untilMs), nowMs + HOUR_MS);
+    if (this.timers.length) this.#dueMs = Math.min(this.#dueMs, overMs, this.#jobs.dueMs(planned, nowMs));
+    const recording = new Set([...this.#jobs.all].filter((job) => job.recording).map((job) => job.planned));
+    this.publish([...new Set([...recording, ...planned])].sort((a, b) => a.startMs - b.startMs), recording);
+  }
+
+  /** Stores what a restart must know: where events have moved to, and what has been recorded. */
+  async #remember(done: TimerJob[]): Promise<void> {
+    for (const { timers, event } of this.plan.planned) {
+      for (const timer of timers.filter(({ kind }) => kind === "event")) {
+        if (
+          !event || (["startMs", "seconds", "eventId"] as const).every((key) => timer[key] === event[key])
+        ) continue;
+        await this.store.move(
+          Object.assign(timer, { startMs: event.startMs, seconds: event.seconds, eventId: event.eventId }),
+        );
+      }
+    }
+    for (const { planned: { timers, event, startMs }, isWhole } of done) {
+      for (const timer of timers) {
+        if (happensOnce(timer)) {
+          this.timers = this.timers.filter(({ id }) => id !== timer.id);
+          await this.store.remove(timer.id);
+        } else if (timer.kind === "series" && event && isWhole) {
+          await this.store.addEpisode(timer.id, {
+            startMs,
+            digest: (await import("./series.ts")).digestOf(event),
+          });
+        }
+        this.stale.timers = true;
+        this.#wakeWithin(0);
+      }
+    }
+  }
+
+  /** Recordings are closed, and their timers stay, so that the next start resumes them. */
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.#owned.disposeAsync();
+  }
+}
+
+/** Never rejects: trouble with the timers goes to `tell`, and does not stop television. */
+export async function runTimers(options: RunTimersOptions): Promise<RunningTimers> {
+  const runner = new TimerRunner(options);
+  await runner.updateSoon();
+  return runner;
+}

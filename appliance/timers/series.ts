@@ -1,0 +1,57 @@
+// Chooses the episodes of a series. In doubt it records, as a repeat costs less than a lost episode.
+import { createHash } from "node:crypto";
+import { foldName } from "../../pipeline/transport/text.ts";
+import type { Channel } from "../channels/channel.ts";
+import type { GuideEvent, ProgrammeGuide } from "../guide/programme_guide.ts";
+import { DAY_MS, wallMsAt, type Zones } from "./local_time.ts";
+import { mostlyOverlap, type Showing } from "./showing.ts";
+import type { Episode, Timer } from "./timer.ts";
+
+const MOST_FOUND = 5000;
+const MOST_SHOWINGS = 500;
+
+/** Empty for an event that has only a title. */
+export function digestOf({ summary, description }: GuideEvent): string {
+  const text = foldName(`${summary} ${description}`);
+  return text && createHash("sha256").update(text).digest("base64url").slice(0, 16);
+}
+
+/** The texts that belong to one episode each. One that comes at the same time on another day is the programme's. */
+function tellingDigests(episodes: Episode[], zones: Zones): Set<string> {
+  const byDigest = Map.groupBy(episodes.filter(({ digest }) => digest), ({ digest }) => digest);
+  const keepsItsSlot = (alike: Episode[]): boolean => {
+    const startsMs = new Set(alike.map(({ startMs }) => startMs));
+    return startsMs.size > 1 &&
+      new Set([...startsMs].map((ms) => wallMsAt(ms, zones) % DAY_MS)).size < startsMs.size;
+  };
+  // With only one text, nothing shows that the broadcaster describes episodes at all.
+  if (byDigest.size < 2) return new Set();
+  return new Set([...byDigest].filter(([, alike]) => !keepsItsSlot(alike)).map(([digest]) => digest));
+}
+
+/** Those that end after `fromMs`. Of each episode, the first showing. */
+export function episodesOf(
+  timer: Timer,
+  channels: Channel[],
+  guide: ProgrammeGuide,
+  fromMs: number,
+): Showing[] {
+  const title = foldName(timer.title);
+  const found = guide.search(timer.title, channels, fromMs, MOST_FOUND)
+    .filter(({ event }) => event.seconds > 0 && foldName(event.title) === title).slice(0, MOST_SHOWINGS)
+    .map(({ channel, event }) => ({ ...event, channel, event, digest: digestOf(event) }))
+    .sort((a, b) => a.startMs - b.startMs || a.channel.number - b.channel.number);
+  const telling = tellingDigests([...timer.episodes, ...found], guide);
+  const had = new Set(timer.episodes.map(({ digest }) => digest));
+  const chosen: typeof found = [];
+  for (const showing of found) {
+    const { digest, channel } = showing;
+    const isSimulcast = chosen.some((other) =>
+      other.digest === digest && other.channel !== channel && mostlyOverlap(other, showing)
+    );
+    if (isSimulcast || (telling.has(digest) && had.has(digest))) continue;
+    chosen.push(showing);
+    had.add(digest);
+  }
+  return chosen;
+}

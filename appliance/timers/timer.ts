@@ -1,0 +1,78 @@
+// A timer as it is kept.
+import { YagiError } from "../../pipeline/errors.ts";
+import { foldName } from "../../pipeline/transport/text.ts";
+import { type ChannelMark, markOf } from "./channel_mark.ts";
+import { DAY_MS, wallMsAt, type Zones } from "./local_time.ts";
+import type { TimerWish } from "./timer_book.ts";
+
+const MOST_TITLE_CHARACTERS = 500;
+const LONGEST_SECONDS = 24 * 3600;
+const FURTHEST_AHEAD_MS = 10 * 366 * DAY_MS;
+
+/** An episode that has been recorded whole. */
+export interface Episode {
+  startMs: number;
+  /** Of what the guide said about it. */
+  digest: string;
+}
+
+export interface Timer {
+  id: number;
+  kind: TimerWish["kind"];
+  title: string;
+  channel: ChannelMark | null;
+  /** An event's is the last that was known, a repeating timer's its first, and a series has 0. */
+  startMs: number;
+  seconds: number;
+  eventId: number | null;
+  weekdays: number[];
+  /** Since local midnight, for a timer that repeats. */
+  timeOfDayMs: number;
+  episodes: Episode[];
+}
+
+export type NewTimer = Omit<Timer, "id" | "episodes">;
+
+function refuse(why: string): never {
+  throw new YagiError("failed", `Cannot set the timer: ${why}`);
+}
+
+/** @throws {YagiError} */
+export function timerFor(wish: TimerWish, nowMs: number, zones: Zones): NewTimer {
+  const { kind, channel } = wish;
+  const given = (wish.kind === "event" ? wish.event.title : wish.title ?? "").trim();
+  if (kind === "series" && !foldName(given)) refuse("a series needs a title");
+  const title = given.slice(0, MOST_TITLE_CHARACTERS).toWellFormed().replaceAll("\0", "");
+  const common = {
+    kind,
+    title,
+    channel: channel && markOf(channel),
+    eventId: null,
+    weekdays: [],
+    timeOfDayMs: 0,
+  };
+  if (wish.kind === "series") return { ...common, startMs: 0, seconds: 0 };
+
+  const span = wish.kind === "event" ? wish.event : wish;
+  const [startMs, seconds] = [Math.round(span.startMs), Math.ceil(span.seconds)];
+  const weekdays = wish.kind === "time" ? [...new Set(wish.weekdays)].sort() : [];
+  if (!(seconds > 0 && seconds <= LONGEST_SECONDS)) refuse("give it a length of up to 24 hours");
+  if (!(startMs >= 0 && startMs < nowMs + FURTHEST_AHEAD_MS)) refuse("check its date, and the box's clock");
+  if (!weekdays.every((day) => [1, 2, 3, 4, 5, 6, 7].includes(day))) refuse("weekdays go from 1 to 7");
+  if (weekdays.length) {
+    return { ...common, startMs, seconds, weekdays, timeOfDayMs: wallMsAt(startMs, zones) % DAY_MS };
+  }
+  if (startMs + seconds * 1000 <= nowMs) refuse("its time is over: choose a later one");
+  return { ...common, startMs, seconds, eventId: wish.kind === "event" ? wish.event.eventId : null };
+}
+
+export function happensOnce({ kind, weekdays }: NewTimer): boolean {
+  return kind !== "series" && !weekdays.length;
+}
+
+/** Whether both ask for the same, as when a key is pressed twice. */
+export function isSameTimer(a: NewTimer, b: NewTimer): boolean {
+  const essence = ({ kind, title, channel, startMs, seconds, weekdays }: NewTimer): string =>
+    JSON.stringify([kind, foldName(title), channel?.name, channel?.serviceId, startMs, seconds, weekdays]);
+  return essence(a) === essence(b);
+}

@@ -1,0 +1,105 @@
+// Keeps one booking recorded, whatever fails, until it is stopped.
+import { explain } from "../../pipeline/explain.ts";
+import type { Recording } from "../../pipeline/record/recorder.ts";
+import type { Planned } from "./plan.ts";
+import { endMsOf } from "./showing.ts";
+
+const FIRST_RETRY_MS = 2000;
+const LONGEST_RETRY_MS = 30_000;
+/** Each attempt on a full disk leaves a folder behind. */
+const RETRY_AFTER_DISK_MS = 300_000;
+
+export interface JobServices {
+  nowMs(): number;
+  record(planned: Planned, signal: AbortSignal): Promise<Recording>;
+  tell(message: string): void;
+  /** A recording has begun, ended or failed to begin. */
+  onChange(): void;
+}
+
+export class TimerJob {
+  recording: Recording | null = null;
+  /** The last attempt found every tuner in use. */
+  wantsTuner = false;
+  /** How many recordings it has made. */
+  parts = 0;
+  /** From before the programme's start, or nearly, and never cut short. */
+  isWhole = false;
+  readonly #stop = new AbortController();
+  #attempt: Promise<void> | null = null;
+  #failedAtMs = 0;
+  #waitMs = 0;
+  #trouble = "";
+
+  constructor(public planned: Planned, private readonly services: JobServices) {}
+
+  get isStopped(): boolean {
+    return this.#stop.signal.aborted;
+  }
+
+  /** It is recording, or trying to. */
+  get isActive(): boolean {
+    return this.#attempt !== null;
+  }
+
+  /** The programme itself, and not a margin. */
+  isOnAt(nowMs: number): boolean {
+    return this.planned.startMs <= nowMs && nowMs < endMsOf(this.planned);
+  }
+
+  /** When to call `start`. */
+  get dueMs(): number {
+    if (this.isActive || this.isStopped) return Infinity;
+    // The clock may have been set back.
+    return this.services.nowMs() < this.#failedAtMs ? 0 : this.#failedAtMs + this.#waitMs;
+  }
+
+  /** Ends the pause after a failure. */
+  hurry(): void {
+    this.#waitMs = 0;
+  }
+
+  start(): void {
+    this.wantsTuner = false;
+    this.#attempt = this.#record().finally(() => {
+      this.#attempt = this.recording = null;
+      this.services.onChange();
+    });
+  }
+
+  async #record(): Promise<void> {
+    const { record, tell, nowMs, onChange } = this.services;
+    let isDiskTrouble = false;
+    try {
+      const recording = this.recording = await record(this.planned, this.#stop.signal);
+      const { startMs, seconds } = this.planned;
+      this.isWhole = nowMs() <= startMs + seconds * 1000 / 20;
+      this.parts++;
+      if (this.isStopped) recording.stop();
+      tell(`Recording to ${recording.path}`);
+      onChange();
+      await recording.finished;
+      tell(`Recorded ${recording.path}`);
+      if (this.isStopped) return;
+    } catch (error) {
+      if (error === this.#stop.signal.reason) return;
+      const { code, message } = explain(error);
+      this.wantsTuner = code === "busy";
+      isDiskTrouble = code === "unwritable" && this.recording !== null;
+      if (message !== this.#trouble) tell(`Cannot record "${this.planned.title}": ${message}`);
+      this.#trouble = message;
+    }
+    this.isWhole = false;
+    this.#failedAtMs = nowMs();
+    this.#waitMs = isDiskTrouble
+      ? RETRY_AFTER_DISK_MS
+      : Math.min(2 * this.#waitMs || FIRST_RETRY_MS, LONGEST_RETRY_MS);
+  }
+
+  /** Resolves when its files are closed and its tuner is free. */
+  async stop(): Promise<void> {
+    this.#stop.abort();
+    this.recording?.stop().catch(() => {});
+    await this.#attempt;
+  }
+}

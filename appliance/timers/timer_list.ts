@@ -1,0 +1,208 @@
+// The timers and what they have booked. By itself it records nothing.
+import { YagiError } from "../../pipeline/errors.ts";
+import { explain } from "../../pipeline/explain.ts";
+import type { FrontendInfo } from "../../pipeline/source/tuner/list_frontends.ts";
+import type { Channel } from "../channels/channel.ts";
+import type { ProgrammeGuide } from "../guide/programme_guide.ts";
+import type { Configuration } from "../settings/load_settings.ts";
+import { DAY_MS, localText } from "./local_time.ts";
+import type { Plan, Planned } from "./plan.ts";
+import { endMsOf } from "./showing.ts";
+import { happensOnce, isSameTimer, type Timer, timerFor } from "./timer.ts";
+import type { Booking, TimerBook, TimerListing, TimerWish } from "./timer_book.ts";
+import { TimerStore } from "./timer_store.ts";
+
+const MOST_TIMERS = 1000;
+/** The clock may be wrong, so a timer that was missed goes only when the user sets another, this much later. */
+const MISSED_KEPT_MS = 7 * DAY_MS;
+
+export interface TimerListOptions {
+  configuration: Configuration;
+  channels(): Promise<Channel[]>;
+  guide: ProgrammeGuide;
+  tell(message: string): void;
+  /** By default those in /dev/dvb. */
+  frontends?(): Promise<FrontendInfo[]>;
+}
+
+export class TimerList implements TimerBook {
+  protected readonly store: TimerStore;
+  protected timers: Timer[] = [];
+  protected plan: Plan = { planned: [], lost: [] };
+  /** How long the last plan took to make. */
+  protected planningMs = 0;
+  /** What is to be fetched again for the next plan. */
+  protected readonly stale = { timers: true, channels: true, frontends: true };
+  #channels: Channel[] = [];
+  #frontends: FrontendInfo[] = [];
+  #bookings: Booking[] = [];
+  #listings: TimerListing[] = [];
+  #published = "[[],[]]";
+  #queue: Promise<unknown> = Promise.resolve();
+  #trouble = "";
+  readonly #listeners = new Set<() => void>();
+
+  constructor(protected readonly options: TimerListOptions) {
+    this.store = new TimerStore(options.configuration.state_dir, options.tell);
+  }
+
+  list(): TimerListing[] {
+    return [...this.#listings];
+  }
+
+  bookings(): readonly Booking[] {
+    return this.#bookings;
+  }
+
+  watch(listener: () => void): Disposable {
+    this.#listeners.add(listener);
+    return { [Symbol.dispose]: () => this.#listeners.delete(listener) };
+  }
+
+  /** @throws {YagiError} if the timers' file or the channel list cannot be used. */
+  load(): Promise<void> {
+    return this.inTurn(async () => {
+      this.timers = await this.store.read();
+      this.stale.timers = false;
+      await this.update();
+    });
+  }
+
+  add(wish: TimerWish): Promise<{ id: number; conflicts: string[] }> {
+    return this.inTurn(async () => {
+      const { guide } = this.options;
+      const timer = timerFor(wish, this.nowMs(), guide);
+      const timers = await this.store.read();
+      const missed = timers.filter((old) => happensOnce(old) && endMsOf(old) < this.nowMs() - MISSED_KEPT_MS);
+      const twin = timers.find((other) => isSameTimer(other, timer));
+      if (!twin && timers.length - missed.length >= MOST_TIMERS) {
+        throw new YagiError("failed", `There are already ${MOST_TIMERS} timers: remove one`);
+      }
+      const keyOf = ({ channel, startMs }: Planned): string => `${channel.number} ${startMs}`;
+      const known = new Set(this.plan.planned.filter(({ conflict }) => conflict).map(keyOf));
+      const id = twin?.id ?? await this.store.insert(timer);
+      for (const old of missed) await this.store.remove(old.id);
+      this.stale.timers = this.stale.frontends = true;
+      await this.update();
+      const conflicts = this.plan.planned
+        .filter((each) =>
+          each.conflict && (!known.has(keyOf(each)) || each.timers.some((own) => own.id === id))
+        )
+        .map(({ title, channel, startMs, conflict }) =>
+          `"${title}" on ${channel.name}, ${localText(startMs, guide)}. ${conflict}`
+        );
+      return { id, conflicts };
+    });
+  }
+
+  remove(id: number): Promise<void> {
+    return this.inTurn(async () => {
+      if (!(await this.store.read()).some((timer) => timer.id === id)) {
+        throw new YagiError("failed", `There is no timer ${id}: "yagi timers" lists them`);
+      }
+      await this.store.remove(id);
+      this.stale.timers = true;
+      await this.update();
+    });
+  }
+
+  protected nowMs(): number {
+    return this.options.guide.nowMs();
+  }
+
+  protected inTurn<T>(work: () => Promise<T>): Promise<T> {
+    const result = this.#queue.then(work);
+    this.#queue = result.catch(() => {});
+    return result;
+  }
+
+  /** Trouble that lasts is told once. */
+  protected complain(error: unknown): void {
+    const { message } = explain(error);
+    if (message !== this.#trouble) this.options.tell(message);
+    this.#trouble = message;
+  }
+
+  /** After a failure, what was fetched before is used, and the next plan tries again. */
+  async #refresh(what: keyof TimerList["stale"], fetch: () => Promise<unknown>): Promise<void> {
+    if (!this.stale[what]) return;
+    this.stale[what] = false;
+    await fetch().catch((error) => {
+      this.stale[what] = true;
+      this.complain(error);
+    });
+  }
+
+  async #listFrontends(): Promise<FrontendInfo[]> {
+    if (this.options.frontends) return this.options.frontends();
+    const { listFrontends } = await import("../../pipeline/source/tuner/list_frontends.ts");
+    return listFrontends(this.options.configuration.adapter);
+  }
+
+  /** Returns the time that the plan is for. */
+  protected async replan(): Promise<number> {
+    await this.#refresh("timers", async () => this.timers = await this.store.read());
+    if (!this.timers.length) {
+      this.plan = { planned: [], lost: [] };
+      return this.nowMs();
+    }
+    const { makePlan } = await import("./plan.ts");
+    await this.#refresh("channels", async () => this.#channels = await this.options.channels());
+    await this.#refresh("frontends", async () => this.#frontends = await this.#listFrontends());
+    const [nowMs, beganMs] = [this.nowMs(), performance.now()];
+    this.plan = makePlan(this.timers, {
+      ...this.options,
+      channels: this.#channels,
+      frontends: this.#frontends,
+    }, nowMs);
+    this.planningMs = performance.now() - beganMs;
+    return nowMs;
+  }
+
+  protected async update(): Promise<void> {
+    await this.replan();
+    this.publish(this.plan.planned, new Set());
+  }
+
+  protected publish(planned: Planned[], recording: Set<Planned>): void {
+    const next = new Map<number, Booking>();
+    const bookings = planned.map((each) => {
+      const { channel, startMs, seconds, title, timers } = each;
+      const conflict = recording.has(each) ? null : each.conflict;
+      const booking = {
+        timerId: timers[0].id,
+        channel,
+        startMs,
+        seconds,
+        title,
+        recording: recording.has(each),
+        conflict,
+      };
+      for (const { id } of timers) if (!next.has(id)) next.set(id, { ...booking, timerId: id });
+      return booking;
+    });
+    const listings = this.timers.map((timer) => this.#listingOf(timer, next.get(timer.id) ?? null))
+      .sort((a, b) => (a.next?.startMs ?? Number.MAX_VALUE) - (b.next?.startMs ?? Number.MAX_VALUE));
+    const published = JSON.stringify([bookings, listings]);
+    if (published === this.#published) return;
+    [this.#bookings, this.#listings, this.#published] = [bookings, listings, published];
+    for (const listener of this.#listeners) listener();
+  }
+
+  #listingOf(timer: Timer, next: Booking | null): TimerListing {
+    const { id, kind, channel, weekdays } = timer;
+    const channelName = channel && (next?.channel.name ?? channel.name);
+    const listing = {
+      id,
+      kind,
+      title: timer.title || next?.title || channelName || "",
+      channelName,
+      weekdays,
+      next,
+    };
+    if (next) return listing;
+    if (this.plan.lost.includes(timer)) return { ...listing, note: "Its channel is not in the list" };
+    if (kind === "series") return { ...listing, note: "No new episode is in the guide" };
+    return { ...listing, note: `Missed on ${localText(timer.startMs, this.options.guide)}` };
+  }
+}

@@ -1,0 +1,157 @@
+// The timers' file. It is open only for the moment of a reading or a change, so that any Yagi may have it.
+import type { DatabaseSync } from "node:sqlite";
+import { YagiError } from "../../pipeline/errors.ts";
+import { reasonOf } from "../files.ts";
+import type { Episode, NewTimer, Timer } from "./timer.ts";
+
+export const TIMERS_FILE = "timers.sqlite";
+/** Its removal is what commits a change, so that is the moment to read the timers again. */
+export const JOURNAL_FILE = `${TIMERS_FILE}-journal`;
+const SCHEMA_VERSION = 1;
+const MOST_EPISODES_KEPT = 1000;
+const BUSY_WAIT_MS = 1000;
+const [SQLITE_ERROR, SQLITE_CORRUPT, SQLITE_NOTADB] = [1, 11, 26];
+
+const SCHEMA = `
+  CREATE TABLE timers (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    kind TEXT NOT NULL CHECK (kind IN ('time', 'event', 'series')),
+    title TEXT NOT NULL,
+    channel TEXT NOT NULL,
+    startMs INTEGER NOT NULL CHECK (startMs BETWEEN 0 AND 1e14),
+    seconds INTEGER NOT NULL CHECK (seconds >= 0),
+    eventId INTEGER,
+    weekdays TEXT NOT NULL,
+    timeOfDayMs INTEGER NOT NULL
+  ) STRICT;
+  CREATE TABLE episodes (
+    timerId INTEGER NOT NULL REFERENCES timers ON DELETE CASCADE,
+    startMs INTEGER NOT NULL CHECK (startMs BETWEEN 0 AND 1e14),
+    digest TEXT NOT NULL,
+    UNIQUE (timerId, startMs, digest)
+  ) STRICT;
+  PRAGMA user_version = ${SCHEMA_VERSION}`;
+
+function isDamage(error: unknown): boolean {
+  // Our statements are sound, so a plain error is a table or a column that is missing.
+  const code = (error as { errcode?: number }).errcode ?? 0;
+  return error instanceof SyntaxError || [SQLITE_ERROR, SQLITE_CORRUPT, SQLITE_NOTADB].includes(code & 0xff);
+}
+
+/** Every method rejects with a `YagiError` that names the file. */
+export class TimerStore {
+  readonly path: string;
+
+  constructor(private readonly folder: string, private readonly tell: (message: string) => void) {
+    this.path = `${folder}/${TIMERS_FILE}`;
+  }
+
+  /** False for a file that has no tables yet. */
+  #hasSchema(database: DatabaseSync): boolean {
+    const version = Number(database.prepare("PRAGMA user_version").get()!.user_version);
+    if (version <= SCHEMA_VERSION) return version > 0;
+    throw new YagiError(
+      "unsupported",
+      `${this.path} is from a newer Yagi, and is left alone: upgrade, or move it away`,
+    );
+  }
+
+  async #use<T>(action: "read" | "write", work: (database: DatabaseSync) => T): Promise<T> {
+    const { DatabaseSync } = await import("node:sqlite");
+    try {
+      if (action === "write") Deno.mkdirSync(this.folder, { recursive: true });
+      const database = new DatabaseSync(this.path);
+      try {
+        database.exec(`PRAGMA busy_timeout = ${BUSY_WAIT_MS}; PRAGMA foreign_keys = ON`);
+        database.exec(action === "write" ? "BEGIN IMMEDIATE" : "BEGIN");
+        const result = work(database);
+        database.exec("COMMIT");
+        return result;
+      } finally {
+        database.close();
+      }
+    } catch (cause) {
+      if (cause instanceof YagiError) throw cause;
+      const aside = `${this.path}.damaged-${crypto.randomUUID().slice(0, 8)}`;
+      if (isDamage(cause) && await Deno.rename(this.path, aside).then(() => true, () => false)) {
+        this.tell(`The timers' file is damaged, and has been set aside as ${aside}: set the timers again`);
+        return action === "write" ? this.#use(action, work) : [] as T;
+      }
+      const message = `Cannot ${action} ${this.path} (${
+        reasonOf(cause)
+      }): check its permissions and the disk`;
+      throw new YagiError(action === "write" ? "unwritable" : "failed", message, { cause });
+    }
+  }
+
+  #change<T>(work: (database: DatabaseSync) => T): Promise<T> {
+    return this.#use("write", (database) => {
+      if (!this.#hasSchema(database)) database.exec(SCHEMA);
+      return work(database);
+    });
+  }
+
+  /** Oldest first. Without a file there are none, and none is made. */
+  async read(): Promise<Timer[]> {
+    const isAbsent = (error: unknown): boolean =>
+      error instanceof Deno.errors.NotFound || error instanceof Deno.errors.NotADirectory;
+    if (await Deno.stat(this.path).then(() => false, isAbsent)) return [];
+    return this.#use("read", (database) => {
+      if (!this.#hasSchema(database)) return [];
+      const episodes = database.prepare("SELECT startMs, digest FROM episodes WHERE timerId = ?");
+      return database.prepare("SELECT * FROM timers ORDER BY id").all().map((row) => ({
+        ...row as unknown as Timer,
+        channel: JSON.parse(String(row.channel)),
+        weekdays: [...String(row.weekdays)].map(Number),
+        episodes: episodes.all(row.id) as unknown as Episode[],
+      }));
+    });
+  }
+
+  insert(
+    { kind, title, channel, startMs, seconds, eventId, weekdays, timeOfDayMs }: NewTimer,
+  ): Promise<number> {
+    const row = [
+      kind,
+      title,
+      JSON.stringify(channel),
+      startMs,
+      seconds,
+      eventId,
+      weekdays.join(""),
+      timeOfDayMs,
+    ];
+    return this.#change((database) =>
+      Number(
+        database.prepare("INSERT INTO timers VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?)").run(...row)
+          .lastInsertRowid,
+      )
+    );
+  }
+
+  async remove(id: number): Promise<void> {
+    await this.#change((database) => database.prepare("DELETE FROM timers WHERE id = ?").run(id));
+  }
+
+  async move({ id, startMs, seconds, eventId }: Timer): Promise<void> {
+    await this.#change((database) =>
+      database.prepare("UPDATE timers SET startMs = ?, seconds = ?, eventId = ? WHERE id = ?")
+        .run(startMs, seconds, eventId, id)
+    );
+  }
+
+  async addEpisode(id: number, { startMs, digest }: Episode): Promise<void> {
+    await this.#change((database) => {
+      database.prepare("INSERT OR IGNORE INTO episodes SELECT id, ?, ? FROM timers WHERE id = ?").run(
+        startMs,
+        digest,
+        id,
+      );
+      database.prepare(`DELETE FROM episodes WHERE rowid IN (
+        SELECT rowid FROM episodes WHERE timerId = ? ORDER BY startMs DESC LIMIT -1 OFFSET ?)`).run(
+        id,
+        MOST_EPISODES_KEPT,
+      );
+    });
+  }
+}
