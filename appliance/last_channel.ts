@@ -1,8 +1,10 @@
 // Remembers the channel that was watched last.
 import type { Channel } from "./channels/channel.ts";
 import { replaceAtomically } from "./files.ts";
+import { readTextFile } from "./text_file.ts";
 
 const FORMAT_VERSION = 1;
+const MOST_BYTES = 65536;
 
 function pathIn(stateFolder: string): string {
   return `${stateFolder}/last-channel.json`;
@@ -17,7 +19,7 @@ export function rememberChannel(stateFolder: string, { name, number }: Channel):
 
 /** By name, as a new scan may renumber the list. A missing or damaged file gives nothing. */
 export async function recallChannel(stateFolder: string, channels: Channel[]): Promise<Channel | undefined> {
-  const last = await Deno.readTextFile(pathIn(stateFolder)).then(JSON.parse).catch(() => null);
+  const last = await readTextFile(pathIn(stateFolder), MOST_BYTES).then(JSON.parse).catch(() => null);
   const named = channels.filter(({ name }) => name === last?.name);
   return named.find(({ number }) => number === last.number) ?? named[0];
 }

@@ -8,7 +8,7 @@ import type { ResolvedSource } from "./resolve_source.ts";
 import type { Configuration } from "./settings/load_settings.ts";
 import { StopSignal } from "./stop_signal.ts";
 import { Commentary, summarise } from "./television/commentary.ts";
-import { connectControls } from "./television/controls.ts";
+import { connectControls, type Controls } from "./television/controls.ts";
 import { Television } from "./television/television.ts";
 
 /** A stream that stalls before it starts still ends, this long after `--duration` would have. */
@@ -49,15 +49,19 @@ export async function withTelevision(
   settings: WatchSettings,
   stop: StopSignal,
   television: Television,
-  programme: (isRecording: () => boolean) => Promise<void>,
+  programme: (controls: Controls) => Promise<void>,
 ): Promise<void> {
   const { player } = television;
   let png: Uint8Array | null = null;
   try {
     await using _television = television;
     for (const path of [settings.screenshot, settings.stats]) if (path) await checkWritable(path);
-    await using controls = await connectControls(television, () => stop.stop());
-    await Promise.race([programme(() => controls.recordings.running.size > 0), stop.stopped]);
+    await using controls = await connectControls(television, {
+      display: settings.outputs.display ?? "auto",
+      unattended: settings.outputs.waitForOutputs ?? false,
+      quit: () => stop.stop(),
+    });
+    await Promise.race([programme(controls), stop.stopped]);
     await television.stop();
     if (settings.screenshot) png = await player.screenshot();
   } finally {
@@ -75,9 +79,9 @@ export async function withTelevision(
   );
 }
 
-/** Ends with the programme, unless a recording is being made. */
+/** Ends with the programme, unless a recording is being made or the viewer is at the screen. Null asks for channels first. */
 export async function watch(
-  what: ResolvedSource,
+  what: ResolvedSource | null,
   settings: WatchSettings,
   outerStop?: StopSignal,
 ): Promise<void> {
@@ -90,13 +94,24 @@ export async function watch(
     onEvent: (event) => commentary.hear(event),
     onEnd: (failure) => onEnd(failure),
   });
-  await withTelevision(settings, stop, television, (isRecording) =>
-    new Promise((resolve, reject) => {
-      onEnd = (failure): void => {
-        if (!isRecording()) return failure ? reject(failure) : resolve();
-        say(`${failure?.message ?? "The programme has ended"}; the recording goes on`);
-      };
-      if (!outerStop) stop.stopAfter(seconds + START_ALLOWANCE_SECONDS);
-      television.show(what).then(() => outerStop ?? stop.stopAfter(seconds), reject);
-    }));
+  await withTelevision(
+    settings,
+    stop,
+    television,
+    ({ osd, isRecording }) =>
+      new Promise((resolve, reject) => {
+        onEnd = (failure): void => {
+          // After a recording that was chosen from the menu, it is back to live television.
+          const hasMore = television.attended && (!what || what.channel !== undefined);
+          if (!isRecording() && !hasMore) return failure ? reject(failure) : resolve();
+          if (isRecording()) say(`${failure?.message ?? "The programme has ended"}; the recording goes on`);
+          else if (failure) say(failure.message);
+          if (hasMore && !failure) television.changeChannel("last").catch(() => {});
+        };
+        if (!outerStop) stop.stopAfter(seconds + START_ALLOWANCE_SECONDS);
+        if (!what) say("There are no channels yet: the screen asks where to look for them");
+        const starting = what ? television.show(what) : osd.wake().then(() => osd.show("setup"));
+        starting.then(() => outerStop ?? stop.stopAfter(seconds), reject);
+      }),
+  );
 }

@@ -89,7 +89,7 @@ export const COMMANDS: Record<string, Command> = {
   doctor: {
     usage: "doctor",
     help: "check libraries, devices and permissions, and say what to do",
-    options: [...COMMON_OPTIONS, "audio-device"],
+    options: [...COMMON_OPTIONS, "audio-device", "hwdec"],
     load: async () => (await import("../commands/doctor.ts")).doctorCommand,
   },
   "install-service": {

@@ -20,5 +20,7 @@ export async function playCommand(words: string[], options: Options): Promise<vo
   }
   const { watch, watchSettings } = await import("../watch.ts");
   const settings = watchSettings(options, configuration);
-  await watch(await resolveSource(words, configuration, options.service), settings);
+  const isFirstStart = !words.length &&
+    await (await import("../first_start.ts")).canAskOnScreen(configuration);
+  await watch(isFirstStart ? null : await resolveSource(words, configuration, options.service), settings);
 }

@@ -1,4 +1,5 @@
 // The socket and the keyboard both give lines of text, which a table turns into actions.
+import { YagiError } from "../../pipeline/errors.ts";
 import { explain } from "../../pipeline/explain.ts";
 import { suggest } from "../suggest.ts";
 
@@ -39,4 +40,11 @@ export async function executeLine(table: CommandTable, line: string): Promise<Re
   } catch (error) {
     return { ok: false, error: explain(error).message };
   }
+}
+
+export function badArgument(text: string, expected: string): YagiError {
+  return new YagiError(
+    "failed",
+    `${text ? `"${text}" will not do` : "Something is missing"}: write ${expected}`,
+  );
 }

@@ -31,6 +31,10 @@ export async function* checkLibraries({ needs }: Setup): AsyncIterable<Finding> 
     openLibrary("libdvbv5.so.0", "libdvbv5-0", {});
     return packageVersion("libdvbv5-0");
   });
+  yield library("libpangocairo", needs.display, () => {
+    openLibrary("libpangocairo-1.0.so.0", "libpangocairo-1.0-0", {});
+    return packageVersion("libpangocairo-1.0-0");
+  });
   const ffmpeg = await library("FFmpeg", true, () => release().name);
   yield ffmpeg;
   if (ffmpeg.status !== "ok") return;

@@ -9,7 +9,6 @@ import type { Setup } from "./setup.ts";
 const MIB = 2 ** 20;
 /** About an hour of HD. */
 const LEAST_RECORDING_BYTES = 4096 * MIB;
-const DEFAULT_TIMESHIFT_MIB = 2048;
 
 function sizeText(bytes: number): string {
   return bytes < 1024 * MIB ? `${Math.floor(bytes / MIB)} MiB` : `${(bytes / 1024 / MIB).toFixed(1)} GiB`;
@@ -50,7 +49,7 @@ export async function* checkStorage({ configuration }: Setup): AsyncIterable<Fin
   const wantedBytes = {
     state_dir: MIB,
     recordings: LEAST_RECORDING_BYTES,
-    timeshift_dir: (configuration.timeshift_mib ?? DEFAULT_TIMESHIFT_MIB) * MIB,
+    timeshift_dir: configuration.timeshift_mib * MIB,
   };
   for (const key of Object.keys(wantedBytes) as (keyof typeof wantedBytes)[]) {
     if (!wantedBytes[key]) continue;

@@ -4,6 +4,7 @@ import { YagiError } from "../../pipeline/errors.ts";
 import { explain } from "../../pipeline/explain.ts";
 import type { Options } from "../cli/options.ts";
 import { say } from "../cli/terminal.ts";
+import { hasNoChannels } from "../first_start.ts";
 import type { ResolvedSource } from "../resolve_source.ts";
 import { loadSettings } from "../settings/load_settings.ts";
 import { StopSignal } from "../stop_signal.ts";
@@ -17,18 +18,17 @@ const FIRST_RETRY_MS = 50;
 /** Leaves time to tune and to buffer, within three seconds of a fault's end. */
 const LONGEST_RETRY_MS = 300;
 const HEARTBEAT_MS = 1000;
-/** These pass by themselves, so the same source is tried again. Any other needs a new list or another choice. */
-const PASSING_FAULTS = ["no-device", "no-signal", "busy", "permission", "network"];
 
 class Kiosk {
   readonly television: Television;
   #lapse = Promise.withResolvers<void>();
   #failure: YagiError | null = null;
   #trouble = "";
+  #offered: ResolvedSource | null = null;
 
   constructor(private readonly playlist: Playlist, { configuration, outputs }: WatchSettings) {
     const commentary = new Commentary({ atOnce: true });
-    this.television = new Television(configuration, { ...outputs, waitForOutputs: true }, {
+    this.television = new Television(configuration, outputs, {
       onEvent: (event) => commentary.hear(event),
       onLapse: (failure) => this.#onLapse(failure),
     });
@@ -46,7 +46,10 @@ class Kiosk {
     stop.addEventListener("abort", () => this.#lapse.resolve());
     while (!stop.aborted) {
       this.#lapse = Promise.withResolvers();
-      const next = await this.#choose().catch((error) => this.#onLapse(explain(error)));
+      const next = await this.#choose().catch((error) => {
+        this.#onLapse(explain(error));
+        this.television.announce({ type: "lapse", failure: this.#failure });
+      });
       // The viewer may have chosen something meanwhile. A failure comes by way of `#onLapse`.
       if (next && this.television.lapsed && !stop.aborted) {
         this.television.show(next, 0).then(() => this.#trouble = "", () => {});
@@ -59,8 +62,9 @@ class Kiosk {
   async #choose(): Promise<ResolvedSource | null> {
     const { current, lapsed } = this.television;
     if (!lapsed) return null;
-    const waitsForIt = current?.source.kind !== "file" && PASSING_FAULTS.includes(this.#failure?.code ?? "");
-    return current && waitsForIt ? current : await this.playlist.next();
+    // The viewer's own channel is tried again. The playlist's is looked up afresh, as its list may have been mended.
+    const waitsForIt = this.#failure && current !== this.#offered && current?.source.kind !== "file";
+    return current && waitsForIt ? current : this.#offered = await this.playlist.next();
   }
 
   get #status(): string {
@@ -89,8 +93,10 @@ export async function runKiosk(source: string | undefined, options: Options): Pr
   using stop = new StopSignal();
   const configuration = await loadSettings(options);
   const settings = watchSettings(options, configuration);
+  settings.outputs.waitForOutputs = true;
+  const home = source ?? configuration.source;
   const kiosk = new Kiosk(
-    new Playlist(source ?? configuration.source, configuration, options.service),
+    new Playlist(home, configuration, options.service),
     settings,
   );
   stop.stopAfter(settings.seconds);
@@ -98,8 +104,12 @@ export async function runKiosk(source: string | undefined, options: Options): Pr
     settings,
     stop,
     kiosk.television,
-    (isRecording) =>
-      Promise.race([kiosk.keepShowing(stop.signal), kiosk.beat(stop.signal, isRecording)])
-        .finally(() => stop.stop()),
+    async ({ osd, isRecording }) => {
+      const running = Promise.race([kiosk.keepShowing(stop.signal), kiosk.beat(stop.signal, isRecording)]);
+      const greeting = osd.wake().then(async () =>
+        home === undefined && await hasNoChannels(configuration) && osd.show("setup")
+      );
+      await Promise.all([running.finally(() => stop.stop()), greeting]);
+    },
   );
 }

@@ -19,7 +19,7 @@ export interface TableOptions {
   onNotice?: (message: string) => void;
 }
 
-interface InstalledTable {
+export interface InstalledTable {
   kind: string;
   name: string;
   path: string;
@@ -59,7 +59,7 @@ export function parsePosition(text: string): number | undefined {
   return Number(degrees) <= 180 ? Number(degrees) * (side.toUpperCase() === "E" ? 1 : -1) : undefined;
 }
 
-async function installedTables(): Promise<InstalledTable[]> {
+export async function installedTables(): Promise<InstalledTable[]> {
   const folders = TABLE_ROOTS.flatMap((root) =>
     TABLE_KINDS.map((kind) => ({ kind, folder: `${root}/${kind}` }))
   );

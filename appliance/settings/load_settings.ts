@@ -8,6 +8,7 @@ import { readTextFile } from "../text_file.ts";
 import type { Settings } from "./schema.ts";
 
 const MOST_SETTINGS_BYTES = 2 ** 20;
+const DEFAULT_TIMESHIFT_MIB = 2048;
 
 /** The settings file, overridden by the command line, with the places that always have a value. */
 export type Configuration = Settings & {
@@ -15,6 +16,7 @@ export type Configuration = Settings & {
   state_dir: string;
   recordings: string;
   timeshift_dir: string;
+  timeshift_mib: number;
   /** The user named the channel list, so that it is an error if it is not there. */
   channelsNamed: boolean;
 };
@@ -35,6 +37,20 @@ async function readSettingsFile(path: string, named: boolean): Promise<Settings>
   return (await import("./parse_settings.ts")).parseSettings(text, path);
 }
 
+/** Where a scan from the screen goes when the settings folder cannot be written. */
+export function scannedListPath(stateDir: string): string {
+  return `${stateDir}/channels.conf`;
+}
+
+/** The newer of the two places. */
+async function usualListPath(stateDir: string): Promise<string> {
+  const paths = [`${configFolder()}/channels.conf`, scannedListPath(stateDir)];
+  const [ofSettings, ofState] = await Promise.all(
+    paths.map((path) => Deno.stat(path).then(({ mtime }) => Number(mtime), () => -1)),
+  );
+  return paths[Number(ofState > ofSettings)];
+}
+
 /** @throws {YagiError} for a bad file, and {UsageError} for a bad option. */
 export async function loadSettings(options: Options): Promise<Configuration> {
   const path = options.config ?? `${configFolder()}/yagi.toml`;
@@ -51,11 +67,12 @@ export async function loadSettings(options: Options): Promise<Configuration> {
   return {
     ...file,
     source: sourceFile || file.source?.startsWith("~/") ? besideFile(file.source) : file.source,
-    channels: channels ?? `${configFolder()}/channels.conf`,
+    channels: channels ?? await usualListPath(stateDir),
     channelsNamed: channels !== undefined,
     state_dir: stateDir,
     recordings: besideFile(file.recordings) ?? `${stateDir}/recordings`,
     timeshift_dir: besideFile(file.timeshift_dir) ?? `${stateDir}/timeshift`,
+    timeshift_mib: file.timeshift_mib ?? DEFAULT_TIMESHIFT_MIB,
     control: options.control ?? (file.control === "none" ? "none" : besideFile(file.control)),
     adapter: options.adapter === undefined ? file.adapter : parseWholeNumber("--adapter", options.adapter),
     display: options.display === undefined

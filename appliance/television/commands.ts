@@ -1,22 +1,15 @@
 // Everything that a viewer can ask of a running Yagi.
 import { YagiError } from "../../mod.ts";
 import { FITS } from "../../pipeline/player_options.ts";
-import { foldName } from "../../pipeline/transport/text.ts";
-import type { CommandTable } from "../control/command_table.ts";
+import { badArgument, type CommandTable } from "../control/command_table.ts";
 import type { KeyPad } from "../control/keys.ts";
 import { resolveSource } from "../resolve_source.ts";
 import type { InstantRecordings } from "./instant_recordings.ts";
 import { MarksEditor } from "./marks_editor.ts";
 import type { Television } from "./television.ts";
+import { type Loudness, trackCommands } from "./track_commands.ts";
 
 const MOST_MARK_STEPS = 10_000;
-
-function badArgument(text: string, expected: string): YagiError {
-  return new YagiError(
-    "failed",
-    `${text ? `"${text}" will not do` : "Something is missing"}: write ${expected}`,
-  );
-}
 
 /** `90`, `-1:30` or `1:02:03.5`. */
 function parseTime(text: string): number {
@@ -33,62 +26,13 @@ function required(text: string, expected: string): string {
 export interface CommandContext {
   television: Television;
   recordings: InstantRecordings;
+  /** All recordings under way, the timers' too. */
+  running(): { path: string }[];
+  loudness: Loudness;
+  /** What is on the screen, in words. */
+  screen(): object;
   keyPad: KeyPad<{ ok: boolean; error?: string }>;
   quit(): void;
-}
-
-function soundCommands(
-  { television }: CommandContext,
-  loudness: { volume: number; muted: boolean },
-): CommandTable {
-  const { player } = television;
-  const apply = (): object => {
-    player.volume = loudness.muted ? 0 : loudness.volume;
-    return loudness;
-  };
-  return {
-    volume: {
-      argument: "[N|+N|-N]",
-      help: "set or change the volume, from 0 to 100",
-      run(text: string): object {
-        if (!text) return loudness;
-        if (!/^[+-]?\d{1,3}$/.test(text)) throw badArgument(text, "a number from 0 to 100, or +5 or -5");
-        loudness.volume = Math.max(0, Math.min(100, Number(text) + (/^\d/.test(text) ? 0 : loudness.volume)));
-        loudness.muted = false;
-        return apply();
-      },
-    },
-    mute: {
-      argument: "[on|off]",
-      help: "silence the sound, or bring it back",
-      run(text: string): object {
-        if (!["", "on", "off"].includes(text)) throw badArgument(text, "on or off");
-        loudness.muted = text ? text === "on" : !loudness.muted;
-        return apply();
-      },
-    },
-    audio: {
-      argument: "[N|LANGUAGE]",
-      help: "choose a sound track; by default the next",
-      async run(text: string): Promise<object> {
-        const tracks = television.service?.streams.filter(({ kind }) => kind === "audio") ?? [];
-        const next = tracks[(tracks.findIndex(({ pid }) => pid === television.audioPid) + 1) % tracks.length];
-        const track = text
-          ? tracks[Number(text) - 1] ?? tracks.find(({ language }) => language === foldName(text))
-          : next;
-        const choices = tracks.map(({ language }, index) =>
-          `${index + 1}${language ? ` or ${language}` : ""}`
-        ).join(", ");
-        if (!track) {
-          throw tracks.length
-            ? badArgument(text, choices)
-            : new YagiError("failed", "There is no sound track");
-        }
-        await player.chooseAudio(track.pid);
-        return { audio: track };
-      },
-    },
-  };
 }
 
 function editingCommands({ television }: CommandContext): CommandTable {
@@ -131,9 +75,8 @@ function editingCommands({ television }: CommandContext): CommandTable {
 }
 
 export function televisionCommands(context: CommandContext): CommandTable {
-  const { television, recordings, keyPad } = context;
+  const { television, recordings, keyPad, loudness } = context;
   const { player, configuration } = television;
-  const loudness = { volume: 100, muted: false };
 
   const status = (): object => {
     const { current, service, audioPid } = television;
@@ -144,7 +87,9 @@ export function televisionCommands(context: CommandContext): CommandTable {
       channel: current?.channel ? { number: current.channel.number, name: current.channel.name } : null,
       positionSeconds: Math.round(positionSeconds * 1000) / 1000,
       ...{ mode, speed, range, timeshifted, service, audioPid, ...loudness },
-      recordings: [...recordings.running].map(({ path }) => path),
+      recordings: context.running().map(({ path }) => path),
+      subtitles: player.subtitleTrack,
+      screen: context.screen(),
       decoder: player.decoder,
       fit: player.fit,
       audioDelayMs: player.audioDelayMs,
@@ -189,7 +134,7 @@ export function televisionCommands(context: CommandContext): CommandTable {
     }, "SOURCE"),
     play: command("play normally", () => television.play()),
     pause: command("pause, or play on", whilePlaying(() => player.togglePause())),
-    stop: command("stop, and free the tuner", () => television.stop()),
+    stop: command("stop, and free the tuner", () => (television.stopped = true, television.stop())),
     forward: command("wind forward: fast from play, slowly from pause", whilePlaying(() => player.forward())),
     backward: command("wind back: fast from play, slowly from pause", whilePlaying(() => player.backward())),
     skip: command("jump by a time", whilePlaying((text) => player.skip(parseTime(text))), "SECONDS"),
@@ -201,7 +146,7 @@ export function televisionCommands(context: CommandContext): CommandTable {
     ),
     live: command("leave the timeshift", whilePlaying(() => player.goLive())),
     ...editingCommands(context),
-    ...soundCommands(context, loudness),
+    ...trackCommands(television, loudness),
     delay: command("play the sound later, or earlier if negative", (text) => {
       const stepMs = text === "+" ? 10 : text === "-" ? -10 : 0;
       if (!stepMs && !/^[+-]?\d{1,4}$/.test(text)) throw badArgument(text, "milliseconds, + or -");
@@ -221,7 +166,8 @@ export function televisionCommands(context: CommandContext): CommandTable {
       argument: "NAME",
       help: "press a key",
       async run(text: string): Promise<object | undefined> {
-        return await keyPad.press(required(text, "the key's name").toLowerCase());
+        return await keyPad.press(required(text, "the key's name").toLowerCase()) ??
+          { screen: context.screen() };
       },
     },
     quit: { help: "end Yagi", run: () => context.quit() },

@@ -1,14 +1,22 @@
-// Connects the socket and the keyboard to a television.
+// Connects the screen, the remote, the keyboard, the socket, the guide and the timers to a television.
+import { desktops } from "../../pipeline/output/window/desktop.ts";
 import { say } from "../cli/terminal.ts";
-import { executeLine, type Reply } from "../control/command_table.ts";
+import { type CommandTable, executeLine, type Reply } from "../control/command_table.ts";
 import { listenToKeyboard } from "../control/keyboard.ts";
 import { KeyPad } from "../control/keys.ts";
 import { serveControl } from "../control/serve.ts";
+import { gatherGuide } from "../guide/gather.ts";
+import { Guide } from "../guide/guide.ts";
+import { Osd } from "../osd/osd.ts";
+import { keyContext, osdCommands } from "../osd/osd_commands.ts";
+import { listenToRemote } from "../remote/remote.ts";
+import { runTimers } from "../timers/run_timers.ts";
+import { timerCommands } from "../timers/timer_commands.ts";
 import { televisionCommands } from "./commands.ts";
 import { InstantRecordings } from "./instant_recordings.ts";
 import type { Television } from "./television.ts";
 
-/** A key has no caller to answer, so its outcome is said. */
+/** A key in the terminal has no caller to answer, so its outcome is said. */
 function describe(reply: Reply): string | null {
   if (!reply.ok) return reply.error;
   const { mode, speed, positionSeconds, volume, muted, marks } = reply;
@@ -20,21 +28,77 @@ function describe(reply: Reply): string | null {
   return mode ? `${time} ${mode}${mode === "slow" || mode === "fast" ? ` ${speed}×` : ""}` : "Stopped";
 }
 
-export interface Controls extends AsyncDisposable {
-  readonly recordings: InstantRecordings;
+export interface ControlOptions {
+  display: string;
+  /** It is a kiosk. */
+  unattended: boolean;
+  quit(): void;
 }
 
-export async function connectControls(television: Television, quit: () => void): Promise<Controls> {
+export interface Controls extends AsyncDisposable {
+  readonly osd: Osd;
+  isRecording(): boolean;
+}
+
+export async function connectControls(
+  television: Television,
+  { display, unattended, quit }: ControlOptions,
+): Promise<Controls> {
   await using owned = new AsyncDisposableStack();
-  const recordings = owned.use(new InstantRecordings(television.configuration.recordings, say));
-  const keyPad = owned.use(new KeyPad((line): Promise<Reply> => executeLine(table, line)));
-  const table = televisionCommands({ television, recordings, keyPad, quit });
-  owned.use(await serveControl(table, television.configuration));
-  const onKey = async (key: string): Promise<void> => {
-    const line = describe(await executeLine(table, `key ${key}`));
-    if (line) say(line);
+  const { configuration } = television;
+  const channels = (): ReturnType<Television["channels"]> => television.channels();
+  const tell = (message: string): void => {
+    say(message);
+    television.announce({ type: "message", message });
   };
-  owned.use(listenToKeyboard(onKey));
-  owned.use(television.listen((event) => event.type === "key" && onKey(event.name)));
-  return Object.assign(owned.move(), { recordings });
+  const guide = owned.use(Guide.open(configuration));
+  owned.use(
+    gatherGuide(guide, television, { idleTuners: configuration.guide_scan ?? unattended, tell: say }),
+  );
+  const timers = owned.use(await runTimers({ configuration, channels, guide, tell }));
+  owned.use(television.listen(({ type }) => type === "channels" && timers.channelsChanged()));
+  const recordings = owned.use(new InstantRecordings(configuration.recordings, guide, tell));
+  const running = (): { path: string }[] => [...recordings.running, ...timers.recordings];
+
+  const obey = async (line: string): Promise<Reply> => {
+    const reply = await executeLine(table, line);
+    // A programme that cannot be had has a screen of its own.
+    if (!reply.ok && !(television.lapsed && /^(channel|play|attach)\b/.test(line))) osd.tell(reply.error);
+    return reply;
+  };
+  const loudness = { volume: 100, muted: false };
+  const isRecordingThis = (): boolean => television.current !== null && recordings.has(television.current);
+  const osd = owned.use(
+    new Osd({ television, guide, timers, loudness, isRecordingThis, execute: obey }, display !== "none"),
+  );
+  const keyPad = owned.use(new KeyPad(obey, keyContext(osd, television, unattended)));
+  const table: CommandTable = osd.showing({
+    ...televisionCommands({
+      television,
+      recordings,
+      running,
+      loudness,
+      keyPad,
+      screen: () => osd.status,
+      quit,
+    }),
+    ...osdCommands(osd, television),
+    ...timerCommands(timers, guide, channels),
+  });
+  owned.use(await serveControl(table, configuration));
+
+  const press = (key: string): Promise<Reply> => {
+    television.attended ||= display !== "none";
+    return executeLine(table, `key ${key}`);
+  };
+  owned.use(listenToKeyboard(async (key) => {
+    const line = describe(await press(key));
+    if (line && !osd.status.page) say(line);
+  }));
+  owned.use(television.listen((event) => event.type === "key" && press(event.name)));
+  // On a desktop the keyboard is not ours to take.
+  if (configuration.remote ?? (display === "kms" || (display === "auto" && !desktops().length))) {
+    owned.use(listenToRemote(configuration, { onKey: press, onCommand: obey, tell: say }));
+  }
+  return Object.assign(owned.move(), { osd, isRecording: () => running().length > 0 });
 }

@@ -1,7 +1,11 @@
 // Recordings that the viewer starts while watching. They go on whatever is watched afterwards.
 import { YagiError } from "../../pipeline/errors.ts";
 import type { Recording } from "../../pipeline/record/recorder.ts";
+import type { ProgrammeGuide } from "../guide/programme_guide.ts";
 import type { ResolvedSource } from "../resolve_source.ts";
+
+/** Whoever records the last minutes of a programme means the next. */
+const AHEAD_MS = 3 * 60_000;
 
 export class InstantRecordings implements AsyncDisposable {
   readonly #closing = new AbortController();
@@ -9,7 +13,11 @@ export class InstantRecordings implements AsyncDisposable {
   readonly #started = new Map<string, Promise<Recording>>();
   readonly running = new Set<Recording>();
 
-  constructor(private readonly library: string, private readonly tell: (message: string) => void) {}
+  constructor(
+    private readonly library: string,
+    private readonly guide: ProgrammeGuide,
+    private readonly tell: (message: string) => void,
+  ) {}
 
   has(what: ResolvedSource): boolean {
     return this.#started.has(keyOf(what));
@@ -35,7 +43,12 @@ export class InstantRecordings implements AsyncDisposable {
     const { startRecording } = await import("../../pipeline/record/recorder.ts");
     const { libraryTargetFor } = await import("../recording/library_target.ts");
     const options = { selection: what.selection, signal: this.#closing.signal, onNotice: this.tell };
-    return startRecording(what.source, libraryTargetFor(what, this.library), options);
+    const event = what.channel && this.guide.nowAndNext(what.channel, this.guide.nowMs() + AHEAD_MS).now;
+    return startRecording(
+      what.source,
+      libraryTargetFor(what, this.library, undefined, event ?? undefined),
+      options,
+    );
   }
 
   async #follow(recording: Recording): Promise<void> {

@@ -1,11 +1,13 @@
 // Remembers where a recording was left.
 import type { Player, Source } from "../../mod.ts";
+import { readInfo } from "../../pipeline/record/vdr_info.ts";
 import { readResumeSeconds, writeResumeSeconds } from "../../pipeline/replay/resume.ts";
 
 /** A power cut loses no more than this. */
 const SAVE_INTERVAL_MS = 30_000;
 
 export class ResumePoint {
+  #title: string | undefined;
   #timer: ReturnType<typeof setInterval> | undefined;
 
   private constructor(readonly folder: string, private readonly player: Player) {}
@@ -18,6 +20,14 @@ export class ResumePoint {
         : null;
     } catch {
       return null;
+    }
+  }
+
+  get title(): string {
+    try {
+      return this.#title ??= readInfo(this.folder).title ?? "";
+    } catch {
+      return "";
     }
   }
 

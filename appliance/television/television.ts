@@ -1,5 +1,12 @@
 // What is being watched, and the changes from one programme to another.
-import { Player, type PlayerEvent, type PlayerOptions, type Service, type YagiError } from "../../mod.ts";
+import {
+  Player,
+  type PlayerEvent,
+  type PlayerOptions,
+  type PlayOptions,
+  type Service,
+  type YagiError,
+} from "../../mod.ts";
 import { explain } from "../../pipeline/explain.ts";
 import type { Channel } from "../channels/channel.ts";
 import { rememberChannel } from "../last_channel.ts";
@@ -11,8 +18,6 @@ import {
 } from "../resolve_source.ts";
 import type { Configuration } from "../settings/load_settings.ts";
 import { ResumePoint } from "./resume_point.ts";
-
-const DEFAULT_TIMESHIFT_MIB = 2048;
 
 export interface TelevisionListener {
   onEvent(event: PlayerEvent): void;
@@ -54,15 +59,21 @@ export class Television implements AsyncDisposable {
   current: ResolvedSource | null = null;
   /** Nothing is showing, although nobody has asked for that. */
   lapsed = true;
+  /** The viewer has asked for nothing to be shown. */
+  stopped = false;
+  /** Somebody who can see the screen has pressed a key. */
+  attended = false;
   service: Service | null = null;
   audioPid: number | null = null;
+  /** What the viewer chose last, which holds for later programmes too. */
+  subtitleWish: PlayOptions["subtitles"];
 
   constructor(
     readonly configuration: Configuration,
     outputs: PlayerOptions,
     private readonly listener: TelevisionListener,
   ) {
-    const sizeBytes = (configuration.timeshift_mib ?? DEFAULT_TIMESHIFT_MIB) * 2 ** 20;
+    const sizeBytes = configuration.timeshift_mib * 2 ** 20;
     const timeshift = sizeBytes ? { folder: configuration.timeshift_dir, sizeBytes } : undefined;
     this.player = new Player({ ...outputs, timeshift, onEvent: (event) => this.#hear(event) });
   }
@@ -96,6 +107,10 @@ export class Television implements AsyncDisposable {
     return this.#showing?.resumePoint?.folder ?? null;
   }
 
+  get recordingTitle(): string | null {
+    return this.#showing?.resumePoint?.title ?? null;
+  }
+
   /**
    * Resolves when it plays, or something else has been asked for.
    *
@@ -110,6 +125,8 @@ export class Television implements AsyncDisposable {
     const beginning = Promise.withResolvers<void>();
     const showing = this.#showing = { what, resumePoint, beginning, loaded: false };
     this.current = what;
+    this.stopped = false;
+    this.service = this.audioPid = null;
     this.#leftAtSeconds = undefined;
     this.#run(showing, startSeconds);
     this.announce({ type: "show" });
@@ -125,10 +142,11 @@ export class Television implements AsyncDisposable {
       startSeconds ??= resumeSeconds;
       if (this.#showing !== showing) return;
       showing.loaded = true;
-      this.service = this.audioPid = null;
+      const { languages, subtitles = "off", subtitle_languages } = this.configuration;
       await this.player.play(showing.what.source, {
+        subtitles: { wanted: subtitles, languages: subtitle_languages ?? languages, ...this.subtitleWish },
         ...showing.what.selection,
-        languages: this.configuration.languages,
+        languages,
         startSeconds,
       });
     } catch (error) {
@@ -188,8 +206,8 @@ export class Television implements AsyncDisposable {
     try {
       await this.show(sourceOfChannel(channel, this.configuration));
     } catch (error) {
-      // Stepping goes on from the dead channel, or nobody could get past it.
-      if (before && !["+", "-"].includes(wanted)) await this.show(before).catch(() => {});
+      // Stepping goes on from the dead channel, or nobody could get past it. And a viewer reads why it is dead.
+      if (before && !this.attended && !["+", "-"].includes(wanted)) await this.show(before).catch(() => {});
       throw error;
     }
   }

@@ -1,9 +1,10 @@
 import { basename, dirname, relative, resolve } from "node:path";
+import { YagiError } from "../errors.ts";
 import { parseRecordingFolderName } from "../record/folder_name.ts";
 import { INDEX_ENTRY_BYTES, INDEX_FILE, segmentNumber } from "../record/vdr_index.ts";
 import { readInfo } from "../record/vdr_info.ts";
 import { isLocked } from "./growth.ts";
-import { hasLiveTimer } from "./recording_state.ts";
+import { checkRecording, hasLiveTimer } from "./recording_state.ts";
 import { readResumeSeconds } from "./resume.ts";
 import { Segments } from "./segments.ts";
 import { openIfPresent, unreadable } from "./stored_bytes.ts";
@@ -67,6 +68,19 @@ export async function listRecordings(
   };
   await visit(library, 0).catch((cause) => Promise.reject(unreadable(folder, cause)));
   return recordings.sort((a, b) => a.start.localeCompare(b.start) || a.path.localeCompare(b.path));
+}
+
+/** Renamed first, as VDR does, so that half a recording is never listed. Its title's folder goes too if that is left empty. */
+export async function deleteRecording(path: string): Promise<void> {
+  checkRecording(path);
+  const deleted: string = `${path.replace(/\.rec$/, "")}.del`;
+  try {
+    await Deno.rename(path, deleted);
+    await Deno.remove(deleted, { recursive: true });
+  } catch (cause) {
+    throw new YagiError("unwritable", `Cannot delete ${path}: check that the disk can be written`, { cause });
+  }
+  await Deno.remove(dirname(path)).catch(() => {});
 }
 
 async function describe(path: string, library: string): Promise<RecordingInfo> {

@@ -1,7 +1,7 @@
 // Hardware frames, ten bits, HDR, shapes and modes, on the kernel's display.
 import { TELEVISION_EDID } from "../output/edids.ts";
 import { inBox, readShot, witnessReports } from "../support/box.ts";
-import { joinFiles, makeClip } from "../support/clips.ts";
+import { H264, joinFiles, makeClip } from "../support/clips.ts";
 import { ffmpeg, ROOT, scratchFolder } from "../support/programs.ts";
 import { assert, test } from "../support/test.ts";
 
@@ -82,7 +82,8 @@ for (const kernel of [[], ["vkms.scaling=0"]]) {
         folder.path,
         `set -e; ${HELPERS}; start marked.m2t; witness 0.1 marked.ppm; finish
         start plain.m2t; ctl pause
-        for fit in crop stretch letterbox; do ctl fit $fit; sleep 0.5; witness 0.1 $fit.ppm; done; finish`,
+        for fit in crop stretch letterbox; do
+          : >log; ctl fit $fit; until grep -aq Display log; do sleep 0.1; done; sleep 0.7; witness 0.1 $fit.ppm; done; finish`,
         { kernel },
       ),
     );
@@ -103,7 +104,9 @@ for (const kernel of [[], ["vkms.scaling=0"]]) {
 
 test("the mode is the one asked for, or follows the frame rate when that is wanted", async () => {
   using folder = scratchFolder();
-  const parts = [25, 24, 30].map((rate) => makeClip(`${folder.path}/${rate}.m2t`, { rate, seconds: 2.5 }));
+  const parts = [25, 24, 30].map((rate) =>
+    makeClip(`${folder.path}/${rate}.m2t`, { rate, seconds: 2.5, video: H264 })
+  );
   await joinFiles(`${folder.path}/rates.m2t`, await Promise.all(parts));
   const { stdout } = await inBox(
     folder.path,

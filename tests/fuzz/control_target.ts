@@ -12,7 +12,7 @@ import { REFUSED } from "./refusal.ts";
 const LINES = [
   ...Object.entries(KEY_COMMANDS).map(([key, line]) => `${line}\nkey ${key}`),
   "seek 1:02:03.5\nstill 90\nkey 7\nkey ok",
-  "audio eng\naudio 2\nvolume 50\nmute on\nrecord start\nhelp\n\x1b[A\x1b[5~\x1bOB",
+  "subtitles en\nsubtitles off\ndelay -40\nfit crop\naudio eng\naudio 2\nvolume 50\nmute on\nrecord start\nhelp\n\x1b[A\x1b[5~\x1bOB",
 ];
 
 /** Has `fields`, and any method, which insists that its numbers are numbers. */
@@ -24,10 +24,12 @@ function standIn(fields) {
 
 async function obey(bytes, random) {
   const service = { streams: [{ kind: "audio", pid: 1, language: "eng" }] };
-  const player = standIn({ progress: {} });
+  const player = standIn({ progress: {}, subtitleTracks: [{ id: "a", language: "eng" }], audioDelayMs: 0 });
   const television = standIn({ player, service, current: {}, recordingFolder: undefined });
   using keyPad = new KeyPad((line) => executeLine(table, line));
-  const commands = televisionCommands(standIn({ television, keyPad, recordings: standIn({ running: [] }) }));
+  const commands = televisionCommands(
+    standIn({ television, keyPad, recordings: standIn({}), running: () => [], loudness: { volume: 100 } }),
+  );
   // It would look for whatever path the line names.
   delete commands.open;
 

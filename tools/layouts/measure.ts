@@ -54,7 +54,7 @@ export async function measure(library: WantedLibrary, includeFolders: string[] =
     await Deno.writeTextFile(`${folder}/measure.c`, program(library));
     await run("cc", [
       ...includeFolders.map((include) => `-I${include}`),
-      ...words(await run("pkg-config", ["--cflags", "libdrm"])),
+      ...words(await run("pkg-config", ["--cflags", library.pkgConfig ?? "libdrm"])),
       "-o",
       `${folder}/measure`,
       `${folder}/measure.c`,

@@ -6,6 +6,8 @@ const SYSTEM_LIBRARIES: string[] = [
   "libc6 (>= 2.36)",
   "libgcc-s1",
   "libdrm2",
+  "libcairo2",
+  "libpangocairo-1.0-0",
   "libdvbv5-0t64 | libdvbv5-0",
   "libasound2t64 | libasound2",
 ];
@@ -23,7 +25,7 @@ Architecture: ${architecture}
 Maintainer: The Yagi authors
 Installed-Size: ${installedKib}
 Depends: ${[...SYSTEM_LIBRARIES, ...ffmpegLibraries()].join(", ")}
-Recommends: dtv-scan-tables, libva2
+Recommends: dtv-scan-tables, fonts-inter, fonts-noto-core, fonts-wqy-microhei | fonts-noto-cjk, libva2
 Suggests: libsdl2-2.0-0
 Section: video
 Priority: optional

@@ -15,7 +15,7 @@ export interface System {
 
 /** The package that holds a library in this release: libavcodec59, libdvbv5-0t64 and so on. */
 async function packageOf(library: Library, system: System): Promise<string> {
-  const versioned = new RegExp(`^${library.name}-?\\d+(t64)?$`);
+  const versioned = new RegExp(`^${library.name.replace(".", "\\.")}-?\\d+(t64)?$`);
   const dependencies = await system.dependenciesOf(library.headersPackage);
   // Without package lists the name is unknown, but the headers bring the library with them.
   return dependencies.find((name: string): boolean => versioned.test(name)) ?? library.headersPackage;

@@ -18,6 +18,7 @@ const LIBRARIES: readonly Library[] = [
   { name: "libdrm", headersPackage: "libdrm-dev" },
   { name: "libdvbv5", headersPackage: "libdvbv5-dev" },
   { name: "libasound", headersPackage: "libasound2-dev" },
+  { name: "libpangocairo-1.0", headersPackage: "libpango1.0-dev" },
 ];
 
 /** Only the window needs it. */
@@ -38,6 +39,10 @@ const TEST_PACKAGES: readonly string[] = [
   "mandoc",
   "zsh",
   "fish",
+  // The screens' own type, and one each for Arabic and Chinese.
+  "fonts-inter",
+  "fonts-dejavu-core",
+  "fonts-wqy-microhei",
   // The window, and a desktop to try it on.
   SDL,
   "libsdl2-dev",

@@ -1,0 +1,261 @@
+// The on-screen display: which pages and bars are up, and for how long.
+import { explain } from "../../pipeline/explain.ts";
+import { readMarks } from "../../pipeline/replay/marks.ts";
+import type { CommandTable } from "../control/command_table.ts";
+import type { TelevisionEvent } from "../television/television.ts";
+import { alertPanel, DARKNESS, FULL_DISK, type Notice } from "./backdrops.ts";
+import { banner, numberEntry, replayBar, toast, volumeBar } from "./bars.ts";
+import type { Household, Page } from "./page.ts";
+import { PAGES } from "./pages/catalogue.ts";
+import { paintLayers } from "./paint_layers.ts";
+import type { Layer } from "./pen.ts";
+import { Situation } from "./situation.ts";
+import { subtitleLayer } from "./subtitle_layer.ts";
+import { STAGE } from "./theme.ts";
+import { MINUTE_MS, Times } from "./times.ts";
+
+const BAR_MS = { banner: 5000, replay: 4000, volume: 2000, toast: 5000 };
+type Bar = keyof typeof BAR_MS;
+const WINDING_COMMANDS = ["play", "pause", "forward", "backward", "skip", "seek", "still", "mark"];
+
+export type OsdParts = Pick<
+  Household,
+  "television" | "guide" | "timers" | "loudness" | "isRecordingThis" | "execute"
+>;
+
+export class Osd implements Disposable {
+  readonly #owned = new DisposableStack();
+  readonly #household: Household;
+  readonly #situation: Situation;
+  readonly #pages: Page[] = [];
+  /** When each goes, by `performance.now()`. */
+  readonly #bars = new Map<Bar, number>();
+  #toast = "";
+  #alert: Notice | null = null;
+  #marksSeconds: number[] = [];
+  #digits = "";
+  #timer: ReturnType<typeof setTimeout> | undefined;
+  #isPainting = false;
+  /** Loading the fonts takes a moment, which the first programme should not wait for. */
+  #mayPaint = false;
+  inStandby = false;
+
+  /** Without `hasScreen` everything works as usual, and nothing is drawn. */
+  constructor(parts: OsdParts, private readonly hasScreen: boolean) {
+    const household = this.#household = {
+      ...parts,
+      times: new Times(parts.guide),
+      channels: [],
+      open: (page: Page): void => this.#change(() => this.#pages.push(page)),
+      close: (which?: "all"): void =>
+        this.#change(() => this.#pages.splice(which ? 0 : -1).forEach((page) => page.close?.())),
+      tell: (message: string): void => this.tell(message),
+      redraw: (): void => this.#redraw(),
+    };
+    this.#situation = this.#owned.use(new Situation(household));
+    this.#owned.use(parts.television.listen((event) => this.#hear(event)));
+    for (const source of [parts.guide, parts.timers]) {
+      this.#owned.use(source.watch(() => this.#redrawIfShowing()));
+    }
+    this.#owned.defer(() => clearTimeout(this.#timer));
+    this.#owned.defer(() => this.#pages.splice(0).forEach((page) => page.close?.()));
+  }
+
+  /** What is up, in words. */
+  get status(): { page: string | null; selected: string | null; notice: string | null } {
+    const page = this.#pages.at(-1);
+    return {
+      page: page?.title ?? null,
+      selected: page?.selected ?? null,
+      notice: this.#alert?.heading ?? this.#situation.heading,
+    };
+  }
+
+  /** Takes the display now, and does not wait for a programme. */
+  async wake(): Promise<void> {
+    await this.#household.television.player.attach();
+    this.#change(() => this.#mayPaint = true);
+  }
+
+  /** `name` is one of `PAGES`. Asking for the page that is open closes it. */
+  async show(name: string): Promise<void> {
+    const household = this.#household;
+    household.channels = await household.television.channels();
+    const page = await PAGES[name](household);
+    this.#mayPaint = true;
+    if (page.title !== this.#pages.at(-1)?.title) return household.open(page);
+    page.close?.();
+    household.close("all");
+  }
+
+  setStandby(inStandby: boolean): void {
+    this.#household.close("all");
+    this.#change(() => this.inStandby = inStandby);
+  }
+
+  /** Brings up the banner or the replay bar, or takes it away. */
+  toggleInfo(): void {
+    if (this.#dismissBars()) return;
+    this.#raise(this.#household.television.player.progress?.range ? "replay" : "banner");
+  }
+
+  /** The number that is being typed. */
+  async showDigits(digits: string): Promise<void> {
+    this.#change(() => this.#digits = digits);
+    if (!digits) return;
+    this.#household.channels = await this.#household.television.channels().catch(() => []);
+    this.#redraw();
+  }
+
+  tell(message: string): void {
+    this.#toast = message;
+    this.#raise("toast");
+  }
+
+  /** True if the key was for something on the screen. */
+  async press(key: string): Promise<boolean> {
+    if (this.#alert) return (this.#change(() => this.#alert = null), true);
+    const page = this.#pages.at(-1);
+    if (!page) return key === "back" && this.#bars.has("replay") && this.#dismissBars();
+    try {
+      this.#bars.delete("toast");
+      if (await page.press(key)) return true;
+      if (key === "back" && (this.#pages.length > 1 || this.#household.television.current)) {
+        this.#household.close();
+      }
+      return key === "back";
+    } catch (error) {
+      this.tell(explain(error).message);
+      return true;
+    } finally {
+      this.#redraw();
+    }
+  }
+
+  /** The same commands, made to show what they have done, wherever they come from. */
+  showing(table: CommandTable): CommandTable {
+    return Object.fromEntries(
+      Object.entries(table).map(([name, command]) => [name, {
+        ...command,
+        run: async (argument: string): Promise<object | void> => {
+          const reply = await command.run(argument);
+          if (name !== "status" && name !== "key") this.#afterCommand(name);
+          return reply;
+        },
+      }]),
+    );
+  }
+
+  async #afterCommand(name: string): Promise<void> {
+    const { recordingFolder } = this.#household.television;
+    if ((name === "volume" || name === "mute") && !this.#pages.length) this.#raise("volume");
+    else if (name === "cut") this.tell("The cut is among the recordings");
+    else if (WINDING_COMMANDS.includes(name)) {
+      this.#raise("replay");
+      const marks = recordingFolder ? await readMarks(recordingFolder).catch(() => []) : [];
+      this.#marksSeconds = marks.map(({ seconds }) => seconds);
+    }
+    this.#redraw();
+  }
+
+  #hear(event: TelevisionEvent): void {
+    if (event.type === "show") this.inStandby = false;
+    if (this.#situation.hear(event)) {
+      this.#marksSeconds = [];
+      this.#raise("banner");
+    } else if (event.type === "message") {
+      if (event.message.includes("the disk is full")) this.#alert = FULL_DISK;
+      // Where a recording lies is for the log.
+      else {this.tell(
+          event.message.replace(/^Recording to \/.*/, "Recording").replace(
+            /^Recorded \/.*/,
+            "The recording has ended",
+          ),
+        );}
+    } else if (event.type === "state" && event.state === "play") {
+      this.#mayPaint = true;
+      // The banner's time counts from the picture.
+      if (this.#bars.has("banner")) this.#raise("banner");
+    }
+    if (event.type !== "sections" && event.type !== "key") this.#redraw();
+  }
+
+  #raise(bar: Bar): void {
+    if (bar === "banner" || bar === "replay") this.#dismissBars();
+    this.#change(() => this.#bars.set(bar, performance.now() + BAR_MS[bar]));
+  }
+
+  #dismissBars(): boolean {
+    const any = [this.#bars.delete("banner"), this.#bars.delete("replay")].includes(true);
+    if (any) this.#redraw();
+    return any;
+  }
+
+  #change(action: () => unknown): void {
+    action();
+    this.#redraw();
+  }
+
+  #redrawIfShowing(): void {
+    if (this.#pages.length || this.#bars.has("banner") || this.#situation.heading === "Radio") this.#redraw();
+  }
+
+  #bottomBar(): Layer | null {
+    const household = this.#household;
+    const { current, service, player: { progress }, recordingTitle } = household.television;
+    if (this.#bars.has("replay") && progress?.range) {
+      return replayBar(
+        recordingTitle ?? current?.channel?.name ?? service?.name ?? "",
+        progress,
+        this.#marksSeconds,
+      );
+    }
+    const shows = this.#bars.has("banner") && this.#situation.heading !== "Radio";
+    return shows && current?.channel ? banner(household, current.channel) : null;
+  }
+
+  /** The lowest first. */
+  layers(): Layer[] {
+    if (this.inStandby) return [DARKNESS];
+    const { loudness, channels } = this.#household;
+    const page = this.#pages.at(-1);
+    const bottomBar = page ? null : this.#bottomBar();
+    const number = Number(this.#digits);
+    return [
+      this.#situation.backdrop,
+      page ?? subtitleLayer(this.#situation.cue, (bottomBar?.area.y ?? STAGE.height + 16) - 16),
+      bottomBar,
+      this.#bars.has("volume") ? volumeBar(loudness) : null,
+      this.#digits ? numberEntry(this.#digits, channels.find((channel) => channel.number === number)) : null,
+      this.#bars.has("toast") ? toast(this.#toast) : null,
+      this.#alert && alertPanel(this.#alert),
+    ].filter((layer) => layer !== null);
+  }
+
+  #redraw(): void {
+    if (this.#owned.disposed) return;
+    const { television: { player }, times } = this.#household;
+    const nowMs = performance.now();
+    // The replay bar stays for as long as the programme is being wound.
+    const isWinding = player.progress?.mode === "fast" || player.progress?.mode === "slow";
+    if (isWinding && this.#bars.has("replay")) this.#bars.set("replay", nowMs + BAR_MS.replay);
+    for (const [bar, untilMs] of this.#bars) if (untilMs <= nowMs && this.#mayPaint) this.#bars.delete(bar);
+
+    clearTimeout(this.#timer);
+    const hasClock = this.#pages.length > 0 || this.#situation.heading === "Radio";
+    const waitMs = Math.min(
+      ...[...this.#bars.values()].map((untilMs) => untilMs - nowMs),
+      this.#bars.has("replay") ? 500 : hasClock ? MINUTE_MS - times.nowMs % MINUTE_MS : Infinity,
+    );
+    if (!this.#mayPaint) return;
+    if (waitMs < Infinity) this.#timer = setTimeout(() => this.#redraw(), waitMs + 1);
+    if (this.#isPainting) return player.overlay.invalidate();
+    this.#isPainting = this.hasScreen && this.layers().length > 0;
+    if (this.#isPainting) player.overlay.setPainter((screen) => paintLayers(this.layers(), screen));
+  }
+
+  [Symbol.dispose](): void {
+    this.#owned.dispose();
+    this.#household.television.player.overlay.setPainter(null);
+  }
+}

@@ -1,0 +1,174 @@
+// The guide as a grid of channels and time.
+import type { Rectangle } from "../../../pipeline/output/geometry.ts";
+import type { Channel } from "../../channels/channel.ts";
+import type { GuideEvent } from "../../guide/programme_guide.ts";
+import { type Household, leaveFor, numberOf, type Page } from "../page.ts";
+import type { Pen } from "../pen.ts";
+import { COLOURS, PADDING, SAFE, SIZES } from "../theme.ts";
+import { endMsOf, MINUTE_MS } from "../times.ts";
+import { bookingOf, eventAside, eventPage } from "./event_page.ts";
+
+const SLOT_MS = 30 * MINUTE_MS;
+const WINDOW_MS = 4 * SLOT_MS;
+const DAY_MS = 48 * SLOT_MS;
+const FURTHEST_MS = 21 * DAY_MS;
+const ROWS = 8;
+const ROW_HEIGHT = 80;
+const NAMES_X = SAFE.x + PADDING;
+const GRID: Rectangle = {
+  x: NAMES_X + 380,
+  y: SAFE.y + 290,
+  width: SAFE.width - 2 * PADDING - 380,
+  height: ROWS * ROW_HEIGHT,
+};
+
+const slotOf = (atMs: number): number => Math.floor(atMs / SLOT_MS) * SLOT_MS;
+
+export class GuidePage implements Page {
+  readonly title = "Guide";
+  readonly area = SAFE;
+  readonly #channels: Channel[];
+  #row: number;
+  #top: number;
+  /** The chosen programme is the one that is on at this time, so that up and down keep to it. */
+  #cursorMs: number;
+  #windowMs: number;
+
+  /** There must be a channel. */
+  constructor(private readonly household: Household) {
+    const { channels, television, times } = household;
+    this.#channels = channels;
+    this.#row = Math.max(
+      0,
+      channels.findIndex(({ number }) => number === television.current?.channel?.number),
+    );
+    this.#top = this.#row - 2;
+    this.#cursorMs = times.nowMs;
+    this.#windowMs = slotOf(this.#cursorMs);
+  }
+
+  get #channel(): Channel {
+    return this.#channels[this.#row];
+  }
+
+  get #event(): GuideEvent | null {
+    return this.household.guide.nowAndNext(this.#channel, this.#cursorMs).now;
+  }
+
+  get selected(): string {
+    return this.#event?.title ?? this.#channel.name;
+  }
+
+  press(key: string): boolean {
+    const { household } = this;
+    const { length } = this.#channels;
+    const event = this.#event;
+    const rows = ({ up: -1, down: 1, channelup: -ROWS, channeldown: ROWS } as Record<string, number>)[key];
+    if (rows) this.#row = ((this.#row + rows) % length + length) % length;
+    else if (key === "right") this.#moveTo(this.#nextStartMs(event));
+    else if (key === "left") this.#moveTo(this.#previousStartMs(event));
+    else if (key === "forward" || key === "yellow") this.#moveTo(this.#cursorMs + DAY_MS);
+    else if (key === "backward" || key === "green") this.#moveTo(this.#cursorMs - DAY_MS);
+    else if (key !== "ok" && key !== "info" && key !== "record") return false;
+    else if (event) household.open(eventPage(household, this.#channel, event));
+    else leaveFor(household, `channel ${this.#channel.number}`);
+    return true;
+  }
+
+  #nextStartMs(event: GuideEvent | null): number {
+    if (event) return endMsOf(event);
+    const { next } = this.household.guide.nowAndNext(this.#channel, this.#cursorMs);
+    return Math.min(next?.startMs ?? Infinity, slotOf(this.#cursorMs) + SLOT_MS);
+  }
+
+  #previousStartMs(event: GuideEvent | null): number {
+    const beforeMs = (event?.startMs ?? this.#cursorMs) - 1;
+    return this.household.guide.nowAndNext(this.#channel, beforeMs).now?.startMs ?? slotOf(beforeMs);
+  }
+
+  #moveTo(atMs: number): void {
+    const { nowMs } = this.household.times;
+    this.#cursorMs = Math.max(nowMs, Math.min(atMs, nowMs + FURTHEST_MS));
+    const slotMs = slotOf(this.#cursorMs);
+    this.#windowMs = Math.max(Math.min(this.#windowMs, slotMs), slotMs - 2 * SLOT_MS);
+  }
+
+  #xOf(atMs: number): number {
+    return GRID.x + GRID.width * Math.max(0, Math.min(1, (atMs - this.#windowMs) / WINDOW_MS));
+  }
+
+  draw(pen: Pen): void {
+    const { times } = this.household;
+    const top = Math.min(Math.max(this.#top, this.#row - ROWS + 2), this.#row - 1);
+    this.#top = Math.max(0, Math.min(top, this.#channels.length - ROWS));
+    pen.panel(SAFE);
+    this.#drawChosen(pen);
+
+    const quiet = { size: SIZES.small, colour: COLOURS.quiet };
+    pen.text(times.day(this.#windowMs), NAMES_X, GRID.y - 28, { ...quiet, colour: COLOURS.text, bold: true });
+    for (let atMs = this.#windowMs; atMs < this.#windowMs + WINDOW_MS; atMs += SLOT_MS) {
+      pen.text(times.clock(atMs), this.#xOf(atMs) + 16, GRID.y - 28, quiet);
+    }
+    this.#channels.slice(this.#top, this.#top + ROWS).forEach((channel, place) =>
+      this.#drawChannel(pen, channel, GRID.y + place * ROW_HEIGHT)
+    );
+    const nowX = this.#xOf(times.nowMs);
+    if (nowX > GRID.x) pen.bar({ x: GRID.x + 3, y: GRID.y - 6, width: nowX - GRID.x, height: 5 }, 1);
+  }
+
+  #drawChosen(pen: Pen): void {
+    const { household } = this;
+    const event = this.#event;
+    const { heading, facts, text } = event
+      ? eventAside(household, this.#channel, event)
+      : { heading: this.#channel.name, facts: "The broadcaster has not said what is on", text: "" };
+    const width = SAFE.width - 2 * PADDING;
+    pen.text(household.times.clock(), NAMES_X + width, SAFE.y + 58, {
+      colour: COLOURS.quiet,
+      align: "right",
+    });
+    pen.text(heading, NAMES_X, SAFE.y + 58, { size: SIZES.heading, bold: true, width: width - 150 });
+    pen.text(facts, NAMES_X, SAFE.y + 112, { size: SIZES.small, colour: COLOURS.accent, width });
+    pen.paragraph(text.slice(0, 400).replaceAll("\n", " · "), {
+      x: NAMES_X,
+      y: SAFE.y + 140,
+      width,
+      height: 84,
+    });
+  }
+
+  #drawChannel(pen: Pen, channel: Channel, y: number): void {
+    const { household } = this;
+    const isChosen = channel === this.#channel;
+    const middleY = y + ROW_HEIGHT / 2;
+    const size = SIZES.small + 2;
+    pen.text(numberOf(channel), NAMES_X + 70, middleY, {
+      size,
+      colour: COLOURS.quiet,
+      align: "right",
+      width: 100,
+    });
+    pen.text(channel.name, NAMES_X + 92, middleY, { size, bold: isChosen, width: GRID.x - NAMES_X - 104 });
+
+    const cell = (fromMs: number, toMs: number): Rectangle => {
+      const x = this.#xOf(fromMs);
+      return { x: x + 3, y: y + 3, width: this.#xOf(toMs) - x - 6, height: ROW_HEIGHT - 6 };
+    };
+    const chosen = isChosen ? this.#event : null;
+    if (isChosen && !chosen) pen.box(cell(this.#cursorMs, this.#nextStartMs(null)), COLOURS.focus, 12);
+    for (const event of household.guide.eventsBetween(channel, this.#windowMs, this.#windowMs + WINDOW_MS)) {
+      const area = cell(event.startMs, endMsOf(event));
+      const focused = event.startMs === chosen?.startMs;
+      pen.box(area, focused ? COLOURS.focus : COLOURS.raised, 12);
+      const dotWidth = area.width > 40 && bookingOf(household, channel, event) ? 30 : 0;
+      if (dotWidth) pen.symbol("record", area.x + 24, middleY, 18, COLOURS.recording);
+      const style = {
+        size,
+        colour: focused ? COLOURS.onFocus : COLOURS.text,
+        bold: focused,
+        width: area.width - 26 - dotWidth,
+      };
+      if (style.width > 36) pen.text(event.title, area.x + 14 + dotWidth, middleY, style);
+    }
+  }
+}

@@ -1,0 +1,33 @@
+// Puts layers from the stage on a screen of any size.
+import { Canvas } from "../../ffi/drawing/cairo.ts";
+import { fitToScreen, type Rectangle, type Size, whole } from "../../pipeline/output/geometry.ts";
+import type { OverlayPainter } from "../../pipeline/overlay.ts";
+import { type Layer, Pen } from "./pen.ts";
+import { EVERYWHERE, STAGE } from "./theme.ts";
+
+export function around(areas: Rectangle[]): Rectangle {
+  const x = Math.min(...areas.map((area) => area.x));
+  const y = Math.min(...areas.map((area) => area.y));
+  const right = Math.max(...areas.map((area) => area.x + area.width));
+  const bottom = Math.max(...areas.map((area) => area.y + area.height));
+  return { x, y, width: right - x, height: bottom - y };
+}
+
+/** The lowest first. */
+export function paintLayers(layers: Layer[], screen: Size): ReturnType<OverlayPainter> {
+  if (!layers.length) return null;
+  const stage = fitToScreen(STAGE.width / STAGE.height, screen);
+  const [xScale, yScale] = [stage.width / STAGE.width, stage.height / STAGE.height];
+  const { x, y, width, height } = around(layers.map(({ area }) => area));
+  return {
+    area: layers.some(({ area }) => area === EVERYWHERE)
+      ? whole(screen)
+      : { x: stage.x + x * xScale, y: stage.y + y * yScale, width: width * xScale, height: height * yScale },
+    paint(pixels: Uint8Array, area: Rectangle): void {
+      using canvas = new Canvas(pixels, area.width, area.height);
+      canvas.transform(stage.x - area.x, stage.y - area.y, xScale, yScale);
+      using pen = new Pen(canvas);
+      for (const layer of layers) layer.draw(pen);
+    },
+  };
+}

@@ -1,0 +1,58 @@
+import type { Rectangle } from "../../pipeline/output/geometry.ts";
+import type { SubtitleCue, TextSpan } from "../../pipeline/subtitle_cue.ts";
+import { around } from "./paint_layers.ts";
+import type { Layer, Pen } from "./pen.ts";
+import { COLOURS, SAFE, STAGE } from "./theme.ts";
+
+const TEXT_SIZE = 52;
+const LINE_HEIGHT = 72;
+const MOST_LINES = 8;
+const TEXT_BOTTOM = 1000;
+
+function textLayer(lines: TextSpan[][], place: "top" | "bottom", lowestY: number): Layer {
+  const height = lines.length * LINE_HEIGHT;
+  const area = {
+    ...SAFE,
+    y: place === "top" ? SAFE.y + 24 : Math.min(TEXT_BOTTOM, lowestY) - height,
+    height,
+  };
+  const style = { size: TEXT_SIZE, width: area.width - 48, align: "centre" } as const;
+  return {
+    area,
+    draw(pen: Pen): void {
+      lines.forEach((spans, index) => {
+        const [y, width] = [area.y + index * LINE_HEIGHT, pen.widthOf(spans, style) + 40];
+        pen.box({ x: (STAGE.width - width) / 2, y, width, height: LINE_HEIGHT }, COLOURS.subtitleBox);
+        pen.text(spans, STAGE.width / 2, y + LINE_HEIGHT / 2, style);
+      });
+    },
+  };
+}
+
+/** Subtitles move up to stay above `lowestY`, where a bar begins. */
+export function subtitleLayer(cue: SubtitleCue, lowestY: number): Layer | null {
+  if (cue.kind === "text" && cue.lines.length) {
+    return textLayer(cue.lines.slice(-MOST_LINES), cue.place, lowestY);
+  }
+  if (cue.kind !== "bitmaps" || !cue.bitmaps.length) return null;
+  const [xScale, yScale] = [STAGE.width / cue.canvas.width, STAGE.height / cue.canvas.height];
+  const places = cue.bitmaps.map(({ x, y, width, height }): Rectangle => ({
+    x: x * xScale,
+    y: y * yScale,
+    width: width * xScale,
+    height: height * yScale,
+  }));
+  const area = around(places);
+  const lift = Math.max(0, Math.min(area.y, area.y + area.height - lowestY));
+  return {
+    area: { ...area, y: area.y - lift },
+    draw(pen: Pen): void {
+      cue.bitmaps.forEach(({ pixels, width, height }, index) => {
+        const bytes = new Uint8Array(pixels.buffer, pixels.byteOffset, pixels.byteLength);
+        if (width && height) {
+          pen.canvas.drawImage(bytes, width, height, { ...places[index], y: places[index].y - lift });
+        }
+      });
+    },
+  };
+}

@@ -1,0 +1,183 @@
+import { subtitleLayer } from "../../appliance/osd/subtitle_layer.ts";
+import { lengthText, stopwatchText, Times } from "../../appliance/osd/times.ts";
+import { scratchFolder } from "../support/programs.ts";
+import { assert, test } from "../support/test.ts";
+import { makeHousehold, NOW_MS, paint } from "./household.ts";
+import { makeLibrary, paintScene, SCENES } from "./scenes.ts";
+
+/** Around all that is not transparent. */
+function inked({ pixels, width }) {
+  const box = { left: Infinity, top: Infinity, right: 0, bottom: 0 };
+  for (let at = 3; at < pixels.length; at += 4) {
+    if (!pixels[at]) continue;
+    const [x, y] = [(at >> 2) % width, Math.floor((at >> 2) / width)];
+    if (x < box.left) box.left = x;
+    if (x >= box.right) box.right = x + 1;
+    if (y < box.top) box.top = y;
+    box.bottom = y + 1;
+  }
+  return box;
+}
+
+test("every screen draws, and only inside the area that it claims, from 576 lines to 2160", async () => {
+  using library = scratchFolder();
+  await makeLibrary(library.path);
+  const cases = Object.keys(SCENES).flatMap((name) => [[name, 720, 576], [name, 1024, 768]]);
+  for (const [name, width, height] of [...cases, ["guide", 3840, 2160], ["radio", 3840, 2160]]) {
+    const painted = await paintScene(name, library.path, { width, height });
+    const [box, { area }] = [inked(painted), painted];
+    const said = `${name} at ${height}: ${JSON.stringify([box, area])}`;
+    assert.ok(box.right - box.left > width / 4, said);
+    assert.ok(box.left >= area.x - 1 && box.right <= area.x + area.width + 1, said);
+    assert.ok(box.top >= area.y - 1 && box.bottom <= area.y + area.height + 1, said);
+  }
+});
+
+test("markup in a title is drawn as the characters that it is", () => {
+  const widthOf = (text) => {
+    const { left, right } = inked(paint([{ area: {}, draw: (pen) => pen.text(text, 100, 100) }]));
+    return right - left;
+  };
+  assert.ok(widthOf("<b>News</b>") > 1.8 * widthOf("News"));
+  assert.ok(widthOf("&amp;") > 3 * widthOf("&"));
+  assert.ok(widthOf("a < b\0 and more") > 2 * widthOf("a < b"), "neither a bare sign nor a NUL ends it");
+});
+
+test("a DVB subtitle lands by its own canvas, whatever the screen's size", () => {
+  const bitmap = {
+    x: 180,
+    y: 432,
+    width: 360,
+    height: 72,
+    pixels: new Uint32Array(360 * 72).fill(0xffffffff),
+  };
+  const cue = { kind: "bitmaps", canvas: { width: 720, height: 576 }, bitmaps: [bitmap] };
+  assert.deepEqual(inked(paint([subtitleLayer(cue, 1080)])), {
+    left: 480,
+    top: 810,
+    right: 1440,
+    bottom: 945,
+  });
+  assert.equal(inked(paint([subtitleLayer(cue, 745)])).bottom, 745, "it makes way for a bar");
+});
+
+test("arrows, OK and back alone reach every page and every everyday command", async () => {
+  using library = scratchFolder();
+  await makeLibrary(library.path);
+  const [pages, commands] = [new Set(), new Set()];
+  const explore = async (path, depth) => {
+    for (let downs = 0; downs < 11; downs++) {
+      using home = makeHousehold(library.path);
+      const keys = `${path} ${"down ".repeat(downs)}`.trim();
+      await home.press(keys);
+      const { page: before } = home.osd.status;
+      await home.press(["Menu", "Settings"].includes(before) ? "right left up down ok" : "ok");
+      home.lines.forEach((line) => commands.add(line.split(" ")[0]));
+      const { page } = home.osd.status;
+      if (!page || pages.has(page)) continue;
+      pages.add(page);
+      // One step further would start a scan, or delete a recording.
+      if (depth < (page === "Country" ? 3 : 2)) await explore(`${keys} ok`, depth + 1);
+    }
+  };
+  await explore("ok", 0);
+  for (
+    const page of [
+      "Channels",
+      "Guide",
+      "Programme",
+      "Search",
+      "Recordings",
+      "Recording",
+      "Timers",
+      "New timer",
+      "Sound",
+      "Subtitles",
+      "Signal",
+      "Country",
+      "Reception",
+    ]
+  ) {
+    assert.ok(pages.has(page), `${page} is not among ${[...pages]}`);
+  }
+  for (
+    const command of [
+      "channel",
+      "open",
+      "pause",
+      "record",
+      "volume",
+      "mute",
+      "audio",
+      "subtitles",
+      "fit",
+      "delay",
+    ]
+  ) {
+    assert.ok(commands.has(command), `${command} is not among ${[...commands]}`);
+  }
+});
+
+test("the guide keeps its time from row to row, sets a timer, and shows a conflict", async () => {
+  using home = makeHousehold();
+  const after = async (keys) => (await home.press(keys), home.osd.status);
+  assert.equal((await after("guide left")).selected, "Coast to Coast", "there is no way into the past");
+  assert.equal((await after("right right")).selected, "The Late Film: Harbour Lights");
+  assert.equal((await after("down")).selected, "Météo régionale");
+  assert.equal((await after("ok ok")).page, "Guide");
+  assert.equal(home.timers.wishes.get(1).event.title, "Météo régionale");
+  assert.equal((await after("ok")).selected, "Do not record");
+  assert.equal((await after("back up ok ok")).page, "Not enough tuners");
+  assert.deepEqual([(await after("ok")).page, home.timers.wishes.size], ["Guide", 1]);
+  assert.equal((await after("back")).page, null);
+});
+
+test("a timer by time is made with the arrows", async () => {
+  using home = makeHousehold();
+  await home.osd.show("timers");
+  await home.press("ok right down right down left down right down left down right right down ok");
+  const { channel, startMs, seconds, weekdays } = home.timers.wishes.get(1);
+  assert.deepEqual([channel.number, new Date(startMs).toISOString(), seconds, weekdays], [
+    2,
+    "2026-03-15T18:20:00.000Z",
+    3300,
+    [1, 2, 3, 4, 5],
+  ]);
+});
+
+test("a recording is deleted only after a second question", async () => {
+  using library = scratchFolder();
+  await makeLibrary(library.path);
+  using home = makeHousehold(library.path);
+  const left = () => [...Deno.readDirSync(library.path)].map(({ name }) => name).sort().join("");
+  await home.press("recordings ok up ok ok");
+  assert.equal(left(), "0123");
+  await home.press("ok down ok");
+  assert.deepEqual([left(), home.osd.status.page, home.osd.status.selected], [
+    "012",
+    "Recordings",
+    "江南的四季",
+  ]);
+});
+
+test("digits make a number, back forgets it, and the kiosk's power key is a standby", async () => {
+  using home = makeHousehold();
+  await home.press("1 0 ok 7 back power");
+  home.osd.setStandby(true);
+  await home.press("guide");
+  assert.deepEqual(home.lines, ["channel 10", "standby", "play"]);
+});
+
+test("times are written in the guide's zone, across midnight and summer time", () => {
+  const times = new Times({ nowMs: () => NOW_MS, timeZoneAt: () => "Europe/Prague" });
+  const daySpan = (start, seconds) => times.daySpan({ startMs: Date.parse(start), seconds });
+  assert.equal(daySpan("2026-03-14T23:30Z", 1800), "Tomorrow 00:30–01:00");
+  assert.equal(daySpan("2026-03-29T00:30Z", 3600), "Sun 29 Mar 01:30–03:30");
+  assert.equal(daySpan("2040-01-01T12:00Z", 60), "Sun 1 Jan 2040 13:00–13:01");
+  assert.deepEqual([stopwatchText(3723), stopwatchText(59.9), lengthText(5400), lengthText(7200)], [
+    "1:02:03",
+    "0:59",
+    "1 h 30 min",
+    "2 h",
+  ]);
+});

@@ -1,0 +1,139 @@
+// Every screen. Run this file with a folder to save them there as PNG files, over an optional picture.
+import { ScanPage } from "../../appliance/osd/pages/scan_page.ts";
+import { SignalPage } from "../../appliance/osd/pages/signal_page.ts";
+import { Times } from "../../appliance/osd/times.ts";
+import { YagiError } from "../../mod.ts";
+import { mustRun, scratchFolder } from "../support/programs.ts";
+import { makeHousehold, MARKUP, paint } from "./household.ts";
+
+const keys = (sequence, channel = 1) => async (home) => (home.tune(channel), await home.press(sequence));
+const fails = (code, channel = 1) => (home) => {
+  home.tune(channel);
+  home.television.announce({
+    type: "lapse",
+    failure: new YagiError(code, "Cannot read the file: check the disk"),
+  });
+};
+const winds = (progress, marks) => async (home) => {
+  Object.assign(home.television, {
+    recordingTitle: marks && "Příběhy starých řek · 江南的四季",
+    recordingFolder: marks && `${home.library}/0/2026-03-10.20.00.1-0.rec`,
+  });
+  home.television.player.progress = {
+    positionSeconds: 1330,
+    range: { startSeconds: 0, endSeconds: 3600 },
+    ...progress,
+  };
+  await home.osd.showing({ skip: { run() {} } }).skip.run();
+  await new Promise((resolve) => setTimeout(resolve, 50));
+};
+const span = (text, colour = 0xffffffff, italic = false) => ({ text, colour, italic });
+const alone = {
+  television: { current: null, configuration: { channelsNamed: true, channels: "/dev/null/none" } },
+  redraw() {},
+};
+
+/** Each sets a household up, or returns the layers itself. */
+export const SCENES = {
+  "banner": (home) => home.tune(2),
+  "banner-arabic": (home) => home.tune(4),
+  "banner-long": (home) => home.tune(6),
+  "number-and-volume": async (
+    home,
+  ) => (await home.osd.showing({ volume: { run() {} } }).volume.run(), await home.press("5")),
+  "menu": keys("ok"),
+  "channels": keys("ok ok", 4),
+  "guide": keys("guide right ok ok left"),
+  "guide-arabic": keys("guide", 4),
+  "programme": keys("guide right ok", 6),
+  "programme-arabic": keys("guide ok", 4),
+  "conflict": keys("guide right ok ok down right ok ok"),
+  "search": keys("ok down down ok right right ok left left left"),
+  "recordings": keys("recordings down"),
+  "recording": keys("recordings ok"),
+  "timers": keys(
+    "guide right ok ok down down down right ok ok down ok down right ok down ok back ok down down down down ok down",
+  ),
+  "new-timer": keys("ok down down down down ok ok down down right"),
+  "sound": keys("audio"),
+  "subtitle-menu": keys("subtitles down"),
+  "settings": keys("ok up ok"),
+  "country": keys("ok up ok up ok right right"),
+  "reception": keys("ok up ok up ok ok"),
+  "satellite": keys("ok up ok up ok ok up ok"),
+  "scan": () => {
+    const page = new ScanPage(alone, []);
+    const services = ["Northern One", "Česká příroda HD", "قناة الصحراء", "长江纪录频道", MARKUP].map((
+      name,
+    ) => ({ name }));
+    page.hear({ tuning: { frequencyHz: 578e6 }, outcome: { services }, finished: 21, total: 57 });
+    return [page];
+  },
+  "signal": () => {
+    const page = new SignalPage({ ...alone, times: new Times({}) });
+    page.reading = { locked: true, strengthDbm: -48.5, cnrDb: 27.25, per: 0 };
+    return [page];
+  },
+  "replay": winds({ mode: "fast", speed: 4 }, true),
+  "timeshift": winds({ mode: "pause", speed: 0, timeshifted: true }, null),
+  "subtitles": ({ television }) =>
+    television.announce({
+      type: "subtitle",
+      cue: {
+        kind: "text",
+        place: "bottom",
+        lines: [[span("– Où est le phare ? ", 0xffffff00), span("هناك")], [
+          span("灯塔在那里 <i>", 0xff00ffff, true),
+        ]],
+      },
+    }),
+  "radio": (home) => (home.television.service = { streams: [] }, home.tune(9)),
+  "no-signal": fails("no-signal"),
+  "scrambled": fails("scrambled", 10),
+  "other-failure": fails("unreadable-source"),
+  "full-disk": ({ television }) =>
+    television.announce({ type: "message", message: "Cannot write /a: the disk is full" }),
+  "toast": ({ osd }) => osd.tell("It will be recorded"),
+};
+
+export async function makeLibrary(path) {
+  for (
+    const [index, title] of [
+      "Coast to Coast",
+      "رحلة إلى الواحات",
+      "江南的四季",
+      "Cuisine et découvertes : un été à Nîmes et ailleurs",
+    ].entries()
+  ) {
+    const folder = `${path}/${index}/2026-03-1${index}.20.00.1-0.rec`;
+    await Deno.mkdir(folder, { recursive: true });
+    await Deno.writeFile(`${folder}/00001.ts`, new Uint8Array(188));
+    await Deno.writeFile(`${folder}/index`, new Uint8Array(8 * 90_000));
+    await Deno.writeTextFile(
+      `${folder}/info`,
+      `C T-1-1-1 Northern One\nT ${title}\nS Part 3 of 6\nD ${title}|${MARKUP}\nF 25\n`,
+    );
+    await Deno.writeTextFile(`${folder}/marks`, "0:02:00.01\n0:28:00.01\n0:34:00.01\n0:55:00.01\n");
+    if (index % 2) await Deno.writeTextFile(`${folder}/resume`, "I 30000\n");
+  }
+}
+
+export async function paintScene(name, library, size) {
+  using home = makeHousehold(library);
+  const layers = await SCENES[name](Object.assign(home, { library }));
+  return paint(Array.isArray(layers) ? layers : home.osd.layers(), size);
+}
+
+if (import.meta.main) {
+  const [output, picture = "color=0x5577aa", size = "1920x1080", ...names] = Deno.args;
+  const [width, height] = size.split("x").map(Number);
+  using library = scratchFolder();
+  await makeLibrary(library.path);
+  for (const name of names.length ? names : Object.keys(SCENES)) {
+    const { pixels } = await paintScene(name, library.path, { width, height });
+    const blend = `[0]scale=${size},format=rgb24[under];[under][1]overlay=alpha=premultiplied:format=rgb`;
+    const args =
+      `-v error -y -f lavfi -i ${picture} -f rawvideo -pix_fmt bgra -s ${size} -i - -lavfi ${blend} -frames:v 1`;
+    await mustRun("ffmpeg", [...args.split(" "), `${output}/${name}.png`], { stdin: pixels });
+  }
+}
