@@ -7,7 +7,7 @@ import { clash, dropCancelled, endOf, isSameEvent, putEvent } from "./revise.ts"
 
 const HOUR_MS = 3_600_000;
 /** An event stays this long after its end, for a paused programme and a timer's margin. */
-export const KEPT_MS = 6 * HOUR_MS;
+const KEPT_MS = 6 * HOUR_MS;
 const FURTHEST_MS = 64 * 24 * HOUR_MS;
 /** When the store is full, this much of the future still gets in, until it is a quarter larger again. */
 const FURTHEST_WHEN_FULL_MS = 24 * HOUR_MS;
@@ -19,6 +19,11 @@ const SLICE_MS = 2;
 const PAUSE_MS = 8;
 const BATCH_MS = 250;
 const MOST_JOBS = 32_768;
+
+/** Whether it is worth storing. */
+export function isTimely(event: GuideEvent, nowMs: number): boolean {
+  return event.seconds > 0 && endOf(event) > nowMs - KEPT_MS && event.startMs < nowMs + FURTHEST_MS;
+}
 
 /** It takes well under a millisecond, and may be run a second time. */
 export type Job = (store: GuideStore) => void;
@@ -109,9 +114,7 @@ export class GuideWriter implements Disposable {
   /** For a job to call. */
   put(store: GuideStore, key: string, kind: ListingKind, heard: GuideEvent[]): void {
     const nowMs = this.nowMs();
-    const timely = heard.filter((event) =>
-      event.seconds > 0 && endOf(event) > nowMs - KEPT_MS && event.startMs < nowMs + FURTHEST_MS
-    );
+    const timely = heard.filter((event) => isTimely(event, nowMs));
     // An id that several events share identifies none.
     const events = timely.filter(({ startMs }) => startMs < nowMs + this.#furthestMs).map((event) =>
       heard.some((other) => other !== event && other.eventId === event.eventId)

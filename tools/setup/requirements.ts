@@ -39,6 +39,9 @@ const TEST_PACKAGES: readonly string[] = [
   "mandoc",
   "zsh",
   "fish",
+  // XMLTV's DTD, its own tools' reader, and xmllint.
+  "libxmltv-perl",
+  "libxml2-utils",
   // The screens' own type, and one each for Arabic and Chinese.
   "fonts-inter",
   "fonts-dejavu-core",

@@ -1,0 +1,75 @@
+// Turns an XMLTV file, as people have it, into pieces of text.
+import { joinBytes } from "../../../pipeline/transport/bytes.ts";
+import { decodeText } from "../../text_file.ts";
+
+const MOST_XMLTV_BYTES = 2 ** 31;
+const HEAD_BYTES = 256;
+const PIECE_BYTES = 16_384;
+
+type Chunks = AsyncIterable<Uint8Array>;
+
+/** The first bytes, and the whole again. */
+async function peek(chunks: Chunks): Promise<[Uint8Array, Chunks]> {
+  const iterator = chunks[Symbol.asyncIterator]();
+  let head: Uint8Array = new Uint8Array();
+  while (head.length < HEAD_BYTES) {
+    const { done, value } = await iterator.next();
+    if (done) break;
+    head = joinBytes([head, value]);
+  }
+  async function* whole(): Chunks {
+    try {
+      yield head;
+      yield* { [Symbol.asyncIterator]: () => iterator };
+    } finally {
+      await iterator.return?.();
+    }
+  }
+  return [head.subarray(0, HEAD_BYTES), whole()];
+}
+
+/** Null for UTF-8 and Latin-1, which are so often taken for each other that only the bytes can tell. */
+function decoderFor(head: Uint8Array): TextDecoder | null {
+  if (head[0] === 0xfe || (head[0] === 0 && head[1] !== 0)) return new TextDecoder("utf-16be");
+  if (head[0] === 0xff || head[1] === 0) return new TextDecoder("utf-16le");
+  const [, label = "utf-8"] =
+    /^\s*<\?xml[^>]*encoding\s*=\s*["']([\w.:-]+)/.exec(String.fromCharCode(...head)) ?? [];
+  try {
+    const decoder = new TextDecoder(label);
+    return /^(utf-|windows-1252)/.test(decoder.encoding) ? null : decoder;
+  } catch {
+    throw new Error(`its encoding ${label} is unknown`);
+  }
+}
+
+/** Where the last character beyond ASCII begins, if the bytes end in one: it may not be whole. */
+function safeEndOf(bytes: Uint8Array): number {
+  for (let at = bytes.length - 1; at >= Math.max(0, bytes.length - 3) && bytes[at] >= 0x80; at--) {
+    if (bytes[at] >= 0xc0) return at;
+  }
+  return bytes.length;
+}
+
+/** @throws {Error} with the reason. */
+export async function* readXmlText(file: Chunks): AsyncIterable<string> {
+  let [head, chunks] = await peek(file);
+  if (head[0] === 0x1f && head[1] === 0x8b) {
+    const packed = ReadableStream.from(chunks) as ReadableStream<Uint8Array<ArrayBuffer>>;
+    [head, chunks] = await peek(packed.pipeThrough(new DecompressionStream("gzip")));
+  }
+  if (/^(PK|\xfd7zXZ|BZh)/.test(String.fromCharCode(...head))) {
+    throw new Error("it is packed, and not with gzip");
+  }
+  const decoder = decoderFor(head);
+  let held: Uint8Array = new Uint8Array();
+  let totalBytes = 0;
+  for await (const chunk of chunks) {
+    if ((totalBytes += chunk.length) > MOST_XMLTV_BYTES) throw new Error("it is over the limit of 2 GiB");
+    for (let at = 0; at < chunk.length; at += PIECE_BYTES) {
+      const bytes = joinBytes([held, chunk.subarray(at, at + PIECE_BYTES)]);
+      const end = decoder ? bytes.length : safeEndOf(bytes);
+      held = bytes.subarray(end);
+      yield decoder ? decoder.decode(bytes, { stream: true }) : decodeText(bytes.subarray(0, end));
+    }
+  }
+}

@@ -1,0 +1,52 @@
+import type { GuideEvent } from "../programme_guide.ts";
+import { endOf } from "../revise.ts";
+import type { Schedule } from "../schedule.ts";
+import { formatXmltvTime } from "./xmltv_time.ts";
+
+const ESCAPES: Record<string, string> = { "&": "&amp;", "<": "&lt;", ">": "&gt;", "\n": "&#10;" };
+
+/** What XML cannot hold at all becomes a space. */
+function element(name: string, text: string): string {
+  return `<${name}>${
+    text.replace(/[&<>\p{Cc}\p{Cs}\ufffe\uffff]/gu, (each) => ESCAPES[each] ?? " ")
+  }</${name}>`;
+}
+
+/** Null for a channel without DVB's three ids. */
+export function dvbChannelId(
+  { serviceId, transportStreamId, networkId }: Schedule["channel"],
+): string | null {
+  const ids = [serviceId, transportStreamId, networkId];
+  return ids.includes(undefined) ? null : `${ids.join(".")}.dvb`;
+}
+
+function programmeLines(id: string, event: GuideEvent): string[] {
+  return [
+    `  <programme start="${formatXmltvTime(event.startMs)}" stop="${
+      formatXmltvTime(endOf(event))
+    }" channel="${id}">`,
+    `    ${element("title", event.title)}`,
+    ...event.summary ? [`    ${element("sub-title", event.summary)}`] : [],
+    ...event.description ? [`    ${element("desc", event.description)}`] : [],
+    "  </programme>",
+  ];
+}
+
+/** The lines of the document, some at a time. */
+export function* xmltvLines(schedules: Schedule[]): Iterable<string[]> {
+  const byId = new Map<string, Schedule>();
+  for (const schedule of schedules) {
+    const id = dvbChannelId(schedule.channel);
+    byId.set(id === null || byId.has(id) ? `${byId.size + 1}.yagi` : id, schedule);
+  }
+  yield [
+    `<?xml version="1.0" encoding="UTF-8"?>`,
+    `<!DOCTYPE tv SYSTEM "xmltv.dtd">`,
+    `<tv generator-info-name="Yagi">`,
+  ];
+  yield [...byId].map(([id, { channel }]) =>
+    `  <channel id="${id}">${element("display-name", channel.name)}</channel>`
+  );
+  for (const [id, schedule] of byId) yield schedule.events().flatMap((event) => programmeLines(id, event));
+  yield ["</tv>"];
+}
