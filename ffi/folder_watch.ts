@@ -60,7 +60,10 @@ export class FolderWatch implements Disposable {
     for (let count; (count = read(this.#fd, this.#events)) > 0;) {
       for (let at = 0; at < count;) {
         const nameAt = at + I.inotify_event.sizeof;
+        const isEndOfWatch = view.getUint32(at + I.inotify_event.mask, true) & I.IN_IGNORED;
+        const isOurs = view.getInt32(at + I.inotify_event.wd, true) === this.#watch;
         at = nameAt + view.getUint32(at + I.inotify_event.len, true);
+        if (isEndOfWatch && !isOurs) continue;
         names.push(new TextDecoder().decode(this.#events.subarray(nameAt, at)).split("\0")[0]);
       }
     }
