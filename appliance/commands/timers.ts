@@ -39,7 +39,7 @@ async function askRunning(path: string, line: string): Promise<TimerReply | null
 }
 
 async function askFile(configuration: Configuration, line: string): Promise<TimerReply> {
-  await using guide = await (await import("../guide/guide.ts")).Guide.open(configuration);
+  using guide = await (await import("../guide/guide.ts")).Guide.open(configuration);
   let loading: Promise<Channel[]> | undefined;
   const channels = (): Promise<Channel[]> => loading ??= configuredChannels(configuration);
   const list = new TimerList({ configuration, channels, guide, tell: say });

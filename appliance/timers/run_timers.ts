@@ -13,6 +13,7 @@ import { JOURNAL_FILE, TIMERS_FILE } from "./timer_store.ts";
 
 /** Nothing announces that the clock has been set, or that another Yagi has left the timers to this one. */
 const LONGEST_SLEEP_MS = 5000;
+const RETRY_MS = 15_000;
 /** A guide that changes all the time may have this share of the main thread for new plans. */
 const PLANNING_SHARE = 0.01;
 const LONGEST_PLAN_DELAY_MS = 60_000;
@@ -59,6 +60,7 @@ class TimerRunner extends TimerList implements RunningTimers {
   readonly #clock: TimerClock;
   readonly #jobs: TimerJobs;
   #lock: Disposable | null = null;
+  #guideWatch: Disposable | undefined;
   #cancelSleep = (): void => {};
   #stopWatching = (): void => {};
   #plannedAtMs = 0;
@@ -81,13 +83,9 @@ class TimerRunner extends TimerList implements RunningTimers {
       onChange: () => this.#wakeWithin(0),
     });
     this.#owned.defer(() => this.#lock?.[Symbol.dispose]());
+    this.#owned.defer(() => this.#guideWatch?.[Symbol.dispose]());
     this.#owned.use(this.#jobs);
     this.#owned.defer(() => this.inTurn(() => Promise.resolve(this.#cancelSleep())));
-    this.#owned.use(options.guide.watch(() => {
-      if (this.timers.length) {
-        this.#wakeWithin(Math.min(this.planningMs / PLANNING_SHARE, LONGEST_PLAN_DELAY_MS));
-      }
-    }));
     const watching = this.#watchFile().catch((error) => this.complain(error));
     this.#owned.defer(() => (this.#stopWatching(), watching));
   }
@@ -152,18 +150,20 @@ class TimerRunner extends TimerList implements RunningTimers {
       await this.#keepUp();
     } catch (error) {
       this.complain(error);
-      this.#wakeWithin(LONGEST_SLEEP_MS);
+      this.#wakeWithin(RETRY_MS);
     }
-    if (this.stale.timers) this.#wakeWithin(this.timers.length ? LONGEST_SLEEP_MS : LONGEST_PLAN_DELAY_MS);
+    if (this.stale.timers || (this.timers.length && this.stale.channels)) this.#wakeWithin(RETRY_MS);
     this.#sleep();
   }
 
   async #keepUp(): Promise<void> {
-    // Tuners come and go, and at boot they may come after Yagi.
-    this.stale.frontends ||= this.plan.planned.some(({ conflict }) => conflict) &&
-      Math.abs(this.nowMs() - this.#plannedAtMs) > LONGEST_PLAN_DELAY_MS;
     const nowMs = this.#plannedAtMs = await this.replan();
     const { planned } = this.plan;
+    if (this.timers.length) {
+      this.#guideWatch ??= this.options.guide.watch(() =>
+        this.#wakeWithin(Math.min(this.planningMs / PLANNING_SHARE, LONGEST_PLAN_DELAY_MS))
+      );
+    }
     if (this.#takeLock()) {
       const done = await this.#jobs.keepUp(planned, this.timers, nowMs);
       await this.#remember(done).catch((error) => this.complain(error));

@@ -86,8 +86,12 @@ export class TimerJob {
       const { code, message } = explain(error);
       this.wantsTuner = code === "busy";
       isDiskTrouble = code === "unwritable" && this.recording !== null;
-      if (message !== this.#trouble) tell(`Cannot record "${this.planned.title}": ${message}`);
-      this.#trouble = message;
+      // The recording before it may well need the tuner until the programme starts.
+      const isExpected = this.wantsTuner && !this.isOnAt(nowMs());
+      if (!isExpected && message !== this.#trouble) {
+        tell(`Cannot record "${this.planned.title}": ${message}`);
+        this.#trouble = message;
+      }
     }
     this.isWhole = false;
     this.#failedAtMs = nowMs();

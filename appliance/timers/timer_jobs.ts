@@ -14,15 +14,16 @@ const LATEST_END_MS = 5 * MINUTE_MS;
 
 /** The booking that `old` has become in a new plan. */
 function successorOf(old: Planned, candidates: Planned[]): Planned | undefined {
+  const isOwn = (id: number): boolean => old.timers.some((own) => own.id === id);
   const related = candidates.filter(({ channel, timers, startMs, seconds }) =>
     ((startMs === old.startMs && seconds === old.seconds) ||
-      timers.some(({ id }) => old.timers.some((own) => own.id === id))) &&
+      timers.some(({ id }) => isOwn(id))) &&
     findMarked(markOf(old.channel), [channel])
   );
   const eventId = old.timers.every(({ kind }) => kind === "time") ? null : old.event?.eventId ?? null;
   return related.find(({ event }) => eventId !== null && event?.eventId === eventId) ??
     related.find((planned) => mostlyOverlap(planned, old)) ??
-    related.find(({ timers }) => timers.some(({ kind }) => kind === "event"));
+    related.find(({ timers }) => timers.some(({ id, kind }) => kind === "event" && isOwn(id)));
 }
 
 function onOneMultiplex({ source: a }: Planned, { source: b }: Planned): boolean {
@@ -30,7 +31,7 @@ function onOneMultiplex({ source: a }: Planned, { source: b }: Planned): boolean
 }
 
 export class TimerJobs implements AsyncDisposable {
-  /** One that has given up its margin stays here, stopped, so that it is not started again. */
+  /** One that has given up its margin stays here, stopped, so that it does not start again in that margin. */
   readonly all = new Set<TimerJob>();
 
   constructor(private readonly services: JobServices) {}
@@ -53,7 +54,6 @@ export class TimerJobs implements AsyncDisposable {
     const yielding = this.#inTheWay(nowMs);
     await Promise.all([...ending, ...yielding].map((job) => job.stop()));
 
-    for (const job of yielding.filter(({ planned }) => nowMs < planned.startMs)) this.all.delete(job);
     // Programmes that are on have the first choice of tuner.
     for (const job of [...this.all].sort((a, b) => Number(b.isOnAt(nowMs)) - Number(a.isOnAt(nowMs)))) {
       if (job.wantsTuner && (ending.length || (yielding.length && job.isOnAt(nowMs)))) job.hurry();
@@ -68,8 +68,8 @@ export class TimerJobs implements AsyncDisposable {
   #follow(job: TimerJob, unclaimed: Set<Planned>, timers: Timer[], nowMs: number): boolean {
     const successor = successorOf(job.planned, [...unclaimed]);
     if (successor) {
-      const overran = job.isStopped && nowMs < endMsOf(successor);
-      if (overran || successor.fromMs > nowMs + LONGEST_DELAY_MS) return false;
+      const needsNewJob = job.isStopped && successor.startMs <= nowMs && nowMs < endMsOf(successor);
+      if (needsNewJob || successor.fromMs > nowMs + LONGEST_DELAY_MS) return false;
       unclaimed.delete(job.planned = successor);
       return true;
     }

@@ -5,7 +5,7 @@ import type { FrontendInfo } from "../../pipeline/source/tuner/list_frontends.ts
 import type { Channel } from "../channels/channel.ts";
 import type { ProgrammeGuide } from "../guide/programme_guide.ts";
 import type { Configuration } from "../settings/load_settings.ts";
-import { DAY_MS, localText } from "./local_time.ts";
+import { DAY_MS, localText, MINUTE_MS } from "./local_time.ts";
 import type { Plan, Planned } from "./plan.ts";
 import { endMsOf } from "./showing.ts";
 import { happensOnce, isSameTimer, type Timer, timerFor } from "./timer.ts";
@@ -39,7 +39,8 @@ export class TimerList implements TimerBook {
   #listings: TimerListing[] = [];
   #published = "[[],[]]";
   #queue: Promise<unknown> = Promise.resolve();
-  #trouble = "";
+  #listedAtMs = 0;
+  readonly #told = new Set<string>();
   readonly #listeners = new Set<() => void>();
 
   constructor(protected readonly options: TimerListOptions) {
@@ -119,8 +120,8 @@ export class TimerList implements TimerBook {
   /** Trouble that lasts is told once. */
   protected complain(error: unknown): void {
     const { message } = explain(error);
-    if (message !== this.#trouble) this.options.tell(message);
-    this.#trouble = message;
+    if (!this.#told.has(message)) this.options.tell(message);
+    this.#told.add(message);
   }
 
   /** After a failure, what was fetched before is used, and the next plan tries again. */
@@ -134,6 +135,7 @@ export class TimerList implements TimerBook {
   }
 
   async #listFrontends(): Promise<FrontendInfo[]> {
+    this.#listedAtMs = performance.now();
     if (this.options.frontends) return this.options.frontends();
     const { listFrontends } = await import("../../pipeline/source/tuner/list_frontends.ts");
     return listFrontends(this.options.configuration.adapter);
@@ -148,6 +150,9 @@ export class TimerList implements TimerBook {
     }
     const { makePlan } = await import("./plan.ts");
     await this.#refresh("channels", async () => this.#channels = await this.options.channels());
+    // Tuners come and go, and at boot they may come after Yagi.
+    this.stale.frontends ||= this.plan.planned.some(({ conflict }) => conflict) &&
+      performance.now() - this.#listedAtMs > MINUTE_MS;
     await this.#refresh("frontends", async () => this.#frontends = await this.#listFrontends());
     const [nowMs, beganMs] = [this.nowMs(), performance.now()];
     this.plan = makePlan(this.timers, {
@@ -203,6 +208,6 @@ export class TimerList implements TimerBook {
     if (next) return listing;
     if (this.plan.lost.includes(timer)) return { ...listing, note: "Its channel is not in the list" };
     if (kind === "series") return { ...listing, note: "No new episode is in the guide" };
-    return { ...listing, note: `Missed on ${localText(timer.startMs, this.options.guide)}` };
+    return { ...listing, note: `Missed, or cut short, on ${localText(timer.startMs, this.options.guide)}` };
   }
 }

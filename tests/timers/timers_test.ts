@@ -1,0 +1,283 @@
+import { DatabaseSync } from "node:sqlite";
+import { YagiError } from "../../pipeline/errors.ts";
+import { eventually } from "../support/running.ts";
+import { assert, test } from "../support/test.ts";
+import { at, Household, tuner } from "./household.ts";
+
+const NOON = "2027-06-01T12:00";
+const today = (time) => `2027-06-01T${time}`;
+
+test("with no timers there is no file and nothing wakes", async () => {
+  await using home = await Household.at(NOON);
+  assert.deepEqual([[...Deno.readDirSync(home.folder.path)], home.alarms.size, home.told], [[], 0, []]);
+});
+
+test("a timer records with its margins, is named from the guide, and then goes", async () => {
+  await using home = await Household.at(NOON);
+  home.announce(1, "One Plus", "Film", today("13:00"), 90);
+  await home.set("add one plus 13:00 14:30");
+  await home.runUntil(today("13:10"));
+  assert.deepEqual(home.book.bookings().map(({ recording }) => recording), [true]);
+  assert.equal(home.book.recordings.length, 1);
+  await home.runUntil(today("15:00"));
+  assert.deepEqual(home.recorded, ["Film 06-01 12:58 to 14:40"]);
+  await home.restartAt(today("15:00"));
+  assert.deepEqual(home.book.list(), []);
+});
+
+const summer = (ms) => ms >= at("2027-03-28T01:00") && ms < at("2027-10-31T01:00");
+const ZONES = {
+  "a named zone": () => "Europe/Berlin",
+  "broadcast offsets": (ms) => summer(ms) ? "+02:00" : "+01:00",
+};
+
+for (const [name, zone] of Object.entries(ZONES)) {
+  test(`a daily timer keeps its local time across both changes, with ${name}`, async () => {
+    await using home = await Household.at("2027-03-27T00:00", { zone });
+    await home.set("add 1 daily 02:30 03:00 Night");
+    await home.runUntil("2027-03-29T03:00");
+    await home.restartAt("2027-10-30T00:00");
+    await home.runUntil("2027-11-01T03:00");
+    assert.deepEqual(home.recorded, [
+      "Night 03-27 01:28 to 02:10",
+      "Night 03-28 01:28 to 02:10", // 02:30 does not exist, and becomes 03:30.
+      "Night 03-29 00:28 to 01:10",
+      "Night 10-30 00:28 to 01:10",
+      "Night 10-31 00:28 to 01:10", // 02:30 comes twice, and is recorded once.
+      "Night 11-01 01:28 to 02:10",
+    ]);
+  });
+
+  test(`an end is a local time, and weekdays are local days, with ${name}`, async () => {
+    await using home = await Household.at("2027-03-20T12:00", { zone });
+    const hours = async (day) => (await home.set(`add 1 ${day} 01:00 05:00`)).timer.seconds / 3600;
+    assert.deepEqual([
+      await hours("2027-03-28"),
+      await hours("2027-10-31"),
+      await hours("2099-01-01")
+        .catch(() => "too far"),
+    ], [3, 5, "too far"]);
+    const { timer: { id } } = await home.set("add 5 every mon,thu 00:30 30m");
+    const starts = home.book.bookings().filter(({ timerId }) => timerId === id).map(({ startMs }) => startMs);
+    assert.deepEqual(
+      starts.slice(0, 4),
+      ["03-21T23:30", "03-24T23:30", "03-28T22:30", "03-31T22:30"].map((t) => at(`2027-${t}`)),
+    );
+  });
+}
+
+test("a timer resumes after a restart, a failed start and a failure on the way", async () => {
+  await using home = await Household.at(NOON);
+  await home.set("add 1 13:00 1h Film");
+  await home.runUntil(today("13:10"));
+  home.startFailure = new YagiError("no-signal", "There is no signal");
+  await home.restartAt(today("13:15"));
+  await home.runUntil(today("13:20"));
+  home.startFailure = null;
+  await home.runUntil(today("13:30"));
+  [...home.running][0].stop(new YagiError("unwritable", "The disk is full"));
+  await home.runUntil(today("15:00"));
+  assert.deepEqual(home.recorded, [
+    "Film 06-01 12:58 to 13:10",
+    "Film 06-01 13:20 to 13:30",
+    "Film 06-01 13:35 to 14:10",
+  ]);
+  assert.equal(home.told.filter((line) => line.includes("no signal")).length, 1);
+});
+
+test("an event is followed when it moves, overruns, and leaves the guide", async () => {
+  await using home = await Household.at(NOON);
+  home.announce(7, "One", "Match", today("13:00"), 60);
+  await home.set("event one match");
+  home.announce(7, "One", "Match", today("17:00"), 60);
+  await home.runUntil(today("14:00"));
+  home.events = [];
+  await home.restartAt(today("14:00"));
+  await home.runUntil(today("18:05"));
+  home.announce(7, "One", "Match: extra time", today("17:00"), 100);
+  await home.runUntil(today("18:45"));
+  home.events = [];
+  home.announce(8, "One", "Match", today("18:40"), 60);
+  await home.runUntil(today("21:00"));
+  assert.deepEqual(home.recorded, ["Match 06-01 16:58 to 18:50"]);
+});
+
+test("an event is found by its title when its id goes to another", async () => {
+  await using home = await Household.at(NOON);
+  home.announce(7, "One", "Match", today("13:00"), 60);
+  await home.set("event 1 13:20");
+  home.announce(7, "One", "News", today("13:00"), 30);
+  home.announce(9, "One", "Match", today("13:30"), 60);
+  await home.runUntil(today("15:00"));
+  assert.deepEqual(home.recorded, ["Match 06-01 13:28 to 14:40"]);
+});
+
+test("a series has each episode once, also after a restart", async () => {
+  await using home = await Household.at(NOON);
+  home.announce(1, "One", "Quiz", today("13:00"), 30, "Round 1");
+  home.announce(2, "Three", "Quiz", today("13:00"), 30, "Round 1");
+  home.announce(3, "One", "Quiz", today("13:30"), 30, "Round 2");
+  home.announce(4, "One", "Quiz Extra", today("14:30"), 30);
+  home.announce(5, "Three", "QUIZ", today("15:00"), 30, "Round 1");
+  await home.set("series any Quiz");
+  await home.set("event 1 13:00");
+  await home.runUntil(today("16:00"));
+  await home.restartAt(today("16:00"));
+  home.announce(6, "One", "Quiz", today("17:00"), 30, "Round 2");
+  home.announce(7, "One", "Quiz", today("18:00"), 30, "Round 3");
+  await home.runUntil(today("19:00"));
+  assert.deepEqual(home.recorded, [
+    "Quiz 06-01 12:58 to 13:40",
+    "Quiz 06-01 13:28 to 14:10",
+    "Quiz 06-01 17:58 to 18:40",
+  ]);
+});
+
+test("a text that every episode has does not make them repeats", async () => {
+  await using home = await Household.at(NOON);
+  for (const day of [1, 2, 3, 4]) {
+    home.announce(day, "One", "News", `2027-06-0${day}T20:00`, 15, day < 3 ? "Weekday" : "Weekend");
+  }
+  for (const day of [1, 2]) {
+    home.announce(10 + day, "One", "Football", `2027-06-0${day}T1${day + 3}:00`, 90, "Live");
+  }
+  await home.set("series 1 news");
+  await home.set("series 1 football");
+  assert.equal(home.book.bookings().length, 6);
+});
+
+test("conflicts follow multiplexes and delivery systems, and the loser gets the tuner later", async () => {
+  await using home = await Household.at(NOON);
+  const conflicts = async (words) => (await home.set(`add ${words}`)).conflicts;
+  for (const words of ["1 13:00 1h A", "2 13:00 30m B", "5 13:00 1h C"]) {
+    assert.deepEqual(await conflicts(words), []);
+  }
+  assert.deepEqual(await conflicts("3 13:45 1h D"), [
+    '"D" on Three, Tue 2027-06-01 13:45. No tuner is free: recording "A"',
+  ]);
+  assert.deepEqual(await conflicts("3 18:00 1h E"), []);
+  assert.match((await conflicts("1 17:30 1h F")).join(), /^"E" on Three.*recording "F"$/);
+  assert.match((await conflicts("4 21:00 1h G")).join(), /No tuner here receives this DVBT2/);
+  await home.runUntil(today("15:00"));
+  // A gives up its margin.
+  assert.deepEqual(home.recorded.filter((line) => /^[AD]/.test(line)), [
+    "A 06-01 12:58 to 14:00",
+    "D 06-01 14:00 to 14:55",
+  ]);
+  home.tuners = [tuner(0), tuner(1, ["DVBT", "DVBT2"])];
+  assert.deepEqual(await conflicts("1 21:00 1h H"), []);
+  assert.deepEqual(home.book.bookings().filter(({ conflict }) => conflict), []);
+});
+
+test("programmes that follow each other on one tuner are no conflict", async () => {
+  await using home = await Household.at(NOON);
+  await home.set("add 1 13:00 1h A");
+  assert.deepEqual((await home.set("add 3 14:00 1h B")).conflicts, []);
+  await home.runUntil(today("16:00"));
+  assert.deepEqual(home.recorded, ["A 06-01 12:58 to 14:00", "B 06-01 14:00 to 15:10"]);
+  assert.deepEqual([home.book.list(), home.told.filter((line) => line.startsWith("Cannot"))], [[], []]);
+});
+
+test("a clock that is wrong, and then set, loses no timer", async () => {
+  await using home = await Household.at(NOON);
+  await home.set("add 1 13:00 1h Film");
+  await home.set("add 1 daily 15:00 1h Daily");
+  await home.restartAt("2040-01-01T00:00");
+  assert.match(home.book.list().at(-1).note, /Missed/);
+  await home.restartAt("1970-01-01T00:00");
+  await home.runUntil("1970-01-01T00:01");
+  home.setClock(today("13:30"));
+  await home.runUntil(today("13:40"));
+  home.setClock(today("11:00"));
+  await home.runUntil(today("14:30"));
+  assert.deepEqual(home.recorded, ["Film 06-01 13:30 to 11:00", "Film 06-01 12:58 to 14:10"]);
+});
+
+test("a timer stays with its channel through a new scan", async () => {
+  await using home = await Household.at(NOON);
+  await home.set("add 3 13:00 1h Film");
+  const [one, , three] = home.channels;
+  const rescan = async (channels, time) => {
+    home.channels = channels;
+    home.book.channelsChanged();
+    await home.runUntil(today(time));
+  };
+  await rescan([{ ...one, number: 3 }], "12:10");
+  assert.match(home.book.list()[0].note, /not in the list/);
+  await rescan([{ ...one, number: 3 }, { ...three, number: 9, name: "Drei" }], "13:10");
+  assert.deepEqual([...home.running].map(({ channel }) => channel.name), ["Drei"]);
+  await rescan([{ ...three, number: 1 }], "15:00");
+  assert.deepEqual(home.recorded, ["Film 06-01 12:58 to 14:10"]);
+});
+
+test("of two Yagis one records, hears of the other's changes, and is relieved by it", async () => {
+  await using home = await Household.at(NOON);
+  const first = home.book;
+  await home.set("add 1 13:00 1h Film");
+  await home.start();
+  await home.set("add 1 now 30m Now");
+  await eventually(() => first.recordings.length);
+  await home.set("remove 2");
+  await eventually(() => !home.running.size);
+  await home.runUntil(today("13:10"));
+  await first[Symbol.asyncDispose]();
+  await home.runUntil(today("15:00"));
+  assert.deepEqual(home.recorded, [
+    "Now 06-01 12:00 to 12:00",
+    "Film 06-01 12:58 to 13:10",
+    "Film 06-01 13:10 to 14:10",
+  ]);
+});
+
+test("a damaged file is set aside, and a newer one is left alone", async () => {
+  await using home = await Household.at(NOON);
+  const path = `${home.configuration.state_dir}/timers.sqlite`;
+  await home.set("add 1 13:00 1h");
+  await home.book[Symbol.asyncDispose]();
+  Deno.writeTextFileSync(path, "not a database".repeat(100));
+  await home.start();
+  assert.match(Deno.readTextFileSync(/set aside as (\S+):/.exec(home.told[0])[1]), /^not a database/);
+  await home.set(`add 1 13:00 1h '); DROP TABLE timers; --`);
+  assert.equal(home.book.list()[0].title, "'); DROP TABLE timers; --");
+
+  await home.book[Symbol.asyncDispose]();
+  const database = new DatabaseSync(path);
+  database.exec("PRAGMA user_version = 2");
+  database.close();
+  const before = Deno.readFileSync(path);
+  await home.start();
+  assert.match(home.told[1], /timers.sqlite is from a newer Yagi/);
+  assert.match((await home.say("timer add 1 15:00 1h")).error, /newer Yagi/);
+  assert.deepEqual(Deno.readFileSync(path), before);
+});
+
+test("the words of a timer", async () => {
+  await using home = await Household.at(NOON);
+  const starts = {
+    "11:00 30m": "Wed 2027-06-02 11:00",
+    "11:30 1h": "Tue 2027-06-01 11:30",
+    "23:30 00:30": "Tue 2027-06-01 23:30",
+    "tue 09:00 1h": "Tue 2027-06-08 09:00",
+    "Tomorrow 9:05 1h": "Wed 2027-06-02 09:05",
+    "weekends 10:00 1h": "Sat 2027-06-05 10:00",
+  };
+  for (const [words, start] of Object.entries(starts)) {
+    assert.equal((await home.set(`add 5 ${words}`)).timer.localStart, start);
+  }
+  assert.equal((await home.set("add 5 11:00 30m")).timer.id, 1);
+  const refusals = {
+    "add Thre 13:00 1h": /did you mean "Three"/,
+    "add 1 13:00 30": /length such as 90m/,
+    "add 1 2027-02-30 13:00 1h": /needs a start/,
+    "add 1 today 09:00 1h": /its time is over/,
+    "add 1 13:00 25h": /24 hours/,
+    "add 1 every day 13:00 1h": /needs weekdays/,
+    "event 1 13:00": /nothing at Tue 2027-06-01 13:00 on One/,
+    "series any": /write series CHANNEL/,
+    "remove 99": /no timer 99/,
+    "constructor": /choose from add/,
+  };
+  for (const [words, error] of Object.entries(refusals)) {
+    assert.match((await home.say(`timer ${words}`)).error, error);
+  }
+});
