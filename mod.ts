@@ -31,7 +31,7 @@ export type {
   TimeshiftOptions,
 } from "./pipeline/player_options.ts";
 export { probe, type ProbeOptions, type ProbeResult } from "./pipeline/probe.ts";
-export type { Source } from "./pipeline/source/source.ts";
+export type { Source, TunerSource } from "./pipeline/source/source.ts";
 export type { Tuning } from "./pipeline/source/tuning.ts";
 export type { PlaybackStats } from "./pipeline/stats.ts";
 export type { Argb, SubtitleBitmap, SubtitleCue, SubtitleTrack, TextSpan } from "./pipeline/subtitle_cue.ts";

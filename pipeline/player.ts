@@ -15,7 +15,10 @@ import {
   type PlayOptions,
 } from "./player_options.ts";
 import { Programme } from "./programme.ts";
-import type { Source } from "./source/source.ts";
+import type { Lease, LeaseOptions } from "./source/lease.ts";
+import { leaseSource } from "./source/lease_source.ts";
+import type { MultiplexKeeper } from "./source/multiplex_keeper.ts";
+import type { Source, TunerSource } from "./source/source.ts";
 import { type PlaybackStats, statsOf } from "./stats.ts";
 import type { SubtitleTrack } from "./subtitle_cue.ts";
 
@@ -53,6 +56,8 @@ export class Player implements AsyncDisposable {
     | null = null;
   #closing: Promise<void> | null = null;
   #volume = 100;
+  /** Loaded with the first tuner. */
+  #multiplexes: Promise<MultiplexKeeper> | null = null;
 
   /** Starts the threads. The display and the sound card are not touched until there is something to play. */
   constructor(options: PlayerOptions = {}) {
@@ -159,7 +164,13 @@ export class Player implements AsyncDisposable {
       await engine.dispatch({ type: "attach" });
       await this.#finish("stopped");
       const warn = (message: string): void => this.#tell({ type: "warning", message });
-      const programme = new Programme(engine, options, this.#options.timeshift, warn);
+      const programme = new Programme(
+        engine,
+        options,
+        this.#options.timeshift,
+        warn,
+        (...what) => this.#lease(...what),
+      );
       this.#current = { programme, outcome, begun: false };
       await engine.dispatch({ type: "play" });
       try {
@@ -237,6 +248,14 @@ export class Player implements AsyncDisposable {
     return this.#withProgramme((programme) => this.#engine.subtitles.choose(id) && programme.reread());
   }
 
+  /**
+   * While a tuner plays, keeps these multiplexes on idle tuners, the likeliest first, so that a change to them is
+   * instant. It holds until the next call.
+   */
+  anticipate(sources: TunerSource[]): void {
+    this.#multiplexes?.then((keeper) => this.#closing || keeper.anticipate(sources));
+  }
+
   /** Closes the source. The last picture stays on the screen. */
   stop(): Promise<void> {
     return this.#engine.inTurn(() => this.#finish("stopped"));
@@ -265,12 +284,23 @@ export class Player implements AsyncDisposable {
 
   /** Stops, puts the display back as it was found, and frees everything. */
   close(): Promise<void> {
-    return this.#closing ??= this.detach().then(() => this.#engine.close());
+    return this.#closing ??= this.detach().then(async () => {
+      await this.#engine.close();
+      await (await this.#multiplexes)?.[Symbol.asyncDispose]();
+    });
   }
 
   /** The same as `close`, for `await using`. */
   [Symbol.asyncDispose](): Promise<void> {
     return this.close();
+  }
+
+  async #lease(source: Source, options: LeaseOptions): Promise<Lease> {
+    if (source.kind !== "tuner") return leaseSource(source, options);
+    this.#multiplexes ??= import("./source/multiplex_keeper.ts").then((module) =>
+      new module.MultiplexKeeper()
+    );
+    return (await this.#multiplexes).borrow(source, options);
   }
 
   #press(key: ModeKey, destination?: (positionSeconds: number) => number): Promise<void> {

@@ -16,8 +16,7 @@ import {
 import type { PlayOptions, TimeshiftOptions } from "./player_options.ts";
 import { isReel, openReel } from "./replay/open_reel.ts";
 import type { Reel } from "./replay/reel.ts";
-import type { Lease } from "./source/lease.ts";
-import { leaseSource } from "./source/lease_source.ts";
+import type { Lease, LeaseOptions } from "./source/lease.ts";
 import type { Source } from "./source/source.ts";
 import type { Timeshift } from "./source/timeshift.ts";
 import type { ServiceSelection } from "./transport/service.ts";
@@ -45,6 +44,7 @@ export class Programme implements AsyncDisposable {
     private readonly options: PlayOptions,
     private readonly timeshiftOptions: TimeshiftOptions | undefined,
     private readonly warn: (message: string) => void,
+    private readonly leaseSource: (source: Source, options: LeaseOptions) => Promise<Lease>,
   ) {
     const { startSeconds: _, subtitles, ...selection } = options;
     engine.subtitles.begin({
@@ -82,7 +82,7 @@ export class Programme implements AsyncDisposable {
     const unlessGivenUp = (task: () => unknown): Promise<unknown> =>
       this.engine.inTurn(() => signal.aborted || task());
     const fail = (error: unknown): Promise<unknown> => unlessGivenUp(() => onFailure(explain(error)));
-    const leasing = leaseSource(source, { signal, onNotice: this.warn, onLost: fail });
+    const leasing = this.leaseSource(source, { signal, onNotice: this.warn, onLost: fail });
     this.#leasing = leasing.catch(() => null);
     leasing.then((lease) => unlessGivenUp(() => this.#readStream(this.#lease = lease))).catch(fail);
   }

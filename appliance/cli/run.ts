@@ -2,9 +2,19 @@ import project from "../../deno.json" with { type: "json" };
 import { explain } from "../../pipeline/explain.ts";
 import { COMMANDS } from "./commands.ts";
 import { helpLines } from "./help.ts";
-import { type OptionName, parseCommandLine } from "./options.ts";
+import { type OptionName, type Options, parseCommandLine } from "./options.ts";
 import { printLines, say } from "./terminal.ts";
 import { UsageError } from "./usage_error.ts";
+
+/** A running Yagi gives up the tuners that it only holds in case they are wanted. */
+async function isTunerFreed(error: unknown, options: Options): Promise<boolean> {
+  const { code, message } = explain(error);
+  if (code !== "busy" || !/tuner|\/dev\/dvb/i.test(message)) return false;
+  const { askRunningYagi } = await import("../control/client.ts");
+  const { loadSettings } = await import("../settings/load_settings.ts");
+  const reply = await askRunningYagi("release", await loadSettings(options)).catch(() => null);
+  return reply?.ok === true && reply.tuners !== 0;
+}
 
 async function run(args: string[]): Promise<void> {
   const { words, options } = parseCommandLine(args);
@@ -15,7 +25,13 @@ async function run(args: string[]): Promise<void> {
   const name = named ?? "play";
   const stray = Object.keys(options).find((option) => !COMMANDS[name].options.includes(option as OptionName));
   if (stray) throw new UsageError(`--${stray} does not go with "${name}"`);
-  await (await COMMANDS[name].load())(words, options);
+  const command = await COMMANDS[name].load();
+  try {
+    await command([...words], options);
+  } catch (error) {
+    if (!await isTunerFreed(error, options)) throw error;
+    await command(words, options);
+  }
 }
 
 /** Returns the exit status. */

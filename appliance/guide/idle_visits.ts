@@ -4,9 +4,8 @@ import { explain } from "../../pipeline/explain.ts";
 import { type ReadingLimits, readSections } from "../../pipeline/guide/read_sections.ts";
 import type { LeaseOptions } from "../../pipeline/source/lease.ts";
 import { leaseSource } from "../../pipeline/source/lease_source.ts";
-import type { Source, TunerSource } from "../../pipeline/source/source.ts";
-import { planDish } from "../../pipeline/source/tuner/satellite/dish_plan.ts";
-import { isSatellite } from "../../pipeline/source/tuning.ts";
+import type { Source } from "../../pipeline/source/source.ts";
+import { mayTurnRotor } from "../../pipeline/source/tuner/satellite/dish_plan.ts";
 import type { Channel } from "../channels/channel.ts";
 import { sourceOfChannel } from "../resolve_source.ts";
 import type { Television } from "../television/television.ts";
@@ -55,21 +54,6 @@ export async function visit(
     listener.hear(sections);
   }
   lost.signal.throwIfAborted();
-}
-
-/** With any tuner that might be chosen. */
-export function mayTurnRotor({ tuning, adapter, setup: { dishes = [] } = {} }: TunerSource): boolean {
-  const anyOther = -1;
-  const adapters = adapter === undefined
-    ? [anyOther, ...dishes.flatMap(({ adapters }) => adapters ?? [])]
-    : [adapter];
-  return isSatellite(tuning.system) && adapters.some((each) => {
-    try {
-      return planDish(tuning, dishes, each).move !== undefined;
-    } catch {
-      return false;
-    }
-  });
 }
 
 /** Goes round the multiplexes until `signal`. */

@@ -40,6 +40,7 @@ export const SETTING_FIELDS = {
   languages: listOf(language),
   subtitles: oneOf(["off", "on", "hard-of-hearing"]),
   subtitle_languages: listOf(language),
+  pretune: flag,
   guide_scan: flag,
   margin_before_minutes: wholeFrom(0, 120),
   margin_after_minutes: wholeFrom(0, 240),

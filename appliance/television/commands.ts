@@ -160,6 +160,12 @@ export function televisionCommands(context: CommandContext): CommandTable {
       player.fit = fit;
     }, `[${FITS.join("|")}]`),
     record: command("record this channel, or stop", record, "[start|stop]"),
+    release: {
+      help: "leave idle tuners to other programs for a while",
+      run: async () => ({
+        tuners: await (await import("../../pipeline/source/tuner/tuner_claims.ts")).yieldIdleTuners(),
+      }),
+    },
     detach: command("leave the display and the sound card to other programs", () => television.detach()),
     attach: command("take them back, and play on", () => television.attach()),
     key: {

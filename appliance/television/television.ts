@@ -17,6 +17,7 @@ import {
   sourceOfChannel,
 } from "../resolve_source.ts";
 import type { Configuration } from "../settings/load_settings.ts";
+import { likelyChannels, neighbourOf } from "./likely_channels.ts";
 import { ResumePoint } from "./resume_point.ts";
 
 export interface TelevisionListener {
@@ -136,7 +137,8 @@ export class Television implements AsyncDisposable {
   async #run(showing: Showing, startSeconds: number | undefined): Promise<void> {
     let failure: YagiError | null = null;
     try {
-      await Promise.all([this.player.stop(), this.#saving]);
+      // Only a recording needs what is being saved, and a memory card can take long over it.
+      await Promise.all([this.player.stop(), showing.resumePoint && this.#saving]);
       if (this.#showing !== showing) return;
       const resumeSeconds = await showing.resumePoint?.read();
       startSeconds ??= resumeSeconds;
@@ -175,6 +177,19 @@ export class Television implements AsyncDisposable {
     showing.beginning.resolve();
     showing.beginning = null;
     if (showing.what.channel) this.#remember(showing.what.channel);
+    this.#anticipate(showing).catch(() => {});
+  }
+
+  async #anticipate(showing: Showing): Promise<void> {
+    const { channel, source } = showing.what;
+    if (!channel || source.kind !== "tuner" || this.configuration.pretune === false) {
+      return this.player.anticipate([]);
+    }
+    const { mayTurnRotor } = await import("../../pipeline/source/tuner/satellite/dish_plan.ts");
+    const others = likelyChannels(await this.channels(), channel, this.#previousChannel)
+      .map((each) => sourceOfChannel(each, this.configuration).source)
+      .filter((each) => each.kind === "tuner").filter((each) => !mayTurnRotor(each));
+    if (this.#showing === showing) this.player.anticipate([source, ...others]);
   }
 
   #remember(channel: Channel): void {
@@ -222,12 +237,7 @@ export class Television implements AsyncDisposable {
         channels,
       );
     }
-    const { number } = this.current.channel;
-    const clear = channels.filter(({ scrambled }) => !scrambled);
-    const next = wanted === "+"
-      ? clear.find((each) => each.number > number) ?? clear[0]
-      : clear.findLast((each) => each.number < number) ?? clear.at(-1);
-    return next ?? this.current.channel;
+    return neighbourOf(channels, this.current.channel, wanted === "+" ? 1 : -1) ?? this.current.channel;
   }
 
   /** Normal play, from any mode and also after `stop` or `detach`. */
@@ -242,11 +252,13 @@ export class Television implements AsyncDisposable {
 
   stop(): Promise<void> {
     this.#leave();
+    this.player.anticipate([]);
     return this.player.stop();
   }
 
   detach(): Promise<void> {
     this.#leave();
+    this.player.anticipate([]);
     return this.player.detach();
   }
 

@@ -18,12 +18,6 @@ export function activeFormatOf(frame: FrameView): number | null {
   return sideData(frame, release().avutil.AV_FRAME_DATA_AFD, 1)?.view.getUint8(0) ?? null;
 }
 
-/** ATSC A/53's triplets, valid while the frame holds its picture. */
-export function captionBytesOf(frame: FrameView): Uint8Array | null {
-  const data = sideData(frame, release().avutil.AV_FRAME_DATA_A53_CC, 3);
-  return data && new Uint8Array(data.view.buffer);
-}
-
 /** HDR10's static metadata. 0 is "not known". */
 export interface LightLevels {
   /** x and y of red, green, blue and white. */

@@ -58,6 +58,10 @@ export class VideoDecoder implements Disposable {
     return (this.#software ?? this.#hardware)?.framesPerSecond ?? NaN;
   }
 
+  get isSoftware(): boolean {
+    return this.#software !== null;
+  }
+
   #bytesOf({ offset, sizeBytes }: QueuedPacket): Uint8Array {
     return this.board.videoPackets.bytes.subarray(offset, offset + sizeBytes);
   }

@@ -17,6 +17,8 @@ const HOPELESSLY_LATE_US = 1_000_000;
 const STILL_PICTURE_WAIT_US = 500_000;
 
 const LATE_STILL_US = 300_000;
+/** With fewer waiting, the first picture would be held back for want of more. */
+const FEW_PACKETS = 8;
 
 /** A hardware decoder cannot ring when it has room again. */
 const FULL_DECODER_WAIT_MS = 4;
@@ -35,6 +37,8 @@ export class VideoStage implements Stage {
   /** Of the independent picture that the decoder began with. */
   #startUs = NaN;
   #skipping = false;
+  /** "preview": the first picture is being got out by itself, and will be decoded again with those that follow. */
+  #start: "awaited" | "preview" | "made" = "awaited";
   #stillSinceUs: number | null = null;
   #lastWasIndependent = false;
 
@@ -79,6 +83,7 @@ export class VideoStage implements Stage {
     this.#router.reset();
     this.#decoder.reset();
     this.#phase = "empty";
+    this.#start = "awaited";
     this.#headIsSent = this.#skipping = this.#lastWasIndependent = false;
   }
 
@@ -89,11 +94,12 @@ export class VideoStage implements Stage {
     // The leading pictures of an open group are wrong without the group before, but later ones may refer to them.
     if (received === "frame" && frame.pts < this.#startUs) return true;
     if (received === "frame") {
-      this.board.cells.decodedFrames++;
+      const isPreview = this.#start === "preview";
+      if (!isPreview) this.board.cells.decodedFrames++;
       const timeUs = this.#timer.time(frame.pts, decoder.framesPerSecond, frame.extraFields);
       frame.pts = timeUs;
       if (!Number.isNaN(timeUs) && !(timeUs + this.#timer.frameUs / 2 <= this.board.cells.showFromUs)) {
-        this.#router.push(frame, this.#timer.frameUs, this.board.state === "trickSpeed");
+        this.#router.push(frame, this.#timer.frameUs, isPreview || this.board.state === "trickSpeed");
       }
       return true;
     }
@@ -103,6 +109,7 @@ export class VideoStage implements Stage {
     if (received === "failed" || this.#router.drain()) return true;
     decoder.reset();
     this.#phase = "empty";
+    if (this.#start === "preview") this.#start = "made";
     return true;
   }
 
@@ -118,6 +125,12 @@ export class VideoStage implements Stage {
     this.#stillSinceUs = null;
 
     const endsStream = packet.sizeBytes === 0;
+    if (this.#start === "awaited" && cells.startFromUs > -Infinity) {
+      const { startFromUs } = cells;
+      if (startFromUs === Infinity) return UNTIL_RUNG;
+      this.#headIsSent = !(packet.independent && packet.timeUs >= startFromUs);
+      if (this.#headIsSent) return AGAIN;
+    }
     if (this.#phase === "decoding") {
       if (endsStream || packet.restart || this.#skipping || this.#decoder.mustRestartAt(packet)) {
         return this.#drain();
@@ -154,8 +167,20 @@ export class VideoStage implements Stage {
     this.#phase = "decoding";
     this.#lastWasIndependent = packet.independent;
     if (sent === "failed") this.board.cells.videoDecodeErrors++;
+    if (this.#start === "awaited") this.#start = this.#wantsPreview(packet) ? "preview" : "made";
+    if (this.#start === "preview") {
+      this.#headIsSent = false;
+      return this.#drain();
+    }
     this.#headIsSent = sent !== "full";
     return sent === "full" ? FULL_DECODER_WAIT_MS : AGAIN;
+  }
+
+  /** Decoders and deinterlacers hold a picture back until several more have come, and on the air that takes time. */
+  #wantsPreview({ independent }: QueuedPacket): boolean {
+    const { cells, videoPackets } = this.board;
+    return cells.isBroadcast === 1 && independent && this.#decoder.isSoftware &&
+      videoPackets.length < FEW_PACKETS;
   }
 
   #startAt(timeUs: number): void {

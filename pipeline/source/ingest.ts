@@ -2,7 +2,7 @@
 import { explain } from "../explain.ts";
 import type { Board } from "../threads/board.ts";
 import type { IngestCommand, Reporter } from "../threads/messages.ts";
-import { PreRoll } from "./pre_roll.ts";
+import { PacketStore } from "./packet_store.ts";
 import { ReelReception } from "./reel_reception.ts";
 import { StreamReception } from "./stream_reception.ts";
 
@@ -22,11 +22,12 @@ class Ingest implements Disposable {
     switch (command.type) {
       case "stream": {
         this[Symbol.dispose]();
-        const preRoll = command.keepPreRoll ? new PreRoll() : null;
+        const { store: shared } = command.endpoint;
+        const store = shared || command.keepPreRoll ? new PacketStore(shared) : null;
         this.#stream = new StreamReception(
           command.endpoint,
           command.selection,
-          preRoll,
+          store,
           board,
           this.wakeFd,
           report,
@@ -41,7 +42,7 @@ class Ingest implements Disposable {
         // A reel waits to be told where to go on.
         return this.#stream?.run(command.generation);
       case "handOver": {
-        const bytes = this.#stream?.preRoll?.take() ?? new Uint8Array(0);
+        const bytes = this.#stream?.store?.take() ?? new Uint8Array(0);
         this[Symbol.dispose]();
         return report({ type: "handedOver", bytes });
       }

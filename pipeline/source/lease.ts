@@ -1,5 +1,6 @@
 // A source is opened and looked after by the main thread, and read by any thread through a descriptor.
 import type { YagiError } from "../errors.ts";
+import type { PacketStoreMemory } from "./packet_store.ts";
 
 /** Plain data, so that it can be sent to a worker. */
 export interface Endpoint {
@@ -13,6 +14,8 @@ export interface Endpoint {
   endless?: boolean;
   /** Each read is one datagram, perhaps with an RTP header. */
   datagrams?: boolean;
+  /** What came just before the descriptor's next bytes. */
+  store?: PacketStoreMemory;
 }
 
 /** The use of a source, until it is disposed of. */
@@ -21,7 +24,7 @@ export interface Lease extends AsyncDisposable {
 }
 
 /** Lowest first. */
-export const PRIORITIES = ["spare", "watching", "recording"] as const;
+export const PRIORITIES = ["anticipating", "spare", "watching", "recording"] as const;
 
 export interface LeaseOptions {
   /** When no tuner is free, one is taken from users of a lower priority, who hear `onLost`. The default is "watching". */

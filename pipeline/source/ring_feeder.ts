@@ -1,3 +1,4 @@
+import { catchUpStartUs } from "../playback/catch_up.ts";
 import { StartGate } from "../playback/start_gate.ts";
 import { Timeline, type TrackKind } from "../playback/timeline.ts";
 import { SubtitleFeed } from "../subtitles/subtitle_feed.ts";
@@ -18,6 +19,8 @@ export class RingFeeder implements ServiceSink {
   #timeline = this.#newTimeline();
   #hasVideo = false;
   #hasAudio = false;
+  /** Collected while catching up. */
+  #independentUs: number[] | null = null;
   /** Where the next frame that can start a decoder lies in the source. */
   #place: { seconds: number; showFromSeconds: number } | null = null;
 
@@ -41,6 +44,7 @@ export class RingFeeder implements ServiceSink {
       audioEndUs: NaN,
       positionOffsetUs: NaN,
       showFromUs: NaN,
+      startFromUs: -Infinity,
       isBroadcast: Number(isBroadcast),
       ringFull: 0,
       sourceEnded: 0,
@@ -48,6 +52,20 @@ export class RingFeeder implements ServiceSink {
     this.#publishTracks();
     this.board.fence();
     this.board.cells.ingestGeneration = generation;
+  }
+
+  /** `replay` gives the frames of the last seconds. The decoders wait for it, and then pass over what is not needed. */
+  catchUp(replay: () => void): void {
+    const { cells, bells } = this.board;
+    const independentUs: number[] = this.#independentUs = [];
+    cells.startFromUs = Infinity;
+    replay();
+    this.#independentUs = null;
+    const startUs = catchUpStartUs(independentUs, [cells.videoEndUs, cells.audioEndUs]);
+    if (Number.isFinite(startUs) && !this.#place) cells.positionOffsetUs = -startUs;
+    cells.startFromUs = startUs;
+    bells.video.ring();
+    bells.audio.ring();
   }
 
   /** Says where in the source the next independent frame lies, and from where on to show, unless that is NaN. */
@@ -126,8 +144,10 @@ export class RingFeeder implements ServiceSink {
     const { cells, videoPackets, audioPackets } = this.board;
     if (kind === "audio") {
       if (this.#push(audioPackets, frame.bytes)) cells.audioEndUs = endUs;
-    } else if (this.#push(videoPackets, frame.bytes)) cells.videoEndUs = endUs;
-    else this.#startGate.close();
+    } else if (this.#push(videoPackets, frame.bytes)) {
+      cells.videoEndUs = endUs;
+      if (frame.independent && !Number.isNaN(timeUs)) this.#independentUs?.push(timeUs);
+    } else this.#startGate.close();
   }
 
   #publishPlace(timeUs: number): void {

@@ -54,6 +54,8 @@ const INITIAL_CELLS = {
   positionOffsetUs: NaN,
   /** Earlier pictures are decoded and not shown. */
   showFromUs: NaN,
+  /** Earlier packets are not even decoded. Infinity while that is still being worked out. */
+  startFromUs: -Infinity,
   ringFull: 0,
   sourceEnded: 0,
   overflowedFrames: 0,

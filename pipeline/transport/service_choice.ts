@@ -16,9 +16,14 @@ export function chooseService(
     ? firstThatDelivers(services, multiplex, waitedTicks)
     : findService(services, selection.service);
   if (listed !== undefined && !listed.awaitsPmt) return listed;
-  if (waitedTicks < TABLE_WAIT_TICKS) return null;
+  const isEarly: boolean = waitedTicks < TABLE_WAIT_TICKS;
+  if (isEarly && (selection.videoPid === undefined || selection.service === undefined)) return null;
   const content: KnownService | null = multiplex.contentService();
   if (content === null || !content.streams.some(isPlayable)) return null;
+  // A channel's known video need not wait for the tables.
+  if (isEarly && !content.streams.some(({ pid, kind }) => pid === selection.videoPid && kind === "video")) {
+    return null;
+  }
   if (selection.service === undefined || selection.service === CONTENT_SERVICE_ID) return content;
   // Only the hints can tell that unlisted streams are the service that was asked for.
   const isHinted: boolean = content.streams.some(({ pid }) =>

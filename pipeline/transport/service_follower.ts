@@ -124,6 +124,11 @@ export class ServiceFollower implements PacketSink {
     const playingId: number = this.#reader.service?.id ?? CONTENT_SERVICE_ID;
     const current: KnownService | undefined = services.find(({ id }) => id === playingId);
     if (playingId !== CONTENT_SERVICE_ID && current === undefined) this.#searchAgain();
+    // Streams that were taken from a stale channel list's PIDs are another service's.
+    if (this.#isGuessDenied(services)) {
+      this.#searchAgain();
+      this.#reader.hasBegun = false;
+    }
     const waitedTicks: number = atEnd ? Infinity : nowTicks - this.#waitStartTicks;
     const service: KnownService | null = current ?? chooseService(multiplex, this.#selection, waitedTicks);
     // While a PMT moves to another PID, the old tracks carry on.
@@ -137,6 +142,12 @@ export class ServiceFollower implements PacketSink {
     if (failure !== null) throw failure;
   }
 
+  #isGuessDenied(services: readonly KnownService[]): boolean {
+    const { service: wanted } = this.#selection;
+    return this.#reader.service?.id === CONTENT_SERVICE_ID && this.#hadPat && typeof wanted === "number" &&
+      wanted !== CONTENT_SERVICE_ID && !services.some(({ id }) => id === wanted);
+  }
+
   #play(service: KnownService, services: readonly KnownService[], waitedTicks: number): void {
     const { census, clock } = this.#multiplex;
     // A name is looked up once: the service stays the same one if it is renamed.
@@ -146,8 +157,9 @@ export class ServiceFollower implements PacketSink {
     // At a join the next part's SDT can come before its PAT.
     if (service.id === this.#reader.service?.id) service.name ??= this.#reader.service.name;
     const tracks: Tracks = chooseTracks(service, census, this.#selection, waitedTicks);
-    tracks.audio = service.streams.find(({ pid, kind }) => pid === this.#chosenAudioPid && kind === "audio") ??
-      tracks.audio;
+    tracks.audio =
+      service.streams.find(({ pid, kind }) => pid === this.#chosenAudioPid && kind === "audio") ??
+        tracks.audio;
     this.#reader.play(service, tracks, clock.nowTicks);
 
     this.#wantAllStreams();

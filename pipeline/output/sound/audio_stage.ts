@@ -7,6 +7,7 @@ import { isPermissionError, missingGroup } from "../../explain.ts";
 import { DriftFollower } from "../../playback/drift_follower.ts";
 import type { Board } from "../../threads/board.ts";
 import type { OutputSettings, Reporter } from "../../threads/messages.ts";
+import type { QueuedPacket } from "../../threads/packet_ring.ts";
 import { type Stage, UNTIL_RUNG } from "../../threads/stage.ts";
 import { DeviceChoice } from "./device_choice.ts";
 import { SimulatedSoundCard } from "./sound_card.ts";
@@ -82,7 +83,7 @@ export class AudioStage implements Stage {
       this.#generation = cells.generation;
       this.#clockEpoch = cells.clockEpoch;
 
-      const oldest = this.board.audioPackets.peek(cells.generation);
+      const oldest = this.#oldestWanted();
       if (oldest && this.outputs.audioDevice !== "none") loadAlsa();
       if (state === "buffering") this.#publishOldest(oldest?.timeUs ?? NaN);
       if (clock.speed === 0 || Number.isNaN(cells.clockOffsetUs)) return UNTIL_RUNG;
@@ -92,6 +93,16 @@ export class AudioStage implements Stage {
       this.#loseCard(error);
     }
     return this.#discardPast();
+  }
+
+  #oldestWanted(): QueuedPacket | null {
+    const { audioPackets, cells } = this.board;
+    for (let packet; (packet = audioPackets.peek(cells.generation)); audioPackets.pop()) {
+      const { startFromUs } = cells;
+      if (startFromUs === Infinity) break;
+      if (!(packet.endUs <= startFromUs)) return packet;
+    }
+    return null;
   }
 
   #publishOldest(oldestUs: number): void {

@@ -1,5 +1,6 @@
 // Which of this process's users has which tuner.
 import { YagiError } from "../../errors.ts";
+import { PRIORITIES } from "../lease.ts";
 import type { TunerSource } from "../source.ts";
 import type { Tuning } from "../tuning.ts";
 import {
@@ -18,6 +19,11 @@ const LINGER_MS = 700;
 /** Of several tuners' reasons for refusing, the user hears the one that is easiest to put right. */
 const OBSTACLE_ORDER = ["busy", "permission", "unsupported", "no-device"];
 
+/** Time for the program that has asked for a tuner to take it. */
+const YIELD_MS = 20_000;
+const WATCHING = PRIORITIES.indexOf("watching");
+
+let yieldingUntilMs = 0;
 const tuners = new Set<Tuner>();
 const lingering = new Map<Tuner, ReturnType<typeof setTimeout>>();
 let queue: Promise<unknown> = Promise.resolve();
@@ -129,7 +135,7 @@ function rankOf({ users }: Tuner): number {
 /** A spare user may be in the way by holding a rotor, so it goes whether or not its tuner would do. */
 function isWorthEvicting(tuner: Tuner, { tuning, setup = {}, adapter }: TunerSource): boolean {
   try {
-    return rankOf(tuner) === 0 ||
+    return rankOf(tuner) < WATCHING ||
       (tuner.info.adapter === (adapter ?? tuner.info.adapter) &&
         Boolean(planTuning(tuning, setup, tuner.info)));
   } catch {
@@ -137,7 +143,31 @@ function isWorthEvicting(tuner: Tuner, { tuning, setup = {}, adapter }: TunerSou
   }
 }
 
+function evict(tuner: Tuner): void {
+  const remedy = "choose a channel of the same multiplex, or wait";
+  for (const user of [...tuner.users]) {
+    user.evicted = new YagiError("busy", `The tuner is needed for a recording: ${remedy}`);
+    releaseTuner(tuner, user);
+    user.onChange?.();
+  }
+}
+
+/** Closes the tuners that nobody watches or records from, and leaves them alone for a while. Returns how many. */
+export function yieldIdleTuners(): Promise<number> {
+  return inTurn(async () => {
+    yieldingUntilMs = performance.now() + YIELD_MS;
+    const idle = [...tuners].filter((tuner) => rankOf(tuner) < WATCHING);
+    idle.forEach(evict);
+    await Promise.all(idle.map(close));
+    return idle.length;
+  });
+}
+
 async function chooseOrEvict(source: TunerSource, { rank }: TunerUser): Promise<[Tuner, TuningPlan?]> {
+  const isShared = [...tuners].some((tuner) => tuner.users.size && receives(tuner, source.tuning));
+  if (rank < WATCHING && !isShared && performance.now() < yieldingUntilMs) {
+    throw new YagiError("busy", "Another program has asked for the idle tuners: try again shortly");
+  }
   while (true) {
     try {
       return await choose(source);
@@ -146,14 +176,7 @@ async function chooseOrEvict(source: TunerSource, { rank }: TunerUser): Promise<
         .filter((tuner) => tuner.users.size && rankOf(tuner) < rank && isWorthEvicting(tuner, source))
         .sort((a, b) => rankOf(a) - rankOf(b));
       if (!victim || !(error instanceof YagiError) || error.code !== "busy") throw error;
-      for (const user of [...victim.users]) {
-        user.evicted = new YagiError(
-          "busy",
-          "The tuner is needed for a recording: choose a channel of the same multiplex, or wait",
-        );
-        releaseTuner(victim, user);
-        user.onChange?.();
-      }
+      evict(victim);
     }
   }
 }

@@ -22,6 +22,8 @@ const LONGEST_SLEEP_MS = 60_000;
 export interface TunerLease extends Lease {
   readonly adapter: number;
   readonly info: FrontendInfo;
+  readonly isLocked: boolean;
+  setPriority(priority: typeof PRIORITIES[number]): void;
   /** Error ratios are over the time since this lease last asked, so the first reading has none. */
   signal(): Promise<SignalReading>;
   /** What the tuner found, at the frequency that was asked for. */
@@ -131,6 +133,10 @@ export async function leaseTuner(source: TunerSource, options: TunerLeaseOptions
     endpoint: { fd: demux.fd, name: "the tuner", live: true },
     adapter: tuner.info.adapter,
     info: tuner.info,
+    get isLocked(): boolean {
+      return tuner.status.includes("lock");
+    },
+    setPriority: (priority) => void (user.rank = PRIORITIES.indexOf(priority)),
     signal: () => meter.read(tuner.frontend),
     detectedTuning: () => detectTuning(source.tuning, (names) => tuner.frontend.get(names)),
     [Symbol.asyncDispose]: () => {

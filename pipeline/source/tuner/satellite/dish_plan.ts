@@ -1,7 +1,8 @@
 // Works out what must be sent up the cable for a transponder to come down it.
 import type { Voltage } from "../../../../ffi/dvb/satellite_control.ts";
 import { YagiError } from "../../../errors.ts";
-import type { Tuning } from "../../tuning.ts";
+import type { TunerSource } from "../../source.ts";
+import { isSatellite, type Tuning } from "../../tuning.ts";
 import { isHorizontal, sameSatellite } from "../same_multiplex.ts";
 import type { Dish } from "../tuner_setup.ts";
 import { convert } from "./lnb.ts";
@@ -119,4 +120,19 @@ export function planDish(tuning: Tuning, dishes: Dish[], adapter: number): DishP
     tone: false,
     unicable: { command, powerOff: powerOffCommand(unicable) },
   };
+}
+
+/** With any tuner that might be chosen. */
+export function mayTurnRotor({ tuning, adapter, setup: { dishes = [] } = {} }: TunerSource): boolean {
+  const anyOther = -1;
+  const adapters = adapter === undefined
+    ? [anyOther, ...dishes.flatMap(({ adapters }) => adapters ?? [])]
+    : [adapter];
+  return isSatellite(tuning.system) && adapters.some((each) => {
+    try {
+      return planDish(tuning, dishes, each).move !== undefined;
+    } catch {
+      return false;
+    }
+  });
 }

@@ -1,0 +1,16 @@
+// Where to start in the last seconds of a broadcast, so that the buffer is full at once.
+import { DEFAULT_THRESHOLD_US } from "./buffering.ts";
+
+/** A picture's own length, and the leading pictures that may be left out after it. */
+const MARGIN_US = 60_000;
+
+/**
+ * The latest independent picture that has a full buffer after it, which keeps the delay behind live smallest.
+ * Failing that the oldest, which has most. `endsUs` are those of the service's tracks.
+ */
+export function catchUpStartUs(independentUs: readonly number[], endsUs: readonly number[]): number {
+  const latestUs = Math.min(...endsUs.filter((endUs) => !Number.isNaN(endUs))) - DEFAULT_THRESHOLD_US -
+    MARGIN_US;
+  if (latestUs === Infinity) return -Infinity;
+  return independentUs.findLast((timeUs) => timeUs <= latestUs) ?? independentUs[0] ?? latestUs;
+}
