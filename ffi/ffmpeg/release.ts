@@ -1,13 +1,19 @@
 // Which FFmpeg is installed, and the struct layouts that go with it.
 import { LibraryError } from "../errors.ts";
 import avcodec59 from "../layouts/avcodec_59.json" with { type: "json" };
+import avcodec60 from "../layouts/avcodec_60.json" with { type: "json" };
 import avcodec61 from "../layouts/avcodec_61.json" with { type: "json" };
+import avcodec62 from "../layouts/avcodec_62.json" with { type: "json" };
 import avcodec63 from "../layouts/avcodec_63.json" with { type: "json" };
 import avutil57 from "../layouts/avutil_57.json" with { type: "json" };
+import avutil58 from "../layouts/avutil_58.json" with { type: "json" };
 import avutil59 from "../layouts/avutil_59.json" with { type: "json" };
+import avutil60 from "../layouts/avutil_60.json" with { type: "json" };
 import avutil61 from "../layouts/avutil_61.json" with { type: "json" };
 import swscale6 from "../layouts/swscale_6.json" with { type: "json" };
+import swscale7 from "../layouts/swscale_7.json" with { type: "json" };
 import swscale8 from "../layouts/swscale_8.json" with { type: "json" };
+import swscale9 from "../layouts/swscale_9.json" with { type: "json" };
 import swscale10 from "../layouts/swscale_10.json" with { type: "json" };
 import { canLoad, lazy, openLibrary } from "../library.ts";
 
@@ -31,11 +37,25 @@ export const RELEASES: readonly FfmpegRelease[] = [
     swscale: swscale10,
   },
   {
+    name: "8",
+    majors: { avutil: 60, avcodec: 62, avfilter: 11, swscale: 9, swresample: 6 },
+    avutil: avutil60,
+    avcodec: avcodec62,
+    swscale: swscale9,
+  },
+  {
     name: "7",
     majors: { avutil: 59, avcodec: 61, avfilter: 10, swscale: 8, swresample: 5 },
     avutil: avutil59,
     avcodec: avcodec61,
     swscale: swscale8,
+  },
+  {
+    name: "6",
+    majors: { avutil: 58, avcodec: 60, avfilter: 9, swscale: 7, swresample: 4 },
+    avutil: avutil58,
+    avcodec: avcodec60,
+    swscale: swscale7,
   },
   {
     name: "5.1",
@@ -58,9 +78,10 @@ export function findRelease(isInstalled: (soname: string) => boolean): FfmpegRel
   if (unknown === undefined) {
     throw new LibraryError(`Cannot load libavcodec: install it with "apt install ffmpeg"`);
   }
-  const choices = RELEASES.map(({ name, majors }) => `${name} (libavcodec ${majors.avcodec})`).reverse();
+  const [oldest, newest] = [RELEASES.at(-1)!, RELEASES[0]];
   throw new LibraryError(
-    `libavcodec ${unknown} is not a version that Yagi knows: install FFmpeg ${choices.join(" or ")}`,
+    `libavcodec ${unknown} is not a version that Yagi knows: install FFmpeg ${oldest.name} to ${newest.name} ` +
+      `(libavcodec ${oldest.majors.avcodec} to ${newest.majors.avcodec})`,
   );
 }
 

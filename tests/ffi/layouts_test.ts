@@ -1,5 +1,6 @@
 import { findRelease, RELEASES } from "../../ffi/ffmpeg/release.ts";
 import { openLibrary } from "../../ffi/library.ts";
+import { ORIGINS } from "../../tools/layouts/ffmpeg_headers.ts";
 import { measure } from "../../tools/layouts/measure.ts";
 import { WANTED } from "../../tools/layouts/wanted.ts";
 import { ROOT } from "../support/programs.ts";
@@ -35,6 +36,13 @@ test("an unknown major version is refused by name", () => {
     /libavcodec 64 is not a version.*install FFmpeg 5\.1/,
   );
   assert.equal(findRelease((soname) => /\.(58|61)$/.test(soname)).majors.avcodec, 61);
+});
+
+test("libavcodec 59 to 63 are known, and the generator has headers for each", () => {
+  for (const major of [59, 60, 61, 62, 63]) {
+    assert.equal(findRelease((soname) => soname === `libavcodec.so.${major}`).majors.avcodec, major);
+  }
+  assert.deepEqual(Object.keys(ORIGINS).sort(), RELEASES.map(({ name }) => name).sort());
 });
 
 test("a missing library names its package", () => {

@@ -41,26 +41,35 @@ function program(library: WantedLibrary): string {
   ].join("\n");
 }
 
-async function run(command: string, args: string[]): Promise<string> {
-  const { success, stdout, stderr } = await new Deno.Command(command, { args }).output();
+async function run(command: string, args: string[], env: Record<string, string> = {}): Promise<string> {
+  const { success, stdout, stderr } = await new Deno.Command(command, { args, env }).output();
   if (!success) throw new Error(`${command} failed:\n${new TextDecoder().decode(stderr)}`);
   return new TextDecoder().decode(stdout);
 }
 
-/** Compiles against the installed headers, or those in `includeFolders` where they have them. */
-export async function measure(library: WantedLibrary, includeFolders: string[] = []): Promise<Measured> {
+/** Where the headers come from, and for which processor. The default is the installed ones, for this one. */
+export interface Toolchain {
+  compiler?: string;
+  flags?: string[];
+  pkgConfigEnv?: Record<string, string>;
+  /** Runs what the compiler makes. */
+  emulator?: string;
+}
+
+export async function measure(library: WantedLibrary, toolchain: Toolchain = {}): Promise<Measured> {
+  const { compiler = "cc", flags = [], pkgConfigEnv, emulator = "env" } = toolchain;
   const folder = await Deno.makeTempDir({ prefix: "yagi-layouts-" });
   try {
     await Deno.writeTextFile(`${folder}/measure.c`, program(library));
-    await run("cc", [
-      ...includeFolders.map((include) => `-I${include}`),
-      ...words(await run("pkg-config", ["--cflags", library.pkgConfig ?? "libdrm"])),
+    await run(compiler, [
+      ...flags,
+      ...words(await run("pkg-config", ["--cflags", library.pkgConfig ?? "libdrm"], pkgConfigEnv)),
       "-o",
       `${folder}/measure`,
       `${folder}/measure.c`,
     ]);
     const values: Measured["layout"] = {};
-    for (const line of (await run(`${folder}/measure`, [])).trim().split("\n")) {
+    for (const line of (await run(emulator, [`${folder}/measure`])).trim().split("\n")) {
       const [key, value] = line.split(" ");
       const [name, field] = key.split(".");
       if (field) ((values[name] ??= {}) as Record<string, number>)[field] = Number(value);

@@ -80,10 +80,25 @@ const INSTALL_PACKAGES: readonly string[] = [
   "util-linux",
 ];
 
+const LAYOUT_PACKAGES: readonly string[] = ["debian-archive-keyring", "make", "xz-utils"];
+
+const MATRIX_PACKAGES: readonly string[] = [
+  ...LAYOUT_PACKAGES,
+  ...INSTALL_PACKAGES,
+  "g++",
+  "mount",
+  "zlib1g-dev",
+  ...Deno.build.arch === "x86_64"
+    ? ["gcc-aarch64-linux-gnu", "libc6-dev-arm64-cross"]
+    : ["gcc-x86-64-linux-gnu", "libc6-dev-amd64-cross"],
+];
+
 export const GROUPS: ReadonlyMap<string, Requirements> = new Map([
   ["runtime", { libraries: LIBRARIES, packages: ON_DESKTOP ? [SDL] : [] }],
   ["tests", { libraries: LIBRARIES, packages: TEST_PACKAGES }],
   ["rig", { libraries: LIBRARIES, packages: [...TEST_PACKAGES, ...RIG_PACKAGES] }],
   ["packages", { libraries: LIBRARIES, packages: [...TEST_PACKAGES, ...INSTALL_PACKAGES] }],
+  ["layouts", { libraries: LIBRARIES, packages: [...TEST_PACKAGES, ...LAYOUT_PACKAGES] }],
+  ["matrix", { libraries: LIBRARIES, packages: [...new Set([...TEST_PACKAGES, ...MATRIX_PACKAGES])] }],
   ["artwork", { libraries: [], packages: ["ffmpeg", "fonts-lato"] }],
 ]);
