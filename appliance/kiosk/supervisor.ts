@@ -11,8 +11,8 @@ const FIRST_RESTART_MS = 100;
 const LONGEST_RESTART_MS = 10_000;
 /** Longer than the kernel waits for a display. */
 const HANG_SECONDS = 12;
-/** A small box that is still booting from a memory card. */
-const START_SECONDS = 60;
+/** A small box that is still booting from a memory card, with no code cache. */
+const START_SECONDS = 180;
 const USAGE_STATUS = 2;
 const LONGEST_LINE_BYTES = 65536;
 

@@ -7,6 +7,10 @@ import { COLOURS, EVERYWHERE, FONT_FAMILIES, RADIUS, SIZES } from "./theme.ts";
 /** More would not fit any screen, and would only take time to lay out. */
 const MOST_LINE_CHARACTERS = 200;
 const MOST_CHARACTERS = 5000;
+/** In sizes. */
+const LINE_PITCH = 1.35;
+/** Breaks the line and not the paragraph, so that the count of lines holds for the whole text. */
+const LINE_SEPARATOR = "\u2028";
 
 export interface TextStyle {
   size?: number;
@@ -62,7 +66,7 @@ export class Pen implements Disposable {
       ...run,
       text: run.text.slice(0, MOST_LINE_CHARACTERS).replace(/[\p{Cc}\u2028\u2029]+/gu, " "),
     }));
-    return this.#layout.set(flat, { size, weight: bold ? 600 : 400, width, height: 0, centred: false });
+    return this.#layout.set(flat, { size, weight: bold ? 600 : 400, width, lines: 1, centred: false });
   }
 
   widthOf(text: string | Run[], style: TextStyle = {}): number {
@@ -82,9 +86,14 @@ export class Pen implements Disposable {
   /** Wrapped text, from `skipHeight` on. Returns the height of as much as was laid out. */
   paragraph(text: string, area: Rectangle, style: TextStyle = {}, skipHeight: number = 0): number {
     const { size = SIZES.small, colour = COLOURS.quiet, bold, align } = style;
-    const runs = [{ text: text.slice(0, MOST_CHARACTERS).replace(/[^\P{Cc}\n]/gu, " ") }];
+    const runs = [{
+      text: text.slice(0, MOST_CHARACTERS).replaceAll("\n", LINE_SEPARATOR).replace(/[\p{Cc}\u2029]/gu, " "),
+    }];
     const setting = { size, weight: bold ? 600 : 400, width: area.width, centred: align === "centre" };
-    const { height } = this.#layout.set(runs, { ...setting, height: area.height + skipHeight });
+    const { height } = this.#layout.set(runs, {
+      ...setting,
+      lines: Math.floor((area.height + skipHeight) / size / LINE_PITCH),
+    });
     this.canvas.setColour(colour);
     this.canvas.within(area, () => this.#layout.show(area.x, area.y - skipHeight));
     return height;

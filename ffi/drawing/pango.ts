@@ -24,7 +24,7 @@ const SYMBOLS = {
   pango_layout_set_wrap: { parameters: ["pointer", "i32"], result: "void" },
   pango_layout_set_ellipsize: { parameters: ["pointer", "i32"], result: "void" },
   pango_layout_set_alignment: { parameters: ["pointer", "i32"], result: "void" },
-  pango_layout_set_line_spacing: { parameters: ["pointer", "f32"], result: "void" },
+  pango_layout_set_spacing: { parameters: ["pointer", "i32"], result: "void" },
   pango_layout_get_baseline: { parameters: ["pointer"], result: "i32" },
   pango_layout_get_extents: { parameters: ["pointer", "pointer", "pointer"], result: "void" }, // PangoRectangle *ink, *logical
   pango_attr_list_new: { parameters: [], result: "pointer" },
@@ -48,8 +48,8 @@ export interface Typesetting {
   size: number;
   weight: number;
   width: number;
-  /** What does not fit ends in an ellipsis. 0 is one line. */
-  height: number;
+  /** Of each paragraph. What does not fit ends in an ellipsis. */
+  lines: number;
   centred: boolean;
 }
 
@@ -62,7 +62,8 @@ export interface Extent {
   baseline: number;
 }
 
-const LINE_SPACING = 1.12;
+/** Between lines, as a share of the size. Pango's own factor goes wrong on a scaled canvas. */
+const LEADING = 0.12;
 
 /** Make it once the canvas has its scale. */
 export class TextLayout implements Disposable {
@@ -85,17 +86,18 @@ export class TextLayout implements Disposable {
     lib.pango_font_description_set_family(this.#font, cString(families));
     lib.pango_layout_set_wrap(this.#layout, P.PANGO_WRAP_WORD_CHAR);
     lib.pango_layout_set_ellipsize(this.#layout, P.PANGO_ELLIPSIZE_END);
-    lib.pango_layout_set_line_spacing(this.#layout, LINE_SPACING);
   }
 
-  set(runs: Run[], { size, weight, width, height, centred }: Typesetting): Extent {
+  set(runs: Run[], { size, weight, width, lines, centred }: Typesetting): Extent {
     const lib = pango();
     const layout = this.#layout;
     lib.pango_font_description_set_weight(this.#font, weight);
     lib.pango_font_description_set_absolute_size(this.#font, size * P.PANGO_SCALE);
     lib.pango_layout_set_font_description(layout, this.#font);
     lib.pango_layout_set_width(layout, Math.max(1, Math.round(width * P.PANGO_SCALE)));
-    lib.pango_layout_set_height(layout, Math.round(height * P.PANGO_SCALE));
+    lib.pango_layout_set_spacing(layout, Math.round(size * LEADING * P.PANGO_SCALE));
+    // A height in units is misjudged on a scaled canvas.
+    lib.pango_layout_set_height(layout, -Math.max(1, lines));
     lib.pango_layout_set_alignment(layout, centred ? P.PANGO_ALIGN_CENTER : P.PANGO_ALIGN_LEFT);
     lib.pango_layout_set_text(layout, cString(runs.map(({ text }) => text).join("")), -1);
     this.#style(runs);

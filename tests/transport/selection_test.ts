@@ -1,6 +1,16 @@
 import { assert, test } from "../support/test.ts";
 import { demux, ptsOf, recorder } from "./collect.ts";
-import { concat, MP2_TICKS, mp2Frame, mpeg2Picture, Multiplexer, pat, pmt, sdt } from "./multiplexer.ts";
+import {
+  concat,
+  MP2_TICKS,
+  mp2Frame,
+  MPEG2_SEQUENCE,
+  mpeg2Picture,
+  Multiplexer,
+  pat,
+  pmt,
+  sdt,
+} from "./multiplexer.ts";
 
 /** Two radio services, whose sound is on PIDs 0x101 and 0x201. */
 function twoServices() {
@@ -137,4 +147,31 @@ test("a reset forgets partial frames, keeps the tables and counts no errors", ()
   demuxer.end();
   assert.deepEqual(video.map((f) => `${f.ptsTicks}${f.afterLoss ? "!" : ""}`), ["0!", "1", "6!", "7", "8"]);
   assert.deepEqual([services.length, counts.continuityErrors, counts.syncLosses], [1, 0, 0]);
+});
+
+function picturesWithoutTables(multiplexer, from, to) {
+  for (let n = from; n < to; n++) {
+    multiplexer.video(0x100, concat(MPEG2_SEQUENCE, mpeg2Picture(0, 1)), { pts: n * 3600 });
+  }
+  return multiplexer;
+}
+
+test("a channel's known video plays before the tables come, and carries on when they do", () => {
+  const multiplexer = picturesWithoutTables(new Multiplexer(), 0, 3);
+  const early = multiplexer.take();
+  const [known, unknown] = [recorder({ service: 1, videoPid: 0x100 }), recorder({ service: 1 })];
+  for (const { demuxer } of [known, unknown]) demuxer.push(early);
+  assert.deepEqual([known.video.length, unknown.video.length], [2, 0]);
+  known.demuxer.push(picturesWithoutTables(multiplexer.tables([[2, 0x100]]), 3, 6).take());
+  assert.deepEqual([ptsOf(known.video), known.services.at(-1).service.id], [
+    [0, 3600, 7200, 10800, 14400],
+    1,
+  ]);
+});
+
+test("known video that the tables give to another service is given up, with the reason", () => {
+  const multiplexer = picturesWithoutTables(new Multiplexer(), 0, 3);
+  const { demuxer } = live(multiplexer, { service: 7, videoPid: 0x100 });
+  const later = picturesWithoutTables(named(multiplexer.tables([[2, 0x100]])), 3, 6).take();
+  assert.throws(() => demuxer.push(later), /There is no service 7/);
 });

@@ -1,0 +1,135 @@
+// The screen and the remote, on a real kernel.
+import { withGuide } from "../osd/guide_on_air.ts";
+import {
+  assertMovesInSync,
+  broadcastCard,
+  inBox,
+  readShot,
+  SOUND,
+  testCard,
+  witnessReports,
+} from "../support/box.ts";
+import { scratchFolder } from "../support/programs.ts";
+import { REMOTE } from "../support/remote.ts";
+import { makeSubtitledClip } from "../support/subtitled_clip.ts";
+import { assert, test } from "../support/test.ts";
+
+const HELPERS = `set -e; trap 'cat log >&2' EXIT
+  see() { for _ in $(seq \${2:-100}); do ctl status 2>/dev/null | grep -q "$1" && return; sleep 0.2; done; echo "never saw $1" >&2; ctl status >&2; exit 1; }
+  shot() { sleep 0.7; witness 0.1 /run/$1.ppm >/dev/null; cp /run/$1.ppm .; }`;
+
+const isNear = (pixel, colour, tolerance = 16) =>
+  pixel.every((value, index) => Math.abs(value - colour[index]) <= tolerance);
+const [PANEL, FOCUS, BACKDROP] = [[22, 29, 40], [242, 245, 249], [12, 18, 27]];
+
+async function keepShots(folder) {
+  const kept = Deno.env.get("YAGI_SHOTS");
+  for (const { name } of kept ? Deno.readDirSync(folder) : []) {
+    if (name.endsWith(".ppm")) await Deno.copyFile(`${folder}/${name}`, `${kept}/${name}`);
+  }
+}
+
+test("a remote goes from nothing through the scan to watching, sets a timer in the guide, and plays the recording", async () => {
+  using folder = scratchFolder();
+  await Deno.mkdir(`${folder.path}/air`);
+  await withGuide(await testCard("576i"), `${folder.path}/air/498000000.ts`, ["Tom & <b>Jerry</b>", "Later"]);
+  const result = await inBox(
+    folder.path,
+    `${HELPERS}; ${REMOTE}
+    TZ=Europe/Helsinki yagi --kiosk ${SOUND} 2>log & kiosk=$!
+    see '"page":"Country","selected":"Finland"' 200; shot country; press ok
+    see '"selected":"Aerial"'; press ok; see '"page":"Finding channels"'
+    see '"state":"play"' 600; sleep 2; shot banner; witness 2.1
+    press ok down ok; see '"page":"Guide","selected":"Tom & <b>Jerry</b>"'; shot guide
+    press ok down; see '"selected":"Record"'; press ok; see '"recordings":\\["'; sleep 9
+    press back down down down ok ok down; see '"selected":"Delete it"'; press ok; see '"recordings":\\[\\]'
+    press back up ok; see '"page":"Recordings","selected":"Tom & <b>Jerry</b>"'; press ok ok
+    see '"state":"play","channel":null'; sleep 0.5; witness 2.1
+    see '"state":"play","channel":{"number":1'
+    press menu up ok down down ok; see '"selected":"Locked"'; shot signal; press back back back
+    echo 0 >/sys/module/airwave/parameters/on_air; see '"notice":"No signal"'; shot lost
+    kill $kiosk; wait $kiosk`,
+    { seconds: 300 },
+  );
+  await keepShots(folder.path);
+  const [live, replayed] = witnessReports(result);
+  assertMovesInSync(live, "live", 2);
+  assertMovesInSync(replayed, "replayed", 2);
+  const [country, guide, lost] = await Promise.all(
+    ["country", "guide", "lost"].map((name) => readShot(`${folder.path}/${name}.ppm`)),
+  );
+  assert.ok(isNear(country(1900, 1060), BACKDROP) && isNear(lost(1900, 1060), BACKDROP));
+  assert.ok(
+    isNear(guide(960, 900), PANEL) && isNear(guide(560, 345), FOCUS),
+    `${guide(960, 900)} ${guide(560, 345)}`,
+  );
+});
+
+for (const kernel of [[], ["vkms.enable_overlay=0"]]) {
+  test(`a menu and DVB subtitles appear over the picture, also in a pause, and go again ${kernel}`, async () => {
+    using folder = scratchFolder();
+    await broadcastCard(folder.path, "576i");
+    await makeSubtitledClip(`${folder.path}/subtitled.m2t`, {
+      seconds: 20,
+      tracks: { eng: [{ from: 1, to: 19, x: 200, y: 440, width: 320, height: 50 }] },
+    });
+    const result = await inBox(
+      folder.path,
+      `${HELPERS}; yagi air/*.ts ${SOUND} 2>log & playing log
+      ctl show menu; sleep 2; shot menu; witness 2.1; ctl pause; ctl key down; shot paused; ctl key back; sleep 4; shot gone
+      ctl open subtitled.m2t; ctl subtitles 1; ctl seek 0; sleep 5; shot subtitled; ctl quit; wait $!`,
+      { kernel },
+    );
+    await keepShots(folder.path);
+    const [menu, paused, gone, subtitled] = await Promise.all(
+      ["menu", "paused", "gone", "subtitled"].map((name) => readShot(`${folder.path}/${name}.ppm`)),
+    );
+    const focusedRow = (pixel) => [0, 1].findIndex((row) => isNear(pixel(600, 207 + 71 * row), FOCUS));
+    const [report] = witnessReports(result);
+    assert.ok(report.beeps >= 2 && isNear(menu(600, 70), PANEL), JSON.stringify(report));
+    assert.deepEqual([menu, paused, gone].map(focusedRow), [0, 1, -1]);
+    assert.deepEqual(
+      [subtitled(960, 870), subtitled(400, 870)].map((pixel) => isNear(pixel, [255, 255, 255])),
+      [true, false],
+    );
+  });
+}
+
+test("opening and scrolling the guide over the 720p card skips under 1% more pictures than playing alone", async () => {
+  using folder = scratchFolder();
+  await broadcastCard(folder.path, "720p");
+  const names = Array.from({ length: 30 }, (_, index) => `Channel ${index + 2}`);
+  const entries = names.map((name, index) =>
+    `[${name}]\nFREQUENCY = 600000000\nDELIVERY_SYSTEM = DVBT\nSERVICE_ID = ${index + 2}\n`
+  );
+  await Deno.writeTextFile(`${folder.path}/channels.conf`, entries.join(""), { append: true });
+  const time = (slot) =>
+    new Date(Date.now() + (slot - 2) * 1800_000).toISOString().replace(/\D/g, "").slice(0, 14) + " +0000";
+  const guide = ["720p", ...names].map((name) =>
+    `<channel id="${name}"><display-name>${name}</display-name></channel>` +
+    Array.from(
+      { length: 30 },
+      (_, slot) =>
+        `<programme channel="${name}" start="${time(slot)}" stop="${
+          time(slot + 1)
+        }"><title>Programme ${slot} on ${name}</title>
+      <desc>${"Words about the programme. ".repeat(12)}</desc></programme>`,
+    ).join("")
+  );
+  await Deno.writeTextFile(`${folder.path}/guide.xml`, `<tv>${guide.join("")}</tv>`);
+  const result = await inBox(
+    folder.path,
+    `${HELPERS}; ${REMOTE}
+    yagi guide --import guide.xml; yagi 1 ${SOUND} 2>log & yagi=$!; playing log; sleep 2; witness 15
+    GAP=0.4 press guide ${"down down down right ".repeat(8)} & witness 15; wait $!
+    see '"page":"Guide","selected":"Programme .* on Channel 25"'; shot scrolled; kill $yagi; wait $yagi`,
+  );
+  await keepShots(folder.path);
+  const [alone, scrolling] = witnessReports(result).map(({ skipped, pictures }) =>
+    skipped / (skipped + pictures)
+  );
+  console.log(
+    `Skipped ${(100 * alone).toFixed(2)}% alone, and ${(100 * scrolling).toFixed(2)}% with the guide`,
+  );
+  assert.ok(scrolling - alone < 0.01);
+});
