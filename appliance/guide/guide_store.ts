@@ -22,9 +22,9 @@ const SCHEMA = `
   PRAGMA user_version = ${SCHEMA_VERSION};`;
 
 const FIELDS = "rowid AS row, eventId, startMs, seconds, title, summary, description";
-/** Events of service ?1 that end after ?2. None lies within another, so only the last two before can reach it. */
+/** Events of service ?1 that end after ?2. Few lie within another, so it is enough to look six back. */
 const UNENDED = `service = ?1 AND startMs + seconds * 1000 > ?2 AND startMs >= coalesce(
-  (SELECT startMs FROM events WHERE service = ?1 AND startMs <= ?2 ORDER BY startMs DESC LIMIT 1 OFFSET 1), -9e15)`;
+  (SELECT startMs FROM events WHERE service = ?1 AND startMs <= ?2 ORDER BY startMs DESC LIMIT 1 OFFSET 5), -9e15)`;
 
 export interface StoredEvent extends GuideEvent {
   row: number;

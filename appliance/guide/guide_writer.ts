@@ -133,8 +133,8 @@ export class GuideWriter implements Disposable {
     const firm = nowMs - heardMs > FIRM_MS ? [] : [present, following].filter((event) => event !== undefined);
     for (const event of events) {
       const self = firm.find((each) => isSameEvent(each, event));
-      if (self) putEvent(store, service, { ...event, startMs: self.startMs, seconds: self.seconds });
-      else if (!firm.some((each) => clash(each, event))) putEvent(store, service, event);
+      if (self) putEvent(store, service, { ...event, startMs: self.startMs, seconds: self.seconds }, events);
+      else if (!firm.some((each) => clash(each, event))) putEvent(store, service, event, events);
     }
     if (kind === "schedule") dropCancelled(store, service, events, firm);
   }

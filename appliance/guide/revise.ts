@@ -10,7 +10,7 @@ function hasMiddleIn({ startMs, seconds }: GuideEvent, fromMs: number, toMs: num
   return startMs + seconds * 500 >= fromMs && startMs + seconds * 500 < toMs;
 }
 
-/** Whether only one of them can be right. An event that runs a little into the next does not displace it. */
+/** Whether they claim the same time. An event that runs a little into the next does not. */
 export function clash(a: GuideEvent, b: GuideEvent): boolean {
   return hasMiddleIn(a, b.startMs, endOf(b)) || hasMiddleIn(b, a.startMs, endOf(a));
 }
@@ -31,13 +31,28 @@ export function withTextsOf(old: GuideEvent | undefined, event: GuideEvent): Gui
   };
 }
 
-/** Writes nothing if the event is there already. */
-export function putEvent(store: GuideStore, service: number, heard: GuideEvent): void {
+function isListed(old: GuideEvent, listing: GuideEvent[]): boolean {
+  return listing.some(({ eventId, startMs }) => eventId === old.eventId && startMs === old.startMs);
+}
+
+/**
+ * Writes nothing if the event is there already. Broadcasters list short events, such as a lottery draw, within long
+ * ones, so it leaves its `neighbours` alone, and also a long event of which it covers only an end.
+ */
+export function putEvent(
+  store: GuideStore,
+  service: number,
+  heard: GuideEvent,
+  neighbours: GuideEvent[] = [],
+): void {
   const selves = heard.eventId === null
     ? []
     : store.withId(service, heard.eventId).filter((old) => isSameEvent(old, heard));
   const event = withTextsOf(selves[0], heard);
-  const rivals = store.between(service, event.startMs, endOf(event)).filter((old) => clash(old, event));
+  const rivals = store.between(service, event.startMs, endOf(event)).filter((old) =>
+    old.startMs === event.startMs ||
+    (hasMiddleIn(old, event.startMs, endOf(event)) && !isListed(old, neighbours))
+  );
   const fields = ["eventId", "startMs", "seconds", "title", "summary", "description"] as const;
   if (rivals.some((old) => fields.every((field) => old[field] === event[field]))) return;
   for (const old of [...selves, ...rivals]) store.remove(old);
@@ -57,7 +72,7 @@ export function dropCancelled(
   // A section spans three hours. One that strays further says nothing of what is between.
   if (Math.max(...stretch.map(({ startMs }) => startMs)) - fromMs > 3 * 3_600_000) return;
   for (const old of store.between(service, fromMs, toMs)) {
-    const isListed = [...stretch, ...spared].some((event) => isSameEvent(old, event) || clash(old, event));
-    if (!isListed && hasMiddleIn(old, fromMs, toMs)) store.remove(old);
+    const stays = isListed(old, stretch) || [...stretch, ...spared].some((event) => isSameEvent(old, event));
+    if (!stays && hasMiddleIn(old, fromMs, toMs)) store.remove(old);
   }
 }

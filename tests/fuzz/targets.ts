@@ -1,4 +1,5 @@
 import { CONTROL_TARGET } from "./control_target.ts";
+import { guideTargets } from "./guide_targets.ts";
 import { recordingTargets } from "./recording_targets.ts";
 import { streamSeeds } from "./seeds.ts";
 import { streamTargets } from "./stream_targets.ts";
@@ -18,6 +19,7 @@ export default function targets(scratch) {
     ...streamTargets(seeds),
     ...recordingTargets(seeds, scratch),
     ...textTargets(),
+    ...guideTargets(seeds),
     ...SUBTITLE_TARGETS,
     control: CONTROL_TARGET,
   };
