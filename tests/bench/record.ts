@@ -1,8 +1,5 @@
-// How fast is a file recorded beside `ffmpeg -c copy`, in how much memory, and what do live recordings cost?
+// How fast is a file recorded beside `ffmpeg -c copy`, and in how much memory?
 // Exits with 1 if a target is missed. YAGI_EXECUTABLE names a built executable to measure in place of the source.
-import { startRecording } from "../../pipeline/record/recorder.ts";
-import { pause } from "../record/judges.ts";
-import { liveFeed } from "../record/live_feed.ts";
 import { ffmpeg, mustRun, scratchFolder, YAGI_ARGS } from "../support/programs.ts";
 
 const FILE_BYTES = 500e6;
@@ -10,8 +7,6 @@ const RUNS = 3;
 const LEAST_SPEED_RATIO = 1.5;
 const MOST_MEGABYTES = 80;
 const MOST_GROWTH = 1.1;
-const LIVE_SERVICES = 8;
-const LIVE_SECONDS = 10;
 const EXECUTABLE = Deno.env.get("YAGI_EXECUTABLE");
 const YAGI = EXECUTABLE ? [EXECUTABLE] : [Deno.execPath(), ...YAGI_ARGS];
 
@@ -70,62 +65,9 @@ async function compareOnFile(folder) {
     );
 }
 
-/** Processor time of this process, without the main thread, which stands in for the tuner. */
-function recorderCpuSeconds() {
-  const seconds = (path) => {
-    const [user, system] = Deno.readTextFileSync(path).split(") ")[1].split(" ").slice(11).map(Number);
-    return (user + system) / 100;
-  };
-  return seconds("/proc/self/stat") - seconds(`/proc/self/task/${Deno.pid}/stat`);
-}
-
-async function measureLive(folder) {
-  const services = Array.from({ length: LIVE_SERVICES }, (_, index) => index + 1);
-  const bytesPerSecond = 50e6 / 8;
-  await ffmpeg(
-    `-stream_loop -1 -i ${folder}/clip.ts -t 4 -s 640x360 -r 25 -c:v mpeg2video -b:v 5M -maxrate 5M -bufsize 1M -qmin 1 -c:a mp2 -vf noise=alls=30:allf=t`,
-    `${folder}/service.ts`,
-  );
-  await ffmpeg(
-    `-stream_loop -1 -i ${folder}/service.ts -t ${LIVE_SECONDS + 5} ${
-      services.map(() => "-map 0").join(" ")
-    } -c copy
-    ${
-      services.map((id) => `-program program_num=${id}:st=${2 * id - 2}:st=${2 * id - 1}`).join(" ")
-    } -muxrate 50M`,
-    `${folder}/multiplex.ts`,
-  );
-  const multiplex = await Deno.readFile(`${folder}/multiplex.ts`);
-  const feeds = services.map(() => liveFeed());
-  const starting = Promise.all(
-    services.map((service, index) =>
-      startRecording(feeds[index].endpoint, { kind: "library", folder: `${folder}/live` }, {
-        selection: { service },
-      })
-    ),
-  );
-  let sentBytes = 0;
-  const startMs = performance.now();
-  const sendUntil = async (seconds) => {
-    while (sentBytes < seconds * bytesPerSecond) {
-      await pause(20);
-      const part = multiplex.subarray(sentBytes, (performance.now() - startMs) / 1000 * bytesPerSecond);
-      sentBytes += part.length;
-      for (const feed of feeds) await feed.send(part);
-    }
-  };
-  await sendUntil(4);
-  const before = recorderCpuSeconds();
-  await sendUntil(4 + LIVE_SECONDS);
-  const share = (recorderCpuSeconds() - before) / LIVE_SECONDS;
-  await Promise.all((await starting).map((recording) => recording.stop()));
-  console.log(`${LIVE_SERVICES} live recordings from 50 Mbit/s: ${(100 * share).toFixed(1)}% of a core`);
-}
-
 let met;
 {
   using folder = scratchFolder();
   met = await compareOnFile(folder.path);
-  await measureLive(folder.path);
 }
 Deno.exit(met ? 0 : 1);

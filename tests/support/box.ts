@@ -5,7 +5,7 @@ import { assert } from "./test.ts";
 const CACHE = `${Deno.env.get("HOME")}/.cache/yagi-test-cards`;
 export const CARD_HZ = { "576i": 474_000_000, "720p": 482_000_000, "1080i": 490_000_000 };
 export const SOUND = "--audio-device plughw:Loopback,0";
-const EXECUTABLE = Deno.env.get("YAGI_EXECUTABLE") ?? `${ROOT}/dist/yagi`;
+export const EXECUTABLE = Deno.env.get("YAGI_EXECUTABLE") ?? `${ROOT}/dist/yagi`;
 
 /** The path of a 40 s test card. They take a while to make, so they are kept. */
 export async function testCard(kind) {

@@ -20,11 +20,17 @@ function megabytesPerSecond(bytes: Uint8Array, take: (chunk: Uint8Array) => void
   return Math.round(best);
 }
 
-for (const path of Deno.args) {
-  const bytes = Deno.readFileSync(path);
+/** In megabytes a second. */
+export function throughputOf(bytes: Uint8Array) {
   const demuxer = new ServiceDemuxer({}, { onService() {}, onVideoFrame() {}, onAudioFrame() {} });
   const target = new Uint8Array(CHUNK_BYTES);
-  const demuxed = megabytesPerSecond(bytes, (chunk) => demuxer.push(chunk));
-  const copied = megabytesPerSecond(bytes, (chunk) => target.set(chunk));
+  return {
+    demuxed: megabytesPerSecond(bytes, (chunk) => demuxer.push(chunk)),
+    copied: megabytesPerSecond(bytes, (chunk) => target.set(chunk)),
+  };
+}
+
+for (const path of import.meta.main ? Deno.args : []) {
+  const { demuxed, copied } = throughputOf(Deno.readFileSync(path));
   console.log(`${path.split("/").pop()}: ${demuxed} MB/s (memory copy ${copied} MB/s)`);
 }

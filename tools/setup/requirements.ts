@@ -97,6 +97,7 @@ export const GROUPS: ReadonlyMap<string, Requirements> = new Map([
   ["runtime", { libraries: LIBRARIES, packages: ON_DESKTOP ? [SDL] : [] }],
   ["tests", { libraries: LIBRARIES, packages: TEST_PACKAGES }],
   ["rig", { libraries: LIBRARIES, packages: [...TEST_PACKAGES, ...RIG_PACKAGES] }],
+  ["bench", { libraries: LIBRARIES, packages: [...TEST_PACKAGES, ...RIG_PACKAGES, "mpv"] }],
   ["packages", { libraries: LIBRARIES, packages: [...TEST_PACKAGES, ...INSTALL_PACKAGES] }],
   ["layouts", { libraries: LIBRARIES, packages: [...TEST_PACKAGES, ...LAYOUT_PACKAGES] }],
   ["matrix", { libraries: LIBRARIES, packages: [...new Set([...TEST_PACKAGES, ...MATRIX_PACKAGES])] }],

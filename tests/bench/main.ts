@@ -1,0 +1,42 @@
+// Yagi beside mpv and the floor. See docs/performance.md. Exits with 1 if a target is missed.
+// Each argument chooses the runs whose names contain it: `1080i`, `rig`, `"host 576i"`.
+import { demultiplexing, eightRecordings } from "./transport.ts";
+import { table } from "./figures.ts";
+import { channelChange, coldTune, skip } from "./key_presses.ts";
+import { inRig, onHost, start } from "./playback.ts";
+import { CAPTURES } from "./players.ts";
+
+const INTERLACED = ["576i", "1080i"];
+const each = (group, names, measure) => names.map((name) => [`${group} ${name}`, () => measure(name)]);
+const RUNS = [
+  ...each("change", INTERLACED, (kind) => channelChange(kind, true)),
+  ...each("pretuned", INTERLACED, (kind) => channelChange(kind, false)),
+  ...each("cold", INTERLACED, coldTune),
+  ...each("skip", ["576i"], skip),
+  ...each("rig", ["576i", "720p", "1080i", ...Object.keys(CAPTURES)], inRig),
+  ...each("host", [...INTERLACED, ...Object.keys(CAPTURES)], onHost),
+  ...each("start", ["1080i"], start),
+  ["demultiplexing", demultiplexing],
+  ["recordings", eightRecordings],
+];
+
+const unknown = Deno.args.find((word) => !RUNS.some(([name]) => name.includes(word)));
+if (unknown !== undefined) {
+  console.error(`No run matches "${unknown}": choose from ${RUNS.map(([name]) => name).join(", ")}`);
+  Deno.exit(2);
+}
+if (!Object.keys(CAPTURES).length) console.error("There are no captures: YAGI_SAMPLES names their folder");
+
+const rows = [];
+for (const [name, measure] of RUNS) {
+  if (Deno.args.length && !Deno.args.some((word) => name.includes(word))) continue;
+  console.error(`Measuring ${name}`);
+  try {
+    rows.push(...await measure());
+  } catch (error) {
+    console.error(error);
+    rows.push({ measure: name, figure: "failed", target: "a figure", met: false });
+  }
+}
+console.log(table(rows));
+Deno.exit(rows.some(({ met }) => met === false) ? 1 : 0);

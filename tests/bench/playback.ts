@@ -1,0 +1,125 @@
+// Steady playback and its start, beside mpv and the floor.
+import { broadcast, EXECUTABLE, inBox, SOUND, testCard, witnessReports } from "../support/box.ts";
+import { HEADLESS, mustRun, scratchFolder } from "../support/programs.ts";
+import { atLeast, atMost, median, ms, percent, times } from "./figures.ts";
+import { floorLoad, floorScript, METERS, mpv, MPV_IN_RIG, streamFor, usageOf } from "./players.ts";
+
+/** The compiler has then done most of its work, and the first banner has gone. */
+const SETTLING_SECONDS = 6;
+/** A thousand pictures. */
+const CARD_SECONDS = 20;
+const SHORT_SECONDS = 6;
+const STARTS = 3;
+const RIG_CPU_TARGETS = { "576i": 0.4, "1080i": 0.55 };
+
+function memoryRow(measure, name, ours, theirs) {
+  const detail = `${Math.round(ours.megabytes)} MB; mpv ${Math.round(theirs.megabytes)} MB`;
+  return atMost(
+    measure,
+    ours.megabytes / theirs.megabytes,
+    name === "1080i" ? 1.25 : undefined,
+    times,
+    detail,
+  );
+}
+
+const loads = (ours, theirs, floor) =>
+  `${percent(ours.load)} of a core; mpv ${percent(theirs.load)}; floor ${percent(floor)}`;
+
+/** Yagi receives the stream from a tuner, and mpv has the lighter work of reading the file. */
+export async function inRig(name) {
+  using folder = scratchFolder();
+  const path = await streamFor(name, folder.path);
+  const isCard = !name.endsWith("capture");
+  await broadcast(folder.path, "bench", 474_000_000, path);
+  const result = await inBox(
+    folder.path,
+    `${METERS}
+    yagi bench ${SOUND} 2>log & playing log; sleep ${SETTLING_SECONDS}
+    observe yagi $! witness ${isCard ? CARD_SECONDS : SHORT_SECONDS}
+    ${
+      mpv(name)
+    } ${MPV_IN_RIG} ${path} & witness -1 25 >/dev/null; sleep 1; observe mpv $! witness ${SHORT_SECONDS}
+    ${floorScript(name, path, SHORT_SECONDS)}`,
+  );
+  const [seen, seenOfMpv] = witnessReports(result);
+  const [ours, theirs] = ["yagi", "mpv"].map((player) => usageOf(result.stdout, player));
+  const detail = loads(ours, theirs, floorLoad(result.stdout, SHORT_SECONDS));
+  const cpu = atMost(
+    `CPU in the rig against mpv, ${name}`,
+    ours.load / theirs.load,
+    RIG_CPU_TARGETS[name],
+    times,
+    detail,
+  );
+  if (!isCard) return [cpu];
+
+  // Pictures that never came count too, beyond the two that the ends of the window can cut off.
+  const shown = ({ pictures, skipped }, seconds) => pictures / Math.max(pictures + skipped, 50 * seconds - 2);
+  const apartMs = (report) => Math.abs(report.sound_late_ms?.median ?? NaN);
+  const tenths = (value) => `${value.toFixed(1)} ms`;
+  return [
+    atLeast(
+      `Pictures shown in the rig, ${name}`,
+      shown(seen, CARD_SECONDS),
+      0.995,
+      percent,
+      `mpv ${percent(shown(seenOfMpv, SHORT_SECONDS))}`,
+    ),
+    atMost(`Median lip sync, ${name}`, apartMs(seen), 5, tenths, `mpv ${tenths(apartMs(seenOfMpv))}`),
+    cpu,
+    ...name === "1080i" ? [memoryRow(`Peak memory in the rig against mpv, ${name}`, name, ours, theirs)] : [],
+  ];
+}
+
+/** Yagi copies each picture for a simulated display, and mpv and the floor drop theirs. */
+export async function onHost(name) {
+  using folder = scratchFolder();
+  const path = await streamFor(name, folder.path);
+  const { stdout } = await mustRun("bash", [
+    "-c",
+    `${METERS}
+    ${EXECUTABLE} ${path} ${HEADLESS.join(" ")} --control none 2>/dev/null &
+    sleep ${SETTLING_SECONDS}; observe yagi $! sleep ${SHORT_SECONDS}
+    ${mpv(name)} --vo=null --ao=null ${path} & sleep 1; observe mpv $! sleep ${SHORT_SECONDS}
+    ${floorScript(name, path, 2 * SHORT_SECONDS)}`,
+  ], { env: { CONFIGURATION_DIRECTORY: folder.path, STATE_DIRECTORY: folder.path } });
+  const [ours, theirs] = ["yagi", "mpv"].map((player) => usageOf(stdout, player));
+  const floor = floorLoad(stdout, 2 * SHORT_SECONDS);
+  const target = name === "1080i" ? 1.15 : undefined;
+  return [
+    atMost(
+      `CPU on the host against the floor, ${name}`,
+      ours.load / floor,
+      target,
+      times,
+      loads(ours, theirs, floor),
+    ),
+    ...name === "1080i"
+      ? [memoryRow(`Peak memory on the host against mpv, ${name}`, name, ours, theirs)]
+      : [],
+  ];
+}
+
+/** Both play the file, by turns. The first turn only fills the caches. */
+export async function start(name) {
+  using folder = scratchFolder();
+  const path = await testCard(name);
+  const result = await inBox(
+    folder.path,
+    `for _ in $(seq ${1 + STARTS}); do
+      for player in "yagi ${SOUND}" "${mpv(name)} ${MPV_IN_RIG}"; do
+        (sleep 0.2; echo "began $EPOCHREALTIME"; exec $player ${path} 2>/dev/null) &
+        witness -1 -t trace 25 >/dev/null; kill $!; wait $!; grep -m1 ^picture trace || echo picture NaN
+      done
+    done`,
+    { seconds: 240 },
+  );
+  const waitsMs = [...result.stdout.matchAll(/^began (\S+)\npicture (\S+)/gm)]
+    .map(([, beganSeconds, shownMs]) => shownMs - 1000 * beganSeconds || Infinity).slice(2);
+  const [ours, theirs] = [0, 1].map((turn) => median(waitsMs.filter((_, index) => index % 2 === turn)));
+  const ratio = theirs < Infinity ? ours / theirs : NaN;
+  return [
+    atMost(`Start to first picture against mpv, ${name}`, ratio, 1, times, `${ms(ours)}; mpv ${ms(theirs)}`),
+  ];
+}
