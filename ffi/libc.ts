@@ -219,9 +219,9 @@ export class Mapping implements Disposable {
   }
 }
 
-/** Puts the calling thread ahead of decoding, where the user may do that. */
-export function tryRaiseThreadPriority(): void {
-  libc().setpriority(C.PRIO_PROCESS, 0, -10);
+/** Puts the calling thread, and those that it starts, ahead of others, where the user may do that. */
+export function tryRaiseThreadPriority(niceness: number = -10): void {
+  libc().setpriority(C.PRIO_PROCESS, 0, niceness);
 }
 
 /**

@@ -29,11 +29,11 @@ export class AtomicRequest implements Disposable {
     if (!this.#request) throw new Error("Cannot allocate an atomic request");
   }
 
-  /** A string names an enum's choice. Properties and choices that the object lacks are passed over. */
+  /** A string names an enum's choice. Properties and choices that the object lacks, or that are fixed, are passed over. */
   set(object: KmsObject, name: string, value: number | bigint | string): void {
     const property = object.properties.get(name);
     const raw = typeof value === "string" ? property?.choices.get(value) : BigInt(value);
-    if (!property || raw === undefined) return;
+    if (!property?.changeable || raw === undefined) return;
     const result = libdrm().drmModeAtomicAddProperty(this.#request, object.id, property.id, raw);
     if (result < 0) throw systemError(`set ${name}`, -result);
   }

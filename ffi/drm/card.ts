@@ -19,6 +19,7 @@ export interface Property {
   /** As it was when the object was read. */
   value: bigint;
   choices: Map<string, bigint>;
+  changeable: boolean;
 }
 
 export interface KmsObject {
@@ -232,7 +233,12 @@ export class Card implements Disposable {
         choice.sizeof,
         (items, offset) => [items.text(offset + choice.name), items.u64(offset + choice.value)] as const,
       );
-      return [property.text(at.name), { id, value, choices: new Map(choices) }];
+      return [property.text(at.name), {
+        id,
+        value,
+        choices: new Map(choices),
+        changeable: !(property.u32(at.flags) & D.DRM_MODE_PROP_IMMUTABLE),
+      }];
     });
   }
 

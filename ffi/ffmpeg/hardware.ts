@@ -33,6 +33,7 @@ const libva = lazy(() =>
 const PLAIN_MODIFIERS = [0n, 0xff_ffff_ffff_ffffn];
 /** A VAAPI frame's `data[3]` is its surface. */
 const SURFACE_OFFSET = 3 * 8;
+const VA_STATUS_ERROR_DECODING_ERROR = 0x17;
 
 export function deviceTypeName(type: number): string {
   return readCString(library().av_hwdevice_get_type_name(type));
@@ -129,17 +130,27 @@ export function isConcealed(frame: FrameView): boolean {
 /** Makes `into` a DRM PRIME view of a VAAPI surface, which it keeps alive. `into` must be empty. */
 export function exportSurface(into: FrameView, surface: FrameView): void {
   const { AVFrame, AV_HWFRAME_MAP_READ } = release().avutil;
-  waitForSurface(surface);
   into.struct.setI32(AVFrame.format, pixelFormat("drm_prime"));
   check(
     "export a VAAPI surface",
     library().av_hwframe_map(into.pointer, surface.pointer, AV_HWFRAME_MAP_READ),
   );
   into.describeAs(surface);
+  // These two are all that VAAPI needs to copy it, as for a screenshot.
+  into.struct.setI64(AVFrame.hw_frames_ctx, addressOf(library().av_buffer_ref(poolReference(surface))));
+  into.struct.setI64(AVFrame.data + SURFACE_OFFSET, surface.struct.u32(AVFrame.data + SURFACE_OFFSET));
 }
 
-/** Older FFmpegs export a surface that is still being written. */
-function waitForSurface(surface: FrameView): void {
+/** Whether a DRM PRIME frame came from `exportSurface`. */
+export function isExportedSurface(frame: FrameView): boolean {
+  return poolOf(frame)?.i32(release().avutil.AVHWFramesContext.format) === pixelFormat("vaapi");
+}
+
+/**
+ * Call before exporting: older FFmpegs export a surface that is still being written. False for a picture with
+ * decoding errors, which FFmpeg will neither export nor copy.
+ */
+export function waitForSurface(surface: FrameView): boolean {
   const { AVFrame, AVHWFramesContext, AVHWDeviceContext } = release().avutil;
   const device = Struct.at(
     poolOf(surface)!.pointerAt(AVHWFramesContext.device_ctx),
@@ -147,6 +158,6 @@ function waitForSurface(surface: FrameView): void {
   );
   // The first member of AVVAAPIDeviceContext, whose header needs libva's.
   const display = Struct.at(device.pointerAt(AVHWDeviceContext.hwctx), 8).pointerAt(0);
-  // It fails for a damaged picture, which is still worth showing.
-  libva().vaSyncSurface(display, surface.struct.u32(AVFrame.data + SURFACE_OFFSET));
+  const status = libva().vaSyncSurface(display, surface.struct.u32(AVFrame.data + SURFACE_OFFSET));
+  return status !== VA_STATUS_ERROR_DECODING_ERROR;
 }

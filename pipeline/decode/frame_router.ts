@@ -6,6 +6,9 @@ import { type Deinterlacer, deliveryFor, routeFor } from "./frame_routes.ts";
 import { FFMPEG_TOOLS, type FrameTools } from "./frame_tools.ts";
 import { HELD_FRAMES } from "./hardware_routes.ts";
 
+/** A hardware deinterlacer loses frames at each opening, so it stays open through this many progressive ones. */
+const MIXED_SCAN_FRAMES = 25;
+
 export interface RouterListener {
   primeRefused(): boolean;
   notice(message: string): void;
@@ -17,11 +20,20 @@ export interface RouterListener {
 export class FrameRouter implements Disposable {
   readonly #waiting = new Frame();
   readonly #converted = new Frame();
+  /** What a hardware deinterlacer was given last, until it has given anything back. */
+  readonly #swallowed = new Frame();
   readonly #broken = new Set<Deinterlacer>();
   #isWaiting = false;
   #waitingAtTrickSpeed = false;
   #waitingDurationUs = NaN;
-  #open: { name: Deinterlacer; filter: VideoFilter; timer: FieldTimer; draining: boolean } | null = null;
+  #open: {
+    name: Deinterlacer;
+    filter: VideoFilter;
+    timer: FieldTimer;
+    draining: boolean;
+    hasAnswered: boolean;
+  } | null = null;
+  #progressiveFrames = 0;
   #exportFailed = false;
   #saidCopying = false;
   /** How long the picture that `pull` last gave should stand. */
@@ -31,6 +43,7 @@ export class FrameRouter implements Disposable {
 
   /** Takes the picture out of `frame`. Call only after `pull` has returned false. */
   push(frame: FrameView, durationUs: number, trickSpeed: boolean): void {
+    this.#progressiveFrames = frame.interlaced ? 0 : this.#progressiveFrames + 1;
     this.#isWaiting = true;
     this.#waitingAtTrickSpeed = trickSpeed;
     this.#waitingDurationUs = durationUs;
@@ -56,9 +69,11 @@ export class FrameRouter implements Disposable {
     const frame = this.#waiting;
     while (!this.#pullFiltered(into)) {
       if (!this.#isWaiting) return false;
-      const kind = { memory: this.tools.memoryOf(frame), interlaced: frame.interlaced };
+      const keepsFilter = this.#open !== null && this.#open.name !== "bwdif" &&
+        this.#progressiveFrames < MIXED_SCAN_FRAMES;
+      const kind = { memory: this.tools.memoryOf(frame), interlaced: frame.interlaced || keepsFilter };
       const route = routeFor(kind, this.#waitingAtTrickSpeed, this.#broken);
-      if (route === "download") this.#isWaiting = this.#download(frame);
+      if (route === "download") this.#isWaiting = !this.#dropIfDamaged(frame) && this.#download(frame);
       else if (this.#open && (route !== this.#open.name || !this.#open.filter.accepts(frame))) this.drain();
       else if (route !== "direct") this.#sendToFilter(route);
       else {
@@ -73,15 +88,17 @@ export class FrameRouter implements Disposable {
 
   #sendToFilter(name: Deinterlacer): void {
     try {
-      const { filter, timer } = this.#open ??= {
+      const { filter, timer, hasAnswered } = this.#open ??= {
         name,
         filter: this.tools.openFilter(name, this.#waiting),
         timer: new FieldTimer(),
         draining: false,
+        hasAnswered: false,
       };
       if (name !== "bwdif" && timer.unanswered >= HELD_FRAMES) return this.#giveUpFilter(name);
       this.#isWaiting = false;
       timer.noteFrame(this.#waiting.pts, this.#waitingDurationUs);
+      if (name !== "bwdif" && !hasAnswered) this.#swallowed.referTo(this.#waiting);
       filter.send(this.#waiting);
     } catch (error) {
       if (name === "bwdif") throw error;
@@ -96,11 +113,18 @@ export class FrameRouter implements Disposable {
     if (received === "frame") {
       into.pts = timer.time(into.pts * filter.tickUs);
       this.pictureDurationUs = timer.fieldUs;
-      return true;
+      if (!this.#open.hasAnswered) this.#swallowed.clear();
+      return this.#open.hasAnswered = true;
+    }
+    // Some keep a still picture for good, as they wait for its neighbours.
+    const givesBack = draining && this.#swallowed.width > 0;
+    if (givesBack) {
+      into.takeFrom(this.#swallowed);
+      this.pictureDurationUs = this.#waitingDurationUs;
     }
     if (received === "failed" && name !== "bwdif") this.#giveUpFilter(name);
     else if (received !== "needs-input" || draining) this.#closeFilter();
-    return false;
+    return givesBack;
   }
 
   #giveUpFilter(name: Deinterlacer): void {
@@ -117,6 +141,7 @@ export class FrameRouter implements Disposable {
       !this.listener.primeRefused() && !(memory === "vaapi" && this.#exportFailed),
     );
     if (delivery === "as-it-is") return true;
+    if (this.#dropIfDamaged(picture)) return false;
     if (delivery === "export") {
       if (this.#convert(picture, this.tools.exportSurface) === null) return true;
       this.#exportFailed = true;
@@ -126,6 +151,13 @@ export class FrameRouter implements Disposable {
       this.listener.notice("Copying each picture, as the display cannot take the decoder's own");
     }
     return this.#saidCopying = true;
+  }
+
+  /** Bad reception is no reason to give the hardware up. */
+  #dropIfDamaged(frame: FrameView): boolean {
+    const isDamaged = this.tools.memoryOf(frame) === "vaapi" && !this.tools.waitForSurface(frame);
+    if (isDamaged) frame.clear();
+    return isDamaged;
   }
 
   #download(frame: FrameView): boolean {
@@ -151,17 +183,19 @@ export class FrameRouter implements Disposable {
   #closeFilter(): void {
     this.#open?.filter[Symbol.dispose]();
     this.#open = null;
+    this.#swallowed.clear();
   }
 
   reset(): void {
     this.#closeFilter();
     this.#waiting.clear();
-    this.#isWaiting = false;
+    this.#isWaiting = this.#exportFailed = false;
   }
 
   [Symbol.dispose](): void {
     this.#closeFilter();
     this.#waiting[Symbol.dispose]();
     this.#converted[Symbol.dispose]();
+    this.#swallowed[Symbol.dispose]();
   }
 }

@@ -2,14 +2,20 @@
 import { VideoFilter } from "../../ffi/ffmpeg/avfilter.ts";
 import { pixelFormat } from "../../ffi/ffmpeg/avutil.ts";
 import type { FrameView } from "../../ffi/ffmpeg/frame.ts";
-import { exportSurface, plainFormatOfPrime } from "../../ffi/ffmpeg/hardware.ts";
+import {
+  exportSurface,
+  isExportedSurface,
+  plainFormatOfPrime,
+  waitForSurface,
+} from "../../ffi/ffmpeg/hardware.ts";
 import { download } from "../../ffi/ffmpeg/prime_frame.ts";
 import { lazy } from "../../ffi/library.ts";
 import { canDownloadPrime, type Deinterlacer, DEINTERLACER_OPTIONS, type Memory } from "./frame_routes.ts";
 
 /** False for a frame whose layout cannot be copied into ordinary memory. */
 export function downloadPrime(into: FrameView, source: FrameView): boolean {
-  return canDownloadPrime(plainFormatOfPrime(source)) && download(source, into);
+  return (isExportedSurface(source) || canDownloadPrime(plainFormatOfPrime(source))) &&
+    download(source, into);
 }
 
 /** All but `memoryOf` may throw. */
@@ -17,6 +23,8 @@ export interface FrameTools {
   memoryOf(frame: FrameView): Memory;
   openFilter(name: Deinterlacer, like: FrameView): VideoFilter;
   download(into: FrameView, source: FrameView): void;
+  /** False if the picture is damaged. */
+  waitForSurface(surface: FrameView): boolean;
   exportSurface(into: FrameView, source: FrameView): void;
 }
 
@@ -36,5 +44,6 @@ export const FFMPEG_TOOLS: FrameTools = {
     const copied = memoryOf(source) === "drm_prime" ? downloadPrime(into, source) : download(source, into);
     if (!copied) throw new Error("Its pictures are in a layout that cannot be copied");
   },
+  waitForSurface,
   exportSurface,
 };

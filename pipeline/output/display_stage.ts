@@ -57,7 +57,7 @@ export class DisplayStage implements Stage {
       if (!this.#flipPending) this.#catchUpWithScreen();
       const sleepMs = this.#advance();
       if (this.#outOfDate && sleepMs > LONGEST_RIDE_WAIT_MS) return this.#showAgain();
-      return Math.min(sleepMs, this.#presenter?.screen.untilCheckMs ?? UNTIL_RUNG);
+      return Math.min(sleepMs, this.#presenter?.untilCatchUpMs ?? UNTIL_RUNG);
     } catch (error) {
       // Only this programme fails: the display may be back for the next.
       this.#closeScreen();
@@ -126,6 +126,8 @@ export class DisplayStage implements Stage {
     if (this.#generation !== cells.generation) {
       this.#generation = cells.generation;
       this.#forgetNext();
+      // The next programme's frames may suit the plane.
+      cells.primeRefused = 0;
       this.#presenter?.forgetActiveFormat();
       this.#awaitingFirst = true;
       this.#standingUs = NaN;

@@ -14,6 +14,7 @@ import { ScreenKeeper } from "./screen_keeper.ts";
 
 /** Many broadcasters send the active format only with independent pictures. */
 const ACTIVE_FORMAT_LIFE_PICTURES = 250;
+const OVERLAY_SLICE_GAP_MS = 2;
 const BLACK_SIZE = { width: 640, height: 360 };
 
 export class Presenter implements Disposable {
@@ -40,6 +41,11 @@ export class Presenter implements Disposable {
     this.#owned = owned.move();
   }
 
+  /** Until `catchUp` is needed again. */
+  get untilCatchUpMs(): number {
+    return this.board.overlay.length ? OVERLAY_SLICE_GAP_MS : this.screen.untilCheckMs;
+  }
+
   /** For a new programme. */
   forgetActiveFormat(): void {
     this.#view.activeFormat = WHOLE_FRAME;
@@ -58,7 +64,9 @@ export class Presenter implements Disposable {
     const { drawn } = overlay;
     const wasBlending = this.#blending;
     if (drawn.screenEpoch === cells.screenEpoch) {
-      this.#blending = !this.screen.setOverlay(drawn) && drawn.area.width > 0;
+      const taken = this.screen.setOverlay(drawn);
+      if (taken === "unfinished") return stale ? "prepare" : "nothing";
+      this.#blending = !taken && drawn.area.width > 0;
       this.#compositor.setOverlay(this.#blending ? drawn : null);
     }
     overlay.pop();

@@ -33,9 +33,10 @@ export interface Screen extends Disposable {
   prepare(picture: FrameView, view: View): void;
   /**
    * Copies an overlay, to be shown from the next commit on. Call between flips.
-   * False if there is no plane for it, so that it must be blended into the pictures.
+   * False if there is no plane for it, so that it must be blended into the pictures. "unfinished" asks for
+   * another call with the same overlay.
    */
-  setOverlay?(overlay: OverlayImage): boolean;
+  setOverlay?(overlay: OverlayImage): boolean | "unfinished";
   /** Counts the times that the overlay's plane had to be given up. */
   readonly overlayLosses?: number;
   /** Has the prepared picture shown from the next blank. The next may be prepared at once. */

@@ -90,7 +90,7 @@ export class ScreenKeeper implements Disposable {
   }
 
   /** False if it has to be blended into the pictures. */
-  setOverlay(overlay: OverlayImage): boolean {
+  setOverlay(overlay: OverlayImage): boolean | "unfinished" {
     return this.#display ? this.#display.setOverlay?.(overlay) ?? false : true;
   }
 

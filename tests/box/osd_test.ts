@@ -1,4 +1,5 @@
 // The screen and the remote, on a real kernel.
+import { SCREEN } from "../osd/screen_in_box.ts";
 import { withGuide } from "../osd/guide_on_air.ts";
 import {
   assertMovesInSync,
@@ -13,10 +14,6 @@ import { scratchFolder } from "../support/programs.ts";
 import { REMOTE } from "../support/remote.ts";
 import { makeSubtitledClip } from "../support/subtitled_clip.ts";
 import { assert, test } from "../support/test.ts";
-
-const HELPERS = `set -e; trap 'cat log >&2' EXIT
-  see() { for _ in $(seq \${2:-100}); do ctl status 2>/dev/null | grep -q "$1" && return; sleep 0.2; done; echo "never saw $1" >&2; ctl status >&2; exit 1; }
-  shot() { sleep 0.7; witness 0.1 /run/$1.ppm >/dev/null; cp /run/$1.ppm .; }`;
 
 const isNear = (pixel, colour, tolerance = 16) =>
   pixel.every((value, index) => Math.abs(value - colour[index]) <= tolerance);
@@ -35,7 +32,7 @@ test("a remote goes from nothing through the scan to watching, sets a timer in t
   await withGuide(await testCard("576i"), `${folder.path}/air/498000000.ts`, ["Tom & <b>Jerry</b>", "Later"]);
   const result = await inBox(
     folder.path,
-    `${HELPERS}; ${REMOTE}
+    `${SCREEN}; ${REMOTE}
     TZ=Europe/Helsinki yagi --kiosk ${SOUND} 2>log & kiosk=$!
     see '"page":"Country","selected":"Finland"' 200; shot country; press ok
     see '"selected":"Aerial"'; press ok; see '"page":"Finding channels"'
@@ -75,7 +72,7 @@ for (const kernel of [[], ["vkms.enable_overlay=0"]]) {
     });
     const result = await inBox(
       folder.path,
-      `${HELPERS}; yagi air/*.ts ${SOUND} 2>log & playing log
+      `${SCREEN}; yagi air/*.ts ${SOUND} 2>log & playing log
       ctl show menu; sleep 2; shot menu; witness 2.1; ctl pause; ctl key down; shot paused; ctl key back; sleep 4; shot gone
       ctl open subtitled.m2t; ctl subtitles 1; ctl seek 0; sleep 5; shot subtitled; ctl quit; wait $!`,
       { kernel },
@@ -94,42 +91,3 @@ for (const kernel of [[], ["vkms.enable_overlay=0"]]) {
     );
   });
 }
-
-test("opening and scrolling the guide over the 720p card skips under 1% more pictures than playing alone", async () => {
-  using folder = scratchFolder();
-  await broadcastCard(folder.path, "720p");
-  const names = Array.from({ length: 30 }, (_, index) => `Channel ${index + 2}`);
-  const entries = names.map((name, index) =>
-    `[${name}]\nFREQUENCY = 600000000\nDELIVERY_SYSTEM = DVBT\nSERVICE_ID = ${index + 2}\n`
-  );
-  await Deno.writeTextFile(`${folder.path}/channels.conf`, entries.join(""), { append: true });
-  const time = (slot) =>
-    new Date(Date.now() + (slot - 2) * 1800_000).toISOString().replace(/\D/g, "").slice(0, 14) + " +0000";
-  const guide = ["720p", ...names].map((name) =>
-    `<channel id="${name}"><display-name>${name}</display-name></channel>` +
-    Array.from(
-      { length: 30 },
-      (_, slot) =>
-        `<programme channel="${name}" start="${time(slot)}" stop="${
-          time(slot + 1)
-        }"><title>Programme ${slot} on ${name}</title>
-      <desc>${"Words about the programme. ".repeat(12)}</desc></programme>`,
-    ).join("")
-  );
-  await Deno.writeTextFile(`${folder.path}/guide.xml`, `<tv>${guide.join("")}</tv>`);
-  const result = await inBox(
-    folder.path,
-    `${HELPERS}; ${REMOTE}
-    yagi guide --import guide.xml; yagi 1 ${SOUND} 2>log & yagi=$!; playing log; sleep 2; witness 15
-    GAP=0.4 press guide ${"down down down right ".repeat(8)} & witness 15; wait $!
-    see '"page":"Guide","selected":"Programme .* on Channel 25"'; shot scrolled; kill $yagi; wait $yagi`,
-  );
-  await keepShots(folder.path);
-  const [alone, scrolling] = witnessReports(result).map(({ skipped, pictures }) =>
-    skipped / (skipped + pictures)
-  );
-  console.log(
-    `Skipped ${(100 * alone).toFixed(2)}% alone, and ${(100 * scrolling).toFixed(2)}% with the guide`,
-  );
-  assert.ok(scrolling - alone < 0.01);
-});

@@ -94,7 +94,7 @@ function route({ interlaced = false, trickSpeed = false, refused = false, modifi
     using frame = new Frame();
     for (let index = 0; index <= frames; index++) {
       if (index < frames) {
-        fillPrime(frame, interlaced, modifier);
+        fillPrime(frame, interlaced[index] ?? interlaced, modifier);
         frame.pts = index * 40_000;
         router.push(frame, 40_000, trickSpeed);
       } else router.drain();
@@ -176,8 +176,34 @@ test("tiled frames are never downloaded: the software decoder is asked for", () 
 });
 
 test("a VAAPI surface that cannot be exported is downloaded", () => {
-  const tools = { memoryOf: () => "vaapi", exportSurface: fail };
+  const tools = { memoryOf: () => "vaapi", waitForSurface: () => true, exportSurface: fail };
   assert.deepEqual(route({ tools }), outcome(77, FRAMES, ["Copying"]));
+});
+
+test("a damaged VAAPI surface is dropped, and the next is exported", () => {
+  let count = 0;
+  const tools = {
+    memoryOf: () => "vaapi",
+    waitForSurface: () => count++ !== 1,
+    exportSurface: (into, source) => into.referTo(source),
+  };
+  assert.deepEqual(route({ tools }), outcome("prime", [0, 80]));
+});
+
+test("a still that a hardware deinterlacer keeps is shown as it is", () => {
+  assert.deepEqual(
+    route({ interlaced: true, frames: 1, tools: standIn("select", "0") }),
+    outcome("prime", [0]),
+  );
+});
+
+test("a hardware deinterlacer stays open through a progressive frame", () => {
+  let openings = 0;
+  const tools = { openFilter: (_name, like) => (openings++, new VideoFilter("settb", "1/2000", like)) };
+  assert.deepEqual([route({ interlaced: [true, false, true], tools }), openings], [
+    outcome("prime", FRAMES),
+    1,
+  ]);
 });
 
 test("the real deinterlace_vaapi takes our options, and fails only for want of surfaces", () => {

@@ -9,6 +9,9 @@ import { Compositor } from "../../pipeline/output/compositor.ts";
 import { framePicture, whole } from "../../pipeline/output/geometry.ts";
 import { arrangementsFor } from "../../pipeline/output/kms/arrangements.ts";
 import { abilitiesIn } from "../../pipeline/output/kms/edid.ts";
+import { overlayPlanesAbove } from "../../pipeline/output/kms/overlay_plane.ts";
+import { stackPlanes } from "../../pipeline/output/kms/placement.ts";
+import { foundBitsOf } from "../../pipeline/output/kms/signal.ts";
 import { describeMode, modesLike } from "../../pipeline/output/mode_choice.ts";
 import { screenshotOf } from "../../pipeline/output/screenshot.ts";
 import { ffmpeg, mustRun } from "../support/programs.ts";
@@ -130,4 +133,26 @@ test("an overlay is blended in its own colours, over the picture and its bars", 
     const pixel = [...bytes.subarray(3 * (y * 1280 + x)).subarray(0, 3)];
     assert.ok(pixel.every((value, index) => Math.abs(value - colour[index]) <= 4), `${x},${y}: ${pixel}`);
   }
+});
+
+test("a video plane that can change places with the primary goes under it, and leaves it to the overlay", () => {
+  const plane = (type, format, value, changeable) => ({
+    type,
+    fourccs: [SCANOUT_FORMATS[format].fourcc],
+    properties: new Map([["zpos", { value, changeable }]]),
+  });
+  const arrange = (changeable) => {
+    const planes = [plane("primary", "bgra", 0n, changeable), plane("overlay", "nv12", 1n, changeable)];
+    const [arrangement] = arrangementsFor({ source: whole(HD), onScreen: whole(HD) }, HD, planes, true);
+    const places = [];
+    stackPlanes({ set: (_plane, _name, value) => places.push(value) }, arrangement, planes);
+    return [arrangement.backdrop, places, overlayPlanesAbove(arrangement, planes).map(({ type }) => type)];
+  };
+  assert.deepEqual(arrange(true), [false, [1n, 0n], ["primary"]]);
+  assert.deepEqual(arrange(false), [true, [0n, 1n], []]);
+});
+
+test("a connector that starts at no bits is given eight", () => {
+  const bits = (value) => foundBitsOf({ properties: new Map([["max bpc", { value }]]) });
+  assert.deepEqual([bits(0n), bits(12n)], [8n, 12n]);
 });

@@ -16,6 +16,8 @@ export interface Arrangement {
   onScreen: Rectangle;
   /** A black primary plane lies under it, which some devices insist on. */
   backdrop: boolean;
+  /** It has changed places with the primary plane, so that the overlay can have that. */
+  underPrimary: boolean;
 }
 
 export interface Wanted extends Pick<Arrangement, "source" | "onScreen"> {
@@ -60,7 +62,13 @@ export function* arrangementsFor(
       for (const plane of usable.filter(({ fourccs }) => fourccs.includes(fourcc))) {
         // Amlogic's and Allwinner's video planes lie under the primary, and a backdrop would hide them.
         const backdrop = primary !== undefined && liesAbove(plane, primary, planes);
-        yield { plane, format, source, ...placement, backdrop };
+        // Rockchip's has no plane above it that takes plain ARGB.
+        const canSwap = backdrop && [plane, primary].every((each) =>
+          each.properties.get("zpos")?.changeable
+        ) &&
+          primary.fourccs.includes(SCANOUT_FORMATS.bgra.fourcc);
+        if (canSwap) yield { plane, format, source, ...placement, backdrop: false, underPrimary: true };
+        yield { plane, format, source, ...placement, backdrop, underPrimary: false };
       }
     }
   }

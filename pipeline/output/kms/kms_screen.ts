@@ -17,7 +17,7 @@ import { findOutput, type Output } from "./find_output.ts";
 import { ModeKeeper } from "./mode_keeper.ts";
 import { OverlayPlane, overlayPlanesAbove } from "./overlay_plane.ts";
 import { PictureBuffers } from "./picture_buffers.ts";
-import { placeBuffer, placePicture, turnOff } from "./placement.ts";
+import { placeBuffer, placePicture, stackPlanes, turnOff } from "./placement.ts";
 import { restoreOutput } from "./restore.ts";
 import { type Colours, coloursFor, PLAIN_COLOURS, Signal } from "./signal.ts";
 
@@ -175,13 +175,12 @@ export class KmsScreen implements Screen {
     }
   }
 
-  setOverlay(image: OverlayImage): boolean {
+  setOverlay(image: OverlayImage): boolean | "unfinished" {
     const plan = this.#plan;
-    if (!plan || !overlayPlanesAbove(plan.arrangement.plane, this.output.planes).length) return false;
+    if (!plan || !overlayPlanesAbove(plan.arrangement, this.output.planes).length) return false;
     const overlay = this.#overlay ??= new OverlayPlane(this.output, plan.signal.mode);
     try {
-      overlay.draw(image);
-      return this.#findOverlayPlane(overlay);
+      return overlay.draw(image) ? this.#findOverlayPlane(overlay) : "unfinished";
     } catch (error) {
       if (!(error instanceof SystemError)) throw error;
       return false;
@@ -192,7 +191,7 @@ export class KmsScreen implements Screen {
   #findOverlayPlane(overlay: OverlayPlane): boolean {
     const plan = this.#plan!;
     const before = overlay.plane;
-    const found = overlayPlanesAbove(plan.arrangement.plane, this.output.planes).find((plane) => {
+    const found = overlayPlanesAbove(plan.arrangement, this.output.planes).find((plane) => {
       overlay.plane = plane;
       return !overlay.isShown || this.#passes(plan, overlay);
     });
@@ -225,6 +224,7 @@ export class KmsScreen implements Screen {
       );
     }
     signal.describe(request);
+    stackPlanes(request, arrangement, planes);
     placePicture(request, crtc, this.#framebufferId, arrangement, shape);
     overlay?.describe(request);
     for (const plane of planes) {

@@ -4,11 +4,18 @@ import type { Plane } from "../../../ffi/drm/card.ts";
 import { DumbBuffer, SCANOUT_FORMATS } from "../../../ffi/drm/dumb_buffer.ts";
 import type { OverlayImage } from "../../threads/overlay_tray.ts";
 import { type Rectangle, type Size, whole } from "../geometry.ts";
-import { liesAbove } from "./arrangements.ts";
+import { type Arrangement, liesAbove } from "./arrangements.ts";
 import type { Output } from "./find_output.ts";
 import { placeBuffer, turnOff } from "./placement.ts";
 
-export function overlayPlanesAbove(picturePlane: Plane, planes: Plane[]): Plane[] {
+const COPY_SLICE_MS = 4;
+const ROWS_BETWEEN_LOOKS = 16;
+
+export function overlayPlanesAbove(
+  { plane: picturePlane, underPrimary }: Arrangement,
+  planes: Plane[],
+): Plane[] {
+  if (underPrimary) return planes.filter(({ type }) => type === "primary").slice(0, 1);
   return planes.filter((plane) =>
     plane.type !== "cursor" && plane.fourccs.includes(SCANOUT_FORMATS.bgra.fourcc) &&
     liesAbove(plane, picturePlane, planes)
@@ -19,6 +26,7 @@ export function overlayPlanesAbove(picturePlane: Plane, planes: Plane[]): Plane[
 export class OverlayPlane implements Disposable {
   readonly #buffers: DumbBuffer[] = [];
   #onScreen: DumbBuffer | null = null;
+  #copiedRows = 0;
   #drawn: { buffer: DumbBuffer; area: Rectangle } | null = null;
   /** Null until one has been found that works. */
   plane: Plane | null = null;
@@ -31,11 +39,11 @@ export class OverlayPlane implements Disposable {
     return this.#drawn !== null;
   }
 
-  /** Call between flips. */
-  draw({ area, pixels }: OverlayImage): void {
-    this.changed ||= this.isShown || area.width > 0;
-    this.#drawn = null;
-    if (!area.width) return;
+  /** Call between flips, with the same image until the result is true: a picture must not wait for a long copy. */
+  draw({ area, pixels }: OverlayImage): boolean {
+    if (!area.width) return (this.hide(), true);
+    // One that has not reached the screen yet lies in the buffer that is needed.
+    if (this.#drawn && this.#drawn.buffer !== this.#onScreen) return false;
     let buffer = this.#buffers.find((each) => each !== this.#onScreen);
     if (!buffer) {
       this.#buffers.push(
@@ -44,14 +52,21 @@ export class OverlayPlane implements Disposable {
     }
     const { bytes, pitchBytes } = buffer.plane();
     const rowBytes = area.width * 4;
-    for (let row = 0; row < area.height; row++) {
+    const untilMs = performance.now() + COPY_SLICE_MS;
+    for (let row = this.#copiedRows; row < area.height; row++) {
       bytes.set(pixels.subarray(row * rowBytes, (row + 1) * rowBytes), row * pitchBytes);
+      if (row % ROWS_BETWEEN_LOOKS || performance.now() < untilMs) continue;
+      this.#copiedRows = row + 1;
+      return false;
     }
+    this.#copiedRows = 0;
     this.#drawn = { buffer, area };
+    return this.changed = true;
   }
 
   hide(): void {
     this.changed ||= this.isShown;
+    this.#copiedRows = 0;
     this.#drawn = null;
   }
 

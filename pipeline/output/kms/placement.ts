@@ -49,3 +49,16 @@ export function turnOff(request: AtomicRequest, plane: Plane): void {
   request.set(plane, "FB_ID", 0);
   request.set(plane, "CRTC_ID", 0);
 }
+
+/** Each plane keeps the place that it was found in, but for the swap that the arrangement may ask for. */
+export function stackPlanes(
+  request: AtomicRequest,
+  { plane: picture, underPrimary }: Arrangement,
+  planes: Plane[],
+): void {
+  const primary = planes.find(({ type }) => type === "primary");
+  for (const plane of planes) {
+    const placeOf = !underPrimary ? plane : plane === picture ? primary : plane === primary ? picture : plane;
+    request.set(plane, "zpos", placeOf?.properties.get("zpos")?.value ?? 0);
+  }
+}

@@ -1,11 +1,12 @@
 import { type AtomicRequest, PropertyBlob } from "../../../ffi/drm/atomic.ts";
 import { SystemError } from "../../../ffi/errors.ts";
 import type { Output } from "./find_output.ts";
+import { foundBitsOf } from "./signal.ts";
 
-const CONNECTOR_PROPERTIES = ["CRTC_ID", "Colorspace", "max bpc"];
+const CONNECTOR_PROPERTIES = ["CRTC_ID", "Colorspace"];
 /** All that Yagi sets on a plane. */
 const PLANE_PROPERTIES = [
-  ...["FB_ID", "CRTC_ID", "COLOR_ENCODING", "COLOR_RANGE"],
+  ...["FB_ID", "CRTC_ID", "COLOR_ENCODING", "COLOR_RANGE", "zpos"],
   ...["X", "Y", "W", "H"].flatMap((edge) => [`SRC_${edge}`, `CRTC_${edge}`]),
 ];
 
@@ -16,6 +17,7 @@ export function restoreOutput({ card, connector, crtc, planes }: Output, request
     for (const name of CONNECTOR_PROPERTIES) {
       request.set(connector, name, connector.properties.get(name)?.value ?? 0);
     }
+    request.set(connector, "max bpc", foundBitsOf(connector));
     // Any that was found went with the program that made it.
     request.set(connector, "HDR_OUTPUT_METADATA", 0);
     request.set(crtc, "ACTIVE", crtc.properties.get("ACTIVE")!.value);

@@ -1,6 +1,6 @@
 // What goes down the cable: the mode, and what the television is told about the colours.
 import { type AtomicRequest, PropertyBlob } from "../../../ffi/drm/atomic.ts";
-import type { Mode } from "../../../ffi/drm/card.ts";
+import type { Connector, Mode } from "../../../ffi/drm/card.ts";
 import { DumbBuffer } from "../../../ffi/drm/dumb_buffer.ts";
 import { hdrMetadata } from "../../../ffi/drm/hdr_metadata.ts";
 import type { FrameView } from "../../../ffi/ffmpeg/frame.ts";
@@ -28,6 +28,11 @@ export function coloursFor({ connector: { properties, edid } }: Output, picture:
   return { wide, hdr: { name, metadata: hdrMetadata(transfer, lightLevelsOf(picture)) } };
 }
 
+/** Rockchip's, Allwinner's and Amlogic's HDMI start at 0, which they do not take back. */
+export function foundBitsOf(connector: Connector): bigint {
+  return connector.properties.get("max bpc")?.value || 8n;
+}
+
 export class Signal implements Disposable {
   readonly #owned: DisposableStack;
   readonly #modeBlob: PropertyBlob;
@@ -53,7 +58,7 @@ export class Signal implements Disposable {
 
   describe(request: AtomicRequest): void {
     const { connector, crtc } = this.output;
-    const foundBits = connector.properties.get("max bpc")?.value ?? 0n;
+    const foundBits = foundBitsOf(connector);
     request.set(connector, "CRTC_ID", crtc.id);
     request.set(connector, "link-status", "Good");
     // The planes are blended in RGB. The driver converts if the cable carries YCbCr.
