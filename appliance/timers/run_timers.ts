@@ -32,6 +32,8 @@ export interface RunTimersOptions extends TimerListOptions {
 
 export interface RunningTimers extends TimerBook, AsyncDisposable {
   readonly recordings: Recording[];
+  /** Also while a recording is only starting, which is when it takes the viewer's tuner, or waits to try again. */
+  readonly isRecording: boolean;
   channelsChanged(): void;
 }
 
@@ -102,6 +104,10 @@ class TimerRunner extends TimerList implements RunningTimers {
 
   get recordings(): Recording[] {
     return [...this.#jobs.all].flatMap(({ recording }) => recording ?? []);
+  }
+
+  get isRecording(): boolean {
+    return [...this.#jobs.all].some(({ isStopped }) => !isStopped);
   }
 
   channelsChanged(): void {

@@ -73,6 +73,7 @@ test("a timer resumes after a restart, a failed start and a failure on the way",
   home.startFailure = new YagiError("no-signal", "There is no signal");
   await home.restartAt(today("13:15"));
   await home.runUntil(today("13:20"));
+  assert.deepEqual([home.book.isRecording, home.book.recordings], [true, []]);
   home.startFailure = null;
   await home.runUntil(today("13:30"));
   [...home.running][0].stop(new YagiError("unwritable", "The disk is full"));
@@ -82,6 +83,7 @@ test("a timer resumes after a restart, a failed start and a failure on the way",
     "Film 06-01 13:20 to 13:30",
     "Film 06-01 13:35 to 14:10",
   ]);
+  assert.equal(home.book.isRecording, false);
   assert.equal(home.told.filter((line) => line.includes("no signal")).length, 1);
 });
 
