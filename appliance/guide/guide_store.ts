@@ -127,7 +127,9 @@ export class GuideStore implements Disposable {
   }
 
   between(service: number, fromMs: number, toMs: number, most: number = -1): StoredEvent[] {
-    const sql = `SELECT ${FIELDS} FROM events WHERE ${UNENDED} AND startMs < ?3 ORDER BY startMs LIMIT ?4`;
+    // With a bare parameter for its limit, SQLite would compile the statement anew for each call.
+    const sql =
+      `SELECT ${FIELDS} FROM events WHERE ${UNENDED} AND startMs < ?3 ORDER BY startMs LIMIT ?4 + 0`;
     return this.#all(sql, service, fromMs, toMs, most);
   }
 

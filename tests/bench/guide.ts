@@ -16,10 +16,12 @@ const channelOf = (index) => ({
   serviceId: index,
 });
 
+/** In processor time, so that other programs do not count. */
 function timed(work) {
-  const start = performance.now();
+  const start = process.cpuUsage();
   work();
-  return performance.now() - start;
+  const { user, system } = process.cpuUsage(start);
+  return (user + system) / 1000;
 }
 
 /** A day's sections, with an event each hour. */
