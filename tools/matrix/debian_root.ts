@@ -81,6 +81,8 @@ export async function debianRoot(system: DebianSystem): Promise<DebianRoot> {
         `${path}/etc/ld.so.conf.d/blas.conf`,
         `${libraries}/blas\n${libraries}/lapack\n`,
       );
+      // In a container debootstrap links this to /proc, which from inside is a link to itself.
+      await Deno.remove(`${path}/proc`);
       await Deno.mkdir(`${path}/mnt`, { recursive: true });
       await run("unshare", entering({ ...system, path }, [], ["/sbin/ldconfig"]));
     },
