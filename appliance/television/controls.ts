@@ -100,5 +100,5 @@ export async function connectControls(
   if (configuration.remote ?? (display === "kms" || (display === "auto" && !desktops().length))) {
     owned.use(listenToRemote(configuration, { onKey: press, onCommand: obey, tell: say }));
   }
-  return Object.assign(owned.move(), { osd, isRecording: () => running().length > 0 });
+  return Object.assign(owned.move(), { osd, isRecording: () => running().length > 0 || timers.isRecording });
 }

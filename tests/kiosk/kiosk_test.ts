@@ -30,7 +30,7 @@ test("a folder loops in natural order, past a bad file, and is waited for", asyn
   await Deno.writeTextFile(`${folder.path}/away/3.ts`, "export {};\n".repeat(500));
   await Deno.writeTextFile(`${folder.path}/away/notes.txt`, "");
   await using kiosk = await startYagi(folder.path, ["--kiosk"]);
-  assert.equal((await kiosk.must("status")).state, "detached");
+  await kiosk.until(({ screen }) => screen.notice === "This cannot be shown");
   await Deno.rename(`${folder.path}/away`, `${folder.path}/stick`);
   for (const name of ["Two", "Ten", "Two"]) await kiosk.until(isPlaying(name));
   await kiosk.must("quit");
