@@ -1,4 +1,6 @@
 import { LibraryError } from "./errors.ts";
+import C from "./layouts/c_6.json" with { type: "json" };
+import { cString } from "./memory.ts";
 
 /** Runs `make` on the first call only, so that importing a module opens no library. */
 export function lazy<T>(make: () => T): () => T {
@@ -6,8 +8,21 @@ export function lazy<T>(make: () => T): () => T {
   return (): T => made ??= make();
 }
 
+const linker = lazy(() =>
+  // const char *file, int mode
+  Deno.dlopen("libc.so.6", { dlopen: { parameters: ["buffer", "i32"], result: "pointer" } }).symbols
+);
+
 /**
- * Opens a library for the life of the thread.
+ * Deno unloads a library when its worker ends, although other threads, or their destructors, may still run its
+ * code. A handle that is never closed prevents that.
+ */
+function keepLoaded(soname: string): void {
+  linker().dlopen(cString(soname), C.RTLD_LAZY);
+}
+
+/**
+ * Opens a library for the life of the process.
  *
  * @throws {LibraryError} naming `debianPackage`, if it cannot be loaded.
  */
@@ -17,7 +32,9 @@ export function openLibrary<const Symbols extends Deno.ForeignLibraryInterface>(
   symbols: Symbols,
 ): Deno.DynamicLibrary<Symbols>["symbols"] {
   try {
-    return Deno.dlopen(soname, symbols).symbols;
+    const library = Deno.dlopen(soname, symbols);
+    keepLoaded(soname);
+    return library.symbols;
   } catch (cause) {
     if (cause instanceof Deno.errors.NotCapable) {
       throw new LibraryError(`Cannot load ${soname} without Deno's permission: run with --allow-ffi`, {
