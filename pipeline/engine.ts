@@ -186,7 +186,8 @@ export class Engine {
     const levels = this.threads.levels();
     const clockUs = board.clock.timeAtUs(monotonicUs());
     if (!sourceEnded || Number.isNaN(clockUs)) return this.#underruns.review(levels, clockUs);
-    const leftUs = latestUs(levels.video.endUs, levels.audio.endUs) - clockUs;
+    const leftUs = latestUs(levels.video.endUs, levels.audio.endUs + Math.max(0, board.cells.audioDelayUs)) -
+      clockUs;
     return leftUs > 0 ? leftUs : this.threads.picturesDrained ? "end" : Infinity;
   }
 }
