@@ -65,7 +65,12 @@ export class VideoFilter implements Disposable {
       // FFmpeg 7 stamps every frame with the source's pixel aspect.
       const shape =
         `video_size=${like.width}x${like.height}:pix_fmt=${like.format}:pixel_aspect=${like.pixelAspect}:time_base=1/1000000`;
-      this.#source = this.#add("buffer", shape, poolReference(like));
+      // From FFmpeg 7 a conversion that the graph inserts takes its colours from the source, not from the frame.
+      const { colorspace, color_range } = release().avutil.AVFrame;
+      const colours = release().majors.avfilter < 10
+        ? ""
+        : `:colorspace=${like.struct.i32(colorspace)}:range=${like.struct.i32(color_range)}`;
+      this.#source = this.#add("buffer", shape + colours, poolReference(like));
       const filter = this.#add(name, options);
       this.#sink = this.#add("buffersink", "");
       check(`link ${name}`, avfilter().avfilter_link(this.#source, 0, filter, 0));

@@ -70,7 +70,7 @@ test("x265's HDR10 metadata comes out in CTA-861's order and units", async () =>
   const display = "G(13250,34500)B(7500,3000)R(34000,16000)WP(15635,16450)L(10000000,50)";
   using frame = await decodeOne(
     "hevc",
-    `-i color=s=64x64 -pix_fmt yuv420p10le -color_trc smpte2084 -x265-params log-level=error:master-display=${display}:max-cll=900,300`,
+    `-i color=s=64x64 -pix_fmt yuv420p10le -vf setparams=color_trc=smpte2084 -x265-params log-level=error:master-display=${display}:max-cll=900,300`,
   );
   const bytes = hdrMetadata(frame.transfer, lightLevelsOf(frame));
   assert.deepEqual([...bytes.subarray(0, 6)], [0, 0, 0, 0, 2, 0]);

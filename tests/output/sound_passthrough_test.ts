@@ -1,3 +1,4 @@
+import { release } from "../../ffi/ffmpeg/release.ts";
 import { ffmpeg, scratchFolder } from "../support/programs.ts";
 import { burstsIn, encodeTones, framesOf, soundBench, tonesIn } from "../support/sound.ts";
 import { assert, test } from "../support/test.ts";
@@ -35,7 +36,9 @@ for (
     ["E-AC-3 with dependent substreams", "eac3", 192_000, () => withDependentSubstreams(EAC3)],
   ]
 ) {
-  test(`${name} is packed as ffmpeg packs it, whatever the volume`, async () => {
+  // From FFmpeg 7 the judge refuses the made-up substreams, whose checksums are wrong.
+  const skip = name.includes("dependent") && release().majors.avcodec >= 61;
+  test(`${name} is packed as ffmpeg packs it, whatever the volume`, { skip }, async () => {
     const bytes = await make();
     using bench = soundBench(framesOf(bytes), BOTH);
     bench.board.cells.gain = 0.5;

@@ -29,7 +29,10 @@ for (
     const tones = [200, 300, 500, 60, 700, 1100].map((hz) => `0.3*sin(2*PI*${hz}*t)`).join("|");
     await ffmpeg(`-f lavfi -i aevalsrc=${tones}:s=48000:c=5.1:d=0.5 -b:a 384k`, `${folder.path}/a.ac3`);
     const Samples = format.sampleBytes === 2 ? Int16Array : Int32Array;
-    const theirs = new Samples((await ffmpeg(`-i ${folder.path}/a.ac3 ${options} -`)).bytes.slice().buffer);
+    // Newer releases mix by the levels that the stream suggests, unless those are taken away.
+    const theirs = new Samples(
+      (await ffmpeg(`-i ${folder.path}/a.ac3 -af asidedata=mode=delete ${options} -`)).bytes.slice().buffer,
+    );
     const ours = new Samples(decodeAc3(await Deno.readFile(`${folder.path}/a.ac3`), 1536, format).buffer);
     assert.ok(ours.length > 0.99 * theirs.length);
     assert.ok(

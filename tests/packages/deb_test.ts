@@ -1,4 +1,5 @@
 // Needs root and a Debian mirror among apt's sources. YAGI_SUITE names the release, such as trixie.
+import { debianMirror } from "../../tools/matrix/debian_archive.ts";
 import { ARCHITECTURES, THIS_ARCHITECTURE } from "../../tools/executable/architecture.ts";
 import { mustRun, run, scratchFolder } from "../support/programs.ts";
 import { assert, test } from "../support/test.ts";
@@ -7,16 +8,6 @@ import { assertPlaysDemo, DIST, VERSION } from "./demo.ts";
 
 const SUITE = Deno.env.get("YAGI_SUITE") ?? "bookworm";
 const debOf = (architecture) => `${DIST}/yagi_${VERSION}_${architecture}.deb`;
-
-async function mirror() {
-  const { stdout } = await mustRun("apt-get", [
-    "indextargets",
-    "--no-release-info",
-    "--format",
-    "$(REPO_URI)",
-  ]);
-  return stdout.split("\n").find((uri) => uri.endsWith("/debian/"));
-}
 
 /** Mounts end with their namespace, so that none is left in a folder that is about to be deleted. */
 function inside(root, command, before = "true") {
@@ -32,7 +23,14 @@ test(`the Debian package on a fresh ${SUITE}`, async (t) => {
   using scratch = scratchFolder();
   const root = scratch.path;
   Deno.chmodSync(root, 0o755);
-  await mustRun("unshare", ["--mount", "debootstrap", "--variant=minbase", SUITE, root, await mirror()]);
+  await mustRun("unshare", [
+    "--mount",
+    "debootstrap",
+    "--variant=minbase",
+    SUITE,
+    root,
+    await debianMirror(),
+  ]);
   Deno.copyFileSync(debOf(THIS_ARCHITECTURE), `${root}/yagi.deb`);
   const shell = async (line, before) => (await inside(root, ["sh", "-ec", line], before)).stdout.trim();
   const apt = (line) =>
@@ -102,7 +100,14 @@ test("the package for the other processor holds a Deno that runs Yagi, under emu
   const architecture = ARCHITECTURES.find((name) => name !== THIS_ARCHITECTURE);
   using scratch = scratchFolder();
   const root = scratch.path;
-  const base = ["--variant=minbase", "--foreign", `--arch=${architecture}`, SUITE, root, await mirror()];
+  const base = [
+    "--variant=minbase",
+    "--foreign",
+    `--arch=${architecture}`,
+    SUITE,
+    root,
+    await debianMirror(),
+  ];
   await mustRun("unshare", ["--mount", "debootstrap", ...base]);
   await mustRun("dpkg-deb", ["--extract", debOf(architecture), `${root}/package`]);
   const folder = `${root}/package/usr/lib/yagi`;

@@ -32,7 +32,7 @@ sampleTest("the BBC's subtitles are ffmpeg's, pixel for pixel and at its times",
   const path = `${SAMPLES}/ts/uk-bbcnews-mpeg2-576i.ts`;
   const { cues } = watch(Deno.readFileSync(path));
   const { bytes } = await ffmpeg(
-    `-i ${path} -filter_complex [0:s]scale=720:576 -an -vsync 0 -pix_fmt bgra -f rawvideo -`,
+    `-i ${path} -filter_complex [0:s]scale=720:576 -an -fps_mode passthrough -pix_fmt bgra -f rawvideo -`,
   );
   const theirs = new Set();
   for (let at = 0; at < bytes.length; at += 720 * 576 * 4) {

@@ -34,7 +34,8 @@ export const WANTED_FFMPEG: WantedLibrary[] = [
     },
     definitions: `
       #define AVERROR_EAGAIN AVERROR(EAGAIN)
-      #ifdef AV_FRAME_FLAG_INTERLACED
+      /* 6.1 has the flag too, but shares its major version with 6.0, which has not. */
+      #if LIBAVUTIL_VERSION_MAJOR >= 59
       #define INTERLACED_OFFSET offsetof(AVFrame, flags)
       #define INTERLACED_MASK AV_FRAME_FLAG_INTERLACED
       #else
