@@ -140,6 +140,11 @@ export class Decoder implements Disposable {
     return result >= 0 ? "sent" : result === release().avutil.AVERROR_EAGAIN ? "full" : "failed";
   }
 
+  /** Leaves out the frames that no other refers to. Where the option is refused, all are decoded. */
+  skipUnreferenced(skip: boolean): void {
+    avutil().av_opt_set(this.#context.pointer, cString("skip_frame"), cString(skip ? "noref" : "default"), 0);
+  }
+
   /** Makes `receive` give up the frames held back, and then answer "finished" until a `reset`. */
   drain(): void {
     avcodec().avcodec_send_packet(this.#context.pointer, null);

@@ -2,7 +2,7 @@
 import type { VideoFilter } from "../../ffi/ffmpeg/avfilter.ts";
 import { Frame, type FrameView } from "../../ffi/ffmpeg/frame.ts";
 import { FieldTimer } from "./field_timer.ts";
-import { type Deinterlacer, deliveryFor, routeFor } from "./frame_routes.ts";
+import { type Deinterlacer, deliveryFor, type Route, routeFor } from "./frame_routes.ts";
 import { FFMPEG_TOOLS, type FrameTools } from "./frame_tools.ts";
 import { HELD_FRAMES } from "./hardware_routes.ts";
 
@@ -30,6 +30,7 @@ export class FrameRouter implements Disposable {
     name: Deinterlacer;
     filter: VideoFilter;
     timer: FieldTimer;
+    halfRate: boolean;
     draining: boolean;
     hasAnswered: boolean;
   } | null = null;
@@ -38,6 +39,8 @@ export class FrameRouter implements Disposable {
   #saidCopying = false;
   /** How long the picture that `pull` last gave should stand. */
   pictureDurationUs = NaN;
+  /** Software is to make one picture of each interlaced frame, and not two. */
+  halfRate = false;
 
   constructor(private readonly listener: RouterListener, private readonly tools: FrameTools = FFMPEG_TOOLS) {}
 
@@ -74,7 +77,7 @@ export class FrameRouter implements Disposable {
       const kind = { memory: this.tools.memoryOf(frame), interlaced: frame.interlaced || keepsFilter };
       const route = routeFor(kind, this.#waitingAtTrickSpeed, this.#broken);
       if (route === "download") this.#isWaiting = !this.#dropIfDamaged(frame) && this.#download(frame);
-      else if (this.#open && (route !== this.#open.name || !this.#open.filter.accepts(frame))) this.drain();
+      else if (this.#open && !this.#filterSuits(route)) this.drain();
       else if (route !== "direct") this.#sendToFilter(route);
       else {
         this.#isWaiting = false;
@@ -86,11 +89,19 @@ export class FrameRouter implements Disposable {
     return true;
   }
 
+  #filterSuits(route: Route): boolean {
+    const { name, filter, halfRate } = this.#open!;
+    return route === name && filter.accepts(this.#waiting) &&
+      (name !== "bwdif" || halfRate === this.halfRate);
+  }
+
   #sendToFilter(name: Deinterlacer): void {
+    const halfRate = this.halfRate && name === "bwdif";
     try {
       const { filter, timer, hasAnswered } = this.#open ??= {
         name,
-        filter: this.tools.openFilter(name, this.#waiting),
+        filter: this.tools.openFilter(name, this.#waiting, halfRate),
+        halfRate,
         timer: new FieldTimer(),
         draining: false,
         hasAnswered: false,
@@ -108,11 +119,11 @@ export class FrameRouter implements Disposable {
 
   #pullFiltered(into: FrameView): boolean {
     if (!this.#open) return false;
-    const { name, filter, timer, draining } = this.#open;
+    const { name, filter, timer, halfRate, draining } = this.#open;
     const received = filter.receive(into);
     if (received === "frame") {
       into.pts = timer.time(into.pts * filter.tickUs);
-      this.pictureDurationUs = timer.fieldUs;
+      this.pictureDurationUs = halfRate ? 2 * timer.fieldUs : timer.fieldUs;
       if (!this.#open.hasAnswered) this.#swallowed.clear();
       return this.#open.hasAnswered = true;
     }

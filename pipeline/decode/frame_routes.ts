@@ -11,6 +11,9 @@ export const DEINTERLACER_OPTIONS = {
   deinterlace_vaapi: `rate=field:extra_hw_frames=${HELD_FRAMES}`,
 };
 
+/** One picture for each frame, which halves the filtering and the copying. */
+export const HALF_RATE_BWDIF_OPTIONS = "mode=0:parity=-1:deint=0";
+
 export type Deinterlacer = keyof typeof DEINTERLACER_OPTIONS;
 
 /** After a download the frame is routed again, as a software frame. */

@@ -10,7 +10,13 @@ import {
 } from "../../ffi/ffmpeg/hardware.ts";
 import { download } from "../../ffi/ffmpeg/prime_frame.ts";
 import { lazy } from "../../ffi/library.ts";
-import { canDownloadPrime, type Deinterlacer, DEINTERLACER_OPTIONS, type Memory } from "./frame_routes.ts";
+import {
+  canDownloadPrime,
+  type Deinterlacer,
+  DEINTERLACER_OPTIONS,
+  HALF_RATE_BWDIF_OPTIONS,
+  type Memory,
+} from "./frame_routes.ts";
 
 /** False for a frame whose layout cannot be copied into ordinary memory. */
 export function downloadPrime(into: FrameView, source: FrameView): boolean {
@@ -21,7 +27,7 @@ export function downloadPrime(into: FrameView, source: FrameView): boolean {
 /** All but `memoryOf` may throw. */
 export interface FrameTools {
   memoryOf(frame: FrameView): Memory;
-  openFilter(name: Deinterlacer, like: FrameView): VideoFilter;
+  openFilter(name: Deinterlacer, like: FrameView, halfRate: boolean): VideoFilter;
   download(into: FrameView, source: FrameView): void;
   /** False if the picture is damaged. */
   waitForSurface(surface: FrameView): boolean;
@@ -38,8 +44,8 @@ function memoryOf(frame: FrameView): Memory {
 
 export const FFMPEG_TOOLS: FrameTools = {
   memoryOf,
-  openFilter: (name: Deinterlacer, like: FrameView): VideoFilter =>
-    new VideoFilter(name, DEINTERLACER_OPTIONS[name], like),
+  openFilter: (name: Deinterlacer, like: FrameView, halfRate: boolean): VideoFilter =>
+    new VideoFilter(name, halfRate ? HALF_RATE_BWDIF_OPTIONS : DEINTERLACER_OPTIONS[name], like),
   download(into: FrameView, source: FrameView): void {
     const copied = memoryOf(source) === "drm_prime" ? downloadPrime(into, source) : download(source, into);
     if (!copied) throw new Error("Its pictures are in a layout that cannot be copied");

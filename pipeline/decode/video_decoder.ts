@@ -43,6 +43,7 @@ export class VideoDecoder implements Disposable {
   #startedWinding = false;
   #packetsSinceLook = 0;
   #drainFailures = 0;
+  #skipsUnreferenced = false;
   /** A copy of the last independent picture given to the hardware: the evidence when that stalls. */
   #kept: CodedPicture | null = null;
   /** Nothing has followed it, so it may be a still, which no later picture will replace. */
@@ -60,6 +61,13 @@ export class VideoDecoder implements Disposable {
 
   get isSoftware(): boolean {
     return this.#software !== null;
+  }
+
+  /** Only software skips, and only until it is reset. */
+  skipUnreferenced(skip: boolean): void {
+    if (skip === this.#skipsUnreferenced || !this.#software) return;
+    this.#skipsUnreferenced = skip;
+    this.#software.skipUnreferenced(skip);
   }
 
   #bytesOf({ offset, sizeBytes }: QueuedPacket): Uint8Array {
@@ -190,6 +198,7 @@ export class VideoDecoder implements Disposable {
   }
 
   reset(): void {
+    this.skipUnreferenced(false);
     if (this.#hardware && mustReopenToFlush(this.#hardware.offer)) this.#closeHardware();
     if (this.#phase !== "empty") (this.#software ?? this.#hardware)?.reset();
     this.#phase = "empty";
@@ -226,6 +235,7 @@ export class VideoDecoder implements Disposable {
     if (!this.#software) return;
     this.#software[Symbol.dispose]();
     this.#software = null;
+    this.#skipsUnreferenced = false;
     releaseFreedMemory();
   }
 

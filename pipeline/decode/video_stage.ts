@@ -2,6 +2,7 @@
 import { loadDecoders } from "../../ffi/ffmpeg/avcodec.ts";
 import { Frame } from "../../ffi/ffmpeg/frame.ts";
 import { monotonicUs, tryRaiseThreadPriority } from "../../ffi/libc.ts";
+import { type Effort, EffortGovernor } from "../playback/effort.ts";
 import type { Board } from "../threads/board.ts";
 import type { OutputSettings, Reporter } from "../threads/messages.ts";
 import type { QueuedPacket } from "../threads/packet_ring.ts";
@@ -26,6 +27,12 @@ const FEW_PACKETS = 8;
 /** A hardware decoder cannot ring when it has room again. */
 const FULL_DECODER_WAIT_MS = 4;
 
+const EFFORT_NOTICES: Record<Effort, string> = {
+  "full": "Showing every picture again",
+  "half-rate": "Showing one picture for each frame, as the box cannot keep up with more",
+  "reference-frames": "Leaving out some frames, as the box cannot keep up",
+};
+
 export class VideoStage implements Stage {
   readonly #owned: DisposableStack;
   readonly #queuedFrames: Frame[];
@@ -35,6 +42,7 @@ export class VideoStage implements Stage {
   readonly #decoder: VideoDecoder;
   #phase: "empty" | "decoding" | "draining" = "empty";
   #generation = -1;
+  #governor = new EffortGovernor();
   /** A packet stays in the ring until its pictures are out, so that an empty ring means an idle decoder. */
   #headIsSent = false;
   /** Of the independent picture that the decoder began with. */
@@ -48,7 +56,7 @@ export class VideoStage implements Stage {
   constructor(
     private readonly board: Board,
     outputs: OutputSettings,
-    report: Reporter,
+    private readonly report: Reporter,
     hardware: Hardware = new InstalledHardware(outputs.hwdec ?? "auto"),
   ) {
     using owned = new DisposableStack();
@@ -75,6 +83,7 @@ export class VideoStage implements Stage {
 
     const picture = this.#queuedFrames[pictures.writeSlot];
     if (this.#router.pull(picture)) {
+      this.#governEffort(picture.pts + this.#router.pictureDurationUs);
       pictures.pushPicture(picture.address, picture.pts, this.#router.pictureDurationUs, this.#generation);
       this.board.reportProgress();
       return AGAIN;
@@ -82,7 +91,22 @@ export class VideoStage implements Stage {
     return this.#phase !== "empty" && this.#receive(this.#decoder) ? AGAIN : this.#feed();
   }
 
+  #governEffort(pictureEndUs: number): void {
+    const { clock, videoPackets, state } = this.board;
+    if (state !== "play" || clock.speed !== 1) return;
+    const nowUs = monotonicUs();
+    const before = this.#governor.effort;
+    // With no packets waiting, it is the source that is late.
+    this.#governor.observe(pictureEndUs < clock.timeAtUs(nowUs) && videoPackets.length > 1, nowUs);
+    const { effort } = this.#governor;
+    this.#router.halfRate = effort !== "full";
+    this.#decoder.skipUnreferenced(effort === "reference-frames");
+    if (effort !== before) this.report({ type: "notice", message: EFFORT_NOTICES[effort] });
+  }
+
   #clear(): void {
+    this.#governor = new EffortGovernor();
+    this.#router.halfRate = false;
     this.#generation = this.board.cells.generation;
     this.#router.reset();
     this.#decoder.reset();

@@ -50,6 +50,7 @@ export function openStage(hwdec, hardware) {
   };
   return {
     board,
+    step: () => stage.step(),
     routes: () => reports.flatMap(({ route }) => route ?? []),
     messages: () =>
       reports.filter(({ message }) => message).map(({ type, message }) => `${type}: ${message}`),
