@@ -1,6 +1,6 @@
 // Atomic commits, and the page-flip events that answer them.
 import D from "../layouts/drm_2.json" with { type: "json" };
-import { Errno, read, ReadWaiter, systemError } from "../libc.ts";
+import { Errno, monotonicUs, read, ReadWaiter, systemError } from "../libc.ts";
 import { Struct } from "../memory.ts";
 import type { Card, KmsObject } from "./card.ts";
 import { libdrm } from "./libdrm.ts";
@@ -90,7 +90,9 @@ export class FlipEvents {
       if (count === -Errno.EAGAIN || count === -Errno.EINTR) continue;
       if (count <= 0) throw systemError(action, -count || Errno.ENODEV);
       if (this.#event.u32(D.drm_event.type) !== D.DRM_EVENT_FLIP_COMPLETE) continue;
-      return this.#event.u32(D.drm_event_vblank.tv_sec) * 1e6 + this.#event.u32(D.drm_event_vblank.tv_usec);
+      const { tv_sec, tv_usec } = D.drm_event_vblank;
+      // A display that has just been turned on may have had no blank to take the time from.
+      return this.#event.u32(tv_sec) * 1e6 + this.#event.u32(tv_usec) || monotonicUs();
     }
     throw systemError(action, Errno.ETIMEDOUT);
   }
