@@ -23,9 +23,9 @@ for (const kernel of [[], ["vkms.scaling=0"]]) {
     await ffmpeg(`-f lavfi -i color=white:s=720x480:r=30:d=20 ${H264} -aspect 4:3 -f mpegts`, at("b.m2t"));
     await joinFiles(at("both.m2t"), [at("a.m2t"), at("b.m2t")]);
     const script =
-      `${DEBUGFS}; yagi both.m2t ${SOUND} 2>log & playing log; witness 3 shot.ppm; state; kill $!; wait $!`;
-    const { code, stdout } = await inBox(folder.path, script, { kernel });
-    assert.equal(code, 0);
+      `${DEBUGFS}; yagi both.m2t ${SOUND} 2>log & playing log; until grep -q 720x480 log; do sleep 0.2; done; witness 2 shot.ppm; cat log >&2; state; kill $!; wait $!`;
+    const { code, stdout, stderr } = await inBox(folder.path, script, { kernel });
+    assert.equal(code, 0, stderr);
     const pixel = await readShot(at("shot.ppm"));
     assert.deepEqual([236, 244, 1676, 1684].map((x) => pixel(x, 540).every((value) => value > 240)), [
       false,
@@ -82,7 +82,8 @@ test("a busy tuner, a busy display, no signal and missing permissions each give 
     try unprivileged yagi air/474000000.ts
     try unprivileged yagi air/474000000.ts --display none --audio-device hw:0 --duration 2`,
   );
-  const lines = stdout.trimEnd().split("\n");
+  // The sound card is opened only once playback has begun.
+  const lines = stdout.trimEnd().split("\n").filter((line) => !line.startsWith("Playing "));
   const expected = [
     /frontend0.*busy.*stop the program/,
     /card0 is in use.*stop/,
@@ -124,6 +125,7 @@ test("DVB-T2 parameters reach the driver, and the channel is remembered", async 
   await broadcastCard(folder.path, "576i");
   const lines = "DELIVERY_SYSTEM = DVBT2\nBANDWIDTH_HZ = 7000000\nMODULATION = QAM/256\nSTREAM_ID = 3";
   await broadcast(folder.path, "Two", 191_500_000, await testCard("576i"), lines);
+  await Deno.writeTextFile(`${folder.path}/yagi.toml`, "pretune = false");
   const play = "--display none --audio-device none --duration 0.2";
   const { code, stdout } = await inBox(
     folder.path,

@@ -10,6 +10,8 @@ const HELPERS = `set -e
   start() { yagi --kiosk ${SOUND} "$@" 2>log & kiosk=$!; }
   logged() { for _ in $(seq 200); do grep -qs "$1" log && return; sleep 0.2; done; exit 1; }
   player() { grep -ls "^PPid:.$kiosk$" /proc/[0-9]*/status | cut -d/ -f3; }
+  # The fault is logged at once, and the libraries and fonts take a few seconds more here.
+  started() { sleep 5; }
   trap 'cat log >&2' EXIT
   back() { witness 4.1; witness 2.1; }`;
 
@@ -71,7 +73,7 @@ test("the sound card appears late, and goes away", async () => {
 test("the tuner appears late and is replugged, and a recording goes on", async () => {
   using run = await survive(
     ["late tuner", "replugged tuner"],
-    `tuner plugged 0; start; logged "no DVBT tuner"; tuner plugged 1; back
+    `tuner plugged 0; start; logged "no DVBT tuner"; started; tuner plugged 1; back
     ctl record; sleep 1; tuner plugged 0; sleep 1; tuner plugged 1; back; ctl record`,
   );
   assert.ok(await recordedSeconds(run.path) > 4);
@@ -95,7 +97,7 @@ test("the network is down at boot, and goes down", async () => {
     ["down at boot", "down for 3 s"],
     `up() { ip link set lo up; ip route replace 224.0.0.0/4 dev lo; }
     ip link set lo down; (${send}) >/dev/null 2>&1 &
-    start udp://239.1.2.3:5004; logged "yagi: "; up; back
+    start udp://239.1.2.3:5004; logged "yagi: "; started; up; back
     ip link set lo down; sleep 3; up; back`,
   );
   assert.match(run.stderr, /check the network/);
