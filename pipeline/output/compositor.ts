@@ -4,11 +4,22 @@ import { Frame, type FrameView } from "../../ffi/ffmpeg/frame.ts";
 import { Planes, planesOf, Scaler } from "../../ffi/ffmpeg/swscale.ts";
 import { addressOfBytes } from "../../ffi/memory.ts";
 import type { OverlayImage } from "../threads/overlay_tray.ts";
-import { even, framePicture, type Framing, type Rectangle, screenAspect, type Size } from "./geometry.ts";
+import {
+  even,
+  framePicture,
+  type Framing,
+  type Rectangle,
+  screenAspect,
+  type Size,
+  whole,
+} from "./geometry.ts";
 import { PictureCopier } from "./picture_copier.ts";
 
 /** More cannot be blended in real time. */
-const MOST_LINES = 1200;
+const MOST_LINES = 1080;
+/** Fewer would not be legible. */
+const LEAST_LINES = 576;
+const USUAL_LINES = 720;
 const NEUTRAL_CHROMA = 128;
 /** libswscale may read a little past a row's end. */
 const PADDING_BYTES = 64;
@@ -48,6 +59,14 @@ export function paintBlack(frame: FrameView, fullRange: boolean = false): void {
   );
 }
 
+function fillsScreen(picture: FrameView, framing: Framing, screen: Size): boolean {
+  const { source, onScreen } = framePicture(picture, framing, screen);
+  const { width, height } = picture;
+  return height >= LEAST_LINES && height <= MOST_LINES && width % 2 === 0 && height % 2 === 0 &&
+    source.width === width && source.height === height &&
+    onScreen.width >= screen.width - 1 && onScreen.height >= screen.height - 1;
+}
+
 export class Compositor implements Disposable {
   readonly #format = pixelFormat("yuv420p");
   readonly #copier = new PictureCopier();
@@ -56,27 +75,34 @@ export class Compositor implements Disposable {
   /** The overlay in the pictures' colours and at the canvas's scale. */
   readonly #converted = new Frame();
   #convertedFor = "";
-  #overlay: OverlayImage | null = null;
+  #area: Rectangle | null = null;
+  #pixels = new Uint8Array(0);
 
   /** Copies it. */
   setOverlay(overlay: OverlayImage | null): void {
     this.#convertedFor = "";
-    this.#converted.clear();
-    this.#overlay = overlay?.area.width
-      ? { area: overlay.area, pixels: new Uint8Array(overlay.pixels.length + PADDING_BYTES) }
-      : null;
-    this.#overlay?.pixels.set(overlay!.pixels);
+    this.#area = overlay?.area.width ? overlay.area : null;
+    if (!overlay) return;
+    const neededBytes = overlay.pixels.length + PADDING_BYTES;
+    if (this.#pixels.length < neededBytes) this.#pixels = new Uint8Array(neededBytes);
+    this.#pixels.set(overlay.pixels);
   }
 
-  /** The whole screen as one picture, valid until the next call. `picture` must be in ordinary memory. */
+  /**
+   * The whole screen as one picture, valid until the next call. `picture` must be in ordinary memory. If that fills
+   * the screen as it is, the result has its shape, and the display need not be arranged afresh.
+   */
   compose(picture: FrameView, framing: Framing, screen: Size): FrameView {
-    const scale = screen.height > MOST_LINES ? 1080 / screen.height : 1;
-    const size = { width: screen.width * scale & ~1, height: screen.height * scale & ~1 };
+    const asItIs = fillsScreen(picture, framing, screen);
+    const lines = Math.min(screen.height, Math.max(USUAL_LINES, Math.min(picture.height, MOST_LINES)));
+    const size = asItIs ? picture : { width: screen.width * lines / screen.height & ~1, height: lines & ~1 };
     const canvas = this.#canvas;
     if (canvas.width !== size.width || canvas.height !== size.height) {
       canvas.allocatePicture(size.width, size.height, this.#format);
     }
-    const { source, onScreen } = framePicture(picture, framing, size);
+    const { source, onScreen } = asItIs
+      ? { source: whole(picture), onScreen: whole(picture) }
+      : framePicture(picture, framing, size);
     if (onScreen.width < size.width || onScreen.height < size.height) paintBlack(canvas, picture.fullRange);
     const result = this.#result;
     result.referTo(canvas);
@@ -86,26 +112,28 @@ export class Compositor implements Disposable {
     result.referTo(canvas);
     result.describeAs(picture);
     result.colourMatrix = picture.colourMatrix;
-    result.pixelAspect = screenAspect(screen) * size.height / size.width;
-    if (this.#overlay) this.#blend(this.#overlay, scale);
+    if (!asItIs) result.pixelAspect = screenAspect(screen) * size.height / size.width;
+    if (this.#area) this.#blend(this.#area, size.width / screen.width, size.height / screen.height);
     return result;
   }
 
-  #blend({ area: drawn, pixels }: OverlayImage, scale: number): void {
+  #blend(drawn: Rectangle, xScale: number, yScale: number): void {
     const [result, converted] = [this.#result, this.#converted];
-    const [x, y] = [even(drawn.x * scale), even(drawn.y * scale)];
-    const width = Math.min(even(drawn.width * scale), result.width - x);
-    const height = Math.min(even(drawn.height * scale), result.height - y);
+    const [x, y] = [even(drawn.x * xScale), even(drawn.y * yScale)];
+    const width = Math.min(even(drawn.width * xScale), result.width - x);
+    const height = Math.min(even(drawn.height * yScale), result.height - y);
     if (width < 2 || height < 2) return;
     const { colourMatrix, fullRange } = result;
     const key = `${width}x${height} ${colourMatrix} ${fullRange}`;
     if (this.#convertedFor !== key) {
       const format = pixelFormat("yuva420p");
-      converted.allocatePicture(width, height, format);
+      if (converted.width !== result.width || converted.height !== result.height) {
+        converted.allocatePicture(result.width, result.height, format);
+      }
       const like = { ...drawn, format: pixelFormat("bgra"), colourMatrix, fullRange };
       using scaler = new Scaler(like, { width, height, format, quality: "fast" });
       scaler.scale(
-        new Planes([{ address: addressOfBytes(pixels), pitchBytes: drawn.width * 4 }]),
+        new Planes([{ address: addressOfBytes(this.#pixels), pitchBytes: drawn.width * 4 }]),
         planesOf(converted),
       );
       this.#convertedFor = key;

@@ -24,7 +24,6 @@ export class Presenter implements Disposable {
   readonly #downloaded: Frame;
   readonly #black: Frame;
   readonly #view: View = { fit: "letterbox", activeFormat: WHOLE_FRAME, picturesPerSecond: NaN };
-  readonly #composedView: View = { ...this.#view, fit: "stretch" };
   #activeFormatAge = 0;
   #screenKey = { width: 0, height: 0, changes: 0 };
   /** The overlay has to be blended into the pictures. */
@@ -96,7 +95,7 @@ export class Presenter implements Disposable {
     this.#activeFormatAge = activeFormat === null ? this.#activeFormatAge + 1 : 0;
     view.activeFormat = activeFormat ??
       (this.#activeFormatAge > ACTIVE_FORMAT_LIFE_PICTURES ? WHOLE_FRAME : view.activeFormat);
-    view.picturesPerSecond = this.#composedView.picturesPerSecond = picturesPerSecond;
+    view.picturesPerSecond = picturesPerSecond;
 
     const { cells } = this.board;
     if (!picture.width) return this.#prepareInMemory(this.#blackPicture());
@@ -116,7 +115,9 @@ export class Presenter implements Disposable {
   #prepareInMemory(picture: FrameView): void {
     const { screen } = this;
     if (!this.#blending || !screen.size.width) return screen.prepare(picture, this.#view);
-    screen.prepare(this.#compositor.compose(picture, this.#view, screen.size), this.#composedView);
+    // It has the screen's shape, so every fit leaves it as it is.
+    const composed = this.#compositor.compose(picture, this.#view, screen.size);
+    screen.prepare(composed, { ...this.#view, activeFormat: WHOLE_FRAME });
   }
 
   #blackPicture(): FrameView {

@@ -3,12 +3,15 @@ import { broadcastCard, inBox, SOUND, witnessReports } from "../support/box.ts";
 import { scratchFolder } from "../support/programs.ts";
 import { assert, test } from "../support/test.ts";
 
+/** Loading the fonts for the first banner holds the rig up: its files are slow. */
+const SETTLING_SECONDS = 3;
+
 async function watchCard(kind, seconds, kernel) {
   using folder = scratchFolder();
   await broadcastCard(folder.path, kind);
   const result = await inBox(
     folder.path,
-    `yagi ${kind} ${SOUND} 2>log & playing log; witness ${seconds}; kill $!; wait $!`,
+    `yagi ${kind} ${SOUND} 2>log & playing log; sleep ${SETTLING_SECONDS}; witness ${seconds}; kill $!; wait $!`,
     { kernel },
   );
   const [report] = witnessReports(result);
