@@ -1,5 +1,5 @@
 // The names under which events are stored, and by which a channel finds them.
-import { createHash } from "node:crypto";
+import { createHash } from "../hash.ts";
 import { isHorizontal } from "../../pipeline/source/tuner/same_multiplex.ts";
 import { isSatellite, type Tuning } from "../../pipeline/source/tuning.ts";
 import type { ServiceAddress } from "../../pipeline/transport/guide/findings.ts";

@@ -15,6 +15,8 @@ import { STAGE } from "./theme.ts";
 import { MINUTE_MS, Times } from "./times.ts";
 
 const BAR_MS = { banner: 5000, replay: 4000, volume: 2000, toast: 5000 };
+/** After a change or a skip, drawing waits this long for the picture, which it would hold up. */
+const HOLD_MS = 200;
 type Bar = keyof typeof BAR_MS;
 const WINDING_COMMANDS = ["play", "pause", "forward", "backward", "skip", "seek", "still", "mark"];
 
@@ -36,6 +38,7 @@ export class Osd implements Disposable {
   #digits = "";
   #timer: ReturnType<typeof setTimeout> | undefined;
   #isPainting = false;
+  #holdUntilMs = 0;
   /** Loading the fonts takes a moment, which the first programme should not wait for. */
   #mayPaint = false;
   inStandby = false;
@@ -160,6 +163,9 @@ export class Osd implements Disposable {
 
   #hear(event: TelevisionEvent): void {
     if (event.type === "show") this.inStandby = false;
+    if (event.type === "show" || (event.type === "state" && event.state === "buffering")) {
+      this.#holdUntilMs = performance.now() + HOLD_MS;
+    } else if (event.type === "state" && event.state !== "stop") this.#holdUntilMs = 0;
     if (this.#situation.hear(event)) {
       this.#marksSeconds = [];
       this.#raise("banner");
@@ -248,6 +254,10 @@ export class Osd implements Disposable {
       this.#bars.has("replay") ? 500 : hasClock ? MINUTE_MS - times.nowMs % MINUTE_MS : Infinity,
     );
     if (!this.#mayPaint) return;
+    if (nowMs < this.#holdUntilMs) {
+      this.#timer = setTimeout(() => this.#redraw(), this.#holdUntilMs - nowMs + 1);
+      return;
+    }
     if (waitMs < Infinity) this.#timer = setTimeout(() => this.#redraw(), waitMs + 1);
     if (this.#isPainting) return player.overlay.invalidate();
     this.#isPainting = this.hasScreen && this.layers().length > 0;

@@ -1,5 +1,5 @@
 // Chooses the episodes of a series. In doubt it records, as a repeat costs less than a lost episode.
-import { createHash } from "node:crypto";
+import { createHash } from "../hash.ts";
 import { foldName } from "../../pipeline/transport/text.ts";
 import type { Channel } from "../channels/channel.ts";
 import type { GuideEvent, ProgrammeGuide } from "../guide/programme_guide.ts";
