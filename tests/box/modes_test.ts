@@ -1,13 +1,5 @@
 // Play modes, judged by the numbers on the screen.
-import {
-  assertMovesInSync,
-  broadcastCard,
-  cardNumber,
-  inBox,
-  SOUND,
-  testCard,
-  witnessReports,
-} from "../support/box.ts";
+import { assertMovesInSync, broadcastCard, inBox, SOUND, testCard, witnessReports } from "../support/box.ts";
 import { scratchFolder, yagi } from "../support/programs.ts";
 import { assert, test } from "../support/test.ts";
 
@@ -33,22 +25,15 @@ const GROUP_SECONDS = 0.48;
 test("each mode moves at its speed, silently, and play comes back in sync", async () => {
   using folder = scratchFolder();
   await yagi([await testCard("576i"), "--record", `${folder.path}/library`]);
-  // A screenshot is taken when witness ends, so the time is noted before it starts.
-  const steps = MODES.map(([keys, , fromSeconds, seconds], index) => `
-    ctl seek ${fromSeconds}; sleep 0.5; for key in ${keys}; do ctl $key; done; sleep 0.3
-    echo at $EPOCHREALTIME; witness 0.05 /run/${index}a.ppm; echo at $EPOCHREALTIME; witness ${seconds} /run/${index}b.ppm
-    ctl play; sleep 0.5; witness 2.1`);
-  const script = `set -e; yagi library/*/*.rec ${SOUND} 2>log & playing log; ${
-    steps.join("")
-  }; ctl quit; wait $!; cp /run/*.ppm .`;
-  const result = await inBox(folder.path, script, { seconds: 240 });
-  const reports = witnessReports(result);
-  const times = [...result.stdout.matchAll(/^at (.*)$/gm)].map(([, time]) => Number(time));
+  const steps = MODES.map(([keys, , fromSeconds, seconds]) => `
+    ctl seek ${fromSeconds}; sleep 0.5; for key in ${keys}; do ctl $key; done; sleep 0.4; witness ${seconds}
+    ctl play; sleep 0.6; witness 2.1`);
+  const script = `set -e; yagi library/*/*.rec ${SOUND} 2>log & playing log; ctl skip 0; sleep 2
+    ${steps.join("")}; ctl quit; wait $!`;
+  const reports = witnessReports(await inBox(folder.path, script, { seconds: 300 }));
   for (const [index, [keys, speed, , seconds]] of MODES.entries()) {
-    const [from, to] = await Promise.all(
-      ["a", "b"].map((shot) => cardNumber(`${folder.path}/${index}${shot}.ppm`)),
-    );
-    const elapsedSeconds = times[2 * index + 1] + seconds - times[2 * index] - 0.05;
+    const { first_number: from, last_number: to, first_picture_ms, beeps } = reports[2 * index];
+    const elapsedSeconds = seconds - first_picture_ms / 1000;
     const movedSeconds = (to - from) / 50;
     console.log(`${keys}: ${(movedSeconds / elapsedSeconds).toFixed(2)} for ${speed}`);
     const stepSeconds = speed < 0 || speed > 1 ? GROUP_SECONDS : 0.04;
@@ -57,8 +42,8 @@ test("each mode moves at its speed, silently, and play comes back in sync", asyn
       Math.abs(movedSeconds - speed * elapsedSeconds) <= stepSeconds + 0.15 * Math.abs(speed),
       `${keys}: ${from} to ${to}`,
     );
-    assert.equal(reports[3 * index + 1].beeps, 0, keys);
-    assertMovesInSync(reports[3 * index + 2], keys, 2);
+    assert.equal(beeps, 0, keys);
+    assertMovesInSync(reports[2 * index + 1], keys, 2);
   }
 });
 
@@ -67,21 +52,17 @@ test("live television resumes where it was paused, mutes, and leaves the devices
   await broadcastCard(folder.path, "576i");
   const result = await inBox(
     folder.path,
-    `set -e; yagi 1 ${SOUND} 2>log & playing log; sleep 1
-    ctl pause & pausing=$!; sleep 0.3; witness 0.05 before.ppm; wait $pausing; witness 3 paused.ppm
-    ctl play; witness 1 resumed.ppm; witness 2.1
+    `set -e; yagi 1 ${SOUND} 2>log & playing log; sleep 3
+    witness 5 & watching=$!; sleep 1; ctl pause; wait $watching
+    ctl play; witness 1; witness 2.1
     ctl mute; sleep 0.3; witness 1.1; ctl mute
     ctl detach; yagi air/*.ts --display kms ${SOUND} --duration 1 --stats other.json
     ctl attach; sleep 0.3; witness 2.1; ctl quit; wait`,
   );
-  const [, , , shifted, muted, attached] = witnessReports(result);
-  const [before, paused, resumed] = await Promise.all(
-    ["before", "paused", "resumed"].map((name) => cardNumber(`${folder.path}/${name}.ppm`)),
-  );
-  assert.ok(
-    Math.abs(paused - before) <= 12 && resumed > paused && resumed < paused + 70,
-    `${before} ${paused} ${resumed}`,
-  );
+  const [pausing, resumed, shifted, muted, attached] = witnessReports(result);
+  const said = JSON.stringify([pausing, resumed]);
+  assert.ok(pausing.longest_still_ms > 2000 && pausing.skipped < 12 && pausing.pictures > 10, said);
+  assert.ok(Math.abs(resumed.first_number - pausing.last_number) <= 25 && resumed.pictures > 10, said);
   assertMovesInSync(shifted, "from the timeshift", 2);
   assert.deepEqual([muted.beeps, muted.pictures > 40], [0, true]);
   const { video, audio } = JSON.parse(await Deno.readTextFile(`${folder.path}/other.json`));
