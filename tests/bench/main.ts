@@ -32,7 +32,10 @@ for (const [name, measure] of RUNS) {
   if (Deno.args.length && !Deno.args.some((word) => name.includes(word))) continue;
   console.error(`Measuring ${name}`);
   try {
-    rows.push(...await measure());
+    for (const row of await measure()) {
+      rows.push(row);
+      console.error(`  ${row.measure}: ${row.figure} (${row.detail ?? row.target})`);
+    }
   } catch (error) {
     console.error(error);
     rows.push({ measure: name, figure: "failed", target: "a figure", met: false });
