@@ -14,7 +14,7 @@ test("from a tuner, the sound is as early or late as was asked", async () => {
   const reports = witnessReports(
     await inBox(
       folder.path,
-      `yagi 576i ${SOUND} 2>log & playing log\n${steps}\nkill $!; wait $!`,
+      `yagi 576i ${SOUND} 2>log & playing log; sleep 3\n${steps}\nkill $!; wait $!`,
     ),
   );
   const lateMs = reports.map((report) => report.sound_late_ms.median);
