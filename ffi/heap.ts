@@ -12,17 +12,18 @@ const SYMBOLS = {
 
 const libc = lazy(() => openLibrary("libc.so.6", "libc6", SYMBOLS));
 
-/** Above most coded frames, which come and go all the time, and below a picture's luma plane. */
-const OWN_MAPPING_BYTES = 384 * 1024;
-const SPARE_HEAP_BYTES = 2 * 2 ** 20;
+/** Above a picture of 1080 lines, and below the luma plane of a larger one. */
+const OWN_MAPPING_BYTES = 4 * 2 ** 20;
+/** Room for all the pictures of a deinterlacer. */
+const SPARE_HEAP_BYTES = { playing: 64 * 2 ** 20, idle: 2 * 2 ** 20 };
 
 /**
- * Gives each picture buffer a mapping of its own. Left to itself, glibc learns to put them in the heap of
- * whichever decoder thread asked, where every change of programme leaves holes.
+ * Has freed pictures kept for the next ones. Each change of channel and each skip frees the deinterlacer's, and
+ * fresh pages are slow to come by.
  */
-export function keepPicturesOutOfHeap(): void {
+export function keepFreedPictures(keep: boolean): void {
   libc().mallopt(C.M_MMAP_THRESHOLD, OWN_MAPPING_BYTES);
-  libc().mallopt(C.M_TRIM_THRESHOLD, SPARE_HEAP_BYTES);
+  libc().mallopt(C.M_TRIM_THRESHOLD, keep ? SPARE_HEAP_BYTES.playing : SPARE_HEAP_BYTES.idle);
 }
 
 /** Hands freed heap back to the kernel. */

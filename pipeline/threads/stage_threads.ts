@@ -1,5 +1,5 @@
 // The workers of one player, as the state machine sees them.
-import { discardContent, keepPicturesOutOfHeap, releaseFreedMemory } from "../../ffi/heap.ts";
+import { discardContent, keepFreedPictures, releaseFreedMemory } from "../../ffi/heap.ts";
 import { Descriptor, monotonicUs, signalEvent } from "../../ffi/libc.ts";
 import { type BufferLevels, startTimeUs } from "../playback/buffering.ts";
 import { blankAfterUs } from "../playback/frame_pacer.ts";
@@ -26,7 +26,7 @@ export class StageThreads implements PlaybackDevice {
   sourceGeneration = 0;
 
   constructor(outputs: OutputSettings, onReport: Reporter) {
-    keepPicturesOutOfHeap();
+    keepFreedPictures(true);
     const setup = { memory: this.board.memory, outputs, wakeFd: this.#wake.fd };
     this.#threads = STAGES.map((stage) => spawnStage({ ...setup, stage }, onReport));
   }
@@ -175,6 +175,7 @@ export class StageThreads implements PlaybackDevice {
   /** Resolves when every thread has freed what it owned. */
   async quit(): Promise<void> {
     await this.hold();
+    keepFreedPictures(false);
     this.board.cells.quitting = 1;
     this.#order({ type: "quit" });
     this.release("detached");
