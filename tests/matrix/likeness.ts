@@ -22,9 +22,10 @@ export function psnrDb(actual, expected) {
   return 10 * Math.log10(255 ** 2 * expected.length / squares);
 }
 
-/** 16-bit stereo, less the silence with which Yagi keeps a card running. */
+/** 16-bit stereo, less the silence with which Yagi keeps a card running. On arm64 FFmpeg rounds silence down to -1. */
 export function withoutSilence(bytes) {
-  return new Int16Array(new Int32Array(bytes.buffer, 0, bytes.length >> 2).filter(Boolean).buffer);
+  const isSound = (pair) => Math.abs(pair << 16 >> 16) > 1 || Math.abs(pair >> 16) > 1;
+  return new Int16Array(new Int32Array(bytes.buffer, 0, bytes.length >> 2).filter(isSound).buffer);
 }
 
 function snrDbAtBestPlace(window, expected) {
