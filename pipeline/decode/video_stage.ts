@@ -21,8 +21,6 @@ const STILL_PICTURE_WAIT_US = 500_000;
 const DECODER_NICENESS = -6;
 
 const LATE_STILL_US = 300_000;
-/** With fewer waiting, the first picture would be held back for want of more. */
-const FEW_PACKETS = 8;
 
 /** A hardware decoder cannot ring when it has room again. */
 const FULL_DECODER_WAIT_MS = 4;
@@ -50,6 +48,7 @@ export class VideoStage implements Stage {
   #skipping = false;
   /** "preview": the first picture is being got out by itself, and will be decoded again with those that follow. */
   #start: "awaited" | "preview" | "made" = "awaited";
+  #previewUs = NaN;
   #stillSinceUs: number | null = null;
   #lastWasIndependent = false;
 
@@ -83,6 +82,7 @@ export class VideoStage implements Stage {
 
     const picture = this.#queuedFrames[pictures.writeSlot];
     if (this.#router.pull(picture)) {
+      if (this.#repeatsPreview(picture.pts)) return (picture.clear(), AGAIN);
       this.#governEffort(picture.pts + this.#router.pictureDurationUs);
       pictures.pushPicture(picture.address, picture.pts, this.#router.pictureDurationUs, this.#generation);
       this.board.reportProgress();
@@ -104,7 +104,14 @@ export class VideoStage implements Stage {
     if (effort !== before) this.report({ type: "notice", message: EFFORT_NOTICES[effort] });
   }
 
+  #repeatsPreview(timeUs: number): boolean {
+    const repeats = timeUs === this.#previewUs;
+    this.#previewUs = this.#start === "preview" ? timeUs : NaN;
+    return repeats;
+  }
+
   #clear(): void {
+    this.#previewUs = NaN;
     this.#governor = new EffortGovernor();
     this.#router.halfRate = false;
     this.#generation = this.board.cells.generation;
@@ -204,11 +211,13 @@ export class VideoStage implements Stage {
     return sent === "full" ? FULL_DECODER_WAIT_MS : AGAIN;
   }
 
-  /** Decoders and deinterlacers hold a picture back until several more have come, and on the air that takes time. */
+  /** Decoders and deinterlacers hold a picture back until several more have come, and libavfilter is slow to load. */
   #wantsPreview({ independent }: QueuedPacket): boolean {
-    const { cells, videoPackets } = this.board;
-    return cells.isBroadcast === 1 && independent && this.#decoder.isSoftware &&
-      videoPackets.length < FEW_PACKETS;
+    const { cells, state } = this.board;
+    // From the store, the pictures are to move at once.
+    return state === "buffering" && independent && this.#decoder.isSoftware &&
+      cells.startFromUs === -Infinity &&
+      Number.isNaN(cells.showFromUs);
   }
 
   #startAt(timeUs: number): void {
