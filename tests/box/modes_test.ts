@@ -55,7 +55,7 @@ test("live television resumes where it was paused, mutes, and leaves the devices
     `set -e; yagi 1 ${SOUND} 2>log & playing log; sleep 3
     witness 5 & watching=$!; sleep 1; ctl pause; wait $watching
     ctl play; witness 1; witness 2.1
-    ctl mute; sleep 0.3; witness 1.1; ctl mute
+    ctl mute; sleep 0.3; witness 2.1; ctl mute
     ctl detach; yagi air/*.ts --display kms ${SOUND} --duration 1 --stats other.json
     ctl attach; sleep 0.3; witness 2.1; ctl quit; wait`,
   );

@@ -23,7 +23,7 @@ test("recordings from a tuner share it, outlast a lost signal and survive a full
   const { code, stdout, stderr } = await inBox(
     folder,
     `recording() { for _ in $(seq 300); do grep -qs ^Recording "$1" && return; sleep 0.1; done; cat "$1" >&2; exit 1; }
-    yagi One --adapter 0 --service 1,2 --record both --duration 5 --json --display none ${SOUND} >both.json 2>both.log
+    yagi One --adapter 0 --service 1,2 --record both --duration 12 --json --display none ${SOUND} >both.json 2>both.log
 
     yagi One --record storm --stats storm.json 2>storm.log & storm=$!
     recording storm.log; sleep 1
@@ -48,7 +48,7 @@ test("recordings from a tuner share it, outlast a lost signal and survive a full
   );
   for (const [index, path] of both.entries()) {
     const recorded = await checksums(`${path}/00001.ts`, "video");
-    assert.ok(recorded.length >= 100 && recorded.length <= 125 && isRunOf(recorded, pictures[index]));
+    assert.ok(recorded.length >= 275 && recorded.length <= 300 && isRunOf(recorded, pictures[index]));
   }
 
   const [storm] = recordingsIn(`${folder}/storm`);

@@ -3,7 +3,8 @@
 yagi_folder=${0%/*}
 
 # DENO_DIR holds V8's code cache. Deno does without one that it cannot write, and --quiet spares the warnings.
+# V8 would let each young generation grow to many times what the stages need.
 yagi_cache=${CACHE_DIRECTORY:-${XDG_CACHE_HOME:-${HOME:-/dev/null}/.cache}/yagi}
 export DENO_DIR="${yagi_cache%%:*}/deno" DENO_NO_UPDATE_CHECK=1 DENO_NO_PACKAGE_JSON=1
 exec "${YAGI_DENO:-$yagi_folder/yagi}" run -A --quiet --no-config --no-lock --no-npm --no-remote \
-  --unstable-lazy-dynamic-imports "$yagi_folder/main.js" "$@"
+  --v8-flags=--max-semi-space-size=1 --unstable-lazy-dynamic-imports "$yagi_folder/main.js" "$@"
