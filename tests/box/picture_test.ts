@@ -83,7 +83,7 @@ for (const kernel of [[], ["vkms.scaling=0"]]) {
         `set -e; ${HELPERS}; start marked.m2t; witness 0.1 marked.ppm; finish
         start plain.m2t; ctl pause
         for fit in crop stretch letterbox; do
-          : >log; ctl fit $fit; until grep -aq Display log; do sleep 0.1; done; sleep 0.7; witness 0.1 $fit.ppm; done; finish`,
+          ctl fit $fit; sleep 2.5; witness 0.1 $fit.ppm; done; finish`,
         { kernel },
       ),
     );
