@@ -14,7 +14,8 @@ import { ScreenKeeper } from "./screen_keeper.ts";
 
 /** Many broadcasters send the active format only with independent pictures. */
 const ACTIVE_FORMAT_LIFE_PICTURES = 250;
-const OVERLAY_SLICE_GAP_MS = 2;
+/** Leaves the decoder its time. */
+const OVERLAY_SLICE_GAP_MS = 12;
 const BLACK_SIZE = { width: 640, height: 360 };
 
 export class Presenter implements Disposable {
@@ -25,6 +26,7 @@ export class Presenter implements Disposable {
   readonly #black: Frame;
   readonly #view: View = { fit: "letterbox", activeFormat: WHOLE_FRAME, picturesPerSecond: NaN };
   #activeFormatAge = 0;
+  #nextSliceMs = 0;
   #screenKey = { width: 0, height: 0, changes: 0 };
   /** The overlay has to be blended into the pictures. */
   #blending = false;
@@ -59,12 +61,15 @@ export class Presenter implements Disposable {
     const stale = this.screen.check() || this.#view.fit !== FITS[cells.fitIndex];
     this.#view.fit = FITS[cells.fitIndex];
     this.#noticeSize();
-    if (!overlay.hasItem()) return stale ? "prepare" : "nothing";
+    if (!overlay.hasItem() || performance.now() < this.#nextSliceMs) return stale ? "prepare" : "nothing";
     const { drawn } = overlay;
     const wasBlending = this.#blending;
     if (drawn.screenEpoch === cells.screenEpoch) {
       const taken = this.screen.setOverlay(drawn);
-      if (taken === "unfinished") return stale ? "prepare" : "nothing";
+      if (taken === "unfinished") {
+        this.#nextSliceMs = performance.now() + OVERLAY_SLICE_GAP_MS;
+        return stale ? "prepare" : "nothing";
+      }
       this.#blending = !taken && drawn.area.width > 0;
       this.#compositor.setOverlay(this.#blending ? drawn : null);
     }

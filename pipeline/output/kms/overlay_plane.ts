@@ -8,8 +8,8 @@ import { type Arrangement, liesAbove } from "./arrangements.ts";
 import type { Output } from "./find_output.ts";
 import { placeBuffer, turnOff } from "./placement.ts";
 
-const COPY_SLICE_MS = 4;
-const ROWS_BETWEEN_LOOKS = 16;
+const COPY_SLICE_MS = 2;
+const ROWS_BETWEEN_LOOKS = 8;
 
 export function overlayPlanesAbove(
   { plane: picturePlane, underPrimary }: Arrangement,
