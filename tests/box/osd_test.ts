@@ -34,17 +34,19 @@ test("a remote goes from nothing through the scan to watching, sets a timer in t
     folder.path,
     `${SCREEN}; ${REMOTE}
     TZ=Europe/Helsinki yagi --kiosk ${SOUND} 2>log & kiosk=$!
-    see '"page":"Country","selected":"Finland"' 200; shot country; press ok
+    see '"page":"Country","selected":"Finland"' 200; shot country 1900 1060 ${BACKDROP[1]}; press ok
     see '"selected":"Aerial"'; press ok; see '"page":"Finding channels"'
     see '"state":"play"' 600; sleep 2; shot banner; witness 2.1
-    press ok down ok; see '"page":"Guide","selected":"Tom & <b>Jerry</b>"'; shot guide
+    press ok down ok; see '"page":"Guide","selected":"Tom & <b>Jerry</b>"'; shot guide 560 345 ${FOCUS[1]}
     press ok down; see '"selected":"Record"'; press ok; see '"recordings":\\["'; sleep 9
     press back down down down ok ok down; see '"selected":"Delete it"'; press ok; see '"recordings":\\[\\]'
     press back up ok; see '"page":"Recordings","selected":"Tom & <b>Jerry</b>"'; press ok ok
     see '"state":"play","channel":null'; sleep 0.5; witness 2.1
     see '"state":"play","channel":{"number":1'
     press menu up ok down down ok; see '"selected":"Locked"'; shot signal; press back back back
-    echo 0 >/sys/module/airwave/parameters/on_air; see '"notice":"No signal"'; shot lost
+    echo 0 >/sys/module/airwave/parameters/on_air; see '"notice":"No signal"'; shot lost 1900 1060 ${
+      BACKDROP[1]
+    }
     kill $kiosk; wait $kiosk`,
     { seconds: 300 },
   );
@@ -55,7 +57,7 @@ test("a remote goes from nothing through the scan to watching, sets a timer in t
   const [country, guide, lost] = await Promise.all(
     ["country", "guide", "lost"].map((name) => readShot(`${folder.path}/${name}.ppm`)),
   );
-  assert.ok(isNear(country(1900, 1060), BACKDROP) && isNear(lost(1900, 1060), BACKDROP));
+  for (const pixel of [country, lost]) assert.ok(isNear(pixel(1900, 1060), BACKDROP), `${pixel(1900, 1060)}`);
   assert.ok(
     isNear(guide(960, 900), PANEL) && isNear(guide(560, 345), FOCUS),
     `${guide(960, 900)} ${guide(560, 345)}`,
@@ -73,7 +75,11 @@ for (const kernel of [[], ["vkms.enable_overlay=0"]]) {
     const result = await inBox(
       folder.path,
       `${SCREEN}; yagi air/*.ts ${SOUND} 2>log & playing log
-      ctl show menu; sleep 2; shot menu; witness 2.1; ctl pause; ctl key down; shot paused; ctl key back; sleep 4; shot gone
+      ctl show menu; sleep 2; shot menu 600 207 ${
+        FOCUS[1]
+      }; witness 2.1; ctl pause; ctl key down; shot paused 600 278 ${
+        FOCUS[1]
+      }; ctl key back; sleep 4; shot gone
       ctl open subtitled.m2t; ctl subtitles 1; ctl seek 0; sleep 5; shot subtitled; ctl quit; wait $!`,
       { kernel },
     );
