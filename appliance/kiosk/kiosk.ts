@@ -106,10 +106,12 @@ export async function runKiosk(source: string | undefined, options: Options): Pr
     kiosk.television,
     async ({ osd, isRecording }) => {
       const running = Promise.race([kiosk.keepShowing(stop.signal), kiosk.beat(stop.signal, isRecording)]);
-      const greeting = osd.wake().then(async () =>
-        home === undefined && await hasNoChannels(configuration) && osd.show("setup")
-      );
-      await Promise.all([running.finally(() => stop.stop()), greeting]);
+      const greet = async (): Promise<void> => {
+        // Before the screen wakes, or a newcomer's first sight would be the complaint about the missing list.
+        if (home === undefined && await hasNoChannels(configuration)) await osd.show("setup");
+        await osd.wake();
+      };
+      await Promise.all([running.finally(() => stop.stop()), greet()]);
     },
   );
 }

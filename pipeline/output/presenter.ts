@@ -14,8 +14,8 @@ import { ScreenKeeper } from "./screen_keeper.ts";
 
 /** Many broadcasters send the active format only with independent pictures. */
 const ACTIVE_FORMAT_LIFE_PICTURES = 250;
-/** Leaves the decoder its time. */
-const OVERLAY_SLICE_GAP_MS = 12;
+/** While pictures move, the decoder is left its time. */
+const OVERLAY_SLICE_GAP_MS = { moving: 12, still: 1 };
 const BLACK_SIZE = { width: 640, height: 360 };
 
 export class Presenter implements Disposable {
@@ -44,7 +44,12 @@ export class Presenter implements Disposable {
 
   /** Until `catchUp` is needed again. */
   get untilCatchUpMs(): number {
-    return this.board.overlay.length ? OVERLAY_SLICE_GAP_MS : this.screen.untilCheckMs;
+    return this.board.overlay.length ? this.#sliceGapMs : this.screen.untilCheckMs;
+  }
+
+  get #sliceGapMs(): number {
+    const { clockSpeed, hasVideo } = this.board.cells;
+    return OVERLAY_SLICE_GAP_MS[clockSpeed && hasVideo ? "moving" : "still"];
   }
 
   /** For a new programme. */
@@ -67,7 +72,7 @@ export class Presenter implements Disposable {
     if (drawn.screenEpoch === cells.screenEpoch) {
       const taken = this.screen.setOverlay(drawn);
       if (taken === "unfinished") {
-        this.#nextSliceMs = performance.now() + OVERLAY_SLICE_GAP_MS;
+        this.#nextSliceMs = performance.now() + this.#sliceGapMs;
         return stale ? "prepare" : "nothing";
       }
       this.#blending = !taken && drawn.area.width > 0;

@@ -37,7 +37,7 @@ test("a remote goes from nothing through the scan to watching, sets a timer in t
     see '"page":"Country","selected":"Finland"' 200; shot country 1900 1060 ${BACKDROP[1]}; press ok
     see '"selected":"Aerial"'; press ok; see '"page":"Finding channels"'
     see '"state":"play"' 600; sleep 2; shot banner; witness 2.1
-    press ok down ok; see '"page":"Guide","selected":"Tom & <b>Jerry</b>"'; shot guide 560 345 ${FOCUS[1]}
+    press ok down ok; see '"page":"Guide","selected":"Tom & <b>Jerry</b>"'; shot guide 960 900 ${PANEL[1]}
     press ok down; see '"selected":"Record"'; press ok; see '"recordings":\\["'; sleep 9
     press back down down down ok ok down; see '"selected":"Delete it"'; press ok; see '"recordings":\\[\\]'
     press back up ok; see '"page":"Recordings","selected":"Tom & <b>Jerry</b>"'; press ok ok
@@ -58,10 +58,9 @@ test("a remote goes from nothing through the scan to watching, sets a timer in t
     ["country", "guide", "lost"].map((name) => readShot(`${folder.path}/${name}.ppm`)),
   );
   for (const pixel of [country, lost]) assert.ok(isNear(pixel(1900, 1060), BACKDROP), `${pixel(1900, 1060)}`);
-  assert.ok(
-    isNear(guide(960, 900), PANEL) && isNear(guide(560, 345), FOCUS),
-    `${guide(960, 900)} ${guide(560, 345)}`,
-  );
+  assert.ok(isNear(country(600, 70), PANEL), `the first sight is the menu, not ${country(600, 70)}`);
+  // Where the programme lies in the grid depends on the time of day.
+  assert.ok(isNear(guide(960, 900), PANEL) && [560, 700, 840].some((x) => isNear(guide(x, 345), FOCUS)));
 });
 
 for (const kernel of [[], ["vkms.enable_overlay=0"]]) {
