@@ -219,8 +219,8 @@ export class Mapping implements Disposable {
   }
 }
 
-/** Puts the calling thread, and those that it starts, ahead of others, where the user may do that. */
-export function tryRaiseThreadPriority(niceness: number = -10): void {
+/** On Linux it holds for the calling thread alone, and for those that it starts. A refusal changes nothing. */
+export function trySetThreadNiceness(niceness: number): void {
   libc().setpriority(C.PRIO_PROCESS, 0, niceness);
 }
 

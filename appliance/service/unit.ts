@@ -54,7 +54,7 @@ StateDirectory=yagi
 CacheDirectory=yagi
 RuntimeDirectory=yagi
 RuntimeDirectoryMode=0750
-# The sound and display threads raise their own priority.
+# The threads that must not wait raise their own priority.
 LimitNICE=-10
 
 # Not "strict": recordings may go to any disk where the user may write.

@@ -1,7 +1,7 @@
 // The video thread: packets in, pictures for the display out.
 import { loadDecoders } from "../../ffi/ffmpeg/avcodec.ts";
 import { Frame } from "../../ffi/ffmpeg/frame.ts";
-import { monotonicUs, tryRaiseThreadPriority } from "../../ffi/libc.ts";
+import { monotonicUs } from "../../ffi/libc.ts";
 import { type Effort, EffortGovernor } from "../playback/effort.ts";
 import type { Board } from "../threads/board.ts";
 import type { OutputSettings, Reporter } from "../threads/messages.ts";
@@ -16,9 +16,6 @@ import { VideoDecoder } from "./video_decoder.ts";
 const HOPELESSLY_LATE_US = 1_000_000;
 /** An independent picture that nothing follows for this long is a still, and is got out of the decoder. */
 const STILL_PICTURE_WAIT_US = 500_000;
-
-/** Behind the display and the sound, and ahead of drawing a menu. */
-const DECODER_NICENESS = -6;
 
 const LATE_STILL_US = 300_000;
 
@@ -61,7 +58,6 @@ export class VideoStage implements Stage {
     using owned = new DisposableStack();
     owned.use(hardware);
     loadDecoders();
-    tryRaiseThreadPriority(DECODER_NICENESS);
     this.#queuedFrames = Array.from({ length: board.pictures.capacity }, () => owned.use(new Frame()));
     this.#decoded = owned.use(new Frame());
     this.#decoder = owned.use(new VideoDecoder(board, hardware, report));

@@ -1,6 +1,6 @@
 // The display thread: shows each picture at the vertical blank that it belongs to.
 import { Frame, FrameView } from "../../ffi/ffmpeg/frame.ts";
-import { monotonicUs, tryRaiseThreadPriority } from "../../ffi/libc.ts";
+import { monotonicUs } from "../../ffi/libc.ts";
 import { explain } from "../explain.ts";
 import { blankAfterUs, FramePacer } from "../playback/frame_pacer.ts";
 import type { Board } from "../threads/board.ts";
@@ -46,9 +46,7 @@ export class DisplayStage implements Stage {
     private readonly board: Board,
     private readonly outputs: OutputSettings,
     private readonly report: Reporter,
-  ) {
-    tryRaiseThreadPriority();
-  }
+  ) {}
 
   step(): number {
     this.#catchUpWithMainThread();

@@ -1,3 +1,4 @@
+import { takePriorityOf } from "../threads/priority.ts";
 import { Feed } from "./feed.ts";
 import type { FeedReport, RecorderCommand, RecorderReport } from "./messages.ts";
 
@@ -12,6 +13,7 @@ export class FeedTable {
     if (command.type === "stop") return this.#feeds.get(feedId)?.stop(command.order);
     if (command.type === "unplug") return this.#feeds.get(feedId)?.unplug(command.message);
     if (command.type === "replugged") return this.#feeds.get(feedId)?.replug(command.endpoint);
+    if (command.endpoint.live) takePriorityOf("recorder");
     const feed = new Feed(command, (report) => this.report({ ...report, feedId }));
     this.#feeds.set(feedId, feed);
     feed.finished.then(() => this.#feeds.delete(feedId));

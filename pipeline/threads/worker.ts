@@ -3,6 +3,7 @@ import { explain } from "../explain.ts";
 import type { RecorderSetup } from "../record/messages.ts";
 import { Board } from "./board.ts";
 import type { IngestCommand, StageReport, StageSetup } from "./messages.ts";
+import { takePriorityOf } from "./priority.ts";
 import { runStage } from "./stage.ts";
 
 interface WorkerScope {
@@ -16,6 +17,7 @@ const report = (message: StageReport): void => scope.postMessage(message);
 
 async function run(setup: StageSetup, commands: AsyncIterable<IngestCommand>): Promise<void> {
   const board = new Board(setup.memory);
+  takePriorityOf(setup.stage);
   switch (setup.stage) {
     case "ingest": {
       const { runIngest } = await import("../source/ingest.ts");

@@ -1,6 +1,6 @@
 // From the kernel's tuner to its display and sound card, as `witness` sees and hears it.
 import { broadcastCard, inBox, SOUND, witnessReports } from "../support/box.ts";
-import { scratchFolder } from "../support/programs.ts";
+import { ffprobe, scratchFolder } from "../support/programs.ts";
 import { assert, test } from "../support/test.ts";
 
 /** Loading the fonts for the first banner holds the rig up: its files are slow. */
@@ -44,4 +44,26 @@ test("without plane scaling, pictures are scaled in software", async () => {
 
 test("it plays with no overlay planes", async () => {
   assertGood((await watchCard("720p", 8, ["vkms.enable_overlay=0"])).report, 8, 0.05);
+});
+
+test("a box that is too slow gives up pictures, and keeps the sound and a recording whole", async () => {
+  using folder = scratchFolder();
+  await broadcastCard(folder.path, "1080i");
+  const result = await inBox(
+    folder.path,
+    `yagi 1080i ${SOUND} --stats stats.json 2>log & yagi=$!; playing log; ctl record >/dev/null; sleep ${SETTLING_SECONDS}
+    for _ in $(seq 12); do nice -n -6 timeout 18 sh -c 'while :; do :; done' & rivals+=" $!"; done
+    sleep 4; nice -n -15 witness 12; wait $rivals; sleep 2; witness 2.1; kill $yagi; wait $yagi`,
+  );
+  const [loaded, relieved] = witnessReports(result);
+  const log = await Deno.readTextFile(`${folder.path}/log`);
+  const said = `${JSON.stringify([loaded, relieved])}\n${log}`;
+  assert.match(log, /one picture for each frame/);
+  assert.ok(loaded.beeps >= 11 && loaded.pictures > 0 && loaded.backwards === 0, said);
+  assert.equal(JSON.parse(await Deno.readTextFile(`${folder.path}/stats.json`)).audio.underruns, 0, said);
+  assert.ok(relieved.pictures > 15 && Math.abs(relieved.sound_late_ms.median) <= 15, said);
+  const recording = `${/^Recorded (.*\.rec)/m.exec(log)[1]}/00001.ts`;
+  const { packets } = await ffprobe(recording, "-select_streams a -show_entries packet=pts_time");
+  const gaps = packets.filter(({ pts_time }, index) => pts_time - packets[index - 1]?.pts_time > 0.04);
+  assert.deepEqual([gaps, packets.length > 600], [[], true]);
 });

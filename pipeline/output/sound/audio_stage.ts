@@ -2,7 +2,7 @@
 import { loadAlsa, Pcm } from "../../../ffi/alsa.ts";
 import { SystemError } from "../../../ffi/errors.ts";
 import { loadDecoders } from "../../../ffi/ffmpeg/avcodec.ts";
-import { Descriptor, Errno, monotonicUs, tryRaiseThreadPriority } from "../../../ffi/libc.ts";
+import { Descriptor, Errno, monotonicUs } from "../../../ffi/libc.ts";
 import { isPermissionError, missingGroup } from "../../explain.ts";
 import { DriftFollower } from "../../playback/drift_follower.ts";
 import type { Board } from "../../threads/board.ts";
@@ -47,7 +47,6 @@ export class AudioStage implements Stage {
   ) {
     this.#delay = new SoundDelay(board);
     this.#devices = new DeviceChoice(outputs, board.cells);
-    tryRaiseThreadPriority();
     loadDecoders();
   }
 
