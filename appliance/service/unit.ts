@@ -55,7 +55,7 @@ CacheDirectory=yagi
 RuntimeDirectory=yagi
 RuntimeDirectoryMode=0750
 # The threads that must not wait raise their own priority.
-LimitNICE=-10
+LimitNICE=-19
 
 # Not "strict": recordings may go to any disk where the user may write.
 ProtectSystem=full

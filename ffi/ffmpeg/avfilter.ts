@@ -42,6 +42,7 @@ export class VideoFilter implements Disposable {
   readonly #graph: Deno.PointerValue;
   readonly #reference: BigUint64Array<ArrayBuffer>;
   readonly #source: Deno.PointerValue;
+  readonly #filter: Struct;
   readonly #sink: Deno.PointerValue;
   readonly #width: number;
   readonly #height: number;
@@ -72,6 +73,7 @@ export class VideoFilter implements Disposable {
         : `:colorspace=${like.struct.i32(colorspace)}:range=${like.struct.i32(color_range)}`;
       this.#source = this.#add("buffer", shape + colours, poolReference(like));
       const filter = this.#add(name, options);
+      this.#filter = Struct.at(filter, release().avcodec.AVFilterContext.sizeof);
       this.#sink = this.#add("buffersink", "");
       check(`link ${name}`, avfilter().avfilter_link(this.#source, 0, filter, 0));
       check(`link ${name}`, avfilter().avfilter_link(filter, 0, this.#sink, 0));
@@ -100,6 +102,11 @@ export class VideoFilter implements Disposable {
   accepts(frame: FrameView): boolean {
     return frame.width === this.#width && frame.height === this.#height && frame.format === this.#format &&
       frame.pixelAspect === this.#pixelAspect && poolAddress(frame) === this.#poolAddress;
+  }
+
+  /** The filter reads it for each picture. FFmpeg 8 refuses the option once a filter has started, so it is set in place. */
+  set usesOneCore(value: boolean) {
+    this.#filter.setI32(release().avcodec.AVFilterContext.nb_threads, Number(value));
   }
 
   /** Takes the picture and leaves `frame` empty. */

@@ -1,6 +1,8 @@
 // Sends each decoded frame the way that suits it, and finds another way when that one fails.
 import type { VideoFilter } from "../../ffi/ffmpeg/avfilter.ts";
+import { coreCount } from "../../ffi/ffmpeg/avutil.ts";
 import { Frame, type FrameView } from "../../ffi/ffmpeg/frame.ts";
+import { CoreThrift } from "../playback/core_thrift.ts";
 import { FieldTimer } from "./field_timer.ts";
 import { type Deinterlacer, deliveryFor, type Route, routeFor } from "./frame_routes.ts";
 import { FFMPEG_TOOLS, type FrameTools } from "./frame_tools.ts";
@@ -30,6 +32,7 @@ export class FrameRouter implements Disposable {
     name: Deinterlacer;
     filter: VideoFilter;
     timer: FieldTimer;
+    thrift: CoreThrift;
     halfRate: boolean;
     draining: boolean;
     hasAnswered: boolean;
@@ -103,6 +106,7 @@ export class FrameRouter implements Disposable {
         filter: this.tools.openFilter(name, this.#waiting, halfRate),
         halfRate,
         timer: new FieldTimer(),
+        thrift: new CoreThrift(coreCount()),
         draining: false,
         hasAnswered: false,
       };
@@ -119,11 +123,14 @@ export class FrameRouter implements Disposable {
 
   #pullFiltered(into: FrameView): boolean {
     if (!this.#open) return false;
-    const { name, filter, timer, halfRate, draining } = this.#open;
+    const { name, filter, timer, thrift, halfRate, draining } = this.#open;
+    const startMs = performance.now();
     const received = filter.receive(into);
     if (received === "frame") {
       into.pts = timer.time(into.pts * filter.tickUs);
       this.pictureDurationUs = halfRate ? 2 * timer.fieldUs : timer.fieldUs;
+      thrift.observe(1000 * (performance.now() - startMs), this.pictureDurationUs);
+      filter.usesOneCore = thrift.usesOneCore;
       if (!this.#open.hasAnswered) this.#swallowed.clear();
       return this.#open.hasAnswered = true;
     }

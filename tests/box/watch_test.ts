@@ -52,8 +52,8 @@ test("a box that is too slow gives up pictures, and keeps the sound and a record
   const result = await inBox(
     folder.path,
     `yagi 1080i ${SOUND} --stats stats.json 2>log & yagi=$!; playing log; ctl record >/dev/null; sleep ${SETTLING_SECONDS}
-    for _ in $(seq 12); do nice -n -6 timeout 18 sh -c 'while :; do :; done' & rivals+=" $!"; done
-    sleep 4; nice -n -15 witness 12; wait $rivals; sleep 2; witness 2.1; kill $yagi; wait $yagi`,
+    for _ in $(seq 9); do nice -n -6 timeout 18 sh -c 'while :; do :; done' & rivals+=" $!"; done
+    sleep 4; nice -n -10 witness 12; wait $rivals; sleep 2; witness 2.1; kill $yagi; wait $yagi`,
   );
   const [loaded, relieved] = witnessReports(result);
   const log = await Deno.readTextFile(`${folder.path}/log`);

@@ -36,7 +36,7 @@ test("systemd-analyze security rates the unit's exposure at 2.5 or less", async 
 test("the hardening leaves V8, late devices and thread priorities alone", async () => {
   const understood = await dump(UNIT);
   for (
-    const line of ["MemoryDenyWriteExecute: no", "PrivateDevices: no", "DevicePolicy: auto", "LimitNICE: 30"]
+    const line of ["MemoryDenyWriteExecute: no", "PrivateDevices: no", "DevicePolicy: auto", "LimitNICE: 39"]
   ) {
     assert(understood.includes(line), line);
   }

@@ -58,6 +58,7 @@ export const WANTED_FFMPEG: WantedLibrary[] = [
       AVCodecHWConfig: "pix_fmt:4 methods:4 device_type:4",
       AVSubtitle: "end_display_time:4 num_rects:4 rects:8",
       AVSubtitleRect: "x:4 y:4 w:4 h:4 nb_colors:4 data:32 linesize:16 type:4 ass:8",
+      AVFilterContext: "nb_threads:4",
       AVBufferSrcParameters: "hw_frames_ctx:8",
     },
     constants: "AV_CODEC_HW_CONFIG_METHOD_HW_DEVICE_CTX SUBTITLE_BITMAP SUBTITLE_ASS",
