@@ -94,6 +94,8 @@ export class DisplayStage implements Stage {
 
   #advance(): number {
     const { cells, clock } = this.board;
+    // Playback starts on a blank, so it is not made ready before one is known.
+    if (this.#flipPending && Number.isNaN(cells.blankUs)) return this.#awaitFlip();
     if (Number.isNaN(this.#nextUs)) this.#takeNext();
     const hasNext = !Number.isNaN(this.#nextUs);
     if (hasNext && this.board.state === "trickSpeed" && clock.speed !== 0) this.#startClockIfUnset();

@@ -67,3 +67,14 @@ test("a box that is too slow gives up pictures, and keeps the sound and a record
   const gaps = packets.filter(({ pts_time }, index) => pts_time - packets[index - 1]?.pts_time > 0.04);
   assert.deepEqual([gaps, packets.length > 600], [[], true]);
 });
+
+test("the first picture is timed by a blank of this run, although the display has been used before", async () => {
+  using folder = scratchFolder();
+  await broadcastCard(folder.path, "576i");
+  const { code, stdout, stderr } = await inBox(
+    folder.path,
+    `for _ in 1 2; do yagi 576i --audio-device none --duration 1 --json >stats || exit; done; cat stats`,
+  );
+  assert.equal(code, 0, stderr);
+  assert.ok(JSON.parse(stdout).firstPictureMs > 0, stdout);
+});

@@ -234,16 +234,20 @@ export class KmsScreen implements Screen {
 
   commit(): void {
     const plan = this.#plan!;
-    if (plan === this.#committedPlan) {
+    // The event of a commit that sets the mode can bear the time of a blank from before, so a plain flip follows.
+    const setsMode = plan.signal !== this.#committedPlan?.signal;
+    const onlyFlips = plan === this.#committedPlan;
+    if (!onlyFlips) {
+      this.#describeWholeScreen(plan, this.#overlay);
+      this.#request.reconfigure({ withEvent: !setsMode });
+      this.#committedPlan = plan;
+      for (const retired of this.#retired.splice(0)) retired[Symbol.dispose]();
+    }
+    if (onlyFlips || setsMode) {
       this.#request.set(plan.arrangement.plane, "FB_ID", this.#framebufferId);
       if (this.#overlay?.changed) this.#overlay.describe(this.#request);
       this.#request.flip();
-    } else {
-      this.#describeWholeScreen(plan, this.#overlay);
-      this.#request.reconfigure({ withEvent: true });
-      for (const retired of this.#retired.splice(0)) retired[Symbol.dispose]();
     }
-    this.#committedPlan = plan;
     this.#overlay?.committed();
     this.#buffers.committed();
   }
