@@ -45,6 +45,7 @@ test("yagi ctl prints the answer, and its status says whether it was ok", async 
   const ctl = (...words) => yagi(["ctl", ...words, ...socket]);
   assert.match((await ctl("status")).stderr, /No Yagi is listening/);
   await using running = await startYagi(folder.path, [clip]);
+  await running.until(({ state }) => state === "play");
   await running.must("seek 100");
   const { ok, positionSeconds, channel } = JSON.parse((await ctl("skip", "-60")).stdout);
   assert.ok(ok && channel === null && positionSeconds > 38 && positionSeconds < 55, `at ${positionSeconds}`);
