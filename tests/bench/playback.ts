@@ -1,6 +1,7 @@
 // Steady playback and its start, beside mpv and the floor.
 import { broadcast, EXECUTABLE, inBox, SOUND, testCard, witnessReports } from "../support/box.ts";
 import { HEADLESS, mustRun, scratchFolder } from "../support/programs.ts";
+import { watchBoxLoad, WEIGH } from "./box_load.ts";
 import { atLeast, atMost, median, ms, percent, times } from "./figures.ts";
 import { floorLoad, floorScript, METERS, mpv, MPV_IN_RIG, streamFor, usageOf } from "./players.ts";
 
@@ -32,18 +33,23 @@ export async function inRig(name) {
   const path = await streamFor(name, folder.path);
   const isCard = !name.endsWith("capture");
   await broadcast(folder.path, "bench", 474_000_000, path);
+  const mpvPlaying = `${mpv(name)} ${MPV_IN_RIG} ${path}`;
+  using box = watchBoxLoad(folder.path);
   const result = await inBox(
     folder.path,
     `${METERS}
-    yagi bench ${SOUND} 2>log & playing log; sleep ${SETTLING_SECONDS}
-    observe yagi $! witness ${isCard ? CARD_SECONDS : SHORT_SECONDS}
-    ${
-      mpv(name)
-    } ${MPV_IN_RIG} ${path} & witness -1 25 >/dev/null; sleep 1; observe mpv $! witness ${SHORT_SECONDS}
+    ${WEIGH}
+    yagi bench ${SOUND} 2>log & playing log; sleep ${SETTLING_SECONDS}; weigh yagi ${SHORT_SECONDS}
+    observe yagi $! witness ${isCard ? CARD_SECONDS : 1}
+    ${mpvPlaying} & witness -1 25 >/dev/null; sleep 1; weigh mpv ${SHORT_SECONDS}
+    observe mpv $! witness ${isCard ? SHORT_SECONDS : 1}
     ${floorScript(name, path, SHORT_SECONDS)}`,
   );
   const [seen, seenOfMpv] = witnessReports(result);
-  const [ours, theirs] = ["yagi", "mpv"].map((player) => usageOf(result.stdout, player));
+  const [ours, theirs] = ["yagi", "mpv"].map((player) => ({
+    ...usageOf(result.stdout, player),
+    load: box.loadOf(player),
+  }));
   const detail = loads(ours, theirs, floorLoad(result.stdout, SHORT_SECONDS));
   const cpu = atMost(
     `CPU in the rig against mpv, ${name}`,
@@ -57,7 +63,7 @@ export async function inRig(name) {
   // Pictures that never came count too, beyond the two that the ends of the window can cut off.
   const shown = ({ pictures, skipped }, seconds) => pictures / Math.max(pictures + skipped, 50 * seconds - 2);
   const apartMs = (report) => Math.abs(report.sound_late_ms?.median ?? NaN);
-  const tenths = (value) => `${value.toFixed(1)} ms`;
+  const tenths = (value) => Number.isNaN(value) ? "not heard" : `${value.toFixed(1)} ms`;
   return [
     atLeast(
       `Pictures shown in the rig, ${name}`,
