@@ -28,8 +28,9 @@ export class Packet {
   /** Returns false when the packet is marked as damaged or its header is impossible. */
   parse(bytes: Uint8Array, view: DataView, start: number): boolean {
     const header: number = view.getInt32(start);
-    this.bytes = bytes;
-    this.view = view;
+    // Storing a reference costs a write barrier, even when it is the same one.
+    if (bytes !== this.bytes) this.bytes = bytes;
+    if (view !== this.view) this.view = view;
     this.start = start;
     this.end = start + PACKET_BYTES;
     this.pid = header >> 8 & NULL_PID;
