@@ -27,7 +27,7 @@ export async function thumbnailsOf(input, filters) {
   );
 }
 
-async function expectedVideo(path, pid, matrix, fromPts) {
+async function expectedVideo(path, pid, matrix, independentPts) {
   const input = `-i ${path} -map i:${pid}`;
   const { bytes, stderr } = await ffmpeg(
     `-v info -copyts ${input} -vf showinfo=checksum=0,extractplanes=y -fps_mode passthrough -f rawvideo -`,
@@ -46,10 +46,15 @@ async function expectedVideo(path, pid, matrix, fromPts) {
     return { pts: Number(pts), facts, luma };
   });
   const filters = `bwdif=deint=interlaced,scale=in_color_matrix=${matrix}:flags=bicubic+accurate_rnd,`;
-  return {
-    frames: frames.filter(({ pts }) => pts >= fromPts),
-    thumbnails: await thumbnailsOf(input, filters),
-  };
+  const thumbnails = await thumbnailsOf(input, filters);
+  // A box that skips to an independent picture deinterlaces it without the one before.
+  for (const [index, { pts }] of frames.entries()) {
+    if (!independentPts.includes(pts)) continue;
+    thumbnails.push(
+      ...await thumbnailsOf(input, `trim=start_frame=${index}:end_frame=${index + 1},${filters}`),
+    );
+  }
+  return { frames: frames.filter(({ pts }) => pts >= independentPts[0]), thumbnails };
 }
 
 /** What a decoder makes of half a picture depends on what was in its memory. */
@@ -62,16 +67,18 @@ function nextPictureOffset(bytes, from, pid) {
 
 async function prepare({ name, packets, matrix }, path) {
   const whole = Deno.readFileSync(`${SAMPLES}/ts/${name}.ts`);
-  const { services, video: coded } = demux(whole.subarray(0, packets * 188));
+  const { services } = demux(whole.subarray(0, packets * 188));
   const { video, audio } = services.at(-1);
   const bytes = whole.subarray(0, video ? nextPictureOffset(whole, packets * 188, video.pid) : packets * 188);
   Deno.writeFileSync(path, bytes);
-  const fromPts = coded.find(({ independent }) => independent)?.ptsTicks;
+  const independentPts = demux(bytes).video.filter(({ independent }) => independent).map(({ ptsTicks }) =>
+    ptsTicks
+  );
   const sound = audio && await ffmpeg(`-i ${path} -map i:${audio.pid} -ac 2 -ar 48000 -f s16le -`);
   return {
     bytes,
     codecs: [video?.codec, audio?.codec],
-    ...video && await expectedVideo(path, video.pid, matrix, fromPts),
+    ...video && await expectedVideo(path, video.pid, matrix, independentPts),
     sound: sound && withoutSilence(sound.bytes),
   };
 }
