@@ -1,24 +1,23 @@
 // The processor time of the whole box, as the host counts it. The box's own count samples at 100 Hz, in step with
 // a 50 Hz picture: it gave 0 to 50% for a known load of 25%.
-
-const TICKS_PER_SECOND = 100;
+import { readStat } from "../support/process_stat.ts";
 
 function processes() {
   return [...Deno.readDirSync("/proc")].filter(({ name }) => /^\d+$/.test(name)).flatMap(({ name }) => {
     try {
-      const fields = Deno.readTextFileSync(`/proc/${name}/stat`).split(") ").pop().split(" ").map(Number);
-      // Its own time, and that of its children that have ended.
-      const ticks = fields[11] + fields[12] + fields[13] + fields[14];
-      return [{ pid: Number(name), parent: fields[1], ticks }];
+      return [{ pid: Number(name), ...readStat(`/proc/${name}`) }];
     } catch {
       return []; // It has just ended.
     }
   });
 }
 
-function ticksBelow(parent, all) {
+function cpuSecondsBelow(parent, all) {
   return all.filter((each) => each.parent === parent)
-    .reduce((sum, { pid, ticks }) => sum + ticks + ticksBelow(pid, all), 0);
+    .reduce(
+      (sum, { pid, cpuSeconds, childSeconds }) => sum + cpuSeconds + childSeconds + cpuSecondsBelow(pid, all),
+      0,
+    );
 }
 
 /** A shell function for the box: `weigh NAME SECONDS` waits while the host measures. */
@@ -33,7 +32,7 @@ export function watchBoxLoad(folder) {
       if (kind !== "create" || !/\.(from|until)$/.test(path)) continue;
       readings.set(path.split("/").pop(), {
         ms: performance.now(),
-        ticks: ticksBelow(Deno.pid, processes()),
+        cpuSeconds: cpuSecondsBelow(Deno.pid, processes()),
       });
     }
   })();
@@ -42,7 +41,7 @@ export function watchBoxLoad(folder) {
     loadOf(name) {
       const [from, until] = ["from", "until"].map((end) => readings.get(`${name}.${end}`));
       if (!from || !until) throw new Error(`Nothing was measured for "${name}"`);
-      return (until.ticks - from.ticks) / TICKS_PER_SECOND / ((until.ms - from.ms) / 1000);
+      return (until.cpuSeconds - from.cpuSeconds) / ((until.ms - from.ms) / 1000);
     },
     [Symbol.dispose]: () => watcher.close(),
   };

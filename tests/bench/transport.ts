@@ -3,6 +3,7 @@ import { startRecording } from "../../pipeline/record/recorder.ts";
 import { pause } from "../record/judges.ts";
 import { liveFeed } from "../record/live_feed.ts";
 import { testCard } from "../support/box.ts";
+import { readStat } from "../support/process_stat.ts";
 import { ffmpeg, scratchFolder } from "../support/programs.ts";
 import { SAMPLES } from "../support/samples.ts";
 import { throughputOf } from "../transport/throughput.ts";
@@ -26,11 +27,7 @@ export async function demultiplexing() {
 
 /** Processor time of this process, without the main thread, which stands in for the tuner. */
 function recorderCpuSeconds() {
-  const seconds = (path) => {
-    const [user, system] = Deno.readTextFileSync(path).split(") ")[1].split(" ").slice(11).map(Number);
-    return (user + system) / 100;
-  };
-  return seconds("/proc/self/stat") - seconds(`/proc/self/task/${Deno.pid}/stat`);
+  return readStat("/proc/self").cpuSeconds - readStat(`/proc/self/task/${Deno.pid}`).cpuSeconds;
 }
 
 export async function eightRecordings() {

@@ -1,18 +1,17 @@
 // Runs the inputs in a child process, and watches its time and memory from outside.
 import { readLines } from "../../appliance/control/lines.ts";
+import { readStat } from "../support/process_stat.ts";
 import { scratchFolder } from "../support/programs.ts";
 
 const WATCH_INTERVAL_MS = 100;
-/** /proc counts processor time in hundredths of a second. */
-const TICKS_PER_SECOND = 100;
 /** Time on the processor decides, so that a loaded machine makes no finding. This is for an input that sleeps. */
 const LONGEST_WAIT_MS = 120_000;
 
 function usageOf(pid) {
   try {
-    const fields = Deno.readTextFileSync(`/proc/${pid}/task/${pid}/stat`).split(") ").at(-1).split(" ");
+    const { cpuSeconds } = readStat(`/proc/${pid}/task/${pid}`);
     const [, peakKib] = /VmHWM:\s*(\d+)/.exec(Deno.readTextFileSync(`/proc/${pid}/status`));
-    return { seconds: (Number(fields[11]) + Number(fields[12])) / TICKS_PER_SECOND, mib: peakKib / 1024 };
+    return { seconds: cpuSeconds, mib: peakKib / 1024 };
   } catch {
     return null; // It has just ended.
   }
