@@ -41,7 +41,7 @@ export async function broadcastCard(folder, kind) {
  * the folder, and `playing FILE` waits until a log says that playback has begun.
  * `ctl` is `yagi ctl` without the time that Deno takes to start there.
  */
-export async function inBox(folder, script, { kernel = [], seconds = 120 } = {}) {
+export async function inBox(folder, script, { kernel = [], seconds = 120, box = null } = {}) {
   // Unpacking is slow inside.
   await mustRun(EXECUTABLE, ["--version"], { env: { XDG_CACHE_HOME: "" } });
   await Deno.mkdir(`${folder}/air`, { recursive: true });
@@ -52,6 +52,7 @@ export async function inBox(folder, script, { kernel = [], seconds = 120 } = {})
     playing() { for _ in $(seq 150); do grep -qs ^Playing "$1" && return; sleep 0.2; done; cat "$1" >&2; exit 1; }
     ctl() { perl -MIO::Socket::UNIX -e '$s = IO::Socket::UNIX->new(Peer => "/run/yagi/control") or die; print $s "@ARGV\\n"; $_ = <$s>; print; exit !/^."ok":true/' -- "$@"; }`;
   const options = ["-a", "air", "-t", String(seconds), ...kernel.flatMap((option) => ["-k", option])];
+  if (box) options.push("-b", box);
   return await run(`${ROOT}/tests/rig/box`, [...options, `${preamble}\n${script}`], { cwd: folder });
 }
 
