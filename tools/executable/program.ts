@@ -1,3 +1,4 @@
+import { CLIPS } from "../../appliance/doctor/clips/clips.ts";
 import config from "../../deno.json" with { type: "json" };
 
 /** What goes into an executable. Paths are relative to `root`. */
@@ -18,5 +19,9 @@ export const YAGI: Program = {
   version: config.version,
   main: "main.ts",
   worker: "pipeline/threads/worker.ts",
-  assets: ["appliance/demo/demo.m2t", "appliance/service/yagi.toml"],
+  assets: [
+    "appliance/demo/demo.m2t",
+    "appliance/service/yagi.toml",
+    ...CLIPS.map(({ name }): string => `appliance/doctor/clips/${name}.m2t`),
+  ],
 };
