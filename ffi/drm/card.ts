@@ -19,6 +19,8 @@ export interface Property {
   /** As it was when the object was read. */
   value: bigint;
   choices: Map<string, bigint>;
+  /** Of an unsigned range, both ends included. */
+  range?: { min: bigint; max: bigint };
   changeable: boolean;
 }
 
@@ -97,6 +99,17 @@ export class Card implements Disposable {
 
   get fd(): number {
     return this.#descriptor.fd;
+  }
+
+  /** The kernel driver's name, such as "i915". */
+  get driver(): string {
+    const { drmGetVersion, drmFreeVersion } = libdrm();
+    return consume(
+      drmGetVersion(this.fd),
+      D.drmVersion,
+      drmFreeVersion,
+      (version) => readCString(version.pointerAt(D.drmVersion.name)),
+    );
   }
 
   /** @throws {SystemError} if another program drives the card. */
@@ -233,10 +246,12 @@ export class Card implements Disposable {
         choice.sizeof,
         (items, offset) => [items.text(offset + choice.name), items.u64(offset + choice.value)] as const,
       );
+      const [min, max] = property.array(at.values, at.count_values, 8, (items, offset) => items.u64(offset));
       return [property.text(at.name), {
         id,
         value,
         choices: new Map(choices),
+        range: property.u32(at.flags) & D.DRM_MODE_PROP_RANGE ? { min, max } : undefined,
         changeable: !(property.u32(at.flags) & D.DRM_MODE_PROP_IMMUTABLE),
       }];
     });

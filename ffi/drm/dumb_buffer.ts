@@ -6,7 +6,7 @@ import type { Card } from "./card.ts";
 import { libdrm } from "./libdrm.ts";
 
 /** By FFmpeg's names. */
-export type ScanoutFormat = "yuv420p" | "nv12" | "p010le" | "bgr0" | "bgra";
+export type ScanoutFormat = "yuv420p" | "nv12" | "p010le" | "yuyv422" | "bgr0" | "bgra";
 
 interface PlaneShape {
   /** Of one sample, or one interleaved pair. */
@@ -24,6 +24,7 @@ export const SCANOUT_FORMATS: Record<ScanoutFormat, { fourcc: number; planes: Pl
     fourcc: D.DRM_FORMAT_P010,
     planes: [{ sampleBytes: 2, subsampling: 1 }, { sampleBytes: 4, subsampling: 2 }],
   },
+  yuyv422: { fourcc: D.DRM_FORMAT_YUYV, planes: [{ sampleBytes: 2, subsampling: 1 }] },
   bgra: { fourcc: D.DRM_FORMAT_ARGB8888, planes: [{ sampleBytes: 4, subsampling: 1 }] },
   bgr0: { fourcc: D.DRM_FORMAT_XRGB8888, planes: [{ sampleBytes: 4, subsampling: 1 }] },
 };
@@ -42,7 +43,7 @@ export class DumbBuffer implements Disposable {
    *
    * @throws {SystemError} if the device has no such buffer.
    */
-  constructor(card: Card, format: ScanoutFormat, width: number, height: number) {
+  constructor(card: Card, private readonly format: ScanoutFormat, width: number, height: number) {
     using owned = new DisposableStack();
     const action = `make a ${width}x${height} ${format} buffer on ${card.path}`;
     const ioctl = (request: number, argument: Struct): number =>
@@ -99,8 +100,9 @@ export class DumbBuffer implements Disposable {
 
   /** For a new buffer, which is all zeroes: that is black only in RGB. */
   fillBlack(fullRange: boolean): void {
-    if (this.#layout.length === 1) return;
     const bytes = this.#mapping.bytes();
+    if (this.format === "yuyv422") new Uint16Array(bytes.buffer).fill(128 << 8 | (fullRange ? 0 : 16));
+    if (this.#layout.length === 1) return;
     const { sampleBytes } = this.#layout[0];
     const samples = sampleBytes === 2 ? new Uint16Array(bytes.buffer) : bytes;
     const shift = 8 * (sampleBytes - 1);

@@ -4,6 +4,7 @@ import { lazy, openLibrary } from "../library.ts";
 const SYMBOLS = {
   drmIoctl: { parameters: ["i32", "u64", "pointer"], result: "i32" }, // unsigned long request, void *arg
   drmSetClientCap: { parameters: ["i32", "u64", "u64"], result: "i32" }, // uint64_t capability, value
+  drmGetVersion: { parameters: ["i32"], result: "pointer" },
   drmIsMaster: { parameters: ["i32"], result: "i32" },
   drmSetMaster: { parameters: ["i32"], result: "i32" },
   drmModeGetResources: { parameters: ["i32"], result: "pointer" },
@@ -18,6 +19,7 @@ const SYMBOLS = {
   drmModeObjectGetProperties: { parameters: ["i32", "u32", "u32"], result: "pointer" }, // uint32_t id, type
   drmModeConnectorGetPossibleCrtcs: { parameters: ["i32", "pointer"], result: "u32" }, // drmModeConnector *
   // Each takes only what the matching getter returned.
+  drmFreeVersion: { parameters: ["pointer"], result: "void" },
   drmModeFreeResources: { parameters: ["pointer"], result: "void" },
   drmModeFreePlaneResources: { parameters: ["pointer"], result: "void" },
   drmModeFreeConnector: { parameters: ["pointer"], result: "void" },

@@ -1,6 +1,6 @@
 import { lazy } from "../library.ts";
 import { Struct } from "../memory.ts";
-import { check, FfmpegError } from "./avutil.ts";
+import { check, FfmpegError, pixelFormat } from "./avutil.ts";
 import type { ColourMatrix, FrameView } from "./frame.ts";
 import { openFfmpegLibrary, release } from "./release.ts";
 
@@ -81,9 +81,11 @@ export class Scaler implements Disposable {
     like: Pick<FrameView, "width" | "height" | "format" | "colourMatrix" | "fullRange">,
     { width, height, format, quality }: ScaleTarget,
   ) {
-    const { SWS_BILINEAR, SWS_BICUBIC } = release().swscale;
+    const { SWS_POINT, SWS_BILINEAR, SWS_BICUBIC } = release().swscale;
     this.#rows = like.height;
-    const flags = quality === "fast" ? SWS_BILINEAR : SWS_BICUBIC;
+    // libswscale has a fast path for packing 4:2:0, but only if it may repeat the chroma rows.
+    const onlyPacks = format === pixelFormat("yuyv422") && width === like.width && height === like.height;
+    const flags = quality === "fine" ? SWS_BICUBIC : onlyPacks ? SWS_POINT : SWS_BILINEAR;
     this.#context = swscale()
       .sws_getContext(like.width, like.height, like.format, width, height, format, flags, null, null, null);
     if (!this.#context) {

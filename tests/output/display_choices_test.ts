@@ -76,3 +76,13 @@ test("a YUV plane that scales is tried first, and RGB scaled in software last", 
   const [under, ...rest] = arrangementsFor(framed(SD_NARROW), HD, planes, false);
   assert.deepEqual([under.plane.type, under.backdrop, rest.length], ["overlay", false, 1]);
 });
+
+test("a plane without planar YUV gets YUYV, from a hardware decoder too", () => {
+  const [yuyv, nv12, rgb] = ["yuyv422", "nv12", "bgr0"].map((format) => SCANOUT_FORMATS[format].fourcc);
+  const planes = [{ type: "primary", fourccs: [rgb, yuyv], properties: new Map() }];
+  const formats = (primeFourcc) =>
+    [...arrangementsFor({ ...framed(SD_NARROW), primeFourcc }, HD, planes, false)].map(({ format }) =>
+      format
+    );
+  assert.deepEqual([undefined, yuyv, nv12].map(formats), [["yuyv422", "bgr0"], ["prime"], []]);
+});

@@ -5,6 +5,7 @@ export const WANTED_DRM: WantedLibrary = {
   headers: ["xf86drm.h", "xf86drmMode.h", "drm_fourcc.h"],
   major: "2",
   structs: {
+    drmVersion: "name:8",
     drmModeRes: "count_crtcs:4 crtcs:8 count_connectors:4 connectors:8",
     drmModeConnector: `connector_type:4 connector_type_id:4 connection:4 count_modes:4 modes:8 count_props:4
         props:8 prop_values:8`,
@@ -14,7 +15,7 @@ export const WANTED_DRM: WantedLibrary = {
     drmModePlaneRes: "count_planes:4 planes:8",
     drmModePlane: "count_formats:4 formats:8 possible_crtcs:4",
     drmModeObjectProperties: "count_props:4 props:8 prop_values:8",
-    drmModePropertyRes: "flags:4 name:32 count_enums:4 enums:8",
+    drmModePropertyRes: "flags:4 name:32 count_values:4 values:8 count_enums:4 enums:8",
     "struct drm_mode_property_enum": "value:8 name:32",
     "struct drm_mode_create_dumb": "height:4 width:4 bpp:4 handle:4 pitch:4 size:8",
     "struct drm_mode_map_dumb": "handle:4 offset:8",
@@ -32,5 +33,6 @@ export const WANTED_DRM: WantedLibrary = {
       DRM_MODE_PAGE_FLIP_EVENT DRM_EVENT_FLIP_COMPLETE DRM_IOCTL_MODE_CREATE_DUMB DRM_IOCTL_MODE_MAP_DUMB
       DRM_IOCTL_MODE_DESTROY_DUMB DRM_FORMAT_YUV420 DRM_FORMAT_NV12 DRM_FORMAT_XRGB8888 DRM_FORMAT_P010
       DRM_FORMAT_ARGB8888 DRM_FORMAT_R8 DRM_FORMAT_R16 DRM_FORMAT_GR88 DRM_FORMAT_RG88 DRM_FORMAT_GR1616
-      DRM_FORMAT_RG1616 DRM_MODE_FB_MODIFIERS DRM_MODE_PROP_IMMUTABLE DRM_IOCTL_GEM_CLOSE`,
+      DRM_FORMAT_RG1616 DRM_MODE_FB_MODIFIERS DRM_MODE_PROP_IMMUTABLE DRM_IOCTL_GEM_CLOSE
+      DRM_FORMAT_YUYV DRM_MODE_PROP_RANGE`,
 };

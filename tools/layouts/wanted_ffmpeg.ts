@@ -67,6 +67,6 @@ export const WANTED_FFMPEG: WantedLibrary[] = [
     name: "swscale",
     headers: ["libswscale/swscale.h"],
     major: "LIBSWSCALE_VERSION_MAJOR",
-    constants: "SWS_BILINEAR SWS_BICUBIC SWS_CS_ITU601 SWS_CS_ITU709 SWS_CS_BT2020",
+    constants: "SWS_POINT SWS_BILINEAR SWS_BICUBIC SWS_CS_ITU601 SWS_CS_ITU709 SWS_CS_BT2020",
   },
 ];

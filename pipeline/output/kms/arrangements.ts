@@ -53,7 +53,7 @@ export function* arrangementsFor(
   const isPrime = primeFourcc !== undefined;
   const formats: Arrangement["format"][] = isPrime
     ? ["prime"]
-    : [...deep ? ["p010le" as const] : [], "yuv420p", "nv12", "bgr0"];
+    : [...deep ? ["p010le" as const] : [], "yuv420p", "nv12", "yuyv422", "bgr0"];
 
   // Scaling costs the processor more than converting to RGB does.
   for (const placement of allowSoftwareScaling && !isPrime ? [planeScales, softwareScales] : [planeScales]) {
