@@ -40,17 +40,21 @@ export async function broadcastCard(folder, kind) {
  * Runs a shell script in `folder` inside the box. There, `yagi` is the executable, with its settings and state in
  * the folder, and `playing FILE` waits until a log says that playback has begun.
  * `ctl` is `yagi ctl` without the time that Deno takes to start there.
+ * `put_edid FILE` connects another television, and the option `edid` gives the bytes of the first one.
  */
-export async function inBox(folder, script, { kernel = [], seconds = 120, box = null } = {}) {
+export async function inBox(folder, script, { kernel = [], seconds = 120, box = null, edid = null } = {}) {
   // Unpacking is slow inside.
   await mustRun(EXECUTABLE, ["--version"], { env: { XDG_CACHE_HOME: "" } });
   await Deno.mkdir(`${folder}/air`, { recursive: true });
   await Deno.mkdir(`${folder}/bin`, { recursive: true });
   await Deno.symlink(EXECUTABLE, `${folder}/bin/yagi`).catch(() => {});
+  if (edid) await Deno.writeFile(`${folder}/first.edid`, edid);
   const preamble =
     `export PATH="$PWD/bin:$PATH" CONFIGURATION_DIRECTORY="$PWD" STATE_DIRECTORY="$PWD/state" RUNTIME_DIRECTORY=/run/yagi
     playing() { for _ in $(seq 150); do grep -qs ^Playing "$1" && return; sleep 0.2; done; cat "$1" >&2; exit 1; }
-    ctl() { perl -MIO::Socket::UNIX -e '$s = IO::Socket::UNIX->new(Peer => "/run/yagi/control") or die; print $s "@ARGV\\n"; $_ = <$s>; print; exit !/^."ok":true/' -- "$@"; }`;
+    ctl() { perl -MIO::Socket::UNIX -e '$s = IO::Socket::UNIX->new(Peer => "/run/yagi/control") or die; print $s "@ARGV\\n"; $_ = <$s>; print; exit !/^."ok":true/' -- "$@"; }
+    put_edid() { cat "$1" >"$EDID_OVERRIDE" && echo detect >"$CONNECTOR/status" || exit 1; }
+    ${edid ? "put_edid first.edid" : ""}`;
   const options = ["-a", "air", "-t", String(seconds), ...kernel.flatMap((option) => ["-k", option])];
   if (box) options.push("-b", box);
   return await run(`${ROOT}/tests/rig/box`, [...options, `${preamble}\n${script}`], { cwd: folder });
