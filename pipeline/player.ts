@@ -1,4 +1,5 @@
 import { monotonicUs } from "../ffi/libc.ts";
+import { DEINTERLACER_NAMES } from "./decode/frame_routes.ts";
 import { Engine } from "./engine.ts";
 import { YagiError } from "./errors.ts";
 import { explain } from "./explain.ts";
@@ -102,9 +103,19 @@ export class Player implements AsyncDisposable {
     return engine.inTurn(() => engine.broken ? "broken" : engine.threads.anyStuck() ? "stuck" : "well");
   }
 
-  /** How pictures are being decoded, such as "h264 by vaapi"; null until one has been. */
+  /** How pictures are being decoded, such as "vaapi" or "software"; null until one has been. */
   get decoder(): string | null {
     return this.#engine.decoderRoute;
+  }
+
+  /** The filter that made the last picture, such as "bwdif"; null if it was not deinterlaced. */
+  get deinterlacer(): string | null {
+    return DEINTERLACER_NAMES[this.#engine.threads.board.cells.deinterlacerIndex] ?? null;
+  }
+
+  /** Whether the last picture went from a hardware decoder to the display without the processor copying it. */
+  get zeroCopy(): boolean {
+    return this.#engine.threads.board.cells.zeroCopy !== 0;
   }
 
   /** As in the options. It takes effect at once. */

@@ -91,6 +91,8 @@ export function televisionCommands(context: CommandContext): CommandTable {
       subtitles: player.subtitleTrack,
       screen: context.screen(),
       decoder: player.decoder,
+      deinterlacer: player.deinterlacer,
+      zeroCopy: player.zeroCopy,
       fit: player.fit,
       audioDelayMs: player.audioDelayMs,
       stats: player.stats,

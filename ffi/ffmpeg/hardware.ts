@@ -93,15 +93,18 @@ export function poolAddress(frame: FrameView): number {
   return pool ? addressOf(pool.pointer) : 0;
 }
 
+/** The pixel format of a hardware frame's memory. Null for a frame that has no pool. */
+export function memoryFormatOf(frame: FrameView): string | null {
+  const pool = poolOf(frame);
+  return pool && pixelFormatName(pool.i32(release().avutil.AVHWFramesContext.sw_format));
+}
+
 /** The pixel format of a DRM PRIME frame's memory. Null if it is tiled, compressed or not known. */
 export function plainFormatOfPrime(frame: FrameView): string | null {
-  const { AVFrame, AVDRMFrameDescriptor, AVDRMObjectDescriptor, AVHWFramesContext } = release().avutil;
+  const { AVFrame, AVDRMFrameDescriptor, AVDRMObjectDescriptor } = release().avutil;
   const descriptor = Struct.at(frame.struct.pointerAt(AVFrame.data), AVDRMFrameDescriptor.sizeof);
   const modifier = descriptor.u64(AVDRMFrameDescriptor.objects + AVDRMObjectDescriptor.format_modifier);
-  const pool = poolOf(frame);
-  return pool && PLAIN_MODIFIERS.includes(modifier)
-    ? pixelFormatName(pool.i32(AVHWFramesContext.sw_format))
-    : null;
+  return PLAIN_MODIFIERS.includes(modifier) ? memoryFormatOf(frame) : null;
 }
 
 /** Gives `into` those properties of `model` that hold for a whole group of pictures. */

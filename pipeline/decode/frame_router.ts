@@ -7,12 +7,13 @@ import { FieldTimer } from "./field_timer.ts";
 import { type Deinterlacer, deliveryFor, type Route, routeFor } from "./frame_routes.ts";
 import { FFMPEG_TOOLS, type FrameTools } from "./frame_tools.ts";
 import { HELD_FRAMES } from "./hardware_routes.ts";
+import { type PrimeRefused, SurfaceExporter } from "./surface_exporter.ts";
 
 /** A hardware deinterlacer loses frames at each opening, so it stays open through this many progressive ones. */
 const MIXED_SCAN_FRAMES = 25;
 
 export interface RouterListener {
-  primeRefused(): boolean;
+  primeRefused: PrimeRefused;
   notice(message: string): void;
   /** A hardware frame had to be dropped, and so would the next. */
   needsSoftware(reason: string): void;
@@ -25,6 +26,7 @@ export class FrameRouter implements Disposable {
   /** What a hardware deinterlacer was given last, until it has given anything back. */
   readonly #swallowed = new Frame();
   readonly #broken = new Set<Deinterlacer>();
+  readonly #exporter: SurfaceExporter;
   #isWaiting = false;
   #waitingAtTrickSpeed = false;
   #waitingDurationUs = NaN;
@@ -38,14 +40,17 @@ export class FrameRouter implements Disposable {
     hasAnswered: boolean;
   } | null = null;
   #progressiveFrames = 0;
-  #exportFailed = false;
   #saidCopying = false;
   /** How long the picture that `pull` last gave should stand. */
   pictureDurationUs = NaN;
+  /** What made that picture, if it was deinterlaced. */
+  deinterlacer: Deinterlacer | null = null;
   /** Software is to make one picture of each interlaced frame, and not two. */
   halfRate = false;
 
-  constructor(private readonly listener: RouterListener, private readonly tools: FrameTools = FFMPEG_TOOLS) {}
+  constructor(private readonly listener: RouterListener, private readonly tools: FrameTools = FFMPEG_TOOLS) {
+    this.#exporter = new SurfaceExporter(tools, (packed) => listener.primeRefused(packed));
+  }
 
   /** Takes the picture out of `frame`. Call only after `pull` has returned false. */
   push(frame: FrameView, durationUs: number, trickSpeed: boolean): void {
@@ -86,6 +91,7 @@ export class FrameRouter implements Disposable {
         this.#isWaiting = false;
         into.takeFrom(frame);
         this.pictureDurationUs = this.#waitingDurationUs;
+        this.deinterlacer = null;
         break;
       }
     }
@@ -129,6 +135,7 @@ export class FrameRouter implements Disposable {
     if (received === "frame") {
       into.pts = timer.time(into.pts * filter.tickUs);
       this.pictureDurationUs = halfRate ? 2 * timer.fieldUs : timer.fieldUs;
+      this.deinterlacer = name;
       thrift.observe(1000 * (performance.now() - startMs), this.pictureDurationUs);
       filter.usesOneCore = thrift.usesOneCore;
       if (!this.#open.hasAnswered) this.#swallowed.clear();
@@ -154,15 +161,13 @@ export class FrameRouter implements Disposable {
   /** False if the picture is lost. */
   #deliver(picture: FrameView): boolean {
     const memory = this.tools.memoryOf(picture);
-    const delivery = deliveryFor(
-      memory,
-      !this.listener.primeRefused() && !(memory === "vaapi" && this.#exportFailed),
-    );
+    const delivery = deliveryFor(memory, !this.listener.primeRefused(false));
+    if (delivery !== "export") this.#exporter.releasePacker();
     if (delivery === "as-it-is") return true;
     if (this.#dropIfDamaged(picture)) return false;
-    if (delivery === "export") {
-      if (this.#convert(picture, this.tools.exportSurface) === null) return true;
-      this.#exportFailed = true;
+    if (delivery === "export" && this.#exporter.export(this.#converted, picture)) {
+      picture.takeFrom(this.#converted);
+      return true;
     }
     if (!this.#download(picture)) return false;
     if (!this.#saidCopying) {
@@ -179,22 +184,15 @@ export class FrameRouter implements Disposable {
   }
 
   #download(frame: FrameView): boolean {
-    const failure = this.#convert(frame, this.tools.download);
-    if (failure === null) return true;
-    frame.clear();
-    this.listener.needsSoftware(failure);
-    return false;
-  }
-
-  /** Replaces the picture in `frame`, or leaves it and says why. */
-  #convert(frame: FrameView, convert: FrameTools["download"]): string | null {
     try {
-      convert(this.#converted, frame);
+      this.tools.download(this.#converted, frame);
       frame.takeFrom(this.#converted);
-      return null;
+      return true;
     } catch (error) {
       this.#converted.clear();
-      return (error as Error).message;
+      frame.clear();
+      this.listener.needsSoftware((error as Error).message);
+      return false;
     }
   }
 
@@ -207,11 +205,13 @@ export class FrameRouter implements Disposable {
   reset(): void {
     this.#closeFilter();
     this.#waiting.clear();
-    this.#isWaiting = this.#exportFailed = false;
+    this.#isWaiting = false;
+    this.#exporter.reset();
   }
 
   [Symbol.dispose](): void {
     this.#closeFilter();
+    this.#exporter[Symbol.dispose]();
     this.#waiting[Symbol.dispose]();
     this.#converted[Symbol.dispose]();
     this.#swallowed[Symbol.dispose]();

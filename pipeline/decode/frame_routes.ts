@@ -16,6 +16,8 @@ export const HALF_RATE_BWDIF_OPTIONS = "mode=0:parity=-1:deint=0";
 
 export type Deinterlacer = keyof typeof DEINTERLACER_OPTIONS;
 
+export const DEINTERLACER_NAMES = Object.keys(DEINTERLACER_OPTIONS) as Deinterlacer[];
+
 /** After a download the frame is routed again, as a software frame. */
 export type Route = "direct" | "download" | Deinterlacer;
 
@@ -36,10 +38,13 @@ export function routeFor(
   return broken.has(deinterlacer) ? "download" : deinterlacer;
 }
 
-/** The last step before the queue, which takes software frames and, unless the display refuses them, PRIME ones. */
+/**
+ * The last step before the queue, which takes software frames and, unless the display refuses them, PRIME ones.
+ * A VAAPI surface can be exported in another format, so a refusal does not settle its way.
+ */
 export function deliveryFor(memory: Memory, primeIsUsable: boolean): "as-it-is" | "export" | "download" {
   if (memory === "software") return "as-it-is";
-  return !primeIsUsable ? "download" : memory === "vaapi" ? "export" : "as-it-is";
+  return memory === "vaapi" ? "export" : primeIsUsable ? "as-it-is" : "download";
 }
 
 /** Stock FFmpeg copies any PRIME frame as if it were in rows. `plainFormat` is null if it is not. */

@@ -5,6 +5,7 @@ import type { FrameView } from "../../ffi/ffmpeg/frame.ts";
 import {
   exportSurface,
   isExportedSurface,
+  memoryFormatOf,
   plainFormatOfPrime,
   waitForSurface,
 } from "../../ffi/ffmpeg/hardware.ts";
@@ -17,6 +18,10 @@ import {
   HALF_RATE_BWDIF_OPTIONS,
   type Memory,
 } from "./frame_routes.ts";
+import { HELD_FRAMES } from "./hardware_routes.ts";
+
+/** YUYV. Intel's planes up to Skylake and Apollo Lake take no planar YUV. */
+const PACKED_FORMAT = "yuyv422";
 
 /** False for a frame whose layout cannot be copied into ordinary memory. */
 export function downloadPrime(into: FrameView, source: FrameView): boolean {
@@ -24,10 +29,17 @@ export function downloadPrime(into: FrameView, source: FrameView): boolean {
     download(source, into);
 }
 
+/** Whether a DRM PRIME frame is of a surface that the GPU has converted for the plane. */
+export function isPackedSurface(frame: FrameView): boolean {
+  return isExportedSurface(frame) && memoryFormatOf(frame) === PACKED_FORMAT;
+}
+
 /** All but `memoryOf` may throw. */
 export interface FrameTools {
   memoryOf(frame: FrameView): Memory;
   openFilter(name: Deinterlacer, like: FrameView, halfRate: boolean): VideoFilter;
+  /** A filter that converts VAAPI surfaces to packed YUV. */
+  openPacker(like: FrameView): VideoFilter;
   download(into: FrameView, source: FrameView): void;
   /** False if the picture is damaged. */
   waitForSurface(surface: FrameView): boolean;
@@ -46,6 +58,8 @@ export const FFMPEG_TOOLS: FrameTools = {
   memoryOf,
   openFilter: (name: Deinterlacer, like: FrameView, halfRate: boolean): VideoFilter =>
     new VideoFilter(name, halfRate ? HALF_RATE_BWDIF_OPTIONS : DEINTERLACER_OPTIONS[name], like),
+  openPacker: (like: FrameView): VideoFilter =>
+    new VideoFilter("scale_vaapi", `format=${PACKED_FORMAT}:extra_hw_frames=${HELD_FRAMES}`, like),
   download(into: FrameView, source: FrameView): void {
     const copied = memoryOf(source) === "drm_prime" ? downloadPrime(into, source) : download(source, into);
     if (!copied) throw new Error("Its pictures are in a layout that cannot be copied");

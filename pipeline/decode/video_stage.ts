@@ -8,6 +8,7 @@ import type { OutputSettings, Reporter } from "../threads/messages.ts";
 import type { QueuedPacket } from "../threads/packet_ring.ts";
 import { AGAIN, type Stage, UNTIL_RUNG } from "../threads/stage.ts";
 import { FrameRouter } from "./frame_router.ts";
+import { DEINTERLACER_NAMES } from "./frame_routes.ts";
 import { type Hardware, InstalledHardware } from "./hardware.ts";
 import { PictureTimer } from "./picture_timer.ts";
 import { VideoDecoder } from "./video_decoder.ts";
@@ -63,7 +64,8 @@ export class VideoStage implements Stage {
     this.#decoder = owned.use(new VideoDecoder(board, hardware, report));
     this.#router = owned.use(
       new FrameRouter({
-        primeRefused: (): boolean => board.cells.primeRefused !== 0,
+        primeRefused: (packed: boolean): boolean =>
+          board.cells[packed ? "packedPrimeRefused" : "primeRefused"] !== 0,
         notice: (message: string): void => report({ type: "notice", message }),
         needsSoftware: (reason: string): void => this.#decoder.giveUpHardware(reason),
       }),
@@ -80,6 +82,7 @@ export class VideoStage implements Stage {
     if (this.#router.pull(picture)) {
       if (this.#repeatsPreview(picture.pts)) return (picture.clear(), AGAIN);
       this.#governEffort(picture.pts + this.#router.pictureDurationUs);
+      cells.deinterlacerIndex = DEINTERLACER_NAMES.indexOf(this.#router.deinterlacer!);
       pictures.pushPicture(picture.address, picture.pts, this.#router.pictureDurationUs, this.#generation);
       this.board.reportProgress();
       return AGAIN;

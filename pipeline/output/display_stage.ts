@@ -127,7 +127,7 @@ export class DisplayStage implements Stage {
       this.#generation = cells.generation;
       this.#forgetNext();
       // The next programme's frames may suit the plane.
-      cells.primeRefused = 0;
+      cells.primeRefused = cells.packedPrimeRefused = 0;
       this.#presenter?.forgetActiveFormat();
       this.#awaitingFirst = true;
       this.#standingUs = NaN;

@@ -8,7 +8,7 @@ import type { Board } from "../threads/board.ts";
 import type { OutputSettings, Reporter } from "../threads/messages.ts";
 import { Compositor, paintBlack } from "./compositor.ts";
 import { WHOLE_FRAME } from "./geometry.ts";
-import { downloadPrime } from "../decode/frame_tools.ts";
+import { downloadPrime, isPackedSurface } from "../decode/frame_tools.ts";
 import { HardwareFrameRefused, type View } from "./screen.ts";
 import { ScreenKeeper } from "./screen_keeper.ts";
 
@@ -110,20 +110,26 @@ export class Presenter implements Disposable {
     const { cells } = this.board;
     if (!picture.width) return this.#prepareInMemory(this.#blackPicture());
     if (!isPrime(picture)) return this.#prepareInMemory(picture);
+    const refused = isPackedSurface(picture) ? "packedPrimeRefused" : "primeRefused";
     try {
-      if (!cells.primeRefused && !this.#blending) return this.screen.prepare(picture, view);
+      if (!cells[refused] && !this.#blending) {
+        this.screen.prepare(picture, view);
+        cells.zeroCopy = 1;
+        return;
+      }
     } catch (error) {
       if (!(error instanceof HardwareFrameRefused)) throw error;
-      cells.primeRefused = 1;
+      cells[refused] = 1;
     }
     // What cannot be read is shown as black, until the decoder has changed its ways.
     const readable = downloadPrime(this.#downloaded, picture);
-    if (!readable) cells.primeRefused = 1;
+    if (!readable) cells[refused] = 1;
     this.#prepareInMemory(readable ? this.#downloaded : this.#blackPicture());
   }
 
   #prepareInMemory(picture: FrameView): void {
     const { screen } = this;
+    this.board.cells.zeroCopy = 0;
     if (!this.#blending || !screen.size.width) return screen.prepare(picture, this.#view);
     // It has the screen's shape, so every fit leaves it as it is.
     const composed = this.#compositor.compose(picture, this.#view, screen.size);

@@ -67,6 +67,8 @@ const INITIAL_CELLS = {
   decodedFrames: 0,
   videoDecodeErrors: 0,
   skippedFrames: 0,
+  /** Into `DEINTERLACER_NAMES`, for the last picture. Negative if it was not deinterlaced. */
+  deinterlacerIndex: -1,
 
   // Written by the display thread.
   videoOldestUs: NaN,
@@ -80,6 +82,10 @@ const INITIAL_CELLS = {
   screenHeight: 0,
   /** The display cannot show the decoder's hardware frames. */
   primeRefused: 0,
+  /** Nor those that have been converted to YUYV. */
+  packedPrimeRefused: 0,
+  /** The last picture went to the plane in a hardware frame. */
+  zeroCopy: 0,
   /** Which /dev/dri/cardN and which of its connectors shows the picture, for the sound to go the same way. */
   cardNumber: NaN,
   connectorId: NaN,

@@ -144,7 +144,7 @@ for (
     assert.equal(routeFor({ memory, interlaced }, true, new Set()), "direct");
     assert.equal(routeFor({ memory, interlaced }, false, broken), broken.has(normal) ? "download" : normal);
     assert.equal(deliveryFor(memory, true), delivery);
-    assert.equal(deliveryFor(memory, false), memory === "software" ? "as-it-is" : "download");
+    assert.equal(deliveryFor(memory, false), memory === "drm_prime" ? "download" : delivery);
   });
 }
 
