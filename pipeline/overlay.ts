@@ -3,7 +3,10 @@ import { even, type Rectangle, type Size } from "./output/geometry.ts";
 import type { Board } from "./threads/board.ts";
 import { MOST_OVERLAY_PIXELS } from "./threads/overlay_tray.ts";
 
-/** Says which part of the screen it needs, or null for none, and how to fill that. */
+/**
+ * Says which part of the screen it needs, or null for none, and how to fill that.
+ * `screen` has fewer pixels than the display if that enlarges the overlay.
+ */
 export type OverlayPainter = (screen: Size) => {
   area: Rectangle;
   /** `pixels` are transparent rows of premultiplied ARGB, with no gaps. `area` may have grown to even edges. */

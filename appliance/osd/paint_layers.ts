@@ -1,17 +1,9 @@
 // Puts layers from the stage on a screen of any size.
 import { Canvas } from "../../ffi/drawing/cairo.ts";
-import { fitToScreen, type Rectangle, type Size, whole } from "../../pipeline/output/geometry.ts";
+import { around, fitToScreen, type Rectangle, type Size, whole } from "../../pipeline/output/geometry.ts";
 import type { OverlayPainter } from "../../pipeline/overlay.ts";
 import { type Layer, Pen } from "./pen.ts";
 import { EVERYWHERE, STAGE } from "./theme.ts";
-
-export function around(areas: Rectangle[]): Rectangle {
-  const x = Math.min(...areas.map((area) => area.x));
-  const y = Math.min(...areas.map((area) => area.y));
-  const right = Math.max(...areas.map((area) => area.x + area.width));
-  const bottom = Math.max(...areas.map((area) => area.y + area.height));
-  return { x, y, width: right - x, height: bottom - y };
-}
 
 /** The lowest first. */
 export function paintLayers(layers: Layer[], screen: Size): ReturnType<OverlayPainter> {

@@ -1,6 +1,5 @@
-import type { Rectangle } from "../../pipeline/output/geometry.ts";
+import { around, type Rectangle } from "../../pipeline/output/geometry.ts";
 import type { SubtitleCue, TextSpan } from "../../pipeline/subtitle_cue.ts";
-import { around } from "./paint_layers.ts";
 import type { Layer, Pen } from "./pen.ts";
 import { COLOURS, SAFE, STAGE } from "./theme.ts";
 

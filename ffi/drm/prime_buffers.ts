@@ -41,6 +41,10 @@ export function layoutOf(image: PrimeImage): string {
   return `${fourccOf(image)}/${image.layers[0].planes[0].modifier}`;
 }
 
+export function isLinear(image: PrimeImage): boolean {
+  return image.layers[0].planes[0].modifier === LINEAR;
+}
+
 export interface PrimeBuffer {
   readonly framebufferId: number;
   readonly handles: readonly number[];

@@ -42,6 +42,19 @@ export function whole({ width, height }: Size): Rectangle {
   return { x: 0, y: 0, width, height };
 }
 
+export function sameSize(a: Size, b: Size): boolean {
+  return a.width === b.width && a.height === b.height;
+}
+
+/** The smallest rectangle that holds them all. */
+export function around(areas: Rectangle[]): Rectangle {
+  const x = Math.min(...areas.map((area) => area.x));
+  const y = Math.min(...areas.map((area) => area.y));
+  const right = Math.max(...areas.map((area) => area.x + area.width));
+  const bottom = Math.max(...areas.map((area) => area.y + area.height));
+  return { x, y, width: right - x, height: bottom - y };
+}
+
 /** The active format that says that all of the frame is picture. */
 export const WHOLE_FRAME = 8;
 /** The shape of the picture within the frame, by active format (ETSI TS 101 154, annex B). */

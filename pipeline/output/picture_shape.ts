@@ -1,13 +1,22 @@
+import { pixelFormatName } from "../../ffi/ffmpeg/avutil.ts";
 import type { ColourMatrix, Transfer } from "../../ffi/ffmpeg/frame.ts";
 
+/** How YUV stands for RGB. */
+export interface Encoding {
+  readonly colourMatrix: ColourMatrix;
+  readonly fullRange: boolean;
+}
+
+export function sameEncoding(a: Encoding, b: Encoding): boolean {
+  return a.colourMatrix === b.colourMatrix && a.fullRange === b.fullRange;
+}
+
 /** All about a picture that decides how it is converted and shown. */
-export interface PictureShape {
+export interface PictureShape extends Encoding {
   readonly width: number;
   readonly height: number;
   readonly format: number;
   readonly displayAspect: number;
-  readonly colourMatrix: ColourMatrix;
-  readonly fullRange: boolean;
   readonly transfer: Transfer;
 }
 
@@ -20,6 +29,11 @@ export function shapeOf(
 
 export function sameShape(a: PictureShape, b: PictureShape): boolean {
   return a.width === b.width && a.height === b.height && a.format === b.format &&
-    a.displayAspect === b.displayAspect && a.colourMatrix === b.colourMatrix && a.fullRange === b.fullRange &&
+    a.displayAspect === b.displayAspect && sameEncoding(a, b) &&
     a.transfer === b.transfer;
+}
+
+/** It has more than eight bits. */
+export function isDeep({ format }: PictureShape): boolean {
+  return /1[026](le|be)$/.test(pixelFormatName(format));
 }

@@ -6,6 +6,7 @@ import { activeFormatOf } from "../../ffi/ffmpeg/side_data.ts";
 import { FITS } from "../player_options.ts";
 import type { Board } from "../threads/board.ts";
 import type { OutputSettings, Reporter } from "../threads/messages.ts";
+import type { OverlayTray } from "../threads/overlay_tray.ts";
 import { Compositor, paintBlack } from "./compositor.ts";
 import { WHOLE_FRAME } from "./geometry.ts";
 import { downloadPrime, isPackedSurface } from "../decode/frame_tools.ts";
@@ -16,7 +17,8 @@ import { ScreenKeeper } from "./screen_keeper.ts";
 const ACTIVE_FORMAT_LIFE_PICTURES = 250;
 /** While pictures move, the decoder is left its time. */
 const OVERLAY_SLICE_GAP_MS = { moving: 12, still: 1 };
-const BLACK_SIZE = { width: 640, height: 360 };
+/** Large enough for any plane that scales to take it to 4K, so that it never changes the mode. */
+const BLACK_SIZE = { width: 960, height: 540 };
 
 export class Presenter implements Disposable {
   readonly screen: ScreenKeeper;
@@ -27,6 +29,8 @@ export class Presenter implements Disposable {
   readonly #view: View = { fit: "letterbox", activeFormat: WHOLE_FRAME, picturesPerSecond: NaN };
   #activeFormatAge = 0;
   #nextSliceMs = 0;
+  /** The overlay that the screen is part of the way through copying. */
+  #drawn: OverlayTray["drawn"] | null = null;
   #screenKey = { width: 0, height: 0, changes: 0 };
   /** The overlay has to be blended into the pictures. */
   #blending = false;
@@ -67,7 +71,7 @@ export class Presenter implements Disposable {
     this.#view.fit = FITS[cells.fitIndex];
     this.#noticeSize();
     if (!overlay.hasItem() || performance.now() < this.#nextSliceMs) return stale ? "prepare" : "nothing";
-    const { drawn } = overlay;
+    const drawn = this.#drawn ??= overlay.drawn;
     const wasBlending = this.#blending;
     if (drawn.screenEpoch === cells.screenEpoch) {
       const taken = this.screen.setOverlay(drawn);
@@ -78,12 +82,13 @@ export class Presenter implements Disposable {
       this.#blending = !taken && drawn.area.width > 0;
       this.#compositor.setOverlay(this.#blending ? drawn : null);
     }
+    this.#drawn = null;
     overlay.pop();
     return stale || wasBlending || this.#blending ? "prepare" : "commit";
   }
 
   #noticeSize(): void {
-    const { size: { width, height }, changes } = this.screen;
+    const { overlaySize: { width, height }, changes } = this.screen;
     const key = this.#screenKey;
     if (key.width === width && key.height === height && key.changes === changes) return;
     this.#screenKey = { width, height, changes };
@@ -132,7 +137,7 @@ export class Presenter implements Disposable {
     this.board.cells.zeroCopy = 0;
     if (!this.#blending || !screen.size.width) return screen.prepare(picture, this.#view);
     // It has the screen's shape, so every fit leaves it as it is.
-    const composed = this.#compositor.compose(picture, this.#view, screen.size);
+    const composed = this.#compositor.compose(picture, this.#view, screen.overlaySize);
     screen.prepare(composed, { ...this.#view, activeFormat: WHOLE_FRAME });
   }
 

@@ -19,6 +19,8 @@ export interface Screen extends Disposable {
   readonly refreshPeriodUs: number;
   /** In pixels. Known as `refreshPeriodUs` is, and it may change. */
   readonly size: Size;
+  /** The size at which the overlay is to be drawn, if that can differ. It may change too. */
+  readonly overlaySize?: Size;
   /** How often `isCurrent` is to be called. */
   readonly checkIntervalUs: number;
   /** False once the display has been unplugged, or swapped for another. */
@@ -34,7 +36,7 @@ export interface Screen extends Disposable {
   /**
    * Copies an overlay, to be shown from the next commit on. Call between flips.
    * False if there is no plane for it, so that it must be blended into the pictures. "unfinished" asks for
-   * another call with the same overlay.
+   * another call with the same object.
    */
   setOverlay?(overlay: OverlayImage): boolean | "unfinished";
   /** Counts the times that the overlay's plane had to be given up. */

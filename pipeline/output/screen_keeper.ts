@@ -52,6 +52,10 @@ export class ScreenKeeper implements Disposable {
     return this.outputs.display === "none" ? this.#standIn.size : this.#display?.size ?? NO_SIZE;
   }
 
+  get overlaySize(): Size {
+    return this.#display?.overlaySize ?? this.size;
+  }
+
   /** Grows whenever the overlay has been lost. */
   get changes(): number {
     return this.#pastChanges + (this.#display?.overlayLosses ?? 0);

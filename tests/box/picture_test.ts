@@ -23,7 +23,10 @@ test("hardware frames reach the plane with no copy, leak nothing, and are copied
     // What cannot be read is black, until the decoder has heard of the refusal.
     assert.ok(name === "SAND128" ? seen.pictures === 0 : seen.pictures > 50 && seen.backwards === 0, said);
     assert.equal(refused, Number(/SAND128|refused/.test(name)));
-    assert.match(notice, refused ? /640x360 as yuv420p/ : /640x360 with no copy/);
+    assert.match(
+      notice,
+      name === "SAND128" ? /960x540 as yuv420p/ : refused ? /640x360 as yuv420p/ : /640x360 with no copy/,
+    );
     assert.ok(framebuffers <= 12, "one framebuffer for each buffer of the pool");
   }
 });

@@ -61,7 +61,8 @@ test("a YUV plane that scales is tried first, and RGB scaled in software last", 
     { type: "overlay", fourccs: fourccs("nv12") },
     { type: "primary", fourccs: fourccs("bgr0") },
   ].map((plane) => ({ ...plane, properties: new Map() }));
-  const tried = [...arrangementsFor(framed(SD_NARROW), HD, planes, true)];
+  const wanted = { ...framed(SD_NARROW), encoding: { colourMatrix: "bt601", fullRange: false } };
+  const tried = ["plane", "software"].flatMap((scaling) => arrangementsFor(wanted, HD, { planes }, scaling));
   assert.deepEqual(
     tried.map(({ plane, format, inBuffer, backdrop }) => [plane.type, format, inBuffer.width, backdrop]),
     [
@@ -73,16 +74,6 @@ test("a YUV plane that scales is tried first, and RGB scaled in software last", 
   );
 
   planes[2].properties.set("zpos", { value: 1n });
-  const [under, ...rest] = arrangementsFor(framed(SD_NARROW), HD, planes, false);
+  const [under, ...rest] = arrangementsFor(wanted, HD, { planes }, "plane");
   assert.deepEqual([under.plane.type, under.backdrop, rest.length], ["overlay", false, 1]);
-});
-
-test("a plane without planar YUV gets YUYV, from a hardware decoder too", () => {
-  const [yuyv, nv12, rgb] = ["yuyv422", "nv12", "bgr0"].map((format) => SCANOUT_FORMATS[format].fourcc);
-  const planes = [{ type: "primary", fourccs: [rgb, yuyv], properties: new Map() }];
-  const formats = (primeFourcc) =>
-    [...arrangementsFor({ ...framed(SD_NARROW), primeFourcc }, HD, planes, false)].map(({ format }) =>
-      format
-    );
-  assert.deepEqual([undefined, yuyv, nv12].map(formats), [["yuyv422", "bgr0"], ["prime"], []]);
 });

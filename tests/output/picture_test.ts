@@ -7,9 +7,8 @@ import { lightLevelsOf } from "../../ffi/ffmpeg/side_data.ts";
 import { addressOfBytes } from "../../ffi/memory.ts";
 import { Compositor } from "../../pipeline/output/compositor.ts";
 import { framePicture, whole } from "../../pipeline/output/geometry.ts";
-import { arrangementsFor } from "../../pipeline/output/kms/arrangements.ts";
+import { arrangementsFor, overlayPlanesAbove } from "../../pipeline/output/kms/arrangements.ts";
 import { abilitiesIn } from "../../pipeline/output/kms/edid.ts";
-import { overlayPlanesAbove } from "../../pipeline/output/kms/overlay_plane.ts";
 import { stackPlanes } from "../../pipeline/output/kms/placement.ts";
 import { foundBitsOf } from "../../pipeline/output/kms/signal.ts";
 import { describeMode, modesLike } from "../../pipeline/output/mode_choice.ts";
@@ -19,6 +18,11 @@ import { assert, test } from "../support/test.ts";
 import { TELEVISION_EDID } from "./edids.ts";
 
 const HD = { width: 1920, height: 1080 };
+const FULL_HD = {
+  source: whole(HD),
+  onScreen: whole(HD),
+  encoding: { colourMatrix: "bt709", fullRange: false },
+};
 
 async function decodeOne(codec, options) {
   const { bytes } = await ffmpeg(`-f lavfi ${options} -frames:v 1 -f ${codec} -`);
@@ -60,8 +64,7 @@ test("ten bits fall back to eight where no plane takes P010", () => {
       properties: new Map(),
       fourccs: formats.map((each) => SCANOUT_FORMATS[each].fourcc),
     }];
-    return arrangementsFor({ source: whole(HD), onScreen: whole(HD), deep: true }, HD, planes, true).next()
-      .value.format;
+    return arrangementsFor({ ...FULL_HD, deep: true }, HD, { planes }, "plane")[0].format;
   };
   assert.deepEqual([first("nv12", "p010le"), first("bgr0", "nv12")], ["p010le", "nv12"]);
 });
@@ -143,7 +146,7 @@ test("a video plane that can change places with the primary goes under it, and l
   });
   const arrange = (changeable) => {
     const planes = [plane("primary", "bgra", 0n, changeable), plane("overlay", "nv12", 1n, changeable)];
-    const [arrangement] = arrangementsFor({ source: whole(HD), onScreen: whole(HD) }, HD, planes, true);
+    const [arrangement] = arrangementsFor(FULL_HD, HD, { planes }, "plane");
     const places = [];
     stackPlanes({ set: (_plane, _name, value) => places.push(value) }, arrangement, planes);
     return [arrangement.backdrop, places, overlayPlanesAbove(arrangement, planes).map(({ type }) => type)];

@@ -1,28 +1,32 @@
 // A real display, driven by atomic commits.
 import { AtomicRequest, FlipEvents } from "../../../ffi/drm/atomic.ts";
 import type { Mode } from "../../../ffi/drm/card.ts";
-import { fourccOf, layoutOf, type PrimeImage } from "../../../ffi/drm/prime_buffers.ts";
+import { fourccOf, isLinear, layoutOf, type PrimeImage } from "../../../ffi/drm/prime_buffers.ts";
 import { SystemError } from "../../../ffi/errors.ts";
-import { pixelFormatName } from "../../../ffi/ffmpeg/avutil.ts";
 import type { FrameView } from "../../../ffi/ffmpeg/frame.ts";
 import { isPrime, primeImageOf } from "../../../ffi/ffmpeg/prime_frame.ts";
+import { lightLevelsOf } from "../../../ffi/ffmpeg/side_data.ts";
 import { YagiError } from "../../errors.ts";
 import type { OutputSettings } from "../../threads/messages.ts";
 import type { OverlayImage } from "../../threads/overlay_tray.ts";
-import { framePicture, type Framing, type Size, whole } from "../geometry.ts";
-import { type PictureShape, sameShape, shapeOf } from "../picture_shape.ts";
+import { framePicture, type Framing, sameSize, type Size, whole } from "../geometry.ts";
+import { isDeep, type PictureShape, sameShape, shapeOf } from "../picture_shape.ts";
 import { HardwareFrameRefused, type Screen, type View } from "../screen.ts";
-import { type Arrangement, arrangementsFor, describeArrangement } from "./arrangements.ts";
+import {
+  type Arrangement,
+  arrangementsFor,
+  describeArrangement,
+  type Device,
+  overlayPlanesAbove,
+  type Scaling,
+} from "./arrangements.ts";
 import { findOutput, type Output } from "./find_output.ts";
 import { ModeKeeper } from "./mode_keeper.ts";
-import { OverlayPlane, overlayPlanesAbove } from "./overlay_plane.ts";
+import { OverlayPlane, scaledOverlaySize } from "./overlay_plane.ts";
 import { PictureBuffers } from "./picture_buffers.ts";
 import { placeBuffer, placePicture, stackPlanes, turnOff } from "./placement.ts";
 import { restoreOutput } from "./restore.ts";
-import { type Colours, coloursFor, PLAIN_COLOURS, Signal } from "./signal.ts";
-
-/** No box scales to 4K in software in real time, so a smaller mode is better. */
-const MOST_SOFTWARE_SCALED_LINES = 1200;
+import { type Colours, coloursFor, describeSignal, Signal } from "./signal.ts";
 
 /** A way of showing pictures that the device has agreed to, and the pictures that it is for. */
 interface Plan extends Framing {
@@ -37,6 +41,7 @@ export class KmsScreen implements Screen {
   readonly checkIntervalUs: number = 500_000;
   readonly output: Output;
   readonly #owned: DisposableStack;
+  readonly #device: Device;
   readonly #request: AtomicRequest;
   readonly #flips: FlipEvents;
   readonly #modes: ModeKeeper;
@@ -44,6 +49,8 @@ export class KmsScreen implements Screen {
   /** What an earlier plan used, to be freed once the screen has left it. */
   readonly #retired: Disposable[] = [];
   #overlay: OverlayPlane | null = null;
+  /** Until the planes have refused it in a mode of this size. */
+  #scalesOverlay = true;
   #plan: Plan | null = null;
   #committedPlan: Plan | null = null;
   #framebufferId = 0;
@@ -54,6 +61,7 @@ export class KmsScreen implements Screen {
     using owned = new DisposableStack();
     this.output = findOutput(settings.connector);
     const card = owned.use(this.output.card);
+    this.#device = { driver: card.driver, planes: this.output.planes };
     this.#modes = new ModeKeeper(this.output, settings, notice);
     this.#request = owned.use(new AtomicRequest(card));
     this.#buffers = owned.use(new PictureBuffers(card));
@@ -69,6 +77,10 @@ export class KmsScreen implements Screen {
     return this.#plan?.signal.mode ?? { width: 0, height: 0 };
   }
 
+  get overlaySize(): Size {
+    return this.#scalesOverlay ? scaledOverlaySize(this.size) : this.size;
+  }
+
   isCurrent(): boolean {
     const { card, connector } = this.output;
     const { connected, failed, edid } = card.link(connector);
@@ -78,10 +90,10 @@ export class KmsScreen implements Screen {
   prepare(picture: FrameView, view: View): void {
     const image = isPrime(picture) ? primeImageOf(picture) : null;
     const plan = this.#plan;
-    const modes = this.#modes.review(plan?.signal.mode ?? null, view.picturesPerSecond);
+    const newMode = this.#modes.review(plan?.signal.mode ?? null, view.picturesPerSecond, picture.height);
     const fits = plan && sameShape(plan.shape, picture) && plan.primeLayout === (image && layoutOf(image)) &&
       plan.fit === view.fit && plan.activeFormat === view.activeFormat;
-    if (modes || !fits) return this.#replan(picture, image, view, modes ?? [plan!.signal.mode]);
+    if (newMode || !fits) return this.#replan(picture, image, view, newMode ?? plan!.signal.mode);
     try {
       this.#framebufferId = this.#buffers.prepare(picture, image, plan.arrangement);
     } catch (error) {
@@ -90,20 +102,18 @@ export class KmsScreen implements Screen {
   }
 
   /** Leaves the picture prepared. */
-  #replan(picture: FrameView, image: PrimeImage | null, framing: Framing, modes: Mode[]): void {
+  #replan(picture: FrameView, image: PrimeImage | null, framing: Framing, best: Mode): void {
     const before = this.#plan;
-    const hasSmallMode = modes.some(({ height }) => height <= MOST_SOFTWARE_SCALED_LINES);
-    const choices = new Set([coloursFor(this.output, picture), PLAIN_COLOURS]);
-    // A hardware frame is not worth a worse mode.
-    for (const mode of image ? modes.slice(0, 1) : modes) {
+    const choices = coloursFor(this.output.connector, picture, lightLevelsOf(picture));
+    for (const { mode, scaling } of this.#modes.attempts(best, { canCopy: !image })) {
       for (const colours of choices) {
         using owned = new DisposableStack();
         const signal = this.#signalFor(mode, colours, owned);
-        const mayScale = mode.height <= MOST_SOFTWARE_SCALED_LINES || !hasSmallMode;
-        const plan = this.#findPlan(picture, image, framing, signal, mayScale);
+        const plan = this.#findPlan(picture, image, framing, signal, scaling);
         if (!plan) continue;
         owned.move();
         if (before && before.signal !== signal) this.#retired.push(before.signal);
+        this.#modes.settle(best, mode);
         return this.#adopt(plan);
       }
     }
@@ -126,15 +136,16 @@ export class KmsScreen implements Screen {
     image: PrimeImage | null,
     { fit, activeFormat }: Framing,
     signal: Signal,
-    mayScale: boolean,
+    scaling: Scaling,
   ): Plan | null {
     const framing = { fit, activeFormat };
     const wanted = {
       ...framePicture(picture, framing, signal.mode),
-      deep: /1[026](le|be)$/.test(pixelFormatName(picture.format)),
-      primeFourcc: image ? fourccOf(image) : undefined,
+      encoding: picture,
+      deep: isDeep(picture),
+      prime: image ? { fourcc: fourccOf(image), linear: isLinear(image) } : undefined,
     };
-    for (const arrangement of arrangementsFor(wanted, signal.mode, this.output.planes, mayScale)) {
+    for (const arrangement of arrangementsFor(wanted, signal.mode, this.#device, scaling)) {
       const plan = {
         ...framing,
         signal,
@@ -153,23 +164,20 @@ export class KmsScreen implements Screen {
   }
 
   #adopt(plan: Plan): void {
+    const isResized = !sameSize(this.size, plan.signal.mode);
     this.#plan = plan;
-    const { mode: { width, height, refreshHz }, colours } = plan.signal;
-    const overlay = this.#overlay;
-    if (overlay && (overlay.size.width !== width || overlay.size.height !== height)) {
-      this.#retired.push(overlay);
-      this.#overlay = null;
-    } else if (overlay && !this.#findOverlayPlane(overlay)) this.overlayLosses++;
+    if (isResized) {
+      // The size at which it is drawn may be the same as before.
+      if (this.#overlay) this.overlayLosses++;
+      this.#retireOverlay();
+      this.#scalesOverlay = true;
+    } else if (this.#overlay && !this.#placeOverlay(this.#overlay)) this.overlayLosses++;
 
-    const hdr = colours.hdr
-      ? `, in ${colours.hdr.name}`
-      : plan.shape.transfer === "pq"
-      ? ", but without HDR, so it looks pale"
-      : "";
+    const { mode: { width, height, refreshHz }, colours } = plan.signal;
     const mode = `${width}x${height} at ${Number(refreshHz.toFixed(2))} Hz`;
     const description = `Display ${this.output.card.path}, ${mode}: ${
       describeArrangement(plan.arrangement, plan.shape)
-    }${hdr}`;
+    }${describeSignal(this.output.connector, colours, plan.shape)}`;
     if (description !== this.#described && !this.#modes.isProvisional) {
       this.notice(this.#described = description);
     }
@@ -178,26 +186,45 @@ export class KmsScreen implements Screen {
   setOverlay(image: OverlayImage): boolean | "unfinished" {
     const plan = this.#plan;
     if (!plan || !overlayPlanesAbove(plan.arrangement, this.output.planes).length) return false;
-    const overlay = this.#overlay ??= new OverlayPlane(this.output, plan.signal.mode);
+    const overlay = this.#overlay ??= new OverlayPlane(this.output, this.overlaySize, plan.signal.mode);
     try {
-      return overlay.draw(image) ? this.#findOverlayPlane(overlay) : "unfinished";
+      if (!overlay.draw(image)) return "unfinished";
+      if (this.#placeOverlay(overlay)) return true;
     } catch (error) {
       if (!(error instanceof SystemError)) throw error;
       return false;
     }
+    if (sameSize(overlay.size, overlay.screen)) return false;
+    // The new `overlaySize` has it painted again, for planes that do not scale.
+    this.#scalesOverlay = false;
+    this.#retireOverlay();
+    return true;
+  }
+
+  #retireOverlay(): void {
+    if (!this.#overlay) return;
+    this.#retired.push(this.#overlay);
+    this.#overlay = null;
+    this.#describeAgain();
+  }
+
+  /** Makes the next commit describe the whole screen, which turns off the planes that are no longer used. */
+  #describeAgain(): void {
+    this.#plan = { ...this.#plan! };
   }
 
   /** Hides the overlay if no plane will take it beside the picture. */
-  #findOverlayPlane(overlay: OverlayPlane): boolean {
+  #placeOverlay(overlay: OverlayPlane): boolean {
     const plan = this.#plan!;
-    const before = overlay.plane;
-    const found = overlayPlanesAbove(plan.arrangement, this.output.planes).find((plane) => {
-      overlay.plane = plane;
-      return !overlay.isShown || this.#passes(plan, overlay);
-    });
-    overlay.plane = found ?? null;
-    // The whole screen is then described again, which turns the other plane off.
-    if (before && before !== found) this.#plan = { ...plan };
+    const before = overlay.placement?.plane;
+    const planes = overlayPlanesAbove(plan.arrangement, this.output.planes);
+    const found = [false, true].flatMap((coversScreen) => planes.map((plane) => ({ plane, coversScreen })))
+      .find((placement) => {
+        overlay.placement = placement;
+        return !overlay.isShown || this.#passes(plan, overlay);
+      });
+    overlay.placement = found ?? null;
+    if (before && before !== found?.plane) this.#describeAgain();
     const lost = !found && overlay.isShown;
     if (lost) overlay.hide();
     return !lost;
@@ -208,7 +235,7 @@ export class KmsScreen implements Screen {
     return this.#request.test();
   }
 
-  #describeWholeScreen({ signal, arrangement, shape }: Plan, overlay: OverlayPlane | null): void {
+  #describeWholeScreen({ signal, arrangement }: Plan, overlay: OverlayPlane | null): void {
     const { crtc, planes } = this.output;
     const request = this.#request;
     const under = arrangement.backdrop ? planes.find(({ type }) => type === "primary") : undefined;
@@ -225,10 +252,12 @@ export class KmsScreen implements Screen {
     }
     signal.describe(request);
     stackPlanes(request, arrangement, planes);
-    placePicture(request, crtc, this.#framebufferId, arrangement, shape);
+    placePicture(request, crtc, this.#framebufferId, arrangement);
     overlay?.describe(request);
     for (const plane of planes) {
-      if (plane !== under && plane !== arrangement.plane && plane !== overlay?.plane) turnOff(request, plane);
+      if (plane !== under && plane !== arrangement.plane && plane !== overlay?.placement?.plane) {
+        turnOff(request, plane);
+      }
     }
   }
 

@@ -3,7 +3,9 @@ import type { Mode } from "../../../ffi/drm/card.ts";
 import { YagiError } from "../../errors.ts";
 import type { OutputSettings } from "../../threads/messages.ts";
 import { describeMode, modesLike, rankModes, sameMode } from "../mode_choice.ts";
+import { MAX_SOFTWARE_LINES } from "./arrangements.ts";
 import type { Output } from "./find_output.ts";
+import { type Attempt, attemptsFor } from "./mode_attempts.ts";
 
 /** A rate must last this long to be followed: a television goes dark at each change. */
 const STEADY_PICTURES = 25;
@@ -14,6 +16,10 @@ export class ModeKeeper {
   #chosenRate = NaN;
   #steadyRate = NaN;
   #steadyCount = 0;
+  /** A picture could not be shown well in a taller mode. Going back for each HD channel would black out the television. */
+  #maxLines = Infinity;
+  /** The last choice, until it has been tried with success: a refused hardware frame comes again as a copy. */
+  #pending: Mode | null = null;
 
   /** @throws {YagiError} if the display lacks the mode that is asked for, unless it runs unattended. */
   constructor(
@@ -36,22 +42,35 @@ export class ModeKeeper {
     return Number.isNaN(this.#chosenRate);
   }
 
-  /** Call for each picture. The modes to try, best first; or null to keep `current`. */
-  review(current: Mode | null, picturesPerSecond: number): Mode[] | null {
+  /** Call for each picture. The mode to change to, or null to keep `current`. */
+  review(current: Mode | null, picturesPerSecond: number, pictureLines: number): Mode | null {
     const same = (rate: number): boolean => Math.abs(rate / picturesPerSecond - 1) < 0.0004;
     this.#steadyCount = same(this.#steadyRate) ? this.#steadyCount + 1 : 0;
     this.#steadyRate = picturesPerSecond;
     const { followFrameRate = false } = this.settings;
     const isFirst = Number.isNaN(this.#chosenRate) && picturesPerSecond > 0;
     const isNew = followFrameRate && this.#steadyCount === STEADY_PICTURES && !same(this.#chosenRate);
-    if (current && !isFirst && !isNew) return null;
-    this.#chosenRate = picturesPerSecond;
-    const ranked = rankModes(
-      this.#modes,
-      current ?? this.output.crtc.mode,
-      picturesPerSecond,
-      followFrameRate,
-    );
-    return current && sameMode(ranked[0], current) ? null : ranked;
+    const needsMoreLines = pictureLines > Math.max(this.#maxLines, MAX_SOFTWARE_LINES);
+    if (current && !isFirst && !isNew && !needsMoreLines) return this.#pending;
+    if (needsMoreLines) this.#maxLines = Infinity;
+    if (isFirst || isNew) this.#chosenRate = picturesPerSecond;
+    const best = this.#ranked(current).find(({ height }) => height <= this.#maxLines)!;
+    return this.#pending = current && sameMode(best, current) ? null : best;
+  }
+
+  /** What to try for a picture, starting with `best`. */
+  attempts(best: Mode, options: { canCopy: boolean }): Attempt[] {
+    return attemptsFor(best, this.#ranked(best), this.#chosenRate, options);
+  }
+
+  /** Call with the mode of the attempt that worked. */
+  settle(best: Mode, taken: Mode): void {
+    this.#pending = null;
+    if (taken.height < best.height) this.#maxLines = taken.height;
+  }
+
+  #ranked(current: Mode | null): Mode[] {
+    const { followFrameRate = false } = this.settings;
+    return rankModes(this.#modes, current ?? this.output.crtc.mode, this.#chosenRate, followFrameRate);
   }
 }

@@ -1,80 +1,89 @@
 // The ARGB plane above the picture.
 import type { AtomicRequest } from "../../../ffi/drm/atomic.ts";
 import type { Plane } from "../../../ffi/drm/card.ts";
-import { DumbBuffer, SCANOUT_FORMATS } from "../../../ffi/drm/dumb_buffer.ts";
+import { DumbBuffer } from "../../../ffi/drm/dumb_buffer.ts";
 import type { OverlayImage } from "../../threads/overlay_tray.ts";
-import { type Rectangle, type Size, whole } from "../geometry.ts";
-import { type Arrangement, liesAbove } from "./arrangements.ts";
+import { even, type Rectangle, type Size, whole } from "../geometry.ts";
 import type { Output } from "./find_output.ts";
+import { OverlayWriter } from "./overlay_writer.ts";
 import { placeBuffer, turnOff } from "./placement.ts";
 
 const COPY_SLICE_MS = 2;
-const ROWS_BETWEEN_LOOKS = 8;
+/** At 4K a menu would take four times as long to paint and to copy. */
+const MAX_SCALED_LINES = 1080;
 
-export function overlayPlanesAbove(
-  { plane: picturePlane, underPrimary }: Arrangement,
-  planes: Plane[],
-): Plane[] {
-  if (underPrimary) return planes.filter(({ type }) => type === "primary").slice(0, 1);
-  return planes.filter((plane) =>
-    plane.type !== "cursor" && plane.fourccs.includes(SCANOUT_FORMATS.bgra.fourcc) &&
-    liesAbove(plane, picturePlane, planes)
-  );
+/** The size at which the overlay is drawn for a plane that scales. */
+export function scaledOverlaySize({ width, height }: Size): Size {
+  return height <= MAX_SCALED_LINES
+    ? { width, height }
+    : { width: even(width * MAX_SCALED_LINES / height), height: MAX_SCALED_LINES };
 }
 
-/** The plane covers only what is drawn, which spares the display's memory bandwidth. */
+/** Where a part of an overlay of `size` lies on the screen. */
+export function areaOnScreen(area: Rectangle, size: Size, screen: Size): Rectangle {
+  const toX = (x: number): number => Math.round(x * screen.width / size.width);
+  const toY = (y: number): number => Math.round(y * screen.height / size.height);
+  const [x, y] = [toX(area.x), toY(area.y)];
+  return { x, y, width: toX(area.x + area.width) - x, height: toY(area.y + area.height) - y };
+}
+
+export interface OverlayPlacement {
+  plane: Plane;
+  /** Amlogic's plane must. Otherwise it covers only what is drawn, which spares memory bandwidth. */
+  coversScreen: boolean;
+}
+
+interface OverlayBuffer {
+  memory: DumbBuffer;
+  writer: OverlayWriter;
+}
+
 export class OverlayPlane implements Disposable {
-  readonly #buffers: DumbBuffer[] = [];
-  #onScreen: DumbBuffer | null = null;
-  #copiedRows = 0;
-  #drawn: { buffer: DumbBuffer; area: Rectangle } | null = null;
+  readonly #buffers: OverlayBuffer[] = [];
+  #onScreen: OverlayBuffer | null = null;
+  #drawn: { buffer: OverlayBuffer; area: Rectangle } | null = null;
   /** Null until one has been found that works. */
-  plane: Plane | null = null;
+  placement: OverlayPlacement | null = null;
   /** The next commit must carry it. */
   changed = false;
 
-  constructor(private readonly output: Output, readonly size: Size) {}
+  /** The plane scales from `size` to `screen`. */
+  constructor(private readonly output: Output, readonly size: Size, readonly screen: Size) {}
 
   get isShown(): boolean {
     return this.#drawn !== null;
   }
 
   /** Call between flips, with the same image until the result is true: a picture must not wait for a long copy. */
-  draw({ area, pixels }: OverlayImage): boolean {
-    if (!area.width) return (this.hide(), true);
+  draw(image: OverlayImage): boolean {
+    if (!image.area.width) return (this.hide(), true);
     // One that has not reached the screen yet lies in the buffer that is needed.
     if (this.#drawn && this.#drawn.buffer !== this.#onScreen) return false;
-    let buffer = this.#buffers.find((each) => each !== this.#onScreen);
-    if (!buffer) {
-      this.#buffers.push(
-        buffer = new DumbBuffer(this.output.card, "bgra", this.size.width, this.size.height),
-      );
-    }
-    const { bytes, pitchBytes } = buffer.plane();
-    const rowBytes = area.width * 4;
-    const untilMs = performance.now() + COPY_SLICE_MS;
-    for (let row = this.#copiedRows; row < area.height; row++) {
-      bytes.set(pixels.subarray(row * rowBytes, (row + 1) * rowBytes), row * pitchBytes);
-      if (row % ROWS_BETWEEN_LOOKS || performance.now() < untilMs) continue;
-      this.#copiedRows = row + 1;
-      return false;
-    }
-    this.#copiedRows = 0;
-    this.#drawn = { buffer, area };
+    const buffer = this.#buffers.find((each) => each !== this.#onScreen) ?? this.#addBuffer();
+    if (!buffer.writer.write(image, performance.now() + COPY_SLICE_MS)) return false;
+    this.#drawn = { buffer, area: image.area };
     return this.changed = true;
+  }
+
+  #addBuffer(): OverlayBuffer {
+    const memory = new DumbBuffer(this.output.card, "bgra", this.size.width, this.size.height);
+    const buffer = { memory, writer: new OverlayWriter(memory.plane()) };
+    this.#buffers.push(buffer);
+    return buffer;
   }
 
   hide(): void {
     this.changed ||= this.isShown;
-    this.#copiedRows = 0;
     this.#drawn = null;
   }
 
   describe(request: AtomicRequest): void {
-    if (!this.plane) return;
-    if (!this.#drawn) return turnOff(request, this.plane);
-    const { buffer, area } = this.#drawn;
-    placeBuffer(request, this.plane, this.output.crtc, buffer.framebufferId, whole(area), area);
+    if (!this.placement) return;
+    const { plane, coversScreen } = this.placement;
+    if (!this.#drawn) return turnOff(request, plane);
+    const from = coversScreen ? whole(this.size) : this.#drawn.area;
+    const to = areaOnScreen(from, this.size, this.screen);
+    placeBuffer(request, plane, this.output.crtc, this.#drawn.buffer.memory.framebufferId, from, to);
   }
 
   committed(): void {
@@ -83,6 +92,6 @@ export class OverlayPlane implements Disposable {
   }
 
   [Symbol.dispose](): void {
-    for (const buffer of this.#buffers.splice(0)) buffer[Symbol.dispose]();
+    for (const { memory } of this.#buffers.splice(0)) memory[Symbol.dispose]();
   }
 }

@@ -5,6 +5,7 @@ import { type PrimeBuffer, PrimeBuffers, type PrimeImage } from "../../../ffi/dr
 import { pixelFormat } from "../../../ffi/ffmpeg/avutil.ts";
 import { Frame, type FrameView } from "../../../ffi/ffmpeg/frame.ts";
 import { Planes } from "../../../ffi/ffmpeg/swscale.ts";
+import { MatrixConverter } from "../matrix_converter.ts";
 import { PictureCopier } from "../picture_copier.ts";
 import type { Arrangement } from "./arrangements.ts";
 
@@ -49,6 +50,7 @@ class Place {
 
 export class PictureBuffers implements Disposable {
   readonly #copier = new PictureCopier();
+  readonly #converter = new MatrixConverter();
   readonly #primes: PrimeBuffers;
   readonly #primeUses = new WeakMap<PrimeBuffer, { arrangement: Arrangement; picture: number }>();
   readonly #prepared = new Place();
@@ -95,9 +97,16 @@ export class PictureBuffers implements Disposable {
   }
 
   #copy(picture: FrameView, arrangement: Arrangement): Scanout {
+    const { encoding, convertsMatrix, inBuffer } = arrangement;
+    let { source } = arrangement;
+    if (convertsMatrix) {
+      picture = this.#converter.convert(picture, encoding!);
+      const width = Math.min(source.width, picture.width - source.x);
+      source = { ...source, width, height: Math.min(source.height, picture.height - source.y) };
+    }
     let free = this.#scanouts.find((scanout) => !this.#isBusy(scanout));
     if (!free) this.#scanouts.push(free = new Scanout(this.card, arrangement, picture.fullRange));
-    this.#copier.copy(picture, arrangement.source, free.planes, arrangement.inBuffer, free.pixelFormat);
+    this.#copier.copy(picture, source, free.planes, inBuffer, free.pixelFormat);
     return free;
   }
 
@@ -122,5 +131,6 @@ export class PictureBuffers implements Disposable {
       place.hardwareFrame[Symbol.dispose]();
     }
     this.#copier[Symbol.dispose]();
+    this.#converter[Symbol.dispose]();
   }
 }

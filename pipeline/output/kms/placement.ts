@@ -2,14 +2,9 @@
 import type { AtomicRequest } from "../../../ffi/drm/atomic.ts";
 import type { Crtc, Plane } from "../../../ffi/drm/card.ts";
 import { type Rectangle, whole } from "../geometry.ts";
-import type { PictureShape } from "../picture_shape.ts";
 import type { Arrangement } from "./arrangements.ts";
+import { COLOR_ENCODINGS, COLOR_RANGES } from "./plane_encoding.ts";
 
-const COLOR_ENCODINGS = {
-  bt601: "ITU-R BT.601 YCbCr",
-  bt709: "ITU-R BT.709 YCbCr",
-  bt2020: "ITU-R BT.2020 YCbCr",
-} as const;
 /** Source coordinates are 16.16 fixed point. */
 const SOURCE_UNIT = 65536;
 
@@ -37,12 +32,12 @@ export function placePicture(
   request: AtomicRequest,
   crtc: Crtc,
   framebufferId: number,
-  { plane, format, source, buffer, onScreen }: Arrangement,
-  shape: PictureShape,
+  { plane, format, source, buffer, onScreen, encoding }: Arrangement,
 ): void {
   placeBuffer(request, plane, crtc, framebufferId, format === "prime" ? source : whole(buffer), onScreen);
-  request.set(plane, "COLOR_ENCODING", COLOR_ENCODINGS[shape.colourMatrix]);
-  request.set(plane, "COLOR_RANGE", shape.fullRange ? "YCbCr full range" : "YCbCr limited range");
+  if (!encoding) return;
+  request.set(plane, "COLOR_ENCODING", COLOR_ENCODINGS[encoding.colourMatrix]);
+  request.set(plane, "COLOR_RANGE", COLOR_RANGES[encoding.fullRange ? "full" : "limited"]);
 }
 
 export function turnOff(request: AtomicRequest, plane: Plane): void {
