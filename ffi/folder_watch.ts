@@ -71,13 +71,13 @@ export class FolderWatch implements Disposable {
     return this.#watchesParent ? [] : names;
   }
 
-  /** Until there may be changes, one of `otherFds` can be read, the time is up, or `interrupt` is called. */
+  /** Until there may be changes, one of `otherFds` can be read or has an event, the time is up, or `interrupt` is called. */
   async wait(otherFds: number[] = [], timeoutMs: number = -1): Promise<void> {
     const fds = [this.#fd, this.#wakeFd, ...otherFds];
     this.#pollEntries = Struct.zeroed(fds.length * C.pollfd.sizeof);
     for (const [index, fd] of fds.entries()) {
       this.#pollEntries.setI32(index * C.pollfd.sizeof + C.pollfd.fd, fd);
-      this.#pollEntries.setI16(index * C.pollfd.sizeof + C.pollfd.events, C.POLLIN);
+      this.#pollEntries.setI16(index * C.pollfd.sizeof + C.pollfd.events, C.POLLIN | C.POLLPRI);
     }
     await libc().poll(this.#pollEntries.pointer, BigInt(fds.length), timeoutMs);
   }

@@ -118,6 +118,12 @@ export class Player implements AsyncDisposable {
     return this.#engine.threads.board.cells.zeroCopy !== 0;
   }
 
+  /** The KMS connector that shows the picture, or did until it was unplugged. Null for a window, and when detached. */
+  get connector(): { cardNumber: number; connectorId: number } | null {
+    const { cardNumber, connectorId } = this.#engine.threads.board.cells;
+    return connectorId >= 0 && this.state !== "detached" ? { cardNumber, connectorId } : null;
+  }
+
   /** As in the options. It takes effect at once. */
   get fit(): Fit {
     return FITS[this.#engine.threads.board.cells.fitIndex];

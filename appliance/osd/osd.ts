@@ -93,7 +93,13 @@ export class Osd implements Disposable {
 
   setStandby(inStandby: boolean): void {
     this.#household.close("all");
-    this.#change(() => this.inStandby = inStandby);
+    this.#change(() => this.#noteStandby(inStandby));
+  }
+
+  #noteStandby(inStandby: boolean): void {
+    if (inStandby === this.inStandby) return;
+    this.inStandby = inStandby;
+    this.#household.television.announce({ type: "standby", inStandby });
   }
 
   /** Brings up the banner or the replay bar, or takes it away. */
@@ -162,7 +168,7 @@ export class Osd implements Disposable {
   }
 
   #hear(event: TelevisionEvent): void {
-    if (event.type === "show") this.inStandby = false;
+    if (event.type === "show") this.#noteStandby(false);
     if (event.type === "show" || (event.type === "state" && event.state === "buffering")) {
       this.#holdUntilMs = performance.now() + HOLD_MS;
     } else if (event.type === "state" && event.state !== "stop") this.#holdUntilMs = 0;

@@ -45,6 +45,7 @@ export const SETTING_FIELDS = {
   margin_before_minutes: wholeFrom(0, 120),
   margin_after_minutes: wholeFrom(0, 240),
   remote: flag,
+  cec: flag,
   keys: keyMap,
   state_dir: text,
   recordings: text,

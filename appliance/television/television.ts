@@ -33,6 +33,7 @@ export type TelevisionEvent =
   /** `current` has been asked for. */
   | { type: "show" }
   | { type: "lapse"; failure: YagiError | null }
+  | { type: "standby"; inStandby: boolean }
   /** The channel list has been replaced. */
   | { type: "channels" }
   /** For the viewer, who may have no terminal. */

@@ -1,5 +1,6 @@
 // What ffi/ needs to know from each library's headers.
 import { WANTED_ALSA } from "./wanted_alsa.ts";
+import { WANTED_CEC } from "./wanted_cec.ts";
 import { WANTED_DRM } from "./wanted_drm.ts";
 import { WANTED_DVB } from "./wanted_dvb.ts";
 import { WANTED_FFMPEG } from "./wanted_ffmpeg.ts";
@@ -37,6 +38,7 @@ export const WANTED: WantedLibrary[] = [
       CAIRO_OPERATOR_SOURCE CAIRO_OPERATOR_OVER CAIRO_FILTER_BILINEAR`,
   },
   WANTED_INPUT,
+  WANTED_CEC,
   WANTED_SDL,
   {
     name: "c",
@@ -69,6 +71,6 @@ export const WANTED: WantedLibrary[] = [
       RTLD_LAZY AF_UNIX AF_INET AF_INET6 SOCK_DGRAM SOCK_NONBLOCK SOCK_CLOEXEC SOL_SOCKET SO_REUSEADDR SO_RCVBUF SO_RCVBUFFORCE
       IPPROTO_IP IPPROTO_IPV6 MCAST_JOIN_GROUP MCAST_JOIN_SOURCE_GROUP EADDRINUSE
       MADV_DONTNEED M_MMAP_THRESHOLD M_TRIM_THRESHOLD EPERM ENOENT EINTR EAGAIN EACCES EBUSY ENODEV EISDIR EINVAL EPIPE
-      EOVERFLOW ESTRPIPE ETIMEDOUT`,
+      EOVERFLOW ESTRPIPE ETIMEDOUT POLLPRI`,
   },
 ];

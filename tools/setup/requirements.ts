@@ -70,6 +70,9 @@ const RIG_PACKAGES: readonly string[] = [
   "iproute2",
   "kmod",
   "busybox-static",
+  // The television at the other end of HDMI-CEC, its judge, and an infrared remote.
+  "v4l-utils",
+  "ir-keytable",
 ];
 
 const INSTALL_PACKAGES: readonly string[] = [
