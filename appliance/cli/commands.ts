@@ -87,9 +87,9 @@ export const COMMANDS: Record<string, Command> = {
     load: async () => (await import("../commands/ctl.ts")).ctlCommand,
   },
   doctor: {
-    usage: "doctor",
+    usage: "doctor [--test] [--report FILE]",
     help: "check libraries, devices and permissions, and say what to do",
-    options: [...COMMON_OPTIONS, "audio-device", "hwdec"],
+    options: [...COMMON_OPTIONS, "audio-device", "hwdec", "control", "test", "report"],
     load: async () => (await import("../commands/doctor.ts")).doctorCommand,
   },
   "install-service": {

@@ -38,6 +38,8 @@ export const OPTIONS = {
   "search": { value: "TEXT", help: "only events with this in their title" },
   "xmltv": { help: "print the guide as XMLTV" },
   "import": { value: "FILE", help: "add an XMLTV file to the guide" },
+  "test": { help: "play built-in clips through each decoder, and check the pictures" },
+  "report": { value: "FILE", help: "also write one file about this box, to attach to a bug report" },
   "print": { help: "print the unit, and install nothing" },
   "remove": { help: "disable and remove the unit" },
   "json": { help: "print one JSON value on standard output" },

@@ -1,0 +1,26 @@
+// The child's side of `doctor --test`: it runs trials, and prints a line of JSON for each.
+import { trySetThreadNiceness } from "../../../ffi/libc.ts";
+import { explain } from "../../../pipeline/explain.ts";
+import { writeError } from "../../cli/terminal.ts";
+import { readClip } from "../clips/clips.ts";
+import { REPLY_MARK, type TrialOrder } from "./run_trials.ts";
+import { runTrial, type TrialResult } from "./trial.ts";
+
+const LOWEST_PRIORITY = 19;
+
+/** With no result, it only shows that the process is alive. */
+function reply(result?: TrialResult): void {
+  // A driver may have left a line unfinished.
+  writeError(`\n${REPLY_MARK}${result ? JSON.stringify(result) : ""}\n`);
+}
+
+export async function serveTrials({ route, clips, conditions }: TrialOrder): Promise<void> {
+  if (conditions.isYagiRunning) trySetThreadNiceness(LOWEST_PRIORITY);
+  for (const clip of clips) {
+    try {
+      reply(runTrial({ route, clip, stream: await readClip(clip), conditions, onProgress: () => reply() }));
+    } catch (error) {
+      reply({ outcome: "failed", messages: [explain(error).message] });
+    }
+  }
+}
