@@ -26,3 +26,14 @@ export function hasFilter(name: string): boolean {
   const symbols = { avfilter_get_by_name: { parameters: ["buffer"], result: "pointer" } } as const; // const char *
   return openFfmpegLibrary("avfilter", symbols).avfilter_get_by_name(cString(name)) !== null;
 }
+
+/** As `ffmpeg -version` prints them. */
+export function ffmpegBuild(): { version: string; configuration: string } {
+  const text = { parameters: [], result: "pointer" } as const; // const char *
+  return {
+    version: readCString(openFfmpegLibrary("avutil", { av_version_info: text }).av_version_info()),
+    configuration: readCString(
+      openFfmpegLibrary("avcodec", { avcodec_configuration: text }).avcodec_configuration(),
+    ),
+  };
+}

@@ -21,9 +21,18 @@ export function writeError(text: string): void {
   write(Deno.stderr, text);
 }
 
+let copyMessage: ((line: string) => void) | null = null;
+
+/** `listener` is given each line of `say` as well, until the result is disposed of. */
+export function copyMessagesTo(listener: (line: string) => void): Disposable {
+  copyMessage = listener;
+  return { [Symbol.dispose]: (): void => void (copyMessage = null) };
+}
+
 /** One line of message or progress, on standard error. */
 export function say(line: string): void {
   writeError(`${printable(line)}\n`);
+  copyMessage?.(line);
 }
 
 /** A command's result, on standard output. */

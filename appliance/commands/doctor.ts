@@ -1,7 +1,8 @@
 import { YagiError } from "../../pipeline/errors.ts";
 import type { Options } from "../cli/options.ts";
-import { printJson, printLines } from "../cli/terminal.ts";
+import { printJson, printLines, say } from "../cli/terminal.ts";
 import { UsageError } from "../cli/usage_error.ts";
+import { BugReport } from "../doctor/bug_report/bug_report.ts";
 import { CHECKS } from "../doctor/checks.ts";
 import { type Finding, runCheck } from "../doctor/finding.ts";
 import { counted, groupLines } from "../doctor/report.ts";
@@ -17,6 +18,8 @@ export async function doctorCommand(words: string[], options: Options): Promise<
   const order = Deno.env.get(ORDER_VARIABLE);
   if (order) return (await import("../doctor/routes/trial_process.ts")).serveTrials(JSON.parse(order));
   const setup = await readSetup(options);
+  const report = options.report === undefined ? null : new BugReport(options.report, setup, options);
+  await report?.begin();
   const findings: (Finding & { group: string })[] = [];
   for (const [group, check] of Object.entries({ ...CHECKS, ...options.test && { routes: checkRoutes } })) {
     const found = await runCheck(
@@ -26,6 +29,11 @@ export async function doctorCommand(words: string[], options: Options): Promise<
     );
     findings.push(...found.map((finding) => ({ group, ...finding })));
     if (!options.json) printLines(groupLines(group, found));
+    await report?.addFindings(group, found);
+  }
+  if (report) {
+    await report.finish();
+    say(`Wrote ${options.report}. Read it before you send it.`);
   }
   const faulty = findings.filter(({ status }) => status === "fault");
   if (options.json) printJson({ ok: !faulty.length, findings });

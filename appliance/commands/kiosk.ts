@@ -1,6 +1,9 @@
 import type { Options } from "../cli/options.ts";
 import { UsageError } from "../cli/usage_error.ts";
+import { stateFolder } from "../folders.ts";
 import { supervisorPid } from "../kiosk/heartbeat.ts";
+import { withRecentLog } from "../recent_log.ts";
+import { loadSettings } from "../settings/load_settings.ts";
 
 /** The same command line runs twice: as the supervisor, and as the player that it starts. */
 export async function kioskCommand(words: string[], options: Options): Promise<void> {
@@ -12,6 +15,11 @@ export async function kioskCommand(words: string[], options: Options): Promise<v
       "The kiosk takes one channel, file, folder or URL: put a name with spaces in quotes",
     );
   }
-  if (supervisorPid() === null) await (await import("../kiosk/supervisor.ts")).supervise();
-  else await (await import("../kiosk/kiosk.ts")).runKiosk(words[0], options);
+  if (supervisorPid() !== null) return (await import("../kiosk/kiosk.ts")).runKiosk(words[0], options);
+  // The supervisor hears the player's last words. It starts whatever the settings are, and without waiting for them.
+  const stateDir = loadSettings(options).then(
+    ({ state_dir }) => state_dir,
+    () => options["state-dir"] ?? stateFolder(),
+  );
+  await withRecentLog(stateDir, (await import("../kiosk/supervisor.ts")).supervise);
 }

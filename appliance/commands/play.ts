@@ -1,5 +1,6 @@
 import type { Options } from "../cli/options.ts";
 import { UsageError } from "../cli/usage_error.ts";
+import { withRecentLog } from "../recent_log.ts";
 import { resolveSource } from "../resolve_source.ts";
 import { loadSettings } from "../settings/load_settings.ts";
 
@@ -22,5 +23,6 @@ export async function playCommand(words: string[], options: Options): Promise<vo
   const settings = watchSettings(options, configuration);
   const isFirstStart = !words.length &&
     await (await import("../first_start.ts")).canAskOnScreen(configuration);
-  await watch(isFirstStart ? null : await resolveSource(words, configuration, options.service), settings);
+  const what = isFirstStart ? null : await resolveSource(words, configuration, options.service);
+  await withRecentLog(configuration.state_dir, () => watch(what, settings));
 }

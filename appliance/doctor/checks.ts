@@ -1,3 +1,4 @@
+import { checkCec } from "./cec.ts";
 import { checkDecoders } from "./decoders.ts";
 import { checkDisplays } from "./displays.ts";
 import type { Findings } from "./finding.ts";
@@ -19,5 +20,6 @@ export const CHECKS: Record<string, (setup: Setup) => Findings> = {
   displays: checkDisplays,
   sound: checkSound,
   tuners: checkTuners,
+  cec: checkCec,
   storage: checkStorage,
 };

@@ -31,11 +31,11 @@ function readCard(path: string): CardState | null {
   return state;
 }
 
-function modeName({ width, height, interlaced, refreshHz }: Mode): string {
+export function modeName({ width, height, interlaced, refreshHz }: Mode): string {
   return `${width}x${height}${interlaced ? "i" : "p"}${Number(refreshHz.toFixed(2))}`;
 }
 
-function fourccName(fourcc: number): string {
+export function fourccName(fourcc: number): string {
   return String.fromCharCode(...[0, 8, 16, 24].map((shift) => fourcc >> shift & 0x7f)).trim();
 }
 

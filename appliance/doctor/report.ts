@@ -9,7 +9,7 @@ export function counted(count: number, noun: string): string {
 
 export function groupLines(group: string, findings: Finding[]): string[] {
   return [
-    group[0].toUpperCase() + group.slice(1),
+    group === "cec" ? "HDMI-CEC" : group[0].toUpperCase() + group.slice(1),
     ...findings.flatMap(({ status, subject, summary, details = [], remedy }) => [
       `  ${LABELS[status]}`.padEnd(INDENT.length) + `${subject}: ${summary}`,
       ...[...details, ...remedy ? [`Remedy: ${remedy}`] : []].map((line) => `${INDENT}  ${line}`),

@@ -1,7 +1,7 @@
 import { YagiError } from "../../pipeline/errors.ts";
 import { askRunningYagi } from "../control/client.ts";
 import type { Configuration } from "../settings/load_settings.ts";
-import { within } from "./within.ts";
+import { within } from "../within.ts";
 
 const TIMEOUT_MS = 3000;
 

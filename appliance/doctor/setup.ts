@@ -12,6 +12,7 @@ import { counted } from "./report.ts";
 export interface Setup {
   /** The defaults, if the file is bad. */
   configuration: Configuration;
+  channels: Channel[];
   /** The channels of the list that come from a tuner. */
   tunerChannels: Channel[];
   needs: Record<"display" | "sound" | "tuner", boolean>;
@@ -83,5 +84,5 @@ export async function readSetup(options: Options): Promise<Setup> {
     sound: audio_device !== "none",
     tuner,
   };
-  return { configuration, tunerChannels, needs, findings };
+  return { configuration, channels, tunerChannels, needs, findings };
 }

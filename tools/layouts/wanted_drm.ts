@@ -14,6 +14,7 @@ export const WANTED_DRM: WantedLibrary = {
     drmModeCrtc: "mode_valid:4 mode:68",
     drmModePlaneRes: "count_planes:4 planes:8",
     drmModePlane: "count_formats:4 formats:8 possible_crtcs:4",
+    drmModeFormatModifierIterator: "fmt:4 mod:8",
     drmModeObjectProperties: "count_props:4 props:8 prop_values:8",
     drmModePropertyRes: "flags:4 name:32 count_values:4 values:8 count_enums:4 enums:8",
     "struct drm_mode_property_enum": "value:8 name:32",

@@ -1,7 +1,7 @@
 // The parent's side of `doctor --test`. A thread that is stuck in a driver cannot be ended, but a process can.
 import { readLines } from "../../control/lines.ts";
 import type { Clip } from "../clips/clips.ts";
-import { within } from "../within.ts";
+import { within } from "../../within.ts";
 import type { Conditions, Route, TrialResult } from "./trial.ts";
 
 /** Holds the child's `TrialOrder`. */
