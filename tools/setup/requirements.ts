@@ -39,6 +39,8 @@ const TEST_PACKAGES: readonly string[] = [
   "mandoc",
   "zsh",
   "fish",
+  // The judge of the EDID in a report.
+  "edid-decode",
   // XMLTV's DTD, its own tools' reader, and xmllint.
   "libxmltv-perl",
   "libxml2-utils",
