@@ -10,8 +10,8 @@ export type PrimeRefused = (packed: boolean) => boolean;
 /** Where the plane refuses the decoder's format, the GPU converts to YUYV, which is far cheaper than a download. */
 export class SurfaceExporter implements Disposable {
   readonly #packed = new Frame();
-  /** Kept across jumps, as finding out again would cost several downloads each time. */
-  readonly #shapesToPack = new Set<string>();
+  /** Kept across jumps and channels, as finding out again would cost several downloads each time. */
+  readonly #formatsToPack = new Set<string | null>();
   #packer: VideoFilter | null = null;
   #hasFailed = false;
 
@@ -20,16 +20,16 @@ export class SurfaceExporter implements Disposable {
   /** Fills `into`, which must be empty. False if the surface has to be downloaded. It must be complete. */
   export(into: FrameView, surface: FrameView): boolean {
     if (this.#hasFailed) return false;
-    const shape = `${surface.width}x${surface.height} ${memoryFormatOf(surface)}`;
+    const format = memoryFormatOf(surface);
     try {
-      if (!this.primeRefused(false) && !this.#shapesToPack.has(shape)) {
+      if (!this.primeRefused(false) && !this.#formatsToPack.has(format)) {
         this.releasePacker();
         this.tools.exportSurface(into, surface);
         return true;
       }
       if (!this.primeRefused(true)) {
         this.tools.exportSurface(into, this.#pack(surface));
-        this.#shapesToPack.add(shape);
+        this.#formatsToPack.add(format);
         return true;
       }
     } catch {
@@ -38,7 +38,7 @@ export class SurfaceExporter implements Disposable {
     } finally {
       this.#packed.clear();
     }
-    this.#shapesToPack.delete(shape);
+    this.#formatsToPack.delete(format);
     this.releasePacker();
     return false;
   }

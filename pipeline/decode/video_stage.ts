@@ -93,6 +93,8 @@ export class VideoStage implements Stage {
   #governEffort(pictureEndUs: number): void {
     const { clock, videoPackets, state } = this.board;
     if (state !== "play" || clock.speed !== 1) return;
+    // Only work done in software can be left out.
+    if (!this.#decoder.isSoftware && this.#router.deinterlacer !== "bwdif") return;
     const nowUs = monotonicUs();
     const before = this.#governor.effort;
     // With no packets waiting, it is the source that is late.

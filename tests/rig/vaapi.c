@@ -3,7 +3,7 @@
  * to YUYV and exports dma-bufs. It is iHD, or with LIBVA_DRIVER_NAME=i965 the older driver, which has no
  * 10-bit HEVC here, wants the frame before for deinterlacing, and reports no decoding errors.
  *
- * It is as late as the API allows: a surface's memory turns grey at vaBeginPicture, and gets its picture only at
+ * It is as late as the API allows: a surface's memory is striped grey at vaBeginPicture, and gets its picture only at
  * vaSyncSurface. So a surface that is shown too early, or reused too early, shows it. Surfaces have Intel's
  * alignment, but are linear where the real ones are tiled.
  */
@@ -126,7 +126,7 @@ static struct layout layout_for(uint32_t fourcc, int width, int height)
 /* Pixels */
 
 /* Row `y` of a plane. Where the field lacks it, the mean of its neighbours is made in `spare`. */
-static const uint8_t *row_of(const struct surface *s, int plane, int y, uint8_t *restrict spare)
+__attribute__((always_inline)) static inline const uint8_t *row_of(const struct surface *s, int plane, int y, uint8_t *restrict spare)
 {
 	const AVFrame *f = s->frame;
 	int rows = f->height >> !!plane, width = f->width >> !!plane, pitch = f->linesize[plane];
@@ -159,7 +159,7 @@ static const uint8_t *row_of(const struct surface *s, int plane, int y, uint8_t 
 			second[2 * x] = u[x] shift, second[2 * x + 1] = v[x] shift; \
 	} while (0)
 
-static void paint(const struct surface *s, const struct layout *to, uint8_t *bytes)
+__attribute__((target_clones("avx2", "default"))) static void paint(const struct surface *s, const struct layout *to, uint8_t *bytes)
 {
 	uint8_t spare[3][MAX_SIDE];
 	const uint8_t *cb = NULL, *cr = NULL;
@@ -534,8 +534,8 @@ static VAStatus begin_picture(VADriverContextP va, VAContextID id, VASurfaceID t
 	s->field = BOTH;
 	s->outcome = VA_STATUS_SUCCESS;
 	s->is_pending = true;
-	if (s->bytes)
-		memset(s->bytes, 128, s->layout.chroma_offset);
+	for (int y = 0; s->bytes && y < s->layout.height; y += 4)
+		memset(s->bytes + y * s->layout.pitch, 128, s->layout.pitch);
 	return VA_STATUS_SUCCESS;
 }
 
