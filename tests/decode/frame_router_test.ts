@@ -86,7 +86,7 @@ function route({ interlaced = false, trickSpeed = false, refused = false, modifi
   const result = { pictures: [], timesMs: [], notices: [], failures: 0 };
   {
     const listener = {
-      primeRefused: () => refused,
+      primeRefused: (packed) => refused.call?.(null, packed) ?? refused,
       notice: (text) => result.notices.push(text.split(" ")[0]),
       needsSoftware: () => result.failures++,
     };
@@ -178,6 +178,29 @@ test("tiled frames are never downloaded: the software decoder is asked for", () 
 test("a VAAPI surface that cannot be exported is downloaded", () => {
   const tools = { memoryOf: () => "vaapi", waitForSurface: () => true, exportSurface: fail };
   assert.deepEqual(route({ tools }), outcome(77, FRAMES, ["Copying"]));
+});
+
+/** A VAAPI device whose converter adds 1 ms to the time of each frame, which tells them from the others. */
+const PACKING = {
+  memoryOf: () => "vaapi",
+  waitForSurface: () => true,
+  exportSurface: (into, source) => into.referTo(source),
+  openPacker: (like) => new VideoFilter("setpts", "PTS+1000", like),
+};
+
+test("a VAAPI surface that the display refuses is converted, and so are later ones without asking", () => {
+  let frame = 0;
+  const tools = { ...PACKING, exportSurface: (into, source) => (frame++, into.referTo(source)) };
+  const refused = (packed) => !packed && frame === 1;
+  assert.deepEqual(route({ tools, refused }), outcome("prime", [0, 41, 81]));
+});
+
+test("a VAAPI surface is downloaded if YUYV is refused too, or cannot be made", () => {
+  const downloaded = outcome(77, FRAMES, ["Copying"]);
+  assert.deepEqual(route({ tools: PACKING, refused: true }), downloaded);
+  for (const openPacker of [fail, (like) => new VideoFilter("select", "0", like)]) {
+    assert.deepEqual(route({ tools: { ...PACKING, openPacker }, refused: (packed) => !packed }), downloaded);
+  }
 });
 
 test("a damaged VAAPI surface is dropped, and the next is exported", () => {
