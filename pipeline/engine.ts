@@ -11,6 +11,9 @@ import { Subtitles } from "./subtitles/subtitles.ts";
 import type { OutputSettings, StageReport } from "./threads/messages.ts";
 import { StageThreads } from "./threads/stage_threads.ts";
 
+/** A display thread that is stuck in a driver must not hold up a switch of console. */
+const SUSPEND_TIMEOUT_MS = 2000;
+
 /** All but `onEvent` are called in turn. */
 export interface EngineListener {
   onEvent(event: PlayerEvent): void;
@@ -73,6 +76,20 @@ export class Engine {
       const count = bells.main.count;
       if (this.broken || !(cells.displayHeld || cells.soundCardHeld)) return;
       await bells.main.waitAsync(count);
+    }
+  }
+
+  /** Out of turn, so that a console does not wait for a tuner. Resolves when the display is free, or at the timeout. */
+  async setDisplaySuspended(suspended: boolean): Promise<void> {
+    const { bells, cells } = this.threads.board;
+    cells.displaySuspended = Number(suspended);
+    bells.display.ring();
+    const deadlineMs = performance.now() + SUSPEND_TIMEOUT_MS;
+    while (true) {
+      const count = bells.main.count;
+      const leftMs = deadlineMs - performance.now();
+      if (!cells.displaySuspended || !cells.displayHeld || cells.displayYielded || leftMs <= 0) return;
+      await bells.main.waitAsync(count, leftMs);
     }
   }
 

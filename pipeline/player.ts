@@ -294,6 +294,19 @@ export class Player implements AsyncDisposable {
     });
   }
 
+  /**
+   * Leaves the display to other programs until `resumeDisplay`. Playback and its sound go on.
+   * Resolves when the display is free, or after two seconds if its driver hangs.
+   */
+  suspendDisplay(): Promise<void> {
+    return this.#engine.setDisplaySuspended(true);
+  }
+
+  /** Takes the display back as soon as it is free. */
+  resumeDisplay(): void {
+    void this.#engine.setDisplaySuspended(false);
+  }
+
   /** The picture last shown, as a PNG file in its right shape, or null if there has been none. */
   screenshot(): Promise<Uint8Array | null> {
     return this.#engine.screenshot();

@@ -1,5 +1,6 @@
 import type { Options } from "../cli/options.ts";
 import { UsageError } from "../cli/usage_error.ts";
+import { passOnConsole } from "../console/own_console.ts";
 import { stateFolder } from "../folders.ts";
 import { supervisorPid } from "../kiosk/heartbeat.ts";
 import { withRecentLog } from "../recent_log.ts";
@@ -16,6 +17,7 @@ export async function kioskCommand(words: string[], options: Options): Promise<v
     );
   }
   if (supervisorPid() !== null) return (await import("../kiosk/kiosk.ts")).runKiosk(words[0], options);
+  passOnConsole();
   // The supervisor hears the player's last words. It starts whatever the settings are, and without waiting for them.
   const stateDir = loadSettings(options).then(
     ({ state_dir }) => state_dir,

@@ -42,6 +42,13 @@ export class KeySource {
     this.#grabbed = await this.device.grab(true);
   }
 
+  /** After a switch of console, so that the very next key goes to the right side. */
+  async followConsole(): Promise<void> {
+    if (!this.options.isKeyboard) return;
+    if (!this.#grabbed) await this.take();
+    else if (!this.options.isInFront()) await this.#lend();
+  }
+
   /** False if the device has gone. */
   async serve(): Promise<boolean> {
     const events = this.device.readKeys();

@@ -1,7 +1,9 @@
 // Remote controls and keyboards, as they come and go.
 import { InputDevice } from "../../ffi/evdev.ts";
 import { FolderWatch } from "../../ffi/folder_watch.ts";
+import { Descriptor, read, signalEvent } from "../../ffi/libc.ts";
 import { explain, isPermissionError } from "../../pipeline/explain.ts";
+import type { ConsoleFollower } from "../console/console_follower.ts";
 import type { Configuration } from "../settings/load_settings.ts";
 import { kindOfDevice } from "./device_kind.ts";
 import { keyMeanings } from "./key_meanings.ts";
@@ -15,13 +17,7 @@ export interface RemoteListener extends KeyListener {
   tell(message: string): void;
 }
 
-function activeConsole(): string {
-  try {
-    return Deno.readTextFileSync("/sys/class/tty/tty0/active");
-  } catch {
-    return "";
-  }
-}
+type OwnConsole = Pick<ConsoleFollower, "isInFront" | "listen">;
 
 function isOnDesktop(): boolean {
   return Boolean(Deno.env.get("WAYLAND_DISPLAY") || Deno.env.get("DISPLAY")?.startsWith(":"));
@@ -35,18 +31,26 @@ async function isInfraredReceiver(name: string): Promise<boolean> {
 class Remotes {
   readonly #sources = new Map<string, KeySource>();
   readonly #forbidden = new Set<string>();
-  readonly #ownConsole = activeConsole();
   #complaint: ReturnType<typeof setTimeout> | undefined;
 
-  constructor(private readonly chosen: Record<number, string>, private readonly listener: RemoteListener) {}
+  constructor(
+    private readonly chosen: Record<number, string>,
+    private readonly listener: RemoteListener,
+    private readonly ownConsole: OwnConsole | null,
+  ) {}
 
   async run(stop: AbortSignal): Promise<void> {
     using watch = new FolderWatch(FOLDER);
     stop.addEventListener("abort", () => watch.interrupt());
+    using switched = Descriptor.event();
+    using _following = this.ownConsole?.listen(() => signalEvent(switched.fd));
     try {
       for (let changed = [""]; !stop.aborted; changed = watch.changes()) {
         // First, as a device that has gone may have left its name to a new one.
         for (const [name, source] of this.#sources) if (!await source.serve()) await this.#drop(name);
+        if (read(switched.fd, new Uint8Array(8)) > 0) {
+          for (const source of this.#sources.values()) await source.followConsole();
+        }
         if (changed.includes("")) {
           changed = await Array.fromAsync(Deno.readDir(FOLDER), ({ name }) => name).catch(() => []);
         }
@@ -54,7 +58,7 @@ class Remotes {
         const sources = [...this.#sources.values()];
         const leftMs = Math.min(...sources.map(({ dueMs }) => dueMs)) - performance.now();
         const timeoutMs = leftMs === Infinity ? -1 : Math.max(0, Math.ceil(leftMs));
-        await watch.wait(sources.map(({ device }) => device.fd), timeoutMs);
+        await watch.wait([switched.fd, ...sources.map(({ device }) => device.fd)], timeoutMs);
       }
     } finally {
       clearTimeout(this.#complaint);
@@ -81,7 +85,7 @@ class Remotes {
       ...abilities,
       meanings: keyMeanings(abilities.bus, this.chosen),
       isKeyboard: kind === "keyboard",
-      isInFront: () => activeConsole() === this.#ownConsole,
+      isInFront: () => this.ownConsole?.isInFront ?? true,
       listener: this.listener,
     });
     this.#sources.set(name, source);
@@ -104,6 +108,7 @@ class Remotes {
 export function listenToRemote(
   configuration: Pick<Configuration, "keys">,
   listener: RemoteListener,
+  ownConsole: OwnConsole | null = null,
 ): Disposable {
   const stop = new AbortController();
   const tell = (message: string): void => listener.tell(message);
@@ -118,6 +123,8 @@ export function listenToRemote(
     onKey: (name, isRepeat) => guarded(() => listener.onKey(name, isRepeat)),
     onCommand: (line) => guarded(() => listener.onCommand(line)),
     tell,
-  }).run(stop.signal).catch((error) => tell(`Remote controls are not read: ${explain(error).message}`));
+  }, ownConsole).run(stop.signal).catch((error) =>
+    tell(`Remote controls are not read: ${explain(error).message}`)
+  );
   return { [Symbol.dispose]: () => stop.abort() };
 }

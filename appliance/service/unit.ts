@@ -1,9 +1,12 @@
 // What systemd is given: the unit, its user and its folders. docs/installing.md describes them.
+import { DESKTOP_VARIABLE } from "../console/own_console.ts";
 
 /** The first line of a unit that Yagi may replace or remove. */
 export const UNIT_HEADER = "# Written by Yagi. Change it with: systemctl edit yagi";
 
 const USER = "yagi";
+/** The name that every display manager takes. */
+const DESKTOP_SERVICE = "display-manager.service";
 /** "render" is for VA-API. */
 const DEVICE_GROUPS = ["video", "audio", "input", "render"];
 
@@ -34,10 +37,13 @@ export function unitText(program: string, moreArguments: string[] = []): string 
 Description=Yagi set-top box
 # Nobody is there to start it again, so it never gives up. It waits for no device and no network.
 StartLimitIntervalSec=0
+# By then a boot splash has left the console, and Yagi can tell whether a desktop wants the display.
+After=plymouth-quit-wait.service ${DESKTOP_SERVICE}
 
 [Service]
 Type=notify
 ExecStart=${[program, "--kiosk", ...moreArguments].map(quote).join(" ")}
+Environment=${DESKTOP_VARIABLE}=${DESKTOP_SERVICE}
 SyslogIdentifier=yagi
 Restart=always
 RestartSec=3

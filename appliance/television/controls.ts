@@ -1,6 +1,7 @@
 // Connects the screen, the remote, the keyboard, the socket, the guide and the timers to a television.
 import { desktops } from "../../pipeline/output/window/desktop.ts";
 import { say } from "../cli/terminal.ts";
+import { ConsoleFollower } from "../console/console_follower.ts";
 import { type CommandTable, executeLine, type Reply } from "../control/command_table.ts";
 import { listenToKeyboard } from "../control/keyboard.ts";
 import { KeyPad } from "../control/keys.ts";
@@ -46,6 +47,8 @@ export async function connectControls(
 ): Promise<Controls> {
   await using owned = new AsyncDisposableStack();
   const { configuration } = television;
+  const isOnKms = display === "kms" || (display === "auto" && !desktops().length);
+  const ownConsole = owned.use(isOnKms ? new ConsoleFollower(television.player, say) : null);
   const channels = (): ReturnType<Television["channels"]> => television.channels();
   const tell = (message: string): void => {
     say(message);
@@ -97,8 +100,8 @@ export async function connectControls(
   }));
   owned.use(television.listen((event) => event.type === "key" && press(event.name)));
   // On a desktop the keyboard is not ours to take.
-  if (configuration.remote ?? (display === "kms" || (display === "auto" && !desktops().length))) {
-    owned.use(listenToRemote(configuration, { onKey: press, onCommand: obey, tell: say }));
+  if (configuration.remote ?? isOnKms) {
+    owned.use(listenToRemote(configuration, { onKey: press, onCommand: obey, tell: say }, ownConsole));
   }
   return Object.assign(owned.move(), { osd, isRecording: () => running().length > 0 || timers.isRecording });
 }

@@ -70,6 +70,7 @@ export class Presenter implements Disposable {
     const stale = this.screen.check() || this.#view.fit !== FITS[cells.fitIndex];
     this.#view.fit = FITS[cells.fitIndex];
     this.#noticeSize();
+    this.#publishSuspension();
     if (!overlay.hasItem() || performance.now() < this.#nextSliceMs) return stale ? "prepare" : "nothing";
     const drawn = this.#drawn ??= overlay.drawn;
     const wasBlending = this.#blending;
@@ -85,6 +86,13 @@ export class Presenter implements Disposable {
     this.#drawn = null;
     overlay.pop();
     return stale || wasBlending || this.#blending ? "prepare" : "commit";
+  }
+
+  #publishSuspension(): void {
+    const { cells, bells } = this.board;
+    if (cells.displayYielded === Number(this.screen.isSuspended)) return;
+    cells.displayYielded = Number(this.screen.isSuspended);
+    bells.main.ring();
   }
 
   #noticeSize(): void {

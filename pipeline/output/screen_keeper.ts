@@ -25,6 +25,7 @@ export class ScreenKeeper implements Disposable {
   #trouble = "";
   #checkAtUs = Infinity;
   #pastChanges = 0;
+  #isSuspended = false;
 
   /** @throws {YagiError} if there is no display, and it is not to be waited for. */
   constructor(
@@ -61,12 +62,17 @@ export class ScreenKeeper implements Disposable {
     return this.#pastChanges + (this.#display?.overlayLosses ?? 0);
   }
 
+  get isSuspended(): boolean {
+    return this.#isSuspended;
+  }
+
   get untilCheckMs(): number {
     return Math.max(0, this.#checkAtUs - monotonicUs()) / 1000;
   }
 
   /** Call between flips. True if the picture has to be prepared and shown again, as on a new display. */
   check(): boolean {
+    this.#followSuspension();
     if (monotonicUs() < this.#checkAtUs) return false;
     const before = this.#display;
     this.#attempt(() => {
@@ -76,6 +82,16 @@ export class ScreenKeeper implements Disposable {
     });
     this.#checkAtUs = monotonicUs() + (this.#display?.checkIntervalUs ?? RETRY_US);
     return this.#display !== null && (this.#display !== before || this.#display.needsRedraw?.() === true);
+  }
+
+  #followSuspension(): void {
+    if (this.#isSuspended === Boolean(this.cells.displaySuspended)) return;
+    this.#isSuspended = !this.#isSuspended;
+    if (this.outputs.display === "none") return;
+    this.#checkAtUs = this.#isSuspended ? Infinity : 0;
+    // Whoever has had the display may be slow to give it back.
+    this.#patient = true;
+    this.#close();
   }
 
   #open(): Screen {

@@ -38,6 +38,8 @@ const INITIAL_CELLS = {
   sectionsWanted: 0,
   /** There is something to draw over the picture, so a screen is needed even without one. */
   overlayWanted: 0,
+  /** The display is another program's for now, while playback goes on. */
+  displaySuspended: 0,
   chosenAudioPid: NaN,
   subtitlesWanted: 0,
   subtitleBytesFreed: 0,
@@ -76,6 +78,8 @@ const INITIAL_CELLS = {
   nextPictureEndUs: NaN,
   shownUs: NaN,
   displayHeld: 0,
+  /** It has closed the display for `displaySuspended`. */
+  displayYielded: 0,
   /** Counts the screens and sizes that there have been, each of which needs its overlay drawn afresh. */
   screenEpoch: 0,
   screenWidth: 0,

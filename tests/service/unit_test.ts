@@ -43,6 +43,16 @@ test("the hardening leaves V8, late devices and thread priorities alone", async 
   assert.doesNotMatch(understood, /DeviceAllow|ProtectClock: yes/);
 });
 
+test("it starts after the display manager and the boot splash, and needs neither", async () => {
+  const understood = await dump(UNIT);
+  for (const unit of ["display-manager.service", "plymouth-quit-wait.service"]) {
+    const relations = [...understood.matchAll(new RegExp(`^\\s*(\\w+): ${unit} `, "gm"))].map((match) =>
+      match[1]
+    );
+    assert.deepEqual(relations.filter((relation) => relation !== "References"), ["After"], unit);
+  }
+});
+
 test("a path with spaces, quotes, % or a line break stays one argument", async () => {
   const text = unitText("/bin/true", ["--config", '/a b/100%h/"é"\\n\nUser=root', ";", "$HOME"]);
   assert.deepEqual(await complaintsAbout(text), { code: 0, complaints: [] });

@@ -6,6 +6,7 @@ import { WANTED_DVB } from "./wanted_dvb.ts";
 import { WANTED_FFMPEG } from "./wanted_ffmpeg.ts";
 import { WANTED_INPUT } from "./wanted_input.ts";
 import { WANTED_SDL } from "./wanted_sdl.ts";
+import { WANTED_VT } from "./wanted_vt.ts";
 
 export interface WantedLibrary {
   name: string;
@@ -40,6 +41,7 @@ export const WANTED: WantedLibrary[] = [
   WANTED_INPUT,
   WANTED_CEC,
   WANTED_SDL,
+  WANTED_VT,
   {
     name: "c",
     headers: [
