@@ -2,7 +2,7 @@ import type { PcmFormat } from "./ffmpeg/swresample.ts";
 import A from "./layouts/asound_2.json" with { type: "json" };
 import { Errno, silentLogFunction, systemError } from "./libc.ts";
 import { lazy, openLibrary } from "./library.ts";
-import { addressOf, cString, Struct } from "./memory.ts";
+import { addressOf, cString, readCString, Struct } from "./memory.ts";
 
 // Unless noted, the arguments are snd_pcm_t * and then snd_pcm_hw_params_t *.
 const SYMBOLS = {
@@ -40,11 +40,27 @@ const SYMBOLS = {
   snd_ctl_open: { parameters: ["pointer", "buffer", "i32"], result: "i32" }, // snd_ctl_t **, const char *, int mode
   snd_ctl_close: { parameters: ["pointer"], result: "i32" }, // snd_ctl_t *
   snd_ctl_elem_read: { parameters: ["pointer", "pointer"], result: "i32" }, // snd_ctl_t *, snd_ctl_elem_value_t *
+  snd_ctl_elem_write: { parameters: ["pointer", "pointer"], result: "i32" }, // snd_ctl_t *, snd_ctl_elem_value_t *
+  snd_ctl_elem_info: { parameters: ["pointer", "pointer"], result: "i32" }, // snd_ctl_t *, snd_ctl_elem_info_t *
+  // snd_ctl_t *, snd_ctl_elem_value_t *, snd_ctl_elem_info_t *, const char *
+  snd_ctl_ascii_value_parse: { parameters: ["pointer", "pointer", "pointer", "buffer"], result: "i32" },
+  snd_ctl_elem_info_sizeof: { parameters: [], result: "usize" },
+  // The first argument of these is snd_ctl_elem_info_t *.
+  snd_ctl_elem_info_set_interface: { parameters: ["pointer", "i32"], result: "void" }, // snd_ctl_elem_iface_t
+  snd_ctl_elem_info_set_name: { parameters: ["pointer", "buffer"], result: "void" }, // const char *
+  snd_ctl_elem_info_set_index: { parameters: ["pointer", "u32"], result: "void" }, // unsigned
+  snd_ctl_elem_info_set_item: { parameters: ["pointer", "u32"], result: "void" }, // unsigned
+  snd_ctl_elem_info_get_numid: { parameters: ["pointer"], result: "u32" },
+  snd_ctl_elem_info_get_type: { parameters: ["pointer"], result: "i32" },
+  snd_ctl_elem_info_get_item_name: { parameters: ["pointer"], result: "pointer" },
   snd_ctl_elem_value_sizeof: { parameters: [], result: "usize" },
   // The first argument of the rest is snd_ctl_elem_value_t *.
   snd_ctl_elem_value_set_interface: { parameters: ["pointer", "i32"], result: "void" }, // snd_ctl_elem_iface_t
   snd_ctl_elem_value_set_device: { parameters: ["pointer", "u32"], result: "void" }, // unsigned
   snd_ctl_elem_value_set_name: { parameters: ["pointer", "buffer"], result: "void" }, // const char *
+  snd_ctl_elem_value_set_numid: { parameters: ["pointer", "u32"], result: "void" }, // unsigned
+  snd_ctl_elem_value_get_boolean: { parameters: ["pointer", "u32"], result: "i32" }, // unsigned channel
+  snd_ctl_elem_value_get_enumerated: { parameters: ["pointer", "u32"], result: "u32" }, // unsigned channel
   snd_ctl_elem_value_get_bytes: { parameters: ["pointer"], result: "pointer" },
 } as const;
 
@@ -82,6 +98,66 @@ export function readEld(card: number, device: number): Uint8Array | null {
     );
   } finally {
     lib.snd_ctl_close(opened.pointerAt(0));
+  }
+}
+
+/** A card's switches and selectors. Values are as amixer writes them: "on", "off" or an item's name. */
+export class Mixer implements Disposable {
+  private constructor(private handle: Deno.PointerValue) {}
+
+  /** Null if there is no such card, or it may not be opened. */
+  static open(card: number): Mixer | null {
+    const opened = Struct.zeroed(8);
+    const result = alsa().snd_ctl_open(opened.pointer, cString(`hw:${card}`), 0);
+    return result < 0 ? null : new Mixer(opened.pointerAt(0));
+  }
+
+  /** The control's description and present value, or a negative `errno`. */
+  #fetch(name: string, index: number): { info: Struct; value: Struct } | number {
+    const lib = alsa();
+    const info = Struct.zeroed(Number(lib.snd_ctl_elem_info_sizeof()));
+    const value = Struct.zeroed(Number(lib.snd_ctl_elem_value_sizeof()));
+    lib.snd_ctl_elem_info_set_interface(info.pointer, A.SND_CTL_ELEM_IFACE_MIXER);
+    lib.snd_ctl_elem_info_set_name(info.pointer, cString(name));
+    lib.snd_ctl_elem_info_set_index(info.pointer, index);
+    const found = lib.snd_ctl_elem_info(this.handle, info.pointer);
+    if (found < 0) return found;
+    lib.snd_ctl_elem_value_set_numid(value.pointer, lib.snd_ctl_elem_info_get_numid(info.pointer));
+    const read = lib.snd_ctl_elem_read(this.handle, value.pointer);
+    return read < 0 ? read : { info, value };
+  }
+
+  /** Null if the card has no such switch or selector. */
+  read(name: string, index: number = 0): string | null {
+    const lib = alsa();
+    const control = this.#fetch(name, index);
+    if (typeof control === "number") return null;
+    const { info, value } = control;
+    const type = lib.snd_ctl_elem_info_get_type(info.pointer);
+    if (type === A.SND_CTL_ELEM_TYPE_BOOLEAN) {
+      return lib.snd_ctl_elem_value_get_boolean(value.pointer, 0) ? "on" : "off";
+    }
+    if (type !== A.SND_CTL_ELEM_TYPE_ENUMERATED) return null;
+    lib.snd_ctl_elem_info_set_item(info.pointer, lib.snd_ctl_elem_value_get_enumerated(value.pointer, 0));
+    if (lib.snd_ctl_elem_info(this.handle, info.pointer) < 0) return null;
+    return readCString(lib.snd_ctl_elem_info_get_item_name(info.pointer));
+  }
+
+  /** @throws {SystemError} */
+  write(name: string, index: number, text: string): void {
+    const lib = alsa();
+    const failure = (result: number): Error => systemError(`set the mixer's "${name}" to "${text}"`, -result);
+    const control = this.#fetch(name, index);
+    if (typeof control === "number") throw failure(control);
+    const { info, value } = control;
+    let result = lib.snd_ctl_ascii_value_parse(this.handle, value.pointer, info.pointer, cString(text));
+    if (result >= 0) result = lib.snd_ctl_elem_write(this.handle, value.pointer);
+    if (result < 0) throw failure(result);
+  }
+
+  [Symbol.dispose](): void {
+    if (this.handle) alsa().snd_ctl_close(this.handle);
+    this.handle = null;
   }
 }
 

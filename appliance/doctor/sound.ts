@@ -2,6 +2,7 @@ import { Pcm } from "../../ffi/alsa.ts";
 import { SystemError } from "../../ffi/errors.ts";
 import { Errno } from "../../ffi/libc.ts";
 import { DeviceChoice } from "../../pipeline/output/sound/device_choice.ts";
+import { describeSetting, type HdmiRoute, hdmiRouteOf } from "../../pipeline/output/sound/hdmi_route.ts";
 import { CARD_WISHES } from "../../pipeline/output/sound/sound_card.ts";
 import { examine, type Finding } from "./finding.ts";
 import { busy, holdersOf, listHolders } from "./holders.ts";
@@ -48,8 +49,42 @@ function tryDevice(device: string, outputs: Output[]): Omit<Finding, "subject"> 
       denial(path, "fault") ?? []
     );
     const remedy = `switch the television on, or set audio_device to another, such as "${outputs[0].device}"`;
-    return { status: "fault", summary: denied?.summary ?? error.reason, remedy: denied?.remedy ?? remedy };
+    return {
+      status: "fault",
+      summary: denied?.summary ?? error.reason,
+      remedy: denied?.remedy ?? remedy,
+      facts: { errno: error.errno },
+    };
   }
+}
+
+function amixerCommands({ cardId, missing }: HdmiRoute): string[] {
+  return missing.map(({ control, index, value }) =>
+    `amixer -c ${cardId} cset "name='${control}'${index ? `,index=${index}` : ""}" '${value}'`
+  );
+}
+
+/** Reads the mixer and never writes it, so a device that has no route yet cannot be tried. */
+function checkDevice(device: string, isNamed: boolean, outputs: Output[]): Omit<Finding, "subject"> {
+  const tried = tryDevice(device, outputs);
+  const route = hdmiRouteOf(device);
+  if (!route?.missing.length || tried.facts?.holders) return tried;
+  const facts = { ...tried.facts, mixer: route.missing };
+  const opens = tried.status === "ok";
+  const state = opens ? `${tried.summary}, but muted for HDMI` : "not routed to HDMI, so it does not open";
+  if (!opens && tried.facts?.errno !== Errno.EINVAL) return tried;
+  if (!isNamed) {
+    const summary = `${state}; Yagi sets the mixer when it plays`;
+    return { status: "ok", summary, details: route.missing.map(describeSetting), facts };
+  }
+  return {
+    // One that opens may be meant for another socket.
+    status: opens ? "warning" : "fault",
+    summary: state,
+    remedy: "for HDMI sound, leave audio_device out and Yagi sets the mixer, or set it with these commands",
+    details: amixerCommands(route),
+    facts,
+  };
 }
 
 export async function* checkSound({ configuration, needs }: Setup): AsyncIterable<Finding> {
@@ -63,6 +98,6 @@ export async function* checkSound({ configuration, needs }: Setup): AsyncIterabl
   const device = new DeviceChoice({ display, audioDevice }, { cardNumber: -1, connectorId: -1 }).choose(0);
   const subject = `audio_device "${device}"`;
   yield needs.sound
-    ? examine(subject, "fault", () => tryDevice(device, outputs))
+    ? examine(subject, "fault", () => checkDevice(device, audioDevice !== undefined, outputs))
     : { status: "ok", subject, summary: "no sound is wanted" };
 }

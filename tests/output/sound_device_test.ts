@@ -41,6 +41,7 @@ function find(connectors, cards, connectorId, { listsIds = true, connector } = {
   return findHdmiDevice({ cardNumber: connectorId ? 1 : NaN, connectorId, connector }, {
     root: folder.path,
     readEld,
+    openMixer: () => null,
   });
 }
 

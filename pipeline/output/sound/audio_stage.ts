@@ -1,5 +1,5 @@
 // The audio thread: decides when there is a sound card and when it plays.
-import { loadAlsa, Pcm } from "../../../ffi/alsa.ts";
+import { loadAlsa, Pcm, type PcmWishes } from "../../../ffi/alsa.ts";
 import { SystemError } from "../../../ffi/errors.ts";
 import { loadDecoders } from "../../../ffi/ffmpeg/avcodec.ts";
 import { Descriptor, Errno, monotonicUs } from "../../../ffi/libc.ts";
@@ -10,7 +10,8 @@ import type { OutputSettings, Reporter } from "../../threads/messages.ts";
 import type { QueuedPacket } from "../../threads/packet_ring.ts";
 import { type Stage, UNTIL_RUNG } from "../../threads/stage.ts";
 import { DeviceChoice } from "./device_choice.ts";
-import { SimulatedSoundCard } from "./sound_card.ts";
+import { completeHdmiRoute, describeSetting } from "./hdmi_route.ts";
+import { SimulatedSoundCard, type SoundCard } from "./sound_card.ts";
 import { SoundDelay } from "./sound_delay.ts";
 import { dropPlayed, SoundOutput } from "./sound_output.ts";
 
@@ -120,8 +121,7 @@ export class AudioStage implements Stage {
     const device = this.#devices.choose(monotonicUs(), this.#output?.device);
     if (device !== this.#output?.device) this.#closeCard();
     const output = this.#output ??= new SoundOutput(device, this.outputs, this.board, {
-      openCard: (wishes) =>
-        device === "none" ? new SimulatedSoundCard(monotonicUs, wishes) : new Pcm(device, wishes),
+      openCard: (wishes) => this.#openCard(device, wishes),
       nowUs: monotonicUs,
       warn: (message) => this.report({ type: "warning", message }),
     });
@@ -132,6 +132,16 @@ export class AudioStage implements Stage {
       this.#warned = false;
     }
     return sleepMs;
+  }
+
+  #openCard(device: string, wishes: PcmWishes): SoundCard {
+    if (device === "none") return new SimulatedSoundCard(monotonicUs, wishes);
+    // Whoever names a device may have routed it elsewhere on purpose.
+    if (this.outputs.audioDevice === undefined) {
+      const changed = completeHdmiRoute(device).map(describeSetting).join(", ");
+      if (changed) this.report({ type: "notice", message: `Set the mixer for HDMI sound: ${changed}` });
+    }
+    return new Pcm(device, wishes);
   }
 
   #loseCard(error: unknown): void {

@@ -1,5 +1,6 @@
 // Finds the sound device that belongs to a display connector, without opening the display.
-import { readEld } from "../../../ffi/alsa.ts";
+import { amlogicRoutes } from "./amlogic_routes.ts";
+import { entriesLike, listCards, type Machine, orElse, textAt, THIS_MACHINE } from "./machine.ts";
 
 /** ALSA's `hdmi:` name for an HDA card counts these PCM devices from 0. */
 const HDA_DEVICES = [3, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16];
@@ -11,12 +12,6 @@ export interface Showing {
   connectorId: number;
   /** The user's choice, such as "HDMI-A-1". */
   connector?: string;
-}
-
-export interface Machine {
-  /** The folder that holds `proc` and `sys`. */
-  root: string;
-  readEld: typeof readEld;
 }
 
 interface Connector {
@@ -36,23 +31,6 @@ interface HdmiOutput {
   isOwnCard: boolean;
   /** The display's maker and product. */
   display: string;
-}
-
-/** Entries of /proc and /sys come and go, and one that cannot be read says nothing. */
-function orElse<T>(nothing: T, read: () => T): T {
-  try {
-    return read();
-  } catch {
-    return nothing;
-  }
-}
-
-const textAt = (path: string): string => orElse("", () => Deno.readTextFileSync(path).trim());
-const naturally = (a: string, b: string): number => a.length - b.length || (a < b ? -1 : 1);
-
-function entriesLike(folder: string, pattern: RegExp): RegExpExecArray[] {
-  return orElse([], () => [...Deno.readDirSync(folder)]).map(({ name }) => name).sort(naturally)
-    .map((name) => pattern.exec(name)).filter((match) => match !== null);
 }
 
 function listConnectors(root: string): Connector[] {
@@ -78,18 +56,15 @@ function alsaName(id: string, driver: string, device: number): string {
 }
 
 /** The ELD is read as a control of each PCM device: those in /proc are of pins, whose devices change. */
-function listOutputs({ root, readEld }: Machine): HdmiOutput[] {
-  const cards = [...textAt(`${root}/proc/asound/cards`).matchAll(/^ *(\d+) \[(\S+) *\]: (.*?) - (.*)$/gm)]
-    .sort((a, b) => naturally(a[2], b[2]));
-  const outputs = cards.flatMap(([, card, id, driver, name]) => {
-    const devices = entriesLike(`${root}/proc/asound/card${card}`, /^pcm(\d+)p$/).map((match) =>
-      Number(match[1])
-    );
+function listOutputs(machine: Machine): HdmiOutput[] {
+  const outputs = listCards(machine).flatMap(({ card, id, driver, name, devices }) => {
+    const [route] = amlogicRoutes(machine, card, devices);
+    if (route) return { alsaName: alsaName(id, driver, route.device), driver, isOwnCard: true, display: "" };
     return devices.map((device) => ({
       alsaName: alsaName(id, driver, device),
       driver,
       isOwnCard: devices.length === 1 && driver !== "HDA-Intel" && /hdmi/i.test(name),
-      display: readEld(Number(card), device)?.subarray(16, 20).join() ?? "",
+      display: machine.readEld(card, device)?.subarray(16, 20).join() ?? "",
     }));
   });
   // The Pi's firmware lists HDMI sound too, which is dead once the kernel drives the display.
@@ -129,7 +104,7 @@ function outputOf(
 }
 
 /** ALSA's name for the sound of that connector, or with no picture of any that is connected. Null if it has none. */
-export function findHdmiDevice(showing: Showing, machine: Machine = { root: "", readEld }): string | null {
+export function findHdmiDevice(showing: Showing, machine: Machine = THIS_MACHINE): string | null {
   const connectors = listConnectors(machine.root);
   const withSound = candidates(connectors, showing).filter((each) =>
     /^(HDMI|DP)-/.test(each.name) && mayHaveSound(each)
