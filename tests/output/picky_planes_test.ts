@@ -3,6 +3,7 @@ import fc from "fast-check";
 import { SCANOUT_FORMATS } from "../../ffi/drm/dumb_buffer.ts";
 import { pixelFormat } from "../../ffi/ffmpeg/avutil.ts";
 import { Frame } from "../../ffi/ffmpeg/frame.ts";
+import { release } from "../../ffi/ffmpeg/release.ts";
 import { lightLevelsOf } from "../../ffi/ffmpeg/side_data.ts";
 import { whole } from "../../pipeline/output/geometry.ts";
 import { arrangementsFor, describeArrangement } from "../../pipeline/output/kms/arrangements.ts";
@@ -112,11 +113,17 @@ test("the matrix converter turns BT.601's colour bars into BT.709's", () => {
   ];
   using converter = new MatrixConverter();
   using picture = new Frame();
-  for (const [encoding, from, expected] of bars) {
-    picture.allocatePicture(65, 33, pixelFormat("yuv420p"));
-    from.forEach((value, index) => picture.plane(index, index ? 17 : 33).bytes.fill(value));
-    Object.defineProperty(picture, "fullRange", { value: encoding.fullRange, configurable: true });
+  const cases = ["yuv420p", "nv12"].flatMap((format) => bars.map((bar) => [format, ...bar]));
+  for (const [format, encoding, from, expected] of cases) {
+    picture.allocatePicture(65, 33, pixelFormat(format));
+    const { AVFrame, AVCOL_RANGE_JPEG } = release().avutil;
+    if (encoding.fullRange) picture.struct.setI32(AVFrame.color_range, AVCOL_RANGE_JPEG);
     picture.colourMatrix = encoding.colourMatrix;
+    const [luma, cb, cr] = from;
+    (format === "nv12" ? [[luma], [cb, cr]] : [[luma], [cb], [cr]]).forEach((values, index) => {
+      const { bytes } = picture.plane(index, index ? 17 : 33);
+      bytes.set(bytes.map((_, at) => values[at % values.length]));
+    });
     const result = converter.convert(picture, BT709);
     const got = expected.map((_, index) => result.plane(index, 16).bytes[8]);
     assert.ok(got.every((value, index) => Math.abs(value - expected[index]) <= 1), `${from} gave ${got}`);
