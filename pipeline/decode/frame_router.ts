@@ -4,7 +4,13 @@ import { coreCount } from "../../ffi/ffmpeg/avutil.ts";
 import { Frame, type FrameView } from "../../ffi/ffmpeg/frame.ts";
 import { CoreThrift } from "../playback/core_thrift.ts";
 import { FieldTimer } from "./field_timer.ts";
-import { type Deinterlacer, deliveryFor, type Route, routeFor } from "./frame_routes.ts";
+import {
+  type Deinterlacer,
+  deliveryFor,
+  MAX_VAAPI_PAST_REFERENCES,
+  type Route,
+  routeFor,
+} from "./frame_routes.ts";
 import { FFMPEG_TOOLS, type FrameTools } from "./frame_tools.ts";
 import { HELD_FRAMES } from "./hardware_routes.ts";
 import { type PrimeRefused, SurfaceExporter } from "./surface_exporter.ts";
@@ -38,6 +44,8 @@ export class FrameRouter implements Disposable {
     halfRate: boolean;
     draining: boolean;
     hasAnswered: boolean;
+    /** Of the first frame. */
+    startUs: number;
   } | null = null;
   #progressiveFrames = 0;
   #saidCopying = false;
@@ -106,6 +114,7 @@ export class FrameRouter implements Disposable {
 
   #sendToFilter(name: Deinterlacer): void {
     const halfRate = this.halfRate && name === "bwdif";
+    const isFirst = this.#open === null;
     try {
       const { filter, timer, hasAnswered } = this.#open ??= {
         name,
@@ -115,7 +124,9 @@ export class FrameRouter implements Disposable {
         thrift: new CoreThrift(coreCount()),
         draining: false,
         hasAnswered: false,
+        startUs: this.#waiting.pts,
       };
+      if (isFirst && name === "deinterlace_vaapi") this.#sendPastReferences(filter);
       if (name !== "bwdif" && timer.unanswered >= HELD_FRAMES) return this.#giveUpFilter(name);
       this.#isWaiting = false;
       timer.noteFrame(this.#waiting.pts, this.#waitingDurationUs);
@@ -127,18 +138,35 @@ export class FrameRouter implements Disposable {
     }
   }
 
+  /** Copies of the first frame stand in for those before it. Otherwise a still would be of a later frame. */
+  #sendPastReferences(filter: VideoFilter): void {
+    const copy = this.#converted;
+    for (let earlyUs = MAX_VAAPI_PAST_REFERENCES; earlyUs > 0; earlyUs--) {
+      copy.referTo(this.#waiting);
+      copy.pts -= earlyUs;
+      filter.send(copy);
+    }
+  }
+
   #pullFiltered(into: FrameView): boolean {
     if (!this.#open) return false;
-    const { name, filter, timer, thrift, halfRate, draining } = this.#open;
+    const { name, filter, timer, thrift, halfRate, draining, hasAnswered, startUs } = this.#open;
     const startMs = performance.now();
-    const received = filter.receive(into);
+    let received = filter.receive(into);
+    while (
+      received === "frame" && name === "deinterlace_vaapi" && !hasAnswered &&
+      into.pts * filter.tickUs < startUs
+    ) {
+      into.clear();
+      received = filter.receive(into);
+    }
     if (received === "frame") {
       into.pts = timer.time(into.pts * filter.tickUs);
       this.pictureDurationUs = halfRate ? 2 * timer.fieldUs : timer.fieldUs;
       this.deinterlacer = name;
       thrift.observe(1000 * (performance.now() - startMs), this.pictureDurationUs);
       filter.usesOneCore = thrift.usesOneCore;
-      if (!this.#open.hasAnswered) this.#swallowed.clear();
+      if (!hasAnswered) this.#swallowed.clear();
       return this.#open.hasAnswered = true;
     }
     // Some keep a still picture for good, as they wait for its neighbours.

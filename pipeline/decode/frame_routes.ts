@@ -16,6 +16,12 @@ export const HALF_RATE_BWDIF_OPTIONS = "mode=0:parity=-1:deint=0";
 
 export type Deinterlacer = keyof typeof DEINTERLACER_OPTIONS;
 
+/**
+ * The most earlier frames that a VA-API deinterlacer refers to: iHD none, i965 one, Mesa two. FFmpeg gives no
+ * picture for a frame that lacks them.
+ */
+export const MAX_VAAPI_PAST_REFERENCES = 2;
+
 export const DEINTERLACER_NAMES = Object.keys(DEINTERLACER_OPTIONS) as Deinterlacer[];
 
 /** After a download the frame is routed again, as a software frame. */

@@ -1,6 +1,6 @@
 // Television through VA-API, on the rig's stand-in for Intel's drivers.
 import { HELD_FRAMES } from "../../pipeline/decode/hardware_routes.ts";
-import { broadcastCard, cardNumber, inBox, SOUND, witnessReports } from "../support/box.ts";
+import { broadcastCard, CARD_HZ, cardNumber, inBox, SOUND, witnessReports } from "../support/box.ts";
 import { H264, HEVC, INTERLACED, makeClip } from "../support/clips.ts";
 import { ffmpeg, scratchFolder } from "../support/programs.ts";
 import { assert, test } from "../support/test.ts";
@@ -34,27 +34,25 @@ for (const [box, format] of [["intel", "NV12"], ["old-intel", "YUYV"]]) {
       zap 576i; witness 1; ctl status; resources
       zap 720p; witness 1; ctl status
       zap 1080i; zap 576i; resources
-      zap 1080i; ctl pause >/dev/null; sleep 0.5; witness 0.5 paused.ppm
+      ctl open $PWD/air/${CARD_HZ["1080i"]}.ts >/dev/null; ctl still 10 >/dev/null
+      until ctl status | grep -q '"positionSeconds":10'; do sleep 0.1; done; witness 0.2
+      zap 1080i; ctl pause >/dev/null; sleep 0.5; witness 0.5
       kill $yagi; wait $yagi`,
       { box, seconds: 60 },
     );
     const said = `${result.stdout}${result.stderr}${await Deno.readTextFile(`${folder.path}/log`)}`;
-    if (Deno.env.get("V")) console.log(said.replace(/"service".*"decoder"/g, ""));
     const reports = witnessReports(result);
-    const [hd, sd, progressive, paused] = reports;
+    console.log(box, JSON.stringify(reports[0]));
+    const [hd, sd, progressive, still, paused] = reports;
 
     // The plane shows the driver's surfaces, and none is reused while it does.
     assert.deepEqual(
       reports.map((
         { planes: [plane], overwritten },
       ) => [plane.format, plane.source, plane.imported, overwritten]),
-      ["1920x1080", "720x576", "1280x720", "1920x1080"].map((size) => [format, size, true, 0]),
+      ["1920x1080", "720x576", "1280x720", "1920x1080", "1920x1080"].map((size) => [format, size, true, 0]),
       said,
     );
-
-    // 99% of 1080i's pictures are shown, in sync.
-    assert.ok(hd.pictures >= 0.99 * 50 * WATCHED_SECONDS && hd.backwards === 0, said);
-    assert.ok(hd.beeps >= WATCHED_SECONDS - 1 && Math.abs(hd.sound_late_ms.median) <= 15, said);
 
     // Other channels move.
     for (const { pictures, backwards } of [sd, progressive]) {
@@ -75,12 +73,34 @@ for (const [box, format] of [["intel", "NV12"], ["old-intel", "YUYV"]]) {
     assert.ok(after.exported > 0 && after.exported <= HELD_FRAMES, said);
     assert.ok(after.surfaces > 0 && after.surfaces <= HELD_FRAMES, said);
 
+    // A still is of the very frame that was asked for.
+    assert.deepEqual([still.first_number, still.last_number], [500, 500], said);
+
     // A screenshot is of the paused picture.
     await ffmpeg(`-i ${folder.path}/last.png`, `${folder.path}/last.ppm`);
     assert.equal(paused.pictures, 1, said);
     assert.equal(await cardNumber(`${folder.path}/last.ppm`), paused.last_number);
+
+    // 99% of 1080i's pictures are shown, in sync.
+    assert.ok(hd.pictures >= 0.99 * 50 * WATCHED_SECONDS && hd.backwards === 0, said);
+    assert.ok(hd.beeps >= WATCHED_SECONDS - 1 && Math.abs(hd.sound_late_ms.median) <= 15, said);
   });
 }
+
+test("a render node that comes late is taken while the channel plays", async () => {
+  using folder = scratchFolder();
+  await broadcastCard(folder.path, "576i");
+  const result = await inBox(
+    folder.path,
+    `yagi 576i ${SOUND} 2>log & playing log; ctl status; insmod $BOX/vaapi_node.ko
+    for _ in $(seq 30); do ctl status | grep -q '"zeroCopy":true' && break; sleep 0.2; done
+    ctl status; witness 1; kill $!; wait $!`,
+    { box: "intel", kernel: ["decoder=late"], seconds: 30 },
+  );
+  const [report] = witnessReports(result);
+  assert.deepEqual(linesOf(result.stdout, '{"ok"').map(({ decoder }) => decoder), ["software", "vaapi"]);
+  assert.ok(report.pictures > 30 && report.planes[0].imported, JSON.stringify(report));
+});
 
 test("the stand-in driver decodes exactly as software does", async () => {
   using folder = scratchFolder();

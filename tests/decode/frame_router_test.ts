@@ -203,6 +203,17 @@ test("a VAAPI surface is downloaded if YUYV is refused too, or cannot be made", 
   }
 });
 
+test("a VAAPI deinterlacer starts at the first frame, however many earlier ones it needs", () => {
+  for (const references of [0, 1, 2]) {
+    const tools = { ...PACKING, ...standIn("select", `gte(n,${references})`) };
+    assert.deepEqual(
+      route({ interlaced: true, tools }),
+      outcome("prime", FRAMES),
+      `${references} references`,
+    );
+  }
+});
+
 test("a damaged VAAPI surface is dropped, and the next is exported", () => {
   let count = 0;
   const tools = {
