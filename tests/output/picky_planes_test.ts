@@ -224,6 +224,12 @@ test("a mode that was left for a plane's sake comes back only for a picture that
   );
 });
 
+test("a mode that is refused for a large picture is not tried again for each one", () => {
+  const keeper = new ModeKeeper({ connector: { modes: MODES }, crtc: { mode: null } }, {});
+  keeper.settle(keeper.review(null, 50, 2160), MODES[4]);
+  assert.equal(keeper.review(MODES[4], 50, 2160), null);
+});
+
 test("the mode for the first picture is still wanted when that comes again as a copy", () => {
   const keeper = new ModeKeeper({ connector: { modes: MODES }, crtc: { mode: null } }, {});
   assert.deepEqual([1, 2].map(() => nameOf(keeper.review(MODES[1], 50, 1080))), ["2160@50", "2160@50"]);

@@ -18,6 +18,7 @@ export class ModeKeeper {
   #steadyCount = 0;
   /** A picture could not be shown well in a taller mode. Going back for each HD channel would black out the television. */
   #maxLines = Infinity;
+  #pictureLines = 0;
   /** The last choice, until it has been tried with success: a refused hardware frame comes again as a copy. */
   #pending: Mode | null = null;
 
@@ -50,7 +51,8 @@ export class ModeKeeper {
     const { followFrameRate = false } = this.settings;
     const isFirst = Number.isNaN(this.#chosenRate) && picturesPerSecond > 0;
     const isNew = followFrameRate && this.#steadyCount === STEADY_PICTURES && !same(this.#chosenRate);
-    const needsMoreLines = pictureLines > Math.max(this.#maxLines, MAX_SOFTWARE_LINES);
+    const needsMoreLines = pictureLines > Math.max(this.#maxLines, MAX_SOFTWARE_LINES, this.#pictureLines);
+    this.#pictureLines = pictureLines;
     if (current && !isFirst && !isNew && !needsMoreLines) return this.#pending;
     if (needsMoreLines) this.#maxLines = Infinity;
     if (isFirst || isNew) this.#chosenRate = picturesPerSecond;
