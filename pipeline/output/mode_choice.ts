@@ -4,6 +4,7 @@ import type { ModeWish } from "../player_options.ts";
 
 /** Slower modes would make the next programme, and the menus, judder. */
 const SLOWEST_GOOD_HZ = 47;
+const BROADCAST_HEIGHTS = [720, 1080, 2160];
 
 /** 2 if each picture gets the same number of blanks, 1 if that is out by a thousandth (60 for 59.94), else 0. */
 export function suitability(refreshHz: number, picturesPerSecond: number): 0 | 1 | 2 {
@@ -12,8 +13,13 @@ export function suitability(refreshHz: number, picturesPerSecond: number): 0 | 1
   return error < 0.0005 ? 2 : error < 0.002 ? 1 : 0;
 }
 
+/** 720p, 1080p or UHD: televisions show these in the right shape, whatever their panel's size. */
+function isBroadcastSize({ width, height }: Mode): boolean {
+  return BROADCAST_HEIGHTS.includes(height) && width * 9 === height * 16;
+}
+
 /**
- * Best first: the display's own size, at the rate that suits the content. Among equals the current mode
+ * Best first: a rate that suits the content, then the display's own size. Among equals the current mode
  * comes first, because a television goes dark for a second or two at each change. `allowSlow` lets a film have 24 Hz.
  */
 export function rankModes(
@@ -23,12 +29,20 @@ export function rankModes(
   allowSlow: boolean = false,
 ): Mode[] {
   const native = modes.find((mode) => mode.preferred) ?? modes[0];
+  const isNativeSize = ({ width, height }: Mode): boolean =>
+    width === native.width && height === native.height;
   const merits = (mode: Mode): number[] => [
     Number(
       mode.refreshHz >= SLOWEST_GOOD_HZ || (allowSlow && suitability(mode.refreshHz, picturesPerSecond) > 0),
     ),
+    // Even at a worse rate: Intel's planes cannot scale in an interlaced mode.
     Number(!mode.interlaced),
-    Number(mode.width === native.width && mode.height === native.height),
+    // Smooth motion is worth fewer lines, but not SD or a monitor's 1280x1024 at 75 Hz.
+    Number(
+      (isNativeSize(mode) || isBroadcastSize(mode)) && suitability(mode.refreshHz, picturesPerSecond) > 0,
+    ),
+    Number(isNativeSize(mode)),
+    Number(isBroadcastSize(mode)),
     mode.width * mode.height,
     suitability(mode.refreshHz, picturesPerSecond),
     Number(mode.refreshHz >= SLOWEST_GOOD_HZ),

@@ -37,8 +37,20 @@ test("the mode has the display's size and a rate that suits the content", () => 
     "1080@60",
   ]);
   assert.equal(best(modes, 24, modes[2]), "1080@50", "no change of mode for nothing");
-  assert.equal(best([mode(1080, 60, { preferred: true }), mode(720, 50)], 50), "1080@60");
   assert.equal(best([mode(2160, 30, { preferred: true }), ...modes.slice(1)], 50), "1080@50");
+});
+
+test("the refresh rate outranks the size, among progressive modes that keep HD and its shape", () => {
+  const native = mode(1080, 60, { preferred: true });
+  assert.equal(best([native, mode(720, 50)], 50), "720@50");
+  assert.equal(best([native, mode(720, 50)], NaN), "1080@60", "menus have no rate");
+  assert.equal(best([mode(1080, 50, { preferred: true }), mode(720, 60)], 59.94), "720@60");
+  assert.equal(best([native, mode(720, 59.94)], 59.94), "1080@60", "a thousandth is not worth the lines");
+  assert.equal(best([native, mode(576, 50)], 50), "1080@60");
+  assert.equal(best([native, mode(1024, 75, { width: 1280 })], 25), "1080@60");
+  assert.equal(best([native, mode(1080, 50, { interlaced: true }), mode(720, 50)], 50), "720@50");
+  assert.equal(best([mode(1440, 60, { preferred: true }), mode(1440, 100), mode(1080, 50)], 50), "1440@100");
+  assert.equal(best([mode(2160, 30), mode(1440, 59.95), mode(1080, 59.94)], 59.94), "1080@59.94");
 });
 
 test("pictures keep their shape", () => {
