@@ -47,7 +47,7 @@ export interface PlayerOptions {
    * otherwise KMS.
    */
   display?: typeof DISPLAYS[number];
-  /** A KMS connector, such as "HDMI-A-1". By default the first that is connected. */
+  /** A KMS connector, such as "HDMI-A-1". By default the first that is connected, external ones before a built-in panel. */
   connector?: string;
   /** By default the display's own size, at a rate that suits the first picture. */
   mode?: ModeWish;

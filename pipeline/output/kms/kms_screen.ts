@@ -82,6 +82,7 @@ export class KmsScreen implements Screen {
   }
 
   isCurrent(): boolean {
+    if (this.output.isSuperseded()) return false;
     const { card, connector } = this.output;
     const { connected, failed, edid } = card.link(connector);
     return connected && (!failed || !this.#committedPlan) && edid.join() === connector.edid.join();
