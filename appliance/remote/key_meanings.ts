@@ -46,8 +46,13 @@ const REMOTE_KEYS: Record<string, string> = {
   power: "POWER POWER2 SLEEP",
 };
 
-/** The kernel gives these names to CEC's Previous Channel, and to its two keys that skip. */
-const CEC_KEYS: Record<string, string> = { last: "PREVIOUS", next: "FORWARD", previous: "BACK" };
+/** The kernel gives these names to CEC's Previous Channel, its two keys that skip, and its Sub Picture. */
+const CEC_KEYS: Record<string, string> = {
+  last: "PREVIOUS",
+  next: "FORWARD",
+  previous: "BACK",
+  subtitles: "TV2",
+};
 
 /** What a terminal gets for each key of a US keyboard. */
 const TYPED: Record<string, string> = {

@@ -41,7 +41,10 @@ export class KeyRepeat {
   take(nowMs: number): string | undefined {
     if (this.#held && nowMs > this.#held.untilMs) this.#held = null;
     if (!this.#held || nowMs < this.#held.dueMs) return undefined;
-    this.#held.dueMs = nowMs + INTERVALS_MS[this.#held.key];
+    // From when it was due, or a device's own repeats, eight a second, would round each interval up.
+    const intervalMs = INTERVALS_MS[this.#held.key];
+    const isMissed = nowMs - this.#held.dueMs >= intervalMs;
+    this.#held.dueMs = (isMissed ? nowMs : this.#held.dueMs) + intervalMs;
     return this.#held.key;
   }
 }

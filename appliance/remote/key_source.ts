@@ -4,7 +4,7 @@ import { codesOf, type Meaning } from "./key_meanings.ts";
 import { KeyRepeat } from "./key_repeat.ts";
 
 export interface KeyListener {
-  onKey(name: string, isRepeat: boolean): void;
+  onKey(name: string, isRepeat: boolean, bus: InputAbilities["bus"]): void;
   /** For a key that the settings map to a command. */
   onCommand(line: string): void;
 }
@@ -67,7 +67,7 @@ export class KeySource {
     // Only after the whole batch, so that a key that is already up does not repeat.
     const mayRepeat = !this.options.repeatsByItself || events.some(({ action }) => action === "repeat");
     const repeated = mayRepeat && this.#repeat.take(performance.now());
-    if (repeated) this.options.listener.onKey(repeated, true);
+    if (repeated) this.options.listener.onKey(repeated, true, this.options.bus);
     if (events.length && !this.#grabbed) await this.take();
     return true;
   }
@@ -98,6 +98,6 @@ export class KeySource {
     if (!meaning) return;
     if ("command" in meaning) return listener.onCommand(meaning.command);
     this.#repeat.press(code, meaning.key, performance.now());
-    listener.onKey(meaning.key, false);
+    listener.onKey(meaning.key, false, this.options.bus);
   }
 }

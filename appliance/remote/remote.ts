@@ -120,7 +120,7 @@ export function listenToRemote(
     }
   };
   new Remotes(configuration.keys ?? {}, {
-    onKey: (name, isRepeat) => guarded(() => listener.onKey(name, isRepeat)),
+    onKey: (name, isRepeat, bus) => guarded(() => listener.onKey(name, isRepeat, bus)),
     onCommand: (line) => guarded(() => listener.onCommand(line)),
     tell,
   }, ownConsole).run(stop.signal).catch((error) =>

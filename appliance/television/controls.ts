@@ -1,5 +1,6 @@
 // Connects the screen, the remote, the keyboard, the socket, the guide and the timers to a television.
 import { desktops } from "../../pipeline/output/window/desktop.ts";
+import { connectCec } from "../cec/cec.ts";
 import { say } from "../cli/terminal.ts";
 import { ConsoleFollower } from "../console/console_follower.ts";
 import { type CommandTable, executeLine, type Reply } from "../control/command_table.ts";
@@ -100,8 +101,24 @@ export async function connectControls(
   }));
   owned.use(television.listen((event) => event.type === "key" && press(event.name)));
   // On a desktop the keyboard is not ours to take.
-  if (configuration.remote ?? isOnKms) {
-    owned.use(listenToRemote(configuration, { onKey: press, onCommand: obey, tell: say }, ownConsole));
+  const readsRemote = configuration.remote ?? isOnKms;
+  const cec = owned.use(connectCec({
+    television,
+    timers,
+    unattended,
+    isOnKms,
+    nowMs: () => guide.nowMs(),
+    press: (key) => readsRemote && press(key),
+    setStandby: (inStandby) => {
+      if (!inStandby) osd.setStandby(false);
+      obey(inStandby ? "standby" : "play");
+    },
+    tell: say,
+  }));
+  if (readsRemote) {
+    const onKey = (key: string, _isRepeat: boolean, bus: string): unknown =>
+      cec.takesKey(key, bus === "cec") || press(key);
+    owned.use(listenToRemote(configuration, { onKey, onCommand: obey, tell: say }, ownConsole));
   }
   return Object.assign(owned.move(), { osd, isRecording: () => running().length > 0 || timers.isRecording });
 }

@@ -59,6 +59,15 @@ test("arrows, volume and channel repeat at their own pace, and nothing else does
   assert.equal(repeatsWithin("up", 100_000), repeatsWithin("up", 61_000));
 });
 
+test("the pace holds when the kernel's repeats, every 125 ms, are the only chances", () => {
+  const repeat = new KeyRepeat();
+  repeat.press(1, "volumeup", 0);
+  assert.equal(
+    Array.from({ length: 24 }, (_, index) => repeat.take(500 + 125 * index)).filter(Boolean).length,
+    20,
+  );
+});
+
 test("a keyboard belongs to another console while that is in front", async () => {
   const heard = [];
   let [inFront, grabbed, waiting] = [true, false, []];
