@@ -71,7 +71,7 @@ export function witnessReports({ code, stdout, stderr }) {
 /** Reads pixels of a screenshot that `witness` made. */
 export async function readShot(path) {
   const bytes = await Deno.readFile(path);
-  const [header, width] = /^P6 (\d+) \d+ 255\n/.exec(new TextDecoder().decode(bytes.subarray(0, 32)));
+  const [header, width] = /^P6\s(\d+) \d+\s255\n/.exec(new TextDecoder().decode(bytes.subarray(0, 32)));
   return (x, y) => [...bytes.subarray(header.length + 3 * (y * width + x)).subarray(0, 3)];
 }
 
