@@ -17,7 +17,7 @@ export async function kioskCommand(words: string[], options: Options): Promise<v
     );
   }
   if (supervisorPid() !== null) return (await import("../kiosk/kiosk.ts")).runKiosk(words[0], options);
-  passOnConsole();
+  using _console = passOnConsole();
   // The supervisor hears the player's last words. It starts whatever the settings are, and without waiting for them.
   const stateDir = loadSettings(options).then(
     ({ state_dir }) => state_dir,

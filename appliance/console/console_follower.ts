@@ -2,9 +2,13 @@
 import { SwitchRequests } from "../../ffi/virtual_terminal.ts";
 import type { Player } from "../../mod.ts";
 import { explain } from "../../pipeline/explain.ts";
-import { controllingConsole, desktopService, inheritedConsole, openActiveTerminal } from "./own_console.ts";
-
-const DESKTOP_CHECK_MS = 1000;
+import {
+  controllingConsole,
+  DESKTOP_CHECK_MS,
+  desktopService,
+  inheritedConsole,
+  openActiveTerminal,
+} from "./own_console.ts";
 
 export class ConsoleFollower implements AsyncDisposable {
   readonly #owned = new DisposableStack();

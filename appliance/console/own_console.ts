@@ -6,6 +6,7 @@ import { ActiveTerminal } from "../../ffi/virtual_terminal.ts";
 const CONSOLE_VARIABLE = "YAGI_CONSOLE";
 /** From the unit: the systemd service of a desktop, which keeps the display for as long as it runs. */
 export const DESKTOP_VARIABLE = "YAGI_DESKTOP_SERVICE";
+export const DESKTOP_CHECK_MS = 1000;
 const TTY_MAJOR = 4;
 const MAX_CONSOLES = 63;
 
@@ -50,9 +51,15 @@ function unlessMissing<T>(look: () => T): T | null {
   }
 }
 
-/** Makes the console in front that of all child processes, unless it is a desktop's. */
-export function passOnConsole(): void {
-  using terminal = openActiveTerminal();
-  if (!terminal || inheritedConsole() || desktopService()?.isRunning()) return;
-  Deno.env.set(CONSOLE_VARIABLE, String(terminal.read()));
+/** Makes the console in front that of all child processes: now, or once a desktop has left it. */
+export function passOnConsole(): Disposable {
+  const desktop = desktopService();
+  const review = (): void => {
+    if (desktop?.isRunning()) return Deno.env.delete(CONSOLE_VARIABLE);
+    using terminal = inheritedConsole() ? null : openActiveTerminal();
+    if (terminal) Deno.env.set(CONSOLE_VARIABLE, String(terminal.read()));
+  };
+  review();
+  const timer = desktop ? setInterval(review, DESKTOP_CHECK_MS) : undefined;
+  return { [Symbol.dispose]: () => clearInterval(timer) };
 }

@@ -80,7 +80,8 @@ test("as a service, Yagi leaves the display to a desktop and to other consoles",
     ${asService} yagi --kiosk 576i ${SOUND} 2>log & yagi=$!
     plays() { ctl status 2>/dev/null | grep -q '"state":"play"'; }
     note plays soon 30 plays; note left-to-the-desktop is_free
-    rm /run/systemd/units/*; note taken-after-the-desktop soon 5 is_held
+    # The supervisor looks for the desktop once a second, as the player does, so pictures are watched for that long.
+    rm /run/systemd/units/*; note taken-after-the-desktop soon 5 is_held; witness -1 5 >/dev/null; witness 1 >/dev/null
     busybox chvt 2; note freed soon 3 is_free
     player=$(pgrep -P $yagi); kill -9 $player; soon 5 test ! -e /proc/$player
     note restarted soon 30 plays; note still-free is_free
