@@ -79,7 +79,7 @@ test("the board and its input devices are named without their serial numbers", (
     "proc/cmdline": "root=PARTUUID=ZQ smsc95xx.macaddr=ZQ video=HDMI-A-1:1920x1080@50 wifi_psk=ZQ cma=256M",
     "proc/bus/input/devices":
       'I: Bus=0005 Vendor=0171\nN: Name="Remote ZQ3456"\nP: Phys=ZQ\nS: Sysfs=/ZQ\nU: Uniq=ZQ\nH: Handlers=event3\n',
-    "sys/firmware/devicetree/base/model": "Raspberry Pi 4 Model B Rev 1.4\0",
+    "proc/device-tree/model": "Raspberry Pi 4 Model B Rev 1.4\0",
     "sys/class/dmi/id/product_serial": "ZQ9999",
     "sys/bus/usb/devices/1-1/serial": "ZQ3456\n",
   });

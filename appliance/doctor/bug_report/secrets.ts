@@ -7,7 +7,7 @@ const MIN_CHARACTERS = { serial: 6, credential: 4 };
 /** `root` holds `proc`, `sys` and `etc`. */
 export function serialNumbers(root: string = ""): string[] {
   const files = [
-    `${root}/sys/firmware/devicetree/base/serial-number`,
+    `${root}/proc/device-tree/serial-number`,
     ...pathsIn(`${root}/sys/class/dmi/id`, /_serial$/),
     // Not the root hubs, whose "serial number" is the address of their controller.
     ...pathsIn(`${root}/sys/bus/usb/devices`, /^\d/).map((folder) => `${folder}/serial`),

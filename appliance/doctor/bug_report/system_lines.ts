@@ -5,7 +5,7 @@ import { type FfmpegLibrary, release } from "../../../ffi/ffmpeg/release.ts";
 import { ffmpegBuild, ffmpegVersion, hasFilter } from "../../../ffi/inventory.ts";
 import { findDeviceNodes } from "../../../pipeline/decode/device_nodes.ts";
 import { InstalledHardware } from "../../../pipeline/decode/hardware.ts";
-import { DEINTERLACER_OPTIONS } from "../../../pipeline/decode/frame_routes.ts";
+import { DEINTERLACER_NAMES } from "../../../pipeline/decode/frame_routes.ts";
 import { HWDECS } from "../../../pipeline/player_options.ts";
 import { VIDEO_CODECS } from "../../../pipeline/transport/coded_frame.ts";
 import { runningProgram } from "../../service/program.ts";
@@ -23,7 +23,7 @@ function fieldsOf(path: string, names: string[]): string[] {
 
 /** `root` holds `proc`, `sys` and `etc`. */
 export function systemLines(root: string = ""): string[] {
-  const tree = ["model", "compatible"].map((name) => textOf(`${root}/sys/firmware/devicetree/base/${name}`));
+  const tree = ["model", "compatible"].map((name) => textOf(`${root}/proc/device-tree/${name}`));
   const dmi = ["sys_vendor", "product_name", "board_name", "bios_version"].map((name) =>
     textOf(`${root}/sys/class/dmi/id/${name}`)
   );
@@ -48,7 +48,7 @@ export function ffmpegLines(): string[] {
       attempt(() => [`lib${name} ${ffmpegVersion(name)}`])
     ),
     `Configuration: ${configuration}`,
-    `Deinterlacers: ${Object.keys(DEINTERLACER_OPTIONS).filter(hasFilter).join(" ")}`,
+    `Filters: ${[...DEINTERLACER_NAMES, "scale_vaapi"].filter(hasFilter).join(" ")}`,
   ];
 }
 

@@ -2,12 +2,10 @@
 import { isPrime } from "../../../ffi/ffmpeg/prime_frame.ts";
 import type { Hardware } from "../../../pipeline/decode/hardware.ts";
 import type { HardwareRoute } from "../../../pipeline/decode/hardware_routes.ts";
-import { explain } from "../../../pipeline/explain.ts";
-import { KmsScreen } from "../../../pipeline/output/kms/kms_screen.ts";
-import { HardwareFrameRefused } from "../../../pipeline/output/screen.ts";
-import type { OutputSettings, StageReport } from "../../../pipeline/threads/messages.ts";
+import type { StageReport } from "../../../pipeline/threads/messages.ts";
 import { type Clip, PICTURES_PER_SECOND } from "../clips/clips.ts";
-import { ClipPlayer, type TimedPicture } from "./clip_player.ts";
+import { ClipPlayer } from "./clip_player.ts";
+import { DisplayCheck, type DisplayChoice } from "./display_check.ts";
 import { PictureCheck, type PictureVerdict } from "./picture_check.ts";
 
 export type Route = HardwareRoute | "software";
@@ -16,7 +14,7 @@ export interface Conditions {
   /** Play at the pace of television, and once only, so as to leave it the processor and the decoder. */
   isYagiRunning: boolean;
   /** The display to offer hardware frames to, or null to leave all alone. */
-  display: Pick<OutputSettings, "connector" | "mode"> | null;
+  display: DisplayChoice | null;
 }
 
 export interface Played extends PictureVerdict {
@@ -33,26 +31,6 @@ export type TrialResult =
   & { messages: string[] }
   /** "declined" is a route that never took the clip, and "fell-back" one that took it and was given up. */
   & (Played | { outcome: "declined" | "fell-back" | "failed" | "hung" | "crashed" });
-
-/** By test commits only: nothing is shown. Null if there is no display to ask. */
-function offerToDisplay(
-  player: ClipPlayer,
-  { frame }: TimedPicture,
-  { display }: Conditions,
-  messages: string[],
-): boolean | null {
-  if (!display) return null;
-  try {
-    using screen = new KmsScreen(display, (message) => messages.push(message));
-    screen.prepare(frame, { fit: "letterbox", activeFormat: 0, picturesPerSecond: PICTURES_PER_SECOND });
-    return true;
-  } catch (error) {
-    messages.push(explain(error).message);
-    if (!(error instanceof HardwareFrameRefused)) return null;
-    player.board.cells.primeRefused = 1;
-    return false;
-  }
-}
 
 function sleepUntil(timeMs: number): void {
   Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, Math.max(0, timeMs - performance.now()));
@@ -85,19 +63,18 @@ export function runTrial({ route, clip, stream, conditions, onProgress, hardware
   using player = new ClipPlayer(stream, route === "software" ? "off" : route, onReport, hardware);
   using check = new PictureCheck(clip);
   let [copied, count, startMs] = [false, 0, 0];
-  let displayAccepts: boolean | null = null;
+  const display = new DisplayCheck(conditions.display, player.board.cells, (line) => messages.push(line));
   for (const picture of player.pictures()) {
     if (leftRoute()) break;
-    if (count++ === 0) {
-      if (isPrime(picture.frame)) displayAccepts = offerToDisplay(player, picture, conditions, messages);
-      startMs = performance.now();
-    }
-    copied ||= !isPrime(picture.frame);
+    if (count++ === 0) startMs = performance.now();
+    display.offer(picture.frame);
+    // By the last picture, the stage has found its way.
+    copied = !isPrime(picture.frame);
     check.add(picture.frame, picture.timeUs);
     onProgress();
     if (conditions.isYagiRunning) sleepUntil(startMs + count * 1000 / PICTURES_PER_SECOND);
   }
   const speed = conditions.isYagiRunning || leftRoute() ? null : measureSpeed(player, onProgress);
   if (leftRoute()) return { outcome: routes[0] === route ? "fell-back" : "declined", messages };
-  return { outcome: "played", ...check.verdict, copied, displayAccepts, speed, messages };
+  return { outcome: "played", ...check.verdict, copied, displayAccepts: display.accepts, speed, messages };
 }
