@@ -32,6 +32,11 @@ export const avutil: () => Deno.DynamicLibrary<typeof SYMBOLS>["symbols"] = lazy
   return symbols;
 });
 
+/** On standard error, for the whole process. */
+export function printFfmpegWarnings(): void {
+  avutil().av_log_set_level(release().avutil.AV_LOG_WARNING);
+}
+
 /** An FFmpeg call failed. */
 export class FfmpegError extends Error {
   override readonly name: string = "FfmpegError";

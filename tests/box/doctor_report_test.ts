@@ -6,10 +6,13 @@ import { assert, test } from "../support/test.ts";
 
 function reader(folder, result) {
   assert.equal(result.code, 0, result.stdout + result.stderr);
+  console.log(`${result.stdout.trim()} s in the box`);
   const text = (name) => Deno.readTextFileSync(`${folder.path}/${name}`);
   const findings = (name, group) => JSON.parse(text(name)).findings.filter((each) => each.group === group);
   const routes = (name) =>
-    Object.fromEntries(findings(name, "routes").map(({ subject, status, summary }) => [subject, `${status}: ${summary}`]));
+    Object.fromEntries(
+      findings(name, "routes").map(({ subject, status, summary }) => [subject, `${status}: ${summary}`]),
+    );
   return { text, findings, routes };
 }
 
@@ -17,18 +20,15 @@ test("on intel, VA-API is right and not copied, and the report has the devices w
   using folder = scratchFolder();
   const result = await inBox(
     folder.path,
-    `modprobe vivid node_types=0x101 num_inputs=1 input_types=3 num_outputs=1 output_types=1
-    echo '<3>drm ZQ from a program' >/dev/kmsg
-    yagi doctor --test --json --report report ${SOUND} >doctor.json; true`,
+    `echo '<3>drm ZQ from a program' >/dev/kmsg
+    yagi doctor --test --json --report report ${SOUND} >doctor.json; echo $SECONDS`,
     { box: "intel", edid: privateEdid(), seconds: 90 },
   );
-  Deno.copyFileSync(`${folder.path}/report`, "/tmp/doctor-intel.txt"); //DEBUG
-  const { text, findings, routes } = reader(folder, result);
+  const { text, routes } = reader(folder, result);
   for (const clip of ["mpeg2-576i", "h264-1080i", "hevc-1080p"]) {
     assert.match(routes("doctor.json")[`vaapi, ${clip}`], /: picture right, not copied, [\d.]+ × real time/);
     assert.match(routes("doctor.json")[`software, ${clip}`], /^ok: picture right, copied/);
   }
-  assert.deepEqual(findings("doctor.json", "cec").map(({ facts }) => facts.driver), ["vivid", "vivid"]);
   assert.doesNotMatch(text("report"), /ZQ|5a 51|Not read|uml_dir/);
   for (
     const pattern of [
@@ -46,19 +46,31 @@ test("on intel, VA-API is right and not copied, and the report has the devices w
 
 test("on pi4, a decoder that stalls is reported, and a running Yagi keeps its own", async () => {
   using folder = scratchFolder();
-  await broadcastCard(folder.path, "576i");
+  await broadcastCard(folder.path, "720p");
   const result = await inBox(
     folder.path,
-    `echo 25 >/sys/module/vpu/parameters/stall_after
-    yagi doctor --test --json ${SOUND} >stalled.json; echo $? >stalled.status; echo stalled $SECONDS >&2
+    `modprobe vivid node_types=0x101 num_inputs=1 input_types=3 num_outputs=1 output_types=1
+    echo 25 >/sys/module/vpu/parameters/stall_after
+    yagi doctor --test --json ${SOUND} >stalled.json;
     echo -1 >/sys/module/vpu/parameters/stall_after
-    yagi 1 ${SOUND} 2>log & playing log; echo playing $SECONDS >&2
-    ctl status >before.json
-    yagi doctor --test --json --report report ${SOUND} >beside.json; echo beside $SECONDS >&2
-    ctl status >after.json; ctl quit >/dev/null; wait`,
+    yagi 1 ${SOUND} 2>log & playing log
+    yagi doctor --test --json --report report ${SOUND} >beside.json
+    ctl status >after.json; ctl quit >/dev/null; wait; echo $SECONDS`,
     { box: "pi4", seconds: 150 },
   );
-  Deno.copyFileSync(`${folder.path}/report`, "/tmp/doctor-pi4.txt"); //DEBUG
-  const { text, routes } = reader(folder, result);
-  console.log(result.stderr, routes("stalled.json"), routes("beside.json"), text("log")); //DEBUG
+  const { text, findings, routes } = reader(folder, result);
+  const [stalled, beside] = [routes("stalled.json"), routes("beside.json")];
+  assert.match(stalled["v4l2m2m, h264-1080i"], /^(warning: given up for software|fault: hung)/);
+  assert.match(stalled["software, h264-1080i"], /: picture right/);
+  assert.match(beside["v4l2m2m, h264-1080i"], /^ok: picture right, copied, speed not measured/);
+  assert.match(beside["v4l2m2m, hevc-1080p"], /^ok: not used/);
+  const { state, decoder } = JSON.parse(text("after.json"));
+  assert.deepEqual([state, decoder], ["play", "v4l2m2m"]);
+  assert.doesNotMatch(text("log"), /Cannot|in software/);
+  assert.deepEqual(findings("beside.json", "cec").map(({ facts }) => facts.driver), ["vivid", "vivid"]);
+  assert.match(
+    text("report"),
+    /^Board: .*raspberrypi[^]*^decoder = "v4l2m2m"[^]*, bcm2835-codec[^]*Z Playing Card 720p/m,
+  );
+  console.log(text("log"), text("report").split("Routes")[1].split("== FF")[0]); //DEBUG
 });

@@ -6,11 +6,12 @@ import { describeEld } from "../../appliance/doctor/bug_report/sound_lines.ts";
 import { inputLines, systemLines } from "../../appliance/doctor/bug_report/system_lines.ts";
 import { verdictOnAdapter } from "../../appliance/doctor/cec.ts";
 import { say } from "../../appliance/cli/terminal.ts";
+import { readLines } from "../../appliance/control/lines.ts";
 import { readRecentLog, withRecentLog } from "../../appliance/recent_log.ts";
 import { redact } from "../../appliance/redact.ts";
 import fc from "fast-check";
 import { privateEdid } from "../support/private_edid.ts";
-import { HEADLESS, mustRun, ROOT, scratchFolder, yagi } from "../support/programs.ts";
+import { HEADLESS, mustRun, ROOT, scratchFolder, yagi, YAGI_ARGS } from "../support/programs.ts";
 import { assert, test } from "../support/test.ts";
 
 const CLIP = `${ROOT}/appliance/doctor/clips/mpeg2-576i.m2t`;
@@ -237,4 +238,25 @@ test("a CEC adapter that cannot bring keys is a warning", () => {
   assert.match(said({ physicalAddress: null }), /^warning: it sees no television/);
   assert.match(said({ physicalAddress: null, needsPhysicalAddress: true }), /^ok/);
   assert.match(said({ hasInputDevice: false }), /^warning: .*CONFIG_MEDIA_CEC_RC/);
+});
+
+test("a kiosk's log has the crash of its player", async () => {
+  using folder = scratchFolder();
+  const kiosk = new Deno.Command(Deno.execPath(), {
+    args: [...YAGI_ARGS, "--kiosk", ...HEADLESS, "--control", "none", CLIP],
+    env: plant(folder.path, {}),
+    stdout: "null",
+    stderr: "piped",
+  }).spawn();
+  for await (const line of readLines(kiosk.stderr, 1000)) {
+    if (line.startsWith("The player crashed")) break;
+    if (!line.startsWith("Playing")) continue;
+    Deno.kill(parseInt(Deno.readTextFileSync(`/proc/${kiosk.pid}/task/${kiosk.pid}/children`)), "SIGKILL");
+  }
+  kiosk.kill("SIGTERM");
+  await kiosk.output();
+  assert.match(
+    (await readRecentLog(folder.path)).join("\n"),
+    /Z Playing [^]*Z The player crashed \(SIGKILL\)/,
+  );
 });

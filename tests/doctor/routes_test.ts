@@ -123,7 +123,7 @@ test("a route that crashes or hangs is reported, and the rest go on", async () =
   using folder = scratchFolder();
   Deno.writeTextFileSync(`${folder.path}/yagi.toml`, SETTINGS);
   const doctor = new Deno.Command(Deno.execPath(), {
-    args: [...YAGI_ARGS, "doctor", "--test", "--json", "--hwdec", "off"],
+    args: [...YAGI_ARGS, "doctor", "--test", "--json", "--hwdec", "off", "--report", `${folder.path}/report`],
     env: { CONFIGURATION_DIRECTORY: folder.path, STATE_DIRECTORY: folder.path },
     stdout: "piped",
     stderr: "piped",
@@ -145,6 +145,8 @@ test("a route that crashes or hangs is reported, and the rest go on", async () =
     Deno.kill(pid, signal);
     while (signal === "SIGKILL" && await Deno.stat(`/proc/${pid}`).catch(() => null));
   }
+  const draft = Deno.readTextFileSync(`${folder.path}/report`);
+  assert.match(draft, /This report is incomplete[^]*^Storage[^]*^Configuration: /m);
   const { code, stdout } = await output;
   const found = routesOf(new TextDecoder().decode(stdout));
   assert.deepEqual([code, ...found.map(({ facts }) => facts.picture ?? facts.outcome)], [

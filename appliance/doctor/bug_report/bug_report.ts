@@ -22,7 +22,7 @@ const UNFINISHED = "Doctor stopped before it had finished this part.";
 interface Section {
   title: string;
   read(setup: Setup, options: Options): string[] | Promise<string[]>;
-  /** It only reads files, so it comes before anything that a driver could crash, and again at the end. */
+  /** It only reads files, so it is read before anything that a driver could crash. */
   isSafe?: boolean;
 }
 
@@ -40,6 +40,7 @@ async function tunerLines(): Promise<string[]> {
 }
 
 const SYSTEM: Section = { title: "System", read: () => systemLines(), isSafe: true };
+const KERNEL: Section = { title: "Kernel messages", read: kernelLines, isSafe: true };
 /** These follow the findings, which have all that is known of CEC. */
 const DETAILS: Section[] = [
   { title: "Settings in force", read: ({ configuration }, options) => settingsLines(configuration, options) },
@@ -50,7 +51,7 @@ const DETAILS: Section[] = [
   { title: "Sound cards", read: soundLines },
   { title: "Tuner frontends", read: tunerLines },
   { title: "Input devices", read: () => inputLines(), isSafe: true },
-  { title: "Kernel messages", read: kernelLines, isSafe: true },
+  KERNEL,
   { title: "Recent log", read: logLines, isSafe: true },
 ];
 
@@ -78,6 +79,11 @@ export class BugReport {
     // A pipe would get every draft.
     this.#takesDrafts = await Deno.stat(this.path).then(({ isFile }) => isFile, () => true);
     for (const section of [SYSTEM, ...DETAILS]) if (section.isSafe) await this.#read(section);
+    // Before the checks, as opening a decoder is what is likeliest to hang.
+    for (const section of DETAILS.filter(({ isSafe }) => !isSafe)) {
+      await this.#writeDraft();
+      await this.#read(section);
+    }
     await this.#writeDraft();
   }
 
@@ -88,10 +94,7 @@ export class BugReport {
 
   /** After `--test`, the kernel's messages include what the decoders said to it. */
   async finish(): Promise<void> {
-    for (const section of DETAILS) {
-      await this.#read(section);
-      await this.#writeDraft();
-    }
+    await this.#read(KERNEL);
     await this.#write([]);
   }
 

@@ -52,7 +52,9 @@ async function* runChild(order: TrialOrder): AsyncIterable<TrialResult> {
       }
       const line = next.value ?? "";
       if (!line.startsWith(REPLY_MARK)) {
-        if (line && !printed.includes(line) && printed.length < MAX_DRIVER_LINES) printed.push(line);
+        // FFmpeg names each context by its address.
+        const text = line.replace(/ @ 0x[0-9a-f]+/g, "");
+        if (text && !printed.includes(text) && printed.length < MAX_DRIVER_LINES) printed.push(text);
         continue;
       }
       // The next clip may need libraries that this one did not.

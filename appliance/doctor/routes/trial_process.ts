@@ -1,4 +1,5 @@
 // The child's side of `doctor --test`: it runs trials, and prints a line of JSON for each.
+import { printFfmpegWarnings } from "../../../ffi/ffmpeg/avutil.ts";
 import { trySetThreadNiceness } from "../../../ffi/libc.ts";
 import { explain } from "../../../pipeline/explain.ts";
 import { writeError } from "../../cli/terminal.ts";
@@ -18,6 +19,8 @@ export async function serveTrials({ route, clips, conditions }: TrialOrder): Pro
   if (conditions.isYagiRunning) trySetThreadNiceness(LOWEST_PRIORITY);
   for (const clip of clips) {
     try {
+      // They name the call that a driver refused.
+      printFfmpegWarnings();
       reply(runTrial({ route, clip, stream: await readClip(clip), conditions, onProgress: () => reply() }));
     } catch (error) {
       reply({ outcome: "failed", messages: [explain(error).message] });
