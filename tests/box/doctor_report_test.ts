@@ -1,7 +1,7 @@
 // `doctor --test` and `--report` on models of real boxes.
-import { broadcastCard, inBox, SOUND } from "../support/box.ts";
+import { inBox, SOUND } from "../support/box.ts";
 import { privateEdid } from "../support/private_edid.ts";
-import { scratchFolder } from "../support/programs.ts";
+import { ffmpeg, scratchFolder } from "../support/programs.ts";
 import { assert, test } from "../support/test.ts";
 
 function reader(folder, result) {
@@ -44,33 +44,43 @@ test("on intel, VA-API is right and not copied, and the report has the devices w
   ) assert.match(text("report"), pattern);
 });
 
-test("on pi4, a decoder that stalls is reported, and a running Yagi keeps its own", async () => {
+test("on pi4, V4L2 is right and copied, a stall is reported, and a running Yagi keeps its decoder", async () => {
   using folder = scratchFolder();
-  await broadcastCard(folder.path, "720p");
+  await ffmpeg(
+    `-f lavfi -i testsrc2=s=320x180:r=25:d=120 -c:v libx264 -preset ultrafast -g 25 ${folder.path}/small.ts`,
+  );
   const result = await inBox(
     folder.path,
-    `modprobe vivid node_types=0x101 num_inputs=1 input_types=3 num_outputs=1 output_types=1
+    `yagi doctor --test --json ${SOUND} >healthy.json
     echo 25 >/sys/module/vpu/parameters/stall_after
-    yagi doctor --test --json ${SOUND} >stalled.json;
+    yagi doctor --test --json ${SOUND} >stalled.json
     echo -1 >/sys/module/vpu/parameters/stall_after
-    yagi 1 ${SOUND} 2>log & playing log
+    modprobe vivid node_types=0x101 num_inputs=1 input_types=3 num_outputs=1 output_types=1
+    yagi small.ts ${SOUND} 2>log & playing log
     yagi doctor --test --json --report report ${SOUND} >beside.json
     ctl status >after.json; ctl quit >/dev/null; wait; echo $SECONDS`,
-    { box: "pi4", seconds: 150 },
+    { box: "pi4", seconds: 120 },
   );
   const { text, findings, routes } = reader(folder, result);
-  const [stalled, beside] = [routes("stalled.json"), routes("beside.json")];
+  const [healthy, stalled, beside] = ["healthy.json", "stalled.json", "beside.json"].map(routes);
+  assert.match(healthy["v4l2m2m, h264-1080i"], /: picture right, copied, [\d.]+ × real time/);
+  assert.match(healthy["v4l2m2m, hevc-1080p"], /^ok: not used/);
   assert.match(stalled["v4l2m2m, h264-1080i"], /^(warning: given up for software|fault: hung)/);
   assert.match(stalled["software, h264-1080i"], /: picture right/);
-  assert.match(beside["v4l2m2m, h264-1080i"], /^ok: picture right, copied, speed not measured/);
-  assert.match(beside["v4l2m2m, hevc-1080p"], /^ok: not used/);
+  assert.match(beside["v4l2m2m, h264-1080i"], /^warning: not tested/);
+  assert.match(beside["software, h264-1080i"], /^ok: picture right, copied, speed not measured/);
   const { state, decoder } = JSON.parse(text("after.json"));
   assert.deepEqual([state, decoder], ["play", "v4l2m2m"]);
   assert.doesNotMatch(text("log"), /Cannot|in software/);
   assert.deepEqual(findings("beside.json", "cec").map(({ facts }) => facts.driver), ["vivid", "vivid"]);
-  assert.match(
-    text("report"),
-    /^Board: .*raspberrypi[^]*^decoder = "v4l2m2m"[^]*, bcm2835-codec[^]*Z Playing Card 720p/m,
-  );
-  console.log(text("log"), text("report").split("Routes")[1].split("== FF")[0]); //DEBUG
+  for (
+    const pattern of [
+      /^Board: .*raspberrypi/m,
+      /^decoder = "v4l2m2m"/m,
+      /^video\d+: .*bcm2835-codec/m,
+      /Z Playing /,
+    ]
+  ) {
+    assert.match(text("report"), pattern);
+  }
 });

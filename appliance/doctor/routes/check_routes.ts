@@ -67,18 +67,39 @@ export function verdictOn(
   };
 }
 
-async function conditionsOf({ configuration, needs }: Setup): Promise<Conditions> {
-  const isYagiRunning = await runningYagi(configuration) !== null ||
-    holdersOf(pathsIn("/dev/dri", /^card\d+$/)).some(({ name }) => name === "yagi");
-  const { connector, mode } = configuration;
-  return { isYagiRunning, display: needs.display && !isYagiRunning ? { connector, mode } : null };
+/** The route that a running Yagi has: null if none is running, and "unknown" if it does not say. */
+async function routeOfRunningYagi({ configuration }: Setup): Promise<string | null> {
+  const status = await runningYagi(configuration);
+  if (status !== null && typeof status === "object") return String(status.decoder);
+  const hasCard = holdersOf(pathsIn("/dev/dri", /^card\d+$/)).some(({ name }) => name === "yagi");
+  return status !== null || hasCard ? "unknown" : null;
+}
+
+/** A second stream can overload a decoder, which the running Yagi would then give up. */
+function leftAlone(route: Route, clip: Clip): Finding {
+  return {
+    subject: `${route}, ${clip.name}`,
+    status: "warning",
+    summary: "not tested, so as not to disturb the running Yagi",
+    remedy: 'stop that, as with "sudo systemctl stop yagi", and test again',
+    facts: { route, clip: clip.name, codec: clip.codec, outcome: "skipped" },
+  };
 }
 
 export async function* checkRoutes(setup: Setup): AsyncIterable<Finding> {
-  const { hwdec = "auto" } = setup.configuration;
-  const conditions = await conditionsOf(setup);
+  const { hwdec = "auto", connector, mode } = setup.configuration;
+  const busyRoute = await routeOfRunningYagi(setup);
+  const isYagiRunning = busyRoute !== null;
+  const conditions: Conditions = {
+    isYagiRunning,
+    display: setup.needs.display && !isYagiRunning ? { connector, mode } : null,
+  };
   const taken = new Set<Clip>();
   for (const [route, clips] of clipsByRoute(hwdec)) {
+    if (route !== "software" && (busyRoute === route || busyRoute === "unknown")) {
+      yield* clips.map((clip) => leftAlone(route, clip));
+      continue;
+    }
     for await (const [clip, result] of runTrials({ route, clips, conditions })) {
       const { messages, faults = [], ...facts } = result as TrialResult & Partial<Pick<Played, "faults">>;
       yield {
