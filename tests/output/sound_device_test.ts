@@ -34,7 +34,7 @@ function find(connectors, cards, connectorId, { listsIds = true, connector } = {
     ).join(""),
   );
   cards.forEach((card, index) =>
-    Object.keys(card[3]).forEach((device) => write(`proc/asound/card${index}/pcm${device}p/info`, ""))
+    Object.keys(card[3]).forEach((device) => write(`sys/class/sound/pcmC${index}D${device}p/dev`, ""))
   );
   const readEld = (card, device) =>
     cards[card][3][device] && Uint8Array.of(...new Uint8Array(16), ...cards[card][3][device]);

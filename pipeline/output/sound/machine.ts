@@ -51,6 +51,9 @@ export function listCards({ root }: Machine): CardEntry[] {
       id,
       driver,
       name,
-      devices: entriesLike(`${root}/proc/asound/card${card}`, /^pcm(\d+)p$/).map((match) => Number(match[1])),
+      // /proc lists a card's devices only with CONFIG_SND_VERBOSE_PROCFS.
+      devices: entriesLike(`${root}/sys/class/sound`, new RegExp(`^pcmC${card}D(\\d+)p$`)).map((match) =>
+        Number(match[1])
+      ),
     }));
 }
