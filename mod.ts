@@ -23,6 +23,7 @@ export type { PlaybackState } from "./pipeline/playback/state_machine.ts";
 export { Player, type Progress } from "./pipeline/player.ts";
 export type {
   Fit,
+  HardwareRoute,
   ModeWish,
   PlayerEvent,
   PlayerOptions,

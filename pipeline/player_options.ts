@@ -8,6 +8,9 @@ export const HWDECS = ["auto", "off", "v4l2m2m", "v4l2request", "rkmpp", "vaapi"
 export const PASSTHROUGH_CODECS = ["ac3", "eac3"] as const;
 export const MOST_AUDIO_DELAY_MS = 500;
 
+/** A way to decode in hardware. */
+export type HardwareRoute = Exclude<typeof HWDECS[number], "auto" | "off">;
+
 /** What is done with a picture whose shape is not the screen's. */
 export type Fit = typeof FITS[number];
 
@@ -30,6 +33,8 @@ export type PlayerEvent =
   | { type: "subtitle"; cue: SubtitleCue }
   /** Pressed in the window. `name` is a digit or a remote control's key, such as "ok". */
   | { type: "key"; name: string }
+  /** The routes that have hung and not worked since. A supervisor gives them to the next player. */
+  | { type: "hungRoutes"; routes: HardwareRoute[] }
   | { type: "notice" | "warning"; message: string };
 
 /** Where paused live television is kept. */
@@ -57,6 +62,8 @@ export interface PlayerOptions {
   fit?: Fit;
   /** How pictures are decoded. The default is "auto". */
   hwdec?: typeof HWDECS[number];
+  /** Routes that hung an earlier player. They are not used, even if `hwdec` names one. */
+  hungRoutes?: readonly HardwareRoute[];
   /** An ALSA device, or "none" for a simulated one. By default the display's HDMI sound, or else ALSA's "default". */
   audioDevice?: string;
   /** 6 plays 5.1 as such, where the card can. The default is 2. */

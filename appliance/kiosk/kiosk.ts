@@ -11,7 +11,7 @@ import { StopSignal } from "../stop_signal.ts";
 import { Commentary } from "../television/commentary.ts";
 import { Television } from "../television/television.ts";
 import { type WatchSettings, watchSettings, withTelevision } from "../watch.ts";
-import { sendHeartbeat, supervisorPid } from "./heartbeat.ts";
+import { inheritedHungRoutes, sendHeartbeat, sendHungRoutes, supervisorPid } from "./heartbeat.ts";
 import { Playlist } from "./playlist.ts";
 
 const FIRST_RETRY_MS = 50;
@@ -29,7 +29,7 @@ class Kiosk {
   constructor(private readonly playlist: Playlist, { configuration, outputs }: WatchSettings) {
     const commentary = new Commentary({ atOnce: true });
     this.television = new Television(configuration, outputs, {
-      onEvent: (event) => commentary.hear(event),
+      onEvent: (event) => event.type === "hungRoutes" ? sendHungRoutes(event.routes) : commentary.hear(event),
       onLapse: (failure) => this.#onLapse(failure),
     });
   }
@@ -94,6 +94,7 @@ export async function runKiosk(source: string | undefined, options: Options): Pr
   const configuration = await loadSettings(options);
   const settings = watchSettings(options, configuration);
   settings.outputs.waitForOutputs = true;
+  settings.outputs.hungRoutes = inheritedHungRoutes();
   const home = source ?? configuration.source;
   const kiosk = new Kiosk(
     new Playlist(home, configuration, options.service),

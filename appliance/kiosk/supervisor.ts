@@ -1,9 +1,10 @@
 // Runs the player as a child process, and starts it again after a crash or a hang.
 import { BackOff } from "../../pipeline/back_off.ts";
+import type { HardwareRoute } from "../../pipeline/player_options.ts";
 import { UsageError } from "../cli/usage_error.ts";
 import { readLines } from "../control/lines.ts";
 import { StopSignal } from "../stop_signal.ts";
-import { statusIn, SUPERVISOR_VARIABLE } from "./heartbeat.ts";
+import { HUNG_ROUTES_VARIABLE, hungRoutesIn, statusIn, SUPERVISOR_VARIABLE } from "./heartbeat.ts";
 import { Log } from "./log.ts";
 import { feedWatchdog, notify } from "./service_manager.ts";
 
@@ -21,11 +22,15 @@ function ownArguments(): string[] {
   return Deno.readTextFileSync("/proc/self/cmdline").split("\0").slice(1, -1);
 }
 
-/** Returns what went wrong, or null if the player was told to end. */
-async function runPlayer(log: Log, stop: AbortSignal): Promise<string | null> {
+/** Returns what went wrong, or null if the player was told to end. Adds to `hungRoutes`. */
+async function runPlayer(
+  log: Log,
+  stop: AbortSignal,
+  hungRoutes: Set<HardwareRoute>,
+): Promise<string | null> {
   const player = new Deno.Command(Deno.execPath(), {
     args: ownArguments(),
-    env: { [SUPERVISOR_VARIABLE]: String(Deno.pid) },
+    env: { [SUPERVISOR_VARIABLE]: String(Deno.pid), [HUNG_ROUTES_VARIABLE]: [...hungRoutes].join() },
     stderr: "piped",
   }).spawn();
   const send = (signal: Deno.Signal): void => {
@@ -43,16 +48,20 @@ async function runPlayer(log: Log, stop: AbortSignal): Promise<string | null> {
   stop.addEventListener("abort", end);
 
   let [lastStatus, lastMessage] = ["", ""];
+  let lastHungRoutes: HardwareRoute[] = [];
   for await (const line of readLines(player.stderr, LONGEST_LINE_BYTES)) {
     if (line === null) continue;
     const status = statusIn(line);
-    if (status === null) log.add((lastMessage = line).startsWith("yagi: ") ? "warning" : "info", line);
+    const routes = hungRoutesIn(line);
+    if (routes) lastHungRoutes = routes;
+    else if (status === null) log.add((lastMessage = line).startsWith("yagi: ") ? "warning" : "info", line);
     else {
       patienceSeconds = HANG_SECONDS;
       if (status !== lastStatus) notify(`STATUS=${lastStatus = status}`);
     }
   }
   const { code, signal } = await player.status;
+  for (const route of lastHungRoutes) hungRoutes.add(route);
   clearInterval(timer);
   stop.removeEventListener("abort", end);
 
@@ -70,10 +79,11 @@ export async function supervise(): Promise<void> {
   using _watchdog = feedWatchdog();
   const log = new Log();
   const backOff = new BackOff(FIRST_RESTART_MS, LONGEST_RESTART_MS);
+  const hungRoutes = new Set<HardwareRoute>();
   stop.stopped.then(() => notify("STOPPING=1"));
   // A television that is off must not hold up the boot.
   notify("READY=1", "STATUS=Starting");
-  for (let fault; !stop.signal.aborted && (fault = await runPlayer(log, stop.signal));) {
+  for (let fault; !stop.signal.aborted && (fault = await runPlayer(log, stop.signal, hungRoutes));) {
     log.add("error", `The player ${fault}: starting it again`);
     notify(`STATUS=The player ${fault}`);
     await backOff.wait(stop.signal);

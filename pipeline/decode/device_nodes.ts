@@ -1,4 +1,5 @@
 // Which decoding devices a box may have, found without opening any.
+import { checkReadWrite } from "../../ffi/access.ts";
 
 export interface DeviceNodes {
   /** V4L2 devices of the processor itself. Cameras and tuners, on USB or PCI, are left out. */
@@ -24,6 +25,20 @@ function busOf(classFolder: string): string {
   } catch {
     return "";
   }
+}
+
+function isUsable(path: string): boolean {
+  try {
+    checkReadWrite(path);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** Text that changes when a node comes or goes, or when udev lets this user have it. */
+export function fingerprintOf({ video, render, mpp }: DeviceNodes): string {
+  return [...video, ...render, ...mpp].map((path) => `${path}:${isUsable(path)}`).join();
 }
 
 export function findDeviceNodes(root: string = ""): DeviceNodes {

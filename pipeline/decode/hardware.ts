@@ -1,40 +1,53 @@
 // The hardware routes of this box and this FFmpeg.
 import { Decoder, hardwareConfigs } from "../../ffi/ffmpeg/avcodec.ts";
 import { HardwareDevice } from "../../ffi/ffmpeg/hardware.ts";
-import { type DeviceNodes, findDeviceNodes } from "./device_nodes.ts";
-import {
-  type HardwareRoute,
-  type Hwdec,
-  type Offer,
-  offerFor,
-  optionsFor,
-  routesToTry,
-  type Shape,
-} from "./hardware_routes.ts";
+import { monotonicUs } from "../../ffi/libc.ts";
+import { type DeviceNodes, findDeviceNodes, fingerprintOf } from "./device_nodes.ts";
+import { type Hwdec, type Offer, offerFor, optionsFor, routesToTry, type Shape } from "./hardware_routes.ts";
 import { BROADCAST_OPTIONS } from "./software_decoder.ts";
+
+const MIN_RESCAN_INTERVAL_US = 1_000_000;
 
 export interface Hardware extends Disposable {
   readonly wish: Hwdec;
   /** Best first. */
   offers(codec: string): Offer[];
+  /** Looks for devices again, as drivers load in parallel with services. True if anything has changed. */
+  rescan?(): boolean;
   /** @throws if the device or the decoder cannot be opened. */
   open(offer: Offer, shape: Shape): Decoder;
 }
 
 export class InstalledHardware implements Hardware {
-  readonly #routes: HardwareRoute[];
+  #nodes: DeviceNodes;
+  #fingerprint: string;
+  #scannedUs = -Infinity;
   readonly #offersByCodec = new Map<string, Offer[]>();
   /** Kept open, as loading a driver is slow. */
   readonly #devicesByType = new Map<string, HardwareDevice>();
 
-  constructor(readonly wish: Hwdec, private readonly nodes: DeviceNodes = findDeviceNodes()) {
-    this.#routes = routesToTry(wish, nodes);
+  /** `fixedNodes` stand in for the box's own. */
+  constructor(readonly wish: Hwdec, private readonly fixedNodes?: DeviceNodes) {
+    this.#nodes = fixedNodes ?? findDeviceNodes();
+    this.#fingerprint = fingerprintOf(this.#nodes);
+  }
+
+  rescan(): boolean {
+    const nowUs = monotonicUs();
+    if (this.wish === "off" || nowUs - this.#scannedUs < MIN_RESCAN_INTERVAL_US) return false;
+    this.#scannedUs = nowUs;
+    this.#nodes = this.fixedNodes ?? findDeviceNodes();
+    const before = this.#fingerprint;
+    this.#fingerprint = fingerprintOf(this.#nodes);
+    if (this.#fingerprint === before) return false;
+    this.#offersByCodec.clear();
+    return true;
   }
 
   offers(codec: string): Offer[] {
     if (!this.#offersByCodec.has(codec)) {
-      const offers = this.#routes.flatMap((route) =>
-        offerFor(route, codec, this.nodes, hardwareConfigs) ?? []
+      const offers = routesToTry(this.wish, this.#nodes).flatMap((route) =>
+        offerFor(route, codec, this.#nodes, hardwareConfigs) ?? []
       );
       this.#offersByCodec.set(codec, offers);
     }

@@ -1,10 +1,10 @@
 // Which hardware routes to try for a codec, and how to ask for each. Pure.
 import type { HardwareConfig } from "../../ffi/ffmpeg/avcodec.ts";
-import type { HWDECS } from "../player_options.ts";
+import type { HardwareRoute, HWDECS } from "../player_options.ts";
 import type { DeviceNodes } from "./device_nodes.ts";
 
 export type Hwdec = typeof HWDECS[number];
-export type HardwareRoute = Exclude<Hwdec, "auto" | "off">;
+export type { HardwareRoute };
 
 /** Six queued, four at the display, and two on their way. A deinterlacer's references take their place. */
 export const HELD_FRAMES = 12;

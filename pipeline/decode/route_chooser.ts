@@ -1,9 +1,16 @@
 // Opens the best route that has not failed, and tells the user when that is software after all.
 import { monotonicUs } from "../../ffi/libc.ts";
+import type { DecoderCalls } from "../threads/decoder_calls.ts";
 import type { Reporter } from "../threads/messages.ts";
 import type { Hardware } from "./hardware.ts";
 import { HardwareDecoder } from "./hardware_decoder.ts";
-import { mayCopeWith, mustReopenToFlush, type Offer, type Shape } from "./hardware_routes.ts";
+import {
+  type HardwareRoute,
+  mayCopeWith,
+  mustReopenToFlush,
+  type Offer,
+  type Shape,
+} from "./hardware_routes.ts";
 import { RouteLedger, type Trouble } from "./route_ledger.ts";
 
 export function shapeName({ width, height, pixelFormat }: Shape): string {
@@ -18,10 +25,22 @@ export class RouteChooser {
   readonly #ledger = new RouteLedger();
   readonly #explainedCodecs = new Set<string>();
   /** Why routes have been given up since a decoder last got going. */
-  #reasons: string[] = [];
+  readonly #reasons = new Set<string>();
   #announcedRoute = "";
 
-  constructor(private readonly hardware: Hardware, private readonly report: Reporter) {}
+  constructor(
+    private readonly hardware: Hardware,
+    private readonly calls: DecoderCalls,
+    private readonly report: Reporter,
+    private readonly hungRoutes: readonly HardwareRoute[],
+  ) {}
+
+  /** True if the box's devices have changed, so that a route may be worth trying now. */
+  rescan(): boolean {
+    if (!this.hardware.rescan?.()) return false;
+    this.#ledger.forgetOpenFailures();
+    return true;
+  }
 
   hasOffers(codec: string): boolean {
     return this.hardware.offers(codec).length > 0;
@@ -32,22 +51,35 @@ export class RouteChooser {
    * screen would keep a whole pool alive, so software is used.
    */
   best(codec: string, shape: Shape, winding: boolean): Offer | undefined {
-    return this.hardware.offers(codec).find((offer) =>
-      this.#ledger.allows(keyOf(offer, shape), monotonicUs()) && !(winding && mustReopenToFlush(offer))
-    );
+    return this.hardware.offers(codec).find((offer) => this.#allows(offer, shape, winding));
+  }
+
+  #allows(offer: Offer, shape: Shape, winding: boolean): boolean {
+    return !this.hungRoutes.includes(offer.route) &&
+      this.#ledger.allows(keyOf(offer, shape), monotonicUs()) && !(winding && mustReopenToFlush(offer));
   }
 
   /** Null when only software is left. */
   open(codec: string, shape: Shape, winding: boolean): HardwareDecoder | null {
-    for (let offer; (offer = this.best(codec, shape, winding));) {
+    for (const offer of this.hardware.offers(codec)) {
+      if (!this.#allows(offer, shape, winding)) continue;
+      if (!mayCopeWith(offer, shape)) {
+        this.#note(offer, shape, "refused", false, `It does not take ${shapeName(shape)}`);
+        continue;
+      }
       try {
-        if (!mayCopeWith(offer, shape)) throw new Error(`It does not take ${shapeName(shape)}`);
-        return new HardwareDecoder(this.hardware.open(offer, shape), offer, shape);
+        return new HardwareDecoder(this.hardware, this.calls, offer, shape);
       } catch (error) {
-        this.#note(offer, shape, "refused", false, (error as Error).message);
+        this.#note(offer, shape, "unopened", false, (error as Error).message);
       }
     }
     return null;
+  }
+
+  /** Leaving a decoder costs pictures, so software is left only for a route that is known to open. */
+  canOpen(codec: string, shape: Shape, winding: boolean): boolean {
+    using decoder = this.open(codec, shape, winding);
+    return decoder !== null;
   }
 
   /** `shape` is what the stream has now, which may not be what the decoder was opened for. */
@@ -62,7 +94,7 @@ export class RouteChooser {
 
   #note(offer: Offer, shape: Shape, trouble: Trouble, hadWorked: boolean, reason: string): void {
     this.#ledger.noteTrouble(keyOf(offer, shape), trouble, hadWorked, monotonicUs());
-    this.#reasons.push(`${offer.route}: ${reason[0].toLowerCase()}${reason.slice(1)}`);
+    this.#reasons.add(`${offer.route}: ${reason[0].toLowerCase()}${reason.slice(1)}`);
   }
 
   /** `offer` is undefined for software. */
@@ -70,7 +102,9 @@ export class RouteChooser {
     const route = offer?.route ?? "software";
     if (route !== this.#announcedRoute) this.report({ type: "decoder", route });
     this.#announcedRoute = route;
-    const reasons = this.#reasons.splice(0);
+    const hung = this.hardware.offers(codec).filter(({ route }) => this.hungRoutes.includes(route));
+    const reasons = [...hung.map(({ route }) => `${route}: it hung`), ...this.#reasons];
+    this.#reasons.clear();
     const { wish } = this.hardware;
     const isNamed = wish !== "auto" && wish !== "off";
     if (isNamed && !this.hasOffers(codec)) reasons.push(`this FFmpeg has no ${wish} for it`);

@@ -10,7 +10,7 @@ import type { Reporter } from "../threads/messages.ts";
 import type { QueuedPacket } from "../threads/packet_ring.ts";
 import type { Hardware } from "./hardware.ts";
 import type { HardwareDecoder } from "./hardware_decoder.ts";
-import { mustReopenToFlush, type Shape } from "./hardware_routes.ts";
+import { type HardwareRoute, mustReopenToFlush, type Shape } from "./hardware_routes.ts";
 import { isUndamaged, PictureProbe, readShape, sequenceHeaderOf } from "./picture_probe.ts";
 import { RouteChooser, shapeName } from "./route_chooser.ts";
 import type { Trouble } from "./route_ledger.ts";
@@ -50,8 +50,13 @@ export class VideoDecoder implements Disposable {
   #keptIsLast = false;
   #damagedPacketsAtStart = 0;
 
-  constructor(private readonly board: Board, hardware: Hardware, report: Reporter) {
-    this.#chooser = new RouteChooser(hardware, report);
+  constructor(
+    private readonly board: Board,
+    hardware: Hardware,
+    report: Reporter,
+    hungRoutes: readonly HardwareRoute[] = [],
+  ) {
+    this.#chooser = new RouteChooser(hardware, board.decoderCalls, report, hungRoutes);
     this.#ringAddress = addressOfBytes(board.videoPackets.bytes);
   }
 
@@ -61,6 +66,16 @@ export class VideoDecoder implements Disposable {
 
   get isSoftware(): boolean {
     return this.#software !== null;
+  }
+
+  /** The hardware has enough to work on. */
+  get isBusy(): boolean {
+    return this.#hardware?.backlog.mustWait(monotonicUs()) ?? false;
+  }
+
+  /** A frame may come without another packet. */
+  get expectsFrame(): boolean {
+    return this.#hardware?.backlog.expectsFrame(monotonicUs()) ?? false;
   }
 
   /** Only software skips, and only until it is reset. */
@@ -79,6 +94,7 @@ export class VideoDecoder implements Disposable {
     const hardware = this.#hardware;
     if (packet.codec !== this.#codec || !(hardware ?? this.#software)) return true;
     if (!packet.independent || hardware?.offer.device || hardware?.watch.isFull) return false;
+    if (!hardware && this.#chooser.rescan()) this.#packetsSinceLook = Infinity;
     if (!this.#chooser.hasOffers(packet.codec)) return false;
     const bytes = this.#bytesOf(packet);
     const isDue = this.#packetsSinceLook >= (hardware ? WRAPPER_LOOK_PACKETS : SOFTWARE_LOOK_PACKETS);
@@ -95,7 +111,7 @@ export class VideoDecoder implements Disposable {
     // At a change of size, stock V4L2 waits for all its frames to come back, and one is on the screen.
     if (hardware) return true;
     const winding = this.#startedWinding && this.board.state === "trickSpeed";
-    return this.#chooser.best(packet.codec, facts, winding) !== undefined;
+    return this.#chooser.canOpen(packet.codec, facts, winding);
   }
 
   /** Whether the sequence header differs from the last one. */
@@ -109,6 +125,7 @@ export class VideoDecoder implements Disposable {
   send(packet: QueuedPacket): Sent | "skipped" {
     const { codec, timeUs, independent } = packet;
     if (this.#phase === "empty") {
+      this.#chooser.rescan();
       if (independent || !this.#chooser.hasOffers(codec)) {
         return this.#start({ codec, timeUs, bytes: this.#bytesOf(packet) });
       }
@@ -135,7 +152,7 @@ export class VideoDecoder implements Disposable {
       const windsOn = !this.#noteHeader(bytes) && wasWinding && this.#startedWinding;
       if (!windsOn || !(this.#hardware ?? this.#software)) this.#chooseHardware(picture);
       if (this.#hardware?.offer.device !== null) this.#probe[Symbol.dispose]();
-    }
+    } else this.#closeHardware();
     if (this.#hardware) {
       this.#closeSoftware();
       const sent = this.#sendToHardware(picture, true);
@@ -183,7 +200,8 @@ export class VideoDecoder implements Disposable {
     const received = this.#hardware?.receive(into) ?? "needs-input";
     if (this.#phase !== "draining" || received === "frame") return received;
     if (received === "failed" && ++this.#drainFailures < MOST_DRAIN_FAILURES) return received;
-    if (this.#hardware?.watch.gaveFrame === false) this.#abandonStalled();
+    const watch = this.#hardware?.watch;
+    if (watch && (watch.isStalled || !watch.gaveFrame)) this.#abandonStalled();
     if (this.#hardware || !this.#keptIsLast) return "finished";
     this.#keptIsLast = false;
     this.#start(this.#kept!);

@@ -20,8 +20,8 @@ const STILL_PICTURE_WAIT_US = 500_000;
 
 const LATE_STILL_US = 300_000;
 
-/** A hardware decoder cannot ring when it has room again. */
-const FULL_DECODER_WAIT_MS = 4;
+/** A hardware decoder cannot notify when it has room again, or a frame. */
+const DECODER_POLL_MS = 4;
 
 const EFFORT_NOTICES: Record<Effort, string> = {
   "full": "Showing every picture again",
@@ -61,7 +61,7 @@ export class VideoStage implements Stage {
     loadDecoders();
     this.#queuedFrames = Array.from({ length: board.pictures.capacity }, () => owned.use(new Frame()));
     this.#decoded = owned.use(new Frame());
-    this.#decoder = owned.use(new VideoDecoder(board, hardware, report));
+    this.#decoder = owned.use(new VideoDecoder(board, hardware, report, outputs.hungRoutes));
     this.#router = owned.use(
       new FrameRouter({
         primeRefused: (packed: boolean): boolean =>
@@ -168,6 +168,7 @@ export class VideoStage implements Stage {
       if (this.#headIsSent) return AGAIN;
     }
     if (this.#phase === "decoding") {
+      if (this.#decoder.isBusy) return DECODER_POLL_MS;
       if (endsStream || packet.restart || this.#skipping || this.#decoder.mustRestartAt(packet)) {
         return this.#drain();
       }
@@ -209,7 +210,7 @@ export class VideoStage implements Stage {
       return this.#drain();
     }
     this.#headIsSent = sent !== "full";
-    return sent === "full" ? FULL_DECODER_WAIT_MS : AGAIN;
+    return sent === "full" ? DECODER_POLL_MS : AGAIN;
   }
 
   /** Decoders and deinterlacers hold a picture back until several more have come, and libavfilter is slow to load. */
@@ -227,10 +228,12 @@ export class VideoStage implements Stage {
   }
 
   #waitForPacket(): number {
-    if (this.#phase !== "decoding" || !this.#lastWasIndependent) return UNTIL_RUNG;
+    if (this.#phase !== "decoding") return UNTIL_RUNG;
+    const pollMs = this.#decoder.expectsFrame ? DECODER_POLL_MS : UNTIL_RUNG;
+    if (!this.#lastWasIndependent) return pollMs;
     const nowUs = monotonicUs();
     const leftUs = (this.#stillSinceUs ??= nowUs) + STILL_PICTURE_WAIT_US - nowUs;
-    return leftUs > 0 ? leftUs / 1000 : this.#drain();
+    return leftUs > 0 ? Math.min(leftUs / 1000, pollMs) : this.#drain();
   }
 
   #drain(): number {

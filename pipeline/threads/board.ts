@@ -2,6 +2,7 @@
 import { Clock } from "../playback/clock.ts";
 import { type PlaybackState, STATES } from "../playback/state_machine.ts";
 import { Bell } from "./bell.ts";
+import { DecoderCalls } from "./decoder_calls.ts";
 import { Gate } from "./gate.ts";
 import { OverlayTray, type OverlayTrayMemory } from "./overlay_tray.ts";
 import { PacketRing, type PacketRingMemory } from "./packet_ring.ts";
@@ -135,6 +136,7 @@ export interface BoardMemory {
   bells: SharedArrayBuffer;
   gate: SharedArrayBuffer;
   steps: SharedArrayBuffer;
+  decoderCalls: SharedArrayBuffer;
   videoPackets: PacketRingMemory;
   audioPackets: PacketRingMemory;
   pictures: SharedArrayBuffer;
@@ -153,6 +155,7 @@ export class Board {
   readonly overlay: OverlayTray;
   /** For each stage, how often it has begun or ended a step: odd while it is in one. */
   readonly steps: Int32Array<SharedArrayBuffer>;
+  readonly decoderCalls: DecoderCalls;
   readonly #counts: Int32Array<SharedArrayBuffer>;
 
   static create(): Board {
@@ -161,6 +164,7 @@ export class Board {
       bells: new SharedArrayBuffer(THREADS.length * 4),
       gate: Gate.allocate(),
       steps: new SharedArrayBuffer(STAGES.length * 4),
+      decoderCalls: DecoderCalls.allocate(),
       videoPackets: PacketRing.allocate(VIDEO_PACKETS, VIDEO_RING_BYTES),
       audioPackets: PacketRing.allocate(AUDIO_PACKETS, AUDIO_RING_BYTES),
       pictures: PictureQueue.allocateFor(QUEUED_PICTURES),
@@ -176,6 +180,7 @@ export class Board {
     this.bells = { main, overlay, ingest, video, display, audio };
     this.cells = cellsIn(memory.cells);
     this.steps = new Int32Array(memory.steps);
+    this.decoderCalls = new DecoderCalls(memory.decoderCalls);
     this.gate = new Gate(memory.gate);
     this.clock = new Clock(this.cells);
     this.videoPackets = new PacketRing(memory.videoPackets, ingest, video);

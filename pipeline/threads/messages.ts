@@ -1,6 +1,6 @@
 // What goes by postMessage: things that happen a few times in a programme, and subtitles.
 import type { ErrorCode } from "../errors.ts";
-import type { PlayerOptions } from "../player_options.ts";
+import type { HardwareRoute, PlayerOptions } from "../player_options.ts";
 import type { Endpoint } from "../source/lease.ts";
 import type { SubtitleReport } from "../subtitles/subtitle_unit.ts";
 import type { Service } from "../transport/service.ts";
@@ -43,6 +43,7 @@ export type StageReport =
   | { type: "key"; name: string }
   /** How pictures are decoded now, in a few words. */
   | { type: "decoder"; route: string }
+  | { type: "hungRoutes"; routes: HardwareRoute[] }
   | { type: "handedOver"; bytes: Uint8Array }
   | { type: "notice" | "warning"; message: string }
   | { type: "screenshot"; png: Uint8Array | null }

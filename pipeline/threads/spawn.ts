@@ -5,6 +5,8 @@ export interface StageThread {
   send(command: IngestCommand): void;
   /** Resolves when the stage has freed all that it owned. */
   exited: Promise<void>;
+  /** For a thread that hangs. What it owned is never freed. */
+  terminate(): void;
 }
 
 /** Its first message says what it is to be. */
@@ -27,5 +29,5 @@ export function spawnStage(setup: StageSetup, onReport: Reporter): StageThread {
     resolve();
   };
   worker.postMessage(setup);
-  return { send: (command) => worker.postMessage(command), exited };
+  return { send: (command) => worker.postMessage(command), exited, terminate: () => worker.terminate() };
 }

@@ -4,9 +4,11 @@ import { Descriptor, monotonicUs, signalEvent } from "../../ffi/libc.ts";
 import { type BufferLevels, startTimeUs } from "../playback/buffering.ts";
 import { blankAfterUs } from "../playback/frame_pacer.ts";
 import { type PlaybackDevice, type PlaybackState, STATES } from "../playback/state_machine.ts";
+import type { HardwareRoute } from "../player_options.ts";
 import type { Endpoint } from "../source/lease.ts";
 import type { ServiceSelection } from "../transport/service_demuxer.ts";
-import { Board, STAGES } from "./board.ts";
+import { Board, type StageName, STAGES } from "./board.ts";
+import { DecoderWatchdog, WATCHDOG_TICK_MS } from "./decoder_watchdog.ts";
 import type { Cue, IngestOrder, OutputSettings, Reporter } from "./messages.ts";
 import { spawnStage, type StageThread } from "./spawn.ts";
 
@@ -19,16 +21,36 @@ export class StageThreads implements PlaybackDevice {
   readonly board: Board = Board.create();
   readonly #wake = Descriptor.event();
   readonly #threads: StageThread[];
+  readonly #watchdogTimer: ReturnType<typeof setInterval>;
 
   #lastSteps: number[] = [];
 
   /** A failure from an earlier generation is of a source that has been closed since. */
   sourceGeneration = 0;
 
-  constructor(outputs: OutputSettings, onReport: Reporter) {
+  constructor(private outputs: OutputSettings, private readonly onReport: Reporter) {
     keepFreedPictures(true);
-    const setup = { memory: this.board.memory, outputs, wakeFd: this.#wake.fd };
-    this.#threads = STAGES.map((stage) => spawnStage({ ...setup, stage }, onReport));
+    this.#threads = STAGES.map((stage) => this.#spawn(stage));
+    const watchdog = new DecoderWatchdog(this.board, {
+      onHungRoutes: (routes) => onReport({ type: "hungRoutes", routes }),
+      onAbandoned: (route) => this.#replaceVideoThread(route),
+    });
+    this.#watchdogTimer = setInterval(() => watchdog.tick(), WATCHDOG_TICK_MS);
+  }
+
+  #spawn(stage: StageName): StageThread {
+    const setup = { stage, memory: this.board.memory, outputs: this.outputs, wakeFd: this.#wake.fd };
+    return spawnStage(setup, this.onReport);
+  }
+
+  #replaceVideoThread(hungRoute: HardwareRoute): void {
+    const index = STAGES.indexOf("video");
+    this.#threads[index].terminate();
+    // Ends its step for it.
+    this.board.markStep("video");
+    this.board.gate.leave();
+    this.outputs = { ...this.outputs, hungRoutes: [...this.outputs.hungRoutes ?? [], hungRoute] };
+    this.#threads[index] = this.#spawn("video");
   }
 
   hold(): Promise<void> {
@@ -175,6 +197,7 @@ export class StageThreads implements PlaybackDevice {
   /** Resolves when every thread has freed what it owned. */
   async quit(): Promise<void> {
     await this.hold();
+    clearInterval(this.#watchdogTimer);
     keepFreedPictures(false);
     this.board.cells.quitting = 1;
     this.#order({ type: "quit" });

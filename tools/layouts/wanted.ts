@@ -43,6 +43,13 @@ export const WANTED: WantedLibrary[] = [
   WANTED_SDL,
   WANTED_VT,
   {
+    name: "v4l2",
+    headers: ["time.h", "linux/videodev2.h"],
+    major: "2",
+    constants: `VIDIOC_STREAMOFF V4L2_BUF_TYPE_VIDEO_OUTPUT V4L2_BUF_TYPE_VIDEO_CAPTURE
+      V4L2_BUF_TYPE_VIDEO_OUTPUT_MPLANE V4L2_BUF_TYPE_VIDEO_CAPTURE_MPLANE`,
+  },
+  {
     name: "c",
     headers: [
       "dlfcn.h",

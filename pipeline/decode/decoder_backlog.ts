@@ -1,0 +1,51 @@
+/** More than the deepest reordering, and few enough for `DecoderWatch` to see frames within its first window. */
+const MAX_PACKETS = 24;
+/** With that many inside and no frame for this long, another packet goes in: the decoder may have dropped them. */
+const FRAME_TIMEOUT_US = 100_000;
+/** After this long, what is inside is taken to be waiting for further packets. */
+const IDLE_US = 500_000;
+
+/**
+ * Counts the packets inside a decoder that works in the background. V4L2 drivers take megabytes of input at once,
+ * so their being full comes too late to pace the sender.
+ */
+export class DecoderBacklog {
+  /** Of the packets that were sent after all whose frames have come out. */
+  readonly #stamps: number[] = [];
+  #unanswered = 0;
+  #lastActivityUs = -Infinity;
+
+  /** Every packet has given a frame. */
+  get isEmpty(): boolean {
+    return this.#unanswered <= 0;
+  }
+
+  /** Frames that were dropped spoil the plain count, and timestamps that were mangled spoil the other. */
+  get isFull(): boolean {
+    return Math.min(this.#unanswered, this.#stamps.length) >= MAX_PACKETS;
+  }
+
+  mustWait(nowUs: number): boolean {
+    return this.isFull && nowUs - this.#lastActivityUs < FRAME_TIMEOUT_US;
+  }
+
+  expectsFrame(nowUs: number): boolean {
+    return !this.isEmpty && nowUs - this.#lastActivityUs < IDLE_US;
+  }
+
+  notePacket(stamp: number, nowUs: number): void {
+    this.#unanswered++;
+    this.#lastActivityUs = nowUs;
+    if (this.#stamps.push(Math.round(stamp)) > 4 * MAX_PACKETS) this.#stamps.shift();
+  }
+
+  noteFrame(stamp: number, nowUs: number): void {
+    this.#unanswered--;
+    this.#lastActivityUs = nowUs;
+    this.#stamps.splice(0, this.#stamps.indexOf(stamp) + 1);
+  }
+
+  clear(): void {
+    this.#stamps.length = this.#unanswered = 0;
+  }
+}

@@ -1,0 +1,77 @@
+import { type HardwareRoute, HWDECS } from "../player_options.ts";
+
+const CALLS = 0;
+const INTERRUPTED = 1;
+const ROUTE = 2;
+const DESCRIPTOR = 3;
+/** Nobody changes or notifies it. */
+const PARKED = 4;
+
+/** Shows the main thread's watchdog the video thread's calls into a hardware decoder, which may never return. */
+export class DecoderCalls {
+  readonly #cells: Int32Array<SharedArrayBuffer>;
+
+  static allocate(): SharedArrayBuffer {
+    return new SharedArrayBuffer((PARKED + 1) * 4);
+  }
+
+  constructor(memory: SharedArrayBuffer) {
+    this.#cells = new Int32Array(memory);
+  }
+
+  /** Of the decoder that is open, or being opened. Setting it forgets the decoder before. */
+  get route(): HardwareRoute | null {
+    const index = Atomics.load(this.#cells, ROUTE);
+    return index ? HWDECS[index - 1] as HardwareRoute : null;
+  }
+
+  set route(route: HardwareRoute | null) {
+    this.descriptor = null;
+    Atomics.store(this.#cells, INTERRUPTED, 0);
+    Atomics.store(this.#cells, ROUTE, route ? HWDECS.indexOf(route) + 1 : 0);
+  }
+
+  /** The decoder's V4L2 descriptor, if it is known. */
+  get descriptor(): number | null {
+    const stored = Atomics.load(this.#cells, DESCRIPTOR);
+    return stored ? stored - 1 : null;
+  }
+
+  set descriptor(fd: number | null) {
+    Atomics.store(this.#cells, DESCRIPTOR, fd === null ? 0 : fd + 1);
+  }
+
+  /** The watchdog has stopped the decoder, which is of no further use. */
+  get wasInterrupted(): boolean {
+    return Atomics.load(this.#cells, INTERRUPTED) === 1;
+  }
+
+  /** Names the call that is under way. */
+  get current(): number | null {
+    const count = Atomics.load(this.#cells, CALLS);
+    return count & 1 ? count : null;
+  }
+
+  /** For the video thread. If the call is abandoned meanwhile, this never returns: another thread has the rings. */
+  run<T>(call: () => T): T {
+    const count = Atomics.add(this.#cells, CALLS, 1) + 1 | 0;
+    try {
+      return call();
+    } finally {
+      if (!this.#end(count)) Atomics.wait(this.#cells, PARKED, 0);
+    }
+  }
+
+  markInterrupted(): void {
+    Atomics.store(this.#cells, INTERRUPTED, 1);
+  }
+
+  /** False if the call has just returned after all. */
+  abandon(call: number): boolean {
+    return this.#end(call);
+  }
+
+  #end(call: number): boolean {
+    return Atomics.compareExchange(this.#cells, CALLS, call, call + 1) === call;
+  }
+}
