@@ -105,6 +105,34 @@ test("a damaged stream is not held against the decoder", () => {
   assert.deepEqual([stage.routes(), stage.messages()], [["vaapi"], []]);
 });
 
+test("a decoder that takes any amount of input, and is slow to start, has not stalled", () => {
+  const hardware = fakeHardware({ v4l2m2m: {} });
+  const { open } = hardware;
+  hardware.open = (...args) => {
+    const decoder = open(...args);
+    const [offer, receive, drain] = ["offer", "receive", "drain"].map((name) => decoder[name].bind(decoder));
+    const fifo = [];
+    let polls = 0;
+    return Object.assign(decoder, {
+      offer: (...packet) => (fifo.push(() => offer(...packet)), "sent"),
+      drain: () => fifo.push(drain),
+      receive(into) {
+        if (++polls < 100) return "needs-input";
+        let received;
+        while ((received = receive(into)) === "needs-input" && fifo.length) fifo.shift()();
+        return received;
+      },
+    });
+  };
+  using stage = openStage("auto", hardware);
+  const packets = long.slice(0, 100);
+  for (const packet of packets.slice(0, -1)) {
+    stage.board.videoPackets.tryPush({ ...packet, generation: 0 }, packet.bytes);
+  }
+  assert.deepEqual(times(stage.play(packets.slice(-1))), steps(100));
+  assert.deepEqual(stage.routes(), ["v4l2m2m"]);
+});
+
 test("a packet that finds the decoder full is offered again", () => {
   using stage = openStage("auto", fakeHardware({ rkmpp: { isFull: ({ offered }) => offered % 3 !== 0 } }));
   assert.deepEqual(times(stage.play(short)), steps(30));

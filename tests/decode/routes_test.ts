@@ -109,6 +109,18 @@ test("only a route that never worked is given up for good, and never for damage"
   ]);
 });
 
+test("a failure to open expires, later each time, and at once when the devices change", () => {
+  const ledger = new RouteLedger();
+  const waits = Array.from({ length: 8 }, () => {
+    ledger.noteTrouble("a", "unopened", false, 0);
+    return Array(1000).keys().find((seconds) => ledger.allows("a", seconds * 1e6));
+  });
+  assert.deepEqual(waits, [5, 10, 20, 40, 80, 160, 300, 300]);
+  ledger.noteTrouble("b", "stalled", false, 0);
+  ledger.forgetOpenFailures();
+  assert.deepEqual([ledger.allows("a", 0), ledger.allows("b", 0)], [true, false]);
+});
+
 test("a decoder that stays full for a second has stalled", () => {
   const watch = new DecoderWatch();
   watch.noteFull(0);
