@@ -1,6 +1,8 @@
 /** More than the deepest reordering, and few enough for `DecoderWatch` to see frames within its first window. */
 const MAX_PACKETS = 24;
-/** With that many inside and no frame for this long, another packet goes in: the decoder may have dropped them. */
+/** Topping up to this keeps the decoder working evenly. Fed only when it has no frame, it works in bursts. */
+const TARGET_PACKETS = 8;
+/** With the most inside and no frame for this long, another packet goes in: the decoder may have dropped them. */
 const FRAME_TIMEOUT_US = 100_000;
 /** After this long, what is inside is taken to be waiting for further packets. */
 const IDLE_US = 500_000;
@@ -21,8 +23,16 @@ export class DecoderBacklog {
   }
 
   /** Frames that were dropped spoil the plain count, and timestamps that were mangled spoil the other. */
+  get #packets(): number {
+    return Math.min(this.#unanswered, this.#stamps.length);
+  }
+
+  get isLow(): boolean {
+    return this.#packets < TARGET_PACKETS;
+  }
+
   get isFull(): boolean {
-    return Math.min(this.#unanswered, this.#stamps.length) >= MAX_PACKETS;
+    return this.#packets >= MAX_PACKETS;
   }
 
   mustWait(nowUs: number): boolean {

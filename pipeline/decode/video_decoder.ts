@@ -73,6 +73,11 @@ export class VideoDecoder implements Disposable {
     return this.#hardware?.backlog.mustWait(monotonicUs()) ?? false;
   }
 
+  /** Hardware that works in the background is running short of packets. */
+  get wantsPacket(): boolean {
+    return this.#hardware?.offer.device === null && this.#hardware.backlog.isLow;
+  }
+
   /** A frame may come without another packet. */
   get expectsFrame(): boolean {
     return this.#hardware?.backlog.expectsFrame(monotonicUs()) ?? false;

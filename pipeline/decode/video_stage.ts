@@ -44,6 +44,8 @@ export class VideoStage implements Stage {
   /** Of the independent picture that the decoder began with. */
   #startUs = NaN;
   #skipping = false;
+  /** A packet is to go in for the frame that came out, although more frames may be ready. */
+  #toppingUp = false;
   /** "preview": the first picture is being got out by itself, and will be decoded again with those that follow. */
   #start: "awaited" | "preview" | "made" = "awaited";
   #previewUs = NaN;
@@ -87,7 +89,14 @@ export class VideoStage implements Stage {
       this.board.reportProgress();
       return AGAIN;
     }
-    return this.#phase !== "empty" && this.#receive(this.#decoder) ? AGAIN : this.#feed();
+    if (this.#toppingUp) {
+      this.#toppingUp = false;
+      this.#feed();
+      return AGAIN;
+    }
+    if (this.#phase === "empty" || !this.#receive(this.#decoder)) return this.#feed();
+    this.#toppingUp = this.#phase === "decoding" && this.#decoder.wantsPacket;
+    return AGAIN;
   }
 
   #governEffort(pictureEndUs: number): void {
@@ -120,7 +129,11 @@ export class VideoStage implements Stage {
     this.#decoder.reset();
     this.#phase = "empty";
     this.#start = "awaited";
-    this.#headIsSent = this.#skipping = this.#lastWasIndependent = false;
+    this.#headIsSent =
+      this.#skipping =
+      this.#toppingUp =
+      this.#lastWasIndependent =
+        false;
   }
 
   /** False when the decoder needs a packet. */

@@ -12,6 +12,7 @@
 #include <linux/miscdevice.h>
 #include <linux/module.h>
 #include <linux/platform_device.h>
+#include <media/v4l2-ctrls.h>
 #include <media/v4l2-device.h>
 #include <media/v4l2-event.h>
 #include <media/v4l2-ioctl.h>
@@ -61,6 +62,7 @@ static DECLARE_WAIT_QUEUE_HEAD(changed);
 static LIST_HEAD(sessions);
 static unsigned long changes, last_stream;
 static struct v4l2_device v4l2;
+static struct v4l2_ctrl_handler controls;
 static struct v4l2_m2m_dev *m2m;
 static struct video_device *node;
 
@@ -585,6 +587,7 @@ static int update_node(void)
 	node->ioctl_ops = &ioctl_operations;
 	node->release = video_device_release;
 	node->lock = &lock;
+	node->ctrl_handler = &controls;
 	node->v4l2_dev = &v4l2;
 	error = video_register_device(node, VFL_TYPE_VIDEO, model->node);
 	if (error) {
@@ -631,6 +634,8 @@ static int __init vpu_init(void)
 	device = platform_device_register_simple(model->name, PLATFORM_DEVID_NONE, NULL, 0);
 	m2m = v4l2_m2m_init(&job_operations);
 	strscpy(v4l2.name, model->name);
+	v4l2_ctrl_handler_init(&controls, 1);
+	v4l2_ctrl_new_std(&controls, NULL, V4L2_CID_MIN_BUFFERS_FOR_CAPTURE, 1, 32, 1, 1);
 	return PTR_ERR_OR_ZERO(device) ?: PTR_ERR_OR_ZERO(m2m) ?: v4l2_device_register(&device->dev, &v4l2) ?:
 	       misc_register(&firmware_node) ?: update_node();
 }
