@@ -1,7 +1,7 @@
 // `doctor --test` and `--report` on models of real boxes.
-import { inBox, SOUND } from "../support/box.ts";
+import { broadcastCard, inBox, SOUND } from "../support/box.ts";
 import { privateEdid } from "../support/private_edid.ts";
-import { ffmpeg, scratchFolder } from "../support/programs.ts";
+import { scratchFolder } from "../support/programs.ts";
 import { assert, test } from "../support/test.ts";
 
 function reader(folder, result) {
@@ -44,41 +44,36 @@ test("on intel, VA-API is right and not copied, and the report has the devices w
   ) assert.match(text("report"), pattern);
 });
 
-test("on pi4, V4L2 is right and copied, a stall is reported, and a running Yagi keeps its decoder", async () => {
+test("on pi4, V4L2 is right and copied, and a stall is reported beside a Yagi that plays on", async () => {
   using folder = scratchFolder();
-  await ffmpeg(
-    `-f lavfi -i testsrc2=s=320x180:r=25:d=120 -c:v libx264 -preset ultrafast -g 25 ${folder.path}/small.ts`,
-  );
+  await broadcastCard(folder.path, "576i");
   const result = await inBox(
     folder.path,
     `yagi doctor --test --json ${SOUND} >healthy.json
-    echo 25 >/sys/module/vpu/parameters/stall_after
-    yagi doctor --test --json ${SOUND} >stalled.json
-    echo -1 >/sys/module/vpu/parameters/stall_after
     modprobe vivid node_types=0x101 num_inputs=1 input_types=3 num_outputs=1 output_types=1
-    yagi small.ts ${SOUND} 2>log & playing log
-    yagi doctor --test --json --report report ${SOUND} >beside.json
+    yagi 1 ${SOUND} 2>log & playing log
+    echo 25 >/sys/module/vpu/parameters/stall_after
+    yagi doctor --test --json --report report ${SOUND} >stalled.json
     ctl status >after.json; ctl quit >/dev/null; wait; echo $SECONDS`,
     { box: "pi4", seconds: 120 },
   );
   const { text, findings, routes } = reader(folder, result);
-  const [healthy, stalled, beside] = ["healthy.json", "stalled.json", "beside.json"].map(routes);
+  const [healthy, stalled] = ["healthy.json", "stalled.json"].map(routes);
   assert.match(healthy["v4l2m2m, h264-1080i"], /: picture right, copied, [\d.]+ × real time/);
   assert.match(healthy["v4l2m2m, hevc-1080p"], /^ok: not used/);
+  // Which of the two depends on the call that the stall meets.
   assert.match(stalled["v4l2m2m, h264-1080i"], /^(warning: given up for software|fault: hung)/);
-  assert.match(stalled["software, h264-1080i"], /: picture right/);
-  assert.match(beside["v4l2m2m, h264-1080i"], /^warning: not tested/);
-  assert.match(beside["software, h264-1080i"], /^ok: picture right, copied, speed not measured/);
-  const { state, decoder } = JSON.parse(text("after.json"));
-  assert.deepEqual([state, decoder], ["play", "v4l2m2m"]);
-  assert.doesNotMatch(text("log"), /Cannot|in software/);
-  assert.deepEqual(findings("beside.json", "cec").map(({ facts }) => facts.driver), ["vivid", "vivid"]);
+  assert.match(stalled["software, h264-1080i"], /^ok: picture right, copied, speed not measured/);
+  assert.equal(JSON.parse(text("after.json")).state, "play");
+  assert.doesNotMatch(text("log"), /Cannot|is back/);
+  assert.deepEqual(findings("stalled.json", "cec").map(({ facts }) => facts.driver), ["vivid", "vivid"]);
   for (
     const pattern of [
       /^Board: .*raspberrypi/m,
-      /^decoder = "v4l2m2m"/m,
+      /^state = "play"/m,
       /^video\d+: .*bcm2835-codec/m,
-      /Z Playing /,
+      /^ +ELD = /m,
+      /Z Playing Card/,
     ]
   ) {
     assert.match(text("report"), pattern);

@@ -1,4 +1,5 @@
 // `doctor --test`, and that its check of the pictures can fail.
+import { writeLine } from "../../appliance/control/lines.ts";
 import { CLIPS, readClip } from "../../appliance/doctor/clips/clips.ts";
 import { verdictOn } from "../../appliance/doctor/routes/check_routes.ts";
 import { runTrial } from "../../appliance/doctor/routes/trial.ts";
@@ -157,4 +158,27 @@ test("a route that crashes or hangs is reported, and the rest go on", async () =
   ]);
   assert.deepEqual([found[0].details, found[1].status], [["The process ended with SIGKILL"], "fault"]);
   for (const pid of signalled) assert.throws(() => Deno.statSync(`/proc/${pid}`));
+});
+
+test("the route that a running Yagi is using is left alone, and the others are not timed", async () => {
+  using folder = scratchFolder();
+  using listener = Deno.listen({ transport: "unix", path: `${folder.path}/control` });
+  listener.accept().then(async (connection) => {
+    await connection.read(new Uint8Array(100));
+    await writeLine(connection, JSON.stringify({ ok: true, state: "play", decoder: "rkmpp" }));
+    connection.close();
+  });
+  const { stdout } = await yagi([
+    "doctor",
+    "--test",
+    "--json",
+    "--hwdec",
+    "rkmpp",
+    "--control",
+    listener.addr.path,
+  ]);
+  assert.deepEqual(routesOf(stdout).map(({ facts }) => [facts.route, facts.outcome, facts.speed]), [
+    ...CLIPS.map(() => ["rkmpp", "skipped", undefined]),
+    ...CLIPS.map(() => ["software", "played", null]),
+  ]);
 });

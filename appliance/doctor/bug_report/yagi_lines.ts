@@ -20,7 +20,7 @@ const SHOWN_SETTINGS = words(`channels adapter display connector mode follow_fra
 const SHOWN_OF_DISH = words(`adapters orbitalDegrees lnb lowMhz highMhz switchMhz highVoltage committedInput
   uncommittedInput toneBurst repeats replies legacySwitch model input rotor storedPosition degreesPerSecond unicable
   standard userBand frequencyMhz position`);
-const SHOWN_OF_STATUS = words("state mode speed timeshifted decoder volume muted");
+const SHOWN_OF_STATUS = words("state mode speed timeshifted decoder deinterlacer zeroCopy volume muted");
 
 function settingLines({ channelsNamed: _, ...settings }: Configuration): string[] {
   return Object.entries(settings).filter(([, value]) => value !== undefined).map(([key, value]) => {
