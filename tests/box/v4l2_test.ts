@@ -118,7 +118,8 @@ for (const [fault, box, card, kernel] of STALLS) {
       has_worked() { [ $(<$vpu/pictures) -gt 110 ]; }; within 10 has_worked; note route $(route)
       now() { echo \${EPOCHREALTIME%???} | tr -d .; }
       echo 0 >$vpu/stall_after; stalled=$(now)
-      within 16 is_route software; witness 2; note ms $stalled $(now)
+      # Software first catches up with the sound.
+      within 16 is_route software; witness 1.5 >/dev/null; witness 2; note ms $stalled $(now)
       ctl quit >/dev/null; wait $yagi`,
       { kernel },
     );
