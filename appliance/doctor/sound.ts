@@ -95,7 +95,7 @@ export async function* checkSound({ configuration, needs }: Setup): AsyncIterabl
     yield { status: "ok", subject: device, summary, facts: { path, holders } };
   }
   const { display = "auto", audio_device: audioDevice } = configuration;
-  const device = new DeviceChoice({ display, audioDevice }, { cardNumber: -1, connectorId: -1 }).choose(0);
+  const device = new DeviceChoice({ display, audioDevice }, { cardNumber: NaN, connectorId: NaN }).choose(0);
   const subject = `audio_device "${device}"`;
   yield needs.sound
     ? examine(subject, "fault", () => checkDevice(device, audioDevice !== undefined, outputs))
