@@ -7,6 +7,8 @@ const ROOT = `${import.meta.dirname}/..`;
 function* sourcePaths(folder = "") {
   for (const { name, isDirectory } of Deno.readDirSync(`${ROOT}/${folder}`)) {
     if (name.startsWith(".") || name === "node_modules" || name === "dist") continue;
+    // A recording's transport stream is named like TypeScript.
+    if (name.endsWith(".rec")) continue;
     if (isDirectory) yield* sourcePaths(`${folder}${name}/`);
     else if (/\.[jt]s$/.test(name)) yield folder + name;
   }

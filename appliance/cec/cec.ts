@@ -23,6 +23,8 @@ export interface CecOptions {
   unattended: boolean;
   /** The picture is meant for a KMS display, and not for a window or for none. */
   isOnKms: boolean;
+  /** False while another console or a desktop has the display. */
+  isInFront(): boolean;
   /** The timers' clock. */
   nowMs(): number;
   press(key: string): void;
@@ -70,7 +72,8 @@ class CecSession implements Cec {
   }
 
   async #ports(): Promise<Port[]> {
-    const { television: { player, configuration }, isOnKms } = this.options;
+    const { television: { player, configuration }, isOnKms, isInFront } = this.options;
+    if (!isInFront()) return [];
     if (player.connector) return [await portInUse(player.connector)];
     if (!isOnKms || player.state === "detached") return [];
     const ports = await possiblePorts(configuration.connector);
@@ -111,12 +114,12 @@ class CecSession implements Cec {
   }
 
   #save(): void {
-    const { isActiveSource } = this.#link.device;
+    const { isOnScreen } = this.#link.device;
     const { unattended, television } = this.options;
-    if (!unattended || !this.#hasStarted || isActiveSource === this.#savedAsActive) return;
-    this.#savedAsActive = isActiveSource;
+    if (!unattended || !this.#hasStarted || isOnScreen === this.#savedAsActive) return;
+    this.#savedAsActive = isOnScreen;
     // A read-only box still plays.
-    this.#saving = this.#saving.then(() => rememberRun(television.configuration.state_dir, isActiveSource))
+    this.#saving = this.#saving.then(() => rememberRun(television.configuration.state_dir, isOnScreen))
       .catch(() => {});
   }
 

@@ -18,6 +18,8 @@ import { LG_DECK_SHOWING, Vendor, vendorIdToClaim, type VendorResponse, vendorRe
 /** A television takes seconds to start, and may ignore or forget what it is told meanwhile. */
 const POWER_CHECK_MS = 5000;
 const MAX_POWER_CHECKS = 4;
+/** Many sets are switched off without a word to their source. */
+const POWER_POLL_MS = 60_000;
 const StatusRequest = { on: 1, off: 2, once: 3 } as const;
 
 export interface Address {
@@ -54,8 +56,16 @@ export class PlaybackDevice {
   #takeover: Takeover | null = null;
   #tvVendorId: number | null = null;
   #deckWatcher: { address: number; info: number } | null = null;
+  #lastPowerPollMs = 0;
+  #isPowerPollPending = false;
+  #isTvOff = false;
 
   constructor(private readonly host: DeviceHost) {}
+
+  /** Yagi is the source of a television that has not been found to be off. */
+  get isOnScreen(): boolean {
+    return this.isActiveSource && !this.#isTvOff;
+  }
 
   /** The id that the adapter's claim should bear. Undefined until the television has given its own. */
   get vendorId(): number | null | undefined {
@@ -105,7 +115,8 @@ export class PlaybackDevice {
       this.#send(watcher.address, Opcode.deckStatus, watcher.info = this.#deckInfo());
     }
     const takeover = this.#takeover;
-    if (!takeover || this.host.nowMs() < takeover.dueMs) return;
+    if (!takeover) return this.#pollPower();
+    if (this.host.nowMs() < takeover.dueMs) return;
     takeover.dueMs = this.host.nowMs() + POWER_CHECK_MS;
     if (++takeover.checks > MAX_POWER_CHECKS) this.#takeover = null;
     else if (this.#address) this.#send(TV, Opcode.givePowerStatus);
@@ -134,7 +145,18 @@ export class PlaybackDevice {
     if (this.#address) this.#send(to, opcode, this.#address.physical >> 8, this.#address.physical & 0xff);
   }
 
+  #pollPower(): void {
+    if (!this.isActiveSource || this.host.nowMs() - this.#lastPowerPollMs < POWER_POLL_MS) return;
+    // A set with no power does not answer.
+    if (this.#isPowerPollPending) this.#isTvOff = true;
+    this.#lastPowerPollMs = this.host.nowMs();
+    this.#isPowerPollPending = true;
+    this.#send(TV, Opcode.givePowerStatus);
+  }
+
   #announce(): void {
+    this.#isTvOff = this.#isPowerPollPending = false;
+    this.#lastPowerPollMs = this.host.nowMs();
     this.#sendPath(BROADCAST, Opcode.activeSource);
     // Some sets pass on keys only to a source whose menu is active.
     this.#send(TV, Opcode.menuStatus, MENU_ACTIVATED);
@@ -156,6 +178,8 @@ export class PlaybackDevice {
   }
 
   #onTvPower(status: number): void {
+    this.#isPowerPollPending = false;
+    this.#isTvOff = status !== PowerStatus.on && status !== PowerStatus.toOn;
     const takeover = this.#takeover;
     if (!takeover) return;
     if (status === PowerStatus.on) {

@@ -107,6 +107,7 @@ export async function connectControls(
     timers,
     unattended,
     isOnKms,
+    isInFront: () => ownConsole?.isInFront ?? true,
     nowMs: () => guide.nowMs(),
     press: (key) => readsRemote && press(key),
     setStandby: (inStandby) => {

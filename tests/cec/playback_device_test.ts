@@ -145,3 +145,18 @@ test("no message of any length draws a malformed answer, and no broadcast or abo
     }
   }
 });
+
+test("a television that goes off without a word is found out, and so is its return", () => {
+  const { device, hear, wait } = setUp({ active: true });
+  assert.deepEqual([wait(59_000), wait(1000), hear("04 90 01"), device.isOnScreen], [
+    [],
+    ["40 8f"],
+    [],
+    false,
+  ]);
+  assert.deepEqual([wait(60_000), hear("04 90 00"), device.isOnScreen], [["40 8f"], [], true]);
+  assert.deepEqual([wait(60_000), device.isOnScreen, wait(60_000), device.isOnScreen], [["40 8f"], true, [
+    "40 8f",
+  ], false]);
+  assert.deepEqual([hear("0f 85"), device.isOnScreen], [ANNOUNCE, true]);
+});
