@@ -11,7 +11,8 @@ const RULES: [RegExp, string][] = [
   [/:\/\/\S*/g, "://…"],
   // One that lacks its scheme.
   [/(?<=^|[\s"])(?:[\w-]+\.)+(?:[a-z]{2,}|\d+\.\d+\.\d+)(?::\d+)?\/[^\s"]+/gi, "…"],
-  [/(?<=^|[\s"])(?=[^\s":]+:[^\s"@]+@|[^\s"?]*\?[^\s"=]+=)[^\s"]+/g, "…"],
+  // The kernel's video=HDMI-A-1:1920x1080@60 only looks like user:password@host.
+  [/(?<=^|[\s"])(?!video=[\w-]+:\d+x\d+)(?=[^\s":]+:[^\s"@]+@|[^\s"?]*\?[^\s"=]+=)[^\s"]+/g, "…"],
   [
     /\b(authorization|cookie|password|passwd|secret|token|api[-_]?key|serial[ _-]?(?:number|no)?|uniq)( ?[:=]).*/gi,
     "$1$2 …",

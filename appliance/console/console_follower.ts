@@ -52,10 +52,15 @@ export class ConsoleFollower implements AsyncDisposable {
       this.#pendingRequests--;
       this.#review();
     };
-    const onSignal = (): void => void answer().catch((error) => this.#giveUp(error));
-    Deno.addSignalListener(SwitchRequests.SIGNAL, onSignal);
-    this.#owned.defer(() => Deno.removeSignalListener(SwitchRequests.SIGNAL, onSignal));
+    this.#onSignal(SwitchRequests.SIGNAL, () => void answer().catch((error) => this.#giveUp(error)));
+    // Stopped by Ctrl-Z, Yagi would keep the display, and the kernel would wait for its answer for ever.
+    this.#onSignal("SIGTSTP", () => {});
     requests = this.#owned.use(SwitchRequests.claim());
+  }
+
+  #onSignal(signal: Deno.Signal, listener: () => void): void {
+    Deno.addSignalListener(signal, listener);
+    this.#owned.defer(() => Deno.removeSignalListener(signal, listener));
   }
 
   async #follow(): Promise<void> {

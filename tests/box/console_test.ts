@@ -35,6 +35,7 @@ test("started on a console, Yagi frees the display before a switch, and a crash 
     `plug keyboard 3 1 leftctrl c e m space enter
     setsid --ctty yagi 576i ${SOUND} <>/dev/tty1 2>log & yagi=$!; playing log
     note held soon 5 is_held; note recording ctl record
+    kill -TSTP $yagi
     note free-at-the-switch switch_and_take 2
     note keyboard-lent soon 3 is_lent
     size() { cat state/recordings/*/*/00001.ts | wc -c; }; before=$(size 2>/dev/null)

@@ -190,6 +190,7 @@ test("text loses what has the form of a secret, and keeps the rest", () => {
       "i915 0000:00:02.0: [drm] Finished loading DMC firmware i915/kbl_dmc_ver1_04.bin (v1.4)",
       'audio_device "hdmi:CARD=vc4hdmi0,DEV=0": 48000 Hz',
       "modifier 0x700000000000004: NV12 on /dev/dri/card0 at 1920x1080@50",
+      "options video=HDMI-A-1:1920x1080@60D",
     ]
   ) assert.equal(redact(line), line);
 });
