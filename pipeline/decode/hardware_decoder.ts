@@ -40,13 +40,7 @@ export class HardwareDecoder implements Disposable {
     this.#format = offer.pixelFormat ? pixelFormat(offer.pixelFormat) : -1;
     // libavcodec does not say which descriptor it opens.
     const others = offer.route === "v4l2m2m" ? videoDescriptors() : null;
-    calls.route = offer.route;
-    try {
-      this.#decoder = calls.run(() => hardware.open(offer, shape));
-    } catch (error) {
-      calls.route = null;
-      throw error;
-    }
+    this.#decoder = calls.open(offer.route, () => hardware.open(offer, shape));
     if (others) calls.descriptor = videoDescriptors().find((fd) => !others.includes(fd)) ?? null;
   }
 

@@ -4,8 +4,9 @@ const CALLS = 0;
 const INTERRUPTED = 1;
 const ROUTE = 2;
 const DESCRIPTOR = 3;
+const OPENING = 4;
 /** Nobody changes or notifies it. */
-const PARKED = 4;
+const PARKED = 5;
 
 /** Shows the main thread's watchdog the video thread's calls into a hardware decoder, which may never return. */
 export class DecoderCalls {
@@ -28,6 +29,7 @@ export class DecoderCalls {
   set route(route: HardwareRoute | null) {
     this.descriptor = null;
     Atomics.store(this.#cells, INTERRUPTED, 0);
+    Atomics.store(this.#cells, OPENING, 0);
     Atomics.store(this.#cells, ROUTE, route ? HWDECS.indexOf(route) + 1 : 0);
   }
 
@@ -46,6 +48,11 @@ export class DecoderCalls {
     return Atomics.load(this.#cells, INTERRUPTED) === 1;
   }
 
+  /** The call under way opens the decoder, which may have firmware to load and has no descriptor to stop. */
+  get isOpening(): boolean {
+    return Atomics.load(this.#cells, OPENING) === 1;
+  }
+
   /** Names the call that is under way. */
   get current(): number | null {
     const count = Atomics.load(this.#cells, CALLS);
@@ -59,6 +66,20 @@ export class DecoderCalls {
       return call();
     } finally {
       if (!this.#end(count)) Atomics.wait(this.#cells, PARKED, 0);
+    }
+  }
+
+  /** As `run`, for the call that opens a decoder of `route`. */
+  open<T>(route: HardwareRoute, call: () => T): T {
+    this.route = route;
+    Atomics.store(this.#cells, OPENING, 1);
+    try {
+      return this.run(call);
+    } catch (error) {
+      this.route = null;
+      throw error;
+    } finally {
+      Atomics.store(this.#cells, OPENING, 0);
     }
   }
 

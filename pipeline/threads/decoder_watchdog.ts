@@ -52,7 +52,7 @@ export class DecoderWatchdog {
     // The whole step, as waiting for a surface or a deinterlacer can hang too. Only a new process mends those.
     if (stepTicks === INTERRUPT_TICKS) this.#noteHang(route);
     else this.#noteFrames(route, newFrames);
-    if (callTicks === INTERRUPT_TICKS && route === "v4l2m2m") this.#interrupt();
+    if (callTicks === INTERRUPT_TICKS && route === "v4l2m2m" && !decoderCalls.isOpening) this.#interrupt();
     if (callTicks === ABANDON_TICKS && decoderCalls.abandon(call!)) {
       decoderCalls.route = null;
       this.listener.onAbandoned(route);

@@ -25,6 +25,12 @@ test("calls that return are left alone, however many ticks find one under way", 
   assert.deepEqual([events, board.decoderCalls.wasInterrupted], [[], false]);
 });
 
+test("a decoder that is slow to open is not interrupted", () => {
+  const { board: { decoderCalls }, tick } = watch(null);
+  decoderCalls.open("v4l2m2m", () => tick(10));
+  assert.deepEqual([decoderCalls.route, decoderCalls.wasInterrupted], ["v4l2m2m", false]);
+});
+
 test("a slow software step is not blamed on a route", () => {
   const { events, tick } = watch(null);
   tick(30);
