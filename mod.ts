@@ -18,24 +18,37 @@
  *
  * @module
  */
-export { type ErrorCode, YagiError } from "./pipeline/errors.ts";
+import type { DisplayMode, SubtitlePreference } from "./pipeline/types/player_options.ts";
+
+export { type ErrorCode, YagiError } from "./pipeline/base/errors.ts";
 export type { PlaybackState } from "./pipeline/playback/state_machine.ts";
-export { Player, type Progress } from "./pipeline/player.ts";
+export { Player, type Progress } from "./pipeline/player/player.ts";
 export type {
+  DisplayMode,
   Fit,
   HardwareRoute,
-  ModeWish,
   PlayerEvent,
   PlayerOptions,
   PlayOptions,
-  SubtitleWish,
+  SubtitlePreference,
   TimeshiftOptions,
-} from "./pipeline/player_options.ts";
-export { probe, type ProbeOptions, type ProbeResult } from "./pipeline/probe.ts";
-export type { Source, TunerSource } from "./pipeline/source/source.ts";
-export type { Tuning } from "./pipeline/source/tuning.ts";
-export type { PlaybackStats } from "./pipeline/stats.ts";
-export type { Argb, SubtitleBitmap, SubtitleCue, SubtitleTrack, TextSpan } from "./pipeline/subtitle_cue.ts";
+} from "./pipeline/types/player_options.ts";
+export { probe, type ProbeOptions, type ProbeResult } from "./pipeline/player/probe.ts";
+export type { Source, TunerSource } from "./pipeline/types/source.ts";
+export type { Tuning } from "./pipeline/types/tuning.ts";
+export type { PlaybackStats } from "./pipeline/player/stats.ts";
+export type {
+  Argb,
+  SubtitleBitmap,
+  SubtitleCue,
+  SubtitleTrack,
+  TextSpan,
+} from "./pipeline/types/subtitle_cue.ts";
 export type { ElementaryStream, Service } from "./pipeline/transport/service.ts";
 export type { ServiceSelection } from "./pipeline/transport/service_demuxer.ts";
 export type { TransportCounts } from "./pipeline/transport/transport_counts.ts";
+
+/** @deprecated Use {@linkcode DisplayMode}. */
+export type ModeWish = DisplayMode;
+/** @deprecated Use {@linkcode SubtitlePreference}. */
+export type SubtitleWish = SubtitlePreference;

@@ -183,7 +183,7 @@ function markedNonAudio(name: string, rateHz: number): string {
   return `${kind}:${[...kept, ...status.map((byte, index) => `AES${index}=${byte}`)].join(",")}`;
 }
 
-export interface PcmWishes {
+export interface PcmRequest {
   rateHz: number;
   channels: number;
   /** The samples are IEC 61937 bursts, which ALSA must leave as they are. */
@@ -202,20 +202,20 @@ export class Pcm implements Disposable {
   readonly bufferUs: number;
 
   /** @throws {SystemError} */
-  constructor(private readonly name: string, wishes: PcmWishes) {
+  constructor(private readonly name: string, request: PcmRequest) {
     const opened = Struct.zeroed(8);
     const lib = alsa();
     // ALSA's plug would fit 5.1 to a stereo card by leaving out the centre, and the dialogue with it.
     const mode = A.SND_PCM_NONBLOCK |
-      (wishes.channels > 2 || wishes.bitstream ? A.SND_PCM_NO_AUTO_CHANNELS : 0) |
-      (wishes.bitstream ? A.SND_PCM_NO_SOFTVOL : 0);
-    const fullName = wishes.bitstream ? markedNonAudio(name, wishes.rateHz) : name;
+      (request.channels > 2 || request.bitstream ? A.SND_PCM_NO_AUTO_CHANNELS : 0) |
+      (request.bitstream ? A.SND_PCM_NO_SOFTVOL : 0);
+    const fullName = request.bitstream ? markedNonAudio(name, request.rateHz) : name;
     this.#check("open", lib.snd_pcm_open(opened.pointer, cString(fullName), A.SND_PCM_STREAM_PLAYBACK, mode));
     const pcm = this.#handle = opened.pointerAt(0);
     try {
       const params = new Uint8Array(Number(lib.snd_pcm_hw_params_sizeof()));
-      const rateHz = Uint32Array.of(wishes.rateHz);
-      const bufferUs = Uint32Array.of(wishes.bufferUs);
+      const rateHz = Uint32Array.of(request.rateHz);
+      const bufferUs = Uint32Array.of(request.bufferUs);
       this.#check("query", lib.snd_pcm_hw_params_any(pcm, params));
       // libswresample does it better than ALSA's linear converter.
       lib.snd_pcm_hw_params_set_rate_resample(pcm, params, 0);
@@ -230,11 +230,11 @@ export class Pcm implements Disposable {
           lib.snd_pcm_hw_params_set_format(pcm, params, A.SND_PCM_FORMAT_S32_LE),
         );
       }
-      const channels = Uint32Array.of(wishes.channels);
+      const channels = Uint32Array.of(request.channels);
       this.#check("set the channels of", lib.snd_pcm_hw_params_set_channels_near(pcm, params, channels));
       this.#check("set the rate of", lib.snd_pcm_hw_params_set_rate_near(pcm, params, rateHz, null));
       // The period first: some cards can have no other once the buffer is fixed.
-      lib.snd_pcm_hw_params_set_period_time_near(pcm, params, Uint32Array.of(wishes.periodUs), null);
+      lib.snd_pcm_hw_params_set_period_time_near(pcm, params, Uint32Array.of(request.periodUs), null);
       this.#check(
         "size the buffer of",
         lib.snd_pcm_hw_params_set_buffer_time_near(pcm, params, bufferUs, null),

@@ -19,12 +19,12 @@ const madeUp = (sources) => Object.entries(sources).map(([path, source]) => modu
 
 const BREACHES = {
   "imports point one way": [
-    { "ffi/a.ts": 'import { b } from "../pipeline/errors.ts";' },
+    { "ffi/a.ts": 'import { b } from "../pipeline/base/errors.ts";' },
     { "ffi/a.ts": 'type B = import("../pipeline/b.ts").B;' },
     { "pipeline/decode/a.ts": 'export * from "../../appliance/b.ts";' },
     { "pipeline/a.ts": 'export { b } from "../mod.ts";' },
     { "mod.ts": 'await import("./appliance/b.ts");' },
-    { "appliance/a.ts": 'import "../tests/support/test.ts";' },
+    { "appliance/a.ts": 'import "./support/test.ts";' },
   ],
   "only ffi/ touches native memory": [
     { "pipeline/a.ts": 'Deno.dlopen("libc.so.6", {});' },

@@ -8,7 +8,7 @@ import {
   pictureCount,
   PICTURES_PER_SECOND,
   ROWS,
-} from "../appliance/doctor/clips/clips.ts";
+} from "../appliance/app/doctor/clips/clips.ts";
 import { run, runTool } from "./run.ts";
 
 /** Each is committed, and carried in every executable. */
@@ -51,7 +51,9 @@ async function makeClip(clip: Clip, output: string): Promise<void> {
 
 await runTool(async (): Promise<void> => {
   for (const clip of CLIPS) {
-    const output = `${Deno.args[0] ?? `${import.meta.dirname}/../appliance/doctor/clips`}/${clip.name}.m2t`;
+    const output = `${
+      Deno.args[0] ?? `${import.meta.dirname}/../appliance/app/doctor/clips`
+    }/${clip.name}.m2t`;
     await makeClip(clip, output);
     const { size } = await Deno.stat(output);
     if (size > MAX_BYTES) throw new Error(`${output} has ${size} bytes, over the limit of ${MAX_BYTES}`);

@@ -27,7 +27,7 @@ function service(id: number, name: string, streams: number[]): string[] {
 }
 
 await runTool(async (): Promise<void> => {
-  const output = Deno.args[0] ?? `${import.meta.dirname}/../appliance/demo/demo.m2t`;
+  const output = Deno.args[0] ?? `${import.meta.dirname}/../appliance/app/demo/demo.m2t`;
   const graph = [
     `${testCard(SECONDS)}[card]`,
     `${chimes([0, 7, 4, 9, 7, 12], SECONDS)}[television]`,

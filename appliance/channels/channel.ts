@@ -1,4 +1,4 @@
-import type { Tuning } from "../../pipeline/source/tuning.ts";
+import type { Tuning } from "../../pipeline/types/tuning.ts";
 
 export interface ChannelStream {
   pid: number;

@@ -1,7 +1,7 @@
 // What the readers of all formats share: lines in, entries out, and the numbering of those entries.
 import type { Channel, ChannelList } from "./channel.ts";
 
-export const MOST_LINE_CHARACTERS = 8192;
+export const MAX_LINE_CHARACTERS = 8192;
 export const HIGHEST_NUMBER = 999_999_999;
 
 export interface Line {
@@ -34,14 +34,14 @@ export function* linesOf(content: string): Generator<Line> {
   for (const [raw] of content.matchAll(/[^\r\n]*(?:\r{0,4}\n|\r|$)/g)) {
     line++;
     // One character over the limit is kept, for `checkLength` to see.
-    const text = raw.trim().slice(0, MOST_LINE_CHARACTERS + 1);
+    const text = raw.trim().slice(0, MAX_LINE_CHARACTERS + 1);
     if (text) yield { line, text };
   }
 }
 
 export function checkLength({ line, text }: Line): void {
-  if (text.length <= MOST_LINE_CHARACTERS) return;
-  throw new BadEntry(`the line is over ${MOST_LINE_CHARACTERS} characters long`, line);
+  if (text.length <= MAX_LINE_CHARACTERS) return;
+  throw new BadEntry(`the line is over ${MAX_LINE_CHARACTERS} characters long`, line);
 }
 
 /** "#0 HD" is a channel's name. */

@@ -1,5 +1,5 @@
 import { foldName } from "../../pipeline/transport/text.ts";
-import { suggest } from "../suggest.ts";
+import { suggest } from "../base/suggest.ts";
 import type { Channel } from "./channel.ts";
 
 /** By number, by virtual channel ("13.1" or "13-1"), or else by name whatever its case and accents. */

@@ -1,11 +1,11 @@
-import { YagiError } from "../../pipeline/errors.ts";
-import { reasonOf } from "../files.ts";
-import { looksMisread, readTextFile } from "../text_file.ts";
+import { YagiError } from "../../pipeline/base/errors.ts";
+import { reasonOf } from "../base/files.ts";
+import { looksMisread, readTextFile } from "../base/text_file.ts";
 import type { Channel } from "./channel.ts";
 import { parseChannels } from "./parse_channels.ts";
 
-export const MOST_LIST_BYTES = 64 * 2 ** 20;
-const MOST_PROBLEMS_TOLD = 10;
+export const MAX_LIST_BYTES = 64 * 2 ** 20;
+const MAX_PROBLEMS_TOLD = 10;
 /** A few names come garbled from the air, which is no fault of the file. */
 const ORDINARY_GARBLED_SHARE = 0.01;
 
@@ -19,7 +19,7 @@ export async function loadChannels(path: string, warn: (message: string) => void
       "bad-channel-list",
       `Cannot use the channel list ${path} (${why}): name another, or make one with yagi scan`,
     );
-  const content = await readTextFile(path, MOST_LIST_BYTES).catch((error) => {
+  const content = await readTextFile(path, MAX_LIST_BYTES).catch((error) => {
     throw refusal(reasonOf(error));
   });
   const list = parseChannels(content);
@@ -28,9 +28,9 @@ export async function loadChannels(path: string, warn: (message: string) => void
   if (!channels.length) {
     throw refusal(problems.length ? `line ${problems[0].line}: ${problems[0].cause}` : "it has no channels");
   }
-  for (const { line, cause } of problems.slice(0, MOST_PROBLEMS_TOLD)) warn(`${path}:${line}: ${cause}`);
-  if (problems.length > MOST_PROBLEMS_TOLD) {
-    warn(`${path}: ${problems.length - MOST_PROBLEMS_TOLD} more bad lines`);
+  for (const { line, cause } of problems.slice(0, MAX_PROBLEMS_TOLD)) warn(`${path}:${line}: ${cause}`);
+  if (problems.length > MAX_PROBLEMS_TOLD) {
+    warn(`${path}: ${problems.length - MAX_PROBLEMS_TOLD} more bad lines`);
   }
   const misread = channels.filter(({ name }) => looksMisread(name));
   if (misread.length > channels.length * ORDINARY_GARBLED_SHARE) {

@@ -1,5 +1,5 @@
 // Stream ids and physical-layer scrambling (PLS), as lists give them.
-import type { DeliverySystem, Tuning } from "../../pipeline/source/tuning.ts";
+import type { DeliverySystem, Tuning } from "../../pipeline/types/tuning.ts";
 import { BadEntry } from "./entries.ts";
 import { badValue, wholeNumber } from "./values.ts";
 

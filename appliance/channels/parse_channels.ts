@@ -6,9 +6,9 @@ import { readDvbv5 } from "./read_dvbv5.ts";
 import { colonFields, readVdr } from "./read_vdr.ts";
 import { readTuningTable, readZap } from "./read_zap.ts";
 
-export const MOST_ENTRIES = 200_000;
+export const MAX_ENTRIES = 200_000;
 const LINES_THAT_VOTE = 200;
-const MOST_LINES_SEARCHED = 100_000;
+const MAX_LINES_SEARCHED = 100_000;
 
 export const READERS = {
   dvbv5: readDvbv5,
@@ -38,7 +38,7 @@ function recognise(content: string): Format | undefined {
   for (const { line, text } of linesOf(content)) {
     const format = formatOfLine(text);
     if (format) votes.push(format);
-    if (votes.length === LINES_THAT_VOTE || line > MOST_LINES_SEARCHED) break;
+    if (votes.length === LINES_THAT_VOTE || line > MAX_LINES_SEARCHED) break;
   }
   return [...Map.groupBy(votes, (format) => format)].sort((a, b) => b[1].length - a[1].length)[0]?.[0];
 }
@@ -51,8 +51,8 @@ export function parseChannels(content: string): ChannelList | string {
       ? "it has no channels"
       : "it is not a dvbv5, VDR, zap or M3U list, nor a tuning table";
   }
-  const entries = Iterator.from(READERS[format](linesOf(content))).take(MOST_ENTRIES + 1).toArray();
-  return entries.length > MOST_ENTRIES
-    ? `it is over the limit of ${MOST_ENTRIES} entries`
+  const entries = Iterator.from(READERS[format](linesOf(content))).take(MAX_ENTRIES + 1).toArray();
+  return entries.length > MAX_ENTRIES
+    ? `it is over the limit of ${MAX_ENTRIES} entries`
     : numberEntries(entries);
 }

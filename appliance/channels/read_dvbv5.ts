@@ -1,5 +1,5 @@
 // Reads the lists of dvbv5-scan. libdvbv5's own reader fails on ordinary files, such as those with CRLF.
-import type { IsdbLayer, Tuning } from "../../pipeline/source/tuning.ts";
+import type { IsdbLayer, Tuning } from "../../pipeline/types/tuning.ts";
 import type { ChannelStream } from "./channel.ts";
 import * as keys from "./dvbv5_keys.ts";
 import {
@@ -10,7 +10,7 @@ import {
   HIGHEST_NUMBER,
   isComment,
   type Line,
-  MOST_LINE_CHARACTERS,
+  MAX_LINE_CHARACTERS,
   type Unnumbered,
   withoutUndefined,
 } from "./entries.ts";
@@ -28,7 +28,7 @@ import {
   wholeNumber,
 } from "./values.ts";
 
-const MOST_KEYS = 256;
+const MAX_KEYS = 256;
 /** What libdvbv5 writes for a property that has no value. */
 const UNSET = String(2 ** 32 - 1);
 
@@ -195,12 +195,12 @@ export function* readDvbv5(lines: Iterable<Line>): Generator<Entry> {
       continue;
     }
     const setting = /^(\w+)\s*=\s*("(?:[^"\\]|\\.)*"|[^#;]*)/.exec(text);
-    if (setting && section && section.values.size < MOST_KEYS) {
-      if (text.length > MOST_LINE_CHARACTERS) section.overlong = each;
+    if (setting && section && section.values.size < MAX_KEYS) {
+      if (text.length > MAX_LINE_CHARACTERS) section.overlong = each;
       section.values.set(setting[1].toUpperCase(), { line, text: setting[2].trimEnd() });
     } else {
       const misplaced = section
-        ? `a channel has at most ${MOST_KEYS} keys`
+        ? `a channel has at most ${MAX_KEYS} keys`
         : "this key comes before any [name]";
       yield { line, stray: true, problem: setting ? misplaced : "expected [name] or KEY = value" };
     }

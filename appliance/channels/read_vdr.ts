@@ -1,5 +1,5 @@
 // Reads VDR's channels.conf.
-import type { DeliverySystem, Tuning } from "../../pipeline/source/tuning.ts";
+import type { DeliverySystem, Tuning } from "../../pipeline/types/tuning.ts";
 import {
   attempt,
   BadEntry,

@@ -1,5 +1,5 @@
 // Reads the lists of szap, czap, tzap and azap, and the initial tuning tables of the same age.
-import type { DeliverySystem, Tuning } from "../../pipeline/source/tuning.ts";
+import type { DeliverySystem, Tuning } from "../../pipeline/types/tuning.ts";
 import {
   attempt,
   BadEntry,

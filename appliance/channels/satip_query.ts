@@ -1,5 +1,5 @@
 // A tuning as the query of a SAT>IP address.
-import { isSatellite, type Tuning } from "../../pipeline/source/tuning.ts";
+import { isSatellite, type Tuning } from "../../pipeline/types/tuning.ts";
 import { withoutUndefined } from "./entries.ts";
 import { goldCodeOf, streamOf } from "./multistream.ts";
 import {

@@ -5,7 +5,7 @@ import {
   isSatellite,
   TUNING_CHOICES,
   type TuningChoices,
-} from "../../pipeline/source/tuning.ts";
+} from "../../pipeline/types/tuning.ts";
 import { BadEntry } from "./entries.ts";
 
 export type ChoiceName = keyof TuningChoices;

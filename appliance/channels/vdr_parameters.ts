@@ -1,5 +1,5 @@
 // The third field of VDR's channels.conf, such as "hC23M5O35S1". See vdr(5).
-import { isSatellite, type Tuning, TUNING_CHOICES } from "../../pipeline/source/tuning.ts";
+import { isSatellite, type Tuning, TUNING_CHOICES } from "../../pipeline/types/tuning.ts";
 import { badValue, type ChoiceName, choiceOf, inWords } from "./values.ts";
 
 const AUTOMATIC = 999;

@@ -5,7 +5,7 @@ import {
   isSatellite,
   type Tuning,
   TUNING_CHOICES,
-} from "../../pipeline/source/tuning.ts";
+} from "../../pipeline/types/tuning.ts";
 import type { Channel, ChannelStream } from "./channel.ts";
 import * as keys from "./dvbv5_keys.ts";
 import { NO_STREAM_FILTER } from "./multistream.ts";

@@ -1,5 +1,5 @@
 // Writes VDR's channels.conf.
-import type { DeliverySystem, Tuning } from "../../pipeline/source/tuning.ts";
+import type { DeliverySystem, Tuning } from "../../pipeline/types/tuning.ts";
 import type { Channel } from "./channel.ts";
 import { UNKNOWN_SERVICE_ID } from "./read_vdr.ts";
 import { streamsText } from "./stream_fields.ts";

@@ -1,5 +1,5 @@
 // Writes the lists of szap, czap, tzap and azap.
-import type { DeliverySystem, Tuning } from "../../pipeline/source/tuning.ts";
+import type { DeliverySystem, Tuning } from "../../pipeline/types/tuning.ts";
 import type { Channel } from "./channel.ts";
 import { type Column, ZAP_LAYOUTS } from "./read_zap.ts";
 import { disarmed } from "./values.ts";

@@ -1,6 +1,6 @@
 // Every option of the command line, and the one place that names the parser.
 import { parseArgs } from "node:util";
-import { UsageError } from "./usage_error.ts";
+import { UsageError } from "../base/usage_error.ts";
 
 export interface OptionHelp {
   /** The name of its value, if it takes one. */

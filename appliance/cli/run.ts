@@ -1,16 +1,16 @@
 import project from "../../deno.json" with { type: "json" };
-import { explain } from "../../pipeline/explain.ts";
+import { toYagiError } from "../../pipeline/base/to_yagi_error.ts";
 import { COMMANDS } from "./commands.ts";
 import { helpLines } from "./help.ts";
 import { type OptionName, type Options, parseCommandLine } from "./options.ts";
-import { printLines, say } from "./terminal.ts";
-import { UsageError } from "./usage_error.ts";
+import { printLines, say } from "../base/terminal.ts";
+import { UsageError } from "../base/usage_error.ts";
 
 /** A running Yagi gives up the tuners that it only holds in case they are wanted. */
 async function isTunerFreed(error: unknown, options: Options): Promise<boolean> {
-  const { code, message } = explain(error);
+  const { code, message } = toYagiError(error);
   if (code !== "busy" || !/tuner|\/dev\/dvb/i.test(message)) return false;
-  const { askRunningYagi } = await import("../control/client.ts");
+  const { askRunningYagi } = await import("../ui/socket/client.ts");
   const { loadSettings } = await import("../settings/load_settings.ts");
   const reply = await askRunningYagi("release", await loadSettings(options)).catch(() => null);
   return reply?.ok === true && reply.tuners !== 0;
@@ -41,7 +41,7 @@ export async function runCommandLine(args: string[]): Promise<number> {
     return 0;
   } catch (error) {
     const usage = error instanceof UsageError;
-    say(`yagi: ${explain(error).message}${usage ? " (see yagi --help)" : ""}`);
+    say(`yagi: ${toYagiError(error).message}${usage ? " (see yagi --help)" : ""}`);
     return usage ? 2 : 1;
   }
 }

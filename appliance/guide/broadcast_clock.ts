@@ -3,7 +3,7 @@ import type { LocalOffset } from "../../pipeline/transport/guide/findings.ts";
 /** Broadcasters' clocks are often a minute or two out. */
 const TOLERANCE_MS = 5 * 60_000;
 /** A box loses time, or is out by a zone. A broadcast that lags by more is a recording, or has no clock. */
-const MOST_LAG_MS = 15 * 3_600_000;
+const MAX_LAG_MS = 15 * 3_600_000;
 const READING_LIFE_MS = 24 * 3_600_000;
 
 /** Chooses between the box's clock and those of the multiplexes. */
@@ -20,7 +20,7 @@ export class BroadcastClock {
 
   hear(place: string, utcMs: number): void {
     const aheadMs = utcMs - this.boxMs();
-    if (aheadMs < -MOST_LAG_MS) return;
+    if (aheadMs < -MAX_LAG_MS) return;
     this.#agreeing.delete(place);
     for (const [other, atMs] of this.#agreeing) {
       if (this.steadyMs() - atMs > READING_LIFE_MS) this.#agreeing.delete(other);

@@ -1,21 +1,21 @@
 // The guide in a capture: all of it, however old, and without the stored guide.
-import { type ReadingLimits, readSections } from "../../pipeline/guide/read_sections.ts";
-import { leaseSource } from "../../pipeline/source/lease_source.ts";
-import type { Source } from "../../pipeline/source/source.ts";
+import { type ReadingLimits, readSections } from "../../pipeline/scan/read_sections.ts";
+import { subscribeSource } from "../../pipeline/source/subscribe_source.ts";
+import type { Source } from "../../pipeline/types/source.ts";
 import type { Finding, TextOptions } from "../../pipeline/transport/guide/findings.ts";
 import { GuideTables } from "../../pipeline/transport/guide/guide_tables.ts";
 import type { GuideEvent } from "./programme_guide.ts";
 import { withTextsOf } from "./revise.ts";
 import type { Schedule } from "./schedule.ts";
 
-const MOST_CAPTURED = 1_000_000;
+const MAX_CAPTURED = 1_000_000;
 
 export class CapturedGuide {
   readonly #services = new Map<string, { channel: Schedule["channel"]; events: Map<string, GuideEvent> }>();
   #count = 0;
 
   get isFull(): boolean {
-    return this.#count + this.#services.size >= MOST_CAPTURED;
+    return this.#count + this.#services.size >= MAX_CAPTURED;
   }
 
   add(finding: Finding): void {
@@ -49,10 +49,10 @@ export async function readCapture(
   text: TextOptions,
   limits: ReadingLimits,
 ): Promise<CapturedGuide> {
-  await using lease = await leaseSource(source, { signal: limits.signal });
+  await using subscription = await subscribeSource(source, { signal: limits.signal });
   const tables = new GuideTables(text);
   const captured = new CapturedGuide();
-  for await (const sections of readSections(lease.endpoint, limits)) {
+  for await (const sections of readSections(subscription.streamHandle, limits)) {
     for (const finding of sections.flatMap(({ bytes }) => tables.read(bytes))) captured.add(finding);
     if (captured.isFull) break;
   }

@@ -1,11 +1,11 @@
-import type { Television } from "../television/television.ts";
+import type { Television } from "../viewer/television.ts";
 import type { Guide } from "./guide.ts";
 import { VISIT_TIMES, visitMultiplexes, type VisitTimes } from "./idle_visits.ts";
 import type { MultiplexListener } from "./multiplex_listener.ts";
 
 export interface GatherOptions {
   idleTuners: boolean;
-  tell: (message: string) => void;
+  notify: (message: string) => void;
   times?: VisitTimes;
 }
 
@@ -13,7 +13,7 @@ export interface GatherOptions {
 export function gatherGuide(
   guide: Guide,
   television: Television,
-  { idleTuners, tell, times = VISIT_TIMES }: GatherOptions,
+  { idleTuners, notify, times = VISIT_TIMES }: GatherOptions,
 ): AsyncDisposable {
   let listener: MultiplexListener | null = null;
   const noteService = (): void => {
@@ -36,7 +36,7 @@ export function gatherGuide(
   owned.defer(() => television.player.reportSections(false));
   if (idleTuners) {
     const stop = new AbortController();
-    const visiting = visitMultiplexes(guide, television, times, stop.signal, tell);
+    const visiting = visitMultiplexes(guide, television, times, stop.signal, notify);
     owned.defer(() => (stop.abort(), visiting));
   }
   return owned;

@@ -1,6 +1,6 @@
 import type { LocalOffset } from "../../pipeline/transport/guide/findings.ts";
 import type { Channel } from "../channels/channel.ts";
-import { say } from "../cli/terminal.ts";
+import { say } from "../base/terminal.ts";
 import type { Configuration } from "../settings/load_settings.ts";
 import { BroadcastClock, offsetZoneAt } from "./broadcast_clock.ts";
 import { eventsOf, searchEvents, servicesOf, withoutRow } from "./channel_events.ts";
@@ -32,19 +32,19 @@ export class Guide implements ProgrammeGuide, Disposable {
   static open(
     settings: GuideSettings,
     nowMs: () => number = Date.now,
-    tell: (message: string) => void = say,
+    notify: (message: string) => void = say,
   ): Guide {
-    return new Guide(settings, nowMs, tell);
+    return new Guide(settings, nowMs, notify);
   }
 
   private constructor(
     private readonly settings: GuideSettings,
     boxMs: () => number,
-    tell: (message: string) => void,
+    notify: (message: string) => void,
   ) {
     this.#clock = new BroadcastClock(boxMs);
-    this.file = new GuideFile(settings.state_dir, tell);
-    this.writer = new GuideWriter(this.file, () => this.nowMs(), () => this.#announce(), tell);
+    this.file = new GuideFile(settings.state_dir, notify);
+    this.writer = new GuideWriter(this.file, () => this.nowMs(), () => this.#announce(), notify);
     const noted = this.file.use((store) => store.note(OFFSET_NOTE), undefined)?.split(" ").map(Number);
     this.#offset = noted?.length === 3 && noted.every(Number.isFinite)
       ? { minutes: noted[0], changeMs: noted[1], nextMinutes: noted[2] }

@@ -1,4 +1,4 @@
-import { reasonOf } from "../files.ts";
+import { reasonOf } from "../base/files.ts";
 import { guidePath } from "./guide_path.ts";
 import { GuideStore } from "./guide_store.ts";
 
@@ -18,7 +18,7 @@ export class GuideFile implements Disposable {
   /** Why the guide is in memory, if it is. */
   trouble: string | null = null;
 
-  constructor(private readonly folder: string, private readonly tell: (message: string) => void) {
+  constructor(private readonly folder: string, private readonly notify: (message: string) => void) {
     this.path = guidePath(folder);
     this.#open();
   }
@@ -46,12 +46,12 @@ export class GuideFile implements Disposable {
   #giveUp(error: unknown): void {
     this[Symbol.dispose]();
     if (isDamage(error) && !this.#hasBegunAgain && this.#setAside()) {
-      this.tell(`The guide was damaged, and begins again: the old one is ${this.path}.damaged`);
+      this.notify(`The guide was damaged, and begins again: the old one is ${this.path}.damaged`);
       return this.#open();
     }
     this.trouble = reasonOf(error);
     this.#store = new GuideStore(":memory:");
-    this.tell(
+    this.notify(
       `Cannot keep the guide in ${this.path} (${this.trouble}), so it stays in memory: use another --state-dir`,
     );
   }

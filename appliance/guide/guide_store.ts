@@ -4,9 +4,9 @@ import { foldName } from "../../pipeline/transport/text.ts";
 import type { GuideEvent } from "./programme_guide.ts";
 
 export const SCHEMA_VERSION = 1;
-const MOST_ALIASES = 100_000;
+const MAX_ALIASES = 100_000;
 /** Another process may be making the tables, or tidying up as it leaves. */
-const OPENING_PATIENCE_MS = 500;
+const OPENING_TIMEOUT_MS = 500;
 
 const SCHEMA = `
   CREATE TABLE IF NOT EXISTS services (id INTEGER PRIMARY KEY, key TEXT NOT NULL UNIQUE);
@@ -40,7 +40,7 @@ export class GuideStore implements Disposable {
   constructor(path: string) {
     this.#database = new DatabaseSync(path);
     try {
-      this.#database.exec(`PRAGMA busy_timeout = ${OPENING_PATIENCE_MS}`);
+      this.#database.exec(`PRAGMA busy_timeout = ${OPENING_TIMEOUT_MS}`);
       const version = this.#pragma("user_version");
       if (version > SCHEMA_VERSION) throw new NewerSchemaError("a newer Yagi has made it");
       // Waiting for an SD card would freeze the screen, and what a power cut spoils is broadcast again.
@@ -115,7 +115,7 @@ export class GuideStore implements Disposable {
   setAlias(alias: string, key: string): void {
     if (this.#all("SELECT 1 FROM aliases WHERE alias = ? AND key = ?", alias, key).length) return;
     this.#run("INSERT OR REPLACE INTO aliases VALUES (?, ?)", alias, key);
-    this.#run(`DELETE FROM aliases WHERE rowid <= last_insert_rowid() - ${MOST_ALIASES}`);
+    this.#run(`DELETE FROM aliases WHERE rowid <= last_insert_rowid() - ${MAX_ALIASES}`);
   }
 
   note(name: string): string | undefined {

@@ -1,5 +1,5 @@
 import type { ListingKind } from "../../pipeline/transport/guide/findings.ts";
-import { reasonOf } from "../files.ts";
+import { reasonOf } from "../base/files.ts";
 import type { GuideFile } from "./guide_file.ts";
 import type { GuideStore } from "./guide_store.ts";
 import type { GuideEvent } from "./programme_guide.ts";
@@ -11,14 +11,14 @@ const KEPT_MS = 6 * HOUR_MS;
 const FURTHEST_MS = 64 * 24 * HOUR_MS;
 /** When the store is full, this much of the future still gets in, until it is a quarter larger again. */
 const FURTHEST_WHEN_FULL_MS = 24 * HOUR_MS;
-const MOST_FILE_BYTES = 512 * 2 ** 20;
-const MOST_MEMORY_BYTES = 32 * 2 ** 20;
+const MAX_FILE_BYTES = 512 * 2 ** 20;
+const MAX_MEMORY_BYTES = 32 * 2 ** 20;
 /** For this long, the times of "now and next" count for more than the schedule's. */
 const FIRM_MS = 3 * HOUR_MS;
 const SLICE_MS = 2;
 const PAUSE_MS = 8;
 const BATCH_MS = 250;
-const MOST_JOBS = 32_768;
+const MAX_JOBS = 32_768;
 
 /** Whether it is worth storing. */
 export function isTimely(event: GuideEvent, nowMs: number): boolean {
@@ -38,7 +38,7 @@ export class GuideWriter implements Disposable {
   /** By a service's key. */
   readonly #firm = new Map<string, { heardMs: number; present?: GuideEvent; following?: GuideEvent }>();
   /** By default what suits a file, or memory. */
-  mostBytes: number | undefined;
+  maxBytes: number | undefined;
   /** How many events have found no room. */
   refused = 0;
 
@@ -46,12 +46,12 @@ export class GuideWriter implements Disposable {
     private readonly file: GuideFile,
     private readonly nowMs: () => number,
     private readonly onChange: () => void,
-    private readonly tell: (message: string) => void,
+    private readonly notify: (message: string) => void,
   ) {}
 
   /** With too many waiting, it is dropped. */
   queue(job: Job): void {
-    if (this.#jobs.length >= MOST_JOBS) return;
+    if (this.#jobs.length >= MAX_JOBS) return;
     this.#jobs.push(job);
     this.#schedule(BATCH_MS);
   }
@@ -90,7 +90,7 @@ export class GuideWriter implements Disposable {
         }), null);
     } catch (error) {
       done ||= this.#jobs.length;
-      this.tell(`Part of the guide is left out: ${reasonOf(error)}`);
+      this.notify(`Part of the guide is left out: ${reasonOf(error)}`);
     }
     if (changed === null) return false;
     this.#jobs.splice(0, done);
@@ -99,8 +99,8 @@ export class GuideWriter implements Disposable {
   }
 
   #keepHouse(store: GuideStore): void {
-    const mostBytes = this.mostBytes ?? (this.file.trouble === null ? MOST_FILE_BYTES : MOST_MEMORY_BYTES);
-    const fullness = store.usedBytes / mostBytes;
+    const maxBytes = this.maxBytes ?? (this.file.trouble === null ? MAX_FILE_BYTES : MAX_MEMORY_BYTES);
+    const fullness = store.usedBytes / maxBytes;
     this.#furthestMs = fullness < 1 ? FURTHEST_MS : fullness < 1.25 ? FURTHEST_WHEN_FULL_MS : -Infinity;
     const nowMs = this.nowMs();
     if (Math.abs(nowMs - this.#sweptMs) < HOUR_MS) return;

@@ -1,14 +1,14 @@
 // Gathers the guide with tuners that nobody is using.
 import { setTimeout as delay } from "node:timers/promises";
-import { explain } from "../../pipeline/explain.ts";
-import { type ReadingLimits, readSections } from "../../pipeline/guide/read_sections.ts";
-import type { LeaseOptions } from "../../pipeline/source/lease.ts";
-import { leaseSource } from "../../pipeline/source/lease_source.ts";
-import type { Source } from "../../pipeline/source/source.ts";
-import { mayTurnRotor } from "../../pipeline/source/tuner/satellite/dish_plan.ts";
+import { toYagiError } from "../../pipeline/base/to_yagi_error.ts";
+import { type ReadingLimits, readSections } from "../../pipeline/scan/read_sections.ts";
+import type { SubscribeOptions } from "../../pipeline/types/subscription.ts";
+import { subscribeSource } from "../../pipeline/source/subscribe_source.ts";
+import type { Source } from "../../pipeline/types/source.ts";
+import { mayTurnRotor } from "../../pipeline/tuner/dvb/satellite/dish_plan.ts";
 import type { Channel } from "../channels/channel.ts";
-import { sourceOfChannel } from "../resolve_source.ts";
-import type { Television } from "../television/television.ts";
+import { sourceOfChannel } from "../channels/resolve_source.ts";
+import type { Television } from "../viewer/television.ts";
 import type { Guide } from "./guide.ts";
 import { placeOf } from "./service_keys.ts";
 
@@ -22,7 +22,7 @@ export interface VisitTimes {
   /** Between two visits to one multiplex. */
   roundSeconds: number;
   quietSeconds: number;
-  mostSeconds: number;
+  maxSeconds: number;
 }
 
 /** TS 101 211 has the first days of a schedule repeat within 10 to 30 s, and the last within 300. */
@@ -32,7 +32,7 @@ export const VISIT_TIMES: VisitTimes = {
   retrySeconds: 300,
   roundSeconds: 6 * 3600,
   quietSeconds: 35,
-  mostSeconds: 330,
+  maxSeconds: 330,
 };
 
 /** @throws {YagiError} if the source cannot be had, or is lost. */
@@ -40,17 +40,17 @@ export async function visit(
   guide: Guide,
   channel: Channel,
   source: Source,
-  { priority, signal, ...limits }: ReadingLimits & Pick<LeaseOptions, "priority">,
+  { priority, signal, ...limits }: ReadingLimits & Pick<SubscribeOptions, "priority">,
 ): Promise<void> {
   const lost = new AbortController();
-  await using lease = await leaseSource(source, {
+  await using subscription = await subscribeSource(source, {
     priority,
     signal,
     onLost: (failure) => lost.abort(failure),
   });
   const listener = guide.listenTo(channel);
   const over = signal ? AbortSignal.any([signal, lost.signal]) : lost.signal;
-  for await (const sections of readSections(lease.endpoint, { ...limits, signal: over })) {
+  for await (const sections of readSections(subscription.streamHandle, { ...limits, signal: over })) {
     listener.hear(sections);
   }
   lost.signal.throwIfAborted();
@@ -62,7 +62,7 @@ export async function visitMultiplexes(
   television: Television,
   times: VisitTimes,
   signal: AbortSignal,
-  tell: (message: string) => void,
+  notify: (message: string) => void,
 ): Promise<void> {
   const rest = (seconds: number): Promise<void> =>
     delay(seconds * 1000, undefined, { signal }).catch(() => {});
@@ -82,10 +82,10 @@ export async function visitMultiplexes(
         await visit(guide, channel, source, { ...times, priority: "spare", signal });
       } catch (error) {
         if (signal.aborted) return;
-        const { code, message } = explain(error);
+        const { code, message } = toYagiError(error);
         if (code === "busy" || code === "no-device") {
           dueMs.set(place, performance.now() + times.retrySeconds * 1000);
-        } else if (!told.has(message)) tell(`The guide lacks ${channel.name}. ${message}`);
+        } else if (!told.has(message)) notify(`The guide lacks ${channel.name}. ${message}`);
         told.add(message);
       }
       await rest(times.restSeconds);

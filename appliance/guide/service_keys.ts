@@ -1,7 +1,7 @@
 // The names under which events are stored, and by which a channel finds them.
-import { createHash } from "../hash.ts";
-import { isHorizontal } from "../../pipeline/source/tuner/same_multiplex.ts";
-import { isSatellite, type Tuning } from "../../pipeline/source/tuning.ts";
+import { createHash } from "../base/hash.ts";
+import { isHorizontal } from "../../pipeline/tuner/same_multiplex.ts";
+import { isSatellite, type Tuning } from "../../pipeline/types/tuning.ts";
 import type { ServiceAddress } from "../../pipeline/transport/guide/findings.ts";
 import { foldName } from "../../pipeline/transport/text.ts";
 import type { Channel } from "../channels/channel.ts";

@@ -1,5 +1,5 @@
 // The kinds of value that a setting can have. Each checks what the TOML parser gives and returns it typed.
-import { suggest } from "../suggest.ts";
+import { suggest } from "../base/suggest.ts";
 
 /** The keys, and the positions in arrays of tables, that lead to a value. */
 export type KeyPath = (string | number)[];
@@ -12,7 +12,7 @@ export class BadSetting extends Error {
 
 export type Field<T> = (value: unknown, path: KeyPath) => T;
 
-const MOST_QUOTED_CHARACTERS = 60;
+const MAX_QUOTED_CHARACTERS = 60;
 
 /** Makes `String(value)` safe for every field: a table would throw, and a list would pass for its only item. */
 function nameable(value: unknown): unknown {
@@ -24,7 +24,7 @@ function nameable(value: unknown): unknown {
 function shown(value: unknown): string {
   if (typeof value !== "string") return String(value);
   return JSON.stringify(
-    value.length > MOST_QUOTED_CHARACTERS ? `${value.slice(0, MOST_QUOTED_CHARACTERS)}…` : value,
+    value.length > MAX_QUOTED_CHARACTERS ? `${value.slice(0, MAX_QUOTED_CHARACTERS)}…` : value,
   );
 }
 

@@ -1,12 +1,12 @@
 import { HIGHEST_KEY_CODE, KEY_CODES } from "../../ffi/evdev.ts";
-import { suggest } from "../suggest.ts";
+import { suggest } from "../base/suggest.ts";
 import { BadSetting, type Field, type KeyPath, table, text } from "./fields.ts";
 
-const MOST_NAME_CHARACTERS = 40;
+const MAX_NAME_CHARACTERS = 40;
 
 /** A single digit is the key that bears it, and not a code. */
 function codeOf(name: string, path: KeyPath): number {
-  const upper = name.toUpperCase().slice(0, MOST_NAME_CHARACTERS);
+  const upper = name.toUpperCase().slice(0, MAX_NAME_CHARACTERS);
   const code = KEY_CODES[`KEY_${upper}`] ?? KEY_CODES[upper] ??
     (/^(\d+|0X[\dA-F]+)$/.test(upper) ? Number(upper) : 0);
   if (code >= 1 && code <= HIGHEST_KEY_CODE) return code;
@@ -14,7 +14,7 @@ function codeOf(name: string, path: KeyPath): number {
   const remedy = near
     ? `did you mean "${near}"?`
     : `write a name that evtest prints, or a code up to ${HIGHEST_KEY_CODE}`;
-  const shown = JSON.stringify(name.slice(0, MOST_NAME_CHARACTERS));
+  const shown = JSON.stringify(name.slice(0, MAX_NAME_CHARACTERS));
   throw new BadSetting([...path, name], `there is no key ${shown} in [keys]: ${remedy}`);
 }
 

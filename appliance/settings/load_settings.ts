@@ -1,13 +1,13 @@
-import { YagiError } from "../../pipeline/errors.ts";
-import { DISPLAYS, HWDECS } from "../../pipeline/player_options.ts";
+import { YagiError } from "../../pipeline/base/errors.ts";
+import { DISPLAYS, HWDECS } from "../../pipeline/types/player_options.ts";
 import type { Options } from "../cli/options.ts";
-import { parseChoice, parseMode, parseWholeNumber } from "../cli/values.ts";
-import { reasonOf } from "../files.ts";
-import { configFolder, stateFolder } from "../folders.ts";
-import { readTextFile } from "../text_file.ts";
+import { parseChoice, parseMode, parseWholeNumber } from "../base/values.ts";
+import { reasonOf } from "../base/files.ts";
+import { configFolder, stateFolder } from "../base/folders.ts";
+import { readTextFile } from "../base/text_file.ts";
 import type { Settings } from "./schema.ts";
 
-const MOST_SETTINGS_BYTES = 2 ** 20;
+const MAX_SETTINGS_BYTES = 2 ** 20;
 const DEFAULT_TIMESHIFT_MIB = 2048;
 
 /** The settings file, overridden by the command line, with the places that always have a value. */
@@ -24,7 +24,7 @@ export type Configuration = Settings & {
 async function readSettingsFile(path: string, named: boolean): Promise<Settings> {
   let text: string;
   try {
-    text = await readTextFile(path, MOST_SETTINGS_BYTES);
+    text = await readTextFile(path, MAX_SETTINGS_BYTES);
   } catch (error) {
     if (!named && (error instanceof Deno.errors.NotFound || error instanceof Deno.errors.NotADirectory)) {
       return {};

@@ -1,10 +1,10 @@
 import { parse, TomlError } from "smol-toml";
-import { YagiError } from "../../pipeline/errors.ts";
+import { YagiError } from "../../pipeline/base/errors.ts";
 import { BadSetting, type KeyPath } from "./fields.ts";
 import { readSettings, type Settings } from "./schema.ts";
 
 /** The search for a line parses the file again and again, and gives up after this much. */
-const MOST_SEARCHED_CHARACTERS = 2 ** 22;
+const MAX_SEARCHED_CHARACTERS = 2 ** 22;
 
 /** What comes along when settings are copied from a page, and is hard to see or to suspect. */
 const COPYING_MISHAPS: [RegExp, string][] = [
@@ -15,7 +15,7 @@ const COPYING_MISHAPS: [RegExp, string][] = [
 
 /** The parser keeps no positions, so find the first line with which the file has the key. */
 function lineOf(path: KeyPath, lines: string[]): number | null {
-  let charactersLeft = MOST_SEARCHED_CHARACTERS;
+  let charactersLeft = MAX_SEARCHED_CHARACTERS;
   const defines = (count: number): boolean => {
     // A cut inside a value of several lines does not parse; its end then counts.
     for (let end = count; end <= lines.length && charactersLeft > 0; end++) {

@@ -1,19 +1,20 @@
 // Every setting. docs/settings.md describes them, and a test holds the two together.
 import {
+  type DisplayMode,
   DISPLAYS,
   FITS,
   HWDECS,
-  type ModeWish,
-  MOST_AUDIO_DELAY_MS,
+  MAX_AUDIO_DELAY_MS,
   PASSTHROUGH_CODECS,
-} from "../../pipeline/player_options.ts";
+} from "../../pipeline/types/player_options.ts";
 import { CHARACTER_SETS } from "../../pipeline/transport/text.ts";
-import { MODE_REMEDY, modeIn } from "../cli/values.ts";
+import { MODE_REMEDY, modeIn } from "../base/values.ts";
 import { type Field, flag, listOf, oneOf, refuse, table, type TableOf, text, wholeFrom } from "./fields.ts";
 import { keyMap } from "./key_map.ts";
 import { TUNER_FIELDS } from "./tuner_settings.ts";
 
-const mode: Field<ModeWish> = (value, path) => modeIn(text(value, path)) ?? refuse(value, path, MODE_REMEDY);
+const mode: Field<DisplayMode> = (value, path) =>
+  modeIn(text(value, path)) ?? refuse(value, path, MODE_REMEDY);
 
 const audioChannels: Field<2 | 6> = (value, path) =>
   value === 2 || value === 6 ? value : refuse(value, path, "write 2 for stereo, or 6 for 5.1");
@@ -36,7 +37,7 @@ export const SETTING_FIELDS = {
   audio_device: text,
   audio_channels: audioChannels,
   passthrough: listOf(oneOf(PASSTHROUGH_CODECS)),
-  audio_delay_ms: wholeFrom(-MOST_AUDIO_DELAY_MS, MOST_AUDIO_DELAY_MS),
+  audio_delay_ms: wholeFrom(-MAX_AUDIO_DELAY_MS, MAX_AUDIO_DELAY_MS),
   languages: listOf(language),
   subtitles: oneOf(["off", "on", "hard-of-hearing"]),
   subtitle_languages: listOf(language),

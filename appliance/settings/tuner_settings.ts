@@ -1,8 +1,8 @@
 // The settings for aerials and dishes. docs/tuners.md describes them.
-import { LEGACY_COMMANDS } from "../../pipeline/source/tuner/satellite/dish_plan.ts";
-import { LNB_NAMES } from "../../pipeline/source/tuner/satellite/lnb.ts";
-import { UNICABLE_LIMITS } from "../../pipeline/source/tuner/satellite/unicable.ts";
-import { type Dish, LEGACY_SWITCHES, type TunerSetup } from "../../pipeline/source/tuner/tuner_setup.ts";
+import { LEGACY_COMMANDS } from "../../pipeline/tuner/dvb/satellite/dish_plan.ts";
+import { LNB_NAMES } from "../../pipeline/tuner/dvb/satellite/lnb.ts";
+import { UNICABLE_LIMITS } from "../../pipeline/tuner/dvb/satellite/unicable.ts";
+import { type Dish, LEGACY_SWITCHES, type TunerSetup } from "../../pipeline/types/tuner_setup.ts";
 import {
   BadSetting,
   type Field,

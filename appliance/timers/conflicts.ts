@@ -1,9 +1,9 @@
 // Foresees which recordings will find no tuner. Margins give way, so they are not counted.
-import type { Source, TunerSource } from "../../pipeline/source/source.ts";
-import type { FrontendInfo } from "../../pipeline/source/tuner/list_frontends.ts";
-import { sameMultiplex } from "../../pipeline/source/tuner/same_multiplex.ts";
-import { planTuning } from "../../pipeline/source/tuner/tuning_plan.ts";
-import { endMsOf, type Span } from "./showing.ts";
+import type { Source, TunerSource } from "../../pipeline/types/source.ts";
+import type { FrontendInfo } from "../../pipeline/tuner/dvb/list_frontends.ts";
+import { sameMultiplex } from "../../pipeline/tuner/same_multiplex.ts";
+import { planTuning } from "../../pipeline/tuner/dvb/tuning_plan.ts";
+import { endMsOf, type Span } from "./airing.ts";
 
 export interface Need extends Span {
   title: string;

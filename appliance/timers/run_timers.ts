@@ -5,18 +5,18 @@ import { HOUR_MS } from "./local_time.ts";
 import type { Planned } from "./plan.ts";
 import { becomeRecorder } from "./recorder_lock.ts";
 import { happensOnce } from "./timer.ts";
-import type { TimerBook } from "./timer_book.ts";
+import type { TimerService } from "./timer_service.ts";
 import type { TimerJob } from "./timer_job.ts";
 import { TimerJobs } from "./timer_jobs.ts";
 import { TimerList, type TimerListOptions } from "./timer_list.ts";
 import { JOURNAL_FILE, TIMERS_FILE } from "./timer_store.ts";
 
 /** Nothing announces that the clock has been set, or that another Yagi has left the timers to this one. */
-const LONGEST_SLEEP_MS = 5000;
+const MAX_SLEEP_MS = 5000;
 const RETRY_MS = 15_000;
 /** A guide that changes all the time may have this share of the main thread for new plans. */
 const PLANNING_SHARE = 0.01;
-const LONGEST_PLAN_DELAY_MS = 60_000;
+const MAX_PLAN_DELAY_MS = 60_000;
 
 export interface TimerClock {
   nowMs(): number;
@@ -30,7 +30,7 @@ export interface RunTimersOptions extends TimerListOptions {
   record?(planned: Planned, signal: AbortSignal): Promise<Recording>;
 }
 
-export interface RunningTimers extends TimerBook, AsyncDisposable {
+export interface RunningTimers extends TimerService, AsyncDisposable {
   readonly recordings: Recording[];
   /** Also while a recording is only starting, which is when it takes the viewer's tuner, or waits to try again. */
   readonly isRecording: boolean;
@@ -43,7 +43,7 @@ async function recordToLibrary(
   options: RunTimersOptions,
 ): Promise<Recording> {
   const { startRecording } = await import("../../pipeline/record/recorder.ts");
-  const { libraryTargetFor } = await import("../recording/library_target.ts");
+  const { libraryTargetFor } = await import("../recordings/library_target.ts");
   const target = libraryTargetFor(
     planned,
     options.configuration.recordings,
@@ -53,7 +53,7 @@ async function recordToLibrary(
   return startRecording(planned.source, target, {
     selection: planned.selection,
     signal,
-    onNotice: options.tell,
+    onNotice: options.notify,
   });
 }
 
@@ -81,7 +81,7 @@ class TimerRunner extends TimerList implements RunningTimers {
     this.#jobs = new TimerJobs({
       nowMs: () => this.nowMs(),
       record: options.record ?? ((planned, signal) => recordToLibrary(planned, signal, options)),
-      tell: options.tell,
+      notify: options.notify,
       onChange: () => this.#wakeWithin(0),
     });
     this.#owned.defer(() => this.#lock?.[Symbol.dispose]());
@@ -136,7 +136,7 @@ class TimerRunner extends TimerList implements RunningTimers {
     this.#cancelSleep();
     if (this.#owned.disposed || this.#dueMs === Infinity) return;
     this.#cancelSleep = this.#clock.after(
-      Math.max(0, Math.min(this.#dueMs - this.nowMs(), LONGEST_SLEEP_MS)),
+      Math.max(0, Math.min(this.#dueMs - this.nowMs(), MAX_SLEEP_MS)),
       () => {
         const nowMs = this.nowMs();
         const isDue = nowMs >= this.#dueMs || nowMs < this.#plannedAtMs || (!this.#lock && this.#takeLock());
@@ -167,7 +167,7 @@ class TimerRunner extends TimerList implements RunningTimers {
     const { planned } = this.plan;
     if (this.timers.length) {
       this.#guideWatch ??= this.options.guide.watch(() =>
-        this.#wakeWithin(Math.min(this.planningMs / PLANNING_SHARE, LONGEST_PLAN_DELAY_MS))
+        this.#wakeWithin(Math.min(this.planningMs / PLANNING_SHARE, MAX_PLAN_DELAY_MS))
       );
     }
     if (this.#takeLock()) {
@@ -216,7 +216,7 @@ class TimerRunner extends TimerList implements RunningTimers {
   }
 }
 
-/** Never rejects: trouble with the timers goes to `tell`, and does not stop television. */
+/** Never rejects: trouble with the timers goes to `notify`, and does not stop television. */
 export async function runTimers(options: RunTimersOptions): Promise<RunningTimers> {
   const runner = new TimerRunner(options);
   await runner.updateSoon();

@@ -1,14 +1,14 @@
 // Chooses the episodes of a series. In doubt it records, as a repeat costs less than a lost episode.
-import { createHash } from "../hash.ts";
+import { createHash } from "../base/hash.ts";
 import { foldName } from "../../pipeline/transport/text.ts";
 import type { Channel } from "../channels/channel.ts";
 import type { GuideEvent, ProgrammeGuide } from "../guide/programme_guide.ts";
 import { DAY_MS, wallMsAt, type Zones } from "./local_time.ts";
-import { mostlyOverlap, type Showing } from "./showing.ts";
+import { type Airing, mostlyOverlap } from "./airing.ts";
 import type { Episode, Timer } from "./timer.ts";
 
-const MOST_FOUND = 5000;
-const MOST_SHOWINGS = 500;
+const MAX_FOUND = 5000;
+const MAX_AIRINGS = 500;
 
 /** Empty for an event that has only a title. */
 export function digestOf({ summary, description }: GuideEvent): string {
@@ -35,22 +35,22 @@ export function episodesOf(
   channels: Channel[],
   guide: ProgrammeGuide,
   fromMs: number,
-): Showing[] {
+): Airing[] {
   const title = foldName(timer.title);
-  const found = guide.search(timer.title, channels, fromMs, MOST_FOUND)
-    .filter(({ event }) => event.seconds > 0 && foldName(event.title) === title).slice(0, MOST_SHOWINGS)
+  const found = guide.search(timer.title, channels, fromMs, MAX_FOUND)
+    .filter(({ event }) => event.seconds > 0 && foldName(event.title) === title).slice(0, MAX_AIRINGS)
     .map(({ channel, event }) => ({ ...event, channel, event, digest: digestOf(event) }))
     .sort((a, b) => a.startMs - b.startMs || a.channel.number - b.channel.number);
   const telling = tellingDigests([...timer.episodes, ...found], guide);
   const had = new Set(timer.episodes.map(({ digest }) => digest));
   const chosen: typeof found = [];
-  for (const showing of found) {
-    const { digest, channel } = showing;
+  for (const airing of found) {
+    const { digest, channel } = airing;
     const isSimulcast = chosen.some((other) =>
-      other.digest === digest && other.channel !== channel && mostlyOverlap(other, showing)
+      other.digest === digest && other.channel !== channel && mostlyOverlap(other, airing)
     );
     if (isSimulcast || (telling.has(digest) && had.has(digest))) continue;
-    chosen.push(showing);
+    chosen.push(airing);
     had.add(digest);
   }
   return chosen;

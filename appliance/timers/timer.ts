@@ -1,12 +1,12 @@
 // A timer as it is kept.
-import { YagiError } from "../../pipeline/errors.ts";
+import { YagiError } from "../../pipeline/base/errors.ts";
 import { foldName } from "../../pipeline/transport/text.ts";
-import { type ChannelMark, markOf } from "./channel_mark.ts";
+import { type ChannelReference, referenceTo } from "./channel_reference.ts";
 import { DAY_MS, wallMsAt, type Zones } from "./local_time.ts";
-import type { TimerWish } from "./timer_book.ts";
+import type { TimerRequest } from "./timer_service.ts";
 
-const MOST_TITLE_CHARACTERS = 500;
-const LONGEST_SECONDS = 24 * 3600;
+const MAX_TITLE_CHARACTERS = 500;
+const MAX_SECONDS = 24 * 3600;
 const FURTHEST_AHEAD_MS = 10 * 366 * DAY_MS;
 
 /** An episode that has been recorded whole. */
@@ -18,9 +18,9 @@ export interface Episode {
 
 export interface Timer {
   id: number;
-  kind: TimerWish["kind"];
+  kind: TimerRequest["kind"];
   title: string;
-  channel: ChannelMark | null;
+  channel: ChannelReference | null;
   /** An event's is the last that was known, a repeating timer's its first, and a series has 0. */
   startMs: number;
   seconds: number;
@@ -38,32 +38,32 @@ function refuse(why: string): never {
 }
 
 /** @throws {YagiError} */
-export function timerFor(wish: TimerWish, nowMs: number, zones: Zones): NewTimer {
-  const { kind, channel } = wish;
-  const given = (wish.kind === "event" ? wish.event.title : wish.title ?? "").trim();
+export function timerFor(request: TimerRequest, nowMs: number, zones: Zones): NewTimer {
+  const { kind, channel } = request;
+  const given = (request.kind === "event" ? request.event.title : request.title ?? "").trim();
   if (kind === "series" && !foldName(given)) refuse("a series needs a title");
-  const title = given.slice(0, MOST_TITLE_CHARACTERS).toWellFormed().replaceAll("\0", "");
+  const title = given.slice(0, MAX_TITLE_CHARACTERS).toWellFormed().replaceAll("\0", "");
   const common = {
     kind,
     title,
-    channel: channel && markOf(channel),
+    channel: channel && referenceTo(channel),
     eventId: null,
     weekdays: [],
     timeOfDayMs: 0,
   };
-  if (wish.kind === "series") return { ...common, startMs: 0, seconds: 0 };
+  if (request.kind === "series") return { ...common, startMs: 0, seconds: 0 };
 
-  const span = wish.kind === "event" ? wish.event : wish;
+  const span = request.kind === "event" ? request.event : request;
   const [startMs, seconds] = [Math.round(span.startMs), Math.ceil(span.seconds)];
-  const weekdays = wish.kind === "time" ? [...new Set(wish.weekdays)].sort() : [];
-  if (!(seconds > 0 && seconds <= LONGEST_SECONDS)) refuse("give it a length of up to 24 hours");
+  const weekdays = request.kind === "time" ? [...new Set(request.weekdays)].sort() : [];
+  if (!(seconds > 0 && seconds <= MAX_SECONDS)) refuse("give it a length of up to 24 hours");
   if (!(startMs >= 0 && startMs < nowMs + FURTHEST_AHEAD_MS)) refuse("check its date, and the box's clock");
   if (!weekdays.every((day) => [1, 2, 3, 4, 5, 6, 7].includes(day))) refuse("weekdays go from 1 to 7");
   if (weekdays.length) {
     return { ...common, startMs, seconds, weekdays, timeOfDayMs: wallMsAt(startMs, zones) % DAY_MS };
   }
   if (startMs + seconds * 1000 <= nowMs) refuse("its time is over: choose a later one");
-  return { ...common, startMs, seconds, eventId: wish.kind === "event" ? wish.event.eventId : null };
+  return { ...common, startMs, seconds, eventId: request.kind === "event" ? request.event.eventId : null };
 }
 
 export function happensOnce({ kind, weekdays }: NewTimer): boolean {

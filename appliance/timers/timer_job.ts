@@ -1,18 +1,18 @@
 // Keeps one booking recorded, whatever fails, until it is stopped.
-import { explain } from "../../pipeline/explain.ts";
+import { toYagiError } from "../../pipeline/base/to_yagi_error.ts";
 import type { Recording } from "../../pipeline/record/recorder.ts";
 import type { Planned } from "./plan.ts";
-import { endMsOf } from "./showing.ts";
+import { endMsOf } from "./airing.ts";
 
 const FIRST_RETRY_MS = 2000;
-const LONGEST_RETRY_MS = 30_000;
+const MAX_RETRY_MS = 30_000;
 /** Each attempt on a full disk leaves a folder behind. */
 const RETRY_AFTER_DISK_MS = 300_000;
 
 export interface JobServices {
   nowMs(): number;
   record(planned: Planned, signal: AbortSignal): Promise<Recording>;
-  tell(message: string): void;
+  notify(message: string): void;
   /** A recording has begun, ended or failed to begin. */
   onChange(): void;
 }
@@ -68,7 +68,7 @@ export class TimerJob {
   }
 
   async #record(): Promise<void> {
-    const { record, tell, nowMs, onChange } = this.services;
+    const { record, notify, nowMs, onChange } = this.services;
     let isDiskTrouble = false;
     try {
       const recording = this.recording = await record(this.planned, this.#stop.signal);
@@ -76,20 +76,20 @@ export class TimerJob {
       this.isWhole = nowMs() <= startMs + seconds * 1000 / 20;
       this.parts++;
       if (this.isStopped) recording.stop();
-      tell(`Recording to ${recording.path}`);
+      notify(`Recording to ${recording.path}`);
       onChange();
       await recording.finished;
-      tell(`Recorded ${recording.path}`);
+      notify(`Recorded ${recording.path}`);
       if (this.isStopped) return;
     } catch (error) {
       if (error === this.#stop.signal.reason) return;
-      const { code, message } = explain(error);
+      const { code, message } = toYagiError(error);
       this.wantsTuner = code === "busy";
       isDiskTrouble = code === "unwritable" && this.recording !== null;
       // The recording before it may well need the tuner until the programme starts.
       const isExpected = this.wantsTuner && !this.isOnAt(nowMs());
       if (!isExpected && message !== this.#trouble) {
-        tell(`Cannot record "${this.planned.title}": ${message}`);
+        notify(`Cannot record "${this.planned.title}": ${message}`);
         this.#trouble = message;
       }
     }
@@ -97,7 +97,7 @@ export class TimerJob {
     this.#failedAtMs = nowMs();
     this.#waitMs = isDiskTrouble
       ? RETRY_AFTER_DISK_MS
-      : Math.min(2 * this.#waitMs || FIRST_RETRY_MS, LONGEST_RETRY_MS);
+      : Math.min(2 * this.#waitMs || FIRST_RETRY_MS, MAX_RETRY_MS);
   }
 
   /** Resolves when its files are closed and its tuner is free. */

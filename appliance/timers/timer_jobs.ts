@@ -1,14 +1,14 @@
 // Starts and stops recordings, so that they agree with a plan.
-import { sameMultiplex } from "../../pipeline/source/tuner/same_multiplex.ts";
-import { findMarked, markOf } from "./channel_mark.ts";
+import { sameMultiplex } from "../../pipeline/tuner/same_multiplex.ts";
+import { findReferenced, referenceTo } from "./channel_reference.ts";
 import { MINUTE_MS } from "./local_time.ts";
 import type { Planned } from "./plan.ts";
-import { endMsOf, mostlyOverlap } from "./showing.ts";
+import { endMsOf, mostlyOverlap } from "./airing.ts";
 import type { Timer } from "./timer.ts";
 import { type JobServices, TimerJob } from "./timer_job.ts";
 
 /** A recording goes on when its programme is put off by less than this. */
-const LONGEST_DELAY_MS = 30 * MINUTE_MS;
+const MAX_DELAY_MS = 30 * MINUTE_MS;
 /** A recording that is this far past its end has been overtaken by a clock that was set. */
 const LATEST_END_MS = 5 * MINUTE_MS;
 
@@ -18,7 +18,7 @@ function successorOf(old: Planned, candidates: Planned[]): Planned | undefined {
   const related = candidates.filter(({ channel, timers, startMs, seconds }) =>
     ((startMs === old.startMs && seconds === old.seconds) ||
       timers.some(({ id }) => isOwn(id))) &&
-    findMarked(markOf(old.channel), [channel])
+    findReferenced(referenceTo(old.channel), [channel])
   );
   const eventId = old.timers.every(({ kind }) => kind === "time") ? null : old.event?.eventId ?? null;
   return related.find(({ event }) => eventId !== null && event?.eventId === eventId) ??
@@ -69,14 +69,14 @@ export class TimerJobs implements AsyncDisposable {
     const successor = successorOf(job.planned, [...unclaimed]);
     if (successor) {
       const needsNewJob = job.isStopped && successor.startMs <= nowMs && nowMs < endMsOf(successor);
-      if (needsNewJob || successor.fromMs > nowMs + LONGEST_DELAY_MS) return false;
+      if (needsNewJob || successor.fromMs > nowMs + MAX_DELAY_MS) return false;
       unclaimed.delete(job.planned = successor);
       return true;
     }
     // A guide that loses an event, or a list that loses a channel, does not end a recording.
     const { fromMs, untilMs, timers: own } = job.planned;
     return own.some(({ id }) => timers.some((timer) => timer.id === id)) && nowMs < untilMs &&
-      nowMs >= fromMs - LONGEST_DELAY_MS;
+      nowMs >= fromMs - MAX_DELAY_MS;
   }
 
   /** The jobs of one multiplex that is held only for margins, while a programme that is on has no tuner. */

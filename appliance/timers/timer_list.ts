@@ -1,18 +1,18 @@
 // The timers and what they have booked. By itself it records nothing.
-import { YagiError } from "../../pipeline/errors.ts";
-import { explain } from "../../pipeline/explain.ts";
-import type { FrontendInfo } from "../../pipeline/source/tuner/list_frontends.ts";
+import { YagiError } from "../../pipeline/base/errors.ts";
+import { toYagiError } from "../../pipeline/base/to_yagi_error.ts";
+import type { FrontendInfo } from "../../pipeline/tuner/dvb/list_frontends.ts";
 import type { Channel } from "../channels/channel.ts";
 import type { ProgrammeGuide } from "../guide/programme_guide.ts";
 import type { Configuration } from "../settings/load_settings.ts";
 import { DAY_MS, localText, MINUTE_MS } from "./local_time.ts";
 import type { Plan, Planned } from "./plan.ts";
-import { endMsOf } from "./showing.ts";
+import { endMsOf } from "./airing.ts";
 import { happensOnce, isSameTimer, type Timer, timerFor } from "./timer.ts";
-import type { Booking, TimerBook, TimerListing, TimerWish } from "./timer_book.ts";
+import type { Booking, TimerListing, TimerRequest, TimerService } from "./timer_service.ts";
 import { TimerStore } from "./timer_store.ts";
 
-const MOST_TIMERS = 1000;
+const MAX_TIMERS = 1000;
 /** The clock may be wrong, so a timer that was missed goes only when the user sets another, this much later. */
 const MISSED_KEPT_MS = 7 * DAY_MS;
 
@@ -20,12 +20,12 @@ export interface TimerListOptions {
   configuration: Configuration;
   channels(): Promise<Channel[]>;
   guide: ProgrammeGuide;
-  tell(message: string): void;
+  notify(message: string): void;
   /** By default those in /dev/dvb. */
   frontends?(): Promise<FrontendInfo[]>;
 }
 
-export class TimerList implements TimerBook {
+export class TimerList implements TimerService {
   protected readonly store: TimerStore;
   protected timers: Timer[] = [];
   protected plan: Plan = { planned: [], lost: [] };
@@ -44,7 +44,7 @@ export class TimerList implements TimerBook {
   readonly #listeners = new Set<() => void>();
 
   constructor(protected readonly options: TimerListOptions) {
-    this.store = new TimerStore(options.configuration.state_dir, options.tell);
+    this.store = new TimerStore(options.configuration.state_dir, options.notify);
   }
 
   list(): TimerListing[] {
@@ -69,15 +69,15 @@ export class TimerList implements TimerBook {
     });
   }
 
-  add(wish: TimerWish): Promise<{ id: number; conflicts: string[] }> {
+  add(request: TimerRequest): Promise<{ id: number; conflicts: string[] }> {
     return this.inTurn(async () => {
       const { guide } = this.options;
-      const timer = timerFor(wish, this.nowMs(), guide);
+      const timer = timerFor(request, this.nowMs(), guide);
       const timers = await this.store.read();
       const missed = timers.filter((old) => happensOnce(old) && endMsOf(old) < this.nowMs() - MISSED_KEPT_MS);
       const twin = timers.find((other) => isSameTimer(other, timer));
-      if (!twin && timers.length - missed.length >= MOST_TIMERS) {
-        throw new YagiError("failed", `There are already ${MOST_TIMERS} timers: remove one`);
+      if (!twin && timers.length - missed.length >= MAX_TIMERS) {
+        throw new YagiError("failed", `There are already ${MAX_TIMERS} timers: remove one`);
       }
       const keyOf = ({ channel, startMs }: Planned): string => `${channel.number} ${startMs}`;
       const known = new Set(this.plan.planned.filter(({ conflict }) => conflict).map(keyOf));
@@ -119,8 +119,8 @@ export class TimerList implements TimerBook {
 
   /** Trouble that lasts is told once. */
   protected complain(error: unknown): void {
-    const { message } = explain(error);
-    if (!this.#told.has(message)) this.options.tell(message);
+    const { message } = toYagiError(error);
+    if (!this.#told.has(message)) this.options.notify(message);
     this.#told.add(message);
   }
 
@@ -137,7 +137,7 @@ export class TimerList implements TimerBook {
   async #listFrontends(): Promise<FrontendInfo[]> {
     this.#listedAtMs = performance.now();
     if (this.options.frontends) return this.options.frontends();
-    const { listFrontends } = await import("../../pipeline/source/tuner/list_frontends.ts");
+    const { listFrontends } = await import("../../pipeline/tuner/dvb/list_frontends.ts");
     return listFrontends(this.options.configuration.adapter);
   }
 

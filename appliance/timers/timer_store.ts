@@ -1,14 +1,14 @@
 // The timers' file. It is open only for the moment of a reading or a change, so that any Yagi may have it.
 import type { DatabaseSync } from "node:sqlite";
-import { YagiError } from "../../pipeline/errors.ts";
-import { reasonOf } from "../files.ts";
+import { YagiError } from "../../pipeline/base/errors.ts";
+import { reasonOf } from "../base/files.ts";
 import type { Episode, NewTimer, Timer } from "./timer.ts";
 
 export const TIMERS_FILE = "timers.sqlite";
 /** Its removal is what commits a change, so that is the moment to read the timers again. */
 export const JOURNAL_FILE = `${TIMERS_FILE}-journal`;
 const SCHEMA_VERSION = 1;
-const MOST_EPISODES_KEPT = 1000;
+const MAX_EPISODES_KEPT = 1000;
 const BUSY_WAIT_MS = 1000;
 const [SQLITE_ERROR, SQLITE_CORRUPT, SQLITE_NOTADB] = [1, 11, 26];
 
@@ -42,7 +42,7 @@ function isDamage(error: unknown): boolean {
 export class TimerStore {
   readonly path: string;
 
-  constructor(private readonly folder: string, private readonly tell: (message: string) => void) {
+  constructor(private readonly folder: string, private readonly notify: (message: string) => void) {
     this.path = `${folder}/${TIMERS_FILE}`;
   }
 
@@ -74,7 +74,7 @@ export class TimerStore {
       if (cause instanceof YagiError) throw cause;
       const aside = `${this.path}.damaged-${crypto.randomUUID().slice(0, 8)}`;
       if (isDamage(cause) && await Deno.rename(this.path, aside).then(() => true, () => false)) {
-        this.tell(`The timers' file is damaged, and has been set aside as ${aside}: set the timers again`);
+        this.notify(`The timers' file is damaged, and has been set aside as ${aside}: set the timers again`);
         return action === "write" ? this.#use(action, work) : [] as T;
       }
       const message = `Cannot ${action} ${this.path} (${
@@ -150,7 +150,7 @@ export class TimerStore {
       database.prepare(`DELETE FROM episodes WHERE rowid IN (
         SELECT rowid FROM episodes WHERE timerId = ? ORDER BY startMs DESC LIMIT -1 OFFSET ?)`).run(
         id,
-        MOST_EPISODES_KEPT,
+        MAX_EPISODES_KEPT,
       );
     });
   }

@@ -1,10 +1,10 @@
 // Reads the words that follow "yagi timers", and "timer" on the socket.
-import { YagiError } from "../../pipeline/errors.ts";
+import { YagiError } from "../../pipeline/base/errors.ts";
 import { foldName } from "../../pipeline/transport/text.ts";
 import type { Channel } from "../channels/channel.ts";
 import { findChannel, suggestChannel } from "../channels/find_channel.ts";
-import { UsageError } from "../cli/usage_error.ts";
-import { parseSeconds } from "../cli/values.ts";
+import { UsageError } from "../base/usage_error.ts";
+import { parseSeconds } from "../base/values.ts";
 import type { GuideEvent, ProgrammeGuide } from "../guide/programme_guide.ts";
 import {
   DAY_MS,
@@ -15,8 +15,8 @@ import {
   WEEKDAY_NAMES,
   weekdayOf,
 } from "./local_time.ts";
-import { endMsOf } from "./showing.ts";
-import type { TimerWish } from "./timer_book.ts";
+import { endMsOf } from "./airing.ts";
+import type { TimerRequest } from "./timer_service.ts";
 
 export const TIMER_FORMS: Record<string, string> = {
   add: "add CHANNEL [DAY] START END|LENGTH [TITLE]",
@@ -25,7 +25,7 @@ export const TIMER_FORMS: Record<string, string> = {
   remove: "remove ID",
 };
 
-const MOST_NAME_WORDS = 12;
+const MAX_NAME_WORDS = 12;
 const EVERY_DAY = [1, 2, 3, 4, 5, 6, 7];
 const REPEATS = new Map([["daily", EVERY_DAY], ["weekdays", [1, 2, 3, 4, 5]], ["weekends", [6, 7]]]);
 
@@ -40,7 +40,7 @@ function unquoted(words: string[]): string {
 /** The socket has no quoting, so the channel is as many words as name one. */
 function takeChannel(words: string[], channels: Channel[]): Channel {
   const names = Array.from(
-    words.slice(0, MOST_NAME_WORDS),
+    words.slice(0, MAX_NAME_WORDS),
     (_, index) => unquoted(words.slice(0, index + 1)),
   );
   const channel = names.map((name) => findChannel(channels, name)).findLast(Boolean);
@@ -103,7 +103,7 @@ function lengthIn(word: string | undefined): number {
   throw misused("add", "The timer needs an end such as 21:45, or a length such as 90m");
 }
 
-function byTime(channel: Channel, words: string[], guide: ProgrammeGuide): TimerWish {
+function byTime(channel: Channel, words: string[], guide: ProgrammeGuide): TimerRequest {
   const weekdays = takeRepeat(words);
   const nowMs = guide.nowMs();
   const isNow = words[0]?.toLowerCase() === "now" && Boolean(words.shift());
@@ -126,7 +126,7 @@ function byTime(channel: Channel, words: string[], guide: ProgrammeGuide): Timer
   return { kind: "time", channel, ...span, weekdays, title: unquoted(words) };
 }
 
-function byEvent(channel: Channel, words: string[], guide: ProgrammeGuide): TimerWish {
+function byEvent(channel: Channel, words: string[], guide: ProgrammeGuide): TimerRequest {
   const [nowMs, text] = [guide.nowMs(), unquoted(words)];
   const missing = (what: string): never => {
     throw new YagiError(
@@ -153,7 +153,7 @@ export function parseTimerWords(
   line: string,
   channels: Channel[],
   guide: ProgrammeGuide,
-): TimerWish | { kind: "remove"; id: number } {
+): TimerRequest | { kind: "remove"; id: number } {
   const [first, ...words] = line.trim().split(/\s+/);
   const verb = first.toLowerCase();
   if (!Object.hasOwn(TIMER_FORMS, verb)) {

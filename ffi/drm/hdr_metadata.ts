@@ -20,7 +20,7 @@ export function hdrMetadata(transfer: keyof typeof EOTFS, levels: LightLevels): 
       value * CHROMATICITY_UNITS,
     )
   );
-  set(at.max_display_mastering_luminance, levels.mostNits);
+  set(at.max_display_mastering_luminance, levels.maxNits);
   set(at.min_display_mastering_luminance, levels.leastNits * LEAST_LUMINANCE_UNITS);
   set(at.max_cll, levels.brightestPixelNits);
   set(at.max_fall, levels.brightestFrameNits);

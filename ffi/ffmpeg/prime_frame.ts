@@ -7,7 +7,7 @@ import type { FrameView } from "./frame.ts";
 import { release } from "./release.ts";
 
 /** AV_DRM_MAX_PLANES, which bounds objects and layers too. */
-const MOST_ITEMS = 4;
+const MAX_ITEMS = 4;
 
 const primeFormat = lazy(() => pixelFormat("drm_prime"));
 
@@ -22,7 +22,7 @@ export function primeImageOf(frame: FrameView): PrimeImage {
   const descriptor = Struct.at(frame.struct.pointerAt(AVFrame.data), at.sizeof);
   const offsets = (first: number, countAt: number, itemBytes: number): number[] => {
     const length = descriptor.i32(countAt);
-    if (length < 1 || length > MOST_ITEMS) throw new FfmpegError(`A hardware frame claims ${length} parts`);
+    if (length < 1 || length > MAX_ITEMS) throw new FfmpegError(`A hardware frame claims ${length} parts`);
     return Array.from({ length }, (_, index) => first + index * itemBytes);
   };
   const objects = offsets(at.objects, at.nb_objects, object.sizeof);

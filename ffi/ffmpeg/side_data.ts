@@ -22,7 +22,7 @@ export function activeFormatOf(frame: FrameView): number | null {
 export interface LightLevels {
   /** x and y of red, green, blue and white. */
   chromaticities: number[];
-  mostNits: number;
+  maxNits: number;
   leastNits: number;
   brightestPixelNits: number;
   brightestFrameNits: number;
@@ -41,7 +41,7 @@ export function lightLevelsOf(frame: FrameView): LightLevels {
     Array.from({ length }, (_, index) => ratio(at.has_primaries, offset + index * AVRational.sizeof));
   return {
     chromaticities: [...ratios(at.display_primaries, 6), ...ratios(at.white_point, 2)],
-    mostNits: ratio(at.has_luminance, at.max_luminance),
+    maxNits: ratio(at.has_luminance, at.max_luminance),
     leastNits: ratio(at.has_luminance, at.min_luminance),
     brightestPixelNits: content?.u32(light.MaxCLL) ?? 0,
     brightestFrameNits: content?.u32(light.MaxFALL) ?? 0,

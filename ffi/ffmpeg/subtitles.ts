@@ -28,7 +28,7 @@ const library = lazy(() => {
 const POINTER_BYTES = 8;
 const PALETTE_COLOURS = 256;
 /** Of all the bitmaps of one subtitle. Further ones are left out. */
-const MOST_PIXELS = 3840 * 2160;
+const MAX_PIXELS = 3840 * 2160;
 
 export interface IndexedBitmap {
   x: number;
@@ -70,7 +70,7 @@ function copySubtitle(subtitle: Struct): Subtitle {
     bitmaps: [],
   };
   const rectAt = (list: Struct, offset: number): Struct => Struct.at(list.pointerAt(offset), at.sizeof);
-  let roomPixels = MOST_PIXELS;
+  let roomPixels = MAX_PIXELS;
   for (const rect of subtitle.array(AVSubtitle.rects, AVSubtitle.num_rects, POINTER_BYTES, rectAt)) {
     if (rect.i32(at.type) === SUBTITLE_ASS) copy.assEvents.push(readCString(rect.pointerAt(at.ass)));
     const pixels = rect.i32(at.w) * rect.i32(at.h);

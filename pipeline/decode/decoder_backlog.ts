@@ -43,16 +43,16 @@ export class DecoderBacklog {
     return !this.isEmpty && nowUs - this.#lastActivityUs < IDLE_US;
   }
 
-  notePacket(stamp: number, nowUs: number): void {
+  notePacket(pts: number, nowUs: number): void {
     this.#unanswered++;
     this.#lastActivityUs = nowUs;
-    if (this.#stamps.push(Math.round(stamp)) > 4 * MAX_PACKETS) this.#stamps.shift();
+    if (this.#stamps.push(Math.round(pts)) > 4 * MAX_PACKETS) this.#stamps.shift();
   }
 
-  noteFrame(stamp: number, nowUs: number): void {
+  noteFrame(pts: number, nowUs: number): void {
     this.#unanswered--;
     this.#lastActivityUs = nowUs;
-    this.#stamps.splice(0, this.#stamps.indexOf(stamp) + 1);
+    this.#stamps.splice(0, this.#stamps.indexOf(pts) + 1);
   }
 
   clear(): void {

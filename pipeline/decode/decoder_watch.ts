@@ -1,6 +1,6 @@
 /** A third of these must come out. That leaves room for the deepest reordering at the start. */
 const WINDOW_PACKETS = 48;
-const LONGEST_FULL_US = 1_000_000;
+const MAX_FULL_US = 1_000_000;
 
 /**
  * Notices that a hardware decoder has stopped working, by what comes out of it. Error codes would not do:
@@ -31,7 +31,7 @@ export class DecoderWatch {
   /** It had no room for a packet. */
   noteFull(nowUs: number): void {
     if (!this.isFull) this.#fullSinceUs = nowUs;
-    if (nowUs - this.#fullSinceUs > LONGEST_FULL_US) this.isStalled = true;
+    if (nowUs - this.#fullSinceUs > MAX_FULL_US) this.isStalled = true;
   }
 
   noteFrame(): void {

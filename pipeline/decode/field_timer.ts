@@ -1,5 +1,5 @@
 /** More than any deinterlacer holds. */
-const MOST_FRAMES = 16;
+const MAX_FRAMES = 16;
 
 /**
  * Times a deinterlacer's pictures. Filters put a second field midway to the next frame, however far that is,
@@ -14,7 +14,7 @@ export class FieldTimer {
   fieldUs: number = NaN;
 
   noteFrame(timeUs: number, durationUs: number): void {
-    if (this.#sentUs.push(timeUs) > MOST_FRAMES) this.#sentUs.shift();
+    if (this.#sentUs.push(timeUs) > MAX_FRAMES) this.#sentUs.shift();
     this.fieldUs = durationUs / 2;
     this.unanswered++;
   }

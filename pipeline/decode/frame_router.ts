@@ -2,7 +2,7 @@
 import type { VideoFilter } from "../../ffi/ffmpeg/avfilter.ts";
 import { coreCount } from "../../ffi/ffmpeg/avutil.ts";
 import { Frame, type FrameView } from "../../ffi/ffmpeg/frame.ts";
-import { CoreThrift } from "../playback/core_thrift.ts";
+import { ThreadCountPolicy } from "../playback/thread_count_policy.ts";
 import { FieldTimer } from "./field_timer.ts";
 import {
   type Deinterlacer,
@@ -40,7 +40,7 @@ export class FrameRouter implements Disposable {
     name: Deinterlacer;
     filter: VideoFilter;
     timer: FieldTimer;
-    thrift: CoreThrift;
+    threadCountPolicy: ThreadCountPolicy;
     halfRate: boolean;
     draining: boolean;
     hasAnswered: boolean;
@@ -121,7 +121,7 @@ export class FrameRouter implements Disposable {
         filter: this.tools.openFilter(name, this.#waiting, halfRate),
         halfRate,
         timer: new FieldTimer(),
-        thrift: new CoreThrift(coreCount()),
+        threadCountPolicy: new ThreadCountPolicy(coreCount()),
         draining: false,
         hasAnswered: false,
         startUs: this.#waiting.pts,
@@ -150,7 +150,7 @@ export class FrameRouter implements Disposable {
 
   #pullFiltered(into: FrameView): boolean {
     if (!this.#open) return false;
-    const { name, filter, timer, thrift, halfRate, draining, hasAnswered, startUs } = this.#open;
+    const { name, filter, timer, threadCountPolicy, halfRate, draining, hasAnswered, startUs } = this.#open;
     const startMs = performance.now();
     let received = filter.receive(into);
     while (
@@ -164,8 +164,8 @@ export class FrameRouter implements Disposable {
       into.pts = timer.time(into.pts * filter.tickUs);
       this.pictureDurationUs = halfRate ? 2 * timer.fieldUs : timer.fieldUs;
       this.deinterlacer = name;
-      thrift.observe(1000 * (performance.now() - startMs), this.pictureDurationUs);
-      filter.usesOneCore = thrift.usesOneCore;
+      threadCountPolicy.observe(1000 * (performance.now() - startMs), this.pictureDurationUs);
+      filter.usesOneCore = threadCountPolicy.usesOneCore;
       if (!hasAnswered) this.#swallowed.clear();
       return this.#open.hasAnswered = true;
     }

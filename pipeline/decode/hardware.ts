@@ -9,7 +9,7 @@ import { BROADCAST_OPTIONS } from "./software_decoder.ts";
 const MIN_RESCAN_INTERVAL_US = 1_000_000;
 
 export interface Hardware extends Disposable {
-  readonly wish: Hwdec;
+  readonly hwdec: Hwdec;
   /** Best first. */
   offers(codec: string): Offer[];
   /** Looks for devices again, as drivers load in parallel with services. True if anything has changed. */
@@ -27,14 +27,14 @@ export class InstalledHardware implements Hardware {
   readonly #devicesByType = new Map<string, HardwareDevice>();
 
   /** `fixedNodes` stand in for the box's own. */
-  constructor(readonly wish: Hwdec, private readonly fixedNodes?: DeviceNodes) {
+  constructor(readonly hwdec: Hwdec, private readonly fixedNodes?: DeviceNodes) {
     this.#nodes = fixedNodes ?? findDeviceNodes();
     this.#fingerprint = fingerprintOf(this.#nodes);
   }
 
   rescan(): boolean {
     const nowUs = monotonicUs();
-    if (this.wish === "off" || nowUs - this.#scannedUs < MIN_RESCAN_INTERVAL_US) return false;
+    if (this.hwdec === "off" || nowUs - this.#scannedUs < MIN_RESCAN_INTERVAL_US) return false;
     this.#scannedUs = nowUs;
     this.#nodes = this.fixedNodes ?? findDeviceNodes();
     const before = this.#fingerprint;
@@ -46,7 +46,7 @@ export class InstalledHardware implements Hardware {
 
   offers(codec: string): Offer[] {
     if (!this.#offersByCodec.has(codec)) {
-      const offers = routesToTry(this.wish, this.#nodes).flatMap((route) =>
+      const offers = routesToTry(this.hwdec, this.#nodes).flatMap((route) =>
         offerFor(route, codec, this.#nodes, hardwareConfigs) ?? []
       );
       this.#offersByCodec.set(codec, offers);

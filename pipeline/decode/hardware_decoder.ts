@@ -10,11 +10,11 @@ import type { DecoderCalls } from "../threads/decoder_calls.ts";
 import { DecoderBacklog } from "./decoder_backlog.ts";
 import { DecoderWatch } from "./decoder_watch.ts";
 import type { Hardware } from "./hardware.ts";
-import { type Offer, type Shape, stampFor, timeOfStamp } from "./hardware_routes.ts";
+import { type Offer, ptsFor, type Shape, timeOfPts } from "./hardware_routes.ts";
 import type { PictureFacts } from "./picture_probe.ts";
 
 /** More groups of pictures than any decoder holds at once. */
-const MOST_GROUPS = 32;
+const MAX_GROUPS = 32;
 /** libavcodec asks for input after each V4L2 event, even during a drain. */
 const MAX_DRAIN_TRIES = 4;
 
@@ -58,16 +58,16 @@ export class HardwareDecoder implements Disposable {
   describe(facts: PictureFacts, fromUs: number): void {
     if (this.#isEmpty && this.#groups.length > 0) this.#dropGroup();
     this.#groups.push({ facts, fromUs: Math.round(fromUs) });
-    if (this.#groups.length > MOST_GROUPS) this.#dropGroup();
+    if (this.#groups.length > MAX_GROUPS) this.#dropGroup();
   }
 
   send(bytes: Uint8Array, timeUs: number, nowUs: number): Sent {
     this.#isEmpty = false;
-    const stamp = this.offer.device ? timeUs : stampFor(timeUs, ++this.#serial);
-    const sent = this.#call(() => this.#decoder.offer(addressOfBytes(bytes), bytes.length, stamp), "failed");
+    const pts = this.offer.device ? timeUs : ptsFor(timeUs, ++this.#serial);
+    const sent = this.#call(() => this.#decoder.offer(addressOfBytes(bytes), bytes.length, pts), "failed");
     if (sent === "full") this.watch.noteFull(nowUs);
     else this.watch.notePacket();
-    if (sent !== "full" && !this.offer.device) this.backlog.notePacket(stamp, nowUs);
+    if (sent !== "full" && !this.offer.device) this.backlog.notePacket(pts, nowUs);
     return sent;
   }
 
@@ -99,7 +99,7 @@ export class HardwareDecoder implements Disposable {
   }
 
   #restoreProperties(frame: FrameView): void {
-    const timeUs = timeOfStamp(frame.pts);
+    const timeUs = timeOfPts(frame.pts);
     frame.pts = Number.isNaN(timeUs) ? NO_PTS : timeUs;
     const groups = this.#groups;
     while (groups.length > 1 && (timeUs >= groups[1].fromUs || Number.isNaN(groups[1].fromUs))) {

@@ -1,6 +1,6 @@
 // Which hardware routes to try for a codec, and how to ask for each. Pure.
 import type { HardwareConfig } from "../../ffi/ffmpeg/avcodec.ts";
-import type { HardwareRoute, HWDECS } from "../player_options.ts";
+import type { HardwareRoute, HWDECS } from "../types/player_options.ts";
 import type { DeviceNodes } from "./device_nodes.ts";
 
 export type Hwdec = typeof HWDECS[number];
@@ -35,8 +35,8 @@ export interface Shape {
 type ConfigsOf = (decoder: string) => HardwareConfig[] | null;
 
 /** Best first. One that is named is tried whether or not it seems to have a device. */
-export function routesToTry(wish: Hwdec, nodes: DeviceNodes): HardwareRoute[] {
-  if (wish !== "auto") return wish === "off" ? [] : [wish];
+export function routesToTry(hwdec: Hwdec, nodes: DeviceNodes): HardwareRoute[] {
+  if (hwdec !== "auto") return hwdec === "off" ? [] : [hwdec];
   const nodesByRoute: [HardwareRoute, string[]][] = [
     ["vaapi", nodes.render],
     ["rkmpp", nodes.mpp],
@@ -107,13 +107,13 @@ export function optionsFor(
 }
 
 /** V4L2 turns a missing timestamp into 0 and cannot carry a negative one. So real ones are moved far up. */
-const STAMP_OFFSET_US = 2 ** 42;
+const PTS_OFFSET_US = 2 ** 42;
 
 /** What a wrapper is given as a timestamp. `serial` counts its packets. */
-export function stampFor(timeUs: number, serial: number): number {
-  return Number.isNaN(timeUs) ? serial : timeUs + STAMP_OFFSET_US;
+export function ptsFor(timeUs: number, serial: number): number {
+  return Number.isNaN(timeUs) ? serial : timeUs + PTS_OFFSET_US;
 }
 
-export function timeOfStamp(stamp: number): number {
-  return stamp > STAMP_OFFSET_US / 2 ? stamp - STAMP_OFFSET_US : NaN;
+export function timeOfPts(pts: number): number {
+  return pts > PTS_OFFSET_US / 2 ? pts - PTS_OFFSET_US : NaN;
 }

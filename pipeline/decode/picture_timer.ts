@@ -1,13 +1,13 @@
 /** For a stream that has neither a frame rate nor two timestamps yet. */
 const USUAL_FRAME_US = 40_000;
 /** A longer step is a gap. */
-const LONGEST_FRAME_US = 200_000;
+const MAX_FRAME_US = 200_000;
 
 /** Gives each decoded frame a time and a length, also when the stream does not. */
 export class PictureTimer {
   #measuredUs = NaN;
   #stampedUs = NaN;
-  #framesSinceStamp = 0;
+  #framesSincePts = 0;
   #nextUs = NaN;
   /** Of the frame that was timed last, without any repeated field. */
   frameUs = USUAL_FRAME_US;
@@ -15,12 +15,12 @@ export class PictureTimer {
   /** `ptsUs` and `framesPerSecond` may be NaN, and so may the result until a timestamp has come. */
   time(ptsUs: number, framesPerSecond: number, extraFields: number): number {
     if (!Number.isNaN(ptsUs)) {
-      const stepUs = (ptsUs - this.#stampedUs) / this.#framesSinceStamp;
-      if (stepUs > 0 && stepUs <= LONGEST_FRAME_US) this.#measuredUs = stepUs;
+      const stepUs = (ptsUs - this.#stampedUs) / this.#framesSincePts;
+      if (stepUs > 0 && stepUs <= MAX_FRAME_US) this.#measuredUs = stepUs;
       this.#stampedUs = ptsUs;
-      this.#framesSinceStamp = 0;
+      this.#framesSincePts = 0;
     }
-    this.#framesSinceStamp++;
+    this.#framesSincePts++;
     this.frameUs = 1e6 / framesPerSecond || this.#measuredUs || USUAL_FRAME_US;
     const timeUs = Number.isNaN(ptsUs) ? this.#nextUs : ptsUs;
     this.#nextUs = timeUs + this.frameUs * (1 + extraFields / 2);

@@ -11,7 +11,7 @@ import {
   type Offer,
   type Shape,
 } from "./hardware_routes.ts";
-import { RouteLedger, type Trouble } from "./route_ledger.ts";
+import { FallbackPolicy, type Trouble } from "./fallback_policy.ts";
 
 export function shapeName({ width, height, pixelFormat }: Shape): string {
   return `${width}x${height} ${pixelFormat}`;
@@ -22,7 +22,7 @@ function keyOf(offer: Offer, shape: Shape): string {
 }
 
 export class RouteChooser {
-  readonly #ledger = new RouteLedger();
+  readonly #fallbackPolicy = new FallbackPolicy();
   readonly #explainedCodecs = new Set<string>();
   /** Why routes have been given up since a decoder last got going. */
   readonly #reasons = new Set<string>();
@@ -38,7 +38,7 @@ export class RouteChooser {
   /** True if the box's devices have changed, so that a route may be worth trying now. */
   rescan(): boolean {
     if (!this.hardware.rescan?.()) return false;
-    this.#ledger.forgetOpenFailures();
+    this.#fallbackPolicy.forgetOpenFailures();
     return true;
   }
 
@@ -50,19 +50,20 @@ export class RouteChooser {
    * Winding flushes after each picture. Where that means a new decoder, every picture on its way to the
    * screen would keep a whole pool alive, so software is used.
    */
-  best(codec: string, shape: Shape, winding: boolean): Offer | undefined {
-    return this.hardware.offers(codec).find((offer) => this.#allows(offer, shape, winding));
+  best(codec: string, shape: Shape, trickPlay: boolean): Offer | undefined {
+    return this.hardware.offers(codec).find((offer) => this.#allows(offer, shape, trickPlay));
   }
 
-  #allows(offer: Offer, shape: Shape, winding: boolean): boolean {
+  #allows(offer: Offer, shape: Shape, trickPlay: boolean): boolean {
     return !this.hungRoutes.includes(offer.route) &&
-      this.#ledger.allows(keyOf(offer, shape), monotonicUs()) && !(winding && mustReopenToFlush(offer));
+      this.#fallbackPolicy.allows(keyOf(offer, shape), monotonicUs()) &&
+      !(trickPlay && mustReopenToFlush(offer));
   }
 
   /** Null when only software is left. */
-  open(codec: string, shape: Shape, winding: boolean): HardwareDecoder | null {
+  open(codec: string, shape: Shape, trickPlay: boolean): HardwareDecoder | null {
     for (const offer of this.hardware.offers(codec)) {
-      if (!this.#allows(offer, shape, winding)) continue;
+      if (!this.#allows(offer, shape, trickPlay)) continue;
       if (!mayCopeWith(offer, shape)) {
         this.#note(offer, shape, "refused", false, `It does not take ${shapeName(shape)}`);
         continue;
@@ -77,8 +78,8 @@ export class RouteChooser {
   }
 
   /** Leaving a decoder costs pictures, so software is left only for a route that is known to open. */
-  canOpen(codec: string, shape: Shape, winding: boolean): boolean {
-    using decoder = this.open(codec, shape, winding);
+  canOpen(codec: string, shape: Shape, trickPlay: boolean): boolean {
+    using decoder = this.open(codec, shape, trickPlay);
     return decoder !== null;
   }
 
@@ -89,11 +90,11 @@ export class RouteChooser {
   }
 
   noteClosing({ offer, shape, watch }: HardwareDecoder): void {
-    if (watch.hasWorked) this.#ledger.noteWorked(keyOf(offer, shape));
+    if (watch.hasWorked) this.#fallbackPolicy.noteWorked(keyOf(offer, shape));
   }
 
   #note(offer: Offer, shape: Shape, trouble: Trouble, hadWorked: boolean, reason: string): void {
-    this.#ledger.noteTrouble(keyOf(offer, shape), trouble, hadWorked, monotonicUs());
+    this.#fallbackPolicy.noteTrouble(keyOf(offer, shape), trouble, hadWorked, monotonicUs());
     this.#reasons.add(`${offer.route}: ${reason[0].toLowerCase()}${reason.slice(1)}`);
   }
 
@@ -105,9 +106,9 @@ export class RouteChooser {
     const hung = this.hardware.offers(codec).filter(({ route }) => this.hungRoutes.includes(route));
     const reasons = [...hung.map(({ route }) => `${route}: it hung`), ...this.#reasons];
     this.#reasons.clear();
-    const { wish } = this.hardware;
-    const isNamed = wish !== "auto" && wish !== "off";
-    if (isNamed && !this.hasOffers(codec)) reasons.push(`this FFmpeg has no ${wish} for it`);
+    const { hwdec } = this.hardware;
+    const isNamed = hwdec !== "auto" && hwdec !== "off";
+    if (isNamed && !this.hasOffers(codec)) reasons.push(`this FFmpeg has no ${hwdec} for it`);
     if (offer || reasons.length === 0 || this.#explainedCodecs.has(codec)) return;
     this.#explainedCodecs.add(codec);
     this.report({

@@ -5,7 +5,7 @@ import type { FrameView } from "../../ffi/ffmpeg/frame.ts";
 import { releaseFreedMemory } from "../../ffi/heap.ts";
 import { monotonicUs } from "../../ffi/libc.ts";
 import { addressOfBytes } from "../../ffi/memory.ts";
-import type { Board } from "../threads/board.ts";
+import type { SharedState } from "../threads/shared_state.ts";
 import type { Reporter } from "../threads/messages.ts";
 import type { QueuedPacket } from "../threads/packet_ring.ts";
 import type { Hardware } from "./hardware.ts";
@@ -13,7 +13,7 @@ import type { HardwareDecoder } from "./hardware_decoder.ts";
 import { type HardwareRoute, mustReopenToFlush, type Shape } from "./hardware_routes.ts";
 import { isUndamaged, PictureProbe, readShape, sequenceHeaderOf } from "./picture_probe.ts";
 import { RouteChooser, shapeName } from "./route_chooser.ts";
-import type { Trouble } from "./route_ledger.ts";
+import type { Trouble } from "./fallback_policy.ts";
 import { openSoftwareDecoder } from "./software_decoder.ts";
 
 /** While the sequence header stays the same, how often a wrapper's facts are renewed. */
@@ -21,7 +21,7 @@ const WRAPPER_LOOK_PACKETS = 10;
 /** And how often software that stands in for hardware sees whether it still must. */
 const SOFTWARE_LOOK_PACKETS = 750;
 /** Failures in a row after which a hardware decoder's drain is taken as over. */
-const MOST_DRAIN_FAILURES = 20;
+const MAX_DRAIN_FAILURES = 20;
 
 interface CodedPicture {
   codec: string;
@@ -40,7 +40,7 @@ export class VideoDecoder implements Disposable {
   #codec = "";
   #header = "";
   #phase: "empty" | "decoding" | "draining" = "empty";
-  #startedWinding = false;
+  #startedTrickPlay = false;
   #packetsSinceLook = 0;
   #drainFailures = 0;
   #skipsUnreferenced = false;
@@ -51,13 +51,13 @@ export class VideoDecoder implements Disposable {
   #damagedPacketsAtStart = 0;
 
   constructor(
-    private readonly board: Board,
+    private readonly shared: SharedState,
     hardware: Hardware,
     report: Reporter,
     hungRoutes: readonly HardwareRoute[] = [],
   ) {
-    this.#chooser = new RouteChooser(hardware, board.decoderCalls, report, hungRoutes);
-    this.#ringAddress = addressOfBytes(board.videoPackets.bytes);
+    this.#chooser = new RouteChooser(hardware, shared.decoderCalls, report, hungRoutes);
+    this.#ringAddress = addressOfBytes(shared.videoPackets.bytes);
   }
 
   get framesPerSecond(): number {
@@ -91,14 +91,14 @@ export class VideoDecoder implements Disposable {
   }
 
   #bytesOf({ offset, sizeBytes }: QueuedPacket): Uint8Array {
-    return this.board.videoPackets.bytes.subarray(offset, offset + sizeBytes);
+    return this.shared.videoPackets.bytes.subarray(offset, offset + sizeBytes);
   }
 
   /** Whether the packet needs another decoder, so that this one must be drained and reset first. */
   mustRestartAt(packet: QueuedPacket): boolean {
     const hardware = this.#hardware;
     if (packet.codec !== this.#codec || !(hardware ?? this.#software)) return true;
-    if (!packet.independent || hardware?.offer.device || hardware?.watch.isFull) return false;
+    if (!packet.keyframe || hardware?.offer.device || hardware?.watch.isFull) return false;
     if (!hardware && this.#chooser.rescan()) this.#packetsSinceLook = Infinity;
     if (!this.#chooser.hasOffers(packet.codec)) return false;
     const bytes = this.#bytesOf(packet);
@@ -115,8 +115,8 @@ export class VideoDecoder implements Disposable {
     facts[Symbol.dispose]();
     // At a change of size, stock V4L2 waits for all its frames to come back, and one is on the screen.
     if (hardware) return true;
-    const winding = this.#startedWinding && this.board.state === "trickSpeed";
-    return this.#chooser.canOpen(packet.codec, facts, winding);
+    const trickPlay = this.#startedTrickPlay && this.shared.state === "trickSpeed";
+    return this.#chooser.canOpen(packet.codec, facts, trickPlay);
   }
 
   /** Whether the sequence header differs from the last one. */
@@ -128,10 +128,10 @@ export class VideoDecoder implements Disposable {
 
   /** "skipped" while it waits for an independent picture. */
   send(packet: QueuedPacket): Sent | "skipped" {
-    const { codec, timeUs, independent } = packet;
+    const { codec, timeUs, keyframe } = packet;
     if (this.#phase === "empty") {
       this.#chooser.rescan();
-      if (independent || !this.#chooser.hasOffers(codec)) {
+      if (keyframe || !this.#chooser.hasOffers(codec)) {
         return this.#start({ codec, timeUs, bytes: this.#bytesOf(packet) });
       }
       if (this.#software?.name !== codec) return "skipped";
@@ -141,20 +141,20 @@ export class VideoDecoder implements Disposable {
     if (this.#software) {
       return this.#software.offer(this.#ringAddress + packet.offset, packet.sizeBytes, timeUs);
     }
-    return this.#sendToHardware({ codec, timeUs, bytes: this.#bytesOf(packet) }, independent);
+    return this.#sendToHardware({ codec, timeUs, bytes: this.#bytesOf(packet) }, keyframe);
   }
 
   #start(picture: CodedPicture): Sent {
     const { codec, bytes, timeUs } = picture;
     this.#phase = "decoding";
     this.#packetsSinceLook = 0;
-    const wasWinding = this.#startedWinding;
-    this.#startedWinding = this.board.state === "trickSpeed";
-    this.#damagedPacketsAtStart = this.board.cells.damagedPackets;
+    const wasTrickPlay = this.#startedTrickPlay;
+    this.#startedTrickPlay = this.shared.state === "trickSpeed";
+    this.#damagedPacketsAtStart = this.shared.cells.damagedPackets;
     if (codec !== this.#codec) this[Symbol.dispose]();
     this.#codec = codec;
     if (this.#chooser.hasOffers(codec)) {
-      const windsOn = !this.#noteHeader(bytes) && wasWinding && this.#startedWinding;
+      const windsOn = !this.#noteHeader(bytes) && wasTrickPlay && this.#startedTrickPlay;
       if (!windsOn || !(this.#hardware ?? this.#software)) this.#chooseHardware(picture);
       if (this.#hardware?.offer.device !== null) this.#probe[Symbol.dispose]();
     } else this.#closeHardware();
@@ -176,20 +176,20 @@ export class VideoDecoder implements Disposable {
       return this.#closeHardware();
     }
     const open = this.#hardware;
-    const best = this.#chooser.best(codec, facts, this.#startedWinding);
+    const best = this.#chooser.best(codec, facts, this.#startedTrickPlay);
     if (open && (open.offer !== best || shapeName(open.shape) !== shapeName(facts))) this.#closeHardware();
-    this.#hardware ??= this.#chooser.open(codec, facts, this.#startedWinding);
+    this.#hardware ??= this.#chooser.open(codec, facts, this.#startedTrickPlay);
     if (this.#hardware?.offer.device === null) this.#hardware.describe(facts, timeUs);
     else facts[Symbol.dispose]();
   }
 
-  #sendToHardware(picture: CodedPicture, independent: boolean): Sent {
+  #sendToHardware(picture: CodedPicture, keyframe: boolean): Sent {
     const hardware = this.#hardware!;
-    if (independent) this.#kept = { ...picture, bytes: picture.bytes.slice() };
+    if (keyframe) this.#kept = { ...picture, bytes: picture.bytes.slice() };
     const sent = hardware.send(picture.bytes, picture.timeUs, monotonicUs());
-    this.#keptIsLast = independent && sent !== "full";
+    this.#keptIsLast = keyframe && sent !== "full";
     if (hardware.wasRefused) {
-      const shape = independent ? readShape(picture.codec, picture.bytes) : null;
+      const shape = keyframe ? readShape(picture.codec, picture.bytes) : null;
       // A stream changes its profile only at an independent picture with sound headers.
       if (!shape) this.#abandon("damaged", "The signal is damaged");
       else {
@@ -204,7 +204,7 @@ export class VideoDecoder implements Disposable {
     if (this.#software) return this.#software.receive(into);
     const received = this.#hardware?.receive(into) ?? "needs-input";
     if (this.#phase !== "draining" || received === "frame") return received;
-    if (received === "failed" && ++this.#drainFailures < MOST_DRAIN_FAILURES) return received;
+    if (received === "failed" && ++this.#drainFailures < MAX_DRAIN_FAILURES) return received;
     const watch = this.#hardware?.watch;
     if (watch && (watch.isStalled || !watch.gaveFrame)) this.#abandonStalled();
     if (this.#hardware || !this.#keptIsLast) return "finished";
@@ -235,7 +235,7 @@ export class VideoDecoder implements Disposable {
 
   #abandonStalled(): void {
     const { codec, bytes } = this.#kept!;
-    if (this.board.cells.damagedPackets === this.#damagedPacketsAtStart && isUndamaged(codec, bytes)) {
+    if (this.shared.cells.damagedPackets === this.#damagedPacketsAtStart && isUndamaged(codec, bytes)) {
       this.#abandon("stalled", "It gives no pictures");
     } else this.#abandon("damaged", "It gives no pictures from this damaged signal");
   }

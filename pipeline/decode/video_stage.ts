@@ -2,11 +2,11 @@
 import { loadDecoders } from "../../ffi/ffmpeg/avcodec.ts";
 import { Frame } from "../../ffi/ffmpeg/frame.ts";
 import { monotonicUs } from "../../ffi/libc.ts";
-import { type Effort, EffortGovernor } from "../playback/effort.ts";
-import type { Board } from "../threads/board.ts";
+import { DegradationGovernor, type DegradationLevel } from "../playback/degradation.ts";
+import type { SharedState } from "../threads/shared_state.ts";
 import type { OutputSettings, Reporter } from "../threads/messages.ts";
 import type { QueuedPacket } from "../threads/packet_ring.ts";
-import { AGAIN, type Stage, UNTIL_RUNG } from "../threads/stage.ts";
+import { AGAIN, type Stage, UNTIL_NOTIFIED } from "../threads/stage.ts";
 import { FrameRouter } from "./frame_router.ts";
 import { DEINTERLACER_NAMES } from "./frame_routes.ts";
 import { type Hardware, InstalledHardware } from "./hardware.ts";
@@ -23,7 +23,7 @@ const LATE_STILL_US = 300_000;
 /** A hardware decoder cannot notify when it has room again, or a frame. */
 const DECODER_POLL_MS = 4;
 
-const EFFORT_NOTICES: Record<Effort, string> = {
+const DEGRADATION_NOTICES: Record<DegradationLevel, string> = {
   "full": "Showing every picture again",
   "half-rate": "Showing one picture for each frame, as the box cannot keep up with more",
   "reference-frames": "Leaving out some frames, as the box cannot keep up",
@@ -38,7 +38,7 @@ export class VideoStage implements Stage {
   readonly #decoder: VideoDecoder;
   #phase: "empty" | "decoding" | "draining" = "empty";
   #generation = -1;
-  #governor = new EffortGovernor();
+  #governor = new DegradationGovernor();
   /** A packet stays in the ring until its pictures are out, so that an empty ring means an idle decoder. */
   #headIsSent = false;
   /** Of the independent picture that the decoder began with. */
@@ -50,10 +50,10 @@ export class VideoStage implements Stage {
   #start: "awaited" | "preview" | "made" = "awaited";
   #previewUs = NaN;
   #stillSinceUs: number | null = null;
-  #lastWasIndependent = false;
+  #lastWasKeyframe = false;
 
   constructor(
-    private readonly board: Board,
+    private readonly shared: SharedState,
     outputs: OutputSettings,
     private readonly report: Reporter,
     hardware: Hardware = new InstalledHardware(outputs.hwdec ?? "auto"),
@@ -61,13 +61,13 @@ export class VideoStage implements Stage {
     using owned = new DisposableStack();
     owned.use(hardware);
     loadDecoders();
-    this.#queuedFrames = Array.from({ length: board.pictures.capacity }, () => owned.use(new Frame()));
+    this.#queuedFrames = Array.from({ length: shared.pictures.capacity }, () => owned.use(new Frame()));
     this.#decoded = owned.use(new Frame());
-    this.#decoder = owned.use(new VideoDecoder(board, hardware, report, outputs.hungRoutes));
+    this.#decoder = owned.use(new VideoDecoder(shared, hardware, report, outputs.hungRoutes));
     this.#router = owned.use(
       new FrameRouter({
         primeRefused: (packed: boolean): boolean =>
-          board.cells[packed ? "packedPrimeRefused" : "primeRefused"] !== 0,
+          shared.cells[packed ? "packedPrimeRefused" : "primeRefused"] !== 0,
         notice: (message: string): void => report({ type: "notice", message }),
         needsSoftware: (reason: string): void => this.#decoder.giveUpHardware(reason),
       }),
@@ -76,17 +76,17 @@ export class VideoStage implements Stage {
   }
 
   step(): number {
-    const { cells, pictures } = this.board;
+    const { cells, pictures } = this.shared;
     if (this.#generation !== cells.generation) this.#clear();
-    if (!pictures.hasRoom()) return UNTIL_RUNG;
+    if (!pictures.hasRoom()) return UNTIL_NOTIFIED;
 
     const picture = this.#queuedFrames[pictures.writeSlot];
     if (this.#router.pull(picture)) {
       if (this.#repeatsPreview(picture.pts)) return (picture.clear(), AGAIN);
-      this.#governEffort(picture.pts + this.#router.pictureDurationUs);
+      this.#governDegradation(picture.pts + this.#router.pictureDurationUs);
       cells.deinterlacerIndex = DEINTERLACER_NAMES.indexOf(this.#router.deinterlacer!);
       pictures.pushPicture(picture.address, picture.pts, this.#router.pictureDurationUs, this.#generation);
-      this.board.reportProgress();
+      this.shared.reportProgress();
       return AGAIN;
     }
     if (this.#toppingUp) {
@@ -99,19 +99,19 @@ export class VideoStage implements Stage {
     return AGAIN;
   }
 
-  #governEffort(pictureEndUs: number): void {
-    const { clock, videoPackets, state } = this.board;
+  #governDegradation(pictureEndUs: number): void {
+    const { clock, videoPackets, state } = this.shared;
     if (state !== "play" || clock.speed !== 1) return;
     // Only work done in software can be left out.
     if (!this.#decoder.isSoftware && this.#router.deinterlacer !== "bwdif") return;
     const nowUs = monotonicUs();
-    const before = this.#governor.effort;
+    const before = this.#governor.degradation;
     // With no packets waiting, it is the source that is late.
     this.#governor.observe(pictureEndUs < clock.timeAtUs(nowUs) && videoPackets.length > 1, nowUs);
-    const { effort } = this.#governor;
-    this.#router.halfRate = effort !== "full";
-    this.#decoder.skipUnreferenced(effort === "reference-frames");
-    if (effort !== before) this.report({ type: "notice", message: EFFORT_NOTICES[effort] });
+    const { degradation } = this.#governor;
+    this.#router.halfRate = degradation !== "full";
+    this.#decoder.skipUnreferenced(degradation === "reference-frames");
+    if (degradation !== before) this.report({ type: "notice", message: DEGRADATION_NOTICES[degradation] });
   }
 
   #repeatsPreview(timeUs: number): boolean {
@@ -122,9 +122,9 @@ export class VideoStage implements Stage {
 
   #clear(): void {
     this.#previewUs = NaN;
-    this.#governor = new EffortGovernor();
+    this.#governor = new DegradationGovernor();
     this.#router.halfRate = false;
-    this.#generation = this.board.cells.generation;
+    this.#generation = this.shared.cells.generation;
     this.#router.reset();
     this.#decoder.reset();
     this.#phase = "empty";
@@ -132,7 +132,7 @@ export class VideoStage implements Stage {
     this.#headIsSent =
       this.#skipping =
       this.#toppingUp =
-      this.#lastWasIndependent =
+      this.#lastWasKeyframe =
         false;
   }
 
@@ -144,15 +144,15 @@ export class VideoStage implements Stage {
     if (received === "frame" && frame.pts < this.#startUs) return true;
     if (received === "frame") {
       const isPreview = this.#start === "preview";
-      if (!isPreview) this.board.cells.decodedFrames++;
+      if (!isPreview) this.shared.cells.decodedFrames++;
       const timeUs = this.#timer.time(frame.pts, decoder.framesPerSecond, frame.extraFields);
       frame.pts = timeUs;
-      if (!Number.isNaN(timeUs) && !(timeUs + this.#timer.frameUs / 2 <= this.board.cells.showFromUs)) {
-        this.#router.push(frame, this.#timer.frameUs, isPreview || this.board.state === "trickSpeed");
+      if (!Number.isNaN(timeUs) && !(timeUs + this.#timer.frameUs / 2 <= this.shared.cells.showFromUs)) {
+        this.#router.push(frame, this.#timer.frameUs, isPreview || this.shared.state === "trickSpeed");
       }
       return true;
     }
-    if (received === "failed") this.board.cells.videoDecodeErrors++;
+    if (received === "failed") this.shared.cells.videoDecodeErrors++;
     if (this.#phase !== "draining") return false;
     // libavcodec ends a drain that keeps failing by itself.
     if (received === "failed" || this.#router.drain()) return true;
@@ -163,11 +163,11 @@ export class VideoStage implements Stage {
   }
 
   #feed(): number {
-    const { videoPackets, cells } = this.board;
+    const { videoPackets, cells } = this.shared;
     if (this.#headIsSent) {
       videoPackets.pop();
       this.#headIsSent = false;
-      this.board.reportProgress();
+      this.shared.reportProgress();
     }
     const packet = videoPackets.peek(this.#generation);
     if (!packet) return this.#waitForPacket();
@@ -176,8 +176,8 @@ export class VideoStage implements Stage {
     const endsStream = packet.sizeBytes === 0;
     if (this.#start === "awaited" && cells.startFromUs > -Infinity) {
       const { startFromUs } = cells;
-      if (startFromUs === Infinity) return UNTIL_RUNG;
-      this.#headIsSent = !(packet.independent && packet.timeUs >= startFromUs);
+      if (startFromUs === Infinity) return UNTIL_NOTIFIED;
+      this.#headIsSent = !(packet.keyframe && packet.timeUs >= startFromUs);
       if (this.#headIsSent) return AGAIN;
     }
     if (this.#phase === "decoding") {
@@ -189,7 +189,7 @@ export class VideoStage implements Stage {
     this.#headIsSent = true;
     if (endsStream) return AGAIN;
 
-    this.#skipping = !packet.independent && (this.#skipping || this.#lateUs(packet) > HOPELESSLY_LATE_US);
+    this.#skipping = !packet.keyframe && (this.#skipping || this.#lateUs(packet) > HOPELESSLY_LATE_US);
     if (!this.#skipping && !this.#isOvertakenStill(packet)) return this.#send(packet);
     cells.skippedFrames++;
     return AGAIN;
@@ -197,26 +197,26 @@ export class VideoStage implements Stage {
 
   /** In system time; NaN while the clock stands. */
   #lateUs(packet: QueuedPacket): number {
-    const { clock } = this.board;
+    const { clock } = this.shared;
     return (clock.timeAtUs(monotonicUs()) - packet.timeUs) / (clock.speed || NaN);
   }
 
   /** Winding keeps its speed on a slow box by leaving pictures out. Each is a packet and an end mark. */
   #isOvertakenStill(packet: QueuedPacket): boolean {
-    const { clock, videoPackets } = this.board;
+    const { clock, videoPackets } = this.shared;
     return Math.abs(clock.speed) > 1 && videoPackets.length > 2 && this.#lateUs(packet) > LATE_STILL_US;
   }
 
   #send(packet: QueuedPacket): number {
     const sent = this.#decoder.send(packet);
     if (sent === "skipped") {
-      this.board.cells.skippedFrames++;
+      this.shared.cells.skippedFrames++;
       return AGAIN;
     }
     if (this.#phase === "empty") this.#startAt(packet.timeUs);
     this.#phase = "decoding";
-    this.#lastWasIndependent = packet.independent;
-    if (sent === "failed") this.board.cells.videoDecodeErrors++;
+    this.#lastWasKeyframe = packet.keyframe;
+    if (sent === "failed") this.shared.cells.videoDecodeErrors++;
     if (this.#start === "awaited") this.#start = this.#wantsPreview(packet) ? "preview" : "made";
     if (this.#start === "preview") {
       this.#headIsSent = false;
@@ -227,10 +227,10 @@ export class VideoStage implements Stage {
   }
 
   /** Decoders and deinterlacers hold a picture back until several more have come, and libavfilter is slow to load. */
-  #wantsPreview({ independent }: QueuedPacket): boolean {
-    const { cells, state } = this.board;
+  #wantsPreview({ keyframe }: QueuedPacket): boolean {
+    const { cells, state } = this.shared;
     // From the store, the pictures are to move at once.
-    return state === "buffering" && independent && this.#decoder.isSoftware &&
+    return state === "buffering" && keyframe && this.#decoder.isSoftware &&
       cells.startFromUs === -Infinity &&
       Number.isNaN(cells.showFromUs);
   }
@@ -241,9 +241,9 @@ export class VideoStage implements Stage {
   }
 
   #waitForPacket(): number {
-    if (this.#phase !== "decoding") return UNTIL_RUNG;
-    const pollMs = this.#decoder.expectsFrame ? DECODER_POLL_MS : UNTIL_RUNG;
-    if (!this.#lastWasIndependent) return pollMs;
+    if (this.#phase !== "decoding") return UNTIL_NOTIFIED;
+    const pollMs = this.#decoder.expectsFrame ? DECODER_POLL_MS : UNTIL_NOTIFIED;
+    if (!this.#lastWasKeyframe) return pollMs;
     const nowUs = monotonicUs();
     const leftUs = (this.#stillSinceUs ??= nowUs) + STILL_PICTURE_WAIT_US - nowUs;
     return leftUs > 0 ? Math.min(leftUs / 1000, pollMs) : this.#drain();

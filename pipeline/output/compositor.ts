@@ -3,7 +3,7 @@ import { pixelFormat } from "../../ffi/ffmpeg/avutil.ts";
 import { Frame, type FrameView } from "../../ffi/ffmpeg/frame.ts";
 import { Planes, planesOf, Scaler } from "../../ffi/ffmpeg/swscale.ts";
 import { addressOfBytes } from "../../ffi/memory.ts";
-import type { OverlayImage } from "../threads/overlay_tray.ts";
+import type { OverlayImage } from "../threads/overlay_buffer.ts";
 import {
   even,
   framePicture,
@@ -12,11 +12,11 @@ import {
   screenAspect,
   type Size,
   whole,
-} from "./geometry.ts";
+} from "../base/geometry.ts";
 import { PictureCopier } from "./picture_copier.ts";
 
 /** More cannot be blended in real time. */
-const MOST_LINES = 1080;
+const MAX_LINES = 1080;
 /** Fewer would not be legible. */
 const LEAST_LINES = 576;
 const USUAL_LINES = 720;
@@ -62,7 +62,7 @@ export function paintBlack(frame: FrameView, fullRange: boolean = false): void {
 function fillsScreen(picture: FrameView, framing: Framing, screen: Size): boolean {
   const { source, onScreen } = framePicture(picture, framing, screen);
   const { width, height } = picture;
-  return height >= LEAST_LINES && height <= MOST_LINES && width % 2 === 0 && height % 2 === 0 &&
+  return height >= LEAST_LINES && height <= MAX_LINES && width % 2 === 0 && height % 2 === 0 &&
     source.width === width && source.height === height &&
     onScreen.width >= screen.width - 1 && onScreen.height >= screen.height - 1;
 }
@@ -94,7 +94,7 @@ export class Compositor implements Disposable {
    */
   compose(picture: FrameView, framing: Framing, screen: Size): FrameView {
     const asItIs = fillsScreen(picture, framing, screen);
-    const lines = Math.min(screen.height, Math.max(USUAL_LINES, Math.min(picture.height, MOST_LINES)));
+    const lines = Math.min(screen.height, Math.max(USUAL_LINES, Math.min(picture.height, MAX_LINES)));
     const size = asItIs ? picture : { width: screen.width * lines / screen.height & ~1, height: lines & ~1 };
     const canvas = this.#canvas;
     if (canvas.width !== size.width || canvas.height !== size.height) {

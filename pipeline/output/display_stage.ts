@@ -1,18 +1,18 @@
 // The display thread: shows each picture at the vertical blank that it belongs to.
 import { Frame, FrameView } from "../../ffi/ffmpeg/frame.ts";
 import { monotonicUs } from "../../ffi/libc.ts";
-import { explain } from "../explain.ts";
-import { blankAfterUs, FramePacer } from "../playback/frame_pacer.ts";
-import type { Board } from "../threads/board.ts";
+import { toYagiError } from "../base/to_yagi_error.ts";
+import { FramePacer, vblankAfterUs } from "../playback/frame_pacer.ts";
+import type { SharedState } from "../threads/shared_state.ts";
 import type { OutputSettings, Reporter } from "../threads/messages.ts";
-import { AGAIN, type Stage, UNTIL_RUNG } from "../threads/stage.ts";
+import { AGAIN, type Stage, UNTIL_NOTIFIED } from "../threads/stage.ts";
 import { Presenter } from "./presenter.ts";
 import { screenshotOf } from "./screenshot.ts";
 
 /** Blanks are predicted, and a commit this near to one could land on either side of it. */
-const BLANK_MARGIN_US = 1000;
+const VBLANK_MARGIN_US = 1000;
 /** A change of the overlay goes with the next picture, unless that is further off than this. */
-const LONGEST_RIDE_WAIT_MS = 60;
+const MAX_RIDE_WAIT_MS = 60;
 
 export class DisplayStage implements Stage {
   readonly #pacer = new FramePacer();
@@ -31,7 +31,7 @@ export class DisplayStage implements Stage {
   /** In this generation there was no screen to be had for the overlay alone. */
   #screenlessGeneration = -1;
   #flipPending = false;
-  #pendingBlankUs = NaN;
+  #pendingVblankUs = NaN;
   #generation = -1;
   #failedGeneration = -1;
   #clockEpoch = -1;
@@ -43,31 +43,31 @@ export class DisplayStage implements Stage {
   #screenshotsTaken = 0;
 
   constructor(
-    private readonly board: Board,
+    private readonly shared: SharedState,
     private readonly outputs: OutputSettings,
     private readonly report: Reporter,
   ) {}
 
   step(): number {
     this.#catchUpWithMainThread();
-    if (this.#failedGeneration === this.#generation) return UNTIL_RUNG;
+    if (this.#failedGeneration === this.#generation) return UNTIL_NOTIFIED;
     try {
       if (!this.#flipPending) this.#catchUpWithScreen();
       const sleepMs = this.#advance();
-      if (this.#outOfDate && sleepMs > LONGEST_RIDE_WAIT_MS) return this.#showAgain();
-      return Math.min(sleepMs, this.#presenter?.untilCatchUpMs ?? UNTIL_RUNG);
+      if (this.#outOfDate && sleepMs > MAX_RIDE_WAIT_MS) return this.#showAgain();
+      return Math.min(sleepMs, this.#presenter?.untilCatchUpMs ?? UNTIL_NOTIFIED);
     } catch (error) {
       // Only this programme fails: the display may be back for the next.
       this.#closeScreen();
       this.#failedGeneration = this.#generation;
-      const { code, message } = explain(error);
+      const { code, message } = toYagiError(error);
       this.report({ type: "failure", code, message, generation: this.#generation });
-      return UNTIL_RUNG;
+      return UNTIL_NOTIFIED;
     }
   }
 
   #catchUpWithScreen(): void {
-    const { overlayWanted, outputsWanted } = this.board.cells;
+    const { overlayWanted, outputsWanted } = this.shared.cells;
     if (
       !this.#presenter && overlayWanted && outputsWanted && this.#screenlessGeneration !== this.#generation
     ) {
@@ -93,32 +93,32 @@ export class DisplayStage implements Stage {
   }
 
   #advance(): number {
-    const { cells, clock } = this.board;
+    const { cells, clock } = this.shared;
     // Playback starts on a blank, so it is not made ready before one is known.
-    if (this.#flipPending && Number.isNaN(cells.blankUs)) return this.#awaitFlip();
+    if (this.#flipPending && Number.isNaN(cells.vblankUs)) return this.#awaitFlip();
     if (Number.isNaN(this.#nextUs)) this.#takeNext();
     const hasNext = !Number.isNaN(this.#nextUs);
-    if (hasNext && this.board.state === "trickSpeed" && clock.speed !== 0) this.#startClockIfUnset();
+    if (hasNext && this.shared.state === "trickSpeed" && clock.speed !== 0) this.#startClockIfUnset();
     const running = clock.speed !== 0 && !Number.isNaN(cells.clockOffsetUs);
 
     if (hasNext && this.#awaitingFirst && !this.#flipPending) return this.#showFirst();
     if (hasNext && running && this.#dropIfOvertaken()) return AGAIN;
-    if (hasNext && this.board.state === "buffering" && this.#dropIfBeforeStart()) return AGAIN;
+    if (hasNext && this.shared.state === "buffering" && this.#dropIfBeforeStart()) return AGAIN;
     if (hasNext) this.#prepareNext();
     if (this.#flipPending) return this.#awaitFlip();
-    return hasNext && running ? this.#showIfDue() : UNTIL_RUNG;
+    return hasNext && running ? this.#showIfDue() : UNTIL_NOTIFIED;
   }
 
   /** Slow motion has no buffering to set the clock. */
   #startClockIfUnset(): void {
-    const { clock, cells, bells } = this.board;
+    const { clock, cells, events } = this.shared;
     if (!Number.isNaN(cells.clockOffsetUs)) return;
     clock.set(this.#nextUs, monotonicUs(), clock.speed);
-    bells.audio.ring();
+    events.audio.notify();
   }
 
   #catchUpWithMainThread(): void {
-    const { cells } = this.board;
+    const { cells } = this.shared;
     while (this.#screenshotsTaken < cells.screenshotsWanted) {
       this.#screenshotsTaken++;
       this.report({ type: "screenshot", png: screenshotOf(this.#shown) });
@@ -143,17 +143,17 @@ export class DisplayStage implements Stage {
   }
 
   #publishLevels(): void {
-    const { cells } = this.board;
+    const { cells } = this.shared;
     const oldestUs = Number.isNaN(this.#standingUs) ? this.#nextUs : this.#standingUs;
     const nextEndUs = this.#nextUs + this.#nextDurationUs;
     if (Object.is(oldestUs, cells.videoOldestUs) && Object.is(nextEndUs, cells.nextPictureEndUs)) return;
     cells.videoOldestUs = oldestUs;
     cells.nextPictureEndUs = nextEndUs;
-    this.board.reportProgress();
+    this.shared.reportProgress();
   }
 
   #takeNext(): void {
-    const { pictures } = this.board;
+    const { pictures } = this.shared;
     while (Number.isNaN(this.#nextUs) && pictures.hasItem() && pictures.headGeneration <= this.#generation) {
       const address = pictures.headFrameAddress;
       if (!this.#queuedFrames.has(address)) this.#queuedFrames.set(address, new FrameView(address));
@@ -164,7 +164,7 @@ export class DisplayStage implements Stage {
         this.#publishLevels();
       } else this.#next.clear();
       pictures.pop();
-      this.board.reportProgress();
+      this.shared.reportProgress();
     }
   }
 
@@ -175,57 +175,57 @@ export class DisplayStage implements Stage {
   }
 
   #dropIfBeforeStart(): boolean {
-    const before = this.#nextUs + this.#nextDurationUs <= this.board.cells.audioOldestUs;
+    const before = this.#nextUs + this.#nextDurationUs <= this.shared.cells.audioOldestUs;
     if (before) this.#forgetNext();
     return before;
   }
 
   /** A picture is dropped only for a later one that is due at the same blank. */
   #dropIfOvertaken(): boolean {
-    const { pictures, cells } = this.board;
+    const { pictures, cells } = this.shared;
     if (pictures.length === 0) return false;
-    const blankUs = this.#comingBlankUs(monotonicUs());
-    if (!(this.#earlyByUs(pictures.headTimeUs, blankUs) <= 0)) return false;
+    const vblankUs = this.#comingVblankUs(monotonicUs());
+    if (!(this.#earlyByUs(pictures.headTimeUs, vblankUs) <= 0)) return false;
     cells.droppedPictures++;
     this.#forgetNext();
     return true;
   }
 
   /** The first blank that a commit can still make. */
-  #comingBlankUs(nowUs: number): number {
-    const { blankUs, refreshPeriodUs } = this.board.cells;
-    const comingUs = blankAfterUs(nowUs, blankUs, refreshPeriodUs);
-    return this.#flipPending ? Math.max(comingUs, this.#pendingBlankUs + refreshPeriodUs) : comingUs;
+  #comingVblankUs(nowUs: number): number {
+    const { vblankUs, refreshPeriodUs } = this.shared.cells;
+    const comingUs = vblankAfterUs(nowUs, vblankUs, refreshPeriodUs);
+    return this.#flipPending ? Math.max(comingUs, this.#pendingVblankUs + refreshPeriodUs) : comingUs;
   }
 
   /** In system time. */
-  #earlyByUs(pictureUs: number, blankUs: number): number {
-    const { clock, cells } = this.board;
+  #earlyByUs(pictureUs: number, vblankUs: number): number {
+    const { clock, cells } = this.shared;
     return this.#pacer.earlyByUs(
       pictureUs / clock.speed,
-      clock.timeAtUs(blankUs) / clock.speed,
+      clock.timeAtUs(vblankUs) / clock.speed,
       cells.refreshPeriodUs,
     );
   }
 
   #showIfDue(): number {
-    const { clock, cells } = this.board;
+    const { clock, cells } = this.shared;
     const periodUs = cells.refreshPeriodUs;
     const nowUs = monotonicUs();
-    const blankUs = this.#comingBlankUs(nowUs);
-    const earlyUs = this.#earlyByUs(this.#nextUs, blankUs);
+    const vblankUs = this.#comingVblankUs(nowUs);
+    const earlyUs = this.#earlyByUs(this.#nextUs, vblankUs);
     if (earlyUs > 0) {
       // Until just after the last blank that is too early for it.
-      return (blankUs + Math.floor(earlyUs / periodUs) * periodUs + BLANK_MARGIN_US - nowUs) / 1000;
+      return (vblankUs + Math.floor(earlyUs / periodUs) * periodUs + VBLANK_MARGIN_US - nowUs) / 1000;
     }
-    this.#pacer.shown(this.#nextUs / clock.speed, clock.timeAtUs(blankUs) / clock.speed, periodUs);
-    cells.repeatedBlanks += Math.max(0, Math.floor((blankUs - this.#expiresAtUs) / periodUs + 0.1)) || 0;
-    this.#expiresAtUs = clock.speed === 1 ? blankUs + this.#nextDurationUs : NaN;
-    return this.#commitNext(blankUs);
+    this.#pacer.shown(this.#nextUs / clock.speed, clock.timeAtUs(vblankUs) / clock.speed, periodUs);
+    cells.repeatedVblanks += Math.max(0, Math.floor((vblankUs - this.#expiresAtUs) / periodUs + 0.1)) || 0;
+    this.#expiresAtUs = clock.speed === 1 ? vblankUs + this.#nextDurationUs : NaN;
+    return this.#commitNext(vblankUs);
   }
 
   #showFirst(): number {
-    const { clock } = this.board;
+    const { clock } = this.shared;
     this.#awaitingFirst = false;
     if (clock.speed === 0) this.#standingUs = this.#nextUs;
     this.#prepareNext();
@@ -241,33 +241,33 @@ export class DisplayStage implements Stage {
   }
 
   #openScreen(): Presenter {
-    this.#presenter ??= new Presenter(this.board, this.outputs, this.report);
-    this.board.cells.displayHeld = 1;
+    this.#presenter ??= new Presenter(this.shared, this.outputs, this.report);
+    this.shared.cells.displayHeld = 1;
     return this.#presenter;
   }
 
-  #commit(blankUs: number): void {
+  #commit(vblankUs: number): void {
     this.#presenter!.screen.commit();
     this.#flipPending = true;
     this.#outOfDate = false;
-    this.#pendingBlankUs = blankUs;
+    this.#pendingVblankUs = vblankUs;
   }
 
-  #commitNext(blankUs: number): number {
-    this.#commit(blankUs);
+  #commitNext(vblankUs: number): number {
+    this.#commit(vblankUs);
     this.#shown.takeFrom(this.#next);
-    this.board.cells.shownUs = this.#nextUs;
+    this.shared.cells.shownUs = this.#nextUs;
     this.#forgetNext();
-    this.board.cells.shownPictures++;
+    this.shared.cells.shownPictures++;
     return AGAIN;
   }
 
   #awaitFlip(): number {
-    const { cells } = this.board;
+    const { cells } = this.shared;
     this.#flipPending = false;
-    cells.blankUs = this.#presenter!.screen.awaitFlipUs();
+    cells.vblankUs = this.#presenter!.screen.awaitFlipUs();
     cells.refreshPeriodUs = this.#presenter!.screen.refreshPeriodUs;
-    if (Number.isNaN(cells.firstPictureUs) && cells.shownPictures) cells.firstPictureUs = cells.blankUs;
+    if (Number.isNaN(cells.firstPictureUs) && cells.shownPictures) cells.firstPictureUs = cells.vblankUs;
     return AGAIN;
   }
 
@@ -276,8 +276,8 @@ export class DisplayStage implements Stage {
     this.#presenter[Symbol.dispose]();
     this.#presenter = null;
     this.#flipPending = this.#nextIsPrepared = this.#outOfDate = false;
-    Object.assign(this.board.cells, { blankUs: NaN, refreshPeriodUs: NaN, displayHeld: 0 });
-    this.board.bells.main.ring();
+    Object.assign(this.shared.cells, { vblankUs: NaN, refreshPeriodUs: NaN, displayHeld: 0 });
+    this.shared.events.main.notify();
   }
 
   [Symbol.dispose](): void {

@@ -2,7 +2,7 @@ import { VideoFilter } from "../../ffi/ffmpeg/avfilter.ts";
 import { pixelFormat, pixelFormatName } from "../../ffi/ffmpeg/avutil.ts";
 import { Frame, type FrameView } from "../../ffi/ffmpeg/frame.ts";
 import { planesOf } from "../../ffi/ffmpeg/swscale.ts";
-import { sameSize, whole } from "./geometry.ts";
+import { sameSize, whole } from "../base/geometry.ts";
 import { PictureCopier } from "./picture_copier.ts";
 import { type Encoding, isDeep } from "./picture_shape.ts";
 

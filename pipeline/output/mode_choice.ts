@@ -1,6 +1,6 @@
 // Which of a display's modes to use for a programme.
 import type { Mode } from "../../ffi/drm/card.ts";
-import type { ModeWish } from "../player_options.ts";
+import type { DisplayMode } from "../types/player_options.ts";
 
 /** Slower modes would make the next programme, and the menus, judder. */
 const SLOWEST_GOOD_HZ = 47;
@@ -57,7 +57,7 @@ export function rankModes(
 }
 
 /** "59" and "60" both name 59.94 Hz, if there is no nearer rate. */
-export function modesLike(wish: ModeWish, modes: Mode[]): Mode[] {
+export function modesLike(wish: DisplayMode, modes: Mode[]): Mode[] {
   const sized = modes.filter(({ width, height, interlaced }) =>
     width === wish.width && height === wish.height && interlaced === (wish.interlaced ?? interlaced)
   );
@@ -67,7 +67,7 @@ export function modesLike(wish: ModeWish, modes: Mode[]): Mode[] {
   return sized.filter((mode) => errorHz(mode) < 1 && errorHz(mode) < leastHz + 0.01);
 }
 
-export function describeMode({ width, height, interlaced, refreshHz }: ModeWish): string {
+export function describeMode({ width, height, interlaced, refreshHz }: DisplayMode): string {
   return `${width}x${height}${interlaced ? "i" : ""}${refreshHz ? `@${Number(refreshHz.toFixed(2))}` : ""}`;
 }
 

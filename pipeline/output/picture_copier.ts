@@ -1,6 +1,6 @@
 import { Frame, type FrameView } from "../../ffi/ffmpeg/frame.ts";
 import { planesOf, type PlaneTable, Scaler, type ScaleTarget } from "../../ffi/ffmpeg/swscale.ts";
-import type { Rectangle, Size } from "./geometry.ts";
+import type { Rectangle, Size } from "../base/geometry.ts";
 import { type PictureShape, sameShape, shapeOf } from "./picture_shape.ts";
 
 /** The one copy that a picture gets. Any cropping, conversion and scaling are part of it. */

@@ -3,15 +3,15 @@ import { pixelFormat } from "../../ffi/ffmpeg/avutil.ts";
 import { Frame, type FrameView } from "../../ffi/ffmpeg/frame.ts";
 import { isPrime } from "../../ffi/ffmpeg/prime_frame.ts";
 import { activeFormatOf } from "../../ffi/ffmpeg/side_data.ts";
-import { FITS } from "../player_options.ts";
-import type { Board } from "../threads/board.ts";
+import { FITS } from "../types/player_options.ts";
+import type { SharedState } from "../threads/shared_state.ts";
 import type { OutputSettings, Reporter } from "../threads/messages.ts";
-import type { OverlayTray } from "../threads/overlay_tray.ts";
+import type { OverlayBuffer } from "../threads/overlay_buffer.ts";
 import { Compositor, paintBlack } from "./compositor.ts";
-import { WHOLE_FRAME } from "./geometry.ts";
+import { WHOLE_FRAME } from "../base/geometry.ts";
 import { downloadPrime, isPackedSurface } from "../decode/frame_tools.ts";
 import { HardwareFrameRefused, type View } from "./screen.ts";
-import { ScreenKeeper } from "./screen_keeper.ts";
+import { HotplugHandler } from "./hotplug_handler.ts";
 
 /** Many broadcasters send the active format only with independent pictures. */
 const ACTIVE_FORMAT_LIFE_PICTURES = 250;
@@ -21,7 +21,7 @@ const OVERLAY_SLICE_GAP_MS = { moving: 12, still: 1 };
 const BLACK_SIZE = { width: 960, height: 540 };
 
 export class Presenter implements Disposable {
-  readonly screen: ScreenKeeper;
+  readonly screen: HotplugHandler;
   readonly #owned: DisposableStack;
   readonly #compositor: Compositor;
   readonly #downloaded: Frame;
@@ -30,15 +30,15 @@ export class Presenter implements Disposable {
   #activeFormatAge = 0;
   #nextSliceMs = 0;
   /** The overlay that the screen is part of the way through copying. */
-  #drawn: OverlayTray["drawn"] | null = null;
+  #drawn: OverlayBuffer["drawn"] | null = null;
   #screenKey = { width: 0, height: 0, changes: 0 };
   /** The overlay has to be blended into the pictures. */
   #blending = false;
 
   /** @throws {YagiError} if there is no display, and it is not to be waited for. */
-  constructor(private readonly board: Board, outputs: OutputSettings, report: Reporter) {
+  constructor(private readonly shared: SharedState, outputs: OutputSettings, report: Reporter) {
     using owned = new DisposableStack();
-    this.screen = owned.use(new ScreenKeeper(outputs, board.cells, report));
+    this.screen = owned.use(new HotplugHandler(outputs, shared.cells, report));
     this.#compositor = owned.use(new Compositor());
     this.#downloaded = owned.use(new Frame());
     this.#black = owned.use(new Frame());
@@ -48,11 +48,11 @@ export class Presenter implements Disposable {
 
   /** Until `catchUp` is needed again. */
   get untilCatchUpMs(): number {
-    return this.board.overlay.length ? this.#sliceGapMs : this.screen.untilCheckMs;
+    return this.shared.overlay.length ? this.#sliceGapMs : this.screen.untilCheckMs;
   }
 
   get #sliceGapMs(): number {
-    const { clockSpeed, hasVideo } = this.board.cells;
+    const { clockSpeed, hasVideo } = this.shared.cells;
     return OVERLAY_SLICE_GAP_MS[clockSpeed && hasVideo ? "moving" : "still"];
   }
 
@@ -66,7 +66,7 @@ export class Presenter implements Disposable {
    * or preparing the picture afresh and then a commit.
    */
   catchUp(): "nothing" | "commit" | "prepare" {
-    const { cells, overlay } = this.board;
+    const { cells, overlay } = this.shared;
     const stale = this.screen.check() || this.#view.fit !== FITS[cells.fitIndex];
     this.#view.fit = FITS[cells.fitIndex];
     this.#noticeSize();
@@ -89,10 +89,10 @@ export class Presenter implements Disposable {
   }
 
   #publishSuspension(): void {
-    const { cells, bells } = this.board;
+    const { cells, events } = this.shared;
     if (cells.displayYielded === Number(this.screen.isSuspended)) return;
     cells.displayYielded = Number(this.screen.isSuspended);
-    bells.main.ring();
+    events.main.notify();
   }
 
   #noticeSize(): void {
@@ -104,11 +104,11 @@ export class Presenter implements Disposable {
   }
 
   #publishSize(screenWidth: number, screenHeight: number): void {
-    const { cells, bells } = this.board;
+    const { cells, events } = this.shared;
     Object.assign(cells, { screenWidth, screenHeight });
-    this.board.fence();
+    this.shared.fence();
     cells.screenEpoch++;
-    bells.overlay.ring();
+    events.overlay.notify();
   }
 
   /** An empty frame gives a black screen. */
@@ -120,7 +120,7 @@ export class Presenter implements Disposable {
       (this.#activeFormatAge > ACTIVE_FORMAT_LIFE_PICTURES ? WHOLE_FRAME : view.activeFormat);
     view.picturesPerSecond = picturesPerSecond;
 
-    const { cells } = this.board;
+    const { cells } = this.shared;
     if (!picture.width) return this.#prepareInMemory(this.#blackPicture());
     if (!isPrime(picture)) return this.#prepareInMemory(picture);
     const refused = isPackedSurface(picture) ? "packedPrimeRefused" : "primeRefused";
@@ -142,7 +142,7 @@ export class Presenter implements Disposable {
 
   #prepareInMemory(picture: FrameView): void {
     const { screen } = this;
-    this.board.cells.zeroCopy = 0;
+    this.shared.cells.zeroCopy = 0;
     if (!this.#blending || !screen.size.width) return screen.prepare(picture, this.#view);
     // It has the screen's shape, so every fit leaves it as it is.
     const composed = this.#compositor.compose(picture, this.#view, screen.overlaySize);

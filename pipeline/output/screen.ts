@@ -1,6 +1,6 @@
 import type { FrameView } from "../../ffi/ffmpeg/frame.ts";
-import type { OverlayImage } from "../threads/overlay_tray.ts";
-import type { Framing, Size } from "./geometry.ts";
+import type { OverlayImage } from "../threads/overlay_buffer.ts";
+import type { Framing, Size } from "../base/geometry.ts";
 
 /** How a picture is to be shown. */
 export interface View extends Framing {

@@ -3,7 +3,7 @@ import { pixelFormat } from "../../ffi/ffmpeg/avutil.ts";
 import { Frame, type FrameView } from "../../ffi/ffmpeg/frame.ts";
 import { isPrime } from "../../ffi/ffmpeg/prime_frame.ts";
 import { planesOf, Scaler } from "../../ffi/ffmpeg/swscale.ts";
-import { believableAspect } from "./geometry.ts";
+import { believableAspect } from "../base/geometry.ts";
 import { downloadPrime } from "../decode/frame_tools.ts";
 
 /** The picture at its own height, and as wide as it should appear. Null if there is none that can be read. */

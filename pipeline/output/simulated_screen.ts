@@ -3,8 +3,8 @@ import { Frame, type FrameView } from "../../ffi/ffmpeg/frame.ts";
 import { isPrime } from "../../ffi/ffmpeg/prime_frame.ts";
 import { planesOf } from "../../ffi/ffmpeg/swscale.ts";
 import { monotonicUs } from "../../ffi/libc.ts";
-import { blankAfterUs } from "../playback/frame_pacer.ts";
-import { type Size, whole } from "./geometry.ts";
+import { vblankAfterUs } from "../playback/frame_pacer.ts";
+import { type Size, whole } from "../base/geometry.ts";
 import { suitability } from "./mode_choice.ts";
 import { PictureCopier } from "./picture_copier.ts";
 import type { Screen, View } from "./screen.ts";
@@ -16,7 +16,7 @@ export class SimulatedScreen implements Screen {
   readonly #scanout = new Frame();
   readonly #copier = new PictureCopier();
   readonly #format = pixelFormat("yuv420p");
-  readonly #neverRung = new Int32Array(new SharedArrayBuffer(4));
+  readonly #neverNotified = new Int32Array(new SharedArrayBuffer(4));
   #flipUs = NaN;
   #chosenHz = NaN;
   readonly size: Size = { width: 1920, height: 1080 };
@@ -46,11 +46,11 @@ export class SimulatedScreen implements Screen {
   }
 
   commit(): void {
-    this.#flipUs = blankAfterUs(monotonicUs(), 0, this.refreshPeriodUs);
+    this.#flipUs = vblankAfterUs(monotonicUs(), 0, this.refreshPeriodUs);
   }
 
   awaitFlipUs(): number {
-    Atomics.wait(this.#neverRung, 0, 0, Math.max(0, this.#flipUs - monotonicUs()) / 1000);
+    Atomics.wait(this.#neverNotified, 0, 0, Math.max(0, this.#flipUs - monotonicUs()) / 1000);
     return this.#flipUs;
   }
 

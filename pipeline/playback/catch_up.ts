@@ -8,9 +8,9 @@ const MARGIN_US = 60_000;
  * The latest independent picture that has a full buffer after it, which keeps the delay behind live smallest.
  * Failing that the oldest, which has most. `endsUs` are those of the service's tracks.
  */
-export function catchUpStartUs(independentUs: readonly number[], endsUs: readonly number[]): number {
+export function catchUpStartUs(keyframesUs: readonly number[], endsUs: readonly number[]): number {
   const latestUs = Math.min(...endsUs.filter((endUs) => !Number.isNaN(endUs))) - DEFAULT_THRESHOLD_US -
     MARGIN_US;
   if (latestUs === Infinity) return -Infinity;
-  return independentUs.findLast((timeUs) => timeUs <= latestUs) ?? independentUs[0] ?? latestUs;
+  return keyframesUs.findLast((timeUs) => timeUs <= latestUs) ?? keyframesUs[0] ?? latestUs;
 }

@@ -5,10 +5,10 @@ const WINDOW_US = 10_000_000;
 /** Of the critically damped loop. A step of 100 ppm moves the buffer by 15 ms at most. */
 const TIME_CONSTANT_SECONDS = 400;
 /** Several times the error of any crystal, and under a hundredth of a semitone. */
-const MOST_PPM = 500;
+const MAX_PPM = 500;
 
 function limited(ppm: number): number {
-  return Math.max(-MOST_PPM, Math.min(MOST_PPM, ppm));
+  return Math.max(-MAX_PPM, Math.min(MAX_PPM, ppm));
 }
 
 /** Holds the buffer at the length that it had when playback began. */

@@ -5,8 +5,8 @@ const HYSTERESIS = 0.15;
 const LEARNING_RATE = 0.1;
 
 /** The first blank after `systemUs`, given one that has been. */
-export function blankAfterUs(systemUs: number, knownBlankUs: number, periodUs: number): number {
-  return knownBlankUs + (Math.floor((systemUs - knownBlankUs) / periodUs) + 1) * periodUs;
+export function vblankAfterUs(systemUs: number, knownVblankUs: number, periodUs: number): number {
+  return knownVblankUs + (Math.floor((systemUs - knownVblankUs) / periodUs) + 1) * periodUs;
 }
 
 /**
@@ -17,14 +17,14 @@ export class FramePacer {
   #leanUs = 0;
   #lastLateUs = 0;
 
-  /** How long after `blankUs` the picture falls due; not above 0 if it is due then. Times are the programme's. */
-  earlyByUs(pictureUs: number, blankUs: number, periodUs: number): number {
-    return pictureUs + this.#leanUs - blankUs - periodUs / 2;
+  /** How long after `vblankUs` the picture falls due; not above 0 if it is due then. Times are the programme's. */
+  earlyByUs(pictureUs: number, vblankUs: number, periodUs: number): number {
+    return pictureUs + this.#leanUs - vblankUs - periodUs / 2;
   }
 
-  shown(pictureUs: number, blankUs: number, periodUs: number): void {
+  shown(pictureUs: number, vblankUs: number, periodUs: number): void {
     const limitUs = periodUs * HYSTERESIS;
-    const lateUs = blankUs - pictureUs;
+    const lateUs = vblankUs - pictureUs;
     // A picture that came late from the decoder says nothing about the phase.
     if (Math.abs(lateUs) > periodUs / 2 + limitUs) return;
     // After a skip or a repeat, lean the other way at once, or the next jitter would undo it.

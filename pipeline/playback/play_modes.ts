@@ -1,12 +1,12 @@
 // What each key does to the device, by the mode that the player is in.
 
 export type Direction = 1 | -1;
-export type Wind = {
+export type TrickMode = {
   kind: "slow" | "fast";
   direction: Direction; /** Into the list of speeds. */
   step: number;
 };
-export type PlayMode = { kind: "play" | "pause" | "still" } | Wind;
+export type PlayMode = { kind: "play" | "pause" | "still" } | TrickMode;
 
 /** "skip" is any jump; "markStill" goes to a mark and stands there. */
 export type ModeKey = "play" | "pause" | "forward" | "backward" | "skip" | "markStill";
@@ -21,29 +21,29 @@ const SPEEDS = { fast: [2, 4, 12], slow: [1 / 2, 1 / 4, 1 / 8] } as const;
 export const PLAY: PlayMode = { kind: "play" };
 const PAUSE: PlayMode = { kind: "pause" };
 
-function isWind(mode: PlayMode): mode is Wind {
+function isTrickMode(mode: PlayMode): mode is TrickMode {
   return mode.kind === "slow" || mode.kind === "fast";
 }
 
 /** Negative backwards, 0 when standing. */
 export function speedOf(mode: PlayMode): number {
-  return isWind(mode) ? mode.direction * SPEEDS[mode.kind][mode.step] : Number(mode.kind === "play");
+  return isTrickMode(mode) ? mode.direction * SPEEDS[mode.kind][mode.step] : Number(mode.kind === "play");
 }
 
 /** The direction in which the mode shows only independent frames, or 0 if it decodes the whole stream. */
-export function scanOf(mode: PlayMode): Direction | 0 {
-  return isWind(mode) && (mode.kind === "fast" || mode.direction < 0) ? mode.direction : 0;
+export function keyframeDirectionOf(mode: PlayMode): Direction | 0 {
+  return isTrickMode(mode) && (mode.kind === "fast" || mode.direction < 0) ? mode.direction : 0;
 }
 
 function clearIfScanning(mode: PlayMode): DeviceCall[] {
-  return scanOf(mode) ? ["clear"] : [];
+  return keyframeDirectionOf(mode) ? ["clear"] : [];
 }
 
-function pressWind(mode: PlayMode, direction: Direction, severalSpeeds: boolean): ModeChange {
+function pressTrickKey(mode: PlayMode, direction: Direction, severalSpeeds: boolean): ModeChange {
   if (mode.kind === "pause" || mode.kind === "still") {
     return { mode: { kind: "slow", direction, step: 0 }, calls: ["mute", "trickSpeed"] };
   }
-  if (isWind(mode)) {
+  if (isTrickMode(mode)) {
     const step = mode.step + direction * mode.direction;
     if (severalSpeeds && step in SPEEDS[mode.kind]) return { mode: { ...mode, step }, calls: ["trickSpeed"] };
     if (mode.direction === direction) return press(mode, mode.kind === "slow" ? "pause" : "play");
@@ -65,9 +65,9 @@ export function press(mode: PlayMode, key: ModeKey, severalSpeeds: boolean = tru
       if (speedOf(mode) === 0) return { mode: PLAY, calls: ["play"] };
       return { mode: PAUSE, calls: [...clearIfScanning(mode), "freeze"] };
     case "forward":
-      return pressWind(mode, 1, severalSpeeds);
+      return pressTrickKey(mode, 1, severalSpeeds);
     case "backward":
-      return pressWind(mode, -1, severalSpeeds);
+      return pressTrickKey(mode, -1, severalSpeeds);
     case "skip":
       return { mode: PLAY, calls: ["clear", "play"] };
     case "markStill":

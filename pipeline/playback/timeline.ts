@@ -95,10 +95,10 @@ export class Timeline {
   }
 
   /** The time of another stream's timestamp, or NaN unless it is this near to where either track ends. */
-  timeNearUs(ticks: number, mostBehindUs: number, mostAheadUs: number): number {
+  timeNearUs(ticks: number, maxBehindUs: number, maxAheadUs: number): number {
     for (const track of [this.#video, this.#audio]) {
       const timeUs = track.timeOfUs(ticks);
-      if (timeUs > track.endUs - mostBehindUs && timeUs < track.endUs + mostAheadUs) return timeUs;
+      if (timeUs > track.endUs - maxBehindUs && timeUs < track.endUs + maxAheadUs) return timeUs;
     }
     return NaN;
   }

@@ -8,7 +8,7 @@ export const JUMP_US = 400_000;
 /** Until two timestamps give a better figure. */
 const USUAL_PICTURE_US = 40_000;
 /** Slower video than this is a row of still pictures. */
-const LONGEST_PICTURE_US = 1_000_000;
+const MAX_PICTURE_US = 1_000_000;
 
 /** The shortest way from one 33-bit timestamp to another, which makes a wrap an ordinary step. */
 export function stepUs(fromTicks: number, toTicks: number): number {
@@ -53,7 +53,7 @@ export class TrackTime {
   /** Whether `frame` follows on, when `framesBetween` more have come since the last one placed. */
   continuesWith(frame: CodedFrame, framesBetween: number): boolean {
     const step = stepUs(this.#anchorTicks, frame.dtsTicks);
-    const frameUs = frame.durationTicks ? this.#lastDurationUs : this.#pictureUs || LONGEST_PICTURE_US;
+    const frameUs = frame.durationTicks ? this.#lastDurationUs : this.#pictureUs || MAX_PICTURE_US;
     return step > -JUMP_US && step < (this.#framesSinceAnchor + framesBetween) * frameUs + JUMP_US;
   }
 
@@ -62,7 +62,7 @@ export class TrackTime {
     const stamped = !Number.isNaN(frame.ptsTicks);
     if (stamped) {
       const perFrameUs = stepUs(this.#anchorTicks, frame.dtsTicks) / this.#framesSinceAnchor;
-      if (perFrameUs > 0 && perFrameUs <= LONGEST_PICTURE_US) this.#pictureUs = perFrameUs;
+      if (perFrameUs > 0 && perFrameUs <= MAX_PICTURE_US) this.#pictureUs = perFrameUs;
       this.anchor(frame.dtsTicks, this.timeOfUs(frame.dtsTicks));
     }
     this.#framesSinceAnchor++;

@@ -1,9 +1,9 @@
 import { becomesReady } from "../../ffi/libc.ts";
-import { sleep } from "../back_off.ts";
-import { YagiError } from "../errors.ts";
-import { explain } from "../explain.ts";
-import { END_OF_STREAM, EndpointReader } from "../source/endpoint_reader.ts";
-import type { Endpoint } from "../source/lease.ts";
+import { sleep } from "../base/back_off.ts";
+import { YagiError } from "../base/errors.ts";
+import { toYagiError } from "../base/to_yagi_error.ts";
+import { END_OF_STREAM, StreamReader } from "../source/stream_reader.ts";
+import type { StreamHandle } from "../types/subscription.ts";
 import type { FeedOrder, FeedReport } from "./messages.ts";
 import { type JobSource, RecordingJob } from "./recording_job.ts";
 
@@ -11,7 +11,7 @@ const CHUNK_BYTES = 256 * 1024;
 /** A live source is left to gather this long between reads: 310 kB of a 50 Mbit/s multiplex. */
 const GATHER_MS = 50;
 /** A source that is never empty still lets writes and messages through this often. */
-const LONGEST_TURN_MS = 50;
+const MAX_TURN_MS = 50;
 const SILENCE_MS = 1000;
 
 /** Reads one source, on the recorder's thread, for the recordings that are made of it. */
@@ -23,24 +23,24 @@ export class Feed implements JobSource {
   /** When all is read and written. Never rejects. */
   readonly finished: Promise<unknown>;
   readonly #unneeded = new AbortController();
-  #replug = (_endpoint: Endpoint | null): void => {};
+  #replug = (_streamHandle: StreamHandle | null): void => {};
   /** Aborted, with the failure, when the present endpoint's device has gone. */
   #plugged = new AbortController();
   #heardMs = NaN;
   #silencesMs = 0;
 
   constructor(
-    { endpoint, orders, preRoll, repeatable, replaceable }: FeedOrder,
+    { streamHandle, orders, preRoll, repeatable, replaceable }: FeedOrder,
     private readonly report: (report: FeedReport) => void,
   ) {
-    this.live = endpoint.live;
-    this.broadcast = endpoint.live || endpoint.endless === true;
+    this.live = streamHandle.live;
+    this.broadcast = streamHandle.live || streamHandle.endless === true;
     this.repeatable = repeatable;
     this.jobs = orders.map((each, order) =>
       new RecordingJob(each, this, (news) => report({ ...news, order }))
     );
     if (preRoll) { for (const job of this.jobs) job.pushPreRoll(preRoll); }
-    const reading = this.#readAll(endpoint, replaceable);
+    const reading = this.#readAll(streamHandle, replaceable);
     const writing = Promise.all(this.jobs.map(({ finished }) => finished)).then(() => this.#release());
     this.finished = Promise.all([reading, writing]);
   }
@@ -53,9 +53,9 @@ export class Feed implements JobSource {
     this.#plugged.abort(new YagiError("no-device", message));
   }
 
-  replug(endpoint: Endpoint): void {
+  replug(streamHandle: StreamHandle): void {
     this.#plugged = new AbortController();
-    this.#replug(endpoint);
+    this.#replug(streamHandle);
   }
 
   stop(order: number): void {
@@ -77,16 +77,16 @@ export class Feed implements JobSource {
     return this.broadcast && silenceMs > SILENCE_MS ? silenceMs : 0;
   }
 
-  async #readAll(first: Endpoint, replaceable: boolean): Promise<void> {
-    for (let endpoint: Endpoint | null = first; endpoint && this.#isNeeded();) {
+  async #readAll(first: StreamHandle, replaceable: boolean): Promise<void> {
+    for (let streamHandle: StreamHandle | null = first; streamHandle && this.#isNeeded();) {
       try {
-        await this.#read(endpoint);
+        await this.#read(streamHandle);
         for (const job of this.jobs) job.end();
       } catch (error) {
-        const failure = explain(error);
+        const failure = toYagiError(error);
         if (replaceable && failure.code === "no-device") {
           this.report({ type: "unplugged", message: failure.message });
-          endpoint = await new Promise<Endpoint | null>((resolve) => this.#replug = resolve);
+          streamHandle = await new Promise<StreamHandle | null>((resolve) => this.#replug = resolve);
         } else for (const job of this.jobs) job.end(failure);
       }
     }
@@ -99,9 +99,9 @@ export class Feed implements JobSource {
     this.#heardMs = nowMs;
   }
 
-  async #read(endpoint: Endpoint): Promise<void> {
+  async #read(streamHandle: StreamHandle): Promise<void> {
     const signal = AbortSignal.any([this.#unneeded.signal, this.#plugged.signal]);
-    const reader = new EndpointReader(endpoint);
+    const reader = new StreamReader(streamHandle);
     const chunk = new Uint8Array(CHUNK_BYTES);
     let turnStartMs = performance.now();
     let lastCount = 0;
@@ -118,8 +118,8 @@ export class Feed implements JobSource {
       lastCount = count;
       // All feeds keep the same beat, so that the thread wakes once for them all.
       if (hasRunDry && this.live) await sleep(GATHER_MS - performance.now() % GATHER_MS);
-      else if (count === 0) await becomesReady(endpoint.fd, "read", signal);
-      else if (performance.now() - turnStartMs > LONGEST_TURN_MS) await sleep(0);
+      else if (count === 0) await becomesReady(streamHandle.fd, "read", signal);
+      else if (performance.now() - turnStartMs > MAX_TURN_MS) await sleep(0);
       else continue;
       turnStartMs = performance.now();
     }

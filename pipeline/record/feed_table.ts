@@ -8,12 +8,12 @@ export class FeedTable {
 
   constructor(private readonly report: (report: FeedReport & { feedId: number }) => void) {}
 
-  obey(command: RecorderCommand): void {
+  handle(command: RecorderCommand): void {
     const { feedId } = command;
     if (command.type === "stop") return this.#feeds.get(feedId)?.stop(command.order);
     if (command.type === "unplug") return this.#feeds.get(feedId)?.unplug(command.message);
-    if (command.type === "replugged") return this.#feeds.get(feedId)?.replug(command.endpoint);
-    if (command.endpoint.live) takePriorityOf("recorder");
+    if (command.type === "replugged") return this.#feeds.get(feedId)?.replug(command.streamHandle);
+    if (command.streamHandle.live) takePriorityOf("recorder");
     const feed = new Feed(command, (report) => this.report({ ...report, feedId }));
     this.#feeds.set(feedId, feed);
     feed.finished.then(() => this.#feeds.delete(feedId));
@@ -29,6 +29,6 @@ interface RecorderScope {
 export function serveRecordings(workerScope: unknown): void {
   const scope = workerScope as RecorderScope;
   const table = new FeedTable((report) => scope.postMessage(report));
-  scope.onmessage = ({ data }): void => table.obey(data);
+  scope.onmessage = ({ data }): void => table.handle(data);
   scope.postMessage({ type: "listening" });
 }

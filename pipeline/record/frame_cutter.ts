@@ -1,9 +1,9 @@
 import { type Packet, PACKET_BYTES } from "../transport/packets/packet.ts";
-import { type FoundFrame, FrameFinder, type IndexedTrack } from "./frame_finder.ts";
-import { FrameRate } from "./frame_rate.ts";
+import { type FoundFrame, FrameFinder, type IndexedTrack } from "../storage/frame_finder.ts";
+import { FrameRate } from "../storage/frame_rate.ts";
 import { HeldPackets } from "./held_packets.ts";
 import type { OwnTables } from "./own_tables.ts";
-import type { IndexEntry } from "./vdr_index.ts";
+import type { IndexEntry } from "../storage/vdr_index.ts";
 
 export type FrameFlags = Omit<IndexEntry, "fileNumber" | "offset">;
 
@@ -86,7 +86,7 @@ export class FrameCutter {
     if (!this.hasBegun && hasSound && this.#held.length > 0) {
       this.hasBegun = true;
       this.frames = 1;
-      this.#frame = { independent: true };
+      this.#frame = { keyframe: true };
     }
     this.#handOnUpTo(Infinity);
   }
@@ -95,7 +95,7 @@ export class FrameCutter {
     return this.#finder?.undecidedOffset ?? Infinity;
   }
 
-  #onFrame({ offset, pesOffset, independent, decodable, dtsTicks }: FoundFrame): void {
+  #onFrame({ offset, pesOffset, keyframe, decodable, dtsTicks }: FoundFrame): void {
     if (this.isComplete) return;
     if (!this.hasBegun && !decodable) {
       this.#unusableOffset = pesOffset;
@@ -112,7 +112,7 @@ export class FrameCutter {
     this.frames++;
     // Frames that start in one packet share its offset.
     if (this.#frame) this.#emit(0);
-    this.#frame = { independent, hasErrors: false };
+    this.#frame = { keyframe, hasErrors: false };
   }
 
   #handOnUpTo(offset: number): void {
@@ -123,7 +123,7 @@ export class FrameCutter {
   }
 
   #emit(count: number): void {
-    const tables = this.#frame?.independent ? this.tables?.nextPackets("both") : undefined;
+    const tables = this.#frame?.keyframe ? this.tables?.nextPackets("both") : undefined;
     if (tables) this.sink(tables, this.#frame);
     this.sink(this.#held.first(count), tables ? null : this.#frame);
     this.#frame = null;

@@ -1,8 +1,8 @@
 // What passes between the main thread and a recorder's.
-import type { ErrorCode } from "../errors.ts";
-import type { Endpoint } from "../source/lease.ts";
+import type { ErrorCode } from "../base/errors.ts";
+import type { StreamHandle } from "../types/subscription.ts";
 import type { ServiceSelection } from "../transport/service.ts";
-import type { RecordingInfo } from "./vdr_info.ts";
+import type { RecordingInfo } from "../storage/vdr_info.ts";
 
 /** Where a recording goes. */
 export type RecordTarget =
@@ -62,7 +62,7 @@ export interface RecorderSetup {
 export interface FeedOrder {
   feedId: number;
   /** It must stay open until "feed-ended" or "unplugged". */
-  endpoint: Endpoint;
+  streamHandle: StreamHandle;
   orders: RecordingOrder[];
   preRoll?: Uint8Array;
   /** It can be read again, so the copy need not be forced to the disk. */
@@ -74,7 +74,7 @@ export interface FeedOrder {
 export type RecorderCommand =
   | { type: "record" } & FeedOrder
   | { type: "unplug"; feedId: number; message: string }
-  | { type: "replugged"; feedId: number; endpoint: Endpoint }
+  | { type: "replugged"; feedId: number; streamHandle: StreamHandle }
   | { type: "stop"; feedId: number; order: number };
 
 export interface Failure {

@@ -1,9 +1,9 @@
-import { claimRecordingFolder, safeName } from "./folder_name.ts";
-import { FolderOutput } from "./folder_output.ts";
+import { claimRecordingFolder, safeName } from "../storage/folder_name.ts";
+import { FolderOutput } from "../storage/folder_output.ts";
 import type { RecordTarget } from "./messages.ts";
-import { type Output, syncFolder, type WriteMode } from "./output.ts";
+import { type Output, syncFolder, type WriteMode } from "../storage/output.ts";
 import { StreamOutput } from "./stream_output.ts";
-import type { RecordingInfo } from "./vdr_info.ts";
+import type { RecordingInfo } from "../storage/vdr_info.ts";
 
 /** For messages. */
 export function placeOf(target: RecordTarget): string {
@@ -25,8 +25,8 @@ export async function openOutput(
     case "stream":
       return StreamOutput.open(target.path, mode);
     case "ring": {
-      const { RingKeeper } = await import("./ring_keeper.ts");
-      const ring = await RingKeeper.open(target.folder, target.sizeBytes);
+      const { TimeshiftPruner } = await import("../storage/timeshift_pruner.ts");
+      const ring = await TimeshiftPruner.open(target.folder, target.sizeBytes);
       return FolderOutput.open(target.folder, info, { mode, ring, segmentBytes: ring.segmentBytes });
     }
     case "library": {

@@ -1,11 +1,16 @@
 // Records services of a source. It decodes nothing.
 import { Descriptor } from "../../ffi/libc.ts";
-import { BackOff } from "../back_off.ts";
-import { YagiError } from "../errors.ts";
-import { explain } from "../explain.ts";
-import { type Endpoint, type Lease, leaseOf, type LeaseOptions } from "../source/lease.ts";
-import { leaseSource } from "../source/lease_source.ts";
-import type { Source } from "../source/source.ts";
+import { BackOff } from "../base/back_off.ts";
+import { YagiError } from "../base/errors.ts";
+import { toYagiError } from "../base/to_yagi_error.ts";
+import {
+  type StreamHandle,
+  type SubscribeOptions,
+  type Subscription,
+  subscriptionOf,
+} from "../types/subscription.ts";
+import { subscribeSource } from "../source/subscribe_source.ts";
+import type { Source } from "../types/source.ts";
 import type {
   Failure,
   FeedReport,
@@ -20,10 +25,10 @@ import { refuseExisting } from "./stream_output.ts";
 export type { RecordingOrder, RecordingSummary, RecordTarget };
 
 const FIRST_RETRY_MS = 250;
-const LONGEST_RETRY_MS = 2000;
+const MAX_RETRY_MS = 2000;
 
 /** What the recordings of one source have in common. `signal` gives up the start, and has no say after it. */
-export interface RecordSourceOptions extends Omit<LeaseOptions, "onLost"> {
+export interface RecordSourceOptions extends Omit<SubscribeOptions, "onLost"> {
   /** Bytes that came just before the endpoint's next. */
   preRoll?: Uint8Array;
 }
@@ -93,17 +98,17 @@ class Session implements FeedListener {
   readonly #link: RecorderLink;
   readonly #feedEnded = Promise.withResolvers<void>();
   readonly #over = new AbortController();
-  #lease: Lease | null;
+  #subscription: Subscription | null;
   #replacing: Promise<void> | undefined;
 
   constructor(
     private readonly source: Source | null,
-    lease: Lease,
+    subscription: Subscription,
     orders: RecordingOrder[],
     private readonly options: RecordSourceOptions,
   ) {
-    const { endpoint } = this.#lease = lease;
-    const link = this.#link = linkRecorder(endpoint, this);
+    const { streamHandle } = this.#subscription = subscription;
+    const link = this.#link = linkRecorder(streamHandle, this);
     const { feedId } = link;
     this.recordings = orders.map((_, order) =>
       new RecordingHandle(() => link.send({ type: "stop", feedId, order }))
@@ -112,7 +117,7 @@ class Session implements FeedListener {
     link.send({
       type: "record",
       feedId,
-      endpoint,
+      streamHandle,
       orders,
       preRoll: options.preRoll?.slice(),
       repeatable,
@@ -125,7 +130,7 @@ class Session implements FeedListener {
     if (report.type === "notice") return this.options.onNotice?.(report.message);
     if (report.type === "unplugged") {
       this.options.onNotice?.(`${report.message}. The recording waits for it`);
-      this.#replacing = this.#replaceLease();
+      this.#replacing = this.#replaceSubscription();
       return;
     }
     const recording = this.recordings[report.order];
@@ -151,35 +156,39 @@ class Session implements FeedListener {
       this.#over.abort();
       await Promise.all([this.#feedEnded.promise, this.#replacing]);
       this.#link.close();
-      await this.#releaseLease();
+      await this.#releaseSubscription();
     }
     recording.settle(failure);
   }
 
-  async #releaseLease(): Promise<void> {
-    const lease = this.#lease;
-    this.#lease = null;
+  async #releaseSubscription(): Promise<void> {
+    const subscription = this.#subscription;
+    this.#subscription = null;
     try {
-      await lease?.[Symbol.asyncDispose]();
+      await subscription?.[Symbol.asyncDispose]();
     } catch { /* A device that has gone cannot be closed any better. */ }
   }
 
-  async #replaceLease(): Promise<void> {
+  async #replaceSubscription(): Promise<void> {
     const { signal } = this.#over;
     const { onNotice } = this.options;
-    const backOff = new BackOff(FIRST_RETRY_MS, LONGEST_RETRY_MS);
-    await this.#releaseLease();
-    while (!this.#lease) {
+    const backOff = new BackOff(FIRST_RETRY_MS, MAX_RETRY_MS);
+    await this.#releaseSubscription();
+    while (!this.#subscription) {
       await backOff.wait(signal);
       if (signal.aborted) return;
-      this.#lease = await leaseSource(this.source!, {
+      this.#subscription = await subscribeSource(this.source!, {
         signal,
         onNotice,
         onLost: (failure) => this.lose(failure),
       }).catch(() => null);
     }
     onNotice?.("The source is back, and the recording goes on");
-    this.#link.send({ type: "replugged", feedId: this.#link.feedId, endpoint: this.#lease.endpoint });
+    this.#link.send({
+      type: "replugged",
+      feedId: this.#link.feedId,
+      streamHandle: this.#subscription.streamHandle,
+    });
   }
 }
 
@@ -195,7 +204,7 @@ async function refuseFolder(source: Source | null): Promise<void> {
  * @throws {YagiError} as {@linkcode startRecording} does.
  */
 export async function startRecordings(
-  from: Source | Endpoint,
+  from: Source | StreamHandle,
   orders: RecordingOrder[],
   options: RecordSourceOptions = {},
 ): Promise<Recording[]> {
@@ -208,20 +217,22 @@ export async function startRecordings(
     await refuseFolder(source);
     for (const { target } of orders) if (target.kind === "stream") await refuseExisting(target.path);
     signal?.throwIfAborted();
-    const lease = "fd" in from ? leaseOf(Descriptor.duplicate(from.fd), from) : await leaseSource(from, {
-      signal,
-      onNotice,
-      priority: "recording",
-      onLost: (failure) => session?.lose(failure),
-    });
-    session = new Session(source, lease, orders, options);
+    const subscription = "fd" in from
+      ? subscriptionOf(Descriptor.duplicate(from.fd), from)
+      : await subscribeSource(from, {
+        signal,
+        onNotice,
+        priority: "recording",
+        onLost: (failure) => session?.lose(failure),
+      });
+    session = new Session(source, subscription, orders, options);
     recordings = session.recordings;
     if (signal?.aborted) stopAll();
     signal?.addEventListener("abort", stopAll);
     return await Promise.all(recordings.map(({ start }) => start.promise));
   } catch (error) {
     await stopAll();
-    throw signal?.aborted ? signal.reason : explain(error);
+    throw signal?.aborted ? signal.reason : toYagiError(error);
   } finally {
     signal?.removeEventListener("abort", stopAll);
   }
@@ -229,12 +240,12 @@ export async function startRecordings(
 
 /**
  * Resolves when the service has been found and the start of it, with any pre-roll, is on the disk.
- * An `Endpoint` stays the caller's to close.
+ * An `StreamHandle` stays the caller's to close.
  *
  * @throws {YagiError} if the source cannot be had, has no such service, or the target cannot be written.
  */
 export async function startRecording(
-  from: Source | Endpoint,
+  from: Source | StreamHandle,
   target: RecordTarget,
   options: RecordOptions = {},
 ): Promise<Recording> {

@@ -1,4 +1,4 @@
-import type { Endpoint } from "../source/lease.ts";
+import type { StreamHandle } from "../types/subscription.ts";
 import { newWorker } from "../threads/spawn.ts";
 import { FeedTable } from "./feed_table.ts";
 import type { FeedReport, RecorderCommand, RecorderReport, RecorderSetup } from "./messages.ts";
@@ -59,8 +59,8 @@ class RecorderThread {
 }
 
 /** Broadcasts share one thread. A source that can wait is read on this one, which saves an isolate's memory. */
-export function linkRecorder({ live, endless }: Endpoint, listener: FeedListener): RecorderLink {
+export function linkRecorder({ live, endless }: StreamHandle, listener: FeedListener): RecorderLink {
   if (live || endless) return RecorderThread.link(listener);
   const table = new FeedTable((report) => listener.onReport(report));
-  return { feedId: 1, send: (command) => queueMicrotask(() => table.obey(command)), close: () => {} };
+  return { feedId: 1, send: (command) => queueMicrotask(() => table.handle(command)), close: () => {} };
 }

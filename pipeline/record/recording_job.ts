@@ -1,11 +1,11 @@
-import type { YagiError } from "../errors.ts";
-import { explain } from "../explain.ts";
+import type { YagiError } from "../base/errors.ts";
+import { toYagiError } from "../base/to_yagi_error.ts";
 import type { JobReport, RecordingOrder, RecordingSummary } from "./messages.ts";
 import { openOutput, placeOf } from "./open_output.ts";
-import { explainWriteFailure, type Output, type WriteMode } from "./output.ts";
+import { explainWriteFailure, type Output, type WriteMode } from "../storage/output.ts";
 import { Remultiplexer } from "./remultiplexer.ts";
-import type { RecordingInfo } from "./vdr_info.ts";
-import { BLOCK_BYTES, MAX_BUFFERED_BYTES, WriteBuffer } from "./write_buffer.ts";
+import type { RecordingInfo } from "../storage/vdr_info.ts";
+import { BLOCK_BYTES, MAX_BUFFERED_BYTES, WriteBuffer } from "../storage/write_buffer.ts";
 
 /** Part-filled blocks are written this often. Each write costs far more than its bytes. */
 const WRITE_INTERVAL_MS = 250;
@@ -58,7 +58,7 @@ export class RecordingJob {
       const wasDropping = this.#buffer.isDropping;
       this.#buffer.add(bytes, frame);
       this.#handedOnSinceTick = true;
-      if (this.#buffer.isDropping !== wasDropping) this.#tellOfDropping();
+      if (this.#buffer.isDropping !== wasDropping) this.#notifyOfDropping();
     });
     this.finished = this.#run();
   }
@@ -108,12 +108,12 @@ export class RecordingJob {
     try {
       action();
     } catch (error) {
-      this.#failure ??= explain(error);
+      this.#failure ??= toYagiError(error);
       this.#finishInput();
     }
   }
 
-  #tellOfDropping(): void {
+  #notifyOfDropping(): void {
     const message = this.#buffer.isDropping
       ? `Writing to ${
         placeOf(this.order.target)

@@ -1,4 +1,4 @@
-import { alreadyExists, AppendedFile, type Output, syncFolder, type WriteMode } from "./output.ts";
+import { alreadyExists, AppendedFile, type Output, syncFolder, type WriteMode } from "../storage/output.ts";
 
 /** One plain transport stream. */
 export class StreamOutput implements Output {

@@ -1,5 +1,5 @@
 // How a NIT says to tune: EN 300 468 sections 6.2.13, 6.2.17 and 6.4.6, and ARIB STD-B10.
-import { type DeliverySystem, isSatellite, type Tuning } from "../source/tuning.ts";
+import { type DeliverySystem, isSatellite, type Tuning } from "../types/tuning.ts";
 import { uint16At, viewOf } from "../transport/bytes.ts";
 import { type Descriptor, findDescriptor } from "../transport/tables/descriptors.ts";
 import type { NetworkEntry } from "../transport/tables/nit.ts";

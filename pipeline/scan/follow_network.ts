@@ -1,4 +1,4 @@
-import { isSatellite, type Tuning } from "../source/tuning.ts";
+import { isSatellite, type Tuning } from "../types/tuning.ts";
 import type { Survey } from "../transport/multiplex_survey.ts";
 import type { NetworkEntry } from "../transport/tables/nit.ts";
 import { t2PipeOf, tuningsOf } from "./delivery_descriptors.ts";

@@ -1,8 +1,8 @@
-import { YagiError } from "../errors.ts";
-import { readChunks } from "../source/endpoint_reader.ts";
-import { leaseTuner } from "../source/tuner/tuner_pool.ts";
-import type { TunerSetup } from "../source/tuner/tuner_setup.ts";
-import { isSatellite, type Tuning } from "../source/tuning.ts";
+import { YagiError } from "../base/errors.ts";
+import { readChunks } from "../source/stream_reader.ts";
+import { subscribeTuner } from "../tuner/subscribe_tuner.ts";
+import type { TunerSetup } from "../types/tuner_setup.ts";
+import { isSatellite, type Tuning } from "../types/tuning.ts";
 import { MultiplexSurvey, type Survey } from "../transport/multiplex_survey.ts";
 import type { CharacterSet } from "../transport/text.ts";
 import { ownTuningIn } from "./follow_network.ts";
@@ -42,14 +42,14 @@ export type IsInKnownNetwork = (identity: MultiplexSurvey["identity"]) => boolea
  * Tunes, and reads all tables at once for as long as one that is due is missing. An abort after the lock gives
  * what has been read.
  *
- * @throws {YagiError} as `leaseTuner` does, and "no-signal" for a carrier without a transport stream.
+ * @throws {YagiError} as `subscribeTuner` does, and "no-signal" for a carrier without a transport stream.
  */
 export async function receiveMultiplex(
   tuning: Tuning,
   isInKnownNetwork: IsInKnownNetwork,
   { adapter, setup, characterSet, signal, onNotice }: ReceiveOptions,
 ): Promise<ReceivedMultiplex> {
-  await using lease = await leaseTuner({ kind: "tuner", tuning, adapter, setup }, {
+  await using subscription = await subscribeTuner({ kind: "tuner", tuning, adapter, setup }, {
     signal,
     onNotice,
     lockTimeoutMs: LOCK_WAIT_MS,
@@ -68,7 +68,7 @@ export async function receiveMultiplex(
     if (isOver || signal?.aborted) enough.abort();
   }, REVIEW_INTERVAL_MS);
   try {
-    for await (const chunk of readChunks(lease.endpoint, enough.signal)) {
+    for await (const chunk of readChunks(subscription.streamHandle, enough.signal)) {
       firstPacketMs ??= performance.now();
       survey.push(chunk);
     }
@@ -82,12 +82,12 @@ export async function receiveMultiplex(
   if (!survey.has.pat && !result.services.length && !result.network.length) {
     throw new YagiError("no-signal", "The tuner locked, but no tables came: check the aerial and its cable");
   }
-  const { cnrDb, strengthDbm, strengthPercent } = await lease.signal();
-  const detected = await lease.detectedTuning();
+  const { cnrDb, strengthDbm, strengthPercent } = await subscription.signal();
+  const detected = await subscription.detectedTuning();
   // No tuner reports the gold code, though some find it by themselves.
   const scramblingIndex = tuning.scramblingIndex || ownTuningIn(result, tuning)?.scramblingIndex;
   const stored = { ...detected, ...scramblingIndex ? { scramblingIndex } : {} };
-  return { ...result, tuning: stored, adapter: lease.adapter, cnrDb, strengthDbm, strengthPercent };
+  return { ...result, tuning: stored, adapter: subscription.adapter, cnrDb, strengthDbm, strengthPercent };
 }
 
 /** How long the slowest of the missing tables may take. */

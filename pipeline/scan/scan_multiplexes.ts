@@ -1,5 +1,5 @@
-import { YagiError } from "../errors.ts";
-import type { Tuning } from "../source/tuning.ts";
+import { YagiError } from "../base/errors.ts";
+import type { Tuning } from "../types/tuning.ts";
 import { candidatesFrom, describes } from "./follow_network.ts";
 import type { IsInKnownNetwork, ReceivedMultiplex } from "./receive_multiplex.ts";
 import { type Candidate, MAX_CANDIDATES, ScanQueue } from "./scan_queue.ts";

@@ -1,4 +1,4 @@
-import { isSatellite, type Tuning } from "../source/tuning.ts";
+import { isSatellite, type Tuning } from "../types/tuning.ts";
 import type { NetworkEntry } from "../transport/tables/nit.ts";
 
 /** The most candidates in one scan. The fullest satellite has a few hundred transponders. */

@@ -1,4 +1,4 @@
-import { type HardwareRoute, HWDECS } from "../player_options.ts";
+import { type HardwareRoute, HWDECS } from "../types/player_options.ts";
 
 const CALLS = 0;
 const INTERRUPTED = 1;

@@ -1,7 +1,7 @@
 // Runs on the main thread, and gets the video stage out of a hardware decoder that does not answer.
 import { stopStreaming, videoDescriptors } from "../../ffi/v4l2.ts";
-import type { HardwareRoute } from "../player_options.ts";
-import { type Board, STAGES } from "./board.ts";
+import type { HardwareRoute } from "../types/player_options.ts";
+import { type SharedState, STAGES } from "./shared_state.ts";
 
 /** Ticks are counted, not time, so that a box that was suspended does not find its decoder hung. */
 export const WATCHDOG_TICK_MS = 500;
@@ -37,10 +37,10 @@ export class DecoderWatchdog {
   readonly #framesByHungRoute = new Map<HardwareRoute, number>();
   #decodedFrames = 0;
 
-  constructor(private readonly board: Board, private readonly listener: WatchdogListener) {}
+  constructor(private readonly shared: SharedState, private readonly listener: WatchdogListener) {}
 
   tick(): void {
-    const { decoderCalls, steps, cells } = this.board;
+    const { decoderCalls, steps, cells } = this.shared;
     const { current: call, route } = decoderCalls;
     const step = steps[STAGES.indexOf("video")];
     const stepTicks = this.#step.observe(route && step & 1 ? step : null);
@@ -75,7 +75,7 @@ export class DecoderWatchdog {
 
   /** libavcodec polls a V4L2 decoder with no timeout, and polls again after a signal. */
   #interrupt(): void {
-    const { decoderCalls } = this.board;
+    const { decoderCalls } = this.shared;
     const { descriptor } = decoderCalls;
     decoderCalls.markInterrupted();
     // A failure means that the call has returned, and the decoder is closed.

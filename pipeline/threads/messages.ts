@@ -1,25 +1,25 @@
 // What goes by postMessage: things that happen a few times in a programme, and subtitles.
-import type { ErrorCode } from "../errors.ts";
-import type { HardwareRoute, PlayerOptions } from "../player_options.ts";
-import type { Endpoint } from "../source/lease.ts";
-import type { SubtitleReport } from "../subtitles/subtitle_unit.ts";
+import type { ErrorCode } from "../base/errors.ts";
+import type { HardwareRoute, PlayerOptions } from "../types/player_options.ts";
+import type { StreamHandle } from "../types/subscription.ts";
+import type { SubtitleReport } from "../types/subtitle_unit.ts";
 import type { Service } from "../transport/service.ts";
 import type { ServiceSelection } from "../transport/service_demuxer.ts";
-import type { BoardMemory, StageName } from "./board.ts";
+import type { SharedStateMemory, StageName } from "./shared_state.ts";
 
 export type OutputSettings = Omit<PlayerOptions, "timeshift" | "onEvent">;
 
 /** The first message to each worker. */
 export interface StageSetup {
   stage: StageName;
-  memory: BoardMemory;
+  memory: SharedStateMemory;
   outputs: OutputSettings;
   /** An eventfd that wakes ingest while it waits for its source. The main thread owns it. */
   wakeFd: number;
 }
 
 /** Where and how to read a reel. */
-export interface Cue {
+export interface SeekTarget {
   seconds: number;
   /** Show nothing from between the independent picture and `seconds`. */
   exact: boolean;
@@ -29,8 +29,8 @@ export interface Cue {
 
 export type IngestOrder =
   /** Ingest closes the descriptor. */
-  | { type: "stream"; endpoint: Endpoint; selection: ServiceSelection; keepPreRoll: boolean }
-  | { type: "reel"; path: string; selection: ServiceSelection; cue: Cue }
+  | { type: "stream"; streamHandle: StreamHandle; selection: ServiceSelection; keepPreRoll: boolean }
+  | { type: "reel"; path: string; selection: ServiceSelection; cue: SeekTarget }
   | { type: "clear" | "handOver" | "close" | "quit" };
 
 /** Each comes with a new generation, which is what makes ingest stop and read its messages. */

@@ -1,5 +1,5 @@
 import { AUDIO_CODECS, VIDEO_CODECS } from "../transport/coded_frame.ts";
-import type { Bell } from "./bell.ts";
+import type { WakeEvent } from "./wake_event.ts";
 import { SlotRing } from "./slot_ring.ts";
 
 const CODECS = [...VIDEO_CODECS, ...AUDIO_CODECS];
@@ -16,7 +16,7 @@ export interface Packet {
   endUs: number;
   /** How many clears there had been when it was read. */
   generation: number;
-  independent: boolean;
+  keyframe: boolean;
   /** It does not follow on from the packet before. */
   restart: boolean;
 }
@@ -33,7 +33,7 @@ export function blankPacket(): QueuedPacket {
     timeUs: NaN,
     endUs: NaN,
     generation: 0,
-    independent: false,
+    keyframe: false,
     restart: false,
     offset: 0,
     sizeBytes: 0,
@@ -56,8 +56,8 @@ export class PacketRing {
     return { slots: SlotRing.allocate(packets, FIELD_COUNT), bytes: new SharedArrayBuffer(sizeBytes) };
   }
 
-  constructor(memory: PacketRingMemory, writerBell: Bell, readerBell: Bell) {
-    this.#slots = new SlotRing(memory.slots, FIELD_COUNT, writerBell, readerBell);
+  constructor(memory: PacketRingMemory, writerEvent: WakeEvent, readerEvent: WakeEvent) {
+    this.#slots = new SlotRing(memory.slots, FIELD_COUNT, writerEvent, readerEvent);
     this.bytes = new Uint8Array(memory.bytes);
   }
 
@@ -83,7 +83,7 @@ export class PacketRing {
     slots.setField(slot, TIME, packet.timeUs);
     slots.setField(slot, END, packet.endUs);
     slots.setField(slot, GENERATION, packet.generation);
-    slots.setField(slot, FLAGS, (packet.independent ? INDEPENDENT : 0) | (packet.restart ? RESTART : 0));
+    slots.setField(slot, FLAGS, (packet.keyframe ? INDEPENDENT : 0) | (packet.restart ? RESTART : 0));
     slots.push();
     return true;
   }
@@ -119,7 +119,7 @@ export class PacketRing {
       head.timeUs = slots.field(slot, TIME);
       head.endUs = slots.field(slot, END);
       head.generation = generation;
-      head.independent = (slots.field(slot, FLAGS) & INDEPENDENT) !== 0;
+      head.keyframe = (slots.field(slot, FLAGS) & INDEPENDENT) !== 0;
       head.restart = (slots.field(slot, FLAGS) & RESTART) !== 0;
       return head;
     }

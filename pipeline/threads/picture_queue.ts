@@ -1,4 +1,4 @@
-import type { Bell } from "./bell.ts";
+import type { WakeEvent } from "./wake_event.ts";
 import { SlotRing } from "./slot_ring.ts";
 
 const [FRAME_ADDRESS, TIME, DURATION, GENERATION] = [0, 1, 2, 3];
@@ -13,8 +13,8 @@ export class PictureQueue extends SlotRing {
     return SlotRing.allocate(pictures, FIELD_COUNT);
   }
 
-  constructor(memory: SharedArrayBuffer, writerBell: Bell, readerBell: Bell) {
-    super(memory, FIELD_COUNT, writerBell, readerBell);
+  constructor(memory: SharedArrayBuffer, writerEvent: WakeEvent, readerEvent: WakeEvent) {
+    super(memory, FIELD_COUNT, writerEvent, readerEvent);
   }
 
   pushPicture(frameAddress: number, timeUs: number, durationUs: number, generation: number): void {

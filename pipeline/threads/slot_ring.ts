@@ -1,4 +1,4 @@
-import type { Bell } from "./bell.ts";
+import type { WakeEvent } from "./wake_event.ts";
 
 const WRITTEN = 0;
 const READ = 1;
@@ -22,8 +22,8 @@ export class SlotRing {
   constructor(
     memory: SharedArrayBuffer,
     private readonly fieldCount: number,
-    private readonly writerBell: Bell,
-    private readonly readerBell: Bell,
+    private readonly writerEvent: WakeEvent,
+    private readonly readerEvent: WakeEvent,
   ) {
     this.#header = new Int32Array(memory, 0, HEADER_BYTES / 4);
     this.#fields = new Float64Array(memory, HEADER_BYTES);
@@ -73,13 +73,13 @@ export class SlotRing {
   /** Hands the filled `writeSlot` to the reader. */
   push(): void {
     this.#advance(WRITTEN);
-    if (Atomics.exchange(this.#header, READER_WAITS, 0)) this.readerBell.ring();
+    if (Atomics.exchange(this.#header, READER_WAITS, 0)) this.readerEvent.notify();
   }
 
   /** Hands `readSlot` back to the writer. */
   pop(): void {
     this.#advance(READ);
-    if (Atomics.exchange(this.#header, WRITER_WAITS, 0)) this.writerBell.ring();
+    if (Atomics.exchange(this.#header, WRITER_WAITS, 0)) this.writerEvent.notify();
   }
 
   #advance(position: number): void {

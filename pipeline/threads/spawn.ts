@@ -11,7 +11,7 @@ export interface StageThread {
 
 /** Its first message says what it is to be. */
 export function newWorker(name: string): Worker {
-  return new Worker(new URL("./worker.ts", import.meta.url), { type: "module", name });
+  return new Worker(new URL("../worker.ts", import.meta.url), { type: "module", name });
 }
 
 export function spawnStage(setup: StageSetup, onReport: Reporter): StageThread {

@@ -1,11 +1,11 @@
-import { explain } from "../explain.ts";
-import type { Board, StageName } from "./board.ts";
+import { toYagiError } from "../base/to_yagi_error.ts";
+import type { SharedState, StageName } from "./shared_state.ts";
 import type { Reporter } from "./messages.ts";
 
 /** What `Stage.step` returns when there is more to do at once. */
 export const AGAIN = 0;
 /** What `Stage.step` returns when only another thread can give it work. */
-export const UNTIL_RUNG = Infinity;
+export const UNTIL_NOTIFIED = Infinity;
 
 /** A thread's work, one item at a time, so that the state can change between any two. */
 export interface Stage extends Disposable {
@@ -14,28 +14,28 @@ export interface Stage extends Disposable {
 }
 
 /** Runs a stage until the player closes. */
-export function runStage(make: () => Stage, board: Board, name: StageName, report: Reporter): void {
-  const bell = board.bells[name];
+export function runStage(make: () => Stage, shared: SharedState, name: StageName, report: Reporter): void {
+  const wakeEvent = shared.events[name];
   let stage: Stage | undefined;
   let failed = false;
   while (true) {
-    const count = bell.count;
-    let sleepMs = UNTIL_RUNG;
-    board.gate.enter();
-    board.markStep(name);
+    const count = wakeEvent.count;
+    let sleepMs = UNTIL_NOTIFIED;
+    shared.barrier.enter();
+    shared.markStep(name);
     try {
-      if (board.cells.quitting) break;
+      if (shared.cells.quitting) break;
       if (!failed) sleepMs = (stage ??= make()).step();
     } catch (error) {
       // What it owns is kept until the end: other threads may still be using it.
       failed = true;
-      const { code, message } = explain(error);
+      const { code, message } = toYagiError(error);
       report({ type: "failure", code, message });
     } finally {
-      board.markStep(name);
-      board.gate.leave();
+      shared.markStep(name);
+      shared.barrier.leave();
     }
-    if (sleepMs > 0) bell.wait(count, sleepMs);
+    if (sleepMs > 0) wakeEvent.wait(count, sleepMs);
   }
   stage?.[Symbol.dispose]();
 }

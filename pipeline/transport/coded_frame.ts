@@ -25,7 +25,7 @@ export interface CodedFrame<Codec = VideoCodec | AudioCodec> {
   /** Exact for audio; 0 for video. */
   durationTicks: number;
   /** A decoder can start here. Always true for audio. */
-  independent: boolean;
+  keyframe: boolean;
   /** Data was lost, or the reader was reset or moved to another PID, since the frame before. */
   afterLoss: boolean;
 }

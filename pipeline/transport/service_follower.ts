@@ -1,4 +1,4 @@
-import type { YagiError } from "../errors.ts";
+import type { YagiError } from "../base/errors.ts";
 import { TICKS_PER_SECOND } from "./coded_frame.ts";
 import { type KnownService, Multiplex } from "./multiplex.ts";
 import { NULL_PID, type Packet, type PacketSink, PID_COUNT } from "./packets/packet.ts";

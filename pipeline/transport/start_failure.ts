@@ -1,4 +1,4 @@
-import { YagiError } from "../errors.ts";
+import { YagiError } from "../base/errors.ts";
 import { isPlayable, type KnownService, type Multiplex } from "./multiplex.ts";
 import { delivers, findService } from "./service_choice.ts";
 import { DESCRAMBLING_WAIT_TICKS, FIRST_FRAME_WAIT_TICKS, SDT_WAIT_TICKS } from "./waits.ts";
@@ -17,10 +17,10 @@ export function explainNoStart(
   if (wanted !== undefined && selected === undefined) {
     const { hasPat, hasSdt } = multiplex.tables;
     // An id is known to be wrong from the PAT alone, but the names make the list of use.
-    const patienceTicks: number = hasPat && typeof wanted === "number"
+    const timeoutTicks: number = hasPat && typeof wanted === "number"
       ? SDT_WAIT_TICKS
       : FIRST_FRAME_WAIT_TICKS;
-    return (hasPat && hasSdt) || waitedTicks >= patienceTicks ? unknownService(wanted, services) : null;
+    return (hasPat && hasSdt) || waitedTicks >= timeoutTicks ? unknownService(wanted, services) : null;
   }
   if (waitedTicks < DESCRAMBLING_WAIT_TICKS) return null;
   const candidates: KnownService[] = selected === undefined ? services : [selected];

@@ -1,4 +1,4 @@
-import { parseSeconds } from "../../appliance/cli/values.ts";
+import { parseSeconds } from "../../appliance/base/values.ts";
 import { makeClip, pngSize } from "../support/clips.ts";
 import { HEADLESS, ROOT, run, scratchFolder, yagi, YAGI_ARGS } from "../support/programs.ts";
 import { SAMPLES, sampleTest } from "../support/samples.ts";

@@ -1,4 +1,4 @@
-import { demoMultiplex } from "../../appliance/demo/demo_multiplex.ts";
+import { demoMultiplex } from "../../appliance/app/demo/demo_multiplex.ts";
 import { assert, test } from "../support/test.ts";
 
 test("ffprobe finds interlaced wide television and a radio service in the demo multiplex", async () => {

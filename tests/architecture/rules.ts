@@ -37,7 +37,7 @@ export const RULES = {
   "transport and playback are pure": forbid(
     ({ path }) => PURE.test(path),
     ({ imports, identifiers }) => [
-      ...imports.filter((target) => !PURE.test(target) && target !== "pipeline/errors.ts"),
+      ...imports.filter((target) => !PURE.test(target) && target !== "pipeline/base/errors.ts"),
       ...IO_GLOBALS.filter((name) => identifiers.has(name)),
     ],
   ),

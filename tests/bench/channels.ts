@@ -1,5 +1,5 @@
 // Whether a list loads in time proportional to its size, and how soon one over the limit is refused.
-import { loadChannels, MOST_LIST_BYTES } from "../../appliance/channels/load_channels.ts";
+import { loadChannels, MAX_LIST_BYTES } from "../../appliance/channels/load_channels.ts";
 import { formatChannels, LIST_FORMATS } from "../../appliance/channels/write_channels.ts";
 import { manyChannels } from "../channels/lists.ts";
 import { scratchFolder } from "../support/programs.ts";
@@ -34,7 +34,7 @@ for (const format of LIST_FORMATS) {
   );
 }
 
-await Deno.truncate(path, MOST_LIST_BYTES + 1);
+await Deno.truncate(path, MAX_LIST_BYTES + 1);
 const refusal = await bestMilliseconds(() =>
   assert.rejects(loadChannels(path, assert.fail), /over the limit/)
 );

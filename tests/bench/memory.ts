@@ -5,7 +5,7 @@ import { mustRun, scratchFolder } from "../support/programs.ts";
 
 const USUAL_SECONDS = 20;
 const STARTS = 200;
-const MOST_GROWTH = 1.1;
+const MAX_GROWTH = 1.1;
 const HEADLESS = { display: "none", audioDevice: "none" };
 
 function usage() {
@@ -103,7 +103,7 @@ async function compare() {
           ratio.toFixed(2)
         }`,
       );
-      flat &&= ratio <= MOST_GROWTH;
+      flat &&= ratio <= MAX_GROWTH;
     }
   }
   return flat;

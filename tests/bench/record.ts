@@ -5,8 +5,8 @@ import { ffmpeg, mustRun, scratchFolder, YAGI_ARGS } from "../support/programs.t
 const FILE_BYTES = 500e6;
 const RUNS = 3;
 const LEAST_SPEED_RATIO = 1.5;
-const MOST_MEGABYTES = 80;
-const MOST_GROWTH = 1.1;
+const MAX_MEGABYTES = 80;
+const MAX_GROWTH = 1.1;
 const EXECUTABLE = Deno.env.get("YAGI_EXECUTABLE");
 const YAGI = EXECUTABLE ? [EXECUTABLE] : [Deno.execPath(), ...YAGI_ARGS];
 
@@ -59,9 +59,9 @@ async function compareOnFile(folder) {
     measure([...YAGI, "-", "--record", "-"], `cat ${Array(copies).fill(source).join(" ")}`);
   const [once, tenTimes] = [await piped(1), await piped(10)];
   console.log(`500 MB piped: ${describe(once)}\n5 GB piped: ${describe(tenTimes)}`);
-  return tenTimes.megabytes <= MOST_GROWTH * once.megabytes &&
+  return tenTimes.megabytes <= MAX_GROWTH * once.megabytes &&
     ours.every(({ seconds, megabytes }) =>
-      theirs.seconds / seconds >= LEAST_SPEED_RATIO && megabytes < MOST_MEGABYTES
+      theirs.seconds / seconds >= LEAST_SPEED_RATIO && megabytes < MAX_MEGABYTES
     );
 }
 

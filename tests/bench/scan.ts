@@ -4,7 +4,7 @@ import { inBox } from "../support/box.ts";
 import { scratchFolder } from "../support/programs.ts";
 import { haveSamples } from "../support/samples.ts";
 
-const MOST_RATIO = 0.5;
+const MAX_RATIO = 0.5;
 // -F keeps dvbv5-scan from losing time on the fillers in the French NIT.
 const SCANS = {
   "dvbv5-scan": "dvbv5-scan -F -o found all",
@@ -33,4 +33,4 @@ Object.keys(SCANS).forEach((name, index) => {
     `${name}: ${(nanoseconds / 1e9).toFixed(1)} s, ratio ${ratioOf(index).toFixed(2)}, ${services} services`,
   );
 });
-Deno.exitCode = ratioOf(1) <= MOST_RATIO ? 0 : 1;
+Deno.exitCode = ratioOf(1) <= MAX_RATIO ? 0 : 1;

@@ -46,7 +46,7 @@ export async function eightRecordings() {
   const feeds = services.map(() => liveFeed());
   const starting = Promise.all(
     services.map((service, index) =>
-      startRecording(feeds[index].endpoint, { kind: "library", folder: `${folder}/live` }, {
+      startRecording(feeds[index].streamHandle, { kind: "library", folder: `${folder}/live` }, {
         selection: { service },
       })
     ),

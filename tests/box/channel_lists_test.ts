@@ -22,7 +22,7 @@ test("dvbv5-zap tunes from the dvbv5 and zap lists that we write", async () => {
     // A universal LNB hands the tuner kHz above one of its oscillators.
     const isDish = system.startsWith("DVBS");
     const tuned = isDish ? (frequencyHz - (frequencyHz < 11.7e9 ? 9.75e9 : 10.6e9)) / 1000 : frequencyHz;
-    await Deno.copyFile(`${ROOT}/appliance/demo/demo.m2t`, `${folder.path}/air/${tuned}.ts`);
+    await Deno.copyFile(`${ROOT}/appliance/app/demo/demo.m2t`, `${folder.path}/air/${tuned}.ts`);
     const zap = `timeout -s KILL 15 dvbv5-zap -x ${isDish ? "-l EXTENDED" : ""}`;
     runs.push({ tuned, command: `${zap} -c all "${name}"` });
     if (system !== "DVBT") continue;

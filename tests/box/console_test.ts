@@ -1,5 +1,5 @@
 // Switching the kernel's virtual terminals. They have no picture in the rig, so DRM master stands for the console.
-import { unitText } from "../../appliance/service/unit.ts";
+import { unitText } from "../../appliance/app/service/unit.ts";
 import { broadcastCard, inBox, SOUND, witnessReports } from "../support/box.ts";
 import { ffprobe, scratchFolder } from "../support/programs.ts";
 import { INPUT_DEVICES } from "../support/remote.ts";

@@ -1,5 +1,5 @@
-import { chooseAdapter, physicalAddressIn } from "../../appliance/cec/adapter_choice.ts";
-import { recallLastRun, rememberRun, startAction } from "../../appliance/cec/start_policy.ts";
+import { chooseAdapter, physicalAddressIn } from "../../appliance/ui/input/cec/adapter_choice.ts";
+import { recallLastRun, rememberRun, startAction } from "../../appliance/ui/input/cec/start_policy.ts";
 import { scratchFolder } from "../support/programs.ts";
 import { assert, test } from "../support/test.ts";
 

@@ -1,4 +1,4 @@
-import { PlaybackDevice } from "../../appliance/cec/playback_device.ts";
+import { PlaybackDevice } from "../../appliance/ui/input/cec/playback_device.ts";
 import { assert, test } from "../support/test.ts";
 
 const HOME = { logical: 4, physical: 0x1100 };

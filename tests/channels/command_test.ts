@@ -1,5 +1,5 @@
 import { Buffer } from "node:buffer";
-import { loadChannels, MOST_LIST_BYTES } from "../../appliance/channels/load_channels.ts";
+import { loadChannels, MAX_LIST_BYTES } from "../../appliance/channels/load_channels.ts";
 import { scratchFolder, yagi } from "../support/programs.ts";
 import { assert, test } from "../support/test.ts";
 import { FAMILIES, read } from "./lists.ts";
@@ -30,7 +30,7 @@ test("yagi channels refuses in one line what it cannot use, and writes nothing",
   await Deno.writeTextFile(`${folder.path}/net`, "udp://127.0.0.1:1\n");
   await Deno.writeTextFile(`${folder.path}/prose`, "Dear reader,\n");
   await Deno.writeTextFile(`${folder.path}/huge`, FAMILIES);
-  await Deno.truncate(`${folder.path}/huge`, MOST_LIST_BYTES + 1);
+  await Deno.truncate(`${folder.path}/huge`, MAX_LIST_BYTES + 1);
   for (
     const [line, cause] of [
       ["huge", /over the limit of 64 MiB/],

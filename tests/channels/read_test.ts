@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { findChannel, suggestChannel } from "../../appliance/channels/find_channel.ts";
-import { MOST_ENTRIES, parseChannels } from "../../appliance/channels/parse_channels.ts";
+import { MAX_ENTRIES, parseChannels } from "../../appliance/channels/parse_channels.ts";
 import { formatChannels, LIST_FORMATS } from "../../appliance/channels/write_channels.ts";
 import { assert, test } from "../support/test.ts";
 import { FAMILIES, read } from "./lists.ts";
@@ -164,7 +164,7 @@ test("logical numbers are kept, and no two channels share one", () => {
 });
 
 test("too many entries are refused", () => {
-  assert.match(parseChannels("udp://127.0.0.1:1\n".repeat(MOST_ENTRIES + 1)), /over the limit/);
+  assert.match(parseChannels("udp://127.0.0.1:1\n".repeat(MAX_ENTRIES + 1)), /over the limit/);
 });
 
 test("damage to a list never throws, and never repeats a number", () => {

@@ -1,7 +1,7 @@
 import { Buffer } from "node:buffer";
 import { loadChannels } from "../../appliance/channels/load_channels.ts";
 import { formatChannels } from "../../appliance/channels/write_channels.ts";
-import { decodeText, readTextFile } from "../../appliance/text_file.ts";
+import { decodeText, readTextFile } from "../../appliance/base/text_file.ts";
 import { mustRun, scratchFolder } from "../support/programs.ts";
 import { SAMPLES, sampleTest } from "../support/samples.ts";
 import { assert, test } from "../support/test.ts";

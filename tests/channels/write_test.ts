@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { formatChannels, LIST_FORMATS } from "../../appliance/channels/write_channels.ts";
-import { DELIVERY_SYSTEMS, isSatellite, TUNING_CHOICES } from "../../pipeline/source/tuning.ts";
+import { DELIVERY_SYSTEMS, isSatellite, TUNING_CHOICES } from "../../pipeline/types/tuning.ts";
 import { mustRun, run, scratchFolder } from "../support/programs.ts";
 import { assert, test } from "../support/test.ts";
 import { FAMILIES, read } from "./lists.ts";

@@ -1,6 +1,6 @@
-import { MOST_CLIENTS } from "../../appliance/control/control_socket.ts";
-import { KEY_COMMANDS } from "../../appliance/control/keys.ts";
-import { keysIn, TERMINAL_KEYS } from "../../appliance/control/keyboard.ts";
+import { MAX_CLIENTS } from "../../appliance/ui/socket/control_socket.ts";
+import { KEY_COMMANDS } from "../../appliance/commands/keys.ts";
+import { keysIn, TERMINAL_KEYS } from "../../appliance/ui/input/keyboard.ts";
 import { makeClip } from "../support/clips.ts";
 import { HEADLESS, scratchFolder, yagi, YAGI_ARGS } from "../support/programs.ts";
 import { connectTo, eventually, startYagi } from "../support/running.ts";
@@ -31,7 +31,7 @@ test("bad lines, oversized lines and too many clients get an error and do no har
   ) assert.match((await running.send(line)).error, pattern);
 
   using crowd = new DisposableStack();
-  for (let count = 1; count < MOST_CLIENTS; count++) {
+  for (let count = 1; count < MAX_CLIENTS; count++) {
     await crowd.use(await connectTo(`${folder.path}/control`)).send("status");
   }
   assert.match((await crowd.use(await connectTo(`${folder.path}/control`)).reply()).error, /clients already/);

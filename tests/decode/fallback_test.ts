@@ -1,6 +1,6 @@
 import { findDeviceNodes } from "../../pipeline/decode/device_nodes.ts";
 import { InstalledHardware } from "../../pipeline/decode/hardware.ts";
-import { routeOf } from "../../appliance/doctor/hardware.ts";
+import { routeOf } from "../../appliance/app/doctor/hardware.ts";
 import { INTERLACED } from "../support/clips.ts";
 import { assert, test } from "../support/test.ts";
 import { clipPackets, fakeHardware, openStage } from "./stage_driver.ts";
@@ -45,8 +45,8 @@ test("a named route that this FFmpeg lacks is said to be missing", () => {
 });
 
 test("auto without devices, and off with them, use software and say nothing", () => {
-  for (const [wish, nodes] of [["auto", NO_NODES], ["off", { ...NO_NODES, render: ["/dev/null"] }]]) {
-    using stage = openStage(wish, new InstalledHardware(wish, nodes));
+  for (const [hwdec, nodes] of [["auto", NO_NODES], ["off", { ...NO_NODES, render: ["/dev/null"] }]]) {
+    using stage = openStage(hwdec, new InstalledHardware(hwdec, nodes));
     assert.equal(stage.play(short).length, 30);
     assert.deepEqual([stage.routes(), stage.messages()], [["software"], []]);
   }
@@ -127,7 +127,7 @@ test("a decoder that takes any amount of input, and is slow to start, has not st
   using stage = openStage("auto", hardware);
   const packets = long.slice(0, 100);
   for (const packet of packets.slice(0, -1)) {
-    stage.board.videoPackets.tryPush({ ...packet, generation: 0 }, packet.bytes);
+    stage.shared.videoPackets.tryPush({ ...packet, generation: 0 }, packet.bytes);
   }
   assert.deepEqual(times(stage.play(packets.slice(-1))), steps(100));
   assert.deepEqual(stage.routes(), ["v4l2m2m"]);
@@ -136,7 +136,7 @@ test("a decoder that takes any amount of input, and is slow to start, has not st
 test("a packet that finds the decoder full is offered again", () => {
   using stage = openStage("auto", fakeHardware({ rkmpp: { isFull: ({ offered }) => offered % 3 !== 0 } }));
   assert.deepEqual(times(stage.play(short)), steps(30));
-  assert.deepEqual([stage.routes(), stage.board.cells.videoDecodeErrors], [["rkmpp"], 0]);
+  assert.deepEqual([stage.routes(), stage.shared.cells.videoDecodeErrors], [["rkmpp"], 0]);
 });
 
 test("a still that the hardware swallows is shown by software", () => {

@@ -10,7 +10,7 @@ const clip = await clipPackets(`-c:v mpeg2video -g 12 -bf 2 ${INTERLACED}`, { fr
 
 test("a stage that is late halves the deinterlacing, then skips frames, and recovers", async () => {
   using stage = openStage("off");
-  const { clock, pictures, videoPackets } = stage.board;
+  const { clock, pictures, videoPackets } = stage.shared;
   stage.setState("play");
   let sent = 0;
   let lastUs = 0;

@@ -2,7 +2,7 @@ import { Decoder, hardwareConfigs } from "../../ffi/ffmpeg/avcodec.ts";
 import { DecoderWatch } from "../../pipeline/decode/decoder_watch.ts";
 import { findDeviceNodes } from "../../pipeline/decode/device_nodes.ts";
 import { mayCopeWith, offerFor, optionsFor, routesToTry } from "../../pipeline/decode/hardware_routes.ts";
-import { RouteLedger } from "../../pipeline/decode/route_ledger.ts";
+import { FallbackPolicy } from "../../pipeline/decode/fallback_policy.ts";
 import { scratchFolder } from "../support/programs.ts";
 import { assert, test } from "../support/test.ts";
 
@@ -90,11 +90,11 @@ test("cameras, tuners and a board's GPU are not taken for decoders", () => {
 
 test("only a route that never worked is given up for good, and never for damage", () => {
   const restSeconds = (worked, ...troubles) => {
-    const ledger = new RouteLedger();
-    if (worked) ledger.noteWorked("a");
-    for (const trouble of troubles) ledger.noteTrouble("a", trouble, false, 0);
-    assert.ok(ledger.allows("b", 0));
-    return [0, 60, 120, 1e9].find((seconds) => ledger.allows("a", seconds * 1e6)) ?? "ever";
+    const fallbackPolicy = new FallbackPolicy();
+    if (worked) fallbackPolicy.noteWorked("a");
+    for (const trouble of troubles) fallbackPolicy.noteTrouble("a", trouble, false, 0);
+    assert.ok(fallbackPolicy.allows("b", 0));
+    return [0, 60, 120, 1e9].find((seconds) => fallbackPolicy.allows("a", seconds * 1e6)) ?? "ever";
   };
   assert.deepEqual([
     restSeconds(false, "refused"),
@@ -110,15 +110,15 @@ test("only a route that never worked is given up for good, and never for damage"
 });
 
 test("a failure to open expires, later each time, and at once when the devices change", () => {
-  const ledger = new RouteLedger();
+  const fallbackPolicy = new FallbackPolicy();
   const waits = Array.from({ length: 8 }, () => {
-    ledger.noteTrouble("a", "unopened", false, 0);
-    return Array(1000).keys().find((seconds) => ledger.allows("a", seconds * 1e6));
+    fallbackPolicy.noteTrouble("a", "unopened", false, 0);
+    return Array(1000).keys().find((seconds) => fallbackPolicy.allows("a", seconds * 1e6));
   });
   assert.deepEqual(waits, [5, 10, 20, 40, 80, 160, 300, 300]);
-  ledger.noteTrouble("b", "stalled", false, 0);
-  ledger.forgetOpenFailures();
-  assert.deepEqual([ledger.allows("a", 0), ledger.allows("b", 0)], [true, false]);
+  fallbackPolicy.noteTrouble("b", "stalled", false, 0);
+  fallbackPolicy.forgetOpenFailures();
+  assert.deepEqual([fallbackPolicy.allows("a", 0), fallbackPolicy.allows("b", 0)], [true, false]);
 });
 
 test("a decoder that stays full for a second has stalled", () => {

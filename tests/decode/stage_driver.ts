@@ -5,7 +5,7 @@ import { release } from "../../ffi/ffmpeg/release.ts";
 import { addressOfBytes } from "../../ffi/memory.ts";
 import { VideoStage } from "../../pipeline/decode/video_stage.ts";
 import { STATES } from "../../pipeline/playback/state_machine.ts";
-import { Board } from "../../pipeline/threads/board.ts";
+import { SharedState } from "../../pipeline/threads/shared_state.ts";
 import { makeClip } from "../support/clips.ts";
 import { ffmpeg, ffprobe, scratchFolder } from "../support/programs.ts";
 
@@ -20,7 +20,7 @@ export async function packetsOf(path, fromUs = 0) {
   return packets.map(({ size, pts, flags }) => ({
     codec: streams[0].codec_name,
     timeUs: fromUs + (pts - packets[0].pts) * 100 / 9,
-    independent: flags.includes("K"),
+    keyframe: flags.includes("K"),
     bytes: bytes.subarray(end, end += Number(size)),
   }));
 }
@@ -34,32 +34,32 @@ export async function clipPackets(video, { frames = 30, size = "96x64", fromUs =
 }
 
 export function openStage(hwdec, hardware) {
-  const board = Board.create();
+  const shared = SharedState.create();
   const reports = [];
-  const stage = new VideoStage(board, { hwdec }, (report) => reports.push(report), hardware);
+  const stage = new VideoStage(shared, { hwdec }, (report) => reports.push(report), hardware);
   const run = (pictures) => {
-    for (let sleepMs = 0; sleepMs === 0 || board.videoPackets.length > 0;) {
+    for (let sleepMs = 0; sleepMs === 0 || shared.videoPackets.length > 0;) {
       sleepMs = stage.step();
-      if (!board.pictures.hasItem()) continue;
-      const frame = new FrameView(board.pictures.headFrameAddress);
+      if (!shared.pictures.hasItem()) continue;
+      const frame = new FrameView(shared.pictures.headFrameAddress);
       const { width, height, pixelAspect, colourMatrix } = frame;
-      pictures.push({ timeUs: board.pictures.headTimeUs, width, height, pixelAspect, colourMatrix });
+      pictures.push({ timeUs: shared.pictures.headTimeUs, width, height, pixelAspect, colourMatrix });
       frame.clear();
-      board.pictures.pop();
+      shared.pictures.pop();
     }
   };
   return {
-    board,
+    shared,
     step: () => stage.step(),
     routes: () => reports.flatMap(({ route }) => route ?? []),
     messages: () =>
       reports.filter(({ message }) => message).map(({ type, message }) => `${type}: ${message}`),
-    setState: (state) => board.cells.stateIndex = STATES.indexOf(state),
+    setState: (state) => shared.cells.stateIndex = STATES.indexOf(state),
     /** Ends the stream after the packets, and gives the pictures. */
     play(packets) {
       const pictures = [];
       for (const packet of [...packets, { ...packets[0], bytes: new Uint8Array(0) }]) {
-        board.videoPackets.tryPush({ ...packet, generation: board.cells.generation }, packet.bytes);
+        shared.videoPackets.tryPush({ ...packet, generation: shared.cells.generation }, packet.bytes);
         run(pictures);
       }
       return pictures;
@@ -81,7 +81,7 @@ function stripProperties(frame) {
  * Software decoders in the place of each route's. A route's `isMute(decoder)` loses a frame and `isFull(decoder)`
  * turns a packet away. The vaapi one takes only yuv420p.
  */
-export function fakeHardware(faultsByRoute, wish = "auto") {
+export function fakeHardware(faultsByRoute, hwdec = "auto") {
   const opened = [];
   const offers = new Map();
   class Faulty extends Decoder {
@@ -116,7 +116,7 @@ export function fakeHardware(faultsByRoute, wish = "auto") {
       ? { route, decoder, pixelFormat: "yuv420p", device: {} }
       : { route, decoder, pixelFormat: null, device: null };
   return {
-    wish,
+    hwdec,
     opened,
     offers: (codec) =>
       offers.get(codec) ??

@@ -1,8 +1,8 @@
 // What holds on any machine. tests/box/doctor_test.ts has the devices.
-import { alternatives } from "../../appliance/doctor/alternatives.ts";
-import { CHECKS } from "../../appliance/doctor/checks.ts";
-import { runCheck } from "../../appliance/doctor/finding.ts";
-import { holdersOf } from "../../appliance/doctor/holders.ts";
+import { alternatives } from "../../appliance/app/doctor/alternatives.ts";
+import { CHECKS } from "../../appliance/app/doctor/checks.ts";
+import { runCheck } from "../../appliance/app/doctor/finding.ts";
+import { holdersOf } from "../../appliance/app/doctor/holders.ts";
 import { mustRun, scratchFolder, yagi } from "../support/programs.ts";
 import { assert, test } from "../support/test.ts";
 

@@ -1,20 +1,20 @@
 // `doctor --report`. Every planted secret has "ZQ" or "zq" in it, but for those that must be numbers.
-import { anonymousBlocks, edidLines } from "../../appliance/doctor/bug_report/edid_lines.ts";
-import { relevantLines } from "../../appliance/doctor/bug_report/kernel_lines.ts";
-import { serialNumbers, withoutSecrets } from "../../appliance/doctor/bug_report/secrets.ts";
-import { describeEld } from "../../appliance/doctor/bug_report/sound_lines.ts";
-import { inputLines, systemLines } from "../../appliance/doctor/bug_report/system_lines.ts";
-import { verdictOnAdapter } from "../../appliance/doctor/cec.ts";
-import { say } from "../../appliance/cli/terminal.ts";
-import { readLines } from "../../appliance/control/lines.ts";
-import { readRecentLog, withRecentLog } from "../../appliance/recent_log.ts";
-import { redact } from "../../appliance/redact.ts";
+import { anonymousBlocks, edidLines } from "../../appliance/app/doctor/bug_report/edid_lines.ts";
+import { relevantLines } from "../../appliance/app/doctor/bug_report/kernel_lines.ts";
+import { serialNumbers, withoutSecrets } from "../../appliance/app/doctor/bug_report/secrets.ts";
+import { describeEld } from "../../appliance/app/doctor/bug_report/sound_lines.ts";
+import { inputLines, systemLines } from "../../appliance/app/doctor/bug_report/system_lines.ts";
+import { verdictOnAdapter } from "../../appliance/app/doctor/cec.ts";
+import { say } from "../../appliance/base/terminal.ts";
+import { readLines } from "../../appliance/base/lines.ts";
+import { readRecentLog, withRecentLog } from "../../appliance/base/recent_log.ts";
+import { redact } from "../../appliance/base/redact.ts";
 import fc from "fast-check";
 import { privateEdid } from "../support/private_edid.ts";
 import { HEADLESS, mustRun, ROOT, scratchFolder, yagi, YAGI_ARGS } from "../support/programs.ts";
 import { assert, test } from "../support/test.ts";
 
-const CLIP = `${ROOT}/appliance/doctor/clips/mpeg2-576i.m2t`;
+const CLIP = `${ROOT}/appliance/app/doctor/clips/mpeg2-576i.m2t`;
 
 function plant(root, files) {
   for (const [path, text] of Object.entries(files)) {

@@ -1,15 +1,15 @@
 // `doctor --test`, and that its check of the pictures can fail.
-import { writeLine } from "../../appliance/control/lines.ts";
-import { CLIPS, readClip } from "../../appliance/doctor/clips/clips.ts";
-import { verdictOn } from "../../appliance/doctor/routes/check_routes.ts";
-import { runTrial } from "../../appliance/doctor/routes/trial.ts";
+import { writeLine } from "../../appliance/base/lines.ts";
+import { CLIPS, readClip } from "../../appliance/app/doctor/clips/clips.ts";
+import { verdictOn } from "../../appliance/app/doctor/routes/check_routes.ts";
+import { runTrial } from "../../appliance/app/doctor/routes/trial.ts";
 import { Frame } from "../../ffi/ffmpeg/frame.ts";
 import { fakeHardware } from "../decode/stage_driver.ts";
 import { ffmpeg, ffprobe, ROOT, scratchFolder, yagi, YAGI_ARGS } from "../support/programs.ts";
 import { assert, test } from "../support/test.ts";
 
 const [SD] = CLIPS;
-const pathOf = ({ name }) => `${ROOT}/appliance/doctor/clips/${name}.m2t`;
+const pathOf = ({ name }) => `${ROOT}/appliance/app/doctor/clips/${name}.m2t`;
 const SETTINGS = `display = "none"\naudio_device = "none"\ncontrol = "none"\nsource = "udp://127.0.0.1:9"\n`;
 const conditions = { isYagiRunning: false, display: null };
 const trial = (route, stream, hardware) =>

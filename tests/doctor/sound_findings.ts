@@ -1,5 +1,5 @@
 // Prints doctor's verdict on each `audio_device` that is given, "" being none, without the time of its other checks.
-import { checkSound } from "../../appliance/doctor/sound.ts";
+import { checkSound } from "../../appliance/app/doctor/sound.ts";
 
 const verdicts = [];
 for (const device of Deno.args) {

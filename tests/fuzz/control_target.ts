@@ -1,10 +1,10 @@
 // Lines from the control socket and keys from the terminal, into the real commands and a stand-in television.
-import { executeLine } from "../../appliance/control/command_table.ts";
-import { MOST_LINE_BYTES } from "../../appliance/control/control_socket.ts";
-import { keysIn } from "../../appliance/control/keyboard.ts";
-import { KEY_COMMANDS, KeyPad } from "../../appliance/control/keys.ts";
-import { readLines } from "../../appliance/control/lines.ts";
-import { televisionCommands } from "../../appliance/television/commands.ts";
+import { executeLine } from "../../appliance/commands/command_table.ts";
+import { MAX_LINE_BYTES } from "../../appliance/ui/socket/control_socket.ts";
+import { keysIn } from "../../appliance/ui/input/keyboard.ts";
+import { KEY_COMMANDS, KeyPad } from "../../appliance/commands/keys.ts";
+import { readLines } from "../../appliance/base/lines.ts";
+import { televisionCommands } from "../../appliance/commands/viewer_commands.ts";
 import { assert } from "../support/test.ts";
 import { encodeSomehow, mutateText } from "./mutate.ts";
 import { REFUSED } from "./refusal.ts";
@@ -22,13 +22,13 @@ function standIn(fields) {
   return new Proxy(fields, { get: (_, name) => name in fields ? fields[name] : method });
 }
 
-async function obey(bytes, random) {
+async function handle(bytes, random) {
   const service = { streams: [{ kind: "audio", pid: 1, language: "eng" }] };
   const player = standIn({ progress: {}, subtitleTracks: [{ id: "a", language: "eng" }], audioDelayMs: 0 });
   const television = standIn({ player, service, current: {}, recordingFolder: undefined });
   using keyPad = new KeyPad((line) => executeLine(table, line));
   const commands = televisionCommands(
-    standIn({ television, keyPad, recordings: standIn({}), running: () => [], loudness: { volume: 100 } }),
+    standIn({ television, keyPad, recordings: standIn({}), running: () => [], volumeState: { volume: 100 } }),
   );
   // It would look for whatever path the line names.
   delete commands.open;
@@ -47,7 +47,7 @@ async function obey(bytes, random) {
   const cut = random.below(bytes.length);
   let obeyed = false;
   const stream = ReadableStream.from([bytes.subarray(0, cut), bytes.subarray(cut)]);
-  for await (const line of readLines(stream, MOST_LINE_BYTES)) {
+  for await (const line of readLines(stream, MAX_LINE_BYTES)) {
     if (line === null) continue;
     for (const key of keysIn(line).slice(0, 4)) await executeLine(table, `key ${key}`);
     const reply = JSON.parse(JSON.stringify(await executeLine(table, line)));
@@ -60,6 +60,6 @@ async function obey(bytes, random) {
 
 export const CONTROL_TARGET = {
   share: 8,
-  make: (random) => encodeSomehow(random, mutateText(random, LINES, 3 * MOST_LINE_BYTES)),
-  check: obey,
+  make: (random) => encodeSomehow(random, mutateText(random, LINES, 3 * MAX_LINE_BYTES)),
+  check: handle,
 };

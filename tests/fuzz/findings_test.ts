@@ -1,9 +1,9 @@
 // What fuzzing has found, each in its smallest form.
 import { linesOf } from "../../appliance/channels/entries.ts";
 import { parseSettings } from "../../appliance/settings/parse_settings.ts";
-import { parseInfo } from "../../pipeline/record/vdr_info.ts";
-import { readMarks } from "../../pipeline/replay/marks.ts";
-import { openReel } from "../../pipeline/replay/open_reel.ts";
+import { parseInfo } from "../../pipeline/storage/vdr_info.ts";
+import { readMarks } from "../../pipeline/storage/marks.ts";
+import { openSeekable } from "../../pipeline/storage/open_seekable.ts";
 import { scratchFolder } from "../support/programs.ts";
 import { assert, test } from "../support/test.ts";
 import { demux } from "../transport/collect.ts";
@@ -62,13 +62,16 @@ test("a recording whose data has no frames has no entries", () => {
   using folder = scratchFolder();
   Deno.writeFileSync(`${folder.path}/00001.ts`, new Uint8Array(4000));
   Deno.writeFileSync(`${folder.path}/index`, new Uint8Array(3));
-  using reel = openReel(folder.path);
-  assert.deepEqual([reel.entryAt(0), reel.entryAfter(0), reel.startSeconds, reel.endSeconds], [
-    null,
-    null,
-    0,
-    0,
-  ]);
+  using seekable = openSeekable(folder.path);
+  assert.deepEqual(
+    [seekable.entryAt(0), seekable.entryAfter(0), seekable.startSeconds, seekable.endSeconds],
+    [
+      null,
+      null,
+      0,
+      0,
+    ],
+  );
 });
 
 test("a frame rate that is next to nothing is not believed", () => {

@@ -1,11 +1,11 @@
 // Runs the inputs in a child process, and watches its time and memory from outside.
-import { readLines } from "../../appliance/control/lines.ts";
+import { readLines } from "../../appliance/base/lines.ts";
 import { readStat } from "../support/process_stat.ts";
 import { scratchFolder } from "../support/programs.ts";
 
 const WATCH_INTERVAL_MS = 100;
 /** Time on the processor decides, so that a loaded machine makes no finding. This is for an input that sleeps. */
-const LONGEST_WAIT_MS = 120_000;
+const MAX_WAIT_MS = 120_000;
 
 function usageOf(pid) {
   try {
@@ -30,13 +30,13 @@ function addTallies(totals, tallies) {
 }
 
 /** Gives the finding that ended the child early, if one did. */
-async function runChild(job, { mostSeconds, mostMib, onFinding }, result) {
+async function runChild(job, { maxSeconds, maxMib, onFinding }, result) {
   const progressPath = `${job.scratch}/progress`;
   Deno.writeTextFileSync(progressPath, "");
   const place = () => Deno.readTextFileSync(progressPath).split(" ", 2);
   const script = `${import.meta.dirname}/child.ts`;
   const child = new Deno.Command(Deno.execPath(), {
-    args: ["run", "-A", "--quiet", `--v8-flags=--max-old-space-size=${mostMib}`, script, JSON.stringify(job)],
+    args: ["run", "-A", "--quiet", `--v8-flags=--max-old-space-size=${maxMib}`, script, JSON.stringify(job)],
     stdout: "piped",
   }).spawn();
 
@@ -46,11 +46,11 @@ async function runChild(job, { mostSeconds, mostMib, onFinding }, result) {
     if (!usage || verdict) return;
     if (since?.index !== index) since = { index, seconds: usage.seconds, ms: performance.now() };
     result.peakMib = Math.max(result.peakMib, usage.mib);
-    if (usage.mib > mostMib) verdict = { kind: "memory", detail: `over ${mostMib} MiB` };
+    if (usage.mib > maxMib) verdict = { kind: "memory", detail: `over ${maxMib} MiB` };
     else if (
-      (index && usage.seconds - since.seconds > mostSeconds) || performance.now() - since.ms > LONGEST_WAIT_MS
+      (index && usage.seconds - since.seconds > maxSeconds) || performance.now() - since.ms > MAX_WAIT_MS
     ) {
-      verdict = { kind: "hang", detail: `over ${mostSeconds} s` };
+      verdict = { kind: "hang", detail: `over ${maxSeconds} s` };
     }
     if (verdict) child.kill("SIGKILL");
   }, WATCH_INTERVAL_MS);
@@ -69,7 +69,7 @@ async function runChild(job, { mostSeconds, mostMib, onFinding }, result) {
 
 /** `module` exports the targets, and `prepare` puts what they need in a scratch folder. */
 export async function fuzz(options) {
-  const { module, prepare, seed = 1, from = 0, inputs, only, mostSeconds = 5, mostMib = 512 } = options;
+  const { module, prepare, seed = 1, from = 0, inputs, only, maxSeconds = 5, maxMib = 512 } = options;
   using scratch = scratchFolder();
   await prepare?.(scratch.path);
   const result = { targets: {}, findings: [], peakMib: 0 };
@@ -79,7 +79,7 @@ export async function fuzz(options) {
   };
   const job = { module, scratch: scratch.path, seed, from, to: from + inputs, only };
   while (job.from < job.to) {
-    const finding = await runChild(job, { mostSeconds, mostMib, onFinding }, result);
+    const finding = await runChild(job, { maxSeconds, maxMib, onFinding }, result);
     if (!finding) break;
     onFinding(finding);
     job.from = finding.index + 1;

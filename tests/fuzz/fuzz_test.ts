@@ -16,7 +16,7 @@ test("a short run finds nothing, and gets past the first checks of every parser"
 
 test("the fuzzer names an error, a hang, a hoard and a crash, and goes on after each", async () => {
   const module = import.meta.resolve("./planted_targets.ts");
-  const { findings, targets } = await fuzz({ module, inputs: 7, mostSeconds: 1.5, mostMib: 150 });
+  const { findings, targets } = await fuzz({ module, inputs: 7, maxSeconds: 1.5, maxMib: 150 });
   assert.deepEqual(findings.map(({ index, target, kind }) => `${index} ${target} ${kind}`), [
     "2 throwing error",
     "3 spinning hang",

@@ -1,13 +1,13 @@
 // The limits of docs/limits.md that the tests of their own parts do not reach.
 import { parseChannels } from "../../appliance/channels/parse_channels.ts";
 import { loadSettings } from "../../appliance/settings/load_settings.ts";
-import { encodeIndex, INDEX_ENTRY_BYTES } from "../../pipeline/record/vdr_index.ts";
-import { readInfo } from "../../pipeline/record/vdr_info.ts";
-import { FrameIndex, MAX_SEARCHED_FRAMES } from "../../pipeline/replay/frame_index.ts";
-import { listRecordings } from "../../pipeline/replay/library.ts";
-import { MAX_MARKS, readMarks, writeMarks } from "../../pipeline/replay/marks.ts";
-import { readResumeSeconds } from "../../pipeline/replay/resume.ts";
-import { Segments } from "../../pipeline/replay/segments.ts";
+import { encodeIndex, INDEX_ENTRY_BYTES } from "../../pipeline/storage/vdr_index.ts";
+import { readInfo } from "../../pipeline/storage/vdr_info.ts";
+import { FrameIndex, MAX_SEARCHED_FRAMES } from "../../pipeline/storage/frame_index.ts";
+import { listRecordings } from "../../pipeline/storage/library.ts";
+import { MAX_MARKS, readMarks, writeMarks } from "../../pipeline/storage/marks.ts";
+import { readResumeSeconds } from "../../pipeline/storage/resume.ts";
+import { Segments } from "../../pipeline/storage/segments.ts";
 import { requestStream } from "../../pipeline/source/network/http_request.ts";
 import { MAX_RECOGNISERS } from "../../pipeline/transport/pid_census.ts";
 import { MAX_NIT_BYTES } from "../../pipeline/transport/tables/network_tables.ts";
@@ -130,13 +130,13 @@ test("a pipe in the place of a recording's file is not waited for", async () => 
 test("an index is searched only so far for an independent frame", () => {
   using folder = scratchFolder();
   Deno.writeFileSync(`${folder.path}/00001.ts`, new Uint8Array(188));
-  Deno.writeFileSync(`${folder.path}/index`, encodeIndex([{ fileNumber: 1, offset: 0, independent: true }]));
+  Deno.writeFileSync(`${folder.path}/index`, encodeIndex([{ fileNumber: 1, offset: 0, keyframe: true }]));
   Deno.truncateSync(`${folder.path}/index`, 2 * MAX_SEARCHED_FRAMES * INDEX_ENTRY_BYTES);
   using file = Deno.openSync(`${folder.path}/index`);
   using segments = new Segments(folder.path);
   const index = new FrameIndex(file, segments);
-  assert.deepEqual(index.independentFrom(MAX_SEARCHED_FRAMES - 1, -1), { frame: 0, position: 0 });
-  assert.equal(index.independentFrom(MAX_SEARCHED_FRAMES, -1), null);
+  assert.deepEqual(index.keyframeFrom(MAX_SEARCHED_FRAMES - 1, -1), { frame: 0, position: 0 });
+  assert.equal(index.keyframeFrom(MAX_SEARCHED_FRAMES, -1), null);
 });
 
 test("a library is searched 16 folders down", async () => {

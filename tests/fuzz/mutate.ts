@@ -60,8 +60,8 @@ export function mutateList(random, original, change, other) {
 
 const wordsOf = (text) => text.match(/[\p{L}\d_]+|./gsu) ?? [];
 
-/** A text made from `seeds`. Now and then a part is repeated up to `mostCharacters`, to show up slow parsing. */
-export function mutateText(random, seeds, mostCharacters) {
+/** A text made from `seeds`. Now and then a part is repeated up to `maxCharacters`, to show up slow parsing. */
+export function mutateText(random, seeds, maxCharacters) {
   const otherWord = () =>
     random.oneIn(2)
       ? random.pick(EDGE_WORDS)
@@ -73,7 +73,7 @@ export function mutateText(random, seeds, mostCharacters) {
   const words = wordsOf(text);
   const at = random.below(words.length);
   const part = random.oneIn(3) ? otherWord() : words.slice(at, at + random.size(30)).join("");
-  const length = random.oneIn(20) ? mostCharacters : random.size(mostCharacters);
+  const length = random.oneIn(20) ? maxCharacters : random.size(maxCharacters);
   return words.toSpliced(at, 0, part.repeat(Math.max(0, length - text.length) / (part.length || 1))).join("");
 }
 

@@ -1,5 +1,5 @@
 // One fault of each kind that the fuzzer must notice.
-import { YagiError } from "../../pipeline/errors.ts";
+import { YagiError } from "../../pipeline/base/errors.ts";
 
 const CHECKS = {
   sound() {},

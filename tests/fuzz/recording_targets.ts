@@ -1,11 +1,11 @@
 // The files of a recording folder: data, index, info, marks and resume.
-import { FrameIndexer } from "../../pipeline/record/frame_indexer.ts";
-import { encodeIndex } from "../../pipeline/record/vdr_index.ts";
-import { formatInfo, parseInfo } from "../../pipeline/record/vdr_info.ts";
-import { cutRecording } from "../../pipeline/replay/cut.ts";
-import { listRecordings } from "../../pipeline/replay/library.ts";
-import { readMarks } from "../../pipeline/replay/marks.ts";
-import { openReel } from "../../pipeline/replay/open_reel.ts";
+import { FrameIndexer } from "../../pipeline/storage/frame_indexer.ts";
+import { encodeIndex } from "../../pipeline/storage/vdr_index.ts";
+import { formatInfo, parseInfo } from "../../pipeline/storage/vdr_info.ts";
+import { cutRecording } from "../../pipeline/storage/cut.ts";
+import { listRecordings } from "../../pipeline/storage/library.ts";
+import { readMarks } from "../../pipeline/storage/marks.ts";
+import { openSeekable } from "../../pipeline/storage/open_seekable.ts";
 import { assert } from "../support/test.ts";
 import { encodeSomehow, mutateBytes, mutateText } from "./mutate.ts";
 import { DAMAGE } from "./streams.ts";
@@ -15,7 +15,7 @@ const TEXTS = {
   marks: ["0:00:00.00 start\n0:00:00.04\n8 again\n0:00:01"],
   resume: ["I 4\n"],
 };
-const MOST_CHARACTERS = 2 ** 20;
+const MAX_CHARACTERS = 2 ** 20;
 
 function indexOf(bytes) {
   const entries = [];
@@ -30,12 +30,12 @@ function assertTime(seconds, what) {
 }
 
 function wind(path, random) {
-  using reel = openReel(path);
-  assertTime(reel.endSeconds, "the end");
-  const seconds = random.pick([0, 0.2, reel.endSeconds, 1e9]);
-  for (const entry of [reel.entryAt(seconds), reel.entryAfter(seconds)].filter(Boolean)) {
+  using seekable = openSeekable(path);
+  assertTime(seekable.endSeconds, "the end");
+  const seconds = random.pick([0, 0.2, seekable.endSeconds, 1e9]);
+  for (const entry of [seekable.entryAt(seconds), seekable.entryAfter(seconds)].filter(Boolean)) {
     assertTime(entry.seconds, "an entry");
-    assert.ok(reel.read(entry.position, new Uint8Array(188)) > 0, "an entry has data");
+    assert.ok(seekable.read(entry.position, new Uint8Array(188)) > 0, "an entry has data");
   }
 }
 
@@ -46,7 +46,7 @@ export function recordingTargets({ clips }, scratch) {
   return {
     info: {
       share: 8,
-      make: (random) => mutateText(random, TEXTS.info, MOST_CHARACTERS / 4),
+      make: (random) => mutateText(random, TEXTS.info, MAX_CHARACTERS / 4),
       check(text) {
         const info = parseInfo(text);
         const ratio = parseInfo(formatInfo(info)).framesPerSecond / info.framesPerSecond;
@@ -59,7 +59,7 @@ export function recordingTargets({ clips }, scratch) {
         const clip = random.below(clips.length);
         const files = { "00001.ts": clips[clip].bytes, index: indexes[clip] };
         for (const [name, seeds] of Object.entries(TEXTS)) {
-          const text = random.oneIn(3) ? mutateText(random, seeds, MOST_CHARACTERS) : seeds[0];
+          const text = random.oneIn(3) ? mutateText(random, seeds, MAX_CHARACTERS) : seeds[0];
           files[name] = encodeSomehow(random, text);
         }
         if (random.oneIn(2)) files.index = mutateBytes(random, files.index);

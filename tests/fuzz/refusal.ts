@@ -1,5 +1,5 @@
-import { UsageError } from "../../appliance/cli/usage_error.ts";
-import { YagiError } from "../../pipeline/errors.ts";
+import { UsageError } from "../../appliance/base/usage_error.ts";
+import { YagiError } from "../../pipeline/base/errors.ts";
 
 /** What a target gives when its input was turned down in the proper way. */
 export const REFUSED = Symbol("refused");

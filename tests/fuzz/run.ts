@@ -9,7 +9,7 @@ if (![inputs, seed, from].every(Number.isInteger) || inputs < 1) {
 }
 
 const told = new Set();
-function tell({ index, target, kind, detail }) {
+function notify({ index, target, kind, detail }) {
   const likeness = `${target} ${/^ +at .*file:.*/m.exec(detail) ?? kind}`;
   if (told.has(likeness)) return;
   told.add(likeness);
@@ -20,7 +20,7 @@ const startMs = performance.now();
 const { targets, findings, peakMib } = await fuzz({
   module: import.meta.resolve("./targets.ts"),
   prepare: makeClips,
-  onFinding: tell,
+  onFinding: notify,
   ...{ inputs, seed, from, only: Deno.args[3] },
 });
 const rounded = ({ ms, slowestMs, ...rest }) => ({

@@ -1,6 +1,6 @@
 // Sound inputs to start from: clips that ffmpeg makes, tables that the tests make, and the samples if present.
 import { formatChannels, LIST_FORMATS } from "../../appliance/channels/write_channels.ts";
-import { decodeText } from "../../appliance/text_file.ts";
+import { decodeText } from "../../appliance/base/text_file.ts";
 import { FAMILIES, manyChannels, read } from "../channels/lists.ts";
 import { descriptor, hex, multiplexBytes, nit, numbers, specifier, terrestrial } from "../scan/network.ts";
 import { H264, HEVC, INTERLACED, makeClip } from "../support/clips.ts";

@@ -1,8 +1,8 @@
 // The parsers of bytes from the air, the network and recordings.
 import { parseChannels } from "../../appliance/channels/parse_channels.ts";
 import { formatChannels, LIST_FORMATS } from "../../appliance/channels/write_channels.ts";
-import { listServices } from "../../appliance/scan/list_services.ts";
-import { FrameIndexer } from "../../pipeline/record/frame_indexer.ts";
+import { listServices } from "../../appliance/channels/scan/list_services.ts";
+import { FrameIndexer } from "../../pipeline/storage/frame_indexer.ts";
 import { Remultiplexer } from "../../pipeline/record/remultiplexer.ts";
 import { candidatesFrom } from "../../pipeline/scan/follow_network.ts";
 import { stripRtpHeader } from "../../pipeline/source/network/rtp.ts";

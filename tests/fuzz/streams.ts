@@ -32,7 +32,7 @@ const MEDIA_TOKENS = [
   ...START_CODES.map((code) => [0, 0, 1, code]),
   ...[[0, 0, 3], [0xff, 0xfd], [0xff, 0xf1], [0x0b, 0x77], [0x56, 0xe0]],
 ];
-const MOST_PES_PACKETS = 12;
+const MAX_PES_PACKETS = 12;
 
 /** The distinct sections of a stream, and the beginnings of its PES packets. */
 export function takeApart(bytes) {
@@ -50,7 +50,7 @@ export function takeApart(bytes) {
       if (!open.has(pid)) {
         if (!readers.has(pid)) readers.set(pid, new SectionReader(counts, keep(pid)));
         readers.get(pid).push(packet);
-      } else if (open.get(pid).length < MOST_PES_PACKETS) open.get(pid).push(payload);
+      } else if (open.get(pid).length < MAX_PES_PACKETS) open.get(pid).push(payload);
     },
   });
   reader.push(bytes);

@@ -1,9 +1,9 @@
 // What is done with subtitles before and after FFmpeg's decoders.
-import { cueOfAss } from "../../pipeline/subtitles/ass_text.ts";
-import { ChannelFilter } from "../../pipeline/subtitles/caption_channels.ts";
-import { CaptionFinder } from "../../pipeline/subtitles/caption_data.ts";
-import { DvbPageFilter, segmentsOf } from "../../pipeline/subtitles/dvb_segments.ts";
-import { TeletextPageFilter } from "../../pipeline/subtitles/teletext_page.ts";
+import { cueOfAss } from "../../pipeline/decode/subtitles/ass_text.ts";
+import { ChannelFilter } from "../../pipeline/decode/subtitles/caption_channels.ts";
+import { CaptionFinder } from "../../pipeline/decode/subtitles/caption_data.ts";
+import { DvbPageFilter, segmentsOf } from "../../pipeline/decode/subtitles/dvb_segments.ts";
+import { TeletextPageFilter } from "../../pipeline/decode/subtitles/teletext_page.ts";
 import { captionData, displaySet, dvbPayload, header, row, teletext } from "../subtitles/made_streams.ts";
 import { assert } from "../support/test.ts";
 import { concat } from "../transport/multiplexer.ts";

@@ -3,10 +3,10 @@ import { findChannel, suggestChannel } from "../../appliance/channels/find_chann
 import { parseChannels } from "../../appliance/channels/parse_channels.ts";
 import { formatChannels, LIST_FORMATS } from "../../appliance/channels/write_channels.ts";
 import { OPTIONS, parseCommandLine } from "../../appliance/cli/options.ts";
-import { parseSeconds, parseService, parseWholeNumber } from "../../appliance/cli/values.ts";
-import { parsePosition } from "../../appliance/scan/initial_table.ts";
+import { parseSeconds, parseService, parseWholeNumber } from "../../appliance/base/values.ts";
+import { parsePosition } from "../../appliance/channels/scan/initial_table.ts";
 import { parseSettings } from "../../appliance/settings/parse_settings.ts";
-import { decodeText } from "../../appliance/text_file.ts";
+import { decodeText } from "../../appliance/base/text_file.ts";
 import { authorise } from "../../pipeline/source/network/authorisation.ts";
 import { assert } from "../support/test.ts";
 import { encodeSomehow, mutateText } from "./mutate.ts";

@@ -1,7 +1,7 @@
 import { DatabaseSync } from "node:sqlite";
 import { BroadcastClock, offsetZoneAt } from "../../appliance/guide/broadcast_clock.ts";
 import { Guide } from "../../appliance/guide/guide.ts";
-import { mayTurnRotor } from "../../pipeline/source/tuner/satellite/dish_plan.ts";
+import { mayTurnRotor } from "../../pipeline/tuner/dvb/satellite/dish_plan.ts";
 import { parseDvbTime } from "../../pipeline/transport/guide/dvb_time.ts";
 import { scratchFolder } from "../support/programs.ts";
 import { eventually, sleep } from "../support/running.ts";
@@ -145,9 +145,9 @@ guideTest("old events expire, and a full guide still takes today's", async (open
   world.nowMs = at(61) + 6 * HOUR;
   await hear(guide, ONE, EVENING);
   assert.equal(brief(guide), "B 60+30, C 90+60");
-  guide.writer.mostBytes = guide.file.use((store) => store.usedBytes);
+  guide.writer.maxBytes = guide.file.use((store) => store.usedBytes);
   await hear(guide, ONE, eit(1, [[7, at(600), 5, "Soon"]]), eit(1, [[8, at(6000), 5, "Far"]]));
-  guide.writer.mostBytes /= 2;
+  guide.writer.maxBytes /= 2;
   await hear(guide, ONE, eit(1, [[9, at(700), 5, "More"]]));
   assert.equal(brief(guide), "B 60+30, C 90+60, Soon 600+5");
 });

@@ -1,4 +1,4 @@
-import { Log } from "../../appliance/kiosk/log.ts";
+import { Log } from "../../appliance/app/kiosk/log.ts";
 import { assert, test } from "../support/test.ts";
 
 test("repeats and floods are left out, counted, and let through again later", () => {

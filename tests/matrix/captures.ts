@@ -71,7 +71,7 @@ async function prepare({ name, packets, matrix }, path) {
   const { video, audio } = services.at(-1);
   const bytes = whole.subarray(0, video ? nextPictureOffset(whole, packets * 188, video.pid) : packets * 188);
   Deno.writeFileSync(path, bytes);
-  const independentPts = demux(bytes).video.filter(({ independent }) => independent).map(({ ptsTicks }) =>
+  const independentPts = demux(bytes).video.filter(({ keyframe }) => keyframe).map(({ ptsTicks }) =>
     ptsTicks
   );
   const sound = audio && await ffmpeg(`-i ${path} -map i:${audio.pid} -ac 2 -ar 48000 -f s16le -`);

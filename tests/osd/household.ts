@@ -1,8 +1,8 @@
 // A household in memory, with awkward names, behind the real on-screen display.
-import { KeyPad } from "../../appliance/control/keys.ts";
-import { Osd } from "../../appliance/osd/osd.ts";
-import { keyContext } from "../../appliance/osd/osd_commands.ts";
-import { paintLayers } from "../../appliance/osd/paint_layers.ts";
+import { KeyPad } from "../../appliance/commands/keys.ts";
+import { Osd } from "../../appliance/ui/osd/osd.ts";
+import { keyContext } from "../../appliance/ui/osd/osd_commands.ts";
+import { paintLayers } from "../../appliance/ui/osd/paint_layers.ts";
 import { foldName } from "../../pipeline/transport/text.ts";
 
 export const NOW_MS = Date.parse("2026-03-14T20:12:00+01:00");
@@ -137,8 +137,11 @@ export function makeHousehold(recordings = "/nonexistent") {
     return { ok: true };
   };
   const timers = makeTimers();
-  const loudness = { volume: 65, muted: false };
-  const osd = new Osd({ television, guide, timers, loudness, isRecordingThis: () => false, execute }, true);
+  const volumeState = { volume: 65, muted: false };
+  const osd = new Osd(
+    { television, guide, timers, volumeState, isRecordingThis: () => false, execute },
+    true,
+  );
   const keyPad = new KeyPad(execute, keyContext(osd, television, true));
   const tune = (number) => {
     television.current = { channel: channels[number - 1], source: { kind: "url" }, selection: { number } };

@@ -1,5 +1,5 @@
-import { subtitleLayer } from "../../appliance/osd/subtitle_layer.ts";
-import { lengthText, stopwatchText, Times } from "../../appliance/osd/times.ts";
+import { subtitleLayer } from "../../appliance/ui/osd/subtitle_layer.ts";
+import { lengthText, stopwatchText, Times } from "../../appliance/ui/osd/times.ts";
 import { scratchFolder } from "../support/programs.ts";
 import { assert, test } from "../support/test.ts";
 import { makeHousehold, NOW_MS, paint } from "./household.ts";
@@ -35,7 +35,7 @@ test("every screen draws, and only inside the area that it claims, from 576 line
 
 test("markup in a title is drawn as the characters that it is", () => {
   const widthOf = (text) => {
-    const { left, right } = inked(paint([{ area: {}, draw: (pen) => pen.text(text, 100, 100) }]));
+    const { left, right } = inked(paint([{ area: {}, draw: (painter) => painter.text(text, 100, 100) }]));
     return right - left;
   };
   assert.ok(widthOf("<b>News</b>") > 1.8 * widthOf("News"));

@@ -1,7 +1,7 @@
 // Every screen. Run this file with a folder to save them there as PNG files, over an optional picture.
-import { ScanPage } from "../../appliance/osd/pages/scan_page.ts";
-import { SignalPage } from "../../appliance/osd/pages/signal_page.ts";
-import { Times } from "../../appliance/osd/times.ts";
+import { ScanPage } from "../../appliance/ui/osd/pages/scan_page.ts";
+import { SignalPage } from "../../appliance/ui/osd/pages/signal_page.ts";
+import { Times } from "../../appliance/ui/osd/times.ts";
 import { YagiError } from "../../mod.ts";
 import { mustRun, scratchFolder } from "../support/programs.ts";
 import { makeHousehold, MARKUP, paint } from "./household.ts";
@@ -93,7 +93,7 @@ export const SCENES = {
   "other-failure": fails("unreadable-source"),
   "full-disk": ({ television }) =>
     television.announce({ type: "message", message: "Cannot write /a: the disk is full" }),
-  "toast": ({ osd }) => osd.tell("It will be recorded"),
+  "toast": ({ osd }) => osd.notify("It will be recorded"),
 };
 
 export async function makeLibrary(path) {

@@ -1,6 +1,6 @@
 import { SCANOUT_FORMATS } from "../../ffi/drm/dumb_buffer.ts";
-import { fitToScreen, framePicture } from "../../pipeline/output/geometry.ts";
-import { arrangementsFor } from "../../pipeline/output/kms/arrangements.ts";
+import { fitToScreen, framePicture } from "../../pipeline/base/geometry.ts";
+import { planeConfigurationsFor } from "../../pipeline/output/kms/plane_configurations.ts";
 import { rankModes } from "../../pipeline/output/mode_choice.ts";
 import { assert, test } from "../support/test.ts";
 
@@ -74,7 +74,9 @@ test("a YUV plane that scales is tried first, and RGB scaled in software last", 
     { type: "primary", fourccs: fourccs("bgr0") },
   ].map((plane) => ({ ...plane, properties: new Map() }));
   const wanted = { ...framed(SD_NARROW), encoding: { colourMatrix: "bt601", fullRange: false } };
-  const tried = ["plane", "software"].flatMap((scaling) => arrangementsFor(wanted, HD, { planes }, scaling));
+  const tried = ["plane", "software"].flatMap((scaling) =>
+    planeConfigurationsFor(wanted, HD, { planes }, scaling)
+  );
   assert.deepEqual(
     tried.map(({ plane, format, inBuffer, backdrop }) => [plane.type, format, inBuffer.width, backdrop]),
     [
@@ -86,6 +88,6 @@ test("a YUV plane that scales is tried first, and RGB scaled in software last", 
   );
 
   planes[2].properties.set("zpos", { value: 1n });
-  const [under, ...rest] = arrangementsFor(wanted, HD, { planes }, "plane");
+  const [under, ...rest] = planeConfigurationsFor(wanted, HD, { planes }, "plane");
   assert.deepEqual([under.plane.type, under.backdrop, rest.length], ["overlay", false, 1]);
 });

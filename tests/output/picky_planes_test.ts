@@ -5,10 +5,13 @@ import { pixelFormat } from "../../ffi/ffmpeg/avutil.ts";
 import { Frame } from "../../ffi/ffmpeg/frame.ts";
 import { release } from "../../ffi/ffmpeg/release.ts";
 import { lightLevelsOf } from "../../ffi/ffmpeg/side_data.ts";
-import { whole } from "../../pipeline/output/geometry.ts";
-import { arrangementsFor, describeArrangement } from "../../pipeline/output/kms/arrangements.ts";
+import { whole } from "../../pipeline/base/geometry.ts";
+import {
+  describePlaneConfiguration,
+  planeConfigurationsFor,
+} from "../../pipeline/output/kms/plane_configurations.ts";
 import { attemptsFor } from "../../pipeline/output/kms/mode_attempts.ts";
-import { ModeKeeper } from "../../pipeline/output/kms/mode_keeper.ts";
+import { ModeSelector } from "../../pipeline/output/kms/mode_selector.ts";
 import { areaOnScreen, scaledOverlaySize } from "../../pipeline/output/kms/overlay_plane.ts";
 import { OverlayWriter } from "../../pipeline/output/kms/overlay_writer.ts";
 import { coloursFor, describeSignal } from "../../pipeline/output/kms/signal.ts";
@@ -58,9 +61,9 @@ const MESON = {
 /** The log's words for the first choice, after the picture's size. */
 function firstChoice(device, size, encoding, more = {}, screen = size, scaling = "plane") {
   const wanted = { source: whole(size), onScreen: whole(screen), encoding, ...more };
-  const [first] = arrangementsFor(wanted, screen, device, scaling);
+  const [first] = planeConfigurationsFor(wanted, screen, device, scaling);
   return first &&
-    describeArrangement(first, { ...size, ...encoding }).replace(/^\S+ | on the \w+ plane/g, "");
+    describePlaneConfiguration(first, { ...size, ...encoding }).replace(/^\S+ | on the \w+ plane/g, "");
 }
 const prime = (format, linear = true) => ({ prime: { fourcc: SCANOUT_FORMATS[format].fourcc, linear } });
 
@@ -203,7 +206,7 @@ test("another mode is tried before software scales, but not one with a worse rat
 });
 
 test("a mode that was left for a plane's sake comes back only for a picture that needs it", () => {
-  const keeper = new ModeKeeper({ connector: { modes: MODES }, crtc: { mode: null } }, {
+  const keeper = new ModeSelector({ connector: { modes: MODES }, crtc: { mode: null } }, {
     followFrameRate: true,
   });
   let current = null;
@@ -225,13 +228,13 @@ test("a mode that was left for a plane's sake comes back only for a picture that
 });
 
 test("a mode that is refused for a large picture is not tried again for each one", () => {
-  const keeper = new ModeKeeper({ connector: { modes: MODES }, crtc: { mode: null } }, {});
+  const keeper = new ModeSelector({ connector: { modes: MODES }, crtc: { mode: null } }, {});
   keeper.settle(keeper.review(null, 50, 2160), MODES[4]);
   assert.equal(keeper.review(MODES[4], 50, 2160), null);
 });
 
 test("the mode for the first picture is still wanted when that comes again as a copy", () => {
-  const keeper = new ModeKeeper({ connector: { modes: MODES }, crtc: { mode: null } }, {});
+  const keeper = new ModeSelector({ connector: { modes: MODES }, crtc: { mode: null } }, {});
   assert.deepEqual([1, 2].map(() => nameOf(keeper.review(MODES[1], 50, 1080))), ["2160@50", "2160@50"]);
 });
 

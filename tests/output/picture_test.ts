@@ -1,4 +1,4 @@
-import { modeIn } from "../../appliance/cli/values.ts";
+import { modeIn } from "../../appliance/base/values.ts";
 import { SCANOUT_FORMATS } from "../../ffi/drm/dumb_buffer.ts";
 import { hdrMetadata } from "../../ffi/drm/hdr_metadata.ts";
 import { Decoder } from "../../ffi/ffmpeg/avcodec.ts";
@@ -6,8 +6,11 @@ import { Frame } from "../../ffi/ffmpeg/frame.ts";
 import { lightLevelsOf } from "../../ffi/ffmpeg/side_data.ts";
 import { addressOfBytes } from "../../ffi/memory.ts";
 import { Compositor } from "../../pipeline/output/compositor.ts";
-import { framePicture, whole } from "../../pipeline/output/geometry.ts";
-import { arrangementsFor, overlayPlanesAbove } from "../../pipeline/output/kms/arrangements.ts";
+import { framePicture, whole } from "../../pipeline/base/geometry.ts";
+import {
+  overlayPlanesAbove,
+  planeConfigurationsFor,
+} from "../../pipeline/output/kms/plane_configurations.ts";
 import { abilitiesIn } from "../../pipeline/output/kms/edid.ts";
 import { stackPlanes } from "../../pipeline/output/kms/placement.ts";
 import { foundBitsOf } from "../../pipeline/output/kms/signal.ts";
@@ -64,7 +67,7 @@ test("ten bits fall back to eight where no plane takes P010", () => {
       properties: new Map(),
       fourccs: formats.map((each) => SCANOUT_FORMATS[each].fourcc),
     }];
-    return arrangementsFor({ ...FULL_HD, deep: true }, HD, { planes }, "plane")[0].format;
+    return planeConfigurationsFor({ ...FULL_HD, deep: true }, HD, { planes }, "plane")[0].format;
   };
   assert.deepEqual([first("nv12", "p010le"), first("bgr0", "nv12")], ["p010le", "nv12"]);
 });
@@ -146,10 +149,14 @@ test("a video plane that can change places with the primary goes under it, and l
   });
   const arrange = (changeable) => {
     const planes = [plane("primary", "bgra", 0n, changeable), plane("overlay", "nv12", 1n, changeable)];
-    const [arrangement] = arrangementsFor(FULL_HD, HD, { planes }, "plane");
+    const [configuration] = planeConfigurationsFor(FULL_HD, HD, { planes }, "plane");
     const places = [];
-    stackPlanes({ set: (_plane, _name, value) => places.push(value) }, arrangement, planes);
-    return [arrangement.backdrop, places, overlayPlanesAbove(arrangement, planes).map(({ type }) => type)];
+    stackPlanes({ set: (_plane, _name, value) => places.push(value) }, configuration, planes);
+    return [
+      configuration.backdrop,
+      places,
+      overlayPlanesAbove(configuration, planes).map(({ type }) => type),
+    ];
   };
   assert.deepEqual(arrange(true), [false, [1n, 0n], ["primary"]]);
   assert.deepEqual(arrange(false), [true, [0n, 1n], []]);

@@ -3,34 +3,34 @@ import { Frame } from "../../ffi/ffmpeg/frame.ts";
 import { monotonicUs } from "../../ffi/libc.ts";
 import { DisplayStage } from "../../pipeline/output/display_stage.ts";
 import { STATES } from "../../pipeline/playback/state_machine.ts";
-import { Board } from "../../pipeline/threads/board.ts";
+import { SharedState } from "../../pipeline/threads/shared_state.ts";
 import { LAYOUTS, UdmabufFrame } from "./udmabuf_frames.ts";
 
 const PICTURE_US = 20_000;
-const board = Board.create();
-Object.assign(board.cells, { outputsWanted: 1, stateIndex: STATES.indexOf("play") });
+const shared = SharedState.create();
+Object.assign(shared.cells, { outputsWanted: 1, stateIndex: STATES.indexOf("play") });
 const notices = [];
-using stage = new DisplayStage(board, { display: "kms" }, ({ message }) => notices.push(message));
-const queued = Array.from({ length: board.pictures.capacity }, () => new Frame());
+using stage = new DisplayStage(shared, { display: "kms" }, ({ message }) => notices.push(message));
+const queued = Array.from({ length: shared.pictures.capacity }, () => new Frame());
 let number = 0;
 
 /** As a decoder does, it overwrites a buffer as soon as it is free. */
 function show(pool, pictures) {
-  const { cells, clock, bells } = board;
+  const { cells, clock, events } = shared;
   clock.set((number - 2) * PICTURE_US, monotonicUs(), 1);
   cells.clockEpoch++;
   for (const last = number + pictures - 1; cells.shownUs !== last * PICTURE_US;) {
     for (
       let free;
-      number <= last && board.pictures.hasRoom() && (free = pool.find(({ isFree }) => isFree));
+      number <= last && shared.pictures.hasRoom() && (free = pool.find(({ isFree }) => isFree));
     ) {
       free.draw(number);
-      const frame = queued[board.pictures.writeSlot];
+      const frame = queued[shared.pictures.writeSlot];
       frame.referTo(free.frame);
-      board.pictures.pushPicture(frame.address, number++ * PICTURE_US, PICTURE_US, 0);
+      shared.pictures.pushPicture(frame.address, number++ * PICTURE_US, PICTURE_US, 0);
     }
     const sleepMs = stage.step();
-    if (sleepMs > 0) bells.display.wait(bells.display.count, Math.min(sleepMs, 20));
+    if (sleepMs > 0) events.display.wait(events.display.count, Math.min(sleepMs, 20));
   }
 }
 
@@ -60,11 +60,11 @@ for (let change = 1; change <= 201; change++) {
 }
 
 for (const [name, layout] of Object.entries(LAYOUTS)) {
-  board.cells.primeRefused = 0;
+  shared.cells.primeRefused = 0;
   replacePool(12, 640, 360, layout, 25);
   const witness = new Deno.Command("witness", { args: ["1.5"], stdout: "piped" }).spawn();
   show(pool, 125);
   const seen = JSON.parse(new TextDecoder().decode((await witness.output()).stdout));
-  results[name] = { seen, notice: notices.at(-1), refused: board.cells.primeRefused, ...resources() };
+  results[name] = { seen, notice: notices.at(-1), refused: shared.cells.primeRefused, ...resources() };
 }
 console.log(JSON.stringify(results));

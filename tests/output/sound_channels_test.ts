@@ -4,9 +4,9 @@ import { assert, test } from "../support/test.ts";
 const SURROUND = framesOf(await encodeTones("-f ac3"));
 const STEREO = framesOf(await encodeTones("-f mp2", { layout: "stereo" }));
 const MIXED_DOWN = "200+500+700 300+500+1100";
-const having = (...counts) => (wishes) => ({
-  ...wishes,
-  channels: counts.find((count) => count >= wishes.channels) ?? counts.at(-1),
+const having = (...counts) => (request) => ({
+  ...request,
+  channels: counts.find((count) => count >= request.channels) ?? counts.at(-1),
 });
 
 for (
@@ -22,7 +22,7 @@ for (
     [
       "a card that fails with six gets a mix",
       6,
-      (wishes) => wishes.channels === 2 && wishes,
+      (request) => request.channels === 2 && request,
       "",
       MIXED_DOWN,
       1,

@@ -1,7 +1,7 @@
 // What the user chooses: the language and the delay.
 import { SoundDelay } from "../../pipeline/output/sound/sound_delay.ts";
 import { STATES } from "../../pipeline/playback/state_machine.ts";
-import { Board } from "../../pipeline/threads/board.ts";
+import { SharedState } from "../../pipeline/threads/shared_state.ts";
 import { languageRank } from "../../pipeline/transport/languages.ts";
 import { chooseTracks } from "../../pipeline/transport/track_choice.ts";
 import { encodeTones, framesOf, soundBench } from "../support/sound.ts";
@@ -40,9 +40,9 @@ test("the best language is played, and audio description last", () => {
 });
 
 test("a delay holds back the sound or the pictures, and never asks for either sooner", () => {
-  const board = Board.create();
-  const { cells, clock } = board;
-  const delay = new SoundDelay(board);
+  const shared = SharedState.create();
+  const { cells, clock } = shared;
+  const delay = new SoundDelay(shared);
   const apply = (delayMs, state = "play") => {
     Object.assign(cells, { audioDelayUs: delayMs * 1000, stateIndex: STATES.indexOf(state) });
     const restarts = delay.update();
@@ -69,8 +69,8 @@ test("live sound that is 450 ms ahead never runs out, at any delay", async () =>
   const frames = Array(400).fill(framesOf(await encodeTones("-f ac3", { seconds: 0.1 }))[0]);
   for (const passthrough of [[], ["ac3"]]) {
     using bench = soundBench(frames, { passthrough });
-    const { cells, clock } = bench.board;
-    const delay = new SoundDelay(bench.board);
+    const { cells, clock } = bench.shared;
+    const delay = new SoundDelay(bench.shared);
     Object.assign(cells, { hasVideo: 1, stateIndex: STATES.indexOf("play") });
     [-500_000, 500_000, -120_000, 0].forEach((delayUs, index) => {
       cells.audioDelayUs = delayUs;

@@ -2,7 +2,7 @@
 import { Pcm } from "../../ffi/alsa.ts";
 import { DeviceChoice } from "../../pipeline/output/sound/device_choice.ts";
 import { findHdmiDevice } from "../../pipeline/output/sound/hdmi_device.ts";
-import { CARD_WISHES } from "../../pipeline/output/sound/sound_card.ts";
+import { CARD_REQUEST } from "../../pipeline/output/sound/sound_card.ts";
 import { scratchFolder } from "../support/programs.ts";
 import { assert, test } from "../support/test.ts";
 
@@ -132,7 +132,7 @@ test("libasound gives a card's map and its true number of channels", () => {
     `pcm.mapped { type null chmap [ "FL,FR,LFE,FC,RL,RR" ] } pcm.two ${fixed(2)} pcm.eight ${fixed(8)}`
   );
   const opened = (name, channels) => {
-    using pcm = new Pcm(name, { ...CARD_WISHES, channels });
+    using pcm = new Pcm(name, { ...CARD_REQUEST, channels });
     return [pcm.format.channels, pcm.readChannelMap().join(" ")];
   };
   assert.deepEqual(opened("mapped", 6), [6, "FL FR LFE FC RL RR"]);
@@ -151,7 +151,7 @@ test("IEC 958 subframes, as a Raspberry Pi takes them, are marked as data at the
     slave { format IEC958_SUBFRAME_LE pcm { type file slave.pcm null file "${path}/out" } } }`;
   using alsa = alsaWith((path) => `pcm.!hdmi ${device(path)} pcm.!iec958 ${device(path)}`);
   for (
-    const [name, wishes, expected] of [
+    const [name, request, expected] of [
       ["hdmi:CARD=vc4hdmi0,DEV=0", {}, [4, 0x82, 0, 2]],
       ["hdmi:CARD=vc4hdmi0,DEV=0", { bitstream: true, rateHz: 192_000 }, [6, 0x82, 0, 14]],
       ["iec958:0,0,AES0=4", { bitstream: true, rateHz: 44_100 }, [6, 0x82, 0, 0]],
@@ -159,7 +159,7 @@ test("IEC 958 subframes, as a Raspberry Pi takes them, are marked as data at the
     ]
   ) {
     {
-      using pcm = new Pcm(name, { ...CARD_WISHES, ...wishes });
+      using pcm = new Pcm(name, { ...CARD_REQUEST, ...request });
       pcm.write(new Uint8Array(new Uint16Array(384).fill(0xf872).buffer), 192);
     }
     const subframes = new Uint32Array(Deno.readFileSync(`${alsa.path}/out`).buffer);

@@ -3,7 +3,7 @@ import { addressOfBytes } from "../../ffi/memory.ts";
 import { PcmSupply } from "../../pipeline/output/sound/pcm_supply.ts";
 import { SimulatedSoundCard } from "../../pipeline/output/sound/sound_card.ts";
 import { SoundFeed } from "../../pipeline/output/sound/sound_feed.ts";
-import { Board } from "../../pipeline/threads/board.ts";
+import { SharedState } from "../../pipeline/threads/shared_state.ts";
 import { makeClip } from "../support/clips.ts";
 import { ffmpeg, scratchFolder, yagi } from "../support/programs.ts";
 import { assert, test } from "../support/test.ts";
@@ -58,12 +58,12 @@ test("without its sound card a programme plays on, with one warning", async () =
 });
 
 test("a card that stalls without an error is given up", () => {
-  const board = Board.create();
+  const shared = SharedState.create();
   let nowUs = 0;
   let cardUs = 0;
-  board.clock.set(0, 0, 1);
+  shared.clock.set(0, 0, 1);
   const card = new SimulatedSoundCard(() => cardUs);
-  using feed = new SoundFeed(card, new PcmSupply(board, card.format), board, () => nowUs);
+  using feed = new SoundFeed(card, new PcmSupply(shared, card.format), shared, () => nowUs);
   const feedFor = (seconds, cardSpeed) => {
     for (let step = 0; step < seconds * 20; step++, nowUs += 50_000, cardUs += 50_000 * cardSpeed) {
       feed.feed();

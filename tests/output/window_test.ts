@@ -1,9 +1,9 @@
-import { TERMINAL_KEYS } from "../../appliance/control/keyboard.ts";
+import { TERMINAL_KEYS } from "../../appliance/ui/input/keyboard.ts";
 import { pixelFormat } from "../../ffi/ffmpeg/avutil.ts";
 import { Frame } from "../../ffi/ffmpeg/frame.ts";
 import { release } from "../../ffi/ffmpeg/release.ts";
-import { YagiError } from "../../pipeline/errors.ts";
-import { WHOLE_FRAME } from "../../pipeline/output/geometry.ts";
+import { YagiError } from "../../pipeline/base/errors.ts";
+import { WHOLE_FRAME } from "../../pipeline/base/geometry.ts";
 import { HardwareFrameRefused } from "../../pipeline/output/screen.ts";
 import { windowOrKms } from "../../pipeline/output/window/desktop.ts";
 import { WindowPacer } from "../../pipeline/output/window/window_pacer.ts";

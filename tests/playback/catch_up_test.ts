@@ -1,20 +1,20 @@
-import { likelyChannels } from "../../appliance/television/likely_channels.ts";
+import { likelyChannels } from "../../appliance/viewer/likely_channels.ts";
 import { catchUpStartUs } from "../../pipeline/playback/catch_up.ts";
-import { PacketStore } from "../../pipeline/source/packet_store.ts";
+import { PreRollBuffer } from "../../pipeline/threads/pre_roll_buffer.ts";
 import { assert, test } from "../support/test.ts";
 
 test("a change starts at the latest independent picture that has a full buffer after it", () => {
-  const independentUs = [0, 1e6, 2e6];
-  assert.equal(catchUpStartUs(independentUs, [2.9e6, 2.6e6]), 2e6);
-  assert.equal(catchUpStartUs(independentUs, [2.9e6, 2.2e6]), 1e6, "the sound comes later than the picture");
+  const keyframesUs = [0, 1e6, 2e6];
+  assert.equal(catchUpStartUs(keyframesUs, [2.9e6, 2.6e6]), 2e6);
+  assert.equal(catchUpStartUs(keyframesUs, [2.9e6, 2.2e6]), 1e6, "the sound comes later than the picture");
   assert.equal(catchUpStartUs([2e6], [2.9e6, 2.2e6]), 2e6, "too little is better than none");
   assert.equal(catchUpStartUs([], [NaN, 2.51e6]), 2e6, "radio");
   assert.equal(catchUpStartUs([], [NaN, NaN]), -Infinity, "nothing has come");
 });
 
 test("the store keeps the newest bytes in order, within its bound, for whichever thread has it", () => {
-  const store = new PacketStore();
-  const other = new PacketStore(store.memory);
+  const store = new PreRollBuffer();
+  const other = new PreRollBuffer(store.memory);
   const reads = 400;
   for (let read = 0; read < reads; read++) {
     const [writer, waiter] = read % 3 ? [store, other] : [other, store];

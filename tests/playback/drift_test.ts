@@ -6,7 +6,7 @@ import { Clock } from "../../pipeline/playback/clock.ts";
 import { DriftFollower } from "../../pipeline/playback/drift_follower.ts";
 import { Timeline } from "../../pipeline/playback/timeline.ts";
 import { UnderrunWatch } from "../../pipeline/playback/underrun.ts";
-import { Board } from "../../pipeline/threads/board.ts";
+import { SharedState } from "../../pipeline/threads/shared_state.ts";
 import { blankPacket } from "../../pipeline/threads/packet_ring.ts";
 import { ffmpeg } from "../support/programs.ts";
 import { assert, test } from "../support/test.ts";
@@ -23,12 +23,12 @@ function broadcastFor(hours, ppm, follower) {
     kind,
     stepTicks,
     ticks: 0,
-    frame: { bytes: new Uint8Array(0), durationTicks, independent: true },
+    frame: { bytes: new Uint8Array(0), durationTicks, keyframe: true },
   }));
   const clock = new Clock({});
   clock.set(-450_000, 0, 1);
   const underruns = new UnderrunWatch();
-  const seen = { leastUs: Infinity, mostUs: 0, underrunHour: null, wraps: 0 };
+  const seen = { leastUs: Infinity, maxUs: 0, underrunHour: null, wraps: 0 };
   let seed = 1;
   for (let nowUs = 0; nowUs < hours * HOUR_US; nowUs += STEP_US) {
     seed = seed * 48271 % 2147483647;
@@ -47,23 +47,23 @@ function broadcastFor(hours, ppm, follower) {
     }
     clock.nudge(follower?.observe(bufferUs, nowUs) ?? 0);
     seen.leastUs = Math.min(seen.leastUs, bufferUs);
-    seen.mostUs = Math.max(seen.mostUs, bufferUs);
+    seen.maxUs = Math.max(seen.maxUs, bufferUs);
   }
   return seen;
 }
 
 for (const ppm of [100, -100]) {
   test(`48 hours at ${ppm} ppm, across two wraps, have no underrun and no growth`, () => {
-    const { leastUs, mostUs, underrunHour, wraps } = broadcastFor(48, ppm, new DriftFollower());
+    const { leastUs, maxUs, underrunHour, wraps } = broadcastFor(48, ppm, new DriftFollower());
     assert.deepEqual({ underrunHour, wraps }, { underrunHour: null, wraps: 2 });
     // Arrival alone spreads it from 450 to 624 ms.
-    assert.ok(leastUs > 410_000 && mostUs < 665_000, `${leastUs} to ${mostUs}`);
+    assert.ok(leastUs > 410_000 && maxUs < 665_000, `${leastUs} to ${maxUs}`);
   });
 }
 
 test("without following, the same broadcasts drain the buffer or make it grow", () => {
   assert.ok(broadcastFor(3, -100).underrunHour > 1);
-  assert.ok(broadcastFor(3, 100).mostUs > 1_500_000);
+  assert.ok(broadcastFor(3, 100).maxUs > 1_500_000);
 });
 
 test("a step in the buffer's length is worked off without being learnt as drift", () => {
@@ -81,23 +81,23 @@ test("a step in the buffer's length is worked off without being learnt as drift"
 for (const [ppm, hasAudio] of [[300, 1], [-300, 1], [300, 0]]) {
   test(`${hasAudio ? "resampling" : "silence"} runs the card's clock at ${ppm} ppm, with no gap`, async () => {
     const { bytes } = await ffmpeg("-f lavfi -i sine=f=1000:r=48000:d=0.2 -b:a 64k -f mp2 -");
-    const board = Board.create();
-    Object.assign(board.cells, { driftPpm: ppm, hasAudio });
-    board.clock.set(0, 0, 1);
+    const shared = SharedState.create();
+    Object.assign(shared.cells, { driftPpm: ppm, hasAudio });
+    shared.clock.set(0, 0, 1);
     const packet = { ...blankPacket(), codec: "mp2", timeUs: 0, endUs: 24_000 };
     let nowUs = 0;
     const card = new SimulatedSoundCard(() => nowUs);
-    using feed = new SoundFeed(card, new PcmSupply(board, card.format), board, () => nowUs);
+    using feed = new SoundFeed(card, new PcmSupply(shared, card.format), shared, () => nowUs);
     for (; nowUs < 100e6; nowUs += feed.feed() * 1000) {
-      while (hasAudio && board.audioPackets.tryPush(packet, bytes.subarray(192, 384))) {
+      while (hasAudio && shared.audioPackets.tryPush(packet, bytes.subarray(192, 384))) {
         [packet.timeUs, packet.endUs] = [packet.endUs, packet.endUs + 24_000];
       }
     }
     assert.ok(
-      Math.abs(board.clock.timeAtUs(nowUs) - nowUs - 100 * ppm) < 1000,
-      `${board.clock.timeAtUs(nowUs)}`,
+      Math.abs(shared.clock.timeAtUs(nowUs) - nowUs - 100 * ppm) < 1000,
+      `${shared.clock.timeAtUs(nowUs)}`,
     );
-    assert.equal(board.cells.audioUnderruns, 0);
-    if (hasAudio) assert.ok(Math.abs(board.cells.audioSeconds - 100) < 0.3);
+    assert.equal(shared.cells.audioUnderruns, 0);
+    if (hasAudio) assert.ok(Math.abs(shared.cells.audioSeconds - 100) < 0.3);
   });
 }

@@ -1,14 +1,14 @@
-import { EffortGovernor } from "../../pipeline/playback/effort.ts";
+import { DegradationGovernor } from "../../pipeline/playback/degradation.ts";
 import { assert, test } from "../support/test.ts";
 
 /** The changes of effort, with their times in seconds, at 50 pictures a second. */
 function changes(seconds, isLate) {
-  const governor = new EffortGovernor();
+  const governor = new DegradationGovernor();
   const found = [];
   for (let picture = 0; picture <= 50 * seconds; picture++) {
-    const before = governor.effort;
+    const before = governor.degradation;
     governor.observe(isLate(picture / 50, before), picture * 20_000);
-    if (governor.effort !== before) found.push(`${Math.round(picture / 50)} ${governor.effort}`);
+    if (governor.degradation !== before) found.push(`${Math.round(picture / 50)} ${governor.degradation}`);
   }
   return found;
 }
@@ -23,13 +23,15 @@ test("effort falls step by step under load, and comes back when the load has gon
 });
 
 test("a box that is always too slow tries again ever more rarely", () => {
-  const tries = changes(600, (_, effort) => effort === "full").filter((change) => change.endsWith("full"));
+  const tries = changes(600, (_, degradation) => degradation === "full").filter((change) =>
+    change.endsWith("full")
+  );
   assert.deepEqual(tries.map((change) => parseInt(change)), [7, 19, 41, 83, 165, 327, 489]);
 });
 
 test("short bursts of lateness and one long stall change nothing", () => {
   assert.deepEqual(changes(60, (seconds) => seconds % 4 < 1.5), []);
-  const governor = new EffortGovernor();
+  const governor = new DegradationGovernor();
   for (const nowUs of [0, 30e6, 30.02e6]) governor.observe(true, nowUs);
-  assert.equal(governor.effort, "full");
+  assert.equal(governor.degradation, "full");
 });

@@ -1,5 +1,5 @@
 import { Clock } from "../../pipeline/playback/clock.ts";
-import { blankAfterUs, FramePacer } from "../../pipeline/playback/frame_pacer.ts";
+import { FramePacer, vblankAfterUs } from "../../pipeline/playback/frame_pacer.ts";
 import { PcmTrack } from "../../pipeline/playback/pcm_track.ts";
 import { assert, test } from "../support/test.ts";
 
@@ -8,10 +8,10 @@ function pace({ pictureUs, periodUs, phaseUs, driftPpm = 0, blanks = 500 }) {
   const pacer = new FramePacer();
   let next = 0;
   return Array.from({ length: blanks }, (_, blank) => {
-    const blankUs = blank * periodUs * (1 + driftPpm / 1e6) + phaseUs + 1000 * Math.sin(blank * blank);
+    const vblankUs = blank * periodUs * (1 + driftPpm / 1e6) + phaseUs + 1000 * Math.sin(blank * blank);
     const before = next;
-    while (pacer.earlyByUs(next * pictureUs, blankUs, periodUs) <= 0) next++;
-    if (next > before) pacer.shown((next - 1) * pictureUs, blankUs, periodUs);
+    while (pacer.earlyByUs(next * pictureUs, vblankUs, periodUs) <= 0) next++;
+    if (next > before) pacer.shown((next - 1) * pictureUs, vblankUs, periodUs);
     return next - 1;
   });
 }
@@ -40,7 +40,7 @@ test("24 pictures on 60 blanks keep a steady 3:2", () => {
 });
 
 test("blanks are predicted from one that has been", () => {
-  assert.deepEqual([1000, 20999, 21000].map((us) => blankAfterUs(us, 1000, 20000)), [21000, 21000, 41000]);
+  assert.deepEqual([1000, 20999, 21000].map((us) => vblankAfterUs(us, 1000, 20000)), [21000, 21000, 41000]);
 });
 
 test("the clock smooths the card's jitter, snaps to a real error, and can be frozen", () => {

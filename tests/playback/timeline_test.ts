@@ -1,5 +1,5 @@
 import fc from "fast-check";
-import { StartGate } from "../../pipeline/playback/start_gate.ts";
+import { KeyframeWait } from "../../pipeline/playback/keyframe_wait.ts";
 import { Timeline } from "../../pipeline/playback/timeline.ts";
 import { assert, test } from "../support/test.ts";
 
@@ -119,14 +119,14 @@ test("one picture a second is slow video, not a row of jumps", () => {
 });
 
 test("the start gate drops what comes before an independent picture", () => {
-  const gate = new StartGate();
+  const gate = new KeyframeWait();
   const admit = (more, jumped = false) => gate.admit({ codec: "h264", ...more }, jumped);
   assert.deepEqual(
-    [admit(), admit({ independent: true }), admit(), admit({ afterLoss: true })],
+    [admit(), admit({ keyframe: true }), admit(), admit({ afterLoss: true })],
     ["drop", "restart", "decode", "decode"],
   );
   assert.equal(admit({}, true), "decode", "only the clock has jumped");
   assert.equal(admit({ afterLoss: true }, true), "drop", "another programme");
-  assert.equal(admit({ independent: true }), "restart");
+  assert.equal(admit({ keyframe: true }), "restart");
   assert.equal(admit({ codec: "hevc" }), "drop");
 });

@@ -1,5 +1,5 @@
-import { probe } from "../../pipeline/probe.ts";
-import { readInfo } from "../../pipeline/record/vdr_info.ts";
+import { probe } from "../../pipeline/player/probe.ts";
+import { readInfo } from "../../pipeline/storage/vdr_info.ts";
 import { ffmpeg, scratchFolder, yagi, YAGI_ARGS } from "../support/programs.ts";
 import { assert, test } from "../support/test.ts";
 import { checksums, dataOf, packetsOf, pidBytes, pidOf, recordingsIn, until } from "./judges.ts";

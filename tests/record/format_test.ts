@@ -1,11 +1,11 @@
 import fc from "fast-check";
 import { punchHole } from "../../ffi/disk_file.ts";
-import { claimRecordingFolder, safeName } from "../../pipeline/record/folder_name.ts";
-import { FrameIndexer } from "../../pipeline/record/frame_indexer.ts";
+import { claimRecordingFolder, safeName } from "../../pipeline/storage/folder_name.ts";
+import { FrameIndexer } from "../../pipeline/storage/frame_indexer.ts";
 import { startRecording } from "../../pipeline/record/recorder.ts";
-import { decodeIndexEntry, encodeIndex } from "../../pipeline/record/vdr_index.ts";
-import { formatInfo, parseInfo } from "../../pipeline/record/vdr_info.ts";
-import { openReel } from "../../pipeline/replay/open_reel.ts";
+import { decodeIndexEntry, encodeIndex } from "../../pipeline/storage/vdr_index.ts";
+import { formatInfo, parseInfo } from "../../pipeline/storage/vdr_info.ts";
+import { openSeekable } from "../../pipeline/storage/open_seekable.ts";
 import { H264, HEVC, makeClip } from "../support/clips.ts";
 import { scratchFolder } from "../support/programs.ts";
 import { assert, test } from "../support/test.ts";
@@ -30,7 +30,7 @@ for (const [name, video] of [["MPEG-2", "-c:v mpeg2video -bf 2"], ["H.264", H264
     assert.equal(index.length, 100);
     assert.ok(segmentsOf(path).length > 1);
     assert.equal(
-      index.filter(({ offset, independent }) => offset === 0 && independent).length,
+      index.filter(({ offset, keyframe }) => offset === 0 && keyframe).length,
       segmentsOf(path).length,
     );
     assert.deepEqual(places(index), places(await vdrIndexOf(path)));
@@ -53,7 +53,7 @@ test("frames are found however they lie in PES packets, and two fields are one f
         multiplexer.video(0x100, stream.subarray(at, at + pesBytes));
       }
       const found = [];
-      const indexer = new FrameIndexer(({ independent }) => found.push(independent));
+      const indexer = new FrameIndexer(({ keyframe }) => found.push(keyframe));
       indexer.push(multiplexer.take());
       indexer.end();
       assert.deepEqual(found, range(0, 120).map((number) => number % 6 === 0));
@@ -66,7 +66,7 @@ test("an index entry has VDR's bits", () => {
   const entry = {
     fileNumber: 0x0201,
     offset: 0x12_3456_789a,
-    independent: true,
+    keyframe: true,
     hasErrors: true,
     afterGap: false,
   };
@@ -122,9 +122,13 @@ test("a ring starts with its pre-roll, stays within its size, index and all, and
   using feed = liveFeed();
   const sizeBytes = 2 ** 20;
   const programme = new Programme(20);
-  const recording = await startRecording(feed.endpoint, { kind: "ring", folder: scratch.path, sizeBytes }, {
-    preRoll: programme.next(50),
-  });
+  const recording = await startRecording(
+    feed.streamHandle,
+    { kind: "ring", folder: scratch.path, sizeBytes },
+    {
+      preRoll: programme.next(50),
+    },
+  );
   assert.deepEqual([recording.preRollSeconds, indexOf(scratch.path).length], [2, 50]);
   for (let round = 0; round < 6; round++) {
     await feed.send(programme.next(3000));
@@ -138,8 +142,8 @@ test("a ring starts with its pre-roll, stays within its size, index and all, and
   await recording.stop();
   const numbers = frameNumbersIn(dataOf(scratch.path));
   assert.deepEqual(numbers, range(numbers[0], programme.frames));
-  using reel = openReel(scratch.path);
-  assert.equal(reel.startSeconds, numbers[0] / 25);
+  using seekable = openSeekable(scratch.path);
+  assert.equal(seekable.startSeconds, numbers[0] / 25);
   const firstFileNumber = indexOf(scratch.path)[0].fileNumber;
   if (await punchHole(`${scratch.path}/index`, 4096)) {
     assert.equal(firstFileNumber, 0, "the old index is given back");

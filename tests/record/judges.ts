@@ -1,5 +1,5 @@
 // What ffmpeg and VDR make of a recording.
-import { decodeIndexEntry, segmentName, segmentNumber } from "../../pipeline/record/vdr_index.ts";
+import { decodeIndexEntry, segmentName, segmentNumber } from "../../pipeline/storage/vdr_index.ts";
 import { startRecording } from "../../pipeline/record/recorder.ts";
 import { mustRun, run, scratchFolder } from "../support/programs.ts";
 import { assert } from "../support/test.ts";
@@ -71,4 +71,4 @@ export async function vdrIndexOf(folder) {
 }
 
 export const places = (index) =>
-  index.map(({ fileNumber, offset, independent }) => `${independent ? "I" : "-"} ${fileNumber}:${offset}`);
+  index.map(({ fileNumber, offset, keyframe }) => `${keyframe ? "I" : "-"} ${fileNumber}:${offset}`);

@@ -42,7 +42,7 @@ export const range = (from, to) => Array.from({ length: to - from }, (_, index) 
 export function liveFeed(live = true) {
   const { reader, writer } = Descriptor.pipe(2 ** 20);
   return {
-    endpoint: { fd: reader.fd, name: "the test", live },
+    streamHandle: { fd: reader.fd, name: "the test", live },
     /** Returns only when the recorder has taken all but a pipeful. */
     async send(bytes) {
       for (let at = 0; at < bytes.length && await becomesReady(writer.fd, "write");) {

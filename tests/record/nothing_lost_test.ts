@@ -1,8 +1,8 @@
 // Each test does a recording some harm, and shows what was kept.
 import fc from "fast-check";
 import { startRecording } from "../../pipeline/record/recorder.ts";
-import { readInfo } from "../../pipeline/record/vdr_info.ts";
-import { openReel } from "../../pipeline/replay/open_reel.ts";
+import { readInfo } from "../../pipeline/storage/vdr_info.ts";
+import { openSeekable } from "../../pipeline/storage/open_seekable.ts";
 import { H264, joinFiles, makeClip } from "../support/clips.ts";
 import { mustRun, run, scratchFolder, YAGI_ARGS } from "../support/programs.ts";
 import { assert, test } from "../support/test.ts";
@@ -71,9 +71,9 @@ test("a recording that is killed at any moment is the start of the whole one, an
     assert.deepEqual(index, indexOf(whole).slice(0, index.length));
     assert.ok(index.at(-1).offset < data.length);
     assert.equal(readInfo(folder).title, "Killed");
-    using reel = openReel(folder);
-    assert.equal(reel.growing, false);
-    assert.ok(Math.abs(reel.endSeconds * 25 - frameNumbersIn(data).length) <= 1.01);
+    using seekable = openSeekable(folder);
+    assert.equal(seekable.growing, false);
+    assert.ok(Math.abs(seekable.endSeconds * 25 - frameNumbersIn(data).length) <= 1.01);
   }
 });
 
@@ -84,7 +84,7 @@ async function recordThroughStall(bufferBytes) {
   const path = `${scratch.path}/pipe.ts`;
   await mustRun("mkfifo", [path]);
   const [programme, notices] = [new Programme(10_000), []];
-  const starting = startRecording(feed.endpoint, { kind: "stream", path }, {
+  const starting = startRecording(feed.streamHandle, { kind: "stream", path }, {
     bufferBytes,
     onNotice: (line) => notices.push(line),
   });
@@ -160,7 +160,7 @@ test("a lost signal is waited out, with all from before and after it kept", asyn
   using feed = liveFeed();
   const programme = new Programme();
   await feed.send(programme.next(45));
-  const recording = await startRecording(feed.endpoint, {
+  const recording = await startRecording(feed.streamHandle, {
     kind: "library",
     folder: scratch.path,
     title: "Storm",

@@ -1,7 +1,7 @@
 // Real captures are recorded, and judged by ffmpeg and VDR.
-import { FrameIndexer } from "../../pipeline/record/frame_indexer.ts";
-import { readInfo } from "../../pipeline/record/vdr_info.ts";
-import { probe } from "../../pipeline/probe.ts";
+import { FrameIndexer } from "../../pipeline/storage/frame_indexer.ts";
+import { readInfo } from "../../pipeline/storage/vdr_info.ts";
+import { probe } from "../../pipeline/player/probe.ts";
 import { scratchFolder } from "../support/programs.ts";
 import { SAMPLES, sampleTest } from "../support/samples.ts";
 import { assert } from "../support/test.ts";
@@ -66,7 +66,7 @@ for (const [name, framesPerSecond, service] of PLAYABLE) {
     indexer.end();
     assert.deepEqual(places(found), places(index));
     // VDR writes no index until it has seen two independent pictures.
-    if (kind === "video" && index.filter(({ independent }) => independent).length >= 2) {
+    if (kind === "video" && index.filter(({ keyframe }) => keyframe).length >= 2) {
       assert.deepEqual(places(index), places(await vdrIndexOf(path)));
     }
   });

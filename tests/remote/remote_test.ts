@@ -1,10 +1,10 @@
-import { kindOfDevice } from "../../appliance/remote/device_kind.ts";
-import { codesOf, keyMeanings } from "../../appliance/remote/key_meanings.ts";
-import { KeyRepeat } from "../../appliance/remote/key_repeat.ts";
-import { KeySource } from "../../appliance/remote/key_source.ts";
+import { kindOfDevice } from "../../appliance/ui/input/device_kind.ts";
+import { codesOf, keyMeanings } from "../../appliance/ui/input/key_meanings.ts";
+import { KeyRepeat } from "../../appliance/ui/input/key_repeat.ts";
+import { KeySource } from "../../appliance/ui/input/key_source.ts";
 import { parseSettings } from "../../appliance/settings/parse_settings.ts";
 import { FolderWatch } from "../../ffi/folder_watch.ts";
-import { CHARACTER_KEYS } from "../../pipeline/character_keys.ts";
+import { CHARACTER_KEYS } from "../../pipeline/types/character_keys.ts";
 import { scratchFolder } from "../support/programs.ts";
 import { assert, test } from "../support/test.ts";
 

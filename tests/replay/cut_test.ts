@@ -1,5 +1,5 @@
-import { cutRecording } from "../../pipeline/replay/cut.ts";
-import { readMarks } from "../../pipeline/replay/marks.ts";
+import { cutRecording } from "../../pipeline/storage/cut.ts";
+import { readMarks } from "../../pipeline/storage/marks.ts";
 import { probe } from "../../mod.ts";
 import { H264, HEVC, joinFiles } from "../support/clips.ts";
 import { scratchFolder, yagi } from "../support/programs.ts";

@@ -1,6 +1,6 @@
-import { FileReel } from "../../pipeline/replay/file_reel.ts";
-import { isReel, openReel } from "../../pipeline/replay/open_reel.ts";
-import { StreamEntries } from "../../pipeline/replay/stream_entries.ts";
+import { SeekableFile } from "../../pipeline/storage/seekable_file.ts";
+import { isSeekable, openSeekable } from "../../pipeline/storage/open_seekable.ts";
+import { StreamEntries } from "../../pipeline/storage/stream_entries.ts";
 import { H264, joinFiles, makeClip } from "../support/clips.ts";
 import { ffmpeg, scratchFolder } from "../support/programs.ts";
 import { SAMPLES, sampleTest } from "../support/samples.ts";
@@ -15,11 +15,11 @@ async function keyFrames(path, stream) {
   return keys.map(({ pts, position }) => ({ seconds: (pts - keys[0].pts) / 90000, position }));
 }
 
-function checkConsistent(reel, entries) {
+function checkConsistent(seekable, entries) {
   for (const [at, entry] of [...entries.entries()].reverse()) {
-    assert.deepEqual(reel.entryAt(entry.seconds), entry);
+    assert.deepEqual(seekable.entryAt(entry.seconds), entry);
     if (at === 0) continue;
-    assert.deepEqual(reel.entryAt(entry.seconds - 0.001), entries[at - 1]);
+    assert.deepEqual(seekable.entryAt(entry.seconds - 0.001), entries[at - 1]);
     assert.ok(entry.position > entries[at - 1].position);
   }
 }
@@ -33,8 +33,8 @@ test("the entries of a plain file are ffprobe's key frames, whatever is asked fi
   for (const [name, clip] of Object.entries(clips)) {
     const path = await makeClip(`${scratch.path}/${name}.ts`, { seconds: 6, ...clip });
     const wanted = await keyFrames(path);
-    using forwards = openReel(path);
-    using backwards = openReel(path);
+    using forwards = openSeekable(path);
+    using backwards = openSeekable(path);
     assert.deepEqual(allEntries(forwards), wanted);
     checkConsistent(backwards, wanted);
     near(forwards.endSeconds, 6, 0.15);
@@ -53,9 +53,9 @@ test("packets of 192 and 204 bytes give the same times", async () => {
       bytes.set(plain.subarray(at, at + 188), at / 188 * size + lead);
     }
     await Deno.writeFile(path, bytes);
-    using reel = openReel(path);
+    using seekable = openSeekable(path);
     assert.deepEqual(
-      allEntries(reel),
+      allEntries(seekable),
       wanted.map((key) => ({ ...key, position: key.position / 188 * size + lead })),
     );
   }
@@ -72,15 +72,15 @@ test("time runs on across joins, with jumps either way, another codec, other PID
   const parts = await Promise.all(
     clips.map((clip, at) => makeClip(`${scratch.path}/${at}.ts`, { seconds: 4, ...clip })),
   );
-  using reel = openReel(await joinFiles(`${scratch.path}/all.ts`, parts));
-  const entries = allEntries(reel);
-  checkConsistent(reel, entries);
+  using seekable = openSeekable(await joinFiles(`${scratch.path}/all.ts`, parts));
+  const entries = allEntries(seekable);
+  checkConsistent(seekable, entries);
   let start = 0;
   for (const [at, part] of parts.entries()) {
     near(entries.find(({ position }) => position >= start).seconds, 4 * at, 0.2);
     start += Deno.statSync(part).size;
   }
-  near(reel.endSeconds, 16, 0.5);
+  near(seekable.endSeconds, 16, 0.5);
 });
 
 test("each service has its own entries", async () => {
@@ -92,8 +92,8 @@ test("each service has its own entries", async () => {
     path,
   );
   for (const [serviceId, stream] of [[undefined, "v:0"], [8, "v:1"]]) {
-    using reel = openReel(path, { serviceId });
-    assert.deepEqual(allEntries(reel), await keyFrames(path, stream));
+    using seekable = openSeekable(path, { serviceId });
+    assert.deepEqual(allEntries(seekable), await keyFrames(path, stream));
   }
 });
 
@@ -138,17 +138,17 @@ test("a growing file keeps its times, and grows while it is locked or seen to ch
   const [bytes, wanted] = [await Deno.readFile(whole), await keyFrames(whole)];
   const path = `${scratch.path}/b.ts`;
   using writer = Deno.createSync(path);
-  using reel = new FileReel(path);
-  assert.deepEqual([reel.growing, reel.entryAt(0), reel.endSeconds], [false, null, 0]);
+  using seekable = new SeekableFile(path);
+  assert.deepEqual([seekable.growing, seekable.entryAt(0), seekable.endSeconds], [false, null, 0]);
   for (let at = 0; at < bytes.length; at += 50_001) {
     writer.writeSync(bytes.subarray(at, at + 50_001));
-    assert.ok(reel.growing);
-    const entries = allEntries(reel);
+    assert.ok(seekable.growing);
+    const entries = allEntries(seekable);
     assert.deepEqual(entries, wanted.slice(0, entries.length));
   }
-  assert.deepEqual(allEntries(reel), wanted);
+  assert.deepEqual(allEntries(seekable), wanted);
   writer.lockSync(true);
-  using locked = openReel(path);
+  using locked = openSeekable(path);
   assert.ok(locked.growing);
   writer.unlockSync();
   assert.ok(!locked.growing);
@@ -157,24 +157,24 @@ test("a growing file keeps its times, and grows while it is locked or seen to ch
 test("what is no stream opens and has no entries; what is no recording is refused", async () => {
   using scratch = scratchFolder();
   await Deno.writeTextFile(`${scratch.path}/text`, "Good evening. ".repeat(9000));
-  using reel = openReel(`${scratch.path}/text`);
-  assert.deepEqual([reel.entryAt(0), reel.entryAfter(0), reel.endSeconds], [null, null, 0]);
-  assert.throws(() => openReel(scratch.path), {
+  using seekable = openSeekable(`${scratch.path}/text`);
+  assert.deepEqual([seekable.entryAt(0), seekable.entryAfter(0), seekable.endSeconds], [null, null, 0]);
+  assert.throws(() => openSeekable(scratch.path), {
     code: "unreadable-source",
     message: /Is a directory.*yagi recordings/,
   });
-  assert.throws(() => openReel(`${scratch.path}/none`), {
+  assert.throws(() => openSeekable(`${scratch.path}/none`), {
     code: "unreadable-source",
     message: /No such file/,
   });
-  assert.deepEqual([scratch.path, `${scratch.path}/text`, "/dev/null"].map(isReel), [true, true, false]);
+  assert.deepEqual([scratch.path, `${scratch.path}/text`, "/dev/null"].map(isSeekable), [true, true, false]);
 });
 
 sampleTest("broadcasts have ffprobe's key frames", async () => {
   for (
     const name of ["uk-bbcnews-mpeg2-576i", "hevc-2160p25", "hevc-main10-360p", "h264-cea608-two-channels"]
   ) {
-    using reel = openReel(`${SAMPLES}/ts/${name}.ts`);
-    assert.deepEqual(allEntries(reel), await keyFrames(`${SAMPLES}/ts/${name}.ts`), name);
+    using seekable = openSeekable(`${SAMPLES}/ts/${name}.ts`);
+    assert.deepEqual(allEntries(seekable), await keyFrames(`${SAMPLES}/ts/${name}.ts`), name);
   }
 });

@@ -1,6 +1,6 @@
-import { encodeIndex, segmentName } from "../../pipeline/record/vdr_index.ts";
-import { openReel } from "../../pipeline/replay/open_reel.ts";
-import { OVERWRITTEN } from "../../pipeline/replay/reel.ts";
+import { encodeIndex, segmentName } from "../../pipeline/storage/vdr_index.ts";
+import { openSeekable } from "../../pipeline/storage/open_seekable.ts";
+import { OVERWRITTEN } from "../../pipeline/storage/seekable_source.ts";
 import { H264, HEVC } from "../support/clips.ts";
 import { scratchFolder } from "../support/programs.ts";
 import { assert, test } from "../support/test.ts";
@@ -10,8 +10,8 @@ const entriesOf = (folder) =>
   independentOf(folder).map(({ frame, offset }) => ({ seconds: frame / 25, position: offset }));
 
 function entriesOnOpening(folder) {
-  using reel = openReel(folder);
-  return allEntries(reel);
+  using seekable = openSeekable(folder);
+  return allEntries(seekable);
 }
 
 /** Takes the recording apart: a file for each independent frame, with its index entries. */
@@ -68,9 +68,9 @@ test("a short, torn, zeroed or over-long index is repaired", async () => {
   }
   Deno.truncateSync(`${folder}/00001.ts`, frames[100].offset + 77);
   age(folder);
-  using reel = openReel(folder);
-  assert.deepEqual([reel.endSeconds, readIndex(folder).length], [4, 100]);
-  assert.deepEqual(allEntries(reel), wanted.filter(({ seconds }) => seconds < 4));
+  using seekable = openSeekable(folder);
+  assert.deepEqual([seekable.endSeconds, readIndex(folder).length], [4, 100]);
+  assert.deepEqual(allEntries(seekable), wanted.filter(({ seconds }) => seconds < 4));
 });
 
 test("nothing is repaired while Yagi or VDR is recording", async () => {
@@ -78,8 +78,8 @@ test("nothing is repaired while Yagi or VDR is recording", async () => {
   const folder = await makeRecording(scratch.path, "Live");
   Deno.truncateSync(`${folder}/index`, 800);
   const state = () => {
-    using reel = openReel(folder);
-    return [reel.growing, reel.endSeconds, readIndex(folder).length];
+    using seekable = openSeekable(folder);
+    return [seekable.growing, seekable.endSeconds, readIndex(folder).length];
   };
   {
     using index = Deno.openSync(`${folder}/index`);
@@ -97,14 +97,14 @@ test("a recorder without a lock is followed once it is seen to write", async () 
   const folder = await makeRecording(scratch.path, "Live", { seconds: 3 });
   const pieces = takeApart(folder, (at) => at + 1);
   pieces[0].write();
-  using reel = openReel(folder);
+  using seekable = openSeekable(folder);
   for (const piece of pieces.slice(1)) {
     piece.write();
-    assert.deepEqual([reel.growing, reel.entryAt(99).seconds], [true, piece.seconds]);
+    assert.deepEqual([seekable.growing, seekable.entryAt(99).seconds], [true, piece.seconds]);
   }
   const all = new Uint8Array(2 ** 20);
   assert.deepEqual(
-    all.subarray(0, reel.read(0, all)),
+    all.subarray(0, seekable.read(0, all)),
     await new Blob(pieces.map(({ bytes }) => bytes)).bytes(),
   );
 });
@@ -115,22 +115,22 @@ test("a ring loses its beginning, also when its numbers come round and while nob
   const pieces = takeApart(folder, (at) => (65529 + at) % 65535 + 1);
   using index = Deno.openSync(`${folder}/index`);
   index.lockSync(true);
-  using watching = openReel(folder);
+  using watching = openSeekable(folder);
   pieces[0].write();
-  using paused = openReel(folder);
+  using paused = openSeekable(folder);
   const pausedAt = paused.entryAt(0).position;
-  const check = (reel, held) => {
-    assert.equal(reel.startSeconds, held[0].seconds);
-    const entries = allEntries(reel);
+  const check = (seekable, held) => {
+    assert.equal(seekable.startSeconds, held[0].seconds);
+    const entries = allEntries(seekable);
     assert.deepEqual(entries.map(({ seconds }) => seconds), held.map(({ seconds }) => seconds));
     const bytes = new Uint8Array(held.at(-1).bytes.length + 1);
-    assert.deepEqual(bytes.subarray(0, reel.read(entries.at(-1).position, bytes)), held.at(-1).bytes);
+    assert.deepEqual(bytes.subarray(0, seekable.read(entries.at(-1).position, bytes)), held.at(-1).bytes);
   };
   for (let at = 1; at < pieces.length; at++) {
     pieces[at].write();
     if (at >= 3) Deno.removeSync(pieces[at - 3].path);
-    using fresh = openReel(folder);
-    for (const reel of [watching, fresh]) check(reel, pieces.slice(Math.max(0, at - 2), at + 1));
+    using fresh = openSeekable(folder);
+    for (const seekable of [watching, fresh]) check(seekable, pieces.slice(Math.max(0, at - 2), at + 1));
   }
   assert.equal(paused.read(pausedAt, new Uint8Array(188)), OVERWRITTEN);
   check(paused, pieces.slice(-3));
@@ -141,16 +141,16 @@ test("a large recording without an index is wound at once, and indexed as it pla
   const folder = await makeRecording(scratch.path, "Large", { mux: "-muxrate 40M -pat_period 1000" });
   const wanted = entriesOf(folder);
   Deno.removeSync(`${folder}/index`);
-  using reel = openReel(folder);
-  const entries = allEntries(reel);
+  using seekable = openSeekable(folder);
+  const entries = allEntries(seekable);
   assert.equal(entries.length, wanted.length);
   for (const [at, entry] of entries.entries()) {
     assert.ok(Math.abs(entry.seconds - wanted[at].seconds) < 0.1);
-    assert.deepEqual(reel.entryAt(entry.seconds), entry);
+    assert.deepEqual(seekable.entryAt(entry.seconds), entry);
   }
   assert.throws(() => readIndex(folder), Deno.errors.NotFound);
-  reel.read(0, new Uint8Array(2 ** 21));
-  assert.deepEqual([entriesOf(folder), allEntries(reel)], [wanted, entries]);
+  seekable.read(0, new Uint8Array(2 ** 21));
+  assert.deepEqual([entriesOf(folder), allEntries(seekable)], [wanted, entries]);
 });
 
 test("radio without index or info gets its own rate", async () => {
@@ -158,7 +158,7 @@ test("radio without index or info gets its own rate", async () => {
   const folder = await makeRecording(scratch.path, "Radio", { video: null });
   for (const name of ["index", "info"]) Deno.removeSync(`${folder}/${name}`);
   for (const opening of ["repairs", "reads"]) {
-    using reel = openReel(folder);
-    assert.ok(Math.abs(reel.endSeconds - 10) < 0.3 && reel.entryAt(5).seconds > 4.6, opening);
+    using seekable = openSeekable(folder);
+    assert.ok(Math.abs(seekable.endSeconds - 10) < 0.3 && seekable.entryAt(5).seconds > 4.6, opening);
   }
 });

@@ -1,5 +1,5 @@
 // Recordings made by ffmpeg and VDR, and what they and ffprobe say of a recording.
-import { decodeIndexEntry } from "../../pipeline/record/vdr_index.ts";
+import { decodeIndexEntry } from "../../pipeline/storage/vdr_index.ts";
 import { makeClip } from "../support/clips.ts";
 import { ffprobe, mustRun } from "../support/programs.ts";
 
@@ -35,11 +35,13 @@ export function readIndex(folder) {
   );
 }
 
-export const independentOf = (folder) => readIndex(folder).filter(({ independent }) => independent);
+export const independentOf = (folder) => readIndex(folder).filter(({ keyframe }) => keyframe);
 
-export function allEntries(reel) {
+export function allEntries(seekable) {
   const entries = [];
-  for (let entry = reel.entryAt(0); entry; entry = reel.entryAfter(entry.seconds)) entries.push(entry);
+  for (let entry = seekable.entryAt(0); entry; entry = seekable.entryAfter(entry.seconds)) {
+    entries.push(entry);
+  }
   return entries;
 }
 

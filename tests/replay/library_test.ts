@@ -1,6 +1,6 @@
-import { listRecordings } from "../../pipeline/replay/library.ts";
-import { readMarks, writeMarks } from "../../pipeline/replay/marks.ts";
-import { readResumeSeconds, writeResumeSeconds } from "../../pipeline/replay/resume.ts";
+import { listRecordings } from "../../pipeline/storage/library.ts";
+import { readMarks, writeMarks } from "../../pipeline/storage/marks.ts";
+import { readResumeSeconds, writeResumeSeconds } from "../../pipeline/storage/resume.ts";
 import { scratchFolder, yagi } from "../support/programs.ts";
 import { assert, test } from "../support/test.ts";
 import { makeRecording, REC } from "./judges.ts";

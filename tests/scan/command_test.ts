@@ -1,5 +1,5 @@
-import { initialCandidates } from "../../appliance/scan/initial_table.ts";
-import { saveScan } from "../../appliance/scan/save_scan.ts";
+import { initialCandidates } from "../../appliance/channels/scan/initial_table.ts";
+import { saveScan } from "../../appliance/channels/scan/save_scan.ts";
 import { scratchFolder, yagi } from "../support/programs.ts";
 import { assert, test } from "../support/test.ts";
 import { dvbt } from "./network.ts";

@@ -1,5 +1,5 @@
 import fc from "fast-check";
-import { listServices } from "../../appliance/scan/list_services.ts";
+import { listServices } from "../../appliance/channels/scan/list_services.ts";
 import { tuningsOf } from "../../pipeline/scan/delivery_descriptors.ts";
 import { candidatesFrom } from "../../pipeline/scan/follow_network.ts";
 import { SAMPLES, sampleTest } from "../support/samples.ts";

@@ -1,5 +1,5 @@
-import { listServices } from "../../appliance/scan/list_services.ts";
-import { YagiError } from "../../pipeline/errors.ts";
+import { listServices } from "../../appliance/channels/scan/list_services.ts";
+import { YagiError } from "../../pipeline/base/errors.ts";
 import { scanMultiplexes } from "../../pipeline/scan/scan_multiplexes.ts";
 import { MAX_CANDIDATES } from "../../pipeline/scan/scan_queue.ts";
 import { assert, test } from "../support/test.ts";
@@ -25,11 +25,11 @@ function tuners(air, free = 2) {
     count: 2,
     tried: [],
     inUse: 0,
-    mostInUse: 0,
+    maxInUse: 0,
     async receive(tuning) {
       if (receivers.inUse === free) throw new YagiError("busy", "busy");
       receivers.tried.push(tuning.frequencyHz / 1e6);
-      receivers.mostInUse = Math.max(receivers.mostInUse, ++receivers.inUse);
+      receivers.maxInUse = Math.max(receivers.maxInUse, ++receivers.inUse);
       for (let turn = 0; turn < 20; turn++) await null;
       receivers.inUse--;
       const bytes = air[tuning.frequencyHz / 1e6] ?? new YagiError("no-signal", "no signal");
@@ -53,7 +53,7 @@ test("the NIT is followed on both tuners, and no multiplex is visited twice", as
   const scan = await scanMultiplexes(at(474, 474, 474.1), receivers, {
     onProgress: (each) => progress.push(each),
   });
-  assert.deepEqual([receivers.tried, receivers.mostInUse, scan.complete], [[474, 482, 490], 2, true]);
+  assert.deepEqual([receivers.tried, receivers.maxInUse, scan.complete], [[474, 482, 490], 2, true]);
   assert.deepEqual(progress.map(({ finished }) => finished), [1, 2, 3]);
   assert.equal(progress.at(-1).total, 3);
 });

@@ -1,5 +1,5 @@
 import { parse } from "smol-toml";
-import { exampleSettings } from "../../appliance/service/example_settings.ts";
+import { exampleSettings } from "../../appliance/app/service/example_settings.ts";
 import { parseSettings } from "../../appliance/settings/parse_settings.ts";
 import { SETTING_FIELDS } from "../../appliance/settings/schema.ts";
 import { DISH_FIELDS } from "../../appliance/settings/tuner_settings.ts";
@@ -12,7 +12,7 @@ test("the example settings change nothing as they stand", () => {
   assert.deepEqual(parseSettings(example, "yagi.toml"), {});
 });
 
-test("appliance/service/yagi.toml has every key, each with a value that Yagi accepts", () => {
+test("appliance/app/service/yagi.toml has every key, each with a value that Yagi accepts", () => {
   const keysOf = (...tables) => [...new Set(tables.flatMap(Object.keys))].sort();
   assert.deepEqual(keysOf(parseSettings(uncommented, "yagi.toml")), keysOf(SETTING_FIELDS));
   assert.deepEqual(keysOf(...parse(uncommented).dish), keysOf(DISH_FIELDS));

@@ -1,8 +1,8 @@
 // systemd's real programs do the work, on a scratch folder as their root.
 import { dirname } from "node:path";
-import { installService, removeService } from "../../appliance/service/install.ts";
-import { Systemd } from "../../appliance/service/systemd.ts";
-import { FOLDER_LINES, unitText, USER_LINES } from "../../appliance/service/unit.ts";
+import { installService, removeService } from "../../appliance/app/service/install.ts";
+import { Systemd } from "../../appliance/app/service/systemd.ts";
+import { FOLDER_LINES, unitText, USER_LINES } from "../../appliance/app/service/unit.ts";
 import { mustRun, run } from "../support/programs.ts";
 import { assert, test } from "../support/test.ts";
 import { namesIn, scratchFolder } from "../tools/scratch.ts";
@@ -30,7 +30,7 @@ function box(files = {}) {
   const at = (path) => `${scratch.path}/${path}`;
   const systemd = new Systemd(scratch.path);
   const told = [];
-  systemd.tell = (...args) => told.push(args.join(" "));
+  systemd.notify = (...args) => told.push(args.join(" "));
   const bundle = { form: "bundle", folder: at("home/100% mine"), deno: at("home/deno") };
   return {
     ...scratch,

@@ -1,5 +1,5 @@
 // systemd's own parser is the judge.
-import { unitText } from "../../appliance/service/unit.ts";
+import { unitText } from "../../appliance/app/service/unit.ts";
 import { mustRun, run, scratchFolder, yagi } from "../support/programs.ts";
 import { assert, test } from "../support/test.ts";
 

@@ -1,7 +1,7 @@
 import { createSocket } from "node:dgram";
 import { Player, probe } from "../../mod.ts";
-import { readChunks } from "../../pipeline/source/endpoint_reader.ts";
-import { leaseSource } from "../../pipeline/source/lease_source.ts";
+import { readChunks } from "../../pipeline/source/stream_reader.ts";
+import { subscribeSource } from "../../pipeline/source/subscribe_source.ts";
 import { authorise } from "../../pipeline/source/network/authorisation.ts";
 import { stripRtpHeader } from "../../pipeline/source/network/rtp.ts";
 import { makeClip } from "../support/clips.ts";
@@ -31,9 +31,9 @@ function serve(...answers) {
 }
 
 async function readText(url, untilLength = Infinity, onNotice) {
-  await using lease = await leaseSource({ kind: "url", url }, { onNotice });
+  await using subscription = await subscribeSource({ kind: "url", url }, { onNotice });
   let text = "";
-  for await (const chunk of readChunks(lease.endpoint)) {
+  for await (const chunk of readChunks(subscription.streamHandle)) {
     if ((text += new TextDecoder().decode(chunk)).length >= untilLength) break;
   }
   return text;

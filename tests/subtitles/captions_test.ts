@@ -1,5 +1,5 @@
-import { cueOfAss } from "../../pipeline/subtitles/ass_text.ts";
-import { CaptionFinder } from "../../pipeline/subtitles/caption_data.ts";
+import { cueOfAss } from "../../pipeline/decode/subtitles/ass_text.ts";
+import { CaptionFinder } from "../../pipeline/decode/subtitles/caption_data.ts";
 import { ffmpeg } from "../support/programs.ts";
 import { SAMPLES, sampleTest } from "../support/samples.ts";
 import { assert, test } from "../support/test.ts";

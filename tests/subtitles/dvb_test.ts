@@ -1,8 +1,8 @@
 import { createHash } from "node:crypto";
 import { LibraryError } from "../../ffi/errors.ts";
 import { SubtitleDecoder } from "../../ffi/ffmpeg/subtitles.ts";
-import { openCueDecoder } from "../../pipeline/subtitles/open_decoder.ts";
-import { MOST_WAITING_BYTES } from "../../pipeline/subtitles/subtitle_unit.ts";
+import { openCueDecoder } from "../../pipeline/decode/subtitles/open_decoder.ts";
+import { MAX_WAITING_BYTES } from "../../pipeline/types/subtitle_unit.ts";
 import { ffmpeg, ffprobe, scratchFolder } from "../support/programs.ts";
 import { SAMPLES, sampleTest } from "../support/samples.ts";
 import { makeSubtitledClip } from "../support/subtitled_clip.ts";
@@ -116,7 +116,7 @@ test("a track that appears late is taken, and nothing is sent while subtitles ar
 test("a flood of subtitles is bounded, and all of it is given back", () => {
   const big = dvbPayload(segment(0x13, 1, new Uint8Array(60_000)));
   const { units, cells } = watch(withSound(dvbDescriptor(["eng", 0x10, 1, 1]), Array(90).fill([1, big])));
-  assert.equal(units.length, Math.floor(MOST_WAITING_BYTES / 60_263));
+  assert.equal(units.length, Math.floor(MAX_WAITING_BYTES / 60_263));
   assert.equal(cells.subtitleBytesFreed, cells.subtitleBytesSent);
 });
 

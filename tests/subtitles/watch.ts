@@ -1,21 +1,21 @@
 // Ingest and the main thread's side, joined without threads, and with a clock that the test moves.
-import { RingFeeder } from "../../pipeline/source/ring_feeder.ts";
-import { Subtitles } from "../../pipeline/subtitles/subtitles.ts";
-import { Board } from "../../pipeline/threads/board.ts";
+import { RingFeeder } from "../../pipeline/player/ingest/ring_feeder.ts";
+import { Subtitles } from "../../pipeline/decode/subtitles/subtitles.ts";
+import { SharedState } from "../../pipeline/threads/shared_state.ts";
 import { ServiceDemuxer } from "../../pipeline/transport/service_demuxer.ts";
 
 /** `cues` have their time in seconds on the timeline, to the next 10 ms. `id` chooses a track outright. */
 export function watch(bytes, { id, seconds = 8, openDecoder, ...wish } = {}) {
-  const board = Board.create();
+  const shared = SharedState.create();
   const [cues, events, units] = [[], [], []];
   let nowMs = 0;
-  const subtitles = new Subtitles(board, (event) => {
+  const subtitles = new Subtitles(shared, (event) => {
     if (event.type === "subtitle") cues.push({ at: nowMs / 1000, ...event.cue });
     else events.push(event);
   }, openDecoder);
   subtitles.begin({ wanted: "on", ...wish });
   if (id) subtitles.choose(id);
-  const feeder = new RingFeeder(board, true, (report) => {
+  const feeder = new RingFeeder(shared, true, (report) => {
     if (report.unit) units.push(report.unit);
     if (report.type === "subtitles") subtitles.receive(report, 0);
   });
@@ -24,11 +24,11 @@ export function watch(bytes, { id, seconds = 8, openDecoder, ...wish } = {}) {
   demuxer.push(bytes);
   demuxer.end();
   for (; nowMs <= seconds * 1000; nowMs += 10) {
-    board.clock.set(nowMs * 1000 + 1, 0, 0);
+    shared.clock.set(nowMs * 1000 + 1, 0, 0);
     subtitles.review();
   }
   const { tracks, track } = subtitles;
-  const result = { cues: [...cues], events: [...events], units, tracks, track, cells: board.cells };
+  const result = { cues: [...cues], events: [...events], units, tracks, track, cells: shared.cells };
   subtitles.begin({ wanted: "off" });
   return result;
 }

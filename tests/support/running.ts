@@ -1,5 +1,5 @@
 // A Yagi that runs while a test talks to it.
-import { readLines, writeLine } from "../../appliance/control/lines.ts";
+import { readLines, writeLine } from "../../appliance/base/lines.ts";
 import { HEADLESS, YAGI_ARGS } from "./programs.ts";
 
 export const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));

@@ -2,7 +2,7 @@
 import { Errno, systemError } from "../../ffi/libc.ts";
 import { SimulatedSoundCard } from "../../pipeline/output/sound/sound_card.ts";
 import { SoundOutput } from "../../pipeline/output/sound/sound_output.ts";
-import { Board } from "../../pipeline/threads/board.ts";
+import { SharedState } from "../../pipeline/threads/shared_state.ts";
 import { blankPacket } from "../../pipeline/threads/packet_ring.ts";
 import { readAudioHeader } from "../../pipeline/transport/audio/audio_header.ts";
 import { ffmpeg } from "./programs.ts";
@@ -48,18 +48,18 @@ class KeepingCard extends SimulatedSoundCard {
 export function soundBench(
   frames,
   settings,
-  { device = "hdmi", fit = (wishes) => wishes, channelMap = [] } = {},
+  { device = "hdmi", fit = (request) => request, channelMap = [] } = {},
 ) {
-  const board = Board.create();
-  board.cells.hasAudio = 1;
-  board.clock.set(0, 0, 1);
-  const bench = { board, nowUs: 0, cards: [], warnings: [] };
-  bench.output = new SoundOutput(device, settings, board, {
+  const shared = SharedState.create();
+  shared.cells.hasAudio = 1;
+  shared.clock.set(0, 0, 1);
+  const bench = { shared, nowUs: 0, cards: [], warnings: [] };
+  bench.output = new SoundOutput(device, settings, shared, {
     nowUs: () => bench.nowUs,
     warn: (message) => bench.warnings.push(message),
-    openCard(wishes) {
-      if (!fit(wishes)) throw systemError("set up the sound device", Errno.EINVAL);
-      bench.cards.push(new KeepingCard(() => bench.nowUs, fit(wishes)));
+    openCard(request) {
+      if (!fit(request)) throw systemError("set up the sound device", Errno.EINVAL);
+      bench.cards.push(new KeepingCard(() => bench.nowUs, fit(request)));
       return Object.assign(bench.cards.at(-1), { readChannelMap: () => channelMap });
     },
   });
@@ -72,9 +72,9 @@ export function soundBench(
         pushed++, timeUs += frame.durationUs
       ) {
         const packet = { ...blankPacket(), codec: frame.codec, timeUs, endUs: timeUs + frame.durationUs };
-        if (!board.audioPackets.tryPush(packet, frame.bytes)) break;
+        if (!shared.audioPackets.tryPush(packet, frame.bytes)) break;
       }
-      board.cells.sourceEnded = Number(pushed === frames.length);
+      shared.cells.sourceEnded = Number(pushed === frames.length);
       bench.nowUs += bench.output.play(delayUs) * 1000;
     }
   };

@@ -1,14 +1,14 @@
 import fc from "fast-check";
-import { Bell } from "../../pipeline/threads/bell.ts";
+import { WakeEvent } from "../../pipeline/threads/wake_event.ts";
 import { blankPacket, PacketRing } from "../../pipeline/threads/packet_ring.ts";
 import { assert, test } from "../support/test.ts";
 
 function ringOf(packets, sizeBytes) {
   const counts = new Int32Array(new SharedArrayBuffer(8));
-  const [writerBell, readerBell] = [new Bell(counts, 0), new Bell(counts, 1)];
+  const [writerEvent, readerEvent] = [new WakeEvent(counts, 0), new WakeEvent(counts, 1)];
   const memory = PacketRing.allocate(packets, sizeBytes);
-  const [writer, reader] = [0, 1].map(() => new PacketRing(memory, writerBell, readerBell));
-  return { writer, reader, writerBell, readerBell };
+  const [writer, reader] = [0, 1].map(() => new PacketRing(memory, writerEvent, readerEvent));
+  return { writer, reader, writerEvent, readerEvent };
 }
 
 test("packets come out whole and in order, whatever their sizes and however reads and writes alternate", () => {
@@ -38,13 +38,13 @@ test("packets come out whole and in order, whatever their sizes and however read
 });
 
 test("a side is rung only if it found the ring empty or full", () => {
-  const { writer, reader, writerBell, readerBell } = ringOf(2, 100);
+  const { writer, reader, writerEvent, readerEvent } = ringOf(2, 100);
   const push = () => writer.tryPush(blankPacket(), new Uint8Array(1));
   assert.equal(reader.peek(0), null);
-  assert.deepEqual([push(), push(), push(), readerBell.count], [true, true, false, 1]);
+  assert.deepEqual([push(), push(), push(), readerEvent.count], [true, true, false, 1]);
   reader.pop();
   reader.pop();
-  assert.equal(writerBell.count, 1);
+  assert.equal(writerEvent.count, 1);
 });
 
 test("packets from before a clear are dropped", () => {

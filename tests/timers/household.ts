@@ -1,8 +1,8 @@
 // Timers with a clock, a guide, tuners and a recorder that the test controls.
-import { executeLine } from "../../appliance/control/command_table.ts";
+import { executeLine } from "../../appliance/commands/command_table.ts";
 import { runTimers } from "../../appliance/timers/run_timers.ts";
-import { timerCommands } from "../../appliance/timers/timer_commands.ts";
-import { YagiError } from "../../pipeline/errors.ts";
+import { timerCommands } from "../../appliance/commands/timer_commands.ts";
+import { YagiError } from "../../pipeline/base/errors.ts";
 import { scratchFolder } from "../support/programs.ts";
 import { sleep } from "../support/running.ts";
 
@@ -24,7 +24,7 @@ export const tuner = (adapter, systems = ["DVBT"]) => ({
   capabilities: [],
 });
 
-export class Household {
+export class OsdContext {
   folder = scratchFolder();
   configuration = { state_dir: `${this.folder.path}/state` };
   channels = [
@@ -70,7 +70,7 @@ export class Household {
   };
 
   static async at(time, changes = {}) {
-    const home = Object.assign(new Household(), changes);
+    const home = Object.assign(new OsdContext(), changes);
     home.setClock(time);
     await home.start();
     return home;
@@ -116,29 +116,29 @@ export class Household {
       return () => this.alarms.delete(alarm);
     };
     this.#yagis.push(
-      this.book = await runTimers({
+      this.service = await runTimers({
         configuration: this.configuration,
         channels: () => Promise.resolve(this.channels),
         frontends: () => Promise.resolve(this.tuners),
         guide: this.guide,
-        tell: (message) => this.told.push(message),
+        notify: (message) => this.told.push(message),
         clock: { nowMs: this.guide.nowMs, after },
         record: this.#record,
       }),
     );
     // Time stands still while the timers are at work, as it nearly does for a real clock.
-    const inTurn = this.book.inTurn.bind(this.book);
-    this.book.inTurn = (work) => (this.#turns++, inTurn(work).finally(() => this.#turns--));
+    const inTurn = this.service.inTurn.bind(this.service);
+    this.service.inTurn = (work) => (this.#turns++, inTurn(work).finally(() => this.#turns--));
   }
 
   async restartAt(time) {
-    await this.book[Symbol.asyncDispose]();
+    await this.service[Symbol.asyncDispose]();
     this.setClock(time);
     await this.start();
   }
 
   say(line) {
-    return executeLine(timerCommands(this.book, this.guide, () => Promise.resolve(this.channels)), line);
+    return executeLine(timerCommands(this.service, this.guide, () => Promise.resolve(this.channels)), line);
   }
 
   async set(words) {

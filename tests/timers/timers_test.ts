@@ -1,28 +1,28 @@
 import { DatabaseSync } from "node:sqlite";
-import { YagiError } from "../../pipeline/errors.ts";
+import { YagiError } from "../../pipeline/base/errors.ts";
 import { eventually } from "../support/running.ts";
 import { assert, test } from "../support/test.ts";
-import { at, Household, tuner } from "./household.ts";
+import { at, OsdContext, tuner } from "./household.ts";
 
 const NOON = "2027-06-01T12:00";
 const today = (time) => `2027-06-01T${time}`;
 
 test("with no timers there is no file and nothing wakes", async () => {
-  await using home = await Household.at(NOON);
+  await using home = await OsdContext.at(NOON);
   assert.deepEqual([[...Deno.readDirSync(home.folder.path)], home.alarms.size, home.told], [[], 0, []]);
 });
 
 test("a timer records with its margins, is named from the guide, and then goes", async () => {
-  await using home = await Household.at(NOON);
+  await using home = await OsdContext.at(NOON);
   home.announce(1, "One Plus", "Film", today("13:00"), 90);
   await home.set("add one plus 13:00 14:30");
   await home.runUntil(today("13:10"));
-  assert.deepEqual(home.book.bookings().map(({ recording }) => recording), [true]);
-  assert.equal(home.book.recordings.length, 1);
+  assert.deepEqual(home.service.bookings().map(({ recording }) => recording), [true]);
+  assert.equal(home.service.recordings.length, 1);
   await home.runUntil(today("15:00"));
   assert.deepEqual(home.recorded, ["Film 06-01 12:58 to 14:40"]);
   await home.restartAt(today("15:00"));
-  assert.deepEqual(home.book.list(), []);
+  assert.deepEqual(home.service.list(), []);
 });
 
 const summer = (ms) => ms >= at("2027-03-28T01:00") && ms < at("2027-10-31T01:00");
@@ -33,7 +33,7 @@ const ZONES = {
 
 for (const [name, zone] of Object.entries(ZONES)) {
   test(`a daily timer keeps its local time across both changes, with ${name}`, async () => {
-    await using home = await Household.at("2027-03-27T00:00", { zone });
+    await using home = await OsdContext.at("2027-03-27T00:00", { zone });
     await home.set("add 1 daily 02:30 03:00 Night");
     await home.runUntil("2027-03-29T03:00");
     await home.restartAt("2027-10-30T00:00");
@@ -49,7 +49,7 @@ for (const [name, zone] of Object.entries(ZONES)) {
   });
 
   test(`an end is a local time, and weekdays are local days, with ${name}`, async () => {
-    await using home = await Household.at("2027-03-20T12:00", { zone });
+    await using home = await OsdContext.at("2027-03-20T12:00", { zone });
     const hours = async (day) => (await home.set(`add 1 ${day} 01:00 05:00`)).timer.seconds / 3600;
     assert.deepEqual([
       await hours("2027-03-28"),
@@ -58,7 +58,9 @@ for (const [name, zone] of Object.entries(ZONES)) {
         .catch(() => "too far"),
     ], [3, 5, "too far"]);
     const { timer: { id } } = await home.set("add 5 every mon,thu 00:30 30m");
-    const starts = home.book.bookings().filter(({ timerId }) => timerId === id).map(({ startMs }) => startMs);
+    const starts = home.service.bookings().filter(({ timerId }) => timerId === id).map(({ startMs }) =>
+      startMs
+    );
     assert.deepEqual(
       starts.slice(0, 4),
       ["03-21T23:30", "03-24T23:30", "03-28T22:30", "03-31T22:30"].map((t) => at(`2027-${t}`)),
@@ -67,13 +69,13 @@ for (const [name, zone] of Object.entries(ZONES)) {
 }
 
 test("a timer resumes after a restart, a failed start and a failure on the way", async () => {
-  await using home = await Household.at(NOON);
+  await using home = await OsdContext.at(NOON);
   await home.set("add 1 13:00 1h Film");
   await home.runUntil(today("13:10"));
   home.startFailure = new YagiError("no-signal", "There is no signal");
   await home.restartAt(today("13:15"));
   await home.runUntil(today("13:20"));
-  assert.deepEqual([home.book.isRecording, home.book.recordings], [true, []]);
+  assert.deepEqual([home.service.isRecording, home.service.recordings], [true, []]);
   home.startFailure = null;
   await home.runUntil(today("13:30"));
   [...home.running][0].stop(new YagiError("unwritable", "The disk is full"));
@@ -83,12 +85,12 @@ test("a timer resumes after a restart, a failed start and a failure on the way",
     "Film 06-01 13:20 to 13:30",
     "Film 06-01 13:35 to 14:10",
   ]);
-  assert.equal(home.book.isRecording, false);
+  assert.equal(home.service.isRecording, false);
   assert.equal(home.told.filter((line) => line.includes("no signal")).length, 1);
 });
 
 test("an event is followed when it moves, overruns, and leaves the guide", async () => {
-  await using home = await Household.at(NOON);
+  await using home = await OsdContext.at(NOON);
   home.announce(7, "One", "Match", today("13:00"), 60);
   await home.set("event one match");
   home.announce(7, "One", "Match", today("17:00"), 60);
@@ -105,7 +107,7 @@ test("an event is followed when it moves, overruns, and leaves the guide", async
 });
 
 test("an event is found by its title when its id goes to another", async () => {
-  await using home = await Household.at(NOON);
+  await using home = await OsdContext.at(NOON);
   home.announce(7, "One", "Match", today("13:00"), 60);
   await home.set("event 1 13:20");
   home.announce(7, "One", "News", today("13:00"), 30);
@@ -115,7 +117,7 @@ test("an event is found by its title when its id goes to another", async () => {
 });
 
 test("a series has each episode once, also after a restart", async () => {
-  await using home = await Household.at(NOON);
+  await using home = await OsdContext.at(NOON);
   home.announce(1, "One", "Quiz", today("13:00"), 30, "Round 1");
   home.announce(2, "Three", "Quiz", today("13:00"), 30, "Round 1");
   home.announce(3, "One", "Quiz", today("13:30"), 30, "Round 2");
@@ -136,7 +138,7 @@ test("a series has each episode once, also after a restart", async () => {
 });
 
 test("a text that every episode has does not make them repeats", async () => {
-  await using home = await Household.at(NOON);
+  await using home = await OsdContext.at(NOON);
   for (const day of [1, 2, 3, 4]) {
     home.announce(day, "One", "News", `2027-06-0${day}T20:00`, 15, day < 3 ? "Weekday" : "Weekend");
   }
@@ -145,11 +147,11 @@ test("a text that every episode has does not make them repeats", async () => {
   }
   await home.set("series 1 news");
   await home.set("series 1 football");
-  assert.equal(home.book.bookings().length, 6);
+  assert.equal(home.service.bookings().length, 6);
 });
 
 test("conflicts follow multiplexes and delivery systems, and the loser gets the tuner later", async () => {
-  await using home = await Household.at(NOON);
+  await using home = await OsdContext.at(NOON);
   const conflicts = async (words) => (await home.set(`add ${words}`)).conflicts;
   for (const words of ["1 13:00 1h A", "2 13:00 30m B", "5 13:00 1h C"]) {
     assert.deepEqual(await conflicts(words), []);
@@ -168,24 +170,24 @@ test("conflicts follow multiplexes and delivery systems, and the loser gets the 
   ]);
   home.tuners = [tuner(0), tuner(1, ["DVBT", "DVBT2"])];
   assert.deepEqual(await conflicts("1 21:00 1h H"), []);
-  assert.deepEqual(home.book.bookings().filter(({ conflict }) => conflict), []);
+  assert.deepEqual(home.service.bookings().filter(({ conflict }) => conflict), []);
 });
 
 test("programmes that follow each other on one tuner are no conflict", async () => {
-  await using home = await Household.at(NOON);
+  await using home = await OsdContext.at(NOON);
   await home.set("add 1 13:00 1h A");
   assert.deepEqual((await home.set("add 3 14:00 1h B")).conflicts, []);
   await home.runUntil(today("16:00"));
   assert.deepEqual(home.recorded, ["A 06-01 12:58 to 14:00", "B 06-01 14:00 to 15:10"]);
-  assert.deepEqual([home.book.list(), home.told.filter((line) => line.startsWith("Cannot"))], [[], []]);
+  assert.deepEqual([home.service.list(), home.told.filter((line) => line.startsWith("Cannot"))], [[], []]);
 });
 
 test("a clock that is wrong, and then set, loses no timer", async () => {
-  await using home = await Household.at(NOON);
+  await using home = await OsdContext.at(NOON);
   await home.set("add 1 13:00 1h Film");
   await home.set("add 1 daily 15:00 1h Daily");
   await home.restartAt("2040-01-01T00:00");
-  assert.match(home.book.list().at(-1).note, /Missed/);
+  assert.match(home.service.list().at(-1).note, /Missed/);
   await home.restartAt("1970-01-01T00:00");
   await home.runUntil("1970-01-01T00:01");
   home.setClock(today("13:30"));
@@ -196,16 +198,16 @@ test("a clock that is wrong, and then set, loses no timer", async () => {
 });
 
 test("a timer stays with its channel through a new scan", async () => {
-  await using home = await Household.at(NOON);
+  await using home = await OsdContext.at(NOON);
   await home.set("add 3 13:00 1h Film");
   const [one, , three] = home.channels;
   const rescan = async (channels, time) => {
     home.channels = channels;
-    home.book.channelsChanged();
+    home.service.channelsChanged();
     await home.runUntil(today(time));
   };
   await rescan([{ ...one, number: 3 }], "12:10");
-  assert.match(home.book.list()[0].note, /not in the list/);
+  assert.match(home.service.list()[0].note, /not in the list/);
   await rescan([{ ...one, number: 3 }, { ...three, number: 9, name: "Drei" }], "13:10");
   assert.deepEqual([...home.running].map(({ channel }) => channel.name), ["Drei"]);
   await rescan([{ ...three, number: 1 }], "15:00");
@@ -213,8 +215,8 @@ test("a timer stays with its channel through a new scan", async () => {
 });
 
 test("of two Yagis one records, hears of the other's changes, and is relieved by it", async () => {
-  await using home = await Household.at(NOON);
-  const first = home.book;
+  await using home = await OsdContext.at(NOON);
+  const first = home.service;
   await home.set("add 1 13:00 1h Film");
   await home.start();
   await home.set("add 1 now 30m Now");
@@ -232,17 +234,17 @@ test("of two Yagis one records, hears of the other's changes, and is relieved by
 });
 
 test("a damaged file is set aside, and a newer one is left alone", async () => {
-  await using home = await Household.at(NOON);
+  await using home = await OsdContext.at(NOON);
   const path = `${home.configuration.state_dir}/timers.sqlite`;
   await home.set("add 1 13:00 1h");
-  await home.book[Symbol.asyncDispose]();
+  await home.service[Symbol.asyncDispose]();
   Deno.writeTextFileSync(path, "not a database".repeat(100));
   await home.start();
   assert.match(Deno.readTextFileSync(/set aside as (\S+):/.exec(home.told[0])[1]), /^not a database/);
   await home.set(`add 1 13:00 1h '); DROP TABLE timers; --`);
-  assert.equal(home.book.list()[0].title, "'); DROP TABLE timers; --");
+  assert.equal(home.service.list()[0].title, "'); DROP TABLE timers; --");
 
-  await home.book[Symbol.asyncDispose]();
+  await home.service[Symbol.asyncDispose]();
   const database = new DatabaseSync(path);
   database.exec("PRAGMA user_version = 2");
   database.close();
@@ -254,7 +256,7 @@ test("a damaged file is set aside, and a newer one is left alone", async () => {
 });
 
 test("the words of a timer", async () => {
-  await using home = await Household.at(NOON);
+  await using home = await OsdContext.at(NOON);
   const starts = {
     "11:00 30m": "Wed 2027-06-02 11:00",
     "11:30 1h": "Tue 2027-06-01 11:30",

@@ -1,6 +1,6 @@
 // Streams that ffmpeg makes, judged by what ffprobe reads from them.
 import fc from "fast-check";
-import { YagiError } from "../../pipeline/errors.ts";
+import { YagiError } from "../../pipeline/base/errors.ts";
 import { H264, HEVC, makeClip } from "../support/clips.ts";
 import { ffprobe, scratchFolder } from "../support/programs.ts";
 import { assert, test } from "../support/test.ts";
@@ -54,7 +54,7 @@ test("every codec gives ffprobe's frames, sizes, times and key frames", async ()
     const codecs = ({ video, audio }) => `${video?.codec ?? "none"} ${audio.codec}`;
     assert.equal(codecs(services.at(-1)), name);
     assert.deepEqual(
-      video.map((frame) => [frame.ptsTicks, frame.dtsTicks, frame.independent]),
+      video.map((frame) => [frame.ptsTicks, frame.dtsTicks, frame.keyframe]),
       of("video").map((packet) => [packet.pts, packet.dts, packet.flags[0] === "K"]),
       name,
     );
@@ -84,7 +84,7 @@ test("an HEVC entry point that comes without its parameter sets gets them back",
   const framesOf = (...payloads) => {
     const multiplexer = new Multiplexer().tables([[0x24, 0x100]]);
     for (const payload of payloads) multiplexer.video(0x100, payload, { pts: 0 });
-    return demux(multiplexer.take()).video.map(({ independent, bytes }) => [independent, bytes]);
+    return demux(multiplexer.take()).video.map(({ keyframe, bytes }) => [keyframe, bytes]);
   };
   assert.deepEqual(framesOf(bare, key.bytes, bare), [[false, bare], [true, key.bytes], [true, key.bytes]]);
 });

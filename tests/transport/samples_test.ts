@@ -82,7 +82,7 @@ for (const [name, serviceId] of Object.entries(PLAYABLE)) {
 
 sampleTest("the fields of a field-coded capture are paired from its first independent frame", () => {
   const { video } = demux(read("co-dvbt2-canal-capital-h264-paff"));
-  const frames = video.slice(video.findIndex((frame) => frame.independent));
+  const frames = video.slice(video.findIndex((frame) => frame.keyframe));
   assert.ok(frames.length >= 24);
   frames.slice(1).forEach((frame, n) => assert.equal(frame.dtsTicks - frames[n].dtsTicks, 3003));
 });

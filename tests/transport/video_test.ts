@@ -56,7 +56,7 @@ for (const [name, [streamType, [a, b, c, d]]] of Object.entries(FIELDS)) {
     const expected = [concat(a, b), concat(c, d)];
     const apart = framesOf(streamType, [a, b, c, d]);
     assert.deepEqual([bytesOf(apart), ptsOf(apart)], [expected, [0, 3600]]);
-    assert.deepEqual(apart.map((frame) => frame.independent), [true, false]);
+    assert.deepEqual(apart.map((frame) => frame.keyframe), [true, false]);
     const together = framesOf(streamType, [concat(a, b, c, d)]);
     assert.deepEqual([bytesOf(together), ptsOf(together)], [expected, [0, NaN]]);
     assert.deepEqual(bytesOf(framesOf(streamType, [a, c, d])), [a, concat(c, d)]);
@@ -93,7 +93,7 @@ test("H.264 can start at a recovery point or at I slices, once the parameter set
     ...[slice("I", 0), concat(SPS, PPS, slice("P", 1)), concat(DELIMITER, slice("I", 2))],
     ...[concat(RECOVERY_POINT, slice("P", 3)), mixed],
   ]);
-  assert.deepEqual(video.map((frame) => frame.independent), [false, false, true, true, false]);
+  assert.deepEqual(video.map((frame) => frame.keyframe), [false, false, true, true, false]);
   assert.deepEqual(bytesOf(video).slice(2), [
     concat(DELIMITER, SPS, PPS, slice("I", 2)),
     concat(SPS, PPS, RECOVERY_POINT, slice("P", 3)),
@@ -113,7 +113,7 @@ test("an MPEG-2 I picture without a sequence header gets the last one", () => {
     concat(MPEG2_SEQUENCE, mpeg2Picture(1, 2)),
     mpeg2Picture(2, 1),
   ]);
-  assert.deepEqual(video.map((frame) => frame.independent), [false, false, true]);
+  assert.deepEqual(video.map((frame) => frame.keyframe), [false, false, true]);
   const sequence = concat([0], MPEG2_SEQUENCE.subarray(0, 12), [0], MPEG2_SEQUENCE.subarray(12));
   assert.deepEqual(video[2].bytes, concat(sequence, mpeg2Picture(2, 1)));
 });

@@ -1,6 +1,6 @@
 // Runs inside the rig: uses the pool as a program would, and prints what each scene came to as JSON.
 import { read } from "../../ffi/libc.ts";
-import { leaseTuner } from "../../pipeline/source/tuner/tuner_pool.ts";
+import { subscribeTuner } from "../../pipeline/tuner/subscribe_tuner.ts";
 
 const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 const shell = async (line) =>
@@ -17,13 +17,13 @@ const S = (orbitalDegrees, mhz = 10714) => ({
 });
 
 let notices = [];
-const lease = (tuning, source = {}, options = {}) =>
-  leaseTuner({ kind: "tuner", tuning, ...source }, {
+const subscription = (tuning, source = {}, options = {}) =>
+  subscribeTuner({ kind: "tuner", tuning, ...source }, {
     onNotice: (message) => notices.push(message),
     ...options,
   });
-const failure = (leasing) =>
-  leasing.then((held) => held[Symbol.asyncDispose](), (error) => `${error.code}: ${error.message}`);
+const failure = (subscribing) =>
+  subscribing.then((held) => held[Symbol.asyncDispose](), (error) => `${error.code}: ${error.message}`);
 
 async function until(condition) {
   for (let tries = 0; tries < 300; tries++) {
@@ -34,20 +34,20 @@ async function until(condition) {
 }
 
 /** Whether packets come that were not there already. */
-function flows({ endpoint }) {
+function flows({ streamHandle }) {
   const bytes = new Uint8Array(188 * 4096);
-  while (read(endpoint.fd, bytes) === bytes.length);
-  return until(() => read(endpoint.fd, bytes) > 0 && bytes[0] === 0x47);
+  while (read(streamHandle.fd, bytes) === bytes.length);
+  return until(() => read(streamHandle.fd, bytes) > 0 && bytes[0] === 0x47);
 }
 
 const SCENES = {
   async sharing() {
-    const leases = await Promise.all([T(474), T(482), T(474.167)].map((tuning) => lease(tuning)));
-    const third = await failure(lease(T(490)));
+    const leases = await Promise.all([T(474), T(482), T(474.167)].map((tuning) => subscription(tuning)));
+    const third = await failure(subscription(T(490)));
     await leases[0][Symbol.asyncDispose]();
     const flowing = await Promise.all(leases.slice(1).map(flows));
     await leases[2][Symbol.asyncDispose]();
-    await using next = await lease(T(490));
+    await using next = await subscription(T(490));
     await leases[1][Symbol.asyncDispose]();
     return { adapters: [...leases, next].map(({ adapter }) => adapter), third, flowing };
   },
@@ -57,16 +57,16 @@ const SCENES = {
       lnb: "L10700",
     }];
     return [
-      ...await Promise.all(tunings.map((tuning) => failure(lease(tuning)))),
-      await failure(lease(T(474), { adapter: 7 })),
-      await failure(lease(T(600), {}, { lockTimeoutMs: 1e6, giveUpWithoutSignalMs: 100 })),
-      await lease(T(600), {}, { lockTimeoutMs: 1e6, signal: AbortSignal.timeout(100) }).catch(({ name }) =>
-        name
-      ),
+      ...await Promise.all(tunings.map((tuning) => failure(subscription(tuning)))),
+      await failure(subscription(T(474), { adapter: 7 })),
+      await failure(subscription(T(600), {}, { lockTimeoutMs: 1e6, giveUpWithoutSignalMs: 100 })),
+      await subscription(T(600), {}, { lockTimeoutMs: 1e6, signal: AbortSignal.timeout(100) }).catch((
+        { name },
+      ) => name),
     ];
   },
   async reset() {
-    await using held = await lease({ ...S(), satelliteNumber: 1 }, { adapter: 0 });
+    await using held = await subscription({ ...S(), satelliteNumber: 1 }, { adapter: 0 });
     // The other tuner must be closed, or it might be the one that is reset.
     await until(async () => await shell(": <>/dev/dvb/adapter1/frontend0 && echo free"));
     await sleep(200);
@@ -76,7 +76,7 @@ const SCENES = {
     return await flows(held);
   },
   async fade() {
-    await using held = await lease(T(474));
+    await using held = await subscription(T(474));
     await kernelLog();
     await setRig("on_air", 0);
     const retuned = await until(async () => (await kernelLog()).some((line) => line.startsWith("tune")));
@@ -90,39 +90,41 @@ const SCENES = {
     };
     let rival;
     for (const tuning of [S(19.2), S(19.2, 12188), S(13)]) {
-      await using _held = await lease(tuning, { setup });
-      rival = await failure(lease(S(28.2), { setup }));
+      await using _held = await subscription(tuning, { setup });
+      rival = await failure(subscription(S(28.2), { setup }));
     }
     return rival;
   },
   async userBand() {
     const setup = { dishes: [{ unicable: { standard: "EN50607", userBand: 3, frequencyMhz: 964 } }] };
-    await using _held = await lease(S(), { setup });
-    return await failure(lease(S(undefined, 12188), { setup }));
+    await using _held = await subscription(S(), { setup });
+    return await failure(subscription(S(undefined, 12188), { setup }));
   },
   async noReply() {
     await setRig("reply", 0);
-    await using held = await lease(S(), { setup: { dishes: [{ committedInput: 0, replies: true }] } });
+    await using held = await subscription(S(), { setup: { dishes: [{ committedInput: 0, replies: true }] } });
     return await flows(held);
   },
   async replug() {
     await shell("for part in tuner demod bridge; do insmod $BOX/dvb-vidtv-$part.ko; done");
     const driver = "/sys/bus/platform/drivers/vidtv";
-    const held = await lease(T(474), { adapter: 2 });
+    const held = await subscription(T(474), { adapter: 2 });
     const detected = await held.detectedTuning();
     const unplugged = shell(`echo vidtv.0 >${driver}/unbind`);
     await held[Symbol.asyncDispose]();
     await unplugged;
-    const absent = await failure(lease(T(474), { adapter: 2 }));
+    const absent = await failure(subscription(T(474), { adapter: 2 }));
     await shell(`echo vidtv.0 >${driver}/bind`);
-    await using again = await lease(T(474), { adapter: 2 });
+    await using again = await subscription(T(474), { adapter: 2 });
     return [detected.system, absent, await flows(again)];
   },
   async leaks() {
     const closed = () => until(async () => !(await shell(`ls -l /proc/${Deno.pid}/fd`)).includes("/dev/dvb"));
     await closed();
     const before = descriptors();
-    for (const mhz of [474, 482, 600, 490, 474]) await failure(lease(T(mhz), {}, { lockTimeoutMs: 300 }));
+    for (const mhz of [474, 482, 600, 490, 474]) {
+      await failure(subscription(T(mhz), {}, { lockTimeoutMs: 300 }));
+    }
     return [await closed(), await until(() => descriptors() <= before)];
   },
 };

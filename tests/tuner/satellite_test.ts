@@ -1,8 +1,8 @@
 import { parseSettings } from "../../appliance/settings/parse_settings.ts";
 import { DISH_FIELDS, tunerSetupOf } from "../../appliance/settings/tuner_settings.ts";
-import { planDish } from "../../pipeline/source/tuner/satellite/dish_plan.ts";
-import { convert, LNB_NAMES } from "../../pipeline/source/tuner/satellite/lnb.ts";
-import { planMove } from "../../pipeline/source/tuner/satellite/rotor.ts";
+import { planDish } from "../../pipeline/tuner/dvb/satellite/dish_plan.ts";
+import { convert, LNB_NAMES } from "../../pipeline/tuner/dvb/satellite/lnb.ts";
+import { planMove } from "../../pipeline/tuner/dvb/satellite/rotor.ts";
 import { ROOT, run } from "../support/programs.ts";
 import { assert, test } from "../support/test.ts";
 

@@ -1,5 +1,5 @@
-import { meterLines, plainLine } from "../../appliance/signal/meter_text.ts";
-import { SignalMeter } from "../../pipeline/source/tuner/signal_meter.ts";
+import { meterLines, plainLine } from "../../appliance/cli/signal/meter_text.ts";
+import { SignalMeter } from "../../pipeline/tuner/dvb/signal_meter.ts";
 import { yagi } from "../support/programs.ts";
 import { assert, test } from "../support/test.ts";
 

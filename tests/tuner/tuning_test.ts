@@ -1,8 +1,8 @@
 import { dvbValue } from "../../ffi/dvb/constants.ts";
-import { detectTuning, systemValue, tuningProperties } from "../../pipeline/source/tuner/properties.ts";
-import { sameMultiplex } from "../../pipeline/source/tuner/same_multiplex.ts";
-import { planTuning } from "../../pipeline/source/tuner/tuning_plan.ts";
-import { DELIVERY_SYSTEMS, TUNING_CHOICES } from "../../pipeline/source/tuning.ts";
+import { detectTuning, systemValue, tuningProperties } from "../../pipeline/tuner/dvb/properties.ts";
+import { sameMultiplex } from "../../pipeline/tuner/same_multiplex.ts";
+import { planTuning } from "../../pipeline/tuner/dvb/tuning_plan.ts";
+import { DELIVERY_SYSTEMS, TUNING_CHOICES } from "../../pipeline/types/tuning.ts";
 import { assert, test } from "../support/test.ts";
 
 const T = { system: "DVBT", frequencyHz: 474e6 };

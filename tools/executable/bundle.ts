@@ -4,16 +4,21 @@ import type { Program } from "./program.ts";
 
 /** The bundler leaves a worker's URL as it was written, though the file has moved and is now JavaScript. */
 async function redirectWorker(worker: string, folder: string): Promise<void> {
-  const written = `new URL("./${basename(worker)}", import.meta.url)`;
+  const written = new RegExp(
+    `new URL\\("\\.\\.?/${RegExp.escape(basename(worker))}", import\\.meta\\.url\\)`,
+    "g",
+  );
   const bundled = `new URL("./${worker.replace(/\.ts$/, ".js")}", import.meta.url)`;
   let found = false;
   for await (const { name, isFile } of Deno.readDir(folder)) {
     const code = isFile ? await Deno.readTextFile(`${folder}/${name}`) : "";
-    if (!code.includes(written)) continue;
+    if (code.search(written) < 0) continue;
     await Deno.writeTextFile(`${folder}/${name}`, code.replaceAll(written, bundled));
     found = true;
   }
-  if (!found) throw new Error(`Cannot bundle ${worker}: no module starts it with ${written}`);
+  if (!found) {
+    throw new Error(`Cannot bundle ${worker}: no module starts it with new URL(…, import.meta.url)`);
+  }
 }
 
 /**

@@ -1,4 +1,4 @@
-import { CLIPS } from "../../appliance/doctor/clips/clips.ts";
+import { CLIPS } from "../../appliance/app/doctor/clips/clips.ts";
 import config from "../../deno.json" with { type: "json" };
 
 /** What goes into an executable. Paths are relative to `root`. */
@@ -8,7 +8,7 @@ export interface Program {
   readonly version: string;
   /** Lies directly in `root`. */
   readonly main: string;
-  /** Started as `new URL("./<file name>", import.meta.url)` by a module beside it. */
+  /** Started as `new URL("./<file name>", import.meta.url)`, or with `../` from a folder beside it. */
   readonly worker: string;
   /** Each is read as `new URL("./<file name>", import.meta.url)` by a module beside it. */
   readonly assets: readonly string[];
@@ -18,10 +18,10 @@ export const YAGI: Program = {
   root: Deno.realPathSync(new URL("../..", import.meta.url)),
   version: config.version,
   main: "main.ts",
-  worker: "pipeline/threads/worker.ts",
+  worker: "pipeline/worker.ts",
   assets: [
-    "appliance/demo/demo.m2t",
-    "appliance/service/yagi.toml",
-    ...CLIPS.map(({ name }): string => `appliance/doctor/clips/${name}.m2t`),
+    "appliance/app/demo/demo.m2t",
+    "appliance/app/service/yagi.toml",
+    ...CLIPS.map(({ name }): string => `appliance/app/doctor/clips/${name}.m2t`),
   ],
 };

@@ -1,9 +1,9 @@
 import { dirname } from "node:path";
 import { gzipSync } from "node:zlib";
-import { exampleSettings } from "../../appliance/service/example_settings.ts";
-import { PACKAGE_UNIT } from "../../appliance/service/install.ts";
-import { PACKAGE_COMMAND, PACKAGE_FOLDER } from "../../appliance/service/program.ts";
-import { FOLDER_LINES, SETTINGS_FOLDER, unitText, USER_LINES } from "../../appliance/service/unit.ts";
+import { exampleSettings } from "../../appliance/app/service/example_settings.ts";
+import { PACKAGE_UNIT } from "../../appliance/app/service/install.ts";
+import { PACKAGE_COMMAND, PACKAGE_FOLDER } from "../../appliance/app/service/program.ts";
+import { FOLDER_LINES, SETTINGS_FOLDER, unitText, USER_LINES } from "../../appliance/app/service/unit.ts";
 import type { Architecture } from "../executable/architecture.ts";
 import { YAGI } from "../executable/program.ts";
 import { run } from "../run.ts";

@@ -1,6 +1,6 @@
-import { YagiError } from "../../../pipeline/errors.ts";
+import { YagiError } from "../../../pipeline/base/errors.ts";
 import type { Channel } from "../../channels/channel.ts";
-import { reasonOf } from "../../files.ts";
+import { reasonOf } from "../../base/files.ts";
 import type { Guide } from "../guide.ts";
 import { isTimely } from "../guide_writer.ts";
 import { ChannelMatcher } from "./channel_matcher.ts";
@@ -9,10 +9,10 @@ import { XmltvParser, type XmltvProgramme, type XmltvSink } from "./xmltv_parser
 
 const HOUR_MS = 3_600_000;
 /** A programme without a stop ends with the next, unless that is further off than this. Then it gets an hour. */
-const LONGEST_OPEN_MS = 12 * HOUR_MS;
-const LONGEST_MS = 31 * 24 * HOUR_MS;
-const MOST_PROGRAMMES = 2_000_000;
-const MOST_OPEN_CHARACTERS = 2 ** 27;
+const MAX_OPEN_MS = 12 * HOUR_MS;
+const MAX_MS = 31 * 24 * HOUR_MS;
+const MAX_PROGRAMMES = 2_000_000;
+const MAX_OPEN_CHARACTERS = 2 ** 27;
 const BATCH_EVENTS = 1000;
 
 export interface ImportResult {
@@ -48,13 +48,13 @@ class Import implements XmltvSink {
     const { channelId, startMs, stopMs, title, summary, description } = programme;
     if (Number.isNaN(startMs) || !title) return void this.result.skipped.malformed++;
     if (![...this.#matcher.namesFor(channelId)].length) return void this.result.skipped.unknownChannel++;
-    if (++this.#programmes > MOST_PROGRAMMES || this.#openCharacters > MOST_OPEN_CHARACTERS) {
+    if (++this.#programmes > MAX_PROGRAMMES || this.#openCharacters > MAX_OPEN_CHARACTERS) {
       throw new Error("it has too many programmes");
     }
     const lane = this.#lanes.get(channelId) ?? { starts: new Set(), open: [] };
     this.#lanes.set(channelId, lane);
     lane.starts.add(startMs);
-    if (stopMs > startMs && stopMs - startMs <= LONGEST_MS) return this.#add(programme);
+    if (stopMs > startMs && stopMs - startMs <= MAX_MS) return this.#add(programme);
     lane.open.push(programme);
     this.#openCharacters += title.length + summary.length + description.length;
   }
@@ -81,7 +81,7 @@ class Import implements XmltvSink {
       const gapsMs = new Map(sorted.map((startMs, index) => [startMs, sorted[index + 1] - startMs]));
       for (const programme of open) {
         const gapMs = gapsMs.get(programme.startMs)!;
-        this.#add({ ...programme, stopMs: programme.startMs + (gapMs <= LONGEST_OPEN_MS ? gapMs : HOUR_MS) });
+        this.#add({ ...programme, stopMs: programme.startMs + (gapMs <= MAX_OPEN_MS ? gapMs : HOUR_MS) });
         await this.keepPace();
       }
     }

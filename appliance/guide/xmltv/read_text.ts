@@ -1,8 +1,8 @@
 // Turns an XMLTV file, as people have it, into pieces of text.
 import { joinBytes } from "../../../pipeline/transport/bytes.ts";
-import { decodeText } from "../../text_file.ts";
+import { decodeText } from "../../base/text_file.ts";
 
-const MOST_XMLTV_BYTES = 2 ** 31;
+const MAX_XMLTV_BYTES = 2 ** 31;
 const HEAD_BYTES = 256;
 const PIECE_BYTES = 16_384;
 
@@ -64,7 +64,7 @@ export async function* readXmlText(file: Chunks): AsyncIterable<string> {
   let held: Uint8Array = new Uint8Array();
   let totalBytes = 0;
   for await (const chunk of chunks) {
-    if ((totalBytes += chunk.length) > MOST_XMLTV_BYTES) throw new Error("it is over the limit of 2 GiB");
+    if ((totalBytes += chunk.length) > MAX_XMLTV_BYTES) throw new Error("it is over the limit of 2 GiB");
     for (let at = 0; at < chunk.length; at += PIECE_BYTES) {
       const bytes = joinBytes([held, chunk.subarray(at, at + PIECE_BYTES)]);
       const end = decoder ? bytes.length : safeEndOf(bytes);

@@ -3,9 +3,9 @@ import { inBestLanguage } from "../../../pipeline/transport/guide/findings.ts";
 import { withoutControlCodes } from "../../../pipeline/transport/text.ts";
 import { parseXmltvTime } from "./xmltv_time.ts";
 
-const MOST_DEPTH = 32;
-const MOST_TEXTS = 64;
-const MOST_CHARACTERS: Record<string, number> = {
+const MAX_DEPTH = 32;
+const MAX_TEXTS = 64;
+const MAX_CHARACTERS: Record<string, number> = {
   "display-name": 256,
   title: 256,
   "sub-title": 1024,
@@ -42,7 +42,7 @@ function tidy({ name, text }: Text): string {
   const lines = text.split("\n").map((line) => withoutControlCodes(line.replace(/\s+/g, " ")).trim()).filter(
     Boolean,
   );
-  return lines.join(name === "desc" ? "\n" : " ").slice(0, MOST_CHARACTERS[name]).toWellFormed();
+  return lines.join(name === "desc" ? "\n" : " ").slice(0, MAX_CHARACTERS[name]).toWellFormed();
 }
 
 /** Forgives what real files get wrong, such as a bare "&". It reads no DTD, so it expands and fetches nothing. */
@@ -57,7 +57,7 @@ export class XmltvParser {
     this.#parser.onopentag = (tag: Tag): void => this.#enter(tag);
     this.#parser.onclosetag = (): void => this.#leave();
     this.#parser.ontext = this.#parser.oncdata = (text: string): void => {
-      if (this.#current && this.#current.text.length < 2 * MOST_CHARACTERS.desc) this.#current.text += text;
+      if (this.#current && this.#current.text.length < 2 * MAX_CHARACTERS.desc) this.#current.text += text;
     };
     this.#parser.onerror = (): never => {
       throw new Error(`it is broken at line ${this.#parser.line + 1}`);
@@ -79,11 +79,11 @@ export class XmltvParser {
     const { name, attributes } = tag;
     if (!this.#hasRoot && name !== "tv") throw new Error("it is not XMLTV");
     this.#hasRoot = true;
-    if (this.#open.push(tag) > MOST_DEPTH) {
+    if (this.#open.push(tag) > MAX_DEPTH) {
       throw new Error(`it is nested too deeply at line ${this.#parser.line + 1}`);
     }
     if (this.#open.length === 2) this.#texts = [];
-    if (this.#open.length === 3 && Object.hasOwn(MOST_CHARACTERS, name) && this.#texts.length < MOST_TEXTS) {
+    if (this.#open.length === 3 && Object.hasOwn(MAX_CHARACTERS, name) && this.#texts.length < MAX_TEXTS) {
       this.#current = { name, language: (attributes.lang ?? "").split(/[-_]/)[0].toLowerCase(), text: "" };
     } else if (this.#current && name === "br") this.#current.text += "\n";
   }

@@ -2,8 +2,8 @@
 import { basename } from "node:path";
 import { Card, type Connector, type Crtc, type Plane } from "../../../ffi/drm/card.ts";
 import { SystemError } from "../../../ffi/errors.ts";
-import { YagiError } from "../../errors.ts";
-import { isPermissionError, missingGroup } from "../../explain.ts";
+import { YagiError } from "../../base/errors.ts";
+import { isPermissionError, missingGroup } from "../../base/to_yagi_error.ts";
 
 /** Its objects hold the values that they had when they were found. */
 export interface Output {

@@ -6,22 +6,22 @@ import { SystemError } from "../../../ffi/errors.ts";
 import type { FrameView } from "../../../ffi/ffmpeg/frame.ts";
 import { isPrime, primeImageOf } from "../../../ffi/ffmpeg/prime_frame.ts";
 import { lightLevelsOf } from "../../../ffi/ffmpeg/side_data.ts";
-import { YagiError } from "../../errors.ts";
+import { YagiError } from "../../base/errors.ts";
 import type { OutputSettings } from "../../threads/messages.ts";
-import type { OverlayImage } from "../../threads/overlay_tray.ts";
-import { framePicture, type Framing, sameSize, type Size, whole } from "../geometry.ts";
+import type { OverlayImage } from "../../threads/overlay_buffer.ts";
+import { framePicture, type Framing, sameSize, type Size, whole } from "../../base/geometry.ts";
 import { isDeep, type PictureShape, sameShape, shapeOf } from "../picture_shape.ts";
 import { HardwareFrameRefused, type Screen, type View } from "../screen.ts";
 import {
-  type Arrangement,
-  arrangementsFor,
-  describeArrangement,
+  describePlaneConfiguration,
   type Device,
   overlayPlanesAbove,
+  type PlaneConfiguration,
+  planeConfigurationsFor,
   type Scaling,
-} from "./arrangements.ts";
+} from "./plane_configurations.ts";
 import { findOutput, type Output } from "./find_output.ts";
-import { ModeKeeper } from "./mode_keeper.ts";
+import { ModeSelector } from "./mode_selector.ts";
 import { OverlayPlane, scaledOverlaySize } from "./overlay_plane.ts";
 import { PictureBuffers } from "./picture_buffers.ts";
 import { placeBuffer, placePicture, stackPlanes, turnOff } from "./placement.ts";
@@ -31,7 +31,7 @@ import { type Colours, coloursFor, describeSignal, Signal } from "./signal.ts";
 /** A way of showing pictures that the device has agreed to, and the pictures that it is for. */
 interface Plan extends Framing {
   signal: Signal;
-  arrangement: Arrangement;
+  configuration: PlaneConfiguration;
   shape: PictureShape;
   primeLayout: string | null;
 }
@@ -44,7 +44,7 @@ export class KmsScreen implements Screen {
   readonly #device: Device;
   readonly #request: AtomicRequest;
   readonly #flips: FlipEvents;
-  readonly #modes: ModeKeeper;
+  readonly #modes: ModeSelector;
   readonly #buffers: PictureBuffers;
   /** What an earlier plan used, to be freed once the screen has left it. */
   readonly #retired: Disposable[] = [];
@@ -62,7 +62,7 @@ export class KmsScreen implements Screen {
     this.output = findOutput(settings.connector);
     const card = owned.use(this.output.card);
     this.#device = { driver: card.driver, planes: this.output.planes };
-    this.#modes = new ModeKeeper(this.output, settings, notice);
+    this.#modes = new ModeSelector(this.output, settings, notice);
     this.#request = owned.use(new AtomicRequest(card));
     this.#buffers = owned.use(new PictureBuffers(card));
     this.#flips = new FlipEvents(card);
@@ -96,7 +96,7 @@ export class KmsScreen implements Screen {
       plan.fit === view.fit && plan.activeFormat === view.activeFormat;
     if (newMode || !fits) return this.#replan(picture, image, view, newMode ?? plan!.signal.mode);
     try {
-      this.#framebufferId = this.#buffers.prepare(picture, image, plan.arrangement);
+      this.#framebufferId = this.#buffers.prepare(picture, image, plan.configuration);
     } catch (error) {
       throw image && error instanceof SystemError ? new HardwareFrameRefused(error.message) : error;
     }
@@ -146,16 +146,16 @@ export class KmsScreen implements Screen {
       deep: isDeep(picture),
       prime: image ? { fourcc: fourccOf(image), linear: isLinear(image) } : undefined,
     };
-    for (const arrangement of arrangementsFor(wanted, signal.mode, this.#device, scaling)) {
+    for (const configuration of planeConfigurationsFor(wanted, signal.mode, this.#device, scaling)) {
       const plan = {
         ...framing,
         signal,
-        arrangement,
+        configuration,
         shape: shapeOf(picture),
         primeLayout: image && layoutOf(image),
       };
       try {
-        this.#framebufferId = this.#buffers.prepare(picture, image, arrangement);
+        this.#framebufferId = this.#buffers.prepare(picture, image, configuration);
         if (this.#passes(plan, null)) return plan;
       } catch (error) {
         if (!(error instanceof SystemError)) throw error;
@@ -177,7 +177,7 @@ export class KmsScreen implements Screen {
     const { mode: { width, height, refreshHz }, colours } = plan.signal;
     const mode = `${width}x${height} at ${Number(refreshHz.toFixed(2))} Hz`;
     const description = `Display ${this.output.card.path}, ${mode}: ${
-      describeArrangement(plan.arrangement, plan.shape)
+      describePlaneConfiguration(plan.configuration, plan.shape)
     }${describeSignal(this.output.connector, colours, plan.shape)}`;
     if (description !== this.#described && !this.#modes.isProvisional) {
       this.notice(this.#described = description);
@@ -186,7 +186,7 @@ export class KmsScreen implements Screen {
 
   setOverlay(image: OverlayImage): boolean | "unfinished" {
     const plan = this.#plan;
-    if (!plan || !overlayPlanesAbove(plan.arrangement, this.output.planes).length) return false;
+    if (!plan || !overlayPlanesAbove(plan.configuration, this.output.planes).length) return false;
     const overlay = this.#overlay ??= new OverlayPlane(this.output, this.overlaySize, plan.signal.mode);
     try {
       if (!overlay.draw(image)) return "unfinished";
@@ -218,7 +218,7 @@ export class KmsScreen implements Screen {
   #placeOverlay(overlay: OverlayPlane): boolean {
     const plan = this.#plan!;
     const before = overlay.placement?.plane;
-    const planes = overlayPlanesAbove(plan.arrangement, this.output.planes);
+    const planes = overlayPlanesAbove(plan.configuration, this.output.planes);
     const found = [false, true].flatMap((coversScreen) => planes.map((plane) => ({ plane, coversScreen })))
       .find((placement) => {
         overlay.placement = placement;
@@ -236,10 +236,10 @@ export class KmsScreen implements Screen {
     return this.#request.test();
   }
 
-  #describeWholeScreen({ signal, arrangement }: Plan, overlay: OverlayPlane | null): void {
+  #describeWholeScreen({ signal, configuration }: Plan, overlay: OverlayPlane | null): void {
     const { crtc, planes } = this.output;
     const request = this.#request;
-    const under = arrangement.backdrop ? planes.find(({ type }) => type === "primary") : undefined;
+    const under = configuration.backdrop ? planes.find(({ type }) => type === "primary") : undefined;
     // First, as making the backdrop can fail and must not leave half a request behind.
     if (under) {
       placeBuffer(
@@ -252,11 +252,11 @@ export class KmsScreen implements Screen {
       );
     }
     signal.describe(request);
-    stackPlanes(request, arrangement, planes);
-    placePicture(request, crtc, this.#framebufferId, arrangement);
+    stackPlanes(request, configuration, planes);
+    placePicture(request, crtc, this.#framebufferId, configuration);
     overlay?.describe(request);
     for (const plane of planes) {
-      if (plane !== under && plane !== arrangement.plane && plane !== overlay?.placement?.plane) {
+      if (plane !== under && plane !== configuration.plane && plane !== overlay?.placement?.plane) {
         turnOff(request, plane);
       }
     }
@@ -274,7 +274,7 @@ export class KmsScreen implements Screen {
       for (const retired of this.#retired.splice(0)) retired[Symbol.dispose]();
     }
     if (onlyFlips || setsMode) {
-      this.#request.set(plan.arrangement.plane, "FB_ID", this.#framebufferId);
+      this.#request.set(plan.configuration.plane, "FB_ID", this.#framebufferId);
       if (this.#overlay?.changed) this.#overlay.describe(this.#request);
       this.#request.flip();
     }
@@ -283,9 +283,9 @@ export class KmsScreen implements Screen {
   }
 
   awaitFlipUs(): number {
-    const blankUs = this.#flips.waitUs();
+    const vblankUs = this.#flips.waitUs();
     this.#buffers.flipped();
-    return blankUs;
+    return vblankUs;
   }
 
   [Symbol.dispose](): void {

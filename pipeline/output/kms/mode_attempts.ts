@@ -1,8 +1,8 @@
 // The order in which modes and ways of scaling are tried, when the plane refuses a picture in the best mode.
 import type { Mode } from "../../../ffi/drm/card.ts";
-import { sameSize } from "../geometry.ts";
+import { sameSize } from "../../base/geometry.ts";
 import { suitability } from "../mode_choice.ts";
-import { MAX_SOFTWARE_LINES, type Scaling } from "./arrangements.ts";
+import { MAX_SOFTWARE_LINES, type Scaling } from "./plane_configurations.ts";
 
 /** The next channel may be HD, so no picture takes the display below this for the sake of its plane. */
 const HD_LINES = 1080;

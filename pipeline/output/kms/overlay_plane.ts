@@ -2,8 +2,8 @@
 import type { AtomicRequest } from "../../../ffi/drm/atomic.ts";
 import type { Plane } from "../../../ffi/drm/card.ts";
 import { DumbBuffer } from "../../../ffi/drm/dumb_buffer.ts";
-import type { OverlayImage } from "../../threads/overlay_tray.ts";
-import { even, type Rectangle, type Size, whole } from "../geometry.ts";
+import type { OverlayImage } from "../../threads/overlay_buffer.ts";
+import { even, type Rectangle, type Size, whole } from "../../base/geometry.ts";
 import type { Output } from "./find_output.ts";
 import { OverlayWriter } from "./overlay_writer.ts";
 import { placeBuffer, turnOff } from "./placement.ts";

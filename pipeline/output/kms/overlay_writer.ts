@@ -1,6 +1,6 @@
 // Keeps a screen-sized ARGB buffer transparent everywhere but where the overlay is.
-import type { OverlayImage } from "../../threads/overlay_tray.ts";
-import { around, type Rectangle } from "../geometry.ts";
+import type { OverlayImage } from "../../threads/overlay_buffer.ts";
+import { around, type Rectangle } from "../../base/geometry.ts";
 
 const ROWS_BETWEEN_CLOCK_READS = 8;
 

@@ -7,9 +7,9 @@ import { Frame, type FrameView } from "../../../ffi/ffmpeg/frame.ts";
 import { Planes } from "../../../ffi/ffmpeg/swscale.ts";
 import { MatrixConverter } from "../matrix_converter.ts";
 import { PictureCopier } from "../picture_copier.ts";
-import type { Arrangement } from "./arrangements.ts";
+import type { PlaneConfiguration } from "./plane_configurations.ts";
 
-const MOST_PRIME_BUFFERS = 36;
+const MAX_PRIME_BUFFERS = 36;
 /** A buffer that has not come round for this many pictures is of a decoder that has gone, and pins its memory. */
 const STALE_AFTER_PICTURES = 100;
 
@@ -21,8 +21,8 @@ class Scanout implements Disposable {
   readonly planes: Planes;
   readonly pixelFormat: number;
 
-  constructor(card: Card, readonly arrangement: Arrangement, fullRange: boolean) {
-    const { format, buffer, inBuffer } = arrangement;
+  constructor(card: Card, readonly configuration: PlaneConfiguration, fullRange: boolean) {
+    const { format, buffer, inBuffer } = configuration;
     this.pixelFormat = pixelFormat(format);
     this.#buffer = new DumbBuffer(card, format as ScanoutFormat, buffer.width, buffer.height);
     this.framebufferId = this.#buffer.framebufferId;
@@ -52,7 +52,7 @@ export class PictureBuffers implements Disposable {
   readonly #copier = new PictureCopier();
   readonly #converter = new MatrixConverter();
   readonly #primes: PrimeBuffers;
-  readonly #primeUses = new WeakMap<PrimeBuffer, { arrangement: Arrangement; picture: number }>();
+  readonly #primeUses = new WeakMap<PrimeBuffer, { configuration: PlaneConfiguration; picture: number }>();
   readonly #prepared = new Place();
   readonly #committed = new Place();
   readonly #onScreen = new Place();
@@ -68,18 +68,18 @@ export class PictureBuffers implements Disposable {
    *
    * @throws {SystemError} if the device has no such buffer.
    */
-  prepare(picture: FrameView, image: PrimeImage | null, arrangement: Arrangement): number {
+  prepare(picture: FrameView, image: PrimeImage | null, configuration: PlaneConfiguration): number {
     const place = this.#prepared;
     place.buffer = null;
     place.hardwareFrame.clear();
     this.#pictures++;
     if (image) {
       place.buffer = this.#primes.bufferFor(image);
-      this.#primeUses.set(place.buffer, { arrangement, picture: this.#pictures });
+      this.#primeUses.set(place.buffer, { configuration, picture: this.#pictures });
       place.hardwareFrame.referTo(picture);
     }
-    this.#removeUnwanted(arrangement);
-    place.buffer ??= this.#copy(picture, arrangement);
+    this.#removeUnwanted(configuration);
+    place.buffer ??= this.#copy(picture, configuration);
     return place.buffer.framebufferId;
   }
 
@@ -96,30 +96,31 @@ export class PictureBuffers implements Disposable {
       buffer === this.#onScreen.buffer;
   }
 
-  #copy(picture: FrameView, arrangement: Arrangement): Scanout {
-    const { encoding, convertsMatrix, inBuffer } = arrangement;
-    let { source } = arrangement;
+  #copy(picture: FrameView, configuration: PlaneConfiguration): Scanout {
+    const { encoding, convertsMatrix, inBuffer } = configuration;
+    let { source } = configuration;
     if (convertsMatrix) {
       picture = this.#converter.convert(picture, encoding!);
       const width = Math.min(source.width, picture.width - source.x);
       source = { ...source, width, height: Math.min(source.height, picture.height - source.y) };
     }
     let free = this.#scanouts.find((scanout) => !this.#isBusy(scanout));
-    if (!free) this.#scanouts.push(free = new Scanout(this.card, arrangement, picture.fullRange));
+    if (!free) this.#scanouts.push(free = new Scanout(this.card, configuration, picture.fullRange));
     this.#copier.copy(picture, source, free.planes, inBuffer, free.pixelFormat);
     return free;
   }
 
-  #removeUnwanted(arrangement: Arrangement): void {
+  #removeUnwanted(configuration: PlaneConfiguration): void {
     this.#scanouts = this.#scanouts.filter((scanout) => {
-      const wanted = scanout.arrangement === arrangement || this.#isBusy(scanout);
+      const wanted = scanout.configuration === configuration || this.#isBusy(scanout);
       if (!wanted) scanout[Symbol.dispose]();
       return wanted;
     });
     this.#primes.all.forEach((buffer, index, all) => {
       const use = this.#primeUses.get(buffer)!;
-      const wanted = use.arrangement === arrangement && this.#pictures - use.picture < STALE_AFTER_PICTURES &&
-        all.length - index <= MOST_PRIME_BUFFERS;
+      const wanted = use.configuration === configuration &&
+        this.#pictures - use.picture < STALE_AFTER_PICTURES &&
+        all.length - index <= MAX_PRIME_BUFFERS;
       if (!wanted && !this.#isBusy(buffer)) this.#primes.remove(buffer);
     });
   }

@@ -1,8 +1,8 @@
 // The properties that put a framebuffer on a plane.
 import type { AtomicRequest } from "../../../ffi/drm/atomic.ts";
 import type { Crtc, Plane } from "../../../ffi/drm/card.ts";
-import { type Rectangle, whole } from "../geometry.ts";
-import type { Arrangement } from "./arrangements.ts";
+import { type Rectangle, whole } from "../../base/geometry.ts";
+import type { PlaneConfiguration } from "./plane_configurations.ts";
 import { COLOR_ENCODINGS, COLOR_RANGES } from "./plane_encoding.ts";
 
 /** Source coordinates are 16.16 fixed point. */
@@ -32,7 +32,7 @@ export function placePicture(
   request: AtomicRequest,
   crtc: Crtc,
   framebufferId: number,
-  { plane, format, source, buffer, onScreen, encoding }: Arrangement,
+  { plane, format, source, buffer, onScreen, encoding }: PlaneConfiguration,
 ): void {
   placeBuffer(request, plane, crtc, framebufferId, format === "prime" ? source : whole(buffer), onScreen);
   if (!encoding) return;
@@ -48,7 +48,7 @@ export function turnOff(request: AtomicRequest, plane: Plane): void {
 /** Each plane keeps the place that it was found in, but for the swap that the arrangement may ask for. */
 export function stackPlanes(
   request: AtomicRequest,
-  { plane: picture, underPrimary }: Arrangement,
+  { plane: picture, underPrimary }: PlaneConfiguration,
   planes: Plane[],
 ): void {
   const primary = planes.find(({ type }) => type === "primary");

@@ -1,14 +1,14 @@
 // The audio thread: decides when there is a sound card and when it plays.
-import { loadAlsa, Pcm, type PcmWishes } from "../../../ffi/alsa.ts";
+import { loadAlsa, Pcm, type PcmRequest } from "../../../ffi/alsa.ts";
 import { SystemError } from "../../../ffi/errors.ts";
 import { loadDecoders } from "../../../ffi/ffmpeg/avcodec.ts";
 import { Descriptor, Errno, monotonicUs } from "../../../ffi/libc.ts";
-import { isPermissionError, missingGroup } from "../../explain.ts";
+import { isPermissionError, missingGroup } from "../../base/to_yagi_error.ts";
 import { DriftFollower } from "../../playback/drift_follower.ts";
-import type { Board } from "../../threads/board.ts";
+import type { SharedState } from "../../threads/shared_state.ts";
 import type { OutputSettings, Reporter } from "../../threads/messages.ts";
 import type { QueuedPacket } from "../../threads/packet_ring.ts";
-import { type Stage, UNTIL_RUNG } from "../../threads/stage.ts";
+import { type Stage, UNTIL_NOTIFIED } from "../../threads/stage.ts";
 import { DeviceChoice } from "./device_choice.ts";
 import { completeHdmiRoute, describeSetting } from "./hdmi_route.ts";
 import { SimulatedSoundCard, type SoundCard } from "./sound_card.ts";
@@ -42,23 +42,23 @@ export class AudioStage implements Stage {
   #warned = false;
 
   constructor(
-    private readonly board: Board,
+    private readonly shared: SharedState,
     private readonly outputs: OutputSettings,
     private readonly report: Reporter,
   ) {
-    this.#delay = new SoundDelay(board);
-    this.#devices = new DeviceChoice(outputs, board.cells);
+    this.#delay = new SoundDelay(shared);
+    this.#devices = new DeviceChoice(outputs, shared.cells);
     loadDecoders();
   }
 
   step(): number {
     const soundMoved = this.#delay.update();
     const following = this.#followBroadcaster();
-    return Math.min(this.#play(soundMoved), following ? FOLLOW_INTERVAL_MS : UNTIL_RUNG);
+    return Math.min(this.#play(soundMoved), following ? FOLLOW_INTERVAL_MS : UNTIL_NOTIFIED);
   }
 
   #followBroadcaster(): boolean {
-    const { cells, clock, state } = this.board;
+    const { cells, clock, state } = this.shared;
     const following = cells.isBroadcast === 1 && state === "play" && clock.speed === 1;
     if (!following || this.#clockEpoch !== cells.clockEpoch) this.#drift.restart();
     if (!cells.isBroadcast) cells.driftPpm = 0;
@@ -75,7 +75,7 @@ export class AudioStage implements Stage {
   }
 
   #play(soundMoved: boolean): number {
-    const { cells, clock, state } = this.board;
+    const { cells, clock, state } = this.shared;
     if (!cells.outputsWanted) this.#closeCard();
     try {
       if (this.#generation !== cells.generation) this.#output?.clear();
@@ -86,8 +86,8 @@ export class AudioStage implements Stage {
       const oldest = this.#oldestWanted();
       if (oldest && this.outputs.audioDevice !== "none") loadAlsa();
       if (state === "buffering") this.#publishOldest(oldest?.timeUs ?? NaN);
-      if (clock.speed === 0 || Number.isNaN(cells.clockOffsetUs)) return UNTIL_RUNG;
-      if (!this.#output && !oldest) return UNTIL_RUNG;
+      if (clock.speed === 0 || Number.isNaN(cells.clockOffsetUs)) return UNTIL_NOTIFIED;
+      if (!this.#output && !oldest) return UNTIL_NOTIFIED;
       if (state === "play" && monotonicUs() >= this.#retryAtUs) return this.#feedCard();
     } catch (error) {
       this.#loseCard(error);
@@ -96,7 +96,7 @@ export class AudioStage implements Stage {
   }
 
   #oldestWanted(): QueuedPacket | null {
-    const { audioPackets, cells } = this.board;
+    const { audioPackets, cells } = this.shared;
     for (let packet; (packet = audioPackets.peek(cells.generation)); audioPackets.pop()) {
       const { startFromUs } = cells;
       if (startFromUs === Infinity) break;
@@ -106,27 +106,27 @@ export class AudioStage implements Stage {
   }
 
   #publishOldest(oldestUs: number): void {
-    if (Object.is(oldestUs, this.board.cells.audioOldestUs)) return;
-    this.board.cells.audioOldestUs = oldestUs;
-    this.board.bells.display.ring();
-    this.board.reportProgress();
+    if (Object.is(oldestUs, this.shared.cells.audioOldestUs)) return;
+    this.shared.cells.audioOldestUs = oldestUs;
+    this.shared.events.display.notify();
+    this.shared.reportProgress();
   }
 
   #discardPast(): number {
-    const soundUs = this.board.clock.timeAtUs(monotonicUs()) - this.#delay.delayUs;
-    return dropPlayed(this.board, soundUs) ? DISCARD_INTERVAL_MS : UNTIL_RUNG;
+    const soundUs = this.shared.clock.timeAtUs(monotonicUs()) - this.#delay.delayUs;
+    return dropPlayed(this.shared, soundUs) ? DISCARD_INTERVAL_MS : UNTIL_NOTIFIED;
   }
 
   #feedCard(): number {
     const device = this.#devices.choose(monotonicUs(), this.#output?.device);
     if (device !== this.#output?.device) this.#closeCard();
-    const output = this.#output ??= new SoundOutput(device, this.outputs, this.board, {
-      openCard: (wishes) => this.#openCard(device, wishes),
+    const output = this.#output ??= new SoundOutput(device, this.outputs, this.shared, {
+      openCard: (request) => this.#openCard(device, request),
       nowUs: monotonicUs,
       warn: (message) => this.report({ type: "warning", message }),
     });
     const sleepMs = output.play(this.#delay.delayUs);
-    this.board.cells.soundCardHeld = Number(output.isOpen);
+    this.shared.cells.soundCardHeld = Number(output.isOpen);
     if (this.#warned && output.isOpen) {
       this.report({ type: "notice", message: `The sound device "${device}" is back` });
       this.#warned = false;
@@ -134,14 +134,14 @@ export class AudioStage implements Stage {
     return sleepMs;
   }
 
-  #openCard(device: string, wishes: PcmWishes): SoundCard {
-    if (device === "none") return new SimulatedSoundCard(monotonicUs, wishes);
+  #openCard(device: string, request: PcmRequest): SoundCard {
+    if (device === "none") return new SimulatedSoundCard(monotonicUs, request);
     // Whoever names a device may have routed it elsewhere on purpose.
     if (this.outputs.audioDevice === undefined) {
       const changed = completeHdmiRoute(device).map(describeSetting).join(", ");
       if (changed) this.report({ type: "notice", message: `Set the mixer for HDMI sound: ${changed}` });
     }
-    return new Pcm(device, wishes);
+    return new Pcm(device, request);
   }
 
   #loseCard(error: unknown): void {
@@ -162,8 +162,8 @@ export class AudioStage implements Stage {
     if (!this.#output) return;
     this.#output[Symbol.dispose]();
     this.#output = null;
-    this.board.cells.soundCardHeld = 0;
-    this.board.bells.main.ring();
+    this.shared.cells.soundCardHeld = 0;
+    this.shared.events.main.notify();
   }
 
   [Symbol.dispose](): void {

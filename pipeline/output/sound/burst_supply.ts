@@ -1,5 +1,5 @@
 import { PcmTrack } from "../../playback/pcm_track.ts";
-import type { Board } from "../../threads/board.ts";
+import type { SharedState } from "../../threads/shared_state.ts";
 import type { QueuedPacket } from "../../threads/packet_ring.ts";
 import { type Bitstream, BurstPacker, LINK_FRAME_BYTES } from "./iec61937.ts";
 import type { SoundSupply } from "./sound_feed.ts";
@@ -23,7 +23,7 @@ export class BurstSupply implements SoundSupply {
   #next = 0;
 
   constructor(
-    private readonly board: Board,
+    private readonly shared: SharedState,
     private readonly bitstream: Bitstream,
     private readonly accepts: (packet: QueuedPacket) => boolean,
   ) {
@@ -45,7 +45,7 @@ export class BurstSupply implements SoundSupply {
   }
 
   fillUntil(untilUs: number): boolean {
-    const { audioPackets, cells } = this.board;
+    const { audioPackets, cells } = this.shared;
     while (this.track.endUs < untilUs) {
       if (this.#next < this.#packed) {
         this.#layNext(untilUs);
@@ -63,10 +63,10 @@ export class BurstSupply implements SoundSupply {
 
   #pack({ offset, sizeBytes, timeUs }: QueuedPacket): void {
     const result = this.#packer.add(
-      this.board.audioPackets.bytes.subarray(offset, offset + sizeBytes),
+      this.shared.audioPackets.bytes.subarray(offset, offset + sizeBytes),
       timeUs,
     );
-    if (result === "refused") this.board.cells.audioDecodeErrors++;
+    if (result === "refused") this.shared.cells.audioDecodeErrors++;
     if (result !== "whole") return;
     const burst = this.#kept[this.#packed++ % KEPT_BURSTS];
     burst.timeUs = this.#packer.timeUs;
@@ -75,7 +75,7 @@ export class BurstSupply implements SoundSupply {
   }
 
   #layNext(untilUs: number): void {
-    const { track, board: { cells }, bitstream: { periodUs, linkRateHz } } = this;
+    const { track, shared: { cells }, bitstream: { periodUs, linkRateHz } } = this;
     const burst = this.#kept[this.#next % KEPT_BURSTS];
     const earlyUs = burst.timeUs - track.endUs;
     const slackUs = track.endsInSound ? SLACK * periodUs : 2e6 / linkRateHz;

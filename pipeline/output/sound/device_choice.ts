@@ -1,7 +1,7 @@
-import type { Cells } from "../../threads/board.ts";
+import type { Cells } from "../../threads/shared_state.ts";
 import { desktops } from "../window/desktop.ts";
 import type { OutputSettings } from "../../threads/messages.ts";
-import { findHdmiDevice, type Showing } from "./hdmi_device.ts";
+import { type ActiveConnector, findHdmiDevice } from "./hdmi_device.ts";
 
 const FALLBACK = "default";
 /** HDMI sound appears only when the television is on and has been given a picture. */
@@ -16,13 +16,13 @@ function isOnDesktop({ display }: OutputSettings): boolean {
 /** Which sound device to play on: the user's, or the one that goes with the picture. */
 export class DeviceChoice {
   readonly #onDesktop: boolean;
-  readonly #showing: Showing;
+  readonly #showing: ActiveConnector;
   #lookedUs = -Infinity;
 
   constructor(
     private readonly outputs: OutputSettings,
     private readonly cells: Pick<Cells, "cardNumber" | "connectorId">,
-    private readonly find: (showing: Showing) => string | null = findHdmiDevice,
+    private readonly find: (showing: ActiveConnector) => string | null = findHdmiDevice,
   ) {
     this.#onDesktop = isOnDesktop(outputs);
     this.#showing = { cardNumber: NaN, connectorId: NaN, connector: outputs.connector };

@@ -7,7 +7,7 @@ const HDA_DEVICES = [3, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16];
 const EDID_BLOCK_BYTES = 128;
 
 /** What is known of the connector that shows the picture. The numbers are NaN if there is none. */
-export interface Showing {
+export interface ActiveConnector {
   cardNumber: number;
   connectorId: number;
   /** The user's choice, such as "HDMI-A-1". */
@@ -82,7 +82,10 @@ function mayHaveSound({ edid }: Connector): boolean {
   return edid.length === 0;
 }
 
-function candidates(connectors: Connector[], { cardNumber, connectorId, connector }: Showing): Connector[] {
+function candidates(
+  connectors: Connector[],
+  { cardNumber, connectorId, connector }: ActiveConnector,
+): Connector[] {
   const onCard = connectors.filter((each) => Number.isNaN(cardNumber) || each.cardNumber === cardNumber);
   const known = onCard.find(({ id }) => id === connectorId) ??
     onCard.find(({ name }) => name.toLowerCase() === connector?.toLowerCase());
@@ -104,7 +107,7 @@ function outputOf(
 }
 
 /** ALSA's name for the sound of that connector, or with no picture of any that is connected. Null if it has none. */
-export function findHdmiDevice(showing: Showing, machine: Machine = THIS_MACHINE): string | null {
+export function findHdmiDevice(showing: ActiveConnector, machine: Machine = THIS_MACHINE): string | null {
   const connectors = listConnectors(machine.root);
   const withSound = candidates(connectors, showing).filter((each) =>
     /^(HDMI|DP)-/.test(each.name) && mayHaveSound(each)

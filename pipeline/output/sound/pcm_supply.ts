@@ -3,7 +3,7 @@ import { addressOfBytes } from "../../../ffi/memory.ts";
 import { AudioDecoder } from "../../decode/audio_decoder.ts";
 import { PcmTrack } from "../../playback/pcm_track.ts";
 import { Attenuator } from "../../playback/volume.ts";
-import type { Board } from "../../threads/board.ts";
+import type { SharedState } from "../../threads/shared_state.ts";
 import type { QueuedPacket } from "../../threads/packet_ring.ts";
 import type { SoundSupply } from "./sound_feed.ts";
 import { ChannelSpreader } from "./speakers.ts";
@@ -19,7 +19,7 @@ export class PcmSupply implements SoundSupply {
 
   /** `places` are those of `speakerPlaces`. */
   constructor(
-    private readonly board: Board,
+    private readonly shared: SharedState,
     card: PcmFormat,
     places: readonly number[] = [0, 1],
     private readonly accepts: (packet: QueuedPacket) => boolean = () => true,
@@ -29,7 +29,7 @@ export class PcmSupply implements SoundSupply {
     this.#decoder = new AudioDecoder(this.#mix);
     this.#attenuator = new Attenuator(card.sampleBytes);
     this.#spreader = new ChannelSpreader(card, places);
-    this.#ringAddress = addressOfBytes(board.audioPackets.bytes);
+    this.#ringAddress = addressOfBytes(shared.audioPackets.bytes);
   }
 
   seek(timeUs: number): void {
@@ -37,7 +37,7 @@ export class PcmSupply implements SoundSupply {
   }
 
   fillUntil(untilUs: number): boolean {
-    const { audioPackets, cells } = this.board;
+    const { audioPackets, cells } = this.shared;
     const { track } = this;
     while (track.endUs < untilUs) {
       const packet = audioPackets.peek(cells.generation);
@@ -59,14 +59,14 @@ export class PcmSupply implements SoundSupply {
 
   #collect(timeUs: number): void {
     const { channels, sampleBytes, rateHz } = this.#mix;
-    for (let samples; (samples = this.#decoder.receive(this.board.cells.driftPpm));) {
-      this.board.cells.audioSeconds += this.track.append(timeUs, samples) / rateHz;
+    for (let samples; (samples = this.#decoder.receive(this.shared.cells.driftPpm));) {
+      this.shared.cells.audioSeconds += this.track.append(timeUs, samples) / rateHz;
       timeUs += samples.length / channels / sampleBytes * 1e6 / rateHz;
     }
   }
 
   unwritten(): Uint8Array<ArrayBuffer> {
-    return this.#spreader.apply(this.#attenuator.apply(this.track.unwritten(), this.board.cells.gain));
+    return this.#spreader.apply(this.#attenuator.apply(this.track.unwritten(), this.shared.cells.gain));
   }
 
   clear(): void {

@@ -1,4 +1,4 @@
-import { type PcmWishes, RAN_DRY } from "../../../ffi/alsa.ts";
+import { type PcmRequest, RAN_DRY } from "../../../ffi/alsa.ts";
 import type { PcmFormat } from "../../../ffi/ffmpeg/swresample.ts";
 
 /** What the audio thread needs of a card. `Pcm` is the real one, and documents the members. */
@@ -14,17 +14,17 @@ export interface SoundCard extends Disposable {
 }
 
 /** Long enough to ride out a busy moment, and well inside the buffering threshold. */
-export const CARD_WISHES = { rateHz: 48_000, channels: 2, bufferUs: 200_000, periodUs: 25_000 } as const;
+export const CARD_REQUEST = { rateHz: 48_000, channels: 2, bufferUs: 200_000, periodUs: 25_000 } as const;
 
 /** Consumes samples in real time, and runs dry as a real card does. */
 export class SimulatedSoundCard implements SoundCard {
   readonly format: PcmFormat;
-  readonly bufferUs: number = CARD_WISHES.bufferUs;
+  readonly bufferUs: number = CARD_REQUEST.bufferUs;
   #startedUs = NaN;
   #writtenFrames = 0;
   delayFrames = 0;
 
-  constructor(private readonly nowUs: () => number, { rateHz, channels }: PcmWishes = CARD_WISHES) {
+  constructor(private readonly nowUs: () => number, { rateHz, channels }: PcmRequest = CARD_REQUEST) {
     this.format = { rateHz, channels, sampleBytes: 2 };
   }
 

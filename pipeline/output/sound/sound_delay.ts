@@ -1,4 +1,4 @@
-import type { Board } from "../../threads/board.ts";
+import type { SharedState } from "../../threads/shared_state.ts";
 
 /**
  * Applies the user's delay by holding back whichever should come later. Live sound cannot be had any sooner, so
@@ -11,11 +11,11 @@ export class SoundDelay {
   picturesHeldUs = 0;
   #generation = -1;
 
-  constructor(private readonly board: Board) {}
+  constructor(private readonly shared: SharedState) {}
 
   /** True if the sound has to start again from another place. */
   update(): boolean {
-    const { bells, cells, clock, state } = this.board;
+    const { events, cells, clock, state } = this.shared;
     if (state !== "play" || this.#generation !== cells.generation) this.delayUs = this.picturesHeldUs = 0;
     this.#generation = cells.generation;
     if (state !== "play" || clock.speed !== 1 || Number.isNaN(cells.clockOffsetUs)) return false;
@@ -27,8 +27,8 @@ export class SoundDelay {
     clock.nudge(this.picturesHeldUs - heldUs);
     this.picturesHeldUs = heldUs;
     this.delayUs = delayUs;
-    bells.display.ring();
-    bells.main.ring();
+    events.display.notify();
+    events.main.notify();
     return soundMoved;
   }
 }

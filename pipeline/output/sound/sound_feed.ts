@@ -2,7 +2,7 @@
 import { RAN_DRY } from "../../../ffi/alsa.ts";
 import { Errno, systemError } from "../../../ffi/libc.ts";
 import type { PcmTrack } from "../../playback/pcm_track.ts";
-import type { Board } from "../../threads/board.ts";
+import type { SharedState } from "../../threads/shared_state.ts";
 import { AGAIN } from "../../threads/stage.ts";
 import type { SoundCard } from "./sound_card.ts";
 
@@ -35,7 +35,7 @@ export class SoundFeed implements Disposable {
   constructor(
     private readonly card: SoundCard,
     private readonly supply: SoundSupply,
-    private readonly board: Board,
+    private readonly shared: SharedState,
     private readonly nowUs: () => number,
   ) {
     this.#frameUs = 1e6 / card.format.rateHz;
@@ -57,7 +57,7 @@ export class SoundFeed implements Disposable {
   /** Tops the card up, and returns the milliseconds until it needs more. The sound runs `delayUs` behind the clock. */
   feed(delayUs: number = 0): number {
     const { card, supply } = this;
-    const { cells, clock } = this.board;
+    const { cells, clock } = this.shared;
     const { track } = supply;
     const suppliedSeconds = cells.audioSeconds;
     if (!card.measure()) return this.#recover();
@@ -94,18 +94,18 @@ export class SoundFeed implements Disposable {
       throw systemError("play on the sound device", Errno.ETIMEDOUT);
     }
     this.#heardUs = heardUs;
-    this.board.clock.follow(heardUs + delayUs, nowUs);
+    this.shared.clock.follow(heardUs + delayUs, nowUs);
   }
 
   #recover(): number {
-    this.board.cells.audioUnderruns++;
+    this.shared.cells.audioUnderruns++;
     this.#running = true;
     this.stop();
     return AGAIN;
   }
 
   #makeUpWithSilence(queuedUs: number, roomUs: number): void {
-    const { cells } = this.board;
+    const { cells } = this.shared;
     const { track } = this.supply;
     const unwrittenUs = track.unwrittenFrames * this.#frameUs;
     const lowUs = this.card.bufferUs * LOW_SHARE;

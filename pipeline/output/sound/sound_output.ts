@@ -1,14 +1,14 @@
 // One sound device, opened as PCM or as a bitstream to suit the packets that are due.
-import type { PcmWishes } from "../../../ffi/alsa.ts";
+import type { PcmRequest } from "../../../ffi/alsa.ts";
 import { SystemError } from "../../../ffi/errors.ts";
-import type { Board } from "../../threads/board.ts";
+import type { SharedState } from "../../threads/shared_state.ts";
 import type { OutputSettings } from "../../threads/messages.ts";
 import type { QueuedPacket } from "../../threads/packet_ring.ts";
-import { UNTIL_RUNG } from "../../threads/stage.ts";
+import { UNTIL_NOTIFIED } from "../../threads/stage.ts";
 import { BurstSupply } from "./burst_supply.ts";
 import { type Bitstream, bitstreamOf } from "./iec61937.ts";
 import { PcmSupply } from "./pcm_supply.ts";
-import { CARD_WISHES, type SoundCard } from "./sound_card.ts";
+import { CARD_REQUEST, type SoundCard } from "./sound_card.ts";
 import { SoundFeed } from "./sound_feed.ts";
 import { speakerPlaces } from "./speakers.ts";
 
@@ -17,13 +17,13 @@ const MIXING_DEVICES = /^(plug:)?["']?(default|sysdefault|dmix|pulse|pipewire|ja
 
 export interface SoundSurroundings {
   /** @throws {SystemError} */
-  openCard(wishes: PcmWishes): SoundCard;
+  openCard(request: PcmRequest): SoundCard;
   nowUs(): number;
   warn(message: string): void;
 }
 
 /** Throws away the packets that end by `soundUs`, and returns the next. */
-export function dropPlayed({ audioPackets, cells }: Board, soundUs: number): QueuedPacket | null {
+export function dropPlayed({ audioPackets, cells }: SharedState, soundUs: number): QueuedPacket | null {
   for (let packet; (packet = audioPackets.peek(cells.generation)); audioPackets.pop()) {
     if (packet.endUs > soundUs) return packet;
   }
@@ -40,7 +40,7 @@ export class SoundOutput implements Disposable {
   constructor(
     readonly device: string,
     private readonly settings: Pick<OutputSettings, "audioChannels" | "passthrough">,
-    private readonly board: Board,
+    private readonly shared: SharedState,
     private readonly around: SoundSurroundings,
   ) {
     this.#channels = settings.audioChannels ?? 2;
@@ -61,15 +61,15 @@ export class SoundOutput implements Disposable {
 
   /** Returns the milliseconds until it should be called again. @throws {SystemError} */
   play(delayUs: number): number {
-    const { audioPackets, cells, clock } = this.board;
+    const { audioPackets, cells, clock } = this.shared;
     const soundUs = clock.timeAtUs(this.around.nowUs()) - delayUs;
     let next = audioPackets.peek(cells.generation);
-    if (next && !this.#suits(next)) next = dropPlayed(this.board, soundUs);
+    if (next && !this.#suits(next)) next = dropPlayed(this.shared, soundUs);
     // The sound before a change is heard to its end first.
     if (next && !this.#suits(next) && (!this.#feed || next.timeUs <= soundUs)) {
       this.#openFor(this.#wayOf(next));
     }
-    if (!this.#feed) return UNTIL_RUNG;
+    if (!this.#feed) return UNTIL_NOTIFIED;
     const sleepMs = this.#feed.feed(delayUs);
     next = audioPackets.peek(cells.generation);
     return next && !this.#suits(next)
@@ -79,7 +79,7 @@ export class SoundOutput implements Disposable {
 
   #wayOf({ codec, offset }: QueuedPacket): Bitstream | null {
     if (!this.settings.passthrough?.some((wished) => wished === codec)) return null;
-    const bitstream = bitstreamOf(codec, this.board.audioPackets.bytes, offset);
+    const bitstream = bitstreamOf(codec, this.shared.audioPackets.bytes, offset);
     return bitstream && !this.#refused.has(bitstream) ? bitstream : null;
   }
 
@@ -102,7 +102,7 @@ export class SoundOutput implements Disposable {
   /** Returns the reason if it cannot. */
   #openBitstream(bitstream: Bitstream): string | null {
     if (MIXING_DEVICES.test(this.device)) return "it mixes its sound";
-    const card = this.#tryCard({ ...CARD_WISHES, rateHz: bitstream.linkRateHz, bitstream: true });
+    const card = this.#tryCard({ ...CARD_REQUEST, rateHz: bitstream.linkRateHz, bitstream: true });
     if (card instanceof SystemError) return card.reason;
     const { rateHz, channels, sampleBytes } = card.format;
     if (rateHz !== bitstream.linkRateHz || channels !== 2 || sampleBytes !== 2) {
@@ -112,21 +112,21 @@ export class SoundOutput implements Disposable {
     this.#bitstream = bitstream;
     this.#feed = new SoundFeed(
       card,
-      new BurstSupply(this.board, bitstream, this.#suits),
-      this.board,
+      new BurstSupply(this.shared, bitstream, this.#suits),
+      this.shared,
       this.around.nowUs,
     );
     return null;
   }
 
   #openPcm(): void {
-    const card = this.#trySurround() ?? this.around.openCard(CARD_WISHES);
+    const card = this.#trySurround() ?? this.around.openCard(CARD_REQUEST);
     const places = speakerPlaces(card.readChannelMap(), card.format.channels, this.#channels);
     this.#bitstream = null;
     this.#feed = new SoundFeed(
       card,
-      new PcmSupply(this.board, card.format, places, this.#suits),
-      this.board,
+      new PcmSupply(this.shared, card.format, places, this.#suits),
+      this.shared,
       this.around.nowUs,
     );
     if (places.length >= this.#channels || this.#channels === 2) return;
@@ -138,16 +138,16 @@ export class SoundOutput implements Disposable {
 
   #trySurround(): SoundCard | null {
     if (this.#channels !== 6) return null;
-    const card = this.#tryCard({ ...CARD_WISHES, channels: 6 });
+    const card = this.#tryCard({ ...CARD_REQUEST, channels: 6 });
     if (card instanceof SystemError) return null;
     if (speakerPlaces(card.readChannelMap(), card.format.channels, 6).length === 6) return card;
     card[Symbol.dispose]();
     return null;
   }
 
-  #tryCard(wishes: PcmWishes): SoundCard | SystemError {
+  #tryCard(request: PcmRequest): SoundCard | SystemError {
     try {
-      return this.around.openCard(wishes);
+      return this.around.openCard(request);
     } catch (error) {
       if (error instanceof SystemError) return error;
       throw error;

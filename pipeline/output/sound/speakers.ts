@@ -11,7 +11,7 @@ const DEFAULT_MAP = ["FL", "FR", "RL", "RR", "FC", "LFE"];
 export function speakerPlaces(
   channelMap: readonly string[],
   cardChannels: number,
-  wishedChannels: number,
+  requestedChannels: number,
 ): number[] {
   if (cardChannels === 1) return [0];
   const map = (channelMap.includes("FL") && channelMap.includes("FR") ? channelMap : DEFAULT_MAP).slice(
@@ -19,7 +19,7 @@ export function speakerPlaces(
     cardChannels,
   );
   const surrounds = map.includes("RL") ? ["RL", "RR"] : ["SL", "SR"];
-  const isSurround = wishedChannels === 6 && ["FC", ...surrounds].every((name) => map.includes(name));
+  const isSurround = requestedChannels === 6 && ["FC", ...surrounds].every((name) => map.includes(name));
   return ["FL", "FR", ...isSurround ? ["FC", "LFE", ...surrounds] : []].map((name) => map.indexOf(name));
 }
 

@@ -1,8 +1,8 @@
 // Finding the desktop, and opening a window on it.
 import { SdlError } from "../../../ffi/sdl/libsdl.ts";
 import { SdlWindow } from "../../../ffi/sdl/window.ts";
-import { YagiError } from "../../errors.ts";
-import { explain } from "../../explain.ts";
+import { YagiError } from "../../base/errors.ts";
+import { toYagiError } from "../../base/to_yagi_error.ts";
 import type { Reporter } from "../../threads/messages.ts";
 
 const FIRST_SIZE = { width: 960, height: 540 };
@@ -48,7 +48,7 @@ export function windowOrKms<T>(window: () => T, kms: () => T, report: Reporter):
   try {
     return window();
   } catch (error) {
-    ofWindow = explain(error);
+    ofWindow = toYagiError(error);
   }
   try {
     const screen = kms();
@@ -56,7 +56,7 @@ export function windowOrKms<T>(window: () => T, kms: () => T, report: Reporter):
     return screen;
   } catch (error) {
     // No desktop answers and there is a card: the variable is probably left over.
-    const ofKms = explain(error);
+    const ofKms = toYagiError(error);
     throw ofWindow.code === "no-device" && ofKms.code === "permission" ? ofKms : ofWindow;
   }
 }

@@ -1,8 +1,8 @@
 import { SdlError } from "../../../ffi/sdl/libsdl.ts";
 import type { Renderer } from "../../../ffi/sdl/renderer.ts";
 import { Texture } from "../../../ffi/sdl/texture.ts";
-import type { OverlayImage } from "../../threads/overlay_tray.ts";
-import { type Rectangle, type Size, whole } from "../geometry.ts";
+import type { OverlayImage } from "../../threads/overlay_buffer.ts";
+import { type Rectangle, type Size, whole } from "../../base/geometry.ts";
 
 export class OverlayTexture implements Disposable {
   #texture: Texture | null = null;

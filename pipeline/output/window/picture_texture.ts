@@ -2,7 +2,7 @@ import { pixelFormat } from "../../../ffi/ffmpeg/avutil.ts";
 import type { FrameView } from "../../../ffi/ffmpeg/frame.ts";
 import type { Renderer } from "../../../ffi/sdl/renderer.ts";
 import { Texture, type TextureKind } from "../../../ffi/sdl/texture.ts";
-import { framePicture, type Framing, type Size, whole } from "../geometry.ts";
+import { framePicture, type Framing, type Size, whole } from "../../base/geometry.ts";
 import { PictureCopier } from "../picture_copier.ts";
 
 /** libswscale writes whole vectors, also at the end of the last row. */

@@ -1,5 +1,5 @@
 import type { WindowEvent } from "../../../ffi/sdl/window.ts";
-import { keyOfCharacter } from "../../character_keys.ts";
+import { keyOfCharacter } from "../../types/character_keys.ts";
 
 /** Keys that type nothing, by SDL's names. The others are taken as text, so that any layout works. */
 export const NAMED_KEYS: Record<string, string> = {

@@ -1,11 +1,11 @@
 // SDL does not tell when the monitor's blanks are, so they are counted off the clock and corrected by its waits.
-import { blankAfterUs } from "../../playback/frame_pacer.ts";
+import { vblankAfterUs } from "../../playback/frame_pacer.ts";
 
 const USUAL_REFRESH_HZ = 60;
 /** A desktop holds up a covered window for 50 ms to 1 s a picture. */
 const STALL_US = 45_000;
 /** So much waiting in stalls, with no prompt picture between them, is no passing hiccup. */
-const MOST_STALLED_US = 200_000;
+const MAX_STALLED_US = 200_000;
 
 export interface Swapper {
   /** False if it cannot be done. */
@@ -20,7 +20,7 @@ export interface Timer {
 
 export class WindowPacer {
   #periodUs = 1e6 / USUAL_REFRESH_HZ;
-  #blankUs = 0;
+  #vblankUs = 0;
   #vsync = false;
   #stalledUs = 0;
 
@@ -42,7 +42,7 @@ export class WindowPacer {
 
   /** Aims at the coming blank. */
   commit(): void {
-    this.#blankUs = blankAfterUs(this.timer.nowUs(), this.#blankUs, this.#periodUs);
+    this.#vblankUs = vblankAfterUs(this.timer.nowUs(), this.#vblankUs, this.#periodUs);
   }
 
   /** Shows what has been drawn, if anything, and returns the blank's time once it has come. */
@@ -50,18 +50,18 @@ export class WindowPacer {
     const synced = this.#vsync;
     if (drawn && synced) this.#presentInSync();
     // A driver with a buffer to spare does not wait.
-    this.timer.sleepUs(Math.max(0, this.#blankUs - this.timer.nowUs()));
+    this.timer.sleepUs(Math.max(0, this.#vblankUs - this.timer.nowUs()));
     if (drawn && !synced) this.swapper.present();
-    return this.#blankUs;
+    return this.#vblankUs;
   }
 
   #presentInSync(): void {
     const startUs = this.timer.nowUs();
     this.swapper.present();
     const endUs = this.timer.nowUs();
-    this.#blankUs = Math.max(this.#blankUs, endUs);
+    this.#vblankUs = Math.max(this.#vblankUs, endUs);
     this.#stalledUs = endUs - startUs > STALL_US ? this.#stalledUs + endUs - startUs : 0;
-    if (this.#stalledUs < MOST_STALLED_US) return;
+    if (this.#stalledUs < MAX_STALLED_US) return;
     this.#vsync = !this.swapper.setVsync(false);
     this.#stalledUs = 0;
   }

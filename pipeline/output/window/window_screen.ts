@@ -5,8 +5,8 @@ import { monotonicUs } from "../../../ffi/libc.ts";
 import { Renderer } from "../../../ffi/sdl/renderer.ts";
 import type { SdlWindow } from "../../../ffi/sdl/window.ts";
 import type { Reporter } from "../../threads/messages.ts";
-import { MOST_OVERLAY_PIXELS, type OverlayImage } from "../../threads/overlay_tray.ts";
-import { screenAspect, type Size } from "../geometry.ts";
+import { MAX_OVERLAY_PIXELS, type OverlayImage } from "../../threads/overlay_buffer.ts";
+import { screenAspect, type Size } from "../../base/geometry.ts";
 import { HardwareFrameRefused, type Screen, type View } from "../screen.ts";
 import { openWindow } from "./desktop.ts";
 import { OverlayTexture } from "./overlay_texture.ts";
@@ -16,9 +16,9 @@ import { WindowPacer } from "./window_pacer.ts";
 
 const LEAST_SIDE = 16;
 
-/** Even, of at most `mostPixels`, and never a size that would be taken for a television's with oblong pixels. */
-export function usableSize(drawable: Size, mostPixels: number = Infinity): Size {
-  const scale = Math.min(1, Math.sqrt(mostPixels / (drawable.width * drawable.height)));
+/** Even, of at most `maxPixels`, and never a size that would be taken for a television's with oblong pixels. */
+export function usableSize(drawable: Size, maxPixels: number = Infinity): Size {
+  const scale = Math.min(1, Math.sqrt(maxPixels / (drawable.width * drawable.height)));
   const side = (pixels: number): number => Math.max(LEAST_SIDE, pixels * scale & ~1);
   const [width, height] = [side(drawable.width), side(drawable.height)];
   return { width, height: screenAspect({ width, height }) === width / height ? height : height - 2 };
@@ -44,10 +44,10 @@ export class WindowScreen implements Screen {
     const renderer = this.#renderer = owned.use(new Renderer(this.#window));
     this.#picture = owned.use(new PictureTexture(renderer));
     this.#overlay = owned.use(new OverlayTexture(renderer));
-    const neverRung = new Int32Array(new SharedArrayBuffer(4));
+    const neverNotified = new Int32Array(new SharedArrayBuffer(4));
     this.#pacer = new WindowPacer(renderer, {
       nowUs: monotonicUs,
-      sleepUs: (durationUs) => Atomics.wait(neverRung, 0, 0, durationUs / 1000),
+      sleepUs: (durationUs) => Atomics.wait(neverNotified, 0, 0, durationUs / 1000),
     });
     this.#canvas = usableSize(renderer.size);
     this.#followMonitor();
@@ -60,7 +60,7 @@ export class WindowScreen implements Screen {
   }
 
   get size(): Size {
-    return usableSize(this.#canvas, MOST_OVERLAY_PIXELS);
+    return usableSize(this.#canvas, MAX_OVERLAY_PIXELS);
   }
 
   /** Also attends to the window's events. */

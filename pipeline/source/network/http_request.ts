@@ -1,5 +1,5 @@
 // One request for a stream, through redirects and a demand for a password.
-import { YagiError } from "../../errors.ts";
+import { YagiError } from "../../base/errors.ts";
 
 /** A server may have to tune before it answers. */
 const ANSWER_TIMEOUT_MS = 10_000;

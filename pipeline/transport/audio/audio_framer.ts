@@ -1,6 +1,6 @@
 import { type AudioCodec, type CodedFrame, TICKS_PER_SECOND, TIMESTAMP_WRAP_TICKS } from "../coded_frame.ts";
 import type { Packet } from "../packets/packet.ts";
-import { PayloadQueue, type Stamp } from "../pes/payload_queue.ts";
+import { PayloadQueue, type PesTimestamp } from "../pes/payload_queue.ts";
 import type { PesSink } from "../pes/pes_reader.ts";
 import { AUDIO_HEADER_BYTES, type AudioHeader, continuesStream, readAudioHeader } from "./audio_header.ts";
 import { latmDurationTicks } from "./latm_config.ts";
@@ -17,7 +17,7 @@ export class AudioFramer implements PesSink {
     ptsTicks: NaN,
     dtsTicks: NaN,
     durationTicks: 0,
-    independent: true,
+    keyframe: true,
     afterLoss: true,
   };
   /** The header of the frame before, while stepping from frame to frame; null while searching. */
@@ -47,7 +47,7 @@ export class AudioFramer implements PesSink {
   /** The frame that the gap falls in is dropped: it would decode to a click. */
   onLoss(lostBytes: number): void {
     this.#drain(true);
-    const stamp: Stamp | undefined = this.#queue.takeStamp(this.#queue.length);
+    const stamp: PesTimestamp | undefined = this.#queue.takePts(this.#queue.length);
     if (stamp !== undefined) {
       this.#nextPtsTicks = stamp.ptsTicks;
       this.#untimedFrames = 0;
@@ -127,7 +127,7 @@ export class AudioFramer implements PesSink {
     const frame: CodedFrame<AudioCodec> = this.#frame;
     this.#previous = header;
     this.#hasSubstreams = frameBytes > header.frameBytes;
-    const stamp: Stamp | undefined = this.#queue.takeStamp(start);
+    const stamp: PesTimestamp | undefined = this.#queue.takePts(start);
     if (stamp !== undefined) {
       this.#nextPtsTicks = stamp.ptsTicks;
       this.#untimedFrames = 0;

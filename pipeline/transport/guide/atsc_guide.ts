@@ -14,13 +14,13 @@ import {
 } from "./psip.ts";
 
 /** Of events, and again of texts: 16 days of half hours on twenty services. */
-const MOST_KEPT = 16_384;
+const MAX_KEPT = 16_384;
 /** Since 2017. */
 const USUAL_LEAP_SECONDS = 18;
 
 function keep<K, V>(map: Map<K, V>, key: K, value: V): void {
   map.delete(key);
-  if (map.set(key, value).size > MOST_KEPT) map.delete(map.keys().next().value!);
+  if (map.set(key, value).size > MAX_KEPT) map.delete(map.keys().next().value!);
 }
 
 /** Joins ATSC's events with their texts, services and leap seconds, in whatever order those come. */

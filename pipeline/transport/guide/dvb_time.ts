@@ -9,7 +9,7 @@ export const TDT_TABLE_ID = 0x70;
 export const TOT_TABLE_ID = 0x73;
 const LOCAL_TIME_OFFSET_DESCRIPTOR = 0x58;
 const OFFSET_ENTRY_BYTES = 13;
-const MOST_OFFSET_MINUTES = 14 * 60;
+const MAX_OFFSET_MINUTES = 14 * 60;
 const MJD_OF_1970 = 40_587;
 const DAY_SECONDS = 86_400;
 
@@ -47,8 +47,8 @@ function offsetIn(tot: Uint8Array): LocalOffset | undefined {
     dvbTimeAt(entry, 6),
     minutesAt(entry, 11),
   ];
-  if (!(minutes <= MOST_OFFSET_MINUTES)) return undefined;
-  return next <= MOST_OFFSET_MINUTES && !Number.isNaN(changeMs)
+  if (!(minutes <= MAX_OFFSET_MINUTES)) return undefined;
+  return next <= MAX_OFFSET_MINUTES && !Number.isNaN(changeMs)
     ? { minutes: signed(minutes), changeMs, nextMinutes: signed(next) }
     : { minutes: signed(minutes), changeMs: 0, nextMinutes: signed(minutes) };
 }

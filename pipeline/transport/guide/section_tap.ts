@@ -14,8 +14,8 @@ export const PAT_TABLE_ID = 0x00;
 export const SDT_OTHER_TABLE_ID = 0x46;
 const PAT_PID = 0x0000;
 /** With more, all are forgotten and so come once again. */
-const MOST_SECTIONS_REMEMBERED = 131_072;
-const MOST_PIDS = 512;
+const MAX_SECTIONS_REMEMBERED = 131_072;
+const MAX_PIDS = 512;
 
 export interface GuideSection {
   pid: number;
@@ -100,7 +100,7 @@ export class SectionTap implements AlignedSink {
   }
 
   #follow(pid: number): void {
-    if (this.#isWanted[pid] || pid === NULL_PID || this.#readers.size >= MOST_PIDS) return;
+    if (this.#isWanted[pid] || pid === NULL_PID || this.#readers.size >= MAX_PIDS) return;
     this.#isWanted[pid] = 1;
     this.#readers.set(pid, new SectionReader(this.#counts, (section) => this.#onSection(pid, section)));
   }
@@ -113,7 +113,7 @@ export class SectionTap implements AlignedSink {
     const identity: string = identityOf(pid, section);
     const crc: number = uint16At(section, section.length - 4) << 16 | uint16At(section, section.length - 2);
     if (this.#crcs.get(identity) === crc) return;
-    if (this.#crcs.size >= MOST_SECTIONS_REMEMBERED) this.#crcs.clear();
+    if (this.#crcs.size >= MAX_SECTIONS_REMEMBERED) this.#crcs.clear();
     this.#crcs.set(identity, crc);
     if (tableId === MGT_TABLE_ID) parseMgt(section).forEach((listed) => this.#follow(listed));
     else this.#found.push({ pid, bytes: section.slice() });

@@ -1,4 +1,4 @@
-import { YagiError } from "../../errors.ts";
+import { YagiError } from "../../base/errors.ts";
 import type { TransportCounts } from "../transport_counts.ts";
 import { Continuity } from "./continuity.ts";
 import { NULL_PID, Packet, type PacketSink } from "./packet.ts";

@@ -2,10 +2,10 @@ import { copyBytes, viewOf } from "../bytes.ts";
 
 const INITIAL_BYTES = 4096;
 /** The most PES headers remembered. Only those of frames that have not been recognised yet matter. */
-const MAX_STAMPS = 64;
+const MAX_TIMESTAMPS = 64;
 
 /** The timestamps of one PES packet. */
-export interface Stamp {
+export interface PesTimestamp {
   /** Where its payload starts in the queue; negative once that has been discarded. */
   offset: number;
   ptsTicks: number;
@@ -18,7 +18,7 @@ export class PayloadQueue {
   bytes: Uint8Array = new Uint8Array(INITIAL_BYTES);
   view: DataView = viewOf(this.bytes);
   length: number = 0;
-  readonly #stamps: Stamp[] = [];
+  readonly #stamps: PesTimestamp[] = [];
 
   append(from: DataView, start: number, end: number): void {
     if (this.length + end - start > this.bytes.length) {
@@ -34,19 +34,19 @@ export class PayloadQueue {
   /** Notes the timestamps of the PES packet whose payload is appended next. */
   stamp(ptsTicks: number, dtsTicks: number): void {
     if (Number.isNaN(ptsTicks)) return;
-    if (this.#stamps.length === MAX_STAMPS) this.#stamps.shift();
+    if (this.#stamps.length === MAX_TIMESTAMPS) this.#stamps.shift();
     this.#stamps.push({ offset: this.length, ptsTicks, dtsTicks });
   }
 
   /** The timestamps of the frame at `offset`, if it is the first to start in its PES packet. */
-  takeStamp(offset: number): Stamp | undefined {
-    let stamp: Stamp | undefined;
+  takePts(offset: number): PesTimestamp | undefined {
+    let stamp: PesTimestamp | undefined;
     while (this.#stamps.length > 0 && this.#stamps[0].offset <= offset) stamp = this.#stamps.shift();
     return stamp;
   }
 
   /** Whether a PES packet with a PTS has its payload start from `first` to `last`. */
-  hasStampWithin(first: number, last: number): boolean {
+  hasPtsWithin(first: number, last: number): boolean {
     return this.#stamps.some(({ offset }) => offset >= first && offset <= last);
   }
 

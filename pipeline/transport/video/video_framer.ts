@@ -1,7 +1,7 @@
 import { joinBytes } from "../bytes.ts";
 import type { CodedFrame, VideoCodec } from "../coded_frame.ts";
 import type { Packet } from "../packets/packet.ts";
-import { PayloadQueue, type Stamp } from "../pes/payload_queue.ts";
+import { PayloadQueue, type PesTimestamp } from "../pes/payload_queue.ts";
 import type { PesSink } from "../pes/pes_reader.ts";
 import type { TransportCounts } from "../transport_counts.ts";
 import { H264Syntax } from "./h264_syntax.ts";
@@ -23,8 +23,8 @@ const SYNTAXES: Readonly<Record<VideoCodec, new () => VideoSyntax>> = {
 
 /** The frame at the front of the queue. */
 interface OpenFrame {
-  stamp: Stamp | undefined;
-  independent: boolean;
+  stamp: PesTimestamp | undefined;
+  keyframe: boolean;
   inSecondField: boolean;
   /** Parameter sets that it came without, and the offset where they belong. */
   insert: { bytes: Uint8Array; offset: number } | null;
@@ -118,7 +118,7 @@ export class VideoFramer implements PesSink {
     this.#atStampedPayload = false;
     if (codec === null || codec === this.#codec) return;
     this.#scan(1);
-    const stamp: Stamp | undefined = this.#queue.takeStamp(this.#queue.length);
+    const stamp: PesTimestamp | undefined = this.#queue.takePts(this.#queue.length);
     this.flush();
     this.#codec = codec;
     this.#syntax = new SYNTAXES[codec]();
@@ -153,7 +153,7 @@ export class VideoFramer implements PesSink {
     // the PTS of the next picture.
     if (
       this.#boundary === NONE || role === "picture-header" ||
-      this.#queue.hasStampWithin(this.#unitStart(at), at)
+      this.#queue.hasPtsWithin(this.#unitStart(at), at)
     ) this.#timedUnit = at;
     if (role === "frame") return this.#begin(at);
     if (role === "delimiter" || role === "header" || role === "picture-header") {
@@ -168,9 +168,9 @@ export class VideoFramer implements PesSink {
       this.#close(this.#boundary === NONE ? at : this.#unitStart(this.#boundary));
       this.#firstLoss = this.#lastLoss = 0;
     } else if (role === "second-field") {
-      this.#queue.takeStamp(this.#timedUnit);
+      this.#queue.takePts(this.#timedUnit);
       this.#open.inSecondField = true;
-    } else if (!this.#open.inSecondField) this.#open.independent &&= this.#syntax.isEntryPoint;
+    } else if (!this.#open.inSecondField) this.#open.keyframe &&= this.#syntax.isEntryPoint;
     this.#boundary = NONE;
   }
 
@@ -179,18 +179,18 @@ export class VideoFramer implements PesSink {
     const { parameterSets, isEntryPoint } = this.#syntax;
     const first: number = this.#boundary === NONE ? slice : this.#boundary;
     const start: number = this.#unitStart(first);
-    const stamp: Stamp | undefined = this.#queue.takeStamp(this.#timedUnit);
+    const stamp: PesTimestamp | undefined = this.#queue.takePts(this.#timedUnit);
     const hasOwnSets: boolean = parameterSets.takeFresh();
-    const independent: boolean = isEntryPoint && (hasOwnSets || parameterSets.complete);
+    const keyframe: boolean = isEntryPoint && (hasOwnSets || parameterSets.complete);
     let insert: OpenFrame["insert"] = null;
-    if (independent && !hasOwnSets) {
+    if (keyframe && !hasOwnSets) {
       const afterDelimiter: boolean = this.#boundary !== NONE && this.#boundaryIsDelimiter;
       const unit: number = afterDelimiter ? findStartCode(this.#queue.view, first + 1, this.#scanned) : first;
       insert = { bytes: parameterSets.toBytes(), offset: this.#unitStart(unit) - start };
     }
     this.#close(start);
     this.#boundary = NONE;
-    this.#open = { stamp, independent, inSecondField: false, insert };
+    this.#open = { stamp, keyframe, inSecondField: false, insert };
   }
 
   /** Emits the open frame, if there is one, and discards everything before `end`. */
@@ -204,19 +204,19 @@ export class VideoFramer implements PesSink {
     this.#lastLoss = Math.max(0, this.#lastLoss - end);
   }
 
-  #emit({ stamp, independent, insert }: OpenFrame, end: number): void {
+  #emit({ stamp, keyframe, insert }: OpenFrame, end: number): void {
     const afterLoss: boolean = this.#firstLoss !== NONE && this.#firstLoss < end;
     if (afterLoss) this.#firstLoss = this.#lastLoss < end ? NONE : this.#lastLoss;
     const bytes: Uint8Array = this.#queue.bytes.subarray(0, end);
     this.onFrame({
       codec: this.#codec,
-      bytes: insert === null || !independent
+      bytes: insert === null || !keyframe
         ? bytes
         : joinBytes([bytes.subarray(0, insert.offset), insert.bytes, bytes.subarray(insert.offset)]),
       ptsTicks: stamp?.ptsTicks ?? NaN,
       dtsTicks: stamp?.dtsTicks ?? NaN,
       durationTicks: 0,
-      independent,
+      keyframe,
       afterLoss,
     });
   }

@@ -1,0 +1,42 @@
+// What the terminal is told while Yagi plays.
+import type { PlaybackStats, PlayerEvent, Service } from "../../mod.ts";
+import { say } from "../base/terminal.ts";
+
+function describeService({ id, name, streams }: Service): string {
+  const codecs = new Set(
+    streams.filter(({ kind }) => kind === "video" || kind === "audio").map(({ codec }) => codec),
+  );
+  return `Playing ${name || `service ${id}`} (${[...codecs].join(", ")})`;
+}
+
+export function summarise({ video, audio, errors }: PlaybackStats): string {
+  const pictures = `${video.decoded} frames decoded, ${video.shown} pictures shown, ${video.dropped} dropped`;
+  const damage = errors.damagedPackets ? `; ${errors.damagedPackets} damaged packets` : "";
+  return `${pictures}; ${audio.seconds.toFixed(1)} s of sound, ${audio.underruns} underruns${damage}`;
+}
+
+/** Tells what is playing, but only once it does: a failure to start then stands alone, on its one line. */
+export class Commentary {
+  #waiting: Set<string> | null;
+  #playing = false;
+  #service = "";
+  #saidService = "";
+
+  /** A log is told of trouble as it happens. */
+  constructor({ atOnce = false }: { atOnce?: boolean } = {}) {
+    this.#waiting = atOnce ? null : new Set();
+  }
+
+  hear(event: PlayerEvent): void {
+    if (event.type === "service") this.#service = describeService(event.service);
+    else if (event.type === "state") this.#playing = event.state === "play";
+    else if (event.type === "notice" || event.type === "warning") {
+      if (this.#waiting) this.#waiting.add(event.message);
+      else say(event.message);
+    }
+    if (!this.#playing) return;
+    if (this.#service !== this.#saidService) say(this.#saidService = this.#service);
+    this.#waiting?.forEach((line) => say(line));
+    this.#waiting = null;
+  }
+}

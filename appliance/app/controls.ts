@@ -1,0 +1,125 @@
+// Connects the screen, the remote, the keyboard, the socket, the guide and the timers to a television.
+import { desktops } from "../../pipeline/output/window/desktop.ts";
+import { connectCec } from "../ui/input/cec/cec.ts";
+import { say } from "../base/terminal.ts";
+import { ConsoleFollower } from "./console/console_follower.ts";
+import { type CommandTable, executeLine, type Reply } from "../commands/command_table.ts";
+import { listenToKeyboard } from "../ui/input/keyboard.ts";
+import { KeyPad } from "../commands/keys.ts";
+import { serveControl } from "../ui/socket/serve.ts";
+import { gatherGuide } from "../guide/gather.ts";
+import { Guide } from "../guide/guide.ts";
+import { Osd } from "../ui/osd/osd.ts";
+import { keyContext, osdCommands } from "../ui/osd/osd_commands.ts";
+import { listenToRemote } from "../ui/input/remote.ts";
+import { runTimers } from "../timers/run_timers.ts";
+import { timerCommands } from "../commands/timer_commands.ts";
+import { televisionCommands } from "../commands/viewer_commands.ts";
+import { InstantRecordings } from "../recordings/instant_recordings.ts";
+import type { Television } from "../viewer/television.ts";
+
+/** A key in the terminal has no caller to answer, so its outcome is said. */
+function describe(reply: Reply): string | null {
+  if (!reply.ok) return reply.error;
+  const { mode, speed, positionSeconds, volume, muted, marks } = reply;
+  if (Array.isArray(marks)) return `${marks.length} marks`;
+  if (typeof positionSeconds !== "number") {
+    return volume === undefined ? null : muted ? "Muted" : `Volume ${volume}`;
+  }
+  const time = new Date(positionSeconds * 1000).toISOString().slice(11, 19);
+  return mode ? `${time} ${mode}${mode === "slow" || mode === "fast" ? ` ${speed}×` : ""}` : "Stopped";
+}
+
+export interface ControlOptions {
+  display: string;
+  /** It is a kiosk. */
+  unattended: boolean;
+  quit(): void;
+}
+
+export interface Controls extends AsyncDisposable {
+  readonly osd: Osd;
+  isRecording(): boolean;
+}
+
+export async function connectControls(
+  television: Television,
+  { display, unattended, quit }: ControlOptions,
+): Promise<Controls> {
+  await using owned = new AsyncDisposableStack();
+  const { configuration } = television;
+  const isOnKms = display === "kms" || (display === "auto" && !desktops().length);
+  const ownConsole = owned.use(isOnKms ? new ConsoleFollower(television.player, say) : null);
+  const channels = (): ReturnType<Television["channels"]> => television.channels();
+  const notify = (message: string): void => {
+    say(message);
+    television.announce({ type: "message", message });
+  };
+  const guide = owned.use(Guide.open(configuration));
+  owned.use(
+    gatherGuide(guide, television, { idleTuners: configuration.guide_scan ?? unattended, notify: say }),
+  );
+  const timers = owned.use(await runTimers({ configuration, channels, guide, notify }));
+  owned.use(television.listen(({ type }) => type === "channels" && timers.channelsChanged()));
+  const recordings = owned.use(new InstantRecordings(configuration.recordings, guide, notify));
+  const running = (): { path: string }[] => [...recordings.running, ...timers.recordings];
+
+  const handle = async (line: string): Promise<Reply> => {
+    const reply = await executeLine(table, line);
+    // A programme that cannot be had has a screen of its own.
+    if (!reply.ok && !(television.lapsed && /^(channel|play|attach)\b/.test(line))) osd.notify(reply.error);
+    return reply;
+  };
+  const volumeState = { volume: 100, muted: false };
+  const isRecordingThis = (): boolean => television.current !== null && recordings.has(television.current);
+  const osd = owned.use(
+    new Osd({ television, guide, timers, volumeState, isRecordingThis, execute: handle }, display !== "none"),
+  );
+  const keyPad = owned.use(new KeyPad(handle, keyContext(osd, television, unattended)));
+  const table: CommandTable = osd.showing({
+    ...televisionCommands({
+      television,
+      recordings,
+      running,
+      volumeState,
+      keyPad,
+      screen: () => osd.status,
+      quit,
+    }),
+    ...osdCommands(osd, television),
+    ...timerCommands(timers, guide, channels),
+  });
+  owned.use(await serveControl(table, configuration));
+
+  const press = (key: string): Promise<Reply> => {
+    television.attended ||= display !== "none";
+    return executeLine(table, `key ${key}`);
+  };
+  owned.use(listenToKeyboard(async (key) => {
+    const line = describe(await press(key));
+    if (line && !osd.status.page) say(line);
+  }));
+  owned.use(television.listen((event) => event.type === "key" && press(event.name)));
+  // On a desktop the keyboard is not ours to take.
+  const readsRemote = configuration.remote ?? isOnKms;
+  const cec = owned.use(connectCec({
+    television,
+    timers,
+    unattended,
+    isOnKms,
+    isInFront: () => ownConsole?.isInFront ?? true,
+    nowMs: () => guide.nowMs(),
+    press: (key) => readsRemote && press(key),
+    setStandby: (inStandby) => {
+      if (!inStandby) osd.setStandby(false);
+      handle(inStandby ? "standby" : "play");
+    },
+    notify: say,
+  }));
+  if (readsRemote) {
+    const onKey = (key: string, _isRepeat: boolean, bus: string): unknown =>
+      cec.takesKey(key, bus === "cec") || press(key);
+    owned.use(listenToRemote(configuration, { onKey, onCommand: handle, notify: say }, ownConsole));
+  }
+  return Object.assign(owned.move(), { osd, isRecording: () => running().length > 0 || timers.isRecording });
+}

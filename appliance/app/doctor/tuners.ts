@@ -1,0 +1,60 @@
+// Frontends are opened only for reading, which neither tunes nor wakes them.
+import {
+  describeFrontend,
+  devicePath,
+  findFrontends,
+  type FrontendAddress,
+  noTuner,
+} from "../../../pipeline/tuner/dvb/list_frontends.ts";
+import type { DeliverySystem } from "../../../pipeline/types/tuning.ts";
+import type { Channel } from "../../channels/channel.ts";
+import { alternatives } from "./alternatives.ts";
+import { examine, failure, faultIf, type Finding } from "./finding.ts";
+import { busy, holdersOf } from "./holders.ts";
+import { denial } from "./permissions.ts";
+import { counted } from "./report.ts";
+import type { Setup } from "./setup.ts";
+
+async function examineTuner(address: FrontendAddress, received: Set<DeliverySystem>): Promise<Finding> {
+  const path = devicePath(address, "frontend");
+  const denied = denial(path, "fault") ?? denial(devicePath(address, "demux"), "fault");
+  return denied ?? await examine(path, "fault", async () => {
+    const { name, systems } = await describeFrontend(address);
+    for (const system of systems) received.add(system);
+    const holders = holdersOf([path]);
+    const summary = Deno.uid() === 0 ? "free" : "free, unless another user has it";
+    return {
+      ...holders.length ? busy(holders, "fault") : { status: "ok", summary },
+      details: [`${name}: ${systems.join(" ")}`],
+      facts: { name, systems, holders },
+    };
+  });
+}
+
+function* unreceivable(
+  channels: Channel[],
+  received: Set<DeliverySystem>,
+  needed: boolean,
+): Iterable<Finding> {
+  const lost = channels.filter(({ tuning }) => !received.has(tuning!.system));
+  if (!lost.length) return;
+  const systems = [...new Set(lost.map(({ tuning }) => tuning!.system))].join(", ");
+  yield {
+    status: faultIf(needed && lost.length === channels.length),
+    subject: "channel list",
+    summary: `no tuner receives ${systems}, for ${counted(lost.length, "channel")}`,
+    remedy: "add a tuner that does, or scan again with these",
+  };
+}
+
+export async function* checkTuners({ configuration, tunerChannels, needs }: Setup): AsyncIterable<Finding> {
+  const findings: Finding[] = [];
+  const received = new Set<DeliverySystem>();
+  // In turn, because the frontends of one adapter may not be open together.
+  for (const address of await findFrontends(configuration.adapter)) {
+    findings.push(await examineTuner(address, received));
+  }
+  if (!findings.length) findings.push(failure("fault", "/dev/dvb", noTuner("tuner", configuration.adapter)));
+  yield* alternatives(findings, needs.tuner);
+  if (received.size) yield* unreceivable(tunerChannels, received, needs.tuner);
+}

@@ -1,0 +1,118 @@
+// The supervised player: it always has something on, or is trying to.
+import { BackOff, sleep } from "../../../pipeline/base/back_off.ts";
+import { YagiError } from "../../../pipeline/base/errors.ts";
+import { toYagiError } from "../../../pipeline/base/to_yagi_error.ts";
+import type { Options } from "../../cli/options.ts";
+import { say } from "../../base/terminal.ts";
+import { hasNoChannels } from "../first_start.ts";
+import type { ResolvedSource } from "../../channels/resolve_source.ts";
+import { loadSettings } from "../../settings/load_settings.ts";
+import { StopSignal } from "../../base/stop_signal.ts";
+import { Commentary } from "../commentary.ts";
+import { Television } from "../../viewer/television.ts";
+import { type WatchSettings, watchSettings, withTelevision } from "../watch.ts";
+import { inheritedHungRoutes, sendHeartbeat, sendHungRoutes, supervisorPid } from "./heartbeat.ts";
+import { Playlist } from "./playlist.ts";
+
+const FIRST_RETRY_MS = 50;
+/** Leaves time to tune and to buffer, within three seconds of a fault's end. */
+const MAX_RETRY_MS = 300;
+const HEARTBEAT_MS = 1000;
+
+class Kiosk {
+  readonly television: Television;
+  #lapse = Promise.withResolvers<void>();
+  #failure: YagiError | null = null;
+  #trouble = "";
+  #offered: ResolvedSource | null = null;
+
+  constructor(private readonly playlist: Playlist, { configuration, outputs }: WatchSettings) {
+    const commentary = new Commentary({ atOnce: true });
+    this.television = new Television(configuration, outputs, {
+      onEvent: (event) => event.type === "hungRoutes" ? sendHungRoutes(event.routes) : commentary.hear(event),
+      onPlaybackEnded: (failure) => this.#onPlaybackEnded(failure),
+    });
+  }
+
+  #onPlaybackEnded(failure: YagiError | null): void {
+    this.#failure = failure;
+    if (failure && failure.message !== this.#trouble) say(`yagi: ${failure.message}`);
+    this.#trouble = failure?.message ?? "";
+    this.#lapse.resolve();
+  }
+
+  async keepShowing(stop: AbortSignal): Promise<void> {
+    const backOff = new BackOff(FIRST_RETRY_MS, MAX_RETRY_MS);
+    stop.addEventListener("abort", () => this.#lapse.resolve());
+    while (!stop.aborted) {
+      this.#lapse = Promise.withResolvers();
+      const next = await this.#choose().catch((error) => {
+        this.#onPlaybackEnded(toYagiError(error));
+        this.television.announce({ type: "lapse", failure: this.#failure });
+      });
+      // The viewer may have chosen something meanwhile. A failure comes by way of `#onLapse`.
+      if (next && this.television.lapsed && !stop.aborted) {
+        this.television.show(next, 0).then(() => this.#trouble = "", () => {});
+      }
+      await this.#lapse.promise;
+      if (this.#failure) await backOff.wait(stop);
+    }
+  }
+
+  async #choose(): Promise<ResolvedSource | null> {
+    const { current, lapsed } = this.television;
+    if (!lapsed) return null;
+    // The viewer's own channel is tried again. The playlist's is looked up afresh, as its list may have been mended.
+    const waitsForIt = this.#failure && current !== this.#offered && current?.source.kind !== "file";
+    return current && waitsForIt ? current : this.#offered = await this.playlist.next();
+  }
+
+  get #status(): string {
+    const { current, service, player, lapsed } = this.television;
+    if (player.state !== "play" && player.state !== "trickSpeed") {
+      return this.#trouble || (player.progress || lapsed ? "Waiting for the programme" : "Stopped");
+    }
+    return `Playing ${current?.channel?.name ?? service?.name ?? "a stream"}`;
+  }
+
+  /** Resolves when the supervisor has gone. */
+  async beat(stop: AbortSignal, isRecording: () => boolean): Promise<void> {
+    while (!stop.aborted && Deno.ppid === supervisorPid()) {
+      const health = await this.television.player.checkHealth();
+      // Only a new process mends it, and that would end the recordings.
+      if (health === "broken" && !isRecording()) {
+        throw this.#failure ?? new YagiError("failed", "A thread of the player has failed");
+      }
+      if (health !== "stuck") sendHeartbeat(this.#status);
+      await sleep(HEARTBEAT_MS, stop);
+    }
+  }
+}
+
+export async function runKiosk(source: string | undefined, options: Options): Promise<void> {
+  using stop = new StopSignal();
+  const configuration = await loadSettings(options);
+  const settings = watchSettings(options, configuration);
+  settings.outputs.waitForOutputs = true;
+  settings.outputs.hungRoutes = inheritedHungRoutes();
+  const home = source ?? configuration.source;
+  const kiosk = new Kiosk(
+    new Playlist(home, configuration, options.service),
+    settings,
+  );
+  stop.stopAfter(settings.seconds);
+  await withTelevision(
+    settings,
+    stop,
+    kiosk.television,
+    async ({ osd, isRecording }) => {
+      const running = Promise.race([kiosk.keepShowing(stop.signal), kiosk.beat(stop.signal, isRecording)]);
+      const greet = async (): Promise<void> => {
+        // Before the screen wakes, or a newcomer's first sight would be the complaint about the missing list.
+        if (home === undefined && await hasNoChannels(configuration)) await osd.show("setup");
+        await osd.wake();
+      };
+      await Promise.all([running.finally(() => stop.stop()), greet()]);
+    },
+  );
+}

@@ -1,0 +1,117 @@
+// Plays one source as the options say, and saves what they ask for.
+import type { PlayerOptions } from "../../mod.ts";
+import type { Options } from "../cli/options.ts";
+import { printJson, say } from "../base/terminal.ts";
+import { parseSeconds } from "../base/values.ts";
+import { checkWritable, writeOutput } from "../base/files.ts";
+import type { ResolvedSource } from "../channels/resolve_source.ts";
+import type { Configuration } from "../settings/load_settings.ts";
+import { StopSignal } from "../base/stop_signal.ts";
+import { Commentary, summarise } from "./commentary.ts";
+import { connectControls, type Controls } from "./controls.ts";
+import { Television } from "../viewer/television.ts";
+
+/** A stream that stalls before it starts still ends, this long after `--duration` would have. */
+const START_ALLOWANCE_SECONDS = 10;
+
+export interface WatchSettings extends Pick<Options, "screenshot" | "stats" | "json"> {
+  configuration: Configuration;
+  outputs: PlayerOptions;
+  /** Counted from the start of playback. */
+  seconds: number;
+}
+
+/** @throws {UsageError} */
+export function watchSettings(options: Options, configuration: Configuration): WatchSettings {
+  return {
+    configuration,
+    outputs: {
+      display: configuration.display ?? "auto",
+      connector: configuration.connector,
+      mode: configuration.mode,
+      followFrameRate: configuration.follow_frame_rate,
+      fit: configuration.fit,
+      hwdec: configuration.hwdec,
+      audioDevice: configuration.audio_device,
+      audioChannels: configuration.audio_channels,
+      passthrough: configuration.passthrough,
+      audioDelayMs: configuration.audio_delay_ms,
+    },
+    seconds: options.duration === undefined ? Infinity : parseSeconds(options.duration),
+    screenshot: options.screenshot,
+    stats: options.stats,
+    json: options.json,
+  };
+}
+
+/** Runs `programme` with a television that has its controls, until it is over or `stop` says so. */
+export async function withTelevision(
+  settings: WatchSettings,
+  stop: StopSignal,
+  television: Television,
+  programme: (controls: Controls) => Promise<void>,
+): Promise<void> {
+  const { player } = television;
+  let png: Uint8Array | null = null;
+  try {
+    await using _television = television;
+    for (const path of [settings.screenshot, settings.stats]) if (path) await checkWritable(path);
+    await using controls = await connectControls(television, {
+      display: settings.outputs.display ?? "auto",
+      unattended: settings.outputs.waitForOutputs ?? false,
+      quit: () => stop.stop(),
+    });
+    await Promise.race([programme(controls), stop.stopped]);
+    await television.stop();
+    if (settings.screenshot) png = await player.screenshot();
+  } finally {
+    if (settings.stats) await writeOutput(settings.stats, `${JSON.stringify(player.stats, null, 2)}\n`);
+  }
+
+  say(summarise(player.stats));
+  if (settings.json) printJson(player.stats);
+  if (!settings.screenshot) return;
+  if (png) await writeOutput(settings.screenshot, png);
+  say(
+    png
+      ? `Saved the last picture as ${settings.screenshot}`
+      : `There was no picture to save as ${settings.screenshot}`,
+  );
+}
+
+/** Ends with the programme, unless a recording is being made or the viewer is at the screen. Null asks for channels first. */
+export async function watch(
+  what: ResolvedSource | null,
+  settings: WatchSettings,
+  outerStop?: StopSignal,
+): Promise<void> {
+  using ownStop = new StopSignal();
+  const stop = outerStop ?? ownStop;
+  const commentary = new Commentary();
+  let onEnd = (_failure: Error | null): void => {};
+  const { configuration, outputs, seconds } = settings;
+  const television = new Television(configuration, outputs, {
+    onEvent: (event) => commentary.hear(event),
+    onEnd: (failure) => onEnd(failure),
+  });
+  await withTelevision(
+    settings,
+    stop,
+    television,
+    ({ osd, isRecording }) =>
+      new Promise((resolve, reject) => {
+        onEnd = (failure): void => {
+          // After a recording that was chosen from the menu, it is back to live television.
+          const hasMore = television.attended && (!what || what.channel !== undefined);
+          if (!isRecording() && !hasMore) return failure ? reject(failure) : resolve();
+          if (isRecording()) say(`${failure?.message ?? "The programme has ended"}; the recording goes on`);
+          else if (failure) say(failure.message);
+          if (hasMore && !failure) television.changeChannel("last").catch(() => {});
+        };
+        if (!outerStop) stop.stopAfter(seconds + START_ALLOWANCE_SECONDS);
+        if (!what) say("There are no channels yet: the screen asks where to look for them");
+        const starting = what ? television.show(what) : osd.wake().then(() => osd.show("setup"));
+        starting.then(() => outerStop ?? stop.stopAfter(seconds), reject);
+      }),
+  );
+}

@@ -1,0 +1,48 @@
+import { YagiError } from "../../pipeline/base/errors.ts";
+
+/** The operating system's words, without Deno's repetition of the call and the path. */
+export function reasonOf(error: unknown): string {
+  return String((error as Error).message).replace(/ \(os error \d+\).*$/s, "");
+}
+
+function unwritable(path: string, cause: unknown): YagiError {
+  const code = cause instanceof Deno.errors.PermissionDenied ? "permission" : "unwritable";
+  return new YagiError(code, `Cannot write ${path}: ${reasonOf(cause)}: choose another place`, { cause });
+}
+
+/** Fails now, and changes nothing, if `path` could not be written later. */
+export async function checkWritable(path: string): Promise<void> {
+  const existing = await Deno.stat(path).catch(() => null);
+  // Opening a named pipe would wait for its reader, and closing it would end the stream.
+  if (existing && !existing.isFile && !existing.isDirectory) return;
+  try {
+    (await Deno.open(path, { write: true, create: true })).close();
+    if (!existing) await Deno.remove(path);
+  } catch (cause) {
+    throw unwritable(path, cause);
+  }
+}
+
+export async function writeOutput(path: string, content: string | Uint8Array): Promise<void> {
+  try {
+    await Deno.writeFile(path, typeof content === "string" ? new TextEncoder().encode(content) : content);
+  } catch (cause) {
+    throw unwritable(path, cause);
+  }
+}
+
+/** After a power cut the file has its old content or its new, whole. Makes the folder if need be. */
+export async function replaceAtomically(path: string, text: string): Promise<void> {
+  const target = await Deno.realPath(path).catch(() => path);
+  const temporary = `${target}.${Deno.pid}.tmp`;
+  try {
+    await Deno.mkdir(target.slice(0, target.lastIndexOf("/") + 1) || ".", { recursive: true });
+    await Deno.writeTextFile(temporary, text);
+    using written = await Deno.open(temporary);
+    await written.sync();
+    await Deno.rename(temporary, target);
+  } catch (cause) {
+    await Deno.remove(temporary).catch(() => {});
+    throw unwritable(path, cause);
+  }
+}

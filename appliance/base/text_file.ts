@@ -1,0 +1,50 @@
+// Reads text as people save it.
+import { isUtf8 } from "node:buffer";
+
+/** Without a byte-order mark, UTF-16 shows in the zero byte of each ASCII character. */
+function utf16Kind(bytes: Uint8Array): string | undefined {
+  if (bytes[0] === 0xff && bytes[1] === 0xfe) return "utf-16le";
+  if (bytes[0] === 0xfe && bytes[1] === 0xff) return "utf-16be";
+  const start = bytes.subarray(0, 1024);
+  const zeros = [0, 0];
+  start.forEach((byte, at) => zeros[at % 2] += Number(byte === 0));
+  if (Math.abs(zeros[0] - zeros[1]) <= start.length / 8) return undefined;
+  return zeros[1] > zeros[0] ? "utf-16le" : "utf-16be";
+}
+
+/** A file that has been through two editors can have lines of each encoding. */
+function decodeByLine(bytes: Uint8Array): string {
+  const [utf8, latin1] = [new TextDecoder(), new TextDecoder("latin1")];
+  // Only lines with a byte over 127 need a second look. Latin-1 has a character for each byte, so offsets agree.
+  return latin1.decode(bytes).replace(/[^\0-\x7f][^\r\n]*/g, (rest: string, at: number): string => {
+    const part = bytes.subarray(at, at + rest.length);
+    return isUtf8(part) ? utf8.decode(part) : rest;
+  });
+}
+
+/** UTF-16 if it is marked or looks so; else UTF-8, with Latin-1 for the lines that are not valid as that. */
+export function decodeText(bytes: Uint8Array): string {
+  const encoding = utf16Kind(bytes) ?? (isUtf8(bytes) ? "utf-8" : undefined);
+  return encoding ? new TextDecoder(encoding).decode(bytes) : decodeByLine(bytes);
+}
+
+/** Whether text looks like a code page of another script that has been read as Latin-1. */
+export function looksMisread(text: string): boolean {
+  return /[\x80-\xffŒœŠšŸŽžƒˆ˜\u2018-\u203a€™]{5}/.test(text);
+}
+
+/** @throws {Error} with the reason, also for a file or a pipe of over `maxBytes`. */
+export async function readTextFile(path: string, maxBytes: number): Promise<string> {
+  const tooLarge = new Error(`it is over the limit of ${maxBytes / 2 ** 20} MiB`);
+  using file = await Deno.open(path);
+  const { size } = await file.stat();
+  if (size > maxBytes) throw tooLarge;
+  const chunks: Uint8Array<ArrayBuffer>[] = [];
+  for (let total = 0;;) {
+    const chunk = new Uint8Array(Math.max(size - total, 65536));
+    const count = await file.read(chunk);
+    if (count === null) return decodeText(await new Blob(chunks).bytes());
+    if ((total += count) > maxBytes) throw tooLarge;
+    chunks.push(chunk.subarray(0, count));
+  }
+}

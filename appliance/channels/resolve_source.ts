@@ -1,0 +1,115 @@
+// Works out what the SOURCE of a command line means.
+import { YagiError } from "../../pipeline/base/errors.ts";
+import type { Source } from "../../pipeline/types/source.ts";
+import type { ServiceSelection } from "../../pipeline/transport/service.ts";
+import type { Channel } from "./channel.ts";
+import { say } from "../base/terminal.ts";
+import { UsageError } from "../base/usage_error.ts";
+import { parseService } from "../base/values.ts";
+import { recallChannel } from "./last_channel.ts";
+import type { Configuration } from "../settings/load_settings.ts";
+import { tunerSetupOf } from "../settings/tuner_settings.ts";
+
+export interface ResolvedSource {
+  source: Source;
+  selection: ServiceSelection;
+  channel?: Channel;
+}
+
+/** A file that cannot even be looked at counts, so that opening it gives the reason. */
+function kindOfPath(path: string): Promise<"file" | "folder" | null> {
+  return Deno.stat(path).then(
+    ({ isDirectory }) => isDirectory ? "folder" : "file",
+    (error) => error instanceof Deno.errors.PermissionDenied ? "file" : null,
+  );
+}
+
+/** Empty if no list was named and there is none in the usual place. */
+export async function configuredChannels({ channels, channelsNamed }: Configuration): Promise<Channel[]> {
+  if (!channelsNamed && !await kindOfPath(channels)) return [];
+  return (await import("./load_channels.ts")).loadChannels(channels, say);
+}
+
+/**
+ * Without a word, the last channel, or else the first.
+ *
+ * @throws {YagiError} "unknown-channel", with a suggestion if there is one.
+ */
+export async function resolveChannel(
+  word: string | undefined,
+  configuration: Configuration,
+  known?: Channel[],
+): Promise<Channel> {
+  const channels = known ?? await configuredChannels(configuration);
+  if (word === undefined) {
+    const channel = await recallChannel(configuration.state_dir, channels) ?? channels[0];
+    if (channel) return channel;
+    const remedy = `make one with "yagi scan COUNTRY", name one with --channels, or try "yagi demo"`;
+    throw new YagiError(
+      "unknown-channel",
+      `There is no channel list at ${configuration.channels}: ${remedy}`,
+    );
+  }
+  const { findChannel, suggestChannel } = await import("./find_channel.ts");
+  const channel = findChannel(channels, word);
+  if (channel) return channel;
+  const near = suggestChannel(channels, word);
+  const usual = channels.length
+    ? `"yagi channels" lists them`
+    : "check the path, or give a channel list with --channels";
+  throw new YagiError(
+    "unknown-channel",
+    `There is no file or channel "${word}": ${near ? `did you mean "${near.name}"?` : usual}`,
+  );
+}
+
+/** A channel with a URL that we can play comes from there, and any other from a tuner. */
+export function sourceOfChannel(channel: Channel, configuration: Configuration): ResolvedSource {
+  const { url, tuning, serviceId, video, audio } = channel;
+  const source: Source = tuning && !/^(https?|udp|rtp):/i.test(url ?? "")
+    ? { kind: "tuner", tuning, adapter: configuration.adapter, setup: tunerSetupOf(configuration) }
+    : { kind: "url", url: url! };
+  const hints = { videoPid: video?.pid, audioPid: audio?.[0]?.pid };
+  return {
+    source,
+    channel,
+    selection: { service: serviceId, ...hints, characterSet: configuration.character_set },
+  };
+}
+
+async function resolveWord(word: string | undefined, configuration: Configuration): Promise<ResolvedSource> {
+  const plain = (source: Source): ResolvedSource => ({
+    source,
+    selection: { characterSet: configuration.character_set },
+  });
+  if (word === "-") {
+    if (Deno.stdin.isTerminal()) {
+      throw new UsageError("Standard input is a terminal: pipe a transport stream into it");
+    }
+    return plain({ kind: "stdin" });
+  }
+  if (word && /^[a-z][a-z\d+]*:\/\//i.test(word)) return plain({ kind: "url", url: word });
+  const kind = word === undefined ? null : await kindOfPath(word);
+  try {
+    if (kind !== "file") return sourceOfChannel(await resolveChannel(word, configuration), configuration);
+  } catch (error) {
+    if (kind !== "folder") throw error;
+  }
+  return plain({ kind: "file", path: word! });
+}
+
+/** A file wins over a channel of the same name, and a channel over a folder. No words mean the last channel. */
+export async function resolveSource(
+  words: string[],
+  configuration: Configuration,
+  service?: string,
+): Promise<ResolvedSource> {
+  if (words.length > 1) {
+    throw new UsageError(`Expected one source, not ${words.length}: put a name with spaces in quotes`);
+  }
+  const resolved = await resolveWord(words[0], configuration);
+  if (service !== undefined) {
+    resolved.selection = { service: parseService(service), characterSet: configuration.character_set };
+  }
+  return resolved;
+}

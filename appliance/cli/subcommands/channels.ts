@@ -1,0 +1,81 @@
+import { YagiError } from "../../../pipeline/base/errors.ts";
+import type { Channel } from "../../channels/channel.ts";
+import { loadChannels } from "../../channels/load_channels.ts";
+import { formatChannels, LIST_FORMATS, type ListFormat } from "../../channels/write_channels.ts";
+import type { Options } from "../options.ts";
+import { printable, printJson, printLines, say } from "../../base/terminal.ts";
+import { UsageError } from "../../base/usage_error.ts";
+import { replaceAtomically, writeOutput } from "../../base/files.ts";
+import { loadSettings } from "../../settings/load_settings.ts";
+
+function formatOf({ to, output }: Options): ListFormat | undefined {
+  if (to === undefined) return output === undefined ? undefined : /\.m3u8?$/i.test(output) ? "m3u" : "dvbv5";
+  const format = LIST_FORMATS.find((each) => each === to.toLowerCase());
+  if (!format) throw new UsageError(`--to takes one of ${LIST_FORMATS.join(", ")}, not "${to}"`);
+  return format;
+}
+
+function summaryOf({ number, name, tuning, serviceId, ...rest }: Channel): object {
+  const { system = null, frequencyHz = null } = tuning ?? {};
+  return { number, name, system, frequencyHz, serviceId: serviceId ?? null, ...rest, tuning };
+}
+
+function receptionText({ tuning, url }: Channel): string {
+  // Only the host, as the rest of an address often holds a password.
+  if (!tuning) return /^[^/]*\/\/(?:[^/]*@)?([^/?]*)/.exec(url ?? "")?.[1] ?? "";
+  return `${tuning.system} ${tuning.frequencyHz / 1e6} MHz ${tuning.polarisation?.[0] ?? ""}`.trimEnd();
+}
+
+/** Chinese, Japanese and Korean characters take two columns, and accents none. */
+function columnsOf(text: string): number {
+  return text.replace(/\p{M}/gu, "").replace(/[\u1100-\u115f\u2e80-\ud7a3\uff01-\uff60]/g, "  ").length;
+}
+
+function tableOf(channels: Channel[]): string[] {
+  const rows = channels.map((channel) => [
+    String(channel.number),
+    printable(channel.virtualChannel ? `${channel.name} (${channel.virtualChannel})` : channel.name),
+    receptionText(channel),
+    [
+      channel.serviceId && `service ${channel.serviceId}`,
+      channel.radio && "radio",
+      channel.scrambled && "scrambled",
+    ]
+      .filter(Boolean).join(", "),
+  ]);
+  const widths = [0, 1, 2].map((at) =>
+    Math.min(40, rows.reduce((most, row) => Math.max(most, columnsOf(row[at])), 0))
+  );
+  const padded = (text: string, at: number): string =>
+    text + " ".repeat(Math.max(0, widths[at] - columnsOf(text)));
+  return rows.map(([number, name, reception, notes]) =>
+    [number.padStart(widths[0]), padded(name, 1), padded(reception, 2), notes].join("  ").trimEnd()
+  );
+}
+
+async function convert(channels: Channel[], format: ListFormat, { output, json }: Options): Promise<void> {
+  const { text, losses } = formatChannels(channels, format);
+  if (!text) {
+    throw new YagiError("unsupported", `${losses[0]}, which is all of them: use --to dvbv5 or --to m3u`);
+  }
+  const isToFile = output !== undefined && output !== "-";
+  if (isToFile) {
+    // A device or a pipe must not be replaced by a file.
+    const isSpecial = await Deno.stat(output).then(({ isFile }) => !isFile, () => false);
+    await (isSpecial ? writeOutput : replaceAtomically)(output, text);
+  }
+  if (json) printJson({ format, losses, ...isToFile ? { output } : { text } });
+  // The terminal takes no tabs.
+  else if (!isToFile) printLines(text.replace(/^\t/gm, "    ").split("\n").slice(0, -1));
+  losses.forEach((loss) => say(loss));
+}
+
+export async function channelsCommand(words: string[], options: Options): Promise<void> {
+  if (words.length > 1) throw new UsageError("yagi channels takes one file; name the output with -o");
+  const format = formatOf(options);
+  const path = words[0] === "-" ? "/dev/stdin" : words[0] ?? (await loadSettings(options)).channels;
+  const channels = await loadChannels(path, say);
+  if (format) await convert(channels, format, options);
+  else if (options.json) printJson(channels.map(summaryOf));
+  else printLines(tableOf(channels));
+}

@@ -1,0 +1,159 @@
+import { YagiError } from "../../../pipeline/base/errors.ts";
+import { toYagiError } from "../../../pipeline/base/to_yagi_error.ts";
+import type { ReadingLimits } from "../../../pipeline/scan/read_sections.ts";
+import { foldName } from "../../../pipeline/transport/text.ts";
+import type { Channel } from "../../channels/channel.ts";
+import type { Options } from "../options.ts";
+import { printJson, say } from "../../base/terminal.ts";
+import { UsageError } from "../../base/usage_error.ts";
+import { parseSeconds, parseService } from "../../base/values.ts";
+import { readCapture } from "../../guide/capture.ts";
+import { Guide } from "../../guide/guide.ts";
+import { visit, VISIT_TIMES } from "../../guide/idle_visits.ts";
+import { printGuide } from "../print_guide.ts";
+import type { Schedule } from "../../guide/schedule.ts";
+import { placeOf } from "../../guide/service_keys.ts";
+import {
+  configuredChannels,
+  resolveChannel,
+  type ResolvedSource,
+  resolveSource,
+} from "../../channels/resolve_source.ts";
+import { type Configuration, loadSettings } from "../../settings/load_settings.ts";
+import { StopSignal } from "../../base/stop_signal.ts";
+
+/** For someone who is waiting. */
+const LIVE_LIMITS: ReadingLimits = { quietSeconds: 11, maxSeconds: VISIT_TIMES.quietSeconds };
+
+/** @throws {YagiError} if there is no channel list. */
+async function listedChannels(configuration: Configuration): Promise<Channel[]> {
+  const channels = await configuredChannels(configuration);
+  await resolveChannel(undefined, configuration, channels);
+  return channels.sort((a, b) => a.number - b.number);
+}
+
+function ofService(schedules: Schedule[], { service }: Options): Schedule[] {
+  if (service === undefined) return schedules;
+  const wanted = parseService(service);
+  const chosen = schedules.filter(({ channel }) =>
+    channel.serviceId === wanted || foldName(channel.name) === foldName(service)
+  );
+  if (chosen.length) return chosen;
+  throw new YagiError(
+    "unknown-service",
+    `The guide has no service "${service}": leave out --service to see them all`,
+  );
+}
+
+function print(
+  schedules: Schedule[],
+  options: Options,
+  zoneAt: (atMs: number) => string,
+  whenEmpty: string,
+): void {
+  if (printGuide(schedules, options, zoneAt) > 0) return;
+  say(options.search ? `No event has "${options.search}" in its title` : whenEmpty);
+}
+
+function storedSchedules(guide: Guide, channels: Channel[]): Schedule[] {
+  return channels.map((channel) => ({
+    channel,
+    events: () => guide.eventsBetween(channel, guide.nowMs(), Infinity),
+  }));
+}
+
+/** Ctrl-C ends the reading, and what has come is listed. */
+async function untilStopped<T>(read: (signal: AbortSignal) => Promise<T>): Promise<T> {
+  using stop = new StopSignal();
+  return await read(stop.signal).catch((error) => Promise.reject(toYagiError(error)));
+}
+
+async function listCapture(
+  { source }: ResolvedSource,
+  options: Options,
+  configuration: Configuration,
+  asked?: ReadingLimits,
+): Promise<void> {
+  const text = { languages: configuration.languages, characterSet: configuration.character_set };
+  const limits = asked ?? (source.kind === "url" ? LIVE_LIMITS : {});
+  const captured = await untilStopped((signal) => readCapture(source, text, { ...limits, signal }));
+  if (captured.isFull) say("The capture has more events than can be listed: the rest are left out");
+  const zone = Temporal.Now.timeZoneId();
+  print(ofService(captured.schedules(), options), options, () => zone, "The source carries no guide");
+}
+
+async function listStored(
+  what: ResolvedSource | null,
+  options: Options,
+  configuration: Configuration,
+  asked?: ReadingLimits,
+): Promise<void> {
+  const channel = what?.channel;
+  // With a channel, --service chooses one of its neighbours.
+  const channels = channel && options.service === undefined
+    ? [channel]
+    : (await listedChannels(configuration)).filter((each) => !channel || placeOf(each) === placeOf(channel));
+  using guide = Guide.open(configuration);
+  const schedules = ofService(storedSchedules(guide, channels), options);
+  if (channel && (asked || !schedules.some(({ events }) => events().length))) {
+    say(`Gathering the guide of ${channel.name}`);
+    await untilStopped((signal) => visit(guide, channel, what.source, { ...asked ?? LIVE_LIMITS, signal }));
+    await guide.settled();
+  }
+  const whenEmpty = channel
+    ? `No guide has come for ${channel.name}: try a longer --duration, or --import an XMLTV file`
+    : `The guide is empty: watch a channel, run "yagi guide CHANNEL", or --import an XMLTV file`;
+  print(schedules, options, (atMs) => guide.timeZoneAt(atMs), whenEmpty);
+}
+
+async function importFile(path: string, { json }: Options, configuration: Configuration): Promise<void> {
+  const { importXmltv } = await import("../../guide/xmltv/import_xmltv.ts");
+  const channels = await listedChannels(configuration);
+  const told: string[] = [];
+  using guide = Guide.open(configuration, Date.now, (message) => told.push(message));
+  const refuseMemory = (): void => {
+    const { path, trouble } = guide.file;
+    if (trouble) {
+      throw new YagiError("unwritable", `Cannot write ${path} (${trouble}): use another --state-dir`);
+    }
+  };
+  async function* chunks(): AsyncIterable<Uint8Array> {
+    yield* path === "-" ? Deno.stdin.readable : (await Deno.open(path)).readable;
+  }
+  refuseMemory();
+  const name = path === "-" ? "standard input" : path;
+  const result = await importXmltv(guide, channels, { name, chunks: chunks() }, configuration.languages)
+    .finally(refuseMemory);
+  told.forEach((message) => say(message));
+  const { unknownChannel, outOfDate, malformed } = result.skipped;
+  const leftOut = Object.entries({
+    "of channels that are not in the list": unknownChannel,
+    "that are over or too far off": outOfDate,
+    "without a title or a start": malformed,
+    "for which the guide has no room": guide.writer.refused,
+  }).filter(([, count]) => count).map(([why, count]) => `${count} ${why}`).join(", ");
+  if (json) printJson(result);
+  say(
+    `Imported ${result.events} events for ${result.channels} channels${
+      leftOut && `, and left out ${leftOut}`
+    }`,
+  );
+}
+
+export async function guideCommand(words: string[], options: Options): Promise<void> {
+  const { xmltv, json, search, service, duration } = options;
+  if (xmltv && json) throw new UsageError("--xmltv and --json both need standard output: choose one");
+  if (options.import !== undefined && (words.length || xmltv || search || service || duration)) {
+    throw new UsageError("--import takes only its FILE: list the guide afterwards");
+  }
+  if (duration !== undefined && !words.length) {
+    throw new UsageError("--duration needs a SOURCE to gather from");
+  }
+  const asked = duration === undefined ? undefined : { maxSeconds: parseSeconds(duration) };
+  const configuration = await loadSettings(options);
+  if (options.import !== undefined) return importFile(options.import, options, configuration);
+  const what = words.length ? await resolveSource(words, configuration) : null;
+  return what && !what.channel
+    ? listCapture(what, options, configuration, asked)
+    : listStored(what, options, configuration, asked);
+}

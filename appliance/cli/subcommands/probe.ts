@@ -1,0 +1,33 @@
+import { type ElementaryStream, probe, type ProbeResult, type Service } from "../../../mod.ts";
+import type { Options } from "../options.ts";
+import { printJson, printLines } from "../../base/terminal.ts";
+import { UsageError } from "../../base/usage_error.ts";
+import { parseSeconds } from "../../base/values.ts";
+import { resolveSource } from "../../channels/resolve_source.ts";
+import { loadSettings } from "../../settings/load_settings.ts";
+
+function streamLine({ pid, kind, codec, language }: ElementaryStream): string {
+  return `  PID ${String(pid).padStart(4)}  ${kind.padEnd(8)}  ${codec}${language ? ` (${language})` : ""}`;
+}
+
+function serviceLines({ id, name, scrambled, streams }: Service): string[] {
+  return [
+    `Service ${id}${name ? `: ${name}` : ""}${scrambled ? " (scrambled)" : ""}`,
+    ...streams.map(streamLine),
+  ];
+}
+
+function totalsLine({ packetBytes, errors }: ProbeResult): string {
+  return `${errors.packets} packets of ${packetBytes} bytes: ${errors.syncLosses} losses of sync, ` +
+    `${errors.transportErrors} flagged as damaged, ${errors.continuityErrors} breaks in continuity, ` +
+    `${errors.crcErrors} bad tables`;
+}
+
+export async function probeCommand(words: string[], options: Options): Promise<void> {
+  if (!words.length) throw new UsageError(`"probe" needs a SOURCE`);
+  const seconds = options.duration === undefined ? undefined : parseSeconds(options.duration);
+  const { source, selection } = await resolveSource(words, await loadSettings(options));
+  const result = await probe(source, { seconds, characterSet: selection.characterSet });
+  if (options.json) printJson(result);
+  else printLines([...result.services.flatMap(serviceLines), totalsLine(result)]);
+}

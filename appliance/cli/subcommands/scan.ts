@@ -1,0 +1,107 @@
+import { YagiError } from "../../../pipeline/base/errors.ts";
+import type { ScanProgress } from "../../../pipeline/scan/scan_multiplexes.ts";
+import { LIST_FORMATS, type ListFormat } from "../../channels/write_channels.ts";
+import type { Options } from "../options.ts";
+import { printJson, say } from "../../base/terminal.ts";
+import { UsageError } from "../../base/usage_error.ts";
+import { parseChoice } from "../../base/values.ts";
+import { RECEPTIONS } from "../../channels/scan/band_plans.ts";
+import { initialCandidates, parsePosition, type TableOptions } from "../../channels/scan/initial_table.ts";
+import { prepareOutput, type SavedScan, saveScan } from "../../channels/scan/save_scan.ts";
+import { type ChannelScan, scanChannels } from "../../channels/scan/scan_channels.ts";
+import { loadSettings } from "../../settings/load_settings.ts";
+import { tunerSetupOf } from "../../settings/tuner_settings.ts";
+import { StopSignal } from "../../base/stop_signal.ts";
+
+const MAX_NAMES_SHOWN = 4;
+
+const counted = (count: number, one: string, many: string = `${one}s`): string =>
+  `${count} ${count === 1 ? one : many}`;
+
+function outcomeText(outcome: ScanProgress["outcome"]): string {
+  if (outcome === "no-signal") return "no signal";
+  if (outcome === "unsupported") return "no tuner can receive it";
+  const names = outcome.services.flatMap(({ name }) => name ?? []);
+  const shown = [...names.slice(0, MAX_NAMES_SHOWN), ...names.length > MAX_NAMES_SHOWN ? ["..."] : []];
+  return counted(outcome.services.length, "service") + (shown.length ? ` (${shown.join(", ")})` : "") +
+    (outcome.cnrDb === null ? "" : `, ${outcome.cnrDb.toFixed(1)} dB`);
+}
+
+function showProgress({ tuning, outcome, finished, total }: ScanProgress): void {
+  const polarisation = tuning.polarisation ? ` ${tuning.polarisation[0]}` : "";
+  const megahertz = Math.round(tuning.frequencyHz / 1e3) / 1e3;
+  say(`[${finished}/${total}] ${megahertz} MHz${polarisation}: ${outcomeText(outcome)}`);
+}
+
+function tableOptions({ reception, satellite }: Options): TableOptions {
+  const orbitalDegrees = satellite === undefined ? undefined : parsePosition(satellite);
+  if (satellite !== undefined && orbitalDegrees === undefined) {
+    throw new UsageError(`--satellite cannot be "${satellite}": give a position such as 19.2E or 5W`);
+  }
+  return {
+    reception: reception === undefined ? undefined : parseChoice("--reception", reception, RECEPTIONS),
+    orbitalDegrees,
+    onNotice: say,
+  };
+}
+
+function report({ channels, multiplexes, complete }: ChannelScan, saved: SavedScan, json?: boolean): void {
+  saved.losses.forEach((loss) => say(loss));
+  const radio = channels.filter(({ radio }) => radio).length;
+  const scrambled = channels.filter(({ scrambled }) => scrambled).length;
+  say(
+    `Saved ${counted(channels.length, "channel")} (${radio} radio, ${scrambled} scrambled) from ` +
+      `${counted(multiplexes.length, "multiplex", "multiplexes")} in ${saved.path}` +
+      (saved.backup ? `; the old list is ${saved.backup}` : ""),
+  );
+  if (!json) return;
+  printJson({
+    output: saved.path,
+    complete,
+    channels: channels.map(({ tuning, ...rest }) => ({
+      ...rest,
+      system: tuning?.system,
+      frequencyHz: tuning?.frequencyHz,
+      tuning,
+    })),
+  });
+}
+
+export async function scanCommand(words: string[], options: Options): Promise<void> {
+  if (!words.length) {
+    throw new UsageError(`"scan" needs a country or a tuning table, as in "yagi scan Finland"`);
+  }
+  if (options.output === "-") throw new UsageError("-o needs a file; --json prints the channels");
+  const settings = await loadSettings(options);
+  const path = options.output ?? settings.channels;
+  const format: ListFormat = parseChoice(
+    "--to",
+    options.to ?? (/\.m3u8?$/i.test(path) ? "m3u" : "dvbv5"),
+    LIST_FORMATS,
+  );
+  const candidates = await initialCandidates(words.join(" "), tableOptions(options));
+  await prepareOutput(path);
+
+  using stop = new StopSignal();
+  const scan = await scanChannels(candidates, {
+    adapter: settings.adapter,
+    setup: tunerSetupOf(settings),
+    characterSet: settings.character_set,
+    signal: stop.signal,
+    onProgress: showProgress,
+    onNotice: say,
+  });
+  const saved = scan.channels.length ? await saveScan(path, scan, format) : undefined;
+  if (saved) report(scan, saved, options.json);
+  if (scan.failure) throw scan.failure;
+  const untouched = saved?.path === path ? "" : `, and ${path} is untouched`;
+  if (!scan.complete) {
+    throw new YagiError("failed", `The scan was interrupted${untouched}: run it again for the rest`);
+  }
+  if (!saved) {
+    throw new YagiError(
+      "no-signal",
+      `No channels were found${untouched}: check the aerial with "yagi signal", or try another table`,
+    );
+  }
+}

@@ -1,0 +1,81 @@
+// Recordings that the viewer starts while watching. They go on whatever is watched afterwards.
+import { YagiError } from "../../pipeline/base/errors.ts";
+import type { Recording } from "../../pipeline/record/recorder.ts";
+import type { ProgrammeGuide } from "../guide/programme_guide.ts";
+import type { ResolvedSource } from "../channels/resolve_source.ts";
+
+/** Whoever records the last minutes of a programme means the next. */
+const AHEAD_MS = 3 * 60_000;
+
+export class InstantRecordings implements AsyncDisposable {
+  readonly #closing = new AbortController();
+  /** By what they record. */
+  readonly #started = new Map<string, Promise<Recording>>();
+  readonly running = new Set<Recording>();
+
+  constructor(
+    private readonly library: string,
+    private readonly guide: ProgrammeGuide,
+    private readonly notify: (message: string) => void,
+  ) {}
+
+  has(what: ResolvedSource): boolean {
+    return this.#started.has(keyOf(what));
+  }
+
+  async start(what: ResolvedSource, serviceId: number | undefined): Promise<void> {
+    if (what.source.kind !== "tuner" && what.source.kind !== "url") {
+      throw new YagiError("unsupported", "Only live television can be recorded: choose a channel first");
+    }
+    const key = keyOf(what);
+    if (this.#started.has(key)) return;
+    const starting = this.#record({
+      ...what,
+      selection: { ...what.selection, service: serviceId ?? what.selection.service },
+    });
+    this.#started.set(key, starting);
+    const forget = (): unknown => this.#started.get(key) === starting && this.#started.delete(key);
+    starting.then((recording) => this.#follow(recording)).then(forget, forget);
+    await starting;
+  }
+
+  async #record(what: ResolvedSource): Promise<Recording> {
+    const { startRecording } = await import("../../pipeline/record/recorder.ts");
+    const { libraryTargetFor } = await import("./library_target.ts");
+    const options = { selection: what.selection, signal: this.#closing.signal, onNotice: this.notify };
+    const event = what.channel && this.guide.nowAndNext(what.channel, this.guide.nowMs() + AHEAD_MS).now;
+    return startRecording(
+      what.source,
+      libraryTargetFor(what, this.library, undefined, event ?? undefined),
+      options,
+    );
+  }
+
+  async #follow(recording: Recording): Promise<void> {
+    this.running.add(recording);
+    this.notify(`Recording to ${recording.path}`);
+    this.notify(
+      await recording.finished.then(() => `Recorded ${recording.path}`, (error: Error) => error.message),
+    );
+    this.running.delete(recording);
+  }
+
+  /** Without `what`, all of them. */
+  async stop(what?: ResolvedSource): Promise<void> {
+    const keys = what ? [keyOf(what)] : [...this.#started.keys()];
+    await Promise.allSettled(keys.map(async (key) => {
+      const starting = this.#started.get(key);
+      this.#started.delete(key);
+      await (await starting)?.stop();
+    }));
+  }
+
+  async [Symbol.asyncDispose](): Promise<void> {
+    this.#closing.abort();
+    await this.stop();
+  }
+}
+
+function keyOf({ source, selection }: ResolvedSource): string {
+  return JSON.stringify([source, selection.service]);
+}

@@ -1,0 +1,52 @@
+// What the screen and the commands ask of the timers.
+import type { Channel } from "../channels/channel.ts";
+import type { GuideEvent } from "../guide/programme_guide.ts";
+
+export type TimerRequest =
+  /** `weekdays` make it repeat at the same local time: 1 is Monday, and 7 Sunday. */
+  | { kind: "time"; channel: Channel; startMs: number; seconds: number; title?: string; weekdays?: number[] }
+  | { kind: "event"; channel: Channel; event: GuideEvent }
+  /** Every event with this title, on one channel or on any. */
+  | { kind: "series"; channel: Channel | null; title: string };
+
+/** One recording that a timer calls for. The times are without the margins. */
+export interface Booking {
+  timerId: number;
+  channel: Channel;
+  startMs: number;
+  seconds: number;
+  title: string;
+  recording: boolean;
+  /** One line on why there will be no tuner for it, or null. */
+  conflict: string | null;
+}
+
+export interface TimerListing {
+  id: number;
+  kind: TimerRequest["kind"];
+  title: string;
+  /** Null for a series on any channel. */
+  channelName: string | null;
+  weekdays: number[];
+  /** The one under way or the next, or null if none is known. */
+  next: Booking | null;
+  /** Where there is no `next`, a few words on why. */
+  note?: string;
+}
+
+export interface TimerService {
+  /** Soonest first. */
+  list(): TimerListing[];
+  /** Those under way and to come, soonest first. Cheap: they are worked out when something changes. */
+  bookings(): readonly Booking[];
+  /**
+   * A timer that conflicts is kept, and `conflicts` has a line for each recording that will find no tuner.
+   *
+   * @throws {YagiError}
+   */
+  add(request: TimerRequest): Promise<{ id: number; conflicts: string[] }>;
+  /** Stops its recording, if one is under way, and keeps what was recorded. */
+  remove(id: number): Promise<void>;
+  /** Calls `listener` when timers or bookings have changed. */
+  watch(listener: () => void): Disposable;
+}

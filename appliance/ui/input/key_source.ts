@@ -1,0 +1,103 @@
+// One input device that Yagi listens to.
+import type { InputAbilities, InputDevice, KeyEvent } from "../../../ffi/evdev.ts";
+import { codesOf, type Meaning } from "./key_meanings.ts";
+import { KeyRepeat } from "./key_repeat.ts";
+
+export interface KeyListener {
+  onKey(name: string, isRepeat: boolean, bus: InputAbilities["bus"]): void;
+  /** For a key that the settings map to a command. */
+  onCommand(line: string): void;
+}
+
+export interface KeySourceOptions extends InputAbilities {
+  meanings: Map<number, Meaning>;
+  isKeyboard: boolean;
+  /** Whether the virtual console that Yagi started on is the one in front. */
+  isInFront(): boolean;
+  listener: KeyListener;
+}
+
+const MODIFIERS = codesOf("LEFTCTRL RIGHTCTRL LEFTALT RIGHTALT");
+
+/**
+ * A key goes either to Yagi or to the console, never to both. A keyboard is lent to the console from Ctrl or Alt
+ * until all its keys are up, and for as long as another console is in front.
+ */
+export class KeySource {
+  readonly #repeat = new KeyRepeat();
+  #grabbed = false;
+
+  constructor(readonly device: InputDevice, private readonly options: KeySourceOptions) {}
+
+  /** When `serve` is to be called even if the device has nothing to say. */
+  get dueMs(): number {
+    // A device's own repeats are surer: infrared and CEC report a release up to half a second late.
+    return this.options.repeatsByItself ? Infinity : this.#repeat.dueMs;
+  }
+
+  /** Grabs the device, unless the console has seen a key go down and must yet see it come up. */
+  async take(): Promise<void> {
+    const { isKeyboard, isInFront } = this.options;
+    if (isKeyboard && (!isInFront() || (await this.device.heldKeys()).size)) return;
+    this.#grabbed = await this.device.grab(true);
+  }
+
+  /** After a switch of console, so that the very next key goes to the right side. */
+  async followConsole(): Promise<void> {
+    if (!this.options.isKeyboard) return;
+    if (!this.#grabbed) await this.take();
+    else if (!this.options.isInFront()) await this.#lend();
+  }
+
+  /** False if the device has gone. */
+  async serve(): Promise<boolean> {
+    const events = this.device.readKeys();
+    if (!events) return false;
+    if (events.length && this.options.isKeyboard && !this.#grabbed) {
+      await this.take();
+      return true;
+    }
+    for (const event of events) {
+      if (this.#isForConsole(event)) {
+        await this.#lend();
+        return true;
+      }
+      this.#hear(event);
+    }
+    // Only after the whole batch, so that a key that is already up does not repeat.
+    const mayRepeat = !this.options.repeatsByItself || events.some(({ action }) => action === "repeat");
+    const repeated = mayRepeat && this.#repeat.take(performance.now());
+    if (repeated) this.options.listener.onKey(repeated, true, this.options.bus);
+    if (events.length && !this.#grabbed) await this.take();
+    return true;
+  }
+
+  #isForConsole({ code, action }: KeyEvent): boolean {
+    const { isKeyboard, isInFront } = this.options;
+    return isKeyboard && action === "press" && (MODIFIERS.includes(code) || !isInFront());
+  }
+
+  async #lend(): Promise<void> {
+    this.#repeat.release();
+    this.#grabbed = false;
+    await this.device.grab(false);
+    const held = await this.device.heldKeys();
+    const modifiers = MODIFIERS.filter((code) => held.has(code));
+    // A quick hand has the C of Ctrl-C down already.
+    for (const code of new Set([...modifiers, ...held])) this.device.pressAgain(code);
+    if (!held.size) await this.take();
+  }
+
+  #hear({ code, action }: KeyEvent): void {
+    if (action === "lost") this.#repeat.release();
+    if (action === "release") this.#repeat.release(code);
+    if (action !== "press") return;
+    const { meanings, listener } = this.options;
+    const meaning = meanings.get(code);
+    this.#repeat.release();
+    if (!meaning) return;
+    if ("command" in meaning) return listener.onCommand(meaning.command);
+    this.#repeat.press(code, meaning.key, performance.now());
+    listener.onKey(meaning.key, false, this.options.bus);
+  }
+}

@@ -1,0 +1,102 @@
+// What fills the screen when there is no picture to show.
+import type { ErrorCode } from "../../../mod.ts";
+import type { Channel } from "../../channels/channel.ts";
+import { drawNowAndNext } from "./bars.ts";
+import type { OsdContext } from "./page.ts";
+import type { Layer, Painter } from "./painter.ts";
+import { COLOURS, EVERYWHERE, PADDING, SIZES, STAGE } from "./theme.ts";
+
+export interface Notice {
+  heading: string;
+  text: string;
+}
+
+const CENTRE_X = STAGE.width / 2;
+export const NO_SIGNAL: Notice = { heading: "No signal", text: "Check the aerial and its cable." };
+export const NO_STREAM: Notice = { heading: "No connection", text: "Check the network." };
+export const FULL_DISK: Notice = {
+  heading: "The disk is full",
+  text: "Recording has stopped, and what was recorded is safe. Delete some recordings to make room.",
+};
+
+const NOTICES: Partial<Record<ErrorCode, Notice>> = {
+  "no-signal": NO_SIGNAL,
+  "network": NO_STREAM,
+  "scrambled": {
+    heading: "This channel is scrambled",
+    text: "Only free channels can be shown. Press up or down for another.",
+  },
+  "no-device": { heading: "No tuner", text: "Check that the tuner is plugged in." },
+  "busy": {
+    heading: "The tuner is in use",
+    text: "It is needed for a recording, or by another program. Try another channel.",
+  },
+  "unknown-service": {
+    heading: "This channel is off the air",
+    text: "If it has moved, choose Find channels in the settings.",
+  },
+};
+
+export function noticeFor({ code, message }: { code: ErrorCode; message: string }): Notice {
+  return NOTICES[code] ?? { heading: "This cannot be shown", text: message };
+}
+
+function drawNotice(painter: Painter, { heading, text }: Notice, y: number): void {
+  painter.text(heading, CENTRE_X, y, { size: SIZES.display, bold: true, align: "centre", width: 1300 });
+  painter.paragraph(text, { x: CENTRE_X - 600, y: y + 70, width: 1200, height: 140 }, {
+    size: SIZES.body,
+    align: "centre",
+  });
+}
+
+export function noticeScreen(notice: Notice): Layer {
+  return {
+    area: EVERYWHERE,
+    draw(painter: Painter): void {
+      painter.cover();
+      drawNotice(painter, notice, 420);
+    },
+  };
+}
+
+/** Over the picture, until a key is pressed. */
+export function alertPanel(notice: Notice): Layer {
+  const area = { x: CENTRE_X - 700, y: 300, width: 1400, height: 380 };
+  return {
+    area,
+    draw(painter: Painter): void {
+      painter.panel(area);
+      drawNotice(painter, notice, area.y + 96);
+      painter.text("Press OK", CENTRE_X, area.y + area.height - PADDING - 14, {
+        size: SIZES.small,
+        colour: COLOURS.accent,
+        align: "centre",
+      });
+    },
+  };
+}
+
+export const DARKNESS: Layer = { area: EVERYWHERE, draw: (painter) => painter.cover(0xff000000) };
+
+export function radioScreen(context: OsdContext, name: string, channel: Channel | undefined): Layer {
+  return {
+    area: EVERYWHERE,
+    draw(painter: Painter): void {
+      painter.cover();
+      [0.3, 0.62, 1, 0.5, 0.8, 0.4, 0.22].forEach((share, index) =>
+        painter.box(
+          { x: CENTRE_X + (index - 3) * 34 - 9, y: 270 - 70 * share, width: 18, height: 140 * share },
+          COLOURS.accent,
+          9,
+        )
+      );
+      painter.text(name, CENTRE_X, 440, { size: SIZES.display, bold: true, align: "centre", width: 1600 });
+      if (channel) drawNowAndNext(painter, context, channel, CENTRE_X - 560, CENTRE_X + 560, 590);
+      painter.text(context.times.clock(), CENTRE_X, 940, {
+        size: SIZES.heading,
+        colour: COLOURS.quiet,
+        align: "centre",
+      });
+    },
+  };
+}

@@ -1,0 +1,279 @@
+// The on-screen display: which pages and bars are up, and for how long.
+import { toYagiError } from "../../../pipeline/base/to_yagi_error.ts";
+import { readMarks } from "../../../pipeline/storage/marks.ts";
+import type { CommandTable } from "../../commands/command_table.ts";
+import type { TelevisionEvent } from "../../viewer/television.ts";
+import { alertPanel, DARKNESS, FULL_DISK, type Notice } from "./backdrops.ts";
+import { banner, numberEntry, replayBar, toast, volumeBar } from "./bars.ts";
+import type { OsdContext, Page } from "./page.ts";
+import { PAGES } from "./pages/catalogue.ts";
+import { paintLayers } from "./paint_layers.ts";
+import type { Layer } from "./painter.ts";
+import { StatusScreen } from "./status_screen.ts";
+import { subtitleLayer } from "./subtitle_layer.ts";
+import { STAGE } from "./theme.ts";
+import { MINUTE_MS, Times } from "./times.ts";
+
+const BAR_MS = { banner: 5000, replay: 4000, volume: 2000, toast: 5000 };
+/** After a change or a skip, drawing waits this long for the picture, which it would hold up. */
+const HOLD_MS = 200;
+type Bar = keyof typeof BAR_MS;
+const TRICK_PLAY_COMMANDS = ["play", "pause", "forward", "backward", "skip", "seek", "still", "mark"];
+
+export type OsdParts = Pick<
+  OsdContext,
+  "television" | "guide" | "timers" | "volumeState" | "isRecordingThis" | "execute"
+>;
+
+export class Osd implements Disposable {
+  readonly #owned = new DisposableStack();
+  readonly #context: OsdContext;
+  readonly #statusScreen: StatusScreen;
+  readonly #pages: Page[] = [];
+  /** When each goes, by `performance.now()`. */
+  readonly #bars = new Map<Bar, number>();
+  #toast = "";
+  #alert: Notice | null = null;
+  #marksSeconds: number[] = [];
+  #digits = "";
+  #timer: ReturnType<typeof setTimeout> | undefined;
+  #isPainting = false;
+  #holdUntilMs = 0;
+  /** Loading the fonts takes a moment, which the first programme should not wait for. */
+  #mayPaint = false;
+  inStandby = false;
+
+  /** Without `hasScreen` everything works as usual, and nothing is drawn. */
+  constructor(parts: OsdParts, private readonly hasScreen: boolean) {
+    const context = this.#context = {
+      ...parts,
+      times: new Times(parts.guide),
+      channels: [],
+      open: (page: Page): void => this.#change(() => this.#pages.push(page)),
+      close: (which?: "all"): void =>
+        this.#change(() => this.#pages.splice(which ? 0 : -1).forEach((page) => page.close?.())),
+      notify: (message: string): void => this.notify(message),
+      redraw: (): void => this.#redraw(),
+    };
+    this.#statusScreen = this.#owned.use(new StatusScreen(context));
+    this.#owned.use(parts.television.listen((event) => this.#hear(event)));
+    for (const source of [parts.guide, parts.timers]) {
+      this.#owned.use(source.watch(() => this.#redrawIfShowing()));
+    }
+    this.#owned.defer(() => clearTimeout(this.#timer));
+    this.#owned.defer(() => this.#pages.splice(0).forEach((page) => page.close?.()));
+  }
+
+  /** What is up, in words. */
+  get status(): { page: string | null; selected: string | null; notice: string | null } {
+    const page = this.#pages.at(-1);
+    return {
+      page: page?.title ?? null,
+      selected: page?.selected ?? null,
+      notice: this.#alert?.heading ?? this.#statusScreen.heading,
+    };
+  }
+
+  /** Takes the display now, and does not wait for a programme. */
+  async wake(): Promise<void> {
+    await this.#context.television.player.attach();
+    this.#change(() => this.#mayPaint = true);
+  }
+
+  /** `name` is one of `PAGES`. Asking for the page that is open closes it. */
+  async show(name: string): Promise<void> {
+    const context = this.#context;
+    context.channels = await context.television.channels();
+    const page = await PAGES[name](context);
+    this.#mayPaint = true;
+    if (page.title !== this.#pages.at(-1)?.title) return context.open(page);
+    page.close?.();
+    context.close("all");
+  }
+
+  setStandby(inStandby: boolean): void {
+    this.#context.close("all");
+    this.#change(() => this.#noteStandby(inStandby));
+  }
+
+  #noteStandby(inStandby: boolean): void {
+    if (inStandby === this.inStandby) return;
+    this.inStandby = inStandby;
+    this.#context.television.announce({ type: "standby", inStandby });
+  }
+
+  /** Brings up the banner or the replay bar, or takes it away. */
+  toggleInfo(): void {
+    if (this.#dismissBars()) return;
+    this.#raise(this.#context.television.player.progress?.range ? "replay" : "banner");
+  }
+
+  /** The number that is being typed. */
+  async showDigits(digits: string): Promise<void> {
+    this.#change(() => this.#digits = digits);
+    if (!digits) return;
+    this.#context.channels = await this.#context.television.channels().catch(() => []);
+    this.#redraw();
+  }
+
+  notify(message: string): void {
+    this.#toast = message;
+    this.#raise("toast");
+  }
+
+  /** True if the key was for something on the screen. */
+  async press(key: string): Promise<boolean> {
+    if (this.#alert) return (this.#change(() => this.#alert = null), true);
+    const page = this.#pages.at(-1);
+    if (!page) return key === "back" && this.#bars.has("replay") && this.#dismissBars();
+    try {
+      this.#bars.delete("toast");
+      if (await page.press(key)) return true;
+      if (key === "back" && (this.#pages.length > 1 || this.#context.television.current)) {
+        this.#context.close();
+      }
+      return key === "back";
+    } catch (error) {
+      this.notify(toYagiError(error).message);
+      return true;
+    } finally {
+      this.#redraw();
+    }
+  }
+
+  /** The same commands, made to show what they have done, wherever they come from. */
+  showing(table: CommandTable): CommandTable {
+    return Object.fromEntries(
+      Object.entries(table).map(([name, command]) => [name, {
+        ...command,
+        run: async (argument: string): Promise<object | void> => {
+          const reply = await command.run(argument);
+          if (name !== "status" && name !== "key") this.#afterCommand(name);
+          return reply;
+        },
+      }]),
+    );
+  }
+
+  async #afterCommand(name: string): Promise<void> {
+    const { recordingFolder } = this.#context.television;
+    if ((name === "volume" || name === "mute") && !this.#pages.length) this.#raise("volume");
+    else if (name === "cut") this.notify("The cut is among the recordings");
+    else if (TRICK_PLAY_COMMANDS.includes(name)) {
+      this.#raise("replay");
+      const marks = recordingFolder ? await readMarks(recordingFolder).catch(() => []) : [];
+      this.#marksSeconds = marks.map(({ seconds }) => seconds);
+    }
+    this.#redraw();
+  }
+
+  #hear(event: TelevisionEvent): void {
+    if (event.type === "show") this.#noteStandby(false);
+    if (event.type === "show" || (event.type === "state" && event.state === "buffering")) {
+      this.#holdUntilMs = performance.now() + HOLD_MS;
+    } else if (event.type === "state" && event.state !== "stop") this.#holdUntilMs = 0;
+    if (this.#statusScreen.hear(event)) {
+      this.#marksSeconds = [];
+      this.#raise("banner");
+    } else if (event.type === "message") {
+      if (event.message.includes("the disk is full")) this.#alert = FULL_DISK;
+      // Where a recording lies is for the log.
+      else {this.notify(
+          event.message.replace(/^Recording to \/.*/, "Recording").replace(
+            /^Recorded \/.*/,
+            "The recording has ended",
+          ),
+        );}
+    } else if (event.type === "state" && event.state === "play") {
+      this.#mayPaint = true;
+      // The banner's time counts from the picture.
+      if (this.#bars.has("banner")) this.#raise("banner");
+    }
+    if (event.type !== "sections" && event.type !== "key") this.#redraw();
+  }
+
+  #raise(bar: Bar): void {
+    if (bar === "banner" || bar === "replay") this.#dismissBars();
+    this.#change(() => this.#bars.set(bar, performance.now() + BAR_MS[bar]));
+  }
+
+  #dismissBars(): boolean {
+    const any = [this.#bars.delete("banner"), this.#bars.delete("replay")].includes(true);
+    if (any) this.#redraw();
+    return any;
+  }
+
+  #change(action: () => unknown): void {
+    action();
+    this.#redraw();
+  }
+
+  #redrawIfShowing(): void {
+    if (this.#pages.length || this.#bars.has("banner") || this.#statusScreen.heading === "Radio") {
+      this.#redraw();
+    }
+  }
+
+  #bottomBar(): Layer | null {
+    const context = this.#context;
+    const { current, service, player: { progress }, recordingTitle } = context.television;
+    if (this.#bars.has("replay") && progress?.range) {
+      return replayBar(
+        recordingTitle ?? current?.channel?.name ?? service?.name ?? "",
+        progress,
+        this.#marksSeconds,
+      );
+    }
+    const shows = this.#bars.has("banner") && this.#statusScreen.heading !== "Radio";
+    return shows && current?.channel ? banner(context, current.channel) : null;
+  }
+
+  /** The lowest first. */
+  layers(): Layer[] {
+    if (this.inStandby) return [DARKNESS];
+    const { volumeState, channels } = this.#context;
+    const page = this.#pages.at(-1);
+    const bottomBar = page ? null : this.#bottomBar();
+    const number = Number(this.#digits);
+    return [
+      this.#statusScreen.backdrop,
+      page ?? subtitleLayer(this.#statusScreen.cue, (bottomBar?.area.y ?? STAGE.height + 16) - 16),
+      bottomBar,
+      this.#bars.has("volume") ? volumeBar(volumeState) : null,
+      this.#digits ? numberEntry(this.#digits, channels.find((channel) => channel.number === number)) : null,
+      this.#bars.has("toast") ? toast(this.#toast) : null,
+      this.#alert && alertPanel(this.#alert),
+    ].filter((layer) => layer !== null);
+  }
+
+  #redraw(): void {
+    if (this.#owned.disposed) return;
+    const { television: { player }, times } = this.#context;
+    const nowMs = performance.now();
+    // The replay bar stays for as long as the programme is being wound.
+    const isTrickPlay = player.progress?.mode === "fast" || player.progress?.mode === "slow";
+    if (isTrickPlay && this.#bars.has("replay")) this.#bars.set("replay", nowMs + BAR_MS.replay);
+    for (const [bar, untilMs] of this.#bars) if (untilMs <= nowMs && this.#mayPaint) this.#bars.delete(bar);
+
+    clearTimeout(this.#timer);
+    const hasClock = this.#pages.length > 0 || this.#statusScreen.heading === "Radio";
+    const waitMs = Math.min(
+      ...[...this.#bars.values()].map((untilMs) => untilMs - nowMs),
+      this.#bars.has("replay") ? 500 : hasClock ? MINUTE_MS - times.nowMs % MINUTE_MS : Infinity,
+    );
+    if (!this.#mayPaint) return;
+    if (nowMs < this.#holdUntilMs) {
+      this.#timer = setTimeout(() => this.#redraw(), this.#holdUntilMs - nowMs + 1);
+      return;
+    }
+    if (waitMs < Infinity) this.#timer = setTimeout(() => this.#redraw(), waitMs + 1);
+    if (this.#isPainting) return player.overlay.invalidate();
+    this.#isPainting = this.hasScreen && this.layers().length > 0;
+    if (this.#isPainting) player.overlay.setPainter((screen) => paintLayers(this.layers(), screen));
+  }
+
+  [Symbol.dispose](): void {
+    this.#owned.dispose();
+    this.#context.television.player.overlay.setPainter(null);
+  }
+}

@@ -1,0 +1,49 @@
+// What takes the remote's keys while it is open, and what it can reach.
+import type { Channel } from "../../channels/channel.ts";
+import type { Reply } from "../../commands/command_table.ts";
+import type { ProgrammeGuide } from "../../guide/programme_guide.ts";
+import type { Television } from "../../viewer/television.ts";
+import type { VolumeState } from "../../commands/track_commands.ts";
+import type { TimerService } from "../../timers/timer_service.ts";
+import type { Layer } from "./painter.ts";
+import type { Times } from "./times.ts";
+
+export interface Page extends Layer {
+  /** For `status`. */
+  readonly title: string;
+  readonly selected: string;
+  /** False for a key that it has no use for. "back" then closes it. */
+  press(key: string): boolean | Promise<boolean>;
+  /** It has left the screen for good. */
+  close?(): void;
+}
+
+export interface OsdContext {
+  television: Television;
+  guide: ProgrammeGuide;
+  timers: TimerService;
+  times: Times;
+  /** As they were when a page was last opened. */
+  channels: Channel[];
+  volumeState: VolumeState;
+  isRecordingThis(): boolean;
+  /** Runs a line of the command table. A failure is shown. */
+  execute(line: string): Promise<Reply>;
+  open(page: Page): void;
+  /** Closes the top page, or with "all" every one. */
+  close(which?: "all"): void;
+  /** Shows a line for a few seconds. */
+  notify(message: string): void;
+  /** For a change that no key has made. */
+  redraw(): void;
+}
+
+/** Closes the menus, and runs a command without waiting for a tuner. */
+export function leaveFor(context: OsdContext, line: string): void {
+  context.close("all");
+  context.execute(line);
+}
+
+export function numberOf(channel: Channel): string {
+  return channel.virtualChannel ?? String(channel.number);
+}

@@ -1,0 +1,20 @@
+// The pages that can be opened by name. Each is loaded when it is first wanted.
+import type { OsdContext, Page } from "../page.ts";
+
+const channels = async (context: OsdContext): Promise<Page> =>
+  (await import("./channels_page.ts")).channelsPage(context);
+
+export const PAGES: Record<string, (context: OsdContext) => Promise<Page>> = {
+  menu: async (context) => (await import("./menu_pages.ts")).menuPage(context),
+  channels,
+  guide: async (context) =>
+    context.channels.length ? new (await import("./guide_page.ts")).GuidePage(context) : channels(context),
+  search: async (context) => new (await import("./search_page.ts")).SearchPage(context),
+  recordings: async (context) => (await import("./recordings_page.ts")).recordingsPage(context),
+  timers: async (context) => (await import("./timers_page.ts")).timersPage(context),
+  audio: async (context) => (await import("./menu_pages.ts")).soundPage(context),
+  subtitles: async (context) => (await import("./menu_pages.ts")).subtitlesPage(context),
+  settings: async (context) => (await import("./menu_pages.ts")).settingsPage(context),
+  signal: async (context) => new (await import("./signal_page.ts")).SignalPage(context),
+  setup: async (context) => (await import("./setup_pages.ts")).countryPage(context),
+};

@@ -1,0 +1,27 @@
+import type { Channel } from "../../../channels/channel.ts";
+import { leaveFor, numberOf, type OsdContext, type Page } from "../page.ts";
+import { bookingOf } from "./event_page.ts";
+import { ListPage, type Row, rowsOf } from "./list_page.ts";
+
+export function channelsPage(context: OsdContext): Page {
+  const { channels, guide, times, television } = context;
+  const toRow = (channel: Channel): Row => {
+    const { now } = guide.nowAndNext(channel, times.nowMs);
+    return {
+      lead: numberOf(channel),
+      label: channel.name,
+      note: now?.title,
+      share: now && !channel.scrambled ? times.share(now) : undefined,
+      value: channel.scrambled ? "Scrambled" : channel.radio ? "Radio" : undefined,
+      recorded: now !== null && bookingOf(context, channel, now) !== undefined,
+      choose: () => leaveFor(context, `channel ${channel.number}`),
+    };
+  };
+  return new ListPage(context, {
+    title: "Channels",
+    tall: true,
+    start: channels.findIndex(({ number }) => number === television.current?.channel?.number),
+    rows: () => rowsOf(channels, toRow),
+    empty: "There are no channels yet. Choose Find channels in the settings.",
+  });
+}

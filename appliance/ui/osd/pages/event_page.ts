@@ -1,0 +1,77 @@
+// One programme of the guide, and what can be done about it.
+import type { Channel } from "../../../channels/channel.ts";
+import type { GuideEvent } from "../../../guide/programme_guide.ts";
+import type { Booking, TimerRequest } from "../../../timers/timer_service.ts";
+import { leaveFor, type OsdContext, type Page } from "../page.ts";
+import { endMsOf, lengthText } from "../times.ts";
+import { type Aside, ListPage, type Row } from "./list_page.ts";
+
+export function eventAside({ times }: OsdContext, channel: Channel, event: GuideEvent): Aside {
+  return {
+    heading: event.title,
+    facts: `${times.daySpan(event)}  ·  ${lengthText(event.seconds)}  ·  ${channel.name}`,
+    text: [event.summary, event.description].filter(Boolean).join("\n"),
+  };
+}
+
+/** The timer that will record most of it. */
+export function bookingOf({ timers }: OsdContext, channel: Channel, event: GuideEvent): Booking | undefined {
+  const middleMs = (event.startMs + endMsOf(event)) / 2;
+  return timers.bookings().find((booking) =>
+    booking.channel.number === channel.number && booking.startMs <= middleMs && middleMs < endMsOf(booking)
+  );
+}
+
+/** Closes the page. A conflict gets one of its own, so that it cannot be missed. */
+export async function setTimer(context: OsdContext, wish: TimerRequest): Promise<void> {
+  const { id, conflicts } = await context.timers.add(wish);
+  context.close();
+  if (!conflicts.length) return context.notify("It will be recorded");
+  context.open(
+    new ListPage(context, {
+      title: "Not enough tuners",
+      aside: {
+        heading: "Not everything can be recorded",
+        facts: "Too many at the same time",
+        text: conflicts.join("\n"),
+      },
+      rows: () => [
+        {
+          label: "Cancel this timer",
+          choose: () => context.timers.remove(id).then(() => context.close()),
+        },
+        { label: "Keep it anyway", choose: () => context.close() },
+      ],
+    }),
+  );
+}
+
+export function eventPage(context: OsdContext, channel: Channel, event: GuideEvent): Page {
+  const { timers, times } = context;
+  const rows = (): Row[] => {
+    const booking = bookingOf(context, channel, event);
+    const isSeries = timers.list().some(({ id, kind }) => id === booking?.timerId && kind === "series");
+    const watch: Row = {
+      label: `Watch ${channel.name}`,
+      choose: () => leaveFor(context, `channel ${channel.number}`),
+    };
+    const recording: Row[] = booking
+      ? [{
+        label: isSeries ? "Stop recording the series" : "Do not record",
+        choose: () => timers.remove(booking.timerId).then(() => context.close()),
+      }]
+      : [
+        { label: "Record", choose: () => setTimer(context, { kind: "event", channel, event }) },
+        {
+          label: "Record the series",
+          choose: () => setTimer(context, { kind: "series", channel, title: event.title }),
+        },
+      ];
+    return endMsOf(event) <= times.nowMs
+      ? [watch]
+      : event.startMs <= times.nowMs
+      ? [watch, ...recording]
+      : [...recording, watch];
+  };
+  return new ListPage(context, { title: "Programme", rows, aside: eventAside(context, channel, event) });
+}

@@ -1,0 +1,85 @@
+import { deleteRecording, listRecordings, type RecordingInfo } from "../../../../pipeline/storage/library.ts";
+import { writeResumeSeconds } from "../../../../pipeline/storage/resume.ts";
+import { leaveFor, type OsdContext, type Page } from "../page.ts";
+import { lengthText, stopwatchText } from "../times.ts";
+import { type Aside, ListPage, type Row, rowsOf } from "./list_page.ts";
+
+function factsOf({ times }: OsdContext, { start, seconds, channel }: RecordingInfo): string {
+  const startMs = Date.parse(start);
+  return [`${times.day(startMs)} ${times.clock(startMs)}`, lengthText(seconds), channel].filter(Boolean).join(
+    "  ·  ",
+  );
+}
+
+function asideOf(context: OsdContext, recording: RecordingInfo): Aside {
+  const text = [recording.shortText, recording.description].filter(Boolean).join("\n");
+  return { heading: recording.title, facts: factsOf(context, recording), text };
+}
+
+function recordingPage(context: OsdContext, recording: RecordingInfo, onDeleted: () => void): Page {
+  const { path, resumeSeconds, growing } = recording;
+  const aside = asideOf(context, recording);
+  const play = (): void => leaveFor(context, `open ${path}`);
+  const remove = async (): Promise<void> => {
+    if (context.television.recordingFolder === path) await context.execute("stop");
+    await deleteRecording(path);
+    onDeleted();
+    context.close();
+    context.close();
+  };
+  const confirmation: Row[] = [{ label: "No, keep it", choose: () => context.close() }, {
+    label: "Yes, delete it",
+    choose: remove,
+  }];
+  const rows: (Row | false)[] = [
+    resumeSeconds > 0 && { label: "Play on", value: stopwatchText(resumeSeconds), choose: play },
+    {
+      label: resumeSeconds > 0 ? "Play from the start" : "Play",
+      choose: () => writeResumeSeconds(path, null).catch(() => {}).then(play),
+    },
+    // Any other folder with numbered files may hold more than a recording.
+    !growing && path.endsWith(".rec") && {
+      label: "Delete",
+      choose: () =>
+        context.open(
+          new ListPage(context, { title: "Delete it for good?", aside, rows: () => confirmation }),
+        ),
+    },
+  ];
+  return new ListPage(context, {
+    title: "Recording",
+    aside,
+    rows: () => rows.filter((row) => row !== false),
+  });
+}
+
+/** The newest first. */
+export async function recordingsPage(context: OsdContext): Promise<Page> {
+  const library = context.television.configuration.recordings;
+  const exists = await Deno.stat(library).then(
+    () => true,
+    (error) => !(error instanceof Deno.errors.NotFound),
+  );
+  let recordings = exists ? (await listRecordings(library)).reverse() : [];
+  const toRow = (recording: RecordingInfo): Row => ({
+    label: `${recording.title}${recording.edited ? " (cut)" : ""}`,
+    note: factsOf(context, recording),
+    share: recording.resumeSeconds ? recording.resumeSeconds / recording.seconds : undefined,
+    recorded: recording.growing,
+    aside: recording.shortText || recording.description ? asideOf(context, recording) : undefined,
+    choose: () =>
+      context.open(
+        recordingPage(
+          context,
+          recording,
+          () => recordings = recordings.filter((each) => each !== recording),
+        ),
+      ),
+  });
+  return new ListPage(context, {
+    title: "Recordings",
+    tall: true,
+    rows: () => rowsOf(recordings, toRow),
+    empty: "Nothing has been recorded yet. Choose a programme in the guide, or Record in the menu.",
+  });
+}

@@ -1,0 +1,112 @@
+// A meter for aiming the aerial, with the picture still in sight.
+import { sleep } from "../../../../pipeline/base/back_off.ts";
+import { toYagiError } from "../../../../pipeline/base/to_yagi_error.ts";
+import type { Rectangle } from "../../../../pipeline/base/geometry.ts";
+import type { TunerSource } from "../../../../pipeline/types/source.ts";
+import { type SignalReading, subscribeTuner } from "../../../../pipeline/tuner/subscribe_tuner.ts";
+import { megahertz } from "../../../../pipeline/tuner/dvb/tuning_plan.ts";
+import type { OsdContext, Page } from "../page.ts";
+import type { Painter } from "../painter.ts";
+import { COLOURS, PADDING, SAFE, SIZES } from "../theme.ts";
+import { drawHeader } from "./list_page.ts";
+
+const READING_MS = 500;
+/** The ends of the bars. */
+const STRENGTH_DBM = [-90, -30];
+const CNR_DB = [0, 35];
+
+function figure(
+  decibels: number | null,
+  unit: string,
+  [least, most]: number[],
+  percent: number | null,
+): [string, number] {
+  if (decibels !== null) {
+    return [`${decibels.toFixed(1).replace("-", "−")} ${unit}`, (decibels - least) / (most - least)];
+  }
+  return percent === null ? ["Not known", 0] : [`${Math.round(percent)}%`, percent / 100];
+}
+
+export class SignalPage implements Page {
+  readonly title = "Signal";
+  readonly area: Rectangle = { ...SAFE, width: 900, height: 500 };
+  readonly #closed = new AbortController();
+  #where = "This programme does not come from a tuner";
+  reading: SignalReading | null = null;
+
+  constructor(private readonly context: OsdContext) {
+    const source = context.television.current?.source;
+    if (source?.kind === "tuner") this.#keepReading(source);
+  }
+
+  get selected(): string {
+    return this.reading?.locked ? "Locked" : "No signal";
+  }
+
+  async #keepReading(source: TunerSource): Promise<void> {
+    const { signal } = this.#closed;
+    while (!signal.aborted) {
+      let isLost = false;
+      try {
+        const onLost = (): boolean => isLost = true;
+        await using subscription = await subscribeTuner(source, {
+          signal,
+          priority: "spare",
+          waitForLock: false,
+          onLost,
+        });
+        this.#where = `${
+          megahertz(source.tuning.frequencyHz)
+        }  ·  ${source.tuning.system}  ·  ${subscription.info.name}`;
+        while (!signal.aborted && !isLost) {
+          this.reading = await subscription.signal();
+          this.context.redraw();
+          await sleep(READING_MS, signal);
+        }
+      } catch (error) {
+        [this.#where, this.reading] = [toYagiError(error).message, null];
+        this.context.redraw();
+      }
+      await sleep(READING_MS, signal);
+    }
+  }
+
+  press(key: string): boolean {
+    return ["up", "down", "left", "right", "ok"].includes(key);
+  }
+
+  draw(painter: Painter): void {
+    const { area, reading } = this;
+    const [x, width] = [area.x + PADDING, area.width - 2 * PADDING];
+    painter.panel(area);
+    drawHeader(painter, area, this.title, reading ? this.selected : "");
+    painter.text(this.#where, x, area.y + 126, { size: SIZES.small, colour: COLOURS.accent, width });
+    if (!reading) return;
+    const lost = reading.per === null
+      ? "Not known"
+      : reading.per
+      ? `${(100 * reading.per).toFixed(2)}%`
+      : "None";
+    const meters: [string, string, number?][] = [
+      ["Strength", ...figure(reading.strengthDbm, "dBm", STRENGTH_DBM, reading.strengthPercent)],
+      ["Quality", ...figure(reading.cnrDb, "dB", CNR_DB, reading.cnrPercent)],
+      ["Lost packets", lost],
+    ];
+    meters.forEach(([label, value, share], index) => {
+      const y = area.y + 208 + index * 114;
+      painter.text(label, x, y);
+      painter.text(value, x + width, y, { bold: true, align: "right" });
+      if (share !== undefined) {
+        painter.bar(
+          { x, y: y + 34, width, height: 16 },
+          share,
+          reading.locked ? COLOURS.good : COLOURS.recording,
+        );
+      }
+    });
+  }
+
+  close(): void {
+    this.#closed.abort();
+  }
+}

@@ -1,0 +1,99 @@
+import type { TimerListing } from "../../../timers/timer_service.ts";
+import { numberOf, type OsdContext, type Page } from "../page.ts";
+import { lengthText, MINUTE_MS, WEEKDAYS } from "../times.ts";
+import { setTimer } from "./event_page.ts";
+import { type Aside, ListPage, type Row } from "./list_page.ts";
+
+const STEP_MINUTES = 5;
+const MAX_MINUTES = 12 * 60;
+const REPEATS = ["Once", "Every day", "Monday to Friday", "Every week"];
+
+const wrapped = (index: number, length: number): number => (index + length) % length;
+
+function newTimerPage(context: OsdContext): Page {
+  const { channels, times, television } = context;
+  const stepMs = STEP_MINUTES * MINUTE_MS;
+  let channel = Math.max(
+    0,
+    channels.findIndex(({ number }) => number === television.current?.channel?.number),
+  );
+  let start = times.local(Math.ceil(times.nowMs / stepMs) * stepMs);
+  let [minutes, repeat] = [60, 0];
+  const move = (by: Temporal.DurationLikeObject): void => {
+    const moved = start.add(by);
+    if (moved.epochMilliseconds > times.nowMs - stepMs) start = moved;
+  };
+  const save = (): Promise<void> =>
+    setTimer(context, {
+      kind: "time",
+      channel: channels[channel],
+      startMs: start.epochMilliseconds,
+      seconds: minutes * 60,
+      weekdays: [undefined, [1, 2, 3, 4, 5, 6, 7], [1, 2, 3, 4, 5], [start.dayOfWeek]][repeat],
+    });
+  const rows = (): Row[] => [
+    {
+      label: "Channel",
+      value: `${numberOf(channels[channel])}  ${channels[channel].name}`,
+      adjust: (step) => channel = wrapped(channel + step, channels.length),
+    },
+    { label: "Day", value: times.day(start.epochMilliseconds), adjust: (days) => move({ days }) },
+    { label: "Hour", value: times.clock(start.epochMilliseconds), adjust: (hours) => move({ hours }) },
+    {
+      label: "Minute",
+      value: times.clock(start.epochMilliseconds),
+      adjust: (step) => move({ minutes: step * STEP_MINUTES }),
+    },
+    {
+      label: "Length",
+      value: lengthText(minutes * 60),
+      adjust: (step) =>
+        minutes = Math.max(STEP_MINUTES, Math.min(MAX_MINUTES, minutes + step * STEP_MINUTES)),
+    },
+    {
+      label: "Repeat",
+      value: REPEATS[repeat],
+      adjust: (step) => repeat = wrapped(repeat + step, REPEATS.length),
+    },
+    { label: "Save", choose: save },
+  ];
+  return new ListPage(context, { title: "New timer", rows });
+}
+
+function timerRow(context: OsdContext, { id, kind, title, channelName, weekdays, next }: TimerListing): Row {
+  const when = next ? context.times.daySpan(next) : "Not in the guide yet";
+  const note = `${when}  ·  ${next?.channel.name ?? channelName ?? "Any channel"}`;
+  const repeats = weekdays.length === WEEKDAYS.length
+    ? "Daily"
+    : weekdays.map((day) => WEEKDAYS[day - 1]).join(" ");
+  const aside: Aside = { heading: title, facts: note, text: next?.conflict ?? "" };
+  const choices: Row[] = [
+    { label: "Keep it", choose: () => context.close() },
+    { label: "Delete it", choose: () => context.timers.remove(id).then(() => context.close()) },
+  ];
+  return {
+    label: title,
+    note,
+    value: next?.conflict ? "No tuner" : kind === "series" ? "Series" : repeats,
+    recorded: next?.recording,
+    aside: next?.conflict ? aside : undefined,
+    choose: () => context.open(new ListPage(context, { title: "Timer", aside, rows: () => choices })),
+  };
+}
+
+export function timersPage(context: OsdContext): Page {
+  const adding: Row = {
+    label: "New timer",
+    note: "By channel and time",
+    choose: () => context.open(newTimerPage(context)),
+  };
+  return new ListPage(context, {
+    title: "Timers",
+    tall: true,
+    rows: () => [
+      ...context.timers.list().map((timer) => timerRow(context, timer)),
+      ...context.channels.length ? [adding] : [],
+    ],
+    empty: "There are no channels to record yet.",
+  });
+}

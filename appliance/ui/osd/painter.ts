@@ -1,0 +1,125 @@
+// Draws boxes, text and symbols on the stage.
+import type { Canvas } from "../../../ffi/drawing/cairo.ts";
+import { type Extent, type Run, TextLayout } from "../../../ffi/drawing/pango.ts";
+import type { Rectangle } from "../../../pipeline/base/geometry.ts";
+import { COLOURS, EVERYWHERE, FONT_FAMILIES, RADIUS, SIZES } from "./theme.ts";
+
+/** More would not fit any screen, and would only take time to lay out. */
+const MAX_LINE_CHARACTERS = 200;
+const MAX_CHARACTERS = 5000;
+/** In sizes. */
+const LINE_PITCH = 1.35;
+/** Breaks the line and not the paragraph, so that the count of lines holds for the whole text. */
+const LINE_SEPARATOR = "\u2028";
+
+export interface TextStyle {
+  size?: number;
+  colour?: number;
+  bold?: boolean;
+  /** What is wider ends in an ellipsis. */
+  width?: number;
+  /** Which part of the text `x` is at. */
+  align?: "left" | "centre" | "right";
+}
+
+export type SymbolName = "play" | "pause" | "forward" | "backward" | "record";
+
+/** Something on the screen, and the part of the stage that it needs. */
+export interface Layer {
+  area: Rectangle;
+  draw(painter: Painter): void;
+}
+
+export class Painter implements Disposable {
+  readonly #layout: TextLayout;
+  #covered = false;
+
+  constructor(readonly canvas: Canvas) {
+    this.#layout = new TextLayout(canvas, FONT_FAMILIES);
+  }
+
+  box(area: Rectangle, colour: number, radius: number = 0): void {
+    if (area.width <= 0 || area.height <= 0) return;
+    this.canvas.setColour(colour);
+    this.canvas.fillBox(area, radius, false);
+  }
+
+  /** Hides the picture. */
+  cover(colour: number = COLOURS.backdrop): void {
+    this.box(EVERYWHERE, colour);
+    this.#covered = true;
+  }
+
+  /** It hides whatever has been drawn under it, although the picture shows through. */
+  panel(area: Rectangle, colour: number = COLOURS.panel): void {
+    this.canvas.setColour(colour);
+    this.canvas.fillBox(area, RADIUS, !this.#covered);
+  }
+
+  bar(area: Rectangle, share: number, colour: number = COLOURS.accent, track: number = COLOURS.track): void {
+    this.box(area, track, area.height / 2);
+    this.box({ ...area, width: area.width * Math.max(0, Math.min(1, share || 0)) }, colour, area.height / 2);
+  }
+
+  #setLine(runs: Run[], { size = SIZES.body, bold, width = 4000 }: TextStyle): Extent {
+    const flat = runs.map((run) => ({
+      ...run,
+      text: run.text.slice(0, MAX_LINE_CHARACTERS).replace(/[\p{Cc}\u2028\u2029]+/gu, " "),
+    }));
+    return this.#layout.set(flat, { size, weight: bold ? 600 : 400, width, lines: 1, centred: false });
+  }
+
+  widthOf(text: string | Run[], style: TextStyle = {}): number {
+    return this.#setLine(typeof text === "string" ? [{ text }] : text, style).width;
+  }
+
+  /** One line, with the middle of its capitals at `y`. Returns its width. */
+  text(text: string | Run[], x: number, y: number, style: TextStyle = {}): number {
+    if (!text.length || style.width! <= 0) return 0;
+    const extent = this.#setLine(typeof text === "string" ? [{ text }] : text, style);
+    const shift = { left: 0, centre: 0.5, right: 1 }[style.align ?? "left"] * extent.width;
+    this.canvas.setColour(style.colour ?? COLOURS.text);
+    this.#layout.show(x - extent.x - shift, y + 0.36 * (style.size ?? SIZES.body) - extent.baseline);
+    return extent.width;
+  }
+
+  /** Wrapped text, from `skipHeight` on. Returns the height of as much as was laid out. */
+  paragraph(text: string, area: Rectangle, style: TextStyle = {}, skipHeight: number = 0): number {
+    const { size = SIZES.small, colour = COLOURS.quiet, bold, align } = style;
+    const runs = [{
+      text: text.slice(0, MAX_CHARACTERS).replaceAll("\n", LINE_SEPARATOR).replace(/[\p{Cc}\u2029]/gu, " "),
+    }];
+    const setting = { size, weight: bold ? 600 : 400, width: area.width, centred: align === "centre" };
+    const { height } = this.#layout.set(runs, {
+      ...setting,
+      lines: Math.floor((area.height + skipHeight) / size / LINE_PITCH),
+    });
+    this.canvas.setColour(colour);
+    this.canvas.within(area, () => this.#layout.show(area.x, area.y - skipHeight));
+    return height;
+  }
+
+  /** Centred on `x` and `y`. They are drawn, since fonts may lack them. */
+  symbol(name: SymbolName, x: number, y: number, size: number, colour: number = COLOURS.text): void {
+    const half = size / 2;
+    const arrow = (fromX: number, toX: number): void =>
+      this.canvas.fillPolygon([[fromX, y - half], [toX, y], [fromX, y + half]]);
+    this.canvas.setColour(colour);
+    if (name === "play") arrow(x - half * 0.8, x + half);
+    else if (name === "record") {
+      this.box({ x: x - half, y: y - half, width: size, height: size }, colour, half);
+    } else if (name === "pause") {
+      for (const left of [x - half * 0.9, x + half * 0.25]) {
+        this.box({ x: left, y: y - half, width: half * 0.65, height: size }, colour, 3);
+      }
+    } else {
+      const step = (name === "forward" ? 1.3 : -1.3) * half;
+      arrow(x - step, x);
+      arrow(x, x + step);
+    }
+  }
+
+  [Symbol.dispose](): void {
+    this.#layout[Symbol.dispose]();
+  }
+}

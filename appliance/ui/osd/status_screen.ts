@@ -1,0 +1,78 @@
+// Follows the television, to know what lies under the menus: a picture, radio, or trouble.
+import type { SubtitleCue } from "../../../pipeline/types/subtitle_cue.ts";
+import type { TelevisionEvent } from "../../viewer/television.ts";
+import { NO_SIGNAL, NO_STREAM, type Notice, noticeFor, noticeScreen, radioScreen } from "./backdrops.ts";
+import type { OsdContext } from "./page.ts";
+import type { Layer } from "./painter.ts";
+
+/** A wait for the programme that is longer than this is not a change of channel. */
+const TIMEOUT_MS = 4000;
+const STOPPED: Notice = { heading: "Nothing is playing", text: "Press OK for the menu." };
+
+export class StatusScreen implements Disposable {
+  #trouble: Notice | null = null;
+  #timer: ReturnType<typeof setTimeout> | undefined;
+  #source = "";
+  cue: SubtitleCue = { kind: "none" };
+
+  constructor(private readonly context: OsdContext) {}
+
+  /** True for a `show` of something other than before, as opposed to another try. */
+  hear(event: TelevisionEvent): boolean {
+    const { current, lapsed } = this.context.television;
+    if (event.type === "subtitle") this.cue = event.cue;
+    else if (event.type === "lapse") this.#setTrouble(event.failure && noticeFor(event.failure));
+    else if (event.type === "state" && event.state === "buffering") this.#awaitProgramme();
+    else if (event.type === "state" && event.state !== "stop") this.#setTrouble(null);
+    else if (event.type === "state" && !lapsed) clearTimeout(this.#timer);
+    else if (event.type === "show") {
+      const before = this.#source;
+      this.#source = JSON.stringify([current?.source, current?.selection]);
+      if (this.#source !== before) this.#setTrouble(null);
+      return this.#source !== before;
+    }
+    return false;
+  }
+
+  #setTrouble(trouble: Notice | null): void {
+    clearTimeout(this.#timer);
+    this.#trouble = trouble;
+  }
+
+  #awaitProgramme(): void {
+    const kind = this.context.television.current?.source.kind;
+    clearTimeout(this.#timer);
+    if (kind !== "tuner" && kind !== "url") return;
+    this.#timer = setTimeout(() => {
+      this.#trouble ??= kind === "tuner" ? NO_SIGNAL : NO_STREAM;
+      this.context.redraw();
+    }, TIMEOUT_MS);
+  }
+
+  get #isRadio(): boolean {
+    const { service, current } = this.context.television;
+    return service ? !service.streams.some(({ kind }) => kind === "video") : current?.channel?.radio === true;
+  }
+
+  /** For `status`. */
+  get heading(): string | null {
+    return this.#notice?.heading ?? (this.#isRadio ? "Radio" : null);
+  }
+
+  get #notice(): Notice | null {
+    return this.#trouble ?? (this.context.television.stopped ? STOPPED : null);
+  }
+
+  get backdrop(): Layer | null {
+    const { service, current } = this.context.television;
+    const notice = this.#notice;
+    if (notice) return noticeScreen(notice);
+    return this.#isRadio
+      ? radioScreen(this.context, current?.channel?.name ?? service?.name ?? "Radio", current?.channel)
+      : null;
+  }
+
+  [Symbol.dispose](): void {
+    clearTimeout(this.#timer);
+  }
+}

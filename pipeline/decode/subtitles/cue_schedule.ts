@@ -1,0 +1,58 @@
+import type { SubtitleCue } from "../../types/subtitle_cue.ts";
+import { type CueDecoder, NO_CUE } from "./cue_decoder.ts";
+import { type SubtitleCells, type SubtitleUnit, weightBytes } from "../../types/subtitle_unit.ts";
+
+/** Keeps every track's units until they are due, so that a change of track needs nothing read again. */
+export class CueSchedule {
+  /** In the order of showing, which for captions is not that of their pictures in the stream. */
+  readonly #waiting: SubtitleUnit[] = [];
+  #endUs = Infinity;
+  #lastClockUs = NaN;
+  /** What a cue has left that is kept from an earlier timeline. */
+  #keptUs = NaN;
+  cue: SubtitleCue = NO_CUE;
+
+  constructor(private readonly cells: SubtitleCells) {}
+
+  /** When the cue may change next. */
+  get nextUs(): number {
+    return Math.min(this.#waiting[0]?.timeUs ?? Infinity, this.#endUs);
+  }
+
+  add(unit: SubtitleUnit): void {
+    this.#waiting.splice(this.#waiting.findLastIndex(({ timeUs }) => timeUs <= unit.timeUs) + 1, 0, unit);
+  }
+
+  discard(unit: SubtitleUnit): void {
+    this.cells.subtitleBytesFreed += weightBytes(unit);
+  }
+
+  /** Decodes what has become due. `decoderFor` gives null for the units of other tracks. */
+  advance(clockUs: number, decoderFor: (unit: SubtitleUnit) => CueDecoder | null): void {
+    if (Number.isNaN(clockUs)) return;
+    this.#lastClockUs = clockUs;
+    if (!Number.isNaN(this.#keptUs)) [this.#endUs, this.#keptUs] = [clockUs + this.#keptUs, NaN];
+    while (this.#waiting[0]?.timeUs <= clockUs) {
+      const unit = this.#waiting.shift()!;
+      this.discard(unit);
+      const decoded = decoderFor(unit)?.decode(unit.bytes);
+      if (!decoded) continue;
+      this.cue = decoded.cue;
+      this.#endUs = decoded.cue.kind === "none" ? Infinity : unit.timeUs + decoded.durationUs;
+    }
+    if (clockUs >= this.#endUs) this.endCue();
+  }
+
+  endCue(): void {
+    this.cue = NO_CUE;
+    this.#endUs = Infinity;
+    this.#keptUs = NaN;
+  }
+
+  /** For a new timeline. */
+  clear(keepCue: boolean): void {
+    for (const unit of this.#waiting.splice(0)) this.discard(unit);
+    if (!keepCue) return this.endCue();
+    if (this.#endUs < Infinity) [this.#keptUs, this.#endUs] = [this.#endUs - this.#lastClockUs, Infinity];
+  }
+}

@@ -1,0 +1,104 @@
+// Ingest's side: lists a service's subtitle tracks, and sends their units to the main thread.
+import type { Timeline } from "../../playback/timeline.ts";
+import type { CodedFrame } from "../../transport/coded_frame.ts";
+import type { Packet } from "../../transport/packets/packet.ts";
+import type { SideReader } from "../../transport/service_reader.ts";
+import type { DeclaredStream } from "../../transport/tables/pmt.ts";
+import { CAPTION_TRACKS, captionedChannel } from "./caption_channels.ts";
+import { CaptionFinder } from "./caption_data.ts";
+import { pagesOf, SubtitleStream } from "./subtitle_stream.ts";
+import {
+  ALL_CAPTIONS,
+  MAX_WAITING_BYTES,
+  type SubtitleCells,
+  type SubtitleReport,
+  type SubtitleUnit,
+  weightBytes,
+} from "../../types/subtitle_unit.ts";
+import { UnitTimer } from "./unit_timer.ts";
+
+const MAX_DECLARED_TRACKS = 64;
+
+/** It never waits: what the main thread has no room for is dropped. */
+export class SubtitleFeed implements SideReader {
+  readonly #captions = new CaptionFinder();
+  readonly #seenChannels: Set<number> = new Set();
+  #streams: Map<number, { declaration: string; reader: SubtitleStream }> = new Map();
+  #listing = "";
+  #timer: UnitTimer | null = null;
+  #generation = -1;
+  #lastPictureUs = NaN;
+
+  constructor(
+    private readonly cells: SubtitleCells,
+    private readonly report: (report: SubtitleReport) => void,
+  ) {}
+
+  begin(generation: number, timeline: Timeline): void {
+    this.#generation = generation;
+    this.#timer = new UnitTimer(timeline, (unit) => this.#send(unit));
+    this.#lastPictureUs = NaN;
+  }
+
+  follow(streams: readonly DeclaredStream[]): number[] {
+    const before = this.#streams;
+    this.#streams = new Map();
+    let room = MAX_DECLARED_TRACKS;
+    for (const stream of streams) {
+      const pages = pagesOf(stream).slice(0, room);
+      if (pages.length === 0) continue;
+      room -= pages.length;
+      const declaration = JSON.stringify([stream.kind, pages]);
+      const known = before.get(stream.pid);
+      const reader = known?.declaration === declaration
+        ? known.reader
+        : new SubtitleStream(stream, pages, (...unit) => this.#timer?.push(...unit));
+      this.#streams.set(stream.pid, { declaration, reader });
+    }
+    const declared = [...this.#streams.values()].flatMap(({ reader }) => reader.tracks);
+    const listing = JSON.stringify(declared);
+    if (listing !== this.#listing) this.report({ type: "subtitles", generation: this.#generation, declared });
+    this.#listing = listing;
+    return [...this.#streams.keys()].filter((pid) => !before.has(pid));
+  }
+
+  push(packet: Packet): boolean {
+    const reader = this.#streams.get(packet.pid)?.reader;
+    if (!reader) return false;
+    if (this.cells.subtitlesWanted) reader.push(packet);
+    else reader.reset();
+    return true;
+  }
+
+  reset(): void {
+    for (const { reader } of this.#streams.values()) reader.reset();
+  }
+
+  /** Call when the timeline has taken a frame. */
+  release(): void {
+    this.#timer?.release();
+  }
+
+  /** `timeUs` is NaN for a picture without a timestamp. */
+  onPicture(frame: CodedFrame, timeUs: number): void {
+    if (!Number.isNaN(timeUs)) this.#lastPictureUs = timeUs;
+    const bytes = this.#captions.tripletsOf(frame);
+    if (!bytes) return;
+    for (let at = 0; at < bytes.length; at += 3) {
+      const channel = captionedChannel(bytes, at);
+      if (channel < 0 || this.#seenChannels.has(channel)) continue;
+      this.#seenChannels.add(channel);
+      this.report({ type: "subtitles", generation: this.#generation, seen: CAPTION_TRACKS[channel] });
+    }
+    this.#send({ trackId: ALL_CAPTIONS, timeUs: this.#lastPictureUs, bytes });
+  }
+
+  #send(unit: SubtitleUnit): void {
+    const { cells } = this;
+    const sentBytes = cells.subtitleBytesSent + weightBytes(unit);
+    if (!cells.subtitlesWanted || Number.isNaN(unit.timeUs)) return;
+    if (sentBytes - cells.subtitleBytesFreed > MAX_WAITING_BYTES) return;
+    cells.subtitleBytesSent = sentBytes;
+    this.report({ type: "subtitles", generation: this.#generation, unit });
+  }
+}

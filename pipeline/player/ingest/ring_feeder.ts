@@ -1,0 +1,176 @@
+import { catchUpStartUs } from "../../playback/catch_up.ts";
+import { KeyframeWait } from "../../playback/keyframe_wait.ts";
+import { Timeline, type TrackKind } from "../../playback/timeline.ts";
+import { SubtitleFeed } from "../../decode/subtitles/subtitle_feed.ts";
+import type { SharedState } from "../../threads/shared_state.ts";
+import type { Reporter } from "../../threads/messages.ts";
+import { blankPacket, type PacketRing } from "../../threads/packet_ring.ts";
+import type { CodedFrame } from "../../transport/coded_frame.ts";
+import type { ElementaryStream, Service } from "../../transport/service.ts";
+import type { ServiceSink } from "../../transport/service_demuxer.ts";
+
+const NO_BYTES = new Uint8Array(0);
+
+/** Puts a service's frames on the timeline and into the packet rings. */
+export class RingFeeder implements ServiceSink {
+  readonly sideReader: SubtitleFeed;
+  readonly #packet = blankPacket();
+  readonly #keyframeWait = new KeyframeWait();
+  #timeline = this.#newTimeline();
+  #hasVideo = false;
+  #hasAudio = false;
+  /** Collected while catching up. */
+  #keyframesUs: number[] | null = null;
+  /** Where the next frame that can start a decoder lies in the source. */
+  #place: { seconds: number; showFromSeconds: number } | null = null;
+
+  /** When a ring is full, a `live` source loses frames and any other waits. */
+  constructor(
+    private readonly shared: SharedState,
+    private readonly live: boolean,
+    private readonly report: Reporter,
+  ) {
+    this.sideReader = new SubtitleFeed(shared.cells, report);
+  }
+
+  /** Starts with empty buffers. */
+  begin(generation: number, isBroadcast: boolean = false): void {
+    this.#packet.generation = generation;
+    this.#timeline = this.#newTimeline();
+    this.sideReader.begin(generation, this.#timeline);
+    this.placeAt(0, NaN);
+    Object.assign(this.shared.cells, {
+      videoEndUs: NaN,
+      audioEndUs: NaN,
+      positionOffsetUs: NaN,
+      showFromUs: NaN,
+      startFromUs: -Infinity,
+      isBroadcast: Number(isBroadcast),
+      ringFull: 0,
+      sourceEnded: 0,
+    });
+    this.#publishTracks();
+    this.shared.fence();
+    this.shared.cells.ingestGeneration = generation;
+  }
+
+  /** `replay` gives the frames of the last seconds. The decoders wait for it, and then pass over what is not needed. */
+  catchUp(replay: () => void): void {
+    const { cells, events } = this.shared;
+    const keyframesUs: number[] = this.#keyframesUs = [];
+    cells.startFromUs = Infinity;
+    replay();
+    this.#keyframesUs = null;
+    const startUs = catchUpStartUs(keyframesUs, [cells.videoEndUs, cells.audioEndUs]);
+    if (Number.isFinite(startUs) && !this.#place) cells.positionOffsetUs = -startUs;
+    cells.startFromUs = startUs;
+    events.video.notify();
+    events.audio.notify();
+  }
+
+  /** Says where in the source the next independent frame lies, and from where on to show, unless that is NaN. */
+  placeAt(seconds: number, showFromSeconds: number): void {
+    this.#place = { seconds, showFromSeconds };
+    this.#keyframeWait.close();
+  }
+
+  /** For winding: an independent picture by itself, timed by its place in the source. */
+  queueStill(frame: CodedFrame, timeUs: number): void {
+    this.shared.cells.positionOffsetUs = 0;
+    this.#place = null;
+    this.#queue("video", frame, timeUs, timeUs, false);
+    this.#endVideo();
+  }
+
+  end(): void {
+    this.#timeline.end();
+    this.#endVideo();
+    this.shared.cells.sourceEnded = 1;
+    this.shared.events.audio.notify();
+    this.shared.reportProgress();
+  }
+
+  onService(service: Service, video: ElementaryStream | null, audio: ElementaryStream | null): void {
+    const losesVideo = this.#hasVideo && !video;
+    this.#hasVideo = video !== null;
+    this.#hasAudio = audio !== null;
+    this.#publishTracks();
+    if (losesVideo) this.#endVideo();
+    this.report({ type: "service", service, audioPid: audio?.pid ?? null });
+  }
+
+  onVideoFrame(frame: CodedFrame): void {
+    this.#timeline.push("video", frame);
+    this.sideReader.release();
+  }
+
+  onAudioFrame(frame: CodedFrame): void {
+    this.#timeline.push("audio", frame);
+    this.sideReader.release();
+  }
+
+  #newTimeline(): Timeline {
+    return new Timeline((kind, frame, timeUs, endUs, jumped) => {
+      if (kind === "video") this.sideReader.onPicture(frame, timeUs);
+      this.#queue(kind, frame, timeUs, endUs, jumped);
+    });
+  }
+
+  #publishTracks(): void {
+    this.#timeline.setTracks(this.#hasVideo, this.#hasAudio);
+    this.shared.cells.hasVideo = Number(this.#hasVideo);
+    this.shared.cells.hasAudio = Number(this.#hasAudio);
+  }
+
+  /** Makes the decoder give up its last pictures. */
+  #endVideo(): void {
+    this.#keyframeWait.close();
+    this.#push(this.shared.videoPackets, NO_BYTES);
+  }
+
+  #queue(kind: TrackKind, frame: CodedFrame, timeUs: number, endUs: number, jumped: boolean): void {
+    const verdict = kind === "video" ? this.#keyframeWait.admit(frame, jumped) : "decode";
+    if (verdict === "drop") return;
+    if (this.#place && !Number.isNaN(timeUs) && (kind === "video" || !this.#hasVideo)) {
+      this.#publishPlace(timeUs);
+    }
+    if (kind === "audio" && endUs <= this.shared.cells.showFromUs) return;
+    const packet = this.#packet;
+    packet.codec = frame.codec;
+    packet.timeUs = timeUs;
+    packet.endUs = endUs;
+    packet.keyframe = frame.keyframe;
+    packet.restart = verdict === "restart";
+    const { cells, videoPackets, audioPackets } = this.shared;
+    if (kind === "audio") {
+      if (this.#push(audioPackets, frame.bytes)) cells.audioEndUs = endUs;
+    } else if (this.#push(videoPackets, frame.bytes)) {
+      cells.videoEndUs = endUs;
+      if (frame.keyframe && !Number.isNaN(timeUs)) this.#keyframesUs?.push(timeUs);
+    } else this.#keyframeWait.close();
+  }
+
+  #publishPlace(timeUs: number): void {
+    const { cells } = this.shared;
+    const { seconds, showFromSeconds } = this.#place!;
+    cells.positionOffsetUs = seconds * 1e6 - timeUs;
+    cells.showFromUs = showFromSeconds * 1e6 - cells.positionOffsetUs;
+    this.#place = null;
+  }
+
+  #push(ring: PacketRing, bytes: Uint8Array): boolean {
+    const { cells, events } = this.shared;
+    while (true) {
+      const count = events.ingest.count;
+      if (cells.generation !== this.#packet.generation) return false;
+      const pushed = ring.tryPush(this.#packet, bytes);
+      cells.ringFull = Number(!pushed);
+      if (pushed) return true;
+      if (this.live || bytes.length > ring.bytes.length) break;
+      this.shared.reportProgress();
+      events.ingest.wait(count);
+    }
+    cells.overflowedFrames++;
+    return false;
+  }
+}

@@ -1,0 +1,68 @@
+// The main thread's way of drawing over the picture.
+import { even, type Rectangle, type Size } from "../base/geometry.ts";
+import type { SharedState } from "../threads/shared_state.ts";
+import { MAX_OVERLAY_PIXELS } from "../threads/overlay_buffer.ts";
+
+/**
+ * Says which part of the screen it needs, or null for none, and how to fill that.
+ * `screen` has fewer pixels than the display if that enlarges the overlay.
+ */
+export type OverlayPainter = (screen: Size) => {
+  area: Rectangle;
+  /** `pixels` are transparent rows of premultiplied ARGB, with no gaps. `area` may have grown to even edges. */
+  paint(pixels: Uint8Array, area: Rectangle): void;
+} | null;
+
+const NOTHING: Rectangle = { x: 0, y: 0, width: 0, height: 0 };
+
+function onScreen({ x, y, width, height }: Rectangle, screen: Size): Rectangle {
+  const [left, top] = [x, y].map((edge) => Math.max(0, Math.floor(edge) & ~1));
+  const right = Math.min(screen.width & ~1, even(Math.ceil(x + width)));
+  const bottom = Math.min(screen.height & ~1, even(Math.ceil(y + height)));
+  const area = { x: left, y: top, width: right - left, height: bottom - top };
+  return area.width > 0 && area.height > 0 && area.width * area.height <= MAX_OVERLAY_PIXELS ? area : NOTHING;
+}
+
+/** Paints only after `invalidate` or for a new screen, and never faster than the display takes it. */
+export class Overlay {
+  #painter: OverlayPainter | null = null;
+  #stale = false;
+  #screenEpoch = -1;
+  #isEmpty = true;
+
+  constructor(private readonly shared: SharedState) {}
+
+  /** A painter has the display opened even when there is no picture. */
+  setPainter(painter: OverlayPainter | null): void {
+    this.#painter = painter;
+    this.shared.cells.overlayWanted = Number(painter !== null);
+    this.shared.events.display.notify();
+    this.invalidate();
+  }
+
+  invalidate(): void {
+    if (!this.#stale) this.shared.events.overlay.notify();
+    this.#stale = true;
+  }
+
+  /** Called whenever the overlay's bell has rung. */
+  refresh(): void {
+    const { cells, overlay: overlayBuffer } = this.shared;
+    const { screenEpoch } = cells;
+    if (!this.#stale && screenEpoch === this.#screenEpoch) return;
+    this.shared.fence();
+    const screen = { width: cells.screenWidth, height: cells.screenHeight };
+    if (!screen.width || !overlayBuffer.hasRoom()) return;
+    const isNewScreen = screenEpoch !== this.#screenEpoch;
+    this.#stale = false;
+    this.#screenEpoch = screenEpoch;
+    const wanted = this.#painter?.(screen);
+    const area = wanted ? onScreen(wanted.area, screen) : NOTHING;
+    if (!area.width && this.#isEmpty && !(isNewScreen && this.#painter)) return;
+    this.#isEmpty = !area.width;
+    if (area.width) {
+      wanted!.paint(overlayBuffer.pixels.subarray(0, area.width * area.height * 4).fill(0), area);
+    }
+    overlayBuffer.pushDrawn(area, screenEpoch);
+  }
+}

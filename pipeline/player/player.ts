@@ -1,0 +1,368 @@
+import { monotonicUs } from "../../ffi/libc.ts";
+import { DEINTERLACER_NAMES } from "../decode/frame_routes.ts";
+import { Engine } from "./engine.ts";
+import { YagiError } from "../base/errors.ts";
+import { toYagiError } from "../base/to_yagi_error.ts";
+import type { Overlay } from "./overlay.ts";
+import { type ModeKey, speedOf } from "../playback/play_modes.ts";
+import type { PlaybackState } from "../playback/state_machine.ts";
+import { gainOf } from "../playback/volume.ts";
+import {
+  type Fit,
+  FITS,
+  MAX_AUDIO_DELAY_MS,
+  type PlayerEvent,
+  type PlayerOptions,
+  type PlayOptions,
+} from "../types/player_options.ts";
+import { PlaybackSession } from "./playback_session.ts";
+import type { SubscribeOptions, Subscription } from "../types/subscription.ts";
+import { subscribeSource } from "../source/subscribe_source.ts";
+import type { PretuneCache } from "./pretune_cache.ts";
+import type { Source, TunerSource } from "../types/source.ts";
+import { type PlaybackStats, statsOf } from "./stats.ts";
+import type { SubtitleTrack } from "../types/subtitle_cue.ts";
+
+/** Where a programme stands. */
+export interface Progress {
+  mode: "play" | "pause" | "still" | "slow" | "fast";
+  /** 1 in normal play, 0 when standing, negative backwards. */
+  speed: number;
+  /** In a source that cannot be wound, counted from when it began to play. */
+  positionSeconds: number;
+  /** The range that can be wound through, or null. */
+  range: { startSeconds: number; endSeconds: number } | null;
+  /** Live television is being played from the disk. */
+  timeshifted: boolean;
+}
+
+/**
+ * Plays one source at a time. It keeps its threads, decoders and outputs from one to the next, until it is closed.
+ *
+ * The methods that wind reject with a {@linkcode YagiError} "unsupported" if the source cannot be wound, and do
+ * nothing when nothing is playing.
+ *
+ * @example
+ * ```ts ignore
+ * await using player = new Player({ audioDevice: "hdmi" });
+ * await player.play("news.m2t", { service: "BBC NEWS" });
+ * ```
+ */
+export class Player implements AsyncDisposable {
+  readonly #engine: Engine;
+  readonly #options: PlayerOptions;
+  readonly #processStartUs = monotonicUs() - performance.now() * 1000;
+  #current:
+    | { session: PlaybackSession; outcome: PromiseWithResolvers<"ended" | "stopped">; begun: boolean }
+    | null = null;
+  #closing: Promise<void> | null = null;
+  #volume = 100;
+  /** Loaded with the first tuner. */
+  #multiplexes: Promise<PretuneCache> | null = null;
+
+  /** Starts the threads. The display and the sound card are not touched until there is something to play. */
+  constructor(options: PlayerOptions = {}) {
+    const { timeshift: _timeshift, onEvent: _onEvent, ...outputs } = this.#options = options;
+    this.#engine = new Engine(outputs, {
+      onEvent: (event) => this.#notify(event),
+      onEnd: () => this.#reachEnd(),
+      onFailure: (failure) => this.#finish(failure),
+      reviewTrickPlay: async () => {
+        const verdict = await this.#current!.session.reviewTrickPlay();
+        return verdict === "end" ? this.#reachEnd().then(() => 0) : verdict;
+      },
+    });
+    this.fit = options.fit ?? "letterbox";
+    this.audioDelayMs = options.audioDelayMs ?? 0;
+  }
+
+  /** Where the state machine is. A paused player is in "play" or "trickSpeed". */
+  get state(): PlaybackState {
+    return this.#engine.state;
+  }
+
+  /** Null when nothing is playing. */
+  get progress(): Progress | null {
+    if (!this.#current) return null;
+    const { mode, positionSeconds, seekable, timeshifted } = this.#current.session;
+    const range = seekable && { startSeconds: seekable.startSeconds, endSeconds: seekable.endSeconds };
+    return { mode: mode.kind, speed: speedOf(mode), positionSeconds, range, timeshifted };
+  }
+
+  /** Totals so far. They can still be read after `close`. */
+  get stats(): PlaybackStats {
+    return statsOf(this.#engine.threads.shared.cells, this.#processStartUs);
+  }
+
+  /**
+   * For a watchdog: call it now and then. It is "stuck" if a thread is still in the step that it was in at the
+   * last call, and "broken" once a thread has failed. It does not resolve if the player itself hangs.
+   */
+  checkHealth(): Promise<"well" | "stuck" | "broken"> {
+    const engine = this.#engine;
+    return engine.inTurn(() => engine.broken ? "broken" : engine.threads.anyStuck() ? "stuck" : "well");
+  }
+
+  /** How pictures are being decoded, such as "vaapi" or "software"; null until one has been. */
+  get decoder(): string | null {
+    return this.#engine.decoderRoute;
+  }
+
+  /** The filter that made the last picture, such as "bwdif"; null if it was not deinterlaced. */
+  get deinterlacer(): string | null {
+    return DEINTERLACER_NAMES[this.#engine.threads.shared.cells.deinterlacerIndex] ?? null;
+  }
+
+  /** Whether the last picture went from a hardware decoder to the display without the processor copying it. */
+  get zeroCopy(): boolean {
+    return this.#engine.threads.shared.cells.zeroCopy !== 0;
+  }
+
+  /** The KMS connector that shows the picture, or did until it was unplugged. Null for a window, and when detached. */
+  get connector(): { cardNumber: number; connectorId: number } | null {
+    const { cardNumber, connectorId } = this.#engine.threads.shared.cells;
+    return connectorId >= 0 && this.state !== "detached" ? { cardNumber, connectorId } : null;
+  }
+
+  /** As in the options. It takes effect at once. */
+  get fit(): Fit {
+    return FITS[this.#engine.threads.shared.cells.fitIndex];
+  }
+
+  set fit(fit: Fit) {
+    const { cells, events } = this.#engine.threads.shared;
+    cells.fitIndex = Math.max(0, FITS.indexOf(fit));
+    events.display.notify();
+  }
+
+  /** As in the options, up to half a second either way. It takes effect at once. */
+  get audioDelayMs(): number {
+    return this.#engine.threads.shared.cells.audioDelayUs / 1000;
+  }
+
+  set audioDelayMs(delayMs: number) {
+    const { cells, events } = this.#engine.threads.shared;
+    cells.audioDelayUs = Math.max(-MAX_AUDIO_DELAY_MS, Math.min(MAX_AUDIO_DELAY_MS, delayMs)) * 1000 || 0;
+    events.audio.notify();
+  }
+
+  /** For drawing over the picture. */
+  get overlay(): Pick<Overlay, "setPainter" | "invalidate"> {
+    return this.#engine.overlay;
+  }
+
+  /** Has the sections of a broadcast's guide and clock reported as events, each version once. */
+  reportSections(wanted: boolean): void {
+    this.#engine.threads.shared.cells.sectionsWanted = Number(wanted);
+  }
+
+  /** From 0 to 100, which leaves the sound as it is. */
+  get volume(): number {
+    return this.#volume;
+  }
+
+  set volume(percent: number) {
+    this.#volume = Math.max(0, Math.min(100, percent)) || 0;
+    this.#engine.threads.shared.cells.gain = gainOf(this.#volume);
+  }
+
+  /**
+   * Plays a source, or the file or recording at a path, in place of whatever is playing. Resolves when it has
+   * played to its end or is stopped.
+   *
+   * @throws {YagiError} if the source, the service, a library or a device cannot be used.
+   */
+  async play(source: Source | string, options: PlayOptions = {}): Promise<"ended" | "stopped"> {
+    const engine = this.#engine;
+    const outcome = Promise.withResolvers<"ended" | "stopped">();
+    const starting = engine.inTurn(async () => {
+      if (this.#closing) throw new YagiError("failed", "Cannot play: the player is closed");
+      if (engine.broken) throw engine.broken;
+      await engine.dispatch({ type: "attach" });
+      await this.#finish("stopped");
+      const warn = (message: string): void => this.#notify({ type: "warning", message });
+      const session = new PlaybackSession(
+        engine,
+        options,
+        this.#options.timeshift,
+        warn,
+        (...what) => this.#subscription(...what),
+      );
+      this.#current = { session, outcome, begun: false };
+      await engine.dispatch({ type: "play" });
+      try {
+        session.open(
+          typeof source === "string" ? { kind: "file", path: source } : source,
+          (failure) => this.#finish(failure),
+        );
+      } catch (error) {
+        await this.#finish(toYagiError(error));
+      }
+    });
+    return (await Promise.all([starting, outcome.promise]))[1];
+  }
+
+  /** Holds the picture and silences the sound. Live television goes on into the timeshift. */
+  pause(): Promise<void> {
+    return this.#withSession((session) => speedOf(session.mode) === 0 || session.press("pause"));
+  }
+
+  /** As the key: pauses, or plays on. */
+  togglePause(): Promise<void> {
+    return this.#press("pause");
+  }
+
+  /** Returns to normal play from any mode. */
+  resume(): Promise<void> {
+    return this.#press("play");
+  }
+
+  /** As the key: winds fast from play and slowly from pause, a step further at each call. */
+  forward(): Promise<void> {
+    return this.#press("forward");
+  }
+
+  /** As `forward`, the other way. */
+  backward(): Promise<void> {
+    return this.#press("backward");
+  }
+
+  /** Plays on from `seconds` later, or earlier if negative. */
+  skip(seconds: number): Promise<void> {
+    return this.#press("skip", (positionSeconds) => positionSeconds + seconds);
+  }
+
+  /** Goes to the independent picture at or before `seconds`, and plays or, with `still`, stands there. */
+  seek(seconds: number, { still = false }: { still?: boolean } = {}): Promise<void> {
+    return this.#press(still ? "markStill" : "skip", () => seconds);
+  }
+
+  /** Leaves the timeshift, and deletes it. */
+  goLive(): Promise<void> {
+    return this.#withSession((session) => session.goLive());
+  }
+
+  /** Plays another of the service's sound tracks. */
+  chooseAudio(pid: number): Promise<void> {
+    return this.#withSession((session) => {
+      this.#engine.threads.shared.cells.chosenAudioPid = pid;
+      return session.reread();
+    });
+  }
+
+  /** Those of the service that is playing. Captions are listed once some have been seen. */
+  get subtitleTracks(): SubtitleTrack[] {
+    return this.#engine.subtitles.tracks;
+  }
+
+  /** The track whose cues are sent as events. */
+  get subtitleTrack(): SubtitleTrack | null {
+    return this.#engine.subtitles.track;
+  }
+
+  /** Takes the track with this id whenever the service has it, or none, until the next `play`. */
+  chooseSubtitles(id: string | null): Promise<void> {
+    return this.#withSession((session) => this.#engine.subtitles.choose(id) && session.reread());
+  }
+
+  /**
+   * While a tuner plays, keeps these multiplexes on idle tuners, the likeliest first, so that a change to them is
+   * instant. It holds until the next call.
+   */
+  anticipate(sources: TunerSource[]): void {
+    this.#multiplexes?.then((keeper) => this.#closing || keeper.anticipate(sources));
+  }
+
+  /** Closes the source. The last picture stays on the screen. */
+  stop(): Promise<void> {
+    return this.#engine.inTurn(() => this.#finish("stopped"));
+  }
+
+  /** Takes the display, as `play` does, so that an overlay can be shown with nothing playing. */
+  attach(): Promise<void> {
+    return this.#engine.inTurn(async () => {
+      if (!this.#closing) await this.#engine.dispatch({ type: "attach" });
+    });
+  }
+
+  /** Stops, and leaves the display and the sound card to other programs until the next `play`. */
+  detach(): Promise<void> {
+    return this.#engine.inTurn(async () => {
+      await this.#finish("stopped");
+      await this.#engine.dispatch({ type: "detach" });
+      await this.#engine.outputsReleased();
+    });
+  }
+
+  /**
+   * Leaves the display to other programs until `resumeDisplay`. Playback and its sound go on.
+   * Resolves when the display is free, or after two seconds if its driver hangs.
+   */
+  suspendDisplay(): Promise<void> {
+    return this.#engine.setDisplaySuspended(true);
+  }
+
+  /** Takes the display back as soon as it is free. */
+  resumeDisplay(): void {
+    void this.#engine.setDisplaySuspended(false);
+  }
+
+  /** The picture last shown, as a PNG file in its right shape, or null if there has been none. */
+  screenshot(): Promise<Uint8Array | null> {
+    return this.#engine.screenshot();
+  }
+
+  /** Stops, puts the display back as it was found, and frees everything. */
+  close(): Promise<void> {
+    return this.#closing ??= this.detach().then(async () => {
+      await this.#engine.close();
+      await (await this.#multiplexes)?.[Symbol.asyncDispose]();
+    });
+  }
+
+  /** The same as `close`, for `await using`. */
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+
+  async #subscription(source: Source, options: SubscribeOptions): Promise<Subscription> {
+    if (source.kind !== "tuner") return subscribeSource(source, options);
+    this.#multiplexes ??= import("./pretune_cache.ts").then((module) => new module.PretuneCache());
+    return (await this.#multiplexes).borrow(source, options);
+  }
+
+  #press(key: ModeKey, destination?: (positionSeconds: number) => number): Promise<void> {
+    return this.#withSession((session) => session.press(key, destination));
+  }
+
+  #withSession(task: (session: PlaybackSession) => unknown): Promise<void> {
+    return this.#engine.inTurn(async () => {
+      if (this.#current) await task(this.#current.session);
+    });
+  }
+
+  #notify(event: PlayerEvent): void {
+    if (this.#current && event.type === "state" && event.state !== "buffering") this.#current.begun = true;
+    this.#options.onEvent?.(event);
+  }
+
+  #reachEnd(): Promise<void> {
+    const { session, begun } = this.#current!;
+    if (session.timeshifted) return session.goLive();
+    if (begun || session.positionSeconds > 0) return this.#finish("ended");
+    const remedy = 'it may be too short; see what it holds with "yagi probe"';
+    return this.#finish(
+      new YagiError("nothing-to-play", `The stream ended before any picture or sound: ${remedy}`),
+    );
+  }
+
+  async #finish(outcome: "ended" | "stopped" | YagiError): Promise<void> {
+    const current = this.#current;
+    if (!current) return;
+    this.#current = null;
+    await this.#engine.dispatch({ type: "stop" });
+    await current.session[Symbol.asyncDispose]();
+    if (outcome instanceof YagiError) current.outcome.reject(outcome);
+    else current.outcome.resolve(outcome);
+  }
+}

@@ -1,0 +1,214 @@
+// The workers of one player, as the state machine sees them.
+import { discardContent, keepFreedPictures, releaseFreedMemory } from "../../ffi/heap.ts";
+import { Descriptor, monotonicUs, signalEvent } from "../../ffi/libc.ts";
+import { type BufferLevels, startTimeUs } from "../playback/buffering.ts";
+import { vblankAfterUs } from "../playback/frame_pacer.ts";
+import { type PlaybackDevice, type PlaybackState, STATES } from "../playback/state_machine.ts";
+import type { HardwareRoute } from "../types/player_options.ts";
+import type { StreamHandle } from "../types/subscription.ts";
+import type { ServiceSelection } from "../transport/service_demuxer.ts";
+import { SharedState, type StageName, STAGES } from "../threads/shared_state.ts";
+import { DecoderWatchdog, WATCHDOG_TICK_MS } from "../threads/decoder_watchdog.ts";
+import type { IngestOrder, OutputSettings, Reporter, SeekTarget } from "../threads/messages.ts";
+import { spawnStage, type StageThread } from "../threads/spawn.ts";
+
+/** The clock starts this long before its first moment, so that the threads are ready for it. */
+const START_LEAD_US = 20_000;
+/** The same, when the sound card has still to be opened. */
+const FIRST_START_LEAD_US = 80_000;
+
+export class StageThreads implements PlaybackDevice {
+  readonly shared: SharedState = SharedState.create();
+  readonly #wake = Descriptor.event();
+  readonly #threads: StageThread[];
+  readonly #watchdogTimer: ReturnType<typeof setInterval>;
+
+  #lastSteps: number[] = [];
+
+  /** A failure from an earlier generation is of a source that has been closed since. */
+  sourceGeneration = 0;
+
+  constructor(private outputs: OutputSettings, private readonly onReport: Reporter) {
+    keepFreedPictures(true);
+    this.#threads = STAGES.map((stage) => this.#spawn(stage));
+    const watchdog = new DecoderWatchdog(this.shared, {
+      onHungRoutes: (routes) => onReport({ type: "hungRoutes", routes }),
+      onAbandoned: (route) => this.#replaceVideoThread(route),
+    });
+    this.#watchdogTimer = setInterval(() => watchdog.tick(), WATCHDOG_TICK_MS);
+  }
+
+  #spawn(stage: StageName): StageThread {
+    const setup = { stage, memory: this.shared.memory, outputs: this.outputs, wakeFd: this.#wake.fd };
+    return spawnStage(setup, this.onReport);
+  }
+
+  #replaceVideoThread(hungRoute: HardwareRoute): void {
+    const index = STAGES.indexOf("video");
+    this.#threads[index].terminate();
+    // Ends its step for it.
+    this.shared.markStep("video");
+    this.shared.barrier.leave();
+    this.outputs = { ...this.outputs, hungRoutes: [...this.outputs.hungRoutes ?? [], hungRoute] };
+    this.#threads[index] = this.#spawn("video");
+  }
+
+  hold(): Promise<void> {
+    return this.shared.barrier.hold();
+  }
+
+  release(state: PlaybackState): void {
+    this.shared.cells.stateIndex = STATES.indexOf(state);
+    this.shared.barrier.release();
+    for (const wakeEvent of Object.values(this.shared.events)) wakeEvent.notify();
+  }
+
+  takeOutputs(): void {
+    this.shared.cells.outputsWanted = 1;
+  }
+
+  giveUpOutputs(): void {
+    this.shared.cells.outputsWanted = 0;
+  }
+
+  /** Call when the buffers are clear. Ingest gets a descriptor of its own, so the lease may end at any time. */
+  readStream(leased: StreamHandle, selection: ServiceSelection, keepPreRoll: boolean): void {
+    const streamHandle = { ...leased, fd: Descriptor.duplicate(leased.fd).fd };
+    this.#order({ type: "stream", streamHandle, selection, keepPreRoll });
+  }
+
+  /** Call when the buffers are clear. */
+  readSeekable(path: string, selection: ServiceSelection, cue: SeekTarget): void {
+    this.#order({ type: "reel", path, selection, cue });
+  }
+
+  handOver(): void {
+    this.#order({ type: "handOver" });
+  }
+
+  closeSource(): void {
+    this.#order({ type: "close" });
+    this.sourceGeneration = this.shared.cells.generation;
+    this.shared.cells.chosenAudioPid = NaN;
+  }
+
+  clearBuffers(): void {
+    const { cells } = this.shared;
+    this.#order({ type: "clear" });
+    cells.videoOldestUs =
+      cells.nextPictureEndUs =
+      cells.shownUs =
+      cells.audioOldestUs =
+      cells.clockOffsetUs =
+        NaN;
+  }
+
+  #order(order: IngestOrder): void {
+    this.#threads[STAGES.indexOf("ingest")].send({ ...order, generation: ++this.shared.cells.generation });
+    for (const stage of STAGES) this.shared.events[stage].notify();
+    signalEvent(this.#wake.fd);
+  }
+
+  /** Moves the clock, at its present speed. */
+  async setTime(timeUs: number): Promise<void> {
+    await this.hold();
+    this.shared.clock.set(timeUs, monotonicUs(), this.shared.clock.speed);
+    this.release(this.shared.state);
+  }
+
+  measureBuffers(): void {
+    this.shared.cells.audioOldestUs = NaN;
+  }
+
+  cue(): void {
+    this.shared.clock.set(startTimeUs(this.levels()), 0, 0);
+  }
+
+  setSpeed(speed: number): void {
+    const { clock, cells } = this.shared;
+    if (speed === clock.speed) return;
+    const nowUs = monotonicUs();
+    const positionUs = clock.timeAtUs(nowUs);
+    clock.set(positionUs, speed === 1 ? this.#startMomentUs(positionUs, nowUs) : nowUs, speed);
+    cells.clockEpoch++;
+  }
+
+  /** Sound can start at any moment and pictures only at a blank, so choose one that puts pictures on blanks. */
+  #startMomentUs(positionUs: number, nowUs: number): number {
+    const { hasAudio, soundCardHeld, videoOldestUs, vblankUs, refreshPeriodUs } = this.shared.cells;
+    const soonestUs = nowUs + (hasAudio && !soundCardHeld ? FIRST_START_LEAD_US : START_LEAD_US);
+    const toPictureUs = videoOldestUs - positionUs;
+    return vblankAfterUs(soonestUs + toPictureUs, vblankUs, refreshPeriodUs) - toPictureUs || soonestUs;
+  }
+
+  get sourceEnded(): boolean {
+    return this.ingestIsCurrent() && this.shared.cells.sourceEnded === 1;
+  }
+
+  /** Whether ingest's cells describe what is being played now. */
+  ingestIsCurrent(): boolean {
+    const current = this.shared.cells.ingestGeneration === this.shared.cells.generation;
+    this.shared.fence();
+    return current;
+  }
+
+  /** Whether every picture that was read has left the queues. */
+  get picturesDrained(): boolean {
+    const { videoPackets, pictures, cells } = this.shared;
+    return videoPackets.length === 0 && pictures.length === 0 && Number.isNaN(cells.nextPictureEndUs);
+  }
+
+  levels(): BufferLevels {
+    const { cells, videoPackets, audioPackets, pictures } = this.shared;
+    const current = this.ingestIsCurrent();
+    const exhausted = current && (cells.sourceEnded === 1 || cells.ringFull === 1);
+    // In the order of the flow, so that a picture on the move is not missed.
+    const [videoWaiting, queued] = [videoPackets.length, pictures.length];
+    const soundSeen = audioPackets.length === 0 || !Number.isNaN(cells.audioOldestUs);
+    const pastStart = !Number.isNaN(cells.nextPictureEndUs) &&
+      !(cells.nextPictureEndUs <= cells.audioOldestUs);
+    const starved = videoWaiting === 0 && (queued === 0 || pastStart);
+    const full = queued === pictures.capacity && pastStart;
+    return {
+      video: {
+        present: cells.hasVideo === 1,
+        oldestUs: cells.videoOldestUs,
+        endUs: current ? cells.videoEndUs : NaN,
+      },
+      audio: {
+        present: cells.hasAudio === 1,
+        oldestUs: cells.audioOldestUs,
+        endUs: current ? cells.audioEndUs : NaN,
+      },
+      exhausted,
+      decoders: !current || !soundSeen ? "working" : full ? "full" : starved ? "starved" : "working",
+    };
+  }
+
+  /** Whether a stage is still in the step that it was in at the last call. */
+  anyStuck(): boolean {
+    const before = this.#lastSteps;
+    this.#lastSteps = [...this.shared.steps];
+    // Ingest may wait for room for as long as a pause lasts.
+    const mayWait = (index: number): boolean =>
+      STAGES[index] === "ingest" && this.shared.cells.ringFull === 1;
+    return this.#lastSteps.some((count, index) => count & 1 && count === before[index] && !mayWait(index));
+  }
+
+  /** Resolves when every thread has freed what it owned. */
+  async quit(): Promise<void> {
+    await this.hold();
+    clearInterval(this.#watchdogTimer);
+    keepFreedPictures(false);
+    this.shared.cells.quitting = 1;
+    this.#order({ type: "quit" });
+    this.release("detached");
+    await Promise.all(this.#threads.map(({ exited }) => exited));
+    this.#wake[Symbol.dispose]();
+    // The garbage collector does not count shared memory, and so is in no hurry to free it.
+    discardContent(this.shared.videoPackets.bytes);
+    discardContent(this.shared.audioPackets.bytes);
+    discardContent(this.shared.overlay.pixels);
+    releaseFreedMemory();
+  }
+}

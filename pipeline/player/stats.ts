@@ -1,0 +1,60 @@
+import type { Cells } from "../threads/shared_state.ts";
+
+/** Totals since the player was opened. */
+export interface PlaybackStats {
+  /** Counts of pictures. An interlaced frame is decoded once and shown as two. */
+  video: {
+    /** Frames that came out of the decoder. */
+    decoded: number;
+    /** Pictures that reached the screen. */
+    shown: number;
+    /** Pictures, and frames not yet decoded, that were given up for being late. */
+    dropped: number;
+    /** Vertical blanks at which a picture stayed although its time was over. */
+    repeated: number;
+  };
+  /** What went to the sound card. */
+  audio: {
+    /** Of the programme's sound, without the silence that fills gaps. */
+    seconds: number;
+    /** How often the card had no sound to play while there should have been some. */
+    underruns: number;
+  };
+  /** Faults that were played through. */
+  errors: {
+    /** Losses of sync, flagged packets, breaks in continuity and bad tables. */
+    damagedPackets: number;
+    /** Frames that a decoder rejected. */
+    undecodableFrames: number;
+    /** Frames from a live source that found their buffer full. */
+    overflowedFrames: number;
+  };
+  /** How the broadcaster's clock is being followed. */
+  clock: {
+    /** How much faster than its own clock the player runs. */
+    driftPpm: number;
+    /** The mean length of the buffer over the last ten seconds; null until that is measured. */
+    bufferMs: number | null;
+  };
+  /** From the start of the process to the first picture on the screen; null if there has been none. */
+  firstPictureMs: number | null;
+}
+
+export function statsOf(cells: Cells, processStartUs: number): PlaybackStats {
+  return {
+    video: {
+      decoded: cells.decodedFrames,
+      shown: cells.shownPictures,
+      dropped: cells.droppedPictures + cells.skippedFrames,
+      repeated: cells.repeatedVblanks,
+    },
+    audio: { seconds: Math.round(cells.audioSeconds * 1000) / 1000, underruns: cells.audioUnderruns },
+    errors: {
+      damagedPackets: cells.damagedPackets,
+      undecodableFrames: cells.videoDecodeErrors + cells.audioDecodeErrors,
+      overflowedFrames: cells.overflowedFrames,
+    },
+    clock: { driftPpm: Math.round(cells.driftPpm), bufferMs: Math.round(cells.meanBufferUs / 1000) || null },
+    firstPictureMs: Math.round((cells.firstPictureUs - processStartUs) / 1000) || null,
+  };
+}

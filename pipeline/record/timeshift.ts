@@ -1,0 +1,67 @@
+// The disk ring that holds live television from the moment it is paused or wound back.
+import { YagiError } from "../base/errors.ts";
+import type { TimeshiftOptions } from "../types/player_options.ts";
+import { type Recording, startRecording } from "./recorder.ts";
+import type { ServiceSelection } from "../transport/service.ts";
+import type { StreamHandle } from "../types/subscription.ts";
+
+const PREFIX = "yagi-timeshift-";
+
+/** A ring is locked while it is in use, so one that can be locked was left by a crash. */
+async function removeAbandoned(folder: string): Promise<void> {
+  for await (const { name } of Deno.readDir(folder)) {
+    if (!name.startsWith(PREFIX)) continue;
+    using ring = await Deno.open(`${folder}/${name}`).catch(() => null);
+    if (await ring?.tryLock(true)) {
+      await Deno.remove(`${folder}/${name}`, { recursive: true }).catch(() => {});
+    }
+  }
+}
+
+export class Timeshift implements AsyncDisposable {
+  private constructor(
+    readonly path: string,
+    readonly recording: Recording,
+    private readonly owned: AsyncDisposableStack,
+  ) {}
+
+  /** It reads `streamHandle` from here on; `preRoll` is what came just before. */
+  static async start(
+    streamHandle: StreamHandle,
+    preRoll: Uint8Array,
+    selection: ServiceSelection,
+    { folder, sizeBytes }: TimeshiftOptions,
+    onNotice: (message: string) => void,
+  ): Promise<Timeshift> {
+    await using owned = new AsyncDisposableStack();
+    let path: string;
+    try {
+      await Deno.mkdir(folder, { recursive: true });
+      await removeAbandoned(folder);
+      path = await Deno.makeTempDir({ dir: folder, prefix: PREFIX });
+      await owned.use(await Deno.open(path)).lock(true);
+    } catch (cause) {
+      throw new YagiError(
+        "unwritable",
+        `Cannot keep a timeshift in ${folder}: choose a folder that can be written`,
+        { cause },
+      );
+    }
+    owned.defer(() => Deno.remove(path, { recursive: true }).catch(() => {}));
+    // Without a signal the recorder would wait for ever, and the player with it.
+    const signal = AbortSignal.timeout(5000);
+    const recording = await startRecording(streamHandle, { kind: "ring", folder: path, sizeBytes }, {
+      selection,
+      preRoll,
+      onNotice,
+      signal,
+    });
+    recording.finished.catch((error: Error) => onNotice(`The timeshift has stopped: ${error.message}`));
+    owned.defer(() => recording.stop().then(() => {}, () => {}));
+    return new Timeshift(path, recording, owned.move());
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.owned.disposeAsync();
+  }
+}

@@ -1,0 +1,46 @@
+import { becomesReady } from "../../../ffi/libc.ts";
+import { listenForDatagrams } from "../../../ffi/udp.ts";
+import { YagiError } from "../../base/errors.ts";
+import { type SubscribeOptions, type Subscription, subscriptionOf } from "../../types/subscription.ts";
+import { subscribeHttp } from "./subscribe_http.ts";
+
+/** As VLC and ffmpeg write them: `udp://@239.0.0.1:1234`, `rtp://sender@group:5004`, `udp://:1234`. */
+const DATAGRAM_URL =
+  /^(?:udp|rtp):\/\/(?:\[?([^@\]]*)\]?@)?(?:\[([^\]]+)\]|([^:/?@]*)):(\d{1,5})(?:[/?].*)?$/i;
+const SOCKET_BUFFER_BYTES = 8 * 2 ** 20;
+const FIRST_DATAGRAM_TIMEOUT_MS = 10_000;
+
+async function subscribeDatagrams(url: string, { signal }: SubscribeOptions): Promise<Subscription> {
+  const [, sender, v6, v4, port] = DATAGRAM_URL.exec(url) ?? [];
+  const example = "write udp://239.0.0.1:1234 for a group, or udp://:1234 for what is sent to this machine";
+  if (!(Number(port) > 0 && Number(port) < 65536)) {
+    throw new YagiError("network", `${url} has no valid port: ${example}`);
+  }
+  using owned = new DisposableStack();
+  let socket;
+  try {
+    const address = v6 ?? (v4 === "localhost" ? "127.0.0.1" : v4 || "0.0.0.0");
+    socket = owned.use(
+      listenForDatagrams({ address, port: Number(port), sender, bufferBytes: SOCKET_BUFFER_BYTES }),
+    );
+  } catch (cause) {
+    throw new YagiError("network", `${(cause as Error).message}: check the network, and ${example}`, {
+      cause,
+    });
+  }
+  const heard = await becomesReady(socket.fd, "read", signal, FIRST_DATAGRAM_TIMEOUT_MS);
+  signal?.throwIfAborted();
+  if (!heard) {
+    throw new YagiError("no-signal", `Nothing arrives at ${url}: check the sender and the firewall`);
+  }
+  owned.move();
+  return subscriptionOf(socket, { name: url, live: true, datagrams: true });
+}
+
+export function subscribeUrl(url: string, options: SubscribeOptions): Promise<Subscription> {
+  if (/^(udp|rtp):/i.test(url)) return subscribeDatagrams(url, options);
+  const parsed = URL.parse(url);
+  if (parsed && /^https?:$/.test(parsed.protocol)) return subscribeHttp(parsed, options);
+  const what = parsed ? `${parsed.protocol}// URLs cannot be played` : "That is not a valid URL";
+  return Promise.reject(new YagiError("unsupported", `${what}: use http, https, udp or rtp`));
+}

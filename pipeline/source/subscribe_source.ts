@@ -1,0 +1,43 @@
+import { SystemError } from "../../ffi/errors.ts";
+import { Descriptor } from "../../ffi/libc.ts";
+import { YagiError } from "../base/errors.ts";
+import { isPermissionError } from "../base/to_yagi_error.ts";
+import { type SubscribeOptions, type Subscription, subscriptionOf } from "../types/subscription.ts";
+import type { Source } from "../types/source.ts";
+
+const STANDARD_INPUT = 0;
+
+/** @throws {YagiError} */
+export function openFile(path: string): Descriptor {
+  try {
+    return Descriptor.open(path, "read");
+  } catch (cause) {
+    if (isPermissionError(cause)) {
+      throw new YagiError("permission", `${cause.message}: make it readable, or run as its owner`, { cause });
+    }
+    if (!(cause instanceof SystemError)) throw cause;
+    throw new YagiError("unreadable-source", `${cause.message}: check the path and the disk`, { cause });
+  }
+}
+
+/**
+ * Opens a source, or the file at a path. Call it on the main thread, which looks after tuners and connections.
+ *
+ * @throws {YagiError} if the source cannot be had now. Trouble after that is waited out where it can be.
+ */
+export async function subscribeSource(
+  source: Source | string,
+  options: SubscribeOptions = {},
+): Promise<Subscription> {
+  if (typeof source === "string") return subscriptionOf(openFile(source), { name: source, live: false });
+  switch (source.kind) {
+    case "file":
+      return subscribeSource(source.path);
+    case "stdin":
+      return subscriptionOf(Descriptor.duplicate(STANDARD_INPUT), { name: "standard input", live: false });
+    case "url":
+      return (await import("./network/subscribe_url.ts")).subscribeUrl(source.url, options);
+    case "tuner":
+      return (await import("../tuner/subscribe_tuner.ts")).subscribeTuner(source, options);
+  }
+}

@@ -1,0 +1,106 @@
+import { discardContent } from "../../ffi/heap.ts";
+import { monotonicUs } from "../../ffi/libc.ts";
+import { READ_BYTES } from "../source/stream_reader.ts";
+
+/** Reaches back past what is buffered to an independent picture. */
+const KEPT_US = 4_000_000;
+const BLOCK_BYTES = 4 * READ_BYTES;
+/** How finely the store can be cut by time. */
+const BLOCK_US = 250_000;
+const MAX_BLOCKS = 64;
+
+export interface PreRollMemory {
+  bytes: SharedArrayBuffer;
+  blocks: SharedArrayBuffer;
+  lock: SharedArrayBuffer;
+}
+
+/**
+ * The last seconds of a live source, 32 MiB at most. A change of channel starts from them, and so does a
+ * timeshift. The source is read straight into it, so it costs no copy. One thread uses it at a time.
+ */
+export class PreRollBuffer {
+  readonly #bytes: Uint8Array;
+  /** For each block, when it was begun, or 0 if it is free. */
+  readonly #startsUs: Float64Array;
+  readonly #filledBytes: Float64Array;
+  readonly #lock: Int32Array<SharedArrayBuffer>;
+  #latest = -1;
+
+  constructor(
+    readonly memory: PreRollMemory = {
+      bytes: new SharedArrayBuffer(MAX_BLOCKS * BLOCK_BYTES),
+      blocks: new SharedArrayBuffer(2 * MAX_BLOCKS * 8),
+      lock: new SharedArrayBuffer(4),
+    },
+  ) {
+    this.#bytes = new Uint8Array(memory.bytes);
+    this.#startsUs = new Float64Array(memory.blocks, 0, MAX_BLOCKS);
+    this.#filledBytes = new Float64Array(memory.blocks, MAX_BLOCKS * 8);
+    this.#lock = new Int32Array(memory.lock);
+  }
+
+  /** False if another thread is using it. */
+  tryLock(): boolean {
+    if (Atomics.compareExchange(this.#lock, 0, 0, 1) !== 0) return false;
+    const latestUs = Math.max(...this.#startsUs);
+    this.#latest = latestUs ? this.#startsUs.indexOf(latestUs) : -1;
+    return true;
+  }
+
+  /** For a worker. The main thread never holds it for long. */
+  lock(): void {
+    while (!this.tryLock()) Atomics.wait(this.#lock, 0, 1);
+  }
+
+  unlock(): void {
+    Atomics.store(this.#lock, 0, 0);
+    Atomics.notify(this.#lock, 0);
+  }
+
+  /** Where to read to. */
+  space(): Uint8Array<ArrayBuffer> {
+    const nowUs = monotonicUs();
+    const [starts, filled] = [this.#startsUs, this.#filledBytes];
+    if (!(filled[this.#latest] <= BLOCK_BYTES - READ_BYTES && nowUs - starts[this.#latest] < BLOCK_US)) {
+      // A block that has been used before is already in memory.
+      const stale = starts.findIndex((startUs) => nowUs - startUs > KEPT_US + BLOCK_US || !startUs);
+      this.#latest = stale >= 0 ? stale : starts.indexOf(Math.min(...starts));
+      [starts[this.#latest], filled[this.#latest]] = [nowUs, 0];
+    }
+    const at = this.#latest * BLOCK_BYTES + filled[this.#latest];
+    return this.#bytes.subarray(at, at + READ_BYTES) as Uint8Array<ArrayBuffer>;
+  }
+
+  /** That much was read into `space`. */
+  keep(count: number): void {
+    this.#filledBytes[this.#latest] += count;
+  }
+
+  /** What has come in the last `spanUs`, oldest first. Valid until the next `space`. */
+  recent(spanUs: number = KEPT_US): Uint8Array[] {
+    const sinceUs = Math.max(1, monotonicUs() - spanUs);
+    return [...this.#startsUs.entries()].filter(([, startUs]) => startUs >= sinceUs).sort(([, a], [, b]) =>
+      a - b
+    )
+      .map(([block]) =>
+        this.#bytes.subarray(block * BLOCK_BYTES, block * BLOCK_BYTES + this.#filledBytes[block])
+      );
+  }
+
+  /** Empties it into one piece. */
+  take(): Uint8Array {
+    const parts = this.recent();
+    const all = new Uint8Array(parts.reduce((sum, { length }) => sum + length, 0));
+    parts.reduce((at, part) => (all.set(part, at), at + part.length), 0);
+    this.discard();
+    return all;
+  }
+
+  /** Gives its memory back now: the garbage collector does not count shared memory, and is in no hurry. */
+  discard(): void {
+    this.#startsUs.fill(0);
+    this.#latest = -1;
+    discardContent(this.#bytes);
+  }
+}

@@ -1,0 +1,96 @@
+import type { PlaybackState } from "../playback/state_machine.ts";
+import type { SubtitleCue } from "./subtitle_cue.ts";
+import type { Service, ServiceSelection } from "../transport/service.ts";
+
+export const DISPLAYS = ["auto", "kms", "window", "none"] as const;
+export const FITS = ["letterbox", "crop", "stretch"] as const;
+export const HWDECS = ["auto", "off", "v4l2m2m", "v4l2request", "rkmpp", "vaapi"] as const;
+export const PASSTHROUGH_CODECS = ["ac3", "eac3"] as const;
+export const MAX_AUDIO_DELAY_MS = 500;
+
+/** A way to decode in hardware. */
+export type HardwareRoute = Exclude<typeof HWDECS[number], "auto" | "off">;
+
+/** What is done with a picture whose shape is not the screen's. */
+export type Fit = typeof FITS[number];
+
+/** A display mode. What is left out is chosen as usual. */
+export interface DisplayMode {
+  width: number;
+  height: number;
+  interlaced?: boolean;
+  refreshHz?: number;
+}
+
+/** Something that a user may want to be told. More types may be added. */
+export type PlayerEvent =
+  | { type: "state"; state: PlaybackState }
+  | { type: "service"; service: Service; /** The sound track that is playing. */ audioPid: number | null }
+  | { type: "sections"; sections: { pid: number; bytes: Uint8Array }[] }
+  /** The player's `subtitleTracks` or its `subtitleTrack` has changed. */
+  | { type: "subtitleTracks" }
+  /** It is due now, and differs from the one before. */
+  | { type: "subtitle"; cue: SubtitleCue }
+  /** Pressed in the window. `name` is a digit or a remote control's key, such as "ok". */
+  | { type: "key"; name: string }
+  /** The routes that have hung and not worked since. A supervisor gives them to the next player. */
+  | { type: "hungRoutes"; routes: HardwareRoute[] }
+  | { type: "notice" | "warning"; message: string };
+
+/** Where paused live television is kept. */
+export interface TimeshiftOptions {
+  /** Each timeshift makes a folder of its own in this one, and deletes it afterwards. */
+  folder: string;
+  /** The oldest part is deleted to stay within this. */
+  sizeBytes: number;
+}
+
+/** Where a {@linkcode Player} sends its pictures and sound. */
+export interface PlayerOptions {
+  /**
+   * "none" plays in real time to a simulated display. The default, "auto", is a window under X or Wayland and
+   * otherwise KMS.
+   */
+  display?: typeof DISPLAYS[number];
+  /** A KMS connector, such as "HDMI-A-1". By default the first that is connected, external ones before a built-in panel. */
+  connector?: string;
+  /** By default the display's own size, at a rate that suits the first picture. */
+  mode?: DisplayMode;
+  /** Change the refresh rate whenever another suits the pictures better. A television goes dark for a moment. */
+  followFrameRate?: boolean;
+  /** What to do with a picture whose shape is not the screen's. The default is "letterbox". */
+  fit?: Fit;
+  /** How pictures are decoded. The default is "auto". */
+  hwdec?: typeof HWDECS[number];
+  /** Routes that hung an earlier player. They are not used, even if `hwdec` names one. */
+  hungRoutes?: readonly HardwareRoute[];
+  /** An ALSA device, or "none" for a simulated one. By default the display's HDMI sound, or else ALSA's "default". */
+  audioDevice?: string;
+  /** 6 plays 5.1 as such, where the card can. The default is 2. */
+  audioChannels?: 2 | 6;
+  /** Codecs that go to the card undecoded, for an amplifier. */
+  passthrough?: readonly typeof PASSTHROUGH_CODECS[number][];
+  /** How much later the sound is played, or earlier if negative. */
+  audioDelayMs?: number;
+  /** Play on without a display or a sound card that cannot be had at the start, and take it when it can. */
+  waitForOutputs?: boolean;
+  /** Without it, live television goes on while it is paused, and cannot be wound. */
+  timeshift?: TimeshiftOptions;
+  /** Called on the thread that opened the player. */
+  onEvent?: (event: PlayerEvent) => void;
+}
+
+/** Which subtitles to take unasked. The best track is taken, also when it appears late. */
+export interface SubtitlePreference {
+  wanted: "off" | "on" | "hard-of-hearing";
+  /** Best first, as ISO 639 codes. By default those of the sound. */
+  languages?: readonly string[];
+}
+
+/** What to play of a source. */
+export interface PlayOptions extends ServiceSelection {
+  /** Where to begin, in a file or a recording. */
+  startSeconds?: number;
+  /** Off by default. */
+  subtitles?: SubtitlePreference;
+}
