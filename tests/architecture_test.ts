@@ -18,13 +18,45 @@ const project = [...sourcePaths()].map((path) => moduleFacts(path, Deno.readText
 const madeUp = (sources) => Object.entries(sources).map(([path, source]) => moduleFacts(path, source));
 
 const BREACHES = {
-  "imports point one way": [
+  "every product file is in a known folder": [
+    { "a.ts": "" },
+    { "library/a.ts": "" },
+    { "pipeline/a.ts": "" },
+    { "pipeline/bases/a.ts": "" },
+    { "appliance/a.ts": "" },
+    { "appliance/ui/a.ts": "" },
+  ],
+  "a folder imports only those before it": [
     { "ffi/a.ts": 'import { b } from "../pipeline/base/errors.ts";' },
-    { "ffi/a.ts": 'type B = import("../pipeline/b.ts").B;' },
-    { "pipeline/decode/a.ts": 'export * from "../../appliance/b.ts";' },
-    { "pipeline/a.ts": 'export { b } from "../mod.ts";' },
-    { "mod.ts": 'await import("./appliance/b.ts");' },
-    { "appliance/a.ts": 'import "./support/test.ts";' },
+    { "ffi/a.ts": 'type B = import("../pipeline/types/b.ts").B;' },
+    { "pipeline/types/a.ts": 'import type { B } from "../player/b.ts";' },
+    { "pipeline/threads/a.ts": 'await import("../decode/b.ts");' },
+    { "pipeline/threads/a.ts": 'import type { B } from "../tuner/dvb/b.ts";' },
+    { "pipeline/player/a.ts": 'import "../worker.ts";' },
+    { "pipeline/decode/a.ts": 'export * from "../../appliance/base/b.ts";' },
+    { "pipeline/worker.ts": 'export { b } from "../mod.ts";' },
+    { "mod.ts": 'await import("./appliance/base/b.ts");' },
+    { "appliance/settings/a.ts": 'import "../channels/b.ts";' },
+    { "appliance/core/a.ts": 'import "../viewer/b.ts";' },
+    { "appliance/ui/osd/a.ts": 'import "../../app/b.ts";' },
+  ],
+  "the folders of ui/ do not import each other": [
+    { "appliance/ui/osd/a.ts": 'import type { B } from "../input/b.ts";' },
+    { "appliance/ui/input/a.ts": 'await import("../osd/pages/b.ts");' },
+  ],
+  "no files form a cycle": [
+    { "ffi/a.ts": 'import "./a.ts";' },
+    { "ffi/a.ts": 'import "./b.ts";', "ffi/b.ts": 'import type { A } from "./a.ts";' },
+    {
+      "ffi/a.ts": 'export * from "./b.ts";',
+      "ffi/b.ts": 'await import("./c.ts");',
+      "ffi/c.ts": 'type A = import("./a.ts").A;',
+    },
+  ],
+  "the product imports no test or tool": [
+    { "appliance/base/a.ts": 'import "../../tests/support/test.ts";' },
+    { "main.ts": 'import "./tools/run.ts";' },
+    { "main.ts": 'import "../a.ts";' },
   ],
   "only ffi/ touches native memory": [
     { "pipeline/a.ts": 'Deno.dlopen("libc.so.6", {});' },
@@ -72,9 +104,10 @@ test("the rules see the project's own modules", () => {
 
 test("the rules allow comments and what the design permits", () => {
   const modules = madeUp({
-    "appliance/a.ts": 'import "../pipeline/a.ts"; // Not libavformat, nor Deno.dlopen.',
-    "pipeline/a.ts": 'import "../ffi/a.ts"; let frame: Deno.PointerValue;',
-    "pipeline/playback/a.ts": 'import "../transport/a.ts"; import "../errors.ts"; /* Deno.open */',
+    "appliance/ui/osd/a.ts": 'import "./pages/a.ts"; import "../../base/a.ts"; import "../../../ffi/a.ts";',
+    "appliance/base/a.ts": 'import "../../pipeline/decode/a.ts"; // Not libavformat, nor Deno.dlopen.',
+    "pipeline/decode/a.ts": 'import "../../ffi/a.ts"; let frame: Deno.PointerValue;',
+    "pipeline/playback/a.ts": 'import "../transport/a.ts"; import "../base/errors.ts"; /* Deno.open */',
     "ffi/a.ts": 'import "./layouts/a.ts"; Deno.dlopen("libdrm.so.2", {});',
     "tools/a.ts": 'new Deno.Command("ffmpeg");',
   });

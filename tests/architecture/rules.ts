@@ -1,16 +1,24 @@
 // Each rule takes the facts of every module and lists its breaches.
+import { importCycles } from "./cycles.ts";
+import { partOf } from "./layout.ts";
 
-/** Lowest first. A layer may import itself and those before it. */
-const LAYERS = ["ffi", "pipeline", "mod.ts", "appliance", "main.ts"];
 const PURE = /^pipeline\/(transport|playback)\//;
 const IO_GLOBALS = ["Deno", "fetch", "console", "Worker", "WebSocket"];
 
-const layerOf = (path) => LAYERS.indexOf(path.split("/")[0]);
-const inProduct = ({ path }) => layerOf(path) >= 0;
+const inProduct = ({ path }) => !/^(tests|tools)\//.test(path);
 
 function forbid(appliesTo, findings) {
   return (modules) =>
     modules.filter(appliesTo).flatMap((module) => findings(module).map((what) => `${module.path}: ${what}`));
+}
+
+/** Forbids each import for which `isBreach(importing part, imported part)` holds. */
+function forbidBetweenParts(isBreach) {
+  return forbid(
+    ({ path }) => partOf(path),
+    ({ path, imports }) =>
+      [...new Set(imports)].filter((target) => partOf(target) && isBreach(partOf(path), partOf(target))),
+  );
 }
 
 function importedOnce(name) {
@@ -22,10 +30,18 @@ function importedOnce(name) {
 }
 
 export const RULES = {
-  "imports point one way": forbid(
+  "every product file is in a known folder": forbid(
     inProduct,
-    ({ path, imports }) =>
-      imports.filter((target) => layerOf(target) > layerOf(path) || /^(tests|tools|\.\.)\//.test(target)),
+    ({ path }) => partOf(path) ? [] : ["not in tests/architecture/layout.ts"],
+  ),
+  "a folder imports only those before it": forbidBetweenParts((from, to) => to.rank > from.rank),
+  "the folders of ui/ do not import each other": forbidBetweenParts((from, to) =>
+    to.rank === from.rank && to !== from
+  ),
+  "no files form a cycle": importCycles,
+  "the product imports no test or tool": forbid(
+    inProduct,
+    ({ imports }) => imports.filter((target) => /^(tests|tools|\.\.)\//.test(target)),
   ),
   "only ffi/ touches native memory": forbid(
     (module) => inProduct(module) && !module.path.startsWith("ffi/"),
