@@ -34,7 +34,7 @@ export type {
   TimeshiftOptions,
 } from "./pipeline/types/player_options.ts";
 export { probe, type ProbeOptions, type ProbeResult } from "./pipeline/player/probe.ts";
-export type { Source, TunerSource } from "./pipeline/types/source.ts";
+export type { Source, TunerSource, UrlSource } from "./pipeline/types/source.ts";
 export type { Tuning } from "./pipeline/types/tuning.ts";
 export type { PlaybackStats } from "./pipeline/player/stats.ts";
 export type {

@@ -165,7 +165,8 @@ export function televisionCommands(context: CommandContext): CommandTable {
     release: {
       help: "leave idle tuners to other programs for a while",
       run: async () => ({
-        tuners: await (await import("../../pipeline/tuner/tuner_claims.ts")).yieldIdleTuners(),
+        tuners: await (await import("../../pipeline/source/default_tuners.ts")).defaultTuners
+          .yieldIdleTuners(),
       }),
     },
     detach: command("leave the display and the sound card to other programs", () => television.detach()),

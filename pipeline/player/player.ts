@@ -17,7 +17,9 @@ import {
 } from "../types/player_options.ts";
 import { PlaybackSession } from "./playback_session.ts";
 import type { SubscribeOptions, Subscription } from "../types/subscription.ts";
+import { defaultTuners, type TunersOption } from "../source/default_tuners.ts";
 import { subscribeSource } from "../source/subscribe_source.ts";
+import type { TunerManager } from "../tuner/tuner_manager.ts";
 import type { PretuneCache } from "./pretune_cache.ts";
 import type { Source, TunerSource } from "../types/source.ts";
 import { type PlaybackStats, statsOf } from "./stats.ts";
@@ -51,6 +53,7 @@ export interface Progress {
 export class Player implements AsyncDisposable {
   readonly #engine: Engine;
   readonly #options: PlayerOptions;
+  readonly #tuners: TunerManager;
   readonly #processStartUs = monotonicUs() - performance.now() * 1000;
   #current:
     | { session: PlaybackSession; outcome: PromiseWithResolvers<"ended" | "stopped">; begun: boolean }
@@ -61,7 +64,8 @@ export class Player implements AsyncDisposable {
   #multiplexes: Promise<PretuneCache> | null = null;
 
   /** Starts the threads. The display and the sound card are not touched until there is something to play. */
-  constructor(options: PlayerOptions = {}) {
+  constructor({ tuners = defaultTuners, ...options }: PlayerOptions & TunersOption = {}) {
+    this.#tuners = tuners;
     const { timeshift: _timeshift, onEvent: _onEvent, ...outputs } = this.#options = options;
     this.#engine = new Engine(outputs, {
       onEvent: (event) => this.#notify(event),
@@ -326,8 +330,10 @@ export class Player implements AsyncDisposable {
   }
 
   async #subscription(source: Source, options: SubscribeOptions): Promise<Subscription> {
-    if (source.kind !== "tuner") return subscribeSource(source, options);
-    this.#multiplexes ??= import("./pretune_cache.ts").then((module) => new module.PretuneCache());
+    if (source.kind !== "tuner") return subscribeSource(source, { ...options, tuners: this.#tuners });
+    this.#multiplexes ??= import("./pretune_cache.ts").then((module) =>
+      new module.PretuneCache(this.#tuners)
+    );
     return (await this.#multiplexes).borrow(source, options);
   }
 

@@ -6,7 +6,8 @@ import type { SubscribeOptions, Subscription } from "../types/subscription.ts";
 import { PreRollBuffer } from "../threads/pre_roll_buffer.ts";
 import type { TunerSource } from "../types/source.ts";
 import { sameMultiplex } from "../tuner/same_multiplex.ts";
-import { subscribeTuner, type TunerSubscription } from "../tuner/subscribe_tuner.ts";
+import type { TunerSubscription } from "../tuner/subscribe_tuner.ts";
+import type { TunerManager } from "../tuner/tuner_manager.ts";
 
 /** The kernel's buffer holds ten times as much. */
 const FILL_INTERVAL_MS = 200;
@@ -37,7 +38,9 @@ export class PretuneCache implements AsyncDisposable {
   #tuningAhead: Promise<void> = Promise.resolve();
   #timer: ReturnType<typeof setInterval> | undefined;
 
-  /** As `subscribeTuner`, but at once if the multiplex is held. The endpoint comes with its store. */
+  constructor(private readonly tuners: TunerManager) {}
+
+  /** As `TunerManager.subscribe`, but at once if the multiplex is held. The endpoint comes with its store. */
   async borrow(source: TunerSource, borrower: SubscribeOptions): Promise<Subscription> {
     let held = this.#find(source);
     if (held && !held.subscription.isLocked) held = void this.#drop(held);
@@ -94,7 +97,7 @@ export class PretuneCache implements AsyncDisposable {
   ): Promise<Held> {
     let held: Held | null = null;
     const listener = (): SubscribeOptions | null => held ? held.borrower : borrower;
-    const subscription = await subscribeTuner(source, {
+    const subscription = await this.tuners.subscribe(source, {
       signal,
       priority: borrower ? "watching" : "anticipating",
       onNotice: (message) => listener()?.onNotice?.(message),

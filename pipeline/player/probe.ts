@@ -1,5 +1,6 @@
 import { toYagiError } from "../base/to_yagi_error.ts";
 import { readChunks } from "../source/stream_reader.ts";
+import type { TunersOption } from "../source/default_tuners.ts";
 import { subscribeSource } from "../source/subscribe_source.ts";
 import type { Source } from "../types/source.ts";
 import { MultiplexProbe } from "../transport/multiplex_probe.ts";
@@ -34,10 +35,10 @@ const LIVE_SECONDS = 10;
  */
 export async function probe(
   source: Source | string,
-  { seconds, characterSet }: ProbeOptions = {},
+  { seconds, characterSet, tuners }: ProbeOptions & TunersOption = {},
 ): Promise<ProbeResult> {
   try {
-    await using subscription = await subscribeSource(source);
+    await using subscription = await subscribeSource(source, { tuners });
     const endless = typeof source !== "string" && source.kind !== "file";
     const limitSeconds = seconds ?? (endless ? LIVE_SECONDS : undefined);
     const deadline = limitSeconds === undefined

@@ -9,6 +9,7 @@ import {
   type Subscription,
   subscriptionOf,
 } from "../types/subscription.ts";
+import type { TunersOption } from "../source/default_tuners.ts";
 import { subscribeSource } from "../source/subscribe_source.ts";
 import type { Source } from "../types/source.ts";
 import type {
@@ -28,7 +29,7 @@ const FIRST_RETRY_MS = 250;
 const MAX_RETRY_MS = 2000;
 
 /** What the recordings of one source have in common. `signal` gives up the start, and has no say after it. */
-export interface RecordSourceOptions extends Omit<SubscribeOptions, "onLost"> {
+export interface RecordSourceOptions extends Omit<SubscribeOptions, "onLost">, TunersOption {
   /** Bytes that came just before the endpoint's next. */
   preRoll?: Uint8Array;
 }
@@ -171,13 +172,14 @@ class Session implements FeedListener {
 
   async #replaceSubscription(): Promise<void> {
     const { signal } = this.#over;
-    const { onNotice } = this.options;
+    const { onNotice, tuners } = this.options;
     const backOff = new BackOff(FIRST_RETRY_MS, MAX_RETRY_MS);
     await this.#releaseSubscription();
     while (!this.#subscription) {
       await backOff.wait(signal);
       if (signal.aborted) return;
       this.#subscription = await subscribeSource(this.source!, {
+        tuners,
         signal,
         onNotice,
         onLost: (failure) => this.lose(failure),
@@ -208,7 +210,7 @@ export async function startRecordings(
   orders: RecordingOrder[],
   options: RecordSourceOptions = {},
 ): Promise<Recording[]> {
-  const { signal, onNotice } = options;
+  const { tuners, signal, onNotice } = options;
   const source = "fd" in from ? null : from;
   let session: Session | undefined;
   let recordings: RecordingHandle[] = [];
@@ -220,6 +222,7 @@ export async function startRecordings(
     const subscription = "fd" in from
       ? subscriptionOf(Descriptor.duplicate(from.fd), from)
       : await subscribeSource(from, {
+        tuners,
         signal,
         onNotice,
         priority: "recording",
@@ -249,6 +252,6 @@ export async function startRecording(
   target: RecordTarget,
   options: RecordOptions = {},
 ): Promise<Recording> {
-  const { signal, onNotice, preRoll, ...order } = options;
-  return (await startRecordings(from, [{ ...order, target }], { signal, onNotice, preRoll }))[0];
+  const { tuners, signal, onNotice, preRoll, ...order } = options;
+  return (await startRecordings(from, [{ ...order, target }], { tuners, signal, onNotice, preRoll }))[0];
 }

@@ -1,6 +1,6 @@
 import { YagiError } from "../base/errors.ts";
 import { readChunks } from "../source/stream_reader.ts";
-import { subscribeTuner } from "../tuner/subscribe_tuner.ts";
+import { defaultTuners, type TunersOption } from "../source/default_tuners.ts";
 import type { TunerSetup } from "../types/tuner_setup.ts";
 import { isSatellite, type Tuning } from "../types/tuning.ts";
 import { MultiplexSurvey, type Survey } from "../transport/multiplex_survey.ts";
@@ -18,7 +18,7 @@ const NIT_WAIT_MS = 10_200;
 const FIRST_PACKET_WAIT_MS = 4000;
 const REVIEW_INTERVAL_MS = 20;
 
-export interface ReceiveOptions {
+export interface ReceiveOptions extends TunersOption {
   adapter?: number;
   setup?: TunerSetup;
   characterSet?: CharacterSet;
@@ -42,14 +42,14 @@ export type IsInKnownNetwork = (identity: MultiplexSurvey["identity"]) => boolea
  * Tunes, and reads all tables at once for as long as one that is due is missing. An abort after the lock gives
  * what has been read.
  *
- * @throws {YagiError} as `subscribeTuner` does, and "no-signal" for a carrier without a transport stream.
+ * @throws {YagiError} as `TunerManager.subscribe` does, and "no-signal" for a carrier without a transport stream.
  */
 export async function receiveMultiplex(
   tuning: Tuning,
   isInKnownNetwork: IsInKnownNetwork,
-  { adapter, setup, characterSet, signal, onNotice }: ReceiveOptions,
+  { tuners = defaultTuners, adapter, setup, characterSet, signal, onNotice }: ReceiveOptions,
 ): Promise<ReceivedMultiplex> {
-  await using subscription = await subscribeTuner({ kind: "tuner", tuning, adapter, setup }, {
+  await using subscription = await tuners.subscribe({ kind: "tuner", tuning, adapter, setup }, {
     signal,
     onNotice,
     lockTimeoutMs: LOCK_WAIT_MS,

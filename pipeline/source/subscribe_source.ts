@@ -4,6 +4,7 @@ import { YagiError } from "../base/errors.ts";
 import { isPermissionError } from "../base/to_yagi_error.ts";
 import { type SubscribeOptions, type Subscription, subscriptionOf } from "../types/subscription.ts";
 import type { Source } from "../types/source.ts";
+import { defaultTuners, type TunersOption } from "./default_tuners.ts";
 
 const STANDARD_INPUT = 0;
 
@@ -27,7 +28,7 @@ export function openFile(path: string): Descriptor {
  */
 export async function subscribeSource(
   source: Source | string,
-  options: SubscribeOptions = {},
+  { tuners = defaultTuners, ...options }: SubscribeOptions & TunersOption = {},
 ): Promise<Subscription> {
   if (typeof source === "string") return subscriptionOf(openFile(source), { name: source, live: false });
   switch (source.kind) {
@@ -36,8 +37,7 @@ export async function subscribeSource(
     case "stdin":
       return subscriptionOf(Descriptor.duplicate(STANDARD_INPUT), { name: "standard input", live: false });
     case "url":
-      return (await import("./network/subscribe_url.ts")).subscribeUrl(source.url, options);
     case "tuner":
-      return (await import("../tuner/subscribe_tuner.ts")).subscribeTuner(source, options);
+      return await tuners.subscribe(source, options);
   }
 }

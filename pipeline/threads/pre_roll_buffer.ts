@@ -1,5 +1,6 @@
 import { discardContent } from "../../ffi/heap.ts";
 import { monotonicUs } from "../../ffi/libc.ts";
+import type { PreRollMemory } from "../types/subscription.ts";
 import { READ_BYTES } from "../source/stream_reader.ts";
 
 /** Reaches back past what is buffered to an independent picture. */
@@ -8,12 +9,6 @@ const BLOCK_BYTES = 4 * READ_BYTES;
 /** How finely the store can be cut by time. */
 const BLOCK_US = 250_000;
 const MAX_BLOCKS = 64;
-
-export interface PreRollMemory {
-  bytes: SharedArrayBuffer;
-  blocks: SharedArrayBuffer;
-  lock: SharedArrayBuffer;
-}
 
 /**
  * The last seconds of a live source, 32 MiB at most. A change of channel starts from them, and so does a

@@ -1,7 +1,12 @@
 // The way to a multiplex from the air. It belongs to the main thread, and never blocks it.
 import { openMultiplex } from "../../ffi/dvb/demux.ts";
 import { YagiError } from "../base/errors.ts";
-import { PRIORITIES, type SubscribeOptions, type Subscription } from "../types/subscription.ts";
+import {
+  PRIORITIES,
+  type Priority,
+  type SubscribeOptions,
+  type Subscription,
+} from "../types/subscription.ts";
 import type { TunerSource } from "../types/source.ts";
 import { isSatellite, type Tuning } from "../types/tuning.ts";
 import { devicePath, explainOpening, type FrontendInfo } from "./dvb/list_frontends.ts";
@@ -23,7 +28,7 @@ export interface TunerSubscription extends Subscription {
   readonly adapter: number;
   readonly info: FrontendInfo;
   readonly isLocked: boolean;
-  setPriority(priority: typeof PRIORITIES[number]): void;
+  setPriority(priority: Priority): void;
   /** Error ratios are over the time since this lease last asked, so the first reading has none. */
   signal(): Promise<SignalReading>;
   /** What the tuner found, at the frequency that was asked for. */
@@ -104,7 +109,8 @@ async function lock(
  */
 export async function subscribeTuner(
   source: TunerSource,
-  options: TunerSubscribeOptions = {},
+  options: TunerSubscribeOptions,
+  onPriority: (priority: Priority) => void,
 ): Promise<TunerSubscription> {
   const { signal, onNotice, waitForLock = true, priority = "watching" } = options;
   const user: TunerUser = { onNotice, rank: PRIORITIES.indexOf(priority) };
@@ -139,7 +145,10 @@ export async function subscribeTuner(
     get isLocked(): boolean {
       return tuner.status.includes("lock");
     },
-    setPriority: (priority) => void (user.rank = PRIORITIES.indexOf(priority)),
+    setPriority(priority): void {
+      user.rank = PRIORITIES.indexOf(priority);
+      onPriority(priority);
+    },
     signal: () => meter.read(tuner.frontend),
     detectedTuning: () => detectTuning(source.tuning, (names) => tuner.frontend.get(names)),
     [Symbol.asyncDispose]: () => {

@@ -11,9 +11,16 @@ export interface TunerSource {
   setup?: TunerSetup;
 }
 
-/** Where a transport stream comes from. A URL may be http, https, udp or rtp. */
+/** A stream from the network. */
+export interface UrlSource {
+  kind: "url";
+  /** Its scheme is http, https, udp or rtp. */
+  url: string;
+}
+
+/** Where a transport stream comes from. */
 export type Source =
   | { kind: "file"; path: string }
   | { kind: "stdin" }
-  | { kind: "url"; url: string }
+  | UrlSource
   | TunerSource;

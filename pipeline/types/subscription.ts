@@ -1,6 +1,12 @@
 // A source is opened and looked after by the main thread, and read by any thread through a descriptor.
 import type { YagiError } from "../base/errors.ts";
-import type { PreRollMemory } from "../threads/pre_roll_buffer.ts";
+
+/** The shared memory of a pre-roll buffer. */
+export interface PreRollMemory {
+  bytes: SharedArrayBuffer;
+  blocks: SharedArrayBuffer;
+  lock: SharedArrayBuffer;
+}
 
 /** Plain data, so that it can be sent to a worker. */
 export interface StreamHandle {
@@ -25,10 +31,11 @@ export interface Subscription extends AsyncDisposable {
 
 /** Lowest first. */
 export const PRIORITIES = ["anticipating", "spare", "watching", "recording"] as const;
+export type Priority = typeof PRIORITIES[number];
 
 export interface SubscribeOptions {
   /** When no tuner is free, one is taken from users of a lower priority, who hear `onLost`. The default is "watching". */
-  priority?: typeof PRIORITIES[number];
+  priority?: Priority;
   /** Gives up the opening, which then rejects with the signal's reason. */
   signal?: AbortSignal;
   /** Told, in one line, of trouble that is being waited out, and of its end. */

@@ -1,7 +1,7 @@
 // Run on the rig by tests/box/guide_test.ts, with guides on the air at 474 and 482 MHz, and nothing at 490.
 import { gatherGuide } from "../../appliance/guide/gather.ts";
 import { Guide } from "../../appliance/guide/guide.ts";
-import { subscribeTuner } from "../../pipeline/tuner/subscribe_tuner.ts";
+import { defaultTuners } from "../../pipeline/source/default_tuners.ts";
 import { eventually, sleep } from "../support/running.ts";
 import { assert } from "../support/test.ts";
 import { aerial } from "./tables.ts";
@@ -42,7 +42,7 @@ assert.ok(!holdsTuner());
 await eventually(() => titles() === "At 474,");
 {
   let lost = false;
-  await using _viewer = await subscribeTuner({ kind: "tuner", tuning: aerial(490), adapter: 0 }, {
+  await using _viewer = await defaultTuners.subscribe({ kind: "tuner", tuning: aerial(490), adapter: 0 }, {
     waitForLock: false,
     onLost: () => lost = true,
   });

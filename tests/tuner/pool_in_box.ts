@@ -1,6 +1,6 @@
 // Runs inside the rig: uses the pool as a program would, and prints what each scene came to as JSON.
 import { read } from "../../ffi/libc.ts";
-import { subscribeTuner } from "../../pipeline/tuner/subscribe_tuner.ts";
+import { defaultTuners } from "../../pipeline/source/default_tuners.ts";
 
 const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 const shell = async (line) =>
@@ -18,7 +18,7 @@ const S = (orbitalDegrees, mhz = 10714) => ({
 
 let notices = [];
 const subscription = (tuning, source = {}, options = {}) =>
-  subscribeTuner({ kind: "tuner", tuning, ...source }, {
+  defaultTuners.subscribe({ kind: "tuner", tuning, ...source }, {
     onNotice: (message) => notices.push(message),
     ...options,
   });

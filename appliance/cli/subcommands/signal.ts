@@ -1,10 +1,7 @@
 import { YagiError } from "../../../pipeline/base/errors.ts";
 import { type FrontendInfo, listFrontends, noTuner } from "../../../pipeline/tuner/dvb/list_frontends.ts";
-import {
-  type SignalReading,
-  subscribeTuner,
-  type TunerSubscription,
-} from "../../../pipeline/tuner/subscribe_tuner.ts";
+import { type SignalReading, type TunerSubscription } from "../../../pipeline/tuner/subscribe_tuner.ts";
+import { defaultTuners } from "../../../pipeline/source/default_tuners.ts";
 import { watchFrontend } from "../../../pipeline/tuner/dvb/watch_frontend.ts";
 import type { Options } from "../options.ts";
 import { printJson, printLines, say } from "../../base/terminal.ts";
@@ -80,7 +77,11 @@ async function tuneTo(
     throw new YagiError("unsupported", `"${name}" comes over the network: name a channel of a tuner`);
   }
   const source = { tuning, adapter: configuration.adapter, setup: tunerSetupOf(configuration) };
-  return await subscribeTuner({ kind: "tuner", ...source }, { signal, onNotice, waitForLock: false });
+  return await defaultTuners.subscribe({ kind: "tuner", ...source }, {
+    signal,
+    onNotice,
+    waitForLock: false,
+  });
 }
 
 export async function signalCommand(words: string[], options: Options): Promise<void> {

@@ -1,0 +1,22 @@
+// Joins the tuner manager to the network sources, which tuner/ may not import.
+import { TunerManager } from "../tuner/tuner_manager.ts";
+
+/**
+ * For the options of whatever opens a source.
+ *
+ * @internal
+ */
+export interface TunersOption {
+  /** Who hands out tuners and network connections. By default one that the whole process shares. */
+  tuners?: TunerManager;
+}
+
+/** A manager of this machine's tuners. It loads and opens nothing until it is first subscribed to. */
+export function createTunerManager(): TunerManager {
+  return new TunerManager({
+    openUrl: async (url, options) => (await import("./network/subscribe_url.ts")).subscribeUrl(url, options),
+  });
+}
+
+/** For callers that pass none. Two managers cannot share a tuner: each sees the other as another program. */
+export const defaultTuners: TunerManager = createTunerManager();
