@@ -1,6 +1,6 @@
 // Plays one source as the options say, and saves what they ask for.
 import type { PlayerOptions } from "../../mod.ts";
-import type { Options } from "../cli/options.ts";
+import type { Options } from "../base/options.ts";
 import { printJson, say } from "../base/terminal.ts";
 import { parseSeconds } from "../base/values.ts";
 import { checkWritable, writeOutput } from "../base/files.ts";

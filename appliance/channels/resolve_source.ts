@@ -7,8 +7,7 @@ import { say } from "../base/terminal.ts";
 import { UsageError } from "../base/usage_error.ts";
 import { parseService } from "../base/values.ts";
 import { recallChannel } from "./last_channel.ts";
-import type { Configuration } from "../settings/load_settings.ts";
-import { tunerSetupOf } from "../settings/tuner_settings.ts";
+import { type Configuration, tunerSetupOf } from "../settings/load_settings.ts";
 
 export interface ResolvedSource {
   source: Source;

@@ -1,4 +1,4 @@
-import type { OptionName, Options } from "./options.ts";
+import type { OptionName, Options } from "../base/options.ts";
 
 export type CommandFunction = (words: string[], options: Options) => Promise<void>;
 

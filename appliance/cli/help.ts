@@ -1,5 +1,5 @@
 import { COMMANDS } from "./commands.ts";
-import { type OptionHelp, type OptionName, OPTIONS } from "./options.ts";
+import { type OptionHelp, type OptionName, OPTIONS } from "../base/options.ts";
 
 function columns(rows: [string, string][]): string[] {
   const width = Math.max(...rows.map(([left]) => left.length));

@@ -1,5 +1,5 @@
 import { foldName } from "../../pipeline/transport/text.ts";
-import type { Options } from "./options.ts";
+import type { Options } from "../base/options.ts";
 import { printJson, printLines } from "../base/terminal.ts";
 import type { GuideEvent } from "../guide/programme_guide.ts";
 import type { Schedule } from "../guide/schedule.ts";

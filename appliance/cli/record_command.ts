@@ -7,7 +7,7 @@ import {
   startRecordings,
 } from "../../pipeline/record/recorder.ts";
 import type { ServiceSelection } from "../../pipeline/transport/service.ts";
-import type { Options } from "./options.ts";
+import type { Options } from "../base/options.ts";
 import { printJson } from "../base/terminal.ts";
 import { UsageError } from "../base/usage_error.ts";
 import { parseSeconds, parseService } from "../base/values.ts";

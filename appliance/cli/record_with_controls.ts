@@ -1,6 +1,6 @@
 // What goes on beside `--record`: the control socket and, if it is asked for, the picture.
 import type { Recording } from "../../pipeline/record/recorder.ts";
-import type { Options } from "./options.ts";
+import type { Options } from "../base/options.ts";
 import { say } from "../base/terminal.ts";
 import { UsageError } from "../base/usage_error.ts";
 import { parseService } from "../base/values.ts";

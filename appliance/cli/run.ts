@@ -2,7 +2,8 @@ import project from "../../deno.json" with { type: "json" };
 import { toYagiError } from "../../pipeline/base/to_yagi_error.ts";
 import { COMMANDS } from "./commands.ts";
 import { helpLines } from "./help.ts";
-import { type OptionName, type Options, parseCommandLine } from "./options.ts";
+import type { OptionName, Options } from "../base/options.ts";
+import { parseCommandLine } from "./parse_command_line.ts";
 import { printLines, say } from "../base/terminal.ts";
 import { UsageError } from "../base/usage_error.ts";
 

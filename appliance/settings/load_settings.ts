@@ -1,6 +1,7 @@
 import { YagiError } from "../../pipeline/base/errors.ts";
 import { DISPLAYS, HWDECS } from "../../pipeline/types/player_options.ts";
-import type { Options } from "../cli/options.ts";
+import type { TunerSetup } from "../../pipeline/types/tuner_setup.ts";
+import type { Options } from "../base/options.ts";
 import { parseChoice, parseMode, parseWholeNumber } from "../base/values.ts";
 import { reasonOf } from "../base/files.ts";
 import { configFolder, stateFolder } from "../base/folders.ts";
@@ -83,4 +84,8 @@ export async function loadSettings(options: Options): Promise<Configuration> {
     hwdec: options.hwdec === undefined ? file.hwdec : parseChoice("--hwdec", options.hwdec, HWDECS),
     audio_device: options["audio-device"] ?? file.audio_device,
   };
+}
+
+export function tunerSetupOf(settings: Settings): TunerSetup {
+  return { lna: settings.lna, dishes: settings.dish };
 }

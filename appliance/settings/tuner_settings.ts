@@ -2,7 +2,7 @@
 import { LEGACY_COMMANDS } from "../../pipeline/tuner/dvb/satellite/dish_plan.ts";
 import { LNB_NAMES } from "../../pipeline/tuner/dvb/satellite/lnb.ts";
 import { UNICABLE_LIMITS } from "../../pipeline/tuner/dvb/satellite/unicable.ts";
-import { type Dish, LEGACY_SWITCHES, type TunerSetup } from "../../pipeline/types/tuner_setup.ts";
+import { type Dish, LEGACY_SWITCHES } from "../../pipeline/types/tuner_setup.ts";
 import {
   BadSetting,
   type Field,
@@ -16,7 +16,6 @@ import {
   type TableOf,
   wholeFrom,
 } from "./fields.ts";
-import type { Settings } from "./schema.ts";
 
 /** Degrees, as a signed number or with the letter of a side, such as "19.2E". */
 function degrees(most: number, positive: string, negative: string): Field<number> {
@@ -120,7 +119,3 @@ const dish: Field<Dish> = (value, path) => {
 };
 
 export const TUNER_FIELDS = { lna: flag, dish: listOf(dish) };
-
-export function tunerSetupOf(settings: Settings): TunerSetup {
-  return { lna: settings.lna, dishes: settings.dish };
-}

@@ -2,7 +2,8 @@
 import { findChannel, suggestChannel } from "../../appliance/channels/find_channel.ts";
 import { parseChannels } from "../../appliance/channels/parse_channels.ts";
 import { formatChannels, LIST_FORMATS } from "../../appliance/channels/write_channels.ts";
-import { OPTIONS, parseCommandLine } from "../../appliance/cli/options.ts";
+import { OPTIONS } from "../../appliance/base/options.ts";
+import { parseCommandLine } from "../../appliance/cli/parse_command_line.ts";
 import { parseSeconds, parseService, parseWholeNumber } from "../../appliance/base/values.ts";
 import { parsePosition } from "../../appliance/channels/scan/initial_table.ts";
 import { parseSettings } from "../../appliance/settings/parse_settings.ts";

@@ -2,7 +2,7 @@
 import config from "../../deno.json" with { type: "json" };
 import manifest from "../../package.json" with { type: "json" };
 import { COMMANDS } from "../../appliance/cli/commands.ts";
-import { OPTIONS } from "../../appliance/cli/options.ts";
+import { OPTIONS } from "../../appliance/base/options.ts";
 import { RELEASES } from "../../ffi/ffmpeg/release.ts";
 import { buildDeb } from "../../tools/packages/deb.ts";
 import { manualPage } from "../../tools/packages/manual_page.ts";

@@ -1,5 +1,6 @@
 import { parseSettings } from "../../appliance/settings/parse_settings.ts";
-import { DISH_FIELDS, tunerSetupOf } from "../../appliance/settings/tuner_settings.ts";
+import { tunerSetupOf } from "../../appliance/settings/load_settings.ts";
+import { DISH_FIELDS } from "../../appliance/settings/tuner_settings.ts";
 import { planDish } from "../../pipeline/tuner/dvb/satellite/dish_plan.ts";
 import { convert, LNB_NAMES } from "../../pipeline/tuner/dvb/satellite/lnb.ts";
 import { planMove } from "../../pipeline/tuner/dvb/satellite/rotor.ts";

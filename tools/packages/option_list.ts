@@ -1,5 +1,5 @@
 import { COMMANDS } from "../../appliance/cli/commands.ts";
-import { type OptionHelp, type OptionName, OPTIONS } from "../../appliance/cli/options.ts";
+import { type OptionHelp, type OptionName, OPTIONS } from "../../appliance/base/options.ts";
 
 export interface ListedOption extends OptionHelp {
   name: OptionName;

@@ -2,7 +2,7 @@
 import { YagiError } from "../../../pipeline/base/errors.ts";
 import type { Channel } from "../../channels/channel.ts";
 import { loadChannels } from "../../channels/load_channels.ts";
-import type { Options } from "../../cli/options.ts";
+import type { Options } from "../../base/options.ts";
 import { configFolder } from "../../base/folders.ts";
 import { resolveChannel, sourceOfChannel } from "../../channels/resolve_source.ts";
 import { type Configuration, loadSettings } from "../../settings/load_settings.ts";

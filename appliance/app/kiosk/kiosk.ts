@@ -2,7 +2,7 @@
 import { BackOff, sleep } from "../../../pipeline/base/back_off.ts";
 import { YagiError } from "../../../pipeline/base/errors.ts";
 import { toYagiError } from "../../../pipeline/base/to_yagi_error.ts";
-import type { Options } from "../../cli/options.ts";
+import type { Options } from "../../base/options.ts";
 import { say } from "../../base/terminal.ts";
 import { hasNoChannels } from "../first_start.ts";
 import type { ResolvedSource } from "../../channels/resolve_source.ts";

@@ -2,7 +2,7 @@ import { YagiError } from "../../../pipeline/base/errors.ts";
 import type { Channel } from "../../channels/channel.ts";
 import { loadChannels } from "../../channels/load_channels.ts";
 import { formatChannels, LIST_FORMATS, type ListFormat } from "../../channels/write_channels.ts";
-import type { Options } from "../options.ts";
+import type { Options } from "../../base/options.ts";
 import { printable, printJson, printLines, say } from "../../base/terminal.ts";
 import { UsageError } from "../../base/usage_error.ts";
 import { replaceAtomically, writeOutput } from "../../base/files.ts";

@@ -1,5 +1,5 @@
 import { YagiError } from "../../../pipeline/base/errors.ts";
-import type { Options } from "../options.ts";
+import type { Options } from "../../base/options.ts";
 import { printLines } from "../../base/terminal.ts";
 import { UsageError } from "../../base/usage_error.ts";
 import { askRunningYagi } from "../../ui/socket/client.ts";

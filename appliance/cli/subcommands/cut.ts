@@ -1,6 +1,6 @@
 import { YagiError } from "../../../pipeline/base/errors.ts";
 import { cutRecording } from "../../../pipeline/storage/cut.ts";
-import type { Options } from "../options.ts";
+import type { Options } from "../../base/options.ts";
 import { printJson, printLines, say } from "../../base/terminal.ts";
 import { UsageError } from "../../base/usage_error.ts";
 import { StopSignal } from "../../base/stop_signal.ts";

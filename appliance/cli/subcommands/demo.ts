@@ -1,5 +1,5 @@
 import { YagiError } from "../../../mod.ts";
-import type { Options } from "../options.ts";
+import type { Options } from "../../base/options.ts";
 import { say } from "../../base/terminal.ts";
 import { UsageError } from "../../base/usage_error.ts";
 import { demoMultiplex } from "../../app/demo/demo_multiplex.ts";

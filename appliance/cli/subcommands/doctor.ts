@@ -1,5 +1,5 @@
 import { YagiError } from "../../../pipeline/base/errors.ts";
-import type { Options } from "../options.ts";
+import type { Options } from "../../base/options.ts";
 import { printJson, printLines, say } from "../../base/terminal.ts";
 import { UsageError } from "../../base/usage_error.ts";
 import { BugReport } from "../../app/doctor/bug_report/bug_report.ts";

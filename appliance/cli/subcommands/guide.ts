@@ -3,7 +3,7 @@ import { toYagiError } from "../../../pipeline/base/to_yagi_error.ts";
 import type { ReadingLimits } from "../../../pipeline/scan/read_sections.ts";
 import { foldName } from "../../../pipeline/transport/text.ts";
 import type { Channel } from "../../channels/channel.ts";
-import type { Options } from "../options.ts";
+import type { Options } from "../../base/options.ts";
 import { printJson, say } from "../../base/terminal.ts";
 import { UsageError } from "../../base/usage_error.ts";
 import { parseSeconds, parseService } from "../../base/values.ts";

@@ -1,4 +1,4 @@
-import type { Options } from "../options.ts";
+import type { Options } from "../../base/options.ts";
 import { UsageError } from "../../base/usage_error.ts";
 import { passOnConsole } from "../../app/console/own_console.ts";
 import { stateFolder } from "../../base/folders.ts";

@@ -1,4 +1,4 @@
-import type { Options } from "../options.ts";
+import type { Options } from "../../base/options.ts";
 import { UsageError } from "../../base/usage_error.ts";
 import { withRecentLog } from "../../base/recent_log.ts";
 import { resolveSource } from "../../channels/resolve_source.ts";

@@ -1,5 +1,5 @@
 import { type ElementaryStream, probe, type ProbeResult, type Service } from "../../../mod.ts";
-import type { Options } from "../options.ts";
+import type { Options } from "../../base/options.ts";
 import { printJson, printLines } from "../../base/terminal.ts";
 import { UsageError } from "../../base/usage_error.ts";
 import { parseSeconds } from "../../base/values.ts";

@@ -1,5 +1,5 @@
 import { listRecordings, type RecordingInfo } from "../../../pipeline/storage/library.ts";
-import type { Options } from "../options.ts";
+import type { Options } from "../../base/options.ts";
 import { printJson, printLines, say } from "../../base/terminal.ts";
 import { UsageError } from "../../base/usage_error.ts";
 import { loadSettings } from "../../settings/load_settings.ts";

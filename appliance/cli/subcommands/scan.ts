@@ -1,7 +1,7 @@
 import { YagiError } from "../../../pipeline/base/errors.ts";
 import type { ScanProgress } from "../../../pipeline/scan/scan_multiplexes.ts";
 import { LIST_FORMATS, type ListFormat } from "../../channels/write_channels.ts";
-import type { Options } from "../options.ts";
+import type { Options } from "../../base/options.ts";
 import { printJson, say } from "../../base/terminal.ts";
 import { UsageError } from "../../base/usage_error.ts";
 import { parseChoice } from "../../base/values.ts";
@@ -9,8 +9,7 @@ import { RECEPTIONS } from "../../channels/scan/band_plans.ts";
 import { initialCandidates, parsePosition, type TableOptions } from "../../channels/scan/initial_table.ts";
 import { prepareOutput, type SavedScan, saveScan } from "../../channels/scan/save_scan.ts";
 import { type ChannelScan, scanChannels } from "../../channels/scan/scan_channels.ts";
-import { loadSettings } from "../../settings/load_settings.ts";
-import { tunerSetupOf } from "../../settings/tuner_settings.ts";
+import { loadSettings, tunerSetupOf } from "../../settings/load_settings.ts";
 import { StopSignal } from "../../base/stop_signal.ts";
 
 const MAX_NAMES_SHOWN = 4;

@@ -3,13 +3,12 @@ import { type FrontendInfo, listFrontends, noTuner } from "../../../pipeline/tun
 import { type SignalReading, type TunerSubscription } from "../../../pipeline/tuner/subscribe_tuner.ts";
 import { defaultTuners } from "../../../pipeline/source/default_tuners.ts";
 import { watchFrontend } from "../../../pipeline/tuner/dvb/watch_frontend.ts";
-import type { Options } from "../options.ts";
+import type { Options } from "../../base/options.ts";
 import { printJson, printLines, say } from "../../base/terminal.ts";
 import { UsageError } from "../../base/usage_error.ts";
 import { parseSeconds } from "../../base/values.ts";
 import { resolveChannel } from "../../channels/resolve_source.ts";
-import { type Configuration, loadSettings } from "../../settings/load_settings.ts";
-import { tunerSetupOf } from "../../settings/tuner_settings.ts";
+import { type Configuration, loadSettings, tunerSetupOf } from "../../settings/load_settings.ts";
 import { MeterOutput } from "../signal/meter_output.ts";
 import { abilityLines, meterLines, plainLine } from "../signal/meter_text.ts";
 import { StopSignal } from "../../base/stop_signal.ts";

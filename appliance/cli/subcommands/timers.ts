@@ -1,7 +1,7 @@
 import { sleep } from "../../../pipeline/base/back_off.ts";
 import { YagiError } from "../../../pipeline/base/errors.ts";
 import type { Channel } from "../../channels/channel.ts";
-import type { Options } from "../options.ts";
+import type { Options } from "../../base/options.ts";
 import { printJson, printLines, say } from "../../base/terminal.ts";
 import { UsageError } from "../../base/usage_error.ts";
 import type { Reply } from "../../commands/command_table.ts";

@@ -1,6 +1,6 @@
 // The file that `doctor --report` writes. docs/doctor.md lists what is in it, and what is kept out.
 import { listFrontends } from "../../../../pipeline/tuner/dvb/list_frontends.ts";
-import type { Options } from "../../../cli/options.ts";
+import type { Options } from "../../../base/options.ts";
 import { printable } from "../../../base/terminal.ts";
 import { writeOutput } from "../../../base/files.ts";
 import { redact } from "../../../base/redact.ts";

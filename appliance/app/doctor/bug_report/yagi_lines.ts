@@ -3,7 +3,7 @@ import { readRecentLog, recentLogPath } from "../../../base/recent_log.ts";
 import { SETTINGS_FOLDER, STATE_FOLDER } from "../../service/unit.ts";
 import { type Configuration, loadSettings } from "../../../settings/load_settings.ts";
 import { configFolder } from "../../../base/folders.ts";
-import type { Options } from "../../../cli/options.ts";
+import type { Options } from "../../../base/options.ts";
 import { reasonOf } from "../../../base/files.ts";
 import { runningYagi } from "../running_yagi.ts";
 import type { Setup } from "../setup.ts";

@@ -1,6 +1,4 @@
-// Every option of the command line, and the one place that names the parser.
-import { parseArgs } from "node:util";
-import { UsageError } from "../base/usage_error.ts";
+// Every option of the command line. cli/ parses them, and settings/ and app/ read the result.
 
 export interface OptionHelp {
   /** The name of its value, if it takes one. */
@@ -51,33 +49,3 @@ export type OptionName = keyof typeof OPTIONS;
 export type Options = {
   [Name in OptionName]?: typeof OPTIONS[Name] extends { value: string } ? string : boolean;
 };
-
-/** @throws {UsageError} */
-export function parseCommandLine(args: string[]): { words: string[]; options: Options } {
-  const known: Record<string, OptionHelp> = OPTIONS;
-  // A negative number, as in "ctl skip -60", is a word. No real argument can hold a NUL.
-  const unmask = (text: string): string => text.replace(/^\0/, "");
-  const { positionals, values, tokens } = parseArgs({
-    args: args.map((arg) => /^-\d/.test(arg) ? `\0${arg}` : arg),
-    options: Object.fromEntries(
-      Object.entries(known).map((
-        [name, { value, short }],
-      ) => [name, { type: value ? "string" : "boolean", ...short && { short } }]),
-    ),
-    // Checked below, for messages in our own words.
-    strict: false,
-    tokens: true,
-  });
-  for (const token of tokens) {
-    if (token.kind !== "option") continue;
-    if (!Object.hasOwn(known, token.name)) throw new UsageError(`There is no option ${token.rawName}`);
-    const { value } = known[token.name];
-    const missing = !token.value || (!token.inlineValue && token.value.startsWith("--"));
-    if (value && missing) throw new UsageError(`${token.rawName} needs a value: ${value}`);
-    if (!value && token.value !== undefined) throw new UsageError(`${token.rawName} takes no value`);
-  }
-  const options = Object.entries(values).map((
-    [name, value],
-  ) => [name, typeof value === "string" ? unmask(value) : value]);
-  return { words: positionals.map(unmask), options: Object.fromEntries(options) };
-}
