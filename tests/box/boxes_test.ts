@@ -12,7 +12,7 @@ import {
 } from "../support/box.ts";
 import { ffmpeg, scratchFolder } from "../support/programs.ts";
 import { makeSubtitledClip } from "../support/subtitled_clip.ts";
-import { assert, test } from "../support/test.ts";
+import { assert, markRealTime, test } from "../support/test.ts";
 
 const CHANGES = 50;
 /** The first changes fill pools and caches. */
@@ -72,6 +72,7 @@ const HD_DECODERS = {
 
 for (const [box, decoder] of Object.entries(HD_DECODERS)) {
   test(`on ${box}, the cards play with the banner and subtitles through ${CHANGES} changes of channel, and nothing leaks`, async () => {
+    markRealTime("counts pictures and measures lip sync after the changes");
     using folder = scratchFolder();
     await broadcastSubtitledCards(folder.path);
     const result = await inBox(folder.path, SCRIPT, { box, seconds: 180 });

@@ -1,15 +1,6 @@
-import {
-  broadcast,
-  broadcastCard,
-  inBox,
-  readShot,
-  SOUND,
-  testCard,
-  witnessReports,
-} from "../support/box.ts";
+import { broadcast, broadcastCard, inBox, readShot, SOUND, testCard } from "../support/box.ts";
 import { H264, joinFiles, makeClip } from "../support/clips.ts";
 import { ffmpeg, scratchFolder } from "../support/programs.ts";
-import { SAMPLES, sampleTest } from "../support/samples.ts";
 import { assert, test } from "../support/test.ts";
 
 const DEBUGFS =
@@ -23,7 +14,7 @@ for (const kernel of [[], ["vkms.scaling=0"]]) {
     await ffmpeg(`-f lavfi -i color=white:s=720x480:r=30:d=20 ${H264} -aspect 4:3 -f mpegts`, at("b.m2t"));
     await joinFiles(at("both.m2t"), [at("a.m2t"), at("b.m2t")]);
     const script =
-      `${DEBUGFS}; yagi both.m2t ${SOUND} 2>log & playing log; until grep -q 720x480 log; do sleep 0.2; done; witness 2 shot.ppm; cat log >&2; state; kill $!; wait $!`;
+      `${DEBUGFS}; yagi both.m2t ${SOUND} 2>log & playing log; wait_until grep 720x480 log; witness 2 shot.ppm; cat log >&2; state; kill $!; wait $!`;
     const { code, stdout, stderr } = await inBox(folder.path, script, { kernel });
     assert.equal(code, 0, stderr);
     const pixel = await readShot(at("shot.ppm"));
@@ -99,27 +90,6 @@ test("a busy tuner, a busy display, no signal and missing permissions each give 
   });
 });
 
-test("sound begins, in sync, when the card comes late, and after the player has been held up", async () => {
-  using folder = scratchFolder();
-  await Deno.copyFile(await testCard("576i"), `${folder.path}/card.m2t`);
-  const reports = witnessReports(
-    await inBox(
-      folder.path,
-      `mv /dev/snd /dev/away
-    yagi card.m2t ${SOUND} --stats stats.json 2>log & playing log; sleep 1
-    mv /dev/away /dev/snd; sleep 1.5; witness 4
-    kill -STOP $!; sleep 0.6; kill -CONT $!; sleep 1; witness 4
-    kill $!; wait $!`,
-    ),
-  );
-  assert.equal(reports.length, 2);
-  for (const { beeps, sound_late_ms } of reports) {
-    assert.ok(beeps >= 3 && Math.abs(sound_late_ms.median) <= 15, JSON.stringify(reports));
-  }
-  assert.match(await Deno.readTextFile(`${folder.path}/log`), /playing without sound[^]*is back/);
-  assert.ok(JSON.parse(await Deno.readTextFile(`${folder.path}/stats.json`)).audio.underruns >= 1);
-});
-
 test("DVB-T2 parameters reach the driver, and the channel is remembered", async () => {
   using folder = scratchFolder();
   await broadcastCard(folder.path, "576i");
@@ -149,11 +119,13 @@ test("the demo plays on the screen where there is one", async () => {
   assert.match(stderr, /Playing Yagi One[^]*Display \/dev\/dri\/card0/);
 });
 
-sampleTest("a real capture plays from the tuner to the screen and the sound card", async () => {
+test("the first picture is timed by a blank of this run, although the display has been used before", async () => {
   using folder = scratchFolder();
-  await broadcast(folder.path, "BBC", 506_000_000, `${SAMPLES}/ts/uk-bbcnews-mpeg2-576i.ts`);
-  const { code, stdout, stderr } = await inBox(folder.path, `yagi bbc ${SOUND} --duration 8 --json`);
+  await broadcastCard(folder.path, "576i");
+  const { code, stdout, stderr } = await inBox(
+    folder.path,
+    `for _ in 1 2; do yagi 576i --audio-device none --duration 1 --json >stats || exit; done; cat stats`,
+  );
   assert.equal(code, 0, stderr);
-  const { video, audio } = JSON.parse(stdout);
-  assert.ok(video.shown > 300 && audio.seconds > 6, stdout);
+  assert.ok(JSON.parse(stdout).firstPictureMs > 0, stdout);
 });

@@ -19,7 +19,7 @@ test("doctor", async (context) => {
     yagi doctor --audio-device plughw:Absent >text.txt 2>/dev/null
 
     sleep 200 3<>/dev/dri/card0 4<>/dev/dvb/adapter0/frontend0 5<>/dev/dvb/adapter1/frontend0 6<>/dev/snd/pcmC0D0p &
-    echo $! >holder.pid; sleep 1; doctor busy; kill $!; wait
+    echo $! >holder.pid; wait_until grep -x sleep /proc/$!/comm; doctor busy; kill $!; wait
 
     echo off >/sys/class/drm/card0-Virtual-1/status; doctor off; echo on >/sys/class/drm/card0-Virtual-1/status
     mv channels.conf kept.conf; printf '[Far]\\nDELIVERY_SYSTEM = DTMB\\nFREQUENCY = 474000000\\n' >channels.conf

@@ -1,7 +1,7 @@
 // Play modes, judged by the numbers on the screen.
 import { assertMovesInSync, broadcastCard, inBox, SOUND, testCard, witnessReports } from "../support/box.ts";
 import { scratchFolder, yagi } from "../support/programs.ts";
-import { assert, test } from "../support/test.ts";
+import { assert, assertTiming, markRealTime, test } from "../support/test.ts";
 
 // The keys, the speed that they lead to, where to start, and for how long to watch.
 const MODES = [
@@ -23,6 +23,7 @@ const MODES = [
 const GROUP_SECONDS = 0.48;
 
 test("each mode moves at its speed, silently, and play comes back in sync", async () => {
+  markRealTime("measures speeds against the wall clock");
   using folder = scratchFolder();
   await yagi([await testCard("576i"), "--record", `${folder.path}/library`]);
   const steps = MODES.map(([keys, , fromSeconds, seconds]) => `
@@ -38,7 +39,7 @@ test("each mode moves at its speed, silently, and play comes back in sync", asyn
     console.log(`${keys}: ${(movedSeconds / elapsedSeconds).toFixed(2)} for ${speed}`);
     const stepSeconds = speed < 0 || speed > 1 ? GROUP_SECONDS : 0.04;
     assert.equal(Math.sign(movedSeconds), Math.sign(speed), keys);
-    assert.ok(
+    assertTiming(
       Math.abs(movedSeconds - speed * elapsedSeconds) <= stepSeconds + 0.15 * Math.abs(speed),
       `${keys}: ${from} to ${to}`,
     );
@@ -48,6 +49,7 @@ test("each mode moves at its speed, silently, and play comes back in sync", asyn
 });
 
 test("live television resumes where it was paused, mutes, and leaves the devices to others when detached", async () => {
+  markRealTime("counts pictures and measures lip sync");
   using folder = scratchFolder();
   await broadcastCard(folder.path, "576i");
   const result = await inBox(
@@ -61,11 +63,12 @@ test("live television resumes where it was paused, mutes, and leaves the devices
   );
   const [pausing, resumed, shifted, muted, attached] = witnessReports(result);
   const said = JSON.stringify([pausing, resumed]);
-  assert.ok(pausing.longest_still_ms > 2000 && pausing.skipped < 12 && pausing.pictures > 10, said);
-  assert.ok(Math.abs(resumed.first_number - pausing.last_number) <= 25 && resumed.pictures > 10, said);
+  assertTiming(pausing.longest_still_ms > 2000 && pausing.skipped < 12 && pausing.pictures > 10, said);
+  assertTiming(Math.abs(resumed.first_number - pausing.last_number) <= 25 && resumed.pictures > 10, said);
   assertMovesInSync(shifted, "from the timeshift", 2);
-  assert.deepEqual([muted.beeps, muted.pictures > 40], [0, true]);
+  assert.equal(muted.beeps, 0);
+  assertTiming(muted.pictures > 40, JSON.stringify(muted));
   const { video, audio } = JSON.parse(await Deno.readTextFile(`${folder.path}/other.json`));
-  assert.ok(video.shown > 20 && audio.seconds > 0.5, "another program had the display and the card");
+  assertTiming(video.shown > 20 && audio.seconds > 0.5, "another program had the display and the card");
   assertMovesInSync(attached, "after attach", 2);
 });

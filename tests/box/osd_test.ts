@@ -13,7 +13,7 @@ import {
 import { scratchFolder } from "../support/programs.ts";
 import { REMOTE } from "../support/remote.ts";
 import { makeSubtitledClip } from "../support/subtitled_clip.ts";
-import { assert, test } from "../support/test.ts";
+import { assert, markRealTime, test } from "../support/test.ts";
 
 const isNear = (pixel, colour, tolerance = 16) =>
   pixel.every((value, index) => Math.abs(value - colour[index]) <= tolerance);
@@ -27,6 +27,7 @@ async function keepShots(folder) {
 }
 
 test("a remote goes from nothing through the scan to watching, sets a timer in the guide, and plays the recording", async () => {
+  markRealTime("counts pictures and measures lip sync, live and in replay");
   using folder = scratchFolder();
   await Deno.mkdir(`${folder.path}/air`);
   await withGuide(await testCard("576i"), `${folder.path}/air/498000000.ts`, ["Tom & <b>Jerry</b>", "Later"]);
@@ -74,12 +75,12 @@ for (const kernel of [[], ["vkms.enable_overlay=0"]]) {
     const result = await inBox(
       folder.path,
       `${SCREEN}; yagi air/*.ts ${SOUND} 2>log & playing log
-      ctl show menu; sleep 2; shot menu 600 207 ${
+      ctl show menu; shot menu 600 207 ${
         FOCUS[1]
       }; witness 2.1; ctl pause; ctl key down; shot paused 600 278 ${
         FOCUS[1]
       }; ctl key back; sleep 4; shot gone
-      ctl open subtitled.m2t; ctl subtitles 1; ctl seek 0; sleep 5; shot subtitled; ctl quit; wait $!`,
+      ctl open subtitled.m2t; ctl subtitles 1; ctl seek 0; shot subtitled 960 870 255; ctl quit; wait $!`,
       { kernel },
     );
     await keepShots(folder.path);

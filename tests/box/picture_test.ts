@@ -1,4 +1,5 @@
 // Hardware frames, ten bits, HDR, shapes and modes, on the kernel's display.
+import { SCREEN } from "../osd/screen_in_box.ts";
 import { TELEVISION_EDID } from "../output/edids.ts";
 import { inBox, readShot, witnessReports } from "../support/box.ts";
 import { H264, joinFiles, makeClip } from "../support/clips.ts";
@@ -6,7 +7,7 @@ import { ffmpeg, ROOT, scratchFolder } from "../support/programs.ts";
 import { assert, test } from "../support/test.ts";
 
 const HELPERS = `mount -t debugfs none /sys/kernel/debug; state() { cat /sys/kernel/debug/dri/0/state; }
-  start() { rm -f log; yagi --audio-device none "$@" 2>log & playing log; sleep 0.3; }
+  start() { rm -f log; yagi --audio-device none "$@" 2>log & playing log; wait_until grep ^Display log; sleep 0.3; }
   finish() { ctl quit >/dev/null; wait $!; }`;
 
 test("hardware frames reach the plane with no copy, leak nothing, and are copied when they are refused", async () => {
@@ -83,10 +84,11 @@ for (const kernel of [[], ["vkms.scaling=0"]]) {
     witnessReports(
       await inBox(
         folder.path,
-        `set -e; ${HELPERS}; start marked.m2t; witness 0.1 marked.ppm; finish
+        `${SCREEN}; ${HELPERS}; start marked.m2t; witness 0.1 marked.ppm; finish
         start plain.m2t; ctl pause
-        for fit in crop stretch letterbox; do
-          ctl fit $fit; sleep 2.5; witness 0.1 $fit.ppm; done; finish`,
+        ctl fit crop; shot crop 20 540 255
+        ctl fit stretch; shot stretch 960 20 0
+        ctl fit letterbox; shot letterbox 20 540 0; finish`,
         { kernel },
       ),
     );

@@ -26,10 +26,11 @@ test("recordings from a tuner share it, outlast a lost signal and survive a full
     yagi One --adapter 0 --service 1,2 --record both --duration 12 --json --display none ${SOUND} >both.json 2>both.log
 
     yagi One --record storm --stats storm.json 2>storm.log & storm=$!
-    recording storm.log; sleep 1
+    has_frames() { (($(cat storm/*/*/index | wc -c) >= 8 * $1)); }
+    recording storm.log; wait_until has_frames 25
     echo 0 >/sys/module/airwave/parameters/on_air; sleep 3; cat storm/*/*/index | wc -c >before
     echo 1 >/sys/module/airwave/parameters/on_air
-    for _ in $(seq 200); do [ $(cat storm/*/*/index | wc -c) -gt $(($(cat before) + 400)) ] && break; sleep 0.1; done
+    wait_until has_frames $(($(cat before) / 8 + 51))
     kill $storm; wait $storm; echo "storm $?"
 
     mkdir small; mount -t tmpfs -o size=600k none small

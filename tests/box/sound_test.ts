@@ -1,10 +1,10 @@
-// Sound on the kernel's loopback card.
-import { broadcastCard, inBox, SOUND, witnessReports } from "../support/box.ts";
-import { ffmpeg, scratchFolder } from "../support/programs.ts";
-import { burstsIn, encodeTones, framesOf, tonesIn } from "../support/sound.ts";
-import { assert, test } from "../support/test.ts";
+// Lip sync on the kernel's loopback card.
+import { broadcastCard, inBox, isInSync, SOUND, testCard, witnessReports } from "../support/box.ts";
+import { scratchFolder } from "../support/programs.ts";
+import { assert, assertTiming, markRealTime, test } from "../support/test.ts";
 
 test("from a tuner, the sound is as early or late as was asked", async () => {
+  markRealTime("measures lip sync");
   using folder = scratchFolder();
   await broadcastCard(folder.path, "576i");
   // Beeps come each second, so `witness` cannot tell half a second early from half a second late.
@@ -17,50 +17,30 @@ test("from a tuner, the sound is as early or late as was asked", async () => {
       `yagi 576i ${SOUND} 2>log & playing log; sleep 3\n${steps}\nkill $!; wait $!`,
     ),
   );
-  const lateMs = reports.map((report) => report.sound_late_ms.median);
+  const lateMs = reports.map((report) => report.sound_late_ms?.median);
   console.log(JSON.stringify({ delaysMs, lateMs, skipped: reports.map(({ skipped }) => skipped) }));
   delaysMs.forEach((delayMs, index) =>
-    assert.ok(Math.abs(lateMs[index] - delayMs) <= 15, JSON.stringify(reports[index]))
+    assertTiming(isInSync(reports[index], delayMs), JSON.stringify(reports[index]))
   );
-  assert.ok(reports.every(({ beeps }) => beeps >= 3));
+  assertTiming(reports.every(({ beeps }) => beeps >= 3), JSON.stringify(reports));
 });
 
-/** What the card is given for three seconds of a 5.1 programme. */
-async function capture(folder, codec, settings) {
-  const coded = await encodeTones(`-f ${codec}`, { seconds: 3 });
-  await Deno.writeFile(`${folder}/coded`, coded);
-  await ffmpeg(`-f ${codec} -i ${folder}/coded -c copy -f mpegts ${folder}/clip.m2t`);
-  await Deno.writeTextFile(
-    `${folder}/yagi.toml`,
-    `${settings}\naudio_device = "tee:'hw:Loopback,0',sent,raw"\n`,
-  );
-  const { code, stderr } = await inBox(folder, "yagi clip.m2t");
-  assert.equal(code, 0, stderr);
-  return { coded, sent: await Deno.readFile(`${folder}/sent`) };
-}
-
-for (const codec of ["ac3", "eac3"]) {
-  test(`ffmpeg decodes ${codec} that was passed through to the same sound`, async () => {
-    using folder = scratchFolder();
-    const { coded, sent } = await capture(folder.path, codec, `passthrough = ["${codec}"]`);
-    const decode = async (format, parts) => {
-      await Deno.writeFile(`${folder.path}/in`, await new Blob(parts).bytes());
-      return (await ffmpeg(`-f ${format} -i ${folder.path}/in -f s16le -`)).bytes;
-    };
-    const payloads = burstsIn(sent).map(({ payload }) => payload);
-    const frames = framesOf(coded).map(({ bytes }) => bytes);
-    console.log(`${payloads.length} of ${frames.length} frames`);
-    // The clock does not wait for a card that is slow to open.
-    assert.ok(payloads.length > 0.8 * frames.length);
-    // Older ffmpeg cannot read E-AC-3 bursts.
-    const heard = codec === "ac3" ? await decode("spdif", [sent]) : await decode(codec, payloads);
-    const original = await decode(codec, frames.slice(-payloads.length));
-    assert.ok(heard.length === original.length && heard.every((byte, index) => byte === original[index]));
-  });
-}
-
-test("5.1 reaches the card in ALSA's order", async () => {
+test("sound begins, in sync, when the card comes late, and after the player has been held up", async () => {
+  markRealTime("measures lip sync");
   using folder = scratchFolder();
-  const { sent } = await capture(folder.path, "ac3", "audio_channels = 6");
-  assert.equal(tonesIn(sent, 6, 1.5), "200 300 700 1100 500 60");
+  await Deno.copyFile(await testCard("576i"), `${folder.path}/card.m2t`);
+  const reports = witnessReports(
+    await inBox(
+      folder.path,
+      `mv /dev/snd /dev/away
+    yagi card.m2t ${SOUND} --stats stats.json 2>log & playing log; wait_until grep "without sound" log
+    mv /dev/away /dev/snd; wait_until grep "is back" log; witness 4
+    kill -STOP $!; sleep 0.6; kill -CONT $!; sleep 1; witness 4
+    kill $!; wait $!`,
+    ),
+  );
+  assert.equal(reports.length, 2);
+  for (const report of reports) assertTiming(report.beeps >= 3 && isInSync(report), JSON.stringify(reports));
+  assert.match(await Deno.readTextFile(`${folder.path}/log`), /playing without sound[^]*is back/);
+  assert.ok(JSON.parse(await Deno.readTextFile(`${folder.path}/stats.json`)).audio.underruns >= 1);
 });

@@ -12,11 +12,12 @@ test("a timer takes the only tuner, shows a conflict, and resumes after a crash"
   await Deno.writeTextFile(`${folder.path}/yagi.toml`, settings);
   const { code, stdout, stderr } = await inBox(
     folder.path,
-    `logged() { for _ in $(seq 90); do grep -qs "$1" $2 && return; sleep 0.5; done; cat $2 >&2; exit 1; }
+    `logged() { for _ in $(seq 300); do grep -qs "$1" $2 && return; sleep 0.15; done; cat $2 >&2; exit 1; }
     yagi One --display none --audio-device none 2>first.log & playing first.log
     yagi timers add Two now 1h Film >/dev/null; logged "Recording to" first.log
     ctl timer add One now 10m Rival; ctl timer remove 2 >/dev/null
-    sleep 3; kill -9 $!; wait
+    has_recorded() { (($(cat state/recordings/Film/*/00001.ts | wc -c) > 1000000)); }
+    wait_until has_recorded; kill -9 $!; wait
     yagi Two --display none --audio-device none 2>second.log & logged "Recording to" second.log
     ctl timers
     ctl timer add Two now 10s Short >/dev/null; logged "Recorded .*Short" second.log

@@ -1,7 +1,7 @@
 // FFmpeg's v4l2m2m decoders on the rig's models of bcm2835-codec, meson-vdec and rkvdec.
 import { assertMovesInSync, broadcastCard, inBox, SOUND, witnessReports } from "../support/box.ts";
 import { ffprobe, scratchFolder } from "../support/programs.ts";
-import { assert, test } from "../support/test.ts";
+import { assert, assertTiming, markRealTime, test } from "../support/test.ts";
 
 const HELPERS = `vpu=/sys/module/vpu/parameters
   trap 'cat log >&2' EXIT
@@ -41,6 +41,7 @@ const rounds = (...cards) =>
   done`;
 
 test("a Pi 4 plays 1080i through v4l2m2m, and changes channel without a leak", async () => {
+  markRealTime("wants 99% of the pictures");
   using run = await runBox(
     "pi4",
     ["1080i", "576i", "720p"],
@@ -56,12 +57,13 @@ test("a Pi 4 plays 1080i through v4l2m2m, and changes channel without a leak", a
   // One descriptor, with 16 buffers for packets and 28 for pictures.
   assert.deepEqual(run.notes.held, Array(3).fill("1 44"));
   assert.deepEqual(run.notes.streams, ["7"], "the decoder is opened once for each H.264 channel");
-  assert.ok(run.notes.decoded[0] >= 190, run.stdout);
+  assertTiming(run.notes.decoded[0] >= 190, run.stdout);
   assertMovesInSync(report, "1080i", 8);
-  assert.ok(report.pictures >= 0.99 * (report.pictures + report.skipped), JSON.stringify(report));
+  assertTiming(report.pictures >= 0.99 * (report.pictures + report.skipped), JSON.stringify(report));
 });
 
 test("Amlogic decodes MPEG-2 in 8 buffers, and H.264 with 1088 lines and deep reordering", async () => {
+  markRealTime("counts pictures and measures lip sync");
   using run = await runBox(
     "amlogic",
     ["576i", "1080i"],
@@ -78,6 +80,7 @@ test("Amlogic decodes MPEG-2 in 8 buffers, and H.264 with 1088 lines and deep re
 });
 
 test("Rockchip's stateless decoder is passed over, and trying it again costs no picture", async () => {
+  markRealTime("counts skipped pictures");
   using run = await runBox(
     "rockchip",
     ["576i"],
@@ -87,10 +90,11 @@ test("Rockchip's stateless decoder is passed over, and trying it again costs no 
   assert.deepEqual(run.notes.route, ["software"]);
   assert.equal(run.stderr.match(/in software \(v4l2m2m: cannot open/g).length, 1);
   assertMovesInSync(run.reports[0], "576i", 4);
-  assert.ok(run.reports[0].skipped < 4, `an open group's leading frames are 4 pictures: ${run.stdout}`);
+  assertTiming(run.reports[0].skipped < 4, `an open group's leading frames are 4 pictures: ${run.stdout}`);
 });
 
 test("a decoder whose node comes late, and its permissions later, is taken while the channel plays", async () => {
+  markRealTime("counts pictures and measures lip sync");
   using run = await runBox(
     "pi4",
     ["720p"],
@@ -111,6 +115,7 @@ const STALLS = [
 ];
 for (const [fault, box, card, kernel] of STALLS) {
   test(`${fault} gives way to software within 15 s, and a timer's recording is whole`, async () => {
+    markRealTime("times the recovery");
     using run = await runBox(
       box,
       [card],
@@ -127,7 +132,7 @@ for (const [fault, box, card, kernel] of STALLS) {
     const movingMs = toMs - fromMs - 2000 + report.moving_ms;
     console.log(`Software pictures after ${movingMs} ms`);
     assert.deepEqual(run.notes.route, ["v4l2m2m"]);
-    assert.ok(report.pictures > 20 && movingMs < 15_000, run.stdout + run.stderr);
+    assertTiming(report.pictures > 20 && movingMs < 15_000, run.stdout + run.stderr);
 
     const film = `${run.path}/state/recordings/Film`;
     const parts = [...Deno.readDirSync(film)];

@@ -1,9 +1,17 @@
 // Television through VA-API, on the rig's stand-in for Intel's drivers.
 import { HELD_FRAMES } from "../../pipeline/decode/hardware_routes.ts";
-import { broadcastCard, CARD_HZ, cardNumber, inBox, SOUND, witnessReports } from "../support/box.ts";
+import {
+  broadcastCard,
+  CARD_HZ,
+  cardNumber,
+  inBox,
+  isInSync,
+  SOUND,
+  witnessReports,
+} from "../support/box.ts";
 import { H264, HEVC, INTERLACED, makeClip } from "../support/clips.ts";
 import { ffmpeg, scratchFolder } from "../support/programs.ts";
-import { assert, test } from "../support/test.ts";
+import { assert, assertTiming, markRealTime, test } from "../support/test.ts";
 
 const WATCHED_SECONDS = 10;
 /** Loading the fonts for the first banner holds the rig up: its files are slow. */
@@ -24,6 +32,7 @@ const linesOf = (stdout, start) =>
 
 for (const [box, format] of [["intel", "NV12"], ["old-intel", "YUYV"]]) {
   test(`on ${box}, television goes through VA-API to the plane as ${format}, with no copy`, async () => {
+    markRealTime("wants 99% of the pictures, in sync");
     using folder = scratchFolder();
     for (const card of ["1080i", "576i", "720p"]) await broadcastCard(folder.path, card);
     const result = await inBox(
@@ -56,7 +65,8 @@ for (const [box, format] of [["intel", "NV12"], ["old-intel", "YUYV"]]) {
 
     // Other channels move.
     for (const { pictures, backwards } of [sd, progressive]) {
-      assert.ok(pictures > 30 && backwards === 0, said);
+      assert.equal(backwards, 0, said);
+      assertTiming(pictures > 30, said);
     }
 
     // The status names the route.
@@ -82,8 +92,9 @@ for (const [box, format] of [["intel", "NV12"], ["old-intel", "YUYV"]]) {
     assert.equal(await cardNumber(`${folder.path}/last.ppm`), paused.last_number);
 
     // 99% of 1080i's pictures are shown, in sync.
-    assert.ok(hd.pictures >= 0.99 * 50 * WATCHED_SECONDS && hd.backwards === 0, said);
-    assert.ok(hd.beeps >= WATCHED_SECONDS - 1 && Math.abs(hd.sound_late_ms.median) <= 15, said);
+    assert.equal(hd.backwards, 0, said);
+    assertTiming(hd.pictures >= 0.99 * 50 * WATCHED_SECONDS, said);
+    assertTiming(hd.beeps >= WATCHED_SECONDS - 1 && isInSync(hd), said);
   });
 }
 

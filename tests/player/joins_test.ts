@@ -1,56 +1,33 @@
-// Streams that change under way, played in real time.
+// Streams that change under way. Every picture must reach the display stage. Whether it is then shown or dropped as late
+// depends on the machine's load, so that is left to a real-time test in tests/box/watch_test.ts.
 import { Player } from "../../mod.ts";
-import { H264, HEVC, INTERLACED, joinFiles, makeClip, pngSize } from "../support/clips.ts";
+import { H264, INTERLACED, pngSize } from "../support/clips.ts";
+import { makeJoinedClip, MIXED_PARTS, pids } from "../support/joined_clip.ts";
 import { scratchFolder } from "../support/programs.ts";
 import { assert, test } from "../support/test.ts";
 
 async function playJoined(parts) {
   using folder = scratchFolder();
-  const paths = [];
-  for (const part of parts) {
-    paths.push(await makeClip(`${folder.path}/${paths.length}.m2t`, { seconds: 2, ...part }));
-  }
+  const path = await makeJoinedClip(folder.path, parts);
   const states = [];
-  let startMs;
   const onEvent = ({ type, state }) => {
     if (type === "state") states.push(state);
-    if (state === "play") startMs ??= performance.now();
   };
   await using player = new Player({ display: "none", audioDevice: "none", onEvent });
-  await player.play(await joinFiles(`${folder.path}/joined.m2t`, paths));
+  await player.play(path);
   assert.deepEqual(states, ["stop", "buffering", "play", "stop"]);
   return {
     ...player.stats,
-    seconds: (performance.now() - startMs) / 1000,
     size: pngSize(await player.screenshot()),
   };
 }
 
-const pids = (first, service) =>
-  `-mpegts_start_pid ${first} -mpegts_pmt_start_pid ${first + 900} -mpegts_service_id ${service}`;
-
 test("parts with other codecs, PIDs, sizes, sound formats and clocks play through", async () => {
-  const { video, audio, seconds, size } = await playJoined([
-    { size: "720x576", video: `-c:v mpeg2video -bf 2 ${INTERLACED}`, mux: "-output_ts_offset 5000" },
-    { size: "640x360", rate: 50, video: H264, audio: "-c:a ac3 -ac 6", mux: pids(300, 7) },
-    { video: HEVC, audio: "-c:a aac -ar 44100", mux: `${pids(400, 8)} -output_ts_offset 95441` },
-    {
-      video: `${H264} ${INTERLACED}`,
-      audio: "-c:a aac -ac 2",
-      mux: "-mpegts_flags latm -output_ts_offset 60",
-    },
-    {
-      size: "352x288",
-      video: "-c:v mpeg2video -aspect 4:3",
-      audio: "-c:a eac3 -ar 32000",
-      mux: "-output_ts_offset 58",
-    },
-  ]);
+  const { video, audio, size } = await playJoined(MIXED_PARTS);
   // Under half a second in all, which is stricter than at each of the four joins.
   assert.ok(video.decoded > 300 - 12, `${video.decoded} of 300 frames`);
   assert.ok(video.shown + video.dropped > 400 - 12, `${video.shown} and ${video.dropped} of 400 pictures`);
   assert.ok(audio.seconds > 9.5, `${audio.seconds} of 10 s of sound`);
-  assert.ok(seconds > 9.5 && seconds < 11, `took ${seconds} s`);
   assert.equal(size, "384x288");
 });
 
@@ -67,11 +44,10 @@ test("size, shape, interlacing and channels change on the same PIDs and codecs",
 });
 
 test("television, radio and silent video follow one another", async () => {
-  const { video, audio, seconds } = await playJoined([{}, { video: null, mux: pids(300, 2) }, {
+  const { video, audio } = await playJoined([{}, { video: null, mux: pids(300, 2) }, {
     audio: null,
     mux: pids(400, 3),
   }]);
   assert.ok(video.decoded >= 98, `${video.decoded} of 100 frames`);
   assert.ok(audio.seconds > 3.8, `${audio.seconds} of 4 s of sound`);
-  assert.ok(seconds > 5.5 && seconds < 7, `took ${seconds} s`);
 });

@@ -1,6 +1,6 @@
 // Runs dist/yagi on the rig's kernel.
 import { mustRun, ROOT, run } from "./programs.ts";
-import { assert } from "./test.ts";
+import { assert, assertTiming, mayShareMachine } from "./test.ts";
 
 const CACHE = `${Deno.env.get("HOME")}/.cache/yagi-test-cards`;
 export const CARD_HZ = { "576i": 474_000_000, "720p": 482_000_000, "1080i": 490_000_000 };
@@ -11,8 +11,10 @@ export const EXECUTABLE = Deno.env.get("YAGI_EXECUTABLE") ?? `${ROOT}/dist/yagi`
 export async function testCard(kind) {
   const { stdout: digest } = await mustRun("sha256sum", [`${ROOT}/tests/rig/testcard`]);
   const path = `${CACHE}/${kind}-${digest.slice(0, 12)}.m2t`;
-  if (await Deno.stat(path).catch(() => null)) return path;
   await Deno.mkdir(CACHE, { recursive: true });
+  using lock = await Deno.open(`${path}.lock`, { create: true, write: true });
+  await lock.lock(true);
+  if (await Deno.stat(path).catch(() => null)) return path;
   await mustRun(`${ROOT}/tests/rig/testcard`, [kind, `${path}.${Deno.pid}`, "40", "-f", "mpegts"]);
   await Deno.rename(`${path}.${Deno.pid}`, path);
   return path;
@@ -39,6 +41,7 @@ export async function broadcastCard(folder, kind) {
 /**
  * Runs a shell script in `folder` inside the box. There, `yagi` is the executable, with its settings and state in
  * the folder, and `playing FILE` waits until a log says that playback has begun.
+ * `wait_until COMMAND…` repeats a command until it succeeds, and ends the script if that takes 30 s.
  * `ctl` is `yagi ctl` without the time that Deno takes to start there.
  * `put_edid FILE` connects another television, and the option `edid` gives the bytes of the first one.
  */
@@ -52,11 +55,13 @@ export async function inBox(folder, script, { kernel = [], seconds = 120, box = 
   const preamble =
     `export PATH="$PWD/bin:$PATH" CONFIGURATION_DIRECTORY="$PWD" STATE_DIRECTORY="$PWD/state" RUNTIME_DIRECTORY=/run/yagi
     playing() { for _ in $(seq 150); do grep -qs ^Playing "$1" && return; sleep 0.2; done; cat "$1" >&2; exit 1; }
+    wait_until() { local end=$((SECONDS + 30)); until "$@" >/dev/null 2>&1; do ((SECONDS < end)) || { echo "Never: $*" >&2; exit 1; }; sleep 0.1; done; }
     ctl() { perl -MIO::Socket::UNIX -e '$s = IO::Socket::UNIX->new(Peer => "/run/yagi/control") or die; print $s "@ARGV\\n"; $_ = <$s>; print; exit !/^."ok":true/' -- "$@"; }
     put_edid() { cat "$1" >"$EDID_OVERRIDE" && echo detect >"$CONNECTOR/status" || exit 1; }
     ${edid ? "put_edid first.edid" : ""}`;
   const options = ["-a", "air", "-t", String(seconds), ...kernel.flatMap((option) => ["-k", option])];
   if (box) options.push("-b", box);
+  if (mayShareMachine()) options.push("-s");
   return await run(`${ROOT}/tests/rig/box`, [...options, `${preamble}\n${script}`], { cwd: folder });
 }
 
@@ -85,12 +90,14 @@ export async function cardNumber(path) {
   return number;
 }
 
+export function isInSync({ sound_late_ms }, delayMs = 0) {
+  return sound_late_ms !== null && Math.abs(sound_late_ms.median - delayMs) <= 15;
+}
+
+/** The card has 50 pictures and one beep a second. */
 export function assertMovesInSync(report, label, seconds) {
   const said = `${label}: ${JSON.stringify(report)}`;
-  assert.ok(
-    report.pictures > 30 * seconds && report.pictures + report.skipped > 45 * seconds &&
-      report.backwards === 0 && report.beeps >= seconds - 1,
-    said,
-  );
-  assert.ok(Math.abs(report.sound_late_ms.median) <= 15, said);
+  assert.equal(report.backwards, 0, said);
+  assertTiming(report.pictures > 40 * seconds && report.pictures + report.skipped > 45 * seconds, said);
+  assertTiming(report.beeps >= seconds - 1 && isInSync(report), said);
 }

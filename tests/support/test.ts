@@ -1,21 +1,46 @@
 // The one place that names the test runner and the assertion library.
+import { AssertionError } from "node:assert";
 import { test as runnerTest } from "node:test";
 
 export { strict as assert } from "node:assert";
 
-/** Many tests play in real time, and a shared machine can stall under any of them. CI sets it; see docs/building.md. */
-const TRIES = Number(Deno.env.get("YAGI_TEST_TRIES") ?? 1);
+const MAX_TRIES = 3;
+
+class TimingError extends AssertionError {}
+
+/** The test in progress. Those of one file run one after another. */
+let current = null;
+
+/**
+ * Marks the rig test in progress as one that measures in real time; `reason` says what. Its box has the machine to
+ * itself, and it is tried again if `assertTiming` fails. Any other failure is final, as it is in every other test.
+ */
+export function markRealTime(reason) {
+  current.realTimeReason = reason;
+}
+
+/** For picture counts, lip sync and recovery times, which a stall of a shared machine can spoil. */
+export function assertTiming(holds, message) {
+  if (!holds) throw new TimingError({ message });
+}
+
+/** False in a marked test, and in a benchmark. */
+export function mayShareMachine() {
+  return current !== null && current.realTimeReason === null;
+}
 
 export function test(name, ...rest) {
   const body = rest.pop();
   runnerTest(name, ...rest, async (context) => {
-    for (let tried = 1; tried < TRIES; tried++) {
+    for (let tried = 1;; tried++) {
+      const attempt = current = { realTimeReason: null };
       try {
         return await body(context);
       } catch (error) {
-        console.log(`Try ${tried} of ${TRIES} failed: ${error.message.slice(0, 2000)}`);
+        if (!(error instanceof TimingError) || !attempt.realTimeReason || tried === MAX_TRIES) throw error;
+        console.log(`RETRY after try ${tried} of ${MAX_TRIES}: "${name}" ${attempt.realTimeReason}`);
+        console.log(error.message.slice(0, 2000));
       }
     }
-    return await body(context);
   });
 }
