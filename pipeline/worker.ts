@@ -17,11 +17,12 @@ const report = (message: StageReport): void => scope.postMessage(message);
 
 async function run(setup: StageSetup, commands: AsyncIterable<IngestCommand>): Promise<void> {
   const shared = new SharedState(setup.memory);
-  takePriorityOf(setup.stage);
-  switch (setup.stage) {
+  const { stage } = setup;
+  takePriorityOf(stage);
+  switch (stage) {
     case "ingest": {
       const { runIngest } = await import("./player/ingest/ingest.ts");
-      return runIngest(commands, shared, setup.wakeFd, report);
+      return runIngest(commands, shared.viewFor(stage), setup.wakeFd, report);
     }
     case "video": {
       // An unattended box has time to spare at its start, and none when its signal comes.
@@ -29,15 +30,30 @@ async function run(setup: StageSetup, commands: AsyncIterable<IngestCommand>): P
         (await import("../ffi/ffmpeg/release.ts")).openFfmpegLibrary("avfilter", {});
       }
       const { VideoStage } = await import("./decode/video_stage.ts");
-      return runStage(() => new VideoStage(shared, setup.outputs, report), shared, setup.stage, report);
+      return runStage(
+        () => new VideoStage(shared.viewFor(stage), setup.outputs, report),
+        shared,
+        stage,
+        report,
+      );
     }
     case "display": {
       const { DisplayStage } = await import("./output/display_stage.ts");
-      return runStage(() => new DisplayStage(shared, setup.outputs, report), shared, setup.stage, report);
+      return runStage(
+        () => new DisplayStage(shared.viewFor(stage), setup.outputs, report),
+        shared,
+        stage,
+        report,
+      );
     }
     case "audio": {
       const { AudioStage } = await import("./output/sound/audio_stage.ts");
-      return runStage(() => new AudioStage(shared, setup.outputs, report), shared, setup.stage, report);
+      return runStage(
+        () => new AudioStage(shared.viewFor(stage), setup.outputs, report),
+        shared,
+        stage,
+        report,
+      );
     }
   }
 }

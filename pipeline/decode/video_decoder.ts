@@ -5,7 +5,7 @@ import type { FrameView } from "../../ffi/ffmpeg/frame.ts";
 import { releaseFreedMemory } from "../../ffi/heap.ts";
 import { monotonicUs } from "../../ffi/libc.ts";
 import { addressOfBytes } from "../../ffi/memory.ts";
-import type { SharedState } from "../threads/shared_state.ts";
+import type { SharedStateFor } from "../threads/shared_state.ts";
 import type { Reporter } from "../threads/messages.ts";
 import type { QueuedPacket } from "../threads/packet_ring.ts";
 import type { Hardware } from "./hardware.ts";
@@ -51,7 +51,7 @@ export class VideoDecoder implements Disposable {
   #damagedPacketsAtStart = 0;
 
   constructor(
-    private readonly shared: SharedState,
+    private readonly shared: SharedStateFor<"video">,
     hardware: Hardware,
     report: Reporter,
     hungRoutes: readonly HardwareRoute[] = [],
@@ -150,7 +150,7 @@ export class VideoDecoder implements Disposable {
     this.#packetsSinceLook = 0;
     const wasTrickPlay = this.#startedTrickPlay;
     this.#startedTrickPlay = this.shared.state === "trickSpeed";
-    this.#damagedPacketsAtStart = this.shared.cells.damagedPackets;
+    this.#damagedPacketsAtStart = this.shared.ingest.damagedPackets;
     if (codec !== this.#codec) this[Symbol.dispose]();
     this.#codec = codec;
     if (this.#chooser.hasOffers(codec)) {
@@ -235,7 +235,7 @@ export class VideoDecoder implements Disposable {
 
   #abandonStalled(): void {
     const { codec, bytes } = this.#kept!;
-    if (this.shared.cells.damagedPackets === this.#damagedPacketsAtStart && isUndamaged(codec, bytes)) {
+    if (this.shared.ingest.damagedPackets === this.#damagedPacketsAtStart && isUndamaged(codec, bytes)) {
       this.#abandon("stalled", "It gives no pictures");
     } else this.#abandon("damaged", "It gives no pictures from this damaged signal");
   }

@@ -3,7 +3,7 @@ import { loadDecoders } from "../../ffi/ffmpeg/avcodec.ts";
 import { Frame } from "../../ffi/ffmpeg/frame.ts";
 import { monotonicUs } from "../../ffi/libc.ts";
 import { DegradationGovernor, type DegradationLevel } from "../playback/degradation.ts";
-import type { SharedState } from "../threads/shared_state.ts";
+import type { SharedStateFor } from "../threads/shared_state.ts";
 import type { OutputSettings, Reporter } from "../threads/messages.ts";
 import type { QueuedPacket } from "../threads/packet_ring.ts";
 import { AGAIN, type Stage, UNTIL_NOTIFIED } from "../threads/stage.ts";
@@ -53,7 +53,7 @@ export class VideoStage implements Stage {
   #lastWasKeyframe = false;
 
   constructor(
-    private readonly shared: SharedState,
+    private readonly shared: SharedStateFor<"video">,
     outputs: OutputSettings,
     private readonly report: Reporter,
     hardware: Hardware = new InstalledHardware(outputs.hwdec ?? "auto"),
@@ -67,7 +67,7 @@ export class VideoStage implements Stage {
     this.#router = owned.use(
       new FrameRouter({
         primeRefused: (packed: boolean): boolean =>
-          shared.cells[packed ? "packedPrimeRefused" : "primeRefused"] !== 0,
+          shared.display[packed ? "packedPrimeRefused" : "primeRefused"] !== 0,
         notice: (message: string): void => report({ type: "notice", message }),
         needsSoftware: (reason: string): void => this.#decoder.giveUpHardware(reason),
       }),
@@ -76,15 +76,15 @@ export class VideoStage implements Stage {
   }
 
   step(): number {
-    const { cells, pictures } = this.shared;
-    if (this.#generation !== cells.generation) this.#clear();
+    const { main, video, pictures } = this.shared;
+    if (this.#generation !== main.generation) this.#clear();
     if (!pictures.hasRoom()) return UNTIL_NOTIFIED;
 
     const picture = this.#queuedFrames[pictures.writeSlot];
     if (this.#router.pull(picture)) {
       if (this.#repeatsPreview(picture.pts)) return (picture.clear(), AGAIN);
       this.#governDegradation(picture.pts + this.#router.pictureDurationUs);
-      cells.deinterlacerIndex = DEINTERLACER_NAMES.indexOf(this.#router.deinterlacer!);
+      video.deinterlacerIndex = DEINTERLACER_NAMES.indexOf(this.#router.deinterlacer!);
       pictures.pushPicture(picture.address, picture.pts, this.#router.pictureDurationUs, this.#generation);
       this.shared.reportProgress();
       return AGAIN;
@@ -124,7 +124,7 @@ export class VideoStage implements Stage {
     this.#previewUs = NaN;
     this.#governor = new DegradationGovernor();
     this.#router.halfRate = false;
-    this.#generation = this.shared.cells.generation;
+    this.#generation = this.shared.main.generation;
     this.#router.reset();
     this.#decoder.reset();
     this.#phase = "empty";
@@ -144,15 +144,15 @@ export class VideoStage implements Stage {
     if (received === "frame" && frame.pts < this.#startUs) return true;
     if (received === "frame") {
       const isPreview = this.#start === "preview";
-      if (!isPreview) this.shared.cells.decodedFrames++;
+      if (!isPreview) this.shared.video.decodedFrames++;
       const timeUs = this.#timer.time(frame.pts, decoder.framesPerSecond, frame.extraFields);
       frame.pts = timeUs;
-      if (!Number.isNaN(timeUs) && !(timeUs + this.#timer.frameUs / 2 <= this.shared.cells.showFromUs)) {
+      if (!Number.isNaN(timeUs) && !(timeUs + this.#timer.frameUs / 2 <= this.shared.ingest.showFromUs)) {
         this.#router.push(frame, this.#timer.frameUs, isPreview || this.shared.state === "trickSpeed");
       }
       return true;
     }
-    if (received === "failed") this.shared.cells.videoDecodeErrors++;
+    if (received === "failed") this.shared.video.videoDecodeErrors++;
     if (this.#phase !== "draining") return false;
     // libavcodec ends a drain that keeps failing by itself.
     if (received === "failed" || this.#router.drain()) return true;
@@ -163,7 +163,7 @@ export class VideoStage implements Stage {
   }
 
   #feed(): number {
-    const { videoPackets, cells } = this.shared;
+    const { videoPackets, ingest, video } = this.shared;
     if (this.#headIsSent) {
       videoPackets.pop();
       this.#headIsSent = false;
@@ -174,8 +174,8 @@ export class VideoStage implements Stage {
     this.#stillSinceUs = null;
 
     const endsStream = packet.sizeBytes === 0;
-    if (this.#start === "awaited" && cells.startFromUs > -Infinity) {
-      const { startFromUs } = cells;
+    if (this.#start === "awaited" && ingest.startFromUs > -Infinity) {
+      const { startFromUs } = ingest;
       if (startFromUs === Infinity) return UNTIL_NOTIFIED;
       this.#headIsSent = !(packet.keyframe && packet.timeUs >= startFromUs);
       if (this.#headIsSent) return AGAIN;
@@ -191,7 +191,7 @@ export class VideoStage implements Stage {
 
     this.#skipping = !packet.keyframe && (this.#skipping || this.#lateUs(packet) > HOPELESSLY_LATE_US);
     if (!this.#skipping && !this.#isOvertakenStill(packet)) return this.#send(packet);
-    cells.skippedFrames++;
+    video.skippedFrames++;
     return AGAIN;
   }
 
@@ -210,13 +210,13 @@ export class VideoStage implements Stage {
   #send(packet: QueuedPacket): number {
     const sent = this.#decoder.send(packet);
     if (sent === "skipped") {
-      this.shared.cells.skippedFrames++;
+      this.shared.video.skippedFrames++;
       return AGAIN;
     }
     if (this.#phase === "empty") this.#startAt(packet.timeUs);
     this.#phase = "decoding";
     this.#lastWasKeyframe = packet.keyframe;
-    if (sent === "failed") this.shared.cells.videoDecodeErrors++;
+    if (sent === "failed") this.shared.video.videoDecodeErrors++;
     if (this.#start === "awaited") this.#start = this.#wantsPreview(packet) ? "preview" : "made";
     if (this.#start === "preview") {
       this.#headIsSent = false;
@@ -228,11 +228,11 @@ export class VideoStage implements Stage {
 
   /** Decoders and deinterlacers hold a picture back until several more have come, and libavfilter is slow to load. */
   #wantsPreview({ keyframe }: QueuedPacket): boolean {
-    const { cells, state } = this.shared;
+    const { ingest, state } = this.shared;
     // From the store, the pictures are to move at once.
     return state === "buffering" && keyframe && this.#decoder.isSoftware &&
-      cells.startFromUs === -Infinity &&
-      Number.isNaN(cells.showFromUs);
+      ingest.startFromUs === -Infinity &&
+      Number.isNaN(ingest.showFromUs);
   }
 
   #startAt(timeUs: number): void {

@@ -3,7 +3,7 @@ import { Frame, FrameView } from "../../ffi/ffmpeg/frame.ts";
 import { monotonicUs } from "../../ffi/libc.ts";
 import { toYagiError } from "../base/to_yagi_error.ts";
 import { FramePacer, vblankAfterUs } from "../playback/frame_pacer.ts";
-import type { SharedState } from "../threads/shared_state.ts";
+import type { SharedStateFor } from "../threads/shared_state.ts";
 import type { OutputSettings, Reporter } from "../threads/messages.ts";
 import { AGAIN, type Stage, UNTIL_NOTIFIED } from "../threads/stage.ts";
 import { Presenter } from "./presenter.ts";
@@ -43,7 +43,7 @@ export class DisplayStage implements Stage {
   #screenshotsTaken = 0;
 
   constructor(
-    private readonly shared: SharedState,
+    private readonly shared: SharedStateFor<"display">,
     private readonly outputs: OutputSettings,
     private readonly report: Reporter,
   ) {}
@@ -67,7 +67,7 @@ export class DisplayStage implements Stage {
   }
 
   #catchUpWithScreen(): void {
-    const { overlayWanted, outputsWanted } = this.shared.cells;
+    const { overlayWanted, outputsWanted } = this.shared.main;
     if (
       !this.#presenter && overlayWanted && outputsWanted && this.#screenlessGeneration !== this.#generation
     ) {
@@ -93,13 +93,13 @@ export class DisplayStage implements Stage {
   }
 
   #advance(): number {
-    const { cells, clock } = this.shared;
+    const { display, clock } = this.shared;
     // Playback starts on a blank, so it is not made ready before one is known.
-    if (this.#flipPending && Number.isNaN(cells.vblankUs)) return this.#awaitFlip();
+    if (this.#flipPending && Number.isNaN(display.vblankUs)) return this.#awaitFlip();
     if (Number.isNaN(this.#nextUs)) this.#takeNext();
     const hasNext = !Number.isNaN(this.#nextUs);
     if (hasNext && this.shared.state === "trickSpeed" && clock.speed !== 0) this.#startClockIfUnset();
-    const running = clock.speed !== 0 && !Number.isNaN(cells.clockOffsetUs);
+    const running = clock.speed !== 0 && clock.isSet;
 
     if (hasNext && this.#awaitingFirst && !this.#flipPending) return this.#showFirst();
     if (hasNext && running && this.#dropIfOvertaken()) return AGAIN;
@@ -111,44 +111,44 @@ export class DisplayStage implements Stage {
 
   /** Slow motion has no buffering to set the clock. */
   #startClockIfUnset(): void {
-    const { clock, cells, events } = this.shared;
-    if (!Number.isNaN(cells.clockOffsetUs)) return;
+    const { clock, events } = this.shared;
+    if (clock.isSet) return;
     clock.set(this.#nextUs, monotonicUs(), clock.speed);
     events.audio.notify();
   }
 
   #catchUpWithMainThread(): void {
-    const { cells } = this.shared;
-    while (this.#screenshotsTaken < cells.screenshotsWanted) {
+    const { main, display } = this.shared;
+    while (this.#screenshotsTaken < main.screenshotsWanted) {
       this.#screenshotsTaken++;
       this.report({ type: "screenshot", png: screenshotOf(this.#shown) });
     }
-    if (this.#generation !== cells.generation) {
-      this.#generation = cells.generation;
+    if (this.#generation !== main.generation) {
+      this.#generation = main.generation;
       this.#forgetNext();
       // The next programme's frames may suit the plane.
-      cells.primeRefused = cells.packedPrimeRefused = 0;
+      display.primeRefused = display.packedPrimeRefused = 0;
       this.#presenter?.forgetActiveFormat();
       this.#awaitingFirst = true;
       this.#standingUs = NaN;
     }
-    if (this.#clockEpoch !== cells.clockEpoch) {
-      this.#clockEpoch = cells.clockEpoch;
+    if (this.#clockEpoch !== main.clockEpoch) {
+      this.#clockEpoch = main.clockEpoch;
       this.#expiresAtUs = NaN;
       this.#pacer.reset();
-      if (cells.clockSpeed !== 0) this.#standingUs = NaN;
+      if (this.shared.clock.speed !== 0) this.#standingUs = NaN;
     }
-    if (!cells.outputsWanted) this.#closeScreen();
+    if (!main.outputsWanted) this.#closeScreen();
     this.#publishLevels();
   }
 
   #publishLevels(): void {
-    const { cells } = this.shared;
+    const { display } = this.shared;
     const oldestUs = Number.isNaN(this.#standingUs) ? this.#nextUs : this.#standingUs;
     const nextEndUs = this.#nextUs + this.#nextDurationUs;
-    if (Object.is(oldestUs, cells.videoOldestUs) && Object.is(nextEndUs, cells.nextPictureEndUs)) return;
-    cells.videoOldestUs = oldestUs;
-    cells.nextPictureEndUs = nextEndUs;
+    if (Object.is(oldestUs, display.videoOldestUs) && Object.is(nextEndUs, display.nextPictureEndUs)) return;
+    display.videoOldestUs = oldestUs;
+    display.nextPictureEndUs = nextEndUs;
     this.shared.reportProgress();
   }
 
@@ -175,42 +175,42 @@ export class DisplayStage implements Stage {
   }
 
   #dropIfBeforeStart(): boolean {
-    const before = this.#nextUs + this.#nextDurationUs <= this.shared.cells.audioOldestUs;
+    const before = this.#nextUs + this.#nextDurationUs <= this.shared.audio.audioOldestUs;
     if (before) this.#forgetNext();
     return before;
   }
 
   /** A picture is dropped only for a later one that is due at the same blank. */
   #dropIfOvertaken(): boolean {
-    const { pictures, cells } = this.shared;
+    const { pictures, display } = this.shared;
     if (pictures.length === 0) return false;
     const vblankUs = this.#comingVblankUs(monotonicUs());
     if (!(this.#earlyByUs(pictures.headTimeUs, vblankUs) <= 0)) return false;
-    cells.droppedPictures++;
+    display.droppedPictures++;
     this.#forgetNext();
     return true;
   }
 
   /** The first blank that a commit can still make. */
   #comingVblankUs(nowUs: number): number {
-    const { vblankUs, refreshPeriodUs } = this.shared.cells;
+    const { vblankUs, refreshPeriodUs } = this.shared.display;
     const comingUs = vblankAfterUs(nowUs, vblankUs, refreshPeriodUs);
     return this.#flipPending ? Math.max(comingUs, this.#pendingVblankUs + refreshPeriodUs) : comingUs;
   }
 
   /** In system time. */
   #earlyByUs(pictureUs: number, vblankUs: number): number {
-    const { clock, cells } = this.shared;
+    const { clock, display } = this.shared;
     return this.#pacer.earlyByUs(
       pictureUs / clock.speed,
       clock.timeAtUs(vblankUs) / clock.speed,
-      cells.refreshPeriodUs,
+      display.refreshPeriodUs,
     );
   }
 
   #showIfDue(): number {
-    const { clock, cells } = this.shared;
-    const periodUs = cells.refreshPeriodUs;
+    const { clock, display } = this.shared;
+    const periodUs = display.refreshPeriodUs;
     const nowUs = monotonicUs();
     const vblankUs = this.#comingVblankUs(nowUs);
     const earlyUs = this.#earlyByUs(this.#nextUs, vblankUs);
@@ -219,7 +219,7 @@ export class DisplayStage implements Stage {
       return (vblankUs + Math.floor(earlyUs / periodUs) * periodUs + VBLANK_MARGIN_US - nowUs) / 1000;
     }
     this.#pacer.shown(this.#nextUs / clock.speed, clock.timeAtUs(vblankUs) / clock.speed, periodUs);
-    cells.repeatedVblanks += Math.max(0, Math.floor((vblankUs - this.#expiresAtUs) / periodUs + 0.1)) || 0;
+    display.repeatedVblanks += Math.max(0, Math.floor((vblankUs - this.#expiresAtUs) / periodUs + 0.1)) || 0;
     this.#expiresAtUs = clock.speed === 1 ? vblankUs + this.#nextDurationUs : NaN;
     return this.#commitNext(vblankUs);
   }
@@ -242,7 +242,7 @@ export class DisplayStage implements Stage {
 
   #openScreen(): Presenter {
     this.#presenter ??= new Presenter(this.shared, this.outputs, this.report);
-    this.shared.cells.displayHeld = 1;
+    this.shared.display.displayHeld = 1;
     return this.#presenter;
   }
 
@@ -256,18 +256,20 @@ export class DisplayStage implements Stage {
   #commitNext(vblankUs: number): number {
     this.#commit(vblankUs);
     this.#shown.takeFrom(this.#next);
-    this.shared.cells.shownUs = this.#nextUs;
+    this.shared.display.shownUs = this.#nextUs;
     this.#forgetNext();
-    this.shared.cells.shownPictures++;
+    this.shared.display.shownPictures++;
     return AGAIN;
   }
 
   #awaitFlip(): number {
-    const { cells } = this.shared;
+    const { display } = this.shared;
     this.#flipPending = false;
-    cells.vblankUs = this.#presenter!.screen.awaitFlipUs();
-    cells.refreshPeriodUs = this.#presenter!.screen.refreshPeriodUs;
-    if (Number.isNaN(cells.firstPictureUs) && cells.shownPictures) cells.firstPictureUs = cells.vblankUs;
+    display.vblankUs = this.#presenter!.screen.awaitFlipUs();
+    display.refreshPeriodUs = this.#presenter!.screen.refreshPeriodUs;
+    if (Number.isNaN(display.firstPictureUs) && display.shownPictures) {
+      display.firstPictureUs = display.vblankUs;
+    }
     return AGAIN;
   }
 
@@ -276,7 +278,7 @@ export class DisplayStage implements Stage {
     this.#presenter[Symbol.dispose]();
     this.#presenter = null;
     this.#flipPending = this.#nextIsPrepared = this.#outOfDate = false;
-    Object.assign(this.shared.cells, { vblankUs: NaN, refreshPeriodUs: NaN, displayHeld: 0 });
+    Object.assign(this.shared.display, { vblankUs: NaN, refreshPeriodUs: NaN, displayHeld: 0 });
     this.shared.events.main.notify();
   }
 

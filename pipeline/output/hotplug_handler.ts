@@ -3,7 +3,7 @@ import { SystemError } from "../../ffi/errors.ts";
 import type { FrameView } from "../../ffi/ffmpeg/frame.ts";
 import { monotonicUs } from "../../ffi/libc.ts";
 import { YagiError } from "../base/errors.ts";
-import type { Cells } from "../threads/shared_state.ts";
+import type { SharedStateFor } from "../threads/shared_state.ts";
 import type { OutputSettings, Reporter } from "../threads/messages.ts";
 import type { OverlayImage } from "../threads/overlay_buffer.ts";
 import type { Size } from "../base/geometry.ts";
@@ -30,7 +30,7 @@ export class HotplugHandler implements Disposable {
   /** @throws {YagiError} if there is no display, and it is not to be waited for. */
   constructor(
     private readonly outputs: OutputSettings,
-    private readonly cells: Cells,
+    private readonly shared: SharedStateFor<"display">,
     private readonly report: Reporter,
   ) {
     this.#patient = outputs.waitForOutputs ?? false;
@@ -85,7 +85,7 @@ export class HotplugHandler implements Disposable {
   }
 
   #followSuspension(): void {
-    if (this.#isSuspended === Boolean(this.cells.displaySuspended)) return;
+    if (this.#isSuspended === Boolean(this.shared.main.displaySuspended)) return;
     this.#isSuspended = !this.#isSuspended;
     if (this.outputs.display === "none") return;
     this.#checkAtUs = this.#isSuspended ? Infinity : 0;
@@ -104,8 +104,8 @@ export class HotplugHandler implements Disposable {
 
   #openKms(): Screen {
     const screen = new KmsScreen(this.outputs, (message) => this.report({ type: "notice", message }));
-    this.cells.cardNumber = Number(/\d+$/.exec(screen.output.card.path));
-    this.cells.connectorId = screen.output.connector.id;
+    this.shared.display.cardNumber = Number(/\d+$/.exec(screen.output.card.path));
+    this.shared.display.connectorId = screen.output.connector.id;
     return screen;
   }
 

@@ -4,7 +4,7 @@ import { Frame, type FrameView } from "../../ffi/ffmpeg/frame.ts";
 import { isPrime } from "../../ffi/ffmpeg/prime_frame.ts";
 import { activeFormatOf } from "../../ffi/ffmpeg/side_data.ts";
 import { FITS } from "../types/player_options.ts";
-import type { SharedState } from "../threads/shared_state.ts";
+import type { SharedStateFor } from "../threads/shared_state.ts";
 import type { OutputSettings, Reporter } from "../threads/messages.ts";
 import type { OverlayBuffer } from "../threads/overlay_buffer.ts";
 import { Compositor, paintBlack } from "./compositor.ts";
@@ -36,9 +36,9 @@ export class Presenter implements Disposable {
   #blending = false;
 
   /** @throws {YagiError} if there is no display, and it is not to be waited for. */
-  constructor(private readonly shared: SharedState, outputs: OutputSettings, report: Reporter) {
+  constructor(private readonly shared: SharedStateFor<"display">, outputs: OutputSettings, report: Reporter) {
     using owned = new DisposableStack();
-    this.screen = owned.use(new HotplugHandler(outputs, shared.cells, report));
+    this.screen = owned.use(new HotplugHandler(outputs, shared, report));
     this.#compositor = owned.use(new Compositor());
     this.#downloaded = owned.use(new Frame());
     this.#black = owned.use(new Frame());
@@ -52,7 +52,8 @@ export class Presenter implements Disposable {
   }
 
   get #sliceGapMs(): number {
-    const { clockSpeed, hasVideo } = this.shared.cells;
+    const clockSpeed = this.shared.clock.speed;
+    const { hasVideo } = this.shared.ingest;
     return OVERLAY_SLICE_GAP_MS[clockSpeed && hasVideo ? "moving" : "still"];
   }
 
@@ -66,15 +67,15 @@ export class Presenter implements Disposable {
    * or preparing the picture afresh and then a commit.
    */
   catchUp(): "nothing" | "commit" | "prepare" {
-    const { cells, overlay } = this.shared;
-    const stale = this.screen.check() || this.#view.fit !== FITS[cells.fitIndex];
-    this.#view.fit = FITS[cells.fitIndex];
+    const { main, display, overlay } = this.shared;
+    const stale = this.screen.check() || this.#view.fit !== FITS[main.fitIndex];
+    this.#view.fit = FITS[main.fitIndex];
     this.#noticeSize();
     this.#publishSuspension();
     if (!overlay.hasItem() || performance.now() < this.#nextSliceMs) return stale ? "prepare" : "nothing";
     const drawn = this.#drawn ??= overlay.drawn;
     const wasBlending = this.#blending;
-    if (drawn.screenEpoch === cells.screenEpoch) {
+    if (drawn.screenEpoch === display.screenEpoch) {
       const taken = this.screen.setOverlay(drawn);
       if (taken === "unfinished") {
         this.#nextSliceMs = performance.now() + this.#sliceGapMs;
@@ -89,9 +90,9 @@ export class Presenter implements Disposable {
   }
 
   #publishSuspension(): void {
-    const { cells, events } = this.shared;
-    if (cells.displayYielded === Number(this.screen.isSuspended)) return;
-    cells.displayYielded = Number(this.screen.isSuspended);
+    const { display, events } = this.shared;
+    if (display.displayYielded === Number(this.screen.isSuspended)) return;
+    display.displayYielded = Number(this.screen.isSuspended);
     events.main.notify();
   }
 
@@ -104,10 +105,10 @@ export class Presenter implements Disposable {
   }
 
   #publishSize(screenWidth: number, screenHeight: number): void {
-    const { cells, events } = this.shared;
-    Object.assign(cells, { screenWidth, screenHeight });
+    const { display, events } = this.shared;
+    Object.assign(display, { screenWidth, screenHeight });
     this.shared.fence();
-    cells.screenEpoch++;
+    display.screenEpoch++;
     events.overlay.notify();
   }
 
@@ -120,29 +121,29 @@ export class Presenter implements Disposable {
       (this.#activeFormatAge > ACTIVE_FORMAT_LIFE_PICTURES ? WHOLE_FRAME : view.activeFormat);
     view.picturesPerSecond = picturesPerSecond;
 
-    const { cells } = this.shared;
+    const { display } = this.shared;
     if (!picture.width) return this.#prepareInMemory(this.#blackPicture());
     if (!isPrime(picture)) return this.#prepareInMemory(picture);
     const refused = isPackedSurface(picture) ? "packedPrimeRefused" : "primeRefused";
     try {
-      if (!cells[refused] && !this.#blending) {
+      if (!display[refused] && !this.#blending) {
         this.screen.prepare(picture, view);
-        cells.zeroCopy = 1;
+        display.zeroCopy = 1;
         return;
       }
     } catch (error) {
       if (!(error instanceof HardwareFrameRefused)) throw error;
-      cells[refused] = 1;
+      display[refused] = 1;
     }
     // What cannot be read is shown as black, until the decoder has changed its ways.
     const readable = downloadPrime(this.#downloaded, picture);
-    if (!readable) cells[refused] = 1;
+    if (!readable) display[refused] = 1;
     this.#prepareInMemory(readable ? this.#downloaded : this.#blackPicture());
   }
 
   #prepareInMemory(picture: FrameView): void {
     const { screen } = this;
-    this.shared.cells.zeroCopy = 0;
+    this.shared.display.zeroCopy = 0;
     if (!this.#blending || !screen.size.width) return screen.prepare(picture, this.#view);
     // It has the screen's shape, so every fit leaves it as it is.
     const composed = this.#compositor.compose(picture, this.#view, screen.overlaySize);

@@ -8,30 +8,37 @@ const SNAP_US = 30_000;
  * card corrects it whenever there is sound. So pictures go on when the sound, or the card, goes away.
  */
 export class Clock {
-  /** `cells` may be shared between threads. Only `follow` and `nudge` may be called while others read. */
-  constructor(private readonly cells: { clockOffsetUs: number; clockSpeed: number }) {}
+  /**
+   * `values` may be shared between threads. The main thread calls `set` with the pause barrier held, and the display
+   * calls it only on a clock that is not set. The audio thread calls `follow` and `nudge` while others read.
+   */
+  constructor(private readonly values: { offsetUs: number; speed: number }) {}
 
   get speed(): number {
-    return this.cells.clockSpeed;
+    return this.values.speed;
+  }
+
+  get isSet(): boolean {
+    return !Number.isNaN(this.values.offsetUs);
   }
 
   /** NaN until the clock is set. */
   timeAtUs(systemUs: number): number {
-    return this.cells.clockOffsetUs + systemUs * this.cells.clockSpeed;
+    return this.values.offsetUs + systemUs * this.values.speed;
   }
 
   set(timeUs: number, atSystemUs: number, speed: number): void {
-    this.cells.clockSpeed = speed;
-    this.cells.clockOffsetUs = timeUs - atSystemUs * speed;
+    this.values.speed = speed;
+    this.values.offsetUs = timeUs - atSystemUs * speed;
   }
 
   nudge(byUs: number): void {
-    this.cells.clockOffsetUs += byUs;
+    this.values.offsetUs += byUs;
   }
 
   /** `heardUs` is the time of the sound that leaves the speakers at `atSystemUs`. */
   follow(heardUs: number, atSystemUs: number): void {
     const errorUs = heardUs - this.timeAtUs(atSystemUs);
-    this.cells.clockOffsetUs += Math.abs(errorUs) > SNAP_US ? errorUs : errorUs * SMOOTHING;
+    this.values.offsetUs += Math.abs(errorUs) > SNAP_US ? errorUs : errorUs * SMOOTHING;
   }
 }

@@ -1,7 +1,8 @@
 // Runs the threads and the state machine, and raises the events that come from the buffers.
-import { monotonicUs } from "../../ffi/libc.ts";
 import { YagiError } from "../base/errors.ts";
+import { SerialQueue } from "../base/serial_queue.ts";
 import { toYagiError } from "../base/to_yagi_error.ts";
+import { Controls } from "./controls.ts";
 import { Overlay } from "./overlay.ts";
 import { latestUs, startTimeUs, thresholdReached } from "../playback/buffering.ts";
 import { type PlaybackEvent, type PlaybackState, StateMachine } from "../playback/state_machine.ts";
@@ -9,6 +10,7 @@ import { UnderrunWatch } from "../playback/underrun.ts";
 import type { PlayerEvent } from "../types/player_options.ts";
 import { Subtitles } from "../decode/subtitles/subtitles.ts";
 import type { OutputSettings, StageReport } from "../threads/messages.ts";
+import type { WakeEvent } from "../threads/wake_event.ts";
 import { StageThreads } from "./stage_threads.ts";
 
 /** A display thread that is stuck in a driver must not hold up a switch of console. */
@@ -25,14 +27,18 @@ export interface EngineListener {
 }
 
 export class Engine {
+  /** Whatever changes the playback state runs in here. */
+  readonly queue: SerialQueue = new SerialQueue();
   readonly threads: StageThreads;
+  readonly controls: Controls;
   readonly overlay: Overlay;
   readonly subtitles: Subtitles;
+  /** The stages notify it when they have made progress. */
+  readonly #progress: WakeEvent;
   readonly #machine: StateMachine;
   readonly #screenshots: PromiseWithResolvers<Uint8Array | null>[] = [];
   readonly #watching: Promise<unknown>;
   #handOver: PromiseWithResolvers<Uint8Array> | null = null;
-  #turn: Promise<unknown> = Promise.resolve();
   #underruns = new UnderrunWatch();
   #closed = false;
   /** A thread has failed, and nothing more can be played. */
@@ -41,21 +47,17 @@ export class Engine {
 
   constructor(outputs: OutputSettings, private readonly listener: EngineListener) {
     this.threads = new StageThreads(outputs, (report) => this.#receive(report));
-    this.overlay = new Overlay(this.threads.shared);
-    this.subtitles = new Subtitles(this.threads.shared, (event) => listener.onEvent(event));
+    const { shared } = this.threads;
+    this.#progress = shared.events.main;
+    this.controls = new Controls(shared);
+    this.overlay = new Overlay(shared);
+    this.subtitles = new Subtitles(shared, (event) => listener.onEvent(event));
     this.#machine = new StateMachine(this.threads);
-    this.#watching = Promise.all([this.#watch(), this.#keepOverlayFresh()]);
+    this.#watching = Promise.all([this.#watch(), this.#keepOverlayFresh(shared.events.overlay)]);
   }
 
   get state(): PlaybackState {
     return this.#machine.state;
-  }
-
-  /** Runs tasks one after another. Whatever changes the state must be one. */
-  inTurn<T>(task: () => T | Promise<T>): Promise<T> {
-    const result = this.#turn.then(task);
-    this.#turn = result.catch(() => {});
-    return result;
   }
 
   async dispatch(event: PlaybackEvent): Promise<void> {
@@ -71,25 +73,22 @@ export class Engine {
 
   /** Resolves when the display and the sound card have been given up. */
   async outputsReleased(): Promise<void> {
-    const { events, cells } = this.threads.shared;
     while (true) {
-      const count = events.main.count;
-      if (this.broken || !(cells.displayHeld || cells.soundCardHeld)) return;
-      await events.main.waitAsync(count);
+      const count = this.#progress.count;
+      if (this.broken || !this.threads.holdsOutputs) return;
+      await this.#progress.waitAsync(count);
     }
   }
 
   /** Out of turn, so that a console does not wait for a tuner. Resolves when the display is free, or at the timeout. */
   async setDisplaySuspended(suspended: boolean): Promise<void> {
-    const { events, cells } = this.threads.shared;
-    cells.displaySuspended = Number(suspended);
-    events.display.notify();
+    this.threads.setDisplaySuspended(suspended);
     const deadlineMs = performance.now() + SUSPEND_TIMEOUT_MS;
     while (true) {
-      const count = events.main.count;
+      const count = this.#progress.count;
       const leftMs = deadlineMs - performance.now();
-      if (!cells.displaySuspended || !cells.displayHeld || cells.displayYielded || leftMs <= 0) return;
-      await events.main.waitAsync(count, leftMs);
+      if (!this.threads.isSuspendPending || leftMs <= 0) return;
+      await this.#progress.waitAsync(count, leftMs);
     }
   }
 
@@ -104,15 +103,14 @@ export class Engine {
     if (this.#closed || this.broken) return Promise.resolve(null);
     const request = Promise.withResolvers<Uint8Array | null>();
     this.#screenshots.push(request);
-    this.threads.shared.cells.screenshotsWanted++;
-    this.threads.shared.events.display.notify();
+    this.threads.requestScreenshot();
     return request.promise;
   }
 
   /** Call out of turn, once detached. */
   async close(): Promise<void> {
     this.#closed = true;
-    await this.inTurn(() => this.threads.quit());
+    await this.queue.run(() => this.threads.quit());
     this.#refuseRequests();
     await this.#watching;
   }
@@ -137,9 +135,9 @@ export class Engine {
     if (generation === undefined) {
       this.broken ??= failure;
       this.#refuseRequests();
-      threads.shared.events.main.notify();
+      this.#progress.notify();
     }
-    this.inTurn(() => {
+    this.queue.run(() => {
       if (generation === undefined || generation >= threads.sourceGeneration) {
         return this.listener.onFailure(failure);
       }
@@ -148,19 +146,17 @@ export class Engine {
 
   /** It sleeps until an event is possible. */
   async #watch(): Promise<void> {
-    const wakeEvent = this.threads.shared.events.main;
     while (!this.#closed) {
-      const count = wakeEvent.count;
-      const sleepUs = await this.inTurn(() =>
+      const count = this.#progress.count;
+      const sleepUs = await this.queue.run(() =>
         this.#review().catch((error) => (this.#fail(toYagiError(error), Infinity), Infinity))
       );
-      if (!this.#closed) await wakeEvent.waitAsync(count, sleepUs / 1000);
+      if (!this.#closed) await this.#progress.waitAsync(count, sleepUs / 1000);
     }
   }
 
   /** Out of turn, so that a menu does not wait for a tuner. */
-  async #keepOverlayFresh(): Promise<void> {
-    const wakeEvent = this.threads.shared.events.overlay;
+  async #keepOverlayFresh(wakeEvent: WakeEvent): Promise<void> {
     while (!this.#closed) {
       const count = wakeEvent.count;
       try {
@@ -199,11 +195,12 @@ export class Engine {
   }
 
   #reviewPlay(): "underrun" | "end" | number {
-    const { sourceEnded, shared } = this.threads;
+    const { sourceEnded } = this.threads;
     const levels = this.threads.levels();
-    const clockUs = shared.clock.timeAtUs(monotonicUs());
+    const { clockUs } = this.threads;
     if (!sourceEnded || Number.isNaN(clockUs)) return this.#underruns.review(levels, clockUs);
-    const leftUs = latestUs(levels.video.endUs, levels.audio.endUs + Math.max(0, shared.cells.audioDelayUs)) -
+    const leftUs =
+      latestUs(levels.video.endUs, levels.audio.endUs + Math.max(0, this.controls.audioDelayMs * 1000)) -
       clockUs;
     return leftUs > 0 ? leftUs : this.threads.picturesDrained ? "end" : Infinity;
   }

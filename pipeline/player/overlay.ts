@@ -1,6 +1,6 @@
 // The main thread's way of drawing over the picture.
 import { even, type Rectangle, type Size } from "../base/geometry.ts";
-import type { SharedState } from "../threads/shared_state.ts";
+import type { SharedStateFor } from "../threads/shared_state.ts";
 import { MAX_OVERLAY_PIXELS } from "../threads/overlay_buffer.ts";
 
 /**
@@ -30,12 +30,12 @@ export class Overlay {
   #screenEpoch = -1;
   #isEmpty = true;
 
-  constructor(private readonly shared: SharedState) {}
+  constructor(private readonly shared: SharedStateFor<"main">) {}
 
   /** A painter has the display opened even when there is no picture. */
   setPainter(painter: OverlayPainter | null): void {
     this.#painter = painter;
-    this.shared.cells.overlayWanted = Number(painter !== null);
+    this.shared.main.overlayWanted = Number(painter !== null);
     this.shared.events.display.notify();
     this.invalidate();
   }
@@ -47,11 +47,11 @@ export class Overlay {
 
   /** Called whenever the overlay's bell has rung. */
   refresh(): void {
-    const { cells, overlay: overlayBuffer } = this.shared;
-    const { screenEpoch } = cells;
+    const { display, overlay: overlayBuffer } = this.shared;
+    const { screenEpoch } = display;
     if (!this.#stale && screenEpoch === this.#screenEpoch) return;
     this.shared.fence();
-    const screen = { width: cells.screenWidth, height: cells.screenHeight };
+    const screen = { width: display.screenWidth, height: display.screenHeight };
     if (!screen.width || !overlayBuffer.hasRoom()) return;
     const isNewScreen = screenEpoch !== this.#screenEpoch;
     this.#stale = false;

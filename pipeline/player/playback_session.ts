@@ -1,5 +1,4 @@
 // One source while it plays: where it is read from, and the play mode.
-import { monotonicUs } from "../../ffi/libc.ts";
 import type { Engine } from "./engine.ts";
 import { YagiError } from "../base/errors.ts";
 import { toYagiError } from "../base/to_yagi_error.ts";
@@ -65,10 +64,7 @@ export class PlaybackSession implements AsyncDisposable {
 
   /** Of the picture on the screen, or of the sound where there is none. */
   get positionSeconds(): number {
-    const { threads } = this.engine;
-    const { cells, clock } = threads.shared;
-    const timeUs = cells.hasVideo ? cells.shownUs : clock.timeAtUs(monotonicUs());
-    const seconds = threads.ingestIsCurrent() ? (timeUs + cells.positionOffsetUs) / 1e6 : NaN;
+    const seconds = this.engine.threads.positionSeconds;
     return Number.isNaN(seconds) ? this.#targetSeconds : Math.max(0, seconds);
   }
 
@@ -80,7 +76,7 @@ export class PlaybackSession implements AsyncDisposable {
     }
     const { signal } = this.#opening;
     const unlessGivenUp = (task: () => unknown): Promise<unknown> =>
-      this.engine.inTurn(() => signal.aborted || task());
+      this.engine.queue.run(() => signal.aborted || task());
     const fail = (error: unknown): Promise<unknown> => unlessGivenUp(() => onFailure(toYagiError(error)));
     const subscribing = this.subscribeSource(source, { signal, onNotice: this.warn, onLost: fail });
     this.#subscribing = subscribing.catch(() => null);
@@ -184,13 +180,12 @@ export class PlaybackSession implements AsyncDisposable {
 
   async #startTimeshift(): Promise<boolean> {
     const { engine, timeshiftOptions } = this;
-    const { cells, clock } = engine.threads.shared;
     if (!timeshiftOptions) return false;
     await engine.dispatch({ type: "pause" });
-    const shownUs = cells.hasVideo ? cells.shownUs : clock.timeAtUs(monotonicUs());
+    const { presentedUs } = engine.threads;
     const { Timeshift } = await import("../record/timeshift.ts");
     const preRoll = await engine.handOver();
-    const behindSeconds = ((cells.hasVideo ? cells.videoEndUs : cells.audioEndUs) - shownUs) / 1e6 || 0;
+    const behindSeconds = (engine.threads.queuedUntilUs - presentedUs) / 1e6 || 0;
     try {
       this.#timeshift = await Timeshift.start(
         this.#subscription!.streamHandle,
@@ -231,7 +226,7 @@ export class PlaybackSession implements AsyncDisposable {
       return threads.sourceEnded && threads.picturesDrained ? "end" : Infinity;
     }
     const boundSeconds = speed > 0 ? this.#lastSeconds : this.seekable!.startSeconds;
-    const leftUs = (boundSeconds * 1e6 - threads.shared.clock.timeAtUs(monotonicUs())) / speed;
+    const leftUs = (boundSeconds * 1e6 - threads.clockUs) / speed;
     if (leftUs > 0) return Math.min(leftUs, MAX_TRICK_PLAY_REVIEW_US);
     if (speed > 0 && !this.seekable!.growing) return "end";
     await this.press("skip", () => boundSeconds);

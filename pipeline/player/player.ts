@@ -1,20 +1,12 @@
 import { monotonicUs } from "../../ffi/libc.ts";
-import { DEINTERLACER_NAMES } from "../decode/frame_routes.ts";
+import type { Controls } from "./controls.ts";
 import { Engine } from "./engine.ts";
 import { YagiError } from "../base/errors.ts";
 import { toYagiError } from "../base/to_yagi_error.ts";
 import type { Overlay } from "./overlay.ts";
 import { type ModeKey, speedOf } from "../playback/play_modes.ts";
 import type { PlaybackState } from "../playback/state_machine.ts";
-import { gainOf } from "../playback/volume.ts";
-import {
-  type Fit,
-  FITS,
-  MAX_AUDIO_DELAY_MS,
-  type PlayerEvent,
-  type PlayerOptions,
-  type PlayOptions,
-} from "../types/player_options.ts";
+import type { Fit, PlayerEvent, PlayerOptions, PlayOptions } from "../types/player_options.ts";
 import { PlaybackSession } from "./playback_session.ts";
 import type { SubscribeOptions, Subscription } from "../types/subscription.ts";
 import { defaultTuners, type TunersOption } from "../source/default_tuners.ts";
@@ -22,7 +14,7 @@ import { subscribeSource } from "../source/subscribe_source.ts";
 import type { TunerManager } from "../tuner/tuner_manager.ts";
 import type { PretuneCache } from "./pretune_cache.ts";
 import type { Source, TunerSource } from "../types/source.ts";
-import { type PlaybackStats, statsOf } from "./stats.ts";
+import type { PlaybackStats } from "./stats.ts";
 import type { SubtitleTrack } from "../types/subtitle_cue.ts";
 
 /** Where a programme stands. */
@@ -52,6 +44,7 @@ export interface Progress {
  */
 export class Player implements AsyncDisposable {
   readonly #engine: Engine;
+  readonly #controls: Controls;
   readonly #options: PlayerOptions;
   readonly #tuners: TunerManager;
   readonly #processStartUs = monotonicUs() - performance.now() * 1000;
@@ -59,7 +52,6 @@ export class Player implements AsyncDisposable {
     | { session: PlaybackSession; outcome: PromiseWithResolvers<"ended" | "stopped">; begun: boolean }
     | null = null;
   #closing: Promise<void> | null = null;
-  #volume = 100;
   /** Loaded with the first tuner. */
   #multiplexes: Promise<PretuneCache> | null = null;
 
@@ -76,6 +68,7 @@ export class Player implements AsyncDisposable {
         return verdict === "end" ? this.#reachEnd().then(() => 0) : verdict;
       },
     });
+    this.#controls = this.#engine.controls;
     this.fit = options.fit ?? "letterbox";
     this.audioDelayMs = options.audioDelayMs ?? 0;
   }
@@ -95,7 +88,7 @@ export class Player implements AsyncDisposable {
 
   /** Totals so far. They can still be read after `close`. */
   get stats(): PlaybackStats {
-    return statsOf(this.#engine.threads.shared.cells, this.#processStartUs);
+    return this.#controls.stats(this.#processStartUs);
   }
 
   /**
@@ -104,7 +97,7 @@ export class Player implements AsyncDisposable {
    */
   checkHealth(): Promise<"well" | "stuck" | "broken"> {
     const engine = this.#engine;
-    return engine.inTurn(() => engine.broken ? "broken" : engine.threads.anyStuck() ? "stuck" : "well");
+    return engine.queue.run(() => engine.broken ? "broken" : engine.threads.anyStuck() ? "stuck" : "well");
   }
 
   /** How pictures are being decoded, such as "vaapi" or "software"; null until one has been. */
@@ -114,40 +107,35 @@ export class Player implements AsyncDisposable {
 
   /** The filter that made the last picture, such as "bwdif"; null if it was not deinterlaced. */
   get deinterlacer(): string | null {
-    return DEINTERLACER_NAMES[this.#engine.threads.shared.cells.deinterlacerIndex] ?? null;
+    return this.#controls.deinterlacer;
   }
 
   /** Whether the last picture went from a hardware decoder to the display without the processor copying it. */
   get zeroCopy(): boolean {
-    return this.#engine.threads.shared.cells.zeroCopy !== 0;
+    return this.#controls.zeroCopy;
   }
 
   /** The KMS connector that shows the picture, or did until it was unplugged. Null for a window, and when detached. */
   get connector(): { cardNumber: number; connectorId: number } | null {
-    const { cardNumber, connectorId } = this.#engine.threads.shared.cells;
-    return connectorId >= 0 && this.state !== "detached" ? { cardNumber, connectorId } : null;
+    return this.state === "detached" ? null : this.#controls.connector;
   }
 
   /** As in the options. It takes effect at once. */
   get fit(): Fit {
-    return FITS[this.#engine.threads.shared.cells.fitIndex];
+    return this.#controls.fit;
   }
 
   set fit(fit: Fit) {
-    const { cells, events } = this.#engine.threads.shared;
-    cells.fitIndex = Math.max(0, FITS.indexOf(fit));
-    events.display.notify();
+    this.#controls.fit = fit;
   }
 
   /** As in the options, up to half a second either way. It takes effect at once. */
   get audioDelayMs(): number {
-    return this.#engine.threads.shared.cells.audioDelayUs / 1000;
+    return this.#controls.audioDelayMs;
   }
 
   set audioDelayMs(delayMs: number) {
-    const { cells, events } = this.#engine.threads.shared;
-    cells.audioDelayUs = Math.max(-MAX_AUDIO_DELAY_MS, Math.min(MAX_AUDIO_DELAY_MS, delayMs)) * 1000 || 0;
-    events.audio.notify();
+    this.#controls.audioDelayMs = delayMs;
   }
 
   /** For drawing over the picture. */
@@ -157,17 +145,16 @@ export class Player implements AsyncDisposable {
 
   /** Has the sections of a broadcast's guide and clock reported as events, each version once. */
   reportSections(wanted: boolean): void {
-    this.#engine.threads.shared.cells.sectionsWanted = Number(wanted);
+    this.#controls.reportSections(wanted);
   }
 
   /** From 0 to 100, which leaves the sound as it is. */
   get volume(): number {
-    return this.#volume;
+    return this.#controls.volume;
   }
 
   set volume(percent: number) {
-    this.#volume = Math.max(0, Math.min(100, percent)) || 0;
-    this.#engine.threads.shared.cells.gain = gainOf(this.#volume);
+    this.#controls.volume = percent;
   }
 
   /**
@@ -179,7 +166,7 @@ export class Player implements AsyncDisposable {
   async play(source: Source | string, options: PlayOptions = {}): Promise<"ended" | "stopped"> {
     const engine = this.#engine;
     const outcome = Promise.withResolvers<"ended" | "stopped">();
-    const starting = engine.inTurn(async () => {
+    const starting = engine.queue.run(async () => {
       if (this.#closing) throw new YagiError("failed", "Cannot play: the player is closed");
       if (engine.broken) throw engine.broken;
       await engine.dispatch({ type: "attach" });
@@ -249,7 +236,7 @@ export class Player implements AsyncDisposable {
   /** Plays another of the service's sound tracks. */
   chooseAudio(pid: number): Promise<void> {
     return this.#withSession((session) => {
-      this.#engine.threads.shared.cells.chosenAudioPid = pid;
+      this.#controls.chooseAudio(pid);
       return session.reread();
     });
   }
@@ -273,25 +260,34 @@ export class Player implements AsyncDisposable {
    * While a tuner plays, keeps these multiplexes on idle tuners, the likeliest first, so that a change to them is
    * instant. It holds until the next call.
    */
-  anticipate(sources: TunerSource[]): void {
+  pretune(sources: TunerSource[]): void {
     this.#multiplexes?.then((keeper) => this.#closing || keeper.anticipate(sources));
+  }
+
+  /**
+   * The former name of `pretune`.
+   *
+   * @deprecated Use {@linkcode Player.pretune}.
+   */
+  anticipate(sources: TunerSource[]): void {
+    this.pretune(sources);
   }
 
   /** Closes the source. The last picture stays on the screen. */
   stop(): Promise<void> {
-    return this.#engine.inTurn(() => this.#finish("stopped"));
+    return this.#engine.queue.run(() => this.#finish("stopped"));
   }
 
   /** Takes the display, as `play` does, so that an overlay can be shown with nothing playing. */
   attach(): Promise<void> {
-    return this.#engine.inTurn(async () => {
+    return this.#engine.queue.run(async () => {
       if (!this.#closing) await this.#engine.dispatch({ type: "attach" });
     });
   }
 
   /** Stops, and leaves the display and the sound card to other programs until the next `play`. */
   detach(): Promise<void> {
-    return this.#engine.inTurn(async () => {
+    return this.#engine.queue.run(async () => {
       await this.#finish("stopped");
       await this.#engine.dispatch({ type: "detach" });
       await this.#engine.outputsReleased();
@@ -342,7 +338,7 @@ export class Player implements AsyncDisposable {
   }
 
   #withSession(task: (session: PlaybackSession) => unknown): Promise<void> {
-    return this.#engine.inTurn(async () => {
+    return this.#engine.queue.run(async () => {
       if (this.#current) await task(this.#current.session);
     });
   }

@@ -7,7 +7,7 @@ import { type PlaybackDevice, type PlaybackState, STATES } from "../playback/sta
 import type { HardwareRoute } from "../types/player_options.ts";
 import type { StreamHandle } from "../types/subscription.ts";
 import type { ServiceSelection } from "../transport/service_demuxer.ts";
-import { SharedState, type StageName, STAGES } from "../threads/shared_state.ts";
+import { SharedState, type SharedStateFor, type StageName, STAGES } from "../threads/shared_state.ts";
 import { DecoderWatchdog, WATCHDOG_TICK_MS } from "../threads/decoder_watchdog.ts";
 import type { IngestOrder, OutputSettings, Reporter, SeekTarget } from "../threads/messages.ts";
 import { spawnStage, type StageThread } from "../threads/spawn.ts";
@@ -18,7 +18,7 @@ const START_LEAD_US = 20_000;
 const FIRST_START_LEAD_US = 80_000;
 
 export class StageThreads implements PlaybackDevice {
-  readonly shared: SharedState = SharedState.create();
+  readonly shared: SharedStateFor<"main"> = SharedState.create().viewFor("main");
   readonly #wake = Descriptor.event();
   readonly #threads: StageThread[];
   readonly #watchdogTimer: ReturnType<typeof setInterval>;
@@ -58,17 +58,39 @@ export class StageThreads implements PlaybackDevice {
   }
 
   release(state: PlaybackState): void {
-    this.shared.cells.stateIndex = STATES.indexOf(state);
+    this.shared.main.stateIndex = STATES.indexOf(state);
     this.shared.barrier.release();
     for (const wakeEvent of Object.values(this.shared.events)) wakeEvent.notify();
   }
 
   takeOutputs(): void {
-    this.shared.cells.outputsWanted = 1;
+    this.shared.main.outputsWanted = 1;
   }
 
   giveUpOutputs(): void {
-    this.shared.cells.outputsWanted = 0;
+    this.shared.main.outputsWanted = 0;
+  }
+
+  get holdsOutputs(): boolean {
+    const { display, audio } = this.shared;
+    return Boolean(display.displayHeld || audio.soundCardHeld);
+  }
+
+  setDisplaySuspended(suspended: boolean): void {
+    this.shared.main.displaySuspended = Number(suspended);
+    this.shared.events.display.notify();
+  }
+
+  /** The display is to be suspended, and its thread has not closed it yet. */
+  get isSuspendPending(): boolean {
+    const { main, display } = this.shared;
+    return Boolean(main.displaySuspended && display.displayHeld && !display.displayYielded);
+  }
+
+  /** The display thread answers each request with a "screenshot" report. */
+  requestScreenshot(): void {
+    this.shared.main.screenshotsWanted++;
+    this.shared.events.display.notify();
   }
 
   /** Call when the buffers are clear. Ingest gets a descriptor of its own, so the lease may end at any time. */
@@ -88,23 +110,17 @@ export class StageThreads implements PlaybackDevice {
 
   closeSource(): void {
     this.#order({ type: "close" });
-    this.sourceGeneration = this.shared.cells.generation;
-    this.shared.cells.chosenAudioPid = NaN;
+    this.sourceGeneration = this.shared.main.generation;
+    this.shared.main.chosenAudioPid = NaN;
   }
 
   clearBuffers(): void {
-    const { cells } = this.shared;
     this.#order({ type: "clear" });
-    cells.videoOldestUs =
-      cells.nextPictureEndUs =
-      cells.shownUs =
-      cells.audioOldestUs =
-      cells.clockOffsetUs =
-        NaN;
+    this.shared.resetOutputTimes();
   }
 
   #order(order: IngestOrder): void {
-    this.#threads[STAGES.indexOf("ingest")].send({ ...order, generation: ++this.shared.cells.generation });
+    this.#threads[STAGES.indexOf("ingest")].send({ ...order, generation: ++this.shared.main.generation });
     for (const stage of STAGES) this.shared.events[stage].notify();
     signalEvent(this.#wake.fd);
   }
@@ -117,7 +133,7 @@ export class StageThreads implements PlaybackDevice {
   }
 
   measureBuffers(): void {
-    this.shared.cells.audioOldestUs = NaN;
+    this.shared.resetOldestAudio();
   }
 
   cue(): void {
@@ -125,60 +141,84 @@ export class StageThreads implements PlaybackDevice {
   }
 
   setSpeed(speed: number): void {
-    const { clock, cells } = this.shared;
+    const { clock, main } = this.shared;
     if (speed === clock.speed) return;
     const nowUs = monotonicUs();
     const positionUs = clock.timeAtUs(nowUs);
     clock.set(positionUs, speed === 1 ? this.#startMomentUs(positionUs, nowUs) : nowUs, speed);
-    cells.clockEpoch++;
+    main.clockEpoch++;
   }
 
   /** Sound can start at any moment and pictures only at a blank, so choose one that puts pictures on blanks. */
   #startMomentUs(positionUs: number, nowUs: number): number {
-    const { hasAudio, soundCardHeld, videoOldestUs, vblankUs, refreshPeriodUs } = this.shared.cells;
-    const soonestUs = nowUs + (hasAudio && !soundCardHeld ? FIRST_START_LEAD_US : START_LEAD_US);
+    const { ingest, display, audio } = this.shared;
+    const { videoOldestUs, vblankUs, refreshPeriodUs } = display;
+    const soonestUs = nowUs + (ingest.hasAudio && !audio.soundCardHeld ? FIRST_START_LEAD_US : START_LEAD_US);
     const toPictureUs = videoOldestUs - positionUs;
     return vblankAfterUs(soonestUs + toPictureUs, vblankUs, refreshPeriodUs) - toPictureUs || soonestUs;
   }
 
-  get sourceEnded(): boolean {
-    return this.ingestIsCurrent() && this.shared.cells.sourceEnded === 1;
+  /** The playback clock's time now, or NaN if it is not set. */
+  get clockUs(): number {
+    return this.shared.clock.timeAtUs(monotonicUs());
   }
 
-  /** Whether ingest's cells describe what is being played now. */
+  /** The time of the picture on the screen, or of the sound if there is no video. NaN if not known. */
+  get presentedUs(): number {
+    const { ingest, display } = this.shared;
+    return ingest.hasVideo ? display.shownUs : this.clockUs;
+  }
+
+  /** `presentedUs` as a position in the source. */
+  get positionSeconds(): number {
+    const { presentedUs } = this;
+    return this.ingestIsCurrent() ? (presentedUs + this.shared.ingest.positionOffsetUs) / 1e6 : NaN;
+  }
+
+  /** The time up to which ingest has queued video, or sound if there is no video. */
+  get queuedUntilUs(): number {
+    const { hasVideo, videoEndUs, audioEndUs } = this.shared.ingest;
+    return hasVideo ? videoEndUs : audioEndUs;
+  }
+
+  get sourceEnded(): boolean {
+    return this.ingestIsCurrent() && this.shared.ingest.sourceEnded === 1;
+  }
+
+  /** Whether ingest's shared values describe what is being played now. */
   ingestIsCurrent(): boolean {
-    const current = this.shared.cells.ingestGeneration === this.shared.cells.generation;
+    const current = this.shared.ingest.ingestGeneration === this.shared.main.generation;
     this.shared.fence();
     return current;
   }
 
   /** Whether every picture that was read has left the queues. */
   get picturesDrained(): boolean {
-    const { videoPackets, pictures, cells } = this.shared;
-    return videoPackets.length === 0 && pictures.length === 0 && Number.isNaN(cells.nextPictureEndUs);
+    const { videoPackets, pictures, display } = this.shared;
+    return videoPackets.length === 0 && pictures.length === 0 && Number.isNaN(display.nextPictureEndUs);
   }
 
   levels(): BufferLevels {
-    const { cells, videoPackets, audioPackets, pictures } = this.shared;
+    const { ingest, display, audio, videoPackets, audioPackets, pictures } = this.shared;
     const current = this.ingestIsCurrent();
-    const exhausted = current && (cells.sourceEnded === 1 || cells.ringFull === 1);
+    const exhausted = current && (ingest.sourceEnded === 1 || ingest.ringFull === 1);
     // In the order of the flow, so that a picture on the move is not missed.
     const [videoWaiting, queued] = [videoPackets.length, pictures.length];
-    const soundSeen = audioPackets.length === 0 || !Number.isNaN(cells.audioOldestUs);
-    const pastStart = !Number.isNaN(cells.nextPictureEndUs) &&
-      !(cells.nextPictureEndUs <= cells.audioOldestUs);
+    const soundSeen = audioPackets.length === 0 || !Number.isNaN(audio.audioOldestUs);
+    const pastStart = !Number.isNaN(display.nextPictureEndUs) &&
+      !(display.nextPictureEndUs <= audio.audioOldestUs);
     const starved = videoWaiting === 0 && (queued === 0 || pastStart);
     const full = queued === pictures.capacity && pastStart;
     return {
       video: {
-        present: cells.hasVideo === 1,
-        oldestUs: cells.videoOldestUs,
-        endUs: current ? cells.videoEndUs : NaN,
+        present: ingest.hasVideo === 1,
+        oldestUs: display.videoOldestUs,
+        endUs: current ? ingest.videoEndUs : NaN,
       },
       audio: {
-        present: cells.hasAudio === 1,
-        oldestUs: cells.audioOldestUs,
-        endUs: current ? cells.audioEndUs : NaN,
+        present: ingest.hasAudio === 1,
+        oldestUs: audio.audioOldestUs,
+        endUs: current ? ingest.audioEndUs : NaN,
       },
       exhausted,
       decoders: !current || !soundSeen ? "working" : full ? "full" : starved ? "starved" : "working",
@@ -191,7 +231,7 @@ export class StageThreads implements PlaybackDevice {
     this.#lastSteps = [...this.shared.steps];
     // Ingest may wait for room for as long as a pause lasts.
     const mayWait = (index: number): boolean =>
-      STAGES[index] === "ingest" && this.shared.cells.ringFull === 1;
+      STAGES[index] === "ingest" && this.shared.ingest.ringFull === 1;
     return this.#lastSteps.some((count, index) => count & 1 && count === before[index] && !mayWait(index));
   }
 
@@ -200,7 +240,7 @@ export class StageThreads implements PlaybackDevice {
     await this.hold();
     clearInterval(this.#watchdogTimer);
     keepFreedPictures(false);
-    this.shared.cells.quitting = 1;
+    this.shared.main.quitting = 1;
     this.#order({ type: "quit" });
     this.release("detached");
     await Promise.all(this.#threads.map(({ exited }) => exited));

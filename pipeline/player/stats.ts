@@ -1,4 +1,4 @@
-import type { Cells } from "../threads/shared_state.ts";
+import type { SharedState } from "../threads/shared_state.ts";
 
 /** Totals since the player was opened. */
 export interface PlaybackStats {
@@ -40,21 +40,24 @@ export interface PlaybackStats {
   firstPictureMs: number | null;
 }
 
-export function statsOf(cells: Cells, processStartUs: number): PlaybackStats {
+export function statsOf(
+  { ingest, video, display, audio }: SharedState,
+  processStartUs: number,
+): PlaybackStats {
   return {
     video: {
-      decoded: cells.decodedFrames,
-      shown: cells.shownPictures,
-      dropped: cells.droppedPictures + cells.skippedFrames,
-      repeated: cells.repeatedVblanks,
+      decoded: video.decodedFrames,
+      shown: display.shownPictures,
+      dropped: display.droppedPictures + video.skippedFrames,
+      repeated: display.repeatedVblanks,
     },
-    audio: { seconds: Math.round(cells.audioSeconds * 1000) / 1000, underruns: cells.audioUnderruns },
+    audio: { seconds: Math.round(audio.audioSeconds * 1000) / 1000, underruns: audio.audioUnderruns },
     errors: {
-      damagedPackets: cells.damagedPackets,
-      undecodableFrames: cells.videoDecodeErrors + cells.audioDecodeErrors,
-      overflowedFrames: cells.overflowedFrames,
+      damagedPackets: ingest.damagedPackets,
+      undecodableFrames: video.videoDecodeErrors + audio.audioDecodeErrors,
+      overflowedFrames: ingest.overflowedFrames,
     },
-    clock: { driftPpm: Math.round(cells.driftPpm), bufferMs: Math.round(cells.meanBufferUs / 1000) || null },
-    firstPictureMs: Math.round((cells.firstPictureUs - processStartUs) / 1000) || null,
+    clock: { driftPpm: Math.round(audio.driftPpm), bufferMs: Math.round(audio.meanBufferUs / 1000) || null },
+    firstPictureMs: Math.round((display.firstPictureUs - processStartUs) / 1000) || null,
   };
 }

@@ -40,12 +40,12 @@ export class DecoderWatchdog {
   constructor(private readonly shared: SharedState, private readonly listener: WatchdogListener) {}
 
   tick(): void {
-    const { decoderCalls, steps, cells } = this.shared;
+    const { decoderCalls, steps, video } = this.shared;
     const { current: call, route } = decoderCalls;
     const step = steps[STAGES.indexOf("video")];
     const stepTicks = this.#step.observe(route && step & 1 ? step : null);
     const callTicks = this.#call.observe(call);
-    const newFrames = cells.decodedFrames - this.#decodedFrames;
+    const newFrames = video.decodedFrames - this.#decodedFrames;
     this.#decodedFrames += newFrames;
     if (!route) return;
 

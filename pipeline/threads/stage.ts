@@ -24,7 +24,7 @@ export function runStage(make: () => Stage, shared: SharedState, name: StageName
     shared.barrier.enter();
     shared.markStep(name);
     try {
-      if (shared.cells.quitting) break;
+      if (shared.main.quitting) break;
       if (!failed) sleepMs = (stage ??= make()).step();
     } catch (error) {
       // What it owns is kept until the end: other threads may still be using it.

@@ -18,13 +18,6 @@ export type SubtitleReport =
   & { type: "subtitles"; generation: number }
   & ({ declared: SubtitleTrack[] } | { seen: SubtitleTrack } | { unit: SubtitleUnit });
 
-/** The board's cells that the two sides share. */
-export interface SubtitleCells {
-  subtitlesWanted: number;
-  subtitleBytesSent: number;
-  subtitleBytesFreed: number;
-}
-
 export function weightBytes({ bytes }: SubtitleUnit): number {
   return bytes.length + UNIT_OVERHEAD_BYTES;
 }

@@ -136,7 +136,7 @@ test("a decoder that takes any amount of input, and is slow to start, has not st
 test("a packet that finds the decoder full is offered again", () => {
   using stage = openStage("auto", fakeHardware({ rkmpp: { isFull: ({ offered }) => offered % 3 !== 0 } }));
   assert.deepEqual(times(stage.play(short)), steps(30));
-  assert.deepEqual([stage.routes(), stage.shared.cells.videoDecodeErrors], [["rkmpp"], 0]);
+  assert.deepEqual([stage.routes(), stage.shared.video.videoDecodeErrors], [["rkmpp"], 0]);
 });
 
 test("a still that the hardware swallows is shown by software", () => {

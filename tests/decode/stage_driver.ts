@@ -54,12 +54,12 @@ export function openStage(hwdec, hardware) {
     routes: () => reports.flatMap(({ route }) => route ?? []),
     messages: () =>
       reports.filter(({ message }) => message).map(({ type, message }) => `${type}: ${message}`),
-    setState: (state) => shared.cells.stateIndex = STATES.indexOf(state),
+    setState: (state) => shared.main.stateIndex = STATES.indexOf(state),
     /** Ends the stream after the packets, and gives the pictures. */
     play(packets) {
       const pictures = [];
       for (const packet of [...packets, { ...packets[0], bytes: new Uint8Array(0) }]) {
-        shared.videoPackets.tryPush({ ...packet, generation: shared.cells.generation }, packet.bytes);
+        shared.videoPackets.tryPush({ ...packet, generation: shared.main.generation }, packet.bytes);
         run(pictures);
       }
       return pictures;

@@ -8,7 +8,7 @@ import { LAYOUTS, UdmabufFrame } from "./udmabuf_frames.ts";
 
 const PICTURE_US = 20_000;
 const shared = SharedState.create();
-Object.assign(shared.cells, { outputsWanted: 1, stateIndex: STATES.indexOf("play") });
+Object.assign(shared.main, { outputsWanted: 1, stateIndex: STATES.indexOf("play") });
 const notices = [];
 using stage = new DisplayStage(shared, { display: "kms" }, ({ message }) => notices.push(message));
 const queued = Array.from({ length: shared.pictures.capacity }, () => new Frame());
@@ -16,10 +16,10 @@ let number = 0;
 
 /** As a decoder does, it overwrites a buffer as soon as it is free. */
 function show(pool, pictures) {
-  const { cells, clock, events } = shared;
+  const { main, display, clock, events } = shared;
   clock.set((number - 2) * PICTURE_US, monotonicUs(), 1);
-  cells.clockEpoch++;
-  for (const last = number + pictures - 1; cells.shownUs !== last * PICTURE_US;) {
+  main.clockEpoch++;
+  for (const last = number + pictures - 1; display.shownUs !== last * PICTURE_US;) {
     for (
       let free;
       number <= last && shared.pictures.hasRoom() && (free = pool.find(({ isFree }) => isFree));
@@ -60,11 +60,11 @@ for (let change = 1; change <= 201; change++) {
 }
 
 for (const [name, layout] of Object.entries(LAYOUTS)) {
-  shared.cells.primeRefused = 0;
+  shared.display.primeRefused = 0;
   replacePool(12, 640, 360, layout, 25);
   const witness = new Deno.Command("witness", { args: ["1.5"], stdout: "piped" }).spawn();
   show(pool, 125);
   const seen = JSON.parse(new TextDecoder().decode((await witness.output()).stdout));
-  results[name] = { seen, notice: notices.at(-1), refused: shared.cells.primeRefused, ...resources() };
+  results[name] = { seen, notice: notices.at(-1), refused: shared.display.primeRefused, ...resources() };
 }
 console.log(JSON.stringify(results));

@@ -41,10 +41,10 @@ test("the best language is played, and audio description last", () => {
 
 test("a delay holds back the sound or the pictures, and never asks for either sooner", () => {
   const shared = SharedState.create();
-  const { cells, clock } = shared;
+  const { main, ingest, clock } = shared;
   const delay = new SoundDelay(shared);
   const apply = (delayMs, state = "play") => {
-    Object.assign(cells, { audioDelayUs: delayMs * 1000, stateIndex: STATES.indexOf(state) });
+    Object.assign(main, { audioDelayUs: delayMs * 1000, stateIndex: STATES.indexOf(state) });
     const restarts = delay.update();
     return {
       pictures: clock.timeAtUs(0) / 1000,
@@ -52,7 +52,7 @@ test("a delay holds back the sound or the pictures, and never asks for either so
       restarts,
     };
   };
-  Object.assign(cells, { hasVideo: 1, hasAudio: 1 });
+  Object.assign(ingest, { hasVideo: 1, hasAudio: 1 });
   clock.set(1e6, 0, 1);
   assert.deepEqual(apply(0), { pictures: 1000, sound: 1000, restarts: false });
   assert.deepEqual(apply(-500), { pictures: 500, sound: 1000, restarts: false });
@@ -61,7 +61,7 @@ test("a delay holds back the sound or the pictures, and never asks for either so
   apply(-100, "buffering");
   clock.set(5e6, 0, 1);
   assert.deepEqual(apply(-100), { pictures: 4900, sound: 5000, restarts: false });
-  cells.hasVideo = 0;
+  ingest.hasVideo = 0;
   assert.deepEqual(apply(-100), { pictures: 5000, sound: 5000, restarts: false });
 });
 
@@ -69,16 +69,17 @@ test("live sound that is 450 ms ahead never runs out, at any delay", async () =>
   const frames = Array(400).fill(framesOf(await encodeTones("-f ac3", { seconds: 0.1 }))[0]);
   for (const passthrough of [[], ["ac3"]]) {
     using bench = soundBench(frames, { passthrough });
-    const { cells, clock } = bench.shared;
+    const { main, ingest, audio, clock } = bench.shared;
     const delay = new SoundDelay(bench.shared);
-    Object.assign(cells, { hasVideo: 1, stateIndex: STATES.indexOf("play") });
+    ingest.hasVideo = 1;
+    main.stateIndex = STATES.indexOf("play");
     [-500_000, 500_000, -120_000, 0].forEach((delayUs, index) => {
-      cells.audioDelayUs = delayUs;
+      main.audioDelayUs = delayUs;
       if (delay.update()) bench.output.stop();
       bench.playUntil(2 * (index + 1), { aheadUs: 450_000, delayUs: delay.delayUs });
       assert.ok(Math.abs(clock.timeAtUs(bench.nowUs) - bench.nowUs - Math.min(0, delayUs)) < 1000);
     });
-    assert.equal(cells.audioUnderruns, 0);
-    assert.ok(cells.audioSeconds > 7.5, "all but what the change from late to early skips");
+    assert.equal(audio.audioUnderruns, 0);
+    assert.ok(audio.audioSeconds > 7.5, "all but what the change from late to early skips");
   }
 });

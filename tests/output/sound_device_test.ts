@@ -97,20 +97,20 @@ test("Rockchip and Allwinner boards get their HDMI card", () => {
 });
 
 test("the sound follows the picture, and leaves the default when HDMI appears", () => {
-  const cells = { cardNumber: NaN, connectorId: NaN };
+  const display = { cardNumber: NaN, connectorId: NaN };
   const devices = {};
   const lookUp = ({ connectorId }) => devices[connectorId] ?? null;
-  const choice = new DeviceChoice({ display: "kms" }, cells, lookUp);
+  const choice = new DeviceChoice({ display: "kms" }, display, lookUp);
   assert.equal(choice.choose(0), "default");
   Object.assign(devices, { NaN: "radio", 7: "seven" });
   assert.equal(choice.choose(1e6, "default"), "default");
   assert.equal(choice.choose(4e6, "default"), "radio");
-  Object.assign(cells, { cardNumber: 0, connectorId: 7 });
+  Object.assign(display, { cardNumber: 0, connectorId: 7 });
   assert.equal(choice.choose(4e6, "radio"), "seven");
-  assert.equal(new DeviceChoice({ audioDevice: "mine" }, cells, lookUp).choose(0), "mine");
-  Object.assign(cells, { cardNumber: NaN, connectorId: NaN });
+  assert.equal(new DeviceChoice({ audioDevice: "mine" }, display, lookUp).choose(0), "mine");
+  Object.assign(display, { cardNumber: NaN, connectorId: NaN });
   assert.equal(choice.choose(9e6, "seven"), "seven");
-  assert.equal(new DeviceChoice({ display: "window" }, cells, lookUp).choose(0), "default");
+  assert.equal(new DeviceChoice({ display: "window" }, display, lookUp).choose(0), "default");
 });
 
 function alsaWith(definitions) {

@@ -41,7 +41,7 @@ for (
   test(`${name} is packed as ffmpeg packs it, whatever the volume`, { skip }, async () => {
     const bytes = await make();
     using bench = soundBench(framesOf(bytes), BOTH);
-    bench.shared.cells.gain = 0.5;
+    bench.shared.main.gain = 0.5;
     bench.playUntil(1.2);
     assert.equal(framesOf(bytes)[0].durationUs < 32_000, name.includes("short"));
     const theirs = await convert(bytes, codec, "-c copy -f spdif");
@@ -74,7 +74,7 @@ for (const ppm of [500, -500]) {
       (_, index) => ({ ...frame, bytes: frame.bytes.with(8, index >> 8).with(9, index) }),
     );
     using bench = soundBench(numbered, BOTH);
-    bench.shared.cells.driftPpm = ppm;
+    bench.shared.audio.driftPpm = ppm;
     bench.playUntil(140);
     assert.ok(Math.abs(bench.shared.clock.timeAtUs(bench.nowUs) - bench.nowUs - 140 * ppm) < 1000);
     const bursts = burstsIn(bench.cards[0].bytes).slice(0, -1);
@@ -97,9 +97,9 @@ test("mute and a pause take effect between bursts", () => {
   const frames = framesOf(AC3);
   using bench = soundBench([...frames, ...frames, ...frames], BOTH);
   bench.playUntil(0.3);
-  bench.shared.cells.gain = 0;
+  bench.shared.main.gain = 0;
   bench.playUntil(1.3);
-  bench.shared.cells.gain = 1;
+  bench.shared.main.gain = 1;
   bench.playUntil(2);
   const [card] = bench.cards;
   const bursts = burstsIn(card.bytes).slice(0, -1);
@@ -124,7 +124,7 @@ test("the card is opened anew at each change of codec, with little lost", () => 
   assert.equal(tonesIn(bench.cards[1].bytes, 2, 0.05), "200 300");
   for (const index of [0, 2, 3]) assert.ok(burstsIn(bench.cards[index].bytes).length >= 31);
   assert.ok(Math.abs(bench.shared.clock.timeAtUs(bench.nowUs) - bench.nowUs) < 1000);
-  assert.equal(bench.shared.cells.audioUnderruns, 0);
+  assert.equal(bench.shared.audio.audioUnderruns, 0);
 });
 
 for (

@@ -82,7 +82,8 @@ for (const [ppm, hasAudio] of [[300, 1], [-300, 1], [300, 0]]) {
   test(`${hasAudio ? "resampling" : "silence"} runs the card's clock at ${ppm} ppm, with no gap`, async () => {
     const { bytes } = await ffmpeg("-f lavfi -i sine=f=1000:r=48000:d=0.2 -b:a 64k -f mp2 -");
     const shared = SharedState.create();
-    Object.assign(shared.cells, { driftPpm: ppm, hasAudio });
+    shared.audio.driftPpm = ppm;
+    shared.ingest.hasAudio = hasAudio;
     shared.clock.set(0, 0, 1);
     const packet = { ...blankPacket(), codec: "mp2", timeUs: 0, endUs: 24_000 };
     let nowUs = 0;
@@ -97,7 +98,7 @@ for (const [ppm, hasAudio] of [[300, 1], [-300, 1], [300, 0]]) {
       Math.abs(shared.clock.timeAtUs(nowUs) - nowUs - 100 * ppm) < 1000,
       `${shared.clock.timeAtUs(nowUs)}`,
     );
-    assert.equal(shared.cells.audioUnderruns, 0);
-    if (hasAudio) assert.ok(Math.abs(shared.cells.audioSeconds - 100) < 0.3);
+    assert.equal(shared.audio.audioUnderruns, 0);
+    if (hasAudio) assert.ok(Math.abs(shared.audio.audioSeconds - 100) < 0.3);
   });
 }

@@ -44,7 +44,7 @@ test("blanks are predicted from one that has been", () => {
 });
 
 test("the clock smooths the card's jitter, snaps to a real error, and can be frozen", () => {
-  const clock = new Clock({ clockOffsetUs: NaN, clockSpeed: 0 });
+  const clock = new Clock({ offsetUs: NaN, speed: 0 });
   clock.set(5e6, 100e6, 1);
   assert.equal(clock.timeAtUs(101e6), 6e6);
   clock.follow(6e6 + 4000, 101e6);

@@ -115,9 +115,11 @@ test("a track that appears late is taken, and nothing is sent while subtitles ar
 
 test("a flood of subtitles is bounded, and all of it is given back", () => {
   const big = dvbPayload(segment(0x13, 1, new Uint8Array(60_000)));
-  const { units, cells } = watch(withSound(dvbDescriptor(["eng", 0x10, 1, 1]), Array(90).fill([1, big])));
+  const { units, main, ingest } = watch(
+    withSound(dvbDescriptor(["eng", 0x10, 1, 1]), Array(90).fill([1, big])),
+  );
   assert.equal(units.length, Math.floor(MAX_WAITING_BYTES / 60_263));
-  assert.equal(cells.subtitleBytesFreed, cells.subtitleBytesSent);
+  assert.equal(main.subtitleBytesFreed, ingest.subtitleBytesSent);
 });
 
 test("a decoder that FFmpeg lacks gives one warning, and another kind of track is taken", () => {

@@ -5,7 +5,7 @@ import { SharedState } from "../../pipeline/threads/shared_state.ts";
 import { ServiceDemuxer } from "../../pipeline/transport/service_demuxer.ts";
 
 /** `cues` have their time in seconds on the timeline, to the next 10 ms. `id` chooses a track outright. */
-export function watch(bytes, { id, seconds = 8, openDecoder, ...wish } = {}) {
+export function watch(bytes, { id, seconds = 8, openDecoder, ...preference } = {}) {
   const shared = SharedState.create();
   const [cues, events, units] = [[], [], []];
   let nowMs = 0;
@@ -13,7 +13,7 @@ export function watch(bytes, { id, seconds = 8, openDecoder, ...wish } = {}) {
     if (event.type === "subtitle") cues.push({ at: nowMs / 1000, ...event.cue });
     else events.push(event);
   }, openDecoder);
-  subtitles.begin({ wanted: "on", ...wish });
+  subtitles.begin({ wanted: "on", ...preference });
   if (id) subtitles.choose(id);
   const feeder = new RingFeeder(shared, true, (report) => {
     if (report.unit) units.push(report.unit);
@@ -28,7 +28,15 @@ export function watch(bytes, { id, seconds = 8, openDecoder, ...wish } = {}) {
     subtitles.review();
   }
   const { tracks, track } = subtitles;
-  const result = { cues: [...cues], events: [...events], units, tracks, track, cells: shared.cells };
+  const result = {
+    cues: [...cues],
+    events: [...events],
+    units,
+    tracks,
+    track,
+    main: shared.main,
+    ingest: shared.ingest,
+  };
   subtitles.begin({ wanted: "off" });
   return result;
 }

@@ -51,7 +51,7 @@ export function soundBench(
   { device = "hdmi", fit = (request) => request, channelMap = [] } = {},
 ) {
   const shared = SharedState.create();
-  shared.cells.hasAudio = 1;
+  shared.ingest.hasAudio = 1;
   shared.clock.set(0, 0, 1);
   const bench = { shared, nowUs: 0, cards: [], warnings: [] };
   bench.output = new SoundOutput(device, settings, shared, {
@@ -74,7 +74,7 @@ export function soundBench(
         const packet = { ...blankPacket(), codec: frame.codec, timeUs, endUs: timeUs + frame.durationUs };
         if (!shared.audioPackets.tryPush(packet, frame.bytes)) break;
       }
-      shared.cells.sourceEnded = Number(pushed === frames.length);
+      shared.ingest.sourceEnded = Number(pushed === frames.length);
       bench.nowUs += bench.output.play(delayUs) * 1000;
     }
   };

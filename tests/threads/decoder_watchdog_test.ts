@@ -43,10 +43,10 @@ test("only a V4L2 decoder is interrupted, and a route that works again is no lon
     shared.decoderCalls.run(() => tick(5));
     shared.markStep("video");
     assert.deepEqual([events, shared.decoderCalls.wasInterrupted], [[[route]], isInterrupted]);
-    shared.cells.decodedFrames += 99;
+    shared.video.decodedFrames += 99;
     tick(1);
     assert.equal(events.length, 1);
-    shared.cells.decodedFrames++;
+    shared.video.decodedFrames++;
     tick(1);
     assert.deepEqual(events, [[route], []]);
   }

@@ -1,6 +1,7 @@
 import type { SubtitleCue } from "../../types/subtitle_cue.ts";
 import { type CueDecoder, NO_CUE } from "./cue_decoder.ts";
-import { type SubtitleCells, type SubtitleUnit, weightBytes } from "../../types/subtitle_unit.ts";
+import type { SharedStateFor } from "../../threads/shared_state.ts";
+import { type SubtitleUnit, weightBytes } from "../../types/subtitle_unit.ts";
 
 /** Keeps every track's units until they are due, so that a change of track needs nothing read again. */
 export class CueSchedule {
@@ -12,7 +13,7 @@ export class CueSchedule {
   #keptUs = NaN;
   cue: SubtitleCue = NO_CUE;
 
-  constructor(private readonly cells: SubtitleCells) {}
+  constructor(private readonly shared: SharedStateFor<"main">) {}
 
   /** When the cue may change next. */
   get nextUs(): number {
@@ -24,7 +25,7 @@ export class CueSchedule {
   }
 
   discard(unit: SubtitleUnit): void {
-    this.cells.subtitleBytesFreed += weightBytes(unit);
+    this.shared.main.subtitleBytesFreed += weightBytes(unit);
   }
 
   /** Decodes what has become due. `decoderFor` gives null for the units of other tracks. */

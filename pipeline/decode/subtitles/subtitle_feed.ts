@@ -1,5 +1,6 @@
 // Ingest's side: lists a service's subtitle tracks, and sends their units to the main thread.
 import type { Timeline } from "../../playback/timeline.ts";
+import type { SharedStateFor } from "../../threads/shared_state.ts";
 import type { CodedFrame } from "../../transport/coded_frame.ts";
 import type { Packet } from "../../transport/packets/packet.ts";
 import type { SideReader } from "../../transport/service_reader.ts";
@@ -10,7 +11,6 @@ import { pagesOf, SubtitleStream } from "./subtitle_stream.ts";
 import {
   ALL_CAPTIONS,
   MAX_WAITING_BYTES,
-  type SubtitleCells,
   type SubtitleReport,
   type SubtitleUnit,
   weightBytes,
@@ -30,7 +30,7 @@ export class SubtitleFeed implements SideReader {
   #lastPictureUs = NaN;
 
   constructor(
-    private readonly cells: SubtitleCells,
+    private readonly shared: SharedStateFor<"ingest">,
     private readonly report: (report: SubtitleReport) => void,
   ) {}
 
@@ -65,7 +65,7 @@ export class SubtitleFeed implements SideReader {
   push(packet: Packet): boolean {
     const reader = this.#streams.get(packet.pid)?.reader;
     if (!reader) return false;
-    if (this.cells.subtitlesWanted) reader.push(packet);
+    if (this.shared.main.subtitlesWanted) reader.push(packet);
     else reader.reset();
     return true;
   }
@@ -94,11 +94,11 @@ export class SubtitleFeed implements SideReader {
   }
 
   #send(unit: SubtitleUnit): void {
-    const { cells } = this;
-    const sentBytes = cells.subtitleBytesSent + weightBytes(unit);
-    if (!cells.subtitlesWanted || Number.isNaN(unit.timeUs)) return;
-    if (sentBytes - cells.subtitleBytesFreed > MAX_WAITING_BYTES) return;
-    cells.subtitleBytesSent = sentBytes;
+    const { main, ingest } = this.shared;
+    const sentBytes = ingest.subtitleBytesSent + weightBytes(unit);
+    if (!main.subtitlesWanted || Number.isNaN(unit.timeUs)) return;
+    if (sentBytes - main.subtitleBytesFreed > MAX_WAITING_BYTES) return;
+    ingest.subtitleBytesSent = sentBytes;
     this.report({ type: "subtitles", generation: this.#generation, unit });
   }
 }

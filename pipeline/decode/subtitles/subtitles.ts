@@ -3,7 +3,7 @@ import { monotonicUs } from "../../../ffi/libc.ts";
 import { toYagiError } from "../../base/to_yagi_error.ts";
 import type { PlayerEvent, SubtitlePreference } from "../../types/player_options.ts";
 import type { SubtitleCue, SubtitleTrack } from "../../types/subtitle_cue.ts";
-import type { SharedState } from "../../threads/shared_state.ts";
+import type { SharedStateFor } from "../../threads/shared_state.ts";
 import { type CueDecoder, isSameCue, NO_CUE } from "./cue_decoder.ts";
 import { CueSchedule } from "./cue_schedule.ts";
 import { openCueDecoder } from "./open_decoder.ts";
@@ -29,11 +29,11 @@ export class Subtitles {
   track: SubtitleTrack | null = null;
 
   constructor(
-    private readonly shared: SharedState,
+    private readonly shared: SharedStateFor<"main">,
     private readonly notify: (event: PlayerEvent) => void,
     private readonly openDecoder: (track: SubtitleTrack) => CueDecoder = openCueDecoder,
   ) {
-    this.#schedule = new CueSchedule(shared.cells);
+    this.#schedule = new CueSchedule(shared);
   }
 
   /** Call before a source is opened, and with "off" when it has been closed. */
@@ -43,16 +43,16 @@ export class Subtitles {
     this.#declared = [];
     this.#seen = [];
     this.#keepsCue = false;
-    this.shared.cells.subtitlesWanted = Number(preference.wanted !== "off");
+    this.shared.main.subtitlesWanted = Number(preference.wanted !== "off");
     this.clear();
     this.#updateTracks();
   }
 
   /** True if what has been read ahead came without its subtitles. */
   choose(id: string | null): boolean {
-    const wereOff = !this.shared.cells.subtitlesWanted;
+    const wereOff = !this.shared.main.subtitlesWanted;
     this.#chosenId = id;
-    this.shared.cells.subtitlesWanted = Number(id !== null);
+    this.shared.main.subtitlesWanted = Number(id !== null);
     this.#updateTracks();
     return wereOff && id !== null;
   }
@@ -60,7 +60,7 @@ export class Subtitles {
   /** A report from before `sourceGeneration` is of a source that has been closed. */
   receive(report: SubtitleReport, sourceGeneration: number): void {
     if ("unit" in report) {
-      if (report.generation !== this.shared.cells.generation) return this.#schedule.discard(report.unit);
+      if (report.generation !== this.shared.main.generation) return this.#schedule.discard(report.unit);
       const isNext = report.unit.timeUs < this.#schedule.nextUs;
       this.#schedule.add(report.unit);
       if (isNext) this.review();

@@ -5,7 +5,7 @@ import { loadDecoders } from "../../../ffi/ffmpeg/avcodec.ts";
 import { Descriptor, Errno, monotonicUs } from "../../../ffi/libc.ts";
 import { isPermissionError, missingGroup } from "../../base/to_yagi_error.ts";
 import { DriftFollower } from "../../playback/drift_follower.ts";
-import type { SharedState } from "../../threads/shared_state.ts";
+import type { SharedStateFor } from "../../threads/shared_state.ts";
 import type { OutputSettings, Reporter } from "../../threads/messages.ts";
 import type { QueuedPacket } from "../../threads/packet_ring.ts";
 import { type Stage, UNTIL_NOTIFIED } from "../../threads/stage.ts";
@@ -42,12 +42,12 @@ export class AudioStage implements Stage {
   #warned = false;
 
   constructor(
-    private readonly shared: SharedState,
+    private readonly shared: SharedStateFor<"audio">,
     private readonly outputs: OutputSettings,
     private readonly report: Reporter,
   ) {
     this.#delay = new SoundDelay(shared);
-    this.#devices = new DeviceChoice(outputs, shared.cells);
+    this.#devices = new DeviceChoice(outputs, shared.display);
     loadDecoders();
   }
 
@@ -58,35 +58,35 @@ export class AudioStage implements Stage {
   }
 
   #followBroadcaster(): boolean {
-    const { cells, clock, state } = this.shared;
-    const following = cells.isBroadcast === 1 && state === "play" && clock.speed === 1;
-    if (!following || this.#clockEpoch !== cells.clockEpoch) this.#drift.restart();
-    if (!cells.isBroadcast) cells.driftPpm = 0;
+    const { main, ingest, audio, clock, state } = this.shared;
+    const following = ingest.isBroadcast === 1 && state === "play" && clock.speed === 1;
+    if (!following || this.#clockEpoch !== main.clockEpoch) this.#drift.restart();
+    if (!ingest.isBroadcast) audio.driftPpm = 0;
     if (!following) return false;
     const nowUs = monotonicUs();
-    const bufferUs = (cells.hasAudio ? cells.audioEndUs : cells.videoEndUs) - clock.timeAtUs(nowUs) -
+    const bufferUs = (ingest.hasAudio ? ingest.audioEndUs : ingest.videoEndUs) - clock.timeAtUs(nowUs) -
       this.#delay.picturesHeldUs;
     const gainedUs = this.#drift.observe(bufferUs, nowUs);
     // With a card, the sound is made to keep pace and the clock follows that.
-    if (!cells.soundCardHeld) clock.nudge(gainedUs);
-    cells.driftPpm = this.#drift.ppm;
-    cells.meanBufferUs = this.#drift.meanBufferUs;
+    if (!audio.soundCardHeld) clock.nudge(gainedUs);
+    audio.driftPpm = this.#drift.ppm;
+    audio.meanBufferUs = this.#drift.meanBufferUs;
     return true;
   }
 
   #play(soundMoved: boolean): number {
-    const { cells, clock, state } = this.shared;
-    if (!cells.outputsWanted) this.#closeCard();
+    const { main, clock, state } = this.shared;
+    if (!main.outputsWanted) this.#closeCard();
     try {
-      if (this.#generation !== cells.generation) this.#output?.clear();
-      else if (this.#clockEpoch !== cells.clockEpoch || soundMoved) this.#output?.stop();
-      this.#generation = cells.generation;
-      this.#clockEpoch = cells.clockEpoch;
+      if (this.#generation !== main.generation) this.#output?.clear();
+      else if (this.#clockEpoch !== main.clockEpoch || soundMoved) this.#output?.stop();
+      this.#generation = main.generation;
+      this.#clockEpoch = main.clockEpoch;
 
       const oldest = this.#oldestWanted();
       if (oldest && this.outputs.audioDevice !== "none") loadAlsa();
       if (state === "buffering") this.#publishOldest(oldest?.timeUs ?? NaN);
-      if (clock.speed === 0 || Number.isNaN(cells.clockOffsetUs)) return UNTIL_NOTIFIED;
+      if (clock.speed === 0 || !clock.isSet) return UNTIL_NOTIFIED;
       if (!this.#output && !oldest) return UNTIL_NOTIFIED;
       if (state === "play" && monotonicUs() >= this.#retryAtUs) return this.#feedCard();
     } catch (error) {
@@ -96,9 +96,9 @@ export class AudioStage implements Stage {
   }
 
   #oldestWanted(): QueuedPacket | null {
-    const { audioPackets, cells } = this.shared;
-    for (let packet; (packet = audioPackets.peek(cells.generation)); audioPackets.pop()) {
-      const { startFromUs } = cells;
+    const { audioPackets, main, ingest } = this.shared;
+    for (let packet; (packet = audioPackets.peek(main.generation)); audioPackets.pop()) {
+      const { startFromUs } = ingest;
       if (startFromUs === Infinity) break;
       if (!(packet.endUs <= startFromUs)) return packet;
     }
@@ -106,8 +106,8 @@ export class AudioStage implements Stage {
   }
 
   #publishOldest(oldestUs: number): void {
-    if (Object.is(oldestUs, this.shared.cells.audioOldestUs)) return;
-    this.shared.cells.audioOldestUs = oldestUs;
+    if (Object.is(oldestUs, this.shared.audio.audioOldestUs)) return;
+    this.shared.audio.audioOldestUs = oldestUs;
     this.shared.events.display.notify();
     this.shared.reportProgress();
   }
@@ -126,7 +126,7 @@ export class AudioStage implements Stage {
       warn: (message) => this.report({ type: "warning", message }),
     });
     const sleepMs = output.play(this.#delay.delayUs);
-    this.shared.cells.soundCardHeld = Number(output.isOpen);
+    this.shared.audio.soundCardHeld = Number(output.isOpen);
     if (this.#warned && output.isOpen) {
       this.report({ type: "notice", message: `The sound device "${device}" is back` });
       this.#warned = false;
@@ -162,7 +162,7 @@ export class AudioStage implements Stage {
     if (!this.#output) return;
     this.#output[Symbol.dispose]();
     this.#output = null;
-    this.shared.cells.soundCardHeld = 0;
+    this.shared.audio.soundCardHeld = 0;
     this.shared.events.main.notify();
   }
 

@@ -1,5 +1,5 @@
 import { PcmTrack } from "../../playback/pcm_track.ts";
-import type { SharedState } from "../../threads/shared_state.ts";
+import type { SharedStateFor } from "../../threads/shared_state.ts";
 import type { QueuedPacket } from "../../threads/packet_ring.ts";
 import { type Bitstream, BurstPacker, LINK_FRAME_BYTES } from "./iec61937.ts";
 import type { SoundSupply } from "./sound_feed.ts";
@@ -23,7 +23,7 @@ export class BurstSupply implements SoundSupply {
   #next = 0;
 
   constructor(
-    private readonly shared: SharedState,
+    private readonly shared: SharedStateFor<"audio">,
     private readonly bitstream: Bitstream,
     private readonly accepts: (packet: QueuedPacket) => boolean,
   ) {
@@ -45,13 +45,13 @@ export class BurstSupply implements SoundSupply {
   }
 
   fillUntil(untilUs: number): boolean {
-    const { audioPackets, cells } = this.shared;
+    const { audioPackets, main } = this.shared;
     while (this.track.endUs < untilUs) {
       if (this.#next < this.#packed) {
         this.#layNext(untilUs);
         continue;
       }
-      const packet = audioPackets.peek(cells.generation);
+      const packet = audioPackets.peek(main.generation);
       if (!packet) return false;
       if (this.accepts(packet)) {
         this.#pack(packet);
@@ -66,7 +66,7 @@ export class BurstSupply implements SoundSupply {
       this.shared.audioPackets.bytes.subarray(offset, offset + sizeBytes),
       timeUs,
     );
-    if (result === "refused") this.shared.cells.audioDecodeErrors++;
+    if (result === "refused") this.shared.audio.audioDecodeErrors++;
     if (result !== "whole") return;
     const burst = this.#kept[this.#packed++ % KEPT_BURSTS];
     burst.timeUs = this.#packer.timeUs;
@@ -75,15 +75,15 @@ export class BurstSupply implements SoundSupply {
   }
 
   #layNext(untilUs: number): void {
-    const { track, shared: { cells }, bitstream: { periodUs, linkRateHz } } = this;
+    const { track, shared: { main, audio }, bitstream: { periodUs, linkRateHz } } = this;
     const burst = this.#kept[this.#next % KEPT_BURSTS];
     const earlyUs = burst.timeUs - track.endUs;
     const slackUs = track.endsInSound ? SLACK * periodUs : 2e6 / linkRateHz;
     if (earlyUs > slackUs) return track.appendSilence(Math.min(earlyUs, untilUs - track.endUs));
     this.#next++;
     if (earlyUs < -slackUs) return;
-    track.appendWhole(cells.gain === 0 ? this.#muted : burst.bytes, cells.driftPpm);
-    if (!burst.counted) cells.audioSeconds += periodUs / 1e6;
+    track.appendWhole(main.gain === 0 ? this.#muted : burst.bytes, audio.driftPpm);
+    if (!burst.counted) audio.audioSeconds += periodUs / 1e6;
     burst.counted = true;
   }
 

@@ -1,4 +1,4 @@
-import type { Cells } from "../../threads/shared_state.ts";
+import type { SharedState } from "../../threads/shared_state.ts";
 import { desktops } from "../window/desktop.ts";
 import type { OutputSettings } from "../../threads/messages.ts";
 import { type ActiveConnector, findHdmiDevice } from "./hdmi_device.ts";
@@ -21,7 +21,7 @@ export class DeviceChoice {
 
   constructor(
     private readonly outputs: OutputSettings,
-    private readonly cells: Pick<Cells, "cardNumber" | "connectorId">,
+    private readonly display: Pick<SharedState["display"], "cardNumber" | "connectorId">,
     private readonly find: (showing: ActiveConnector) => string | null = findHdmiDevice,
   ) {
     this.#onDesktop = isOnDesktop(outputs);
@@ -31,7 +31,7 @@ export class DeviceChoice {
   /** It is cheap while `current` stays right. A device is not left merely because the picture has gone. */
   choose(nowUs: number, current?: string): string {
     if (this.outputs.audioDevice !== undefined) return this.outputs.audioDevice;
-    const { cardNumber, connectorId } = this.cells;
+    const { cardNumber, connectorId } = this.display;
     const showing = this.#showing;
     const hasPicture = cardNumber >= 0 && connectorId >= 0;
     if (this.#onDesktop && !hasPicture) return current ?? FALLBACK;

@@ -3,7 +3,7 @@ import { addressOfBytes } from "../../../ffi/memory.ts";
 import { AudioDecoder } from "../../decode/audio_decoder.ts";
 import { PcmTrack } from "../../playback/pcm_track.ts";
 import { Attenuator } from "../../playback/volume.ts";
-import type { SharedState } from "../../threads/shared_state.ts";
+import type { SharedStateFor } from "../../threads/shared_state.ts";
 import type { QueuedPacket } from "../../threads/packet_ring.ts";
 import type { SoundSupply } from "./sound_feed.ts";
 import { ChannelSpreader } from "./speakers.ts";
@@ -19,7 +19,7 @@ export class PcmSupply implements SoundSupply {
 
   /** `places` are those of `speakerPlaces`. */
   constructor(
-    private readonly shared: SharedState,
+    private readonly shared: SharedStateFor<"audio">,
     card: PcmFormat,
     places: readonly number[] = [0, 1],
     private readonly accepts: (packet: QueuedPacket) => boolean = () => true,
@@ -37,10 +37,10 @@ export class PcmSupply implements SoundSupply {
   }
 
   fillUntil(untilUs: number): boolean {
-    const { audioPackets, cells } = this.shared;
+    const { audioPackets, main, audio } = this.shared;
     const { track } = this;
     while (track.endUs < untilUs) {
-      const packet = audioPackets.peek(cells.generation);
+      const packet = audioPackets.peek(main.generation);
       if (!packet) return false;
       const gapUs = this.accepts(packet) ? track.gapUs(packet.timeUs) : Infinity;
       if (gapUs > 0) {
@@ -49,7 +49,7 @@ export class PcmSupply implements SoundSupply {
       }
       if (packet.endUs > track.endUs) {
         const sent = this.#decoder.send(packet.codec, this.#ringAddress + packet.offset, packet.sizeBytes);
-        if (!sent) cells.audioDecodeErrors++;
+        if (!sent) audio.audioDecodeErrors++;
         this.#collect(packet.timeUs);
       }
       audioPackets.pop();
@@ -59,14 +59,14 @@ export class PcmSupply implements SoundSupply {
 
   #collect(timeUs: number): void {
     const { channels, sampleBytes, rateHz } = this.#mix;
-    for (let samples; (samples = this.#decoder.receive(this.shared.cells.driftPpm));) {
-      this.shared.cells.audioSeconds += this.track.append(timeUs, samples) / rateHz;
+    for (let samples; (samples = this.#decoder.receive(this.shared.audio.driftPpm));) {
+      this.shared.audio.audioSeconds += this.track.append(timeUs, samples) / rateHz;
       timeUs += samples.length / channels / sampleBytes * 1e6 / rateHz;
     }
   }
 
   unwritten(): Uint8Array<ArrayBuffer> {
-    return this.#spreader.apply(this.#attenuator.apply(this.track.unwritten(), this.shared.cells.gain));
+    return this.#spreader.apply(this.#attenuator.apply(this.track.unwritten(), this.shared.main.gain));
   }
 
   clear(): void {

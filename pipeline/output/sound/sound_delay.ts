@@ -1,4 +1,4 @@
-import type { SharedState } from "../../threads/shared_state.ts";
+import type { SharedStateFor } from "../../threads/shared_state.ts";
 
 /**
  * Applies the user's delay by holding back whichever should come later. Live sound cannot be had any sooner, so
@@ -11,16 +11,16 @@ export class SoundDelay {
   picturesHeldUs = 0;
   #generation = -1;
 
-  constructor(private readonly shared: SharedState) {}
+  constructor(private readonly shared: SharedStateFor<"audio">) {}
 
   /** True if the sound has to start again from another place. */
   update(): boolean {
-    const { events, cells, clock, state } = this.shared;
-    if (state !== "play" || this.#generation !== cells.generation) this.delayUs = this.picturesHeldUs = 0;
-    this.#generation = cells.generation;
-    if (state !== "play" || clock.speed !== 1 || Number.isNaN(cells.clockOffsetUs)) return false;
+    const { events, main, ingest, clock, state } = this.shared;
+    if (state !== "play" || this.#generation !== main.generation) this.delayUs = this.picturesHeldUs = 0;
+    this.#generation = main.generation;
+    if (state !== "play" || clock.speed !== 1 || !clock.isSet) return false;
 
-    const delayUs = cells.hasVideo && cells.hasAudio ? cells.audioDelayUs : 0;
+    const delayUs = ingest.hasVideo && ingest.hasAudio ? main.audioDelayUs : 0;
     if (delayUs === this.delayUs) return false;
     const soundMoved = Math.max(0, delayUs) !== Math.max(0, this.delayUs);
     const heldUs = Math.max(0, -delayUs);

@@ -2,7 +2,7 @@
 import { RAN_DRY } from "../../../ffi/alsa.ts";
 import { Errno, systemError } from "../../../ffi/libc.ts";
 import type { PcmTrack } from "../../playback/pcm_track.ts";
-import type { SharedState } from "../../threads/shared_state.ts";
+import type { SharedStateFor } from "../../threads/shared_state.ts";
 import { AGAIN } from "../../threads/stage.ts";
 import type { SoundCard } from "./sound_card.ts";
 
@@ -35,7 +35,7 @@ export class SoundFeed implements Disposable {
   constructor(
     private readonly card: SoundCard,
     private readonly supply: SoundSupply,
-    private readonly shared: SharedState,
+    private readonly shared: SharedStateFor<"audio">,
     private readonly nowUs: () => number,
   ) {
     this.#frameUs = 1e6 / card.format.rateHz;
@@ -57,9 +57,9 @@ export class SoundFeed implements Disposable {
   /** Tops the card up, and returns the milliseconds until it needs more. The sound runs `delayUs` behind the clock. */
   feed(delayUs: number = 0): number {
     const { card, supply } = this;
-    const { cells, clock } = this.shared;
+    const { audio, clock } = this.shared;
     const { track } = supply;
-    const suppliedSeconds = cells.audioSeconds;
+    const suppliedSeconds = audio.audioSeconds;
     if (!card.measure()) return this.#recover();
     const roomUs = Math.min(card.roomFrames * this.#frameUs, card.bufferUs);
     const queuedUs = card.bufferUs - roomUs;
@@ -74,7 +74,7 @@ export class SoundFeed implements Disposable {
       supply.seek(clock.timeAtUs(this.nowUs()) - delayUs);
     }
     const filled = supply.fillUntil(track.cursorUs + roomUs);
-    if (cells.audioSeconds > suppliedSeconds) this.#starving = false;
+    if (audio.audioSeconds > suppliedSeconds) this.#starving = false;
     if (!filled) this.#makeUpWithSilence(queuedUs, roomUs);
 
     const written = track.unwrittenFrames ? card.write(supply.unwritten(), track.unwrittenFrames) : 0;
@@ -98,21 +98,21 @@ export class SoundFeed implements Disposable {
   }
 
   #recover(): number {
-    this.shared.cells.audioUnderruns++;
+    this.shared.audio.audioUnderruns++;
     this.#running = true;
     this.stop();
     return AGAIN;
   }
 
   #makeUpWithSilence(queuedUs: number, roomUs: number): void {
-    const { cells } = this.shared;
+    const { ingest, audio } = this.shared;
     const { track } = this.supply;
     const unwrittenUs = track.unwrittenFrames * this.#frameUs;
     const lowUs = this.card.bufferUs * LOW_SHARE;
-    if (cells.sourceEnded || !cells.hasAudio) {
-      track.appendSilence(Math.max(0, roomUs - unwrittenUs), cells.driftPpm);
+    if (ingest.sourceEnded || !ingest.hasAudio) {
+      track.appendSilence(Math.max(0, roomUs - unwrittenUs), audio.driftPpm);
     } else if (queuedUs + unwrittenUs <= lowUs) {
-      if (!this.#starving) cells.audioUnderruns++;
+      if (!this.#starving) audio.audioUnderruns++;
       this.#starving = true;
       track.appendSilence(1.5 * lowUs - queuedUs - unwrittenUs);
     }

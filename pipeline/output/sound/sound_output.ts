@@ -1,7 +1,7 @@
 // One sound device, opened as PCM or as a bitstream to suit the packets that are due.
 import type { PcmRequest } from "../../../ffi/alsa.ts";
 import { SystemError } from "../../../ffi/errors.ts";
-import type { SharedState } from "../../threads/shared_state.ts";
+import type { SharedStateFor } from "../../threads/shared_state.ts";
 import type { OutputSettings } from "../../threads/messages.ts";
 import type { QueuedPacket } from "../../threads/packet_ring.ts";
 import { UNTIL_NOTIFIED } from "../../threads/stage.ts";
@@ -23,8 +23,11 @@ export interface SoundSurroundings {
 }
 
 /** Throws away the packets that end by `soundUs`, and returns the next. */
-export function dropPlayed({ audioPackets, cells }: SharedState, soundUs: number): QueuedPacket | null {
-  for (let packet; (packet = audioPackets.peek(cells.generation)); audioPackets.pop()) {
+export function dropPlayed(
+  { audioPackets, main }: SharedStateFor<"audio">,
+  soundUs: number,
+): QueuedPacket | null {
+  for (let packet; (packet = audioPackets.peek(main.generation)); audioPackets.pop()) {
     if (packet.endUs > soundUs) return packet;
   }
   return null;
@@ -40,7 +43,7 @@ export class SoundOutput implements Disposable {
   constructor(
     readonly device: string,
     private readonly settings: Pick<OutputSettings, "audioChannels" | "passthrough">,
-    private readonly shared: SharedState,
+    private readonly shared: SharedStateFor<"audio">,
     private readonly around: SoundSurroundings,
   ) {
     this.#channels = settings.audioChannels ?? 2;
@@ -61,9 +64,9 @@ export class SoundOutput implements Disposable {
 
   /** Returns the milliseconds until it should be called again. @throws {SystemError} */
   play(delayUs: number): number {
-    const { audioPackets, cells, clock } = this.shared;
+    const { audioPackets, main, clock } = this.shared;
     const soundUs = clock.timeAtUs(this.around.nowUs()) - delayUs;
-    let next = audioPackets.peek(cells.generation);
+    let next = audioPackets.peek(main.generation);
     if (next && !this.#suits(next)) next = dropPlayed(this.shared, soundUs);
     // The sound before a change is heard to its end first.
     if (next && !this.#suits(next) && (!this.#feed || next.timeUs <= soundUs)) {
@@ -71,7 +74,7 @@ export class SoundOutput implements Disposable {
     }
     if (!this.#feed) return UNTIL_NOTIFIED;
     const sleepMs = this.#feed.feed(delayUs);
-    next = audioPackets.peek(cells.generation);
+    next = audioPackets.peek(main.generation);
     return next && !this.#suits(next)
       ? Math.min(sleepMs, Math.max(1, (next.timeUs - soundUs) / 1000))
       : sleepMs;

@@ -1,6 +1,6 @@
 // The ingest thread: reads the source and hands its frames to the decoders.
 import { toYagiError } from "../../base/to_yagi_error.ts";
-import type { SharedState } from "../../threads/shared_state.ts";
+import type { SharedStateFor } from "../../threads/shared_state.ts";
 import type { IngestCommand, Reporter } from "../../threads/messages.ts";
 import { PreRollBuffer } from "../../threads/pre_roll_buffer.ts";
 import { SeekableReception } from "./seekable_reception.ts";
@@ -11,7 +11,7 @@ class Ingest implements Disposable {
   #seekable: SeekableReception | null = null;
 
   constructor(
-    private readonly shared: SharedState,
+    private readonly shared: SharedStateFor<"ingest">,
     private readonly wakeFd: number,
     private readonly report: Reporter,
   ) {}
@@ -59,7 +59,7 @@ class Ingest implements Disposable {
 
 export async function runIngest(
   commands: AsyncIterable<IngestCommand>,
-  shared: SharedState,
+  shared: SharedStateFor<"ingest">,
   wakeFd: number,
   report: Reporter,
 ): Promise<void> {

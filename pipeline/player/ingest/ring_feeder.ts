@@ -2,7 +2,7 @@ import { catchUpStartUs } from "../../playback/catch_up.ts";
 import { KeyframeWait } from "../../playback/keyframe_wait.ts";
 import { Timeline, type TrackKind } from "../../playback/timeline.ts";
 import { SubtitleFeed } from "../../decode/subtitles/subtitle_feed.ts";
-import type { SharedState } from "../../threads/shared_state.ts";
+import type { SharedStateFor } from "../../threads/shared_state.ts";
 import type { Reporter } from "../../threads/messages.ts";
 import { blankPacket, type PacketRing } from "../../threads/packet_ring.ts";
 import type { CodedFrame } from "../../transport/coded_frame.ts";
@@ -26,11 +26,11 @@ export class RingFeeder implements ServiceSink {
 
   /** When a ring is full, a `live` source loses frames and any other waits. */
   constructor(
-    private readonly shared: SharedState,
+    private readonly shared: SharedStateFor<"ingest">,
     private readonly live: boolean,
     private readonly report: Reporter,
   ) {
-    this.sideReader = new SubtitleFeed(shared.cells, report);
+    this.sideReader = new SubtitleFeed(shared, report);
   }
 
   /** Starts with empty buffers. */
@@ -39,7 +39,7 @@ export class RingFeeder implements ServiceSink {
     this.#timeline = this.#newTimeline();
     this.sideReader.begin(generation, this.#timeline);
     this.placeAt(0, NaN);
-    Object.assign(this.shared.cells, {
+    Object.assign(this.shared.ingest, {
       videoEndUs: NaN,
       audioEndUs: NaN,
       positionOffsetUs: NaN,
@@ -51,19 +51,19 @@ export class RingFeeder implements ServiceSink {
     });
     this.#publishTracks();
     this.shared.fence();
-    this.shared.cells.ingestGeneration = generation;
+    this.shared.ingest.ingestGeneration = generation;
   }
 
   /** `replay` gives the frames of the last seconds. The decoders wait for it, and then pass over what is not needed. */
   catchUp(replay: () => void): void {
-    const { cells, events } = this.shared;
+    const { ingest, events } = this.shared;
     const keyframesUs: number[] = this.#keyframesUs = [];
-    cells.startFromUs = Infinity;
+    ingest.startFromUs = Infinity;
     replay();
     this.#keyframesUs = null;
-    const startUs = catchUpStartUs(keyframesUs, [cells.videoEndUs, cells.audioEndUs]);
-    if (Number.isFinite(startUs) && !this.#place) cells.positionOffsetUs = -startUs;
-    cells.startFromUs = startUs;
+    const startUs = catchUpStartUs(keyframesUs, [ingest.videoEndUs, ingest.audioEndUs]);
+    if (Number.isFinite(startUs) && !this.#place) ingest.positionOffsetUs = -startUs;
+    ingest.startFromUs = startUs;
     events.video.notify();
     events.audio.notify();
   }
@@ -76,7 +76,7 @@ export class RingFeeder implements ServiceSink {
 
   /** For winding: an independent picture by itself, timed by its place in the source. */
   queueStill(frame: CodedFrame, timeUs: number): void {
-    this.shared.cells.positionOffsetUs = 0;
+    this.shared.ingest.positionOffsetUs = 0;
     this.#place = null;
     this.#queue("video", frame, timeUs, timeUs, false);
     this.#endVideo();
@@ -85,7 +85,7 @@ export class RingFeeder implements ServiceSink {
   end(): void {
     this.#timeline.end();
     this.#endVideo();
-    this.shared.cells.sourceEnded = 1;
+    this.shared.ingest.sourceEnded = 1;
     this.shared.events.audio.notify();
     this.shared.reportProgress();
   }
@@ -118,8 +118,8 @@ export class RingFeeder implements ServiceSink {
 
   #publishTracks(): void {
     this.#timeline.setTracks(this.#hasVideo, this.#hasAudio);
-    this.shared.cells.hasVideo = Number(this.#hasVideo);
-    this.shared.cells.hasAudio = Number(this.#hasAudio);
+    this.shared.ingest.hasVideo = Number(this.#hasVideo);
+    this.shared.ingest.hasAudio = Number(this.#hasAudio);
   }
 
   /** Makes the decoder give up its last pictures. */
@@ -134,43 +134,43 @@ export class RingFeeder implements ServiceSink {
     if (this.#place && !Number.isNaN(timeUs) && (kind === "video" || !this.#hasVideo)) {
       this.#publishPlace(timeUs);
     }
-    if (kind === "audio" && endUs <= this.shared.cells.showFromUs) return;
+    if (kind === "audio" && endUs <= this.shared.ingest.showFromUs) return;
     const packet = this.#packet;
     packet.codec = frame.codec;
     packet.timeUs = timeUs;
     packet.endUs = endUs;
     packet.keyframe = frame.keyframe;
     packet.restart = verdict === "restart";
-    const { cells, videoPackets, audioPackets } = this.shared;
+    const { ingest, videoPackets, audioPackets } = this.shared;
     if (kind === "audio") {
-      if (this.#push(audioPackets, frame.bytes)) cells.audioEndUs = endUs;
+      if (this.#push(audioPackets, frame.bytes)) ingest.audioEndUs = endUs;
     } else if (this.#push(videoPackets, frame.bytes)) {
-      cells.videoEndUs = endUs;
+      ingest.videoEndUs = endUs;
       if (frame.keyframe && !Number.isNaN(timeUs)) this.#keyframesUs?.push(timeUs);
     } else this.#keyframeWait.close();
   }
 
   #publishPlace(timeUs: number): void {
-    const { cells } = this.shared;
+    const { ingest } = this.shared;
     const { seconds, showFromSeconds } = this.#place!;
-    cells.positionOffsetUs = seconds * 1e6 - timeUs;
-    cells.showFromUs = showFromSeconds * 1e6 - cells.positionOffsetUs;
+    ingest.positionOffsetUs = seconds * 1e6 - timeUs;
+    ingest.showFromUs = showFromSeconds * 1e6 - ingest.positionOffsetUs;
     this.#place = null;
   }
 
   #push(ring: PacketRing, bytes: Uint8Array): boolean {
-    const { cells, events } = this.shared;
+    const { main, ingest, events } = this.shared;
     while (true) {
       const count = events.ingest.count;
-      if (cells.generation !== this.#packet.generation) return false;
+      if (main.generation !== this.#packet.generation) return false;
       const pushed = ring.tryPush(this.#packet, bytes);
-      cells.ringFull = Number(!pushed);
+      ingest.ringFull = Number(!pushed);
       if (pushed) return true;
       if (this.live || bytes.length > ring.bytes.length) break;
       this.shared.reportProgress();
       events.ingest.wait(count);
     }
-    cells.overflowedFrames++;
+    ingest.overflowedFrames++;
     return false;
   }
 }

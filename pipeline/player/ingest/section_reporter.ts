@@ -1,4 +1,4 @@
-import type { SharedState } from "../../threads/shared_state.ts";
+import type { SharedStateFor } from "../../threads/shared_state.ts";
 import type { Reporter } from "../../threads/messages.ts";
 import { SectionTap } from "../../transport/guide/section_tap.ts";
 
@@ -9,10 +9,10 @@ export class SectionReporter {
   #tap: SectionTap | null = null;
   #dueMs = 0;
 
-  constructor(private readonly shared: SharedState, private readonly report: Reporter) {}
+  constructor(private readonly shared: SharedStateFor<"ingest">, private readonly report: Reporter) {}
 
   push(bytes: Uint8Array): void {
-    if (!this.shared.cells.sectionsWanted) {
+    if (!this.shared.main.sectionsWanted) {
       this.#tap = null;
       return;
     }

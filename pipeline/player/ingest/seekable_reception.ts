@@ -1,6 +1,6 @@
 import { openSeekable } from "../../storage/open_seekable.ts";
 import { OVERWRITTEN, type SeekableSource, type SeekPoint } from "../../storage/seekable_source.ts";
-import type { SharedState } from "../../threads/shared_state.ts";
+import type { SharedStateFor } from "../../threads/shared_state.ts";
 import type { Reporter, SeekTarget } from "../../threads/messages.ts";
 import type { CodedFrame } from "../../transport/coded_frame.ts";
 import type { ServiceSelection } from "../../transport/service.ts";
@@ -33,7 +33,7 @@ export class SeekableReception implements Disposable {
   constructor(
     readonly path: string,
     selection: ServiceSelection,
-    private readonly shared: SharedState,
+    private readonly shared: SharedStateFor<"ingest">,
     report: Reporter,
   ) {
     const feeder = this.#feeder = new RingFeeder(shared, false, report);
@@ -50,7 +50,7 @@ export class SeekableReception implements Disposable {
   }
 
   get #cleared(): boolean {
-    return this.shared.cells.generation !== this.#generation;
+    return this.shared.main.generation !== this.#generation;
   }
 
   /** Returns at the end of the reel, or as soon as the buffers are cleared. */
@@ -101,7 +101,7 @@ export class SeekableReception implements Disposable {
     for (let entry = first; entry && !this.#cleared;) {
       this.#readStill(entry);
       // Radio has nothing to show; the clock alone winds.
-      if (!this.shared.cells.hasVideo) return;
+      if (!this.shared.ingest.hasVideo) return;
       const from = entry.seconds;
       const next = (): SeekPoint | null =>
         direction > 0

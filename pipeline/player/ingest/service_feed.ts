@@ -1,4 +1,4 @@
-import type { SharedState } from "../../threads/shared_state.ts";
+import type { SharedStateFor } from "../../threads/shared_state.ts";
 import { ServiceDemuxer, type ServiceSelection, type ServiceSink } from "../../transport/service_demuxer.ts";
 
 /** A demuxer that keeps the board informed, and takes the choice of sound track from it. */
@@ -7,12 +7,16 @@ export class ServiceFeed {
   #countedDamage = 0;
   #audioPid = NaN;
 
-  constructor(selection: ServiceSelection, sink: ServiceSink, private readonly shared: SharedState) {
+  constructor(
+    selection: ServiceSelection,
+    sink: ServiceSink,
+    private readonly shared: SharedStateFor<"ingest">,
+  ) {
     this.#demuxer = new ServiceDemuxer(selection, sink);
   }
 
   push(bytes: Uint8Array): void {
-    const { chosenAudioPid } = this.shared.cells;
+    const { chosenAudioPid } = this.shared.main;
     if (chosenAudioPid >= 0 && chosenAudioPid !== this.#audioPid) {
       this.#demuxer.chooseAudio(this.#audioPid = chosenAudioPid);
     }
@@ -39,7 +43,7 @@ export class ServiceFeed {
   #countDamage(): void {
     const { syncLosses, transportErrors, continuityErrors, crcErrors } = this.#demuxer.counts;
     const damage = syncLosses + transportErrors + continuityErrors + crcErrors;
-    this.shared.cells.damagedPackets += damage - this.#countedDamage;
+    this.shared.ingest.damagedPackets += damage - this.#countedDamage;
     this.#countedDamage = damage;
   }
 }

@@ -1,6 +1,6 @@
 import { Descriptor } from "../../../ffi/libc.ts";
 import { SectionReporter } from "./section_reporter.ts";
-import type { SharedState } from "../../threads/shared_state.ts";
+import type { SharedStateFor } from "../../threads/shared_state.ts";
 import type { Reporter } from "../../threads/messages.ts";
 import type { ServiceSelection } from "../../transport/service.ts";
 import { END_OF_STREAM, READ_BYTES, StreamReader } from "../../source/stream_reader.ts";
@@ -26,7 +26,7 @@ export class StreamReception implements Disposable {
     private readonly streamHandle: StreamHandle,
     selection: ServiceSelection,
     readonly store: PreRollBuffer | null,
-    private readonly shared: SharedState,
+    private readonly shared: SharedStateFor<"ingest">,
     wakeFd: number,
     report: Reporter,
   ) {
@@ -44,7 +44,7 @@ export class StreamReception implements Disposable {
     this.#feeder.begin(generation, this.streamHandle.live || this.streamHandle.endless);
     if (!this.#hasRun && this.streamHandle.store) this.#catchUp(this.store!);
     this.#hasRun = true;
-    while (this.shared.cells.generation === generation) {
+    while (this.shared.main.generation === generation) {
       const chunk = this.store?.space() ?? own;
       const count = this.#reader.read(chunk);
       if (count === END_OF_STREAM) {

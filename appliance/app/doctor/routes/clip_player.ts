@@ -35,14 +35,16 @@ function demultiplex(stream: Uint8Array): CodedFrame[] {
 
 export class ClipPlayer implements Disposable {
   readonly shared: SharedState = SharedState.create();
+  /** It stands in for the main thread. */
+  readonly #main = this.shared.viewFor("main").main;
   readonly #stage: VideoStage;
   readonly #frames: CodedFrame[];
 
   constructor(stream: Uint8Array, hwdec: Hwdec, report: Reporter, hardware?: Hardware) {
     this.#frames = demultiplex(stream);
     // The clock stands, so no picture is ever late and left out.
-    this.shared.cells.stateIndex = STATES.indexOf("play");
-    this.#stage = new VideoStage(this.shared, { hwdec }, report, hardware);
+    this.#main.stateIndex = STATES.indexOf("play");
+    this.#stage = new VideoStage(this.shared.viewFor("video"), { hwdec }, report, hardware);
   }
 
   /** Plays from the start, as after a change of channel. Never ends if the decoder hangs. */
@@ -67,9 +69,9 @@ export class ClipPlayer implements Disposable {
   }
 
   #queuePackets(): void {
-    const { cells, pictures, videoPackets } = this.shared;
+    const { pictures, videoPackets } = this.shared;
     for (; pictures.hasItem(); pictures.pop()) new FrameView(pictures.headFrameAddress).clear();
-    const generation = ++cells.generation;
+    const generation = ++this.#main.generation;
     const [first] = this.#frames;
     const endMark = { ...first, bytes: new Uint8Array(0) };
     for (const { codec, ptsTicks, keyframe, bytes } of [...this.#frames, endMark]) {

@@ -6,7 +6,7 @@ import { toYagiError } from "../../../../pipeline/base/to_yagi_error.ts";
 import { WHOLE_FRAME } from "../../../../pipeline/base/geometry.ts";
 import { KmsScreen } from "../../../../pipeline/output/kms/kms_screen.ts";
 import { HardwareFrameRefused } from "../../../../pipeline/output/screen.ts";
-import type { Cells } from "../../../../pipeline/threads/shared_state.ts";
+import type { SharedStateFor } from "../../../../pipeline/threads/shared_state.ts";
 import type { OutputSettings } from "../../../../pipeline/threads/messages.ts";
 import { PICTURES_PER_SECOND } from "../clips/clips.ts";
 
@@ -19,7 +19,7 @@ export class DisplayCheck {
 
   constructor(
     private readonly display: DisplayChoice | null,
-    private readonly cells: Cells,
+    private readonly shared: SharedStateFor<"display">,
     private readonly notice: (message: string) => void,
   ) {}
 
@@ -40,7 +40,7 @@ export class DisplayCheck {
     } catch (error) {
       this.notice(toYagiError(error).message);
       this.accepts = error instanceof HardwareFrameRefused ? false : null;
-      if (this.accepts === false) this.cells[refused] = 1;
+      if (this.accepts === false) this.shared.display[refused] = 1;
     }
   }
 }

@@ -63,7 +63,11 @@ export function runTrial({ route, clip, stream, conditions, onProgress, hardware
   using player = new ClipPlayer(stream, route === "software" ? "off" : route, onReport, hardware);
   using check = new PictureCheck(clip);
   let [copied, count, startMs] = [false, 0, 0];
-  const display = new DisplayCheck(conditions.display, player.shared.cells, (line) => messages.push(line));
+  const display = new DisplayCheck(
+    conditions.display,
+    player.shared.viewFor("display"),
+    (line) => messages.push(line),
+  );
   for (const picture of player.pictures()) {
     if (leftRoute()) break;
     if (count++ === 0) startMs = performance.now();
