@@ -27,7 +27,7 @@ export class Commentary {
     this.#waiting = atOnce ? null : new Set();
   }
 
-  hear(event: PlayerEvent): void {
+  onEvent(event: PlayerEvent): void {
     if (event.type === "service") this.#service = describeService(event.service);
     else if (event.type === "state") this.#playing = event.state === "play";
     else if (event.type === "notice" || event.type === "warning") {

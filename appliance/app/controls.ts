@@ -1,4 +1,4 @@
-// Connects the screen, the remote, the keyboard, the socket, the guide and the timers to a television.
+// Connects the screen, the remote, the keyboard and the socket to a television and its Core.
 import { desktops } from "../../pipeline/output/window/desktop.ts";
 import { connectCec } from "../ui/input/cec/cec.ts";
 import { say } from "../base/terminal.ts";
@@ -7,15 +7,11 @@ import { type CommandTable, executeLine, type Reply } from "../commands/command_
 import { listenToKeyboard } from "../ui/input/keyboard.ts";
 import { KeyPad } from "../commands/keys.ts";
 import { serveControl } from "../ui/socket/serve.ts";
-import { gatherGuide } from "../guide/gather.ts";
-import { Guide } from "../guide/guide.ts";
 import { Osd } from "../ui/osd/osd.ts";
 import { keyContext, osdCommands } from "../ui/osd/osd_commands.ts";
 import { listenToRemote } from "../ui/input/remote.ts";
-import { runTimers } from "../timers/run_timers.ts";
 import { timerCommands } from "../commands/timer_commands.ts";
 import { televisionCommands } from "../commands/viewer_commands.ts";
-import { InstantRecordings } from "../recordings/instant_recordings.ts";
 import type { Television } from "../viewer/television.ts";
 
 /** A key in the terminal has no caller to answer, so its outcome is said. */
@@ -39,7 +35,6 @@ export interface ControlOptions {
 
 export interface Controls extends AsyncDisposable {
   readonly osd: Osd;
-  isRecording(): boolean;
 }
 
 export async function connectControls(
@@ -47,27 +42,17 @@ export async function connectControls(
   { display, unattended, quit }: ControlOptions,
 ): Promise<Controls> {
   await using owned = new AsyncDisposableStack();
-  const { configuration } = television;
+  const { core } = television;
+  const { configuration, guide, timers, instantRecordings: recordings } = core;
   const isOnKms = display === "kms" || (display === "auto" && !desktops().length);
   const ownConsole = owned.use(isOnKms ? new ConsoleFollower(television.player, say) : null);
   const channels = (): ReturnType<Television["channels"]> => television.channels();
-  const notify = (message: string): void => {
-    say(message);
-    television.announce({ type: "message", message });
-  };
-  const guide = owned.use(Guide.open(configuration));
-  owned.use(
-    gatherGuide(guide, television, { idleTuners: configuration.guide_scan ?? unattended, notify: say }),
-  );
-  const timers = owned.use(await runTimers({ configuration, channels, guide, notify }));
-  owned.use(television.listen(({ type }) => type === "channels" && timers.channelsChanged()));
-  const recordings = owned.use(new InstantRecordings(configuration.recordings, guide, notify));
-  const running = (): { path: string }[] => [...recordings.running, ...timers.recordings];
+  const running = (): { path: string }[] => core.runningRecordings;
 
   const handle = async (line: string): Promise<Reply> => {
     const reply = await executeLine(table, line);
     // A programme that cannot be had has a screen of its own.
-    if (!reply.ok && !(television.lapsed && /^(channel|play|attach)\b/.test(line))) osd.notify(reply.error);
+    if (!reply.ok && !(television.isIdle && /^(channel|play|attach)\b/.test(line))) osd.notify(reply.error);
     return reply;
   };
   const volumeState = { volume: 100, muted: false };
@@ -92,7 +77,7 @@ export async function connectControls(
   owned.use(await serveControl(table, configuration));
 
   const press = (key: string): Promise<Reply> => {
-    television.attended ||= display !== "none";
+    if (display !== "none") television.onViewerKey();
     return executeLine(table, `key ${key}`);
   };
   owned.use(listenToKeyboard(async (key) => {
@@ -121,5 +106,5 @@ export async function connectControls(
       cec.takesKey(key, bus === "cec") || press(key);
     owned.use(listenToRemote(configuration, { onKey, onCommand: handle, notify: say }, ownConsole));
   }
-  return Object.assign(owned.move(), { osd, isRecording: () => running().length > 0 || timers.isRecording });
+  return Object.assign(owned.move(), { osd });
 }

@@ -7,6 +7,7 @@ import { checkWritable, writeOutput } from "../base/files.ts";
 import type { ResolvedSource } from "../channels/resolve_source.ts";
 import type { Configuration } from "../settings/load_settings.ts";
 import { StopSignal } from "../base/stop_signal.ts";
+import { Core, type CoreOptions } from "../core/core.ts";
 import { Commentary, summarise } from "./commentary.ts";
 import { connectControls, type Controls } from "./controls.ts";
 import { Television } from "../viewer/television.ts";
@@ -14,7 +15,8 @@ import { Television } from "../viewer/television.ts";
 /** A stream that stalls before it starts still ends, this long after `--duration` would have. */
 const START_ALLOWANCE_SECONDS = 10;
 
-export interface WatchSettings extends Pick<Options, "screenshot" | "stats" | "json"> {
+export interface WatchSettings
+  extends Pick<Options, "screenshot" | "stats" | "json">, Pick<CoreOptions, "tuners"> {
   configuration: Configuration;
   outputs: PlayerOptions;
   /** Counted from the start of playback. */
@@ -44,24 +46,26 @@ export function watchSettings(options: Options, configuration: Configuration): W
   };
 }
 
-/** Runs `programme` with a television that has its controls, until it is over or `stop` says so. */
+/** Starts the Core and the controls of `television`, runs `body` until it is over or `stop` says so, and disposes of all. */
 export async function withTelevision(
   settings: WatchSettings,
   stop: StopSignal,
   television: Television,
-  programme: (controls: Controls) => Promise<void>,
+  body: (controls: Controls) => Promise<void>,
 ): Promise<void> {
-  const { player } = television;
+  const { player, core } = television;
   let png: Uint8Array | null = null;
   try {
     await using _television = television;
     for (const path of [settings.screenshot, settings.stats]) if (path) await checkWritable(path);
+    await using _core = core;
+    await core.start();
     await using controls = await connectControls(television, {
       display: settings.outputs.display ?? "auto",
       unattended: settings.outputs.waitForOutputs ?? false,
       quit: () => stop.stop(),
     });
-    await Promise.race([programme(controls), stop.stopped]);
+    await Promise.race([body(controls), stop.stopped]);
     await television.stop();
     if (settings.screenshot) png = await player.screenshot();
   } finally {
@@ -89,23 +93,25 @@ export async function watch(
   const stop = outerStop ?? ownStop;
   const commentary = new Commentary();
   let onEnd = (_failure: Error | null): void => {};
-  const { configuration, outputs, seconds } = settings;
-  const television = new Television(configuration, outputs, {
-    onEvent: (event) => commentary.hear(event),
+  const { configuration, outputs, seconds, tuners } = settings;
+  const core = new Core(configuration, { tuners });
+  const television = new Television(core, outputs, {
+    onEvent: (event) => commentary.onEvent(event),
     onEnd: (failure) => onEnd(failure),
   });
   await withTelevision(
     settings,
     stop,
     television,
-    ({ osd, isRecording }) =>
+    ({ osd }) =>
       new Promise((resolve, reject) => {
         onEnd = (failure): void => {
           // After a recording that was chosen from the menu, it is back to live television.
           const hasMore = television.attended && (!what || what.channel !== undefined);
-          if (!isRecording() && !hasMore) return failure ? reject(failure) : resolve();
-          if (isRecording()) say(`${failure?.message ?? "The programme has ended"}; the recording goes on`);
-          else if (failure) say(failure.message);
+          if (!core.isRecording && !hasMore) return failure ? reject(failure) : resolve();
+          if (core.isRecording) {
+            say(`${failure?.message ?? "The programme has ended"}; the recording goes on`);
+          } else if (failure) say(failure.message);
           if (hasMore && !failure) television.changeChannel("last").catch(() => {});
         };
         if (!outerStop) stop.stopAfter(seconds + START_ALLOWANCE_SECONDS);

@@ -1,5 +1,6 @@
 // What goes on beside `--record`: the control socket and, if it is asked for, the picture.
 import type { Recording } from "../../pipeline/record/recorder.ts";
+import { defaultTuners } from "../../pipeline/source/default_tuners.ts";
 import type { Options } from "../base/options.ts";
 import { say } from "../base/terminal.ts";
 import { UsageError } from "../base/usage_error.ts";
@@ -49,7 +50,13 @@ export async function recordWithControls(
       ? { source: { kind: "file", path: recordings[0].path }, selection }
       : { ...what, selection };
     Promise.allSettled(recordings.map(({ finished }) => finished)).then(() => stop.stop());
-    await watch(shown, { ...watchSettings(options, configuration), stats: undefined, json: false }, stop);
+    // The picture shares the tuner of the recording, so it needs the same manager.
+    await watch(shown, {
+      ...watchSettings(options, configuration),
+      tuners: defaultTuners,
+      stats: undefined,
+      json: false,
+    }, stop);
   };
 
   // Nothing beside the recording may end it.

@@ -76,7 +76,7 @@ export function trackCommands(television: Television, volumeState: VolumeState):
         const current = tracks.findIndex(({ id }) => id === player.subtitleTrack?.id);
         const track = text === "off" ? undefined : findTrack(tracks, text, current);
         const wanted = !track ? "off" : track.hardOfHearing ? "hard-of-hearing" : "on";
-        television.subtitlePreference = { wanted, ...track?.language && { languages: [track.language] } };
+        television.preferSubtitles({ wanted, ...track?.language && { languages: [track.language] } });
         await player.chooseSubtitles(track?.id ?? null);
         return { subtitles: track ?? null };
       },

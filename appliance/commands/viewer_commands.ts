@@ -136,7 +136,7 @@ export function televisionCommands(context: CommandContext): CommandTable {
     }, "SOURCE"),
     play: command("play normally", () => television.play()),
     pause: command("pause, or play on", whilePlaying(() => player.togglePause())),
-    stop: command("stop, and free the tuner", () => (television.stopped = true, television.stop())),
+    stop: command("stop, and free the tuner", () => television.stop({ byViewer: true })),
     forward: command("wind forward: fast from play, slowly from pause", whilePlaying(() => player.forward())),
     backward: command("wind back: fast from play, slowly from pause", whilePlaying(() => player.backward())),
     skip: command("jump by a time", whilePlaying((text) => player.skip(parseTime(text))), "SECONDS"),

@@ -5,10 +5,12 @@ import { type ReadingLimits, readSections } from "../../pipeline/scan/read_secti
 import type { SubscribeOptions } from "../../pipeline/types/subscription.ts";
 import { subscribeSource } from "../../pipeline/source/subscribe_source.ts";
 import type { Source } from "../../pipeline/types/source.ts";
+import type { TunersOption } from "../../pipeline/source/default_tuners.ts";
+import type { TunerManager } from "../../pipeline/tuner/tuner_manager.ts";
 import { mayTurnRotor } from "../../pipeline/tuner/dvb/satellite/dish_plan.ts";
 import type { Channel } from "../channels/channel.ts";
 import { sourceOfChannel } from "../channels/resolve_source.ts";
-import type { Television } from "../viewer/television.ts";
+import type { Configuration } from "../settings/load_settings.ts";
 import type { Guide } from "./guide.ts";
 import { placeOf } from "./service_keys.ts";
 
@@ -40,10 +42,11 @@ export async function visit(
   guide: Guide,
   channel: Channel,
   source: Source,
-  { priority, signal, ...limits }: ReadingLimits & Pick<SubscribeOptions, "priority">,
+  { tuners, priority, signal, ...limits }: ReadingLimits & TunersOption & Pick<SubscribeOptions, "priority">,
 ): Promise<void> {
   const lost = new AbortController();
   await using subscription = await subscribeSource(source, {
+    tuners,
     priority,
     signal,
     onLost: (failure) => lost.abort(failure),
@@ -51,42 +54,60 @@ export async function visit(
   const listener = guide.listenTo(channel);
   const over = signal ? AbortSignal.any([signal, lost.signal]) : lost.signal;
   for await (const sections of readSections(subscription.streamHandle, { ...limits, signal: over })) {
-    listener.hear(sections);
+    listener.onSections(sections);
   }
   lost.signal.throwIfAborted();
 }
 
-/** Goes round the multiplexes until `signal`. */
-export async function visitMultiplexes(
+export interface IdleVisitOptions {
+  configuration: Configuration;
+  tuners: TunerManager;
+  channels(): Promise<Channel[]>;
+  notify(message: string): void;
+  times?: VisitTimes;
+}
+
+/** Visits each multiplex of the channel list, again and again. Dispose of it before the guide. */
+export function visitIdleMultiplexes(guide: Guide, options: IdleVisitOptions): AsyncDisposable {
+  const stop = new AbortController();
+  const visiting = visitUntilAborted(guide, options, stop.signal);
+  return {
+    [Symbol.asyncDispose](): Promise<void> {
+      stop.abort();
+      return visiting;
+    },
+  };
+}
+
+async function visitUntilAborted(
   guide: Guide,
-  television: Television,
-  times: VisitTimes,
+  options: IdleVisitOptions,
   signal: AbortSignal,
-  notify: (message: string) => void,
 ): Promise<void> {
+  const { configuration, tuners, notify, times = VISIT_TIMES } = options;
   const rest = (seconds: number): Promise<void> =>
     delay(seconds * 1000, undefined, { signal }).catch(() => {});
   const dueMs = new Map<string, number>();
-  const told = new Set<string>();
+  const reported = new Set<string>(); // Only keeps a line from being logged twice.
   await rest(times.firstSeconds);
   while (!signal.aborted) {
-    // A list that cannot be read has been complained of by whoever wanted to watch.
-    const channels = await television.channels().catch(() => []);
+    // A list that cannot be read has been reported by whoever wanted to watch.
+    const channels = await options.channels().catch(() => []);
     for (const channel of channels) {
       const place = channel.tuning && placeOf(channel);
       if (!place || signal.aborted || performance.now() < (dueMs.get(place) ?? 0)) continue;
-      const { source } = sourceOfChannel(channel, television.configuration);
+      const { source } = sourceOfChannel(channel, configuration);
       dueMs.set(place, performance.now() + times.roundSeconds * 1000);
       if (source.kind !== "tuner" || mayTurnRotor(source)) continue;
       try {
-        await visit(guide, channel, source, { ...times, priority: "spare", signal });
+        await visit(guide, channel, source, { ...times, tuners, priority: "spare", signal });
       } catch (error) {
         if (signal.aborted) return;
         const { code, message } = toYagiError(error);
         if (code === "busy" || code === "no-device") {
           dueMs.set(place, performance.now() + times.retrySeconds * 1000);
-        } else if (!told.has(message)) notify(`The guide lacks ${channel.name}. ${message}`);
-        told.add(message);
+        } else if (!reported.has(message)) notify(`The guide lacks ${channel.name}. ${message}`);
+        reported.add(message);
       }
       await rest(times.restSeconds);
     }

@@ -4,6 +4,7 @@ import { type GuideSection, isClockTable } from "../../pipeline/transport/guide/
 import type { GuideStore } from "./guide_store.ts";
 import type { GuideWriter } from "./guide_writer.ts";
 import { nameKey, type Origin, placeKey, placeOf, storageKey } from "./service_keys.ts";
+import type { SectionSink } from "./tuned_multiplexes.ts";
 
 export type TimeFinding = Extract<Finding, { type: "time" }>;
 
@@ -11,7 +12,7 @@ export type TimeFinding = Extract<Finding, { type: "time" }>;
 const ISDB_LAG_MS = 3 * 3_600_000;
 
 /** Puts what one multiplex says into the guide. */
-export class MultiplexListener {
+export class MultiplexListener implements SectionSink {
   readonly place: string;
   readonly #tables: GuideTables;
   readonly #fromAir: boolean;
@@ -33,8 +34,8 @@ export class MultiplexListener {
     });
   }
 
-  /** Only the time is read at once. The rest is parsed when its turn to be written comes. */
-  hear(sections: GuideSection[]): void {
+  /** Only the time is read at once. The rest is parsed later, in the writer's time slices. */
+  onSections(sections: GuideSection[]): void {
     for (const { bytes } of sections) {
       if (isClockTable(bytes[0])) this.#tables.read(bytes).forEach((finding) => this.#takeSoon(finding));
       else {
@@ -47,8 +48,7 @@ export class MultiplexListener {
     }
   }
 
-  /** This is what a channel there gives if it names no service. */
-  plays(serviceId: number): void {
+  onDefaultService(serviceId: number): void {
     this.#takeSoon({ type: "sole-service", serviceId });
   }
 

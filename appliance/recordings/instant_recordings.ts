@@ -1,11 +1,20 @@
 // Recordings that the viewer starts while watching. They go on whatever is watched afterwards.
 import { YagiError } from "../../pipeline/base/errors.ts";
 import type { Recording } from "../../pipeline/record/recorder.ts";
+import type { TunerManager } from "../../pipeline/tuner/tuner_manager.ts";
 import type { ProgrammeGuide } from "../guide/programme_guide.ts";
 import type { ResolvedSource } from "../channels/resolve_source.ts";
 
 /** Whoever records the last minutes of a programme means the next. */
 const AHEAD_MS = 3 * 60_000;
+
+export interface InstantRecordingOptions {
+  /** The folder of the library. */
+  library: string;
+  tuners: TunerManager;
+  guide: ProgrammeGuide;
+  notify(message: string): void;
+}
 
 export class InstantRecordings implements AsyncDisposable {
   readonly #closing = new AbortController();
@@ -13,11 +22,7 @@ export class InstantRecordings implements AsyncDisposable {
   readonly #started = new Map<string, Promise<Recording>>();
   readonly running = new Set<Recording>();
 
-  constructor(
-    private readonly library: string,
-    private readonly guide: ProgrammeGuide,
-    private readonly notify: (message: string) => void,
-  ) {}
+  constructor(private readonly options: InstantRecordingOptions) {}
 
   has(what: ResolvedSource): boolean {
     return this.#started.has(keyOf(what));
@@ -34,7 +39,9 @@ export class InstantRecordings implements AsyncDisposable {
       selection: { ...what.selection, service: serviceId ?? what.selection.service },
     });
     this.#started.set(key, starting);
-    const forget = (): unknown => this.#started.get(key) === starting && this.#started.delete(key);
+    const forget = (): void => {
+      if (this.#started.get(key) === starting) this.#started.delete(key);
+    };
     starting.then((recording) => this.#follow(recording)).then(forget, forget);
     await starting;
   }
@@ -42,19 +49,20 @@ export class InstantRecordings implements AsyncDisposable {
   async #record(what: ResolvedSource): Promise<Recording> {
     const { startRecording } = await import("../../pipeline/record/recorder.ts");
     const { libraryTargetFor } = await import("./library_target.ts");
-    const options = { selection: what.selection, signal: this.#closing.signal, onNotice: this.notify };
-    const event = what.channel && this.guide.nowAndNext(what.channel, this.guide.nowMs() + AHEAD_MS).now;
+    const { library, tuners, guide, notify } = this.options;
+    const options = { tuners, selection: what.selection, signal: this.#closing.signal, onNotice: notify };
+    const event = what.channel && guide.nowAndNext(what.channel, guide.nowMs() + AHEAD_MS).now;
     return startRecording(
       what.source,
-      libraryTargetFor(what, this.library, undefined, event ?? undefined),
+      libraryTargetFor(what, library, undefined, event ?? undefined),
       options,
     );
   }
 
   async #follow(recording: Recording): Promise<void> {
     this.running.add(recording);
-    this.notify(`Recording to ${recording.path}`);
-    this.notify(
+    this.options.notify(`Recording to ${recording.path}`);
+    this.options.notify(
       await recording.finished.then(() => `Recorded ${recording.path}`, (error: Error) => error.message),
     );
     this.running.delete(recording);

@@ -1,6 +1,7 @@
 // Records what the timers ask for, for as long as Yagi runs.
 import { FolderWatch } from "../../ffi/folder_watch.ts";
 import type { Recording } from "../../pipeline/record/recorder.ts";
+import type { TunersOption } from "../../pipeline/source/default_tuners.ts";
 import { HOUR_MS } from "./local_time.ts";
 import type { Planned } from "./plan.ts";
 import { becomeRecorder } from "./recorder_lock.ts";
@@ -24,7 +25,7 @@ export interface TimerClock {
   after(delayMs: number, callback: () => unknown): () => void;
 }
 
-export interface RunTimersOptions extends TimerListOptions {
+export interface RunTimersOptions extends TimerListOptions, TunersOption {
   /** By default the guide's time. */
   clock?: TimerClock;
   record?(planned: Planned, signal: AbortSignal): Promise<Recording>;
@@ -51,6 +52,7 @@ async function recordToLibrary(
     planned.event ?? undefined,
   );
   return startRecording(planned.source, target, {
+    tuners: options.tuners,
     selection: planned.selection,
     signal,
     onNotice: options.notify,

@@ -1,4 +1,4 @@
-// What is being watched, and the changes from one programme to another.
+// The viewer: what is being watched, and the changes from one source to another. It is a client of Core.
 import {
   Player,
   type PlayerEvent,
@@ -7,110 +7,166 @@ import {
   type Service,
   type YagiError,
 } from "../../mod.ts";
+import { SerialQueue } from "../../pipeline/base/serial_queue.ts";
 import { toYagiError } from "../../pipeline/base/to_yagi_error.ts";
 import type { Channel } from "../channels/channel.ts";
 import { rememberChannel } from "../channels/last_channel.ts";
-import {
-  configuredChannels,
-  resolveChannel,
-  type ResolvedSource,
-  sourceOfChannel,
-} from "../channels/resolve_source.ts";
+import { resolveChannel, type ResolvedSource, sourceOfChannel } from "../channels/resolve_source.ts";
+import type { Core, CoreEvent } from "../core/core.ts";
+import type { SectionSink } from "../guide/tuned_multiplexes.ts";
 import type { Configuration } from "../settings/load_settings.ts";
 import { likelyChannels, neighbourOf } from "./likely_channels.ts";
 import { ResumePoint } from "./resume_point.ts";
+import { nextState, type TelevisionInput, type TelevisionState } from "./television_state.ts";
 
 export interface TelevisionListener {
   onEvent(event: PlayerEvent): void;
-  /** A programme that had begun has ended by itself, or has failed. */
+  /** A source that had begun has ended by itself, or has failed. */
   onEnd?(failure: YagiError | null): void;
-  /** As `onEnd`, but also when a programme could not begin. */
+  /** As `onEnd`, but also when a source could not begin. */
   onPlaybackEnded?(failure: YagiError | null): void;
 }
 
 export type TelevisionEvent =
   | PlayerEvent
+  | CoreEvent
   /** `current` has been asked for. */
   | { type: "show" }
-  | { type: "lapse"; failure: YagiError | null }
-  | { type: "standby"; inStandby: boolean }
-  /** The channel list has been replaced. */
-  | { type: "channels" }
-  /** For the viewer, who may have no terminal. */
-  | { type: "message"; message: string };
+  /** It has ended by itself, has failed, or could not begin. */
+  | { type: "playbackEnded"; failure: YagiError | null }
+  | { type: "standby"; inStandby: boolean };
 
-interface Showing {
-  what: ResolvedSource;
-  resumePoint: ResumePoint | null;
-  /** Null once it has begun. */
-  beginning: PromiseWithResolvers<void> | null;
-  /** The player has taken it up, so that its events are about this programme. */
-  loaded: boolean;
+/** One call of `show`. It exists in the states "switching", "starting" and "playing". */
+interface Viewing {
+  readonly what: ResolvedSource;
+  readonly resumePoint: ResumePoint | null;
+  /** What `show` returned. */
+  readonly begun: PromiseWithResolvers<void>;
 }
 
+/** Its states and their changes are in television_state.ts. Others read them, and change them only by its methods. */
 export class Television implements AsyncDisposable {
   readonly player: Player;
-  #showing: Showing | null = null;
-  #channels: Channel[] = [];
   readonly #listeners = new Set<(event: TelevisionEvent) => void>();
+  readonly #coreListening: Disposable;
+  /** Writes of the last channel and of resume points. */
+  readonly #saving = new SerialQueue();
+  #state: TelevisionState = "idle";
+  #viewing: Viewing | null = null;
+  #current: ResolvedSource | null = null;
+  #service: Service | null = null;
+  #audioPid: number | null = null;
   #previousChannel: Channel | undefined;
-  #saving: Promise<unknown> = Promise.resolve();
-  /** Where a stopped or detached programme was left. */
+  /** Where a stopped or detached recording was left. */
   #leftAtSeconds: number | undefined;
-  /** The last that was asked for. It stays when the programme stops. */
-  current: ResolvedSource | null = null;
-  /** Nothing is showing, although nobody has asked for that. */
-  lapsed = true;
-  /** The viewer has asked for nothing to be shown. */
-  stopped = false;
-  /** Somebody who can see the screen has pressed a key. */
-  attended = false;
-  service: Service | null = null;
-  audioPid: number | null = null;
-  /** What the viewer chose last, which holds for later programmes too. */
-  subtitlePreference: PlayOptions["subtitles"];
+  #attended = false;
+  #subtitlePreference: PlayOptions["subtitles"];
+  /** Where the guide sections of the channel that is playing go. */
+  #sectionSink: SectionSink | null = null;
 
-  constructor(
-    readonly configuration: Configuration,
-    outputs: PlayerOptions,
-    private readonly listener: TelevisionListener,
-  ) {
+  constructor(readonly core: Core, outputs: PlayerOptions, private readonly listener: TelevisionListener) {
+    const { configuration, tuners } = core;
     const sizeBytes = configuration.timeshift_mib * 2 ** 20;
     const timeshift = sizeBytes ? { folder: configuration.timeshift_dir, sizeBytes } : undefined;
-    this.player = new Player({ ...outputs, timeshift, onEvent: (event) => this.#hear(event) });
+    this.player = new Player({
+      ...outputs,
+      tuners,
+      timeshift,
+      onEvent: (event) => this.#onPlayerEvent(event),
+    });
+    this.player.reportSections(true);
+    this.#coreListening = core.listen((event) => {
+      if (event.type === "channels") this.#previousChannel = undefined;
+      this.#notify(event);
+    });
   }
 
-  listen(listener: (event: TelevisionEvent) => void): Disposable {
-    this.#listeners.add(listener);
-    return { [Symbol.dispose]: (): void => void this.#listeners.delete(listener) };
+  get state(): TelevisionState {
+    return this.#state;
   }
 
-  announce(event: TelevisionEvent): void {
-    for (const listener of this.#listeners) listener(event);
+  /** Nothing is showing, although nobody has asked for that. */
+  get isIdle(): boolean {
+    return this.#state === "idle";
   }
 
-  /** In the order of their numbers. The same array until the list is replaced. */
-  async channels(): Promise<Channel[]> {
-    if (this.#channels.length) return this.#channels;
-    const channels = await configuredChannels(this.configuration);
-    if (!this.#channels.length) this.#channels = channels.sort((a, b) => a.number - b.number);
-    return this.#channels;
+  /** The viewer has asked for nothing to be shown. */
+  get stopped(): boolean {
+    return this.#state === "stopped";
   }
 
-  /** After a scan. */
-  reloadChannels(): void {
-    this.#channels = [];
-    this.#previousChannel = undefined;
-    this.announce({ type: "channels" });
+  /** The last source that was asked for. It stays when playback stops. */
+  get current(): ResolvedSource | null {
+    return this.#current;
+  }
+
+  get service(): Service | null {
+    return this.#service;
+  }
+
+  get audioPid(): number | null {
+    return this.#audioPid;
+  }
+
+  /** Somebody who can see the screen has pressed a key. */
+  get attended(): boolean {
+    return this.#attended;
+  }
+
+  get configuration(): Configuration {
+    return this.core.configuration;
+  }
+
+  channels(): Promise<Channel[]> {
+    return this.core.channels();
   }
 
   /** The folder of the recording that is playing. */
   get recordingFolder(): string | null {
-    return this.#showing?.resumePoint?.folder ?? null;
+    return this.#viewing?.resumePoint?.folder ?? null;
   }
 
   get recordingTitle(): string | null {
-    return this.#showing?.resumePoint?.title ?? null;
+    return this.#viewing?.resumePoint?.title ?? null;
+  }
+
+  listen(listener: (event: TelevisionEvent) => void): Disposable {
+    this.#listeners.add(listener);
+    return { [Symbol.dispose]: () => this.#listeners.delete(listener) };
+  }
+
+  /** Call it for each key of somebody who can see the screen. */
+  onViewerKey(): void {
+    this.#attended = true;
+  }
+
+  /** The screen has gone dark, or has woken. Listeners such as CEC follow it. */
+  onStandby(inStandby: boolean): void {
+    this.#notify({ type: "standby", inStandby });
+  }
+
+  /** No source could be found to pass to `show`. Listeners treat that as a source that failed. */
+  onNothingToShow(failure: YagiError): void {
+    this.#notify({ type: "playbackEnded", failure });
+  }
+
+  /** Holds for the sources that are shown from now on. */
+  preferSubtitles(preference: PlayOptions["subtitles"]): void {
+    this.#subtitlePreference = preference;
+  }
+
+  #notify(event: TelevisionEvent): void {
+    for (const listener of this.#listeners) listener(event);
+  }
+
+  /** The only place where the state changes. */
+  #transition(input: TelevisionInput): void {
+    this.#state = nextState(this.#state, input);
+  }
+
+  /** The player's events and progress are about the current source, and not the one before. */
+  get #isLoaded(): boolean {
+    return this.#state === "starting" || this.#state === "playing";
   }
 
   /**
@@ -119,74 +175,114 @@ export class Television implements AsyncDisposable {
    * @throws {YagiError} if it cannot begin.
    */
   show(what: ResolvedSource, startSeconds?: number): Promise<void> {
-    this.#leave();
-    if (this.current?.channel && this.current.channel.number !== what.channel?.number) {
-      this.#previousChannel = this.current.channel;
-    }
+    this.#leave("show");
+    const channelBefore = this.#current?.channel;
+    if (channelBefore && channelBefore.number !== what.channel?.number) this.#previousChannel = channelBefore;
     const resumePoint = ResumePoint.of(what.source, this.player);
-    const beginning = Promise.withResolvers<void>();
-    const showing = this.#showing = { what, resumePoint, beginning, loaded: false };
-    this.current = what;
-    this.stopped = false;
-    this.service = this.audioPid = null;
+    const viewing = { what, resumePoint, begun: Promise.withResolvers<void>() };
+    this.#viewing = viewing;
+    this.#current = what;
+    this.#service = null;
+    this.#audioPid = null;
     this.#leftAtSeconds = undefined;
-    this.#run(showing, startSeconds);
-    this.announce({ type: "show" });
-    return beginning.promise;
+    // Until the new stream begins, sections are still those of the old.
+    this.#sectionSink = null;
+    this.#run(viewing, startSeconds);
+    this.#notify({ type: "show" });
+    return viewing.begun.promise;
   }
 
-  async #run(showing: Showing, startSeconds: number | undefined): Promise<void> {
+  /** Plays `viewing` to its end. After each wait, another may have replaced it. */
+  async #run(viewing: Viewing, startSeconds: number | undefined): Promise<void> {
     let failure: YagiError | null = null;
     try {
       // Only a recording needs what is being saved, and a memory card can take long over it.
-      await Promise.all([this.player.stop(), showing.resumePoint && this.#saving]);
-      if (this.#showing !== showing) return;
-      const resumeSeconds = await showing.resumePoint?.read();
-      startSeconds ??= resumeSeconds;
-      if (this.#showing !== showing) return;
-      showing.loaded = true;
+      await Promise.all([this.player.stop(), viewing.resumePoint && this.#saving.idle()]);
+      if (this.#viewing !== viewing) return;
+      const resumeSeconds = await viewing.resumePoint?.read();
+      if (this.#viewing !== viewing) return;
+      this.#transition("load");
       const { languages, subtitles = "off", subtitle_languages } = this.configuration;
-      await this.player.play(showing.what.source, {
+      await this.player.play(viewing.what.source, {
         subtitles: {
           wanted: subtitles,
           languages: subtitle_languages ?? languages,
-          ...this.subtitlePreference,
+          ...this.#subtitlePreference,
         },
-        ...showing.what.selection,
+        ...viewing.what.selection,
         languages,
-        startSeconds,
+        startSeconds: startSeconds ?? resumeSeconds,
       });
     } catch (error) {
       failure = toYagiError(error);
     }
-    if (this.#showing !== showing) return;
-    this.#showing = null;
-    this.#save(showing.resumePoint?.close(!failure));
-    this.lapsed = true;
+    if (this.#viewing === viewing) this.#end(viewing, failure);
+  }
+
+  #begin(viewing: Viewing): void {
+    this.#transition("begin");
+    viewing.begun.resolve();
+    if (viewing.what.channel) this.#rememberChannel(viewing.what.channel);
+    this.#pretune(viewing).catch(() => {});
+  }
+
+  #end(viewing: Viewing, failure: YagiError | null): void {
+    const hadBegun = this.#state === "playing";
+    this.#transition("end");
+    this.#viewing = null;
+    this.#closeResumePoint(viewing, { watchedToEnd: !failure });
     this.listener.onPlaybackEnded?.(failure);
-    this.announce({ type: "lapse", failure });
-    if (failure && showing.beginning) return showing.beginning.reject(failure);
-    showing.beginning?.resolve();
+    this.#notify({ type: "playbackEnded", failure });
+    if (failure && !hadBegun) return viewing.begun.reject(failure);
+    viewing.begun.resolve();
     this.listener.onEnd?.(failure);
   }
 
-  #hear(event: PlayerEvent): void {
-    const showing = this.#showing;
-    if (showing?.loaded && event.type === "service") {
-      ({ service: this.service, audioPid: this.audioPid } = event);
-    }
-    this.listener.onEvent(event);
-    this.announce(event);
-    if (!showing?.loaded || !showing.beginning || event.type !== "state") return;
-    if (event.state !== "play" && event.state !== "trickSpeed") return;
-    showing.beginning.resolve();
-    showing.beginning = null;
-    if (showing.what.channel) this.#remember(showing.what.channel);
-    this.#anticipate(showing).catch(() => {});
+  /** Gives up the current source, if there is one, and notes where it was left. */
+  #leave(input: "show" | "stop" | "suspend"): void {
+    const viewing = this.#viewing;
+    const progress = this.#isLoaded ? this.player.progress : null;
+    this.#transition(input);
+    if (!viewing) return;
+    this.#viewing = null;
+    this.#leftAtSeconds = progress?.range && !progress.timeshifted ? progress.positionSeconds : undefined;
+    this.#closeResumePoint(viewing, { watchedToEnd: false });
+    viewing.begun.resolve();
   }
 
-  async #anticipate(showing: Showing): Promise<void> {
-    const { channel, source } = showing.what;
+  #onPlayerEvent(event: PlayerEvent): void {
+    const viewing = this.#viewing;
+    if (event.type === "service" && this.#isLoaded) {
+      this.#service = event.service;
+      this.#audioPid = event.audioPid;
+      this.#publishDefaultService();
+    } else if (event.type === "sections") {
+      // An empty batch begins each stream.
+      if (event.sections.length) this.#sectionSink?.onSections(event.sections);
+      else this.#publishMultiplex();
+    }
+    this.listener.onEvent(event);
+    this.#notify(event);
+    const isShowing = event.type === "state" && (event.state === "play" || event.state === "trickSpeed");
+    // A listener may have asked for another source.
+    if (isShowing && viewing && viewing === this.#viewing && this.#state === "starting") this.#begin(viewing);
+  }
+
+  #publishMultiplex(): void {
+    const channel = this.#current?.channel;
+    this.#sectionSink = channel ? this.core.multiplexes.publish(channel) : null;
+    this.#publishDefaultService();
+  }
+
+  #publishDefaultService(): void {
+    if (this.#service && this.#current?.selection.service === undefined) {
+      this.#sectionSink?.onDefaultService(this.#service.id);
+    }
+  }
+
+  /** Has spare tuners tune to the channels that are likely to be next. */
+  async #pretune(viewing: Viewing): Promise<void> {
+    const { channel, source } = viewing.what;
     if (!channel || source.kind !== "tuner" || this.configuration.pretune === false) {
       return this.player.anticipate([]);
     }
@@ -194,39 +290,30 @@ export class Television implements AsyncDisposable {
     const others = likelyChannels(await this.channels(), channel, this.#previousChannel)
       .map((each) => sourceOfChannel(each, this.configuration).source)
       .filter((each) => each.kind === "tuner").filter((each) => !mayTurnRotor(each));
-    if (this.#showing === showing) this.player.anticipate([source, ...others]);
+    if (this.#viewing === viewing) this.player.anticipate([source, ...others]);
   }
 
-  #remember(channel: Channel): void {
+  #rememberChannel(channel: Channel): void {
     // A read-only box still plays.
-    this.#saving = this.#saving.then(() => rememberChannel(this.configuration.state_dir, channel)).catch((
-      error: Error,
-    ) => this.listener.onEvent({ type: "warning", message: `${error.message} with --state-dir` }));
+    this.#saving.run(() => rememberChannel(this.configuration.state_dir, channel)).catch((error: Error) =>
+      this.listener.onEvent({ type: "warning", message: `${error.message} with --state-dir` })
+    );
   }
 
-  #save(work: Promise<void> | undefined): void {
-    this.#saving = Promise.all([this.#saving, work]).then(() => {});
+  #closeResumePoint({ resumePoint }: Viewing, { watchedToEnd }: { watchedToEnd: boolean }): void {
+    // It must read the position now, before the player moves on. The queue only waits for the write.
+    const writing = resumePoint?.close(watchedToEnd);
+    if (writing) this.#saving.run(() => writing);
   }
 
-  #leave(): void {
-    this.lapsed = false;
-    const showing = this.#showing;
-    if (!showing) return;
-    this.#showing = null;
-    const progress = showing.loaded ? this.player.progress : null;
-    this.#leftAtSeconds = progress?.range && !progress.timeshifted ? progress.positionSeconds : undefined;
-    this.#save(showing.resumePoint?.close(false));
-    showing.beginning?.resolve();
-  }
-
-  /** `wanted` is a number, a name, "+", "-" or "last". If it cannot be had, the old programme comes back. */
+  /** `wanted` is a number, a name, "+", "-" or "last". If it cannot be had, the old source comes back. */
   async changeChannel(wanted: string): Promise<void> {
     const channel = await this.#findChannel(wanted);
-    const before = this.#showing?.beginning === null ? this.#showing.what : null;
+    const before = this.#state === "playing" ? this.#current : null;
     try {
       await this.show(sourceOfChannel(channel, this.configuration));
     } catch (error) {
-      // Stepping goes on from the dead channel, or nobody could get past it. And a viewer reads why it is dead.
+      // "+" and "-" stay on the failed channel, or nobody could step past it. So does a viewer who can read why.
       if (before && !this.attended && !["+", "-"].includes(wanted)) await this.show(before).catch(() => {});
       throw error;
     }
@@ -247,28 +334,30 @@ export class Television implements AsyncDisposable {
 
   /** Normal play, from any mode and also after `stop` or `detach`. */
   async play(): Promise<void> {
-    if (this.#showing) await this.player.resume();
+    if (this.#viewing) await this.player.resume();
     else if (this.current) await this.show(this.current, this.#leftAtSeconds);
   }
 
   async attach(): Promise<void> {
-    if (!this.#showing) await this.play();
+    if (!this.#viewing) await this.play();
   }
 
-  stop(): Promise<void> {
-    this.#leave();
+  /** Frees the tuner. With `byViewer` the screen says that it is stopped; standby and scans leave that out. */
+  stop({ byViewer = false }: { byViewer?: boolean } = {}): Promise<void> {
+    this.#leave(byViewer ? "stop" : "suspend");
     this.player.anticipate([]);
     return this.player.stop();
   }
 
   detach(): Promise<void> {
-    this.#leave();
+    this.#leave("suspend");
     this.player.anticipate([]);
     return this.player.detach();
   }
 
   async [Symbol.asyncDispose](): Promise<void> {
-    this.#leave();
-    await Promise.all([this.player.close(), this.#saving]);
+    this.#leave("suspend");
+    this.#coreListening[Symbol.dispose]();
+    await Promise.all([this.player.close(), this.#saving.idle()]);
   }
 }

@@ -48,7 +48,7 @@ async function filled(count, days) {
     return result;
   };
   for (let day = 0; day < days; day++) {
-    for (const channel of channels) guide.listenTo(channel).hear(sectionsOf(channel.serviceId, day));
+    for (const channel of channels) guide.listenTo(channel).onSections(sectionsOf(channel.serviceId, day));
     await guide.settled();
   }
   guide.file.use = use;

@@ -1,5 +1,5 @@
 // Run on the rig by tests/box/guide_test.ts, with guides on the air at 474 and 482 MHz, and nothing at 490.
-import { gatherGuide } from "../../appliance/guide/gather.ts";
+import { visitIdleMultiplexes } from "../../appliance/guide/idle_visits.ts";
 import { Guide } from "../../appliance/guide/guide.ts";
 import { defaultTuners } from "../../pipeline/source/default_tuners.ts";
 import { eventually, sleep } from "../support/running.ts";
@@ -7,12 +7,6 @@ import { assert } from "../support/test.ts";
 import { aerial } from "./tables.ts";
 
 const channels = [474, 482].map((each) => ({ name: `${each}`, tuning: aerial(each), serviceId: 1 }));
-const television = {
-  configuration: { adapter: 0 },
-  channels: () => Promise.resolve(channels),
-  listen: () => new DisposableStack(),
-  player: { reportSections() {} },
-};
 const holdsTuner = () =>
   [...Deno.readDirSync("/proc/self/fd")].some(({ name }) => {
     try {
@@ -32,8 +26,10 @@ const times = {
   maxSeconds: 30,
 };
 const told = [];
-await using _gathering = gatherGuide(guide, television, {
-  idleTuners: true,
+await using _gathering = visitIdleMultiplexes(guide, {
+  configuration: { adapter: 0 },
+  tuners: defaultTuners,
+  channels: () => Promise.resolve(channels),
   notify: (line) => told.push(line),
   times,
 });

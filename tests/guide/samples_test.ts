@@ -176,7 +176,7 @@ sampleTest("the stored guide keeps all that real broadcasters send, in their own
     const nowMs = Math.min(...schedules.map(({ events }) => events()[0].startMs)) + HOUR;
     using state = scratchFolder();
     using guide = Guide.open({ state_dir: state.path }, () => nowMs, assert.fail);
-    guide.listenTo({ tuning: aerial(474) }).hear(tapped(Deno.readFileSync(path)));
+    guide.listenTo({ tuning: aerial(474) }).onSections(tapped(Deno.readFileSync(path)));
     await guide.settled();
     // By now the guide goes by the capture's clock.
     const fromMs = guide.nowMs() - 5 * HOUR;

@@ -111,6 +111,6 @@ export function tapped(bytes) {
 export const aerial = (megahertz) => ({ system: "DVBT", frequencyHz: megahertz * 1e6 });
 
 export function hear(guide, origin, ...sections) {
-  guide.listenTo(origin).hear(sections.map((bytes) => ({ pid: 0, bytes })));
+  guide.listenTo(origin).onSections(sections.map((bytes) => ({ pid: 0, bytes })));
   return guide.settled();
 }

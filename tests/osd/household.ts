@@ -130,6 +130,8 @@ export function makeHousehold(recordings = "/nonexistent") {
     channels: () => Promise.resolve(channels),
     listen: (hear) => (listener = hear, unwatched()),
     announce: (event) => listener(event),
+    onStandby: (inStandby) => listener({ type: "standby", inStandby }),
+    core: { scan: () => new Promise(() => {}) },
   };
   const execute = async (line) => {
     if (line.startsWith("show ")) await osd.show(line.slice(5));

@@ -10,7 +10,7 @@ const keys = (sequence, channel = 1) => async (home) => (home.tune(channel), awa
 const fails = (code, channel = 1) => (home) => {
   home.tune(channel);
   home.television.announce({
-    type: "lapse",
+    type: "playbackEnded",
     failure: new YagiError(code, "Cannot read the file: check the disk"),
   });
 };

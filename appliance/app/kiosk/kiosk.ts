@@ -8,6 +8,7 @@ import { hasNoChannels } from "../first_start.ts";
 import type { ResolvedSource } from "../../channels/resolve_source.ts";
 import { loadSettings } from "../../settings/load_settings.ts";
 import { StopSignal } from "../../base/stop_signal.ts";
+import { Core } from "../../core/core.ts";
 import { Commentary } from "../commentary.ts";
 import { Television } from "../../viewer/television.ts";
 import { type WatchSettings, watchSettings, withTelevision } from "../watch.ts";
@@ -21,15 +22,16 @@ const HEARTBEAT_MS = 1000;
 
 class Kiosk {
   readonly television: Television;
-  #lapse = Promise.withResolvers<void>();
+  #ended = Promise.withResolvers<void>();
   #failure: YagiError | null = null;
   #trouble = "";
   #offered: ResolvedSource | null = null;
 
   constructor(private readonly playlist: Playlist, { configuration, outputs }: WatchSettings) {
     const commentary = new Commentary({ atOnce: true });
-    this.television = new Television(configuration, outputs, {
-      onEvent: (event) => event.type === "hungRoutes" ? sendHungRoutes(event.routes) : commentary.hear(event),
+    this.television = new Television(new Core(configuration, { unattended: true }), outputs, {
+      onEvent: (event) =>
+        event.type === "hungRoutes" ? sendHungRoutes(event.routes) : commentary.onEvent(event),
       onPlaybackEnded: (failure) => this.#onPlaybackEnded(failure),
     });
   }
@@ -38,49 +40,50 @@ class Kiosk {
     this.#failure = failure;
     if (failure && failure.message !== this.#trouble) say(`yagi: ${failure.message}`);
     this.#trouble = failure?.message ?? "";
-    this.#lapse.resolve();
+    this.#ended.resolve();
   }
 
   async keepShowing(stop: AbortSignal): Promise<void> {
     const backOff = new BackOff(FIRST_RETRY_MS, MAX_RETRY_MS);
-    stop.addEventListener("abort", () => this.#lapse.resolve());
+    stop.addEventListener("abort", () => this.#ended.resolve());
     while (!stop.aborted) {
-      this.#lapse = Promise.withResolvers();
+      this.#ended = Promise.withResolvers();
       const next = await this.#choose().catch((error) => {
-        this.#onPlaybackEnded(toYagiError(error));
-        this.television.announce({ type: "lapse", failure: this.#failure });
+        const failure = toYagiError(error);
+        this.#onPlaybackEnded(failure);
+        this.television.onNothingToShow(failure);
       });
-      // The viewer may have chosen something meanwhile. A failure comes by way of `#onLapse`.
-      if (next && this.television.lapsed && !stop.aborted) {
+      // The viewer may have chosen something meanwhile. A failure comes by way of `#onPlaybackEnded`.
+      if (next && this.television.isIdle && !stop.aborted) {
         this.television.show(next, 0).then(() => this.#trouble = "", () => {});
       }
-      await this.#lapse.promise;
+      await this.#ended.promise;
       if (this.#failure) await backOff.wait(stop);
     }
   }
 
   async #choose(): Promise<ResolvedSource | null> {
-    const { current, lapsed } = this.television;
-    if (!lapsed) return null;
+    const { current, isIdle } = this.television;
+    if (!isIdle) return null;
     // The viewer's own channel is tried again. The playlist's is looked up afresh, as its list may have been mended.
     const waitsForIt = this.#failure && current !== this.#offered && current?.source.kind !== "file";
     return current && waitsForIt ? current : this.#offered = await this.playlist.next();
   }
 
   get #status(): string {
-    const { current, service, player, lapsed } = this.television;
+    const { current, service, player, isIdle } = this.television;
     if (player.state !== "play" && player.state !== "trickSpeed") {
-      return this.#trouble || (player.progress || lapsed ? "Waiting for the programme" : "Stopped");
+      return this.#trouble || (player.progress || isIdle ? "Waiting for the programme" : "Stopped");
     }
     return `Playing ${current?.channel?.name ?? service?.name ?? "a stream"}`;
   }
 
   /** Resolves when the supervisor has gone. */
-  async beat(stop: AbortSignal, isRecording: () => boolean): Promise<void> {
+  async beat(stop: AbortSignal): Promise<void> {
     while (!stop.aborted && Deno.ppid === supervisorPid()) {
       const health = await this.television.player.checkHealth();
       // Only a new process mends it, and that would end the recordings.
-      if (health === "broken" && !isRecording()) {
+      if (health === "broken" && !this.television.core.isRecording) {
         throw this.#failure ?? new YagiError("failed", "A thread of the player has failed");
       }
       if (health !== "stuck") sendHeartbeat(this.#status);
@@ -105,8 +108,8 @@ export async function runKiosk(source: string | undefined, options: Options): Pr
     settings,
     stop,
     kiosk.television,
-    async ({ osd, isRecording }) => {
-      const running = Promise.race([kiosk.keepShowing(stop.signal), kiosk.beat(stop.signal, isRecording)]);
+    async ({ osd }) => {
+      const running = Promise.race([kiosk.keepShowing(stop.signal), kiosk.beat(stop.signal)]);
       const greet = async (): Promise<void> => {
         // Before the screen wakes, or a newcomer's first sight would be the complaint about the missing list.
         if (home === undefined && await hasNoChannels(configuration)) await osd.show("setup");

@@ -99,7 +99,7 @@ export class Osd implements Disposable {
   #noteStandby(inStandby: boolean): void {
     if (inStandby === this.inStandby) return;
     this.inStandby = inStandby;
-    this.#context.television.announce({ type: "standby", inStandby });
+    this.#context.television.onStandby(inStandby);
   }
 
   /** Brings up the banner or the replay bar, or takes it away. */

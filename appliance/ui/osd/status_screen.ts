@@ -19,12 +19,12 @@ export class StatusScreen implements Disposable {
 
   /** True for a `show` of something other than before, as opposed to another try. */
   hear(event: TelevisionEvent): boolean {
-    const { current, lapsed } = this.context.television;
+    const { current, isIdle } = this.context.television;
     if (event.type === "subtitle") this.cue = event.cue;
-    else if (event.type === "lapse") this.#setTrouble(event.failure && noticeFor(event.failure));
+    else if (event.type === "playbackEnded") this.#setTrouble(event.failure && noticeFor(event.failure));
     else if (event.type === "state" && event.state === "buffering") this.#awaitProgramme();
     else if (event.type === "state" && event.state !== "stop") this.#setTrouble(null);
-    else if (event.type === "state" && !lapsed) clearTimeout(this.#timer);
+    else if (event.type === "state" && !isIdle) clearTimeout(this.#timer);
     else if (event.type === "show") {
       const before = this.#source;
       this.#source = JSON.stringify([current?.source, current?.selection]);

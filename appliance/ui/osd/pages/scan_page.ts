@@ -3,9 +3,6 @@ import { toYagiError } from "../../../../pipeline/base/to_yagi_error.ts";
 import type { ScanProgress } from "../../../../pipeline/scan/scan_multiplexes.ts";
 import type { Candidate } from "../../../../pipeline/scan/scan_queue.ts";
 import { megahertz } from "../../../../pipeline/tuner/dvb/tuning_plan.ts";
-import { prepareOutput, saveScan } from "../../../channels/scan/save_scan.ts";
-import { scanChannels } from "../../../channels/scan/scan_channels.ts";
-import { scannedListPath, tunerSetupOf } from "../../../settings/load_settings.ts";
 import { leaveFor, type OsdContext, type Page } from "../page.ts";
 import type { Painter } from "../painter.ts";
 import { COLOURS, EVERYWHERE, SIZES, STAGE } from "../theme.ts";
@@ -34,32 +31,12 @@ export class ScanPage implements Page {
   async #scan(candidates: Candidate[]): Promise<void> {
     const { context } = this;
     const { television } = context;
-    const { configuration } = television;
-    // The service may not write among its settings.
-    const path = await prepareOutput(configuration.channels).then(
-      () => configuration.channels,
-      async (error) => {
-        if (configuration.channelsNamed) throw error;
-        await prepareOutput(scannedListPath(configuration.state_dir));
-        return scannedListPath(configuration.state_dir);
-      },
-    );
-    await television.stop();
-    const scan = await scanChannels(candidates, {
-      adapter: configuration.adapter,
-      setup: tunerSetupOf(configuration),
-      characterSet: configuration.character_set,
+    const scan = await television.core.scan(candidates, {
       signal: this.#stopped.signal,
+      beforeTuning: () => television.stop(),
       onProgress: (progress) => this.hear(progress),
     });
-    const saved = scan.channels.length
-      ? await saveScan(path, scan, /\.m3u8?$/i.test(path) ? "m3u" : "dvbv5")
-      : null;
-    // An unfinished scan leaves a list that was there as it is.
-    const isNew = saved?.path === path && (scan.complete || !context.channels.length);
-    if (isNew) {
-      configuration.channels = path;
-      television.reloadChannels();
+    if (scan.isNewList) {
       const { number } = scan.channels.find(({ scrambled, radio }) => !scrambled && !radio) ??
         scan.channels[0];
       return leaveFor(context, `channel ${number}`);

@@ -3,7 +3,6 @@ import { sleep } from "../../../../pipeline/base/back_off.ts";
 import { toYagiError } from "../../../../pipeline/base/to_yagi_error.ts";
 import type { Rectangle } from "../../../../pipeline/base/geometry.ts";
 import type { TunerSource } from "../../../../pipeline/types/source.ts";
-import { defaultTuners } from "../../../../pipeline/source/default_tuners.ts";
 import type { SignalReading } from "../../../../pipeline/tuner/subscribe_tuner.ts";
 import { megahertz } from "../../../../pipeline/tuner/dvb/tuning_plan.ts";
 import type { OsdContext, Page } from "../page.ts";
@@ -50,7 +49,7 @@ export class SignalPage implements Page {
       let isLost = false;
       try {
         const onLost = (): boolean => isLost = true;
-        await using subscription = await defaultTuners.subscribe(source, {
+        await using subscription = await this.context.television.core.tuners.subscribe(source, {
           signal,
           priority: "spare",
           waitForLock: false,

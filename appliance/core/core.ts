@@ -1,0 +1,178 @@
+// Everything that works without a viewer: channels, guide, timers, recordings and tuners. It has no Player.
+import type { Recording } from "../../pipeline/record/recorder.ts";
+import type { Candidate } from "../../pipeline/scan/scan_queue.ts";
+import { createTunerManager } from "../../pipeline/source/default_tuners.ts";
+import type { RecordingInfo } from "../../pipeline/storage/library.ts";
+import type { TunerManager } from "../../pipeline/tuner/tuner_manager.ts";
+import { say } from "../base/terminal.ts";
+import type { Channel } from "../channels/channel.ts";
+import { configuredChannels } from "../channels/resolve_source.ts";
+import { Guide } from "../guide/guide.ts";
+import { visitIdleMultiplexes, type VisitTimes } from "../guide/idle_visits.ts";
+import { TunedMultiplexes } from "../guide/tuned_multiplexes.ts";
+import { InstantRecordings } from "../recordings/instant_recordings.ts";
+import type { Configuration } from "../settings/load_settings.ts";
+import { type RunningTimers, runTimers } from "../timers/run_timers.ts";
+import type { CoreScan, CoreScanOptions } from "./scan.ts";
+
+export interface CoreOptions {
+  /** It runs for ever, as a kiosk does. Idle tuners then gather the guide, unless `guide_scan` forbids it. */
+  unattended?: boolean;
+  /** For a process that already uses a tuner. By default Core makes its own. */
+  tuners?: TunerManager;
+  visitTimes?: VisitTimes;
+  /** Takes each message, as one line. By default they go to standard error. */
+  log?: (message: string) => void;
+}
+
+export type CoreEvent =
+  /** The channel list has been replaced. */
+  | { type: "channels" }
+  /** About a timer or a recording, for a viewer who may have no terminal. It has been logged already. */
+  | { type: "message"; message: string };
+
+interface Services {
+  guide: Guide;
+  timers: RunningTimers;
+  instantRecordings: InstantRecordings;
+}
+
+/**
+ * The constructor opens nothing, so that a client can start its threads while `start` reads the disk.
+ *
+ * @example
+ * await using core = new Core(configuration);
+ * await core.start();
+ * await core.timers.add({ kind: "series", channel: null, title: "News" });
+ */
+export class Core implements AsyncDisposable {
+  readonly tuners: TunerManager;
+  /** Whoever reads a multiplex passes its sections in here, and the guide takes them. */
+  readonly multiplexes = new TunedMultiplexes();
+  readonly #options: CoreOptions;
+  readonly #log: (message: string) => void;
+  readonly #owned = new AsyncDisposableStack();
+  readonly #listeners = new Set<(event: CoreEvent) => void>();
+  #channels: Channel[] = [];
+  #services: Services | null = null;
+
+  constructor(readonly configuration: Configuration, options: CoreOptions = {}) {
+    this.#options = options;
+    this.#log = options.log ?? say;
+    this.tuners = options.tuners ?? createTunerManager();
+  }
+
+  /** Opens the guide and runs the timers. Call it once. Trouble with their files is logged, not thrown. */
+  async start(): Promise<void> {
+    const { configuration, tuners } = this;
+    const owned = this.#owned;
+    const channels = (): Promise<Channel[]> => this.channels();
+    const notify = (message: string): void => {
+      this.#log(message);
+      this.#notify({ type: "message", message });
+    };
+
+    const guide = owned.use(Guide.open(configuration, Date.now, this.#log));
+    owned.use(this.multiplexes.subscribe((origin) => guide.listenTo(origin)));
+    if (configuration.guide_scan ?? this.#options.unattended) {
+      const times = this.#options.visitTimes;
+      owned.use(visitIdleMultiplexes(guide, { configuration, tuners, channels, times, notify: this.#log }));
+    }
+    const timers = owned.use(await runTimers({ configuration, tuners, channels, guide, notify }));
+    const instantRecordings = owned.use(
+      new InstantRecordings({ library: configuration.recordings, tuners, guide, notify }),
+    );
+    this.#services = { guide, timers, instantRecordings };
+  }
+
+  get #started(): Services {
+    if (!this.#services) throw new Error("Core has not been started");
+    return this.#services;
+  }
+
+  get guide(): Guide {
+    return this.#started.guide;
+  }
+
+  get timers(): RunningTimers {
+    return this.#started.timers;
+  }
+
+  get instantRecordings(): InstantRecordings {
+    return this.#started.instantRecordings;
+  }
+
+  listen(listener: (event: CoreEvent) => void): Disposable {
+    this.#listeners.add(listener);
+    return { [Symbol.dispose]: () => this.#listeners.delete(listener) };
+  }
+
+  #notify(event: CoreEvent): void {
+    for (const listener of this.#listeners) listener(event);
+  }
+
+  /** In the order of their numbers. The same array until the list is replaced. */
+  async channels(): Promise<Channel[]> {
+    if (this.#channels.length) return this.#channels;
+    const channels = await configuredChannels(this.configuration);
+    // Another call may have finished first.
+    if (!this.#channels.length) this.#channels = channels.sort((a, b) => a.number - b.number);
+    return this.#channels;
+  }
+
+  /** Call it when the list's file has been replaced. */
+  reloadChannels(): void {
+    this.#channels = [];
+    this.#services?.timers.channelsChanged();
+    this.#notify({ type: "channels" });
+  }
+
+  /**
+   * Scans, saves what it finds, and makes that the channel list. An unfinished scan leaves an existing list in force.
+   *
+   * @throws {YagiError} if the list cannot be written. A tuner's failure is returned as `failure`.
+   */
+  async scan(candidates: readonly Candidate[], options: CoreScanOptions = {}): Promise<CoreScan> {
+    const { scanAndSave } = await import("./scan.ts");
+    const { scan, listPath } = await scanAndSave(candidates, this.configuration, this.tuners, options);
+    const isNewList = listPath !== null && (scan.complete || !this.#channels.length);
+    if (isNewList) {
+      this.configuration.channels = listPath;
+      this.reloadChannels();
+    }
+    return { ...scan, isNewList };
+  }
+
+  /** Instant recordings, then those of timers. */
+  get runningRecordings(): Recording[] {
+    return [...this.instantRecordings.running, ...this.timers.recordings];
+  }
+
+  /** Also while a timer's recording is starting, or waits to try again. */
+  get isRecording(): boolean {
+    return this.runningRecordings.length > 0 || this.timers.isRecording;
+  }
+
+  /** The library, oldest first. Empty if its folder does not exist yet. */
+  async listRecordings(): Promise<RecordingInfo[]> {
+    const library = this.configuration.recordings;
+    const isMissing = await Deno.stat(library).then(
+      () => false,
+      (error) => error instanceof Deno.errors.NotFound,
+    );
+    if (isMissing) return [];
+    const { listRecordings } = await import("../../pipeline/storage/library.ts");
+    return listRecordings(library);
+  }
+
+  /** `path` is one that `listRecordings` gave. A viewer that plays it should stop first. */
+  async deleteRecording(path: string): Promise<void> {
+    const { deleteRecording } = await import("../../pipeline/storage/library.ts");
+    await deleteRecording(path);
+  }
+
+  /** Closes the recordings. Their timers stay, so that the next start resumes them. */
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.#owned.disposeAsync();
+  }
+}
