@@ -124,7 +124,16 @@ test("a route that crashes or hangs is reported, and the rest go on", async () =
   using folder = scratchFolder();
   Deno.writeTextFileSync(`${folder.path}/yagi.toml`, SETTINGS);
   const doctor = new Deno.Command(Deno.execPath(), {
-    args: [...YAGI_ARGS, "doctor", "--test", "--json", "--hwdec", "off", "--report", `${folder.path}/report`],
+    args: [
+      ...YAGI_ARGS.toSpliced(1, 0, `--preload=${ROOT}/tests/support/expire_timers.ts`),
+      "doctor",
+      "--test",
+      "--json",
+      "--hwdec",
+      "off",
+      "--report",
+      `${folder.path}/report`,
+    ],
     env: { CONFIGURATION_DIRECTORY: folder.path, STATE_DIRECTORY: folder.path },
     stdout: "piped",
     stderr: "piped",
@@ -148,6 +157,7 @@ test("a route that crashes or hangs is reported, and the rest go on", async () =
   }
   const draft = Deno.readTextFileSync(`${folder.path}/report`);
   assert.match(draft, /This report is incomplete[^]*^Storage[^]*^Configuration: /m);
+  doctor.kill("SIGUSR2");
   const { code, stdout } = await output;
   const found = routesOf(new TextDecoder().decode(stdout));
   assert.deepEqual([code, ...found.map(({ facts }) => facts.picture ?? facts.outcome)], [

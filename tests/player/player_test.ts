@@ -1,9 +1,8 @@
 import { Player } from "../../mod.ts";
 import { H264, makeClip, pngSize } from "../support/clips.ts";
 import { ffmpeg, mustRun, ROOT, scratchFolder } from "../support/programs.ts";
+import { eventually, sleep } from "../support/running.ts";
 import { assert, test } from "../support/test.ts";
-
-const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
 function openPlayer() {
   const states = [];
@@ -57,9 +56,10 @@ test("a pause holds everything and loses nothing", async () => {
   await using player = openPlayer();
   const playing = player.play(await makeClip(`${folder.path}/clip.m2t`, { seconds: 2 }));
   await player.reach("play");
-  await sleep(500);
+  await eventually(() => player.stats.video.shown > 0);
   await player.pause();
   const { shown } = player.stats.video;
+  // Nothing is to happen, for longer than the rest of the clip would take.
   await sleep(2000);
   assert.deepEqual([player.stats.video.shown, player.state], [shown, "play"]);
   await player.resume();

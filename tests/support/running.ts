@@ -4,8 +4,8 @@ import { HEADLESS, YAGI_ARGS } from "./programs.ts";
 
 export const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
-/** Polls until `look` gives something truthy, and returns that. */
-export async function eventually(look, seconds = 20) {
+/** Polls until `look` gives something truthy, and returns that. The timeout only ends a hang: it is no measure of speed. */
+export async function eventually(look, seconds = 60) {
   for (const untilMs = performance.now() + seconds * 1000; performance.now() < untilMs; await sleep(25)) {
     const found = await look();
     if (found) return found;
