@@ -11,7 +11,7 @@ import type { Settings } from "./schema.ts";
 const MAX_SETTINGS_BYTES = 2 ** 20;
 const DEFAULT_TIMESHIFT_MIB = 2048;
 
-/** The settings file, overridden by the command line, with the places that always have a value. */
+/** The settings file, overridden by the command line, with defaults for the paths. */
 export type Configuration = Settings & {
   channels: string;
   state_dir: string;
@@ -35,7 +35,9 @@ async function readSettingsFile(path: string, named: boolean): Promise<Settings>
       `Cannot read the settings ${path} (${reasonOf(error)}): check the path, or use --config`,
     );
   }
-  return (await import("./parse_settings.ts")).parseSettings(text, path);
+  // The TOML parser and valibot are loaded only when there is a file.
+  const { parseSettings } = await import("./parse_settings.ts");
+  return parseSettings(text, path);
 }
 
 /** Where a scan from the screen goes when the settings folder cannot be written. */
@@ -43,38 +45,52 @@ export function scannedListPath(stateDir: string): string {
   return `${stateDir}/channels.conf`;
 }
 
-/** The newer of the two places. */
-async function usualListPath(stateDir: string): Promise<string> {
-  const paths = [`${configFolder()}/channels.conf`, scannedListPath(stateDir)];
-  const [ofSettings, ofState] = await Promise.all(
-    paths.map((path) => Deno.stat(path).then(({ mtime }) => Number(mtime), () => -1)),
-  );
-  return paths[Number(ofState > ofSettings)];
+/** Null if the file cannot be found. */
+function modifiedMs(path: string): Promise<number | null> {
+  return Deno.stat(path).then(({ mtime }) => Number(mtime), () => null);
+}
+
+/** The newer of the channel lists in the settings folder and in the state folder. */
+async function defaultListPath(stateDir: string): Promise<string> {
+  const inConfig = `${configFolder()}/channels.conf`;
+  const inState = scannedListPath(stateDir);
+  const [configMs, stateMs] = await Promise.all([modifiedMs(inConfig), modifiedMs(inState)]);
+  if (stateMs === null) return inConfig;
+  return configMs === null || stateMs > configMs ? inState : inConfig;
+}
+
+/** Expands a leading `~/`, and takes a relative path from the folder of the settings file. */
+function resolvePath(path: string, settingsPath: string): string {
+  const expanded = path.startsWith("~/") ? (Deno.env.get("HOME") ?? "~") + path.slice(1) : path;
+  if (expanded.startsWith("/")) return expanded;
+  const folder = settingsPath.slice(0, settingsPath.lastIndexOf("/") + 1);
+  return folder + expanded;
+}
+
+/** `source` may be a channel or a URL, so it counts as a path only if it starts with `~/` or the file exists. */
+async function resolveSourceSetting(source: string, settingsPath: string): Promise<string> {
+  const path = resolvePath(source, settingsPath);
+  const isPath = source.startsWith("~/") || await modifiedMs(path) !== null;
+  return isPath ? path : source;
 }
 
 /** @throws {YagiError} for a bad file, and {UsageError} for a bad option. */
 export async function loadSettings(options: Options): Promise<Configuration> {
   const path = options.config ?? `${configFolder()}/yagi.toml`;
   const file = await readSettingsFile(path, options.config !== undefined);
-  const besideFile = (other?: string): string | undefined =>
-    other?.replace(/^~(?=\/)/, Deno.env.get("HOME") ?? "~").replace(
-      /^(?!\/)/,
-      () => path.slice(0, path.lastIndexOf("/") + 1),
-    );
-  const channels = options.channels ?? besideFile(file.channels);
-  const stateDir = options["state-dir"] ?? besideFile(file.state_dir) ?? stateFolder();
-  // It may as well be a channel or a URL.
-  const sourceFile = file.source && await Deno.stat(besideFile(file.source)!).catch(() => null);
+  const resolved = (setting?: string): string | undefined => setting && resolvePath(setting, path);
+  const channels = options.channels ?? resolved(file.channels);
+  const stateDir = options["state-dir"] ?? resolved(file.state_dir) ?? stateFolder();
   return {
     ...file,
-    source: sourceFile || file.source?.startsWith("~/") ? besideFile(file.source) : file.source,
-    channels: channels ?? await usualListPath(stateDir),
+    source: file.source && await resolveSourceSetting(file.source, path),
+    channels: channels ?? await defaultListPath(stateDir),
     channelsNamed: channels !== undefined,
     state_dir: stateDir,
-    recordings: besideFile(file.recordings) ?? `${stateDir}/recordings`,
-    timeshift_dir: besideFile(file.timeshift_dir) ?? `${stateDir}/timeshift`,
+    recordings: resolved(file.recordings) ?? `${stateDir}/recordings`,
+    timeshift_dir: resolved(file.timeshift_dir) ?? `${stateDir}/timeshift`,
     timeshift_mib: file.timeshift_mib ?? DEFAULT_TIMESHIFT_MIB,
-    control: options.control ?? (file.control === "none" ? "none" : besideFile(file.control)),
+    control: options.control ?? (file.control === "none" ? "none" : resolved(file.control)),
     adapter: options.adapter === undefined ? file.adapter : parseWholeNumber("--adapter", options.adapter),
     display: options.display === undefined
       ? file.display

@@ -1,59 +1,71 @@
 import { parse, TomlError } from "smol-toml";
+import { safeParse } from "valibot";
 import { YagiError } from "../../pipeline/base/errors.ts";
-import { BadSetting, type KeyPath } from "./fields.ts";
-import { readSettings, type Settings } from "./schema.ts";
+import { type Settings, SETTINGS_SCHEMA } from "./schema.ts";
+import { describeIssue } from "./value_schemas.ts";
+
+/** The keys, and the positions in arrays, that lead to a value. */
+type KeyPath = (string | number)[];
 
 /** The search for a line parses the file again and again, and gives up after this much. */
 const MAX_SEARCHED_CHARACTERS = 2 ** 22;
 
-/** What comes along when settings are copied from a page, and is hard to see or to suspect. */
-const COPYING_MISHAPS: [RegExp, string][] = [
+/** Syntax errors that come from pasting from a web page, and are hard to spot. Each has its remedy. */
+const PASTING_ERRORS: [RegExp, string][] = [
   [/^\s*```/, "remove this line, which is a code fence"],
   [/^[^"'#]*[“”„‘’]/, 'change the curly quotes on this line to straight ones, as in "text"'],
   [/[\xa0\u2000-\u200d\u202f\u3000\ufeff]/, "this line has a no-break or invisible space: type it again"],
 ];
 
-/** The parser keeps no positions, so find the first line with which the file has the key. */
+function hasKey(document: unknown, path: KeyPath): boolean {
+  let value = document;
+  for (const key of path) value = (value as Record<string, unknown> | undefined)?.[key];
+  return value !== undefined;
+}
+
+/** The parser keeps no positions, so bisect for the shortest start of the file that has the key. */
 function lineOf(path: KeyPath, lines: string[]): number | null {
   let charactersLeft = MAX_SEARCHED_CHARACTERS;
   const defines = (count: number): boolean => {
-    // A cut inside a value of several lines does not parse; its end then counts.
+    // A cut inside a multi-line value does not parse, so extend it to the end of that value.
     for (let end = count; end <= lines.length && charactersLeft > 0; end++) {
       const beginning = lines.slice(0, end).join("\n");
       charactersLeft -= beginning.length;
       try {
-        const root: unknown = parse(beginning);
-        return path.reduce((value, key) => (value as Record<string, unknown> | undefined)?.[key], root) !==
-          undefined;
+        return hasKey(parse(beginning), path);
       } catch {
         continue;
       }
     }
     return true;
   };
-  let [least, most] = [1, lines.length];
-  while (least < most) {
-    const middle = least + most >> 1;
-    if (defines(middle)) most = middle;
-    else least = middle + 1;
+  let [low, high] = [1, lines.length];
+  while (low < high) {
+    const middle = Math.floor((low + high) / 2);
+    if (defines(middle)) high = middle;
+    else low = middle + 1;
   }
-  return charactersLeft > 0 ? least : null;
+  return charactersLeft > 0 ? low : null;
+}
+
+function parseToml(lines: string[], fileName: string): unknown {
+  try {
+    return parse(lines.join("\n"));
+  } catch (error) {
+    if (!(error instanceof TomlError)) throw error;
+    const cause = error.message.split("\n")[0].replace(/^Invalid TOML document: /, "");
+    const remedy = PASTING_ERRORS.find(([pattern]) => pattern.test(lines[error.line - 1] ?? ""))?.[1] ??
+      'write key = "text", key = 1 or key = true';
+    throw new YagiError("bad-settings", `${fileName}:${error.line}: ${cause}: ${remedy}`);
+  }
 }
 
 /** @throws {YagiError} naming the file, the line and the likely remedy. */
 export function parseSettings(text: string, fileName: string): Settings {
   const lines = text.split(/\r\n|\r|\n/);
-  try {
-    return readSettings(parse(lines.join("\n")));
-  } catch (error) {
-    if (error instanceof BadSetting) {
-      const line = lineOf(error.path, lines);
-      throw new YagiError("bad-settings", `${fileName}${line ? `:${line}` : ""}: ${error.message}`);
-    }
-    if (!(error instanceof TomlError)) throw error;
-    const cause = error.message.split("\n")[0].replace(/^Invalid TOML document: /, "");
-    const remedy = COPYING_MISHAPS.find(([pattern]) => pattern.test(lines[error.line - 1] ?? ""))?.[1] ??
-      'write key = "text", key = 1 or key = true';
-    throw new YagiError("bad-settings", `${fileName}:${error.line}: ${cause}: ${remedy}`);
-  }
+  const result = safeParse(SETTINGS_SCHEMA, parseToml(lines, fileName), { abortEarly: true });
+  if (result.success) return result.output;
+  const [issue] = result.issues;
+  const line = lineOf((issue.path ?? []).map(({ key }) => key) as KeyPath, lines);
+  throw new YagiError("bad-settings", `${fileName}${line ? `:${line}` : ""}: ${describeIssue(issue)}`);
 }

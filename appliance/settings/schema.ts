@@ -1,4 +1,5 @@
-// Every setting. docs/settings.md describes them, and a test holds the two together.
+// Every setting. A test checks that the manual describes each.
+import * as v from "valibot";
 import {
   type DisplayMode,
   DISPLAYS,
@@ -9,20 +10,29 @@ import {
 } from "../../pipeline/types/player_options.ts";
 import { CHARACTER_SETS } from "../../pipeline/transport/text.ts";
 import { MODE_REMEDY, modeIn } from "../base/values.ts";
-import { type Field, flag, listOf, oneOf, refuse, table, type TableOf, text, wholeFrom } from "./fields.ts";
 import { keyMap } from "./key_map.ts";
 import { TUNER_FIELDS } from "./tuner_settings.ts";
+import {
+  flag,
+  listOf,
+  oneOf,
+  parsed,
+  type Schema,
+  table,
+  type TableOf,
+  text,
+  wholeFrom,
+} from "./value_schemas.ts";
 
-const mode: Field<DisplayMode> = (value, path) =>
-  modeIn(text(value, path)) ?? refuse(value, path, MODE_REMEDY);
+const mode: Schema<DisplayMode> = parsed(text, modeIn, MODE_REMEDY);
 
-const audioChannels: Field<2 | 6> = (value, path) =>
-  value === 2 || value === 6 ? value : refuse(value, path, "write 2 for stereo, or 6 for 5.1");
+const audioChannels: Schema<2 | 6> = v.picklist([2, 6], "write 2 for stereo, or 6 for 5.1");
 
-const language: Field<string> = (value, path) =>
-  /^[a-z]{2,3}$/i.test(text(value, path))
-    ? String(value).toLowerCase()
-    : refuse(value, path, 'write codes of two or three letters, as in ["de", "eng"]');
+const language: Schema<string> = v.pipe(
+  text,
+  v.regex(/^[a-z]{2,3}$/i, 'write codes of two or three letters, as in ["de", "eng"]'),
+  v.toLowerCase(),
+);
 
 export const SETTING_FIELDS = {
   source: text,
@@ -59,4 +69,4 @@ export const SETTING_FIELDS = {
 
 export type Settings = TableOf<typeof SETTING_FIELDS>;
 
-export const readSettings: (value: unknown) => Settings = (value) => table(SETTING_FIELDS)(value, []);
+export const SETTINGS_SCHEMA: Schema<Settings> = table(SETTING_FIELDS);

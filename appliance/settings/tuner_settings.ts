@@ -1,33 +1,42 @@
-// The settings for aerials and dishes. docs/tuners.md describes them.
+// The settings for aerials and dishes.
+import * as v from "valibot";
 import { LEGACY_COMMANDS } from "../../pipeline/tuner/dvb/satellite/dish_plan.ts";
 import { LNB_NAMES } from "../../pipeline/tuner/dvb/satellite/lnb.ts";
 import { UNICABLE_LIMITS } from "../../pipeline/tuner/dvb/satellite/unicable.ts";
 import { type Dish, LEGACY_SWITCHES } from "../../pipeline/types/tuner_setup.ts";
 import {
-  BadSetting,
-  type Field,
+  cannotBe,
+  checkedTogether,
   flag,
-  type KeyPath,
   listOf,
   numberFrom,
   oneOf,
-  refuse,
+  parsed,
+  type Schema,
   table,
+  type TableMistake,
   type TableOf,
   wholeFrom,
-} from "./fields.ts";
+} from "./value_schemas.ts";
+
+/** Those of a committed DiSEqC 1.0 switch. */
+const DISEQC_INPUTS = 4;
 
 /** Degrees, as a signed number or with the letter of a side, such as "19.2E". */
-function degrees(most: number, positive: string, negative: string): Field<number> {
+function degrees(max: number, positive: string, negative: string): Schema<number> {
   const pattern = new RegExp(`^\\s*(\\d+(?:[.,]\\d+)?)\\s*°?\\s*([${positive}${negative}])\\s*$`);
-  return (value, path) => {
-    const [, size = "NaN", side] = pattern.exec(String(value).toUpperCase()) ?? [];
-    const signed = typeof value === "number"
-      ? value
-      : Number(size.replace(",", ".")) * (side === negative ? -1 : 1);
-    if (Math.abs(signed) <= most) return signed;
-    return refuse(value, path, `write up to ${most} degrees, as in "19.2${positive}" or "30${negative}"`);
+  const signedDegrees = (value: unknown): number | null => {
+    if (typeof value === "number") return value;
+    const match = typeof value === "string" && pattern.exec(value.toUpperCase());
+    if (!match) return null;
+    const size = Number(match[1].replace(",", "."));
+    return match[2] === negative ? -size : size;
   };
+  const remedy = `write up to ${max} degrees, as in "19.2${positive}" or "30${negative}"`;
+  return v.pipe(
+    parsed(v.unknown(), signedDegrees, remedy),
+    v.check((signed) => Math.abs(signed) <= max, remedy),
+  );
 }
 
 export const DISH_FIELDS = {
@@ -66,48 +75,63 @@ const NEEDS: { [Key in keyof DishKeys]: (keyof DishKeys)[] } = {
   user_band_mhz: ["unicable"],
   pin: ["unicable"],
 };
-const RIVALS = [["oscillator_mhz", "lnb"], ["rotor_position", "latitude"], [
-  "legacy_switch",
-  "unicable",
-]] as const;
+const MUTUALLY_EXCLUSIVE = [
+  ["oscillator_mhz", "lnb"],
+  ["rotor_position", "latitude"],
+  ["legacy_switch", "unicable"],
+] as const;
 
-function checkTogether(keys: DishKeys, path: KeyPath): void {
-  for (const key of Object.keys(keys) as (keyof DishKeys)[]) {
-    const missing = NEEDS[key]?.find((other) => keys[other] === undefined);
-    if (missing) throw new BadSetting([...path, key], `${key} needs ${missing}: add it to this [[dish]]`);
-  }
-  for (const [one, other] of RIVALS) {
-    if (one in keys && other in keys) {
-      throw new BadSetting([...path, one], `a dish cannot have both ${one} and ${other}: remove one`);
-    }
-  }
-  const limits = keys.unicable && UNICABLE_LIMITS[keys.unicable];
-  const inputs = limits?.positions ?? (keys.legacy_switch ? LEGACY_COMMANDS[keys.legacy_switch].length : 4);
-  wholeFrom(1, inputs)(keys.input ?? 1, [...path, "input"]);
-  if (limits) wholeFrom(1, limits.userBands)(keys.user_band, [...path, "user_band"]);
+function inputCount({ unicable, legacy_switch }: DishKeys): number {
+  if (unicable) return UNICABLE_LIMITS[unicable].positions;
+  return legacy_switch ? LEGACY_COMMANDS[legacy_switch].length : DISEQC_INPUTS;
 }
 
-const dish: Field<Dish> = (value, path) => {
-  const keys = table(DISH_FIELDS)(value, path);
-  checkTogether(keys, path);
-  // Equipment is labelled from 1.
-  const [input, uncommittedInput] = [keys.input, keys.uncommitted_input].map((label) => label && label - 1);
-  const { oscillator_mhz: lowMhz, rotor_position: storedPosition, latitude, longitude, unicable } = keys;
-  const aim = latitude === undefined
-    ? storedPosition === undefined ? undefined : { storedPosition }
-    : { latitudeDegrees: latitude, longitudeDegrees: longitude! };
+function findMistake(keys: DishKeys): TableMistake | undefined {
+  for (const key of Object.keys(keys) as (keyof DishKeys)[]) {
+    const missing = NEEDS[key]?.find((other) => keys[other] === undefined);
+    if (missing) return { key, message: `${key} needs ${missing}: add it to this [[dish]]` };
+  }
+  for (const [key, other] of MUTUALLY_EXCLUSIVE) {
+    if (key in keys && other in keys) {
+      return { key, message: `a dish cannot have both ${key} and ${other}: remove one` };
+    }
+  }
+  const overLimit = (key: "input" | "user_band", max: number): TableMistake | undefined => {
+    if ((keys[key] ?? 1) <= max) return undefined;
+    return { key, message: cannotBe(key, keys[key], `write a number from 1 to ${max}`) };
+  };
+  return overLimit("input", inputCount(keys)) ??
+    (keys.unicable && overLimit("user_band", UNICABLE_LIMITS[keys.unicable].userBands));
+}
+
+/** The sockets of a switch are labelled from 1, and addressed from 0. */
+function indexOf(label: number | undefined): number | undefined {
+  return label === undefined ? undefined : label - 1;
+}
+
+function rotorOf(keys: DishKeys): Dish["rotor"] {
+  const { latitude, longitude, rotor_position: storedPosition, rotor_speed: degreesPerSecond } = keys;
+  if (latitude !== undefined) {
+    return { latitudeDegrees: latitude, longitudeDegrees: longitude!, degreesPerSecond };
+  }
+  return storedPosition === undefined ? undefined : { storedPosition, degreesPerSecond };
+}
+
+function toDish(keys: DishKeys): Dish {
+  const { oscillator_mhz: lowMhz, unicable } = keys;
+  const input = indexOf(keys.input);
   return {
     adapters: keys.adapters,
     orbitalDegrees: keys.satellite,
     lnb: lowMhz ? { lowMhz, highMhz: keys.high_oscillator_mhz, switchMhz: keys.high_band_mhz } : keys.lnb,
     highVoltage: keys.high_voltage,
     committedInput: unicable || keys.legacy_switch ? undefined : input,
-    uncommittedInput,
+    uncommittedInput: indexOf(keys.uncommitted_input),
     toneBurst: keys.tone_burst,
     repeats: keys.repeats,
     replies: keys.replies,
     legacySwitch: keys.legacy_switch && { model: keys.legacy_switch, input: input! },
-    rotor: aim && { ...aim, degreesPerSecond: keys.rotor_speed },
+    rotor: rotorOf(keys),
     unicable: unicable && {
       standard: unicable,
       userBand: keys.user_band!,
@@ -116,6 +140,8 @@ const dish: Field<Dish> = (value, path) => {
       position: input,
     },
   };
-};
+}
+
+const dish: Schema<Dish> = v.pipe(checkedTogether(table(DISH_FIELDS), findMistake), v.transform(toDish));
 
 export const TUNER_FIELDS = { lna: flag, dish: listOf(dish) };

@@ -64,6 +64,18 @@ test("a mistake is named with its line and a suggestion", async () => {
   await assert.rejects(loadSettings({ config: "/absent/yagi.toml" }), /Cannot read the settings/);
 });
 
+test("the first mistake in the file is the one that is named", async () => {
+  await assert.rejects(load("cec = 1\nadapter = true\nsauce = 1"), /:1: cec cannot be 1/);
+  await assert.rejects(load("sauce = 1\ncec = 1"), /:1: there is no setting "sauce"/);
+});
+
+test("a key that JavaScript's objects also have is unknown like any other", async () => {
+  for (const key of ["constructor", "__proto__", "toString"]) {
+    await assert.rejects(load(`${key} = "a"`), /:1: there is no setting/);
+    await assert.rejects(load(`[keys]\n${key} = "ok"`), /:2: there is no key/);
+  }
+});
+
 test("every setting is in the manual", async () => {
   const manual = await Deno.readTextFile(`${ROOT}/docs/settings.md`);
   for (const key of Object.keys(SETTING_FIELDS)) assert.match(manual, new RegExp(`\`\\[*${key}\\]*\``));
