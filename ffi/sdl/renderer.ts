@@ -1,7 +1,6 @@
 import S from "../layouts/sdl_2.json" with { type: "json" };
 import { readCString, Struct } from "../memory.ts";
 import { check, made, type Rectangle, sdl, type Size } from "./libsdl.ts";
-import type { Texture } from "./texture.ts";
 import type { SdlWindow } from "./window.ts";
 
 /** Dispose of it after its textures and before its window. */
@@ -46,7 +45,7 @@ export class Renderer implements Disposable {
     check("clear the window", sdl().SDL_RenderClear(this.pointer));
   }
 
-  draw(texture: Texture, source: Rectangle, target: Rectangle): void {
+  draw(texture: { pointer: Deno.PointerObject }, source: Rectangle, target: Rectangle): void {
     const [from, to] = [filled(this.#source, source), filled(this.#target, target)];
     check("draw in the window", sdl().SDL_RenderCopy(this.pointer, texture.pointer, from, to));
   }

@@ -3,8 +3,8 @@
 import { existsSync } from "node:fs";
 import { runTool } from "../run.ts";
 import { ffmpegHeaders, ORIGINS } from "./ffmpeg_headers.ts";
-import { measure, type Toolchain } from "./measure.ts";
-import { WANTED, type WantedLibrary } from "./wanted.ts";
+import { measure, type Toolchain, type WantedLibrary } from "./measure.ts";
+import { WANTED } from "./wanted.ts";
 import { WANTED_FFMPEG } from "./wanted_ffmpeg.ts";
 
 async function write(library: WantedLibrary, toolchain?: Toolchain): Promise<void> {

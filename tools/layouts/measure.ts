@@ -1,5 +1,19 @@
 // Asks the C compiler for offsets and constants.
-import type { WantedLibrary } from "./wanted.ts";
+
+export interface WantedLibrary {
+  name: string;
+  headers: string[];
+  /** The package that pkg-config knows the headers by, where they need an include path. */
+  pkgConfig?: string;
+  /** A C expression for the major version, or the soname's number where the headers have none. */
+  major: string;
+  /** For each struct, its fields as `name:bytes`. The generator fails if a field has another size. */
+  structs?: Record<string, string>;
+  /** Macros and enum members, separated by white space. */
+  constants?: string;
+  /** C text that defines further constants. */
+  definitions?: string;
+}
 
 export interface Measured {
   major: number;

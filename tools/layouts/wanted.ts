@@ -1,4 +1,5 @@
 // What ffi/ needs to know from each library's headers.
+import type { WantedLibrary } from "./measure.ts";
 import { WANTED_ALSA } from "./wanted_alsa.ts";
 import { WANTED_CEC } from "./wanted_cec.ts";
 import { WANTED_DRM } from "./wanted_drm.ts";
@@ -7,21 +8,6 @@ import { WANTED_FFMPEG } from "./wanted_ffmpeg.ts";
 import { WANTED_INPUT } from "./wanted_input.ts";
 import { WANTED_SDL } from "./wanted_sdl.ts";
 import { WANTED_VT } from "./wanted_vt.ts";
-
-export interface WantedLibrary {
-  name: string;
-  headers: string[];
-  /** The package that pkg-config knows the headers by, where they need an include path. */
-  pkgConfig?: string;
-  /** A C expression for the major version, or the soname's number where the headers have none. */
-  major: string;
-  /** For each struct, its fields as `name:bytes`. The generator fails if a field has another size. */
-  structs?: Record<string, string>;
-  /** Macros and enum members, separated by white space. */
-  constants?: string;
-  /** C text that defines further constants. */
-  definitions?: string;
-}
 
 export const WANTED: WantedLibrary[] = [
   ...WANTED_FFMPEG,

@@ -1,4 +1,4 @@
-import type { WantedLibrary } from "./wanted.ts";
+import type { WantedLibrary } from "./measure.ts";
 
 export const WANTED_CEC: WantedLibrary = {
   name: "cec",

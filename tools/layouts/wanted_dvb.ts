@@ -1,5 +1,5 @@
 // The kernel's DVB API, which libdvbv5 passes on unchanged.
-import type { WantedLibrary } from "./wanted.ts";
+import type { WantedLibrary } from "./measure.ts";
 
 /** What version 5.12 of the API appended to its enums, each list after the member that it follows. */
 const APPENDED_IN_5_12 = {

@@ -1,4 +1,4 @@
-import type { WantedLibrary } from "./wanted.ts";
+import type { WantedLibrary } from "./measure.ts";
 
 // Listed, and not read from the header, so that every release of the kernel's headers gives the same layout.
 const KEYS = `
