@@ -1,4 +1,6 @@
 import { parseSeconds } from "../../appliance/base/values.ts";
+import { COMMANDS } from "../../appliance/cli/commands.ts";
+import { helpLines } from "../../appliance/cli/help.ts";
 import { makeClip, pngSize } from "../support/clips.ts";
 import { HEADLESS, ROOT, run, scratchFolder, yagi, YAGI_ARGS } from "../support/programs.ts";
 import { SAMPLES, sampleTest } from "../support/samples.ts";
@@ -13,6 +15,22 @@ function assertOneLine({ code, stdout, stderr }, status, pattern) {
 test("--help and --version answer on standard output", async () => {
   assert.match((await yagi(["--help"])).stdout, /yagi probe SOURCE.*--audio-device NAME\|none/s);
   assert.match((await yagi(["--version"])).stdout, /^yagi \d+\.\d+\.\d+\n$/);
+});
+
+test("a command's help explains its own arguments and no others", () => {
+  for (const [name, { usage }] of Object.entries(COMMANDS)) {
+    const explained = helpLines(name).flatMap((line) => /^([A-Z]+) is /.exec(line)?.[1] ?? []);
+    // The usage line of "ctl" says where its commands are listed.
+    const taken = name === "ctl" ? [] : usage.replace(/\[-.*?\]/g, "").match(/[A-Z]+/g) ?? [];
+    assert.deepEqual(explained, taken, name);
+  }
+});
+
+test("a command's help lists only the options that affect it", () => {
+  const optionsIn = (name) =>
+    helpLines(name).flatMap((line) => /^ {2}(?:-\w, )?--(\S+)/.exec(line)?.[1] ?? []);
+  assert.deepEqual(optionsIn("cut"), ["json"]);
+  assert.deepEqual(optionsIn("ctl"), ["config", "state-dir", "control"]);
 });
 
 test("wrong usage is status 2", async () => {

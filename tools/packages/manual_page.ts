@@ -4,8 +4,8 @@ import { commandsWith, OPTION_LIST } from "./option_list.ts";
 
 const FILES: [string, string][] = [
   ["~/.config/yagi/yagi.toml", "The settings. /etc/yagi/yagi.toml describes each of them."],
-  ["~/.config/yagi/channels.conf", "The channel list."],
-  ["~/.local/state/yagi", "The last channel and the recordings."],
+  ["~/.config/yagi/channels.conf", "The channel list, unless the one in the state folder is newer."],
+  ["~/.local/state/yagi", "The state folder: recordings, timers, guide, last channel and log."],
   ["/etc/yagi, /var/lib/yagi", "The same two folders, for yagi.service."],
   ["/run/yagi/control", "The control socket of yagi.service, for root and the group yagi."],
   ["/usr/share/doc/yagi", "The whole manual."],
