@@ -3,7 +3,10 @@ import { desktops } from "../../pipeline/output/window/desktop.ts";
 import { connectCec } from "../ui/input/cec/cec.ts";
 import { say } from "../base/terminal.ts";
 import { ConsoleFollower } from "./console/console_follower.ts";
-import { type CommandTable, executeLine, type Reply } from "../commands/command_table.ts";
+import { coreCommands } from "../commands/core_commands.ts";
+import { CommandRegistry } from "../commands/registry.ts";
+import { failureOf, type Reply, toReply } from "../commands/results.ts";
+import { parseLine } from "../ui/socket/line_protocol.ts";
 import { listenToKeyboard } from "../ui/input/keyboard.ts";
 import { KeyPad } from "../commands/keys.ts";
 import { serveControl } from "../ui/socket/serve.ts";
@@ -49,19 +52,20 @@ export async function connectControls(
   const channels = (): ReturnType<Television["channels"]> => television.channels();
   const running = (): { path: string }[] => core.runningRecordings;
 
-  const handle = async (line: string): Promise<Reply> => {
-    const reply = await executeLine(table, line);
-    // A programme that cannot be had has a screen of its own.
-    if (!reply.ok && !(television.isIdle && /^(channel|play|attach)\b/.test(line))) osd.notify(reply.error);
-    return reply;
-  };
   const volumeState = { volume: 100, muted: false };
   const isRecordingThis = (): boolean => television.current !== null && recordings.has(television.current);
-  const osd = owned.use(
-    new Osd({ television, guide, timers, volumeState, isRecordingThis, execute: handle }, display !== "none"),
+  const osd: Osd = owned.use(
+    new Osd({
+      television,
+      guide,
+      timers,
+      volumeState,
+      isRecordingThis,
+      run: (call, options) => registry.run(call, options),
+    }, display !== "none"),
   );
-  const keyPad = owned.use(new KeyPad(handle, keyContext(osd, television, unattended)));
-  const table: CommandTable = osd.showing({
+  const keyPad = owned.use(new KeyPad((call) => osd.execute(call), keyContext(osd, television, unattended)));
+  const registry: CommandRegistry = new CommandRegistry([
     ...televisionCommands({
       television,
       recordings,
@@ -72,13 +76,18 @@ export async function connectControls(
       quit,
     }),
     ...osdCommands(osd, television),
-    ...timerCommands(timers, guide, channels),
-  });
-  owned.use(await serveControl(table, configuration));
+    ...timerCommands({ timers, guide, channels }),
+    ...coreCommands(core, {
+      beforeScan: () => television.stop(),
+      beforeDelete: async (path) =>
+        television.recordingFolder === path && await osd.execute({ name: "stop" }),
+    }),
+  ], (name) => osd.onCommand(name));
+  owned.use(await serveControl(registry, configuration, { channels, guide }));
 
   const press = (key: string): Promise<Reply> => {
     if (display !== "none") television.onViewerKey();
-    return executeLine(table, `key ${key}`);
+    return toReply(() => registry.run({ name: "key", args: { key } }));
   };
   owned.use(listenToKeyboard(async (key) => {
     const line = describe(await press(key));
@@ -97,14 +106,20 @@ export async function connectControls(
     press: (key) => readsRemote && press(key),
     setStandby: (inStandby) => {
       if (!inStandby) osd.setStandby(false);
-      handle(inStandby ? "standby" : "play");
+      osd.execute(inStandby ? { name: "standby" } : { name: "play" });
     },
     notify: say,
   }));
   if (readsRemote) {
     const onKey = (key: string, _isRepeat: boolean, bus: string): unknown =>
       cec.takesKey(key, bus === "cec") || press(key);
-    owned.use(listenToRemote(configuration, { onKey, onCommand: handle, notify: say }, ownConsole));
+    // The [keys] settings may give a key a line of the socket's.
+    const onCommand = (line: string): unknown =>
+      parseLine(registry, line, { channels, guide }).then(
+        (call) => osd.execute(call),
+        (error) => osd.notify(failureOf(error).error),
+      );
+    owned.use(listenToRemote(configuration, { onKey, onCommand, notify: say }, ownConsole));
   }
   return Object.assign(owned.move(), { osd });
 }

@@ -5,6 +5,7 @@ import type { Options } from "../base/options.ts";
 import { say } from "../base/terminal.ts";
 import { UsageError } from "../base/usage_error.ts";
 import { parseService } from "../base/values.ts";
+import { command, CommandRegistry } from "../commands/registry.ts";
 import { serveControl } from "../ui/socket/serve.ts";
 import { recordCommand } from "./record_command.ts";
 import type { ResolvedSource } from "../channels/resolve_source.ts";
@@ -32,10 +33,11 @@ export async function recordWithControls(
       positionSeconds: recordings[0].progress.seconds,
       recordings: recordings.map(({ path }) => path),
     });
-    await using _socket = await serveControl({
-      status: { help: "how far the recording is", run: status },
-      quit: { help: "end the recording", run: () => stop.stop() },
-    }, configuration);
+    const registry = new CommandRegistry([
+      command("status", "core", "how far the recording is", status),
+      command("quit", "core", "end the recording", () => stop.stop()),
+    ]);
+    await using _socket = await serveControl(registry, configuration);
     await Promise.allSettled(recordings.map(({ finished }) => finished));
   };
 

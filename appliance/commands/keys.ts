@@ -1,42 +1,45 @@
 // What each key does, whichever device it is on, when no menu has a use for it.
+import { SerialQueue } from "../../pipeline/base/serial_queue.ts";
+import { CommandError, type Reply } from "./results.ts";
+import type { CommandCall } from "./schemas.ts";
 
 /** A digit is part of a channel's number. */
-export const KEY_COMMANDS: Record<string, string> = {
-  up: "channel +",
-  down: "channel -",
-  channelup: "channel +",
-  channeldown: "channel -",
-  back: "channel last",
-  last: "channel last",
-  left: "skip -10",
-  right: "skip 10",
-  green: "skip -60",
-  yellow: "skip 60",
-  red: "record",
-  blue: "show recordings",
-  ok: "show menu",
-  menu: "show menu",
-  guide: "show guide",
-  list: "show channels",
-  recordings: "show recordings",
-  subtitles: "show subtitles",
-  audio: "show audio",
-  info: "info",
-  play: "play",
-  pause: "pause",
-  stop: "stop",
-  forward: "forward",
-  backward: "backward",
-  live: "live",
-  volumeup: "volume +5",
-  volumedown: "volume -5",
-  mute: "mute",
-  fit: "fit",
-  record: "record",
-  mark: "mark",
-  next: "mark next",
-  previous: "mark previous",
-  power: "quit",
+export const KEY_COMMANDS: Record<string, CommandCall> = {
+  up: { name: "channel", args: { channel: "+" } },
+  down: { name: "channel", args: { channel: "-" } },
+  channelup: { name: "channel", args: { channel: "+" } },
+  channeldown: { name: "channel", args: { channel: "-" } },
+  back: { name: "channel", args: { channel: "last" } },
+  last: { name: "channel", args: { channel: "last" } },
+  left: { name: "skip", args: { seconds: -10 } },
+  right: { name: "skip", args: { seconds: 10 } },
+  green: { name: "skip", args: { seconds: -60 } },
+  yellow: { name: "skip", args: { seconds: 60 } },
+  red: { name: "record" },
+  blue: { name: "show", args: { page: "recordings" } },
+  ok: { name: "show", args: { page: "menu" } },
+  menu: { name: "show", args: { page: "menu" } },
+  guide: { name: "show", args: { page: "guide" } },
+  list: { name: "show", args: { page: "channels" } },
+  recordings: { name: "show", args: { page: "recordings" } },
+  subtitles: { name: "show", args: { page: "subtitles" } },
+  audio: { name: "show", args: { page: "audio" } },
+  info: { name: "info" },
+  play: { name: "play" },
+  pause: { name: "pause" },
+  stop: { name: "stop" },
+  forward: { name: "forward" },
+  backward: { name: "backward" },
+  live: { name: "live" },
+  volumeup: { name: "volume", args: { change: 5 } },
+  volumedown: { name: "volume", args: { change: -5 } },
+  mute: { name: "mute" },
+  fit: { name: "fit" },
+  record: { name: "record" },
+  mark: { name: "mark", args: { action: "toggle" } },
+  next: { name: "mark", args: { action: "next" } },
+  previous: { name: "mark", args: { action: "previous" } },
+  power: { name: "quit" },
 };
 
 /** A number is taken as complete after this long, or at OK. */
@@ -47,39 +50,40 @@ export interface KeyContext {
   /** True if the key was for something on the screen. */
   offer?(key: string): Promise<boolean>;
   /** A command that suits the moment better than the key's usual one. */
-  commandFor?(key: string): string | undefined;
+  commandFor?(key: string): CommandCall | undefined;
   showDigits?(digits: string): void;
 }
 
-export class KeyPad<Result> implements Disposable {
+export class KeyPad implements Disposable {
   #digits = "";
   #timer: ReturnType<typeof setTimeout> | undefined;
-  #turn: Promise<unknown> = Promise.resolve();
+  readonly #presses = new SerialQueue();
 
   constructor(
-    private readonly execute: (line: string) => Promise<Result>,
+    private readonly execute: (call: CommandCall) => Promise<Reply>,
     private readonly context: KeyContext = {},
   ) {}
 
   /** Gives nothing for a key that runs no command. */
-  async press(key: string): Promise<Result | undefined> {
+  async press(key: string): Promise<Reply | undefined> {
     if (!/^\d$/.test(key) && !Object.hasOwn(KEY_COMMANDS, key)) {
-      throw new Error(
+      throw new CommandError(
+        "unknown-key",
         `There is no key "${key}": choose a digit or one of ${Object.keys(KEY_COMMANDS).join(", ")}`,
       );
     }
     // A key waits for the page that the one before opens, but never for a tuner.
-    const taken = this.#turn.then(async () => {
-      const line = await this.#commandOf(key);
-      const result = line === null ? undefined : this.execute(line);
-      if (line?.startsWith("show ")) await result;
-      return { result };
+    const { reply } = await this.#presses.run(async () => {
+      const call = await this.#commandOf(key);
+      const reply = call ? this.execute(call) : undefined;
+      if (call?.name === "show") await reply;
+      // In an object, so that the queue does not wait for it.
+      return { reply };
     });
-    this.#turn = taken.catch(() => {});
-    return (await taken).result;
+    return await reply;
   }
 
-  async #commandOf(key: string): Promise<string | null> {
+  async #commandOf(key: string): Promise<CommandCall | null> {
     const digits = this.#digits;
     clearTimeout(this.#timer);
     if (digits) this.#setDigits("");
@@ -89,12 +93,13 @@ export class KeyPad<Result> implements Disposable {
       this.#timer = setTimeout(() => this.press("ok"), NUMBER_WAIT_MS);
       return null;
     }
-    if (digits && key === "ok") return `channel ${Number(digits)}`;
+    if (digits && key === "ok") return { name: "channel", args: { channel: Number(digits) } };
     return digits && key === "back" ? null : this.context.commandFor?.(key) ?? KEY_COMMANDS[key];
   }
 
   #setDigits(digits: string): void {
-    this.context.showDigits?.(this.#digits = digits);
+    this.#digits = digits;
+    this.context.showDigits?.(digits);
   }
 
   [Symbol.dispose](): void {

@@ -1,27 +1,54 @@
-// The timers' part of the command table.
+// The commands for timers.
 import type { Channel } from "../channels/channel.ts";
-import type { CommandTable } from "./command_table.ts";
 import type { ProgrammeGuide } from "../guide/programme_guide.ts";
 import { localText, type Zones } from "../timers/local_time.ts";
-import type { TimerListing, TimerService } from "../timers/timer_service.ts";
+import type { TimerListing, TimerRequest, TimerService } from "../timers/timer_service.ts";
+import { type Command, command } from "./registry.ts";
+import { CommandError, type TimerReport } from "./results.ts";
+import type { Arguments } from "./schemas.ts";
 
-/** A timer in a reply. The times are those of its next recording, without the margins. */
-export interface TimerReport extends Pick<TimerListing, "id" | "kind" | "title" | "weekdays"> {
-  channel: string | null;
-  /** ISO 8601, in UTC. */
-  start: string | null;
-  localStart: string | null;
-  seconds: number | null;
-  recording: boolean;
-  conflict: string | null;
-  note: string | null;
+export interface TimerContext {
+  timers: TimerService;
+  guide: ProgrammeGuide;
+  channels(): Promise<Channel[]>;
 }
 
-export interface TimerReply {
-  timers?: TimerReport[];
-  timer?: TimerReport;
-  conflicts?: string[];
-  removed?: number;
+type NewTimer = Exclude<Arguments<"timer">, { action: "remove" }>;
+
+/** For a front end that already has the channel and the programme at hand. */
+export function timerArgumentsOf(request: TimerRequest): NewTimer {
+  if (request.kind === "series") {
+    return { action: "series", channel: request.channel?.number ?? null, title: request.title };
+  }
+  const channel = request.channel.number;
+  if (request.kind === "event") return { action: "event", channel, startMs: request.event.startMs };
+  const { startMs, seconds, title, weekdays } = request;
+  return { action: "add", channel, startMs, seconds, title, weekdays };
+}
+
+async function requestOf(args: NewTimer, context: TimerContext): Promise<TimerRequest> {
+  if (args.action === "series" && args.channel === null) {
+    return { kind: "series", channel: null, title: args.title };
+  }
+  const channel = (await context.channels()).find(({ number }) => number === args.channel);
+  if (!channel) {
+    throw new CommandError(
+      "unknown-channel",
+      `There is no channel ${args.channel}: "yagi channels" lists them`,
+    );
+  }
+  if (args.action === "series") return { kind: "series", channel, title: args.title };
+  if (args.action === "add") {
+    const { startMs, seconds, title, weekdays } = args;
+    return { kind: "time", channel, startMs, seconds, title, weekdays };
+  }
+  const event = context.guide.eventsBetween(channel, args.startMs - 1, args.startMs + 1)
+    .findLast(({ startMs }) => startMs === args.startMs);
+  if (event) return { kind: "event", channel, event };
+  throw new CommandError(
+    "bad-argument",
+    `The guide has nothing that starts then on ${channel.name}: look again`,
+  );
 }
 
 function reportOf(
@@ -43,27 +70,18 @@ function reportOf(
   };
 }
 
-export function timerCommands(
-  service: TimerService,
-  guide: ProgrammeGuide,
-  channels: () => Promise<Channel[]>,
-): CommandTable {
-  const reports = (): TimerReport[] => service.list().map((listing) => reportOf(listing, guide));
-  return {
-    timers: { help: "list the timers", run: (): TimerReply => ({ timers: reports() }) },
-    timer: {
-      argument: "add|event|series|remove ...",
-      help: 'set or remove a timer, as "yagi timers" does',
-      async run(line: string): Promise<TimerReply> {
-        const { parseTimerWords } = await import("../timers/timer_words.ts");
-        const request = parseTimerWords(line, /^\s*remove\b/i.test(line) ? [] : await channels(), guide);
-        if (request.kind === "remove") {
-          await service.remove(request.id);
-          return { removed: request.id };
-        }
-        const { id, conflicts } = await service.add(request);
-        return { timer: reports().find((report) => report.id === id), conflicts };
-      },
-    },
-  };
+export function timerCommands(context: TimerContext): Command[] {
+  const { timers, guide } = context;
+  const reports = (): TimerReport[] => timers.list().map((listing) => reportOf(listing, guide));
+  return [
+    command("timers", "core", "list the timers", () => ({ timers: reports() })),
+    command("timer", "core", 'set or remove a timer, as "yagi timers" does', async (args) => {
+      if (args.action === "remove") {
+        await timers.remove(args.id);
+        return { removed: args.id };
+      }
+      const { id, conflicts } = await timers.add(await requestOf(args, context));
+      return { timer: reports().find((report) => report.id === id), conflicts };
+    }),
+  ];
 }

@@ -1,7 +1,7 @@
 // The commands for sound and subtitles.
-import { YagiError } from "../../mod.ts";
 import { languageRank } from "../../pipeline/transport/languages.ts";
-import { badArgument, type CommandTable } from "./command_table.ts";
+import { type Command, command } from "./registry.ts";
+import { badArgument, CommandError } from "./results.ts";
 import type { Television } from "../viewer/television.ts";
 
 export interface VolumeState {
@@ -9,77 +9,58 @@ export interface VolumeState {
   muted: boolean;
 }
 
-/** By its number from 1, or its language; without `text`, the one after `current`, if there is one. */
+/** By its number from 1, or its language; without `wanted`, the one after `current`, if there is one. */
 function findTrack<Track extends { language: string | null }>(
   tracks: readonly Track[],
-  text: string,
+  wanted: number | string | undefined,
   current: number,
 ): Track | undefined {
-  if (!text) return tracks[current + 1];
+  if (wanted === undefined) return tracks[current + 1];
+  const text = String(wanted);
   const speaks = ({ language }: Track): boolean => languageRank(language, [text.toLowerCase()]) === 0;
   const track = tracks[Number(text) - 1] ?? tracks.find(speaks);
   if (track) return track;
-  if (!tracks.length) throw new YagiError("failed", "This programme has no such tracks");
+  if (!tracks.length) throw new CommandError("no-track", "This programme has no such tracks");
   throw badArgument(
     text,
     tracks.map(({ language }, index) => `${index + 1}${language ? ` or ${language}` : ""}`).join(", "),
   );
 }
 
-export function trackCommands(television: Television, volumeState: VolumeState): CommandTable {
+export function trackCommands(television: Television, volumeState: VolumeState): Command[] {
   const { player } = television;
-  const apply = (): object => {
+  const apply = (): VolumeState => {
     player.volume = volumeState.muted ? 0 : volumeState.volume;
     return volumeState;
   };
-  return {
-    volume: {
-      argument: "[N|+N|-N]",
-      help: "set or change the volume, from 0 to 100",
-      run(text: string): object {
-        if (!text) return volumeState;
-        if (!/^[+-]?\d{1,3}$/.test(text)) throw badArgument(text, "a number from 0 to 100, or +5 or -5");
-        volumeState.volume = Math.max(
-          0,
-          Math.min(100, Number(text) + (/^\d/.test(text) ? 0 : volumeState.volume)),
-        );
-        volumeState.muted = false;
-        return apply();
-      },
-    },
-    mute: {
-      argument: "[on|off]",
-      help: "silence the sound, or bring it back",
-      run(text: string): object {
-        if (!["", "on", "off"].includes(text)) throw badArgument(text, "on or off");
-        volumeState.muted = text ? text === "on" : !volumeState.muted;
-        return apply();
-      },
-    },
-    audio: {
-      argument: "[N|LANGUAGE]",
-      help: "choose a sound track; by default the next",
-      async run(text: string): Promise<object> {
-        const tracks = television.service?.streams.filter(({ kind }) => kind === "audio") ?? [];
-        const track = findTrack(tracks, text, tracks.findIndex(({ pid }) => pid === television.audioPid)) ??
-          tracks[0];
-        if (!track) throw new YagiError("failed", "There is no sound track");
-        await player.chooseAudio(track.pid);
-        return { audio: track };
-      },
-    },
-    subtitles: {
-      argument: "[N|LANGUAGE|off]",
-      help: "choose subtitles; by default the next",
-      async run(text: string): Promise<object> {
-        const tracks = player.subtitleTracks;
-        const current = tracks.findIndex(({ id }) => id === player.subtitleTrack?.id);
-        const track = text === "off" ? undefined : findTrack(tracks, text, current);
-        const wanted = !track ? "off" : track.hardOfHearing ? "hard-of-hearing" : "on";
-        television.preferSubtitles({ wanted, ...track?.language && { languages: [track.language] } });
-        await player.chooseSubtitles(track?.id ?? null);
-        return { subtitles: track ?? null };
-      },
-    },
-  };
+  return [
+    command("volume", "viewer", "set or change the volume, from 0 to 100", (args) => {
+      const volume = "change" in args ? volumeState.volume + args.change : args.volume;
+      if (volume === undefined) return volumeState;
+      volumeState.volume = Math.max(0, Math.min(100, volume));
+      volumeState.muted = false;
+      return apply();
+    }),
+    command("mute", "viewer", "silence the sound, or bring it back", ({ muted }) => {
+      volumeState.muted = muted ?? !volumeState.muted;
+      return apply();
+    }),
+    command("audio", "viewer", "choose a sound track; by default the next", async (args) => {
+      const tracks = television.service?.streams.filter(({ kind }) => kind === "audio") ?? [];
+      const current = tracks.findIndex(({ pid }) => pid === television.audioPid);
+      const track = findTrack(tracks, args.track, current) ?? tracks[0];
+      if (!track) throw new CommandError("no-track", "There is no sound track");
+      await player.chooseAudio(track.pid);
+      return { audio: track };
+    }),
+    command("subtitles", "viewer", "choose subtitles; by default the next", async (args) => {
+      const tracks = player.subtitleTracks;
+      const current = tracks.findIndex(({ id }) => id === player.subtitleTrack?.id);
+      const track = args.track === "off" ? undefined : findTrack(tracks, args.track, current);
+      const wanted = !track ? "off" : track.hardOfHearing ? "hard-of-hearing" : "on";
+      television.preferSubtitles({ wanted, ...track?.language && { languages: [track.language] } });
+      await player.chooseSubtitles(track?.id ?? null);
+      return { subtitles: track ?? null };
+    }),
+  ];
 }

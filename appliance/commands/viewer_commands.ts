@@ -1,27 +1,16 @@
 // Everything that a viewer can ask of a running Yagi.
 import { YagiError } from "../../mod.ts";
 import { FITS } from "../../pipeline/types/player_options.ts";
-import { badArgument, type CommandTable } from "./command_table.ts";
+import { SerialQueue } from "../../pipeline/base/serial_queue.ts";
+import { type Command, command } from "./registry.ts";
+import { CommandError } from "./results.ts";
+import type { Arguments, CommandName } from "./schemas.ts";
 import type { KeyPad } from "./keys.ts";
 import { resolveSource } from "../channels/resolve_source.ts";
 import type { InstantRecordings } from "../recordings/instant_recordings.ts";
 import { MarksEditor } from "../viewer/marks_editor.ts";
 import type { Television } from "../viewer/television.ts";
 import { trackCommands, type VolumeState } from "./track_commands.ts";
-
-const MAX_MARK_STEPS = 10_000;
-
-/** `90`, `-1:30` or `1:02:03.5`. */
-function parseTime(text: string): number {
-  const [, sign, time] = /^([+-]?)((?:\d{1,6}:){0,2}\d{1,9}(?:\.\d+)?)$/.exec(text) ?? [];
-  if (!time) throw badArgument(text, "seconds, such as 90 or 1:30");
-  return time.split(":").reduce((seconds, part) => seconds * 60 + Number(part), 0) * (sign === "-" ? -1 : 1);
-}
-
-function required(text: string, expected: string): string {
-  if (!text) throw badArgument(text, expected);
-  return text;
-}
 
 export interface CommandContext {
   television: Television;
@@ -31,50 +20,41 @@ export interface CommandContext {
   volumeState: VolumeState;
   /** What is on the screen, in words. */
   screen(): object;
-  keyPad: KeyPad<{ ok: boolean; error?: string }>;
+  keyPad: KeyPad;
   quit(): void;
 }
 
-function editingCommands({ television }: CommandContext): CommandTable {
+function editingCommands({ television }: CommandContext): Command[] {
   const folder = (): string => {
     if (television.recordingFolder) return television.recordingFolder;
     throw new YagiError("unsupported", 'Only a recording has marks: play one with "open"');
   };
   // Each edit reads and writes the whole file, so two must not overlap.
-  let editing: Promise<unknown> = Promise.resolve();
-  const edit = async (text: string): Promise<object> => {
+  const edits = new SerialQueue();
+  const edit = async (args: Arguments<"mark">): Promise<object> => {
     const editor = await MarksEditor.open(folder(), television.player);
-    const steps = Number(/^move\s+([+-]?\d+)$/.exec(text)?.[1]);
-    if (text === "") await editor.toggle();
-    else if (text === "set" || text === "delete") await editor[text]();
-    else if (text === "next" || text === "previous") await editor.jump(text === "next" ? 1 : -1);
-    else if (Math.abs(steps) <= MAX_MARK_STEPS) await editor.move(steps);
-    else if (text !== "list") {
-      throw badArgument(text, "set, delete, next, previous, list, move +1 or move -1");
-    }
+    if (args.action === "move") await editor.move(args.steps);
+    else if (args.action === "next") await editor.jump(1);
+    else if (args.action === "previous") await editor.jump(-1);
+    else if (args.action !== "list") await editor[args.action]();
     return { marks: editor.marks.map(({ seconds }) => seconds) };
   };
-  return {
-    mark: {
-      argument: "[set|delete|next|previous|list|move N]",
-      help: "edit a recording's marks; by default, set or delete one here",
-      run(text: string): Promise<object> {
-        const result = editing.then(() => edit(text));
-        editing = result.catch(() => {});
-        return result;
-      },
-    },
-    cut: {
-      help: "write a new recording of the parts between the marks",
-      async run(): Promise<object> {
-        const original = folder();
-        return { path: await (await import("../../pipeline/storage/cut.ts")).cutRecording(original) };
-      },
-    },
-  };
+  return [
+    command(
+      "mark",
+      "viewer",
+      "edit a recording's marks; by default, set or delete one here",
+      (args) => edits.run(() => edit(args)),
+    ),
+    command("cut", "viewer", "write a new recording of the parts between the marks", async () => {
+      const original = folder();
+      const { cutRecording } = await import("../../pipeline/storage/cut.ts");
+      return { path: await cutRecording(original) };
+    }),
+  ];
 }
 
-export function televisionCommands(context: CommandContext): CommandTable {
+export function televisionCommands(context: CommandContext): Command[] {
   const { television, recordings, keyPad, volumeState } = context;
   const { player, configuration } = television;
 
@@ -99,86 +79,70 @@ export function televisionCommands(context: CommandContext): CommandTable {
     };
   };
   /** Most commands answer with the status that they lead to. */
-  const command = (
+  const withStatus = <Name extends CommandName>(
+    name: Name,
     help: string,
-    action: (text: string) => unknown,
-    argument?: string,
-  ): CommandTable[string] => ({
-    argument,
-    help,
-    run: async (text) => (await action(text), status()),
-  });
-  const whilePlaying = (action: (text: string) => unknown) => (text: string): unknown => {
-    if (!player.progress) throw new YagiError("failed", 'Nothing is playing: start with "play" or "channel"');
-    return action(text);
-  };
-  const record = (text: string): Promise<void> => {
+    action: (args: Arguments<Name>) => unknown,
+  ): Command =>
+    command<CommandName>(name, "viewer", help, async (args) => {
+      await action(args as Arguments<Name>);
+      return status();
+    });
+  const whilePlaying: typeof withStatus = (name, help, action) =>
+    withStatus(name, help, (args) => {
+      if (player.progress) return action(args);
+      throw new CommandError("nothing-playing", 'Nothing is playing: start with "play" or "channel"');
+    });
+  const record = ({ action }: Arguments<"record">): Promise<void> => {
     const { current, service } = television;
-    if (!["", "start", "stop"].includes(text)) throw badArgument(text, "start or stop");
     const recording = current !== null && recordings.has(current);
-    if (text === "stop" || (text === "" && recording)) {
-      return recordings.stop(recording ? current : undefined);
+    if (action === "stop" || (!action && recording)) return recordings.stop(recording ? current : undefined);
+    if (!current) {
+      throw new CommandError("nothing-playing", "There is nothing to record: choose a channel first");
     }
-    if (!current) throw new YagiError("failed", "There is nothing to record: choose a channel first");
     return recordings.start(current, service?.id || undefined);
   };
 
-  return {
-    status: command("what is playing, and where", () => {}),
-    channel: command(
-      "change channel",
-      (text) => television.changeChannel(required(text, "a number, a name, +, - or last")),
-      "N|NAME|+|-|last",
-    ),
-    open: command("play a file, a recording or a URL", async (text) => {
-      if (text === "-") throw badArgument(text, "a path or a URL");
-      await television.show(await resolveSource([required(text, "a path or a URL")], configuration));
-    }, "SOURCE"),
-    play: command("play normally", () => television.play()),
-    pause: command("pause, or play on", whilePlaying(() => player.togglePause())),
-    stop: command("stop, and free the tuner", () => television.stop({ byViewer: true })),
-    forward: command("wind forward: fast from play, slowly from pause", whilePlaying(() => player.forward())),
-    backward: command("wind back: fast from play, slowly from pause", whilePlaying(() => player.backward())),
-    skip: command("jump by a time", whilePlaying((text) => player.skip(parseTime(text))), "SECONDS"),
-    seek: command("jump to a time", whilePlaying((text) => player.seek(parseTime(text))), "SECONDS"),
-    still: command(
+  return [
+    withStatus("status", "what is playing, and where", () => {}),
+    withStatus("channel", "change channel", ({ channel }) => television.changeChannel(String(channel))),
+    withStatus("open", "play a file, a recording or a URL", async ({ source }) => {
+      await television.show(await resolveSource([source], configuration));
+    }),
+    withStatus("play", "play normally", () => television.play()),
+    whilePlaying("pause", "pause, or play on", () => player.togglePause()),
+    withStatus("stop", "stop, and free the tuner", () => television.stop({ byViewer: true })),
+    whilePlaying("forward", "fast-forward, or slow motion from pause", () => player.forward()),
+    whilePlaying("backward", "rewind: fast from play, slowly from pause", () => player.backward()),
+    whilePlaying("skip", "jump by a time", ({ seconds }) => player.skip(seconds)),
+    whilePlaying("seek", "jump to a time", ({ seconds }) => player.seek(seconds)),
+    whilePlaying(
+      "still",
       "show the picture at a time",
-      whilePlaying((text) => player.seek(parseTime(text), { still: true })),
-      "SECONDS",
+      ({ seconds }) => player.seek(seconds, { still: true }),
     ),
-    live: command("leave the timeshift", whilePlaying(() => player.goLive())),
+    whilePlaying("live", "leave the timeshift", () => player.goLive()),
     ...editingCommands(context),
     ...trackCommands(television, volumeState),
-    delay: command("play the sound later, or earlier if negative", (text) => {
-      const stepMs = text === "+" ? 10 : text === "-" ? -10 : 0;
-      if (!stepMs && !/^[+-]?\d{1,4}$/.test(text)) throw badArgument(text, "milliseconds, + or -");
-      player.audioDelayMs = stepMs ? player.audioDelayMs + stepMs : Number(text);
-    }, "MS|+|-"),
-    fit: command("how a picture of another shape fills the screen; by default the next way", (text) => {
-      const fit = text
-        ? FITS.find((each) => each === text)
-        : FITS[(FITS.indexOf(player.fit) + 1) % FITS.length];
-      if (!fit) throw badArgument(text, FITS.join(", "));
-      player.fit = fit;
-    }, `[${FITS.join("|")}]`),
-    record: command("record this channel, or stop", record, "[start|stop]"),
-    release: {
-      help: "leave idle tuners to other programs for a while",
-      run: async () => ({
-        tuners: await (await import("../../pipeline/source/default_tuners.ts")).defaultTuners
-          .yieldIdleTuners(),
-      }),
-    },
-    detach: command("leave the display and the sound card to other programs", () => television.detach()),
-    attach: command("take them back, and play on", () => television.attach()),
-    key: {
-      argument: "NAME",
-      help: "press a key",
-      async run(text: string): Promise<object | undefined> {
-        return await keyPad.press(required(text, "the key's name").toLowerCase()) ??
-          { screen: context.screen() };
+    withStatus("delay", "play the sound later, or earlier if negative", (args) => {
+      player.audioDelayMs = "changeMs" in args ? player.audioDelayMs + args.changeMs : args.delayMs;
+    }),
+    withStatus(
+      "fit",
+      "how a picture of another shape fills the screen; by default the next way",
+      ({ fit }) => {
+        player.fit = fit ?? FITS[(FITS.indexOf(player.fit) + 1) % FITS.length];
       },
-    },
-    quit: { help: "end Yagi", run: () => context.quit() },
-  };
+    ),
+    withStatus("record", "record this channel, or stop", record),
+    withStatus("detach", "leave the display and the sound card to other programs", () => television.detach()),
+    withStatus("attach", "take them back, and play on", () => television.attach()),
+    command(
+      "key",
+      "viewer",
+      "press a key",
+      async ({ key }) => await keyPad.press(key) ?? { screen: context.screen() },
+    ),
+    command("quit", "core", "end Yagi", () => context.quit()),
+  ];
 }

@@ -54,7 +54,7 @@ test("yagi ctl prints the answer, and its status says whether it was ok", async 
 
   const { commands } = await running.must("help");
   const names = Object.keys(commands).map((usage) => usage.split(" ")[0]);
-  for (const line of Object.values(KEY_COMMANDS)) assert.ok(names.includes(line.split(" ")[0]), line);
+  for (const { name } of Object.values(KEY_COMMANDS)) assert.ok(names.includes(name), name);
   for (const key of Object.values(TERMINAL_KEYS)) assert.ok(key in KEY_COMMANDS, key);
 
   assert.equal((await ctl("quit")).stdout, '{"ok":true}\n');

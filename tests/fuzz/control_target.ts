@@ -1,5 +1,7 @@
 // Lines from the control socket and keys from the terminal, into the real commands and a stand-in television.
-import { executeLine } from "../../appliance/commands/command_table.ts";
+import { CommandRegistry } from "../../appliance/commands/registry.ts";
+import { toReply } from "../../appliance/commands/results.ts";
+import { executeLine } from "../../appliance/ui/socket/line_protocol.ts";
 import { MAX_LINE_BYTES } from "../../appliance/ui/socket/control_socket.ts";
 import { keysIn } from "../../appliance/ui/input/keyboard.ts";
 import { KEY_COMMANDS, KeyPad } from "../../appliance/commands/keys.ts";
@@ -10,7 +12,9 @@ import { encodeSomehow, mutateText } from "./mutate.ts";
 import { REFUSED } from "./refusal.ts";
 
 const LINES = [
-  ...Object.entries(KEY_COMMANDS).map(([key, line]) => `${line}\nkey ${key}`),
+  ...Object.entries(KEY_COMMANDS).map(([key, { name, args = {} }]) =>
+    `${name} ${Object.values(args)}\nkey ${key}`
+  ),
   "seek 1:02:03.5\nstill 90\nkey 7\nkey ok",
   "subtitles en\nsubtitles off\ndelay -40\nfit crop\naudio eng\naudio 2\nvolume 50\nmute on\nrecord start\nhelp\n\x1b[A\x1b[5~\x1bOB",
 ];
@@ -26,22 +30,24 @@ async function handle(bytes, random) {
   const service = { streams: [{ kind: "audio", pid: 1, language: "eng" }] };
   const player = standIn({ progress: {}, subtitleTracks: [{ id: "a", language: "eng" }], audioDelayMs: 0 });
   const television = standIn({ player, service, current: {}, recordingFolder: undefined });
-  using keyPad = new KeyPad((line) => executeLine(table, line));
+  using keyPad = new KeyPad((call) => toReply(() => registry.run(call)));
   const commands = televisionCommands(
     standIn({ television, keyPad, recordings: standIn({}), running: () => [], volumeState: { volume: 100 } }),
   );
-  // It would look for whatever path the line names.
-  delete commands.open;
 
   // A failure becomes a reply, so the faults of the program have to be caught on their way.
   let fault;
-  const watched = (run) => (text) =>
-    Promise.try(run, text).catch((error) => {
-      if (!["Error", "YagiError"].includes(error.name)) fault ??= error;
+  const watched = (run) => (args) =>
+    Promise.try(run, args).catch((error) => {
+      if (!["Error", "YagiError", "CommandError"].includes(error.name)) fault ??= error;
       throw error;
     });
-  const table = Object.fromEntries(
-    Object.entries(commands).map(([name, command]) => [name, { ...command, run: watched(command.run) }]),
+  const registry = new CommandRegistry(
+    // "open" would look for whatever path the line names.
+    commands.filter(({ name }) => name !== "open").map((command) => ({
+      ...command,
+      run: watched(command.run),
+    })),
   );
 
   const cut = random.below(bytes.length);
@@ -49,8 +55,8 @@ async function handle(bytes, random) {
   const stream = ReadableStream.from([bytes.subarray(0, cut), bytes.subarray(cut)]);
   for await (const line of readLines(stream, MAX_LINE_BYTES)) {
     if (line === null) continue;
-    for (const key of keysIn(line).slice(0, 4)) await executeLine(table, `key ${key}`);
-    const reply = JSON.parse(JSON.stringify(await executeLine(table, line)));
+    for (const key of keysIn(line).slice(0, 4)) await executeLine(registry, `key ${key}`);
+    const reply = JSON.parse(JSON.stringify(await executeLine(registry, line)));
     assert.ok(reply.ok === true || typeof reply.error === "string", "a line gets an answer");
     obeyed ||= reply.ok;
   }

@@ -1,5 +1,10 @@
-// A household in memory, with awkward names, behind the real on-screen display.
+// A television, a guide and timers in memory, with awkward names, behind the real on-screen display.
 import { KeyPad } from "../../appliance/commands/keys.ts";
+import { coreCommands } from "../../appliance/commands/core_commands.ts";
+import { command, CommandRegistry } from "../../appliance/commands/registry.ts";
+import { SCHEMAS } from "../../appliance/commands/schemas.ts";
+import { timerCommands } from "../../appliance/commands/timer_commands.ts";
+import { Core } from "../../appliance/core/core.ts";
 import { Osd } from "../../appliance/ui/osd/osd.ts";
 import { keyContext } from "../../appliance/ui/osd/osd_commands.ts";
 import { paintLayers } from "../../appliance/ui/osd/paint_layers.ts";
@@ -70,16 +75,16 @@ const guide = {
 
 /** One tuner, so that a second timer at the same time conflicts. */
 function makeTimers() {
-  const wishes = new Map();
+  const requests = new Map();
   const bookings = () =>
-    [...wishes].map(([timerId, { channel, event, title = event?.title ?? channel.name, ...rest }]) => ({
+    [...requests].map(([timerId, { channel, event, title = event?.title ?? channel.name, ...rest }]) => ({
       ...event ?? unended(channel, NOW_MS)[1],
       ...rest,
       ...{ timerId, channel, title, recording: false },
       conflict: timerId === 2 ? `"${title}" overlaps another recording, and there is one tuner` : null,
     }));
   return {
-    wishes,
+    requests,
     bookings,
     list: () =>
       bookings().map((next) => ({
@@ -89,21 +94,21 @@ function makeTimers() {
         weekdays: next.weekdays ?? [],
         next,
       })),
-    add(wish) {
-      wishes.set(wishes.size + 1, wish);
+    add(request) {
+      requests.set(requests.size + 1, request);
       return Promise.resolve({
-        id: wishes.size,
+        id: requests.size,
         conflicts: bookings().slice(-1).flatMap(({ conflict }) => conflict ?? []),
       });
     },
-    remove: (id) => Promise.resolve(void wishes.delete(id)),
+    remove: (id) => Promise.resolve(void requests.delete(id)),
     watch: unwatched,
   };
 }
 
-/** `lines` collects the commands that the keys lead to. */
-export function makeHousehold(recordings = "/nonexistent") {
-  const lines = [];
+/** `calls` collects the viewer commands that the keys lead to, once their schemas have passed them. */
+export function makeHousehold(recordings = "/nonexistent", commands = []) {
+  const calls = [];
   let listener;
   const player = {
     progress: { mode: "play", speed: 1, positionSeconds: 0, range: null },
@@ -128,23 +133,30 @@ export function makeHousehold(recordings = "/nonexistent") {
     configuration: { recordings },
     ...{ service: { streams }, audioPid: 2, recordingFolder: null, recordingTitle: null, current: null },
     channels: () => Promise.resolve(channels),
-    listen: (hear) => (listener = hear, unwatched()),
+    listen: (onEvent) => (listener = onEvent, unwatched()),
     announce: (event) => listener(event),
     onStandby: (inStandby) => listener({ type: "standby", inStandby }),
-    core: { scan: () => new Promise(() => {}) },
-  };
-  const execute = async (line) => {
-    if (line.startsWith("show ")) await osd.show(line.slice(5));
-    else lines.push(line);
-    return { ok: true };
+    core: new Core({ recordings }),
   };
   const timers = makeTimers();
+  const context = { timers, guide, channels: television.channels };
+  // Of two commands with one name, the later counts.
+  const registry = new CommandRegistry([
+    ...Object.keys(SCHEMAS).map((name) =>
+      command(name, "viewer", "", (args) => void calls.push({ name, ...args }))
+    ),
+    command("show", "viewer", "", ({ page }) => osd.show(page)),
+    ...timerCommands(context),
+    ...coreCommands(television.core),
+    ...commands,
+  ]);
+  const run = (call, options) => registry.run(call, options);
   const volumeState = { volume: 65, muted: false };
   const osd = new Osd(
-    { television, guide, timers, volumeState, isRecordingThis: () => false, execute },
+    { television, guide, timers, volumeState, isRecordingThis: () => false, run },
     true,
   );
-  const keyPad = new KeyPad(execute, keyContext(osd, television, true));
+  const keyPad = new KeyPad((call) => osd.execute(call), keyContext(osd, television, true));
   const tune = (number) => {
     television.current = { channel: channels[number - 1], source: { kind: "url" }, selection: { number } };
     television.announce({ type: "show" });
@@ -152,7 +164,7 @@ export function makeHousehold(recordings = "/nonexistent") {
   };
   tune(1);
   return {
-    ...{ osd, television, timers, lines, tune },
+    ...{ osd, television, timers, calls, tune },
     async press(keys) {
       for (const key of keys.split(" ")) await keyPad.press(key);
     },

@@ -72,7 +72,7 @@ test("arrows, OK and back alone reach every page and every everyday command", as
       await home.press(keys);
       const { page: before } = home.osd.status;
       await home.press(["Menu", "Settings"].includes(before) ? "right left up down ok" : "ok");
-      home.lines.forEach((line) => commands.add(line.split(" ")[0]));
+      home.calls.forEach(({ name }) => commands.add(name));
       const { page } = home.osd.status;
       if (!page || pages.has(page)) continue;
       pages.add(page);
@@ -125,10 +125,10 @@ test("the guide keeps its time from row to row, sets a timer, and shows a confli
   assert.equal((await after("right right")).selected, "The Late Film: Harbour Lights");
   assert.equal((await after("down")).selected, "Météo régionale");
   assert.equal((await after("ok ok")).page, "Guide");
-  assert.equal(home.timers.wishes.get(1).event.title, "Météo régionale");
+  assert.equal(home.timers.requests.get(1).event.title, "Météo régionale");
   assert.equal((await after("ok")).selected, "Do not record");
   assert.equal((await after("back up ok ok")).page, "Not enough tuners");
-  assert.deepEqual([(await after("ok")).page, home.timers.wishes.size], ["Guide", 1]);
+  assert.deepEqual([(await after("ok")).page, home.timers.requests.size], ["Guide", 1]);
   assert.equal((await after("back")).page, null);
 });
 
@@ -136,7 +136,7 @@ test("a timer by time is made with the arrows", async () => {
   using home = makeHousehold();
   await home.osd.show("timers");
   await home.press("ok right down right down left down right down left down right right down ok");
-  const { channel, startMs, seconds, weekdays } = home.timers.wishes.get(1);
+  const { channel, startMs, seconds, weekdays } = home.timers.requests.get(1);
   assert.deepEqual([channel.number, new Date(startMs).toISOString(), seconds, weekdays], [
     2,
     "2026-03-15T18:20:00.000Z",
@@ -165,7 +165,7 @@ test("digits make a number, back forgets it, and the kiosk's power key is a stan
   await home.press("1 0 ok 7 back power");
   home.osd.setStandby(true);
   await home.press("guide");
-  assert.deepEqual(home.lines, ["channel 10", "standby", "play"]);
+  assert.deepEqual(home.calls, [{ name: "channel", channel: 10 }, { name: "standby" }, { name: "play" }]);
 });
 
 test("times are written in the guide's zone, across midnight and summer time", () => {

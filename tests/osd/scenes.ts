@@ -14,7 +14,7 @@ const fails = (code, channel = 1) => (home) => {
     failure: new YagiError(code, "Cannot read the file: check the disk"),
   });
 };
-const winds = (progress, marks) => async (home) => {
+const replays = (progress, marks) => async (home) => {
   Object.assign(home.television, {
     recordingTitle: marks && "Příběhy starých řek · 江南的四季",
     recordingFolder: marks && `${home.library}/0/2026-03-10.20.00.1-0.rec`,
@@ -24,12 +24,11 @@ const winds = (progress, marks) => async (home) => {
     range: { startSeconds: 0, endSeconds: 3600 },
     ...progress,
   };
-  await home.osd.showing({ skip: { run() {} } }).skip.run();
-  await new Promise((resolve) => setTimeout(resolve, 50));
+  await home.osd.onCommand("skip");
 };
 const span = (text, colour = 0xffffffff, italic = false) => ({ text, colour, italic });
 const alone = {
-  television: { current: null, configuration: { channelsNamed: true, channels: "/dev/null/none" } },
+  television: { current: null },
   redraw() {},
 };
 
@@ -40,7 +39,7 @@ export const SCENES = {
   "banner-long": (home) => home.tune(6),
   "number-and-volume": async (
     home,
-  ) => (await home.osd.showing({ volume: { run() {} } }).volume.run(), await home.press("5")),
+  ) => (await home.osd.onCommand("volume"), await home.press("5")),
   "menu": keys("ok"),
   "channels": keys("ok ok", 4),
   "guide": keys("guide right ok ok left"),
@@ -62,11 +61,11 @@ export const SCENES = {
   "reception": keys("ok up ok up ok ok"),
   "satellite": keys("ok up ok up ok ok up ok"),
   "scan": () => {
-    const page = new ScanPage(alone, []);
+    const page = new ScanPage(alone);
     const services = ["Northern One", "Česká příroda HD", "قناة الصحراء", "长江纪录频道", MARKUP].map((
       name,
     ) => ({ name }));
-    page.hear({ tuning: { frequencyHz: 578e6 }, outcome: { services }, finished: 21, total: 57 });
+    page.onProgress({ tuning: { frequencyHz: 578e6 }, outcome: { services }, finished: 21, total: 57 });
     return [page];
   },
   "signal": () => {
@@ -74,8 +73,8 @@ export const SCENES = {
     page.reading = { locked: true, strengthDbm: -48.5, cnrDb: 27.25, per: 0 };
     return [page];
   },
-  "replay": winds({ mode: "fast", speed: 4 }, true),
-  "timeshift": winds({ mode: "pause", speed: 0, timeshifted: true }, null),
+  "replay": replays({ mode: "fast", speed: 4 }, true),
+  "timeshift": replays({ mode: "pause", speed: 0, timeshifted: true }, null),
   "subtitles": ({ television }) =>
     television.announce({
       type: "subtitle",

@@ -1,5 +1,6 @@
 // Timers with a clock, a guide, tuners and a recorder that the test controls.
-import { executeLine } from "../../appliance/commands/command_table.ts";
+import { CommandRegistry } from "../../appliance/commands/registry.ts";
+import { executeLine } from "../../appliance/ui/socket/line_protocol.ts";
 import { runTimers } from "../../appliance/timers/run_timers.ts";
 import { timerCommands } from "../../appliance/commands/timer_commands.ts";
 import { YagiError } from "../../pipeline/base/errors.ts";
@@ -138,7 +139,12 @@ export class OsdContext {
   }
 
   say(line) {
-    return executeLine(timerCommands(this.service, this.guide, () => Promise.resolve(this.channels)), line);
+    const context = {
+      timers: this.service,
+      guide: this.guide,
+      channels: () => Promise.resolve(this.channels),
+    };
+    return executeLine(new CommandRegistry(timerCommands(context)), line, context);
   }
 
   async set(words) {

@@ -4,19 +4,29 @@ import type { Channel } from "../../channels/channel.ts";
 import type { Options } from "../../base/options.ts";
 import { printJson, printLines, say } from "../../base/terminal.ts";
 import { UsageError } from "../../base/usage_error.ts";
-import type { Reply } from "../../commands/command_table.ts";
+import type { Reply, TimerReply, TimerReport } from "../../commands/results.ts";
 import { readLines, writeLine } from "../../base/lines.ts";
 import { likelySocketPaths } from "../../ui/socket/socket_path.ts";
 import { configuredChannels } from "../../channels/resolve_source.ts";
 import { type Configuration, loadSettings } from "../../settings/load_settings.ts";
 import { WEEKDAY_NAMES } from "../../timers/local_time.ts";
 import { hasRecorder } from "../../timers/recorder_lock.ts";
-import { timerCommands, type TimerReply, type TimerReport } from "../../commands/timer_commands.ts";
 import { TimerList } from "../../timers/timer_list.ts";
 
 const MAX_REPLY_BYTES = 16 * 2 ** 20;
 /** For a running Yagi to see a state folder that has only just been made. */
 const NOTICE_MS = 500;
+
+/** Sends one line for each call. */
+function conversation(connection: Deno.Conn): (line: string) => Promise<Reply> {
+  const answers = readLines(connection.readable, MAX_REPLY_BYTES)[Symbol.asyncIterator]();
+  return async (line) => {
+    await writeLine(connection, line);
+    const { value: answer } = await answers.next();
+    if (answer) return JSON.parse(answer);
+    throw new YagiError("failed", "Yagi closed the connection without an answer: see its log");
+  };
+}
 
 /** Null if no Yagi with timers listens there. */
 async function askRunning(path: string, line: string): Promise<TimerReply | null> {
@@ -27,15 +37,16 @@ async function askRunning(path: string, line: string): Promise<TimerReply | null
     });
   });
   if (!connection) return null;
-  await writeLine(connection, line ? `timer ${line}` : "timers");
-  for await (const answer of readLines(connection.readable, MAX_REPLY_BYTES)) {
-    if (answer === null) break;
-    const { ok, ...reply }: Reply = JSON.parse(answer);
-    if (ok) return reply as TimerReply;
-    if (String(reply.error).startsWith("There is no command")) return null;
-    throw new YagiError("failed", String(reply.error));
+  const send = conversation(connection);
+  const { ok, ...reply } = await send(line);
+  if (ok) return reply as TimerReply;
+  if (reply.code === "unknown-command") return null;
+  if (reply.code === undefined) {
+    // Yagi 0.1.0 gives its errors no code, but its help shows whether it has timers.
+    const help = await send("help").catch(() => null);
+    if (help?.ok && !Object.hasOwn(help.commands as object, "timers")) return null;
   }
-  throw new YagiError("failed", "Yagi closed the connection without an answer: see its log");
+  throw new YagiError("failed", String(reply.error));
 }
 
 async function askFile(configuration: Configuration, line: string): Promise<TimerReply> {
@@ -44,7 +55,12 @@ async function askFile(configuration: Configuration, line: string): Promise<Time
   const channels = (): Promise<Channel[]> => loading ??= configuredChannels(configuration);
   const list = new TimerList({ configuration, channels, guide, notify: say });
   await list.load();
-  const reply = await timerCommands(list, guide, channels)[line ? "timer" : "timers"].run(line) as TimerReply;
+  const { CommandRegistry } = await import("../../commands/registry.ts");
+  const { timerCommands } = await import("../../commands/timer_commands.ts");
+  const { parseLine } = await import("../../ui/socket/line_protocol.ts");
+  const context = { timers: list, guide, channels };
+  const registry = new CommandRegistry(timerCommands(context));
+  const reply = await registry.run(await parseLine(registry, line, context)) as TimerReply;
   if (reply.timer && !hasRecorder(configuration.state_dir)) await sleep(NOTICE_MS);
   if ((reply.timer || reply.timers?.length) && !hasRecorder(configuration.state_dir)) {
     say('No Yagi is running to record the timers: start "yagi" or "yagi --kiosk" in time');
@@ -92,7 +108,8 @@ export async function timersCommand(words: string[], options: Options): Promise<
   if (options.title && !["add", "event", "series"].includes(words[0])) {
     throw new UsageError('--title goes with "add", "event" or "series"');
   }
-  const reply = await ask([...words, options.title ?? ""].join(" ").replace(/\s+/g, " ").trim(), options);
+  const text = [...words, options.title ?? ""].join(" ").replace(/\s+/g, " ").trim();
+  const reply = await ask(text ? `timer ${text}` : "timers", options);
   if (options.json) printJson(reply.timers ?? reply);
   else printLines((reply.timers ?? (reply.timer ? [reply.timer] : [])).map(timerLine));
   if (reply.timers?.length === 0 && !options.json) {

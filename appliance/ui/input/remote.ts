@@ -3,7 +3,6 @@ import { InputDevice } from "../../../ffi/evdev.ts";
 import { FolderWatch } from "../../../ffi/folder_watch.ts";
 import { Descriptor, read, signalEvent } from "../../../ffi/libc.ts";
 import { isPermissionError, toYagiError } from "../../../pipeline/base/to_yagi_error.ts";
-import type { ConsoleFollower } from "../../app/console/console_follower.ts";
 import type { Configuration } from "../../settings/load_settings.ts";
 import { kindOfDevice } from "./device_kind.ts";
 import { keyMeanings } from "./key_meanings.ts";
@@ -17,7 +16,12 @@ export interface RemoteListener extends KeyListener {
   notify(message: string): void;
 }
 
-type OwnConsole = Pick<ConsoleFollower, "isInFront" | "listen">;
+/** The virtual console that Yagi runs on. */
+interface OwnConsole {
+  readonly isInFront: boolean;
+  /** Calls `listener` whenever `isInFront` has changed. */
+  listen(listener: () => void): Disposable;
+}
 
 function isOnDesktop(): boolean {
   return Boolean(Deno.env.get("WAYLAND_DISPLAY") || Deno.env.get("DISPLAY")?.startsWith(":"));

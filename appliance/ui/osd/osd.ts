@@ -1,7 +1,8 @@
 // The on-screen display: which pages and bars are up, and for how long.
 import { toYagiError } from "../../../pipeline/base/to_yagi_error.ts";
 import { readMarks } from "../../../pipeline/storage/marks.ts";
-import type { CommandTable } from "../../commands/command_table.ts";
+import { type Reply, toReply } from "../../commands/results.ts";
+import type { CommandCall, CommandName, PageName } from "../../commands/schemas.ts";
 import type { TelevisionEvent } from "../../viewer/television.ts";
 import { alertPanel, DARKNESS, FULL_DISK, type Notice } from "./backdrops.ts";
 import { banner, numberEntry, replayBar, toast, volumeBar } from "./bars.ts";
@@ -18,11 +19,22 @@ const BAR_MS = { banner: 5000, replay: 4000, volume: 2000, toast: 5000 };
 /** After a change or a skip, drawing waits this long for the picture, which it would hold up. */
 const HOLD_MS = 200;
 type Bar = keyof typeof BAR_MS;
-const TRICK_PLAY_COMMANDS = ["play", "pause", "forward", "backward", "skip", "seek", "still", "mark"];
+const REPLAY_BAR_COMMANDS: CommandName[] = [
+  "play",
+  "pause",
+  "forward",
+  "backward",
+  "skip",
+  "seek",
+  "still",
+  "mark",
+];
+/** If one of these cannot begin its programme, the status screen says why. */
+const STARTING_COMMANDS: CommandName[] = ["channel", "play", "attach"];
 
 export type OsdParts = Pick<
   OsdContext,
-  "television" | "guide" | "timers" | "volumeState" | "isRecordingThis" | "execute"
+  "television" | "guide" | "timers" | "volumeState" | "isRecordingThis" | "run"
 >;
 
 export class Osd implements Disposable {
@@ -30,7 +42,7 @@ export class Osd implements Disposable {
   readonly #context: OsdContext;
   readonly #statusScreen: StatusScreen;
   readonly #pages: Page[] = [];
-  /** When each goes, by `performance.now()`. */
+  /** When each is hidden, by `performance.now()`. */
   readonly #bars = new Map<Bar, number>();
   #toast = "";
   #alert: Notice | null = null;
@@ -49,6 +61,7 @@ export class Osd implements Disposable {
       ...parts,
       times: new Times(parts.guide),
       channels: [],
+      execute: (call: CommandCall): Promise<Reply> => this.execute(call),
       open: (page: Page): void => this.#change(() => this.#pages.push(page)),
       close: (which?: "all"): void =>
         this.#change(() => this.#pages.splice(which ? 0 : -1).forEach((page) => page.close?.())),
@@ -56,7 +69,7 @@ export class Osd implements Disposable {
       redraw: (): void => this.#redraw(),
     };
     this.#statusScreen = this.#owned.use(new StatusScreen(context));
-    this.#owned.use(parts.television.listen((event) => this.#hear(event)));
+    this.#owned.use(parts.television.listen((event) => this.#onEvent(event)));
     for (const source of [parts.guide, parts.timers]) {
       this.#owned.use(source.watch(() => this.#redrawIfShowing()));
     }
@@ -80,8 +93,8 @@ export class Osd implements Disposable {
     this.#change(() => this.#mayPaint = true);
   }
 
-  /** `name` is one of `PAGES`. Asking for the page that is open closes it. */
-  async show(name: string): Promise<void> {
+  /** Asking for the page that is open closes it. */
+  async show(name: PageName): Promise<void> {
     const context = this.#context;
     context.channels = await context.television.channels();
     const page = await PAGES[name](context);
@@ -123,7 +136,10 @@ export class Osd implements Disposable {
 
   /** True if the key was for something on the screen. */
   async press(key: string): Promise<boolean> {
-    if (this.#alert) return (this.#change(() => this.#alert = null), true);
+    if (this.#alert) {
+      this.#change(() => this.#alert = null);
+      return true;
+    }
     const page = this.#pages.at(-1);
     if (!page) return key === "back" && this.#bars.has("replay") && this.#dismissBars();
     try {
@@ -141,25 +157,21 @@ export class Osd implements Disposable {
     }
   }
 
-  /** The same commands, made to show what they have done, wherever they come from. */
-  showing(table: CommandTable): CommandTable {
-    return Object.fromEntries(
-      Object.entries(table).map(([name, command]) => [name, {
-        ...command,
-        run: async (argument: string): Promise<object | void> => {
-          const reply = await command.run(argument);
-          if (name !== "status" && name !== "key") this.#afterCommand(name);
-          return reply;
-        },
-      }]),
-    );
+  /** Runs a command for the viewer, and shows its failure. Never rejects. */
+  async execute(call: CommandCall): Promise<Reply> {
+    const { run, television } = this.#context;
+    const reply = await toReply(() => run(call));
+    if (!reply.ok && !(television.isIdle && STARTING_COMMANDS.includes(call.name))) this.notify(reply.error);
+    return reply;
   }
 
-  async #afterCommand(name: string): Promise<void> {
+  /** Shows what a command has done, whichever front end ran it. */
+  async onCommand(name: CommandName): Promise<void> {
+    if (name === "status" || name === "key") return;
     const { recordingFolder } = this.#context.television;
     if ((name === "volume" || name === "mute") && !this.#pages.length) this.#raise("volume");
     else if (name === "cut") this.notify("The cut is among the recordings");
-    else if (TRICK_PLAY_COMMANDS.includes(name)) {
+    else if (REPLAY_BAR_COMMANDS.includes(name)) {
       this.#raise("replay");
       const marks = recordingFolder ? await readMarks(recordingFolder).catch(() => []) : [];
       this.#marksSeconds = marks.map(({ seconds }) => seconds);
@@ -167,12 +179,12 @@ export class Osd implements Disposable {
     this.#redraw();
   }
 
-  #hear(event: TelevisionEvent): void {
+  #onEvent(event: TelevisionEvent): void {
     if (event.type === "show") this.#noteStandby(false);
     if (event.type === "show" || (event.type === "state" && event.state === "buffering")) {
       this.#holdUntilMs = performance.now() + HOLD_MS;
     } else if (event.type === "state" && event.state !== "stop") this.#holdUntilMs = 0;
-    if (this.#statusScreen.hear(event)) {
+    if (this.#statusScreen.onEvent(event)) {
       this.#marksSeconds = [];
       this.#raise("banner");
     } else if (event.type === "message") {
@@ -209,7 +221,7 @@ export class Osd implements Disposable {
   }
 
   #redrawIfShowing(): void {
-    if (this.#pages.length || this.#bars.has("banner") || this.#statusScreen.heading === "Radio") {
+    if (this.#pages.length || this.#bars.has("banner") || this.#statusScreen.showsRadio) {
       this.#redraw();
     }
   }
@@ -224,7 +236,7 @@ export class Osd implements Disposable {
         this.#marksSeconds,
       );
     }
-    const shows = this.#bars.has("banner") && this.#statusScreen.heading !== "Radio";
+    const shows = this.#bars.has("banner") && !this.#statusScreen.showsRadio;
     return shows && current?.channel ? banner(context, current.channel) : null;
   }
 
@@ -250,13 +262,13 @@ export class Osd implements Disposable {
     if (this.#owned.disposed) return;
     const { television: { player }, times } = this.#context;
     const nowMs = performance.now();
-    // The replay bar stays for as long as the programme is being wound.
+    // The replay bar stays during trick play.
     const isTrickPlay = player.progress?.mode === "fast" || player.progress?.mode === "slow";
     if (isTrickPlay && this.#bars.has("replay")) this.#bars.set("replay", nowMs + BAR_MS.replay);
     for (const [bar, untilMs] of this.#bars) if (untilMs <= nowMs && this.#mayPaint) this.#bars.delete(bar);
 
     clearTimeout(this.#timer);
-    const hasClock = this.#pages.length > 0 || this.#statusScreen.heading === "Radio";
+    const hasClock = this.#pages.length > 0 || this.#statusScreen.showsRadio;
     const waitMs = Math.min(
       ...[...this.#bars.values()].map((untilMs) => untilMs - nowMs),
       this.#bars.has("replay") ? 500 : hasClock ? MINUTE_MS - times.nowMs % MINUTE_MS : Infinity,

@@ -1,6 +1,8 @@
 // What takes the remote's keys while it is open, and what it can reach.
 import type { Channel } from "../../channels/channel.ts";
-import type { Reply } from "../../commands/command_table.ts";
+import type { CommandRegistry } from "../../commands/registry.ts";
+import type { Reply } from "../../commands/results.ts";
+import type { CommandCall } from "../../commands/schemas.ts";
 import type { ProgrammeGuide } from "../../guide/programme_guide.ts";
 import type { Television } from "../../viewer/television.ts";
 import type { VolumeState } from "../../commands/track_commands.ts";
@@ -21,14 +23,17 @@ export interface Page extends Layer {
 export interface OsdContext {
   television: Television;
   guide: ProgrammeGuide;
-  timers: TimerService;
+  /** Only commands change them. */
+  timers: Pick<TimerService, "list" | "bookings" | "watch">;
   times: Times;
   /** As they were when a page was last opened. */
   channels: Channel[];
   volumeState: VolumeState;
   isRecordingThis(): boolean;
-  /** Runs a line of the command table. A failure is shown. */
-  execute(line: string): Promise<Reply>;
+  /** Runs a command, and shows its failure. */
+  execute(call: CommandCall): Promise<Reply>;
+  /** Runs a command whose result the page needs. Rejects if it fails. */
+  run: CommandRegistry["run"];
   open(page: Page): void;
   /** Closes the top page, or with "all" every one. */
   close(which?: "all"): void;
@@ -39,9 +44,13 @@ export interface OsdContext {
 }
 
 /** Closes the menus, and runs a command without waiting for a tuner. */
-export function leaveFor(context: OsdContext, line: string): void {
+export function leaveFor(context: OsdContext, call: CommandCall): void {
   context.close("all");
-  context.execute(line);
+  context.execute(call);
+}
+
+export function leaveForChannel(context: OsdContext, channel: number): void {
+  leaveFor(context, { name: "channel", args: { channel } });
 }
 
 export function numberOf(channel: Channel): string {

@@ -18,7 +18,7 @@ export class StatusScreen implements Disposable {
   constructor(private readonly context: OsdContext) {}
 
   /** True for a `show` of something other than before, as opposed to another try. */
-  hear(event: TelevisionEvent): boolean {
+  onEvent(event: TelevisionEvent): boolean {
     const { current, isIdle } = this.context.television;
     if (event.type === "subtitle") this.cue = event.cue;
     else if (event.type === "playbackEnded") this.#setTrouble(event.failure && noticeFor(event.failure));
@@ -52,6 +52,10 @@ export class StatusScreen implements Disposable {
   get #isRadio(): boolean {
     const { service, current } = this.context.television;
     return service ? !service.streams.some(({ kind }) => kind === "video") : current?.channel?.radio === true;
+  }
+
+  get showsRadio(): boolean {
+    return !this.#notice && this.#isRadio;
   }
 
   /** For `status`. */

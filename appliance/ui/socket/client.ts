@@ -1,7 +1,7 @@
 // Talks to a running Yagi.
 import { YagiError } from "../../../pipeline/base/errors.ts";
 import type { Configuration } from "../../settings/load_settings.ts";
-import type { Reply } from "../../commands/command_table.ts";
+import type { Reply } from "../../commands/results.ts";
 import { readLines, writeLine } from "../../base/lines.ts";
 import { likelySocketPaths } from "./socket_path.ts";
 

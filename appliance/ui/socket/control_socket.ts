@@ -2,7 +2,7 @@
 import { sleep } from "../../../pipeline/base/back_off.ts";
 import { YagiError } from "../../../pipeline/base/errors.ts";
 import { reasonOf } from "../../base/files.ts";
-import type { Reply } from "../../commands/command_table.ts";
+import type { CommandErrorCode, Reply } from "../../commands/results.ts";
 import { readLines, writeLine } from "../../base/lines.ts";
 
 export const MAX_LINE_BYTES = 4096;
@@ -69,12 +69,15 @@ export class ControlSocket implements AsyncDisposable {
 
   async #serve(connection: Deno.Conn): Promise<void> {
     using client = connection;
-    const refuse = (error: string): Promise<void> => writeLine(client, JSON.stringify({ ok: false, error }));
-    if (this.#clients.size >= MAX_CLIENTS) return await refuse(`There are ${MAX_CLIENTS} clients already`);
+    const refuse = (code: CommandErrorCode, error: string): Promise<void> =>
+      writeLine(client, JSON.stringify({ ok: false, error, code }));
+    if (this.#clients.size >= MAX_CLIENTS) {
+      return await refuse("busy", `There are ${MAX_CLIENTS} clients already`);
+    }
     this.#clients.add(client);
     try {
       for await (const line of readLines(client.readable, MAX_LINE_BYTES)) {
-        if (line === null) await refuse(`The line is over ${MAX_LINE_BYTES} bytes`);
+        if (line === null) await refuse("bad-argument", `The line is over ${MAX_LINE_BYTES} bytes`);
         else await this.#answer(client, line);
       }
     } finally {

@@ -1,10 +1,11 @@
 // The pages that can be opened by name. Each is loaded when it is first wanted.
+import type { PageName } from "../../../commands/schemas.ts";
 import type { OsdContext, Page } from "../page.ts";
 
 const channels = async (context: OsdContext): Promise<Page> =>
   (await import("./channels_page.ts")).channelsPage(context);
 
-export const PAGES: Record<string, (context: OsdContext) => Promise<Page>> = {
+export const PAGES: Record<PageName, (context: OsdContext) => Promise<Page>> = {
   menu: async (context) => (await import("./menu_pages.ts")).menuPage(context),
   channels,
   guide: async (context) =>

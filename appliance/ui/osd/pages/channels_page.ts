@@ -1,5 +1,5 @@
 import type { Channel } from "../../../channels/channel.ts";
-import { leaveFor, numberOf, type OsdContext, type Page } from "../page.ts";
+import { leaveForChannel, numberOf, type OsdContext, type Page } from "../page.ts";
 import { bookingOf } from "./event_page.ts";
 import { ListPage, type Row, rowsOf } from "./list_page.ts";
 
@@ -14,7 +14,7 @@ export function channelsPage(context: OsdContext): Page {
       share: now && !channel.scrambled ? times.share(now) : undefined,
       value: channel.scrambled ? "Scrambled" : channel.radio ? "Radio" : undefined,
       recorded: now !== null && bookingOf(context, channel, now) !== undefined,
-      choose: () => leaveFor(context, `channel ${channel.number}`),
+      choose: () => leaveForChannel(context, channel.number),
     };
   };
   return new ListPage(context, {

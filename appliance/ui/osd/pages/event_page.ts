@@ -1,8 +1,9 @@
 // One programme of the guide, and what can be done about it.
 import type { Channel } from "../../../channels/channel.ts";
+import { timerArgumentsOf } from "../../../commands/timer_commands.ts";
 import type { GuideEvent } from "../../../guide/programme_guide.ts";
 import type { Booking, TimerRequest } from "../../../timers/timer_service.ts";
-import { leaveFor, type OsdContext, type Page } from "../page.ts";
+import { leaveForChannel, type OsdContext, type Page } from "../page.ts";
 import { endMsOf, lengthText } from "../times.ts";
 import { type Aside, ListPage, type Row } from "./list_page.ts";
 
@@ -22,11 +23,17 @@ export function bookingOf({ timers }: OsdContext, channel: Channel, event: Guide
   );
 }
 
-/** Closes the page. A conflict gets one of its own, so that it cannot be missed. */
-export async function setTimer(context: OsdContext, wish: TimerRequest): Promise<void> {
-  const { id, conflicts } = await context.timers.add(wish);
+/** Closes the page. */
+export async function removeTimer(context: OsdContext, id: number): Promise<void> {
+  await context.run({ name: "timer", args: { action: "remove", id } });
   context.close();
-  if (!conflicts.length) return context.notify("It will be recorded");
+}
+
+/** Closes the page. A conflict gets one of its own, so that it cannot be missed. */
+export async function setTimer(context: OsdContext, request: TimerRequest): Promise<void> {
+  const { timer, conflicts = [] } = await context.run({ name: "timer", args: timerArgumentsOf(request) });
+  context.close();
+  if (!timer || !conflicts.length) return context.notify("It will be recorded");
   context.open(
     new ListPage(context, {
       title: "Not enough tuners",
@@ -38,7 +45,7 @@ export async function setTimer(context: OsdContext, wish: TimerRequest): Promise
       rows: () => [
         {
           label: "Cancel this timer",
-          choose: () => context.timers.remove(id).then(() => context.close()),
+          choose: () => removeTimer(context, timer.id),
         },
         { label: "Keep it anyway", choose: () => context.close() },
       ],
@@ -53,12 +60,12 @@ export function eventPage(context: OsdContext, channel: Channel, event: GuideEve
     const isSeries = timers.list().some(({ id, kind }) => id === booking?.timerId && kind === "series");
     const watch: Row = {
       label: `Watch ${channel.name}`,
-      choose: () => leaveFor(context, `channel ${channel.number}`),
+      choose: () => leaveForChannel(context, channel.number),
     };
     const recording: Row[] = booking
       ? [{
         label: isSeries ? "Stop recording the series" : "Do not record",
-        choose: () => timers.remove(booking.timerId).then(() => context.close()),
+        choose: () => removeTimer(context, booking.timerId),
       }]
       : [
         { label: "Record", choose: () => setTimer(context, { kind: "event", channel, event }) },

@@ -2,7 +2,7 @@
 import type { Rectangle } from "../../../../pipeline/base/geometry.ts";
 import type { Channel } from "../../../channels/channel.ts";
 import type { GuideEvent } from "../../../guide/programme_guide.ts";
-import { leaveFor, numberOf, type OsdContext, type Page } from "../page.ts";
+import { leaveForChannel, numberOf, type OsdContext, type Page } from "../page.ts";
 import type { Painter } from "../painter.ts";
 import { COLOURS, PADDING, SAFE, SIZES } from "../theme.ts";
 import { endMsOf, MINUTE_MS } from "../times.ts";
@@ -71,7 +71,7 @@ export class GuidePage implements Page {
     else if (key === "backward" || key === "green") this.#moveTo(this.#cursorMs - DAY_MS);
     else if (key !== "ok" && key !== "info" && key !== "record") return false;
     else if (event) context.open(eventPage(context, this.#channel, event));
-    else leaveFor(context, `channel ${this.#channel.number}`);
+    else leaveForChannel(context, this.#channel.number);
     return true;
   }
 

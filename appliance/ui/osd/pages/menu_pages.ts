@@ -2,9 +2,12 @@
 import { FITS } from "../../../../pipeline/types/player_options.ts";
 import type { SubtitleTrack } from "../../../../pipeline/types/subtitle_cue.ts";
 import type { ElementaryStream } from "../../../../pipeline/transport/service.ts";
+import type { CommandCall, PageName } from "../../../commands/schemas.ts";
 import { leaveFor, type OsdContext, type Page } from "../page.ts";
 import { ListPage, type Row } from "./list_page.ts";
 
+const DELAY_STEP_MS = 10;
+const VOLUME_STEP = 5;
 const CODEC_NAMES: Record<string, string> = {
   ac3: "Dolby Digital",
   eac3: "Dolby Digital Plus",
@@ -42,7 +45,7 @@ export function soundPage(context: OsdContext): Page {
       soundTracks(context).map((track, index) => ({
         label: soundTrackName(track),
         value: track.pid === context.television.audioPid ? "Playing" : undefined,
-        choose: () => leaveFor(context, `audio ${index + 1}`),
+        choose: () => leaveFor(context, { name: "audio", args: { track: index + 1 } }),
       })),
     empty: "This programme has no sound.",
   });
@@ -57,18 +60,21 @@ export function subtitlesPage(context: OsdContext): Page {
       [null, ...player.subtitleTracks].map((track, index) => ({
         label: subtitlesName(track),
         value: track ? SUBTITLE_KINDS[track.kind] : undefined,
-        choose: () => leaveFor(context, `subtitles ${index || "off"}`),
+        choose: () => leaveFor(context, { name: "subtitles", args: { track: index || "off" } }),
       })),
   });
 }
 
 function marksPage(context: OsdContext): Page {
-  const leaving = (label: string, line: string): Row => ({ label, choose: () => leaveFor(context, line) });
+  const leaving = (label: string, call: CommandCall): Row => ({
+    label,
+    choose: () => leaveFor(context, call),
+  });
   const rows = [
-    leaving("Set or delete a mark here", "mark"),
-    leaving("Go to the next mark", "mark next"),
-    leaving("Go to the mark before", "mark previous"),
-    leaving("Keep what is between the marks", "cut"),
+    leaving("Set or delete a mark here", { name: "mark", args: { action: "toggle" } }),
+    leaving("Go to the next mark", { name: "mark", args: { action: "next" } }),
+    leaving("Go to the mark before", { name: "mark", args: { action: "previous" } }),
+    leaving("Keep what is between the marks", { name: "cut" }),
   ];
   return new ListPage(context, { title: "Marks", rows: () => rows });
 }
@@ -79,15 +85,16 @@ export function settingsPage(context: OsdContext): Page {
     {
       label: "Picture shape",
       value: capitalised(player.fit),
-      adjust: (step) => execute(`fit ${FITS.at((FITS.indexOf(player.fit) + step) % FITS.length)}`),
+      adjust: (step) =>
+        execute({ name: "fit", args: { fit: FITS.at((FITS.indexOf(player.fit) + step) % FITS.length) } }),
     },
     {
       label: "Sound delay",
       value: `${player.audioDelayMs} ms`,
-      adjust: (step) => execute(`delay ${step > 0 ? "+" : "-"}`),
+      adjust: (step) => execute({ name: "delay", args: { changeMs: Math.sign(step) * DELAY_STEP_MS } }),
     },
-    { label: "Signal", choose: () => execute("show signal") },
-    { label: "Find channels", choose: () => execute("show setup") },
+    { label: "Signal", choose: () => execute({ name: "show", args: { page: "signal" } }) },
+    { label: "Find channels", choose: () => execute({ name: "show", args: { page: "setup" } }) },
   ];
   return new ListPage(context, { title: "Settings", rows });
 }
@@ -95,22 +102,25 @@ export function settingsPage(context: OsdContext): Page {
 export function menuPage(context: OsdContext): Page {
   const { execute, television, volumeState } = context;
   const { player } = television;
-  const showing = (label: string, name: string, value?: string): Row => ({
+  const showing = (label: string, page: PageName, value?: string): Row => ({
     label,
     value,
-    choose: () => execute(`show ${name}`),
+    choose: () => execute({ name: "show", args: { page } }),
   });
-  const leaving = (label: string, line: string): Row => ({ label, choose: () => leaveFor(context, line) });
+  const leaving = (label: string, call: CommandCall): Row => ({
+    label,
+    choose: () => leaveFor(context, call),
+  });
   const rows = (): Row[] => {
     const { progress } = player;
     const sound = soundTracks(context).find(({ pid }) => pid === television.audioPid);
     const pause = progress &&
-      (progress.mode === "play" ? leaving("Pause", "pause") : leaving("Play", "play"));
+      (progress.mode === "play" ? leaving("Pause", { name: "pause" }) : leaving("Play", { name: "play" }));
     const isLive = television.current?.source.kind !== "file";
     const pauseFirst = !isLive || progress?.mode !== "play";
     return [
       pauseFirst && pause,
-      progress?.timeshifted && leaving("Back to live", "live"),
+      progress?.timeshifted && leaving("Back to live", { name: "live" }),
       television.recordingFolder !== null &&
       { label: "Marks", choose: () => context.open(marksPage(context)) },
       showing("Channels", "channels"),
@@ -119,12 +129,14 @@ export function menuPage(context: OsdContext): Page {
       showing("Recordings", "recordings"),
       showing("Timers", "timers"),
       !pauseFirst && pause,
-      progress && isLive && leaving(context.isRecordingThis() ? "Stop recording" : "Record", "record"),
+      progress && isLive &&
+      leaving(context.isRecordingThis() ? "Stop recording" : "Record", { name: "record" }),
       {
         label: "Volume",
         value: volumeState.muted ? "Muted" : String(volumeState.volume),
-        choose: () => execute("mute"),
-        adjust: (step: number) => execute(`volume ${step > 0 ? "+" : "-"}5`),
+        choose: () => execute({ name: "mute" }),
+        adjust: (step: number) =>
+          execute({ name: "volume", args: { change: Math.sign(step) * VOLUME_STEP } }),
       },
       showing("Sound", "audio", sound && soundTrackName(sound)),
       showing("Subtitles", "subtitles", subtitlesName(player.subtitleTrack)),

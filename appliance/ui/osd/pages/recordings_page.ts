@@ -1,4 +1,4 @@
-import { deleteRecording, listRecordings, type RecordingInfo } from "../../../../pipeline/storage/library.ts";
+import type { RecordingInfo } from "../../../../pipeline/storage/library.ts";
 import { writeResumeSeconds } from "../../../../pipeline/storage/resume.ts";
 import { leaveFor, type OsdContext, type Page } from "../page.ts";
 import { lengthText, stopwatchText } from "../times.ts";
@@ -19,10 +19,9 @@ function asideOf(context: OsdContext, recording: RecordingInfo): Aside {
 function recordingPage(context: OsdContext, recording: RecordingInfo, onDeleted: () => void): Page {
   const { path, resumeSeconds, growing } = recording;
   const aside = asideOf(context, recording);
-  const play = (): void => leaveFor(context, `open ${path}`);
+  const play = (): void => leaveFor(context, { name: "open", args: { source: path } });
   const remove = async (): Promise<void> => {
-    if (context.television.recordingFolder === path) await context.execute("stop");
-    await deleteRecording(path);
+    await context.run({ name: "delete", args: { path } });
     onDeleted();
     context.close();
     context.close();
@@ -55,12 +54,7 @@ function recordingPage(context: OsdContext, recording: RecordingInfo, onDeleted:
 
 /** The newest first. */
 export async function recordingsPage(context: OsdContext): Promise<Page> {
-  const library = context.television.configuration.recordings;
-  const exists = await Deno.stat(library).then(
-    () => true,
-    (error) => !(error instanceof Deno.errors.NotFound),
-  );
-  let recordings = exists ? (await listRecordings(library)).reverse() : [];
+  let recordings = (await context.television.core.listRecordings()).reverse();
   const toRow = (recording: RecordingInfo): Row => ({
     label: `${recording.title}${recording.edited ? " (cut)" : ""}`,
     note: factsOf(context, recording),

@@ -1,9 +1,10 @@
-// Looks for channels, saves them, and plays the first.
+// Shows how the scan command gets on, and then plays the first channel.
 import { toYagiError } from "../../../../pipeline/base/to_yagi_error.ts";
 import type { ScanProgress } from "../../../../pipeline/scan/scan_multiplexes.ts";
-import type { Candidate } from "../../../../pipeline/scan/scan_queue.ts";
 import { megahertz } from "../../../../pipeline/tuner/dvb/tuning_plan.ts";
-import { leaveFor, type OsdContext, type Page } from "../page.ts";
+import type { CommandEvent, ScanResult } from "../../../commands/results.ts";
+import type { Arguments } from "../../../commands/schemas.ts";
+import { leaveForChannel, type OsdContext, type Page } from "../page.ts";
 import type { Painter } from "../painter.ts";
 import { COLOURS, EVERYWHERE, SIZES, STAGE } from "../theme.ts";
 
@@ -17,37 +18,46 @@ export class ScanPage implements Page {
   #progress: ScanProgress | null = null;
   #failure = "";
 
-  constructor(private readonly context: OsdContext, candidates: Candidate[]) {
-    this.#scan(candidates).catch((error) => {
-      this.#failure = toYagiError(error).message;
-      context.redraw();
+  constructor(private readonly context: OsdContext) {}
+
+  /** Opens the page once the scan has begun. Rejects if it cannot begin, as for a country with no band plan. */
+  static start(context: OsdContext, args: Arguments<"scan">): Promise<void> {
+    const page = new ScanPage(context);
+    const started = Promise.withResolvers<void>();
+    const scan = context.run({ name: "scan", args }, {
+      signal: page.#stopped.signal,
+      onEvent(event: CommandEvent): void {
+        if (event.code === "scan-progress") return page.onProgress(event.progress);
+        context.open(page);
+        scan.then((result) => page.#onEnd(result), (error) => page.#onFailure(error));
+        started.resolve();
+      },
     });
+    scan.catch(started.reject);
+    return started.promise;
   }
 
   get selected(): string {
     return this.#failure || `${this.#names.length} found`;
   }
 
-  async #scan(candidates: Candidate[]): Promise<void> {
-    const { context } = this;
-    const { television } = context;
-    const scan = await television.core.scan(candidates, {
-      signal: this.#stopped.signal,
-      beforeTuning: () => television.stop(),
-      onProgress: (progress) => this.hear(progress),
-    });
-    if (scan.isNewList) {
-      const { number } = scan.channels.find(({ scrambled, radio }) => !scrambled && !radio) ??
-        scan.channels[0];
-      return leaveFor(context, `channel ${number}`);
-    }
-    if (television.current) context.execute("attach");
-    if (this.#stopped.signal.aborted) return context.close("all");
-    throw scan.failure ??
-      new Error("No channels were found: check the aerial and its cable, or try another kind of reception");
+  #onEnd(result: ScanResult): void {
+    if (result.outcome === "saved") return leaveForChannel(this.context, result.firstChannel);
+    this.#resumePlaying();
+    this.context.close("all");
   }
 
-  hear(progress: ScanProgress): void {
+  #onFailure(error: unknown): void {
+    this.#failure = toYagiError(error).message;
+    this.#resumePlaying();
+    this.context.redraw();
+  }
+
+  #resumePlaying(): void {
+    if (this.context.television.current) this.context.execute({ name: "attach" });
+  }
+
+  onProgress(progress: ScanProgress): void {
     this.#progress = progress;
     if (typeof progress.outcome === "object") {
       this.#names.push(...progress.outcome.services.flatMap(({ name }) => name ?? []));

@@ -1,11 +1,12 @@
 // The first start: where the viewer lives, and how television gets there.
-import type { Candidate } from "../../../../pipeline/scan/scan_queue.ts";
-import { bandPlan, countriesByName } from "../../../channels/scan/band_plans.ts";
-import { initialCandidates, installedTables } from "../../../channels/scan/initial_table.ts";
+import { countriesByName } from "../../../channels/scan/band_plans.ts";
+import { installedTables } from "../../../channels/scan/initial_table.ts";
 import type { OsdContext, Page } from "../page.ts";
 import { ListPage, type Row } from "./list_page.ts";
 import { ScanPage } from "./scan_page.ts";
 
+/** The name of its file in dtv-scan-tables. */
+const COMMONEST_SATELLITE = "Astra-19.2E";
 /** Unicode has codes for unions and for testing too. */
 const NOT_COUNTRIES = ["EU", "EZ", "UN", "QO", "XA", "XB"];
 
@@ -36,17 +37,16 @@ function step(
   });
 }
 
-async function satellitePage(context: OsdContext, scan: (candidates: Candidate[]) => void): Promise<Page> {
-  const rows = (await installedTables()).filter(({ kind }) => kind === "dvb-s").map((
-    { name, path },
-  ): Row => ({
+async function satellitePage(context: OsdContext): Promise<Page> {
+  const tables = (await installedTables()).filter(({ kind }) => kind === "dvb-s");
+  const rows = tables.map(({ name, path }): Row => ({
     label: name.replace(/[-_]/g, " "),
-    choose: async () => scan(await initialCandidates(path)),
+    choose: () => ScanPage.start(context, { table: path }),
   }));
   const text = rows.length
     ? "A dish behind a switch or on a rotor needs a few lines in the settings file."
     : "The list of satellites is missing: install dtv-scan-tables.";
-  const start = rows.findIndex(({ label }) => label === "Astra 19.2E");
+  const start = tables.findIndex(({ name }) => name === COMMONEST_SATELLITE);
   return step(
     context,
     "Satellite",
@@ -58,16 +58,15 @@ async function satellitePage(context: OsdContext, scan: (candidates: Candidate[]
 }
 
 function receptionPage(context: OsdContext, country: string): Page {
-  const scan = (candidates: Candidate[]): void => context.open(new ScanPage(context, candidates));
   return step(
     context,
     "Reception",
     "How does television reach you?",
     "Yagi then looks for channels. That takes a few minutes.",
     [
-      { label: "Aerial", choose: () => scan(bandPlan(country, "terrestrial")) },
-      { label: "Cable", choose: () => scan(bandPlan(country, "cable")) },
-      { label: "Satellite", choose: async () => context.open(await satellitePage(context, scan)) },
+      { label: "Aerial", choose: () => ScanPage.start(context, { country, reception: "terrestrial" }) },
+      { label: "Cable", choose: () => ScanPage.start(context, { country, reception: "cable" }) },
+      { label: "Satellite", choose: async () => context.open(await satellitePage(context)) },
     ],
   );
 }

@@ -1,7 +1,7 @@
 import type { TimerListing } from "../../../timers/timer_service.ts";
 import { numberOf, type OsdContext, type Page } from "../page.ts";
 import { lengthText, MINUTE_MS, WEEKDAYS } from "../times.ts";
-import { setTimer } from "./event_page.ts";
+import { removeTimer, setTimer } from "./event_page.ts";
 import { type Aside, ListPage, type Row } from "./list_page.ts";
 
 const STEP_MINUTES = 5;
@@ -69,7 +69,7 @@ function timerRow(context: OsdContext, { id, kind, title, channelName, weekdays,
   const aside: Aside = { heading: title, facts: note, text: next?.conflict ?? "" };
   const choices: Row[] = [
     { label: "Keep it", choose: () => context.close() },
-    { label: "Delete it", choose: () => context.timers.remove(id).then(() => context.close()) },
+    { label: "Delete it", choose: () => removeTimer(context, id) },
   ];
   return {
     label: title,

@@ -1,0 +1,72 @@
+// The one registry of commands. The socket, the keys and the screen are adapters to it.
+import * as v from "valibot";
+import { suggest } from "../base/suggest.ts";
+import { CommandError, type CommandEvent, type Result } from "./results.ts";
+import { type Arguments, type CommandCall, type CommandName, SCHEMAS } from "./schemas.ts";
+
+/** A "core" command needs no display or player. A "viewer" command acts on what is being watched. */
+export type Scope = "core" | "viewer";
+
+export interface RunOptions {
+  /** Ends a long command early. */
+  signal?: AbortSignal;
+  onEvent?(event: CommandEvent): void;
+}
+
+export interface Command<Name extends CommandName = CommandName> {
+  name: Name;
+  schema: typeof SCHEMAS[Name];
+  scope: Scope;
+  help: string;
+  run(args: Arguments<Name>, options: RunOptions): Result<Name> | Promise<Result<Name>>;
+}
+
+export function command<Name extends CommandName>(
+  name: Name,
+  scope: Scope,
+  help: string,
+  run: Command<Name>["run"],
+): Command {
+  return { name, schema: SCHEMAS[name], scope, help, run };
+}
+
+export class CommandRegistry {
+  readonly #commands: Map<string, Command>;
+
+  /** `onDone` is called after each command that succeeds, whichever front end ran it. */
+  constructor(readonly commands: readonly Command[], private readonly onDone?: (name: CommandName) => void) {
+    this.#commands = new Map(commands.map((each) => [each.name, each]));
+  }
+
+  /** @throws {CommandError} "unknown-command". */
+  find(name: string): Command {
+    const found = this.#commands.get(name.toLowerCase());
+    if (found) return found;
+    const near = suggest(name.toLowerCase(), [...this.#commands.keys()]);
+    const remedy = near ? `did you mean "${near}"?` : '"help" lists them';
+    throw new CommandError("unknown-command", `There is no command "${name}": ${remedy}`);
+  }
+
+  /** @throws {CommandError | YagiError} */
+  run<Call extends CommandCall>({ name, args }: Call, options?: RunOptions): Promise<Result<Call["name"]>> {
+    return this.runJson(name, args, options) as Promise<Result<Call["name"]>>;
+  }
+
+  /**
+   * As `run`, for a name and arguments that come from outside.
+   *
+   * @throws {CommandError} "bad-argument" if the command's schema refuses `json`.
+   */
+  async runJson(name: string, json: unknown = {}, options: RunOptions = {}): Promise<object | void> {
+    const found = this.find(name);
+    const parsed = v.safeParse(found.schema, json);
+    if (!parsed.success) {
+      const [issue] = parsed.issues;
+      const what = v.getDotPath(issue) ?? "arguments";
+      throw new CommandError("bad-argument", `"${found.name}" cannot take its ${what}: ${issue.message}`);
+    }
+    const result = await found.run(parsed.output, options);
+    this.onDone?.(found.name);
+    return result;
+  }
+}

@@ -1,0 +1,87 @@
+// What commands give back: results, events on the way, and errors. Front ends act on codes, never on messages.
+import type { ErrorCode } from "../../pipeline/base/errors.ts";
+import { toYagiError } from "../../pipeline/base/to_yagi_error.ts";
+import type { ScanProgress } from "../../pipeline/scan/scan_multiplexes.ts";
+import { UsageError } from "../base/usage_error.ts";
+import type { TimerListing } from "../timers/timer_service.ts";
+import type { CommandName } from "./schemas.ts";
+
+export type CommandErrorCode =
+  | ErrorCode
+  | "unknown-command"
+  | "bad-argument"
+  | "unknown-key"
+  | "unknown-recording"
+  | "nothing-playing"
+  | "no-track"
+  | "no-channels-found";
+
+export class CommandError extends Error {
+  override readonly name: string = "CommandError";
+
+  constructor(readonly code: CommandErrorCode, message: string) {
+    super(message);
+  }
+}
+
+export function badArgument(text: string, expected: string): CommandError {
+  const problem = text ? `"${text}" will not do` : "Something is missing";
+  return new CommandError("bad-argument", `${problem}: write ${expected}`);
+}
+
+/** `error` is one line of English, for a front end that has no words of its own for `code`. */
+export type Failure = { ok: false; error: string; code: CommandErrorCode };
+export type Reply = { ok: true; [field: string]: unknown } | Failure;
+
+export function failureOf(thrown: unknown): Failure {
+  if (thrown instanceof UsageError) return { ok: false, error: thrown.message, code: "bad-argument" };
+  const { message, code } = thrown instanceof CommandError ? thrown : toYagiError(thrown);
+  return { ok: false, error: message, code };
+}
+
+/** Never rejects: a failure is a reply too. */
+export async function toReply(run: () => Promise<object | void>): Promise<Reply> {
+  try {
+    return { ok: true, ...await run() ?? {} };
+  } catch (error) {
+    return failureOf(error);
+  }
+}
+
+/** A timer in a reply. The times are those of its next recording, without the margins. */
+export interface TimerReport extends Pick<TimerListing, "id" | "kind" | "title" | "weekdays"> {
+  channel: string | null;
+  /** ISO 8601, in UTC. */
+  start: string | null;
+  localStart: string | null;
+  seconds: number | null;
+  recording: boolean;
+  conflict: string | null;
+  note: string | null;
+}
+
+export interface TimerReply {
+  timers?: TimerReport[];
+  timer?: TimerReport;
+  conflicts?: string[];
+  removed?: number;
+}
+
+export type ScanResult =
+  /** `firstChannel` is the number of the first free television channel, if there is one. */
+  | { outcome: "saved"; channels: number; firstChannel: number }
+  | { outcome: "stopped" };
+
+/** The results that a front end reads. The others are only passed on. */
+interface Results {
+  timer: TimerReply;
+  timers: TimerReply;
+  scan: ScanResult;
+}
+
+export type Result<Name extends CommandName> = Name extends keyof Results ? Results[Name] : object | void;
+
+/** What a long command reports to its caller while it runs. */
+export type CommandEvent =
+  | { code: "scan-started" }
+  | { code: "scan-progress"; progress: ScanProgress };

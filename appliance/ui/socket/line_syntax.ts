@@ -1,0 +1,114 @@
+// How the text after a command's name becomes its arguments. The command's schema then checks them.
+import { FITS } from "../../../pipeline/types/player_options.ts";
+import { CommandError } from "../../commands/results.ts";
+import { type CommandName, PAGE_NAMES } from "../../commands/schemas.ts";
+import { timerArgumentsOf, type TimerContext } from "../../commands/timer_commands.ts";
+
+const DELAY_STEP_MS = 10;
+
+/** A timer's words name channels, days and programmes. */
+export type LineContext = Pick<TimerContext, "channels" | "guide">;
+
+export interface Syntax {
+  /** For "help". */
+  usage: string;
+  /** What to write instead of text that will not do, or the whole error. */
+  expected: string | ((text: string) => CommandError);
+  /** Null for text of the wrong form. */
+  parse(text: string, context?: LineContext): object | null | Promise<object | null>;
+}
+
+const TIME: Syntax = {
+  usage: "SECONDS",
+  expected: "seconds, such as 90 or 1:30",
+  /** `90`, `-1:30` or `1:02:03.5`. */
+  parse(text: string): object | null {
+    const [, sign, time] = /^([+-]?)((?:\d{1,6}:){0,2}\d{1,9}(?:\.\d+)?)$/.exec(text) ?? [];
+    if (!time) return null;
+    const seconds = time.split(":").reduce((sum, part) => sum * 60 + Number(part), 0);
+    return { seconds: sign === "-" ? -seconds : seconds };
+  },
+};
+
+function parseTrack(text: string): object {
+  return { track: /^[1-9]\d{0,3}$/.test(text) ? Number(text) : text || undefined };
+}
+
+/** A command that is not here takes nothing after its name. */
+export const SYNTAX: Partial<Record<CommandName, Syntax>> = {
+  channel: {
+    usage: "N|NAME|+|-|last",
+    expected: "a number, a name, +, - or last",
+    parse: (channel) => ({ channel }),
+  },
+  open: { usage: "SOURCE", expected: "a path or a URL", parse: (source) => ({ source }) },
+  skip: TIME,
+  seek: TIME,
+  still: TIME,
+  mark: {
+    usage: "[set|delete|next|previous|list|move N]",
+    expected: "set, delete, next, previous, list, move +1 or move -1",
+    parse(text: string): object {
+      const steps = /^move\s+([+-]?\d+)$/.exec(text)?.[1];
+      return steps ? { action: "move", steps: Number(steps) } : { action: text || "toggle" };
+    },
+  },
+  volume: {
+    usage: "[N|+N|-N]",
+    expected: "a number from 0 to 100, or +5 or -5",
+    parse(text: string): object | null {
+      if (/^[+-]\d{1,3}$/.test(text)) return { change: Number(text) };
+      if (/^\d{1,3}$/.test(text)) return { volume: Math.min(100, Number(text)) };
+      return text ? null : {};
+    },
+  },
+  mute: {
+    usage: "[on|off]",
+    expected: "on or off",
+    parse(text: string): object | null {
+      if (text === "on" || text === "off") return { muted: text === "on" };
+      return text ? null : {};
+    },
+  },
+  audio: { usage: "[N|LANGUAGE]", expected: "a number or a language", parse: parseTrack },
+  subtitles: { usage: "[N|LANGUAGE|off]", expected: "a number, a language or off", parse: parseTrack },
+  delay: {
+    usage: "MS|+|-",
+    expected: "milliseconds, + or -",
+    parse(text: string): object | null {
+      if (text === "+" || text === "-") return { changeMs: text === "+" ? DELAY_STEP_MS : -DELAY_STEP_MS };
+      return /^[+-]?\d{1,4}$/.test(text) ? { delayMs: Number(text) } : null;
+    },
+  },
+  fit: { usage: `[${FITS.join("|")}]`, expected: FITS.join(", "), parse: (fit) => fit ? { fit } : {} },
+  record: { usage: "[start|stop]", expected: "start or stop", parse: (action) => action ? { action } : {} },
+  key: { usage: "NAME", expected: "the key's name", parse: (text) => ({ key: text.toLowerCase() }) },
+  show: {
+    usage: PAGE_NAMES.join("|"),
+    expected: (text) =>
+      new CommandError("bad-argument", `There is no page "${text}": choose from ${PAGE_NAMES.join(", ")}`),
+    parse: (page) => ({ page }),
+  },
+  timer: {
+    usage: "add|event|series|remove ...",
+    expected: "add, event, series or remove",
+    async parse(text: string, context?: LineContext): Promise<object | null> {
+      if (!context) return null;
+      const { parseTimerWords } = await import("../../timers/timer_words.ts");
+      // A timer can be removed even if the channel list cannot be read.
+      const channels = /^remove\b/i.test(text) ? [] : await context.channels();
+      const request = parseTimerWords(text, channels, context.guide);
+      return request.kind === "remove" ? { action: "remove", id: request.id } : timerArgumentsOf(request);
+    },
+  },
+  scan: {
+    usage: "COUNTRY [cable]|TABLE",
+    expected: "a country's code, such as FI, or a tuning table",
+    parse(text: string): object {
+      const [, country, cable] = /^([a-z]{2})(\s+cable)?$/i.exec(text) ?? [];
+      if (!country) return { table: text };
+      return { country: country.toUpperCase(), reception: cable ? "cable" : "terrestrial" };
+    },
+  },
+  delete: { usage: "PATH", expected: "a recording's path", parse: (path) => ({ path }) },
+};
