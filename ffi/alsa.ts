@@ -70,10 +70,10 @@ const alsa = lazy(() => {
   return symbols;
 });
 
-/** Returned in place of a count when the card ran dry or was suspended. It then needs a `reset`. */
-export const RAN_DRY = -1;
+/** Returned in place of a frame count after an underrun (xrun) or a suspend. The device then needs a `reset`. */
+export const XRUN = -1;
 
-/** Loads libasound ahead of need, without touching a device. */
+/** Preloads libasound, without touching a device. */
 export function loadAlsa(): void {
   alsa();
 }
@@ -197,7 +197,7 @@ export class Pcm implements Disposable {
   #handle: Deno.PointerValue;
   readonly #room = Struct.zeroed(8);
   readonly #delay = Struct.zeroed(8);
-  /** The nearest to the wishes that the card takes. */
+  /** What the card granted, which is the nearest to the request. */
   readonly format: PcmFormat;
   readonly bufferUs: number;
 
@@ -217,7 +217,7 @@ export class Pcm implements Disposable {
       const rateHz = Uint32Array.of(request.rateHz);
       const bufferUs = Uint32Array.of(request.bufferUs);
       this.#check("query", lib.snd_pcm_hw_params_any(pcm, params));
-      // libswresample does it better than ALSA's linear converter.
+      // libswresample resamples better than ALSA's linear converter.
       lib.snd_pcm_hw_params_set_rate_resample(pcm, params, 0);
       this.#check(
         "interleave on",
@@ -233,7 +233,7 @@ export class Pcm implements Disposable {
       const channels = Uint32Array.of(request.channels);
       this.#check("set the channels of", lib.snd_pcm_hw_params_set_channels_near(pcm, params, channels));
       this.#check("set the rate of", lib.snd_pcm_hw_params_set_rate_near(pcm, params, rateHz, null));
-      // The period first: some cards can have no other once the buffer is fixed.
+      // Set the period size first: on some cards the buffer size, once set, leaves no choice of period.
       lib.snd_pcm_hw_params_set_period_time_near(pcm, params, Uint32Array.of(request.periodUs), null);
       this.#check(
         "size the buffer of",
@@ -253,8 +253,8 @@ export class Pcm implements Disposable {
     return result;
   }
 
-  #countOrDry(verb: string, result: number): number {
-    return result === -Errno.EPIPE || result === -Errno.ESTRPIPE ? RAN_DRY : this.#check(verb, result);
+  #countOrXrun(verb: string, result: number): number {
+    return result === -Errno.EPIPE || result === -Errno.ESTRPIPE ? XRUN : this.#check(verb, result);
   }
 
   /** Each channel's speaker by ALSA's name, such as "FL" or "LFE". Empty if the card does not say. */
@@ -267,10 +267,10 @@ export class Pcm implements Disposable {
     return length > 0 ? names.text(0).replaceAll("[INV]", "").split(" ") : [];
   }
 
-  /** Reads `roomFrames` and `delayFrames` from the card. False if it ran dry. */
+  /** Reads `roomFrames` and `delayFrames` from the card. False after an underrun. */
   measure(): boolean {
     const result = alsa().snd_pcm_avail_delay(this.#handle, this.#room.pointer, this.#delay.pointer);
-    return this.#countOrDry("query", result) !== RAN_DRY;
+    return this.#countOrXrun("query", result) !== XRUN;
   }
 
   /** Free space in the card's buffer. */
@@ -278,18 +278,18 @@ export class Pcm implements Disposable {
     return this.#room.i64(0);
   }
 
-  /** Written and not yet heard: the buffer, and whatever lies behind it. */
+  /** Frames written but not yet played, including the hardware's latency (snd_pcm_delay). */
   get delayFrames(): number {
     return Math.max(0, this.#delay.i64(0));
   }
 
-  /** How many frames the card took, or `RAN_DRY`. */
+  /** How many frames the card took, or `XRUN`. */
   write(samples: Uint8Array<ArrayBuffer>, frames: number): number {
     const result = alsa().snd_pcm_writei(this.#handle, samples, BigInt(frames));
-    return result === -Errno.EAGAIN || result === -Errno.EINTR ? 0 : this.#countOrDry("write to", result);
+    return result === -Errno.EAGAIN || result === -Errno.EINTR ? 0 : this.#countOrXrun("write to", result);
   }
 
-  /** Falls silent at once and forgets what was written. */
+  /** Stops playback at once and drops the buffered frames. */
   reset(): void {
     alsa().snd_pcm_drop(this.#handle);
     this.#check("restart", alsa().snd_pcm_prepare(this.#handle));

@@ -44,7 +44,7 @@ export type ControlValue =
   | { type: "integer"; values: number[]; max: number }
   | { type: "choice"; values: string[]; choices: string[] }
   | { type: "bytes"; bytes: Uint8Array }
-  /** Of another type, or it cannot be read. */
+  /** The control is of another type, or cannot be read. */
   | { type: "other" };
 
 export type Control = { name: string; index: number; device: number } & ControlValue;

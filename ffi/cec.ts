@@ -22,9 +22,9 @@ export interface CecState {
   hasInputDevice: boolean;
   /** Null while no television is seen. 0x1000 is 1.0.0.0. */
   physicalAddress: number | null;
-  /** What a program has asked for. It outlasts that program, and the loss of the physical address. */
+  /** The configuration that a program has set. It persists after that program exits, and after an unplug. */
   claim: { osdName: string; vendorId: number | null; passesKeys: boolean } | null;
-  /** Those that the claim has won. */
+  /** The logical addresses that were claimed successfully. */
   logicalAddresses: number[];
 }
 
@@ -41,12 +41,12 @@ export class CecAdapter implements AsyncDisposable {
   static async open(path: string): Promise<CecAdapter> {
     const device = await Device.open(path, "read-write");
     const caps = Struct.zeroed(K.cec_caps.sizeof);
-    // If this fails, so does `state`.
+    // A failure is ignored here, because `state` then reports it.
     await device.ioctl(K.CEC_ADAP_G_CAPS, caps);
     return new CecAdapter(device, caps);
   }
 
-  /** Readable when there is a message, and urgent when the state has changed. */
+  /** Polls as POLLIN when there is a message, and as POLLPRI when the state has changed. */
   get fd(): number {
     return this.device.fd;
   }
@@ -69,7 +69,7 @@ export class CecAdapter implements AsyncDisposable {
     return { cardNumber: info.u32(drm + card_no), connectorId: info.u32(drm + connector_id) };
   }
 
-  /** Null if the adapter has gone. It uses up the events that told of changes. */
+  /** Null if the adapter has gone. Also drains the queued state-change events. */
   async state(): Promise<CecState | null> {
     while (await this.#get(K.CEC_DQEVENT, K.cec_event.sizeof));
     const L = K.cec_log_addrs;
@@ -99,7 +99,7 @@ export class CecAdapter implements AsyncDisposable {
     };
   }
 
-  /** Becomes the one program that gets the messages which the kernel does not answer. False if there is another. */
+  /** Becomes the exclusive follower, which gets the messages that the kernel does not answer. False if there is one. */
   follow(wanted: boolean): Promise<boolean> {
     const mode = Struct.zeroed(4);
     mode.setI32(0, K.CEC_MODE_INITIATOR | (wanted ? K.CEC_MODE_EXCL_FOLLOWER : 0));
@@ -147,7 +147,7 @@ export class CecAdapter implements AsyncDisposable {
   async receive(): Promise<number[][]> {
     const messages: number[][] = [];
     for (let message; (message = await this.#get(K.CEC_RECEIVE, K.cec_msg.sizeof));) {
-      // The outcome of each of our own comes the same way.
+      // The results of our own transmits arrive in the same queue.
       if (message.view.getUint8(K.cec_msg.tx_status)) this.#unsent--;
       else messages.push([...message.copyBytes(K.cec_msg.msg, message.u32(K.cec_msg.len))]);
     }

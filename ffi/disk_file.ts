@@ -11,14 +11,14 @@ const SYMBOLS = {
 
 const libc = lazy(() => openLibrary("libc.so.6", "libc6", SYMBOLS));
 
-/** Gives the first `byteCount` bytes of a file back to the disk; they read as zeros. False where it cannot. */
+/** Punches a hole over the first `byteCount` bytes, which then read as zeros. False if unsupported. */
 export async function punchHole(path: string, byteCount: number): Promise<boolean> {
   using file = Descriptor.open(path, "read-write");
   const mode = C.FALLOC_FL_PUNCH_HOLE | C.FALLOC_FL_KEEP_SIZE;
   return await libc().fallocate(file.fd, mode, 0n, BigInt(byteCount)) === 0;
 }
 
-/** Writes on another thread without copying, as Deno would. Returns the count, or -1 with no reason. */
+/** Writes on another thread, without the copy that Deno would make. Returns the count, or -1 (errno is lost). */
 export function writeInPlace(fd: number, bytes: Uint8Array, offset: number): Promise<number> {
   return libc().pwrite(fd, bytes as Uint8Array<ArrayBuffer>, BigInt(bytes.length), BigInt(offset));
 }

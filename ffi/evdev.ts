@@ -1,4 +1,4 @@
-// Linux's input devices. Opening, closing and letting go of one can each sleep, so they run on another thread.
+// Linux's input devices. Opening, closing and ungrabbing one can each sleep, so they run on another thread.
 import { Device } from "./dvb/device.ts";
 import I from "./layouts/input_1.json" with { type: "json" };
 import { Errno, read, write } from "./libc.ts";
@@ -62,12 +62,12 @@ export class InputDevice implements AsyncDisposable {
     return this.#bits(I.EVIOCGKEY_HELD);
   }
 
-  /** While it is grabbed, nobody else hears the device. False if somebody else has it. */
+  /** While it is grabbed, no other program gets its events. False if another has grabbed it. */
   grab(wanted: boolean): Promise<boolean> {
     return this.device.ioctl(I.EVIOCGRAB, Number(wanted));
   }
 
-  /** Those that are waiting, or null if the device has gone. */
+  /** The pending events, or null if the device has gone. */
   readKeys(): KeyEvent[] | null {
     const keys: KeyEvent[] = [];
     const view = new DataView(this.#events.buffer);
@@ -84,7 +84,7 @@ export class InputDevice implements AsyncDisposable {
     }
   }
 
-  /** Has every listener hear a held key go down. The kernel passes on only changes, so it goes up first. */
+  /** Injects a press of a held key for all readers. The kernel passes on only changes, so a release goes first. */
   pressAgain(code: number): void {
     // Each key is followed by an event of zeros, which is SYN_REPORT.
     const view = new DataView(new ArrayBuffer(4 * I.input_event.sizeof));

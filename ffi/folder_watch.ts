@@ -16,7 +16,7 @@ const SYMBOLS = {
 const libc = lazy(() => openLibrary("libc.so.6", "libc6", SYMBOLS));
 const MASK = I.IN_CREATE | I.IN_ATTRIB | I.IN_MOVED_TO | I.IN_DELETE | I.IN_MOVE_SELF;
 
-/** Hears of entries that come, go, or have their permissions or times set. The folder need not exist yet. */
+/** Watches for entries that are added, removed, or have their attributes changed. The folder need not exist yet. */
 export class FolderWatch implements Disposable {
   readonly #owned: DisposableStack;
   readonly #fd: number;
@@ -34,11 +34,11 @@ export class FolderWatch implements Disposable {
     this.#fd = owned.use(new Descriptor(fd)).fd;
     this.#wakeFd = owned.use(Descriptor.event()).fd;
     this.#owned = owned.move();
-    this.#aim();
+    this.#updateWatch();
   }
 
-  /** At the folder, or else at the nearest above it. True if that is another than before. */
-  #aim(): boolean {
+  /** Watches the folder, or else its nearest existing ancestor. True if the watch has moved. */
+  #updateWatch(): boolean {
     const before = this.#watch;
     let path = this.folder;
     while ((this.#watch = libc().inotify_add_watch(this.#fd, cString(path), MASK)) < 0) {
@@ -49,7 +49,7 @@ export class FolderWatch implements Disposable {
     if (this.#watch === before) return false;
     if (before >= 0) libc().inotify_rm_watch(this.#fd, before);
     // The next folder down may have been made just before this watch began.
-    this.#aim();
+    this.#updateWatch();
     return true;
   }
 
@@ -67,11 +67,11 @@ export class FolderWatch implements Disposable {
         names.push(new TextDecoder().decode(this.#events.subarray(nameAt, at)).split("\0")[0]);
       }
     }
-    if (names.length && this.#aim()) return [""];
+    if (names.length && this.#updateWatch()) return [""];
     return this.#watchesParent ? [] : names;
   }
 
-  /** Until there may be changes, one of `otherFds` can be read or has an event, the time is up, or `interrupt` is called. */
+  /** Waits for a possible change, POLLIN or POLLPRI on one of `otherFds`, the timeout, or `interrupt`. */
   async wait(otherFds: number[] = [], timeoutMs: number = -1): Promise<void> {
     const fds = [this.#fd, this.#wakeFd, ...otherFds];
     this.#pollEntries = Struct.zeroed(fds.length * C.pollfd.sizeof);

@@ -18,8 +18,8 @@ const OWN_MAPPING_BYTES = 4 * 2 ** 20;
 const SPARE_HEAP_BYTES = { playing: 64 * 2 ** 20, idle: 2 * 2 ** 20 };
 
 /**
- * Has freed pictures kept for the next ones. Each change of channel and each skip frees the deinterlacer's, and
- * fresh pages are slow to come by.
+ * Makes malloc keep freed pictures for reuse. Each channel change and skip frees the deinterlacer's pictures, and
+ * faulting in fresh pages is slow.
  */
 export function keepFreedPictures(keep: boolean): void {
   libc().mallopt(C.M_MMAP_THRESHOLD, OWN_MAPPING_BYTES);

@@ -28,7 +28,7 @@ const SYMBOLS = {
 } as const;
 
 const libc = lazy(() => openLibrary("libc.so.6", "libc6", SYMBOLS));
-// Found ahead of any call that can fail, since finding it may itself change errno.
+// Look up errno's address before any call that can fail, since the look-up may itself change errno.
 const errnoCell = lazy(() => Struct.at(libc().__errno_location(), 4));
 const timespec = lazy(() => Struct.zeroed(C.timespec.sizeof));
 
@@ -146,7 +146,7 @@ export async function becomesReady(
   const entries = pollEntries(fd, use === "read" ? C.POLLIN : C.POLLOUT, event.fd);
   signal?.addEventListener("abort", wake);
   try {
-    // A negative result is a signal handler having run.
+    // A negative result means that a signal interrupted the call (EINTR).
     while (!signal?.aborted && await libc().pollAsync(entries.pointer, 2n, timeoutMs) < 0);
     return !signal?.aborted && entries.u16(C.pollfd.revents) !== 0;
   } finally {
@@ -219,7 +219,7 @@ export class Mapping implements Disposable {
   }
 }
 
-/** On Linux it holds for the calling thread alone, and for those that it starts. A refusal changes nothing. */
+/** Sets the nice value of the calling thread and of those that it starts. A refusal is ignored. */
 export function trySetThreadNiceness(niceness: number): void {
   libc().setpriority(C.PRIO_PROCESS, 0, niceness);
 }

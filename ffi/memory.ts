@@ -2,7 +2,7 @@
 
 const TWO_TO_32 = 2 ** 32;
 
-/** A window on a C struct or array. It owns nothing and must not outlive the memory. */
+/** A view of a C struct or array. It owns nothing and must not outlive the memory. */
 export class Struct {
   readonly view: DataView<ArrayBuffer>;
 

@@ -73,7 +73,7 @@ function openControllingTerminal(): Descriptor | null {
  * The kernel undoes this by itself when it finds that the process has died.
  */
 export class SwitchRequests implements Disposable {
-  /** Announces a request. Listen for it before `claim`, or it ends the process. */
+  /** The signal for a switch request. Handle it before `claim`, or it kills the process. */
   static readonly SIGNAL = "SIGUSR2";
 
   private constructor(private readonly terminal: Descriptor) {}
@@ -91,7 +91,7 @@ export class SwitchRequests implements Disposable {
     return requests;
   }
 
-  /** No signal announces the way back, which `ActiveTerminal` shows. */
+  /** A switch back sends no signal: watch `ActiveTerminal` for it. */
   #setMode(mode: number): boolean {
     const request = Struct.zeroed(V.vt_mode.sizeof);
     request.view.setInt8(V.vt_mode.mode, mode);

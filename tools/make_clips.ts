@@ -14,7 +14,7 @@ import { run, runTool } from "./run.ts";
 /** Each is committed, and carried in every executable. */
 const MAX_BYTES: number = 300_000;
 
-/** Broadcast profiles, with B pictures, so that a decoder has to reorder. */
+/** Broadcast profiles, with B-frames, so that a decoder has to reorder. */
 const ENCODERS: Record<Clip["codec"], string> = {
   mpeg2video: "-c:v mpeg2video -q:v 2 -g 12 -bf 2 -flags +ilme+ildct -top 1 -colorspace bt470bg",
   h264: "-c:v libx264 -preset fast -profile:v high -level 4.0 -qp 16 -g 25 -bf 2 -b_strategy 0 " +

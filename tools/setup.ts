@@ -1,4 +1,4 @@
-// Installs the system packages that a task needs: setup.ts runtime|tests|rig|packages|artwork
+// Installs the system packages that a task needs: setup.ts GROUP (see setup/requirements.ts)
 import { runTool } from "./run.ts";
 import { debianSystem } from "./setup/debian_system.ts";
 import { installMissing } from "./setup/install_missing.ts";

@@ -3,6 +3,7 @@ export async function* readLines(
   stream: ReadableStream<Uint8Array>,
   maxBytes: number,
 ): AsyncIterable<string | null> {
+  // Null while the rest of an overlong line is skipped.
   let held: number[] | null = [];
   const text = (bytes: number[]): string => new TextDecoder().decode(Uint8Array.from(bytes));
   for await (const chunk of stream.values({ preventCancel: true })) {
@@ -10,7 +11,13 @@ export async function* readLines(
       if (byte === 0x0a) {
         if (held) yield text(held);
         held = [];
-      } else if (held && held.push(byte) > maxBytes) yield held = null;
+      } else if (held) {
+        held.push(byte);
+        if (held.length > maxBytes) {
+          held = null;
+          yield null;
+        }
+      }
     }
   }
   if (held?.length) yield text(held);

@@ -1,4 +1,5 @@
 // The last messages, in a small file for `doctor --report`. It outlasts a crash, and needs no journal.
+import { SerialQueue } from "../../pipeline/base/serial_queue.ts";
 import { toYagiError } from "../../pipeline/base/to_yagi_error.ts";
 import { copyMessagesTo, printable } from "./terminal.ts";
 import { redact } from "./redact.ts";
@@ -8,7 +9,7 @@ import { within } from "./within.ts";
 const MAX_LINES = 300;
 const MAX_LINE_CHARACTERS = 500;
 const MAX_FILE_BYTES = 2 ** 20;
-/** Spares a memory card. */
+/** Limits wear on an SD card. */
 const WRITE_INTERVAL_MS = 1000;
 const EXIT_TIMEOUT_MS = 500;
 
@@ -24,30 +25,31 @@ export async function readRecentLog(stateDir: string): Promise<string[]> {
 /** Nothing waits for the disk: lines gather in memory while one write is under way. */
 class RecentLog implements AsyncDisposable {
   #unwritten: string[] = [];
-  #writing: Promise<void> = Promise.resolve();
-  #isDue = false;
+  readonly #writes = new SerialQueue();
+  #isWriteScheduled = false;
   #timer: ReturnType<typeof setTimeout> | undefined;
   #lastWriteMs = -Infinity;
 
   constructor(private readonly stateDir: string | Promise<string>) {}
 
   add(message: string): void {
-    // The journal's priority is of no use here.
+    // Strips the journal's priority prefix, such as "<3>".
     const text = redact(printable(message).replace(/^<\d>/, "").slice(0, MAX_LINE_CHARACTERS));
-    if (this.#unwritten.push(`${new Date().toISOString()} ${text}`) > MAX_LINES) this.#unwritten.shift();
-    if (this.#isDue) return;
-    this.#isDue = true;
+    this.#unwritten.push(`${new Date().toISOString()} ${text}`);
+    if (this.#unwritten.length > MAX_LINES) this.#unwritten.shift();
+    if (this.#isWriteScheduled) return;
+    this.#isWriteScheduled = true;
     const delayMs = Math.max(0, this.#lastWriteMs + WRITE_INTERVAL_MS - performance.now());
     this.#timer = setTimeout(() => this.#queueWrite(), delayMs);
   }
 
   #queueWrite(): Promise<void> {
-    // A disk that is full or read-only is no reason to say more.
-    return this.#writing = this.#writing.then(() => this.#write()).catch(() => {});
+    // A disk that is full or read-only is ignored: reporting it would only add to the log.
+    return this.#writes.run(() => this.#write()).catch(() => {});
   }
 
   async #write(): Promise<void> {
-    this.#isDue = false;
+    this.#isWriteScheduled = false;
     this.#lastWriteMs = performance.now();
     const added = this.#unwritten.splice(0);
     if (!added.length) return;
@@ -65,7 +67,7 @@ class RecentLog implements AsyncDisposable {
   }
 }
 
-/** Keeps what is said while `run` runs, and its failure. */
+/** Logs the messages printed while `run` runs, and its error if it fails. */
 export async function withRecentLog(
   stateDir: string | Promise<string>,
   run: () => Promise<void>,

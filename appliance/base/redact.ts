@@ -1,4 +1,4 @@
-// For text that cannot be listed field by field, such as a log, before it is kept or shown to strangers.
+// Removes private data from free text, such as a log, before it is stored or put in a bug report.
 
 const HEX_PAIR = "[0-9a-f]{2}";
 

@@ -4,7 +4,7 @@ const MAX_TIMER_MS = 2 ** 31 - 1;
 /** A terminal and a wrapper such as npx may each deliver the same Ctrl-C. */
 const REPEAT_AFTER_MS = 2000;
 
-/** Tells a running command when to wind up: at a signal, or when its time is over. */
+/** Aborts at SIGINT, SIGTERM or SIGHUP, or after a set time, so that a command can shut down cleanly. */
 export class StopSignal implements Disposable {
   readonly #controller = new AbortController();
   readonly signal: AbortSignal = this.#controller.signal;
@@ -15,8 +15,9 @@ export class StopSignal implements Disposable {
   #firstSignalMs: number | undefined;
 
   readonly #onSignal = (): void => {
-    // Asked again, much later: winding up is stuck in a driver.
-    const sinceFirstMs = performance.now() - (this.#firstSignalMs ??= performance.now());
+    // A second signal, well after the first, means that the shutdown is stuck in a driver.
+    this.#firstSignalMs ??= performance.now();
+    const sinceFirstMs = performance.now() - this.#firstSignalMs;
     if (this.options.forceOnRepeat && sinceFirstMs > REPEAT_AFTER_MS) Deno.exit(1);
     this.#controller.abort();
   };

@@ -1,4 +1,4 @@
-// Reads text as people save it.
+// Reads text files in UTF-8, UTF-16 or Latin-1.
 import { isUtf8 } from "node:buffer";
 
 /** Without a byte-order mark, UTF-16 shows in the zero byte of each ASCII character. */
@@ -40,11 +40,13 @@ export async function readTextFile(path: string, maxBytes: number): Promise<stri
   const { size } = await file.stat();
   if (size > maxBytes) throw tooLarge;
   const chunks: Uint8Array<ArrayBuffer>[] = [];
-  for (let total = 0;;) {
+  let total = 0;
+  while (true) {
     const chunk = new Uint8Array(Math.max(size - total, 65536));
     const count = await file.read(chunk);
     if (count === null) return decodeText(await new Blob(chunks).bytes());
-    if ((total += count) > maxBytes) throw tooLarge;
+    total += count;
+    if (total > maxBytes) throw tooLarge;
     chunks.push(chunk.subarray(0, count));
   }
 }

@@ -30,7 +30,7 @@ export class BadEntry {
 
 export function* linesOf(content: string): Generator<Line> {
   let line = 0;
-  // Each conversion to CRLF adds a CR. With no bound, a long run of them would be read once for each.
+  // A file converted to CRLF several times ends its lines in several CRs. The bound keeps the match linear.
   for (const [raw] of content.matchAll(/[^\r\n]*(?:\r{0,4}\n|\r|$)/g)) {
     line++;
     // One character over the limit is kept, for `checkLength` to see.
@@ -44,7 +44,7 @@ export function checkLength({ line, text }: Line): void {
   throw new BadEntry(`the line is over ${MAX_LINE_CHARACTERS} characters long`, line);
 }
 
-/** "#0 HD" is a channel's name. */
+/** A line that starts with "#" is a comment, unless it is a channel with a name such as "#0 HD". */
 export function isComment(text: string): boolean {
   return /^(#(?!\d[^:]*:\s*\d+\s*:)|;|\/\/)/.test(text);
 }
@@ -68,7 +68,7 @@ export function withoutUndefined<T extends object>(record: T): T {
 }
 
 /**
- * The first to ask for a number has it. Others have their place in the list or, if that is taken, a number after
+ * The first entry that gives a number keeps it. Others get their position in the list or, if that is taken, one after
  * all the rest. Bad entries take part, so that mending one moves no other.
  */
 export function numberEntries(entries: Entry[]): ChannelList {
@@ -86,8 +86,9 @@ export function numberEntries(entries: Entry[]): ChannelList {
     if (entry.problem) list.problems.push({ line: entry.line, cause: entry.problem });
     if (entry.stray) continue;
     place++;
-    const granted = entry.number && owners.get(entry.number) === entry;
-    const number = granted ? entry.number! : owners.has(place) ? ++highest : place;
+    let number = place;
+    if (entry.number && owners.get(entry.number) === entry) number = entry.number;
+    else if (owners.has(place)) number = ++highest;
     if (entry.channel) list.channels.push(withoutUndefined({ number, ...entry.channel }));
   }
   list.problems.sort((a, b) => a.line - b.line);

@@ -15,7 +15,7 @@ export function findChannel(channels: Channel[], wanted: string): Channel | unde
     channels.find(({ shortName }) => shortName && foldName(shortName) === folded);
 }
 
-/** The channel whose name `wanted` is likeliest to be a slip for. */
+/** The channel whose name `wanted` is likeliest to be a typo of. */
 export function suggestChannel(channels: Channel[], wanted: string): Channel | undefined {
   const nearest = suggest(wanted, channels.map(({ name }) => name));
   return channels.find(({ name }) => name === nearest);

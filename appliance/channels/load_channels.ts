@@ -5,12 +5,12 @@ import type { Channel } from "./channel.ts";
 import { parseChannels } from "./parse_channels.ts";
 
 export const MAX_LIST_BYTES = 64 * 2 ** 20;
-const MAX_PROBLEMS_TOLD = 10;
+const MAX_PROBLEMS_REPORTED = 10;
 /** A few names come garbled from the air, which is no fault of the file. */
 const ORDINARY_GARBLED_SHARE = 0.01;
 
 /**
- * Reads a channel list or an initial tuning table, in any format. `warn` hears of bad lines.
+ * Reads a channel list or an initial tuning table, in any format. Bad lines are passed to `warn`.
  * @throws {YagiError} if the file cannot be read or has no usable channel.
  */
 export async function loadChannels(path: string, warn: (message: string) => void): Promise<Channel[]> {
@@ -28,9 +28,9 @@ export async function loadChannels(path: string, warn: (message: string) => void
   if (!channels.length) {
     throw refusal(problems.length ? `line ${problems[0].line}: ${problems[0].cause}` : "it has no channels");
   }
-  for (const { line, cause } of problems.slice(0, MAX_PROBLEMS_TOLD)) warn(`${path}:${line}: ${cause}`);
-  if (problems.length > MAX_PROBLEMS_TOLD) {
-    warn(`${path}: ${problems.length - MAX_PROBLEMS_TOLD} more bad lines`);
+  for (const { line, cause } of problems.slice(0, MAX_PROBLEMS_REPORTED)) warn(`${path}:${line}: ${cause}`);
+  if (problems.length > MAX_PROBLEMS_REPORTED) {
+    warn(`${path}: ${problems.length - MAX_PROBLEMS_REPORTED} more bad lines`);
   }
   const misread = channels.filter(({ name }) => looksMisread(name));
   if (misread.length > channels.length * ORDINARY_GARBLED_SHARE) {

@@ -1,4 +1,4 @@
-// Names what a format cannot hold by comparing channels with what is read back, so that nothing goes unmentioned.
+// Finds what a conversion loses, by reading the written list back and comparing it with the original.
 import type { Channel, ChannelStream } from "./channel.ts";
 import type { Entry } from "./entries.ts";
 import { inWords } from "./values.ts";
@@ -46,8 +46,8 @@ function comparable(value: unknown): unknown {
   return entries.filter(([, each]) => each !== undefined).sort().join(";") || undefined;
 }
 
-/** The kinds of thing that `original` has and `copy` has not, in words. */
-export function lostThings(original: Channel, copy: Entry, place: number): string[] {
+/** The names, for the user, of the fields that `copy` has lost. */
+export function lostFields(original: Channel, copy: Entry, place: number): string[] {
   const before = factsOf(original);
   const after: Record<string, unknown> = {
     ...copy.channel && factsOf(copy.channel),

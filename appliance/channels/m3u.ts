@@ -2,7 +2,7 @@
 import type { Channel } from "./channel.ts";
 import { attempt, BadEntry, checkLength, type Entry, type Line, type Unnumbered } from "./entries.ts";
 import { readSatipQuery, satipQuery } from "./satip_query.ts";
-import { badValue, disarmed, HIGHEST_ID, oneLine, optionalNumber } from "./values.ts";
+import { badValue, HIGHEST_ID, oneLine, optionalNumber, withoutDelimiters } from "./values.ts";
 
 /** Followed by a SAT>IP query, this is a channel of the box's own tuners. */
 const OWN_TUNER = "dvb://";
@@ -29,7 +29,7 @@ function receptionOf(address: string): Pick<Channel, "url" | "tuning" | "pids"> 
   try {
     return { url: address, .../[?&]msys=/i.test(address) && readSatipQuery(address) };
   } catch (error) {
-    // The server may understand more than we do.
+    // The query is not one that we can parse, but the server may accept it.
     if (error instanceof BadEntry) return { url: address };
     throw error;
   }
@@ -101,7 +101,9 @@ export function m3uEntry(channel: Channel): string | undefined {
     (tuning && `${OWN_TUNER}?${satipQuery(tuning, channel.pids)}`);
   if (!address) return undefined;
   const attributes = Object.entries({ "tvg-chno": virtualChannel ?? number, "group-title": group, radio })
-    .filter(([, value]) => value).map(([key, value]) => ` ${key}="${disarmed(String(value), /"/g)}"`);
+    .filter(([, value]) => value).map(([key, value]) =>
+      ` ${key}="${withoutDelimiters(String(value), /"/g)}"`
+    );
   const program = serviceId ? `#EXTVLCOPT:program=${serviceId}\n` : "";
   return `#EXTINF:-1${attributes.join("")},${oneLine(name)}\n${program}${address}\n`;
 }

@@ -32,7 +32,7 @@ function formatOfLine(text: string): Format | undefined {
   return /^(\[.*\]|\w+\s*=)/.test(text) ? "dvbv5" : undefined;
 }
 
-/** By a vote, so that a bad first line does not decide. */
+/** The format that most of the first lines look like, so that one bad line does not decide. */
 function recognise(content: string): Format | undefined {
   const votes: Format[] = [];
   for (const { line, text } of linesOf(content)) {
@@ -40,10 +40,12 @@ function recognise(content: string): Format | undefined {
     if (format) votes.push(format);
     if (votes.length === LINES_THAT_VOTE || line > MAX_LINES_SEARCHED) break;
   }
-  return [...Map.groupBy(votes, (format) => format)].sort((a, b) => b[1].length - a[1].length)[0]?.[0];
+  const tallies = [...Map.groupBy(votes, (format) => format).values()];
+  const [winner] = tallies.sort((a, b) => b.length - a.length);
+  return winner?.[0];
 }
 
-/** A list, or why the text is none. */
+/** Returns the list, or the reason why the text is not one. */
 export function parseChannels(content: string): ChannelList | string {
   const format = recognise(content);
   if (!format) {

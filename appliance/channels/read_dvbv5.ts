@@ -38,7 +38,7 @@ class Section {
 
   constructor(readonly heading: Line) {}
 
-  /** Blames the key's own line for a bad value. */
+  /** A bad value is reported with the line of its key. */
   read<T>(key: string, parse: (text: string, key: string) => T): T | undefined {
     const value = this.values.get(key);
     if (!value?.text || value.text === UNSET) return undefined;

@@ -15,7 +15,7 @@ export interface ResolvedSource {
   channel?: Channel;
 }
 
-/** A file that cannot even be looked at counts, so that opening it gives the reason. */
+/** A path that we may not stat counts as a file, so that opening it reports the permission error. */
 function kindOfPath(path: string): Promise<"file" | "folder" | null> {
   return Deno.stat(path).then(
     ({ isDirectory }) => isDirectory ? "folder" : "file",

@@ -19,7 +19,7 @@ export function streamsOf(what: string, text: string | undefined): ChannelStream
   if (!text) return undefined;
   const [plain, dolby = ""] = text.split(";");
   const streams = readStreams(what, plain);
-  if (dolby) { for (const stream of readStreams(what, dolby)) streams.push({ ...stream, dolby: true }); }
+  for (const stream of dolby ? readStreams(what, dolby) : []) streams.push({ ...stream, dolby: true });
   return streams.length ? streams : undefined;
 }
 

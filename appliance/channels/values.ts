@@ -22,12 +22,12 @@ export function wholeNumber(what: string, text: string, highest = 2 ** 32 - 1): 
   throw badValue(what, text, Number.isNaN(number) ? "a whole number" : `between 0 and ${highest}`);
 }
 
-/** Lists write 0 for an id or a PID that there is not. */
+/** Lists write 0 for a missing id or PID. */
 export function optionalNumber(what: string, text: string | undefined, highest: number): number | undefined {
   return text ? wholeNumber(what, text, highest) || undefined : undefined;
 }
 
-/** Some scanners write 8192, which means "all" to a demultiplexer, for a PID that there is not. */
+/** Some scanners write 8192, which means "all" to a demultiplexer, for a missing PID. */
 export function optionalPid(what: string, text: string | undefined): number | undefined {
   return Number(text) === HIGHEST_PID + 1 ? undefined : optionalNumber(what, text, HIGHEST_PID);
 }
@@ -134,14 +134,14 @@ export function orbitalDegreesOf(text: string): number {
   return side.toUpperCase() === "W" ? 0 - Number(digits) : Number(digits);
 }
 
-/** Text that stays on its line. */
+/** Replaces control characters and line breaks, and limits the length. */
 export function oneLine(text: string): string {
   return text.replace(/[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu, " ").trim().slice(0, 1000)
     .toWellFormed();
 }
 
-/** Puts the full-width twin in place of an ASCII delimiter. It looks alike, and a search by name folds it back. */
-export function disarmed(text: string, delimiters: RegExp): string {
+/** Replaces each ASCII delimiter by its full-width form. It looks alike, and a search by name folds it back. */
+export function withoutDelimiters(text: string, delimiters: RegExp): string {
   return oneLine(text).replace(
     delimiters,
     (character) => String.fromCharCode(character.charCodeAt(0) + 0xfee0),

@@ -1,6 +1,6 @@
 import type { Channel } from "./channel.ts";
 import { linesOf } from "./entries.ts";
-import { lostThings } from "./losses.ts";
+import { lostFields } from "./losses.ts";
 import { m3uEntry } from "./m3u.ts";
 import { READERS } from "./parse_channels.ts";
 import { UNKNOWN_SERVICE_ID } from "./read_vdr.ts";
@@ -14,12 +14,17 @@ export type ListFormat = typeof LIST_FORMATS[number];
 
 const TITLES = { dvbv5: "dvbv5", vdr: "VDR", zap: "zap", m3u: "M3U" };
 
+/** The format to write when none is named. */
+export function formatForFile(path: string): ListFormat {
+  return /\.m3u8?$/i.test(path) ? "m3u" : "dvbv5";
+}
+
 function describe(channels: Channel[]): string {
   const example = `"${oneLine(channels[0].name)}"`;
   return channels.length === 1 ? example : `${channels.length} channels, such as ${example}`;
 }
 
-/** What the programs that own a format will not take as it is. */
+/** Warnings about entries that VDR or the zap programs would not accept as written. */
 function caveats(written: Channel[], format: ListFormat): string[] {
   if (format === "vdr") {
     const unknown = written.filter(({ serviceId }) => !serviceId);
@@ -42,7 +47,8 @@ export function formatChannels(channels: Channel[], format: ListFormat): { text:
     : channels;
   const affected = new Map<string, Channel[]>();
   const note = (loss: string, channel: Channel): void => {
-    if (!affected.get(loss)?.push(channel)) affected.set(loss, [channel]);
+    if (!affected.has(loss)) affected.set(loss, []);
+    affected.get(loss)!.push(channel);
   };
   const written: Channel[] = [];
   let text = format === "m3u" ? "#EXTM3U\n" : "";
@@ -61,7 +67,7 @@ export function formatChannels(channels: Channel[], format: ListFormat): { text:
     const channel = written[place++];
     const things = copy.problem
       ? [`the values (${copy.problem})`]
-      : lostThings(channel, copy, place).map((thing) => `the ${thing}`);
+      : lostFields(channel, copy, place).map((thing) => `the ${thing}`);
     for (const thing of things) note(`${thing} of`, channel);
   }
   const losses = [...affected].map(([loss, some]) =>

@@ -3,7 +3,7 @@ import type { DeliverySystem, Tuning } from "../../pipeline/types/tuning.ts";
 import type { Channel } from "./channel.ts";
 import { UNKNOWN_SERVICE_ID } from "./read_vdr.ts";
 import { streamsText } from "./stream_fields.ts";
-import { disarmed, oneLine } from "./values.ts";
+import { oneLine, withoutDelimiters } from "./values.ts";
 import { parametersText } from "./vdr_parameters.ts";
 
 const SOURCES: { [System in DeliverySystem]?: string } = {
@@ -18,9 +18,9 @@ const SOURCES: { [System in DeliverySystem]?: string } = {
 };
 
 function namesText({ name, shortName = "", provider }: Channel): string {
-  const full = disarmed(name, /;|^#(?!\d)|^\/(?=\/)/g) || "CHANNEL";
+  const full = withoutDelimiters(name, /;|^#(?!\d)|^\/(?=\/)/g) || "CHANNEL";
   // The last comma starts the short name, so a name with a comma needs another.
-  const short = shortName || full.includes(",") ? `,${disarmed(shortName, /[,;]/g)}` : "";
+  const short = shortName || full.includes(",") ? `,${withoutDelimiters(shortName, /[,;]/g)}` : "";
   return `${full}${short}${provider ? `;${oneLine(provider)}` : ""}`.replaceAll(":", "|");
 }
 
@@ -40,7 +40,7 @@ function streamFields({ video, pcrPid, audio = [], teletextPid = 0, subtitles = 
   ];
 }
 
-/** Gives a function to call for each channel in the order of their numbers. */
+/** Returns a function to call for each channel in the order of their numbers. */
 export function vdrWriter(): (channel: Channel) => string | undefined {
   let nextNumber = 1;
   let group = "";
@@ -50,7 +50,7 @@ export function vdrWriter(): (channel: Channel) => string | undefined {
     const { tuning, serviceId = UNKNOWN_SERVICE_ID, networkId = 0, transportStreamId = 0 } = channel;
     const source = tuning && SOURCES[tuning.system];
     if (!source || (source === "S" && (tuning.polarisation ?? "OFF") === "OFF")) return undefined;
-    const title = disarmed(channel.group ?? "", /^@/).replaceAll(":", "|");
+    const title = withoutDelimiters(channel.group ?? "", /^@/).replaceAll(":", "|");
     const heading = (title === group ? "" : `:${title}\n`) +
       (channel.number === nextNumber ? "" : `:@${channel.number}\n`);
     [group, nextNumber] = [title, channel.number + 1];

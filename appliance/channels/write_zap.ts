@@ -2,7 +2,7 @@
 import type { DeliverySystem, Tuning } from "../../pipeline/types/tuning.ts";
 import type { Channel } from "./channel.ts";
 import { type Column, ZAP_LAYOUTS } from "./read_zap.ts";
-import { disarmed } from "./values.ts";
+import { withoutDelimiters } from "./values.ts";
 
 export const ZAP_PROGRAMS: { [System in DeliverySystem]?: keyof typeof ZAP_LAYOUTS } = {
   "DVBT": "tzap",
@@ -53,7 +53,7 @@ export function zapEntry({ name, tuning, video, audio, serviceId = 0 }: Channel)
   const program = tuning && ZAP_PROGRAMS[tuning.system];
   if (!program) return undefined;
   const fields = [
-    disarmed(name, /:|^[#;[]|^\/(?=\/)/g) || "CHANNEL",
+    withoutDelimiters(name, /:|^[#;[]|^\/(?=\/)/g) || "CHANNEL",
     program === "szap" ? Math.round(tuning.frequencyHz / 1e6) : tuning.frequencyHz,
     ...ZAP_LAYOUTS[program][1].map((column) => columnText(column, tuning)),
     video?.pid ?? 0,

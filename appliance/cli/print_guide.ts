@@ -11,7 +11,7 @@ function eventLine({ startMs, seconds, title, summary, eventId }: GuideEvent, zo
   const start = Temporal.Instant.fromEpochMilliseconds(startMs).toZonedDateTimeISO(zone).toPlainDateTime();
   const when = start.toString({ smallestUnit: "minute" }).replace("T", " ");
   const minutes = String(Math.round(seconds / 60)).padStart(4);
-  // Some broadcasters put a whole description there.
+  // Some broadcasters put a whole description in the summary.
   const subtitle = summary && summary.length <= SUMMARY_CHARACTERS ? `: ${summary}` : "";
   return `  ${when}  ${minutes} min  ${String(eventId ?? "").padStart(5)}  ${title}${subtitle}`;
 }
@@ -32,8 +32,9 @@ export function printGuide(
       return found;
     },
   }));
-  if (xmltv) { for (const lines of xmltvLines(schedules)) printLines(lines); }
-  else if (json) {
+  if (xmltv) {
+    for (const lines of xmltvLines(schedules)) printLines(lines);
+  } else if (json) {
     printJson(
       schedules.flatMap(({ channel: { serviceId = null, name }, events }) =>
         events().map(({ startMs, seconds, title, ...rest }) => ({

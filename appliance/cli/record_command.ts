@@ -22,7 +22,7 @@ import { describeOutcome, describeStart, ProgressLine } from "./recording_report
 const MAX_SERVICES = 64;
 /** A source that stays silent still ends, this long after `--duration` would have. */
 const START_ALLOWANCE_SECONDS = 10;
-/** Where programme is missing, as after a lost signal, the clock on the wall ends the recording. */
+/** If the stream has gaps, as after a lost signal, the wall clock ends the recording this much after `--duration`. */
 const END_ALLOWANCE_SECONDS = 1;
 
 async function targetOf(

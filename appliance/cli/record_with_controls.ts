@@ -61,7 +61,7 @@ export async function recordWithControls(
     }, stop);
   };
 
-  // Nothing beside the recording may end it.
+  // A failure of the socket or the display must not end the recording.
   await recordCommand(
     what,
     options,

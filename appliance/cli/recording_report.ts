@@ -1,4 +1,4 @@
-// Tells the user how recordings are going.
+// The progress and outcome messages of `--record`.
 import type { Recording, RecordingSummary } from "../../pipeline/record/recorder.ts";
 import { say } from "../base/terminal.ts";
 

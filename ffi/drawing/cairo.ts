@@ -89,7 +89,7 @@ export class Canvas implements Disposable {
       lib.cairo_create(surfaceOn(pixels, width, height, owned)),
       (context) => lib.cairo_destroy(context),
     );
-    // Text must lie the same at every scale, and a television has no known order of subpixels.
+    // No hinting, so that text lays out alike at every scale. Grey antialiasing, as the subpixel order is unknown.
     const options = lib.cairo_font_options_create();
     lib.cairo_font_options_set_antialias(options, P.CAIRO_ANTIALIAS_GRAY);
     lib.cairo_font_options_set_hint_style(options, P.CAIRO_HINT_STYLE_NONE);
@@ -146,7 +146,7 @@ export class Canvas implements Disposable {
     cairo().cairo_fill(this.context);
   }
 
-  /** `draw` reaches only what is inside `box`, and any transform that it makes ends with it. */
+  /** Runs `draw` clipped to `box`, and restores the transform afterwards. */
   within({ x, y, width, height }: Box, draw: () => void): void {
     const lib = cairo();
     lib.cairo_save(this.context);

@@ -48,12 +48,12 @@ export interface Typesetting {
   size: number;
   weight: number;
   width: number;
-  /** Of each paragraph. What does not fit ends in an ellipsis. */
+  /** The limit for each paragraph. What does not fit ends in an ellipsis. */
   lines: number;
   centred: boolean;
 }
 
-/** Where the text lies, from the point that it is shown at. */
+/** The text's bounds, relative to the point at which it is drawn. */
 export interface Extent {
   x: number;
   width: number;
@@ -72,7 +72,7 @@ export class TextLayout implements Disposable {
   readonly #font: Deno.PointerValue;
   readonly #logical = Struct.zeroed(P.PangoRectangle.sizeof);
 
-  /** `families` are separated by commas. Others fill in for characters that they lack. */
+  /** `families` are separated by commas. Pango falls back on other fonts for missing glyphs. */
   constructor(private readonly canvas: Canvas, families: string) {
     const lib = pango();
     this.#layout = this.#owned.adopt(
@@ -96,7 +96,7 @@ export class TextLayout implements Disposable {
     lib.pango_layout_set_font_description(layout, this.#font);
     lib.pango_layout_set_width(layout, Math.max(1, Math.round(width * P.PANGO_SCALE)));
     lib.pango_layout_set_spacing(layout, Math.round(size * LEADING * P.PANGO_SCALE));
-    // A height in units is misjudged on a scaled canvas.
+    // Pango miscalculates a height in units on a scaled canvas, so give it in lines.
     lib.pango_layout_set_height(layout, -Math.max(1, lines));
     lib.pango_layout_set_alignment(layout, centred ? P.PANGO_ALIGN_CENTER : P.PANGO_ALIGN_LEFT);
     lib.pango_layout_set_text(layout, cString(runs.map(({ text }) => text).join("")), -1);
@@ -129,7 +129,7 @@ export class TextLayout implements Disposable {
     lib.pango_attr_list_unref(list);
   }
 
-  /** What was set last, in the canvas's colour. */
+  /** Draws the text that was set last, in the canvas's colour. */
   show(x: number, y: number): void {
     this.canvas.moveTo(x, y);
     pango().pango_cairo_show_layout(this.canvas.context, this.#layout);

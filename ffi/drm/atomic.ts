@@ -5,7 +5,7 @@ import { Struct } from "../memory.ts";
 import type { Card, KmsObject } from "./card.ts";
 import { libdrm } from "./libdrm.ts";
 
-/** A struct in the form that a property takes, such as a mode for a CRTC's MODE_ID. */
+/** A property blob, such as a mode for a CRTC's MODE_ID. */
 export class PropertyBlob implements Disposable {
   readonly id: number;
 
@@ -29,7 +29,7 @@ export class AtomicRequest implements Disposable {
     if (!this.#request) throw new Error("Cannot allocate an atomic request");
   }
 
-  /** A string names an enum's choice. Properties and choices that the object lacks, or that are fixed, are passed over. */
+  /** A string names an enum's choice. Properties and choices that the object lacks, or that are fixed, are ignored. */
   set(object: KmsObject, name: string, value: number | bigint | string): void {
     const property = object.properties.get(name);
     const raw = typeof value === "string" ? property?.choices.get(value) : BigInt(value);
@@ -38,7 +38,7 @@ export class AtomicRequest implements Disposable {
     if (result < 0) throw systemError(`set ${name}`, -result);
   }
 
-  /** Whether the device would take the changes. */
+  /** Whether the device would accept the changes (TEST_ONLY). */
   test(): boolean {
     return this.#commit(D.DRM_MODE_ATOMIC_TEST_ONLY | D.DRM_MODE_ATOMIC_ALLOW_MODESET) === 0;
   }
@@ -91,7 +91,7 @@ export class FlipEvents {
       if (count <= 0) throw systemError(action, -count || Errno.ENODEV);
       if (this.#event.u32(D.drm_event.type) !== D.DRM_EVENT_FLIP_COMPLETE) continue;
       const { tv_sec, tv_usec } = D.drm_event_vblank;
-      // A display that has just been turned on may have had no blank to take the time from.
+      // A display that has just been turned on may have had no vblank to take the time from.
       return this.#event.u32(tv_sec) * 1e6 + this.#event.u32(tv_usec) || monotonicUs();
     }
     throw systemError(action, Errno.ETIMEDOUT);

@@ -29,7 +29,7 @@ export interface KmsObject {
   properties: Map<string, Property>;
 }
 
-/** What the kernel knows of the cable and of what is at its other end. */
+/** A connector's link state, and the display that is attached to it. */
 export interface Link {
   connected: boolean;
   /** The mode must be set again before there is a picture. */
@@ -112,7 +112,7 @@ export class Card implements Disposable {
     );
   }
 
-  /** @throws {SystemError} if another program drives the card. */
+  /** @throws {SystemError} if another program is DRM master. */
   becomeMaster(): void {
     if (!libdrm().drmIsMaster(this.fd)) checkErrno(`take ${this.path}`, () => libdrm().drmSetMaster(this.fd));
   }
@@ -145,7 +145,7 @@ export class Card implements Disposable {
     );
   }
 
-  /** Quick: unlike `connectors`, it does not make the kernel ask the display. */
+  /** Quick: unlike `connectors`, it does not make the kernel probe the display. */
   link(of: Connector): Link {
     const lib = libdrm();
     return consume(

@@ -98,7 +98,7 @@ export class DumbBuffer implements Disposable {
     return { bytes: this.#mapping.bytes(), pitchBytes: this.#layout[0].pitchBytes };
   }
 
-  /** For a new buffer, which is all zeroes: that is black only in RGB. */
+  /** Call on a new buffer: it is all zeroes, which is black in RGB but green in YUV. */
   fillBlack(fullRange: boolean): void {
     const bytes = this.#mapping.bytes();
     if (this.format === "yuyv422") new Uint16Array(bytes.buffer).fill(128 << 8 | (fullRange ? 0 : 16));

@@ -4,7 +4,7 @@ import D from "../layouts/drm_2.json" with { type: "json" };
 /** CTA-861's codes and units. */
 const EOTFS = { pq: 2, hlg: 3 } as const;
 const CHROMATICITY_UNITS = 50_000;
-const LEAST_LUMINANCE_UNITS = 10_000;
+const MIN_LUMINANCE_UNITS = 10_000;
 
 /** A connector's HDR_OUTPUT_METADATA. */
 export function hdrMetadata(transfer: keyof typeof EOTFS, levels: LightLevels): Uint8Array<ArrayBuffer> {
@@ -21,7 +21,7 @@ export function hdrMetadata(transfer: keyof typeof EOTFS, levels: LightLevels): 
     )
   );
   set(at.max_display_mastering_luminance, levels.maxNits);
-  set(at.min_display_mastering_luminance, levels.leastNits * LEAST_LUMINANCE_UNITS);
+  set(at.min_display_mastering_luminance, levels.minNits * MIN_LUMINANCE_UNITS);
   set(at.max_cll, levels.brightestPixelNits);
   set(at.max_fall, levels.brightestFrameNits);
   return bytes;

@@ -52,7 +52,7 @@ export interface PrimeBuffer {
 
 /**
  * The kernel gives one GEM handle for a dma-buf however often it is imported, and one close ends it for all.
- * So the handles are counted here, and they also tell a buffer that has been seen before.
+ * So the handles are reference-counted here. They also identify a buffer that was imported before.
  */
 export class PrimeBuffers implements Disposable {
   /** The least recently used first. */

@@ -43,7 +43,7 @@ function allocatePacket(owner: DisposableStack): Struct {
   );
 }
 
-/** Loads libavcodec ahead of need. */
+/** Preloads libavcodec. */
 export function loadDecoders(): void {
   avcodec();
 }
@@ -75,7 +75,7 @@ export function hardwareConfigs(decoderName: string): HardwareConfig[] | null {
 export interface HardwareSetup {
   /** libavcodec's own `get_format` then picks this device's format, or software if the device refuses. */
   device?: HardwareDevice;
-  /** Set where this build of the decoder has them. */
+  /** Options that are set only if this build of the decoder has them. */
   privateOptions?: Record<string, string>;
 }
 
@@ -117,7 +117,7 @@ export class Decoder implements Disposable {
     return rate > 0 && rate < Infinity ? rate : NaN;
   }
 
-  /** Of the frames that it is making now. Negative until it knows. */
+  /** The format of the frames that it outputs now. Negative until it is known. */
   get pixelFormat(): number {
     return this.#context.i32(release().avcodec.AVCodecContext.pix_fmt);
   }
@@ -140,12 +140,12 @@ export class Decoder implements Disposable {
     return result >= 0 ? "sent" : result === release().avutil.AVERROR_EAGAIN ? "full" : "failed";
   }
 
-  /** Leaves out the frames that no other refers to. Where the option is refused, all are decoded. */
+  /** Skips non-reference frames. Where the option is refused, all are decoded. */
   skipUnreferenced(skip: boolean): void {
     avutil().av_opt_set(this.#context.pointer, cString("skip_frame"), cString(skip ? "noref" : "default"), 0);
   }
 
-  /** Makes `receive` give up the frames held back, and then answer "finished" until a `reset`. */
+  /** Starts draining: `receive` returns the buffered frames, and then "finished" until a `reset`. */
   drain(): void {
     avcodec().avcodec_send_packet(this.#context.pointer, null);
   }

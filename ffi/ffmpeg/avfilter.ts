@@ -63,7 +63,7 @@ export class VideoFilter implements Disposable {
     if (!this.#graph) throw new Error("Cannot allocate a filter graph");
     this.#reference = referenceTo(this.#graph);
     try {
-      // FFmpeg 7 stamps every frame with the source's pixel aspect.
+      // FFmpeg 7 overwrites every frame's sample aspect ratio with the source's.
       const shape =
         `video_size=${like.width}x${like.height}:pix_fmt=${like.format}:pixel_aspect=${like.pixelAspect}:time_base=1/1000000`;
       // From FFmpeg 7 a conversion that the graph inserts takes its colours from the source, not from the frame.
@@ -116,7 +116,7 @@ export class VideoFilter implements Disposable {
     check("filter a picture", result);
   }
 
-  /** Makes `receive` give up the frames held back, and then answer "finished". */
+  /** Starts draining: `receive` returns the buffered frames, and then "finished". */
   drain(): void {
     avfilter().av_buffersrc_add_frame(this.#source, null);
   }

@@ -120,7 +120,7 @@ export class FrameView {
     return this.struct.i32(this.#at.ch_layout + this.#layout.AVChannelLayout.nb_channels);
   }
 
-  /** Tells layouts with the same number of channels apart. */
+  /** Distinguishes layouts that have the same number of channels. */
   get channelMask(): number {
     return this.struct.i64(this.#at.ch_layout + this.#layout.AVChannelLayout.u);
   }
@@ -142,7 +142,7 @@ export class FrameView {
     check("describe a picture", avutil().av_frame_copy_props(this.pointer, source.pointer));
   }
 
-  /** Narrows a picture in memory to a part of it, without a copy. */
+  /** Crops a software frame, without a copy. */
   crop({ x, y, width, height }: { x: number; y: number; width: number; height: number }): void {
     this.struct.setI64(this.#at.crop_left, x);
     this.struct.setI64(this.#at.crop_top, y);

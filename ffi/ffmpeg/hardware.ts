@@ -1,4 +1,4 @@
-// Hardware devices, and the ways out of a hardware frame.
+// Hardware devices, and the export of hardware frames.
 import { lazy, openLibrary } from "../library.ts";
 import { addressOf, cString, readCString, referenceTo, Struct } from "../memory.ts";
 import { avutil, check, pixelFormat, pixelFormatName } from "./avutil.ts";
@@ -87,7 +87,7 @@ function poolOf(frame: FrameView): Struct | null {
   return Struct.at(reference.pointerAt(AVBufferRef.data), AVHWFramesContext.sizeof);
 }
 
-/** Tells pools apart. 0 for a frame that has none. */
+/** Identifies the frame's pool. 0 for a frame that has none. */
 export function poolAddress(frame: FrameView): number {
   const pool = poolOf(frame);
   return pool ? addressOf(pool.pointer) : 0;
@@ -118,14 +118,14 @@ export function copyLastingProperties(into: FrameView, model: FrameView): void {
   into.struct.setI32(AVFrame.decode_error_flags, 0);
 }
 
-/** Leaves out what lies to the right and below. */
+/** Crops the right and bottom edges. */
 export function trimTo(frame: FrameView, width: number, height: number): void {
   const { AVFrame } = release().avutil;
   frame.struct.setI32(AVFrame.width, Math.min(width, frame.width));
   frame.struct.setI32(AVFrame.height, Math.min(height, frame.height));
 }
 
-/** Whether the decoder had to make up part of the picture. */
+/** Whether the decoder concealed errors in the picture. */
 export function isConcealed(frame: FrameView): boolean {
   return frame.struct.i32(release().avutil.AVFrame.decode_error_flags) !== 0;
 }

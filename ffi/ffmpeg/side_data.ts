@@ -4,13 +4,13 @@ import { avutil } from "./avutil.ts";
 import type { FrameView } from "./frame.ts";
 import { release } from "./release.ts";
 
-/** Valid while the frame holds its picture. Null if there is none of at least `leastBytes`. */
-function sideData(frame: FrameView, type: number, leastBytes: number): Struct | null {
+/** Valid while the frame holds its picture. Null if there is none of at least `minBytes`. */
+function sideData(frame: FrameView, type: number, minBytes: number): Struct | null {
   const pointer = avutil().av_frame_get_side_data(frame.pointer, type);
   if (!pointer) return null;
   const at = release().avutil.AVFrameSideData;
   const entry = Struct.at(pointer, at.sizeof);
-  return entry.i64(at.size) < leastBytes ? null : Struct.at(entry.pointerAt(at.data), entry.i64(at.size));
+  return entry.i64(at.size) < minBytes ? null : Struct.at(entry.pointerAt(at.data), entry.i64(at.size));
 }
 
 /** The four-bit active format description, or null if this picture carries none. */
@@ -23,7 +23,7 @@ export interface LightLevels {
   /** x and y of red, green, blue and white. */
   chromaticities: number[];
   maxNits: number;
-  leastNits: number;
+  minNits: number;
   brightestPixelNits: number;
   brightestFrameNits: number;
 }
@@ -42,7 +42,7 @@ export function lightLevelsOf(frame: FrameView): LightLevels {
   return {
     chromaticities: [...ratios(at.display_primaries, 6), ...ratios(at.white_point, 2)],
     maxNits: ratio(at.has_luminance, at.max_luminance),
-    leastNits: ratio(at.has_luminance, at.min_luminance),
+    minNits: ratio(at.has_luminance, at.min_luminance),
     brightestPixelNits: content?.u32(light.MaxCLL) ?? 0,
     brightestFrameNits: content?.u32(light.MaxFALL) ?? 0,
   };

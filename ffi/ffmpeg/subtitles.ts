@@ -27,7 +27,7 @@ const library = lazy(() => {
 
 const POINTER_BYTES = 8;
 const PALETTE_COLOURS = 256;
-/** Of all the bitmaps of one subtitle. Further ones are left out. */
+/** The limit for all the bitmaps of one subtitle together. Further ones are left out. */
 const MAX_PIXELS = 3840 * 2160;
 
 export interface IndexedBitmap {
@@ -81,7 +81,7 @@ function copySubtitle(subtitle: Struct): Subtitle {
   return copy;
 }
 
-/** An open `AVCodecContext` that decodes subtitles. Their times are the caller's business. */
+/** An open `AVCodecContext` that decodes subtitles. The caller keeps track of their PTS. */
 export class SubtitleDecoder implements Disposable {
   readonly #owned: DisposableStack;
   readonly #context: Deno.PointerValue;

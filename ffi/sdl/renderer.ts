@@ -26,7 +26,7 @@ export class Renderer implements Disposable {
     sdl().SDL_SetRenderDrawColor(this.pointer, 0, 0, 0, 255);
   }
 
-  /** In pixels, of which a dense monitor has more than the window's size says. */
+  /** In pixels. On a high-DPI monitor this exceeds the window's size. */
   get size(): Size {
     const size = this.#size;
     check(
@@ -50,7 +50,7 @@ export class Renderer implements Disposable {
     check("draw in the window", sdl().SDL_RenderCopy(this.pointer, texture.pointer, from, to));
   }
 
-  /** Starts on what has been drawn, without showing it. */
+  /** Submits the queued drawing commands, without presenting. */
   flush(): void {
     check("draw in the window", sdl().SDL_RenderFlush(this.pointer));
   }

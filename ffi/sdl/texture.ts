@@ -21,7 +21,7 @@ export class Texture implements Disposable {
   readonly height: number;
   readonly #lock = Struct.zeroed(12);
 
-  /** SDL has one matrix for all YUV textures, so only the newest is right. */
+  /** SDL has one matrix for all YUV textures, so only the newest texture gets the right colours. */
   constructor(renderer: Renderer, readonly kind: TextureKind, { width, height }: Size) {
     const isYuv = kind in YUV_MODES;
     if (isYuv) sdl().SDL_SetYUVConversionMode(YUV_MODES[kind]);
@@ -69,7 +69,7 @@ export class Texture implements Disposable {
     check("fill a texture", status);
   }
 
-  /** Lends the texture's memory to `write`. */
+  /** Locks the texture while `write` fills its planes. */
   fill(write: (planes: PlaneTable) => void): void {
     const lock = this.#lock;
     check("fill a texture", sdl().SDL_LockTexture(this.pointer, null, lock.pointer, lock.addressOf(8)));

@@ -1,4 +1,4 @@
-// A Debian system in a folder, with Yagi's libraries and their headers, and the way into it.
+// A Debian system in a folder, with Yagi's libraries and their headers, and how to run a command in it.
 import { type Architecture, THIS_ARCHITECTURE } from "../executable/architecture.ts";
 import { run } from "../run.ts";
 import { GROUPS, type Library } from "../setup/requirements.ts";

@@ -34,17 +34,17 @@ const TEST_PACKAGES: readonly string[] = [
   "libc6-dev", // gcc only recommends it.
   "linux-libc-dev",
   "pkg-config",
-  // The judges of the unit, the manual page and the completions.
+  // To validate the unit, the manual page and the completions.
   "systemd",
   "mandoc",
   "zsh",
   "fish",
-  // The judge of the EDID in a report.
+  // To validate the EDID in a report.
   "edid-decode",
   // XMLTV's DTD, its own tools' reader, and xmllint.
   "libxmltv-perl",
   "libxml2-utils",
-  // The screens' own type, and one each for Arabic and Chinese.
+  // The OSD's font, and one each for Arabic and Chinese.
   "fonts-inter",
   "fonts-dejavu-core",
   "fonts-wqy-microhei",
@@ -72,7 +72,7 @@ const RIG_PACKAGES: readonly string[] = [
   "iproute2",
   "kmod",
   "busybox-static",
-  // The television at the other end of HDMI-CEC, its judge, and an infrared remote.
+  // The television at the other end of HDMI-CEC, its compliance tester, and an infrared remote.
   "v4l-utils",
   "ir-keytable",
 ];

@@ -1,4 +1,4 @@
-// From what a scan received to a channel list: duplicates out, numbers in.
+// Turns scanned multiplexes into a channel list: removes duplicate services and assigns numbers.
 import { describes } from "../../../pipeline/scan/follow_network.ts";
 import type { ReceivedMultiplex } from "../../../pipeline/scan/receive_multiplex.ts";
 import type { SurveyedService } from "../../../pipeline/transport/multiplex_survey.ts";
@@ -14,9 +14,9 @@ const NO_PCR_PID = 0x1fff;
 interface Found {
   service: SurveyedService;
   multiplex: ReceivedMultiplex;
-  /** The broadcaster's numbers for it, the likelier first. */
-  wantedNumbers: number[];
-  /** It is HD, and wants its SD version's number. */
+  /** Its logical channel numbers (LCNs), the preferred one first. */
+  logicalNumbers: number[];
+  /** An HD simulcast, which takes its SD version's number. */
   isSimulcast: boolean;
   /** Major and minor number. */
   virtual: number[];
@@ -31,7 +31,7 @@ export function listServices(multiplexes: readonly ReceivedMultiplex[]): Channel
       network.filter((entry) => describes(entry, multiplex))
     );
     for (const service of multiplex.services) {
-      // Head ends that nobody has set up all send the same ids, so the name must agree too.
+      // Unconfigured head ends all send the same ids, so the name must agree too.
       const { originalNetworkId, transportStreamId, tuning } = multiplex;
       const name = service.name ?? [tuning.frequencyHz, tuning.polarisation, tuning.streamId];
       const key = JSON.stringify([originalNetworkId, transportStreamId, service.id, name]);
@@ -50,10 +50,10 @@ function byReception(a: ReceivedMultiplex, b: ReceivedMultiplex): number {
   const lead = (figure: "cnrDb" | "strengthDbm" | "strengthPercent"): number =>
     (b[figure] ?? NaN) - (a[figure] ?? NaN);
   return damage(a) - damage(b) || lead("cnrDb") || lead("strengthDbm") || lead("strengthPercent") ||
-    byPlace(a, b);
+    byFrequency(a, b);
 }
 
-function byPlace({ tuning: a }: ReceivedMultiplex, { tuning: b }: ReceivedMultiplex): number {
+function byFrequency({ tuning: a }: ReceivedMultiplex, { tuning: b }: ReceivedMultiplex): number {
   return a.frequencyHz - b.frequencyHz || (a.polarisation ?? "").localeCompare(b.polarisation ?? "") ||
     (a.streamId ?? 0) - (b.streamId ?? 0);
 }
@@ -72,7 +72,7 @@ function withNumbers(service: SurveyedService, multiplex: ReceivedMultiplex, ent
   return {
     service,
     multiplex,
-    wantedNumbers: wanted.filter((number): number is number => Boolean(number)),
+    logicalNumbers: wanted.filter((number): number is number => Boolean(number)),
     isSimulcast,
     virtual: virtual.filter((part) => typeof part === "number"),
   };
@@ -84,18 +84,18 @@ function assignNumbers(found: Found[]): Map<number, Found> {
   let left = found.toSorted((a, b) => Number(b.isSimulcast) - Number(a.isSimulcast));
   for (const choice of [0, 1]) {
     left = left.filter((claimant) => {
-      const number = claimant.wantedNumbers[choice];
+      const number = claimant.logicalNumbers[choice];
       if (number === undefined || numbered.has(number)) return true;
       numbered.set(number, claimant);
       return false;
     });
   }
   let highest = Math.max(0, ...numbered.keys());
-  for (const rest of left.sort(byInterest)) numbered.set(++highest, rest);
+  for (const rest of left.sort(byFallbackOrder)) numbered.set(++highest, rest);
   return numbered;
 }
 
-function byInterest(a: Found, b: Found): number {
+function byFallbackOrder(a: Found, b: Found): number {
   const rank = ({ service, virtual }: Found): number[] => [
     Number(service.virtualChannel?.hidden ?? false),
     virtual[0] ?? Number.MAX_SAFE_INTEGER,
@@ -105,7 +105,7 @@ function byInterest(a: Found, b: Found): number {
   ];
   const rankOfB = rank(b);
   return rank(a).map((value, index) => value - rankOfB[index]).find(Boolean) ??
-    (byPlace(a.multiplex, b.multiplex) || a.service.id - b.service.id);
+    (byFrequency(a.multiplex, b.multiplex) || a.service.id - b.service.id);
 }
 
 function toChannel(number: number, { service, multiplex, virtual }: Found): Channel {

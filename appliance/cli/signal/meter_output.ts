@@ -1,6 +1,6 @@
 import { printable } from "../../base/terminal.ts";
 
-/** Standard output, where on a terminal each showing replaces the one before. */
+/** Standard output, where on a terminal each update replaces the one before. */
 export class MeterOutput {
   readonly live: boolean = Deno.stdout.isTerminal() && Deno.env.get("TERM") !== "dumb";
   #shownLines = 0;

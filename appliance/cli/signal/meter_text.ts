@@ -5,8 +5,8 @@ import { megahertz } from "../../../pipeline/tuner/dvb/tuning_plan.ts";
 
 const BAR_CELLS = 30;
 /** The ends of the bars: from the noise to a strong signal. */
-const STRENGTH_DBM = { least: -95, most: -25 };
-const CNR_DB = { least: 0, most: 40 };
+const STRENGTH_DBM = { min: -95, max: -25 };
+const CNR_DB = { min: 0, max: 40 };
 
 function label({ adapter, frontend }: FrontendInfo): string {
   return `Tuner ${adapter}${frontend ? `.${frontend}` : ""}`;
@@ -78,8 +78,8 @@ export function plainLine(info: FrontendInfo, reading: SignalReading | null): st
   return [whole, ...layerTexts(reading), ...rawFigures(reading)].join("; ");
 }
 
-function bar(decibels: number | null, { least, most }: typeof CNR_DB, percent: number | null): string {
-  const share = decibels === null ? (percent ?? 0) / 100 : (decibels - least) / (most - least);
+function bar(decibels: number | null, { min, max }: typeof CNR_DB, percent: number | null): string {
+  const share = decibels === null ? (percent ?? 0) / 100 : (decibels - min) / (max - min);
   return "█".repeat(Math.round(Math.min(Math.max(share, 0), 1) * BAR_CELLS)).padEnd(BAR_CELLS, "░");
 }
 

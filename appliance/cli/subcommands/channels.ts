@@ -1,7 +1,12 @@
 import { YagiError } from "../../../pipeline/base/errors.ts";
 import type { Channel } from "../../channels/channel.ts";
 import { loadChannels } from "../../channels/load_channels.ts";
-import { formatChannels, LIST_FORMATS, type ListFormat } from "../../channels/write_channels.ts";
+import {
+  formatChannels,
+  formatForFile,
+  LIST_FORMATS,
+  type ListFormat,
+} from "../../channels/write_channels.ts";
 import type { Options } from "../../base/options.ts";
 import { printable, printJson, printLines, say } from "../../base/terminal.ts";
 import { UsageError } from "../../base/usage_error.ts";
@@ -9,7 +14,7 @@ import { replaceAtomically, writeOutput } from "../../base/files.ts";
 import { loadSettings } from "../../settings/load_settings.ts";
 
 function formatOf({ to, output }: Options): ListFormat | undefined {
-  if (to === undefined) return output === undefined ? undefined : /\.m3u8?$/i.test(output) ? "m3u" : "dvbv5";
+  if (to === undefined) return output === undefined ? undefined : formatForFile(output);
   const format = LIST_FORMATS.find((each) => each === to.toLowerCase());
   if (!format) throw new UsageError(`--to takes one of ${LIST_FORMATS.join(", ")}, not "${to}"`);
   return format;
@@ -44,7 +49,7 @@ function tableOf(channels: Channel[]): string[] {
       .filter(Boolean).join(", "),
   ]);
   const widths = [0, 1, 2].map((at) =>
-    Math.min(40, rows.reduce((most, row) => Math.max(most, columnsOf(row[at])), 0))
+    Math.min(40, rows.reduce((widest, row) => Math.max(widest, columnsOf(row[at])), 0))
   );
   const padded = (text: string, at: number): string =>
     text + " ".repeat(Math.max(0, widths[at] - columnsOf(text)));
@@ -62,10 +67,11 @@ async function convert(channels: Channel[], format: ListFormat, { output, json }
   if (isToFile) {
     // A device or a pipe must not be replaced by a file.
     const isSpecial = await Deno.stat(output).then(({ isFile }) => !isFile, () => false);
-    await (isSpecial ? writeOutput : replaceAtomically)(output, text);
+    if (isSpecial) await writeOutput(output, text);
+    else await replaceAtomically(output, text);
   }
   if (json) printJson({ format, losses, ...isToFile ? { output } : { text } });
-  // The terminal takes no tabs.
+  // `printLines` would replace tabs, as it does all control characters.
   else if (!isToFile) printLines(text.replace(/^\t/gm, "    ").split("\n").slice(0, -1));
   losses.forEach((loss) => say(loss));
 }

@@ -19,7 +19,7 @@ export async function demoCommand(words: string[], options: Options): Promise<vo
     screenshot: settings.screenshot ?? HEADLESS_SCREENSHOT,
   } as const;
 
-  // Inside an executable the multiplex is no file that the kernel can open.
+  // Inside a compiled executable the multiplex is not a real file, so copy it to one.
   const path = await Deno.makeTempFile({ prefix: "yagi-demo-", suffix: ".m2t" });
   try {
     await Deno.writeFile(path, await demoMultiplex());

@@ -22,7 +22,7 @@ import {
 import { type Configuration, loadSettings } from "../../settings/load_settings.ts";
 import { StopSignal } from "../../base/stop_signal.ts";
 
-/** For someone who is waiting. */
+/** Shorter than a background visit, as the user is waiting. */
 const LIVE_LIMITS: ReadingLimits = { quietSeconds: 11, maxSeconds: VISIT_TIMES.quietSeconds };
 
 /** @throws {YagiError} if there is no channel list. */
@@ -89,7 +89,7 @@ async function listStored(
   asked?: ReadingLimits,
 ): Promise<void> {
   const channel = what?.channel;
-  // With a channel, --service chooses one of its neighbours.
+  // With a channel, --service chooses another service of its multiplex.
   const channels = channel && options.service === undefined
     ? [channel]
     : (await listedChannels(configuration)).filter((each) => !channel || placeOf(each) === placeOf(channel));
@@ -109,9 +109,9 @@ async function listStored(
 async function importFile(path: string, { json }: Options, configuration: Configuration): Promise<void> {
   const { importXmltv } = await import("../../guide/xmltv/import_xmltv.ts");
   const channels = await listedChannels(configuration);
-  const told: string[] = [];
-  using guide = Guide.open(configuration, Date.now, (message) => told.push(message));
-  const refuseMemory = (): void => {
+  const warnings: string[] = [];
+  using guide = Guide.open(configuration, Date.now, (message) => warnings.push(message));
+  const checkStoredOnDisk = (): void => {
     const { path, trouble } = guide.file;
     if (trouble) {
       throw new YagiError("unwritable", `Cannot write ${path} (${trouble}): use another --state-dir`);
@@ -120,11 +120,11 @@ async function importFile(path: string, { json }: Options, configuration: Config
   async function* chunks(): AsyncIterable<Uint8Array> {
     yield* path === "-" ? Deno.stdin.readable : (await Deno.open(path)).readable;
   }
-  refuseMemory();
+  checkStoredOnDisk();
   const name = path === "-" ? "standard input" : path;
   const result = await importXmltv(guide, channels, { name, chunks: chunks() }, configuration.languages)
-    .finally(refuseMemory);
-  told.forEach((message) => say(message));
+    .finally(checkStoredOnDisk);
+  warnings.forEach((message) => say(message));
   const { unknownChannel, outOfDate, malformed } = result.skipped;
   const leftOut = Object.entries({
     "of channels that are not in the list": unknownChannel,

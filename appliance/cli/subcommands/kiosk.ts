@@ -18,7 +18,7 @@ export async function kioskCommand(words: string[], options: Options): Promise<v
   }
   if (supervisorPid() !== null) return (await import("../../app/kiosk/kiosk.ts")).runKiosk(words[0], options);
   using _console = passOnConsole();
-  // The supervisor hears the player's last words. It starts whatever the settings are, and without waiting for them.
+  // The supervisor logs the player's output. It must start even with bad settings, so it does not await them.
   const stateDir = loadSettings(options).then(
     ({ state_dir }) => state_dir,
     () => options["state-dir"] ?? stateFolder(),

@@ -1,6 +1,6 @@
 import { YagiError } from "../../../pipeline/base/errors.ts";
 import type { ScanProgress } from "../../../pipeline/scan/scan_multiplexes.ts";
-import { LIST_FORMATS, type ListFormat } from "../../channels/write_channels.ts";
+import { formatForFile, LIST_FORMATS, type ListFormat } from "../../channels/write_channels.ts";
 import type { Options } from "../../base/options.ts";
 import { printJson, say } from "../../base/terminal.ts";
 import { UsageError } from "../../base/usage_error.ts";
@@ -75,7 +75,7 @@ export async function scanCommand(words: string[], options: Options): Promise<vo
   const path = options.output ?? settings.channels;
   const format: ListFormat = parseChoice(
     "--to",
-    options.to ?? (/\.m3u8?$/i.test(path) ? "m3u" : "dvbv5"),
+    options.to ?? formatForFile(path),
     LIST_FORMATS,
   );
   const candidates = await initialCandidates(words.join(" "), tableOptions(options));

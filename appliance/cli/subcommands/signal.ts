@@ -35,7 +35,7 @@ async function measure(
 ): Promise<Readings> {
   while (true) {
     const readings: Readings = [];
-    // In turn, because the frontends of one adapter may not be open together.
+    // One at a time, because the frontends of one adapter may not be open together.
     for (const { read } of watched) readings.push(await read());
     if (!more(readings) || stop.aborted) return readings;
     const { promise, resolve } = Promise.withResolvers<unknown>();
@@ -47,7 +47,7 @@ async function measure(
   }
 }
 
-/** Says to go on while a lock, or an error ratio, may still come. */
+/** Returns a predicate that is true while a lock, or a bit error ratio, may still come. */
 function untilSettled(lockWaitMs: number): (readings: Readings) => boolean {
   const lockByMs = performance.now() + lockWaitMs;
   let countByMs: number | undefined;

@@ -1,4 +1,4 @@
-import { type PcmRequest, RAN_DRY } from "../../../ffi/alsa.ts";
+import { type PcmRequest, XRUN } from "../../../ffi/alsa.ts";
 import type { PcmFormat } from "../../../ffi/ffmpeg/swresample.ts";
 
 /** What the audio thread needs of a card. `Pcm` is the real one, and documents the members. */
@@ -43,7 +43,7 @@ export class SimulatedSoundCard implements SoundCard {
   }
 
   write(_samples: Uint8Array, frames: number): number {
-    if (!this.measure()) return RAN_DRY;
+    if (!this.measure()) return XRUN;
     if (this.#writtenFrames === 0) this.#startedUs = this.nowUs();
     const taken = Math.min(frames, this.roomFrames);
     this.#writtenFrames += taken;

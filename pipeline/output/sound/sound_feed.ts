@@ -1,5 +1,5 @@
 // Keeps one open sound card supplied, and the clock in step with it.
-import { RAN_DRY } from "../../../ffi/alsa.ts";
+import { XRUN } from "../../../ffi/alsa.ts";
 import { Errno, systemError } from "../../../ffi/libc.ts";
 import type { PcmTrack } from "../../playback/pcm_track.ts";
 import type { SharedStateFor } from "../../threads/shared_state.ts";
@@ -78,7 +78,7 @@ export class SoundFeed implements Disposable {
     if (!filled) this.#makeUpWithSilence(queuedUs, roomUs);
 
     const written = track.unwrittenFrames ? card.write(supply.unwritten(), track.unwrittenFrames) : 0;
-    if (written === RAN_DRY) return this.#recover();
+    if (written === XRUN) return this.#recover();
     track.advance(written);
     this.#running ||= written > 0;
 
