@@ -25,7 +25,8 @@ test("thousands of random commands cause no hang, crash or leak", async () => {
 
   const usage = async () => {
     await running.must(`open ${clip}`);
-    await sleep(300);
+    const { stats } = await running.must("status");
+    await running.until((status) => status.stats.video.shown > stats.video.shown + 5);
     const count = (kind) => [...Deno.readDirSync(`/proc/${running.child.pid}/${kind}`)].length;
     return {
       descriptors: count("fd"),

@@ -20,8 +20,10 @@ test("every mode moves the right way, and the ends of a recording stop the windi
   await using running = await startYagi(folder.path, [await makeRecording(folder)]);
   const { must, until } = running;
   await until(playing);
-  const { stats } = await must("still 30.5");
-  await until((status) => status.stats.video.shown > stats.video.shown);
+  const { stats } = await must("pause");
+  await must("still 30.5");
+  await until((status) => status.stats.video.shown > stats.video.shown && status.positionSeconds >= 30);
+  // It is not to move on.
   await sleep(300);
   assert.equal((await must("status")).positionSeconds, 30, "a still stands on the independent picture");
 

@@ -1,6 +1,6 @@
 import { makeClip } from "../support/clips.ts";
 import { HEADLESS, run, scratchFolder, yagi, YAGI_ARGS } from "../support/programs.ts";
-import { broadcastOverHttp, connectTo, eventually, startYagi } from "../support/running.ts";
+import { broadcastOverHttp, connectTo, eventually, sleep, startYagi } from "../support/running.ts";
 import { assert, test } from "../support/test.ts";
 
 const named = (name, seconds = 0.8) => ({ seconds, mux: `-metadata service_name=${name}` });
@@ -50,12 +50,13 @@ test("it starts on the last channel, on the first if the state is damaged, and w
   await Deno.writeTextFile(`${folder.path}/last-channel.json`, '{"version":1,"na\0\0\0');
   try {
     await using first = await startYagi(folder.path, ["--kiosk"]);
-    await first.until(({ channel, state }) => channel && state === "stop");
+    await first.untilLogged(/^yagi: /m);
     server = await broadcastOverHttp(clip, 4, Number(new URL(server.url).port));
     assert.equal((await first.until(isPlaying())).channel.name, "One");
     await first.must("channel 2");
     await first.must("stop");
-    await new Promise((resolve) => setTimeout(resolve, 800));
+    // Nothing is to happen. After a fault the kiosk would try again within 300 ms.
+    await sleep(800);
     assert.equal((await first.must("status")).state, "stop", "a viewer's stop is not a fault");
     first.child.kill("SIGTERM");
     assert.equal((await first.child.status).code, 0);

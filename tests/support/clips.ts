@@ -1,5 +1,22 @@
 // Short programmes made by ffmpeg.
-import { ffmpeg } from "./programs.ts";
+import { createHash } from "node:crypto";
+import { ffmpeg, mustRun } from "./programs.ts";
+
+const CACHE = `${Deno.env.get("HOME")}/.cache/yagi-test-clips`;
+let ffmpegVersion;
+
+/** Many tests ask for the same clip, so each is encoded once. `line` must name no file. */
+async function encodeCached(line, path) {
+  ffmpegVersion ??= (await mustRun("ffmpeg", ["-version"])).stdout;
+  const cached = `${CACHE}/${createHash("sha256").update(ffmpegVersion + line).digest("hex")}.m2t`;
+  if (!await Deno.stat(cached).catch(() => null)) {
+    await Deno.mkdir(CACHE, { recursive: true });
+    const partial = `${cached}.${crypto.randomUUID()}`;
+    await ffmpeg(line, partial);
+    await Deno.rename(partial, cached);
+  }
+  await Deno.copyFile(cached, path);
+}
 
 /** `video` and `audio` are ffmpeg's codec options, or null to leave the track out. */
 export async function makeClip(path, {
@@ -11,7 +28,7 @@ export async function makeClip(path, {
   sound = "sine=f=1000:r=48000",
   mux = "",
 } = {}) {
-  await ffmpeg(
+  await encodeCached(
     `${video ? `-f lavfi -i testsrc2=s=${size}:r=${rate}` : ""} ${audio ? `-f lavfi -i ${sound}` : ""}
     -t ${seconds} ${video ?? ""} ${audio ?? ""} ${mux} -f mpegts`,
     path,

@@ -30,7 +30,11 @@ export async function startYagi(folder, args, env = {}, outputs = HEADLESS) {
     stdout: "null",
     stderr: "piped",
   }).spawn();
-  const log = new Response(child.stderr).text();
+  let logSoFar = "";
+  const log = (async () => {
+    for await (const text of child.stderr.pipeThrough(new TextDecoderStream())) logSoFar += text;
+    return logSoFar;
+  })();
   const client = await connectTo(`${folder}/control`);
   const must = async (line) => {
     const reply = await client.send(line);
@@ -47,6 +51,7 @@ export async function startYagi(folder, args, env = {}, outputs = HEADLESS) {
   return {
     child,
     log,
+    untilLogged: (pattern) => eventually(() => pattern.test(logSoFar)),
     send: client.send,
     must,
     until,
