@@ -64,9 +64,10 @@ test("a box that is too slow gives up pictures, and keeps the sound and a record
     # The script runs ahead of its busy loops, which run at -6.
     renice -n -10 $$ >/dev/null
     load() { for _ in $(seq $1); do nice -n 4 sh -c 'while :; do :; done' & rivals+=" $!"; done; }
-    load 3; wait_until grep "one picture for each frame" log; witness 3 >/dev/null; ctl status >moderate.json
+    load 3; wait_until grep "one picture for each frame" log; witness 2 >/dev/null; ctl status >moderate.json
     load 6; witness 8; kill $rivals; wait $rivals
-    witness 2 >/dev/null; witness 2.1; kill $yagi; wait $yagi`,
+    steps=$(grep -c ^Showing log); has_caught_up() { (($(grep -c ^Showing log) > steps)); }
+    wait_until has_caught_up; witness 2.1; kill $yagi; wait $yagi`,
   );
   const [loaded, relieved] = witnessReports(result);
   const log = await Deno.readTextFile(`${folder.path}/log`);

@@ -66,6 +66,8 @@ const RIG_PACKAGES: readonly string[] = [
   "flex",
   "bison",
   "bc",
+  // Building the stand-in for VA-API.
+  "libva-dev",
   // Booting it: unshare outside; mount, ip, insmod and poweroff inside.
   "util-linux",
   "mount",
