@@ -1,4 +1,4 @@
-// What the terminal is told while Yagi plays.
+// What is printed on the terminal while Yagi plays.
 import type { PlaybackStats, PlayerEvent, Service } from "../../mod.ts";
 import { say } from "../base/terminal.ts";
 
@@ -15,14 +15,14 @@ export function summarise({ video, audio, errors }: PlaybackStats): string {
   return `${pictures}; ${audio.seconds.toFixed(1)} s of sound, ${audio.underruns} underruns${damage}`;
 }
 
-/** Tells what is playing, but only once it does: a failure to start then stands alone, on its one line. */
+/** Prints the service and any warnings, but only once playback has begun, so that a failure to start is the only line. */
 export class Commentary {
   #waiting: Set<string> | null;
   #playing = false;
   #service = "";
   #saidService = "";
 
-  /** A log is told of trouble as it happens. */
+  /** `atOnce` prints warnings without waiting for playback, as suits a log. */
   constructor({ atOnce = false }: { atOnce?: boolean } = {}) {
     this.#waiting = atOnce ? null : new Set();
   }
@@ -35,7 +35,8 @@ export class Commentary {
       else say(event.message);
     }
     if (!this.#playing) return;
-    if (this.#service !== this.#saidService) say(this.#saidService = this.#service);
+    if (this.#service !== this.#saidService) say(this.#service);
+    this.#saidService = this.#service;
     this.#waiting?.forEach((line) => say(line));
     this.#waiting = null;
   }

@@ -1,6 +1,5 @@
 // Plays one source as the options say, and saves what they ask for.
 import type { PlayerOptions } from "../../mod.ts";
-import type { Options } from "../base/options.ts";
 import { printJson, say } from "../base/terminal.ts";
 import { parseSeconds } from "../base/values.ts";
 import { checkWritable, writeOutput } from "../base/files.ts";
@@ -15,8 +14,18 @@ import { Television } from "../viewer/television.ts";
 /** A stream that stalls before it starts still ends, this long after `--duration` would have. */
 const START_ALLOWANCE_SECONDS = 10;
 
-export interface WatchSettings
-  extends Pick<Options, "screenshot" | "stats" | "json">, Pick<CoreOptions, "tuners"> {
+export interface WatchOptions {
+  /** As the user wrote it, such as "1h30m". */
+  duration?: string;
+  /** Where to save the last picture at exit. */
+  screenshot?: string;
+  /** Where to save the playback figures at exit. */
+  stats?: string;
+  /** Prints those figures on standard output. */
+  json?: boolean;
+}
+
+export interface WatchSettings extends Omit<WatchOptions, "duration">, Pick<CoreOptions, "tuners"> {
   configuration: Configuration;
   outputs: PlayerOptions;
   /** Counted from the start of playback. */
@@ -24,7 +33,7 @@ export interface WatchSettings
 }
 
 /** @throws {UsageError} */
-export function watchSettings(options: Options, configuration: Configuration): WatchSettings {
+export function watchSettings(options: WatchOptions, configuration: Configuration): WatchSettings {
   return {
     configuration,
     outputs: {
@@ -107,17 +116,19 @@ export async function watch(
       new Promise((resolve, reject) => {
         onEnd = (failure): void => {
           // After a recording that was chosen from the menu, it is back to live television.
-          const hasMore = television.attended && (!what || what.channel !== undefined);
-          if (!core.isRecording && !hasMore) return failure ? reject(failure) : resolve();
+          const returnsToLive = television.attended && (!what || what.channel !== undefined);
+          if (!core.isRecording && !returnsToLive) return failure ? reject(failure) : resolve();
           if (core.isRecording) {
             say(`${failure?.message ?? "The programme has ended"}; the recording goes on`);
           } else if (failure) say(failure.message);
-          if (hasMore && !failure) television.changeChannel("last").catch(() => {});
+          if (returnsToLive && !failure) television.changeChannel("last").catch(() => {});
         };
         if (!outerStop) stop.stopAfter(seconds + START_ALLOWANCE_SECONDS);
         if (!what) say("There are no channels yet: the screen asks where to look for them");
         const starting = what ? television.show(what) : osd.wake().then(() => osd.show("setup"));
-        starting.then(() => outerStop ?? stop.stopAfter(seconds), reject);
+        starting.then(() => {
+          if (!outerStop) stop.stopAfter(seconds);
+        }, reject);
       }),
   );
 }

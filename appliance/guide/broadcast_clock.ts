@@ -2,36 +2,37 @@ import type { LocalOffset } from "../../pipeline/transport/guide/findings.ts";
 
 /** Broadcasters' clocks are often a minute or two out. */
 const TOLERANCE_MS = 5 * 60_000;
-/** A box loses time, or is out by a zone. A broadcast that lags by more is a recording, or has no clock. */
+/** A box's clock can be ahead by a time zone at most. A broadcast further behind is a recording, and is ignored. */
 const MAX_LAG_MS = 15 * 3_600_000;
 const READING_LIFE_MS = 24 * 3_600_000;
 
 /** Chooses between the box's clock and those of the multiplexes. */
 export class BroadcastClock {
-  /** The broadcast's time less `steadyMs`, which setting the box's clock does not upset. */
+  /** The broadcast's time less `monotonicMs`, which setting the box's clock does not upset. */
   #baseMs: number | null = null;
-  /** When each multiplex that bears the box out last did so. */
+  /** When each multiplex last agreed with the box's clock. */
   readonly #agreeing = new Map<string, number>();
 
   constructor(
     private readonly boxMs: () => number,
-    private readonly steadyMs: () => number = () => performance.now(),
+    private readonly monotonicMs: () => number = () => performance.now(),
   ) {}
 
-  hear(place: string, utcMs: number): void {
+  /** Takes the time from a TDT, TOT or STT of the multiplex at `place`. */
+  onTime(place: string, utcMs: number): void {
     const aheadMs = utcMs - this.boxMs();
     if (aheadMs < -MAX_LAG_MS) return;
     this.#agreeing.delete(place);
     for (const [other, atMs] of this.#agreeing) {
-      if (this.steadyMs() - atMs > READING_LIFE_MS) this.#agreeing.delete(other);
+      if (this.monotonicMs() - atMs > READING_LIFE_MS) this.#agreeing.delete(other);
     }
-    if (Math.abs(aheadMs) <= TOLERANCE_MS) this.#agreeing.set(place, this.steadyMs());
-    this.#baseMs = this.#agreeing.size ? null : utcMs - this.steadyMs();
+    if (Math.abs(aheadMs) <= TOLERANCE_MS) this.#agreeing.set(place, this.monotonicMs());
+    this.#baseMs = this.#agreeing.size ? null : utcMs - this.monotonicMs();
   }
 
   nowMs(): number {
     const boxMs = this.boxMs();
-    const broadcastMs = this.#baseMs === null ? boxMs : Math.round(this.#baseMs + this.steadyMs());
+    const broadcastMs = this.#baseMs === null ? boxMs : Math.round(this.#baseMs + this.monotonicMs());
     return Math.abs(broadcastMs - boxMs) > TOLERANCE_MS ? broadcastMs : boxMs;
   }
 }

@@ -25,7 +25,10 @@ export class CapturedGuide {
     const service = this.#services.get(key) ??
       { channel: { ...ids, name: `Service ${ids.serviceId}` }, events: new Map() };
     this.#services.set(key, service);
-    if (finding.type === "name") return void (service.channel.name = finding.name || service.channel.name);
+    if (finding.type === "name") {
+      if (finding.name) service.channel.name = finding.name;
+      return;
+    }
     for (const event of finding.events) {
       const identity = `${event.eventId} ${event.startMs}`;
       if (!service.events.has(identity)) this.#count++;

@@ -24,16 +24,16 @@ export function servicesOf(store: GuideStore, channel: Channel): Services {
   };
 }
 
-/** `most` is of each kind. */
+/** `limit` applies to broadcast and to imported events separately. */
 export function eventsOf(
   store: GuideStore,
   { broadcast, imported }: Services,
   fromMs: number,
   toMs: number,
-  most?: number,
+  limit?: number,
 ): GuideEvent[] {
   const read = (service?: number): StoredEvent[] =>
-    service === undefined ? [] : store.between(service, fromMs, toMs, most);
+    service === undefined ? [] : store.between(service, fromMs, toMs, limit);
   const fillsGap = (event: GuideEvent): boolean =>
     broadcast === undefined ||
     !store.between(broadcast, event.startMs, endOf(event)).some((other) => clash(other, event));
@@ -47,15 +47,15 @@ export function searchEvents(
   text: string,
   channels: Channel[],
   fromMs: number,
-  most: number,
+  limit: number,
 ): { channel: Channel; event: GuideEvent }[] {
   const folded = foldName(text);
   const found: { channel: Channel; event: GuideEvent }[] = [];
   // Once there are enough, the other channels need only be read up to the last of them.
   let toMs = Infinity;
   const trim = (): void => {
-    found.sort((a, b) => a.event.startMs - b.event.startMs).splice(most);
-    if (found.length >= most) toMs = found.at(-1)?.event.startMs ?? -Infinity;
+    found.sort((a, b) => a.event.startMs - b.event.startMs).splice(limit);
+    if (found.length >= limit) toMs = found.at(-1)?.event.startMs ?? -Infinity;
   };
   for (const channel of channels) {
     const services = servicesOf(store, channel);
@@ -66,8 +66,8 @@ export function searchEvents(
         eventsOf(store, services, startMs, startMs + 1).filter((event) => event.startMs === startMs)
       )
       .filter(({ title }) => foldName(title).includes(folded));
-    for (const event of own.take(most)) found.push({ channel, event });
-    if (found.length >= most) trim();
+    for (const event of own.take(limit)) found.push({ channel, event });
+    if (found.length >= limit) trim();
   }
   trim();
   return found;

@@ -12,13 +12,13 @@ import { importKey, type Origin } from "./service_keys.ts";
 
 export type GuideSettings = Pick<Configuration, "state_dir" | "languages" | "character_set">;
 
-const ANNOUNCE_MS = 1000;
+const NOTIFY_DELAY_MS = 1000;
 /** SQLite cannot tell one process that another, such as an import, has written. */
 const FOREIGN_CHECK_MS = 10_000;
 const OFFSET_NOTE = "local offset";
 const UTC_ZONE = /^(Etc\/)?(UTC|UCT|GMT|Universal|Zulu|Unknown)$/;
 
-/** The stored guide. Trouble with its file is told, and never thrown. */
+/** The stored guide. Trouble with its file is logged, and never thrown. */
 export class Guide implements ProgrammeGuide, Disposable {
   readonly file: GuideFile;
   readonly writer: GuideWriter;
@@ -26,7 +26,7 @@ export class Guide implements ProgrammeGuide, Disposable {
   readonly #boxZone: string = Temporal.Now.timeZoneId();
   readonly #listeners = new Set<() => void>();
   #offset: LocalOffset | null;
-  #announcement: ReturnType<typeof setTimeout> | undefined;
+  #changeTimer: ReturnType<typeof setTimeout> | undefined;
   #foreignCheck: ReturnType<typeof setInterval> | undefined;
 
   static open(
@@ -44,7 +44,7 @@ export class Guide implements ProgrammeGuide, Disposable {
   ) {
     this.#clock = new BroadcastClock(boxMs);
     this.file = new GuideFile(settings.state_dir, notify);
-    this.writer = new GuideWriter(this.file, () => this.nowMs(), () => this.#announce(), notify);
+    this.writer = new GuideWriter(this.file, () => this.nowMs(), () => this.#notifySoon(), notify);
     const noted = this.file.use((store) => store.note(OFFSET_NOTE), undefined)?.split(" ").map(Number);
     this.#offset = noted?.length === 3 && noted.every(Number.isFinite)
       ? { minutes: noted[0], changeMs: noted[1], nextMinutes: noted[2] }
@@ -85,9 +85,9 @@ export class Guide implements ProgrammeGuide, Disposable {
     text: string,
     channels: Channel[],
     fromMs: number,
-    most: number,
+    limit: number,
   ): { channel: Channel; event: GuideEvent }[] {
-    return this.file.use((store) => searchEvents(store, text, channels, fromMs, most), []);
+    return this.file.use((store) => searchEvents(store, text, channels, fromMs, limit), []);
   }
 
   watch(listener: () => void): Disposable {
@@ -96,7 +96,9 @@ export class Guide implements ProgrammeGuide, Disposable {
       const read = (): number => this.file.use((store) => store.foreignRevision, -1);
       let revision = read();
       this.#foreignCheck = setInterval(() => {
-        if (revision !== (revision = read())) this.#announce();
+        const latest = read();
+        if (latest !== revision) this.#notifySoon();
+        revision = latest;
       }, FOREIGN_CHECK_MS);
       Deno.unrefTimer(this.#foreignCheck);
     }
@@ -110,7 +112,7 @@ export class Guide implements ProgrammeGuide, Disposable {
       origin,
       { languages, characterSet },
       this.writer,
-      (place, time) => this.#hearTime(place, time),
+      (place, time) => this.#onTime(place, time),
     );
   }
 
@@ -119,29 +121,30 @@ export class Guide implements ProgrammeGuide, Disposable {
     this.writer.queue((store) => this.writer.put(store, importKey(channelName), "loose", [event]));
   }
 
-  /** Resolves when all that has been heard or added can be read. */
+  /** Resolves when all that has been received or added can be read. */
   settled(): Promise<void> {
     return this.writer.settled();
   }
 
-  #hearTime(place: string, { utcMs, offset }: TimeFinding): void {
-    this.#clock.hear(place, utcMs);
+  #onTime(place: string, { utcMs, offset }: TimeFinding): void {
+    this.#clock.onTime(place, utcMs);
     if (!offset || JSON.stringify(offset) === JSON.stringify(this.#offset)) return;
-    const { minutes, changeMs, nextMinutes } = this.#offset = offset;
+    this.#offset = offset;
+    const { minutes, changeMs, nextMinutes } = offset;
     this.writer.queue((store) => store.setNote(OFFSET_NOTE, `${minutes} ${changeMs} ${nextMinutes}`));
   }
 
-  #announce(): void {
-    if (this.#announcement !== undefined || !this.#listeners.size) return;
-    this.#announcement = setTimeout(() => {
-      this.#announcement = undefined;
+  #notifySoon(): void {
+    if (this.#changeTimer !== undefined || !this.#listeners.size) return;
+    this.#changeTimer = setTimeout(() => {
+      this.#changeTimer = undefined;
       for (const listener of this.#listeners) listener();
-    }, ANNOUNCE_MS);
+    }, NOTIFY_DELAY_MS);
   }
 
   [Symbol.dispose](): void {
     this.writer[Symbol.dispose]();
-    clearTimeout(this.#announcement);
+    clearTimeout(this.#changeTimer);
     clearInterval(this.#foreignCheck);
     this.file[Symbol.dispose]();
   }

@@ -1,20 +1,13 @@
 import { reasonOf } from "../base/files.ts";
+import { isDatabaseBusy, isDatabaseDamaged } from "../base/sqlite_errors.ts";
 import { guidePath } from "./guide_path.ts";
 import { GuideStore } from "./guide_store.ts";
 
-function isBusy(error: unknown): boolean {
-  return /is locked/.test(reasonOf(error));
-}
-
-function isDamage(error: unknown): boolean {
-  return /malformed|not a database|no such (table|column)|file format/.test(reasonOf(error));
-}
-
-/** Always has a store to offer: the file's, a new file's in place of a damaged one, or one in memory. */
+/** Opens the guide's database. A damaged file is replaced by a new one, and an unusable one by a database in memory. */
 export class GuideFile implements Disposable {
   readonly path: string;
   #store: GuideStore | undefined;
-  #hasBegunAgain = false;
+  #wasSetAside = false;
   /** Why the guide is in memory, if it is. */
   trouble: string | null = null;
 
@@ -28,12 +21,12 @@ export class GuideFile implements Disposable {
       Deno.mkdirSync(this.folder, { recursive: true });
       this.#store = new GuideStore(this.path);
     } catch (error) {
-      this.#giveUp(error);
+      this.#replaceStore(error);
     }
   }
 
   #setAside(): boolean {
-    this.#hasBegunAgain = true;
+    this.#wasSetAside = true;
     try {
       // SQLite discards the old log when it finds it beside an empty file.
       Deno.renameSync(this.path, `${this.path}.damaged`);
@@ -43,9 +36,9 @@ export class GuideFile implements Disposable {
     }
   }
 
-  #giveUp(error: unknown): void {
+  #replaceStore(error: unknown): void {
     this[Symbol.dispose]();
-    if (isDamage(error) && !this.#hasBegunAgain && this.#setAside()) {
+    if (isDatabaseDamaged(error) && !this.#wasSetAside && this.#setAside()) {
       this.notify(`The guide was damaged, and begins again: the old one is ${this.path}.damaged`);
       return this.#open();
     }
@@ -56,15 +49,15 @@ export class GuideFile implements Disposable {
     );
   }
 
-  /** If the store fails, `work` is done again on the next. Gives `otherwise` while it is locked, and once closed. */
+  /** If the store fails, `work` runs again on its replacement. Returns `otherwise` while it is locked, and once closed. */
   use<T>(work: (store: GuideStore) => T, otherwise: T): T {
     while (this.#store) {
       try {
         return work(this.#store);
       } catch (error) {
-        if (isBusy(error)) break;
+        if (isDatabaseBusy(error)) break;
         if (this.trouble !== null || (error as { code?: string }).code !== "ERR_SQLITE_ERROR") throw error;
-        this.#giveUp(error);
+        this.#replaceStore(error);
       }
     }
     return otherwise;

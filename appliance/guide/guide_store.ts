@@ -4,6 +4,8 @@ import { foldName } from "../../pipeline/transport/text.ts";
 import type { GuideEvent } from "./programme_guide.ts";
 
 export const SCHEMA_VERSION = 1;
+/** As SQLite spells it. */
+const NO_LIMIT = -1;
 const MAX_ALIASES = 100_000;
 /** Another process may be making the tables, or tidying up as it leaves. */
 const OPENING_TIMEOUT_MS = 500;
@@ -40,17 +42,22 @@ export class GuideStore implements Disposable {
   constructor(path: string) {
     this.#database = new DatabaseSync(path);
     try {
-      this.#database.exec(`PRAGMA busy_timeout = ${OPENING_TIMEOUT_MS}`);
+      this.#runScript(`PRAGMA busy_timeout = ${OPENING_TIMEOUT_MS}`);
       const version = this.#pragma("user_version");
       if (version > SCHEMA_VERSION) throw new NewerSchemaError("a newer Yagi has made it");
       // Waiting for an SD card would freeze the screen, and what a power cut spoils is broadcast again.
-      this.#database.exec("PRAGMA synchronous = OFF; PRAGMA wal_autocheckpoint = 256");
-      if (version === 0) this.#database.exec(`PRAGMA journal_mode = WAL; BEGIN IMMEDIATE; ${SCHEMA} COMMIT`);
-      this.#database.exec("PRAGMA busy_timeout = 0");
+      this.#runScript("PRAGMA synchronous = OFF; PRAGMA wal_autocheckpoint = 256");
+      if (version === 0) this.#runScript(`PRAGMA journal_mode = WAL; BEGIN IMMEDIATE; ${SCHEMA} COMMIT`);
+      this.#runScript("PRAGMA busy_timeout = 0");
     } catch (error) {
       this.#database.close();
       throw error;
     }
+  }
+
+  /** As `exec`, whose errors have no result code. No statement may hold a ";" of its own. */
+  #runScript(sql: string): void {
+    for (const statement of sql.split(";")) this.#database.prepare(statement).all();
   }
 
   #prepared(sql: string): StatementSync {
@@ -126,11 +133,11 @@ export class GuideStore implements Disposable {
     if (this.note(name) !== value) this.#run("INSERT OR REPLACE INTO notes VALUES (?, ?)", name, value);
   }
 
-  between(service: number, fromMs: number, toMs: number, most: number = -1): StoredEvent[] {
+  between(service: number, fromMs: number, toMs: number, limit: number = NO_LIMIT): StoredEvent[] {
     // With a bare parameter for its limit, SQLite would compile the statement anew for each call.
     const sql =
       `SELECT ${FIELDS} FROM events WHERE ${UNENDED} AND startMs < ?3 ORDER BY startMs LIMIT ?4 + 0`;
-    return this.#all(sql, service, fromMs, toMs, most);
+    return this.#all(sql, service, fromMs, toMs, limit);
   }
 
   /** The last to be stored comes first. */
@@ -139,7 +146,7 @@ export class GuideStore implements Disposable {
     return this.#all(sql, service, eventId);
   }
 
-  /** When those begin that have `folded` in their title. */
+  /** The start times of the events whose title contains `folded`. */
   startsOf(folded: string, service: number, fromMs: number, toMs: number): number[] {
     const sql = `SELECT startMs FROM events WHERE ${UNENDED} AND startMs < ?3 AND instr(folded, ?4)`;
     return this.#all<{ startMs: number }>(sql, service, fromMs, toMs, folded).map(({ startMs }) => startMs);
@@ -154,7 +161,7 @@ export class GuideStore implements Disposable {
     this.#run("DELETE FROM events WHERE rowid = ?", row);
   }
 
-  /** The service goes with its last event. */
+  /** Deletes the events that have ended, and the service too if it has none left. */
   expire(service: number, endedByMs: number): void {
     this.#run(
       "DELETE FROM events WHERE service = ?1 AND startMs < ?2 AND startMs + seconds * 1000 <= ?2",

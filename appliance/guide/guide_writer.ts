@@ -9,15 +9,16 @@ const HOUR_MS = 3_600_000;
 /** An event stays this long after its end, for a paused programme and a timer's margin. */
 const KEPT_MS = 6 * HOUR_MS;
 const FURTHEST_MS = 64 * 24 * HOUR_MS;
-/** When the store is full, this much of the future still gets in, until it is a quarter larger again. */
+/** A full store still takes events that start this soon, until it reaches 125% of its limit. */
 const FURTHEST_WHEN_FULL_MS = 24 * HOUR_MS;
 const MAX_FILE_BYTES = 512 * 2 ** 20;
 const MAX_MEMORY_BYTES = 32 * 2 ** 20;
-/** For this long, the times of "now and next" count for more than the schedule's. */
-const FIRM_MS = 3 * HOUR_MS;
+/** For this long, the times in EIT present/following override those in the EIT schedule. */
+const PRESENT_FOLLOWING_VALID_MS = 3 * HOUR_MS;
 const SLICE_MS = 2;
 const PAUSE_MS = 8;
 const BATCH_MS = 250;
+const LOCKED_RETRY_MS = 25;
 const MAX_JOBS = 32_768;
 
 /** Whether it is worth storing. */
@@ -34,9 +35,12 @@ export class GuideWriter implements Disposable {
   #timer: ReturnType<typeof setTimeout> | undefined;
   #waiters: (() => void)[] = [];
   #furthestMs = FURTHEST_MS;
-  #sweptMs = -Infinity;
+  #expiredAtMs = -Infinity;
   /** By a service's key. */
-  readonly #firm = new Map<string, { heardMs: number; present?: GuideEvent; following?: GuideEvent }>();
+  readonly #presentFollowing = new Map<
+    string,
+    { receivedMs: number; present?: GuideEvent; following?: GuideEvent }
+  >();
   /** By default what suits a file, or memory. */
   maxBytes: number | undefined;
   /** How many events have found no room. */
@@ -56,7 +60,7 @@ export class GuideWriter implements Disposable {
     this.#schedule(BATCH_MS);
   }
 
-  /** Hurries, and resolves when all that has been queued is written. */
+  /** Skips the pauses, and resolves when all that has been queued is written. */
   settled(): Promise<void> {
     if (!this.#jobs.length) return Promise.resolve();
     const written = new Promise<void>((resolve) => this.#waiters.push(resolve));
@@ -64,13 +68,14 @@ export class GuideWriter implements Disposable {
     return written;
   }
 
-  #schedule(delayMs: number, anew: boolean = false): void {
-    if (this.#timer !== undefined && !anew) return;
+  #schedule(delayMs: number, replace: boolean = false): void {
+    if (this.#timer !== undefined && !replace) return;
     clearTimeout(this.#timer);
     this.#timer = setTimeout(() => {
-      const pauseMs = !this.#writeSlice(SLICE_MS) ? BATCH_MS / 10 : this.#waiters.length ? 0 : PAUSE_MS;
+      const wasLocked = !this.#writeSlice(SLICE_MS);
+      const usualPauseMs = this.#waiters.length ? 0 : PAUSE_MS;
       this.#timer = undefined;
-      if (this.#jobs.length) this.#schedule(pauseMs);
+      if (this.#jobs.length) this.#schedule(wasLocked ? LOCKED_RETRY_MS : usualPauseMs);
       else this.#waiters.splice(0).forEach((resolve) => resolve());
     }, delayMs);
   }
@@ -83,7 +88,7 @@ export class GuideWriter implements Disposable {
       changed = this.file.use((store) =>
         store.transact(() => {
           const endMs = performance.now() + sliceMs;
-          this.#keepHouse(store);
+          this.#checkSizeAndExpire(store);
           for (done = 0; done < this.#jobs.length && (done === 0 || performance.now() < endMs);) {
             this.#jobs[done++](store);
           }
@@ -98,26 +103,28 @@ export class GuideWriter implements Disposable {
     return true;
   }
 
-  #keepHouse(store: GuideStore): void {
+  #checkSizeAndExpire(store: GuideStore): void {
     const maxBytes = this.maxBytes ?? (this.file.trouble === null ? MAX_FILE_BYTES : MAX_MEMORY_BYTES);
     const fullness = store.usedBytes / maxBytes;
     this.#furthestMs = fullness < 1 ? FURTHEST_MS : fullness < 1.25 ? FURTHEST_WHEN_FULL_MS : -Infinity;
     const nowMs = this.nowMs();
-    if (Math.abs(nowMs - this.#sweptMs) < HOUR_MS) return;
-    this.#sweptMs = nowMs;
+    if (Math.abs(nowMs - this.#expiredAtMs) < HOUR_MS) return;
+    this.#expiredAtMs = nowMs;
     this.#jobs = store.services().map(({ id }): Job => (store) => store.expire(id, nowMs - KEPT_MS)).concat(
       this.#jobs,
     );
-    for (const [key, { heardMs }] of this.#firm) if (nowMs - heardMs > FIRM_MS) this.#firm.delete(key);
+    for (const [key, { receivedMs }] of this.#presentFollowing) {
+      if (nowMs - receivedMs > PRESENT_FOLLOWING_VALID_MS) this.#presentFollowing.delete(key);
+    }
   }
 
-  /** For a job to call. */
-  put(store: GuideStore, key: string, kind: ListingKind, heard: GuideEvent[]): void {
+  /** Stores the events of one section or import. Call it only inside a job. */
+  put(store: GuideStore, key: string, kind: ListingKind, received: GuideEvent[]): void {
     const nowMs = this.nowMs();
-    const timely = heard.filter((event) => isTimely(event, nowMs));
+    const timely = received.filter((event) => isTimely(event, nowMs));
     // An id that several events share identifies none.
     const events = timely.filter(({ startMs }) => startMs < nowMs + this.#furthestMs).map((event) =>
-      heard.some((other) => other !== event && other.eventId === event.eventId)
+      received.some((other) => other !== event && other.eventId === event.eventId)
         ? { ...event, eventId: null }
         : event
     );
@@ -126,17 +133,23 @@ export class GuideWriter implements Disposable {
     const service = store.makeService(key);
     if (kind === "present" || kind === "following") {
       const timesOnly = { ...events[0], summary: "", description: "" };
-      this.#firm.set(key, { ...this.#firm.get(key), heardMs: nowMs, [kind]: timesOnly });
+      this.#presentFollowing.set(key, {
+        ...this.#presentFollowing.get(key),
+        receivedMs: nowMs,
+        [kind]: timesOnly,
+      });
       return events.forEach((event) => putEvent(store, service, event));
     }
-    const { present, following, heardMs = -Infinity } = this.#firm.get(key) ?? {};
-    const firm = nowMs - heardMs > FIRM_MS ? [] : [present, following].filter((event) => event !== undefined);
+    const { present, following, receivedMs = -Infinity } = this.#presentFollowing.get(key) ?? {};
+    const authoritative = nowMs - receivedMs > PRESENT_FOLLOWING_VALID_MS
+      ? []
+      : [present, following].filter((event) => event !== undefined);
     for (const event of events) {
-      const self = firm.find((each) => isSameEvent(each, event));
-      if (self) putEvent(store, service, { ...event, startMs: self.startMs, seconds: self.seconds }, events);
-      else if (!firm.some((each) => clash(each, event))) putEvent(store, service, event, events);
+      const same = authoritative.find((each) => isSameEvent(each, event));
+      if (same) putEvent(store, service, { ...event, startMs: same.startMs, seconds: same.seconds }, events);
+      else if (!authoritative.some((each) => clash(each, event))) putEvent(store, service, event, events);
     }
-    if (kind === "schedule") dropCancelled(store, service, events, firm);
+    if (kind === "schedule") dropCancelled(store, service, events, authoritative);
   }
 
   /** Writes a last, longer slice. The rest will be broadcast again. */

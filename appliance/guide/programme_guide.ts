@@ -15,7 +15,7 @@ export interface GuideEvent {
 
 /** No query takes longer for there being other channels or days, except `search`. */
 export interface ProgrammeGuide {
-  /** The broadcasters' time once one has been heard and the box's own clock is plainly wrong; else the box's. */
+  /** The broadcasters' time once one has been received and the box's own clock is plainly wrong; else the box's. */
   nowMs(): number;
   /** An IANA zone, or an offset such as "+01:00" from the broadcast where the box has been left on UTC. */
   timeZoneAt(atMs: number): string;
@@ -28,7 +28,7 @@ export interface ProgrammeGuide {
     text: string,
     channels: Channel[],
     fromMs: number,
-    most: number,
+    limit: number,
   ): { channel: Channel; event: GuideEvent }[];
   /** Calls `listener` when events have changed, at most about once a second. */
   watch(listener: () => void): Disposable;

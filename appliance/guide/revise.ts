@@ -20,7 +20,7 @@ export function isSameEvent(a: GuideEvent, b: GuideEvent): boolean {
   return a.eventId !== null && a.eventId === b.eventId && (a.title === b.title || clash(a, b));
 }
 
-/** The tables do not all carry every text. */
+/** Fills the empty texts of `event` from its older version, as not every EIT table carries them all. */
 export function withTextsOf(old: GuideEvent | undefined, event: GuideEvent): GuideEvent {
   if (!old || (event.title && old.title && event.title !== old.title)) return event;
   return {
@@ -42,20 +42,20 @@ function isListed(old: GuideEvent, listing: GuideEvent[]): boolean {
 export function putEvent(
   store: GuideStore,
   service: number,
-  heard: GuideEvent,
+  received: GuideEvent,
   neighbours: GuideEvent[] = [],
 ): void {
-  const selves = heard.eventId === null
+  const versions = received.eventId === null
     ? []
-    : store.withId(service, heard.eventId).filter((old) => isSameEvent(old, heard));
-  const event = withTextsOf(selves[0], heard);
-  const rivals = store.between(service, event.startMs, endOf(event)).filter((old) =>
+    : store.withId(service, received.eventId).filter((old) => isSameEvent(old, received));
+  const event = withTextsOf(versions[0], received);
+  const displaced = store.between(service, event.startMs, endOf(event)).filter((old) =>
     old.startMs === event.startMs ||
     (hasMiddleIn(old, event.startMs, endOf(event)) && !isListed(old, neighbours))
   );
   const fields = ["eventId", "startMs", "seconds", "title", "summary", "description"] as const;
-  if (rivals.some((old) => fields.every((field) => old[field] === event[field]))) return;
-  for (const old of [...selves, ...rivals]) store.remove(old);
+  if (displaced.some((old) => fields.every((field) => old[field] === event[field]))) return;
+  for (const old of [...versions, ...displaced]) store.remove(old);
   store.add(service, event);
 }
 

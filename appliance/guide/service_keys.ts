@@ -9,7 +9,7 @@ import type { Channel } from "../channels/channel.ts";
 /** Where a multiplex comes from. A channel is one. */
 export type Origin = Pick<Channel, "tuning" | "url">;
 
-/** From here up, as at 0, a network id is anybody's: encoders and modulators come set to one. */
+/** Network ids from here up, and 0, are not unique: encoders and modulators have them as defaults. */
 const FIRST_PRIVATE_NETWORK_ID = 0xff00;
 
 function carrierOf(tuning: Tuning): string {
@@ -20,7 +20,7 @@ function carrierOf(tuning: Tuning): string {
   return `${system} ${Math.round(frequencyHz / 1e6)} ${streamId}${dish}`;
 }
 
-/** A URL is hashed, as it may hold a password. */
+/** A "place" is the stored key of a multiplex: its carrier or its URL. A URL is hashed, as it may hold a password. */
 export function placeOf({ tuning, url = "" }: Origin): string {
   return tuning
     ? carrierOf(tuning)
@@ -52,7 +52,7 @@ export function storageKey(service: ServiceAddress, place: string, fromAir: bool
   return own && !isUnique ? placeKey(place, serviceId) : idsKey(service);
 }
 
-/** Surest first. */
+/** The keys under which a channel's broadcast events may be stored, the most reliable first. */
 export function broadcastKeysOf(channel: Channel): string[] {
   const { name, serviceId, tuning } = channel;
   return [

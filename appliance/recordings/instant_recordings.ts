@@ -5,8 +5,8 @@ import type { TunerManager } from "../../pipeline/tuner/tuner_manager.ts";
 import type { ProgrammeGuide } from "../guide/programme_guide.ts";
 import type { ResolvedSource } from "../channels/resolve_source.ts";
 
-/** Whoever records the last minutes of a programme means the next. */
-const AHEAD_MS = 3 * 60_000;
+/** A recording that starts this close to the next event is named after that one. */
+const LOOK_AHEAD_MS = 3 * 60_000;
 
 export interface InstantRecordingOptions {
   /** The folder of the library. */
@@ -51,7 +51,7 @@ export class InstantRecordings implements AsyncDisposable {
     const { libraryTargetFor } = await import("./library_target.ts");
     const { library, tuners, guide, notify } = this.options;
     const options = { tuners, selection: what.selection, signal: this.#closing.signal, onNotice: notify };
-    const event = what.channel && guide.nowAndNext(what.channel, guide.nowMs() + AHEAD_MS).now;
+    const event = what.channel && guide.nowAndNext(what.channel, guide.nowMs() + LOOK_AHEAD_MS).now;
     return startRecording(
       what.source,
       libraryTargetFor(what, library, undefined, event ?? undefined),

@@ -3,19 +3,19 @@ import type { Channel } from "../channels/channel.ts";
 import type { GuideEvent } from "../guide/programme_guide.ts";
 import type { ResolvedSource } from "../channels/resolve_source.ts";
 
-/** VDR's: source, network, transport stream and service. */
-function channelIdOf({ tuning, networkId = 0, transportStreamId = 0, serviceId = 0 }: Channel): string {
-  const system = tuning?.system ?? "";
-  const source = !tuning
-    ? "I"
-    : /^DVBS/.test(system)
-    ? "S"
-    : /^DVBC/.test(system)
-    ? "C"
-    : /^ATSC/.test(system)
-    ? "A"
-    : "T";
-  return `${source}-${networkId}-${transportStreamId}-${serviceId}`;
+/** VDR's letter for the kind of source. */
+function sourceLetterOf({ tuning }: Channel): string {
+  if (!tuning) return "I";
+  if (tuning.system.startsWith("DVBS")) return "S";
+  if (tuning.system.startsWith("DVBC")) return "C";
+  if (tuning.system.startsWith("ATSC")) return "A";
+  return "T";
+}
+
+/** VDR's channel id: source, network, transport stream and service. */
+function channelIdOf(channel: Channel): string {
+  const { networkId = 0, transportStreamId = 0, serviceId = 0 } = channel;
+  return `${sourceLetterOf(channel)}-${networkId}-${transportStreamId}-${serviceId}`;
 }
 
 /** Without a title, the recording is called after its event, or else its channel, or else its service. */

@@ -12,23 +12,26 @@ export function referenceTo(
   return { name, number, url, serviceId, networkId, transportStreamId, frequencyHz: tuning?.frequencyHz };
 }
 
-/** 0 for a channel that cannot be it. A number alone proves nothing. */
-function likeness(mark: ChannelReference, other: ChannelReference): number {
+/** Higher is a better match, and 0 is none. The service or the name must match: the number only breaks ties. */
+function likeness(reference: ChannelReference, other: ChannelReference): number {
   const same = (field: keyof ChannelReference): boolean =>
-    mark[field] !== undefined && mark[field] === other[field];
-  const sameStream = same("transportStreamId") && mark.networkId === other.networkId;
+    reference[field] !== undefined && reference[field] === other[field];
+  const sameStream = same("transportStreamId") && reference.networkId === other.networkId;
   const sameService = same("url") || (same("serviceId") && (sameStream || same("frequencyHz")));
   if (!sameService && !same("name")) return 0;
+  // One bit each, the most significant first.
   return [sameService, same("name"), same("serviceId"), same("frequencyHz"), same("number")]
     .reduce((score, holds) => 2 * score + Number(holds), 0);
 }
 
-export function findReferenced(mark: ChannelReference, channels: Channel[]): Channel | undefined {
+export function findReferenced(reference: ChannelReference, channels: Channel[]): Channel | undefined {
   let best: Channel | undefined;
   let bestLikeness = 0;
   for (const channel of channels) {
-    const score = likeness(mark, referenceTo(channel));
-    if (score > bestLikeness) [best, bestLikeness] = [channel, score];
+    const score = likeness(reference, referenceTo(channel));
+    if (score <= bestLikeness) continue;
+    best = channel;
+    bestLikeness = score;
   }
   return best;
 }

@@ -14,7 +14,7 @@ import type { Timer } from "./timer.ts";
 const MARGIN_BEFORE_MINUTES = 2;
 const MARGIN_AFTER_MINUTES = 10;
 
-/** A showing that one timer wants, or several. */
+/** An airing that one timer wants, or several. */
 export interface Planned extends Airing, ResolvedSource {
   channel: Channel;
   timers: Timer[];
@@ -31,7 +31,7 @@ export interface Plan {
   lost: Timer[];
 }
 
-export interface Surroundings {
+export interface PlanInputs {
   configuration: Configuration;
   guide: ProgrammeGuide;
   channels: Channel[];
@@ -40,7 +40,7 @@ export interface Surroundings {
 
 export function makePlan(
   timers: Timer[],
-  { configuration, guide, channels, frontends }: Surroundings,
+  { configuration, guide, channels, frontends }: PlanInputs,
   nowMs: number,
 ): Plan {
   const beforeMs = (configuration.margin_before_minutes ?? MARGIN_BEFORE_MINUTES) * MINUTE_MS;

@@ -1,6 +1,6 @@
 // Of the Yagis that share a state folder, the one that has locked it records the timers.
 
-/** Looking takes a shared lock, so that two who look do not take each other for a recorder. */
+/** "to-record" locks exclusively. "to-look" takes a shared lock, so that two checks at once both succeed. */
 function lock(stateFolder: string, purpose: "to-record" | "to-look"): Disposable | null {
   let folder: Deno.FsFile;
   try {

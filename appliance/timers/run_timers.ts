@@ -12,7 +12,7 @@ import { TimerJobs } from "./timer_jobs.ts";
 import { TimerList, type TimerListOptions } from "./timer_list.ts";
 import { JOURNAL_FILE, TIMERS_FILE } from "./timer_store.ts";
 
-/** Nothing announces that the clock has been set, or that another Yagi has left the timers to this one. */
+/** Polls this often, as no event says that the clock has been set, or that another Yagi has released the lock. */
 const MAX_SLEEP_MS = 5000;
 const RETRY_MS = 15_000;
 /** A guide that changes all the time may have this share of the main thread for new plans. */
@@ -21,7 +21,7 @@ const MAX_PLAN_DELAY_MS = 60_000;
 
 export interface TimerClock {
   nowMs(): number;
-  /** Counts time that passes, whatever is done to `nowMs`. Returns a function that cancels it. */
+  /** A monotonic timeout, which setting `nowMs` does not affect. Returns a function that cancels it. */
   after(delayMs: number, callback: () => unknown): () => void;
 }
 
@@ -89,15 +89,20 @@ class TimerRunner extends TimerList implements RunningTimers {
     this.#owned.defer(() => this.#lock?.[Symbol.dispose]());
     this.#owned.defer(() => this.#guideWatch?.[Symbol.dispose]());
     this.#owned.use(this.#jobs);
-    this.#owned.defer(() => this.inTurn(() => Promise.resolve(this.#cancelSleep())));
-    const watching = this.#watchFile().catch((error) => this.complain(error));
-    this.#owned.defer(() => (this.#stopWatching(), watching));
+    this.#owned.defer(() => this.queue.run(() => this.#cancelSleep()));
+    const watching = this.#watchFile().catch((error) => this.report(error));
+    this.#owned.defer(() => {
+      this.#stopWatching();
+      return watching;
+    });
   }
 
   async #watchFile(): Promise<void> {
     using watch = new FolderWatch(this.options.configuration.state_dir);
     this.#stopWatching = () => watch.interrupt();
-    while (await watch.wait(), !this.#owned.disposed) {
+    while (true) {
+      await watch.wait();
+      if (this.#owned.disposed) return;
       if (!watch.changes().some((name) => ["", TIMERS_FILE, JOURNAL_FILE].includes(name))) continue;
       this.stale.timers = true;
       await this.updateSoon();
@@ -121,9 +126,9 @@ class TimerRunner extends TimerList implements RunningTimers {
     return this.#clock.nowMs();
   }
 
-  /** Never rejects. Calls that come while one waits for its turn are served with it. */
+  /** Never rejects. Calls that come while an update is still queued share that update. */
   updateSoon(): Promise<void> {
-    return this.#waiting ??= this.inTurn(() => {
+    return this.#waiting ??= this.queue.run(() => {
       this.#waiting = null;
       return this.update();
     });
@@ -148,23 +153,24 @@ class TimerRunner extends TimerList implements RunningTimers {
   }
 
   #takeLock(): boolean {
-    return Boolean(this.#lock ??= becomeRecorder(this.options.configuration.state_dir));
+    this.#lock ??= becomeRecorder(this.options.configuration.state_dir);
+    return this.#lock !== null;
   }
 
   protected override async update(): Promise<void> {
     if (this.#owned.disposed) return;
     this.#dueMs = Infinity;
     try {
-      await this.#keepUp();
+      await this.#reconcile();
     } catch (error) {
-      this.complain(error);
+      this.report(error);
       this.#wakeWithin(RETRY_MS);
     }
     if (this.stale.timers || (this.timers.length && this.stale.channels)) this.#wakeWithin(RETRY_MS);
     this.#sleep();
   }
 
-  async #keepUp(): Promise<void> {
+  async #reconcile(): Promise<void> {
     const nowMs = this.#plannedAtMs = await this.replan();
     const { planned } = this.plan;
     if (this.timers.length) {
@@ -173,8 +179,8 @@ class TimerRunner extends TimerList implements RunningTimers {
       );
     }
     if (this.#takeLock()) {
-      const done = await this.#jobs.keepUp(planned, this.timers, nowMs);
-      await this.#remember(done).catch((error) => this.complain(error));
+      const done = await this.#jobs.reconcile(planned, this.timers, nowMs);
+      await this.#remember(done).catch((error) => this.report(error));
     }
     // Without the lock, a booking that is over must still leave the list.
     const overMs = planned.reduce((soonest, { untilMs }) => Math.min(soonest, untilMs), nowMs + HOUR_MS);
@@ -187,11 +193,11 @@ class TimerRunner extends TimerList implements RunningTimers {
   async #remember(done: TimerJob[]): Promise<void> {
     for (const { timers, event } of this.plan.planned) {
       for (const timer of timers.filter(({ kind }) => kind === "event")) {
-        if (
-          !event || (["startMs", "seconds", "eventId"] as const).every((key) => timer[key] === event[key])
-        ) continue;
+        if (!event) continue;
+        const { startMs, seconds, eventId } = event;
+        if (timer.startMs === startMs && timer.seconds === seconds && timer.eventId === eventId) continue;
         await this.store.move(
-          Object.assign(timer, { startMs: event.startMs, seconds: event.seconds, eventId: event.eventId }),
+          Object.assign(timer, { startMs, seconds, eventId }),
         );
       }
     }

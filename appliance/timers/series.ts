@@ -16,20 +16,23 @@ export function digestOf({ summary, description }: GuideEvent): string {
   return text && createHash("sha256").update(text).digest("base64url").slice(0, 16);
 }
 
-/** The texts that belong to one episode each. One that comes at the same time on another day is the programme's. */
-function tellingDigests(episodes: Episode[], zones: Zones): Set<string> {
+/**
+ * The digests by which repeats can be detected. A description that recurs at the same time of day is taken to
+ * describe the whole series, and is left out.
+ */
+function episodeDigests(episodes: Episode[], zones: Zones): Set<string> {
   const byDigest = Map.groupBy(episodes.filter(({ digest }) => digest), ({ digest }) => digest);
-  const keepsItsSlot = (alike: Episode[]): boolean => {
+  const recursAtSameTime = (alike: Episode[]): boolean => {
     const startsMs = new Set(alike.map(({ startMs }) => startMs));
     return startsMs.size > 1 &&
       new Set([...startsMs].map((ms) => wallMsAt(ms, zones) % DAY_MS)).size < startsMs.size;
   };
-  // With only one text, nothing shows that the broadcaster describes episodes at all.
+  // If all episodes share one description, it identifies none of them.
   if (byDigest.size < 2) return new Set();
-  return new Set([...byDigest].filter(([, alike]) => !keepsItsSlot(alike)).map(([digest]) => digest));
+  return new Set([...byDigest].filter(([, alike]) => !recursAtSameTime(alike)).map(([digest]) => digest));
 }
 
-/** Those that end after `fromMs`. Of each episode, the first showing. */
+/** Those that end after `fromMs`. Of each episode, the first airing. */
 export function episodesOf(
   timer: Timer,
   channels: Channel[],
@@ -41,17 +44,17 @@ export function episodesOf(
     .filter(({ event }) => event.seconds > 0 && foldName(event.title) === title).slice(0, MAX_AIRINGS)
     .map(({ channel, event }) => ({ ...event, channel, event, digest: digestOf(event) }))
     .sort((a, b) => a.startMs - b.startMs || a.channel.number - b.channel.number);
-  const telling = tellingDigests([...timer.episodes, ...found], guide);
-  const had = new Set(timer.episodes.map(({ digest }) => digest));
+  const identifying = episodeDigests([...timer.episodes, ...found], guide);
+  const recorded = new Set(timer.episodes.map(({ digest }) => digest));
   const chosen: typeof found = [];
   for (const airing of found) {
     const { digest, channel } = airing;
     const isSimulcast = chosen.some((other) =>
       other.digest === digest && other.channel !== channel && mostlyOverlap(other, airing)
     );
-    if (isSimulcast || (telling.has(digest) && had.has(digest))) continue;
+    if (isSimulcast || (identifying.has(digest) && recorded.has(digest))) continue;
     chosen.push(airing);
-    had.add(digest);
+    recorded.add(digest);
   }
   return chosen;
 }

@@ -23,13 +23,14 @@ export class TimerJob {
   wantsTuner = false;
   /** How many recordings it has made. */
   parts = 0;
-  /** From before the programme's start, or nearly, and never cut short. */
+  /** It began within the first twentieth of the programme, and was never interrupted. */
   isWhole = false;
   readonly #stop = new AbortController();
   #attempt: Promise<void> | null = null;
   #failedAtMs = 0;
   #waitMs = 0;
-  #trouble = "";
+  /** Keeps one failure from being logged at every retry. */
+  #lastMessage = "";
 
   constructor(public planned: Planned, private readonly services: JobServices) {}
 
@@ -42,7 +43,7 @@ export class TimerJob {
     return this.#attempt !== null;
   }
 
-  /** The programme itself, and not a margin. */
+  /** Whether `nowMs` is within the programme itself, and not in a margin. */
   isOnAt(nowMs: number): boolean {
     return this.planned.startMs <= nowMs && nowMs < endMsOf(this.planned);
   }
@@ -55,7 +56,7 @@ export class TimerJob {
   }
 
   /** Ends the pause after a failure. */
-  hurry(): void {
+  retryNow(): void {
     this.#waitMs = 0;
   }
 
@@ -88,9 +89,9 @@ export class TimerJob {
       isDiskTrouble = code === "unwritable" && this.recording !== null;
       // The recording before it may well need the tuner until the programme starts.
       const isExpected = this.wantsTuner && !this.isOnAt(nowMs());
-      if (!isExpected && message !== this.#trouble) {
+      if (!isExpected && message !== this.#lastMessage) {
         notify(`Cannot record "${this.planned.title}": ${message}`);
-        this.#trouble = message;
+        this.#lastMessage = message;
       }
     }
     this.isWhole = false;

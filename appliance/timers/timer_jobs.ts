@@ -9,8 +9,8 @@ import { type JobServices, TimerJob } from "./timer_job.ts";
 
 /** A recording goes on when its programme is put off by less than this. */
 const MAX_DELAY_MS = 30 * MINUTE_MS;
-/** A recording that is this far past its end has been overtaken by a clock that was set. */
-const LATEST_END_MS = 5 * MINUTE_MS;
+/** A job that ends later than this after its booking was ended by a jump of the clock, and is not complete. */
+const MAX_OVERRUN_MS = 5 * MINUTE_MS;
 
 /** The booking that `old` has become in a new plan. */
 function successorOf(old: Planned, candidates: Planned[]): Planned | undefined {
@@ -36,7 +36,7 @@ export class TimerJobs implements AsyncDisposable {
 
   constructor(private readonly services: JobServices) {}
 
-  /** The next moment after `nowMs` at which `keepUp` has something to do. */
+  /** The next moment after `nowMs` at which `reconcile` has something to do. */
   dueMs(planned: Planned[], nowMs: number): number {
     const edges = [...this.all].flatMap((
       { planned },
@@ -46,21 +46,21 @@ export class TimerJobs implements AsyncDisposable {
   }
 
   /** Returns the jobs that have recorded their programme to its end. */
-  async keepUp(planned: Planned[], timers: Timer[], nowMs: number): Promise<TimerJob[]> {
+  async reconcile(planned: Planned[], timers: Timer[], nowMs: number): Promise<TimerJob[]> {
     const unclaimed = new Set(planned);
     const ending = [...this.all].filter((job) => !this.#follow(job, unclaimed, timers, nowMs));
     for (const job of ending) this.all.delete(job);
     for (const each of unclaimed) if (each.fromMs <= nowMs) this.all.add(new TimerJob(each, this.services));
-    const yielding = this.#inTheWay(nowMs);
+    const yielding = this.#marginJobsToStop(nowMs);
     await Promise.all([...ending, ...yielding].map((job) => job.stop()));
 
     // Programmes that are on have the first choice of tuner.
     for (const job of [...this.all].sort((a, b) => Number(b.isOnAt(nowMs)) - Number(a.isOnAt(nowMs)))) {
-      if (job.wantsTuner && (ending.length || (yielding.length && job.isOnAt(nowMs)))) job.hurry();
+      if (job.wantsTuner && (ending.length || (yielding.length && job.isOnAt(nowMs)))) job.retryNow();
       if (job.dueMs <= nowMs) job.start();
     }
     return ending.filter(({ planned: { untilMs }, parts }) =>
-      parts && nowMs >= untilMs && nowMs < untilMs + LATEST_END_MS
+      parts && nowMs >= untilMs && nowMs < untilMs + MAX_OVERRUN_MS
     );
   }
 
@@ -70,7 +70,8 @@ export class TimerJobs implements AsyncDisposable {
     if (successor) {
       const needsNewJob = job.isStopped && successor.startMs <= nowMs && nowMs < endMsOf(successor);
       if (needsNewJob || successor.fromMs > nowMs + MAX_DELAY_MS) return false;
-      unclaimed.delete(job.planned = successor);
+      job.planned = successor;
+      unclaimed.delete(successor);
       return true;
     }
     // A guide that loses an event, or a list that loses a channel, does not end a recording.
@@ -80,7 +81,7 @@ export class TimerJobs implements AsyncDisposable {
   }
 
   /** The jobs of one multiplex that is held only for margins, while a programme that is on has no tuner. */
-  #inTheWay(nowMs: number): TimerJob[] {
+  #marginJobsToStop(nowMs: number): TimerJob[] {
     const waiting = [...this.all].find((job) => job.wantsTuner && job.isOnAt(nowMs));
     if (!waiting) return [];
     const holders = [...this.all].filter(({ isActive, planned }) =>

@@ -1,5 +1,6 @@
 // The timers and what they have booked. By itself it records nothing.
 import { YagiError } from "../../pipeline/base/errors.ts";
+import { SerialQueue } from "../../pipeline/base/serial_queue.ts";
 import { toYagiError } from "../../pipeline/base/to_yagi_error.ts";
 import type { FrontendInfo } from "../../pipeline/tuner/dvb/list_frontends.ts";
 import type { Channel } from "../channels/channel.ts";
@@ -33,14 +34,16 @@ export class TimerList implements TimerService {
   protected planningMs = 0;
   /** What is to be fetched again for the next plan. */
   protected readonly stale = { timers: true, channels: true, frontends: true };
+  /** Every change and every new plan runs in here. */
+  protected readonly queue = new SerialQueue();
   #channels: Channel[] = [];
   #frontends: FrontendInfo[] = [];
   #bookings: Booking[] = [];
   #listings: TimerListing[] = [];
-  #published = "[[],[]]";
-  #queue: Promise<unknown> = Promise.resolve();
+  /** The bookings and listings that listeners last got, as JSON. */
+  #published = JSON.stringify([[], []]);
   #listedAtMs = 0;
-  readonly #told = new Set<string>();
+  readonly #reported = new Set<string>();
   readonly #listeners = new Set<() => void>();
 
   constructor(protected readonly options: TimerListOptions) {
@@ -62,7 +65,7 @@ export class TimerList implements TimerService {
 
   /** @throws {YagiError} if the timers' file or the channel list cannot be used. */
   load(): Promise<void> {
-    return this.inTurn(async () => {
+    return this.queue.run(async () => {
       this.timers = await this.store.read();
       this.stale.timers = false;
       await this.update();
@@ -70,18 +73,18 @@ export class TimerList implements TimerService {
   }
 
   add(request: TimerRequest): Promise<{ id: number; conflicts: string[] }> {
-    return this.inTurn(async () => {
+    return this.queue.run(async () => {
       const { guide } = this.options;
       const timer = timerFor(request, this.nowMs(), guide);
       const timers = await this.store.read();
       const missed = timers.filter((old) => happensOnce(old) && endMsOf(old) < this.nowMs() - MISSED_KEPT_MS);
-      const twin = timers.find((other) => isSameTimer(other, timer));
-      if (!twin && timers.length - missed.length >= MAX_TIMERS) {
+      const duplicate = timers.find((other) => isSameTimer(other, timer));
+      if (!duplicate && timers.length - missed.length >= MAX_TIMERS) {
         throw new YagiError("failed", `There are already ${MAX_TIMERS} timers: remove one`);
       }
       const keyOf = ({ channel, startMs }: Planned): string => `${channel.number} ${startMs}`;
       const known = new Set(this.plan.planned.filter(({ conflict }) => conflict).map(keyOf));
-      const id = twin?.id ?? await this.store.insert(timer);
+      const id = duplicate?.id ?? await this.store.insert(timer);
       for (const old of missed) await this.store.remove(old.id);
       this.stale.timers = this.stale.frontends = true;
       await this.update();
@@ -97,7 +100,7 @@ export class TimerList implements TimerService {
   }
 
   remove(id: number): Promise<void> {
-    return this.inTurn(async () => {
+    return this.queue.run(async () => {
       if (!(await this.store.read()).some((timer) => timer.id === id)) {
         throw new YagiError("failed", `There is no timer ${id}: "yagi timers" lists them`);
       }
@@ -111,17 +114,11 @@ export class TimerList implements TimerService {
     return this.options.guide.nowMs();
   }
 
-  protected inTurn<T>(work: () => Promise<T>): Promise<T> {
-    const result = this.#queue.then(work);
-    this.#queue = result.catch(() => {});
-    return result;
-  }
-
-  /** Trouble that lasts is told once. */
-  protected complain(error: unknown): void {
+  /** Logs each distinct message once, as lasting trouble recurs with every plan. */
+  protected report(error: unknown): void {
     const { message } = toYagiError(error);
-    if (!this.#told.has(message)) this.options.notify(message);
-    this.#told.add(message);
+    if (!this.#reported.has(message)) this.options.notify(message);
+    this.#reported.add(message);
   }
 
   /** After a failure, what was fetched before is used, and the next plan tries again. */
@@ -130,7 +127,7 @@ export class TimerList implements TimerService {
     this.stale[what] = false;
     await fetch().catch((error) => {
       this.stale[what] = true;
-      this.complain(error);
+      this.report(error);
     });
   }
 
@@ -154,7 +151,8 @@ export class TimerList implements TimerService {
     this.stale.frontends ||= this.plan.planned.some(({ conflict }) => conflict) &&
       performance.now() - this.#listedAtMs > MINUTE_MS;
     await this.#refresh("frontends", async () => this.#frontends = await this.#listFrontends());
-    const [nowMs, beganMs] = [this.nowMs(), performance.now()];
+    const nowMs = this.nowMs();
+    const beganMs = performance.now();
     this.plan = makePlan(this.timers, {
       ...this.options,
       channels: this.#channels,
@@ -190,7 +188,9 @@ export class TimerList implements TimerService {
       .sort((a, b) => (a.next?.startMs ?? Number.MAX_VALUE) - (b.next?.startMs ?? Number.MAX_VALUE));
     const published = JSON.stringify([bookings, listings]);
     if (published === this.#published) return;
-    [this.#bookings, this.#listings, this.#published] = [bookings, listings, published];
+    this.#bookings = bookings;
+    this.#listings = listings;
+    this.#published = published;
     for (const listener of this.#listeners) listener();
   }
 

@@ -2,6 +2,7 @@
 import type { DatabaseSync } from "node:sqlite";
 import { YagiError } from "../../pipeline/base/errors.ts";
 import { reasonOf } from "../base/files.ts";
+import { isDatabaseDamaged } from "../base/sqlite_errors.ts";
 import type { Episode, NewTimer, Timer } from "./timer.ts";
 
 export const TIMERS_FILE = "timers.sqlite";
@@ -9,8 +10,7 @@ export const TIMERS_FILE = "timers.sqlite";
 export const JOURNAL_FILE = `${TIMERS_FILE}-journal`;
 const SCHEMA_VERSION = 1;
 const MAX_EPISODES_KEPT = 1000;
-const BUSY_WAIT_MS = 1000;
-const [SQLITE_ERROR, SQLITE_CORRUPT, SQLITE_NOTADB] = [1, 11, 26];
+const BUSY_TIMEOUT_MS = 1000;
 
 const SCHEMA = `
   CREATE TABLE timers (
@@ -32,10 +32,9 @@ const SCHEMA = `
   ) STRICT;
   PRAGMA user_version = ${SCHEMA_VERSION}`;
 
+/** A SyntaxError comes from a `channel` column that is no JSON. */
 function isDamage(error: unknown): boolean {
-  // Our statements are sound, so a plain error is a table or a column that is missing.
-  const code = (error as { errcode?: number }).errcode ?? 0;
-  return error instanceof SyntaxError || [SQLITE_ERROR, SQLITE_CORRUPT, SQLITE_NOTADB].includes(code & 0xff);
+  return error instanceof SyntaxError || isDatabaseDamaged(error);
 }
 
 /** Every method rejects with a `YagiError` that names the file. */
@@ -62,7 +61,7 @@ export class TimerStore {
       if (action === "write") Deno.mkdirSync(this.folder, { recursive: true });
       const database = new DatabaseSync(this.path);
       try {
-        database.exec(`PRAGMA busy_timeout = ${BUSY_WAIT_MS}; PRAGMA foreign_keys = ON`);
+        database.exec(`PRAGMA busy_timeout = ${BUSY_TIMEOUT_MS}; PRAGMA foreign_keys = ON`);
         database.exec(action === "write" ? "BEGIN IMMEDIATE" : "BEGIN");
         const result = work(database);
         database.exec("COMMIT");

@@ -8,7 +8,7 @@ const SAME_PLACE_SECONDS = 0.008;
 /** "Previous" while playing passes over the mark that has only just gone by. */
 const JUST_PASSED_SECONDS = 1;
 
-/** Marks lie on independent pictures, where a recording can be cut. */
+/** Marks lie on keyframes, where a recording can be cut. */
 export class MarksEditor {
   readonly #positionSeconds: number;
   readonly #playing: boolean;
@@ -26,8 +26,8 @@ export class MarksEditor {
     return new MarksEditor(folder, player, await readMarks(folder));
   }
 
-  /** The independent picture that is `steps` after the one at or before the position. */
-  #entrySeconds(steps: number): number {
+  /** The keyframe that is `steps` after the one at or before the position. */
+  #keyframeSeconds(steps: number): number {
     using seekable = openSeekable(this.folder);
     let seconds = seekable.entryAt(this.#positionSeconds + SAME_PLACE_SECONDS)?.seconds ?? 0;
     for (let step = 0; step < Math.abs(steps); step++) {
@@ -43,9 +43,9 @@ export class MarksEditor {
     return this.marks.find((mark) => Math.abs(mark.seconds - seconds) < SAME_PLACE_SECONDS);
   }
 
-  /** Another program may have put one between independent pictures. */
+  /** Another program may have put one between keyframes. */
   #markHere(): Mark | undefined {
-    const [from, to] = [this.#entrySeconds(0), this.#entrySeconds(1)];
+    const [from, to] = [this.#keyframeSeconds(0), this.#keyframeSeconds(1)];
     return this.#markAt(from) ??
       this.marks.find(({ seconds }) => seconds > from && seconds < to - SAME_PLACE_SECONDS);
   }
@@ -65,7 +65,7 @@ export class MarksEditor {
   }
 
   set(): Promise<void> {
-    if (!this.#markHere()) this.marks.push({ seconds: this.#entrySeconds(0) });
+    if (!this.#markHere()) this.marks.push({ seconds: this.#keyframeSeconds(0) });
     return this.#save();
   }
 
@@ -74,10 +74,10 @@ export class MarksEditor {
     return this.#save();
   }
 
-  /** By independent pictures, and shows the one that it comes to. */
+  /** Moves the mark at the position by `steps` keyframes, and shows the picture there. */
   async move(steps: number): Promise<void> {
     const mark = this.#requireMark();
-    const seconds = this.#entrySeconds(steps);
+    const seconds = this.#keyframeSeconds(steps);
     if ((this.#markAt(seconds) ?? mark) !== mark) {
       throw new YagiError("failed", "Another mark is there: delete one of them");
     }
@@ -86,7 +86,7 @@ export class MarksEditor {
     await this.player.seek(seconds, { still: true });
   }
 
-  /** Plays from the mark if the recording was playing, and otherwise stands there. */
+  /** Plays from the mark if the recording was playing, and otherwise pauses there. */
   async jump(direction: 1 | -1): Promise<void> {
     const here = this.#playing ? undefined : this.#markHere();
     const from = here?.seconds ?? this.#positionSeconds;

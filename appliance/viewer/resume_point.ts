@@ -31,6 +31,7 @@ export class ResumePoint {
     }
   }
 
+  /** Returns where to resume, and saves the position at intervals from now on. */
   read(): Promise<number> {
     this.#timer = setInterval(() => this.#savePosition(), SAVE_INTERVAL_MS);
     return readResumeSeconds(this.folder);

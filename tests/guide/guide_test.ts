@@ -7,7 +7,7 @@ import { scratchFolder } from "../support/programs.ts";
 import { eventually, sleep } from "../support/running.ts";
 import { assert, test } from "../support/test.ts";
 import { pat, sdt } from "../transport/multiplexer.ts";
-import { aerial, eit, extendedEvent, hear, HOUR, MINUTE, shortEvent, tdt, tot } from "./tables.ts";
+import { aerial, eit, extendedEvent, HOUR, MINUTE, receive, shortEvent, tdt, tot } from "./tables.ts";
 
 const NOON = Date.UTC(2040, 2, 1, 12);
 const ONE = { number: 1, name: "One", tuning: aerial(474), serviceId: 1 };
@@ -22,10 +22,10 @@ function guideTest(name, body) {
   test(name, async () => {
     using state = scratchFolder();
     using guides = new DisposableStack();
-    const world = { nowMs: NOON, told: [], path: `${state.path}/guide.sqlite` };
+    const world = { nowMs: NOON, messages: [], path: `${state.path}/guide.sqlite` };
     await body(
       (state_dir = state.path) =>
-        guides.use(Guide.open({ state_dir }, () => world.nowMs, (line) => world.told.push(line))),
+        guides.use(Guide.open({ state_dir }, () => world.nowMs, (line) => world.messages.push(line))),
       world,
     );
   });
@@ -34,7 +34,7 @@ function guideTest(name, body) {
 guideTest("queries, after a restart and after 2038", async (open) => {
   {
     using first = open();
-    await hear(first, ONE, EVENING, eit(2, [[1, at(30), 60, "Ça 100% vrai"]]));
+    await receive(first, ONE, EVENING, eit(2, [[1, at(30), 60, "Ça 100% vrai"]]));
   }
   const guide = open();
   const titles = (events) => events.map((event) => event?.title ?? "-").join("");
@@ -65,18 +65,18 @@ guideTest("queries, after a restart and after 2038", async (open) => {
 
 guideTest("events move, are replaced and are cancelled; a used id is another event", async (open) => {
   const guide = open();
-  await hear(guide, ONE, EVENING, eit(1, [[2, at(600), 30, "B"]]));
+  await receive(guide, ONE, EVENING, eit(1, [[2, at(600), 30, "B"]]));
   assert.equal(brief(guide), "A 0+60, C 90+60, B 600+30");
-  await hear(
+  await receive(
     guide,
     ONE,
     eit(1, [[4, at(80), 20, "D"], [5, at(100), 30, "E"]]),
     eit(1, [[1, at(900), 30, "F"]]),
   );
   assert.equal(brief(guide), "A 0+60, D 80+20, E 100+30, B 600+30, F 900+30");
-  await hear(guide, ONE, eit(1, [[1, at(0), 60, "A"], [5, at(100), 30, "E"]]));
+  await receive(guide, ONE, eit(1, [[1, at(0), 60, "A"], [5, at(100), 30, "E"]]));
   assert.equal(brief(guide), "A 0+60, E 100+30, B 600+30, F 900+30");
-  await hear(guide, ONE, eit(1, [[0, at(200), 5, "N"], [0, at(205), 5, "N"]]));
+  await receive(guide, ONE, eit(1, [[0, at(200), 5, "N"], [0, at(205), 5, "N"]]));
   assert.match(brief(guide), /N 200\+5, N 205\+5/);
 });
 
@@ -84,9 +84,9 @@ guideTest("short events within a long one stay, and so does it", async (open) =>
   const guide = open();
   const film = (version) =>
     eit(1, [[1, at(0), 120, `Film ${version}`], [2, at(55), 10, "News"], [3, at(70), 5, "Weather"]]);
-  await hear(guide, ONE, film(1), eit(1, [[4, at(100), 5, "Draw"]]));
+  await receive(guide, ONE, film(1), eit(1, [[4, at(100), 5, "Draw"]]));
   assert.equal(brief(guide), "Film 1 0+120, News 55+10, Weather 70+5, Draw 100+5");
-  await hear(guide, ONE, film(2));
+  await receive(guide, ONE, film(2));
   assert.equal(guide.nowAndNext(ONE, at(110)).now.title, "Film 2");
 });
 
@@ -96,7 +96,7 @@ guideTest("now and next outrank a stale schedule, and take its texts", async (op
     eit(1, [[1, at(0), 70, "A"]], { tableId: 0x4e }),
     eit(1, [[2, at(70), 30, "B"]], { tableId: 0x4e, number: 1 }),
   ];
-  await hear(
+  await receive(
     guide,
     ONE,
     ...late,
@@ -104,21 +104,21 @@ guideTest("now and next outrank a stale schedule, and take its texts", async (op
     eit(1, [[2, at(60), 30, [...shortEvent("B"), ...extendedEvent("Long")]]]),
   );
   assert.equal(brief(guide), "A 0+70, B 70+30, C 90+60");
-  await hear(guide, ONE, ...late);
+  await receive(guide, ONE, ...late);
   assert.equal(guide.nowAndNext(ONE, at(95)).now.description, "Long");
 });
 
 guideTest("a channel is found by whatever the list knows of it, and by nothing else", async (open) => {
   const guide = open();
   const url = "http://user:secret@127.0.0.1/1";
-  await hear(
+  await receive(
     guide,
     ONE,
     sdt([[1, "Één"]]),
     eit(1, [[1, at(0), 5, "Own"]]),
     eit(1, [[1, at(0), 5, "Other"]], { tableId: 0x60, streamId: 2 }),
   );
-  await hear(guide, { url }, pat([[1, 32]]), eit(1, [[1, at(0), 5, "Served"]]));
+  await receive(guide, { url }, pat([[1, 32]]), eit(1, [[1, at(0), 5, "Served"]]));
   for (
     const [channel, title] of [
       [{ tuning: aerial(474.166), serviceId: 1 }, "Own"],
@@ -141,49 +141,49 @@ guideTest("a channel is found by whatever the list knows of it, and by nothing e
 
 guideTest("old events expire, and a full guide still takes today's", async (open, world) => {
   const guide = open();
-  await hear(guide, ONE, EVENING);
+  await receive(guide, ONE, EVENING);
   world.nowMs = at(61) + 6 * HOUR;
-  await hear(guide, ONE, EVENING);
+  await receive(guide, ONE, EVENING);
   assert.equal(brief(guide), "B 60+30, C 90+60");
   guide.writer.maxBytes = guide.file.use((store) => store.usedBytes);
-  await hear(guide, ONE, eit(1, [[7, at(600), 5, "Soon"]]), eit(1, [[8, at(6000), 5, "Far"]]));
+  await receive(guide, ONE, eit(1, [[7, at(600), 5, "Soon"]]), eit(1, [[8, at(6000), 5, "Far"]]));
   guide.writer.maxBytes /= 2;
-  await hear(guide, ONE, eit(1, [[9, at(700), 5, "More"]]));
+  await receive(guide, ONE, eit(1, [[9, at(700), 5, "More"]]));
   assert.equal(brief(guide), "B 60+30, C 90+60, Soon 600+5");
 });
 
 guideTest(
-  "what is heard again writes nothing; a reader and a rival writer lose nothing",
+  "what is received again writes nothing; a reader and a rival writer lose nothing",
   async (open, world) => {
     const guide = open();
     let changes = 0;
     using _watch = guide.watch(() => changes++);
-    await hear(guide, ONE, sdt([[1, "One"]]), EVENING);
+    await receive(guide, ONE, sdt([[1, "One"]]), EVENING);
     const log = Deno.readFileSync(`${world.path}-wal`);
-    await hear(guide, ONE, sdt([[1, "One"]]), EVENING);
+    await receive(guide, ONE, sdt([[1, "One"]]), EVENING);
     assert.deepEqual(Deno.readFileSync(`${world.path}-wal`), log);
     await eventually(() => changes === 1);
 
     const rival = new DatabaseSync(world.path);
     rival.exec("BEGIN IMMEDIATE");
-    const writing = hear(guide, ONE, eit(1, [[4, at(150), 5, "D"]]));
+    const writing = receive(guide, ONE, eit(1, [[4, at(150), 5, "D"]]));
     await sleep(50);
     assert.equal(brief(open()), "A 0+60, B 60+30, C 90+60");
     rival.close();
     await writing;
     assert.match(brief(open()), /D 150/);
-    assert.deepEqual(world.told, []);
+    assert.deepEqual(world.messages, []);
   },
 );
 
 guideTest(
   "a newer, a damaged and an unwritable file each leave a working guide",
-  async (open, { path, told }) => {
+  async (open, { path, messages }) => {
     const works = async (pattern, folder?) => {
       using guide = open(folder);
-      await hear(guide, ONE, EVENING);
+      await receive(guide, ONE, EVENING);
       assert.equal(brief(guide), "A 0+60, B 60+30, C 90+60");
-      assert.match(told.splice(0).join("\n"), pattern);
+      assert.match(messages.splice(0).join("\n"), pattern);
     };
     const newer = new DatabaseSync(path);
     newer.exec("CREATE TABLE future (x); PRAGMA user_version = 2");
@@ -204,9 +204,9 @@ guideTest(
 guideTest("a box without a clock takes the time from the air, and not from a server", async (open, world) => {
   world.nowMs = 0;
   const guide = open();
-  await hear(guide, { url: "http://127.0.0.1/" }, tdt(NOON));
+  await receive(guide, { url: "http://127.0.0.1/" }, tdt(NOON));
   assert.equal(guide.nowMs(), 0);
-  await hear(guide, ONE, EVENING, tdt(NOON));
+  await receive(guide, ONE, EVENING, tdt(NOON));
   assert.ok(Math.abs(guide.nowMs() - NOON) < MINUTE);
   assert.match(brief(guide), /^A/);
 });
@@ -214,15 +214,15 @@ guideTest("a box without a clock takes the time from the air, and not from a ser
 test("the box's clock stands unless every broadcaster is against it", () => {
   let [boxMs, steadyMs] = [NOON, 0];
   const clock = new BroadcastClock(() => boxMs, () => steadyMs);
-  clock.hear("recording", NOON - 9999 * HOUR);
+  clock.onTime("recording", NOON - 9999 * HOUR);
   assert.equal(clock.nowMs(), NOON);
-  clock.hear("a", at(120));
+  clock.onTime("a", at(120));
   steadyMs += MINUTE;
   assert.equal(clock.nowMs(), at(121));
   boxMs = at(122);
   assert.equal(clock.nowMs(), boxMs);
-  clock.hear("a", at(121));
-  clock.hear("b", at(500));
+  clock.onTime("a", at(121));
+  clock.onTime("b", at(500));
   assert.equal(clock.nowMs(), boxMs);
 });
 

@@ -25,12 +25,12 @@ const times = {
   quietSeconds: 4,
   maxSeconds: 30,
 };
-const told = [];
+const messages = [];
 await using _gathering = visitIdleMultiplexes(guide, {
   configuration: { adapter: 0 },
   tuners: defaultTuners,
   channels: () => Promise.resolve(channels),
-  notify: (line) => told.push(line),
+  notify: (line) => messages.push(line),
   times,
 });
 assert.ok(!holdsTuner());
@@ -48,4 +48,4 @@ await eventually(() => titles() === "At 474,");
 await eventually(() => titles() === "At 474,At 482", 30);
 await eventually(() => !holdsTuner(), 30);
 await sleep(1500);
-assert.deepEqual([holdsTuner(), told], [false, []]);
+assert.deepEqual([holdsTuner(), messages], [false, []]);

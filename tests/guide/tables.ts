@@ -110,7 +110,7 @@ export function tapped(bytes) {
 
 export const aerial = (megahertz) => ({ system: "DVBT", frequencyHz: megahertz * 1e6 });
 
-export function hear(guide, origin, ...sections) {
+export function receive(guide, origin, ...sections) {
   guide.listenTo(origin).onSections(sections.map((bytes) => ({ pid: 0, bytes })));
   return guide.settled();
 }

@@ -6,7 +6,7 @@ import { parseXmltvTime } from "../../appliance/guide/xmltv/xmltv_time.ts";
 import { mustRun, scratchFolder, yagi } from "../support/programs.ts";
 import { SAMPLES, sampleTest } from "../support/samples.ts";
 import { assert, test } from "../support/test.ts";
-import { aerial, eit, hear, HOUR } from "./tables.ts";
+import { aerial, eit, HOUR, receive } from "./tables.ts";
 
 const NOON = Date.UTC(2031, 2, 1, 12);
 const ONE = { name: "Één HD", tuning: aerial(474), serviceId: 1 };
@@ -23,7 +23,7 @@ const tv = (...parts) =>
 async function imported(content, { channels = [ONE], languages = [], broadcast = [] } = {}) {
   using state = scratchFolder();
   using guide = Guide.open({ state_dir: state.path }, () => NOON, assert.fail);
-  await hear(guide, ONE, ...broadcast);
+  await receive(guide, ONE, ...broadcast);
   const bytes = Buffer.from(content);
   const chunks = ReadableStream.from(
     Array.from({ length: bytes.length / 7 + 1 }, (_, at) => bytes.subarray(7 * at, 7 * at + 7)),

@@ -77,7 +77,7 @@ test("it plays on with no display and no sound card to be had", async () => {
   await kiosk.until(({ stats }) => stats.video.shown > 50);
 });
 
-test("the service manager hears of readiness, status, the watchdog and the stop", async () => {
+test("the service manager is notified of readiness, status, the watchdog and the stop", async () => {
   using folder = scratchFolder();
   const clip = await makeClip(`${folder.path}/clip.m2t`, named("News", 5));
   const listen = `use IO::Socket::UNIX; $| = 1; ($name = shift) =~ s/^@/\\0/;
@@ -86,17 +86,19 @@ test("the service manager hears of readiness, status, the watchdog and the stop"
   for (const address of [`${folder.path}/notify`, `@yagi-test-${Deno.pid}`]) {
     await using manager = new Deno.Command("perl", { args: ["-e", listen, address], stdout: "piped" })
       .spawn();
-    let heard = "";
+    let received = "";
     const hearing = (async () => {
-      for await (const text of manager.stdout.pipeThrough(new TextDecoderStream())) heard += text;
+      for await (const text of manager.stdout.pipeThrough(new TextDecoderStream())) received += text;
     })();
-    await eventually(() => heard);
+    await eventually(() => received);
     const env = { NOTIFY_SOCKET: address, WATCHDOG_USEC: "200000" };
     await using kiosk = await startYagi(folder.path, ["--kiosk", clip], env);
-    await eventually(() => heard.includes("STATUS=Playing News\n") && heard.split("WATCHDOG=1\n").length > 3);
+    await eventually(() =>
+      received.includes("STATUS=Playing News\n") && received.split("WATCHDOG=1\n").length > 3
+    );
     kiosk.child.kill("SIGTERM");
     await hearing;
-    assert.match(heard, /^listening\nREADY=1\n[^]*\nSTOPPING=1\n$/);
+    assert.match(received, /^listening\nREADY=1\n[^]*\nSTOPPING=1\n$/);
     assert.equal((await kiosk.child.status).code, 0);
   }
 });

@@ -29,13 +29,13 @@ function box(files = {}) {
   });
   const at = (path) => `${scratch.path}/${path}`;
   const systemd = new Systemd(scratch.path);
-  const told = [];
-  systemd.notify = (...args) => told.push(args.join(" "));
+  const calls = [];
+  systemd.notify = (...args) => calls.push(args.join(" "));
   const bundle = { form: "bundle", folder: at("home/100% mine"), deno: at("home/deno") };
   return {
     ...scratch,
     at,
-    told,
+    calls,
     read: (path) => Deno.readTextFileSync(at(path)),
     install: (program = bundle, args = []) => installService(systemd, program, args),
     remove: () => removeService(systemd),
@@ -47,7 +47,7 @@ test("makes the user and its folders, enables the unit and starts it", asRoot, a
   using system = box();
   await system.install();
   assert.equal(await system.state(), "enabled");
-  assert.deepEqual(system.told, ["daemon-reload", "restart yagi.service"]);
+  assert.deepEqual(system.calls, ["daemon-reload", "restart yagi.service"]);
   const uid = Number(/^yagi:x:(\d+):.*nologin$/m.exec(system.read("etc/passwd"))[1]);
   assert.notEqual(uid, 0);
   const groups = [...system.read("etc/group").matchAll(/^(\w+):.*:yagi$/gm)].map((match) => match[1]);
@@ -99,7 +99,7 @@ test("removal stops it, and keeps recordings, settings and their owner", asRoot,
   using system = box({ "var/lib/yagi/recordings/news.ts": "news" });
   await system.install();
   assert.equal(await system.remove(), true);
-  assert.deepEqual(system.told.slice(2), ["stop yagi.service", "daemon-reload"]);
+  assert.deepEqual(system.calls.slice(2), ["stop yagi.service", "daemon-reload"]);
   const { stdout } = await mustRun("find", [".", "-name", "*yagi*"], { cwd: system.path });
   assert.deepEqual(stdout.trim().split("\n").sort(), [
     "./etc/yagi",

@@ -2,27 +2,31 @@ import { DatabaseSync } from "node:sqlite";
 import { YagiError } from "../../pipeline/base/errors.ts";
 import { eventually } from "../support/running.ts";
 import { assert, test } from "../support/test.ts";
-import { at, OsdContext, tuner } from "./household.ts";
+import { at, TimerBench, tuner } from "./timer_bench.ts";
 
 const NOON = "2027-06-01T12:00";
 const today = (time) => `2027-06-01T${time}`;
 
 test("with no timers there is no file and nothing wakes", async () => {
-  await using home = await OsdContext.at(NOON);
-  assert.deepEqual([[...Deno.readDirSync(home.folder.path)], home.alarms.size, home.told], [[], 0, []]);
+  await using bench = await TimerBench.at(NOON);
+  assert.deepEqual([[...Deno.readDirSync(bench.folder.path)], bench.alarms.size, bench.messages], [
+    [],
+    0,
+    [],
+  ]);
 });
 
 test("a timer records with its margins, is named from the guide, and then goes", async () => {
-  await using home = await OsdContext.at(NOON);
-  home.announce(1, "One Plus", "Film", today("13:00"), 90);
-  await home.set("add one plus 13:00 14:30");
-  await home.runUntil(today("13:10"));
-  assert.deepEqual(home.service.bookings().map(({ recording }) => recording), [true]);
-  assert.equal(home.service.recordings.length, 1);
-  await home.runUntil(today("15:00"));
-  assert.deepEqual(home.recorded, ["Film 06-01 12:58 to 14:40"]);
-  await home.restartAt(today("15:00"));
-  assert.deepEqual(home.service.list(), []);
+  await using bench = await TimerBench.at(NOON);
+  bench.announce(1, "One Plus", "Film", today("13:00"), 90);
+  await bench.set("add one plus 13:00 14:30");
+  await bench.runUntil(today("13:10"));
+  assert.deepEqual(bench.service.bookings().map(({ recording }) => recording), [true]);
+  assert.equal(bench.service.recordings.length, 1);
+  await bench.runUntil(today("15:00"));
+  assert.deepEqual(bench.recorded, ["Film 06-01 12:58 to 14:40"]);
+  await bench.restartAt(today("15:00"));
+  assert.deepEqual(bench.service.list(), []);
 });
 
 const summer = (ms) => ms >= at("2027-03-28T01:00") && ms < at("2027-10-31T01:00");
@@ -33,12 +37,12 @@ const ZONES = {
 
 for (const [name, zone] of Object.entries(ZONES)) {
   test(`a daily timer keeps its local time across both changes, with ${name}`, async () => {
-    await using home = await OsdContext.at("2027-03-27T00:00", { zone });
-    await home.set("add 1 daily 02:30 03:00 Night");
-    await home.runUntil("2027-03-29T03:00");
-    await home.restartAt("2027-10-30T00:00");
-    await home.runUntil("2027-11-01T03:00");
-    assert.deepEqual(home.recorded, [
+    await using bench = await TimerBench.at("2027-03-27T00:00", { zone });
+    await bench.set("add 1 daily 02:30 03:00 Night");
+    await bench.runUntil("2027-03-29T03:00");
+    await bench.restartAt("2027-10-30T00:00");
+    await bench.runUntil("2027-11-01T03:00");
+    assert.deepEqual(bench.recorded, [
       "Night 03-27 01:28 to 02:10",
       "Night 03-28 01:28 to 02:10", // 02:30 does not exist, and becomes 03:30.
       "Night 03-29 00:28 to 01:10",
@@ -49,16 +53,16 @@ for (const [name, zone] of Object.entries(ZONES)) {
   });
 
   test(`an end is a local time, and weekdays are local days, with ${name}`, async () => {
-    await using home = await OsdContext.at("2027-03-20T12:00", { zone });
-    const hours = async (day) => (await home.set(`add 1 ${day} 01:00 05:00`)).timer.seconds / 3600;
+    await using bench = await TimerBench.at("2027-03-20T12:00", { zone });
+    const hours = async (day) => (await bench.set(`add 1 ${day} 01:00 05:00`)).timer.seconds / 3600;
     assert.deepEqual([
       await hours("2027-03-28"),
       await hours("2027-10-31"),
       await hours("2099-01-01")
         .catch(() => "too far"),
     ], [3, 5, "too far"]);
-    const { timer: { id } } = await home.set("add 5 every mon,thu 00:30 30m");
-    const starts = home.service.bookings().filter(({ timerId }) => timerId === id).map(({ startMs }) =>
+    const { timer: { id } } = await bench.set("add 5 every mon,thu 00:30 30m");
+    const starts = bench.service.bookings().filter(({ timerId }) => timerId === id).map(({ startMs }) =>
       startMs
     );
     assert.deepEqual(
@@ -69,68 +73,68 @@ for (const [name, zone] of Object.entries(ZONES)) {
 }
 
 test("a timer resumes after a restart, a failed start and a failure on the way", async () => {
-  await using home = await OsdContext.at(NOON);
-  await home.set("add 1 13:00 1h Film");
-  await home.runUntil(today("13:10"));
-  home.startFailure = new YagiError("no-signal", "There is no signal");
-  await home.restartAt(today("13:15"));
-  await home.runUntil(today("13:20"));
-  assert.deepEqual([home.service.isRecording, home.service.recordings], [true, []]);
-  home.startFailure = null;
-  await home.runUntil(today("13:30"));
-  [...home.running][0].stop(new YagiError("unwritable", "The disk is full"));
-  await home.runUntil(today("15:00"));
-  assert.deepEqual(home.recorded, [
+  await using bench = await TimerBench.at(NOON);
+  await bench.set("add 1 13:00 1h Film");
+  await bench.runUntil(today("13:10"));
+  bench.startFailure = new YagiError("no-signal", "There is no signal");
+  await bench.restartAt(today("13:15"));
+  await bench.runUntil(today("13:20"));
+  assert.deepEqual([bench.service.isRecording, bench.service.recordings], [true, []]);
+  bench.startFailure = null;
+  await bench.runUntil(today("13:30"));
+  [...bench.running][0].stop(new YagiError("unwritable", "The disk is full"));
+  await bench.runUntil(today("15:00"));
+  assert.deepEqual(bench.recorded, [
     "Film 06-01 12:58 to 13:10",
     "Film 06-01 13:20 to 13:30",
     "Film 06-01 13:35 to 14:10",
   ]);
-  assert.equal(home.service.isRecording, false);
-  assert.equal(home.told.filter((line) => line.includes("no signal")).length, 1);
+  assert.equal(bench.service.isRecording, false);
+  assert.equal(bench.messages.filter((line) => line.includes("no signal")).length, 1);
 });
 
 test("an event is followed when it moves, overruns, and leaves the guide", async () => {
-  await using home = await OsdContext.at(NOON);
-  home.announce(7, "One", "Match", today("13:00"), 60);
-  await home.set("event one match");
-  home.announce(7, "One", "Match", today("17:00"), 60);
-  await home.runUntil(today("14:00"));
-  home.events = [];
-  await home.restartAt(today("14:00"));
-  await home.runUntil(today("18:05"));
-  home.announce(7, "One", "Match: extra time", today("17:00"), 100);
-  await home.runUntil(today("18:45"));
-  home.events = [];
-  home.announce(8, "One", "Match", today("18:40"), 60);
-  await home.runUntil(today("21:00"));
-  assert.deepEqual(home.recorded, ["Match 06-01 16:58 to 18:50"]);
+  await using bench = await TimerBench.at(NOON);
+  bench.announce(7, "One", "Match", today("13:00"), 60);
+  await bench.set("event one match");
+  bench.announce(7, "One", "Match", today("17:00"), 60);
+  await bench.runUntil(today("14:00"));
+  bench.events = [];
+  await bench.restartAt(today("14:00"));
+  await bench.runUntil(today("18:05"));
+  bench.announce(7, "One", "Match: extra time", today("17:00"), 100);
+  await bench.runUntil(today("18:45"));
+  bench.events = [];
+  bench.announce(8, "One", "Match", today("18:40"), 60);
+  await bench.runUntil(today("21:00"));
+  assert.deepEqual(bench.recorded, ["Match 06-01 16:58 to 18:50"]);
 });
 
 test("an event is found by its title when its id goes to another", async () => {
-  await using home = await OsdContext.at(NOON);
-  home.announce(7, "One", "Match", today("13:00"), 60);
-  await home.set("event 1 13:20");
-  home.announce(7, "One", "News", today("13:00"), 30);
-  home.announce(9, "One", "Match", today("13:30"), 60);
-  await home.runUntil(today("15:00"));
-  assert.deepEqual(home.recorded, ["Match 06-01 13:28 to 14:40"]);
+  await using bench = await TimerBench.at(NOON);
+  bench.announce(7, "One", "Match", today("13:00"), 60);
+  await bench.set("event 1 13:20");
+  bench.announce(7, "One", "News", today("13:00"), 30);
+  bench.announce(9, "One", "Match", today("13:30"), 60);
+  await bench.runUntil(today("15:00"));
+  assert.deepEqual(bench.recorded, ["Match 06-01 13:28 to 14:40"]);
 });
 
 test("a series has each episode once, also after a restart", async () => {
-  await using home = await OsdContext.at(NOON);
-  home.announce(1, "One", "Quiz", today("13:00"), 30, "Round 1");
-  home.announce(2, "Three", "Quiz", today("13:00"), 30, "Round 1");
-  home.announce(3, "One", "Quiz", today("13:30"), 30, "Round 2");
-  home.announce(4, "One", "Quiz Extra", today("14:30"), 30);
-  home.announce(5, "Three", "QUIZ", today("15:00"), 30, "Round 1");
-  await home.set("series any Quiz");
-  await home.set("event 1 13:00");
-  await home.runUntil(today("16:00"));
-  await home.restartAt(today("16:00"));
-  home.announce(6, "One", "Quiz", today("17:00"), 30, "Round 2");
-  home.announce(7, "One", "Quiz", today("18:00"), 30, "Round 3");
-  await home.runUntil(today("19:00"));
-  assert.deepEqual(home.recorded, [
+  await using bench = await TimerBench.at(NOON);
+  bench.announce(1, "One", "Quiz", today("13:00"), 30, "Round 1");
+  bench.announce(2, "Three", "Quiz", today("13:00"), 30, "Round 1");
+  bench.announce(3, "One", "Quiz", today("13:30"), 30, "Round 2");
+  bench.announce(4, "One", "Quiz Extra", today("14:30"), 30);
+  bench.announce(5, "Three", "QUIZ", today("15:00"), 30, "Round 1");
+  await bench.set("series any Quiz");
+  await bench.set("event 1 13:00");
+  await bench.runUntil(today("16:00"));
+  await bench.restartAt(today("16:00"));
+  bench.announce(6, "One", "Quiz", today("17:00"), 30, "Round 2");
+  bench.announce(7, "One", "Quiz", today("18:00"), 30, "Round 3");
+  await bench.runUntil(today("19:00"));
+  assert.deepEqual(bench.recorded, [
     "Quiz 06-01 12:58 to 13:40",
     "Quiz 06-01 13:28 to 14:10",
     "Quiz 06-01 17:58 to 18:40",
@@ -138,21 +142,21 @@ test("a series has each episode once, also after a restart", async () => {
 });
 
 test("a text that every episode has does not make them repeats", async () => {
-  await using home = await OsdContext.at(NOON);
+  await using bench = await TimerBench.at(NOON);
   for (const day of [1, 2, 3, 4]) {
-    home.announce(day, "One", "News", `2027-06-0${day}T20:00`, 15, day < 3 ? "Weekday" : "Weekend");
+    bench.announce(day, "One", "News", `2027-06-0${day}T20:00`, 15, day < 3 ? "Weekday" : "Weekend");
   }
   for (const day of [1, 2]) {
-    home.announce(10 + day, "One", "Football", `2027-06-0${day}T1${day + 3}:00`, 90, "Live");
+    bench.announce(10 + day, "One", "Football", `2027-06-0${day}T1${day + 3}:00`, 90, "Live");
   }
-  await home.set("series 1 news");
-  await home.set("series 1 football");
-  assert.equal(home.service.bookings().length, 6);
+  await bench.set("series 1 news");
+  await bench.set("series 1 football");
+  assert.equal(bench.service.bookings().length, 6);
 });
 
 test("conflicts follow multiplexes and delivery systems, and the loser gets the tuner later", async () => {
-  await using home = await OsdContext.at(NOON);
-  const conflicts = async (words) => (await home.set(`add ${words}`)).conflicts;
+  await using bench = await TimerBench.at(NOON);
+  const conflicts = async (words) => (await bench.set(`add ${words}`)).conflicts;
   for (const words of ["1 13:00 1h A", "2 13:00 30m B", "5 13:00 1h C"]) {
     assert.deepEqual(await conflicts(words), []);
   }
@@ -162,71 +166,74 @@ test("conflicts follow multiplexes and delivery systems, and the loser gets the 
   assert.deepEqual(await conflicts("3 18:00 1h E"), []);
   assert.match((await conflicts("1 17:30 1h F")).join(), /^"E" on Three.*recording "F"$/);
   assert.match((await conflicts("4 21:00 1h G")).join(), /No tuner here receives this DVBT2/);
-  await home.runUntil(today("15:00"));
+  await bench.runUntil(today("15:00"));
   // A gives up its margin.
-  assert.deepEqual(home.recorded.filter((line) => /^[AD]/.test(line)), [
+  assert.deepEqual(bench.recorded.filter((line) => /^[AD]/.test(line)), [
     "A 06-01 12:58 to 14:00",
     "D 06-01 14:00 to 14:55",
   ]);
-  home.tuners = [tuner(0), tuner(1, ["DVBT", "DVBT2"])];
+  bench.tuners = [tuner(0), tuner(1, ["DVBT", "DVBT2"])];
   assert.deepEqual(await conflicts("1 21:00 1h H"), []);
-  assert.deepEqual(home.service.bookings().filter(({ conflict }) => conflict), []);
+  assert.deepEqual(bench.service.bookings().filter(({ conflict }) => conflict), []);
 });
 
 test("programmes that follow each other on one tuner are no conflict", async () => {
-  await using home = await OsdContext.at(NOON);
-  await home.set("add 1 13:00 1h A");
-  assert.deepEqual((await home.set("add 3 14:00 1h B")).conflicts, []);
-  await home.runUntil(today("16:00"));
-  assert.deepEqual(home.recorded, ["A 06-01 12:58 to 14:00", "B 06-01 14:00 to 15:10"]);
-  assert.deepEqual([home.service.list(), home.told.filter((line) => line.startsWith("Cannot"))], [[], []]);
+  await using bench = await TimerBench.at(NOON);
+  await bench.set("add 1 13:00 1h A");
+  assert.deepEqual((await bench.set("add 3 14:00 1h B")).conflicts, []);
+  await bench.runUntil(today("16:00"));
+  assert.deepEqual(bench.recorded, ["A 06-01 12:58 to 14:00", "B 06-01 14:00 to 15:10"]);
+  assert.deepEqual([bench.service.list(), bench.messages.filter((line) => line.startsWith("Cannot"))], [
+    [],
+    [],
+  ]);
 });
 
 test("a clock that is wrong, and then set, loses no timer", async () => {
-  await using home = await OsdContext.at(NOON);
-  await home.set("add 1 13:00 1h Film");
-  await home.set("add 1 daily 15:00 1h Daily");
-  await home.restartAt("2040-01-01T00:00");
-  assert.match(home.service.list().at(-1).note, /Missed/);
-  await home.restartAt("1970-01-01T00:00");
-  await home.runUntil("1970-01-01T00:01");
-  home.setClock(today("13:30"));
-  await home.runUntil(today("13:40"));
-  home.setClock(today("11:00"));
-  await home.runUntil(today("14:30"));
-  assert.deepEqual(home.recorded, ["Film 06-01 13:30 to 11:00", "Film 06-01 12:58 to 14:10"]);
+  await using bench = await TimerBench.at(NOON);
+  await bench.set("add 1 13:00 1h Film");
+  await bench.set("add 1 daily 15:00 1h Daily");
+  await bench.restartAt("2040-01-01T00:00");
+  assert.match(bench.service.list().at(-1).note, /Missed/);
+  await bench.restartAt("1970-01-01T00:00");
+  await bench.runUntil("1970-01-01T00:01");
+  bench.setClock(today("13:30"));
+  await bench.runUntil(today("13:40"));
+  bench.setClock(today("11:00"));
+  await bench.runUntil(today("14:30"));
+  assert.deepEqual(bench.recorded, ["Film 06-01 13:30 to 11:00", "Film 06-01 12:58 to 14:10"]);
 });
 
 test("a timer stays with its channel through a new scan", async () => {
-  await using home = await OsdContext.at(NOON);
-  await home.set("add 3 13:00 1h Film");
-  const [one, , three] = home.channels;
+  await using bench = await TimerBench.at(NOON);
+  await bench.set("add 3 13:00 1h Film");
+  const [one, , three] = bench.channels;
   const rescan = async (channels, time) => {
-    home.channels = channels;
-    home.service.channelsChanged();
-    await home.runUntil(today(time));
+    bench.channels = channels;
+    bench.service.channelsChanged();
+    await bench.runUntil(today(time));
   };
   await rescan([{ ...one, number: 3 }], "12:10");
-  assert.match(home.service.list()[0].note, /not in the list/);
+  assert.match(bench.service.list()[0].note, /not in the list/);
   await rescan([{ ...one, number: 3 }, { ...three, number: 9, name: "Drei" }], "13:10");
-  assert.deepEqual([...home.running].map(({ channel }) => channel.name), ["Drei"]);
+  assert.deepEqual([...bench.running].map(({ channel }) => channel.name), ["Drei"]);
   await rescan([{ ...three, number: 1 }], "15:00");
-  assert.deepEqual(home.recorded, ["Film 06-01 12:58 to 14:10"]);
+  assert.deepEqual(bench.recorded, ["Film 06-01 12:58 to 14:10"]);
 });
 
-test("of two Yagis one records, hears of the other's changes, and is relieved by it", async () => {
-  await using home = await OsdContext.at(NOON);
-  const first = home.service;
-  await home.set("add 1 13:00 1h Film");
-  await home.start();
-  await home.set("add 1 now 30m Now");
+test("of two Yagis one records, learns of the other's changes, and is relieved by it", async () => {
+  await using bench = await TimerBench.at(NOON);
+  const first = bench.service;
+  await bench.set("add 1 13:00 1h Film");
+  await bench.start();
+  await bench.set("add 1 now 30m Now");
   await eventually(() => first.recordings.length);
-  await home.set("remove 2");
-  await eventually(() => !home.running.size);
-  await home.runUntil(today("13:10"));
+  await bench.set("remove 2");
+  await eventually(() => !bench.running.size);
+  await bench.runUntil(today("13:10"));
   await first[Symbol.asyncDispose]();
-  await home.runUntil(today("15:00"));
-  assert.deepEqual(home.recorded, [
+  await bench.runUntil(today("15:00"));
+  assert.deepEqual(bench.recorded, [
     "Now 06-01 12:00 to 12:00",
     "Film 06-01 12:58 to 13:10",
     "Film 06-01 13:10 to 14:10",
@@ -234,29 +241,29 @@ test("of two Yagis one records, hears of the other's changes, and is relieved by
 });
 
 test("a damaged file is set aside, and a newer one is left alone", async () => {
-  await using home = await OsdContext.at(NOON);
-  const path = `${home.configuration.state_dir}/timers.sqlite`;
-  await home.set("add 1 13:00 1h");
-  await home.service[Symbol.asyncDispose]();
+  await using bench = await TimerBench.at(NOON);
+  const path = `${bench.configuration.state_dir}/timers.sqlite`;
+  await bench.set("add 1 13:00 1h");
+  await bench.service[Symbol.asyncDispose]();
   Deno.writeTextFileSync(path, "not a database".repeat(100));
-  await home.start();
-  assert.match(Deno.readTextFileSync(/set aside as (\S+):/.exec(home.told[0])[1]), /^not a database/);
-  await home.set(`add 1 13:00 1h '); DROP TABLE timers; --`);
-  assert.equal(home.service.list()[0].title, "'); DROP TABLE timers; --");
+  await bench.start();
+  assert.match(Deno.readTextFileSync(/set aside as (\S+):/.exec(bench.messages[0])[1]), /^not a database/);
+  await bench.set(`add 1 13:00 1h '); DROP TABLE timers; --`);
+  assert.equal(bench.service.list()[0].title, "'); DROP TABLE timers; --");
 
-  await home.service[Symbol.asyncDispose]();
+  await bench.service[Symbol.asyncDispose]();
   const database = new DatabaseSync(path);
   database.exec("PRAGMA user_version = 2");
   database.close();
   const before = Deno.readFileSync(path);
-  await home.start();
-  assert.match(home.told[1], /timers.sqlite is from a newer Yagi/);
-  assert.match((await home.say("timer add 1 15:00 1h")).error, /newer Yagi/);
+  await bench.start();
+  assert.match(bench.messages[1], /timers.sqlite is from a newer Yagi/);
+  assert.match((await bench.say("timer add 1 15:00 1h")).error, /newer Yagi/);
   assert.deepEqual(Deno.readFileSync(path), before);
 });
 
 test("the words of a timer", async () => {
-  await using home = await OsdContext.at(NOON);
+  await using bench = await TimerBench.at(NOON);
   const starts = {
     "11:00 30m": "Wed 2027-06-02 11:00",
     "11:30 1h": "Tue 2027-06-01 11:30",
@@ -266,9 +273,9 @@ test("the words of a timer", async () => {
     "weekends 10:00 1h": "Sat 2027-06-05 10:00",
   };
   for (const [words, start] of Object.entries(starts)) {
-    assert.equal((await home.set(`add 5 ${words}`)).timer.localStart, start);
+    assert.equal((await bench.set(`add 5 ${words}`)).timer.localStart, start);
   }
-  assert.equal((await home.set("add 5 11:00 30m")).timer.id, 1);
+  assert.equal((await bench.set("add 5 11:00 30m")).timer.id, 1);
   const refusals = {
     "add Thre 13:00 1h": /did you mean "Three"/,
     "add 1 13:00 30": /length such as 90m/,
@@ -282,6 +289,6 @@ test("the words of a timer", async () => {
     "constructor": /choose from add/,
   };
   for (const [words, error] of Object.entries(refusals)) {
-    assert.match((await home.say(`timer ${words}`)).error, error);
+    assert.match((await bench.say(`timer ${words}`)).error, error);
   }
 });

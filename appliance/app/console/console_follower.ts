@@ -41,7 +41,7 @@ export class ConsoleFollower implements AsyncDisposable {
     return { [Symbol.dispose]: () => this.#listeners.delete(listener) };
   }
 
-  /** With these the display is free before the switch. Without, it is free a frame or two after. */
+  /** Handles VT_PROCESS switch requests, to release the display before a switch and not a frame or two after. */
   #answerRequests(): void {
     let requests: SwitchRequests | null = null;
     const answer = async (): Promise<void> => {

@@ -1,6 +1,6 @@
 import type { Finding } from "./finding.ts";
 
-/** Of several devices that do the same job, one that works is enough, and so is none if none is needed. */
+/** Of several devices that do the same job, only one must work. If the job is not needed, none must. */
 export function alternatives(findings: Finding[], needed: boolean): Finding[] {
   const isStopped = needed && findings.every(({ status }) => status === "fault");
   return findings.map((each) =>

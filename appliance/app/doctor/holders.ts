@@ -41,7 +41,7 @@ export function listHolders(holders: Holder[]): string {
   return holders.map(({ name, pid }) => `${name} (pid ${pid})`).join(", ");
 }
 
-/** A device that Yagi is using is in order, and one whose holder is hidden may be. */
+/** A busy device is no fault if Yagi holds it, and may be none if its holder cannot be seen. */
 export function busy(holders: Holder[], statusIfForeign: Status): Omit<Finding, "subject"> {
   if (!holders.length) {
     return {

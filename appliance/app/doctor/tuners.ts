@@ -50,7 +50,7 @@ function* unreceivable(
 export async function* checkTuners({ configuration, tunerChannels, needs }: Setup): AsyncIterable<Finding> {
   const findings: Finding[] = [];
   const received = new Set<DeliverySystem>();
-  // In turn, because the frontends of one adapter may not be open together.
+  // One at a time, because the frontends of one adapter may not be open together.
   for (const address of await findFrontends(configuration.adapter)) {
     findings.push(await examineTuner(address, received));
   }

@@ -24,8 +24,10 @@ class Kiosk {
   readonly television: Television;
   #ended = Promise.withResolvers<void>();
   #failure: YagiError | null = null;
-  #trouble = "";
-  #offered: ResolvedSource | null = null;
+  /** The message of the current failure. It is the status line, and is logged only once. */
+  #lastMessage = "";
+  /** The last source that came from the playlist, and not from the viewer. */
+  #fromPlaylist: ResolvedSource | null = null;
 
   constructor(private readonly playlist: Playlist, { configuration, outputs }: WatchSettings) {
     const commentary = new Commentary({ atOnce: true });
@@ -38,8 +40,8 @@ class Kiosk {
 
   #onPlaybackEnded(failure: YagiError | null): void {
     this.#failure = failure;
-    if (failure && failure.message !== this.#trouble) say(`yagi: ${failure.message}`);
-    this.#trouble = failure?.message ?? "";
+    if (failure && failure.message !== this.#lastMessage) say(`yagi: ${failure.message}`);
+    this.#lastMessage = failure?.message ?? "";
     this.#ended.resolve();
   }
 
@@ -55,7 +57,7 @@ class Kiosk {
       });
       // The viewer may have chosen something meanwhile. A failure comes by way of `#onPlaybackEnded`.
       if (next && this.television.isIdle && !stop.aborted) {
-        this.television.show(next, 0).then(() => this.#trouble = "", () => {});
+        this.television.show(next, 0).then(() => this.#lastMessage = "", () => {});
       }
       await this.#ended.promise;
       if (this.#failure) await backOff.wait(stop);
@@ -66,20 +68,22 @@ class Kiosk {
     const { current, isIdle } = this.television;
     if (!isIdle) return null;
     // The viewer's own channel is tried again. The playlist's is looked up afresh, as its list may have been mended.
-    const waitsForIt = this.#failure && current !== this.#offered && current?.source.kind !== "file";
-    return current && waitsForIt ? current : this.#offered = await this.playlist.next();
+    const retriesCurrent = this.#failure && current !== this.#fromPlaylist && current?.source.kind !== "file";
+    if (current && retriesCurrent) return current;
+    this.#fromPlaylist = await this.playlist.next();
+    return this.#fromPlaylist;
   }
 
   get #status(): string {
     const { current, service, player, isIdle } = this.television;
     if (player.state !== "play" && player.state !== "trickSpeed") {
-      return this.#trouble || (player.progress || isIdle ? "Waiting for the programme" : "Stopped");
+      return this.#lastMessage || (player.progress || isIdle ? "Waiting for the programme" : "Stopped");
     }
     return `Playing ${current?.channel?.name ?? service?.name ?? "a stream"}`;
   }
 
   /** Resolves when the supervisor has gone. */
-  async beat(stop: AbortSignal): Promise<void> {
+  async sendHeartbeats(stop: AbortSignal): Promise<void> {
     while (!stop.aborted && Deno.ppid === supervisorPid()) {
       const health = await this.television.player.checkHealth();
       // Only a new process mends it, and that would end the recordings.
@@ -109,7 +113,7 @@ export async function runKiosk(source: string | undefined, options: Options): Pr
     stop,
     kiosk.television,
     async ({ osd }) => {
-      const running = Promise.race([kiosk.keepShowing(stop.signal), kiosk.beat(stop.signal)]);
+      const running = Promise.race([kiosk.keepShowing(stop.signal), kiosk.sendHeartbeats(stop.signal)]);
       const greet = async (): Promise<void> => {
         // Before the screen wakes, or a newcomer's first sight would be the complaint about the missing list.
         if (home === undefined && await hasNoChannels(configuration)) await osd.show("setup");

@@ -5,7 +5,7 @@ import { type ResolvedSource, resolveSource } from "../../channels/resolve_sourc
 import type { Configuration } from "../../settings/load_settings.ts";
 
 const STREAM_FILE = /\.(m2t|m2ts|mts|tp|trp|ts)$/i;
-const DEEPEST_FOLDER = 6;
+const MAX_FOLDER_DEPTH = 6;
 const inNaturalOrder = new Intl.Collator("en", { numeric: true }).compare;
 
 /** The stream files and recordings at or under `path`. What cannot be read is passed over. */
@@ -15,7 +15,7 @@ async function programmesIn(path: string, depth: number): Promise<string[]> {
     if (isRecording(path)) return [path];
     // VDR renames a recording to .del when it is deleted.
     const names = (await Array.fromAsync(Deno.readDir(path), ({ name }) => name))
-      .filter((name) => depth < DEEPEST_FOLDER && !/^\.|\.del$/.test(name)).sort(inNaturalOrder);
+      .filter((name) => depth < MAX_FOLDER_DEPTH && !/^\.|\.del$/.test(name)).sort(inNaturalOrder);
     const found: string[][] = [];
     for (const name of names) found.push(await programmesIn(`${path}/${name}`, depth + 1));
     return found.flat();
@@ -25,7 +25,7 @@ async function programmesIn(path: string, depth: number): Promise<string[]> {
 }
 
 export class Playlist {
-  #coming: ResolvedSource[] = [];
+  #remaining: ResolvedSource[] = [];
 
   /** Without `source`, the last channel, or else the first. */
   constructor(
@@ -40,7 +40,7 @@ export class Playlist {
    * @throws {YagiError}
    */
   async next(): Promise<ResolvedSource> {
-    if (this.#coming.length) return this.#coming.shift()!;
+    if (this.#remaining.length) return this.#remaining.shift()!;
     const words = this.source === undefined ? [] : [this.source];
     const what = await resolveSource(words, this.configuration, this.service);
     if (what.source.kind !== "file") return what;
@@ -49,7 +49,7 @@ export class Playlist {
       const remedy = "put recordings or .ts files there, and make them readable";
       throw new YagiError("nothing-to-play", `There is nothing to play in ${what.source.path}: ${remedy}`);
     }
-    this.#coming = paths.map((path) => ({ ...what, source: { kind: "file", path } }));
-    return this.#coming.shift()!;
+    this.#remaining = paths.map((path) => ({ ...what, source: { kind: "file", path } }));
+    return this.#remaining.shift()!;
   }
 }

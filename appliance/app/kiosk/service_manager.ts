@@ -10,7 +10,7 @@ export function notify(...assignments: string[]): void {
   } catch { /* Television goes on without it, and the manager acts on the silence. */ }
 }
 
-/** Tells the watchdog, at half its interval, that this process still runs. */
+/** Notifies the watchdog, at half its interval, that this process still runs. */
 export function feedWatchdog(): Disposable {
   const intervalMs = Number(Deno.env.get("WATCHDOG_USEC")) / 2000;
   const isOurs = Number(Deno.env.get("WATCHDOG_PID") ?? Deno.pid) === Deno.pid;

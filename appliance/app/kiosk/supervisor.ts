@@ -11,10 +11,12 @@ import { feedWatchdog, notify } from "./service_manager.ts";
 const FIRST_RESTART_MS = 100;
 const MAX_RESTART_MS = 10_000;
 /** Longer than the kernel waits for a display. */
-const HANG_SECONDS = 12;
+const HANG_TIMEOUT_SECONDS = 12;
 /** A small box that is still booting from a memory card, with no code cache. */
-const START_SECONDS = 180;
+const START_TIMEOUT_SECONDS = 180;
 const USAGE_STATUS = 2;
+/** Marks an error among the lines that the player prints. */
+const ERROR_PREFIX = "yagi: ";
 const MAX_LINE_BYTES = 65536;
 
 /** With Deno's own arguments, which differ between a checkout and the forms of the executable. */
@@ -22,7 +24,7 @@ function ownArguments(): string[] {
   return Deno.readTextFileSync("/proc/self/cmdline").split("\0").slice(1, -1);
 }
 
-/** Returns what went wrong, or null if the player was told to end. Adds to `hungRoutes`. */
+/** Returns what went wrong, or null if the player was asked to end. Adds to `hungRoutes`. */
 async function runPlayer(
   log: Log,
   stop: AbortSignal,
@@ -39,25 +41,33 @@ async function runPlayer(
     } catch { /* It has just ended. */ }
   };
   // Ticks are counted, not time, so that a box that was suspended does not find its player hung.
-  let timeoutSeconds = START_SECONDS;
-  const timer = setInterval(() => --timeoutSeconds === 0 && send("SIGKILL"), 1000);
+  let timeoutSeconds = START_TIMEOUT_SECONDS;
+  const timer = setInterval(() => {
+    timeoutSeconds--;
+    if (timeoutSeconds === 0) send("SIGKILL");
+  }, 1000);
   const end = (): void => {
     send("SIGTERM");
     send("SIGCONT");
   };
   stop.addEventListener("abort", end);
 
-  let [lastStatus, lastMessage] = ["", ""];
+  let lastStatus = "";
+  let endedWithError = false;
   let lastHungRoutes: HardwareRoute[] = [];
   for await (const line of readLines(player.stderr, MAX_LINE_BYTES)) {
     if (line === null) continue;
     const status = statusIn(line);
     const routes = hungRoutesIn(line);
-    if (routes) lastHungRoutes = routes;
-    else if (status === null) log.add((lastMessage = line).startsWith("yagi: ") ? "warning" : "info", line);
-    else {
-      timeoutSeconds = HANG_SECONDS;
-      if (status !== lastStatus) notify(`STATUS=${lastStatus = status}`);
+    if (routes) {
+      lastHungRoutes = routes;
+    } else if (status === null) {
+      endedWithError = line.startsWith(ERROR_PREFIX);
+      log.add(endedWithError ? "warning" : "info", line);
+    } else {
+      timeoutSeconds = HANG_TIMEOUT_SECONDS;
+      if (status !== lastStatus) notify(`STATUS=${status}`);
+      lastStatus = status;
     }
   }
   const { code, signal } = await player.status;
@@ -66,10 +76,11 @@ async function runPlayer(
   stop.removeEventListener("abort", end);
 
   if (code === 0 || stop.aborted) return null;
-  if (code === USAGE_STATUS && lastMessage.startsWith("yagi: ")) {
+  if (code === USAGE_STATUS && endedWithError) {
     throw new UsageError("The kiosk cannot start");
   }
-  return timeoutSeconds <= 0 ? "hung" : signal ? `crashed (${signal})` : `failed (status ${code})`;
+  if (timeoutSeconds <= 0) return "hung";
+  return signal ? `crashed (${signal})` : `failed (status ${code})`;
 }
 
 /** Ends only at a signal, at the `quit` command, or for wrong usage. */
@@ -83,7 +94,9 @@ export async function supervise(): Promise<void> {
   stop.stopped.then(() => notify("STOPPING=1"));
   // A television that is off must not hold up the boot.
   notify("READY=1", "STATUS=Starting");
-  for (let fault; !stop.signal.aborted && (fault = await runPlayer(log, stop.signal, hungRoutes));) {
+  while (!stop.signal.aborted) {
+    const fault = await runPlayer(log, stop.signal, hungRoutes);
+    if (!fault) break;
     log.add("error", `The player ${fault}: starting it again`);
     notify(`STATUS=The player ${fault}`);
     await backOff.wait(stop.signal);

@@ -46,8 +46,14 @@ class Import implements XmltvSink {
 
   onProgramme(programme: XmltvProgramme): void {
     const { channelId, startMs, stopMs, title, summary, description } = programme;
-    if (Number.isNaN(startMs) || !title) return void this.result.skipped.malformed++;
-    if (![...this.#matcher.namesFor(channelId)].length) return void this.result.skipped.unknownChannel++;
+    if (Number.isNaN(startMs) || !title) {
+      this.result.skipped.malformed++;
+      return;
+    }
+    if (![...this.#matcher.namesFor(channelId)].length) {
+      this.result.skipped.unknownChannel++;
+      return;
+    }
     if (++this.#programmes > MAX_PROGRAMMES || this.#openCharacters > MAX_OPEN_CHARACTERS) {
       throw new Error("it has too many programmes");
     }
@@ -61,7 +67,10 @@ class Import implements XmltvSink {
 
   #add({ channelId, stopMs, ...rest }: XmltvProgramme): void {
     const event = { ...rest, eventId: null, seconds: (stopMs - rest.startMs) / 1000 };
-    if (!isTimely(event, this.guide.nowMs())) return void this.result.skipped.outOfDate++;
+    if (!isTimely(event, this.guide.nowMs())) {
+      this.result.skipped.outOfDate++;
+      return;
+    }
     this.result.events++;
     for (const name of this.#matcher.namesFor(channelId)) {
       this.guide.addImported(name, event);

@@ -1,4 +1,4 @@
-// An EDID without what tells one television from another of its model (VESA E-EDID 1.4, CTA-861).
+// An EDID without the fields that identify an individual television (VESA E-EDID 1.4, CTA-861).
 import { abilitiesIn } from "../../../../pipeline/output/kms/edid.ts";
 
 const BLOCK_BYTES = 128;

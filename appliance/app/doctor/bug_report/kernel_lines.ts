@@ -36,7 +36,7 @@ export function relevantLines(records: Iterable<string>): string[] {
   const lines = [...counts].map(([text, { timeUs, count }]) =>
     `[${(timeUs / 1e6).toFixed(3)}] ${text}${count > 1 ? ` (${count} times)` : ""}`
   );
-  // The first tell how the drivers started.
+  // The earliest lines show how the drivers started.
   if (lines.length > MAX_LINES) lines.splice(MAX_LINES / 2, lines.length - MAX_LINES, "…");
   return lines;
 }

@@ -11,7 +11,7 @@ import { ServiceDemuxer } from "../../../../pipeline/transport/service_demuxer.t
 
 /** As many as the display holds. A decoder that writes to one of them has spoilt it by the time it is given out. */
 const HELD_PICTURES = 4;
-/** For a stage that waits for a device, which does not notify. */
+/** The polling interval, as a stage that waits for a device sends no event. */
 const MAX_WAIT_MS = 4;
 
 export interface TimedPicture {
@@ -42,7 +42,7 @@ export class ClipPlayer implements Disposable {
 
   constructor(stream: Uint8Array, hwdec: Hwdec, report: Reporter, hardware?: Hardware) {
     this.#frames = demultiplex(stream);
-    // The clock stands, so no picture is ever late and left out.
+    // The clock is stopped, so no picture is dropped for being late.
     this.#main.stateIndex = STATES.indexOf("play");
     this.#stage = new VideoStage(this.shared.viewFor("video"), { hwdec }, report, hardware);
   }

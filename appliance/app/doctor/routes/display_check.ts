@@ -23,7 +23,7 @@ export class DisplayCheck {
     private readonly notice: (message: string) => void,
   ) {}
 
-  /** A refusal reaches the video stage as the presenter's does, so that it tries its next way. */
+  /** A refusal reaches the video stage as the presenter's does, so that it tries its next fallback. */
   offer(picture: FrameView): void {
     if (!this.display || !isPrime(picture)) return;
     const refused = isPackedSurface(picture) ? "packedPrimeRefused" : "primeRefused";

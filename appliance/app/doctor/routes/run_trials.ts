@@ -6,10 +6,10 @@ import type { Conditions, Route, TrialResult } from "./trial.ts";
 
 /** Holds the child's `TrialOrder`. */
 export const ORDER_VARIABLE = "YAGI_DOCTOR_TRIALS";
-/** Tells the child's replies from what drivers print. */
+/** Marks the child's replies, as drivers print on the same stream. */
 export const REPLY_MARK = "\x06";
 
-/** With no picture. The first allows for loading FFmpeg from a memory card. */
+/** How long the child may go without a picture. The first timeout allows for loading FFmpeg from a memory card. */
 const TIMEOUT_MS = { first: 20_000, later: 8_000 };
 const MAX_LINE_BYTES = 65536;
 const MAX_DRIVER_LINES = 10;

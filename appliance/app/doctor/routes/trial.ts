@@ -72,7 +72,7 @@ export function runTrial({ route, clip, stream, conditions, onProgress, hardware
     if (leftRoute()) break;
     if (count++ === 0) startMs = performance.now();
     display.offer(picture.frame);
-    // By the last picture, the stage has found its way.
+    // By the last picture, the video stage has finished trying its fallbacks.
     copied = !isPrime(picture.frame);
     check.add(picture.frame, picture.timeUs);
     onProgress();

@@ -8,7 +8,7 @@ import { scratchFolder } from "../support/programs.ts";
 import { sleep } from "../support/running.ts";
 
 export const at = (text) => Date.parse(`${text}Z`);
-const stamp = (ms) => new Date(ms).toISOString().slice(5, 16).replace("T", " ");
+const timeText = (ms) => new Date(ms).toISOString().slice(5, 16).replace("T", " ");
 
 const channel = (number, name, megahertz, system = "DVBT") => ({
   number,
@@ -25,7 +25,7 @@ export const tuner = (adapter, systems = ["DVBT"]) => ({
   capabilities: [],
 });
 
-export class OsdContext {
+export class TimerBench {
   folder = scratchFolder();
   configuration = { state_dir: `${this.folder.path}/state` };
   channels = [
@@ -38,7 +38,7 @@ export class OsdContext {
   tuners = [tuner(0)];
   zone = () => "UTC";
   events = [];
-  told = [];
+  messages = [];
   /** A line for each recording that has ended, with its times in UTC. */
   recorded = [];
   running = new Set();
@@ -71,10 +71,10 @@ export class OsdContext {
   };
 
   static async at(time, changes = {}) {
-    const home = Object.assign(new OsdContext(), changes);
-    home.setClock(time);
-    await home.start();
-    return home;
+    const bench = Object.assign(new TimerBench(), changes);
+    bench.setClock(time);
+    await bench.start();
+    return bench;
   }
 
   setClock(time) {
@@ -96,11 +96,11 @@ export class OsdContext {
       return Promise.reject(new YagiError("busy", "The tuner is busy"));
     }
     if (this.startFailure) return Promise.reject(this.startFailure);
-    const began = stamp(this.guide.nowMs());
+    const began = timeText(this.guide.nowMs());
     const { promise: finished, resolve, reject } = Promise.withResolvers();
     const stop = (failure) => {
       if (this.running.delete(recording)) {
-        this.recorded.push(`${title} ${began} to ${stamp(this.guide.nowMs()).slice(6)}`);
+        this.recorded.push(`${title} ${began} to ${timeText(this.guide.nowMs()).slice(6)}`);
       }
       failure ? reject(failure) : resolve();
       return finished;
@@ -122,14 +122,15 @@ export class OsdContext {
         channels: () => Promise.resolve(this.channels),
         frontends: () => Promise.resolve(this.tuners),
         guide: this.guide,
-        notify: (message) => this.told.push(message),
+        notify: (message) => this.messages.push(message),
         clock: { nowMs: this.guide.nowMs, after },
         record: this.#record,
       }),
     );
     // Time stands still while the timers are at work, as it nearly does for a real clock.
-    const inTurn = this.service.inTurn.bind(this.service);
-    this.service.inTurn = (work) => (this.#turns++, inTurn(work).finally(() => this.#turns--));
+    const { queue } = this.service;
+    const enqueue = queue.run.bind(queue);
+    queue.run = (work) => (this.#turns++, enqueue(work).finally(() => this.#turns--));
   }
 
   async restartAt(time) {
