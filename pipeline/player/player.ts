@@ -261,7 +261,7 @@ export class Player implements AsyncDisposable {
    * instant. It holds until the next call.
    */
   pretune(sources: TunerSource[]): void {
-    this.#multiplexes?.then((keeper) => this.#closing || keeper.anticipate(sources));
+    this.#multiplexes?.then((cache) => this.#closing || cache.pretune(sources));
   }
 
   /**

@@ -1,17 +1,16 @@
-// Holds on to the multiplexes that the viewer may want next, each with its last seconds, so that a change is instant.
+// Keeps the multiplexes that the viewer may want next tuned, each with a pre-roll buffer, so that a change is instant.
 import { BackOff } from "../base/back_off.ts";
-import { YagiError } from "../base/errors.ts";
+import { SerialQueue } from "../base/serial_queue.ts";
 import { StreamReader } from "../source/stream_reader.ts";
-import type { SubscribeOptions, Subscription } from "../types/subscription.ts";
 import { PreRollBuffer } from "../threads/pre_roll_buffer.ts";
-import type { TunerSource } from "../types/source.ts";
 import { sameMultiplex } from "../tuner/same_multiplex.ts";
-import type { TunerSubscription } from "../tuner/subscribe_tuner.ts";
-import type { TunerManager } from "../tuner/tuner_manager.ts";
+import type { TunerManager, TunerSubscription } from "../tuner/tuner_manager.ts";
+import type { TunerSource } from "../types/source.ts";
+import type { SubscribeOptions, Subscription } from "../types/subscription.ts";
 
 /** The kernel's buffer holds ten times as much. */
 const FILL_INTERVAL_MS = 200;
-/** A multiplex that nobody has wished for is kept this long, for the next programme may be on it. */
+/** A multiplex that is not in the list is kept this long after playback, as the next channel may be on it. */
 const LINGER_MS = 400;
 const FIRST_RETRY_MS = 5000;
 const MAX_RETRY_MS = 60_000;
@@ -20,160 +19,178 @@ function isSame(a: TunerSource, b: TunerSource): boolean {
   return a.adapter === b.adapter && sameMultiplex(a.tuning, b.tuning);
 }
 
-interface Held {
+interface Entry {
   source: TunerSource;
   subscription: TunerSubscription;
-  store: PreRollBuffer;
+  preRoll: PreRollBuffer;
   reader: StreamReader;
-  /** The programme that is reading it. */
+  /** The callbacks of the playback session that is reading it, or null while it is idle. */
   borrower: SubscribeOptions | null;
   idleSinceMs: number;
 }
 
 export class PretuneCache implements AsyncDisposable {
-  readonly #held = new Set<Held>();
+  readonly #entries = new Set<Entry>();
   readonly #closing = new Set<Promise<unknown>>();
-  #wished: TunerSource[] = [];
-  #tuning = new AbortController();
-  #tuningAhead: Promise<void> = Promise.resolve();
-  #timer: ReturnType<typeof setInterval> | undefined;
+  readonly #pretuning = new SerialQueue();
+  #stopPretuning = new AbortController();
+  /** The likeliest first. */
+  #wanted: TunerSource[] = [];
+  #fillTimer: ReturnType<typeof setInterval> | undefined;
 
   constructor(private readonly tuners: TunerManager) {}
 
-  /** As `TunerManager.subscribe`, but at once if the multiplex is held. The endpoint comes with its store. */
+  /** As `TunerManager.subscribe`, but at once if the multiplex is cached. The handle has its pre-roll buffer. */
   async borrow(source: TunerSource, borrower: SubscribeOptions): Promise<Subscription> {
-    let held = this.#find(source);
-    if (held && !held.subscription.isLocked) held = void this.#drop(held);
-    held ??= await this.#hold(source, borrower.signal, borrower);
-    const lent = held;
-    lent.borrower = borrower;
-    lent.subscription.setPriority("watching");
+    const entry = this.#findLocked(source) ?? await this.#add(source, borrower.signal, borrower);
+    entry.borrower = borrower;
+    entry.subscription.setPriority("watching");
     return {
-      streamHandle: { ...lent.subscription.streamHandle, store: lent.store.memory },
+      streamHandle: { ...entry.subscription.streamHandle, store: entry.preRoll.memory },
       [Symbol.asyncDispose]: (): Promise<void> => {
-        Object.assign(lent, { borrower: null, idleSinceMs: performance.now() });
-        lent.subscription.setPriority("anticipating");
+        entry.borrower = null;
+        entry.idleSinceMs = performance.now();
+        entry.subscription.setPriority("pretune", this.#orderOf(entry.source));
         this.#startFilling();
         return Promise.resolve();
       },
     };
   }
 
-  /** The likeliest first. They get the tuners that nobody else has a use for. */
-  anticipate(sources: TunerSource[]): void {
-    this.#wished = sources;
-    this.#tuning.abort();
-    const { signal } = this.#tuning = new AbortController();
-    this.#tuningAhead = this.#tuningAhead.then(async () => {
+  /** Replaces the list of multiplexes to keep tuned, the likeliest first. They get only tuners that are free. */
+  pretune(sources: TunerSource[]): void {
+    this.#wanted = sources;
+    for (const { source, subscription } of this.#idle()) {
+      subscription.setPriority("pretune", this.#orderOf(source));
+    }
+    this.#stopPretuning.abort();
+    this.#stopPretuning = new AbortController();
+    const { signal } = this.#stopPretuning;
+    this.#pretuning.run(async () => {
       const backOff = new BackOff(FIRST_RETRY_MS, MAX_RETRY_MS);
-      while (sources.length && !signal.aborted) {
-        for (const held of this.#idle()) if (this.#placeOf(held) === Infinity) this.#drop(held);
-        for (const source of sources) await this.#tuneAhead(source, signal);
+      while (sources.length > 0 && !signal.aborted) {
+        for (const entry of this.#idle()) if (!this.#isWanted(entry)) this.#drop(entry);
+        for (const source of sources) await this.#pretuneOne(source, signal);
         await backOff.wait(signal);
       }
     });
   }
 
-  async #tuneAhead(source: TunerSource, signal: AbortSignal): Promise<void> {
-    while (!signal.aborted && !this.#find(source)) {
-      try {
-        const held = await this.#hold(source, signal, null);
-        // The viewer may have got there meanwhile.
-        if (this.#find(source) !== held) this.#drop(held);
-        return this.#startFilling();
-      } catch (error) {
-        const [leastLikely] = this.#idle().sort((a, b) => this.#placeOf(b) - this.#placeOf(a));
-        const isBusy = error instanceof YagiError && error.code === "busy";
-        if (!isBusy || !leastLikely || this.#placeOf(leastLikely) < this.#wished.indexOf(source)) return;
-        this.#drop(leastLikely);
-      }
+  async #pretuneOne(source: TunerSource, signal: AbortSignal): Promise<void> {
+    if (signal.aborted || this.#find(source)) return;
+    try {
+      const entry = await this.#add(source, signal, null);
+      // The viewer may have tuned to it meanwhile.
+      if (this.#find(source) !== entry) this.#drop(entry);
+      this.#startFilling();
+    } catch {
+      // No free tuner, or no signal: the next round tries again.
     }
   }
 
-  async #hold(
+  async #add(
     source: TunerSource,
     signal: AbortSignal | undefined,
     borrower: SubscribeOptions | null,
-  ): Promise<Held> {
-    let held: Held | null = null;
-    const listener = (): SubscribeOptions | null => held ? held.borrower : borrower;
+  ): Promise<Entry> {
+    let entry: Entry | null = null;
+    const currentBorrower = (): SubscribeOptions | null => entry ? entry.borrower : borrower;
     const subscription = await this.tuners.subscribe(source, {
+      ...borrower ? { priority: "watching" } : { priority: "pretune", order: this.#orderOf(source) },
       signal,
-      priority: borrower ? "watching" : "anticipating",
-      onNotice: (message) => listener()?.onNotice?.(message),
+      onNotice: (message) => currentBorrower()?.onNotice?.(message),
       onLost: (failure) => {
-        listener()?.onLost?.(failure);
-        if (held) this.#drop(held);
+        currentBorrower()?.onLost?.(failure);
+        if (entry) this.#drop(entry);
       },
     });
-    const reader = new StreamReader(subscription.streamHandle);
-    held = {
+    entry = {
       source,
       subscription,
-      reader,
-      store: new PreRollBuffer(),
+      reader: new StreamReader(subscription.streamHandle),
+      preRoll: new PreRollBuffer(),
       borrower,
       idleSinceMs: performance.now(),
     };
-    this.#held.add(held);
-    return held;
+    this.#entries.add(entry);
+    return entry;
   }
 
-  #find(source: TunerSource): Held | undefined {
-    return [...this.#held].find((held) => isSame(held.source, source));
+  #find(source: TunerSource): Entry | undefined {
+    return [...this.#entries].find((entry) => isSame(entry.source, source));
   }
 
-  #idle(): Held[] {
-    return [...this.#held].filter(({ borrower }) => !borrower);
+  /** An entry that has lost its lock is dropped, so that a new subscription waits for the lock or fails. */
+  #findLocked(source: TunerSource): Entry | undefined {
+    const entry = this.#find(source);
+    if (!entry || entry.subscription.isLocked) return entry;
+    this.#drop(entry);
+    return undefined;
   }
 
-  #placeOf({ source }: Held): number {
-    const place = this.#wished.findIndex((wish) => isSame(wish, source));
-    return place < 0 ? Infinity : place;
+  #idle(): Entry[] {
+    return [...this.#entries].filter(({ borrower }) => !borrower);
+  }
+
+  #isWanted({ source }: Entry): boolean {
+    return this.#wanted.some((wanted) => isSame(wanted, source));
+  }
+
+  /** By this the manager takes a tuner from a less likely multiplex. One that is not in the list comes last. */
+  #orderOf(source: TunerSource): number {
+    const index = this.#wanted.findIndex((wanted) => isSame(wanted, source));
+    return index >= 0 ? index : this.#wanted.length;
   }
 
   #startFilling(): void {
-    this.#timer ??= setInterval(() => {
-      for (const held of this.#idle()) {
-        const isWanted = this.#placeOf(held) < Infinity || performance.now() - held.idleSinceMs < LINGER_MS;
-        if (!isWanted || !this.#fill(held)) this.#drop(held);
+    this.#fillTimer ??= setInterval(() => {
+      for (const entry of this.#idle()) {
+        const isKept = this.#isWanted(entry) || performance.now() - entry.idleSinceMs < LINGER_MS;
+        if (!isKept || !this.#fill(entry)) this.#drop(entry);
       }
-      if (!this.#idle().length) this.#stopFilling();
+      if (this.#idle().length === 0) this.#stopFilling();
     }, FILL_INTERVAL_MS);
   }
 
   #stopFilling(): void {
-    clearInterval(this.#timer);
-    this.#timer = undefined;
+    clearInterval(this.#fillTimer);
+    this.#fillTimer = undefined;
   }
 
-  /** False if it cannot be read. */
-  #fill({ store, reader }: Held): boolean {
-    if (!store.tryLock()) return true;
+  /** Moves what the tuner has delivered into the pre-roll buffer. False if it cannot be read. */
+  #fill({ preRoll, reader }: Entry): boolean {
+    if (!preRoll.tryLock()) return true;
     try {
-      for (let count; (count = reader.read(store.space(), 0)) > 0;) store.keep(count);
-      return true;
+      while (true) {
+        const count = reader.read(preRoll.space(), 0);
+        if (count <= 0) return true;
+        preRoll.keep(count);
+      }
     } catch {
       return false;
     } finally {
-      store.unlock();
+      preRoll.unlock();
     }
   }
 
-  #drop(held: Held): void {
-    if (!this.#held.delete(held)) return;
-    const closing = Promise.resolve(held.subscription[Symbol.asyncDispose]()).catch(() => {}).then(() => {
-      held.store.discard();
-      this.#closing.delete(closing);
-    });
+  #drop(entry: Entry): void {
+    if (!this.#entries.delete(entry)) return;
+    const closing = this.#close(entry).finally(() => this.#closing.delete(closing));
     this.#closing.add(closing);
   }
 
+  async #close({ subscription, preRoll }: Entry): Promise<void> {
+    try {
+      await subscription[Symbol.asyncDispose]();
+    } catch { /* A device that has gone cannot be closed any better. */ }
+    preRoll.discard();
+  }
+
   async [Symbol.asyncDispose](): Promise<void> {
-    this.anticipate([]);
-    await this.#tuningAhead;
+    this.pretune([]);
+    await this.#pretuning.idle();
     this.#stopFilling();
-    for (const held of this.#held) this.#drop(held);
+    for (const entry of this.#entries) this.#drop(entry);
     await Promise.all(this.#closing);
   }
 }

@@ -1,4 +1,4 @@
-// Joins the tuner manager to the network sources, which tuner/ may not import.
+// Joins the tuner manager to the DVB back end, and to the network sources, which tuner/ may not import.
 import { TunerManager } from "../tuner/tuner_manager.ts";
 
 /**
@@ -14,6 +14,7 @@ export interface TunersOption {
 /** A manager of this machine's tuners. It loads and opens nothing until it is first subscribed to. */
 export function createTunerManager(): TunerManager {
   return new TunerManager({
+    loadBackend: async () => (await import("../tuner/dvb/dvb_backend.ts")).dvbBackend,
     openUrl: async (url, options) => (await import("./network/subscribe_url.ts")).subscribeUrl(url, options),
   });
 }

@@ -1,7 +1,18 @@
 // The one place that decides who gets a tuner or a network connection. It belongs to the main thread.
 import type { TunerSource, UrlSource } from "../types/source.ts";
 import type { Priority, SubscribeOptions, Subscription } from "../types/subscription.ts";
-import type { TunerSubscribeOptions, TunerSubscription } from "./subscribe_tuner.ts";
+import type { Claim, FrontendInfo, LockOptions, TunerBackend, TunerStream, TunerUser } from "./backend.ts";
+import type { TunerPool } from "./tuner_pool.ts";
+
+export interface TunerSubscribeOptions extends SubscribeOptions, LockOptions, Pick<Claim, "order"> {}
+
+export interface TunerSubscription extends TunerStream {
+  readonly adapter: number;
+  readonly info: FrontendInfo;
+  readonly isLocked: boolean;
+  /** Replaces the `priority` and the `order` that it was subscribed with. */
+  setPriority(priority: Priority, order?: number): void;
+}
 
 /** Who is using what: one for each subscription, so a shared multiplex has several. */
 export interface ActiveSubscription {
@@ -10,6 +21,8 @@ export interface ActiveSubscription {
 }
 
 export interface TunerManagerOptions {
+  /** Called once, when a tuner is first needed. */
+  loadBackend: () => Promise<TunerBackend>;
   /** Opens a connection of its own to a URL. */
   openUrl: (url: string, options: SubscribeOptions) => Promise<Subscription>;
 }
@@ -23,6 +36,7 @@ export class TunerManager {
   readonly #options: TunerManagerOptions;
   readonly #active = new Set<ActiveSubscription>();
   readonly #listeners = new Set<() => void>();
+  #pool: Promise<TunerPool> | undefined;
 
   constructor(options: TunerManagerOptions) {
     this.#options = options;
@@ -47,38 +61,10 @@ export class TunerManager {
    */
   subscribe(source: TunerSource, options?: TunerSubscribeOptions): Promise<TunerSubscription>;
   subscribe(source: TunerSource | UrlSource, options?: SubscribeOptions): Promise<Subscription>;
-  async subscribe(
-    source: TunerSource | UrlSource,
-    options: TunerSubscribeOptions = {},
-  ): Promise<Subscription> {
-    const entry = { source, priority: options.priority ?? "watching" };
-    const unlist = (): void => {
-      if (this.#active.delete(entry)) this.#notify();
-    };
-    const onLost: SubscribeOptions["onLost"] = (failure) => {
-      unlist();
-      options.onLost?.(failure);
-    };
-
-    let subscription: Subscription;
-    if (source.kind === "url") {
-      subscription = await this.#connect(source, { ...options, onLost });
-    } else {
-      const { subscribeTuner } = await import("./subscribe_tuner.ts");
-      subscription = await subscribeTuner(source, { ...options, onLost }, (priority) => {
-        entry.priority = priority;
-        if (this.#active.has(entry)) this.#notify();
-      });
-    }
-    const dispose = subscription[Symbol.asyncDispose].bind(subscription);
-    subscription[Symbol.asyncDispose] = (): PromiseLike<void> => {
-      const disposing = dispose();
-      unlist();
-      return disposing;
-    };
-    this.#active.add(entry);
-    this.#notify();
-    return subscription;
+  subscribe(source: TunerSource | UrlSource, options: TunerSubscribeOptions = {}): Promise<Subscription> {
+    return source.kind === "url"
+      ? this.#subscribeUrl(source, options)
+      : this.#subscribeTuner(source, options);
   }
 
   /**
@@ -86,12 +72,80 @@ export class TunerManager {
    * Returns how many.
    */
   async yieldIdleTuners(): Promise<number> {
-    return (await import("./tuner_claims.ts")).yieldIdleTuners();
+    return (await this.#loadPool()).yieldIdle();
   }
 
-  /** Each subscriber to a URL has a connection of its own. Sharing or limiting them belongs here. */
-  #connect({ url }: UrlSource, options: SubscribeOptions): Promise<Subscription> {
-    return this.#options.openUrl(url, options);
+  /** Lazily, so that playing a file loads no tuner code. */
+  #loadPool(): Promise<TunerPool> {
+    this.#pool ??= Promise.all([import("./tuner_pool.ts"), this.#options.loadBackend()])
+      .then(([{ TunerPool }, backend]) => new TunerPool(backend));
+    return this.#pool;
+  }
+
+  async #subscribeTuner(source: TunerSource, options: TunerSubscribeOptions): Promise<TunerSubscription> {
+    const { priority = "watching", order, signal, onNotice, onLost } = options;
+    const user: TunerUser = { priority, order, onNotice };
+    const pool = await this.#loadPool();
+    const tuner = await pool.acquire(source, user, signal);
+    await using onFailure = new AsyncDisposableStack();
+    onFailure.defer(() => pool.release(tuner, user));
+    const stream = onFailure.use(await tuner.openStream(user, source.tuning, options));
+    signal?.throwIfAborted();
+    if (user.evicted) throw user.evicted;
+    onFailure.move();
+
+    const entry = { source, priority };
+    this.#add(entry);
+    user.onChange = (): void => {
+      const failure = user.evicted ?? tuner.failure;
+      if (!failure) return;
+      user.onChange = undefined;
+      this.#remove(entry);
+      onLost?.(failure);
+    };
+    return {
+      streamHandle: stream.streamHandle,
+      adapter: tuner.info.adapter,
+      info: tuner.info,
+      get isLocked(): boolean {
+        return tuner.isLocked;
+      },
+      signal: () => stream.signal(),
+      detectedTuning: () => stream.detectedTuning(),
+      setPriority: (priority, order) => {
+        if (priority !== entry.priority && this.#active.has(entry)) this.#notify();
+        entry.priority = priority;
+        Object.assign(user, { priority, order });
+      },
+      [Symbol.asyncDispose]: () => {
+        this.#remove(entry);
+        pool.release(tuner, user);
+        return stream[Symbol.asyncDispose]();
+      },
+    };
+  }
+
+  /** Each subscriber to a URL has a connection of its own. Sharing or limiting connections belongs here. */
+  async #subscribeUrl(source: UrlSource, options: SubscribeOptions): Promise<Subscription> {
+    const connection = await this.#options.openUrl(source.url, options);
+    const entry = { source, priority: options.priority ?? "watching" };
+    this.#add(entry);
+    return {
+      streamHandle: connection.streamHandle,
+      [Symbol.asyncDispose]: () => {
+        this.#remove(entry);
+        return connection[Symbol.asyncDispose]();
+      },
+    };
+  }
+
+  #add(entry: ActiveSubscription): void {
+    this.#active.add(entry);
+    this.#notify();
+  }
+
+  #remove(entry: ActiveSubscription): void {
+    if (this.#active.delete(entry)) this.#notify();
   }
 
   #notify(): void {

@@ -30,7 +30,7 @@ export interface Subscription extends AsyncDisposable {
 }
 
 /** Lowest first. */
-export const PRIORITIES = ["anticipating", "spare", "watching", "recording"] as const;
+export const PRIORITIES = ["pretune", "spare", "watching", "recording"] as const;
 export type Priority = typeof PRIORITIES[number];
 
 export interface SubscribeOptions {

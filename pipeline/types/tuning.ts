@@ -152,3 +152,8 @@ export interface Tuning extends TuningChoices {
   /** Other numeric properties of the kernel's API, by name without `DTV_`, such as ISDBT_LAYER_ENABLED. */
   properties?: Record<string, number>;
 }
+
+/** For messages, such as "474 MHz". */
+export function megahertz(hz: number): string {
+  return `${Number((hz / 1e6).toFixed(3))} MHz`;
+}

@@ -59,5 +59,8 @@ test("a multiplex is the same across small offsets, and not across streams, pola
 test("a missing capability only raises a doubt, and a limit that the driver does not state is none", () => {
   const none = { least: 0, most: 0 };
   const info = { adapter: 0, systems: ["DVBS2"], frequencyHz: none, symbolRate: none, capabilities: [] };
-  assert.deepEqual(planTuning({ ...S, streamId: 2 }, {}, info).doubts, ["2G_MODULATION", "MULTISTREAM"]);
+  assert.deepEqual(planTuning({ ...S, streamId: 2 }, {}, info).unclaimedCapabilities, [
+    "2G_MODULATION",
+    "MULTISTREAM",
+  ]);
 });

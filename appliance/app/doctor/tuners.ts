@@ -3,9 +3,9 @@ import {
   describeFrontend,
   devicePath,
   findFrontends,
-  type FrontendAddress,
   noTuner,
 } from "../../../pipeline/tuner/dvb/list_frontends.ts";
+import type { FrontendAddress } from "../../../pipeline/tuner/backend.ts";
 import type { DeliverySystem } from "../../../pipeline/types/tuning.ts";
 import type { Channel } from "../../channels/channel.ts";
 import { alternatives } from "./alternatives.ts";

@@ -1,7 +1,7 @@
 // The words of the signal meter. A figure gets a unit only where the driver states one.
 import type { FrontendInfo } from "../../../pipeline/tuner/dvb/list_frontends.ts";
-import type { SignalFigures, SignalReading } from "../../../pipeline/tuner/dvb/signal_meter.ts";
-import { megahertz } from "../../../pipeline/tuner/dvb/tuning_plan.ts";
+import type { SignalFigures, SignalReading } from "../../../pipeline/tuner/signal_reading.ts";
+import { megahertz } from "../../../pipeline/types/tuning.ts";
 
 const BAR_CELLS = 30;
 /** The ends of the bars: from the noise to a strong signal. */

@@ -1,6 +1,7 @@
 import { YagiError } from "../../../pipeline/base/errors.ts";
 import { type FrontendInfo, listFrontends, noTuner } from "../../../pipeline/tuner/dvb/list_frontends.ts";
-import type { SignalReading, TunerSubscription } from "../../../pipeline/tuner/subscribe_tuner.ts";
+import type { SignalReading } from "../../../pipeline/tuner/signal_reading.ts";
+import type { TunerSubscription } from "../../../pipeline/tuner/tuner_manager.ts";
 import { defaultTuners } from "../../../pipeline/source/default_tuners.ts";
 import { watchFrontend } from "../../../pipeline/tuner/dvb/watch_frontend.ts";
 import type { Options } from "../../base/options.ts";

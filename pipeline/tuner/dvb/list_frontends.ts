@@ -2,26 +2,11 @@ import { Frontend } from "../../../ffi/dvb/frontend.ts";
 import { Errno } from "../../../ffi/libc.ts";
 import { YagiError } from "../../base/errors.ts";
 import { hasErrno, isPermissionError, missingGroup } from "../../base/to_yagi_error.ts";
-import { type DeliverySystem, isSatellite } from "../../types/tuning.ts";
+import { isSatellite } from "../../types/tuning.ts";
+import type { FrontendAddress, FrontendInfo } from "../backend.ts";
 import { systemOf } from "./properties.ts";
 
-export interface FrontendAddress {
-  adapter: number;
-  frontend: number;
-  /** Frontends that feed the same demux are one tuner. */
-  demux: number;
-}
-
-/** A limit of 0 is one that the driver does not state. */
-export interface FrontendInfo extends FrontendAddress {
-  name: string;
-  systems: DeliverySystem[];
-  /** For satellite, in the cable: after the LNB. */
-  frequencyHz: { least: number; most: number; step: number };
-  symbolRate: { least: number; most: number };
-  /** The kernel's names without `FE_CAN_`, such as QAM_256 and MULTISTREAM. */
-  capabilities: string[];
-}
+export type { FrontendInfo };
 
 export function devicePath(address: FrontendAddress, device: "frontend" | "demux"): string {
   return `/dev/dvb/adapter${address.adapter}/${device}${address[device]}`;
@@ -66,7 +51,7 @@ export function tunerGone(path: string): YagiError {
 }
 
 /** Adds the remedy to a failure to open one of a tuner's devices. */
-export function explainOpening(error: unknown, path: string): unknown {
+export function toOpenError(error: unknown, path: string): unknown {
   if (isPermissionError(error)) return missingGroup(error, "video");
   if (hasErrno(error, Errno.ENOENT, Errno.ENODEV)) return tunerGone(path);
   if (!hasErrno(error, Errno.EBUSY)) return error;
@@ -76,7 +61,7 @@ export function explainOpening(error: unknown, path: string): unknown {
 /** @throws {YagiError} "permission", "busy" or "no-device". */
 export function openFrontend(address: FrontendAddress, access: "read" | "read-write"): Promise<Frontend> {
   const path = devicePath(address, "frontend");
-  return Frontend.open(path, access).catch((error) => Promise.reject(explainOpening(error, path)));
+  return Frontend.open(path, access).catch((error) => Promise.reject(toOpenError(error, path)));
 }
 
 /** @throws {YagiError} as `openFrontend` does. */
@@ -104,16 +89,16 @@ export async function describeFrontend(address: FrontendAddress): Promise<Fronte
  */
 export async function listFrontends(onlyAdapter?: number): Promise<FrontendInfo[]> {
   const found: FrontendInfo[] = [];
-  let obstacle: YagiError | undefined;
-  // In turn, because the frontends of one adapter may not be open together.
+  let refusal: YagiError | undefined;
+  // One at a time, because the frontends of one adapter may not be open together.
   for (const address of await findFrontends(onlyAdapter)) {
     try {
       found.push(await describeFrontend(address));
     } catch (error) {
       if (!(error instanceof YagiError)) throw error;
-      if (error.code !== "no-device") obstacle ??= error;
+      if (error.code !== "no-device") refusal ??= error;
     }
   }
-  if (obstacle && !found.length) throw obstacle;
+  if (refusal && !found.length) throw refusal;
   return found;
 }

@@ -3,41 +3,32 @@ import type { Frontend, StatusBit } from "../../../ffi/dvb/frontend.ts";
 import { SatelliteControl } from "../../../ffi/dvb/satellite_control.ts";
 import { YagiError } from "../../base/errors.ts";
 import { toYagiError } from "../../base/to_yagi_error.ts";
-import { type FrontendInfo, tunerGone } from "./list_frontends.ts";
+import { megahertz, type Tuning } from "../../types/tuning.ts";
+import type { FrontendInfo, LockOptions, Tuner, TunerStream, TunerUser } from "../backend.ts";
+import { tunerGone } from "./list_frontends.ts";
+import { openStream, type TuningProgress } from "./open_stream.ts";
 import { systemValue, tuningProperties } from "./properties.ts";
 import { DishDriver } from "./satellite/dish_driver.ts";
-import { megahertz, type TuningPlan } from "./tuning_plan.ts";
+import type { TuningPlan } from "./tuning_plan.ts";
 
 /** Removal raises no event, and some drivers look at a locked signal only once a minute. */
 const STATUS_INTERVAL_MS = 500;
-/** A short fade mends itself. */
+/** The demodulator recovers from a short fade by itself. */
 const RETUNE_AFTER_LOSS_MS = 2000;
 /** Longer than any demodulator takes, so that a try is never cut short. */
 const RETUNE_INTERVAL_MS = 8000;
 /** Commands on a shared cable can collide, so they are repeated sooner, and at random. */
 const UNICABLE_RETUNE_MS = 1500;
 
-export interface TunerUser {
-  /** An index into `PRIORITIES`. */
-  rank: number;
-  /** The tuner has been taken for a user of a higher rank. */
-  evicted?: YagiError;
-  onNotice?: (message: string) => void;
-  /** The status, the progress or `failure` has changed. */
-  onChange?: () => void;
-}
-
-export class Tuner implements AsyncDisposable {
+export class DvbTuner implements Tuner, TuningProgress {
   readonly users: Set<TunerUser> = new Set();
   plan: TuningPlan | undefined;
   status: StatusBit[] = [];
-  /** By `performance.now()`, when the search for this multiplex began. Until then packets are of another. */
   tunedAtMs: number | undefined;
-  /** It has locked on this multiplex, even if it is not locked now. */
   hasLocked = false;
   failure: YagiError | undefined;
   readonly #dish: DishDriver;
-  #told = new Set<string>();
+  #noticesSent = new Set<string>();
   #stop = new AbortController();
   #running: Promise<void> = Promise.resolve();
 
@@ -48,21 +39,34 @@ export class Tuner implements AsyncDisposable {
     );
   }
 
-  /** Until then, no signal is to be expected. */
   get rotorArrivalMs(): number {
     return this.#dish.arrivalMs.latest;
   }
 
-  /** Goes to a multiplex or, without a plan, carries on with the one that it was locked to. */
+  get isLocked(): boolean {
+    return this.status.includes("lock");
+  }
+
+  isPresent(): Promise<boolean> {
+    return this.frontend.isPresent();
+  }
+
+  openStream(user: TunerUser, tuning: Tuning, options: LockOptions): Promise<TunerStream> {
+    return openStream(this, user, tuning, options);
+  }
+
   start(plan?: TuningPlan): void {
     this.stop();
-    const { signal } = this.#stop = new AbortController();
-    const wanted = this.plan = plan ?? this.plan!;
+    this.#stop = new AbortController();
+    const { signal } = this.#stop;
+    const wanted = plan ?? this.plan!;
+    this.plan = wanted;
     this.status = [];
-    this.tunedAtMs = this.failure = undefined;
+    this.tunedAtMs = undefined;
+    this.failure = undefined;
     this.hasLocked = false;
-    this.#told = new Set();
-    this.#running = this.#running.then(() => this.#hold(wanted, !plan, signal)).catch(async (error) => {
+    this.#noticesSent = new Set();
+    this.#running = this.#running.then(() => this.#keepTuned(wanted, !plan, signal)).catch(async (error) => {
       const present = await this.frontend.isPresent();
       if (!present) this.onGone();
       if (signal.aborted) return;
@@ -71,13 +75,13 @@ export class Tuner implements AsyncDisposable {
     });
   }
 
-  /** Stops looking after the signal. The frontend stays as it is. */
+  /** Stops monitoring and retuning. The frontend stays as it is. */
   stop(): void {
     this.#stop.abort();
     this.frontend.device.interrupt();
   }
 
-  async #hold(plan: TuningPlan, alreadyThere: boolean, stop: AbortSignal): Promise<void> {
+  async #keepTuned(plan: TuningPlan, alreadyThere: boolean, stop: AbortSignal): Promise<void> {
     const where = megahertz(plan.tuning.frequencyHz);
     const nextTryMs = (): number =>
       Math.max(performance.now(), this.rotorArrivalMs) +
@@ -94,11 +98,12 @@ export class Tuner implements AsyncDisposable {
     let wasReset = false;
     for (let waitMs = 0; !stop.aborted; waitMs = STATUS_INTERVAL_MS) {
       const event = await this.frontend.nextEvent(waitMs);
-      // An event may be old news by now.
+      // The status in a queued event may be stale.
       const status = await this.frontend.status();
       if (!status && !await this.frontend.isPresent()) throw tunerGone(this.frontend.device.path);
       if (stop.aborted) return;
-      const [locked, wasLocked] = [status, this.status].map((bits) => bits?.includes("lock"));
+      const locked = status?.includes("lock");
+      const wasLocked = this.isLocked;
       if (locked) this.#dish.arrivalMs = { earliest: 0, latest: 0 };
       if (locked && !wasLocked && this.hasLocked) this.#notice(`The signal at ${where} is back`);
       if (!locked && wasLocked) {
@@ -120,13 +125,13 @@ export class Tuner implements AsyncDisposable {
   }
 
   async #tune(plan: TuningPlan, afresh: boolean, stop: AbortSignal): Promise<boolean> {
-    const { tuning, tunerHz, dish, lna, doubts } = plan;
+    const { tuning, tunerHz, dish, lna, unclaimedCapabilities } = plan;
     if (stop.aborted) return false;
-    if (doubts.length) {
-      this.#noticeOnce(`${this.info.name} does not claim ${doubts.join(", ")}: trying anyway`);
+    if (unclaimedCapabilities.length) {
+      this.#noticeOnce(`${this.info.name} does not claim ${unclaimedCapabilities.join(", ")}: trying anyway`);
     }
     if (!dish) await this.#dish.release();
-    // In this order, since what clearing leaves depends on the system, and so may the way to the dish.
+    // The system comes first: the defaults that DTV_CLEAR sets depend on it, and so may the LNB controls.
     if (!await this.frontend.set([["DTV_DELIVERY_SYSTEM", systemValue(tuning.system)], ["DTV_CLEAR"]])) {
       return false;
     }
@@ -136,7 +141,9 @@ export class Tuner implements AsyncDisposable {
     if (dish) {
       await this.#dish.select(dish, afresh);
       // On its way the dish passes other satellites, which may use the same frequency.
-      for (let leftMs; !stop.aborted && (leftMs = this.#dish.arrivalMs.earliest - performance.now()) > 0;) {
+      while (!stop.aborted) {
+        const leftMs = this.#dish.arrivalMs.earliest - performance.now();
+        if (leftMs <= 0) break;
         await this.frontend.nextEvent(Math.ceil(Math.min(leftMs, STATUS_INTERVAL_MS)));
       }
     }
@@ -150,13 +157,13 @@ export class Tuner implements AsyncDisposable {
   }
 
   #notice(message: string): void {
-    // Users often share a listener, which should hear it once.
+    // Users often share a listener, which is called only once.
     for (const listener of new Set([...this.users].map((user) => user.onNotice))) listener?.(message);
   }
 
   #noticeOnce(message: string): void {
-    if (!this.#told.has(message)) this.#notice(message);
-    this.#told.add(message);
+    if (!this.#noticesSent.has(message)) this.#notice(message);
+    this.#noticesSent.add(message);
   }
 
   async [Symbol.asyncDispose](): Promise<void> {

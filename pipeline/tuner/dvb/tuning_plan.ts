@@ -1,32 +1,29 @@
 // Decides whether a frontend can receive a multiplex, and how.
 import { YagiError } from "../../base/errors.ts";
-import { isSatellite, type Tuning } from "../../types/tuning.ts";
-import type { FrontendInfo } from "./list_frontends.ts";
+import { isSatellite, megahertz, type Tuning } from "../../types/tuning.ts";
+import type { FrontendInfo, Plan } from "../backend.ts";
 import { type DishPlan, planDish } from "./satellite/dish_plan.ts";
 import type { TunerSetup } from "../../types/tuner_setup.ts";
 
-export interface TuningPlan {
-  tuning: Tuning;
-  /** The frequency in the cable. */
+export interface TuningPlan extends Plan {
+  /** What the frontend is tuned to: for satellite, the intermediate frequency. */
   tunerHz: number;
   lna?: boolean;
   dish?: DishPlan;
   /** What the tuning needs and the driver does not claim. Drivers often claim too little. */
-  doubts: string[];
+  unclaimedCapabilities: string[];
 }
 
 const SYSTEMS_WITH_SYMBOL_RATE = ["DVBS", "DVBS2", "TURBO", "DSS", "DVBC/ANNEX_A", "DVBC/ANNEX_C"];
-
-export function megahertz(hz: number): string {
-  return `${Number((hz / 1e6).toFixed(3))} MHz`;
-}
 
 function missingCapabilities(tuning: Tuning, { capabilities }: FrontendInfo): string[] {
   const { system, modulation = "", transmissionMode = "AUTO", guardInterval = "AUTO" } = tuning;
   const terrestrial = system === "DVBT" || system === "DVBT2";
   const needed = new Set<string>();
   /** A driver that finds a value itself need not list each. */
-  const needOrAuto = (name: string, auto: string): unknown => capabilities.includes(auto) || needed.add(name);
+  const needOrAuto = (name: string, auto: string): void => {
+    if (!capabilities.includes(auto)) needed.add(name);
+  };
 
   if (system === "DVBT2" || system === "DVBS2") needed.add("2G_MODULATION");
   if (system === "TURBO") needed.add("TURBO_FEC");
@@ -75,5 +72,5 @@ export function planTuning(tuning: Tuning, setup: TunerSetup, info: FrontendInfo
   }
   const listedLna = tuning.properties?.LNA;
   const lna = setup.lna ?? (listedLna === 0 || listedLna === 1 ? listedLna === 1 : undefined);
-  return { tuning, tunerHz, lna, dish, doubts: missingCapabilities(tuning, info) };
+  return { tuning, tunerHz, lna, dish, unclaimedCapabilities: missingCapabilities(tuning, info) };
 }

@@ -1,6 +1,8 @@
 import { YagiError } from "../../base/errors.ts";
-import { type FrontendAddress, openFrontend } from "./list_frontends.ts";
-import { SignalMeter, type SignalReading } from "./signal_meter.ts";
+import type { FrontendAddress } from "../backend.ts";
+import { openFrontend } from "./list_frontends.ts";
+import type { SignalReading } from "../signal_reading.ts";
+import { SignalMeter } from "./signal_meter.ts";
 
 /**
  * Gives a function that reads the signal of a tuner that anyone may be using, or null while it cannot be asked.

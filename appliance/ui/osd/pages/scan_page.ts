@@ -1,7 +1,7 @@
 // Shows how the scan command gets on, and then plays the first channel.
 import { toYagiError } from "../../../../pipeline/base/to_yagi_error.ts";
 import type { ScanProgress } from "../../../../pipeline/scan/scan_multiplexes.ts";
-import { megahertz } from "../../../../pipeline/tuner/dvb/tuning_plan.ts";
+import { megahertz } from "../../../../pipeline/types/tuning.ts";
 import type { CommandEvent, ScanResult } from "../../../commands/results.ts";
 import type { Arguments } from "../../../commands/schemas.ts";
 import { leaveForChannel, type OsdContext, type Page } from "../page.ts";
