@@ -9,6 +9,8 @@ const SUITES = {
   // A box needs a core, and up to 3 GB.
   box: { folder: "tests/box", without: [], jobs: Math.min(CORES, 2) },
 };
+/** They count nearly every picture of HD, which takes most of a core and leaves no room for a neighbour. */
+const RUN_ALONE = /\bbox\/(boxes|v4l2|vaapi|watch)_test\.ts$/;
 /** Each file's last duration, so that the longest start first. */
 const DURATIONS_PATH = `${ROOT}/dist/test-seconds.json`;
 
@@ -39,26 +41,30 @@ const secondsSince = (startMs) => Math.round((performance.now() - startMs) / 100
 const failed = [];
 const retries = [];
 
-async function runFile(file) {
+async function runFile(file, env) {
   const startMs = performance.now();
-  const { code, stdout, stderr } = await run(Deno.execPath(), ["test", "-A", "--no-check", file, ...options]);
+  const { code, stdout, stderr } = await run(
+    Deno.execPath(),
+    ["test", "-A", "--no-check", file, ...options],
+    { env },
+  );
   durations[file] = secondsSince(startMs);
   console.log(`${stdout}${stderr}`.trimEnd(), "\n");
   retries.push(...stdout.match(/RETRY after .*/g) ?? []);
   if (code !== 0) failed.push(file);
 }
 
-async function runFiles(some, jobs) {
+async function runFiles(some, jobs, env = {}) {
   const queue = some.toSorted((one, other) => (durations[other] ?? 0) - (durations[one] ?? 0));
   await Promise.all(Array.from({ length: jobs }, async () => {
-    while (queue.length) await runFile(queue.shift());
+    while (queue.length) await runFile(queue.shift(), env);
   }));
 }
 
 const startMs = performance.now();
-const isRealTime = (file) => /^\s*markRealTime\(/m.test(Deno.readTextFileSync(file));
-await runFiles(files.filter((file) => !isRealTime(file)), Number(Deno.env.get("DENO_JOBS")) || suite.jobs);
-await runFiles(files.filter(isRealTime), 1);
+const jobs = Number(Deno.env.get("DENO_JOBS")) || suite.jobs;
+await runFiles(files.filter((file) => !RUN_ALONE.test(file)), jobs, { YAGI_SHARE_RIG: "1" });
+await runFiles(files.filter((file) => RUN_ALONE.test(file)), 1);
 
 await Deno.mkdir(`${ROOT}/dist`, { recursive: true });
 await Deno.writeTextFile(DURATIONS_PATH, JSON.stringify(durations));

@@ -1,6 +1,6 @@
 // Runs dist/yagi on the rig's kernel.
 import { mustRun, ROOT, run } from "./programs.ts";
-import { assert, assertTiming, mayShareMachine } from "./test.ts";
+import { assert, assertTiming } from "./test.ts";
 
 const CACHE = `${Deno.env.get("HOME")}/.cache/yagi-test-cards`;
 export const CARD_HZ = { "576i": 474_000_000, "720p": 482_000_000, "1080i": 490_000_000 };
@@ -61,7 +61,7 @@ export async function inBox(folder, script, { kernel = [], seconds = 120, box = 
     ${edid ? "put_edid first.edid" : ""}`;
   const options = ["-a", "air", "-t", String(seconds), ...kernel.flatMap((option) => ["-k", option])];
   if (box) options.push("-b", box);
-  if (mayShareMachine()) options.push("-s");
+  if (Deno.env.get("YAGI_SHARE_RIG")) options.push("-s");
   return await run(`${ROOT}/tests/rig/box`, [...options, `${preamble}\n${script}`], { cwd: folder });
 }
 

@@ -12,8 +12,8 @@ class TimingError extends AssertionError {}
 let current = null;
 
 /**
- * Marks the rig test in progress as one that measures in real time; `reason` says what. Its box has the machine to
- * itself, and it is tried again if `assertTiming` fails. Any other failure is final, as it is in every other test.
+ * Marks the rig test in progress as one that measures in real time; `reason` says what. It is tried again if
+ * `assertTiming` fails. Any other failure is final, as it is in every other test.
  */
 export function markRealTime(reason) {
   current.realTimeReason = reason;
@@ -22,11 +22,6 @@ export function markRealTime(reason) {
 /** For picture counts, lip sync and recovery times, which a stall of a shared machine can spoil. */
 export function assertTiming(holds, message) {
   if (!holds) throw new TimingError({ message });
-}
-
-/** False in a marked test, and in a benchmark. */
-export function mayShareMachine() {
-  return current !== null && current.realTimeReason === null;
 }
 
 export function test(name, ...rest) {
