@@ -5,7 +5,7 @@ export const INFO_FILE = "info";
 export const DEFAULT_FRAMES_PER_SECOND = 25;
 /** Radio with long PES packets has the fewest. */
 const LEAST_FRAMES_PER_SECOND = 0.1;
-/** Of docs/recording-format.md. */
+/** Of docs/formats.md#recordings. */
 export const FORMAT_VERSION = 1;
 
 export interface RecordingInfo {

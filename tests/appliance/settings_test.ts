@@ -77,6 +77,6 @@ test("a key that JavaScript's objects also have is unknown like any other", asyn
 });
 
 test("every setting is in the manual", async () => {
-  const manual = await Deno.readTextFile(`${ROOT}/docs/settings.md`);
+  const manual = await Deno.readTextFile(`${ROOT}/docs/configuration.md`);
   for (const key of Object.keys(SETTING_FIELDS)) assert.match(manual, new RegExp(`\`\\[*${key}\\]*\``));
 });

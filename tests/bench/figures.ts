@@ -17,7 +17,7 @@ export function atLeast(measure, value, target, format, detail) {
   return { measure, figure: format(value), detail, ...goal };
 }
 
-/** In Markdown, as docs/performance.md has it. */
+/** In Markdown. */
 export function table(rows) {
   const lines = [
     ["Measure", "Figure", "Target", "Verdict", "Beside it"],

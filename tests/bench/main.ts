@@ -1,4 +1,4 @@
-// Yagi beside mpv and the floor. See docs/performance.md. Exits with 1 if a target is missed.
+// Yagi beside mpv and the floor. See docs/status.md. Exits with 1 if a target is missed.
 // Each argument chooses the runs whose names contain it: `1080i`, `rig`, `"host 576i"`.
 import { demultiplexing, eightRecordings } from "./transport.ts";
 import { table } from "./figures.ts";

@@ -1,4 +1,4 @@
-// Demultiplexing speed on the files given, beside a plain memory copy. See docs/transport.md.
+// Demultiplexing speed on the files given, beside a plain memory copy.
 import { ServiceDemuxer } from "../../pipeline/transport/service_demuxer.ts";
 
 const CHUNK_BYTES = 348 * 188;

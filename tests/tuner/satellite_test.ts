@@ -112,7 +112,7 @@ test("dish settings that cannot work are refused with their line", () => {
 });
 
 test("the manual has every key of a dish and every LNB, and its examples load", async () => {
-  const manual = await Deno.readTextFile(`${ROOT}/docs/tuners.md`);
+  const manual = await Deno.readTextFile(`${ROOT}/docs/reception.md`);
   for (const word of [...Object.keys(DISH_FIELDS), ...LNB_NAMES]) {
     assert.ok(manual.includes(`\`${word}\``), word);
   }

@@ -1,4 +1,4 @@
-// The file that `doctor --report` writes. docs/doctor.md lists what is in it, and what is kept out.
+// The file that `doctor --report` writes. docs/troubleshooting.md says what is in it, and what is kept out.
 import { listFrontends } from "../../../../pipeline/tuner/dvb/list_frontends.ts";
 import type { Options } from "../../../base/options.ts";
 import { printable } from "../../../base/terminal.ts";
