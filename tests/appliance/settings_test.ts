@@ -1,6 +1,6 @@
 import { loadSettings } from "../../appliance/settings/load_settings.ts";
 import { SETTING_FIELDS } from "../../appliance/settings/schema.ts";
-import { ROOT, scratchFolder } from "../support/programs.ts";
+import { ROOT, scratchFolder, yagi } from "../support/programs.ts";
 import { assert, test } from "../support/test.ts";
 
 const TEXT = `# Télé\nchannels = "/lists/télé.conf"\nadapter = 1\ndisplay = "KMS"\naudio_device = 'hdmi'\n`;
@@ -43,6 +43,34 @@ test("flags override the file, and its paths are beside it", async () => {
   });
   assert.deepEqual([adapter, display], [0, "none"]);
   assert.match(channels, /yagi-test-\w+\/a\.conf$/);
+});
+
+test("source is a path beside the file only if something is there", async () => {
+  assert.match((await load('source = "yagi.toml"')).source, /yagi-test-\w+\/yagi\.toml$/);
+  assert.equal((await load('source = "BBC One"')).source, "BBC One");
+  assert.equal((await load('source = "~/absent.ts"')).source, `${Deno.env.get("HOME")}/absent.ts`);
+});
+
+test("the channel list is the newer of those in the settings and state folders", async () => {
+  using folder = scratchFolder();
+  const [config, state] = [`${folder.path}/config`, `${folder.path}/state`];
+  const write = async (where, name, seconds) => {
+    await Deno.mkdir(where, { recursive: true });
+    await Deno.writeTextFile(`${where}/channels.conf`, `#EXTINF:-1,${name}\nudp://127.0.0.1:1234\n`);
+    await Deno.utime(`${where}/channels.conf`, seconds, seconds);
+  };
+  const listed = async () => {
+    const { stdout } = await yagi(["channels", "--json", "--state-dir", state], {
+      env: { CONFIGURATION_DIRECTORY: config },
+    });
+    return JSON.parse(stdout)[0].name;
+  };
+  await write(state, "State", 2000);
+  assert.equal(await listed(), "State");
+  await write(config, "Config", 1000);
+  assert.equal(await listed(), "State");
+  await write(config, "Config", 2000);
+  assert.equal(await listed(), "Config");
 });
 
 test("a mistake is named with its line and a suggestion", async () => {
