@@ -1,4 +1,5 @@
 import project from "../../deno.json" with { type: "json" };
+import { TunerBusyError } from "../../pipeline/base/errors.ts";
 import { toYagiError } from "../../pipeline/base/to_yagi_error.ts";
 import { COMMANDS } from "./commands.ts";
 import { helpLines } from "./help.ts";
@@ -7,10 +8,9 @@ import { parseCommandLine } from "./parse_command_line.ts";
 import { printLines, say } from "../base/terminal.ts";
 import { UsageError } from "../base/usage_error.ts";
 
-/** A running Yagi gives up the tuners that it only holds in case they are wanted. */
+/** Asks a running Yagi to release its idle tuners, such as pre-tuned ones. True if it released any. */
 async function isTunerFreed(error: unknown, options: Options): Promise<boolean> {
-  const { code, message } = toYagiError(error);
-  if (code !== "busy" || !/tuner|\/dev\/dvb/i.test(message)) return false;
+  if (!(error instanceof TunerBusyError)) return false;
   const { askRunningYagi } = await import("../ui/socket/client.ts");
   const { loadSettings } = await import("../settings/load_settings.ts");
   const reply = await askRunningYagi("release", await loadSettings(options)).catch(() => null);

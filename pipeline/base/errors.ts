@@ -27,3 +27,10 @@ export class YagiError extends Error {
     super(message, options);
   }
 }
+
+/** A "busy" that is about a tuner, rather than a display or a file. */
+export class TunerBusyError extends YagiError {
+  constructor(message: string) {
+    super("busy", message);
+  }
+}

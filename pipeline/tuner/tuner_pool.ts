@@ -1,5 +1,5 @@
 // The open tuners of one manager. It opens, shares, evicts and closes them as allocation.ts decides.
-import { type ErrorCode, YagiError } from "../base/errors.ts";
+import { type ErrorCode, TunerBusyError, YagiError } from "../base/errors.ts";
 import { SerialQueue } from "../base/serial_queue.ts";
 import type { TunerSource } from "../types/source.ts";
 import { megahertz } from "../types/tuning.ts";
@@ -34,7 +34,7 @@ function busyError({ tuner, equipment }: Rival<Tuner>): YagiError {
   // An equipment's key is its name, " on ", and the cable that it is on.
   const what = equipment ? `The ${equipment.replace(/ on .*/, "")}` : `Tuner ${tuner.info.adapter}`;
   const where = megahertz(tuner.plan!.tuning.frequencyHz);
-  return new YagiError("busy", `${what} is busy at ${where}: stop what is using it, or add another`);
+  return new TunerBusyError(`${what} is busy at ${where}: stop what is using it, or add another`);
 }
 
 export class TunerPool {
@@ -87,7 +87,7 @@ export class TunerPool {
   #refuseWhileYielding({ tuning }: TunerSource, user: TunerUser): void {
     if (!isBackground(user) || performance.now() >= this.#yieldingUntilMs) return;
     if (this.#tuners.some((tuner) => isInUse(tuner) && receives(tuner, tuning))) return;
-    throw new YagiError("busy", "Another program has asked for the idle tuners: try again shortly");
+    throw new TunerBusyError("Another program has asked for the idle tuners: try again shortly");
   }
 
   async #chooseOrEvict(source: TunerSource, user: TunerUser): Promise<Choice> {
@@ -159,7 +159,7 @@ export class TunerPool {
   #evict(tuner: Tuner): void {
     const remedy = "choose a channel of the same multiplex, or wait";
     for (const user of [...tuner.users]) {
-      user.evicted = new YagiError("busy", `The tuner is needed for a recording: ${remedy}`);
+      user.evicted = new TunerBusyError(`The tuner is needed for a recording: ${remedy}`);
       this.release(tuner, user);
       user.onChange?.();
     }

@@ -1,6 +1,6 @@
 import { Frontend } from "../../../ffi/dvb/frontend.ts";
 import { Errno } from "../../../ffi/libc.ts";
-import { YagiError } from "../../base/errors.ts";
+import { TunerBusyError, YagiError } from "../../base/errors.ts";
 import { hasErrno, isPermissionError, missingGroup } from "../../base/to_yagi_error.ts";
 import { isSatellite } from "../../types/tuning.ts";
 import type { FrontendAddress, FrontendInfo } from "../backend.ts";
@@ -55,7 +55,7 @@ export function toOpenError(error: unknown, path: string): unknown {
   if (isPermissionError(error)) return missingGroup(error, "video");
   if (hasErrno(error, Errno.ENOENT, Errno.ENODEV)) return tunerGone(path);
   if (!hasErrno(error, Errno.EBUSY)) return error;
-  return new YagiError("busy", `${error.message}: stop the program that is using the tuner`);
+  return new TunerBusyError(`${error.message}: stop the program that is using the tuner`);
 }
 
 /** @throws {YagiError} "permission", "busy" or "no-device". */
