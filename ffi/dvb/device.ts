@@ -24,7 +24,7 @@ export class Device implements AsyncDisposable {
   #fd: number;
   #wake: Descriptor | undefined;
   #closed: Promise<void> | undefined;
-  /** The calls under way, with the memory that each needs kept. */
+  /** The calls under way, each with the memory that must outlive it. */
   readonly #pending = new Map<Promise<number>, unknown>();
 
   private constructor(readonly path: string, fd: number) {
@@ -38,7 +38,7 @@ export class Device implements AsyncDisposable {
     const fd = await libc().open(name, flags | C.O_NONBLOCK | C.O_CLOEXEC);
     if (fd >= 0) return new Device(path, fd);
     checkErrno(`open ${path}`, () => libc().access(name, mode));
-    // It is there and we may use it, which leaves another user.
+    // It exists and we have permission, so the cause must be another user.
     throw systemError(`open ${path}`, Errno.EBUSY);
   }
 

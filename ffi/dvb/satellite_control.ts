@@ -1,4 +1,4 @@
-// What a frontend can send up the cable to a dish.
+// A frontend's satellite equipment control: LNB voltage, 22 kHz tone and DiSEqC.
 import V from "../layouts/dvbv5_0.json" with { type: "json" };
 import { Struct } from "../memory.ts";
 import type { Device } from "./device.ts";

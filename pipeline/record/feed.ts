@@ -8,10 +8,10 @@ import type { FeedOrder, FeedReport } from "./messages.ts";
 import { type JobSource, RecordingJob } from "./recording_job.ts";
 
 const CHUNK_BYTES = 256 * 1024;
-/** A live source is left to gather this long between reads: 310 kB of a 50 Mbit/s multiplex. */
-const GATHER_MS = 50;
-/** A source that is never empty still lets writes and messages through this often. */
-const MAX_TURN_MS = 50;
+/** The interval between reads of a live source: 310 kB of a 50 Mbit/s multiplex. */
+const READ_INTERVAL_MS = 50;
+/** Reading a source that is never empty yields to writes and messages this often. */
+const YIELD_INTERVAL_MS = 50;
 const SILENCE_MS = 1000;
 
 /** Reads one source, on the recorder's thread, for the recordings that are made of it. */
@@ -20,13 +20,13 @@ export class Feed implements JobSource {
   readonly broadcast: boolean;
   readonly repeatable: boolean;
   readonly jobs: RecordingJob[];
-  /** When all is read and written. Never rejects. */
+  /** Resolves when all is read and written. Never rejects. */
   readonly finished: Promise<unknown>;
   readonly #unneeded = new AbortController();
   #replug = (_streamHandle: StreamHandle | null): void => {};
-  /** Aborted, with the failure, when the present endpoint's device has gone. */
+  /** Aborted, with the failure, when the current stream's device has gone. */
   #plugged = new AbortController();
-  #heardMs = NaN;
+  #lastDataMs: number | null = null;
   #silencesMs = 0;
 
   constructor(
@@ -37,16 +37,16 @@ export class Feed implements JobSource {
     this.broadcast = streamHandle.live || streamHandle.endless === true;
     this.repeatable = repeatable;
     this.jobs = orders.map((each, order) =>
-      new RecordingJob(each, this, (news) => report({ ...news, order }))
+      new RecordingJob(each, this, (jobReport) => report({ ...jobReport, order }))
     );
-    if (preRoll) { for (const job of this.jobs) job.pushPreRoll(preRoll); }
+    if (preRoll) this.jobs.forEach((job) => job.pushPreRoll(preRoll));
     const reading = this.#readAll(streamHandle, replaceable);
     const writing = Promise.all(this.jobs.map(({ finished }) => finished)).then(() => this.#release());
     this.finished = Promise.all([reading, writing]);
   }
 
   get noSignalSeconds(): number {
-    return (this.#silencesMs + this.#presentSilenceMs()) / 1000;
+    return (this.#silencesMs + this.#currentSilenceMs()) / 1000;
   }
 
   unplug(message: string): void {
@@ -72,8 +72,9 @@ export class Feed implements JobSource {
     return this.jobs.some(({ isEnding }) => !isEnding);
   }
 
-  #presentSilenceMs(): number {
-    const silenceMs = performance.now() - this.#heardMs;
+  #currentSilenceMs(): number {
+    if (this.#lastDataMs === null) return 0;
+    const silenceMs = performance.now() - this.#lastDataMs;
     return this.broadcast && silenceMs > SILENCE_MS ? silenceMs : 0;
   }
 
@@ -90,38 +91,39 @@ export class Feed implements JobSource {
         } else for (const job of this.jobs) job.end(failure);
       }
     }
-    this.#hear(NaN);
+    this.#endSilence(null);
     this.report({ type: "feed-ended" });
   }
 
-  #hear(nowMs: number): void {
-    this.#silencesMs += this.#presentSilenceMs();
-    this.#heardMs = nowMs;
+  /** `nowMs` is when data came, or null when none will come again. */
+  #endSilence(nowMs: number | null): void {
+    this.#silencesMs += this.#currentSilenceMs();
+    this.#lastDataMs = nowMs;
   }
 
   async #read(streamHandle: StreamHandle): Promise<void> {
     const signal = AbortSignal.any([this.#unneeded.signal, this.#plugged.signal]);
     const reader = new StreamReader(streamHandle);
     const chunk = new Uint8Array(CHUNK_BYTES);
-    let turnStartMs = performance.now();
+    let lastYieldMs = performance.now();
     let lastCount = 0;
     while (this.#isNeeded()) {
       const count = reader.read(chunk, 0);
       if (count === END_OF_STREAM) return;
       if (count === 0) this.#plugged.signal.throwIfAborted();
       if (count > 0) {
-        this.#hear(performance.now());
+        this.#endSilence(performance.now());
         for (const job of this.jobs) job.push(chunk.subarray(0, count));
       }
       if (!this.live) { for (const job of this.jobs) await job.waitForRoom(); }
       const hasRunDry = count === 0 && lastCount > 0;
       lastCount = count;
-      // All feeds keep the same beat, so that the thread wakes once for them all.
-      if (hasRunDry && this.live) await sleep(GATHER_MS - performance.now() % GATHER_MS);
+      // All feeds wake on the same multiple of the interval, so that the thread wakes once for them all.
+      if (hasRunDry && this.live) await sleep(READ_INTERVAL_MS - performance.now() % READ_INTERVAL_MS);
       else if (count === 0) await becomesReady(streamHandle.fd, "read", signal);
-      else if (performance.now() - turnStartMs > MAX_TURN_MS) await sleep(0);
+      else if (performance.now() - lastYieldMs > YIELD_INTERVAL_MS) await sleep(0);
       else continue;
-      turnStartMs = performance.now();
+      lastYieldMs = performance.now();
     }
   }
 }

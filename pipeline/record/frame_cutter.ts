@@ -10,7 +10,7 @@ export type FrameFlags = Omit<IndexEntry, "fileNumber" | "offset">;
 /** Takes whole packets, valid only during the call. `frame` is given when they are the start of one. */
 export type PieceSink = (bytes: Uint8Array, frame: FrameFlags | null) => void;
 
-/** Hands on a recording's packets frame by frame, from the first independent one, with tables before each such. */
+/** Passes packets to the sink frame by frame, from the first keyframe, with a PAT and a PMT before each keyframe. */
 export class FrameCutter {
   readonly rate: FrameRate = new FrameRate();
   frames = 0;
@@ -19,7 +19,7 @@ export class FrameCutter {
   isComplete = false;
   #finder: FrameFinder | null = null;
   readonly #held = new HeldPackets();
-  /** Of the latest picture that came before any could be decoded. */
+  /** Where the last picture before the first decodable one starts. */
   #unusableOffset = 0;
   /** The frame that starts with the bytes held. */
   #frame: FrameFlags | null = null;
@@ -57,8 +57,8 @@ export class FrameCutter {
 
   /** Adds the 188 bytes at `start`. */
   add(view: DataView, start: number): void {
-    if (this.#held.isFull) this.#handOnUpTo(this.#decidedOffset());
-    if (this.#held.isFull) this.#handOnUpTo(Infinity);
+    if (this.#held.isFull) this.#emitUpTo(this.#decidedOffset());
+    if (this.#held.isFull) this.#emitUpTo(Infinity);
     this.#held.add(view, start);
   }
 
@@ -69,18 +69,18 @@ export class FrameCutter {
     this.#finder.push(packet, this.#held.endOffset - PACKET_BYTES);
   }
 
-  /** Sends changed tables now, not at the next independent frame. */
+  /** Sends changed tables now, not at the next keyframe. */
   announce(which: "both" | "pmt"): void {
-    this.release();
+    this.flush();
     if (this.hasBegun && !this.isComplete && this.tables) this.sink(this.tables.nextPackets(which), null);
   }
 
-  /** Hands on what it can of the frame in hand. */
-  release(): void {
-    if (this.hasBegun) this.#handOnUpTo(this.#decidedOffset());
+  /** Emits the packets that are known to belong to the current frame. */
+  flush(): void {
+    if (this.hasBegun) this.#emitUpTo(this.#decidedOffset());
   }
 
-  /** With `hasSound`, a stream that ends before its first independent picture is kept as one frame. */
+  /** With `hasSound`, a stream that ends before its first keyframe is kept as one frame. */
   end(hasSound: boolean = false): void {
     this.#finder?.flush();
     if (!this.hasBegun && hasSound && this.#held.length > 0) {
@@ -88,7 +88,7 @@ export class FrameCutter {
       this.frames = 1;
       this.#frame = { keyframe: true };
     }
-    this.#handOnUpTo(Infinity);
+    this.#emitUpTo(Infinity);
   }
 
   #decidedOffset(): number {
@@ -102,7 +102,7 @@ export class FrameCutter {
       return;
     }
     // The first frame takes with it whatever sound and subtitles have come since the picture before.
-    this.#handOnUpTo(this.hasBegun ? offset : this.#unusableOffset);
+    this.#emitUpTo(this.hasBegun ? offset : this.#unusableOffset);
     if (!this.hasBegun) this.#held.removeBefore(pesOffset, this.#finder!.track.pid);
     this.hasBegun = true;
     this.rate.add(dtsTicks);
@@ -115,7 +115,7 @@ export class FrameCutter {
     this.#frame = { keyframe, hasErrors: false };
   }
 
-  #handOnUpTo(offset: number): void {
+  #emitUpTo(offset: number): void {
     const count = this.#held.countBefore(offset);
     if (count <= 0) return;
     if (this.hasBegun && !this.isComplete) this.#emit(count);

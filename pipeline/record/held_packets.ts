@@ -1,9 +1,9 @@
 import { copyBytes, viewOf } from "../transport/bytes.ts";
 import { NULL_PID, PACKET_BYTES } from "../transport/packets/packet.ts";
 
-/** A larger frame is handed on in parts. */
+/** A larger frame is passed on in parts. */
 const CAPACITY_BYTES = 4096 * PACKET_BYTES;
-/** From here on, `memcpy` repays the making of a view. */
+/** From this length on, allocating a view for `memcpy` is faster than a loop. */
 const LONG_RUN_BYTES = 3 * PACKET_BYTES;
 
 /** A queue of packets, whose offsets count from the first that it ever held. */
@@ -26,7 +26,7 @@ export class HeldPackets {
     return this.#startOffset + this.length;
   }
 
-  /** `memory` must not change until the next call. */
+  /** Lets `add` put off copying packets that lie in `memory`, which must not change until the next call. */
   borrow(memory: ArrayBufferLike | null): void {
     this.#copyRun();
     this.#borrowed = memory;
@@ -79,11 +79,9 @@ export class HeldPackets {
     const run = this.#run;
     if (!run) return;
     const count = this.#runEnd - this.#runStart;
-    if (count < LONG_RUN_BYTES) copyBytes(run, this.#runStart, this.#runEnd, this.#view, this.length - count);
-    else {this.#bytes.set(
-        new Uint8Array(run.buffer, run.byteOffset + this.#runStart, count),
-        this.length - count,
-      );}
+    const to = this.length - count;
+    if (count < LONG_RUN_BYTES) copyBytes(run, this.#runStart, this.#runEnd, this.#view, to);
+    else this.#bytes.set(new Uint8Array(run.buffer, run.byteOffset + this.#runStart, count), to);
     this.#run = null;
   }
 }

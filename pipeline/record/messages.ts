@@ -27,9 +27,9 @@ export interface RecordingSummary {
   /** The file or the recording folder; "-" for standard output. */
   path: string;
   service: { id: number; name: string | null } | null;
-  /** Written. */
+  /** Written so far. */
   bytes: number;
-  /** Of programme. */
+  /** The recording's playing time. */
   seconds: number;
   frames: number;
   /** The sum of `errors`. */
@@ -47,7 +47,7 @@ export interface RecordingOrder {
   target: RecordTarget;
   selection?: ServiceSelection;
   wholeMultiplex?: boolean;
-  /** It ends by itself after this much programme. */
+  /** It ends by itself at this playing time. */
   limitSeconds?: number;
   /** How much of a live source may wait for the disk: by default 64 MiB. */
   bufferBytes?: number;
@@ -65,7 +65,7 @@ export interface FeedOrder {
   streamHandle: StreamHandle;
   orders: RecordingOrder[];
   preRoll?: Uint8Array;
-  /** It can be read again, so the copy need not be forced to the disk. */
+  /** The source is a regular file, so the copy needs no fsync. */
   repeatable: boolean;
   /** A device that fails is answered with "unplugged", and the recordings wait for "replugged". */
   replaceable: boolean;
@@ -92,7 +92,7 @@ export type JobReport =
 export type FeedReport =
   | JobReport & { order: number }
   | { type: "unplugged"; message: string }
-  /** The endpoint will not be read again. */
+  /** The stream handle will not be read again. */
   | { type: "feed-ended" };
 
 export type RecorderReport = { type: "listening" } | FeedReport & { feedId: number };

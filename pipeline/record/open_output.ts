@@ -6,12 +6,9 @@ import { StreamOutput } from "./stream_output.ts";
 import type { RecordingInfo } from "../storage/vdr_info.ts";
 
 /** For messages. */
-export function placeOf(target: RecordTarget): string {
-  return target.kind === "stdout"
-    ? "standard output"
-    : target.kind === "stream"
-    ? target.path
-    : target.folder;
+export function targetName(target: RecordTarget): string {
+  if (target.kind === "stdout") return "standard output";
+  return target.kind === "stream" ? target.path : target.folder;
 }
 
 export async function openOutput(
@@ -32,7 +29,10 @@ export async function openOutput(
     case "library": {
       const titleFolder = `${target.folder.replace(/\/+$/, "")}/${safeName(info.title ?? "")}`;
       const path = await claimRecordingFolder(titleFolder, new Date(), target.channel?.number ?? 0);
-      if (mode === "durable") { for (const folder of [titleFolder, target.folder]) await syncFolder(folder); }
+      if (mode === "durable") {
+        await syncFolder(titleFolder);
+        await syncFolder(target.folder);
+      }
       return FolderOutput.open(path, info, { mode, segmentBytes: target.segmentBytes });
     }
   }

@@ -145,7 +145,7 @@ export class OwnTables {
     const entry = [...word(serviceId), ...word(0xe000 | pmtPid)];
     const hasMoved = `${entry}` !== this.#entry;
     this.#entry = `${entry}`;
-    // A new transport_stream_id alone can wait for the next independent frame.
+    // A new transport_stream_id alone can wait for the next keyframe.
     this.#pat.set(PAT_PID, transportStreamId, entry);
     if (hasMoved) return "both";
     return pmtChanged ? "pmt" : null;

@@ -28,9 +28,9 @@ export type { RecordingOrder, RecordingSummary, RecordTarget };
 const FIRST_RETRY_MS = 250;
 const MAX_RETRY_MS = 2000;
 
-/** What the recordings of one source have in common. `signal` gives up the start, and has no say after it. */
+/** What the recordings of one source have in common. `signal` aborts only the start. */
 export interface RecordSourceOptions extends Omit<SubscribeOptions, "onLost">, TunersOption {
-  /** Bytes that came just before the endpoint's next. */
+  /** Bytes that came just before the stream handle's next. */
   preRoll?: Uint8Array;
 }
 
@@ -40,11 +40,11 @@ export interface RecordOptions extends RecordSourceOptions, Omit<RecordingOrder,
 export interface Recording {
   /** The file or the recording folder; "-" for standard output. */
   readonly path: string;
-  /** Renewed a few times a second. */
+  /** Updated a few times a second. */
   readonly progress: RecordingSummary;
   /** Where in the recording the pre-roll ends. */
   readonly preRollSeconds: number;
-  /** When its files are closed. Rejects with a `YagiError` if it was cut short, as by a full disk. */
+  /** Resolves when its files are closed. Rejects with a `YagiError` if it was cut short, as by a full disk. */
   readonly finished: Promise<RecordingSummary>;
   /** Returns `finished`. */
   stop(): Promise<RecordingSummary>;
@@ -61,7 +61,7 @@ class RecordingHandle implements Recording {
   readonly finished: Promise<RecordingSummary> = this.#end.promise;
 
   constructor(private readonly requestStop: () => void) {
-    // Whoever does not ask for the outcome must not be brought down by it.
+    // No unhandled rejection for a caller who never awaits it.
     this.finished.catch(() => {});
   }
 
@@ -74,7 +74,7 @@ class RecordingHandle implements Recording {
     return this.finished;
   }
 
-  hear(report: Exclude<JobReport, { type: "notice" }>): void {
+  onReport(report: Exclude<JobReport, { type: "notice" }>): void {
     this.progress = report.summary;
     this.isOver = report.type === "finished";
     if (report.type === "started") this.preRollSeconds = report.preRollSeconds;
@@ -93,8 +93,8 @@ class RecordingHandle implements Recording {
   }
 }
 
-/** Looks after a source for as long as it is recorded. */
-class Session implements FeedListener {
+/** Holds a source's subscription while it is recorded, and subscribes again if the device is lost. */
+class RecordingSession implements FeedListener {
   readonly recordings: RecordingHandle[];
   readonly #link: RecorderLink;
   readonly #feedEnded = Promise.withResolvers<void>();
@@ -108,8 +108,10 @@ class Session implements FeedListener {
     orders: RecordingOrder[],
     private readonly options: RecordSourceOptions,
   ) {
-    const { streamHandle } = this.#subscription = subscription;
-    const link = this.#link = linkRecorder(streamHandle, this);
+    this.#subscription = subscription;
+    const { streamHandle } = subscription;
+    const link = linkRecorder(streamHandle, this);
+    this.#link = link;
     const { feedId } = link;
     this.recordings = orders.map((_, order) =>
       new RecordingHandle(() => link.send({ type: "stop", feedId, order }))
@@ -135,11 +137,11 @@ class Session implements FeedListener {
       return;
     }
     const recording = this.recordings[report.order];
-    recording.hear(report);
+    recording.onReport(report);
     if (report.type === "finished") this.#settle(recording, report.failure);
   }
 
-  lose({ message }: YagiError): void {
+  onLost({ message }: YagiError): void {
     this.#link.send({ type: "unplug", feedId: this.#link.feedId, message });
   }
 
@@ -182,7 +184,7 @@ class Session implements FeedListener {
         tuners,
         signal,
         onNotice,
-        onLost: (failure) => this.lose(failure),
+        onLost: (failure) => this.onLost(failure),
       }).catch(() => null);
     }
     onNotice?.("The source is back, and the recording goes on");
@@ -212,7 +214,7 @@ export async function startRecordings(
 ): Promise<Recording[]> {
   const { tuners, signal, onNotice } = options;
   const source = "fd" in from ? null : from;
-  let session: Session | undefined;
+  let session: RecordingSession | undefined;
   let recordings: RecordingHandle[] = [];
   const stopAll = (): Promise<unknown> => Promise.allSettled(recordings.map((recording) => recording.stop()));
   try {
@@ -226,9 +228,9 @@ export async function startRecordings(
         signal,
         onNotice,
         priority: "recording",
-        onLost: (failure) => session?.lose(failure),
+        onLost: (failure) => session?.onLost(failure),
       });
-    session = new Session(source, subscription, orders, options);
+    session = new RecordingSession(source, subscription, orders, options);
     recordings = session.recordings;
     if (signal?.aborted) stopAll();
     signal?.addEventListener("abort", stopAll);
@@ -243,7 +245,7 @@ export async function startRecordings(
 
 /**
  * Resolves when the service has been found and the start of it, with any pre-roll, is on the disk.
- * An `StreamHandle` stays the caller's to close.
+ * A `StreamHandle` stays the caller's to close.
  *
  * @throws {YagiError} if the source cannot be had, has no such service, or the target cannot be written.
  */

@@ -8,7 +8,7 @@ export interface FeedListener {
   onCrash(message: string): void;
 }
 
-/** The way to one feed, on whichever thread it is read. */
+/** The message channel to one feed, on whichever thread it is read. */
 export interface RecorderLink {
   readonly feedId: number;
   send(command: RecorderCommand): void;
@@ -58,7 +58,7 @@ class RecorderThread {
   }
 }
 
-/** Broadcasts share one thread. A source that can wait is read on this one, which saves an isolate's memory. */
+/** Broadcasts share one thread. A file or a pipe is read on the calling thread, which saves an isolate's memory. */
 export function linkRecorder({ live, endless }: StreamHandle, listener: FeedListener): RecorderLink {
   if (live || endless) return RecorderThread.link(listener);
   const table = new FeedTable((report) => listener.onReport(report));

@@ -1,7 +1,7 @@
 import type { YagiError } from "../base/errors.ts";
 import { toYagiError } from "../base/to_yagi_error.ts";
 import type { JobReport, RecordingOrder, RecordingSummary } from "./messages.ts";
-import { openOutput, placeOf } from "./open_output.ts";
+import { openOutput, targetName } from "./open_output.ts";
 import { explainWriteFailure, type Output, type WriteMode } from "../storage/output.ts";
 import { Remultiplexer } from "./remultiplexer.ts";
 import type { RecordingInfo } from "../storage/vdr_info.ts";
@@ -14,18 +14,18 @@ const PROMPT_WRITE_INTERVAL_MS = 40;
 const SYNC_INTERVAL_MS = 1000;
 /** The start is reported when the frame rate is known, or after this long. */
 const RATE_WAIT_MS = 1500;
-/** A source that can wait does so when this many blocks are not yet written. */
+/** Reading a file or a pipe pauses when this many blocks are not yet written. */
 const BLOCKS_AHEAD = 3;
 
 export interface JobSource {
   live: boolean;
-  /** Live, or a broadcast from a server, which will not wait for long. */
+  /** Live, or an HTTP stream that tolerates only brief backpressure. */
   broadcast: boolean;
   repeatable: boolean;
   readonly noSignalSeconds: number;
 }
 
-/** One recording. Bytes go in without waiting, and are written behind the reader's back. */
+/** One recording. `push` never waits: the bytes are buffered, and written asynchronously. */
 export class RecordingJob {
   /** It takes no more input. */
   isEnding = false;
@@ -39,7 +39,7 @@ export class RecordingJob {
   #wakeWriter = (): void => {};
   #wakeReader = (): void => {};
   #isWriteDue = false;
-  #handedOnSinceTick = false;
+  #hadOutputSinceTick = false;
   #preRollFrames = 0;
   #writtenFrames = 0;
   #writeFailed = false;
@@ -51,13 +51,14 @@ export class RecordingJob {
     private readonly report: (report: JobReport) => void,
   ) {
     const { target, wholeMultiplex = false, bufferBytes = MAX_BUFFERED_BYTES } = order;
-    this.#mode = source.repeatable ? "direct" : target.kind === "ring" ? "volatile" : "durable";
+    if (source.repeatable) this.#mode = "direct";
+    else this.#mode = target.kind === "ring" ? "volatile" : "durable";
     this.#buffer = new WriteBuffer(source.live ? bufferBytes : Infinity, wholeMultiplex);
     const needsName = target.kind === "library" && !target.title && !target.channel;
     this.#remultiplexer = new Remultiplexer({ ...order, needsName }, (bytes, frame) => {
       const wasDropping = this.#buffer.isDropping;
       this.#buffer.add(bytes, frame);
-      this.#handedOnSinceTick = true;
+      this.#hadOutputSinceTick = true;
       if (this.#buffer.isDropping !== wasDropping) this.#notifyOfDropping();
     });
     this.finished = this.#run();
@@ -72,7 +73,7 @@ export class RecordingJob {
 
   pushPreRoll(bytes: Uint8Array): void {
     this.push(bytes);
-    this.#remultiplexer.cutter.release();
+    this.#remultiplexer.cutter.flush();
     this.#preRollFrames = this.#remultiplexer.cutter.frames;
     this.#isWriteDue = true;
   }
@@ -116,7 +117,7 @@ export class RecordingJob {
   #notifyOfDropping(): void {
     const message = this.#buffer.isDropping
       ? `Writing to ${
-        placeOf(this.order.target)
+        targetName(this.order.target)
       } is too slow and the buffer is full: part of the recording is being lost`
       : `Writing has caught up, with ${(this.#buffer.droppedBytes / 1e6).toFixed(1)} MB lost so far`;
     this.report({ type: "notice", message });
@@ -124,8 +125,8 @@ export class RecordingJob {
 
   #tick(): void {
     // A still picture, or a lost signal, leaves a frame without its end.
-    if (!this.#handedOnSinceTick && !this.isEnding) this.#remultiplexer.cutter.release();
-    this.#handedOnSinceTick = false;
+    if (!this.#hadOutputSinceTick && !this.isEnding) this.#remultiplexer.cutter.flush();
+    this.#hadOutputSinceTick = false;
     this.#isWriteDue = true;
     this.#wakeWriter();
     if (performance.now() < this.#progressDueMs) return;
@@ -142,7 +143,7 @@ export class RecordingJob {
       if (this.#buffer.blockCount > 0) await this.#record();
     } catch (error) {
       this.#writeFailed = true;
-      this.#failure = explainWriteFailure(placeOf(target), error);
+      this.#failure = explainWriteFailure(targetName(target), error);
     }
     clearInterval(ticker);
     this.#finishInput();
@@ -151,7 +152,8 @@ export class RecordingJob {
   }
 
   async #record(): Promise<void> {
-    const output = this.#output = await openOutput(this.order.target, this.#info(), this.#mode);
+    const output = await openOutput(this.order.target, this.#info(), this.#mode);
+    this.#output = output;
     try {
       await this.#writeUntilEnd(output);
       if (this.#mode === "durable") await output.sync();

@@ -35,7 +35,7 @@ export interface RemultiplexerOptions {
   selection?: ServiceSelection;
   /** Every packet is kept. The service only says whose frames are reported. */
   wholeMultiplex?: boolean;
-  /** Of programme. */
+  /** In playing time. */
   limitSeconds?: number;
   /** The start waits a little for the service's name, and loses nothing by it. */
   needsName?: boolean;
@@ -157,10 +157,12 @@ export class Remultiplexer implements PacketSink {
     this.cutter.inspect(packet);
   }
 
-  /** The PCR may ride on another service's pictures, which are left behind. */
+  /** The PCR may be on another service's video PID. This keeps the PCR and drops the payload. */
   #keepClock({ view, start, adaptationFlags }: Packet): void {
     const clock = this.#clockPacket;
+    // ISO/IEC 13818-1, 2.4.3.2: sync_byte and PID are kept, and adaptation_field_control says "no payload".
     clock.setUint32(0, view.getUint32(start) & 0xff1f_ff00 | 0x20);
+    // 2.4.3.4: adaptation_field_length, then of the flags only discontinuity_indicator and PCR_flag.
     clock.setUint8(4, MAX_PAYLOAD_BYTES - 1);
     clock.setUint8(5, adaptationFlags & 0x90);
     for (let at = 6; at < PCR_END; at++) clock.setUint8(at, view.getUint8(start + at));
@@ -209,7 +211,7 @@ export class Remultiplexer implements PacketSink {
   #programmeOf({ id, streams }: KnownService, { video, audio }: Tracks): Programme {
     const body = this.#multiplex.tables.programMapOf(id)?.body;
     if (body) return declaredProgramme(body);
-    // Without tables, further streams can be told to belong to the pictures only if there are no other pictures.
+    // Without tables, further streams can be assigned to the video only if there is no other video.
     const isAlone = video !== null && streams.every(({ kind, pid }) => kind !== "video" || pid === video.pid);
     const others = isAlone ? streams.filter(({ pid }) => pid !== video.pid) : [audio];
     return undeclaredProgramme([video, ...others].filter((stream) => stream !== null));

@@ -10,9 +10,9 @@ export class StreamOutput implements Output {
 
   /** A new file, or else a named pipe or a character device, where there is nothing to overwrite. */
   static async open(path: string, mode: WriteMode): Promise<StreamOutput> {
-    if (await isConduit(path)) {
-      const conduit = await Deno.open(path, { write: true });
-      const file = new AppendedFile({ write: (bytes) => conduit.write(bytes), close: () => conduit.close() });
+    if (await isPipeOrDevice(path)) {
+      const pipe = await Deno.open(path, { write: true });
+      const file = new AppendedFile({ write: (bytes) => pipe.write(bytes), close: () => pipe.close() });
       return new StreamOutput(path, file);
     }
     const file = await AppendedFile.create(path, mode).catch((error) => {
@@ -45,11 +45,11 @@ export class StreamOutput implements Output {
   }
 }
 
-function isConduit(path: string): Promise<boolean> {
+function isPipeOrDevice(path: string): Promise<boolean> {
   return Deno.stat(path).then(({ isFifo, isCharDevice }) => Boolean(isFifo || isCharDevice), () => false);
 }
 
-/** Fails before a tuner is taken, if the file could not be made afterwards for that reason. */
+/** Checks early that the file does not exist, so that no tuner is taken for a recording that must fail. */
 export async function refuseExisting(path: string): Promise<void> {
-  if (await Deno.lstat(path).catch(() => null) && !await isConduit(path)) throw alreadyExists(path);
+  if (await Deno.lstat(path).catch(() => null) && !await isPipeOrDevice(path)) throw alreadyExists(path);
 }

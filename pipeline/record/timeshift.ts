@@ -1,4 +1,4 @@
-// The disk ring that holds live television from the moment it is paused or wound back.
+// The ring buffer on disk that holds live television from the moment it is paused or rewound.
 import { YagiError } from "../base/errors.ts";
 import type { TimeshiftOptions } from "../types/player_options.ts";
 import { type Recording, startRecording } from "./recorder.ts";
@@ -6,6 +6,8 @@ import type { ServiceSelection } from "../transport/service.ts";
 import type { StreamHandle } from "../types/subscription.ts";
 
 const PREFIX = "yagi-timeshift-";
+/** Without reception the recorder would wait for ever, and the player with it. */
+const START_TIMEOUT_MS = 5000;
 
 /** A ring is locked while it is in use, so one that can be locked was left by a crash. */
 async function removeAbandoned(folder: string): Promise<void> {
@@ -48,8 +50,7 @@ export class Timeshift implements AsyncDisposable {
       );
     }
     owned.defer(() => Deno.remove(path, { recursive: true }).catch(() => {}));
-    // Without a signal the recorder would wait for ever, and the player with it.
-    const signal = AbortSignal.timeout(5000);
+    const signal = AbortSignal.timeout(START_TIMEOUT_MS);
     const recording = await startRecording(streamHandle, { kind: "ring", folder: path, sizeBytes }, {
       selection,
       preRoll,

@@ -24,7 +24,7 @@ const BANDWIDTHS_HZ: readonly number[] = [8e6, 7e6, 6e6, 5e6, 10e6, 1.712e6];
 const TERRESTRIAL_RANGE_HZ: readonly number[] = [40e6, 1002e6];
 
 /**
- * The ways to an entry's multiplex with the aerial, dish or cable that `carrier` came through: the main one, then
+ * The tunings for an entry's multiplex with the aerial, dish or cable that `carrier` came through: the main one, then
  * those of other transmitters.
  */
 export function tuningsOf({ descriptors, transportStreamId }: NetworkEntry, carrier: Tuning): Tuning[] {
@@ -38,7 +38,7 @@ export function tuningsOf({ descriptors, transportStreamId }: NetworkEntry, carr
   return found.filter((tuning) => tuning !== null).filter(({ frequencyHz }) => frequencyHz > 0);
 }
 
-/** The DVB-T2 signal that an entry's multiplex is one pipe of. */
+/** The DVB-T2 signal that an entry's multiplex is one PLP of. */
 export function t2PipeOf({ descriptors }: NetworkEntry): { systemId: number; plpId: number } | null {
   const body = extension(descriptors, T2_EXTENSION);
   return body && body.length >= 4 ? { systemId: uint16At(body, 2), plpId: body[1] } : null;

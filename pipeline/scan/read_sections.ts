@@ -5,8 +5,8 @@ import { type GuideSection, isClockTable, SectionTap } from "../transport/guide/
 import { PacketReader } from "../transport/packets/packet_reader.ts";
 import { newTransportCounts } from "../transport/transport_counts.ts";
 
-/** A tuner wakes its reader for every few packets. Its buffer lasts a hundred times as long as this. */
-const GATHERING_MS = 20;
+/** Without a pause a tuner wakes its reader every few packets. Its buffer lasts a hundred times as long. */
+const READ_INTERVAL_MS = 20;
 
 export interface ReadingLimits {
   signal?: AbortSignal;
@@ -24,36 +24,36 @@ export async function* readSections(
   streamHandle: StreamHandle,
   { signal, maxSeconds = Infinity, quietSeconds = Infinity }: ReadingLimits = {},
 ): AsyncIterable<GuideSection[]> {
-  const enough = new AbortController();
+  const timeout = new AbortController();
   const endMs = performance.now() + maxSeconds * 1000;
-  let newsMs = performance.now();
+  let lastNewSectionMs = performance.now();
   let timer: ReturnType<typeof setTimeout> | undefined;
   const review = (): void => {
-    const leftMs = Math.min(endMs, newsMs + quietSeconds * 1000) - performance.now();
-    if (leftMs <= 0) enough.abort();
+    const leftMs = Math.min(endMs, lastNewSectionMs + quietSeconds * 1000) - performance.now();
+    if (leftMs <= 0) timeout.abort();
     else timer = setTimeout(review, Math.min(leftMs, 60_000));
   };
-  const over = signal ? AbortSignal.any([signal, enough.signal]) : enough.signal;
+  const over = signal ? AbortSignal.any([signal, timeout.signal]) : timeout.signal;
   const tap = new SectionTap();
-  // Only there to refuse what is no transport stream, as everything else does.
+  // Its only job is to throw if the source is no transport stream.
   const counts = newTransportCounts();
-  const judge = new PacketReader(counts, { onPacket(): void {} });
+  const syncCheck = new PacketReader(counts, { onPacket(): void {} });
   review();
   try {
     for await (const chunk of readChunks(streamHandle, over)) {
-      if (counts.packets === 0) judge.push(chunk);
+      if (counts.packets === 0) syncCheck.push(chunk);
       tap.push(chunk);
       const sections = tap.take();
-      if (sections.some(({ bytes }) => !isClockTable(bytes[0]))) newsMs = performance.now();
+      if (sections.some(({ bytes }) => !isClockTable(bytes[0]))) lastNewSectionMs = performance.now();
       if (sections.length) yield sections;
       if (streamHandle.live && !streamHandle.datagrams && chunk.length < READ_BYTES) {
-        await delay(GATHERING_MS);
+        await delay(READ_INTERVAL_MS);
       }
     }
   } finally {
     clearTimeout(timer);
   }
-  if (!over.aborted) judge.end();
+  if (!over.aborted) syncCheck.end();
   tap.end();
   yield tap.take();
 }

@@ -8,14 +8,14 @@ import type { CharacterSet } from "../transport/text.ts";
 import { ownTuningIn } from "./follow_network.ts";
 
 /** DVB-T2 and slow satellite carriers take seconds to lock. */
-const LOCK_WAIT_MS = 4000;
+const LOCK_TIMEOUT_MS = 4000;
 /** A tuner that sees nothing at all for this long is on an empty channel. */
-const SIGNAL_WAIT_MS = 1000;
+const SIGNAL_TIMEOUT_MS = 1000;
 // From the first packet. TR 101 290 has the PAT and PMTs repeat within 0.5 s, the SDT within 2 and the NIT within 10.
 const PMT_WAIT_MS = 2000;
 const NAMES_WAIT_MS = 2500;
 const NIT_WAIT_MS = 10_200;
-const FIRST_PACKET_WAIT_MS = 4000;
+const FIRST_PACKET_TIMEOUT_MS = 4000;
 const REVIEW_INTERVAL_MS = 20;
 
 export interface ReceiveOptions extends TunersOption {
@@ -35,11 +35,11 @@ export interface ReceivedMultiplex extends Survey {
   strengthPercent: number | null;
 }
 
-/** Whether a NIT that is already in hand describes this multiplex, so that its own need not be waited for. */
+/** Whether a NIT that is already received describes this multiplex, so that its own need not be waited for. */
 export type IsInKnownNetwork = (identity: MultiplexSurvey["identity"]) => boolean;
 
 /**
- * Tunes, and reads all tables at once for as long as one that is due is missing. An abort after the lock gives
+ * Tunes, and reads all tables at once until each has come or timed out. An abort after the lock gives
  * what has been read.
  *
  * @throws {YagiError} as `TunerManager.subscribe` does, and "no-signal" for a carrier without a transport stream.
@@ -52,9 +52,9 @@ export async function receiveMultiplex(
   await using subscription = await tuners.subscribe({ kind: "tuner", tuning, adapter, setup }, {
     signal,
     onNotice,
-    lockTimeoutMs: LOCK_WAIT_MS,
+    lockTimeoutMs: LOCK_TIMEOUT_MS,
     // Many satellite tuners report nothing until they lock.
-    giveUpWithoutSignalMs: isSatellite(tuning.system) ? 2 * SIGNAL_WAIT_MS : SIGNAL_WAIT_MS,
+    giveUpWithoutSignalMs: isSatellite(tuning.system) ? 2 * SIGNAL_TIMEOUT_MS : SIGNAL_TIMEOUT_MS,
   });
   // ABNT NBR 15603 has this in place of ISO 6937.
   const survey = new MultiplexSurvey(characterSet ?? (tuning.system === "ISDBT" ? "ISO-8859-15" : undefined));
@@ -63,7 +63,7 @@ export async function receiveMultiplex(
   let firstPacketMs: number | undefined;
   const review = setInterval(() => {
     const isOver = firstPacketMs === undefined
-      ? performance.now() - lockMs > FIRST_PACKET_WAIT_MS
+      ? performance.now() - lockMs > FIRST_PACKET_TIMEOUT_MS
       : performance.now() - firstPacketMs >= waitMs(survey, tuning, isInKnownNetwork);
     if (isOver || signal?.aborted) enough.abort();
   }, REVIEW_INTERVAL_MS);

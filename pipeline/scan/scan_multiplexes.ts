@@ -64,7 +64,11 @@ class Scan {
 
   async run(candidates: readonly Candidate[]): Promise<MultiplexScan> {
     for (const candidate of candidates) this.#queue.add(candidate);
-    for (this.#startVisits(); this.#visits.size; this.#startVisits()) await Promise.race(this.#visits);
+    this.#startVisits();
+    while (this.#visits.size > 0) {
+      await Promise.race(this.#visits);
+      this.#startVisits();
+    }
     if (this.#queue.overflowed) {
       this.events.onNotice?.(`Only the first ${MAX_CANDIDATES} frequencies were tried`);
     }
@@ -114,12 +118,12 @@ class Scan {
 
   #follow(received: ReceivedMultiplex): void {
     this.#multiplexes.push(received);
-    const isSpare = ({ standsInFor }: Candidate): boolean =>
+    const isRedundant = ({ standsInFor }: Candidate): boolean =>
       standsInFor !== undefined && this.#multiplexes.some((multiplex) => describes(standsInFor, multiplex));
     for (const candidate of candidatesFrom(received, received.tuning)) {
-      if (!isSpare(candidate)) this.#queue.add(candidate);
+      if (!isRedundant(candidate)) this.#queue.add(candidate);
     }
-    this.#queue.drop(isSpare);
+    this.#queue.drop(isRedundant);
   }
 
   readonly #isInKnownNetwork: IsInKnownNetwork = (identity) =>

@@ -1,3 +1,4 @@
+import { isHorizontal } from "../tuner/same_multiplex.ts";
 import { isSatellite, type Tuning } from "../types/tuning.ts";
 import type { NetworkEntry } from "../transport/tables/nit.ts";
 
@@ -23,7 +24,7 @@ export function sameCarrier(a: Tuning, b: Tuning): boolean {
   const apartHz = Math.abs(a.frequencyHz - b.frequencyHz);
   if (!isSatellite(a.system)) return apartHz <= SAME_CHANNEL_HZ;
   const halfWidthHz = Math.min(a.symbolRate ?? Infinity, b.symbolRate ?? Infinity) / 2;
-  return apartHz <= Math.min(SAME_TRANSPONDER_HZ, halfWidthHz) && isHighVoltage(a) === isHighVoltage(b) &&
+  return apartHz <= Math.min(SAME_TRANSPONDER_HZ, halfWidthHz) && isHorizontal(a) === isHorizontal(b) &&
     a.satelliteNumber === b.satelliteNumber && samePosition(a.orbitalDegrees, b.orbitalDegrees);
 }
 
@@ -33,10 +34,7 @@ export function samePosition(aDegrees?: number, bDegrees?: number): boolean {
     Math.abs(aDegrees - bDegrees) <= SAME_POSITION_DEGREES;
 }
 
-const isHighVoltage = ({ polarisation }: Tuning): boolean =>
-  polarisation === "HORIZONTAL" || polarisation === "LEFT";
-
-/** With no stream named, a DVB-T2 tuner takes the first pipe. */
+/** With no stream named, a DVB-T2 tuner takes the first PLP. */
 const sameStream = (a: Tuning, b: Tuning): boolean => (a.streamId ?? 0) === (b.streamId ?? 0);
 
 /** What decides whether a tuner locks. It finds the rest by itself. */
@@ -44,7 +42,7 @@ function attemptKey(tuning: Tuning): string {
   const { system, frequencyHz, bandwidthHz, symbolRate, streamId, scramblingIndex, satelliteNumber } = tuning;
   const modulation = /^DVBT|ISDBT|DTMB/.test(system) ? "" : tuning.modulation;
   const stream = [streamId ?? 0, scramblingIndex ?? 0];
-  const dish = [isHighVoltage(tuning), satelliteNumber, tuning.orbitalDegrees];
+  const dish = [isHorizontal(tuning), satelliteNumber, tuning.orbitalDegrees];
   return [system, frequencyHz, bandwidthHz, symbolRate, modulation, stream, dish].join();
 }
 

@@ -20,7 +20,7 @@ function readOnce({ fd, name, live }: StreamHandle, into: Uint8Array<ArrayBuffer
   throw new YagiError("unreadable-source", `${message}: ${remedy}`);
 }
 
-/** Reads what is there, from an endpoint that is ready. Returns its length, which may be 0, or `END_OF_STREAM`. */
+/** Reads what is there, from a stream that is ready. Returns its length, which may be 0, or `END_OF_STREAM`. */
 function readReady(streamHandle: StreamHandle, into: Uint8Array<ArrayBuffer>): number {
   if (!streamHandle.datagrams) return readOnce(streamHandle, into);
   let total = 0;
@@ -32,7 +32,7 @@ function readReady(streamHandle: StreamHandle, into: Uint8Array<ArrayBuffer>): n
   return total;
 }
 
-/** For a thread that has nothing else to do. */
+/** Blocking reads, for a worker thread. */
 export class StreamReader {
   readonly #waiter: ReadWaiter;
 

@@ -22,9 +22,9 @@ export function openFile(path: string): Descriptor {
 }
 
 /**
- * Opens a source, or the file at a path. Call it on the main thread, which looks after tuners and connections.
+ * Opens a source, or the file at a path. Call it on the main thread, which owns the tuners and connections.
  *
- * @throws {YagiError} if the source cannot be had now. Trouble after that is waited out where it can be.
+ * @throws {YagiError} if the source cannot be opened now. Later faults are retried where possible.
  */
 export async function subscribeSource(
   source: Source | string,

@@ -1,4 +1,4 @@
-// A source is opened and looked after by the main thread, and read by any thread through a descriptor.
+// A source is opened and kept alive by the main thread, and read by any thread through a descriptor.
 import type { YagiError } from "../base/errors.ts";
 
 /** The shared memory of a pre-roll buffer. */
@@ -10,17 +10,17 @@ export interface PreRollMemory {
 
 /** Plain data, so that it can be sent to a worker. */
 export interface StreamHandle {
-  /** Closed with the lease. */
+  /** Closed when the subscription is disposed of. */
   fd: number;
   /** For messages: a path, "the tuner", or a URL without its password. */
   name: string;
-  /** It cannot be made to wait: what is not read in time is lost. */
+  /** Tolerates no backpressure (a tuner, UDP): what is not read in time is lost. */
   live: boolean;
-  /** It goes on for as long as the programme is broadcast, although it can be made to wait a little. */
+  /** Live, but tolerates brief backpressure (HTTP). */
   endless?: boolean;
   /** Each read is one datagram, perhaps with an RTP header. */
   datagrams?: boolean;
-  /** What came just before the descriptor's next bytes. */
+  /** The pre-roll buffer: what came just before the descriptor's next bytes. */
   store?: PreRollMemory;
 }
 
@@ -29,22 +29,22 @@ export interface Subscription extends AsyncDisposable {
   readonly streamHandle: StreamHandle;
 }
 
-/** Lowest first. */
+/** Lowest first. "spare" is for work that can be interrupted, such as gathering the guide. */
 export const PRIORITIES = ["pretune", "spare", "watching", "recording"] as const;
 export type Priority = typeof PRIORITIES[number];
 
 export interface SubscribeOptions {
-  /** When no tuner is free, one is taken from users of a lower priority, who hear `onLost`. The default is "watching". */
+  /** When no tuner is free, one is taken from users of a lower priority, whose `onLost` is called. The default is "watching". */
   priority?: Priority;
-  /** Gives up the opening, which then rejects with the signal's reason. */
+  /** Aborts the opening, which then rejects with the signal's reason. */
   signal?: AbortSignal;
-  /** Told, in one line, of trouble that is being waited out, and of its end. */
+  /** Called with one line when a recoverable fault, such as a lost signal, begins or ends. */
   onNotice?: (message: string) => void;
-  /** The device has gone or been taken, although reading may not say so. Give the lease up at once. */
+  /** The device has gone or been taken, although reading may not say so. Dispose of the subscription at once. */
   onLost?: (failure: YagiError) => void;
 }
 
-/** The lease of a descriptor that needs no looking after. */
+/** A subscription that only has to close its descriptor. */
 export function subscriptionOf(
   descriptor: Disposable & { fd: number },
   streamHandle: Omit<StreamHandle, "fd">,

@@ -1,4 +1,4 @@
-// What is between the tuners and the air. Plain data.
+// The aerial amplifier and the satellite equipment. Plain data.
 
 /** An LNB that has no name. */
 export interface Oscillators {
@@ -26,7 +26,7 @@ export interface Unicable {
 
 export const LEGACY_SWITCHES = ["SW21", "SW42", "SW64"] as const;
 
-/** The way from some tuners to one satellite or, with a rotor, to many. Inputs count from 0. */
+/** The signal path from some tuners to one satellite or, with a rotor, to many. Inputs count from 0. */
 export interface Dish {
   /** The tuners that are cabled to it: by default all. */
   adapters?: number[];

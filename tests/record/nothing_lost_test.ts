@@ -111,7 +111,7 @@ test("a stalled write does not hold up a live source, and within the buffer noth
   assert.deepEqual([summary.droppedBytes, summary.bytes, notices], [0, data.length, []]);
 });
 
-test("beyond the buffer, whole frames are dropped up to an independent one, and are counted and said", async () => {
+test("beyond the buffer, whole frames are dropped up to a keyframe, and are counted and reported", async () => {
   const [{ summary, notices, data }, whole] = [
     await recordThroughStall(3e6),
     await recordThroughStall(undefined),

@@ -65,14 +65,14 @@ for (const [name, framesPerSecond, service] of PLAYABLE) {
     for (let at = 0; at < data.length; at += 4001) indexer.push(data.subarray(at, at + 4001));
     indexer.end();
     assert.deepEqual(places(found), places(index));
-    // VDR writes no index until it has seen two independent pictures.
+    // VDR writes no index until it has seen two keyframes.
     if (kind === "video" && index.filter(({ keyframe }) => keyframe).length >= 2) {
       assert.deepEqual(places(index), places(await vdrIndexOf(path)));
     }
   });
 }
 
-sampleTest("a fragment with no independent picture keeps its sound", async () => {
+sampleTest("a fragment with no keyframe keeps its sound", async () => {
   using scratch = scratchFolder();
   const source = `${SAMPLES}/ts/us-atsc-fragment-captions.ts`;
   const { path } = await record(source, { kind: "stream", path: `${scratch.path}/a.ts` });

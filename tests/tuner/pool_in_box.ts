@@ -42,14 +42,14 @@ function flows({ streamHandle }) {
 
 const SCENES = {
   async sharing() {
-    const leases = await Promise.all([T(474), T(482), T(474.167)].map((tuning) => subscription(tuning)));
+    const held = await Promise.all([T(474), T(482), T(474.167)].map((tuning) => subscription(tuning)));
     const third = await failure(subscription(T(490)));
-    await leases[0][Symbol.asyncDispose]();
-    const flowing = await Promise.all(leases.slice(1).map(flows));
-    await leases[2][Symbol.asyncDispose]();
+    await held[0][Symbol.asyncDispose]();
+    const flowing = await Promise.all(held.slice(1).map(flows));
+    await held[2][Symbol.asyncDispose]();
     await using next = await subscription(T(490));
-    await leases[1][Symbol.asyncDispose]();
-    return { adapters: [...leases, next].map(({ adapter }) => adapter), third, flowing };
+    await held[1][Symbol.asyncDispose]();
+    return { adapters: [...held, next].map(({ adapter }) => adapter), third, flowing };
   },
   async refusals() {
     const tunings = [{ ...T(474), system: "DTMB" }, T(30), { ...S(), symbolRate: 5e7 }, {

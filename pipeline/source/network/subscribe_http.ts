@@ -5,7 +5,7 @@ import type { SubscribeOptions, Subscription } from "../../types/subscription.ts
 import { nameOf, requestStream } from "./http_request.ts";
 
 const PIPE_BYTES = 2 ** 20;
-const STALL_MS = 3000;
+const STALL_TIMEOUT_MS = 3000;
 const FIRST_RETRY_MS = 100;
 /** Short enough that the picture is back within three seconds of the server. */
 const MAX_RETRY_MS = 1500;
@@ -18,7 +18,7 @@ class HttpStream implements Subscription {
   /** A response with a length is a file: it has an end, and is resumed where it broke off. */
   #isFile = false;
   #deliveredBytes = 0;
-  #troubled = false;
+  #isInterrupted = false;
   readonly streamHandle: Subscription["streamHandle"];
 
   constructor(private readonly url: URL, private readonly notice: (message: string) => void) {
@@ -55,10 +55,10 @@ class HttpStream implements Subscription {
         // Whatever went wrong, the remedy is to connect again.
       }
       if (signal.aborted) return;
-      if (!this.#troubled) {
+      if (!this.#isInterrupted) {
         this.notice(`The stream from ${this.streamHandle.name} has stopped: connecting again`);
       }
-      this.#troubled = true;
+      this.#isInterrupted = true;
       await backOff.wait(signal);
     }
   }
@@ -68,11 +68,11 @@ class HttpStream implements Subscription {
     let skipBytes = this.#isFile && response.status !== 206 ? this.#deliveredBytes : 0;
     const reader = response.body?.getReader();
     while (reader) {
-      const stall = setTimeout(() => this.#connection.abort(), STALL_MS);
+      const stall = setTimeout(() => this.#connection.abort(), STALL_TIMEOUT_MS);
       const { done, value } = await reader.read().finally(() => clearTimeout(stall));
       if (done) return;
-      if (this.#troubled) this.notice(`The stream from ${this.streamHandle.name} is back`);
-      this.#troubled = false;
+      if (this.#isInterrupted) this.notice(`The stream from ${this.streamHandle.name} is back`);
+      this.#isInterrupted = false;
       await this.#deliver(value.subarray(skipBytes));
       skipBytes = Math.max(0, skipBytes - value.length);
     }
@@ -97,7 +97,7 @@ class HttpStream implements Subscription {
   }
 }
 
-/** Fails if the first request does. After that it connects again for as long as it is held. */
+/** Fails if the first request does. After that it connects again until it is disposed of. */
 export async function subscribeHttp(
   url: URL,
   { signal, onNotice = (): void => {} }: SubscribeOptions,

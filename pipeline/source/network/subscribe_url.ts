@@ -28,9 +28,9 @@ async function subscribeDatagrams(url: string, { signal }: SubscribeOptions): Pr
       cause,
     });
   }
-  const heard = await becomesReady(socket.fd, "read", signal, FIRST_DATAGRAM_TIMEOUT_MS);
+  const hasData = await becomesReady(socket.fd, "read", signal, FIRST_DATAGRAM_TIMEOUT_MS);
   signal?.throwIfAborted();
-  if (!heard) {
+  if (!hasData) {
     throw new YagiError("no-signal", `Nothing arrives at ${url}: check the sender and the firewall`);
   }
   owned.move();

@@ -1,11 +1,11 @@
-// Sends a plan up the cable, with the pauses that the DiSEqC bus needs, and leaves out what is already so.
+// Carries out a dish plan, with the pauses that the DiSEqC bus needs. It skips settings that are unchanged.
 import type { SatelliteControl, Voltage } from "../../../../ffi/dvb/satellite_control.ts";
 import type { DishPlan } from "./dish_plan.ts";
 import { type RotorMove, travelMs } from "./rotor.ts";
 
 /** The silence before and after each message. */
 const GAP_MS = 15;
-/** For equipment to start once it has power, as a switch behind a switch only now has. */
+/** Start-up time after power-on. A cascaded switch gets power only when the one before it has switched. */
 const POWER_UP_MS = 100;
 const REPLY_TIMEOUT_MS = 150;
 const ATTEMPTS_FOR_REPLY = 3;
@@ -34,12 +34,14 @@ export class DishDriver {
     private readonly notice: (message: string) => void,
   ) {}
 
-  /** `afresh` takes nothing for granted, for when the signal has failed. */
+  /** `afresh` sends unchanged settings too, for when the signal has failed. */
   async select(plan: DishPlan, afresh: boolean): Promise<void> {
     if (afresh) {
       // A short circuit latches the power off. Most drivers have no such latch, and refuse.
       await this.control.resetOverload();
-      this.#voltage = this.#tone = this.#route = undefined;
+      this.#voltage = undefined;
+      this.#tone = undefined;
+      this.#route = undefined;
     }
     if (this.#powerOff && this.#powerOff.join() !== plan.unicable?.powerOff.join()) {
       await this.#sendUnicable(this.#powerOff);
@@ -52,7 +54,7 @@ export class DishDriver {
     if (route !== this.#route) await this.#switch(plan);
     this.#route = route;
     if (plan.move && (afresh || plan.move.command.join() !== this.#move?.command.join())) {
-      await this.#turn(plan.move, plan);
+      await this.#moveRotor(plan.move, plan);
     }
     if (plan.unicable) await this.#sendUnicable(plan.unicable.command);
     this.#powerOff = plan.unicable?.powerOff;
@@ -67,7 +69,8 @@ export class DishDriver {
       await this.#setTone(false);
       await this.#setVoltage("OFF");
     }
-    this.#powerOff = this.#route = undefined;
+    this.#powerOff = undefined;
+    this.#route = undefined;
   }
 
   async #switch(plan: DishPlan): Promise<void> {
@@ -76,7 +79,7 @@ export class DishDriver {
     await this.#quietBus(plan.voltage === "OFF" ? "13" : plan.voltage);
     if (legacyCommand !== undefined) {
       await this.#check("work a legacy switch", this.control.legacySwitch(legacyCommand));
-      // The word is sent by changing the voltage.
+      // The legacy command is sent by changing the voltage.
       this.#voltage = undefined;
     }
     for (let round = 0; round <= plan.repeats; round++) {
@@ -90,7 +93,7 @@ export class DishDriver {
     await pause(GAP_MS);
   }
 
-  async #turn(move: RotorMove, plan: DishPlan): Promise<void> {
+  async #moveRotor(move: RotorMove, plan: DishPlan): Promise<void> {
     await this.#quietBus(plan.voltage === "OFF" ? "13" : plan.voltage);
     await this.#send(move.command, plan.replies, false);
     if (move.command.join() === this.#move?.command.join()) return;

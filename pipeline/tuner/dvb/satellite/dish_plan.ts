@@ -1,4 +1,4 @@
-// Works out what must be sent up the cable for a transponder to come down it.
+// Works out the LNB voltage, tone and DiSEqC commands that select a transponder.
 import type { Voltage } from "../../../../ffi/dvb/satellite_control.ts";
 import { YagiError } from "../../../base/errors.ts";
 import type { TunerSource } from "../../../types/source.ts";
@@ -12,10 +12,10 @@ import { channelChange, powerOffCommand } from "./unicable.ts";
 const ANY_SWITCH = 0x10;
 const WRITE_COMMITTED = 0x38;
 const WRITE_UNCOMMITTED = 0x39;
-/** Four inputs on each of sixteen. */
+/** A committed switch of four inputs on each of an uncommitted switch's sixteen. */
 const MAX_INPUTS = 64;
 
-/** For each input, the word for vertical and the word for horizontal. */
+/** For each input, the command for vertical and the command for horizontal. */
 export const LEGACY_COMMANDS = {
   SW21: [[0x34, 0xb4], [0x65, 0xe5]],
   SW42: [[0x46, 0x46], [0x17, 0x17]],
@@ -35,7 +35,7 @@ export interface DishPlan {
   legacyCommand?: number;
   move?: RotorMove;
   unicable?: { command: number[]; powerOff: number[] };
-  /** Equipment that other tuners reach too, each with the use to which this one puts it. */
+  /** Equipment that other tuners reach too, each with the setting that this plan needs. */
   shared: Record<string, string>;
 }
 
@@ -122,7 +122,7 @@ export function planDish(tuning: Tuning, dishes: Dish[], adapter: number): DishP
   };
 }
 
-/** With any tuner that might be chosen. */
+/** Whether tuning to the source could move a rotor, on any tuner that might be chosen. */
 export function mayTurnRotor({ tuning, adapter, setup: { dishes = [] } = {} }: TunerSource): boolean {
   const anyOther = -1;
   const adapters = adapter === undefined

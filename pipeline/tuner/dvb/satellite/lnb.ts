@@ -1,4 +1,4 @@
-// What an LNB makes of a frequency.
+// An LNB's conversion of a transponder's frequency to the intermediate frequency.
 import { YagiError } from "../../../base/errors.ts";
 import type { Tuning } from "../../../types/tuning.ts";
 import { isHorizontal } from "../../same_multiplex.ts";

@@ -9,7 +9,7 @@ const GO_TO_ANGLE = 0x6e;
 const RADIUS_RATIO = 6378.137 / 42164.17;
 const RADIANS = Math.PI / 180;
 const USUAL_DEGREES_PER_SECOND = 1.5;
-/** What is allowed for when it is not known where the dish points. */
+/** The travel that is assumed when it is not known where the dish points. */
 const LONG_TRAVEL_DEGREES = 90;
 
 export interface RotorMove {
