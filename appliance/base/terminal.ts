@@ -31,7 +31,12 @@ export function copyMessagesTo(listener: (line: string) => void): Disposable {
 
 /** One line of message or progress, on standard error. */
 export function say(line: string): void {
-  writeError(`${printable(line)}\n`);
+  sayMarked("", line);
+}
+
+/** As `say`, behind a control character for the program that reads standard error. */
+export function sayMarked(mark: string, line: string): void {
+  writeError(`${mark}${printable(line)}\n`);
   copyMessage?.(line);
 }
 

@@ -5,8 +5,9 @@ import { COMMANDS } from "./commands.ts";
 import { helpLines } from "./help.ts";
 import type { OptionName, Options } from "../base/options.ts";
 import { parseCommandLine } from "./parse_command_line.ts";
-import { printLines, say } from "../base/terminal.ts";
+import { printLines } from "../base/terminal.ts";
 import { UsageError } from "../base/usage_error.ts";
+import { sayFailure } from "../app/kiosk/heartbeat.ts";
 
 /** Asks a running Yagi to release its idle tuners, such as pre-tuned ones. True if it released any. */
 async function isTunerFreed(error: unknown, options: Options): Promise<boolean> {
@@ -42,7 +43,7 @@ export async function runCommandLine(args: string[]): Promise<number> {
     return 0;
   } catch (error) {
     const usage = error instanceof UsageError;
-    say(`yagi: ${toYagiError(error).message}${usage ? " (see yagi --help)" : ""}`);
+    sayFailure(`${toYagiError(error).message}${usage ? " (see yagi --help)" : ""}`);
     return usage ? 2 : 1;
   }
 }

@@ -4,6 +4,7 @@ import type { Candidate } from "../../pipeline/scan/scan_queue.ts";
 import { createTunerManager } from "../../pipeline/source/default_tuners.ts";
 import type { RecordingInfo } from "../../pipeline/storage/library.ts";
 import type { TunerManager } from "../../pipeline/tuner/tuner_manager.ts";
+import type { NoticeCode } from "../base/notices.ts";
 import { say } from "../base/terminal.ts";
 import type { Channel } from "../channels/channel.ts";
 import { configuredChannels } from "../channels/resolve_source.ts";
@@ -29,7 +30,7 @@ export type CoreEvent =
   /** The channel list has been replaced. */
   | { type: "channels" }
   /** About a timer or a recording, for a viewer who may have no terminal. It has been logged already. */
-  | { type: "message"; message: string };
+  | { type: "message"; message: string; code?: NoticeCode };
 
 interface Services {
   guide: Guide;
@@ -67,9 +68,9 @@ export class Core implements AsyncDisposable {
     const { configuration, tuners } = this;
     const owned = this.#owned;
     const channels = (): Promise<Channel[]> => this.channels();
-    const notify = (message: string): void => {
+    const notify = (message: string, code?: NoticeCode): void => {
       this.#log(message);
-      this.#notify({ type: "message", message });
+      this.#notify({ type: "message", message, code });
     };
 
     const guide = owned.use(Guide.open(configuration, Date.now, this.#log));

@@ -4,6 +4,7 @@ import type { Recording } from "../../pipeline/record/recorder.ts";
 import type { TunerManager } from "../../pipeline/tuner/tuner_manager.ts";
 import type { ProgrammeGuide } from "../guide/programme_guide.ts";
 import type { ResolvedSource } from "../channels/resolve_source.ts";
+import { noticeCodeOf, type Notify } from "../base/notices.ts";
 
 /** A recording that starts this close to the next event is named after that one. */
 const LOOK_AHEAD_MS = 3 * 60_000;
@@ -13,7 +14,7 @@ export interface InstantRecordingOptions {
   library: string;
   tuners: TunerManager;
   guide: ProgrammeGuide;
-  notify(message: string): void;
+  notify: Notify;
 }
 
 export class InstantRecordings implements AsyncDisposable {
@@ -61,9 +62,11 @@ export class InstantRecordings implements AsyncDisposable {
 
   async #follow(recording: Recording): Promise<void> {
     this.running.add(recording);
-    this.options.notify(`Recording to ${recording.path}`);
-    this.options.notify(
-      await recording.finished.then(() => `Recorded ${recording.path}`, (error: Error) => error.message),
+    const { notify } = this.options;
+    notify(`Recording to ${recording.path}`, "recording-started");
+    await recording.finished.then(
+      () => notify(`Recorded ${recording.path}`, "recording-ended"),
+      (error: Error) => notify(error.message, noticeCodeOf(error)),
     );
     this.running.delete(recording);
   }

@@ -1,4 +1,5 @@
 // A wall time is what a local clock shows, counted as if it were UTC, so that every day has 24 hours.
+import { shortWeekday } from "../base/date_names.ts";
 import type { ProgrammeGuide } from "../guide/programme_guide.ts";
 
 export type Zones = Pick<ProgrammeGuide, "timeZoneAt">;
@@ -6,7 +7,6 @@ export type Zones = Pick<ProgrammeGuide, "timeZoneAt">;
 export const MINUTE_MS = 60_000;
 export const HOUR_MS = 60 * MINUTE_MS;
 export const DAY_MS = 24 * HOUR_MS;
-export const WEEKDAY_NAMES = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"];
 
 export function wallMsAt(atMs: number, zones: Zones): number {
   const zoned = Temporal.Instant.fromEpochMilliseconds(Math.round(atMs)).toZonedDateTimeISO(
@@ -38,5 +38,5 @@ export function weekdayOf(wallMs: number): number {
 export function localText(atMs: number, zones: Zones): string {
   const wallMs = wallMsAt(atMs, zones);
   const text = new Date(wallMs).toISOString().slice(0, 16).replace("T", " ");
-  return `${WEEKDAY_NAMES[weekdayOf(wallMs) - 1].slice(0, 3)} ${text}`;
+  return `${shortWeekday(weekdayOf(wallMs))} ${text}`;
 }

@@ -3,6 +3,7 @@ import { toYagiError } from "../../pipeline/base/to_yagi_error.ts";
 import type { Recording } from "../../pipeline/record/recorder.ts";
 import type { Planned } from "./plan.ts";
 import { endMsOf } from "./airing.ts";
+import { noticeCodeOf, type Notify } from "../base/notices.ts";
 
 const FIRST_RETRY_MS = 2000;
 const MAX_RETRY_MS = 30_000;
@@ -12,7 +13,7 @@ const RETRY_AFTER_DISK_MS = 300_000;
 export interface JobServices {
   nowMs(): number;
   record(planned: Planned, signal: AbortSignal): Promise<Recording>;
-  notify(message: string): void;
+  notify: Notify;
   /** A recording has begun, ended or failed to begin. */
   onChange(): void;
 }
@@ -77,10 +78,10 @@ export class TimerJob {
       this.isWhole = nowMs() <= startMs + seconds * 1000 / 20;
       this.parts++;
       if (this.isStopped) recording.stop();
-      notify(`Recording to ${recording.path}`);
+      notify(`Recording to ${recording.path}`, "recording-started");
       onChange();
       await recording.finished;
-      notify(`Recorded ${recording.path}`);
+      notify(`Recorded ${recording.path}`, "recording-ended");
       if (this.isStopped) return;
     } catch (error) {
       if (error === this.#stop.signal.reason) return;
@@ -90,7 +91,7 @@ export class TimerJob {
       // The recording before it may well need the tuner until the programme starts.
       const isExpected = this.wantsTuner && !this.isOnAt(nowMs());
       if (!isExpected && message !== this.#lastMessage) {
-        notify(`Cannot record "${this.planned.title}": ${message}`);
+        notify(`Cannot record "${this.planned.title}": ${message}`, noticeCodeOf(error));
         this.#lastMessage = message;
       }
     }

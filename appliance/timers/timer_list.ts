@@ -12,6 +12,7 @@ import { endMsOf } from "./airing.ts";
 import { happensOnce, isSameTimer, type Timer, timerFor } from "./timer.ts";
 import type { Booking, TimerListing, TimerRequest, TimerService } from "./timer_service.ts";
 import { TimerStore } from "./timer_store.ts";
+import type { Notify } from "../base/notices.ts";
 
 const MAX_TIMERS = 1000;
 /** The clock may be wrong, so a timer that was missed goes only when the user sets another, this much later. */
@@ -21,7 +22,7 @@ export interface TimerListOptions {
   configuration: Configuration;
   channels(): Promise<Channel[]>;
   guide: ProgrammeGuide;
-  notify(message: string): void;
+  notify: Notify;
   /** By default those in /dev/dvb. */
   frontends?(): Promise<FrontendInfo[]>;
 }

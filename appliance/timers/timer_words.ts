@@ -6,15 +6,7 @@ import { findChannel, suggestChannel } from "../channels/find_channel.ts";
 import { UsageError } from "../base/usage_error.ts";
 import { parseSeconds } from "../base/values.ts";
 import type { GuideEvent, ProgrammeGuide } from "../guide/programme_guide.ts";
-import {
-  DAY_MS,
-  instantMsOf,
-  localText,
-  midnightOf,
-  wallMsAt,
-  WEEKDAY_NAMES,
-  weekdayOf,
-} from "./local_time.ts";
+import { DAY_MS, instantMsOf, localText, midnightOf, wallMsAt, weekdayOf } from "./local_time.ts";
 import { endMsOf } from "./airing.ts";
 import type { TimerRequest } from "./timer_service.ts";
 
@@ -26,6 +18,8 @@ export const TIMER_FORMS: Record<string, string> = {
 };
 
 const MAX_NAME_WORDS = 12;
+/** Part of the command's syntax, and so the same in every language. */
+const WEEKDAY_WORDS = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
 const EVERY_DAY = [1, 2, 3, 4, 5, 6, 7];
 const REPEATS = new Map([["daily", EVERY_DAY], ["weekdays", [1, 2, 3, 4, 5]], ["weekends", [6, 7]]]);
 
@@ -60,7 +54,7 @@ function timeOfDayMs(word: string = ""): number | null {
 
 /** 0 for a word that is no weekday. */
 function weekdayIn(word: string): number {
-  return word.length < 3 ? 0 : WEEKDAY_NAMES.findIndex((name) => name.toLowerCase().startsWith(word)) + 1;
+  return word.length < 3 ? 0 : WEEKDAY_WORDS.findIndex((name) => name.startsWith(word)) + 1;
 }
 
 function takeRepeat(words: string[]): number[] | undefined {

@@ -34,3 +34,10 @@ export class TunerBusyError extends YagiError {
     super("busy", message);
   }
 }
+
+/** An "unwritable" whose cause is a full disk. */
+export class DiskFullError extends YagiError {
+  constructor(message: string, options?: ErrorOptions) {
+    super("unwritable", message, options);
+  }
+}

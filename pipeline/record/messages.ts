@@ -78,6 +78,8 @@ export type RecorderCommand =
   | { type: "stop"; feedId: number; order: number };
 
 export interface Failure {
+  /** The error was a `DiskFullError`, whose class does not cross between threads. */
+  isDiskFull?: boolean;
   code: ErrorCode;
   message: string;
 }

@@ -1,7 +1,7 @@
 // Records services of a source. It decodes nothing.
 import { Descriptor } from "../../ffi/libc.ts";
 import { BackOff } from "../base/back_off.ts";
-import { YagiError } from "../base/errors.ts";
+import { DiskFullError, YagiError } from "../base/errors.ts";
 import { toYagiError } from "../base/to_yagi_error.ts";
 import {
   type StreamHandle,
@@ -84,7 +84,9 @@ class RecordingHandle implements Recording {
   }
 
   settle(failure?: Failure): void {
-    const error = failure && new YagiError(failure.code, failure.message);
+    const error = failure?.isDiskFull
+      ? new DiskFullError(failure.message)
+      : failure && new YagiError(failure.code, failure.message);
     this.start.reject(
       error ?? new YagiError("nothing-to-play", "Nothing came that could be recorded: check the source"),
     );

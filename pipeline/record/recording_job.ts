@@ -1,4 +1,4 @@
-import type { YagiError } from "../base/errors.ts";
+import { DiskFullError, type YagiError } from "../base/errors.ts";
 import { toYagiError } from "../base/to_yagi_error.ts";
 import type { JobReport, RecordingOrder, RecordingSummary } from "./messages.ts";
 import { openOutput, targetName } from "./open_output.ts";
@@ -147,7 +147,12 @@ export class RecordingJob {
     }
     clearInterval(ticker);
     this.#finishInput();
-    const failure = this.#failure && { code: this.#failure.code, message: this.#failure.message };
+    const failure = this.#failure &&
+      {
+        code: this.#failure.code,
+        message: this.#failure.message,
+        isDiskFull: this.#failure instanceof DiskFullError,
+      };
     this.report({ type: "finished", summary: this.#summary(), failure });
   }
 

@@ -1,7 +1,7 @@
 // What the places that a recording can go to have in common.
 import { writeInPlace } from "../../ffi/disk_file.ts";
 import { Descriptor } from "../../ffi/libc.ts";
-import { YagiError } from "../base/errors.ts";
+import { DiskFullError, YagiError } from "../base/errors.ts";
 import { PACKET_BYTES } from "../transport/packets/packet.ts";
 import type { FrameFlags } from "../record/frame_cutter.ts";
 import type { RecordingInfo } from "./vdr_info.ts";
@@ -126,9 +126,9 @@ export function explainWriteFailure(path: string, cause: unknown): YagiError {
   if (cause instanceof YagiError) return cause;
   const { code = "", message } = cause as Error & { code?: string };
   const reason = code === "ENOSPC" ? "the disk is full" : message.replace(/ \(os error \d+\).*$/s, "");
-  return new YagiError(
-    cause instanceof Deno.errors.PermissionDenied ? "permission" : "unwritable",
-    `Cannot write ${path}: ${reason}: ${REMEDIES[code] ?? "check the place, or choose another"}`,
-    { cause },
-  );
+  const text = `Cannot write ${path}: ${reason}: ${REMEDIES[code] ?? "check the place, or choose another"}`;
+  if (code === "ENOSPC") return new DiskFullError(text, { cause });
+  return new YagiError(cause instanceof Deno.errors.PermissionDenied ? "permission" : "unwritable", text, {
+    cause,
+  });
 }

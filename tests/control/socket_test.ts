@@ -30,6 +30,14 @@ test("bad lines, oversized lines and too many clients get an error and do no har
     ]
   ) assert.match((await running.send(line)).error, pattern);
 
+  const codes = {
+    staus: "unknown-command",
+    "seek NaN": "bad-argument",
+    "key x": "unknown-key",
+    mark: "unsupported",
+  };
+  for (const [line, code] of Object.entries(codes)) assert.equal((await running.send(line)).code, code);
+
   using crowd = new DisposableStack();
   for (let count = 1; count < MAX_CLIENTS; count++) {
     await crowd.use(await connectTo(`${folder.path}/control`)).send("status");

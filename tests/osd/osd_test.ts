@@ -1,3 +1,6 @@
+import { shortMonth, shortWeekday } from "../../appliance/base/date_names.ts";
+import { command } from "../../appliance/commands/registry.ts";
+import { eventually } from "../support/running.ts";
 import { subtitleLayer } from "../../appliance/ui/osd/subtitle_layer.ts";
 import { lengthText, stopwatchText, Times } from "../../appliance/ui/osd/times.ts";
 import { scratchFolder } from "../support/programs.ts";
@@ -166,6 +169,50 @@ test("digits make a number, back forgets it, and the kiosk's power key is a stan
   home.osd.setStandby(true);
   await home.press("guide");
   assert.deepEqual(home.calls, [{ name: "channel", channel: 10 }, { name: "standby" }, { name: "play" }]);
+});
+
+test("a notice is shown by its code, whatever its words", () => {
+  using home = makeHousehold();
+  home.television.announce({ type: "message", message: 'Cannot record "Why the disk is full"' });
+  assert.equal(home.osd.status.notice, null);
+  home.television.announce({ type: "message", message: "Levy on täynnä", code: "disk-full" });
+  assert.equal(home.osd.status.notice, "The disk is full");
+});
+
+test("the scan page follows the scan command, which Back stops", async () => {
+  const asked = [];
+  let finish;
+  const scan = command("scan", "core", "", async (args, { signal, onEvent }) => {
+    asked.push(args.reception);
+    await Promise.resolve();
+    onEvent({ code: "scan-started" });
+    onEvent({ code: "scan-progress", progress: { outcome: { services: [{ name: "One" }] } } });
+    const { promise, resolve } = Promise.withResolvers();
+    finish = resolve;
+    signal.addEventListener("abort", () => resolve({ outcome: "stopped" }));
+    return promise;
+  });
+  for (
+    const [end, call] of [
+      [(home) => home.press("back"), { name: "attach" }],
+      [() => finish({ outcome: "saved", channels: 9, firstChannel: 3 }), { name: "channel", channel: 3 }],
+    ]
+  ) {
+    using home = makeHousehold(undefined, [scan]);
+    await home.osd.show("setup");
+    await home.press("ok down ok");
+    assert.deepEqual([home.osd.status.page, home.osd.status.selected], ["Finding channels", "1 found"]);
+    await end(home);
+    await eventually(() => home.osd.status.page === null);
+    assert.deepEqual(home.calls, [call]);
+  }
+  assert.deepEqual(asked, ["cable", "cable"]);
+});
+
+test("weekdays and months have three-letter names", () => {
+  const names = (length, nameOf) => Array.from({ length }, (_, index) => nameOf(index + 1)).join(" ");
+  assert.equal(names(7, shortWeekday), "Mon Tue Wed Thu Fri Sat Sun");
+  assert.equal(names(12, shortMonth), "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec");
 });
 
 test("times are written in the guide's zone, across midnight and summer time", () => {

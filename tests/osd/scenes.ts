@@ -91,7 +91,7 @@ export const SCENES = {
   "scrambled": fails("scrambled", 10),
   "other-failure": fails("unreadable-source"),
   "full-disk": ({ television }) =>
-    television.announce({ type: "message", message: "Cannot write /a: the disk is full" }),
+    television.announce({ type: "message", message: "Cannot write /a", code: "disk-full" }),
   "toast": ({ osd }) => osd.notify("It will be recorded"),
 };
 

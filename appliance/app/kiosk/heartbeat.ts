@@ -1,11 +1,12 @@
 // How the player shows its supervisor that it is well: by marked lines among its messages.
 import { type HardwareRoute, HWDECS } from "../../../pipeline/types/player_options.ts";
-import { printable, writeError } from "../../base/terminal.ts";
+import { printable, sayMarked, writeError } from "../../base/terminal.ts";
 
 export const SUPERVISOR_VARIABLE = "YAGI_SUPERVISOR_PID";
 export const HUNG_ROUTES_VARIABLE = "YAGI_HUNG_ROUTES";
 /** No message can start so, as control characters are never printed. */
 const MARK = "\x06";
+const FAILURE_MARK = "\x07";
 const HUNG_ROUTES_MARK = "\x15";
 
 /** Null unless this process was started by a supervisor. */
@@ -20,6 +21,16 @@ export function sendHeartbeat(status: string): void {
 /** The status in a line, or null if it is an ordinary message. */
 export function statusIn(line: string): string | null {
   return line.startsWith(MARK) ? line.slice(MARK.length) : null;
+}
+
+/** Says why Yagi, or what it was playing, has failed. Under a supervisor the line is marked as a failure. */
+export function sayFailure(message: string): void {
+  sayMarked(supervisorPid() === Deno.ppid ? FAILURE_MARK : "", `yagi: ${message}`);
+}
+
+/** The line without its mark, or null if it is no failure. */
+export function failureIn(line: string): string | null {
+  return line.startsWith(FAILURE_MARK) ? line.slice(FAILURE_MARK.length) : null;
 }
 
 function parseRoutes(list: string): HardwareRoute[] {

@@ -3,7 +3,6 @@ import { BackOff, sleep } from "../../../pipeline/base/back_off.ts";
 import { YagiError } from "../../../pipeline/base/errors.ts";
 import { toYagiError } from "../../../pipeline/base/to_yagi_error.ts";
 import type { Options } from "../../base/options.ts";
-import { say } from "../../base/terminal.ts";
 import { hasNoChannels } from "../first_start.ts";
 import type { ResolvedSource } from "../../channels/resolve_source.ts";
 import { loadSettings } from "../../settings/load_settings.ts";
@@ -12,7 +11,13 @@ import { Core } from "../../core/core.ts";
 import { Commentary } from "../commentary.ts";
 import { Television } from "../../viewer/television.ts";
 import { type WatchSettings, watchSettings, withTelevision } from "../watch.ts";
-import { inheritedHungRoutes, sendHeartbeat, sendHungRoutes, supervisorPid } from "./heartbeat.ts";
+import {
+  inheritedHungRoutes,
+  sayFailure,
+  sendHeartbeat,
+  sendHungRoutes,
+  supervisorPid,
+} from "./heartbeat.ts";
 import { Playlist } from "./playlist.ts";
 
 const FIRST_RETRY_MS = 50;
@@ -40,7 +45,7 @@ class Kiosk {
 
   #onPlaybackEnded(failure: YagiError | null): void {
     this.#failure = failure;
-    if (failure && failure.message !== this.#lastMessage) say(`yagi: ${failure.message}`);
+    if (failure && failure.message !== this.#lastMessage) sayFailure(failure.message);
     this.#lastMessage = failure?.message ?? "";
     this.#ended.resolve();
   }

@@ -4,7 +4,7 @@ import type { HardwareRoute } from "../../../pipeline/types/player_options.ts";
 import { UsageError } from "../../base/usage_error.ts";
 import { readLines } from "../../base/lines.ts";
 import { StopSignal } from "../../base/stop_signal.ts";
-import { HUNG_ROUTES_VARIABLE, hungRoutesIn, statusIn, SUPERVISOR_VARIABLE } from "./heartbeat.ts";
+import { failureIn, HUNG_ROUTES_VARIABLE, hungRoutesIn, statusIn, SUPERVISOR_VARIABLE } from "./heartbeat.ts";
 import { Log } from "./log.ts";
 import { feedWatchdog, notify } from "./service_manager.ts";
 
@@ -15,8 +15,6 @@ const HANG_TIMEOUT_SECONDS = 12;
 /** A small box that is still booting from a memory card, with no code cache. */
 const START_TIMEOUT_SECONDS = 180;
 const USAGE_STATUS = 2;
-/** Marks an error among the lines that the player prints. */
-const ERROR_PREFIX = "yagi: ";
 const MAX_LINE_BYTES = 65536;
 
 /** With Deno's own arguments, which differ between a checkout and the forms of the executable. */
@@ -62,8 +60,9 @@ async function runPlayer(
     if (routes) {
       lastHungRoutes = routes;
     } else if (status === null) {
-      endedWithError = line.startsWith(ERROR_PREFIX);
-      log.add(endedWithError ? "warning" : "info", line);
+      const failure = failureIn(line);
+      endedWithError = failure !== null;
+      log.add(endedWithError ? "warning" : "info", failure ?? line);
     } else {
       timeoutSeconds = HANG_TIMEOUT_SECONDS;
       if (status !== lastStatus) notify(`STATUS=${status}`);

@@ -9,7 +9,7 @@ import { readLines, writeLine } from "../../base/lines.ts";
 import { likelySocketPaths } from "../../ui/socket/socket_path.ts";
 import { configuredChannels } from "../../channels/resolve_source.ts";
 import { type Configuration, loadSettings } from "../../settings/load_settings.ts";
-import { WEEKDAY_NAMES } from "../../timers/local_time.ts";
+import { shortWeekday } from "../../base/date_names.ts";
 import { hasRecorder } from "../../timers/recorder_lock.ts";
 import { TimerList } from "../../timers/timer_list.ts";
 
@@ -95,7 +95,7 @@ function timerLine(timer: TimerReport): string {
   const notes = [
     channel ?? "any channel",
     kind === "series" && "series",
-    weekdays.length && `every ${weekdays.map((day) => WEEKDAY_NAMES[day - 1].slice(0, 3)).join(" ")}`,
+    weekdays.length && `every ${weekdays.map(shortWeekday).join(" ")}`,
     recording && "recording",
   ].filter(Boolean).join(", ");
   const length = seconds ? `${Math.ceil(seconds / 60)} min` : "";

@@ -31,6 +31,8 @@ const REPLAY_BAR_COMMANDS: CommandName[] = [
 ];
 /** If one of these cannot begin its programme, the status screen says why. */
 const STARTING_COMMANDS: CommandName[] = ["channel", "play", "attach"];
+/** The log's messages for these give the recording's path, which is of no use on the screen. */
+const NOTICE_TEXTS = { "recording-started": "Recording", "recording-ended": "The recording has ended" };
 
 export type OsdParts = Pick<
   OsdContext,
@@ -42,6 +44,7 @@ export class Osd implements Disposable {
   readonly #context: OsdContext;
   readonly #statusScreen: StatusScreen;
   readonly #pages: Page[] = [];
+  readonly #pageNames = new WeakMap<Page, PageName>();
   /** When each is hidden, by `performance.now()`. */
   readonly #bars = new Map<Bar, number>();
   #toast = "";
@@ -99,7 +102,9 @@ export class Osd implements Disposable {
     context.channels = await context.television.channels();
     const page = await PAGES[name](context);
     this.#mayPaint = true;
-    if (page.title !== this.#pages.at(-1)?.title) return context.open(page);
+    this.#pageNames.set(page, name);
+    const top = this.#pages.at(-1);
+    if (!top || this.#pageNames.get(top) !== name) return context.open(page);
     page.close?.();
     context.close("all");
   }
@@ -188,14 +193,8 @@ export class Osd implements Disposable {
       this.#marksSeconds = [];
       this.#raise("banner");
     } else if (event.type === "message") {
-      if (event.message.includes("the disk is full")) this.#alert = FULL_DISK;
-      // Where a recording lies is for the log.
-      else {this.notify(
-          event.message.replace(/^Recording to \/.*/, "Recording").replace(
-            /^Recorded \/.*/,
-            "The recording has ended",
-          ),
-        );}
+      if (event.code === "disk-full") this.#alert = FULL_DISK;
+      else this.notify(event.code ? NOTICE_TEXTS[event.code] : event.message);
     } else if (event.type === "state" && event.state === "play") {
       this.#mayPaint = true;
       // The banner's time counts from the picture.

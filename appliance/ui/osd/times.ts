@@ -1,9 +1,8 @@
 // Times and lengths, as the screen writes them.
+import { shortMonth, shortWeekday } from "../../base/date_names.ts";
 import type { GuideEvent, ProgrammeGuide } from "../../guide/programme_guide.ts";
 
 export const MINUTE_MS = 60_000;
-export const WEEKDAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"];
-const MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
 
 const twoDigits = (value: number): string => String(value).padStart(2, "0");
 
@@ -46,7 +45,7 @@ export class Times {
     const [date, today] = [atMs, this.nowMs].map((ms) => this.local(ms).toPlainDate());
     const year = date.year === today.year ? "" : ` ${date.year}`;
     return ["Yesterday", "Today", "Tomorrow"][today.until(date).days + 1] ??
-      `${WEEKDAYS[date.dayOfWeek - 1]} ${date.day} ${MONTHS[date.month - 1]}${year}`;
+      `${shortWeekday(date.dayOfWeek)} ${date.day} ${shortMonth(date.month)}${year}`;
   }
 
   span(event: Pick<GuideEvent, "startMs" | "seconds">): string {

@@ -1,6 +1,7 @@
+import { shortWeekday } from "../../../base/date_names.ts";
 import type { TimerListing } from "../../../timers/timer_service.ts";
 import { numberOf, type OsdContext, type Page } from "../page.ts";
-import { lengthText, MINUTE_MS, WEEKDAYS } from "../times.ts";
+import { lengthText, MINUTE_MS } from "../times.ts";
 import { removeTimer, setTimer } from "./event_page.ts";
 import { type Aside, ListPage, type Row } from "./list_page.ts";
 
@@ -63,9 +64,7 @@ function newTimerPage(context: OsdContext): Page {
 function timerRow(context: OsdContext, { id, kind, title, channelName, weekdays, next }: TimerListing): Row {
   const when = next ? context.times.daySpan(next) : "Not in the guide yet";
   const note = `${when}  ·  ${next?.channel.name ?? channelName ?? "Any channel"}`;
-  const repeats = weekdays.length === WEEKDAYS.length
-    ? "Daily"
-    : weekdays.map((day) => WEEKDAYS[day - 1]).join(" ");
+  const repeats = weekdays.length === 7 ? "Daily" : weekdays.map(shortWeekday).join(" ");
   const aside: Aside = { heading: title, facts: note, text: next?.conflict ?? "" };
   const choices: Row[] = [
     { label: "Keep it", choose: () => context.close() },
