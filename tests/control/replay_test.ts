@@ -4,7 +4,7 @@ import { ffmpeg, scratchFolder, yagi } from "../support/programs.ts";
 import { broadcastOverHttp, eventually, sleep, startYagi } from "../support/running.ts";
 import { assert, test } from "../support/test.ts";
 
-/** An independent picture every second. */
+/** A keyframe every second. */
 const CLIP = { size: "128x72", video: `${H264} -sc_threshold 0 ${INTERLACED}` };
 
 async function makeRecording(folder, seconds = 60) {
@@ -15,7 +15,7 @@ async function makeRecording(folder, seconds = 60) {
 
 const playing = ({ state, mode }) => state === "play" && mode === "play";
 
-test("every mode moves the right way, and the ends of a recording stop the winding", async () => {
+test("every mode moves the right way, and the ends of a recording stop trick play", async () => {
   using folder = scratchFolder();
   await using running = await startYagi(folder.path, [await makeRecording(folder)]);
   const { must, until } = running;
@@ -25,7 +25,7 @@ test("every mode moves the right way, and the ends of a recording stop the windi
   await until((status) => status.stats.video.shown > stats.video.shown && status.positionSeconds >= 30);
   // It is not to move on.
   await sleep(300);
-  assert.equal((await must("status")).positionSeconds, 30, "a still stands on the independent picture");
+  assert.equal((await must("status")).positionSeconds, 30, "a still stands on the keyframe");
 
   await must("forward");
   const slow = await until(({ positionSeconds }) => positionSeconds > 30.1);
@@ -100,7 +100,7 @@ test("the sound track is chosen by language or in turn", async () => {
   assert.match((await running.send("audio deu")).error, /1 or eng, 2 or fra/);
 });
 
-test("live television is paused, wound and caught up with, and the timeshift is deleted", async () => {
+test("live television is paused, rewound and caught up with, and the timeshift is deleted", async () => {
   using folder = scratchFolder();
   await using server = await broadcastOverHttp(
     await makeClip(`${folder.path}/clip.m2t`, { ...CLIP, seconds: 60 }),

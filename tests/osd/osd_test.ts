@@ -5,7 +5,7 @@ import { subtitleLayer } from "../../appliance/ui/osd/subtitle_layer.ts";
 import { lengthText, stopwatchText, Times } from "../../appliance/ui/osd/times.ts";
 import { scratchFolder } from "../support/programs.ts";
 import { assert, test } from "../support/test.ts";
-import { makeHousehold, NOW_MS, paint } from "./household.ts";
+import { makeOsdBench, NOW_MS, paint } from "./osd_bench.ts";
 import { makeLibrary, paintScene, SCENES } from "./scenes.ts";
 
 /** Around all that is not transparent. */
@@ -70,13 +70,13 @@ test("arrows, OK and back alone reach every page and every everyday command", as
   const [pages, commands] = [new Set(), new Set()];
   const explore = async (path, depth) => {
     for (let downs = 0; downs < 11; downs++) {
-      using home = makeHousehold(library.path);
+      using bench = makeOsdBench(library.path);
       const keys = `${path} ${"down ".repeat(downs)}`.trim();
-      await home.press(keys);
-      const { page: before } = home.osd.status;
-      await home.press(["Menu", "Settings"].includes(before) ? "right left up down ok" : "ok");
-      home.calls.forEach(({ name }) => commands.add(name));
-      const { page } = home.osd.status;
+      await bench.press(keys);
+      const { page: before } = bench.osd.status;
+      await bench.press(["Menu", "Settings"].includes(before) ? "right left up down ok" : "ok");
+      bench.calls.forEach(({ name }) => commands.add(name));
+      const { page } = bench.osd.status;
       if (!page || pages.has(page)) continue;
       pages.add(page);
       // One step further would start a scan, or delete a recording.
@@ -122,24 +122,24 @@ test("arrows, OK and back alone reach every page and every everyday command", as
 });
 
 test("the guide keeps its time from row to row, sets a timer, and shows a conflict", async () => {
-  using home = makeHousehold();
-  const after = async (keys) => (await home.press(keys), home.osd.status);
+  using bench = makeOsdBench();
+  const after = async (keys) => (await bench.press(keys), bench.osd.status);
   assert.equal((await after("guide left")).selected, "Coast to Coast", "there is no way into the past");
   assert.equal((await after("right right")).selected, "The Late Film: Harbour Lights");
   assert.equal((await after("down")).selected, "Météo régionale");
   assert.equal((await after("ok ok")).page, "Guide");
-  assert.equal(home.timers.requests.get(1).event.title, "Météo régionale");
+  assert.equal(bench.timers.requests.get(1).event.title, "Météo régionale");
   assert.equal((await after("ok")).selected, "Do not record");
   assert.equal((await after("back up ok ok")).page, "Not enough tuners");
-  assert.deepEqual([(await after("ok")).page, home.timers.requests.size], ["Guide", 1]);
+  assert.deepEqual([(await after("ok")).page, bench.timers.requests.size], ["Guide", 1]);
   assert.equal((await after("back")).page, null);
 });
 
 test("a timer by time is made with the arrows", async () => {
-  using home = makeHousehold();
-  await home.osd.show("timers");
-  await home.press("ok right down right down left down right down left down right right down ok");
-  const { channel, startMs, seconds, weekdays } = home.timers.requests.get(1);
+  using bench = makeOsdBench();
+  await bench.osd.show("timers");
+  await bench.press("ok right down right down left down right down left down right right down ok");
+  const { channel, startMs, seconds, weekdays } = bench.timers.requests.get(1);
   assert.deepEqual([channel.number, new Date(startMs).toISOString(), seconds, weekdays], [
     2,
     "2026-03-15T18:20:00.000Z",
@@ -151,12 +151,12 @@ test("a timer by time is made with the arrows", async () => {
 test("a recording is deleted only after a second question", async () => {
   using library = scratchFolder();
   await makeLibrary(library.path);
-  using home = makeHousehold(library.path);
+  using bench = makeOsdBench(library.path);
   const left = () => [...Deno.readDirSync(library.path)].map(({ name }) => name).sort().join("");
-  await home.press("recordings ok up ok ok");
+  await bench.press("recordings ok up ok ok");
   assert.equal(left(), "0123");
-  await home.press("ok down ok");
-  assert.deepEqual([left(), home.osd.status.page, home.osd.status.selected], [
+  await bench.press("ok down ok");
+  assert.deepEqual([left(), bench.osd.status.page, bench.osd.status.selected], [
     "012",
     "Recordings",
     "江南的四季",
@@ -164,19 +164,19 @@ test("a recording is deleted only after a second question", async () => {
 });
 
 test("digits make a number, back forgets it, and the kiosk's power key is a standby", async () => {
-  using home = makeHousehold();
-  await home.press("1 0 ok 7 back power");
-  home.osd.setStandby(true);
-  await home.press("guide");
-  assert.deepEqual(home.calls, [{ name: "channel", channel: 10 }, { name: "standby" }, { name: "play" }]);
+  using bench = makeOsdBench();
+  await bench.press("1 0 ok 7 back power");
+  bench.osd.setStandby(true);
+  await bench.press("guide");
+  assert.deepEqual(bench.calls, [{ name: "channel", channel: 10 }, { name: "standby" }, { name: "play" }]);
 });
 
 test("a notice is shown by its code, whatever its words", () => {
-  using home = makeHousehold();
-  home.television.announce({ type: "message", message: 'Cannot record "Why the disk is full"' });
-  assert.equal(home.osd.status.notice, null);
-  home.television.announce({ type: "message", message: "Levy on täynnä", code: "disk-full" });
-  assert.equal(home.osd.status.notice, "The disk is full");
+  using bench = makeOsdBench();
+  bench.television.announce({ type: "message", message: 'Cannot record "Why the disk is full"' });
+  assert.equal(bench.osd.status.notice, null);
+  bench.television.announce({ type: "message", message: "Levy on täynnä", code: "disk-full" });
+  assert.equal(bench.osd.status.notice, "The disk is full");
 });
 
 test("the scan page follows the scan command, which Back stops", async () => {
@@ -194,17 +194,17 @@ test("the scan page follows the scan command, which Back stops", async () => {
   });
   for (
     const [end, call] of [
-      [(home) => home.press("back"), { name: "attach" }],
+      [(bench) => bench.press("back"), { name: "attach" }],
       [() => finish({ outcome: "saved", channels: 9, firstChannel: 3 }), { name: "channel", channel: 3 }],
     ]
   ) {
-    using home = makeHousehold(undefined, [scan]);
-    await home.osd.show("setup");
-    await home.press("ok down ok");
-    assert.deepEqual([home.osd.status.page, home.osd.status.selected], ["Finding channels", "1 found"]);
-    await end(home);
-    await eventually(() => home.osd.status.page === null);
-    assert.deepEqual(home.calls, [call]);
+    using bench = makeOsdBench(undefined, [scan]);
+    await bench.osd.show("setup");
+    await bench.press("ok down ok");
+    assert.deepEqual([bench.osd.status.page, bench.osd.status.selected], ["Finding channels", "1 found"]);
+    await end(bench);
+    await eventually(() => bench.osd.status.page === null);
+    assert.deepEqual(bench.calls, [call]);
   }
   assert.deepEqual(asked, ["cable", "cable"]);
 });

@@ -4,27 +4,27 @@ import { SignalPage } from "../../appliance/ui/osd/pages/signal_page.ts";
 import { Times } from "../../appliance/ui/osd/times.ts";
 import { YagiError } from "../../mod.ts";
 import { mustRun, scratchFolder } from "../support/programs.ts";
-import { makeHousehold, MARKUP, paint } from "./household.ts";
+import { makeOsdBench, MARKUP, paint } from "./osd_bench.ts";
 
-const keys = (sequence, channel = 1) => async (home) => (home.tune(channel), await home.press(sequence));
-const fails = (code, channel = 1) => (home) => {
-  home.tune(channel);
-  home.television.announce({
+const keys = (sequence, channel = 1) => async (bench) => (bench.tune(channel), await bench.press(sequence));
+const fails = (code, channel = 1) => (bench) => {
+  bench.tune(channel);
+  bench.television.announce({
     type: "playbackEnded",
     failure: new YagiError(code, "Cannot read the file: check the disk"),
   });
 };
-const replays = (progress, marks) => async (home) => {
-  Object.assign(home.television, {
+const replays = (progress, marks) => async (bench) => {
+  Object.assign(bench.television, {
     recordingTitle: marks && "Příběhy starých řek · 江南的四季",
-    recordingFolder: marks && `${home.library}/0/2026-03-10.20.00.1-0.rec`,
+    recordingFolder: marks && `${bench.library}/0/2026-03-10.20.00.1-0.rec`,
   });
-  home.television.player.progress = {
+  bench.television.player.progress = {
     positionSeconds: 1330,
     range: { startSeconds: 0, endSeconds: 3600 },
     ...progress,
   };
-  await home.osd.onCommand("skip");
+  await bench.osd.onCommand("skip");
 };
 const span = (text, colour = 0xffffffff, italic = false) => ({ text, colour, italic });
 const alone = {
@@ -32,14 +32,14 @@ const alone = {
   redraw() {},
 };
 
-/** Each sets a household up, or returns the layers itself. */
+/** Each sets the bench up, or returns the layers itself. */
 export const SCENES = {
-  "banner": (home) => home.tune(2),
-  "banner-arabic": (home) => home.tune(4),
-  "banner-long": (home) => home.tune(6),
+  "banner": (bench) => bench.tune(2),
+  "banner-arabic": (bench) => bench.tune(4),
+  "banner-long": (bench) => bench.tune(6),
   "number-and-volume": async (
-    home,
-  ) => (await home.osd.onCommand("volume"), await home.press("5")),
+    bench,
+  ) => (await bench.osd.onCommand("volume"), await bench.press("5")),
   "menu": keys("ok"),
   "channels": keys("ok ok", 4),
   "guide": keys("guide right ok ok left"),
@@ -86,7 +86,7 @@ export const SCENES = {
         ]],
       },
     }),
-  "radio": (home) => (home.television.service = { streams: [] }, home.tune(9)),
+  "radio": (bench) => (bench.television.service = { streams: [] }, bench.tune(9)),
   "no-signal": fails("no-signal"),
   "scrambled": fails("scrambled", 10),
   "other-failure": fails("unreadable-source"),
@@ -118,9 +118,9 @@ export async function makeLibrary(path) {
 }
 
 export async function paintScene(name, library, size) {
-  using home = makeHousehold(library);
-  const layers = await SCENES[name](Object.assign(home, { library }));
-  return paint(Array.isArray(layers) ? layers : home.osd.layers(), size);
+  using bench = makeOsdBench(library);
+  const layers = await SCENES[name](Object.assign(bench, { library }));
+  return paint(Array.isArray(layers) ? layers : bench.osd.layers(), size);
 }
 
 if (import.meta.main) {

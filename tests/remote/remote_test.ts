@@ -69,14 +69,14 @@ test("the pace holds when the kernel's repeats, every 125 ms, are the only chanc
 });
 
 test("a keyboard belongs to another console while that is in front", async () => {
-  const heard = [];
+  const keys = [];
   let [inFront, grabbed, waiting] = [true, false, []];
   const device = { readKeys: () => waiting, heldKeys: () => new Set(), grab: (on) => (grabbed = on, true) };
   const source = new KeySource(device, {
     meanings: keyMeanings("usb", {}),
     isKeyboard: true,
     isInFront: () => inFront,
-    listener: { onKey: (key) => heard.push(key) },
+    listener: { onKey: (key) => keys.push(key) },
   });
   const type = async (name) => {
     waiting = ["press", "release"].map((action) => ({ code: codesOf(name)[0], action }));
@@ -89,7 +89,7 @@ test("a keyboard belongs to another console while that is in front", async () =>
   assert.deepEqual([await type("2"), await type("3")], [false, false]);
   inFront = true;
   assert.deepEqual([await type("4"), await type("5")], [true, true]);
-  assert.deepEqual(heard, ["1", "5"]);
+  assert.deepEqual(keys, ["1", "5"]);
 });
 
 test("a folder is watched before it exists, and again after it has been removed", async () => {

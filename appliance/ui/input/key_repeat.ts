@@ -4,7 +4,7 @@ const FIRST_REPEAT_MS = 400;
 const ARROW_MS = 90;
 const VOLUME_MS = 150;
 const CHANNEL_MS = 350;
-/** A key that is held for longer is under a cushion. */
+/** A key that is held for longer is taken as stuck, and stops repeating. */
 const MAX_HOLD_MS = 60_000;
 
 const INTERVALS_MS: Record<string, number> = {

@@ -29,7 +29,7 @@ export class KeySource {
 
   constructor(readonly device: InputDevice, private readonly options: KeySourceOptions) {}
 
-  /** When `serve` is to be called even if the device has nothing to say. */
+  /** When `serve` must next be called, even if the device has no events. */
   get dueMs(): number {
     // A device's own repeats are surer: infrared and CEC report a release up to half a second late.
     return this.options.repeatsByItself ? Infinity : this.#repeat.dueMs;
@@ -62,7 +62,7 @@ export class KeySource {
         await this.#lend();
         return true;
       }
-      this.#hear(event);
+      this.#onKeyEvent(event);
     }
     // Only after the whole batch, so that a key that is already up does not repeat.
     const mayRepeat = !this.options.repeatsByItself || events.some(({ action }) => action === "repeat");
@@ -83,12 +83,12 @@ export class KeySource {
     await this.device.grab(false);
     const held = await this.device.heldKeys();
     const modifiers = MODIFIERS.filter((code) => held.has(code));
-    // A quick hand has the C of Ctrl-C down already.
+    // The C of a quick Ctrl-C may be down already.
     for (const code of new Set([...modifiers, ...held])) this.device.pressAgain(code);
     if (!held.size) await this.take();
   }
 
-  #hear({ code, action }: KeyEvent): void {
+  #onKeyEvent({ code, action }: KeyEvent): void {
     if (action === "lost") this.#repeat.release();
     if (action === "release") this.#repeat.release(code);
     if (action !== "press") return;

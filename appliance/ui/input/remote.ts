@@ -9,7 +9,7 @@ import { keyMeanings } from "./key_meanings.ts";
 import { type KeyListener, KeySource } from "./key_source.ts";
 
 const FOLDER = "/dev/input";
-/** A new node is root's alone until udev has seen to it. */
+/** Only root can open a new device node until udev has set its permissions. */
 const PERMISSION_TIMEOUT_MS = 2000;
 
 export interface RemoteListener extends KeyListener {

@@ -7,7 +7,7 @@ import { COLOURS, EVERYWHERE, FONT_FAMILIES, RADIUS, SIZES } from "./theme.ts";
 /** More would not fit any screen, and would only take time to lay out. */
 const MAX_LINE_CHARACTERS = 200;
 const MAX_CHARACTERS = 5000;
-/** In sizes. */
+/** As a multiple of the font size. */
 const LINE_PITCH = 1.35;
 /** Breaks the line and not the paragraph, so that the count of lines holds for the whole text. */
 const LINE_SEPARATOR = "\u2028";

@@ -8,7 +8,7 @@ export const EVERYWHERE: Rectangle = { x: -4000, y: -4000, width: 10_000, height
 export const SAFE: Rectangle = { x: 80, y: 48, width: 1760, height: 984 };
 
 export const FONT_FAMILIES = "Inter, Noto Sans, DejaVu Sans, sans-serif";
-/** The smallest is 15 lines high at 576. */
+/** Font sizes. The smallest is 15 pixels high on a screen of 576 lines. */
 export const SIZES = { small: 28, body: 34, heading: 44, display: 76 } as const;
 export const RADIUS = 24;
 export const PADDING = 40;

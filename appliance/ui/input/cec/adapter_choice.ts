@@ -36,7 +36,7 @@ export function physicalAddressIn(edid: Uint8Array): number | null {
   return null;
 }
 
-/** Higher is surer. 0 means that it is not on that port. */
+/** How certain it is that the adapter is on that port. 0 means that it is not. */
 function certainty(adapter: CecState, port: Port, isCurrent: boolean): number {
   const { connector, physicalAddress } = adapter;
   if (!adapter.canClaim) return 0;

@@ -2,7 +2,7 @@
 import { CecAdapter, cecPaths, type CecState } from "../../../../ffi/cec.ts";
 import { isPermissionError } from "../../../../pipeline/base/to_yagi_error.ts";
 
-/** A new node is root's alone until udev has seen to it. */
+/** Only root can open a new device node until udev has set its permissions. */
 const PERMISSION_TIMEOUT_MS = 2000;
 
 export class AdapterSet implements AsyncDisposable {

@@ -27,7 +27,7 @@ const CONTROL_MODES: Record<string, number[]> = { next: [1], previous: [2], stop
 
 export type Playback = Pick<Progress, "mode" | "speed" | "range"> | null;
 
-/** The deck holds what can be wound: a recording, or the timeshift. */
+/** The deck has media only if the source is seekable: a recording, or the timeshift. */
 export function deckInfo(playback: Playback): number {
   if (!playback) return Info.stop;
   const { mode, speed, range } = playback;
@@ -54,6 +54,6 @@ export function deckAction(
   const info = deckInfo(playback);
   // Pausing live television begins the timeshift.
   if (info === Info.noMedia && key !== "pause") return { abort: AbortReason.incorrectMode };
-  // The key would play on.
+  // The pause key toggles, so it would resume.
   return key === "pause" && info === Info.still ? {} : { key };
 }

@@ -6,7 +6,7 @@ import { chooseAdapter, type Port } from "./adapter_choice.ts";
 import { AdapterSet } from "./adapter_set.ts";
 import { type DeviceHost, PlaybackDevice } from "./playback_device.ts";
 
-/** What the television calls the input. It also tells Yagi's claim from another program's. */
+/** The OSD name, which the television shows for the input. It also marks an adapter as claimed by Yagi. */
 const OSD_NAME = "Yagi";
 /** Nothing announces a change of connector or EDID, or the end of a claim that had won no address. */
 const CHECK_MS = 1000;
@@ -98,7 +98,7 @@ export class CecLink {
       return await this.#yield(adapter, state);
     }
     if (performance.now() < this.#yieldUntilMs) return;
-    // The address outlasts the EDID, so that a set which drops hot-plug in standby is still heard.
+    // The address outlasts the EDID, so that a set which drops hot-plug in standby can still reach Yagi.
     const wanted = state.needsPhysicalAddress ? port.physicalAddress ?? physicalAddress : physicalAddress;
     if (wanted !== null && wanted !== physicalAddress) await adapter.setPhysicalAddress(wanted);
     const mustClaim = !claim ||

@@ -1,4 +1,4 @@
-// The words of CEC 1.4 (HDMI supplement 1) that Yagi uses.
+// The opcodes and operands of CEC 1.4 (HDMI supplement 1) that Yagi uses.
 
 export const TV = 0;
 /** As a destination it means everybody, and as an initiator a device with no address. */

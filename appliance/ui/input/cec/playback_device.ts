@@ -18,7 +18,7 @@ import { LG_DECK_SHOWING, Vendor, vendorIdToClaim, type VendorResponse, vendorRe
 /** A television takes seconds to start, and may ignore or forget what it is told meanwhile. */
 const POWER_CHECK_MS = 5000;
 const MAX_POWER_CHECKS = 4;
-/** Many sets are switched off without a word to their source. */
+/** Many televisions switch off without sending Standby. */
 const POWER_POLL_MS = 60_000;
 const StatusRequest = { on: 1, off: 2, once: 3 } as const;
 
@@ -38,7 +38,7 @@ export interface DeviceHost {
 
 /** An attempt to get Yagi's picture on the television. */
 interface Takeover {
-  /** Else it goes ahead only if the television turns out to be on. */
+  /** If false, the attempt goes ahead only if the television turns out to be on. */
   wakesTv: boolean;
   checks: number;
   dueMs: number;
@@ -227,7 +227,7 @@ export class PlaybackDevice {
 
   #onTvStarted(): void {
     if (this.isActiveSource) this.#announce();
-    // It is asked first, as some sets talk in the night with the panel off.
+    // Ask for its power status first: some televisions send messages at night with the panel off.
     else if (this.#inStandby && this.#wasActiveSource) this.resume();
   }
 

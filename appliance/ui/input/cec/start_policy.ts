@@ -1,4 +1,4 @@
-// Whether Yagi may take the television when it starts. Nobody may have asked for a kiosk's start.
+// Whether Yagi may take the television when it starts. A kiosk can start with nobody there, as after a power cut.
 import { replaceAtomically } from "../../../base/files.ts";
 import { readTextFile } from "../../../base/text_file.ts";
 

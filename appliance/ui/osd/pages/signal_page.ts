@@ -11,18 +11,18 @@ import { COLOURS, PADDING, SAFE, SIZES } from "../theme.ts";
 import { drawHeader } from "./list_page.ts";
 
 const READING_MS = 500;
-/** The ends of the bars. */
+/** The values at which the bars are empty and full. */
 const STRENGTH_DBM = [-90, -30];
 const CNR_DB = [0, 35];
 
 function figure(
   decibels: number | null,
   unit: string,
-  [least, most]: number[],
+  [min, max]: number[],
   percent: number | null,
 ): [string, number] {
   if (decibels !== null) {
-    return [`${decibels.toFixed(1).replace("-", "−")} ${unit}`, (decibels - least) / (most - least)];
+    return [`${decibels.toFixed(1).replace("-", "−")} ${unit}`, (decibels - min) / (max - min)];
   }
   return percent === null ? ["Not known", 0] : [`${Math.round(percent)}%`, percent / 100];
 }

@@ -65,11 +65,11 @@ const guide = {
   timeZoneAt: () => "Europe/Prague",
   eventsBetween: (channel, fromMs, toMs) => unended(channel, fromMs).filter(({ startMs }) => startMs < toMs),
   nowAndNext: (channel, atMs) => (([now = null, next = null]) => ({ now, next }))(unended(channel, atMs)),
-  search: (text, among, fromMs, most) =>
+  search: (text, among, fromMs, limit) =>
     among.flatMap((channel) => unended(channel, fromMs).map((event) => ({ channel, event })))
       .filter(({ event }) => foldName(event.title).includes(text)).sort((a, b) =>
         a.event.startMs - b.event.startMs
-      ).slice(0, most),
+      ).slice(0, limit),
   watch: unwatched,
 };
 
@@ -107,7 +107,7 @@ function makeTimers() {
 }
 
 /** `calls` collects the viewer commands that the keys lead to, once their schemas have passed them. */
-export function makeHousehold(recordings = "/nonexistent", commands = []) {
+export function makeOsdBench(recordings = "/nonexistent", commands = []) {
   const calls = [];
   let listener;
   const player = {
