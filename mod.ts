@@ -3,7 +3,7 @@
  *
  * @example Play the first service of a file without a screen, and keep its last picture
  * ```ts
- * import { Player, probe } from "./mod.ts";
+ * import { Player, probe } from "@yagi/yagi";
  *
  * const [stream, screenshot] = Deno.args;
  * const { services } = await probe(stream);
@@ -21,7 +21,9 @@
 import type { DisplayMode, SubtitlePreference } from "./pipeline/types/player_options.ts";
 
 export { type ErrorCode, YagiError } from "./pipeline/base/errors.ts";
-export type { PlaybackState } from "./pipeline/playback/state_machine.ts";
+export { FITS, type Rectangle, type Size } from "./pipeline/base/geometry.ts";
+export type { OverlayPainter, PlayerOverlay } from "./pipeline/player/overlay.ts";
+export { type PlaybackState, STATES } from "./pipeline/playback/state_machine.ts";
 export { Player, type Progress } from "./pipeline/player/player.ts";
 export type {
   DisplayMode,
@@ -33,9 +35,28 @@ export type {
   SubtitlePreference,
   TimeshiftOptions,
 } from "./pipeline/types/player_options.ts";
+export { DISPLAYS, HWDECS, PASSTHROUGH_CODECS } from "./pipeline/types/player_options.ts";
 export { probe, type ProbeOptions, type ProbeResult } from "./pipeline/player/probe.ts";
 export type { Source, TunerSource, UrlSource } from "./pipeline/types/source.ts";
-export type { Tuning } from "./pipeline/types/tuning.ts";
+export {
+  CODE_RATES,
+  DELIVERY_SYSTEMS,
+  type DeliverySystem,
+  type IsdbLayer,
+  MODULATIONS,
+  type Tuning,
+  TUNING_CHOICES,
+  type TuningChoices,
+} from "./pipeline/types/tuning.ts";
+export {
+  type Dish,
+  LEGACY_SWITCHES,
+  type Oscillators,
+  type Rotor,
+  type TunerSetup,
+  type Unicable,
+} from "./pipeline/types/tuner_setup.ts";
+export { CHARACTER_SETS, type CharacterSet } from "./pipeline/transport/text.ts";
 export type { PlaybackStats } from "./pipeline/player/stats.ts";
 export type {
   Argb,

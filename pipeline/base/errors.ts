@@ -18,8 +18,23 @@ export type ErrorCode =
   | "unwritable"
   | "failed";
 
-/** A failure whose message is one line that names the cause and the remedy. */
+/**
+ * A failure whose message is one line that names the cause and the remedy.
+ *
+ * @example Act on the code
+ * ```ts
+ * import { probe, YagiError } from "@yagi/yagi";
+ *
+ * try {
+ *   await probe("notes.txt");
+ * } catch (error) {
+ *   if (!(error instanceof YagiError && error.code === "not-transport-stream")) throw error;
+ *   console.log("That is not a recording.");
+ * }
+ * ```
+ */
 export class YagiError extends Error {
+  /** Always "YagiError". */
   override readonly name: string = "YagiError";
 
   /** Programs should act on `code`: the wording of `message` may change. */

@@ -1,13 +1,23 @@
 // Which part of a picture is shown, and where on the screen.
-import type { Fit } from "../types/player_options.ts";
 
+/** The values of {@linkcode Fit}. */
+export const FITS = ["letterbox", "crop", "stretch"] as const;
+/** What is done with a picture whose shape is not the screen's. */
+export type Fit = typeof FITS[number];
+
+/** The size of a picture or a screen. */
 export interface Size {
+  /** In pixels. */
   width: number;
+  /** In pixels. */
   height: number;
 }
 
+/** A part of a picture or a screen. */
 export interface Rectangle extends Size {
+  /** Pixels from the left edge. */
   x: number;
+  /** Pixels from the top edge. */
   y: number;
 }
 
@@ -24,7 +34,7 @@ export function even(value: number): number {
   return 2 * Math.round(value / 2);
 }
 
-/** Television modes of standard definition have oblong pixels, and today's sets show them at 16:9. */
+/** SD modes have non-square pixels, and today's televisions show them at 16:9. */
 export function screenAspect({ width, height }: Size): number {
   return width === 720 && (height === 576 || height === 480) ? 16 / 9 : width / height;
 }
@@ -55,7 +65,7 @@ export function around(areas: Rectangle[]): Rectangle {
   return { x, y, width: right - x, height: bottom - y };
 }
 
-/** The active format that says that all of the frame is picture. */
+/** The AFD (active format description) code for a picture that fills its frame. */
 export const WHOLE_FRAME = 8;
 /** The shape of the picture within the frame, by active format (ETSI TS 101 154, annex B). */
 const ACTIVE_ASPECTS: Record<number, number> = {

@@ -1,6 +1,8 @@
 // Every change of playback state, in one table, with the enter and leave actions beside it.
 
+/** The values of {@linkcode PlaybackState}. */
 export const STATES = ["detached", "stop", "buffering", "play", "trickSpeed"] as const;
+/** A state of the player. In "detached" it holds neither the display nor the sound card. */
 export type PlaybackState = typeof STATES[number];
 
 export type PlaybackEvent =
@@ -8,11 +10,11 @@ export type PlaybackEvent =
   | { type: "thresholdReached" | "underrun" }
   | { type: "trickSpeed"; speed: number };
 
-/** What the machine drives. All but `hold` are called while the threads are held. */
+/** What the machine drives. All but `hold` are called with the pause barrier held. */
 export interface PlaybackDevice {
   /** Resolves when the decode and output threads have finished the item in hand. */
   hold(): Promise<void>;
-  /** Lets them go, in `state`. */
+  /** Resumes the threads, in `state`. */
   release(state: PlaybackState): void;
   takeOutputs(): void;
   giveUpOutputs(): void;
@@ -20,7 +22,7 @@ export interface PlaybackDevice {
   clearBuffers(): void;
   measureBuffers(): void;
   /** Sets the clock to where the buffers begin. */
-  cue(): void;
+  setClockToStart(): void;
   /** 0 freezes the clock. */
   setSpeed(speed: number): void;
 }
@@ -59,7 +61,7 @@ const ACTIONS: Record<PlaybackState, { enter?: Action; leave?: Action }> = {
       device.clearBuffers();
     },
   },
-  buffering: { enter: (device) => device.measureBuffers(), leave: (device) => device.cue() },
+  buffering: { enter: (device) => device.measureBuffers(), leave: (device) => device.setClockToStart() },
   play: { leave: (device) => device.setSpeed(0) },
   trickSpeed: { leave: (device) => device.setSpeed(0) },
 };
@@ -74,7 +76,7 @@ export class StateMachine {
     return this.#state;
   }
 
-  /** Held on a picture, in Play or TrickSpeed. */
+  /** The clock is frozen, in the state "play" or "trickSpeed". */
   get paused(): boolean {
     return this.#paused;
   }

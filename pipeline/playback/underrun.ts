@@ -1,4 +1,4 @@
-// Tells a buffer that ran out from a track that merely has a gap.
+// Distinguishes a buffer that ran out from a track that merely has a gap.
 import { type BufferLevels, latestUs } from "./buffering.ts";
 
 /** One late delivery is a gap or a still picture; this many within the window mean the buffer is too short. */
@@ -20,21 +20,29 @@ class LateDeliveries {
   }
 }
 
-/** Watches one stretch of playing. */
+export interface UnderrunReview {
+  underrun: boolean;
+  /** No underrun can happen sooner than this. */
+  nextReviewUs: number;
+}
+
+const UNDERRUN: UnderrunReview = { underrun: true, nextReviewUs: 0 };
+
+/** Detects underruns during one stay in the "play" state. */
 export class UnderrunWatch {
   readonly #video = new LateDeliveries();
   readonly #audio = new LateDeliveries();
 
-  /** Returns "underrun", or the microseconds in which none can happen. */
-  review({ video, audio, exhausted }: BufferLevels, clockUs: number): "underrun" | number {
-    if (Number.isNaN(clockUs)) return "underrun";
+  review({ video, audio, exhausted }: BufferLevels, clockUs: number): UnderrunReview {
+    if (Number.isNaN(clockUs)) return UNDERRUN;
     if (!exhausted) {
-      if (!(latestUs(video.endUs, audio.endUs) > clockUs)) return "underrun";
+      if (!(latestUs(video.endUs, audio.endUs) > clockUs)) return UNDERRUN;
       if (this.#video.tooMany(video.endUs, clockUs) || this.#audio.tooMany(audio.endUs, clockUs)) {
-        return "underrun";
+        return UNDERRUN;
       }
     }
     const leftUs = [video, audio].filter((track) => track.present).map((track) => track.endUs - clockUs);
-    return leftUs.length && leftUs.every((left) => left > 0) ? Math.min(...leftUs) : RECHECK_US;
+    const allBuffered = leftUs.length > 0 && leftUs.every((left) => left > 0);
+    return { underrun: false, nextReviewUs: allBuffered ? Math.min(...leftUs) : RECHECK_US };
   }
 }

@@ -3,6 +3,7 @@ import { YagiError } from "../base/errors.ts";
 import { SerialQueue } from "../base/serial_queue.ts";
 import { toYagiError } from "../base/to_yagi_error.ts";
 import { Controls } from "./controls.ts";
+import { AGAIN, UNTIL_NOTIFIED } from "../threads/stage.ts";
 import { Overlay } from "./overlay.ts";
 import { latestUs, startTimeUs, thresholdReached } from "../playback/buffering.ts";
 import { type PlaybackEvent, type PlaybackState, StateMachine } from "../playback/state_machine.ts";
@@ -16,13 +17,13 @@ import { StageThreads } from "./stage_threads.ts";
 /** A display thread that is stuck in a driver must not hold up a switch of console. */
 const SUSPEND_TIMEOUT_MS = 2000;
 
-/** All but `onEvent` are called in turn. */
+/** All but `onEvent` are called inside `Engine.queue`. */
 export interface EngineListener {
   onEvent(event: PlayerEvent): void;
   /** The source has played to its end. */
   onEnd(): Promise<void>;
   onFailure(failure: YagiError): Promise<void>;
-  /** At trick speed, which has no buffering. Returns the microseconds until the next review. */
+  /** At trick speed, which has no buffering. Returns the microseconds until the next review, or `UNTIL_NOTIFIED`. */
   reviewTrickPlay(): Promise<number>;
 }
 
@@ -80,7 +81,10 @@ export class Engine {
     }
   }
 
-  /** Out of turn, so that a console does not wait for a tuner. Resolves when the display is free, or at the timeout. */
+  /**
+   * Resolves when the display is free, or at the timeout. It bypasses the queue, so that a switch of console
+   * does not wait for a tuner.
+   */
   async setDisplaySuspended(suspended: boolean): Promise<void> {
     this.threads.setDisplaySuspended(suspended);
     const deadlineMs = performance.now() + SUSPEND_TIMEOUT_MS;
@@ -107,7 +111,7 @@ export class Engine {
     return request.promise;
   }
 
-  /** Call out of turn, once detached. */
+  /** Call once detached, and not from inside the queue. */
   async close(): Promise<void> {
     this.#closed = true;
     await this.queue.run(() => this.threads.quit());
@@ -121,41 +125,62 @@ export class Engine {
   }
 
   #receive(report: StageReport): void {
-    if (report.type === "screenshot") this.#screenshots.shift()?.resolve(report.png);
-    else if (report.type === "handedOver") this.#handOver?.resolve(report.bytes);
-    else if (report.type === "failure") {
-      this.#fail(new YagiError(report.code, report.message), report.generation);
-    } else if (report.type === "decoder") this.decoderRoute = report.route;
-    else if (report.type === "subtitles") this.subtitles.receive(report, this.threads.sourceGeneration);
-    else if (report.type !== "exited") this.listener.onEvent(report);
+    switch (report.type) {
+      case "screenshot":
+        return this.#screenshots.shift()?.resolve(report.png);
+      case "handedOver":
+        return this.#handOver?.resolve(report.bytes);
+      case "failure": {
+        const failure = new YagiError(report.code, report.message);
+        if (report.generation === undefined) return this.#onStageFailure(failure);
+        return this.#onSourceFailure(failure, report.generation);
+      }
+      case "decoder":
+        this.decoderRoute = report.route;
+        return;
+      case "subtitles":
+        return this.subtitles.receive(report, this.threads.sourceGeneration);
+      case "exited":
+        return;
+      default:
+        return this.listener.onEvent(report);
+    }
   }
 
-  #fail(failure: YagiError, generation?: number): void {
-    const { threads } = this;
-    if (generation === undefined) {
-      this.broken ??= failure;
-      this.#refuseRequests();
-      this.#progress.notify();
-    }
-    this.queue.run(() => {
-      if (generation === undefined || generation >= threads.sourceGeneration) {
-        return this.listener.onFailure(failure);
-      }
+  #onStageFailure(failure: YagiError): void {
+    this.broken ??= failure;
+    this.#refuseRequests();
+    this.#progress.notify();
+    this.queue.run(() => this.listener.onFailure(failure));
+  }
+
+  #onSourceFailure(failure: YagiError, generation: number): void {
+    this.queue.run(async () => {
+      const isStillOpen = generation >= this.threads.sourceGeneration;
+      if (isStillOpen) await this.listener.onFailure(failure);
     });
   }
 
-  /** It sleeps until an event is possible. */
+  /** Reviews the buffers whenever a stage notifies it, or the last review's time is up. */
   async #watch(): Promise<void> {
     while (!this.#closed) {
       const count = this.#progress.count;
-      const sleepUs = await this.queue.run(() =>
-        this.#review().catch((error) => (this.#fail(toYagiError(error), Infinity), Infinity))
-      );
+      const sleepUs = await this.queue.run(() => this.#tryReview());
       if (!this.#closed) await this.#progress.waitAsync(count, sleepUs / 1000);
     }
   }
 
-  /** Out of turn, so that a menu does not wait for a tuner. */
+  /** A review that throws ends the playback, but leaves the player usable. */
+  async #tryReview(): Promise<number> {
+    try {
+      return await this.#review();
+    } catch (error) {
+      this.queue.run(() => this.listener.onFailure(toYagiError(error)));
+      return UNTIL_NOTIFIED;
+    }
+  }
+
+  /** It bypasses the queue, so that a menu does not wait for a tuner. */
   async #keepOverlayFresh(wakeEvent: WakeEvent): Promise<void> {
     while (!this.#closed) {
       const count = wakeEvent.count;
@@ -172,36 +197,48 @@ export class Engine {
     }
   }
 
+  /** Raises the event that the buffers call for, if any. Returns the microseconds until the next review. */
   async #review(): Promise<number> {
-    if (this.#machine.paused) return Infinity;
-    if (this.state === "trickSpeed") return this.listener.reviewTrickPlay();
-    const verdict = this.state === "buffering"
-      ? this.#reviewBuffering()
-      : this.state === "play"
-      ? this.#reviewPlay()
-      : Infinity;
-    if (typeof verdict === "number") return verdict;
-    await (verdict === "end" ? this.listener.onEnd() : this.dispatch({ type: verdict }));
-    return 0;
+    if (this.#machine.paused) return UNTIL_NOTIFIED;
+    switch (this.state) {
+      case "buffering":
+        return await this.#reviewBuffering();
+      case "play":
+        return await this.#reviewPlay();
+      case "trickSpeed":
+        return await this.listener.reviewTrickPlay();
+      default:
+        return UNTIL_NOTIFIED;
+    }
   }
 
-  #reviewBuffering(): "thresholdReached" | "end" | number {
+  async #reviewBuffering(): Promise<number> {
     const { sourceEnded } = this.threads;
     const levels = this.threads.levels();
-    if (thresholdReached(levels)) return "thresholdReached";
-    return sourceEnded && levels.decoders !== "working" && Number.isNaN(startTimeUs(levels))
-      ? "end"
-      : Infinity;
+    if (thresholdReached(levels)) {
+      await this.dispatch({ type: "thresholdReached" });
+      return AGAIN;
+    }
+    const nothingToPlay = levels.decoders !== "working" && Number.isNaN(startTimeUs(levels));
+    if (!sourceEnded || !nothingToPlay) return UNTIL_NOTIFIED;
+    await this.listener.onEnd();
+    return AGAIN;
   }
 
-  #reviewPlay(): "underrun" | "end" | number {
+  async #reviewPlay(): Promise<number> {
     const { sourceEnded } = this.threads;
     const levels = this.threads.levels();
     const { clockUs } = this.threads;
-    if (!sourceEnded || Number.isNaN(clockUs)) return this.#underruns.review(levels, clockUs);
-    const leftUs =
-      latestUs(levels.video.endUs, levels.audio.endUs + Math.max(0, this.controls.audioDelayMs * 1000)) -
-      clockUs;
-    return leftUs > 0 ? leftUs : this.threads.picturesDrained ? "end" : Infinity;
+    if (!sourceEnded || Number.isNaN(clockUs)) {
+      const { underrun, nextReviewUs } = this.#underruns.review(levels, clockUs);
+      if (underrun) await this.dispatch({ type: "underrun" });
+      return nextReviewUs;
+    }
+    const audioEndUs = levels.audio.endUs + Math.max(0, this.controls.audioDelayMs * 1000);
+    const leftUs = latestUs(levels.video.endUs, audioEndUs) - clockUs;
+    if (leftUs > 0) return leftUs;
+    if (!this.threads.picturesDrained) return UNTIL_NOTIFIED;
+    await this.listener.onEnd();
+    return AGAIN;
   }
 }

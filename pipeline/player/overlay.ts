@@ -13,6 +13,14 @@ export type OverlayPainter = (screen: Size) => {
   paint(pixels: Uint8Array, area: Rectangle): void;
 } | null;
 
+/** Draws over a player's picture. */
+export interface PlayerOverlay {
+  /** Null removes the overlay. With a painter, the display is opened even when there is no picture. */
+  setPainter(painter: OverlayPainter | null): void;
+  /** Has the painter called again, as soon as the display can take the result. */
+  invalidate(): void;
+}
+
 const NOTHING: Rectangle = { x: 0, y: 0, width: 0, height: 0 };
 
 function onScreen({ x, y, width, height }: Rectangle, screen: Size): Rectangle {
@@ -24,7 +32,7 @@ function onScreen({ x, y, width, height }: Rectangle, screen: Size): Rectangle {
 }
 
 /** Paints only after `invalidate` or for a new screen, and never faster than the display takes it. */
-export class Overlay {
+export class Overlay implements PlayerOverlay {
   #painter: OverlayPainter | null = null;
   #stale = false;
   #screenEpoch = -1;
@@ -32,7 +40,6 @@ export class Overlay {
 
   constructor(private readonly shared: SharedStateFor<"main">) {}
 
-  /** A painter has the display opened even when there is no picture. */
   setPainter(painter: OverlayPainter | null): void {
     this.#painter = painter;
     this.shared.main.overlayWanted = Number(painter !== null);
@@ -45,7 +52,7 @@ export class Overlay {
     this.#stale = true;
   }
 
-  /** Called whenever the overlay's bell has rung. */
+  /** Call whenever `events.overlay` has been notified. */
   refresh(): void {
     const { display, overlay: overlayBuffer } = this.shared;
     const { screenEpoch } = display;

@@ -6,12 +6,13 @@ import { latestUs } from "../playback/buffering.ts";
 import {
   type DeviceCall,
   keyframeDirectionOf,
-  type ModeKey,
+  type ModeChange,
   PLAY,
   type PlayMode,
   press,
   speedOf,
 } from "../playback/play_modes.ts";
+import { AGAIN, UNTIL_NOTIFIED } from "../threads/stage.ts";
 import type { PlayOptions, TimeshiftOptions } from "../types/player_options.ts";
 import { isSeekable, openSeekable } from "../storage/open_seekable.ts";
 import type { SeekableSource } from "../storage/seekable_source.ts";
@@ -26,7 +27,16 @@ const MAX_TRICK_PLAY_REVIEW_US = 500_000;
 
 const EVENT_OF = { clear: "clear", play: "play", freeze: "pause", stillPicture: "stillPicture" } as const;
 
-/** Its methods must be called in the engine's turn. */
+function withClear({ mode, calls }: ModeChange): ModeChange {
+  return { mode, calls: calls.includes("clear") ? calls : ["clear", ...calls] };
+}
+
+function notSeekable(reason: string): YagiError {
+  const remedy = "only files, recordings and paused live television can be rewound or fast-forwarded";
+  return new YagiError("unsupported", `${reason}: ${remedy}`);
+}
+
+/** Playback session for one source. Call only inside `engine.queue.run()`. */
 export class PlaybackSession implements AsyncDisposable {
   readonly #opening = new AbortController();
   readonly #selection: ServiceSelection;
@@ -53,7 +63,7 @@ export class PlaybackSession implements AsyncDisposable {
     this.#selection = selection;
   }
 
-  /** Null while the source is not one that can be wound. */
+  /** Null unless a file, a recording or a timeshift is playing. */
   get seekable(): SeekableSource | null {
     return this.#stored?.seekable ?? null;
   }
@@ -68,24 +78,29 @@ export class PlaybackSession implements AsyncDisposable {
     return Number.isNaN(seconds) ? this.#targetSeconds : Math.max(0, seconds);
   }
 
-  /** A source that takes time to open does so out of turn, so that the player can be stopped meanwhile. */
+  /** A source that takes time to open does so outside the queue, so that the player can be stopped meanwhile. */
   open(source: Source, onFailure: (failure: YagiError) => Promise<void>): void {
     if (source.kind === "file" && isSeekable(source.path)) {
-      this.#store(source.path);
-      return this.#cue(this.options.startSeconds ?? 0, false);
+      this.#openSeekable(source.path);
+      return this.#readFrom(this.options.startSeconds ?? 0, false);
     }
     const { signal } = this.#opening;
-    const unlessGivenUp = (task: () => unknown): Promise<unknown> =>
-      this.engine.queue.run(() => signal.aborted || task());
-    const fail = (error: unknown): Promise<unknown> => unlessGivenUp(() => onFailure(toYagiError(error)));
+    const unlessAborted = (task: () => unknown): Promise<unknown> =>
+      this.engine.queue.run(async () => {
+        if (!signal.aborted) await task();
+      });
+    const fail = (error: unknown): Promise<unknown> => unlessAborted(() => onFailure(toYagiError(error)));
     const subscribing = this.subscribeSource(source, { signal, onNotice: this.warn, onLost: fail });
     this.#subscribing = subscribing.catch(() => null);
     subscribing.then((subscription) =>
-      unlessGivenUp(() => this.#readStream(this.#subscription = subscription))
+      unlessAborted(() => {
+        this.#subscription = subscription;
+        this.#readStream(subscription);
+      })
     ).catch(fail);
   }
 
-  #store(path: string): void {
+  #openSeekable(path: string): void {
     const { service } = this.#selection;
     this.#stored = {
       path,
@@ -105,55 +120,100 @@ export class PlaybackSession implements AsyncDisposable {
     );
   }
 
-  #cue(seconds: number, exact: boolean): void {
+  #readFrom(seconds: number, exact: boolean): void {
     this.#targetSeconds = seconds;
     this.engine.threads.readSeekable(this.#stored!.path, this.#selection, {
       seconds,
       exact,
-      scan: keyframeDirectionOf(this.mode),
+      keyframeDirection: keyframeDirectionOf(this.mode),
     });
   }
 
-  /**
-   * `destination` gives the place to go to, from the present one.
-   *
-   * @throws {YagiError} "unsupported", having changed nothing, if the key needs a source that can be wound.
-   */
-  async press(key: ModeKey, destination?: (positionSeconds: number) => number): Promise<void> {
-    const { mode, calls } = press(this.mode, key);
-    const winds = key !== "play" && key !== "pause";
-    const leavesLive = mode.kind !== "play" || (destination?.(0) ?? 0) < 0;
-    const wantsTimeshift = leavesLive && speedOf(mode) <= 1 && !this.#stored && this.#isEndless;
-    const shifted = wantsTimeshift && await this.#startTimeshift();
-    if (winds && !this.#stored) {
-      const why = !this.#isEndless
-        ? "This source cannot be wound"
-        : wantsTimeshift
-        ? "There is no timeshift"
-        : "This is live";
-      throw new YagiError(
-        "unsupported",
-        `${why}: only files, recordings and paused live television can be wound`,
-      );
+  /** Live television that is played as it arrives, and not from a timeshift. */
+  get #isLive(): boolean {
+    return !this.#stored && this.#isEndless;
+  }
+
+  /** Returns to normal play from any mode. */
+  async resume(): Promise<void> {
+    const change = press(this.mode, "play");
+    // Without a timeshift the broadcast went on during the pause, so the buffers are out of date.
+    const missedLive = this.#isLive && this.mode.kind === "pause";
+    await this.#changeInPlace(missedLive ? withClear(change) : change);
+  }
+
+  /** Pausing live television starts a timeshift, if one is configured. */
+  async togglePause(): Promise<void> {
+    const change = press(this.mode, "pause");
+    if (change.mode.kind === "play") {
+      // From a still picture this plays on from the buffers, which `resume` would clear.
+      return this.#isLive ? this.resume() : this.#changeInPlace(change);
     }
-    // What the buffers hold is of no use after a hand-over, a change of direction, or a live pause with no timeshift.
-    const missedLive = !this.#stored && this.#isEndless && this.mode.kind === "pause";
-    const stale = shifted || missedLive || keyframeDirectionOf(mode) !== keyframeDirectionOf(this.mode);
-    const seconds = destination ? this.#withinRange(destination(this.positionSeconds)) : this.positionSeconds;
-    if (shifted && !winds) this.engine.subtitles.keepThroughClear();
-    await this.#change(
-      mode,
-      stale && !calls.includes("clear") ? ["clear", ...calls] : calls,
-      seconds,
-      !destination,
-    );
+    if (this.#isLive && await this.#startTimeshift()) {
+      this.engine.subtitles.keepThroughClear();
+      return this.#changeInPlace(withClear(change));
+    }
+    await this.#changeInPlace(change);
+  }
+
+  /**
+   * Starts trick play, or changes its speed by one step.
+   *
+   * @throws {YagiError} "unsupported" if the source is not seekable.
+   */
+  async trickPlay(key: "forward" | "backward"): Promise<void> {
+    const change = press(this.mode, key);
+    const startsTimeshift = this.#isLive;
+    await this.#requireSeekable({ fallsBehindLive: speedOf(change.mode) <= 1 });
+    // Ingest reads either the whole stream or the keyframes in one direction, so a change needs a new read.
+    const readsDifferently = keyframeDirectionOf(change.mode) !== keyframeDirectionOf(this.mode);
+    await this.#changeInPlace(startsTimeshift || readsDifferently ? withClear(change) : change);
+  }
+
+  /**
+   * Plays from `offsetSeconds` after the present position.
+   *
+   * @throws {YagiError} "unsupported" if the source is not seekable.
+   */
+  async skip(offsetSeconds: number): Promise<void> {
+    await this.#requireSeekable({ fallsBehindLive: offsetSeconds < 0 });
+    await this.#jump(this.positionSeconds + offsetSeconds, "skip");
+  }
+
+  /**
+   * Plays from `seconds` or, with `still`, shows the picture there.
+   *
+   * @throws {YagiError} "unsupported" if the source is not seekable.
+   */
+  async seek(seconds: number, { still }: { still: boolean }): Promise<void> {
+    await this.#requireSeekable({ fallsBehindLive: still || seconds < 0 });
+    await this.#jump(seconds, still ? "markStill" : "skip");
+  }
+
+  /** Live television becomes seekable through a timeshift, which is no use for going ahead of the broadcast. */
+  async #requireSeekable({ fallsBehindLive }: { fallsBehindLive: boolean }): Promise<void> {
+    if (this.#stored) return;
+    if (!this.#isEndless) throw notSeekable("This source is not seekable");
+    if (!fallsBehindLive) throw notSeekable("This is live");
+    if (!await this.#startTimeshift()) throw notSeekable("There is no timeshift");
+  }
+
+  /** Goes to the keyframe at or before `seconds`. */
+  #jump(seconds: number, key: "skip" | "markStill"): Promise<void> {
+    const { mode, calls } = press(this.mode, key);
+    return this.#change(mode, calls, this.#withinRange(seconds), false);
+  }
+
+  /** If the change clears the buffers, playback goes on from exactly the present picture. */
+  #changeInPlace({ mode, calls }: ModeChange): Promise<void> {
+    return this.#change(mode, calls, this.positionSeconds, true);
   }
 
   /** Reads again from the present place, as after a change of sound track. */
   async reread(): Promise<void> {
     if (this.#stored && this.mode.kind === "play") {
       this.engine.subtitles.keepThroughClear();
-      await this.#change(PLAY, ["clear", "play"], this.positionSeconds, true);
+      await this.#changeInPlace({ mode: PLAY, calls: ["clear", "play"] });
     }
   }
 
@@ -166,7 +226,7 @@ export class PlaybackSession implements AsyncDisposable {
     }
     if (!calls.includes("clear") || !this.#stored) return;
     if (keyframeDirectionOf(mode)) await this.engine.threads.setTime(seconds * 1e6);
-    this.#cue(seconds, exact);
+    this.#readFrom(seconds, exact);
   }
 
   get #lastSeconds(): number {
@@ -194,7 +254,7 @@ export class PlaybackSession implements AsyncDisposable {
         timeshiftOptions,
         this.warn,
       );
-      this.#store(this.#timeshift.path);
+      this.#openSeekable(this.#timeshift.path);
       this.#targetSeconds = latestUs(0, this.#timeshift.recording.preRollSeconds - behindSeconds);
       return true;
     } catch (error) {
@@ -207,33 +267,38 @@ export class PlaybackSession implements AsyncDisposable {
   /** Gives up the timeshift, if there is one. */
   async goLive(): Promise<void> {
     if (this.#timeshift) await this.#resumeStream();
-    else if (this.#isEndless) await this.press("play");
+    else if (this.#isEndless) await this.resume();
     else throw new YagiError("unsupported", "This source is not live: choose a channel");
   }
 
   async #resumeStream(): Promise<void> {
-    await this.#closeStore();
+    await this.#closeSeekable();
     this.#targetSeconds = 0;
     await this.#change(PLAY, ["clear", "play"], 0, false);
     this.#readStream(this.#subscription!);
   }
 
-  /** Plays on when winding meets either end. Returns "end" at the end of a finished reel, or when to look again. */
-  async reviewTrickPlay(): Promise<"end" | number> {
+  /**
+   * Returns to normal play when trick play reaches the start, or the end of a source that still grows. At the end
+   * of any other it calls `onEnd`. Returns the microseconds until the next review.
+   */
+  async reviewTrickPlay(onEnd: () => Promise<void>): Promise<number> {
     const { threads } = this.engine;
     const speed = speedOf(this.mode);
     if (!keyframeDirectionOf(this.mode)) {
-      return threads.sourceEnded && threads.picturesDrained ? "end" : Infinity;
+      if (!threads.sourceEnded || !threads.picturesDrained) return UNTIL_NOTIFIED;
+      await onEnd();
+      return AGAIN;
     }
     const boundSeconds = speed > 0 ? this.#lastSeconds : this.seekable!.startSeconds;
     const leftUs = (boundSeconds * 1e6 - threads.clockUs) / speed;
     if (leftUs > 0) return Math.min(leftUs, MAX_TRICK_PLAY_REVIEW_US);
-    if (speed > 0 && !this.seekable!.growing) return "end";
-    await this.press("skip", () => boundSeconds);
-    return 0;
+    if (speed > 0 && !this.seekable!.growing) await onEnd();
+    else await this.#jump(boundSeconds, "skip");
+    return AGAIN;
   }
 
-  async #closeStore(): Promise<void> {
+  async #closeSeekable(): Promise<void> {
     this.seekable?.[Symbol.dispose]();
     const timeshift = this.#timeshift;
     this.#stored = this.#timeshift = null;
@@ -242,7 +307,7 @@ export class PlaybackSession implements AsyncDisposable {
 
   async [Symbol.asyncDispose](): Promise<void> {
     this.#opening.abort();
-    await this.#closeStore();
+    await this.#closeSeekable();
     await (await this.#subscribing)?.[Symbol.asyncDispose]();
   }
 }

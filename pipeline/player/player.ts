@@ -3,8 +3,8 @@ import type { Controls } from "./controls.ts";
 import { Engine } from "./engine.ts";
 import { YagiError } from "../base/errors.ts";
 import { toYagiError } from "../base/to_yagi_error.ts";
-import type { Overlay } from "./overlay.ts";
-import { type ModeKey, speedOf } from "../playback/play_modes.ts";
+import type { PlayerOverlay } from "./overlay.ts";
+import { speedOf } from "../playback/play_modes.ts";
 import type { PlaybackState } from "../playback/state_machine.ts";
 import type { Fit, PlayerEvent, PlayerOptions, PlayOptions } from "../types/player_options.ts";
 import { PlaybackSession } from "./playback_session.ts";
@@ -17,14 +17,15 @@ import type { Source, TunerSource } from "../types/source.ts";
 import type { PlaybackStats } from "./stats.ts";
 import type { SubtitleTrack } from "../types/subtitle_cue.ts";
 
-/** Where a programme stands. */
+/** The position and mode of what is playing. */
 export interface Progress {
+  /** "still" is the picture that `seek` stopped on; "slow" and "fast" are trick play. */
   mode: "play" | "pause" | "still" | "slow" | "fast";
-  /** 1 in normal play, 0 when standing, negative backwards. */
+  /** 1 in normal play, 0 when paused, negative backwards. */
   speed: number;
-  /** In a source that cannot be wound, counted from when it began to play. */
+  /** In a source that is not seekable, counted from when it began to play. */
   positionSeconds: number;
-  /** The range that can be wound through, or null. */
+  /** The seekable range, or null. */
   range: { startSeconds: number; endSeconds: number } | null;
   /** Live television is being played from the disk. */
   timeshifted: boolean;
@@ -33,13 +34,28 @@ export interface Progress {
 /**
  * Plays one source at a time. It keeps its threads, decoders and outputs from one to the next, until it is closed.
  *
- * The methods that wind reject with a {@linkcode YagiError} "unsupported" if the source cannot be wound, and do
- * nothing when nothing is playing.
+ * The methods that pause, seek or change speed do nothing when nothing is playing.
  *
- * @example
- * ```ts ignore
+ * @example Play one service of a file
+ * ```ts
+ * import { Player } from "@yagi/yagi";
+ *
  * await using player = new Player({ audioDevice: "hdmi" });
  * await player.play("news.m2t", { service: "BBC NEWS" });
+ * ```
+ *
+ * @example Watch live television, with a timeshift for pauses
+ * ```ts
+ * import { Player } from "@yagi/yagi";
+ *
+ * await using player = new Player({
+ *   timeshift: { folder: "/var/tmp/timeshift", sizeBytes: 2 ** 30 },
+ *   onEvent: (event) => {
+ *     if (event.type === "warning") console.warn(event.message);
+ *   },
+ * });
+ * const tuning = { system: "DVBT2", frequencyHz: 474_000_000, bandwidthHz: 8_000_000 } as const;
+ * await player.play({ kind: "tuner", tuning }, { languages: ["en"] });
  * ```
  */
 export class Player implements AsyncDisposable {
@@ -56,6 +72,9 @@ export class Player implements AsyncDisposable {
   #multiplexes: Promise<PretuneCache> | null = null;
 
   /** Starts the threads. The display and the sound card are not touched until there is something to play. */
+  constructor(options?: PlayerOptions);
+  /** @internal The appliance shares its tuners with the player. */
+  constructor(options: PlayerOptions & TunersOption);
   constructor({ tuners = defaultTuners, ...options }: PlayerOptions & TunersOption = {}) {
     this.#tuners = tuners;
     const { timeshift: _timeshift, onEvent: _onEvent, ...outputs } = this.#options = options;
@@ -63,10 +82,7 @@ export class Player implements AsyncDisposable {
       onEvent: (event) => this.#notify(event),
       onEnd: () => this.#reachEnd(),
       onFailure: (failure) => this.#finish(failure),
-      reviewTrickPlay: async () => {
-        const verdict = await this.#current!.session.reviewTrickPlay();
-        return verdict === "end" ? this.#reachEnd().then(() => 0) : verdict;
-      },
+      reviewTrickPlay: () => this.#current!.session.reviewTrickPlay(() => this.#reachEnd()),
     });
     this.#controls = this.#engine.controls;
     this.fit = options.fit ?? "letterbox";
@@ -97,7 +113,10 @@ export class Player implements AsyncDisposable {
    */
   checkHealth(): Promise<"well" | "stuck" | "broken"> {
     const engine = this.#engine;
-    return engine.queue.run(() => engine.broken ? "broken" : engine.threads.anyStuck() ? "stuck" : "well");
+    return engine.queue.run(() => {
+      if (engine.broken) return "broken";
+      return engine.threads.anyStuck() ? "stuck" : "well";
+    });
   }
 
   /** How pictures are being decoded, such as "vaapi" or "software"; null until one has been. */
@@ -138,17 +157,31 @@ export class Player implements AsyncDisposable {
     this.#controls.audioDelayMs = delayMs;
   }
 
-  /** For drawing over the picture. */
-  get overlay(): Pick<Overlay, "setPainter" | "invalidate"> {
+  /**
+   * For drawing over the picture.
+   *
+   * @example
+   * ```ts
+   * import { Player } from "@yagi/yagi";
+   *
+   * await using player = new Player();
+   * player.overlay.setPainter((screen) => ({
+   *   area: { x: 0, y: 0, width: screen.width, height: 40 },
+   *   paint: (pixels) => pixels.fill(0xff),
+   * }));
+   * await player.attach();
+   * ```
+   */
+  get overlay(): PlayerOverlay {
     return this.#engine.overlay;
   }
 
-  /** Has the sections of a broadcast's guide and clock reported as events, each version once. */
+  /** Turns "sections" events on or off. They carry the guide and time tables, each version once. */
   reportSections(wanted: boolean): void {
     this.#controls.reportSections(wanted);
   }
 
-  /** From 0 to 100, which leaves the sound as it is. */
+  /** From 0 (silent) to 100 (unattenuated). */
   get volume(): number {
     return this.#controls.volume;
   }
@@ -190,45 +223,78 @@ export class Player implements AsyncDisposable {
         await this.#finish(toYagiError(error));
       }
     });
-    return (await Promise.all([starting, outcome.promise]))[1];
+    const [, result] = await Promise.all([starting, outcome.promise]);
+    return result;
   }
 
   /** Holds the picture and silences the sound. Live television goes on into the timeshift. */
   pause(): Promise<void> {
-    return this.#withSession((session) => speedOf(session.mode) === 0 || session.press("pause"));
+    return this.#withSession(async (session) => {
+      if (speedOf(session.mode) !== 0) await session.togglePause();
+    });
   }
 
-  /** As the key: pauses, or plays on. */
+  /** Pauses, or plays on if paused. */
   togglePause(): Promise<void> {
-    return this.#press("pause");
+    return this.#withSession((session) => session.togglePause());
   }
 
   /** Returns to normal play from any mode. */
   resume(): Promise<void> {
-    return this.#press("play");
+    return this.#withSession((session) => session.resume());
   }
 
-  /** As the key: winds fast from play and slowly from pause, a step further at each call. */
+  /**
+   * Fast-forwards from play, or starts slow motion from pause. Each further call changes the speed by a step.
+   *
+   * @throws {YagiError} "unsupported" if the source is not seekable.
+   */
   forward(): Promise<void> {
-    return this.#press("forward");
+    return this.#withSession((session) => session.trickPlay("forward"));
   }
 
-  /** As `forward`, the other way. */
+  /**
+   * As `forward`, but rewinds. On live television it starts the timeshift.
+   *
+   * @throws {YagiError} "unsupported" if the source is not seekable.
+   */
   backward(): Promise<void> {
-    return this.#press("backward");
+    return this.#withSession((session) => session.trickPlay("backward"));
   }
 
-  /** Plays on from `seconds` later, or earlier if negative. */
+  /**
+   * Plays on from `seconds` later, or earlier if negative.
+   *
+   * @throws {YagiError} "unsupported" if the source is not seekable.
+   */
   skip(seconds: number): Promise<void> {
-    return this.#press("skip", (positionSeconds) => positionSeconds + seconds);
+    return this.#withSession((session) => session.skip(seconds));
   }
 
-  /** Goes to the independent picture at or before `seconds`, and plays or, with `still`, stands there. */
+  /**
+   * Goes to the keyframe at or before `seconds`, and plays on or, with `still`, stops on that picture.
+   *
+   * @throws {YagiError} "unsupported" if the source is not seekable.
+   *
+   * @example
+   * ```ts
+   * import { Player } from "@yagi/yagi";
+   *
+   * await using player = new Player();
+   * const playing = player.play("film.m2t");
+   * await player.seek(600);
+   * await playing;
+   * ```
+   */
   seek(seconds: number, { still = false }: { still?: boolean } = {}): Promise<void> {
-    return this.#press(still ? "markStill" : "skip", () => seconds);
+    return this.#withSession((session) => session.seek(seconds, { still }));
   }
 
-  /** Leaves the timeshift, and deletes it. */
+  /**
+   * Leaves the timeshift, and deletes it.
+   *
+   * @throws {YagiError} "unsupported" if the source is not live.
+   */
   goLive(): Promise<void> {
     return this.#withSession((session) => session.goLive());
   }
@@ -253,11 +319,14 @@ export class Player implements AsyncDisposable {
 
   /** Takes the track with this id whenever the service has it, or none, until the next `play`. */
   chooseSubtitles(id: string | null): Promise<void> {
-    return this.#withSession((session) => this.#engine.subtitles.choose(id) && session.reread());
+    return this.#withSession(async (session) => {
+      const needsReread = this.#engine.subtitles.choose(id);
+      if (needsReread) await session.reread();
+    });
   }
 
   /**
-   * While a tuner plays, keeps these multiplexes on idle tuners, the likeliest first, so that a change to them is
+   * While a tuner plays, keeps idle tuners tuned to these multiplexes, the likeliest first, so that a change to them is
    * instant. It holds until the next call.
    */
   pretune(sources: TunerSource[]): void {
@@ -333,11 +402,7 @@ export class Player implements AsyncDisposable {
     return (await this.#multiplexes).borrow(source, options);
   }
 
-  #press(key: ModeKey, destination?: (positionSeconds: number) => number): Promise<void> {
-    return this.#withSession((session) => session.press(key, destination));
-  }
-
-  #withSession(task: (session: PlaybackSession) => unknown): Promise<void> {
+  #withSession(task: (session: PlaybackSession) => Promise<void>): Promise<void> {
     return this.#engine.queue.run(async () => {
       if (this.#current) await task(this.#current.session);
     });

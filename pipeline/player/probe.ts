@@ -32,7 +32,18 @@ const LIVE_SECONDS = 10;
  * Lists the services and streams of a source, or of the file at a path. It loads no FFmpeg library.
  *
  * @throws {YagiError} if the source cannot be read or is no transport stream.
+ *
+ * @example List the services of a file
+ * ```ts
+ * import { probe } from "@yagi/yagi";
+ *
+ * const { services } = await probe("multiplex.m2t");
+ * for (const { id, name } of services) console.log(id, name);
+ * ```
  */
+export function probe(source: Source | string, options?: ProbeOptions): Promise<ProbeResult>;
+/** @internal The appliance shares its tuners with the probe. */
+export function probe(source: Source | string, options: ProbeOptions & TunersOption): Promise<ProbeResult>;
 export async function probe(
   source: Source | string,
   { seconds, characterSet, tuners }: ProbeOptions & TunersOption = {},

@@ -46,7 +46,7 @@ export class StageThreads implements PlaybackDevice {
   #replaceVideoThread(hungRoute: HardwareRoute): void {
     const index = STAGES.indexOf("video");
     this.#threads[index].terminate();
-    // Ends its step for it.
+    // The hung thread will never end its step or leave the barrier, so do both for it.
     this.shared.markStep("video");
     this.shared.barrier.leave();
     this.outputs = { ...this.outputs, hungRoutes: [...this.outputs.hungRoutes ?? [], hungRoute] };
@@ -93,15 +93,15 @@ export class StageThreads implements PlaybackDevice {
     this.shared.events.display.notify();
   }
 
-  /** Call when the buffers are clear. Ingest gets a descriptor of its own, so the lease may end at any time. */
-  readStream(leased: StreamHandle, selection: ServiceSelection, keepPreRoll: boolean): void {
-    const streamHandle = { ...leased, fd: Descriptor.duplicate(leased.fd).fd };
+  /** Call when the buffers are clear. Ingest gets a descriptor of its own, so the subscription may end at any time. */
+  readStream(subscribed: StreamHandle, selection: ServiceSelection, keepPreRoll: boolean): void {
+    const streamHandle = { ...subscribed, fd: Descriptor.duplicate(subscribed.fd).fd };
     this.#order({ type: "stream", streamHandle, selection, keepPreRoll });
   }
 
   /** Call when the buffers are clear. */
-  readSeekable(path: string, selection: ServiceSelection, cue: SeekTarget): void {
-    this.#order({ type: "reel", path, selection, cue });
+  readSeekable(path: string, selection: ServiceSelection, target: SeekTarget): void {
+    this.#order({ type: "seekable", path, selection, target });
   }
 
   handOver(): void {
@@ -136,7 +136,7 @@ export class StageThreads implements PlaybackDevice {
     this.shared.resetOldestAudio();
   }
 
-  cue(): void {
+  setClockToStart(): void {
     this.shared.clock.set(startTimeUs(this.levels()), 0, 0);
   }
 
@@ -155,7 +155,8 @@ export class StageThreads implements PlaybackDevice {
     const { videoOldestUs, vblankUs, refreshPeriodUs } = display;
     const soonestUs = nowUs + (ingest.hasAudio && !audio.soundCardHeld ? FIRST_START_LEAD_US : START_LEAD_US);
     const toPictureUs = videoOldestUs - positionUs;
-    return vblankAfterUs(soonestUs + toPictureUs, vblankUs, refreshPeriodUs) - toPictureUs || soonestUs;
+    const alignedUs = vblankAfterUs(soonestUs + toPictureUs, vblankUs, refreshPeriodUs) - toPictureUs;
+    return Number.isNaN(alignedUs) ? soonestUs : alignedUs;
   }
 
   /** The playback clock's time now, or NaN if it is not set. */
@@ -202,13 +203,16 @@ export class StageThreads implements PlaybackDevice {
     const { ingest, display, audio, videoPackets, audioPackets, pictures } = this.shared;
     const current = this.ingestIsCurrent();
     const exhausted = current && (ingest.sourceEnded === 1 || ingest.ringFull === 1);
-    // In the order of the flow, so that a picture on the move is not missed.
+    // Read the upstream queue first, so that a picture that moves between the two is not missed.
     const [videoWaiting, queued] = [videoPackets.length, pictures.length];
     const soundSeen = audioPackets.length === 0 || !Number.isNaN(audio.audioOldestUs);
     const pastStart = !Number.isNaN(display.nextPictureEndUs) &&
       !(display.nextPictureEndUs <= audio.audioOldestUs);
     const starved = videoWaiting === 0 && (queued === 0 || pastStart);
     const full = queued === pictures.capacity && pastStart;
+    let decoders: BufferLevels["decoders"] = "working";
+    if (current && soundSeen && full) decoders = "full";
+    else if (current && soundSeen && starved) decoders = "starved";
     return {
       video: {
         present: ingest.hasVideo === 1,
@@ -221,7 +225,7 @@ export class StageThreads implements PlaybackDevice {
         endUs: current ? ingest.audioEndUs : NaN,
       },
       exhausted,
-      decoders: !current || !soundSeen ? "working" : full ? "full" : starved ? "starved" : "working",
+      decoders,
     };
   }
 

@@ -1,12 +1,11 @@
 import { becomesReady, Errno, read, ReadWaiter, systemError } from "../../ffi/libc.ts";
 import { YagiError } from "../base/errors.ts";
-import type { StreamHandle } from "../types/subscription.ts";
+import { READ_BYTES, type StreamHandle } from "../types/subscription.ts";
 import { stripRtpHeader } from "./network/rtp.ts";
 
 /** Returned by `read` when nothing more will come. */
 export const END_OF_STREAM = -1;
-/** Large enough to make system calls cheap, small enough to stay in the processor's cache. */
-export const READ_BYTES = 128 * 1024;
+export { READ_BYTES };
 const LARGEST_DATAGRAM_BYTES = 65536;
 
 function readOnce({ fd, name, live }: StreamHandle, into: Uint8Array<ArrayBuffer>): number {

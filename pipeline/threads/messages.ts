@@ -1,4 +1,4 @@
-// What goes by postMessage: things that happen a few times in a programme, and subtitles.
+// What goes by postMessage: infrequent commands and reports, and subtitles.
 import type { ErrorCode } from "../base/errors.ts";
 import type { HardwareRoute, PlayerOptions } from "../types/player_options.ts";
 import type { StreamHandle } from "../types/subscription.ts";
@@ -18,19 +18,19 @@ export interface StageSetup {
   wakeFd: number;
 }
 
-/** Where and how to read a reel. */
+/** Where and how to read a seekable source. */
 export interface SeekTarget {
   seconds: number;
-  /** Show nothing from between the independent picture and `seconds`. */
+  /** Decode from the keyframe before `seconds`, but show nothing until `seconds`. */
   exact: boolean;
   /** The direction in which to read only independent pictures, or 0 for the whole stream. */
-  scan: -1 | 0 | 1;
+  keyframeDirection: -1 | 0 | 1;
 }
 
 export type IngestOrder =
   /** Ingest closes the descriptor. */
   | { type: "stream"; streamHandle: StreamHandle; selection: ServiceSelection; keepPreRoll: boolean }
-  | { type: "reel"; path: string; selection: ServiceSelection; cue: SeekTarget }
+  | { type: "seekable"; path: string; selection: ServiceSelection; target: SeekTarget }
   | { type: "clear" | "handOver" | "close" | "quit" };
 
 /** Each comes with a new generation, which is what makes ingest stop and read its messages. */

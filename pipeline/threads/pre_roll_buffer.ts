@@ -1,12 +1,11 @@
 import { discardContent } from "../../ffi/heap.ts";
 import { monotonicUs } from "../../ffi/libc.ts";
-import type { PreRollMemory } from "../types/subscription.ts";
-import { READ_BYTES } from "../source/stream_reader.ts";
+import { type PreRollMemory, READ_BYTES } from "../types/subscription.ts";
 
-/** Reaches back past what is buffered to an independent picture. */
+/** Long enough to hold a keyframe and a full playback buffer after it. */
 const KEPT_US = 4_000_000;
 const BLOCK_BYTES = 4 * READ_BYTES;
-/** How finely the store can be cut by time. */
+/** How finely the buffer can be cut by time. */
 const BLOCK_US = 250_000;
 const MAX_BLOCKS = 64;
 
@@ -53,21 +52,23 @@ export class PreRollBuffer {
     Atomics.notify(this.#lock, 0);
   }
 
-  /** Where to read to. */
+  /** Returns the memory for the next read. Call `keep` afterwards. */
   space(): Uint8Array<ArrayBuffer> {
     const nowUs = monotonicUs();
     const [starts, filled] = [this.#startsUs, this.#filledBytes];
-    if (!(filled[this.#latest] <= BLOCK_BYTES - READ_BYTES && nowUs - starts[this.#latest] < BLOCK_US)) {
-      // A block that has been used before is already in memory.
+    const latestHasRoom = this.#latest >= 0 && filled[this.#latest] <= BLOCK_BYTES - READ_BYTES;
+    if (!latestHasRoom || nowUs - starts[this.#latest] >= BLOCK_US) {
+      // Reuse the first stale block: its pages are already resident.
       const stale = starts.findIndex((startUs) => nowUs - startUs > KEPT_US + BLOCK_US || !startUs);
       this.#latest = stale >= 0 ? stale : starts.indexOf(Math.min(...starts));
-      [starts[this.#latest], filled[this.#latest]] = [nowUs, 0];
+      starts[this.#latest] = nowUs;
+      filled[this.#latest] = 0;
     }
     const at = this.#latest * BLOCK_BYTES + filled[this.#latest];
     return this.#bytes.subarray(at, at + READ_BYTES) as Uint8Array<ArrayBuffer>;
   }
 
-  /** That much was read into `space`. */
+  /** Records that `count` bytes were read into `space()`. */
   keep(count: number): void {
     this.#filledBytes[this.#latest] += count;
   }
@@ -83,11 +84,15 @@ export class PreRollBuffer {
       );
   }
 
-  /** Empties it into one piece. */
+  /** Returns a copy of its content, and empties it. */
   take(): Uint8Array {
     const parts = this.recent();
     const all = new Uint8Array(parts.reduce((sum, { length }) => sum + length, 0));
-    parts.reduce((at, part) => (all.set(part, at), at + part.length), 0);
+    let offset = 0;
+    for (const part of parts) {
+      all.set(part, offset);
+      offset += part.length;
+    }
     this.discard();
     return all;
   }

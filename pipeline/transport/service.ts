@@ -2,7 +2,9 @@ import type { CharacterSet } from "./text.ts";
 
 /** One PID of a service. */
 export interface ElementaryStream {
+  /** The packet identifier. */
   pid: number;
+  /** What the stream carries. */
   kind: "video" | "audio" | "subtitle" | "teletext" | "data";
   /** FFmpeg's name, or "unknown". */
   codec: string;
@@ -14,9 +16,11 @@ export interface ElementaryStream {
 export interface Service {
   /** The PAT's program_number; 0 for streams that were recognised by their content alone. */
   id: number;
+  /** As broadcast, or null if no table names it. */
   name: string | null;
   /** Its pictures, or all of its sound, arrive in scrambled packets. */
   scrambled: boolean;
+  /** Its video, audio, subtitle and data streams. */
   streams: ElementaryStream[];
 }
 

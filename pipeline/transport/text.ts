@@ -34,6 +34,7 @@ export const CHARACTER_SETS = [
   "Big5",
   "EUC-KR",
 ] as const;
+/** A character set for broadcast text. */
 export type CharacterSet = typeof CHARACTER_SETS[number];
 
 const ISO_8859_SELECTOR = 0x10;

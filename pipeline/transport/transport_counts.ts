@@ -1,5 +1,6 @@
 /** What was received, and what had to be left out. */
 export interface TransportCounts {
+  /** Transport packets read. */
   packets: number;
   /** Times that a sync byte was missing after a packet. */
   syncLosses: number;
@@ -7,9 +8,13 @@ export interface TransportCounts {
   skippedBytes: number;
   /** Packets that the tuner marked as damaged, or whose header is impossible. */
   transportErrors: number;
+  /** Gaps in a continuity_counter. */
   continuityErrors: number;
+  /** Packets that repeated the one before. */
   duplicatePackets: number;
+  /** Sections with a wrong CRC_32. */
   crcErrors: number;
+  /** Packets whose payload is scrambled. */
   scrambledPackets: number;
   /** PES packets of the chosen tracks with a bad header. */
   pesErrors: number;

@@ -1,28 +1,34 @@
+import type { Fit } from "../base/geometry.ts";
 import type { PlaybackState } from "../playback/state_machine.ts";
 import type { SubtitleCue } from "./subtitle_cue.ts";
 import type { Service, ServiceSelection } from "../transport/service.ts";
 
+export { type Fit, FITS } from "../base/geometry.ts";
+
+/** The values of the `display` option. */
 export const DISPLAYS = ["auto", "kms", "window", "none"] as const;
-export const FITS = ["letterbox", "crop", "stretch"] as const;
+/** The values of the `hwdec` option. */
 export const HWDECS = ["auto", "off", "v4l2m2m", "v4l2request", "rkmpp", "vaapi"] as const;
+/** The codecs that the `passthrough` option may list. */
 export const PASSTHROUGH_CODECS = ["ac3", "eac3"] as const;
 export const MAX_AUDIO_DELAY_MS = 500;
 
 /** A way to decode in hardware. */
 export type HardwareRoute = Exclude<typeof HWDECS[number], "auto" | "off">;
 
-/** What is done with a picture whose shape is not the screen's. */
-export type Fit = typeof FITS[number];
-
 /** A display mode. What is left out is chosen as usual. */
 export interface DisplayMode {
+  /** In pixels. */
   width: number;
+  /** In lines of the whole frame. */
   height: number;
+  /** Whether the mode must be interlaced, or must not be. */
   interlaced?: boolean;
+  /** The nearest rate is taken: 60 also matches 59.94. */
   refreshHz?: number;
 }
 
-/** Something that a user may want to be told. More types may be added. */
+/** What a player reports to `onEvent`. More types may be added. */
 export type PlayerEvent =
   | { type: "state"; state: PlaybackState }
   | { type: "service"; service: Service; /** The sound track that is playing. */ audioPid: number | null }
@@ -74,14 +80,15 @@ export interface PlayerOptions {
   audioDelayMs?: number;
   /** Play on without a display or a sound card that cannot be had at the start, and take it when it can. */
   waitForOutputs?: boolean;
-  /** Without it, live television goes on while it is paused, and cannot be wound. */
+  /** Without it, live television goes on while it is paused, and is not seekable. */
   timeshift?: TimeshiftOptions;
   /** Called on the thread that opened the player. */
   onEvent?: (event: PlayerEvent) => void;
 }
 
-/** Which subtitles to take unasked. The best track is taken, also when it appears late. */
+/** Which subtitles to select automatically. The best track is selected even if it appears late. */
 export interface SubtitlePreference {
+  /** "hard-of-hearing" prefers tracks that also describe sounds. */
   wanted: "off" | "on" | "hard-of-hearing";
   /** Best first, as ISO 639 codes. By default those of the sound. */
   languages?: readonly string[];

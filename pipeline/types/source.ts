@@ -3,7 +3,9 @@ import type { Tuning } from "./tuning.ts";
 
 /** A multiplex from the air. */
 export interface TunerSource {
+  /** Marks the source as a tuner. */
   kind: "tuner";
+  /** The frequency and other parameters of the multiplex. */
   tuning: Tuning;
   /** By default one that already receives this multiplex, or else the first free one that can. */
   adapter?: number;
@@ -13,6 +15,7 @@ export interface TunerSource {
 
 /** A stream from the network. */
 export interface UrlSource {
+  /** Marks the source as a URL. */
   kind: "url";
   /** Its scheme is http, https, udp or rtp. */
   url: string;

@@ -1,6 +1,9 @@
 // A source is opened and kept alive by the main thread, and read by any thread through a descriptor.
 import type { YagiError } from "../base/errors.ts";
 
+/** Large enough to make system calls cheap, small enough to stay in the processor's cache. */
+export const READ_BYTES = 128 * 1024;
+
 /** The shared memory of a pre-roll buffer. */
 export interface PreRollMemory {
   bytes: SharedArrayBuffer;

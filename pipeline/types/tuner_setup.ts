@@ -2,6 +2,7 @@
 
 /** An LNB that has no name. */
 export interface Oscillators {
+  /** The local oscillator of the low band, or of the only one. */
   lowMhz: number;
   /** Chosen with the 22 kHz tone. */
   highMhz?: number;
@@ -14,16 +15,21 @@ export type Rotor =
   & ({ storedPosition: number } | { latitudeDegrees: number; longitudeDegrees: number })
   & { degreesPerSecond?: number };
 
+/** One user band of a single-cable (SCR) installation. */
 export interface Unicable {
+  /** EN 50494 is Unicable I, and EN 50607 is Unicable II (JESS). */
   standard: "EN50494" | "EN50607";
   /** From 1, as printed on the equipment. */
   userBand: number;
+  /** The centre frequency of the user band. */
   frequencyMhz: number;
+  /** For a user band that is protected by a PIN. */
   pin?: number;
   /** Which of the satellites on the cable, from 0. */
   position?: number;
 }
 
+/** The Dish Network switches that predate DiSEqC. */
 export const LEGACY_SWITCHES = ["SW21", "SW42", "SW64"] as const;
 
 /** The signal path from some tuners to one satellite or, with a rotor, to many. Inputs count from 0. */
@@ -40,16 +46,21 @@ export interface Dish {
   committedInput?: number;
   /** The input of a DiSEqC 1.1 switch, 0 to 15. */
   uncommittedInput?: number;
+  /** The input of a mini-DiSEqC switch. */
   toneBurst?: "A" | "B";
   /** How often switch commands are sent again, for switches behind switches. */
   repeats?: number;
   /** Asks DiSEqC 2 equipment to confirm each command. */
   replies?: boolean;
+  /** A Dish Network switch, and its input. */
   legacySwitch?: { model: typeof LEGACY_SWITCHES[number]; input: number };
+  /** The motor that turns the dish. */
   rotor?: Rotor;
+  /** The user band, on a single-cable installation. */
   unicable?: Unicable;
 }
 
+/** The equipment between the tuners and the aerials. */
 export interface TunerSetup {
   /** The tuner's own aerial amplifier. Left out, the driver decides. */
   lna?: boolean;

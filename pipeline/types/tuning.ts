@@ -1,5 +1,6 @@
 // How to receive a multiplex. Values are spelled as in dvbv5 channel lists.
 
+/** The values of {@linkcode DeliverySystem}. */
 export const DELIVERY_SYSTEMS = [
   "DVBT",
   "DVBT2",
@@ -21,12 +22,14 @@ export const DELIVERY_SYSTEMS = [
   "CMMB",
   "DAB",
 ] as const;
+/** A broadcast standard. */
 export type DeliverySystem = typeof DELIVERY_SYSTEMS[number];
 
 export function isSatellite(system: DeliverySystem): boolean {
   return ["DVBS", "DVBS2", "TURBO", "DSS", "ISDBS"].includes(system);
 }
 
+/** The modulations that a tuning may name. */
 export const MODULATIONS = [
   "QPSK",
   "QAM/16",
@@ -51,6 +54,7 @@ export const MODULATIONS = [
   "DQPSK",
 ] as const;
 
+/** The FEC code rates that a tuning may name. */
 export const CODE_RATES = [
   "NONE",
   "1/2",
@@ -117,23 +121,30 @@ export const TUNING_CHOICES = {
   polarisation: ["HORIZONTAL", "VERTICAL", "LEFT", "RIGHT", "OFF"],
 } as const;
 
+/** The parameters of a tuning that take one of a list of values. */
 export type TuningChoices = {
   -readonly [Name in keyof typeof TUNING_CHOICES]?: typeof TUNING_CHOICES[Name][number];
 };
 
 /** One of the three layers of ISDB-T. */
 export interface IsdbLayer {
+  /** The inner code rate. */
   fec?: typeof CODE_RATES[number];
+  /** The modulation of the layer's carriers. */
   modulation?: typeof MODULATIONS[number];
+  /** How many of the 13 segments the layer has. */
   segmentCount?: number;
+  /** The length of the time interleaver. */
   timeInterleaving?: number;
 }
 
 /** How to receive one multiplex. The tuner works out what is left out. */
 export interface Tuning extends TuningChoices {
+  /** The broadcast standard. */
   system: DeliverySystem;
   /** For satellite, the frequency at the dish, before the LNB. */
   frequencyHz: number;
+  /** The width of a terrestrial channel. */
   bandwidthHz?: number;
   /** In symbols a second. */
   symbolRate?: number;

@@ -7,7 +7,7 @@ import { assert, test } from "../support/test.ts";
 const COMMANDS = 2500;
 /** The refusals that a viewer can earn. Any other error is a fault. */
 const FAIR =
-  /cannot be wound|This is live|not live|Nothing is playing|no (later |earlier )?mark|Another mark|Only a recording|no sound track/;
+  /cannot be wound|not seekable|This is live|not live|Nothing is playing|no (later |earlier )?mark|Another mark|Only a recording|no sound track/;
 
 test("thousands of random commands cause no hang, crash or leak", async () => {
   using folder = scratchFolder();

@@ -62,18 +62,18 @@ test("a stream shorter than the threshold plays once it is decoded", () => {
 
 test("an underrun is when every track has run out", () => {
   const watch = new UnderrunWatch();
-  assert.equal(watch.review(levels(track(0, 1800), track(0, 1400)), 1_000_000), 400_000);
-  assert.notEqual(watch.review(levels(track(0, 1800), track(0, 1400)), 1_500_000), "underrun");
-  assert.equal(watch.review(levels(track(0, 1800), track(0, 1400)), 1_800_000), "underrun");
+  assert.equal(watch.review(levels(track(0, 1800), track(0, 1400)), 1_000_000).nextReviewUs, 400_000);
+  assert.equal(watch.review(levels(track(0, 1800), track(0, 1400)), 1_500_000).underrun, false);
+  assert.equal(watch.review(levels(track(0, 1800), track(0, 1400)), 1_800_000).underrun, true);
 });
 
 test("sound that keeps coming late is an underrun, and sound that has stopped is not", () => {
-  const verdicts = (audioEndMs) => {
+  const underruns = (audioEndMs) => {
     const watch = new UnderrunWatch();
     return [1000, 1100, 1200, 1300, 1400].map((ms) =>
-      watch.review(levels(track(0, ms + 800), track(0, audioEndMs(ms))), ms * 1000)
+      watch.review(levels(track(0, ms + 800), track(0, audioEndMs(ms))), ms * 1000).underrun
     );
   };
-  assert.ok(verdicts((ms) => ms - 50).includes("underrun"));
-  assert.ok(!verdicts(() => 950).includes("underrun"));
+  assert.ok(underruns((ms) => ms - 50).includes(true));
+  assert.ok(!underruns(() => 950).includes(true));
 });

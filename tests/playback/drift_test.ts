@@ -42,7 +42,7 @@ function broadcastFor(hours, ppm, follower) {
       }
     }
     const bufferUs = levels.audio.endUs - clock.timeAtUs(nowUs);
-    if (underruns.review(levels, clock.timeAtUs(nowUs)) === "underrun") {
+    if (underruns.review(levels, clock.timeAtUs(nowUs)).underrun) {
       return { ...seen, underrunHour: nowUs / HOUR_US };
     }
     clock.nudge(follower?.observe(bufferUs, nowUs) ?? 0);

@@ -18,7 +18,7 @@ function openPlayer() {
 test("the example in mod.ts runs", async () => {
   using folder = scratchFolder();
   const example = /```ts\n(.*?) \* ```/s.exec(await Deno.readTextFile(`${ROOT}/mod.ts`))[1];
-  const code = example.replace(/^ \* ?/gm, "").replace("./mod.ts", `file://${ROOT}/mod.ts`);
+  const code = example.replace(/^ \* ?/gm, "").replace("@yagi/yagi", `file://${ROOT}/mod.ts`);
   await Deno.writeTextFile(`${folder.path}/example.ts`, code);
   const clip = await makeClip(`${folder.path}/clip.m2t`, { seconds: 1, mux: "-metadata service_name=News" });
   const { stdout } = await mustRun(Deno.execPath(), [

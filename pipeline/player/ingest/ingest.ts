@@ -34,10 +34,10 @@ class Ingest implements Disposable {
         );
         return this.#stream.run(command.generation);
       }
-      case "reel":
+      case "seekable":
         if (this.#seekable?.path !== command.path) this[Symbol.dispose]();
         this.#seekable ??= new SeekableReception(command.path, command.selection, shared, report);
-        return this.#seekable.run(command.generation, command.cue);
+        return this.#seekable.run(command.generation, command.target);
       case "clear":
         // A reel waits to be told where to go on.
         return this.#stream?.run(command.generation);

@@ -54,7 +54,7 @@ export class SeekableReception implements Disposable {
   }
 
   /** Returns at the end of the reel, or as soon as the buffers are cleared. */
-  run(generation: number, { seconds, scan, exact }: SeekTarget): void {
+  run(generation: number, { seconds, keyframeDirection: scan, exact }: SeekTarget): void {
     this.#generation = generation;
     if (this.#cleared) return;
     this.#scanning = scan !== 0;
