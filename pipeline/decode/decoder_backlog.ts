@@ -2,7 +2,7 @@
 const MAX_PACKETS = 24;
 /** Topping up to this keeps the decoder working evenly. Fed only when it has no frame, it works in bursts. */
 const TARGET_PACKETS = 8;
-/** With the most inside and no frame for this long, another packet goes in: the decoder may have dropped them. */
+/** With `MAX_PACKETS` inside and no frame for this long, send another: the decoder may have dropped them. */
 const FRAME_TIMEOUT_US = 100_000;
 /** After this long, what is inside is taken to be waiting for further packets. */
 const IDLE_US = 500_000;
@@ -12,8 +12,8 @@ const IDLE_US = 500_000;
  * so their being full comes too late to pace the sender.
  */
 export class DecoderBacklog {
-  /** Of the packets that were sent after all whose frames have come out. */
-  readonly #stamps: number[] = [];
+  /** The PTS of each packet sent after the last one whose frame has come out. */
+  readonly #pendingPts: number[] = [];
   #unanswered = 0;
   #lastActivityUs = -Infinity;
 
@@ -22,9 +22,9 @@ export class DecoderBacklog {
     return this.#unanswered <= 0;
   }
 
-  /** Frames that were dropped spoil the plain count, and timestamps that were mangled spoil the other. */
+  /** The lower of two estimates: dropped frames inflate the count, and altered timestamps inflate the PTS list. */
   get #packets(): number {
-    return Math.min(this.#unanswered, this.#stamps.length);
+    return Math.min(this.#unanswered, this.#pendingPts.length);
   }
 
   get isLow(): boolean {
@@ -46,16 +46,17 @@ export class DecoderBacklog {
   notePacket(pts: number, nowUs: number): void {
     this.#unanswered++;
     this.#lastActivityUs = nowUs;
-    if (this.#stamps.push(Math.round(pts)) > 4 * MAX_PACKETS) this.#stamps.shift();
+    if (this.#pendingPts.push(Math.round(pts)) > 4 * MAX_PACKETS) this.#pendingPts.shift();
   }
 
   noteFrame(pts: number, nowUs: number): void {
     this.#unanswered--;
     this.#lastActivityUs = nowUs;
-    this.#stamps.splice(0, this.#stamps.indexOf(pts) + 1);
+    this.#pendingPts.splice(0, this.#pendingPts.indexOf(pts) + 1);
   }
 
   clear(): void {
-    this.#stamps.length = this.#unanswered = 0;
+    this.#pendingPts.length = 0;
+    this.#unanswered = 0;
   }
 }

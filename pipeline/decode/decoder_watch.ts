@@ -13,7 +13,7 @@ export class DecoderWatch {
   isStalled: boolean = false;
   /** Since the last restart. */
   gaveFrame: boolean = false;
-  /** Whether it has kept up for a while, at any time. */
+  /** Whether it has ever kept up for a while. */
   hasWorked: boolean = false;
 
   get isFull(): boolean {

@@ -36,7 +36,7 @@ function isUsable(path: string): boolean {
   }
 }
 
-/** Text that changes when a node comes or goes, or when udev lets this user have it. */
+/** A fingerprint that changes when a node comes or goes, or when udev lets this user have it. */
 export function fingerprintOf({ video, render, mpp }: DeviceNodes): string {
   return [...video, ...render, ...mpp].map((path) => `${path}:${isUsable(path)}`).join();
 }

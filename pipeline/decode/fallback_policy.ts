@@ -1,7 +1,7 @@
 const FIRST_REST_US = 60_000_000;
 const FIRST_OPEN_RETRY_US = 5_000_000;
 const MAX_OPEN_RETRY_US = 300_000_000;
-/** Software may conceal damage that the hardware chokes on, so patience with a bad signal has an end. */
+/** Software may conceal damage that the hardware chokes on, so retries on a damaged stream are limited. */
 const MAX_DAMAGED_STALLS = 3;
 
 export type Trouble =

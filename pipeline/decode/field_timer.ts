@@ -19,7 +19,7 @@ export class FieldTimer {
     this.unanswered++;
   }
 
-  /** `claimedUs` is the filter's own idea, and may be NaN. */
+  /** `claimedUs` is the PTS that the filter gave, and may be NaN. */
   time(claimedUs: number): number {
     const repeats = this.#lastWasFirstField && claimedUs === this.#lastUs;
     const index = repeats ? -1 : this.#sentUs.indexOf(claimedUs);

@@ -21,15 +21,15 @@ const MIXED_SCAN_FRAMES = 25;
 export interface RouterListener {
   primeRefused: PrimeRefused;
   notice(message: string): void;
-  /** A hardware frame had to be dropped, and so would the next. */
+  /** A hardware frame had to be dropped and later ones would be too: decode in software. */
   needsSoftware(reason: string): void;
 }
 
-/** Frames go in with `pts` in microseconds, and pictures come out so, in software or as DRM PRIME. */
+/** Takes decoded frames and gives software or DRM PRIME pictures. Both have `pts` in microseconds. */
 export class FrameRouter implements Disposable {
   readonly #waiting = new Frame();
   readonly #converted = new Frame();
-  /** What a hardware deinterlacer was given last, until it has given anything back. */
+  /** The last frame sent to a hardware deinterlacer, kept until it returns its first picture. */
   readonly #swallowed = new Frame();
   readonly #broken = new Set<Deinterlacer>();
   readonly #exporter: SurfaceExporter;
@@ -49,7 +49,7 @@ export class FrameRouter implements Disposable {
   } | null = null;
   #progressiveFrames = 0;
   #saidCopying = false;
-  /** How long the picture that `pull` last gave should stand. */
+  /** How long the picture that `pull` last gave should be shown. */
   pictureDurationUs = NaN;
   /** What made that picture, if it was deinterlaced. */
   deinterlacer: Deinterlacer | null = null;
@@ -76,7 +76,7 @@ export class FrameRouter implements Disposable {
     return this.#open.draining = true;
   }
 
-  /** Fills `into`, which must be empty, or returns false for want of a frame. */
+  /** Fills `into`, which must be empty, or returns false if it needs another frame. */
   pull(into: FrameView): boolean {
     while (this.#pullRouted(into)) {
       if (this.#deliver(into)) return true;
@@ -169,7 +169,7 @@ export class FrameRouter implements Disposable {
       if (!hasAnswered) this.#swallowed.clear();
       return this.#open.hasAnswered = true;
     }
-    // Some keep a still picture for good, as they wait for its neighbours.
+    // Some deinterlacers never return a still picture, because they wait for its neighbours.
     const givesBack = draining && this.#swallowed.width > 0;
     if (givesBack) {
       into.takeFrom(this.#swallowed);

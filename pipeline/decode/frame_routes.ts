@@ -46,14 +46,14 @@ export function routeFor(
 
 /**
  * The last step before the queue, which takes software frames and, unless the display refuses them, PRIME ones.
- * A VAAPI surface can be exported in another format, so a refusal does not settle its way.
+ * A VAAPI surface can be exported in another format, so one refusal does not force a download.
  */
 export function deliveryFor(memory: Memory, primeIsUsable: boolean): "as-it-is" | "export" | "download" {
   if (memory === "software") return "as-it-is";
   return memory === "vaapi" ? "export" : primeIsUsable ? "as-it-is" : "download";
 }
 
-/** Stock FFmpeg copies any PRIME frame as if it were in rows. `plainFormat` is null if it is not. */
+/** Stock FFmpeg copies any PRIME frame as if its layout were linear. `plainFormat` is null if it is not. */
 export function canDownloadPrime(plainFormat: string | null): boolean {
   return ["nv12", "yuv420p", "p010le"].includes(plainFormat ?? "");
 }

@@ -20,11 +20,11 @@ const MAX_DRAIN_TRIES = 4;
 
 export class HardwareDecoder implements Disposable {
   readonly watch: DecoderWatch = new DecoderWatch();
-  /** Stays empty for a device, which gives its frames at once. */
+  /** Unused with a hwaccel device, which returns its frames synchronously. */
   readonly backlog: DecoderBacklog = new DecoderBacklog();
   readonly #decoder: Decoder;
   readonly #format: number;
-  /** For a wrapper, what the headers say of each group of pictures that is in it. Oldest first. */
+  /** For a wrapper decoder, the header facts of each GOP still inside it. Oldest first. */
   readonly #groups: { fromUs: number; facts: PictureFacts }[] = [];
   #serial = 0;
   #isEmpty = true;
@@ -93,7 +93,7 @@ export class HardwareDecoder implements Disposable {
 
   #call<T>(call: () => T, ifInterrupted: T): T {
     const result = this.calls.wasInterrupted ? ifInterrupted : this.calls.run(call);
-    // A drain that merely lacks its end mark is no stall.
+    // A drain that only lacks its end-of-stream mark does not count as a stall.
     if (this.calls.wasInterrupted && (!this.#isDraining || this.backlog.isFull)) this.watch.isStalled = true;
     return result;
   }

@@ -19,7 +19,7 @@ export interface Offer {
   /** Of the frames that it gives. Null for frames in ordinary memory. */
   pixelFormat: string | null;
   /**
-   * With a device, FFmpeg reads the stream and the hardware does the arithmetic. Without, the decoder is a
+   * With a device this is a hwaccel: FFmpeg parses and the hardware decodes slices. Without, the decoder is a
    * wrapper: the hardware gets the whole stream, and says little about it.
    */
   device: { type: string; paths: (string | null)[] } | null;
@@ -76,7 +76,7 @@ export function mustReopenToFlush({ route }: Offer): boolean {
   return route === "v4l2m2m";
 }
 
-/** A wrapper takes any stream without complaint, and then gives nothing or rubbish. A device says no. */
+/** A wrapper accepts unsupported streams and gives nothing or rubbish, whereas a hwaccel rejects them. */
 export function mayCopeWith({ route, decoder, device }: Offer, { pixelFormat }: Shape): boolean {
   if (device || /^yuvj?420p$/.test(pixelFormat)) return true;
   if (decoder.startsWith("hevc")) return pixelFormat === "yuv420p10le";
@@ -99,7 +99,7 @@ export function optionsFor(
   if (offer.route === "v4l2m2m") {
     return { options, privateOptions: { num_capture_buffers: String(HELD_FRAMES + REFERENCE_FRAMES) } };
   }
-  // Its pool has ten to spare already. Its deinterlacer is on only some chips, and does not say when it ran.
+  // rkmpp's pool already has ten spare frames. Only some chips deinterlace, and frames do not show whether they did.
   return {
     options: { ...options, extra_hw_frames: String(HELD_FRAMES - 10) },
     privateOptions: { deint: "0" },

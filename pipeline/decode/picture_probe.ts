@@ -1,4 +1,4 @@
-// Asks the software decoder about one independent picture, on behalf of the hardware.
+// Parses one keyframe with the software decoder, for what a hardware decoder does not report.
 import { Decoder } from "../../ffi/ffmpeg/avcodec.ts";
 import { pixelFormatName } from "../../ffi/ffmpeg/avutil.ts";
 import { Frame, type FrameView } from "../../ffi/ffmpeg/frame.ts";
@@ -44,9 +44,9 @@ function decodeAlone(
   return received !== "frame" ? "nothing" : clean && !isConcealed(into) ? "clean" : "with-errors";
 }
 
-/** Whether a working decoder has no excuse for failing on this picture. */
+/** Whether the picture is intact, so that a failure to decode it is the decoder's fault. */
 export function isUndamaged(codec: string, bytes: Uint8Array): boolean {
-  // H.264 would explode over the missing pictures before it, and marks a damaged frame anyway.
+  // With "explode", H.264 would fail on the missing earlier pictures. It flags damaged frames anyway.
   const strictness = codec === "h264" ? "0" : "explode";
   using decoder = new Decoder(codec, { ...BROADCAST_OPTIONS, threads: "1", err_detect: strictness });
   using frame = new Frame();

@@ -6,7 +6,7 @@ const MAX_FRAME_US = 200_000;
 /** Gives each decoded frame a time and a length, also when the stream does not. */
 export class PictureTimer {
   #measuredUs = NaN;
-  #stampedUs = NaN;
+  #lastPtsUs = NaN;
   #framesSincePts = 0;
   #nextUs = NaN;
   /** Of the frame that was timed last, without any repeated field. */
@@ -15,9 +15,9 @@ export class PictureTimer {
   /** `ptsUs` and `framesPerSecond` may be NaN, and so may the result until a timestamp has come. */
   time(ptsUs: number, framesPerSecond: number, extraFields: number): number {
     if (!Number.isNaN(ptsUs)) {
-      const stepUs = (ptsUs - this.#stampedUs) / this.#framesSincePts;
+      const stepUs = (ptsUs - this.#lastPtsUs) / this.#framesSincePts;
       if (stepUs > 0 && stepUs <= MAX_FRAME_US) this.#measuredUs = stepUs;
-      this.#stampedUs = ptsUs;
+      this.#lastPtsUs = ptsUs;
       this.#framesSincePts = 0;
     }
     this.#framesSincePts++;

@@ -24,7 +24,7 @@ function keyOf(offer: Offer, shape: Shape): string {
 export class RouteChooser {
   readonly #fallbackPolicy = new FallbackPolicy();
   readonly #explainedCodecs = new Set<string>();
-  /** Why routes have been given up since a decoder last got going. */
+  /** Why routes have been given up since a decoder last worked. */
   readonly #reasons = new Set<string>();
   #announcedRoute = "";
 
@@ -47,7 +47,7 @@ export class RouteChooser {
   }
 
   /**
-   * Winding flushes after each picture. Where that means a new decoder, every picture on its way to the
+   * Trick play flushes after each picture. Where that means a new decoder, every picture on its way to the
    * screen would keep a whole pool alive, so software is used.
    */
   best(codec: string, shape: Shape, trickPlay: boolean): Offer | undefined {
@@ -77,7 +77,7 @@ export class RouteChooser {
     return null;
   }
 
-  /** Leaving a decoder costs pictures, so software is left only for a route that is known to open. */
+  /** Changing decoders loses pictures, so software is replaced only by a route that is known to open. */
   canOpen(codec: string, shape: Shape, trickPlay: boolean): boolean {
     using decoder = this.open(codec, shape, trickPlay);
     return decoder !== null;

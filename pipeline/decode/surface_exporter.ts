@@ -4,7 +4,7 @@ import { Frame, type FrameView } from "../../ffi/ffmpeg/frame.ts";
 import { memoryFormatOf } from "../../ffi/ffmpeg/hardware.ts";
 import type { FrameTools } from "./frame_tools.ts";
 
-/** What the display has said since the last jump. `packed` asks about YUYV, and otherwise the decoder's format. */
+/** Whether the display has refused a format since the last clear. `packed` asks about YUYV, and otherwise the decoder's format. */
 export type PrimeRefused = (packed: boolean) => boolean;
 
 /** Where the plane refuses the decoder's format, the GPU converts to YUYV, which is far cheaper than a download. */

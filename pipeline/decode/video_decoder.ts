@@ -18,7 +18,7 @@ import { openSoftwareDecoder } from "./software_decoder.ts";
 
 /** While the sequence header stays the same, how often a wrapper's facts are renewed. */
 const WRAPPER_LOOK_PACKETS = 10;
-/** And how often software that stands in for hardware sees whether it still must. */
+/** How often the software fallback checks whether hardware can be used again. */
 const SOFTWARE_LOOK_PACKETS = 750;
 /** Failures in a row after which a hardware decoder's drain is taken as over. */
 const MAX_DRAIN_FAILURES = 20;
@@ -31,7 +31,7 @@ interface CodedPicture {
 
 export class VideoDecoder implements Disposable {
   readonly #chooser: RouteChooser;
-  /** Kept open only beside a wrapper. */
+  /** Kept open only while a wrapper decoder is in use. */
   readonly #probe = new PictureProbe();
   readonly #ringAddress: number;
   /** At most one of the two is open. */
@@ -44,7 +44,7 @@ export class VideoDecoder implements Disposable {
   #packetsSinceLook = 0;
   #drainFailures = 0;
   #skipsUnreferenced = false;
-  /** A copy of the last independent picture given to the hardware: the evidence when that stalls. */
+  /** A copy of the last keyframe sent to the hardware. After a stall it shows whether the stream was damaged. */
   #kept: CodedPicture | null = null;
   /** Nothing has followed it, so it may be a still, which no later picture will replace. */
   #keptIsLast = false;
@@ -126,7 +126,7 @@ export class VideoDecoder implements Disposable {
     return this.#header !== before;
   }
 
-  /** "skipped" while it waits for an independent picture. */
+  /** "skipped" while it waits for a keyframe. */
   send(packet: QueuedPacket): Sent | "skipped" {
     const { codec, timeUs, keyframe } = packet;
     if (this.#phase === "empty") {
@@ -190,7 +190,7 @@ export class VideoDecoder implements Disposable {
     this.#keptIsLast = keyframe && sent !== "full";
     if (hardware.wasRefused) {
       const shape = keyframe ? readShape(picture.codec, picture.bytes) : null;
-      // A stream changes its profile only at an independent picture with sound headers.
+      // A stream changes its profile only at a keyframe with undamaged headers.
       if (!shape) this.#abandon("damaged", "The signal is damaged");
       else {
         this.#abandon("refused", `It does not take ${shapeName(shape)}`, shape);

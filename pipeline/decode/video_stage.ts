@@ -13,11 +13,12 @@ import { type Hardware, InstalledHardware } from "./hardware.ts";
 import { PictureTimer } from "./picture_timer.ts";
 import { VideoDecoder } from "./video_decoder.ts";
 
-/** A box that falls this far behind the sound skips to an independent picture. */
+/** A box that falls this far behind the sound skips to a keyframe. */
 const HOPELESSLY_LATE_US = 1_000_000;
-/** An independent picture that nothing follows for this long is a still, and is got out of the decoder. */
+/** A keyframe that nothing follows for this long is a still, and the decoder is drained to show it. */
 const STILL_PICTURE_WAIT_US = 500_000;
 
+/** In fast trick play, a keyframe this late is skipped if another is waiting. */
 const LATE_STILL_US = 300_000;
 
 /** A hardware decoder cannot notify when it has room again, or a frame. */
@@ -41,12 +42,12 @@ export class VideoStage implements Stage {
   #governor = new DegradationGovernor();
   /** A packet stays in the ring until its pictures are out, so that an empty ring means an idle decoder. */
   #headIsSent = false;
-  /** Of the independent picture that the decoder began with. */
+  /** Of the keyframe that the decoder began with. */
   #startUs = NaN;
   #skipping = false;
-  /** A packet is to go in for the frame that came out, although more frames may be ready. */
+  /** A frame came out, so send a packet next to keep the decoder's queue full, even if more frames are ready. */
   #toppingUp = false;
-  /** "preview": the first picture is being got out by itself, and will be decoded again with those that follow. */
+  /** "preview": the first keyframe is decoded and drained alone, and will be decoded again with those that follow. */
   #start: "awaited" | "preview" | "made" = "awaited";
   #previewUs = NaN;
   #stillSinceUs: number | null = null;
@@ -82,7 +83,10 @@ export class VideoStage implements Stage {
 
     const picture = this.#queuedFrames[pictures.writeSlot];
     if (this.#router.pull(picture)) {
-      if (this.#repeatsPreview(picture.pts)) return (picture.clear(), AGAIN);
+      if (this.#repeatsPreview(picture.pts)) {
+        picture.clear();
+        return AGAIN;
+      }
       this.#governDegradation(picture.pts + this.#router.pictureDurationUs);
       video.deinterlacerIndex = DEINTERLACER_NAMES.indexOf(this.#router.deinterlacer!);
       pictures.pushPicture(picture.address, picture.pts, this.#router.pictureDurationUs, this.#generation);
@@ -102,7 +106,7 @@ export class VideoStage implements Stage {
   #governDegradation(pictureEndUs: number): void {
     const { clock, videoPackets, state } = this.shared;
     if (state !== "play" || clock.speed !== 1) return;
-    // Only work done in software can be left out.
+    // Degrading saves time only where the work is done in software.
     if (!this.#decoder.isSoftware && this.#router.deinterlacer !== "bwdif") return;
     const nowUs = monotonicUs();
     const before = this.#governor.degradation;
@@ -129,25 +133,25 @@ export class VideoStage implements Stage {
     this.#decoder.reset();
     this.#phase = "empty";
     this.#start = "awaited";
-    this.#headIsSent =
-      this.#skipping =
-      this.#toppingUp =
-      this.#lastWasKeyframe =
-        false;
+    this.#headIsSent = false;
+    this.#skipping = false;
+    this.#toppingUp = false;
+    this.#lastWasKeyframe = false;
   }
 
   /** False when the decoder needs a packet. */
   #receive(decoder: VideoDecoder): boolean {
     const frame = this.#decoded;
     const received = decoder.receive(frame);
-    // The leading pictures of an open group are wrong without the group before, but later ones may refer to them.
+    // The leading pictures of an open GOP are wrong without the GOP before, but later ones may refer to them.
     if (received === "frame" && frame.pts < this.#startUs) return true;
     if (received === "frame") {
       const isPreview = this.#start === "preview";
       if (!isPreview) this.shared.video.decodedFrames++;
       const timeUs = this.#timer.time(frame.pts, decoder.framesPerSecond, frame.extraFields);
       frame.pts = timeUs;
-      if (!Number.isNaN(timeUs) && !(timeUs + this.#timer.frameUs / 2 <= this.shared.ingest.showFromUs)) {
+      const isBeforeSeekTarget = timeUs + this.#timer.frameUs / 2 <= this.shared.ingest.showFromUs;
+      if (!Number.isNaN(timeUs) && !isBeforeSeekTarget) {
         this.#router.push(frame, this.#timer.frameUs, isPreview || this.shared.state === "trickSpeed");
       }
       return true;
@@ -195,13 +199,14 @@ export class VideoStage implements Stage {
     return AGAIN;
   }
 
-  /** In system time; NaN while the clock stands. */
+  /** In system time; NaN while the clock is frozen. */
   #lateUs(packet: QueuedPacket): number {
     const { clock } = this.shared;
-    return (clock.timeAtUs(monotonicUs()) - packet.timeUs) / (clock.speed || NaN);
+    if (clock.speed === 0) return NaN;
+    return (clock.timeAtUs(monotonicUs()) - packet.timeUs) / clock.speed;
   }
 
-  /** Winding keeps its speed on a slow box by leaving pictures out. Each is a packet and an end mark. */
+  /** Trick play keeps its speed on a slow box by leaving pictures out. Each is a packet and an end mark. */
   #isOvertakenStill(packet: QueuedPacket): boolean {
     const { clock, videoPackets } = this.shared;
     return Math.abs(clock.speed) > 1 && videoPackets.length > 2 && this.#lateUs(packet) > LATE_STILL_US;
@@ -229,7 +234,7 @@ export class VideoStage implements Stage {
   /** Decoders and deinterlacers hold a picture back until several more have come, and libavfilter is slow to load. */
   #wantsPreview({ keyframe }: QueuedPacket): boolean {
     const { ingest, state } = this.shared;
-    // From the store, the pictures are to move at once.
+    // No preview when starting from the pre-roll buffer, where playback begins at once.
     return state === "buffering" && keyframe && this.#decoder.isSoftware &&
       ingest.startFromUs === -Infinity &&
       Number.isNaN(ingest.showFromUs);
@@ -245,7 +250,8 @@ export class VideoStage implements Stage {
     const pollMs = this.#decoder.expectsFrame ? DECODER_POLL_MS : UNTIL_NOTIFIED;
     if (!this.#lastWasKeyframe) return pollMs;
     const nowUs = monotonicUs();
-    const leftUs = (this.#stillSinceUs ??= nowUs) + STILL_PICTURE_WAIT_US - nowUs;
+    this.#stillSinceUs ??= nowUs;
+    const leftUs = this.#stillSinceUs + STILL_PICTURE_WAIT_US - nowUs;
     return leftUs > 0 ? Math.min(leftUs / 1000, pollMs) : this.#drain();
   }
 

@@ -90,7 +90,7 @@ export class Compositor implements Disposable {
 
   /**
    * The whole screen as one picture, valid until the next call. `picture` must be in ordinary memory. If that fills
-   * the screen as it is, the result has its shape, and the display need not be arranged afresh.
+   * the screen as it is, the result has its shape, and the planes need not be configured again.
    */
   compose(picture: FrameView, framing: Framing, screen: Size): FrameView {
     const asItIs = fillsScreen(picture, framing, screen);

@@ -1,4 +1,4 @@
-// The display thread: shows each picture at the vertical blank that it belongs to.
+// The display thread: shows each picture at the vblank that it belongs to.
 import { Frame, FrameView } from "../../ffi/ffmpeg/frame.ts";
 import { monotonicUs } from "../../ffi/libc.ts";
 import { toYagiError } from "../base/to_yagi_error.ts";
@@ -9,7 +9,7 @@ import { AGAIN, type Stage, UNTIL_NOTIFIED } from "../threads/stage.ts";
 import { Presenter } from "./presenter.ts";
 import { screenshotOf } from "./screenshot.ts";
 
-/** Blanks are predicted, and a commit this near to one could land on either side of it. */
+/** Vblanks are predicted, and a commit this near to one could land on either side of it. */
 const VBLANK_MARGIN_US = 1000;
 /** A change of the overlay goes with the next picture, unless that is further off than this. */
 const MAX_RIDE_WAIT_MS = 60;
@@ -28,17 +28,17 @@ export class DisplayStage implements Stage {
   #presenter: Presenter | null = null;
   /** The overlay or the screen has changed since the last commit. */
   #outOfDate = false;
-  /** In this generation there was no screen to be had for the overlay alone. */
+  /** The generation in which opening a screen for the overlay alone failed. */
   #screenlessGeneration = -1;
   #flipPending = false;
   #pendingVblankUs = NaN;
   #generation = -1;
   #failedGeneration = -1;
   #clockEpoch = -1;
-  /** The first picture after a clear is shown at once, and stands until playback starts. */
+  /** The first picture after a clear is shown at once, and stays until playback starts. */
   #awaitingFirst = true;
   #standingUs = NaN;
-  /** When the picture on the screen should give way, while playback runs on. */
+  /** When the picture on the screen is due to be replaced, during normal play. */
   #expiresAtUs = NaN;
   #screenshotsTaken = 0;
 
@@ -57,7 +57,7 @@ export class DisplayStage implements Stage {
       if (this.#outOfDate && sleepMs > MAX_RIDE_WAIT_MS) return this.#showAgain();
       return Math.min(sleepMs, this.#presenter?.untilCatchUpMs ?? UNTIL_NOTIFIED);
     } catch (error) {
-      // Only this programme fails: the display may be back for the next.
+      // Only this source fails: the display may be back for the next.
       this.#closeScreen();
       this.#failedGeneration = this.#generation;
       const { code, message } = toYagiError(error);
@@ -75,7 +75,7 @@ export class DisplayStage implements Stage {
         this.#openScreen();
         this.#outOfDate = true;
       } catch {
-        // Radio plays without one, and the first picture brings the reason to light.
+        // Radio plays without a display. The error is reported when the first picture needs one.
         this.#screenlessGeneration = this.#generation;
       }
     }
@@ -94,7 +94,7 @@ export class DisplayStage implements Stage {
 
   #advance(): number {
     const { display, clock } = this.shared;
-    // Playback starts on a blank, so it is not made ready before one is known.
+    // Playback starts on a vblank, so readiness is not reported until a vblank time is known.
     if (this.#flipPending && Number.isNaN(display.vblankUs)) return this.#awaitFlip();
     if (Number.isNaN(this.#nextUs)) this.#takeNext();
     const hasNext = !Number.isNaN(this.#nextUs);
@@ -126,7 +126,7 @@ export class DisplayStage implements Stage {
     if (this.#generation !== main.generation) {
       this.#generation = main.generation;
       this.#forgetNext();
-      // The next programme's frames may suit the plane.
+      // The next source's frames may suit the plane.
       display.primeRefused = display.packedPrimeRefused = 0;
       this.#presenter?.forgetActiveFormat();
       this.#awaitingFirst = true;
@@ -180,7 +180,7 @@ export class DisplayStage implements Stage {
     return before;
   }
 
-  /** A picture is dropped only for a later one that is due at the same blank. */
+  /** A picture is dropped only for a later one that is due at the same vblank. */
   #dropIfOvertaken(): boolean {
     const { pictures, display } = this.shared;
     if (pictures.length === 0) return false;
@@ -191,7 +191,7 @@ export class DisplayStage implements Stage {
     return true;
   }
 
-  /** The first blank that a commit can still make. */
+  /** The first vblank that a commit can still make. */
   #comingVblankUs(nowUs: number): number {
     const { vblankUs, refreshPeriodUs } = this.shared.display;
     const comingUs = vblankAfterUs(nowUs, vblankUs, refreshPeriodUs);
@@ -215,7 +215,7 @@ export class DisplayStage implements Stage {
     const vblankUs = this.#comingVblankUs(nowUs);
     const earlyUs = this.#earlyByUs(this.#nextUs, vblankUs);
     if (earlyUs > 0) {
-      // Until just after the last blank that is too early for it.
+      // Until just after the last vblank that is too early for it.
       return (vblankUs + Math.floor(earlyUs / periodUs) * periodUs + VBLANK_MARGIN_US - nowUs) / 1000;
     }
     this.#pacer.shown(this.#nextUs / clock.speed, clock.timeAtUs(vblankUs) / clock.speed, periodUs);

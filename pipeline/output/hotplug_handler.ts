@@ -1,4 +1,4 @@
-// Keeps a screen to show pictures on, while the television comes and goes.
+// Handles hotplug: there is always a screen to show pictures on, real or simulated.
 import { SystemError } from "../../ffi/errors.ts";
 import type { FrameView } from "../../ffi/ffmpeg/frame.ts";
 import { monotonicUs } from "../../ffi/libc.ts";
@@ -20,7 +20,7 @@ const NO_SIZE: Size = { width: 0, height: 0 };
 export class HotplugHandler implements Disposable {
   readonly #standIn = new SimulatedScreen();
   #display: Screen | null = null;
-  /** Losing the display, or not finding it, is waited out. */
+  /** A display that is lost or missing is waited for, and is not an error. */
   #patient: boolean;
   #trouble = "";
   #checkAtUs = Infinity;
@@ -89,7 +89,7 @@ export class HotplugHandler implements Disposable {
     this.#isSuspended = !this.#isSuspended;
     if (this.outputs.display === "none") return;
     this.#checkAtUs = this.#isSuspended ? Infinity : 0;
-    // Whoever has had the display may be slow to give it back.
+    // The program that had the display may be slow to give it back.
     this.#patient = true;
     this.#close();
   }

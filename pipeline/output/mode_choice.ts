@@ -6,10 +6,10 @@ import type { DisplayMode } from "../types/player_options.ts";
 const SLOWEST_GOOD_HZ = 47;
 const BROADCAST_HEIGHTS = [720, 1080, 2160];
 
-/** 2 if each picture gets the same number of blanks, 1 if that is out by a thousandth (60 for 59.94), else 0. */
+/** 2 if each picture gets the same number of vblanks, 1 if that is out by a thousandth (60 for 59.94), else 0. */
 export function suitability(refreshHz: number, picturesPerSecond: number): 0 | 1 | 2 {
-  const blanks = refreshHz / picturesPerSecond;
-  const error = Math.abs(blanks / Math.round(blanks) - 1);
+  const vblanks = refreshHz / picturesPerSecond;
+  const error = Math.abs(vblanks / Math.round(vblanks) - 1);
   return error < 0.0005 ? 2 : error < 0.002 ? 1 : 0;
 }
 
@@ -57,12 +57,12 @@ export function rankModes(
 }
 
 /** "59" and "60" both name 59.94 Hz, if there is no nearer rate. */
-export function modesLike(wish: DisplayMode, modes: Mode[]): Mode[] {
+export function modesLike(wanted: DisplayMode, modes: Mode[]): Mode[] {
   const sized = modes.filter(({ width, height, interlaced }) =>
-    width === wish.width && height === wish.height && interlaced === (wish.interlaced ?? interlaced)
+    width === wanted.width && height === wanted.height && interlaced === (wanted.interlaced ?? interlaced)
   );
-  if (wish.refreshHz === undefined) return sized;
-  const errorHz = ({ refreshHz }: Mode): number => Math.abs(refreshHz - wish.refreshHz!);
+  if (wanted.refreshHz === undefined) return sized;
+  const errorHz = ({ refreshHz }: Mode): number => Math.abs(refreshHz - wanted.refreshHz!);
   const leastHz = Math.min(...sized.map(errorHz));
   return sized.filter((mode) => errorHz(mode) < 1 && errorHz(mode) < leastHz + 0.01);
 }

@@ -13,9 +13,9 @@ import { downloadPrime, isPackedSurface } from "../decode/frame_tools.ts";
 import { HardwareFrameRefused, type View } from "./screen.ts";
 import { HotplugHandler } from "./hotplug_handler.ts";
 
-/** Many broadcasters send the active format only with independent pictures. */
+/** Many broadcasters send the active format only with keyframes. */
 const ACTIVE_FORMAT_LIFE_PICTURES = 250;
-/** While pictures move, the decoder is left its time. */
+/** Longer while video plays, to leave processor time for the decoder. */
 const OVERLAY_SLICE_GAP_MS = { moving: 12, still: 1 };
 /** Large enough for any plane that scales to take it to 4K, so that it never changes the mode. */
 const BLACK_SIZE = { width: 960, height: 540 };
@@ -57,13 +57,13 @@ export class Presenter implements Disposable {
     return OVERLAY_SLICE_GAP_MS[clockSpeed && hasVideo ? "moving" : "still"];
   }
 
-  /** For a new programme. */
+  /** Call for a new source. */
   forgetActiveFormat(): void {
     this.#view.activeFormat = WHOLE_FRAME;
   }
 
   /**
-   * Call between flips. Says what a change of the screen, the overlay or the viewer's wishes calls for: a commit,
+   * Call between flips. Says what a change of the screen, the overlay or the viewer's settings calls for: a commit,
    * or preparing the picture afresh and then a commit.
    */
   catchUp(): "nothing" | "commit" | "prepare" {
@@ -135,7 +135,7 @@ export class Presenter implements Disposable {
       if (!(error instanceof HardwareFrameRefused)) throw error;
       display[refused] = 1;
     }
-    // What cannot be read is shown as black, until the decoder has changed its ways.
+    // What cannot be read is shown as black, until the decoder switches to another format.
     const readable = downloadPrime(this.#downloaded, picture);
     if (!readable) display[refused] = 1;
     this.#prepareInMemory(readable ? this.#downloaded : this.#blackPicture());

@@ -4,7 +4,7 @@ import type { Framing, Size } from "../base/geometry.ts";
 
 /** How a picture is to be shown. */
 export interface View extends Framing {
-  /** NaN for a picture that stands in for there being none. */
+  /** NaN for the placeholder that is shown when there is no picture. */
   picturesPerSecond: number;
 }
 
@@ -13,7 +13,7 @@ export class HardwareFrameRefused extends Error {
   override readonly name: string = "HardwareFrameRefused";
 }
 
-/** A display that takes one picture at a time, at a vertical blank. */
+/** A display that takes one picture at a time, at a vblank. */
 export interface Screen extends Disposable {
   /** Known once the first `prepare` has chosen a mode. */
   readonly refreshPeriodUs: number;
@@ -41,8 +41,8 @@ export interface Screen extends Disposable {
   setOverlay?(overlay: OverlayImage): boolean | "unfinished";
   /** Counts the times that the overlay's plane had to be given up. */
   readonly overlayLosses?: number;
-  /** Has the prepared picture shown from the next blank. The next may be prepared at once. */
+  /** Has the prepared picture shown from the next vblank. The next may be prepared at once. */
   commit(): void;
-  /** Sleeps until that blank, and returns its time on the monotonic clock. Needed between two commits. */
+  /** Sleeps until that vblank, and returns its time on the monotonic clock. Needed between two commits. */
   awaitFlipUs(): number;
 }

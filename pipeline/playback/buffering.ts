@@ -1,7 +1,7 @@
 // When playback may start, and from where.
 
 export const DEFAULT_THRESHOLD_US = 450_000;
-/** How far apart broadcasters may begin sound and picture. */
+/** The largest offset expected between the start of the sound and of the video. */
 export const MAX_TRACK_SKEW_US = 3_500_000;
 
 /** The span of one track's buffer. Times are NaN while nothing playable has come. */
@@ -17,7 +17,7 @@ export interface TrackLevel {
 export interface BufferLevels {
   video: TrackLevel;
   audio: TrackLevel;
-  /** No more can come before something is played: the source has ended or a buffer is full. */
+  /** No more data can arrive until playback starts: the source has ended or a buffer is full. */
   exhausted: boolean;
   /**
    * "working": the threads have yet to catch up with what has come. "starved": they have. "full": they have,
@@ -31,7 +31,7 @@ export function startTimeUs({ video, audio }: BufferLevels): number {
   return latestUs(video.oldestUs, audio.oldestUs);
 }
 
-/** The greater time, passing over NaN. */
+/** The later of two times, ignoring NaN. */
 export function latestUs(a: number, b: number): number {
   return Number.isNaN(a) || b > a ? b : a;
 }
@@ -41,7 +41,7 @@ export function thresholdReached(levels: BufferLevels, thresholdUs: number = DEF
   const startUs = startTimeUs(levels);
   if (Number.isNaN(startUs) || decoders === "working") return false;
 
-  // A track that the tables list may carry nothing, so the wait for it ends.
+  // A track in the PMT may carry no data, so the wait for it is limited.
   const waitedOut = (track: TrackLevel): boolean =>
     track.endUs - track.oldestUs > MAX_TRACK_SKEW_US + 2 * thresholdUs;
   if (exhausted || waitedOut(video) || waitedOut(audio)) return true;

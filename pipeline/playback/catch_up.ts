@@ -5,8 +5,8 @@ import { DEFAULT_THRESHOLD_US } from "./buffering.ts";
 const MARGIN_US = 60_000;
 
 /**
- * The latest independent picture that has a full buffer after it, which keeps the delay behind live smallest.
- * Failing that the oldest, which has most. `endsUs` are those of the service's tracks.
+ * The latest keyframe that has a full buffer after it, which keeps the delay behind live smallest.
+ * Otherwise the oldest keyframe, which has the most data after it. `endsUs` are those of the service's tracks.
  */
 export function catchUpStartUs(keyframesUs: readonly number[], endsUs: readonly number[]): number {
   const latestUs = Math.min(...endsUs.filter((endUs) => !Number.isNaN(endUs))) - DEFAULT_THRESHOLD_US -

@@ -1,10 +1,10 @@
 /** A card's delay is read with some jitter; each reading moves the clock by this share of its error. */
 const SMOOTHING = 1 / 4;
-/** A larger error is no jitter. */
+/** A larger error is not jitter, and is corrected at once. */
 const SNAP_US = 30_000;
 
 /**
- * The time in the programme, as a function of the system's monotonic time. It runs by itself, and the sound
+ * The stream time, as a function of the system's monotonic time. It runs by itself, and the sound
  * card corrects it whenever there is sound. So pictures go on when the sound, or the card, goes away.
  */
 export class Clock {

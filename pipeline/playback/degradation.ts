@@ -1,12 +1,12 @@
 // How much work goes into the pictures, on a box that may be too slow for them.
 
 /** From most to least. Each includes the savings of those before it. */
-export const EFFORTS = ["full", "half-rate", "reference-frames"] as const;
-export type DegradationLevel = typeof EFFORTS[number];
+export const DEGRADATION_LEVELS = ["full", "half-rate", "reference-frames"] as const;
+export type DegradationLevel = typeof DEGRADATION_LEVELS[number];
 
-/** How much longer pictures must have been late than on time, for a step down. */
+/** Quality steps down when the time spent late exceeds the time spent on time by this much. */
 const OVERLOAD_US = 2_000_000;
-/** One long stall is no sign of a slow box. */
+/** One picture counts for at most this, so that a single stall is not taken for overload. */
 const MAX_STEP_US = 200_000;
 const FIRST_TIMEOUT_US = 5_000_000;
 const MAX_TIMEOUT_US = 160_000_000;
@@ -21,7 +21,7 @@ export class DegradationGovernor {
   #steppedUpAtUs = -Infinity;
 
   get degradation(): DegradationLevel {
-    return EFFORTS[this.#level];
+    return DEGRADATION_LEVELS[this.#level];
   }
 
   /** Call for each picture that is made while the clock runs. */
@@ -40,9 +40,9 @@ export class DegradationGovernor {
 
   #stepDown(nowUs: number): void {
     this.#overloadUs = 0;
-    if (this.#level === EFFORTS.length - 1) return;
+    if (this.#level === DEGRADATION_LEVELS.length - 1) return;
     this.#level++;
-    // Each try that fails is a stutter, so the next waits longer.
+    // Each failed step up causes a stutter, so back off before the next.
     const tryFailed = nowUs - this.#steppedUpAtUs < MAX_TIMEOUT_US;
     this.#timeoutUs = tryFailed ? Math.min(2 * this.#timeoutUs, MAX_TIMEOUT_US) : FIRST_TIMEOUT_US;
   }

@@ -13,7 +13,7 @@ function limited(ppm: number): number {
 
 /** Holds the buffer at the length that it had when playback began. */
 export class DriftFollower {
-  /** The lasting difference between the clocks. It is mostly our own, so it outlives a change of channel. */
+  /** The steady offset between the clocks. It is mostly the local clock's error, so it is kept across channels. */
   #learntPpm = 0;
   #targetUs = NaN;
   #windowStartUs = NaN;
@@ -54,7 +54,7 @@ export class DriftFollower {
     const errorPpm = (meanUs - this.#targetUs) / TIME_CONSTANT_SECONDS;
     const wantedPpm = this.#learntPpm + 2 * errorPpm;
     this.ppm = limited(wantedPpm);
-    // A step too large to be drift teaches nothing.
+    // A step too large to be drift is left out of the estimate.
     if (this.ppm === wantedPpm) this.#learntPpm += errorPpm * WINDOW_US / 1e6 / TIME_CONSTANT_SECONDS;
   }
 }

@@ -1,23 +1,23 @@
-// Which picture belongs to which vertical blank.
+// Which picture belongs to which vblank.
 
-/** The most that the boundary between two blanks gives way, as a share of the refresh period. */
+/** How far the boundary between two vblanks may shift, as a share of the refresh period. */
 const HYSTERESIS = 0.15;
 const LEARNING_RATE = 0.1;
 
-/** The first blank after `systemUs`, given one that has been. */
+/** The first vblank after `systemUs`, given the time of an earlier one. */
 export function vblankAfterUs(systemUs: number, knownVblankUs: number, periodUs: number): number {
   return knownVblankUs + (Math.floor((systemUs - knownVblankUs) / periodUs) + 1) * periodUs;
 }
 
 /**
- * A picture is due at the blank nearest to its time. When pictures fall midway between two blanks, the
- * clock's jitter would make them skip and repeat by turns, so the pacer leans to the side it is already on.
+ * A picture is due at the vblank nearest to its time. When pictures fall midway between two vblanks, the
+ * clock's jitter would make them skip and repeat alternately, so the pacer leans to the side it is already on.
  */
 export class FramePacer {
   #leanUs = 0;
   #lastLateUs = 0;
 
-  /** How long after `vblankUs` the picture falls due; not above 0 if it is due then. Times are the programme's. */
+  /** How long after `vblankUs` the picture falls due; not above 0 if it is due then. In stream time. */
   earlyByUs(pictureUs: number, vblankUs: number, periodUs: number): number {
     return pictureUs + this.#leanUs - vblankUs - periodUs / 2;
   }

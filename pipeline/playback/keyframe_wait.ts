@@ -1,6 +1,6 @@
 import type { CodedFrame } from "../transport/coded_frame.ts";
 
-/** Video that refreshes gradually and never says so has no independent picture at all. */
+/** Video with intra refresh and no recovery points has no keyframes at all. */
 const MAX_FRAMES_TO_WAIT = 300;
 
 /** Drops the pictures that come before one at which a decoder can start. */
@@ -8,7 +8,7 @@ export class KeyframeWait {
   #codec: string | null = null;
   #waitedFrames = 0;
 
-  /** "restart": decode this, with a decoder that has forgotten all before. */
+  /** "restart": flush the decoder, then decode this frame. */
   admit(frame: CodedFrame, jumped: boolean): "drop" | "restart" | "decode" {
     // Loss alone is concealed by the decoder. With a jump, what follows is another programme.
     if (frame.codec !== this.#codec || (jumped && frame.afterLoss)) this.close();
@@ -19,7 +19,7 @@ export class KeyframeWait {
     return "restart";
   }
 
-  /** Waits for the next independent picture. */
+  /** Waits for the next keyframe. */
   close(): void {
     this.#codec = null;
   }

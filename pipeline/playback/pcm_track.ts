@@ -43,7 +43,7 @@ export class PcmTrack {
     this.#cursor += frames;
   }
 
-  /** Moves the cursor, or starts afresh at a time that is not held. NaN just empties the track. */
+  /** Moves the cursor, or empties the track and restarts it if that time is not buffered. NaN just empties the track. */
   seek(timeUs: number): void {
     const cursor = this.#frames - Math.round((this.#endUs - timeUs) / this.#frameUs);
     if (cursor >= 0 && cursor <= this.#frames) {
@@ -73,7 +73,7 @@ export class PcmTrack {
     return frames - cut;
   }
 
-  /** For what can be neither cut nor resampled. It is deemed to last longer by `driftPpm`. */
+  /** For passthrough bursts, which cannot be cut or resampled. Their duration is stretched by `driftPpm`. */
   appendWhole(samples: Uint8Array, driftPpm: number): void {
     const frames = samples.length / this.frameBytes;
     this.#bytes.set(samples, this.#extend(frames));

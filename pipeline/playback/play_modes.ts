@@ -3,12 +3,13 @@
 export type Direction = 1 | -1;
 export type TrickMode = {
   kind: "slow" | "fast";
-  direction: Direction; /** Into the list of speeds. */
+  direction: Direction;
+  /** An index into `SPEEDS`. */
   step: number;
 };
 export type PlayMode = { kind: "play" | "pause" | "still" } | TrickMode;
 
-/** "skip" is any jump; "markStill" goes to a mark and stands there. */
+/** "skip" is any jump; "markStill" jumps and stops on that picture. */
 export type ModeKey = "play" | "pause" | "forward" | "backward" | "skip" | "markStill";
 export type DeviceCall = "clear" | "mute" | "play" | "freeze" | "trickSpeed" | "stillPicture";
 
@@ -25,17 +26,17 @@ function isTrickMode(mode: PlayMode): mode is TrickMode {
   return mode.kind === "slow" || mode.kind === "fast";
 }
 
-/** Negative backwards, 0 when standing. */
+/** Negative in reverse, 0 when paused. */
 export function speedOf(mode: PlayMode): number {
   return isTrickMode(mode) ? mode.direction * SPEEDS[mode.kind][mode.step] : Number(mode.kind === "play");
 }
 
-/** The direction in which the mode shows only independent frames, or 0 if it decodes the whole stream. */
+/** The direction in which the mode shows only keyframes, or 0 if it decodes the whole stream. */
 export function keyframeDirectionOf(mode: PlayMode): Direction | 0 {
   return isTrickMode(mode) && (mode.kind === "fast" || mode.direction < 0) ? mode.direction : 0;
 }
 
-function clearIfScanning(mode: PlayMode): DeviceCall[] {
+function clearIfKeyframesOnly(mode: PlayMode): DeviceCall[] {
   return keyframeDirectionOf(mode) ? ["clear"] : [];
 }
 
@@ -59,11 +60,11 @@ export function press(mode: PlayMode, key: ModeKey, severalSpeeds: boolean = tru
     case "play":
       return {
         mode: PLAY,
-        calls: mode.kind === "still" ? ["clear", "play"] : [...clearIfScanning(mode), "play"],
+        calls: mode.kind === "still" ? ["clear", "play"] : [...clearIfKeyframesOnly(mode), "play"],
       };
     case "pause":
       if (speedOf(mode) === 0) return { mode: PLAY, calls: ["play"] };
-      return { mode: PAUSE, calls: [...clearIfScanning(mode), "freeze"] };
+      return { mode: PAUSE, calls: [...clearIfKeyframesOnly(mode), "freeze"] };
     case "forward":
       return pressTrickKey(mode, 1, severalSpeeds);
     case "backward":

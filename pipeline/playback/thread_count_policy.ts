@@ -1,11 +1,11 @@
-// Whether work that can be spread over the cores needs to be. Waking them has a cost of its own.
+// Chooses between one thread and all cores for work that can be split. Waking cores has a cost.
 
 const WINDOW_US = 1_000_000;
-/** Shares of one core's time. Between the two, the choice stays as it is. */
+/** Load thresholds, as shares of one core. The gap between them is hysteresis. */
 const LIGHT_SHARE = 0.3;
 const HEAVY_SHARE = 0.45;
 
-/** Starts with all the cores, so that a slow box is never late for it. */
+/** Starts with all cores, so that a slow box does not fall behind while the load is measured. */
 export class ThreadCountPolicy {
   #busyUs = 0;
   #coveredUs = 0;
@@ -13,7 +13,7 @@ export class ThreadCountPolicy {
 
   constructor(private readonly cores: number) {}
 
-  /** The work for `coveredUs` of the programme took `busyUs` by the clock. */
+  /** Records that `coveredUs` of the stream took `busyUs` of wall time to process. */
   observe(busyUs: number, coveredUs: number): void {
     this.#busyUs += busyUs;
     this.#coveredUs += coveredUs || 0;

@@ -33,7 +33,7 @@ class Track extends TrackTime {
     super();
   }
 
-  /** The earliest timestamp held, as pictures are not in the order of showing. */
+  /** The earliest timestamp held, as pictures arrive in decode order. */
   get firstHeldTicks(): number {
     const earlier = (first: number, { ptsTicks }: CodedFrame): number =>
       stepUs(first, ptsTicks) < 0 && stepUs(first, ptsTicks) > -JUMP_US ? ptsTicks : first;
@@ -65,15 +65,15 @@ export class Timeline {
 
   push(kind: TrackKind, frame: CodedFrame): void {
     const track = kind === "video" ? this.#video : this.#audio;
-    const stamped = !Number.isNaN(frame.ptsTicks);
-    const continues = stamped && track.continuesWith(frame, track.held.length);
+    const hasPts = !Number.isNaN(frame.ptsTicks);
+    const continues = hasPts && track.continuesWith(frame, track.held.length);
     if (continues && track.held.length) {
-      // The clock is as it was: the timestamp that began the hold was damaged.
+      // There was no discontinuity: the PTS that began the hold was corrupt.
       for (const held of track.held.splice(0)) {
         this.#emit(track, { ...held, ptsTicks: NaN, dtsTicks: NaN }, false);
       }
     }
-    if (track.held.length || (stamped && !continues)) {
+    if (track.held.length || (hasPts && !continues)) {
       if (!track.held.length) track.otherEndAtHoldUs = this.#other(track).endUs;
       track.held.push({ ...frame, bytes: frame.bytes.slice() });
     } else if (track.anchored) {
@@ -82,13 +82,13 @@ export class Timeline {
     this.#settle();
   }
 
-  /** There are frames on it, and none is held back at a jump. */
+  /** The timeline has frames, and none is held back at a jump. */
   get isSettled(): boolean {
     const [video, audio] = [this.#video, this.#audio];
     return (video.anchored || audio.anchored) && !video.held.length && !audio.held.length;
   }
 
-  /** About when what is arriving now is to be played. Sound is sent less far ahead than pictures. */
+  /** Roughly the presentation time of the data now arriving. Sound is sent less far ahead than pictures. */
   get arrivalUs(): number {
     const lastUs = latestUs(this.#video.endUs, this.#audio.endUs);
     return lastUs - this.#audio.endUs < SAME_CLOCK_US ? this.#audio.endUs : lastUs;
@@ -103,7 +103,7 @@ export class Timeline {
     return NaN;
   }
 
-  /** Gives up whatever is held back. */
+  /** Discards the frames that are held back. */
   end(): void {
     for (const track of [this.#video, this.#audio]) while (track.held.length) this.#resolveAlone(track);
   }
@@ -132,7 +132,7 @@ export class Timeline {
     const otherHasJumped = Math.abs(other.timeOfUs(ticks) - track.timeOfUs(ticks)) > JUMP_US;
     if (otherHasJumped && this.#sharesClock(other, ticks)) return false;
     const heldUs = Math.abs(stepUs(held[0].dtsTicks, held[held.length - 1].dtsTicks));
-    // Far more than the hold is a second jump, or the way back from a damaged timestamp.
+    // A step far longer than the hold is a second jump, or the recovery from a corrupt PTS.
     return !(heldUs >= HOLD_US) && held.length < HOLD_FRAMES &&
       other.endUs - track.otherEndAtHoldUs < HOLD_US;
   }

@@ -7,17 +7,17 @@ const US_PER_TICK = 1e6 / TICKS_PER_SECOND;
 export const JUMP_US = 400_000;
 /** Until two timestamps give a better figure. */
 const USUAL_PICTURE_US = 40_000;
-/** Slower video than this is a row of still pictures. */
+/** Video with longer frames than this is treated as still pictures. */
 const MAX_PICTURE_US = 1_000_000;
 
-/** The shortest way from one 33-bit timestamp to another, which makes a wrap an ordinary step. */
+/** The signed difference between two 33-bit timestamps, allowing for wrap-around. */
 export function stepUs(fromTicks: number, toTicks: number): number {
   const ticks = toTicks - fromTicks;
   return (ticks - Math.round(ticks / TIMESTAMP_WRAP_TICKS) * TIMESTAMP_WRAP_TICKS) * US_PER_TICK;
 }
 
 export class TrackTime {
-  /** One timestamp, the latest, and its time on the timeline. NaN when the track has no place there. */
+  /** The latest PTS and its time on the timeline. NaN until the track has been placed on it. */
   #anchorTicks = NaN;
   #anchorUs = NaN;
   #framesSinceAnchor = 0;
@@ -59,16 +59,16 @@ export class TrackTime {
 
   /** Returns the frame's time: NaN for a picture without a timestamp, which only the decoder can place. */
   place(frame: CodedFrame): number {
-    const stamped = !Number.isNaN(frame.ptsTicks);
-    if (stamped) {
+    const hasPts = !Number.isNaN(frame.ptsTicks);
+    if (hasPts) {
       const perFrameUs = stepUs(this.#anchorTicks, frame.dtsTicks) / this.#framesSinceAnchor;
       if (perFrameUs > 0 && perFrameUs <= MAX_PICTURE_US) this.#pictureUs = perFrameUs;
       this.anchor(frame.dtsTicks, this.timeOfUs(frame.dtsTicks));
     }
     this.#framesSinceAnchor++;
     this.#lastDurationUs = frame.durationTicks * US_PER_TICK || this.#pictureUs || USUAL_PICTURE_US;
-    const timeUs = stamped ? this.timeOfUs(frame.ptsTicks) : this.endUs;
+    const timeUs = hasPts ? this.timeOfUs(frame.ptsTicks) : this.endUs;
     this.endUs = latestUs(this.endUs, timeUs + this.#lastDurationUs);
-    return stamped || frame.durationTicks ? timeUs : NaN;
+    return hasPts || frame.durationTicks ? timeUs : NaN;
   }
 }

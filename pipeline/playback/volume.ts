@@ -1,4 +1,4 @@
-/** A cube is near to how loudness is heard: half way is 18 dB down. */
+/** A cubic curve approximates perceived loudness: 50% is -18 dB. */
 export function gainOf(volumePercent: number): number {
   return (volumePercent / 100) ** 3;
 }

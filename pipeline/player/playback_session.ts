@@ -145,10 +145,7 @@ export class PlaybackSession implements AsyncDisposable {
   /** Pausing live television starts a timeshift, if one is configured. */
   async togglePause(): Promise<void> {
     const change = press(this.mode, "pause");
-    if (change.mode.kind === "play") {
-      // From a still picture this plays on from the buffers, which `resume` would clear.
-      return this.#isLive ? this.resume() : this.#changeInPlace(change);
-    }
+    if (this.#isLive && this.mode.kind === "pause") return this.resume();
     if (this.#isLive && await this.#startTimeshift()) {
       this.engine.subtitles.keepThroughClear();
       return this.#changeInPlace(withClear(change));

@@ -149,7 +149,7 @@ export class StageThreads implements PlaybackDevice {
     main.clockEpoch++;
   }
 
-  /** Sound can start at any moment and pictures only at a blank, so choose one that puts pictures on blanks. */
+  /** Sound can start at any moment and pictures only at a vblank, so choose one that puts pictures on vblanks. */
   #startMomentUs(positionUs: number, nowUs: number): number {
     const { ingest, display, audio } = this.shared;
     const { videoOldestUs, vblankUs, refreshPeriodUs } = display;

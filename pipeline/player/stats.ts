@@ -10,7 +10,7 @@ export interface PlaybackStats {
     shown: number;
     /** Pictures, and frames not yet decoded, that were given up for being late. */
     dropped: number;
-    /** Vertical blanks at which a picture stayed although its time was over. */
+    /** Vblanks at which a picture stayed although its time was over. */
     repeated: number;
   };
   /** What went to the sound card. */

@@ -5,7 +5,7 @@ const INTERRUPTED = 1;
 const ROUTE = 2;
 const DESCRIPTOR = 3;
 const OPENING = 4;
-/** Nobody changes or notifies it. */
+/** An abandoned thread waits on this for ever: nobody changes or notifies it. */
 const PARKED = 5;
 
 /** Shows the main thread's watchdog the video thread's calls into a hardware decoder, which may never return. */
@@ -53,7 +53,7 @@ export class DecoderCalls {
     return Atomics.load(this.#words, OPENING) === 1;
   }
 
-  /** Names the call that is under way. */
+  /** A number that identifies the call under way, or null if there is none. */
   get current(): number | null {
     const count = Atomics.load(this.#words, CALLS);
     return count & 1 ? count : null;

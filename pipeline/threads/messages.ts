@@ -23,7 +23,7 @@ export interface SeekTarget {
   seconds: number;
   /** Decode from the keyframe before `seconds`, but show nothing until `seconds`. */
   exact: boolean;
-  /** The direction in which to read only independent pictures, or 0 for the whole stream. */
+  /** The direction in which to read only keyframes, or 0 for the whole stream. */
   keyframeDirection: -1 | 0 | 1;
 }
 

@@ -5,9 +5,9 @@ import { SlotRing } from "./slot_ring.ts";
 const CODECS = [...VIDEO_CODECS, ...AUDIO_CODECS];
 const [OFFSET, SIZE, CODEC, TIME, END, GENERATION, FLAGS] = [0, 1, 2, 3, 4, 5, 6];
 const FIELD_COUNT = 7;
-const [INDEPENDENT, RESTART] = [1, 2];
+const [KEYFRAME, RESTART] = [1, 2];
 
-/** A coded frame's label. An empty packet marks the end of the stream. */
+/** A coded frame's metadata. An empty packet marks the end of the stream. */
 export interface Packet {
   codec: typeof CODECS[number];
   /** NaN for a picture without a timestamp. */
@@ -27,7 +27,7 @@ export interface QueuedPacket extends Packet {
   sizeBytes: number;
 }
 
-export function blankPacket(): QueuedPacket {
+export function emptyPacket(): QueuedPacket {
   return {
     codec: CODECS[0],
     timeUs: NaN,
@@ -48,7 +48,7 @@ export interface PacketRingMemory {
 /** Coded frames on their way to a decoder, bounded in number and in bytes. Each lies in one piece. */
 export class PacketRing {
   readonly #slots: SlotRing;
-  readonly #head = blankPacket();
+  readonly #head = emptyPacket();
   #writeOffset = 0;
   readonly bytes: Uint8Array;
 
@@ -65,7 +65,7 @@ export class PacketRing {
     return this.#slots.length;
   }
 
-  /** If it is false for lack of room, the writer is rung when a packet leaves. */
+  /** If it is false for lack of room, the writer is notified when a packet leaves. */
   tryPush(packet: Packet, payload: Uint8Array): boolean {
     const slots = this.#slots;
     let offset = this.#findRoom(payload.length);
@@ -83,7 +83,7 @@ export class PacketRing {
     slots.setField(slot, TIME, packet.timeUs);
     slots.setField(slot, END, packet.endUs);
     slots.setField(slot, GENERATION, packet.generation);
-    slots.setField(slot, FLAGS, (packet.keyframe ? INDEPENDENT : 0) | (packet.restart ? RESTART : 0));
+    slots.setField(slot, FLAGS, (packet.keyframe ? KEYFRAME : 0) | (packet.restart ? RESTART : 0));
     slots.push();
     return true;
   }
@@ -119,7 +119,7 @@ export class PacketRing {
       head.timeUs = slots.field(slot, TIME);
       head.endUs = slots.field(slot, END);
       head.generation = generation;
-      head.keyframe = (slots.field(slot, FLAGS) & INDEPENDENT) !== 0;
+      head.keyframe = (slots.field(slot, FLAGS) & KEYFRAME) !== 0;
       head.restart = (slots.field(slot, FLAGS) & RESTART) !== 0;
       return head;
     }

@@ -13,7 +13,7 @@ export class PauseBarrier {
     this.#words = new Int32Array(memory);
   }
 
-  /** A stage calls this before each item. It sleeps while the gate is held. */
+  /** A stage calls this before each item. It sleeps while the barrier is held. */
   enter(): void {
     while (true) {
       Atomics.add(this.#words, BUSY_THREADS, 1);

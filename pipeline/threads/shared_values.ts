@@ -64,7 +64,7 @@ const DISPLAY = {
   nextPictureEndUs: NaN,
   shownUs: NaN,
   displayHeld: 0,
-  /** It has closed the display for `displaySuspended`. */
+  /** It has closed the display because of `main.displaySuspended`. */
   displayYielded: 0,
   /** Counts the screens and sizes that there have been, each of which needs its overlay drawn afresh. */
   screenEpoch: 0,

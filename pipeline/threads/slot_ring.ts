@@ -8,7 +8,7 @@ const HEADER_BYTES = 16;
 
 /**
  * A bounded queue of records of numbers, from one thread to another. A side that finds it empty or full is
- * rung when that changes, and only then, so that threads are not woken for nothing.
+ * notified when that changes, and only then, so that threads are not woken for nothing.
  */
 export class SlotRing {
   readonly #header: Int32Array<SharedArrayBuffer>;
@@ -30,7 +30,7 @@ export class SlotRing {
     this.capacity = this.#fields.length / fieldCount;
   }
 
-  /** Positions count to twice the capacity, which tells full from empty. */
+  /** Positions count to twice the capacity, which distinguishes full from empty. */
   get length(): number {
     const ahead = Atomics.load(this.#header, WRITTEN) - Atomics.load(this.#header, READ);
     return ahead < 0 ? ahead + 2 * this.capacity : ahead;
@@ -45,7 +45,7 @@ export class SlotRing {
     return Atomics.load(this.#header, READ) % this.capacity;
   }
 
-  /** Has the writer rung at the next `pop`. Look again for room after this, before sleeping. */
+  /** Has the writer notified at the next `pop`. Look again for room after this, before sleeping. */
   askForRoom(): void {
     Atomics.store(this.#header, WRITER_WAITS, 1);
   }

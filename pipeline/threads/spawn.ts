@@ -9,7 +9,7 @@ export interface StageThread {
   terminate(): void;
 }
 
-/** Its first message says what it is to be. */
+/** The first message to the worker says which stage it runs. */
 export function newWorker(name: string): Worker {
   return new Worker(new URL("../worker.ts", import.meta.url), { type: "module", name });
 }

@@ -9,7 +9,7 @@ export const UNTIL_NOTIFIED = Infinity;
 
 /** A thread's work, one item at a time, so that the state can change between any two. */
 export interface Stage extends Disposable {
-  /** Returns how many milliseconds to sleep, unless rung. */
+  /** Returns how many milliseconds to sleep, unless notified. */
   step(): number;
 }
 

@@ -1,6 +1,6 @@
 /**
  * Wakes one thread. The thread reads `count`, looks for work, and then waits with that count,
- * so a ring in between is never missed.
+ * so a notification in between is never missed.
  */
 export class WakeEvent {
   constructor(private readonly words: Int32Array<SharedArrayBuffer>, private readonly index: number) {}

@@ -1,7 +1,7 @@
 // What goes from ingest to the main thread.
 import type { SubtitleTrack } from "./subtitle_cue.ts";
 
-/** The four caption channels share their units, as only the order of showing tells them apart. */
+/** The four caption channels share their units, as only the presentation order tells them apart. */
 export const ALL_CAPTIONS = "cc";
 /** Of units that have been sent and are not yet due. */
 export const MAX_WAITING_BYTES = 4 * 2 ** 20;

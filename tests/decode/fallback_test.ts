@@ -67,7 +67,7 @@ for (const route of ["vaapi", "v4l2m2m"]) {
   });
 }
 
-test("a decoder that takes packets and gives nothing is replaced at an independent picture, for good", () => {
+test("a decoder that takes packets and gives nothing is replaced at a keyframe, for good", () => {
   const hardware = fakeHardware({ v4l2m2m: { isMute: () => true } });
   using stage = openStage("auto", hardware);
   assert.deepEqual(times(stage.play(long)), steps(200, 40_000, 2_000_000));
@@ -145,7 +145,7 @@ test("a still that the hardware swallows is shown by software", () => {
   assert.deepEqual(stage.routes(), ["rkmpp", "software"]);
 });
 
-test("v4l2m2m is opened again in place of a flush, and leaves winding to software", () => {
+test("v4l2m2m is opened again in place of a flush, and leaves trick play to software", () => {
   for (
     const [route, opens, flushes, routes] of [["v4l2m2m", 2, 0, ["v4l2m2m", "software", "v4l2m2m"]], [
       "rkmpp",

@@ -41,7 +41,7 @@ for (
   });
 }
 
-test("a picture with a piece missing is told from a whole one, and rubbish has no facts", async () => {
+test("a picture with a piece missing is distinguished from a whole one, and rubbish has no facts", async () => {
   for (const video of ["-c:v mpeg2video", H264, HEVC]) {
     const [{ codec, bytes }] = await clipPackets(video, { frames: 1, size: "320x180" });
     assert.equal(isUndamaged(codec, bytes), true, codec);

@@ -74,7 +74,7 @@ test("a plane without planar YUV gets YUYV, from a hardware decoder too", () => 
   );
 });
 
-test("a copy gets the colours right on a plane that cannot be told them", () => {
+test("a copy gets the colours right on a plane that has no colour properties", () => {
   const cases = [
     [RK3399, SD, BT601, "as nv12"],
     [RK3399, HD, BT709, "as bgr0"],
@@ -206,18 +206,18 @@ test("another mode is tried before software scales, but not one with a worse rat
 });
 
 test("a mode that was left for a plane's sake comes back only for a picture that needs it", () => {
-  const keeper = new ModeSelector({ connector: { modes: MODES }, crtc: { mode: null } }, {
+  const selector = new ModeSelector({ connector: { modes: MODES }, crtc: { mode: null } }, {
     followFrameRate: true,
   });
   let current = null;
   /** As on Amlogic, whose plane cannot take SD to 4K. */
   const watch = ({ height }, rate) => {
     for (let picture = 0; picture < 30; picture++) {
-      const best = keeper.review(current, rate, height) ?? current;
-      current = keeper.attempts(best, { canCopy: true }).find(({ mode }) =>
+      const best = selector.review(current, rate, height) ?? current;
+      current = selector.attempts(best, { canCopy: true }).find(({ mode }) =>
         height > 576 || mode.height < 2160
       ).mode;
-      keeper.settle(best, current);
+      selector.settle(best, current);
     }
     return nameOf(current);
   };
@@ -228,14 +228,14 @@ test("a mode that was left for a plane's sake comes back only for a picture that
 });
 
 test("a mode that is refused for a large picture is not tried again for each one", () => {
-  const keeper = new ModeSelector({ connector: { modes: MODES }, crtc: { mode: null } }, {});
-  keeper.settle(keeper.review(null, 50, 2160), MODES[4]);
-  assert.equal(keeper.review(MODES[4], 50, 2160), null);
+  const selector = new ModeSelector({ connector: { modes: MODES }, crtc: { mode: null } }, {});
+  selector.settle(selector.review(null, 50, 2160), MODES[4]);
+  assert.equal(selector.review(MODES[4], 50, 2160), null);
 });
 
 test("the mode for the first picture is still wanted when that comes again as a copy", () => {
-  const keeper = new ModeSelector({ connector: { modes: MODES }, crtc: { mode: null } }, {});
-  assert.deepEqual([1, 2].map(() => nameOf(keeper.review(MODES[1], 50, 1080))), ["2160@50", "2160@50"]);
+  const selector = new ModeSelector({ connector: { modes: MODES }, crtc: { mode: null } }, {});
+  assert.deepEqual([1, 2].map(() => nameOf(selector.review(MODES[1], 50, 1080))), ["2160@50", "2160@50"]);
 });
 
 test("the overlay is drawn at 1080 lines at most, and lands in its place", () => {

@@ -9,9 +9,9 @@ import { assert, test } from "../support/test.ts";
 
 test("a language is known by any of its codes", () => {
   for (const codes of ["de ger deu DEU", "fr fre fra", "nl dut nld", "cs cze ces", "no nor nob", "qaa QAA"]) {
-    for (const wish of codes.split(" ")) {
+    for (const wanted of codes.split(" ")) {
       for (const code of codes.split(" ")) {
-        assert.equal(languageRank(code, ["en", wish, "it"]), 1, `${code} ${wish}`);
+        assert.equal(languageRank(code, ["en", wanted, "it"]), 1, `${code} ${wanted}`);
       }
     }
   }

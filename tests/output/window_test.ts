@@ -241,15 +241,15 @@ function pace(syncedEndUs) {
   }, { nowUs: () => nowUs, sleepUs: (durationUs) => nowUs += durationUs });
   pacer.refreshHz = 50;
   pacer.tryVsync();
-  const blanksUs = Array.from({ length: 100 }, () => (nowUs += 1000, pacer.commit(), pacer.flipUs(true)));
-  assert.equal(blanksUs.at(-1), nowUs);
-  return { blanksUs, presentsUs, lengthUs: nowUs - blanksUs[0] };
+  const vblanksUs = Array.from({ length: 100 }, () => (nowUs += 1000, pacer.commit(), pacer.flipUs(true)));
+  assert.equal(vblanksUs.at(-1), nowUs);
+  return { vblanksUs, presentsUs, lengthUs: nowUs - vblanksUs[0] };
 }
 
 test("flips keep the monitor's pace with vsync, without it, and when it does not wait or stalls", () => {
   for (const syncedEndUs of [null, (nowUs) => Math.ceil((nowUs - 1000) / 20_000) * 20_000 + 1000]) {
-    const { blanksUs, presentsUs } = pace(syncedEndUs);
-    assert.deepEqual(blanksUs, presentsUs);
+    const { vblanksUs, presentsUs } = pace(syncedEndUs);
+    assert.deepEqual(vblanksUs, presentsUs);
   }
   assert.equal(pace(null).lengthUs, 99 * 20_000);
   assert.equal(pace((nowUs) => nowUs).lengthUs, 99 * 20_000);

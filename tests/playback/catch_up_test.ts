@@ -3,7 +3,7 @@ import { catchUpStartUs } from "../../pipeline/playback/catch_up.ts";
 import { PreRollBuffer } from "../../pipeline/threads/pre_roll_buffer.ts";
 import { assert, test } from "../support/test.ts";
 
-test("a change starts at the latest independent picture that has a full buffer after it", () => {
+test("a change starts at the latest keyframe that has a full buffer after it", () => {
   const keyframesUs = [0, 1e6, 2e6];
   assert.equal(catchUpStartUs(keyframesUs, [2.9e6, 2.6e6]), 2e6);
   assert.equal(catchUpStartUs(keyframesUs, [2.9e6, 2.2e6]), 1e6, "the sound comes later than the picture");
@@ -12,7 +12,7 @@ test("a change starts at the latest independent picture that has a full buffer a
   assert.equal(catchUpStartUs([], [NaN, NaN]), -Infinity, "nothing has come");
 });
 
-test("the store keeps the newest bytes in order, within its bound, for whichever thread has it", () => {
+test("the pre-roll buffer keeps the newest bytes in order, within its bound, for whichever thread has it", () => {
   const store = new PreRollBuffer();
   const other = new PreRollBuffer(store.memory);
   const reads = 400;

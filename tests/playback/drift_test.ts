@@ -7,7 +7,7 @@ import { DriftFollower } from "../../pipeline/playback/drift_follower.ts";
 import { Timeline } from "../../pipeline/playback/timeline.ts";
 import { UnderrunWatch } from "../../pipeline/playback/underrun.ts";
 import { SharedState } from "../../pipeline/threads/shared_state.ts";
-import { blankPacket } from "../../pipeline/threads/packet_ring.ts";
+import { emptyPacket } from "../../pipeline/threads/packet_ring.ts";
 import { ffmpeg } from "../support/programs.ts";
 import { assert, test } from "../support/test.ts";
 
@@ -35,9 +35,9 @@ function broadcastFor(hours, ppm, follower) {
     const arrivedTicks = (nowUs * (1 + ppm / 1e6) + seed % 150_000) * 0.09;
     for (const track of tracks) {
       for (; track.ticks <= arrivedTicks; track.ticks += track.stepTicks) {
-        const stamp = (track.ticks + 2 ** 33 - 60 * 90_000) % 2 ** 33;
-        if (track.kind === "audio" && stamp < track.frame.ptsTicks) seen.wraps++;
-        track.frame.ptsTicks = track.frame.dtsTicks = stamp;
+        const ptsTicks = (track.ticks + 2 ** 33 - 60 * 90_000) % 2 ** 33;
+        if (track.kind === "audio" && ptsTicks < track.frame.ptsTicks) seen.wraps++;
+        track.frame.ptsTicks = track.frame.dtsTicks = ptsTicks;
         timeline.push(track.kind, track.frame);
       }
     }
@@ -85,7 +85,7 @@ for (const [ppm, hasAudio] of [[300, 1], [-300, 1], [300, 0]]) {
     shared.audio.driftPpm = ppm;
     shared.ingest.hasAudio = hasAudio;
     shared.clock.set(0, 0, 1);
-    const packet = { ...blankPacket(), codec: "mp2", timeUs: 0, endUs: 24_000 };
+    const packet = { ...emptyPacket(), codec: "mp2", timeUs: 0, endUs: 24_000 };
     let nowUs = 0;
     const card = new SimulatedSoundCard(() => nowUs);
     using feed = new SoundFeed(card, new PcmSupply(shared, card.format), shared, () => nowUs);

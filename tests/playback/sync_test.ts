@@ -3,12 +3,12 @@ import { FramePacer, vblankAfterUs } from "../../pipeline/playback/frame_pacer.t
 import { PcmTrack } from "../../pipeline/playback/pcm_track.ts";
 import { assert, test } from "../support/test.ts";
 
-/** The number of the picture on the screen at each blank, with a clock that jitters by a millisecond. */
-function pace({ pictureUs, periodUs, phaseUs, driftPpm = 0, blanks = 500 }) {
+/** The number of the picture on the screen at each vblank, with a clock that jitters by a millisecond. */
+function pace({ pictureUs, periodUs, phaseUs, driftPpm = 0, vblanks = 500 }) {
   const pacer = new FramePacer();
   let next = 0;
-  return Array.from({ length: blanks }, (_, blank) => {
-    const vblankUs = blank * periodUs * (1 + driftPpm / 1e6) + phaseUs + 1000 * Math.sin(blank * blank);
+  return Array.from({ length: vblanks }, (_, vblank) => {
+    const vblankUs = vblank * periodUs * (1 + driftPpm / 1e6) + phaseUs + 1000 * Math.sin(vblank * vblank);
     const before = next;
     while (pacer.earlyByUs(next * pictureUs, vblankUs, periodUs) <= 0) next++;
     if (next > before) pacer.shown((next - 1) * pictureUs, vblankUs, periodUs);
@@ -18,7 +18,7 @@ function pace({ pictureUs, periodUs, phaseUs, driftPpm = 0, blanks = 500 }) {
 
 const steps = (shown) => shown.slice(1).map((number, index) => number - shown[index]);
 
-test("jitter at the boundary between two blanks does not skip and repeat", () => {
+test("jitter at the boundary between two vblanks does not skip and repeat", () => {
   for (let phaseUs = 0; phaseUs < 20000; phaseUs += 250) {
     const settled = steps(pace({ pictureUs: 20000, periodUs: 20000, phaseUs })).slice(20);
     assert.deepEqual(new Set(settled), new Set([1]), `at a phase of ${phaseUs} µs`);
@@ -26,20 +26,20 @@ test("jitter at the boundary between two blanks does not skip and repeat", () =>
 });
 
 test("a drift of one picture costs one skip", () => {
-  const shown = steps(pace({ pictureUs: 20000, periodUs: 20000, phaseUs: 0, driftPpm: 100, blanks: 10000 }));
+  const shown = steps(pace({ pictureUs: 20000, periodUs: 20000, phaseUs: 0, driftPpm: 100, vblanks: 10000 }));
   assert.deepEqual(shown.filter((step) => step !== 1), [2]);
 });
 
-test("24 pictures on 60 blanks keep a steady 3:2", () => {
+test("24 pictures on 60 vblanks keep a steady 3:2", () => {
   const shown = pace({ pictureUs: 1e6 / 24, periodUs: 1e6 / 60, phaseUs: 4000 });
-  const blanksEach = [...Map.groupBy(shown, (number) => number).values()].map(({ length }) => length).slice(
+  const vblanksEach = [...Map.groupBy(shown, (number) => number).values()].map(({ length }) => length).slice(
     5,
     -1,
   );
-  assert.ok(blanksEach.slice(1).every((count, index) => count + blanksEach[index] === 5));
+  assert.ok(vblanksEach.slice(1).every((count, index) => count + vblanksEach[index] === 5));
 });
 
-test("blanks are predicted from one that has been", () => {
+test("vblanks are predicted from an earlier one", () => {
   assert.deepEqual([1000, 20999, 21000].map((us) => vblankAfterUs(us, 1000, 20000)), [21000, 21000, 41000]);
 });
 
@@ -58,7 +58,7 @@ test("the clock smooths the card's jitter, snaps to a real error, and can be fro
 // One byte a frame and a frame a millisecond, each sample being its own time.
 const sound = (fromMs, toMs) => Uint8Array.from({ length: toMs - fromMs }, (_, index) => fromMs + index);
 
-test("sound is laid out by its timestamps: jitter is absorbed, gaps are told and overlaps cut", () => {
+test("sound is laid out by its timestamps: jitter is absorbed, gaps are reported and overlaps cut", () => {
   const track = new PcmTrack(1000, 1);
   track.seek(0);
   assert.equal(track.gapUs(5000), 5000, "the start is exact");

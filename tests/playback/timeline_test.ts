@@ -118,9 +118,9 @@ test("one picture a second is slow video, not a row of jumps", () => {
   assert.deepEqual(place(frames).map(({ timeMs }) => timeMs), [0, 1000, 2000, 3000, 4000]);
 });
 
-test("the start gate drops what comes before an independent picture", () => {
-  const gate = new KeyframeWait();
-  const admit = (more, jumped = false) => gate.admit({ codec: "h264", ...more }, jumped);
+test("waiting for a keyframe drops what comes before a keyframe", () => {
+  const wait = new KeyframeWait();
+  const admit = (more, jumped = false) => wait.admit({ codec: "h264", ...more }, jumped);
   assert.deepEqual(
     [admit(), admit({ keyframe: true }), admit(), admit({ afterLoss: true })],
     ["drop", "restart", "decode", "decode"],

@@ -31,7 +31,7 @@ sampleTest("both fields' captions have every screen that ffmpeg finds", async ()
   }
 });
 
-test("four channels are kept apart from each other, from text and from XDS, in the order of showing", () => {
+test("four channels are kept apart from each other, from text and from XDS, in the presentation order", () => {
   const stream = captioned(
     pairs(
       LOAD,

@@ -21,7 +21,7 @@ function openPlayer(options = {}) {
   return { player, cues, showing, [Symbol.asyncDispose]: () => player.close() };
 }
 
-test("in replay, cues follow the choice of track, a pause, a seek, winding and a stop", async () => {
+test("in replay, cues follow the choice of track, a pause, a seek, trick play and a stop", async () => {
   using folder = scratchFolder();
   const path = await makeSubtitledClip(`${folder.path}/a.ts`, {
     seconds: 25,

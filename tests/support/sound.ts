@@ -3,7 +3,7 @@ import { Errno, systemError } from "../../ffi/libc.ts";
 import { SimulatedSoundCard } from "../../pipeline/output/sound/sound_card.ts";
 import { SoundOutput } from "../../pipeline/output/sound/sound_output.ts";
 import { SharedState } from "../../pipeline/threads/shared_state.ts";
-import { blankPacket } from "../../pipeline/threads/packet_ring.ts";
+import { emptyPacket } from "../../pipeline/threads/packet_ring.ts";
 import { readAudioHeader } from "../../pipeline/transport/audio/audio_header.ts";
 import { ffmpeg } from "./programs.ts";
 
@@ -71,7 +71,7 @@ export function soundBench(
         (frame = frames[pushed]) && timeUs < bench.nowUs + aheadUs;
         pushed++, timeUs += frame.durationUs
       ) {
-        const packet = { ...blankPacket(), codec: frame.codec, timeUs, endUs: timeUs + frame.durationUs };
+        const packet = { ...emptyPacket(), codec: frame.codec, timeUs, endUs: timeUs + frame.durationUs };
         if (!shared.audioPackets.tryPush(packet, frame.bytes)) break;
       }
       shared.ingest.sourceEnded = Number(pushed === frames.length);

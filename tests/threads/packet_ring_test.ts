@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { WakeEvent } from "../../pipeline/threads/wake_event.ts";
-import { blankPacket, PacketRing } from "../../pipeline/threads/packet_ring.ts";
+import { emptyPacket, PacketRing } from "../../pipeline/threads/packet_ring.ts";
 import { assert, test } from "../support/test.ts";
 
 function ringOf(packets, sizeBytes) {
@@ -26,7 +26,7 @@ test("packets come out whole and in order, whatever their sizes and however read
           if (packet) reader.pop();
         } else {
           const payload = new Uint8Array(size).fill(number);
-          if (writer.tryPush({ ...blankPacket(), timeUs: number }, payload)) {
+          if (writer.tryPush({ ...emptyPacket(), timeUs: number }, payload)) {
             queued.push([number, [...payload]]);
           } else assert.ok(queued.length > 0, "an empty ring takes any packet");
           assert.ok(queued.length <= 6);
@@ -37,9 +37,9 @@ test("packets come out whole and in order, whatever their sizes and however read
   );
 });
 
-test("a side is rung only if it found the ring empty or full", () => {
+test("a side is notified only if it found the ring empty or full", () => {
   const { writer, reader, writerEvent, readerEvent } = ringOf(2, 100);
-  const push = () => writer.tryPush(blankPacket(), new Uint8Array(1));
+  const push = () => writer.tryPush(emptyPacket(), new Uint8Array(1));
   assert.equal(reader.peek(0), null);
   assert.deepEqual([push(), push(), push(), readerEvent.count], [true, true, false, 1]);
   reader.pop();
@@ -50,7 +50,7 @@ test("a side is rung only if it found the ring empty or full", () => {
 test("packets from before a clear are dropped", () => {
   const { writer, reader } = ringOf(4, 100);
   for (const generation of [1, 1, 2]) {
-    writer.tryPush({ ...blankPacket(), generation, timeUs: generation }, new Uint8Array(1));
+    writer.tryPush({ ...emptyPacket(), generation, timeUs: generation }, new Uint8Array(1));
   }
   assert.deepEqual([reader.peek(0), reader.length], [null, 3], "newer ones wait");
   assert.deepEqual([reader.peek(2).timeUs, reader.length], [2, 1]);

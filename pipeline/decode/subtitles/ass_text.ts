@@ -3,7 +3,7 @@ import type { Argb, SubtitleCue, TextSpan } from "../../types/subtitle_cue.ts";
 import { type DecodedCue, NO_CUE } from "./cue_decoder.ts";
 
 const WHITE = 0xffff_ffff;
-/** Neither kind says when it ends, and its erasure may be lost. */
+/** Teletext and captions carry no end time, and the command that erases them may be lost. */
 const MAX_TEXT_US = 30_000_000;
 /** Before the text: read order, layer, style, name, three margins and effect. */
 const LEADING_FIELDS = 8;

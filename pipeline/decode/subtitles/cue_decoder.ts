@@ -8,7 +8,7 @@ export interface DecodedCue {
   durationUs: number;
 }
 
-/** Takes one track's units in the order of showing. */
+/** Takes one track's units in the presentation order. */
 export interface CueDecoder extends Disposable {
   /** Null if what is showing stays. */
   decode(bytes: Uint8Array): DecodedCue | null;

@@ -5,11 +5,11 @@ import { type SubtitleUnit, weightBytes } from "../../types/subtitle_unit.ts";
 
 /** Keeps every track's units until they are due, so that a change of track needs nothing read again. */
 export class CueSchedule {
-  /** In the order of showing, which for captions is not that of their pictures in the stream. */
+  /** In the presentation order, which for captions is not that of their pictures in the stream. */
   readonly #waiting: SubtitleUnit[] = [];
   #endUs = Infinity;
   #lastClockUs = NaN;
-  /** What a cue has left that is kept from an earlier timeline. */
+  /** The remaining duration of a cue that was kept through a clear. */
   #keptUs = NaN;
   cue: SubtitleCue = NO_CUE;
 
@@ -32,7 +32,10 @@ export class CueSchedule {
   advance(clockUs: number, decoderFor: (unit: SubtitleUnit) => CueDecoder | null): void {
     if (Number.isNaN(clockUs)) return;
     this.#lastClockUs = clockUs;
-    if (!Number.isNaN(this.#keptUs)) [this.#endUs, this.#keptUs] = [clockUs + this.#keptUs, NaN];
+    if (!Number.isNaN(this.#keptUs)) {
+      this.#endUs = clockUs + this.#keptUs;
+      this.#keptUs = NaN;
+    }
     while (this.#waiting[0]?.timeUs <= clockUs) {
       const unit = this.#waiting.shift()!;
       this.discard(unit);
@@ -54,6 +57,9 @@ export class CueSchedule {
   clear(keepCue: boolean): void {
     for (const unit of this.#waiting.splice(0)) this.discard(unit);
     if (!keepCue) return this.endCue();
-    if (this.#endUs < Infinity) [this.#keptUs, this.#endUs] = [this.#endUs - this.#lastClockUs, Infinity];
+    if (this.#endUs < Infinity) {
+      this.#keptUs = this.#endUs - this.#lastClockUs;
+      this.#endUs = Infinity;
+    }
   }
 }

@@ -40,7 +40,7 @@ export class DvbDecoder implements CueDecoder {
     };
   }
 
-  /** libavcodec tells only the first size that it meets, and keeps a display window after its stream has gone. */
+  /** libavcodec reports only the first size that it meets, and keeps a display window after its stream has gone. */
   #followCanvas(bytes: Uint8Array): void {
     const segments = segmentsOf(bytes);
     const bodyOf = (wanted: number): Uint8Array | undefined =>

@@ -15,7 +15,7 @@ const UNDECLARED_PAGE: SubtitlePage = {
   hardOfHearing: false,
 };
 
-export type StampedUnitSink = (track: SubtitleTrack, bytes: Uint8Array, ptsTicks: number) => void;
+export type UnitSink = (track: SubtitleTrack, bytes: Uint8Array, ptsTicks: number) => void;
 
 /** The tracks of a stream, each page once. */
 export function pagesOf({ kind, subtitlePages = [] }: DeclaredStream): SubtitlePage[] {
@@ -48,7 +48,7 @@ export class SubtitleStream implements PesSink {
   constructor(
     private readonly stream: DeclaredStream,
     private readonly pages: readonly SubtitlePage[],
-    private readonly sink: StampedUnitSink,
+    private readonly sink: UnitSink,
   ) {
     this.tracks = pages.map((page) => trackOf(stream, page));
   }
@@ -76,7 +76,7 @@ export class SubtitleStream implements PesSink {
     if (this.#isIntact) this.#payload.append(packet.view, start, end);
   }
 
-  /** What came before the gap is sound. */
+  /** The data before the gap is intact. */
   onLoss(): void {
     this.#finish();
   }

@@ -10,19 +10,19 @@ import { openCueDecoder } from "./open_decoder.ts";
 import { ALL_CAPTIONS, type SubtitleReport } from "../../types/subtitle_unit.ts";
 import { bestTrack } from "./track_ranking.ts";
 
-/** The sound card corrects the clock, so a long wait is taken in parts. */
+/** The sound card corrects the clock, so long waits are split up to follow it. */
 const MAX_WAIT_MS = 250;
 
 export class Subtitles {
   readonly #schedule: CueSchedule;
   readonly #undecodableKinds: Set<SubtitleTrack["kind"]> = new Set();
   #preference: SubtitlePreference = { wanted: "off" };
-  /** The viewer's own choice, which overrides the wish. Null is "off". */
+  /** The viewer's own choice, which overrides the preference. Null is "off". */
   #chosenId: string | null | undefined;
   #declared: SubtitleTrack[] = [];
   #seen: SubtitleTrack[] = [];
   #decoder: CueDecoder | null = null;
-  #showing: SubtitleCue = NO_CUE;
+  #current: SubtitleCue = NO_CUE;
   #keepsCue = false;
   #timer: ReturnType<typeof setTimeout> | undefined;
   tracks: SubtitleTrack[] = [];
@@ -103,8 +103,8 @@ export class Subtitles {
       );
     }
     const cue = state === "trickSpeed" ? NO_CUE : this.#schedule.cue;
-    const changed = !isSameCue(cue, this.#showing);
-    this.#showing = cue;
+    const changed = !isSameCue(cue, this.#current);
+    this.#current = cue;
     if (changed) this.notify({ type: "subtitle", cue });
   }
 

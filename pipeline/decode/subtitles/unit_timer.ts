@@ -2,7 +2,7 @@ import type { Timeline } from "../../playback/timeline.ts";
 import type { SubtitleTrack } from "../../types/subtitle_cue.ts";
 import type { SubtitleUnit } from "../../types/subtitle_unit.ts";
 
-/** How far from the pictures and sound around it a timestamp is believed. Bitmaps are sent well ahead. */
+/** How far from the pictures and sound around it a PTS may be and still be trusted. Bitmaps are sent well ahead. */
 const MAX_BEHIND_US = 4_000_000;
 const MAX_AHEAD_US = { dvb: 15_000_000, teletext: 2_000_000, cea608: 0 };
 /** How long an unlikely timestamp waits for the pictures and the sound to jump to it. */
@@ -21,7 +21,7 @@ interface HeldUnit {
 /** Puts units on the timeline: by their timestamps, or where those are missing or wrong, by when they came. */
 export class UnitTimer {
   readonly #held: HeldUnit[] = [];
-  /** By track, the last unit, if its timestamp was of no use. */
+  /** For each track, the last unit, if its PTS was unusable. */
   readonly #untimed: Map<string, { ptsTicks: number; timeUs: number }> = new Map();
 
   constructor(private readonly timeline: Timeline, private readonly sink: (unit: SubtitleUnit) => void) {}
@@ -45,10 +45,10 @@ export class UnitTimer {
   /** NaN if it must wait. */
   #timeOfUs(unit: HeldUnit): number {
     const { track: { id, kind }, ptsTicks } = unit;
-    const stampedUs = this.timeline.timeNearUs(ptsTicks, MAX_BEHIND_US, MAX_AHEAD_US[kind]);
-    if (!Number.isNaN(stampedUs)) {
+    const ptsUs = this.timeline.timeNearUs(ptsTicks, MAX_BEHIND_US, MAX_AHEAD_US[kind]);
+    if (!Number.isNaN(ptsUs)) {
       this.#untimed.delete(id);
-      return stampedUs;
+      return ptsUs;
     }
     if (Number.isNaN(unit.arrivalUs)) unit.arrivalUs = this.timeline.arrivalUs;
     const last = this.#untimed.get(id);

@@ -13,7 +13,7 @@ export interface Output {
   crtc: Crtc;
   /** Those that the CRTC can use and no other CRTC is using. */
   planes: Plane[];
-  /** It was taken for want of an external display, and one has been plugged in since. */
+  /** It was chosen because there was no external display, and one has been plugged in since. */
   isSuperseded(): boolean;
 }
 
@@ -24,7 +24,7 @@ function isExternal({ name }: Connector): boolean {
   return /^(HDMI|DP|DVI|VGA)-/.test(name);
 }
 
-/** The kernel's last word, which it gives without asking the display. */
+/** The kernel's cached status, read without probing the display. */
 function isConnectedNow(statusPath: string): boolean {
   try {
     return Deno.readTextFileSync(statusPath).trim() === "connected";

@@ -37,7 +37,7 @@ interface Plan extends Framing {
 }
 
 export class KmsScreen implements Screen {
-  /** Not every change of a connector raises an event, so it is looked at. */
+  /** Not every change of a connector raises an event, so it is polled. */
   readonly checkIntervalUs: number = 500_000;
   readonly output: Output;
   readonly #owned: DisposableStack;
@@ -264,7 +264,7 @@ export class KmsScreen implements Screen {
 
   commit(): void {
     const plan = this.#plan!;
-    // The event of a commit that sets the mode can bear the time of a blank from before, so a plain flip follows.
+    // The event of a commit that sets the mode can carry an earlier vblank's time, so a plain flip follows.
     const setsMode = plan.signal !== this.#committedPlan?.signal;
     const onlyFlips = plan === this.#committedPlan;
     if (!onlyFlips) {

@@ -29,9 +29,9 @@ export class ModeSelector {
     notice: (message: string) => void,
   ) {
     const { name, modes } = output.connector;
-    const wished = settings.mode ? modesLike(settings.mode, modes) : modes;
-    this.#modes = wished.length ? wished : modes;
-    if (wished.length) return;
+    const requested = settings.mode ? modesLike(settings.mode, modes) : modes;
+    this.#modes = requested.length ? requested : modes;
+    if (requested.length) return;
     const choices = [...new Set(modes.map(describeMode))].join(", ");
     const message = `${name} has no mode ${describeMode(settings.mode!)}: choose from ${choices}`;
     if (!settings.waitForOutputs) throw new YagiError("unsupported", message);

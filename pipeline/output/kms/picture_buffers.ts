@@ -10,10 +10,10 @@ import { PictureCopier } from "../picture_copier.ts";
 import type { PlaneConfiguration } from "./plane_configurations.ts";
 
 const MAX_PRIME_BUFFERS = 36;
-/** A buffer that has not come round for this many pictures is of a decoder that has gone, and pins its memory. */
+/** A buffer unused for this many pictures belongs to a closed decoder, and would pin its memory. */
 const STALE_AFTER_PICTURES = 100;
 
-/** A buffer of our own, for pictures in one arrangement. */
+/** A buffer of our own, for pictures in one plane configuration. */
 class Scanout implements Disposable {
   readonly #buffer: DumbBuffer;
   readonly framebufferId: number;

@@ -45,7 +45,7 @@ export function turnOff(request: AtomicRequest, plane: Plane): void {
   request.set(plane, "CRTC_ID", 0);
 }
 
-/** Each plane keeps the place that it was found in, but for the swap that the arrangement may ask for. */
+/** Each plane keeps the place that it was found in, but for the swap that the plane configuration may ask for. */
 export function stackPlanes(
   request: AtomicRequest,
   { plane: picture, underPrimary }: PlaneConfiguration,

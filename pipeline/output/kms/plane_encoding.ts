@@ -18,7 +18,7 @@ function fixedMatrix(plane: Plane, driver: string): ColourMatrix | undefined {
   if (driver === "rockchip") return plane.properties.has("zpos") ? "bt709" : "bt601";
 }
 
-/** The nearest to `wanted` that the plane can do. Null if there is no telling what it does. */
+/** The nearest to `wanted` that the plane can do. Null if its behaviour is unknown. */
 export function encodingOn(plane: Plane, driver: string, wanted: Encoding): Encoding | null {
   const offers = (property: string, choice: string): boolean =>
     plane.properties.get(property)?.choices.has(choice) ?? false;

@@ -1,4 +1,4 @@
-// What goes down the cable: the mode, and what the television is told about the colours.
+// The output signal: the mode, and the colour metadata sent to the television.
 import { type AtomicRequest, PropertyBlob } from "../../../ffi/drm/atomic.ts";
 import type { Connector, Mode } from "../../../ffi/drm/card.ts";
 import { DumbBuffer } from "../../../ffi/drm/dumb_buffer.ts";
@@ -29,7 +29,7 @@ function wideObstacle({ properties, edid }: Connector): string | null {
     : "the driver cannot signal BT.2020";
 }
 
-/** A part of HDR is worse than none: the television would switch over, and show the wrong colours or bands. */
+/** Partial HDR signalling is worse than none: the television would switch over, and show the wrong colours or bands. */
 function hdrObstacle(connector: Connector, transfer: keyof typeof HDR_NAMES, isWide: boolean): string | null {
   const { properties, edid } = connector;
   const maxBits = properties.get("max bpc")?.range?.max ?? HDR_BITS;
@@ -75,7 +75,7 @@ export function describeSignal(
   return pale ? `, but without BT.2020${pale}: ${wideObstacle(connector) ?? refused}` : signalled;
 }
 
-/** Rockchip's, Allwinner's and Amlogic's HDMI start at 0, which they do not take back. */
+/** Rockchip's, Allwinner's and Amlogic's HDMI start at 0, but reject 0 as a new value. */
 export function foundBitsOf(connector: Connector): bigint {
   return connector.properties.get("max bpc")?.value || 8n;
 }

@@ -17,7 +17,7 @@ import { dropPlayed, SoundOutput } from "./sound_output.ts";
 
 /** With the television off, an HDMI sound device may not exist. */
 const RETRY_US = 1_000_000;
-/** How often sound that nobody hears is thrown away, so that it does not hold up the source. */
+/** Without a sound card, how often played sound is discarded, so that it does not hold up the source. */
 const DISCARD_INTERVAL_MS = 100;
 const FOLLOW_INTERVAL_MS = 170;
 

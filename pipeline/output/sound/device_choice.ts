@@ -7,7 +7,7 @@ const FALLBACK = "default";
 /** HDMI sound appears only when the television is on and has been given a picture. */
 const LOOK_AGAIN_US = 3_000_000;
 
-/** There a sound server has the cards, and the user has told it where sound goes. */
+/** On a desktop a sound server owns the cards, and the user has chosen its output. */
 function isOnDesktop({ display }: OutputSettings): boolean {
   return display === "window" ||
     (display !== "kms" && desktops().length > 0);
@@ -16,29 +16,29 @@ function isOnDesktop({ display }: OutputSettings): boolean {
 /** Which sound device to play on: the user's, or the one that goes with the picture. */
 export class DeviceChoice {
   readonly #onDesktop: boolean;
-  readonly #showing: ActiveConnector;
+  readonly #active: ActiveConnector;
   #lookedUs = -Infinity;
 
   constructor(
     private readonly outputs: OutputSettings,
     private readonly display: Pick<SharedState["display"], "cardNumber" | "connectorId">,
-    private readonly find: (showing: ActiveConnector) => string | null = findHdmiDevice,
+    private readonly find: (active: ActiveConnector) => string | null = findHdmiDevice,
   ) {
     this.#onDesktop = isOnDesktop(outputs);
-    this.#showing = { cardNumber: NaN, connectorId: NaN, connector: outputs.connector };
+    this.#active = { cardNumber: NaN, connectorId: NaN, connector: outputs.connector };
   }
 
   /** It is cheap while `current` stays right. A device is not left merely because the picture has gone. */
   choose(nowUs: number, current?: string): string {
     if (this.outputs.audioDevice !== undefined) return this.outputs.audioDevice;
     const { cardNumber, connectorId } = this.display;
-    const showing = this.#showing;
+    const active = this.#active;
     const hasPicture = cardNumber >= 0 && connectorId >= 0;
     if (this.#onDesktop && !hasPicture) return current ?? FALLBACK;
-    const moved = hasPicture && (cardNumber !== showing.cardNumber || connectorId !== showing.connectorId);
+    const moved = hasPicture && (cardNumber !== active.cardNumber || connectorId !== active.connectorId);
     if (current && !moved && (current !== FALLBACK || nowUs - this.#lookedUs < LOOK_AGAIN_US)) return current;
-    Object.assign(showing, { cardNumber, connectorId });
+    Object.assign(active, { cardNumber, connectorId });
     this.#lookedUs = nowUs;
-    return this.find(showing) ?? FALLBACK;
+    return this.find(active) ?? FALLBACK;
   }
 }

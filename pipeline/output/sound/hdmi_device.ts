@@ -107,9 +107,9 @@ function outputOf(
 }
 
 /** ALSA's name for the sound of that connector, or with no picture of any that is connected. Null if it has none. */
-export function findHdmiDevice(showing: ActiveConnector, machine: Machine = THIS_MACHINE): string | null {
+export function findHdmiDevice(active: ActiveConnector, machine: Machine = THIS_MACHINE): string | null {
   const connectors = listConnectors(machine.root);
-  const withSound = candidates(connectors, showing).filter((each) =>
+  const withSound = candidates(connectors, active).filter((each) =>
     /^(HDMI|DP)-/.test(each.name) && mayHaveSound(each)
   );
   const outputs = withSound.length ? listOutputs(machine) : [];

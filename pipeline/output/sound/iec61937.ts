@@ -1,4 +1,4 @@
-// AC-3 and E-AC-3 dressed as 16-bit stereo, for an amplifier to decode (IEC 61937-3).
+// AC-3 and E-AC-3 packed as 16-bit stereo, for an amplifier to decode (IEC 61937-3).
 import { readAudioHeader } from "../../transport/audio/audio_header.ts";
 
 /** Each burst carries six blocks of 256 samples. */

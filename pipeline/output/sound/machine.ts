@@ -26,7 +26,7 @@ export interface MixerSetting {
   value: string;
 }
 
-/** Entries of /proc and /sys come and go, and one that cannot be read says nothing. */
+/** Entries of /proc and /sys come and go, so an unreadable one is treated as absent. */
 export function orElse<T>(nothing: T, read: () => T): T {
   try {
     return read();

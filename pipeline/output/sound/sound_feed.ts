@@ -17,7 +17,7 @@ export interface SoundSupply extends Disposable {
   readonly track: PcmTrack;
   /** Moves the track's cursor. */
   seek(timeUs: number): void;
-  /** Extends the track. False if the packets ran out first. A packet for another kind of supply is left, behind silence. */
+  /** Extends the track. False if the packets ran out first. A packet that needs another supply stays queued, and silence is added. */
   fillUntil(untilUs: number): boolean;
   /** The track from its cursor on, in the card's format. It is valid until the next call. */
   unwritten(): Uint8Array<ArrayBuffer>;

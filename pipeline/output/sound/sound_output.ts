@@ -68,7 +68,7 @@ export class SoundOutput implements Disposable {
     const soundUs = clock.timeAtUs(this.around.nowUs()) - delayUs;
     let next = audioPackets.peek(main.generation);
     if (next && !this.#suits(next)) next = dropPlayed(this.shared, soundUs);
-    // The sound before a change is heard to its end first.
+    // Let the card play out the sound from before the format change.
     if (next && !this.#suits(next) && (!this.#feed || next.timeUs <= soundUs)) {
       this.#openFor(this.#wayOf(next));
     }
@@ -81,7 +81,7 @@ export class SoundOutput implements Disposable {
   }
 
   #wayOf({ codec, offset }: QueuedPacket): Bitstream | null {
-    if (!this.settings.passthrough?.some((wished) => wished === codec)) return null;
+    if (!this.settings.passthrough?.some((requested) => requested === codec)) return null;
     const bitstream = bitstreamOf(codec, this.shared.audioPackets.bytes, offset);
     return bitstream && !this.#refused.has(bitstream) ? bitstream : null;
   }
@@ -92,7 +92,7 @@ export class SoundOutput implements Disposable {
     this[Symbol.dispose]();
     const refusal = bitstream && this.#openBitstream(bitstream);
     if (this.#feed) return;
-    // If this fails too, the device is away and has refused nothing.
+    // If PCM fails too, the device is absent, so passthrough is not marked as refused.
     this.#openPcm();
     if (!bitstream) return;
     this.#refused.add(bitstream);

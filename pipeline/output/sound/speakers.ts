@@ -6,7 +6,7 @@ const DEFAULT_MAP = ["FL", "FR", "RL", "RR", "FC", "LFE"];
 
 /**
  * For each channel of the mix, in FFmpeg's order, its place in the card's frame, or -1. The mix is 5.1 if that is
- * wished and the card has the speakers, and else stereo or mono.
+ * requested and the card has the speakers, and else stereo or mono.
  */
 export function speakerPlaces(
   channelMap: readonly string[],

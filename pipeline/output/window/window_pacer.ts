@@ -1,10 +1,10 @@
-// SDL does not tell when the monitor's blanks are, so they are counted off the clock and corrected by its waits.
+// SDL does not report vblank times, so they are predicted from the clock and corrected when a present blocks.
 import { vblankAfterUs } from "../../playback/frame_pacer.ts";
 
 const USUAL_REFRESH_HZ = 60;
 /** A desktop holds up a covered window for 50 ms to 1 s a picture. */
 const STALL_US = 45_000;
-/** So much waiting in stalls, with no prompt picture between them, is no passing hiccup. */
+/** After this much time in consecutive stalls, the window is taken to be covered. */
 const MAX_STALLED_US = 200_000;
 
 export interface Swapper {
@@ -40,12 +40,12 @@ export class WindowPacer {
     this.#vsync ||= this.swapper.setVsync(true);
   }
 
-  /** Aims at the coming blank. */
+  /** Aims at the coming vblank. */
   commit(): void {
     this.#vblankUs = vblankAfterUs(this.timer.nowUs(), this.#vblankUs, this.#periodUs);
   }
 
-  /** Shows what has been drawn, if anything, and returns the blank's time once it has come. */
+  /** Shows what has been drawn, if anything, and returns the vblank's time once it has come. */
   flipUs(drawn: boolean): number {
     const synced = this.#vsync;
     if (drawn && synced) this.#presentInSync();

@@ -4,7 +4,7 @@ import { Timeline, type TrackKind } from "../../playback/timeline.ts";
 import { SubtitleFeed } from "../../decode/subtitles/subtitle_feed.ts";
 import type { SharedStateFor } from "../../threads/shared_state.ts";
 import type { Reporter } from "../../threads/messages.ts";
-import { blankPacket, type PacketRing } from "../../threads/packet_ring.ts";
+import { emptyPacket, type PacketRing } from "../../threads/packet_ring.ts";
 import type { CodedFrame } from "../../transport/coded_frame.ts";
 import type { ElementaryStream, Service } from "../../transport/service.ts";
 import type { ServiceSink } from "../../transport/service_demuxer.ts";
@@ -14,7 +14,7 @@ const NO_BYTES = new Uint8Array(0);
 /** Puts a service's frames on the timeline and into the packet rings. */
 export class RingFeeder implements ServiceSink {
   readonly sideReader: SubtitleFeed;
-  readonly #packet = blankPacket();
+  readonly #packet = emptyPacket();
   readonly #keyframeWait = new KeyframeWait();
   #timeline = this.#newTimeline();
   #hasVideo = false;

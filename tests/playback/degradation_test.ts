@@ -13,7 +13,7 @@ function changes(seconds, isLate) {
   return found;
 }
 
-test("effort falls step by step under load, and comes back when the load has gone", () => {
+test("quality falls step by step under load, and comes back when the load has gone", () => {
   assert.deepEqual(changes(60, (seconds) => seconds < 10), [
     "2 half-rate",
     "4 reference-frames",
