@@ -1,4 +1,5 @@
 // Each test does a recording some harm, and shows what was kept.
+import { DiskFullError } from "../../pipeline/base/errors.ts";
 import fc from "fast-check";
 import { startRecording } from "../../pipeline/record/recorder.ts";
 import { readInfo } from "../../pipeline/storage/vdr_info.ts";
@@ -152,6 +153,8 @@ test("a write that is refused half-way ends with status 1, whole packets and the
   await assert.rejects(record(source, { kind: "stream", path: `${scratch.path}/full.ts` }), {
     code: "unwritable",
     message: /the disk is full/,
+    // The screen goes by the class, which must survive the way from the recorder's thread.
+    constructor: DiskFullError,
   });
 });
 
