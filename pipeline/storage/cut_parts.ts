@@ -1,13 +1,13 @@
 import type { FrameIndex, IndexedFrame } from "./frame_index.ts";
 
-/** From one independent frame up to another, or to the end. */
+/** From one keyframe up to another, or to the end. */
 export interface Part {
   from: IndexedFrame;
   to: IndexedFrame | null;
 }
 
 /**
- * The parts that marks keep, as VDR has it: each mark moves to the nearest independent frame, marks begin and
+ * The parts that marks keep, as VDR has it: each mark moves to the nearest keyframe, marks begin and
  * end a part in turn, and a last begin keeps all the rest. Parts that touch are joined.
  */
 export function partsBetween(markFrames: readonly number[], index: FrameIndex): Part[] {

@@ -14,7 +14,7 @@ import { type RecordingInfo, writeInfo } from "./vdr_info.ts";
 const SEGMENT_BYTES = 2000 * 2 ** 20;
 
 export interface FolderOptions {
-  /** A file is left at the first independent frame after this size, or anywhere at twice the size. */
+  /** A file is left at the first keyframe after this size, or anywhere at twice the size. */
   segmentBytes?: number;
   mode: WriteMode;
   ring?: TimeshiftPruner;

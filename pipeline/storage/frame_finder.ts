@@ -27,7 +27,7 @@ export interface FoundFrame {
   /** Of the PES packet in which it starts: less than `offset` only where several frames share one. */
   pesOffset: number;
   keyframe: boolean;
-  /** Independent, and the parameter sets that a decoder needs have come. */
+  /** A random access point, and the parameter sets that a decoder needs have come. */
   decodable: boolean;
   /** NaN when it has none. */
   ptsTicks: number;
@@ -182,7 +182,11 @@ export class FrameFinder implements PesSink {
     if (role !== "frame" && role !== "second-field") return;
     if (role === "frame") {
       if (this.#pesOffset === NONE) this.#plainPackets = 0;
-      this.#emit(offset, syntax.isEntryPoint, syntax.isEntryPoint && syntax.parameterSets.complete);
+      this.#emit(
+        offset,
+        syntax.isRandomAccessPoint,
+        syntax.isRandomAccessPoint && syntax.parameterSets.complete,
+      );
     }
     this.#pesOffset = NONE;
     this.#skipping = this.#plainPackets > TRUSTED_AFTER_PACKETS;

@@ -5,10 +5,10 @@ import type { Segments } from "./segments.ts";
 import { readAt, writeAll } from "./stored_bytes.ts";
 
 const BLOCK_FRAMES = 512;
-/** Nearly six hours at 50 frames a second. An index with no independent frame in so many is damaged. */
+/** Nearly six hours at 50 frames a second. An index with no keyframe in so many is damaged. */
 export const MAX_SEARCHED_FRAMES = 2 ** 20;
 
-/** An independent frame. */
+/** A keyframe. */
 export interface IndexedFrame {
   frame: number;
   position: number;
@@ -75,7 +75,7 @@ export class FrameIndex {
     return segment && offset < segment.size ? segment.start + offset : null;
   }
 
-  /** The nearest independent frame from `frame` in the direction of `step`, `frame` included. */
+  /** The nearest keyframe from `frame` in the direction of `step`, `frame` included. */
   keyframeFrom(frame: number, step: 1 | -1): IndexedFrame | null {
     const { firstFrame, frames } = this;
     let at: number = step > 0 ? Math.max(frame, firstFrame) : Math.min(frame, frames - 1);

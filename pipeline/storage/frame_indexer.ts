@@ -10,7 +10,7 @@ export type { FoundFrame, IndexedTrack };
 
 /**
  * Reports the frames of a single-service stream as VDR's index has them. Offsets count from the first byte
- * pushed; that of an independent frame is of the PAT, if there is one since the frame before.
+ * pushed; that of a keyframe is of the PAT, if there is one since the frame before.
  */
 export class FrameIndexer implements PacketSink {
   readonly rate: FrameRate = new FrameRate();

@@ -7,12 +7,12 @@ export function isLocked(file: Deno.FsFile): boolean {
     if (!file.tryLockSync(false)) return true;
     file.unlockSync();
   } catch {
-    // Then only a change of size can tell.
+    // Without locks, only a change of size shows a writer.
   }
   return false;
 }
 
-/** Tells whether a file is still being written: by its lock, or else by its size. */
+/** Detects whether a file is still being written: by its lock, or else by its size. */
 export class Growth {
   #size: number;
   #changedMs: number = -Infinity;

@@ -11,7 +11,7 @@ const CHUNK_BYTES = 256 * 1024;
 /** 128 MiB of entries: 93 hours at 50 frames a second. */
 const MAX_FRAMES = 2 ** 24;
 
-/** Indexes a recording again from the last independent frame that its index has right, a step at a time. */
+/** Indexes a recording again from the last keyframe that its index has right, a step at a time. */
 export class IndexRepair {
   done: boolean = false;
   /** Where the new entries begin. */
@@ -66,7 +66,7 @@ export class IndexRepair {
         this.#position += count;
       }
     } catch (error) {
-      // What is no transport stream has no frames.
+      // Data that is not a transport stream gives an empty index.
       if (!(error instanceof YagiError)) throw error;
       this.done = true;
     }

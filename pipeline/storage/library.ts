@@ -35,7 +35,7 @@ export interface RecordingInfo {
 }
 
 export interface ListOptions {
-  /** Told of each folder inside the library that could not be read, and is left out. */
+  /** Called for each folder inside the library that could not be read, and is left out. */
   onSkipped?: (error: Error) => void;
 }
 

@@ -22,7 +22,7 @@ export function openSeekable(path: string, { serviceId }: SeekableOptions = {}):
     if (isDirectory && isRecording(path)) return new SeekableFolder(path, serviceId);
     const reason: string = isDirectory
       ? `Is a directory, but no recording: "yagi recordings" lists those in a library`
-      : "it is neither a file nor a recording, so it cannot be wound";
+      : "it is neither a file nor a recording, so it is not seekable";
     throw new YagiError("unreadable-source", `Cannot read ${path}: ${reason}`);
   } catch (cause) {
     throw unreadable(path, cause);

@@ -6,8 +6,8 @@ import { PACKET_BYTES } from "../transport/packets/packet.ts";
 import type { FrameFlags } from "../record/frame_cutter.ts";
 import type { RecordingInfo } from "./vdr_info.ts";
 
-/** Less is written sooner than another thread is woken. */
-const LEAST_HANDED_OVER_BYTES = 64 * 1024;
+/** Smaller writes are done on this thread: waking another would take longer. */
+const MIN_HANDED_OVER_BYTES = 64 * 1024;
 
 /** A frame that starts `at` bytes into a block. */
 export interface FrameMark extends FrameFlags {
@@ -57,7 +57,7 @@ export class AppendedFile {
     return created;
   }
 
-  /** Tells readers that it is still growing, until it is closed or the process dies. */
+  /** Locks the file, which shows readers that it is still growing, until it is closed or the process dies. */
   async lock(): Promise<void> {
     // Some network file systems have no locks, and the recording matters more.
     await this.file.lock?.(true).catch(() => {});
@@ -90,7 +90,7 @@ export class AppendedFile {
 
   async #write(bytes: Uint8Array): Promise<number> {
     if (this.mode !== "direct") return this.file.write(bytes);
-    const fd = bytes.length >= LEAST_HANDED_OVER_BYTES ? this.#descriptor?.fd : undefined;
+    const fd = bytes.length >= MIN_HANDED_OVER_BYTES ? this.#descriptor?.fd : undefined;
     const count = fd === undefined ? -1 : await writeInPlace(fd, bytes, this.sizeBytes);
     if (count > 0) return count;
     // After a failure, this finds out the reason.

@@ -2,7 +2,14 @@ import { viewOf } from "../transport/bytes.ts";
 import { type CodedFrame, TICKS_PER_SECOND } from "../transport/coded_frame.ts";
 import { Packet, PACKET_BYTES, SYNC_BYTE } from "../transport/packets/packet.ts";
 import { CONFIRMING_PACKETS, findAlignment, SEARCH_WINDOW_BYTES } from "../transport/packets/sync_search.ts";
-import { dtsTicksAt, isVideoStreamId, ptsTicksAt, startsMediaPes } from "../transport/pes/pes_header.ts";
+import {
+  dtsTicksAt,
+  isVideoStreamId,
+  pesHeaderBytesAt,
+  ptsTicksAt,
+  startsMediaPes,
+  streamIdAt,
+} from "../transport/pes/pes_header.ts";
 import type { ElementaryStream } from "../transport/service.ts";
 import { StreamClock } from "../transport/stream_clock.ts";
 import { TrackReader } from "../transport/track_reader.ts";
@@ -17,7 +24,7 @@ export const MAX_GAP_BYTES = 16 * 2 ** 20;
 const SILENCE_TICKS = 1.5 * TICKS_PER_SECOND;
 /** At the end of the file a shorter silence must do. */
 const FINAL_SILENCE_TICKS = 0.7 * TICKS_PER_SECOND;
-/** A frame is known once the next has begun, which for field pictures is this many stamps on. */
+/** A frame is known once the next has begun, which for field pictures is this many timestamps on. */
 const TIMESTAMPS_TO_FINISH_FRAME = 3;
 
 /** A PES packet of the timing track that has a timestamp. */
@@ -39,18 +46,18 @@ export class PtsScanner {
 
   constructor(private readonly bytes: StoredBytes, private readonly serviceId: number | undefined) {}
 
-  /** The first stamp at or after `position`. `track` is the one in use before it, if that is known. */
+  /** The first timestamp at or after `position`. `track` is the one in use before it, if that is known. */
   first(position: number, track?: ElementaryStream): PesTimestamp | undefined {
     track ??= findTimingTrack(this.bytes, position, this.serviceId) ?? undefined;
     return track && this.#scan(position, position, track, false)[0];
   }
 
-  /** The stamps from `start` up to the first at or after `end`. */
+  /** The timestamps from `start` up to the first at or after `end`. */
   between(start: number, end: number, track: ElementaryStream): PesTimestamp[] {
     return this.#scan(start, end, track, false);
   }
 
-  /** As `between`, and finds out which are independent. */
+  /** As `between`, and finds out which are keyframes. */
   framesBetween(start: number, end: number, track: ElementaryStream): PesTimestamp[] {
     return this.#scan(start, end, track, true);
   }
@@ -79,23 +86,23 @@ export class PtsScanner {
     const isVideo: boolean = track.kind === "video";
     const reader: TrackReader | null = framing && isVideo ? this.#readerFor(track) : null;
     const clock = new StreamClock();
-    let heardPosition: number = from;
-    let heardTicks: number = 0;
+    let lastSeenPosition: number = from;
+    let lastSeenTicks: number = 0;
     // A track that was only just looked up is waited for, as looking again would give the same.
     let mayLeave: boolean = guessed;
     let timestampsWanted: number = reader ? TIMESTAMPS_TO_FINISH_FRAME : 1;
-    const isSilentFor = (ticks: number): boolean => mayLeave && clock.nowTicks - heardTicks > ticks;
-    const reachedEnd: boolean = this.#eachPacket(from, () => heardPosition, (packet, position) => {
+    const isSilentFor = (ticks: number): boolean => mayLeave && clock.nowTicks - lastSeenTicks > ticks;
+    const reachedEnd: boolean = this.#eachPacket(from, () => lastSeenPosition, (packet, position) => {
       clock.push(packet);
       if (packet.pid !== track.pid) return !isSilentFor(SILENCE_TICKS);
       const { bytes, payloadStart } = packet;
-      if (startsMediaPes(packet) && isVideoStreamId(bytes[payloadStart + 3]) === isVideo) {
+      if (startsMediaPes(packet) && isVideoStreamId(streamIdAt(bytes, payloadStart)) === isVideo) {
         const dtsTicks: number = dtsTicksAt(bytes, payloadStart);
-        if (!Number.isNaN(dtsTicks) && payloadStart + 9 + bytes[payloadStart + 8] <= packet.end) {
+        if (!Number.isNaN(dtsTicks) && payloadStart + pesHeaderBytesAt(bytes, payloadStart) <= packet.end) {
           const ptsTicks: number = ptsTicksAt(bytes, payloadStart);
           this.#timestamps.push({ position, dtsTicks, ptsTicks, keyframe: !isVideo, track });
-          heardPosition = position + PACKET_BYTES;
-          heardTicks = clock.nowTicks;
+          lastSeenPosition = position + PACKET_BYTES;
+          lastSeenTicks = clock.nowTicks;
           mayLeave = true;
           if (position >= end) timestampsWanted--;
         }
@@ -106,7 +113,7 @@ export class PtsScanner {
     if (timestampsWanted === 0) return null;
     reader?.flush();
     const isDone: boolean = (this.#timestamps.at(-1)?.position ?? -1) >= end;
-    return !isDone && isSilentFor(reachedEnd ? FINAL_SILENCE_TICKS : SILENCE_TICKS) ? heardPosition : null;
+    return !isDone && isSilentFor(reachedEnd ? FINAL_SILENCE_TICKS : SILENCE_TICKS) ? lastSeenPosition : null;
   }
 
   #readerFor(track: ElementaryStream): TrackReader {
@@ -121,16 +128,16 @@ export class PtsScanner {
     return this.#reader = new TrackReader(track, newTransportCounts(), { onVideoFrame, onAudioFrame() {} });
   }
 
-  /** Visits packets until `visit` returns false. True if the data ran out first, or went on too long unheard. */
+  /** Visits packets until `visit` returns false. True if the data ran out first, or the track was absent for too long. */
   #eachPacket(
     start: number,
-    heardPosition: () => number,
+    lastSeenPosition: () => number,
     visit: (packet: Packet, position: number) => boolean,
   ): boolean {
     const chunk: Uint8Array<ArrayBuffer> = this.#chunk;
     const view: DataView = viewOf(chunk);
     let packetBytes: number = 0;
-    for (let base: number = start; base - heardPosition() < MAX_GAP_BYTES;) {
+    for (let base: number = start; base - lastSeenPosition() < MAX_GAP_BYTES;) {
       const count: number = this.bytes.read(base, chunk);
       const atEnd: boolean = count < CHUNK_BYTES;
       let at: number = 0;

@@ -129,7 +129,7 @@ export class SeekableFolder implements SeekableSource {
     if (!this.mayWrite) return;
     try {
       this.#refresh();
-      // Only time can tell that a recorder without a lock has stopped.
+      // A recorder without a lock is taken to have stopped after a timeout.
       const isFresh: boolean = Math.abs(Date.now() - this.segments.modifiedMs) < QUIET_MS;
       if (!this.#repair || this.growing || (isFresh && this.info.formatVersion === undefined)) return;
       if (repair.entries.length === 0 && repair.from.frame === 0) return;
@@ -139,7 +139,7 @@ export class SeekableFolder implements SeekableSource {
       }
       repair.save(this.folder);
     } catch {
-      // A read-only or full disk: the repair lasts as long as this reel.
+      // A read-only or full disk: the repair lasts until this source is closed.
     }
     this.#repair = null;
   }
@@ -156,7 +156,7 @@ export class SeekableFolder implements SeekableSource {
     this.index.dropAmendment();
   }
 
-  /** The small addition makes a frame's own seconds come back as that frame. */
+  /** The epsilon keeps rounding from turning a frame's seconds into the frame before it. */
   #frameAt(seconds: number): number {
     return Math.floor(seconds * this.info.framesPerSecond + 1e-6);
   }

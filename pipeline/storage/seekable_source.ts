@@ -1,13 +1,13 @@
-/** A place from which decoding can start: an independent picture or, for radio, any frame. */
+/** A place from which decoding can start: a keyframe or, for radio, any frame. */
 export interface SeekPoint {
-  /** From the first independent frame that the recording ever had. */
+  /** From the first keyframe that the recording ever had. */
   seconds: number;
-  /** For `read`: at or before the frame's first packet, and after the start of the independent frame before. */
+  /** For `read`: at or before the frame's first packet, and after the start of the keyframe before. */
   position: number;
 }
 
 /**
- * A stored transport stream that can be wound: a recording folder, a timeshift ring or a plain file.
+ * A stored transport stream that allows seeking: a recording folder, a timeshift ring or a plain file.
  * All of it is synchronous, for a thread that has nothing else to do. It takes in what has been added since
  * it was opened.
  */
@@ -29,5 +29,5 @@ export interface SeekableSource extends Disposable {
   read(position: number, into: Uint8Array<ArrayBuffer>): number;
 }
 
-/** Returned by `Reel.read` for a part of a ring that is gone. */
+/** Returned by `SeekableSource.read` for a part of a ring that is gone. */
 export const OVERWRITTEN = -1;

@@ -1,4 +1,5 @@
 import { YagiError } from "../base/errors.ts";
+import { SerialQueue } from "../base/serial_queue.ts";
 import { explainWriteFailure } from "./output.ts";
 import { unreadable } from "./stored_bytes.ts";
 
@@ -24,7 +25,7 @@ export async function readSmallFile(path: string): Promise<string> {
 }
 
 /** Writes happen in the order in which they were asked for. */
-let latestWrite: Promise<unknown> = Promise.resolve();
+const writes: SerialQueue = new SerialQueue();
 
 /** Replaces the file atomically, or removes it if `text` is empty. */
 export function writeSmallFile(path: string, text: string): Promise<void> {
@@ -33,10 +34,8 @@ export function writeSmallFile(path: string, text: string): Promise<void> {
       new YagiError("unwritable", `Cannot write ${path}: it would be over 1 MiB: shorten it`),
     );
   }
-  const written: Promise<void> = latestWrite.then(() => text ? replace(path, text) : remove(path))
+  return writes.run(() => text ? replace(path, text) : remove(path))
     .catch((cause) => Promise.reject(explainWriteFailure(path, cause)));
-  latestWrite = written.catch(() => {});
-  return written;
 }
 
 async function replace(path: string, text: string): Promise<void> {

@@ -1,15 +1,24 @@
 import { TICKS_PER_SECOND } from "../transport/coded_frame.ts";
-import type { Packet } from "../transport/packets/packet.ts";
-import { dtsTicksAt, PES_FIXED_BYTES, ptsTicksAt, startsMediaPes } from "../transport/pes/pes_header.ts";
+import { type Packet, setContinuityCounter, setPcr } from "../transport/packets/packet.ts";
+import {
+  dtsTicksAt,
+  pesHeaderBytesAt,
+  ptsTicksAt,
+  setTimestamps,
+  startsMediaPes,
+} from "../transport/pes/pes_header.ts";
 import type { ElementaryStream } from "../transport/service.ts";
-import { BrokenLinkMarker, setContinuityCounter, setPcr, setTimestamps } from "./restamp.ts";
 import { ticksBetween } from "./survey.ts";
+
+// Values of nal_unit_type.
+const HEVC_BLA_W_LP = 16;
+const HEVC_CRA = 21;
 
 /** A timestamp further than this from a cut belongs to another clock, and its packet is cut by position. */
 const NEAR_TICKS = 10 * TICKS_PER_SECOND;
 /** Sound is sent at most this long after its pictures. */
 const TRAILING_TICKS = 1.5 * TICKS_PER_SECOND;
-/** No picture is decoded further ahead of its turn. */
+/** No picture is decoded more frames before it is shown. */
 const MAX_REORDERED_FRAMES = 16;
 
 /** A part, by the positions and presentation times of its timing track. */
@@ -70,7 +79,7 @@ export class Splicer {
     const lane: Lane = this.#lanes.get(pid) ?? new Lane();
     this.#lanes.set(pid, lane);
     const hasHeader: boolean = startsMediaPes(packet) &&
-      payloadStart + PES_FIXED_BYTES + bytes[payloadStart + 8] <= packet.end;
+      payloadStart + pesHeaderBytesAt(bytes, payloadStart) <= packet.end;
     const ptsTicks: number = hasHeader ? ptsTicksAt(bytes, payloadStart) : NaN;
     if (!Number.isNaN(ptsTicks)) {
       lane.keeps = pid === track.pid
@@ -141,4 +150,24 @@ export class Splicer {
 function isShortlyBefore(ticks: number, laterTicks: number): boolean {
   const gapTicks: number = ticksBetween(ticks, laterTicks);
   return gapTicks > 0 && gapTicks < NEAR_TICKS;
+}
+
+/** Turns an HEVC clean random access picture into a broken link, so that a decoder expects a splice. */
+class BrokenLinkMarker {
+  #lastThreeBytes: number = 0xff_ffff;
+
+  /** Takes the picture's packets in order. */
+  push({ bytes, payloadStart, end, unitStart }: Packet): void {
+    for (
+      let at: number = payloadStart + (unitStart ? pesHeaderBytesAt(bytes, payloadStart) : 0);
+      at < end;
+      at++
+    ) {
+      // After a start code: forbidden_zero_bit, nal_unit_type and the top bit of nuh_layer_id (H.265, 7.3.1.2).
+      if (this.#lastThreeBytes === 1 && bytes[at] >> 1 === HEVC_CRA) {
+        bytes[at] = HEVC_BLA_W_LP << 1 | bytes[at] & 1;
+      }
+      this.#lastThreeBytes = (this.#lastThreeBytes << 8 | bytes[at]) & 0xff_ffff;
+    }
+  }
 }

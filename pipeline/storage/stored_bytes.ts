@@ -4,7 +4,7 @@ import { YagiError } from "../base/errors.ts";
 export interface StoredBytes {
   /** So far. */
   readonly size: number;
-  /** As `Reel.read`. */
+  /** As `SeekableSource.read`. */
   read(position: number, into: Uint8Array<ArrayBuffer>): number;
 }
 

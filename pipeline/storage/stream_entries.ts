@@ -9,7 +9,7 @@ import { type Anchor, elapsedTicks, LEAF_BYTES, survey, ticksBetween, timestampB
 const MAX_DELAY_TICKS = TICKS_PER_SECOND / 2;
 /** How many stretches keep their entries. */
 const CACHED_LEAVES = 256;
-/** One look-up reads at most 128 MiB, also in a stream that has no independent pictures. */
+/** One look-up reads at most 128 MiB, also in a stream that has no keyframes. */
 const MAX_LEAVES_SEARCHED = 256;
 
 interface Entry {
@@ -132,7 +132,7 @@ export class StreamEntries {
     return entries;
   }
 
-  /** The small addition makes an entry's own seconds come back as its own ticks. */
+  /** The epsilon keeps rounding from turning an entry's seconds into the tick before it. */
   #ticksOf(seconds: number): number {
     return this.#origin!.ticks + Math.floor(seconds * TICKS_PER_SECOND + 0.001);
   }
@@ -153,9 +153,9 @@ function delayTicks({ dtsTicks, ptsTicks }: PesTimestamp): number {
 /** By its timestamp if that fits between the two, or else by its position. */
 function ticksWithin(from: Anchor, timestamp: PesTimestamp, to: Anchor): number {
   const span: number = to.ticks - from.ticks;
-  const stamped: number = ticksBetween(from.dtsTicks, timestamp.dtsTicks);
-  if (span === ticksBetween(from.dtsTicks, to.dtsTicks) && stamped > 0 && stamped < span) {
-    return from.ticks + stamped;
+  const byDtsTicks: number = ticksBetween(from.dtsTicks, timestamp.dtsTicks);
+  if (span === ticksBetween(from.dtsTicks, to.dtsTicks) && byDtsTicks > 0 && byDtsTicks < span) {
+    return from.ticks + byDtsTicks;
   }
   const share: number = (timestamp.position - from.position) / (to.position - from.position);
   return from.ticks + Math.max(1, Math.floor(span * share));

@@ -16,7 +16,7 @@ const USUAL_FRAME_TICKS = TICKS_PER_SECOND / 25;
 /** 4 Mbit/s, for a stream in which no two samples agree. */
 const FALLBACK_TICKS_PER_BYTE = TICKS_PER_SECOND / 500_000;
 
-/** A stamp whose place in play time is settled. */
+/** A timestamp whose place in play time is settled. */
 export interface Anchor extends PesTimestamp {
   ticks: number;
 }
@@ -26,7 +26,7 @@ export function ticksBetween(from: number, to: number): number {
   return to - from - Math.round((to - from) / TIMESTAMP_WRAP_TICKS) * TIMESTAMP_WRAP_TICKS;
 }
 
-/** The time of each of a run of stamps from the first. A jump takes as long as the step before it. */
+/** The time of each of a run of timestamps from the first. A jump takes as long as the step before it. */
 export function elapsedTicks(timestamps: readonly PesTimestamp[]): number[] {
   let elapsed: number = 0;
   let usualStep: number = USUAL_FRAME_TICKS;
@@ -38,7 +38,7 @@ export function elapsedTicks(timestamps: readonly PesTimestamp[]): number[] {
   });
 }
 
-/** A stamp near the middle, unless the stretch is short or has none. */
+/** A timestamp near the middle, unless the stretch is short or has none. */
 export function timestampBetween(
   scanner: PtsScanner,
   from: PesTimestamp,
@@ -52,7 +52,7 @@ export function timestampBetween(
   return timestamp && timestamp.position < to.position ? timestamp : undefined;
 }
 
-/** Anchors after `start`, up to the last stamp before `size`. */
+/** Anchors after `start`, up to the last timestamp before `size`. */
 export function survey(scanner: PtsScanner, start: Anchor, size: number): Anchor[] {
   const timestamps: PesTimestamp[] = sampleEvenly(scanner, start, size);
   const rateAt = (index: number): number =>
@@ -75,7 +75,7 @@ export function survey(scanner: PtsScanner, start: Anchor, size: number): Anchor
     }
     if (worst < 0) break;
     if (samples === IMPLAUSIBLE.samples) {
-      // With more jumps than can be found, a timestamp that only roughly fits is chance.
+      // There are more jumps than samples to find them with, so a rough fit is no longer trusted.
       if (worstDoubt > IMPLAUSIBLE.ratio) believedRatio = DOUBTFUL.ratio;
       break;
     }

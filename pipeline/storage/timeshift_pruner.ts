@@ -25,10 +25,10 @@ export class TimeshiftPruner {
 
   /** @throws {YagiError} if the disk has no room for a ring. */
   static async open(folder: string, sizeBytes: number): Promise<TimeshiftPruner> {
-    const keeper = new TimeshiftPruner(folder, Math.max(sizeBytes, MIN_RING_BYTES));
-    await keeper.#measureDisk();
-    if (keeper.#allowedBytes < MIN_RING_BYTES) throw keeper.#noRoom();
-    return keeper;
+    const pruner = new TimeshiftPruner(folder, Math.max(sizeBytes, MIN_RING_BYTES));
+    await pruner.#measureDisk();
+    if (pruner.#allowedBytes < MIN_RING_BYTES) throw pruner.#noRoom();
+    return pruner;
   }
 
   get segmentBytes(): number {

@@ -1,6 +1,6 @@
 import { YagiError } from "../base/errors.ts";
 import { TICKS_PER_SECOND } from "../transport/coded_frame.ts";
-import { NULL_PID, SYNC_BYTE } from "../transport/packets/packet.ts";
+import { pidAt, SYNC_BYTE } from "../transport/packets/packet.ts";
 import type { ElementaryStream } from "../transport/service.ts";
 import { ServiceDemuxer } from "../transport/service_demuxer.ts";
 import { PAT_PID } from "../transport/tables/pat.ts";
@@ -47,7 +47,7 @@ export function findTimingTrack(
 export function pidAt(bytes: StoredBytes, position: number): number | null {
   const header = new Uint8Array(3);
   bytes.read(position, header);
-  return header[0] === SYNC_BYTE ? (header[1] << 8 | header[2]) & NULL_PID : null;
+  return header[0] === SYNC_BYTE ? pidAt(header, 0) : null;
 }
 
 /** A `FrameIndexer` follows the tables by itself, but would miss the frames that come before the first. */

@@ -6,13 +6,14 @@ export const LAST_FILE_NUMBER = 65535;
 
 const HAS_ERRORS = 0x20;
 const AFTER_GAP = 0x40;
+/** VDR's word for a keyframe. */
 const INDEPENDENT = 0x80;
 
 /** One frame. */
 export interface IndexEntry {
   /** From 1. It is 0 in the part of a ring's index that has been given back to the disk. */
   fileNumber: number;
-  /** In that file. For an independent frame, of the PAT before it. */
+  /** In that file. For a keyframe, of the PAT before it. */
   offset: number;
   keyframe: boolean;
   hasErrors?: boolean;

@@ -4,7 +4,7 @@ export const INFO_FILE = "info";
 /** What VDR assumes when `info` does not say. */
 export const DEFAULT_FRAMES_PER_SECOND = 25;
 /** Radio with long PES packets has the fewest. */
-const LEAST_FRAMES_PER_SECOND = 0.1;
+const MIN_FRAMES_PER_SECOND = 0.1;
 /** Of docs/formats.md#recordings. */
 export const FORMAT_VERSION = 1;
 
@@ -44,7 +44,7 @@ export function parseInfo(text: string): RecordingInfo {
     else if (line[0] === "S") info.shortText = value;
     else if (line[0] === "D") info.description = value.replaceAll("|", "\n");
     else if (line[0] === "F") {
-      info.framesPerSecond = first >= LEAST_FRAMES_PER_SECOND && first <= 1000 ? first : info.framesPerSecond;
+      info.framesPerSecond = first >= MIN_FRAMES_PER_SECOND && first <= 1000 ? first : info.framesPerSecond;
     } else if (line[0] === "O") info.errors = first >= 0 ? first : undefined;
     else if (/^# yagi \d+$/.test(line)) info.formatVersion = second;
     else if (line) otherLines.push(line);

@@ -22,7 +22,7 @@ export class WriteBuffer {
   readonly #blocks: Block[] = [];
   readonly #spare: Block[] = [];
 
-  /** With `resumesAnywhere`, the end of a gap does not wait for an independent frame. */
+  /** With `resumesAnywhere`, the end of a gap does not wait for a keyframe. */
   constructor(private readonly limitBytes: number, private readonly resumesAnywhere: boolean) {}
 
   /** The last may be partly filled. */

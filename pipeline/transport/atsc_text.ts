@@ -2,6 +2,7 @@
 import { decodeAtscHuffman } from "./atsc_huffman.ts";
 import { withoutControlCodes } from "./text.ts";
 
+const SEGMENT_HEADER_BYTES = 3;
 const UNCOMPRESSED = 0;
 const TITLE_HUFFMAN = 1;
 const DESCRIPTION_HUFFMAN = 2;
@@ -19,12 +20,17 @@ export interface AtscString {
 /** The same text in each language that it is sent in. */
 export function decodeAtscStrings(bytes: Uint8Array): AtscString[] {
   const strings: AtscString[] = [];
-  for (let at: number = 1; strings.length < bytes[0] && at + 4 <= bytes.length;) {
+  const numberStrings: number = bytes[0];
+  // A string is an ISO_639_language_code, number_segments and the segments.
+  for (let at: number = 1; strings.length < numberStrings && at + 4 <= bytes.length;) {
     const language: string = withoutControlCodes(String.fromCharCode(...bytes.subarray(at, at + 3)));
     let segmentsLeft: number = bytes[at + 3];
     let text: string = "";
-    for (at += 4; segmentsLeft > 0 && at + 3 <= bytes.length; segmentsLeft--, at += 3 + bytes[at + 2]) {
-      text += decodeSegment(bytes[at], bytes[at + 1], bytes.subarray(at + 3, at + 3 + bytes[at + 2]));
+    for (at += 4; segmentsLeft > 0 && at + SEGMENT_HEADER_BYTES <= bytes.length; segmentsLeft--) {
+      const [compressionType, mode, numberBytes] = bytes.subarray(at, at + SEGMENT_HEADER_BYTES);
+      at += SEGMENT_HEADER_BYTES;
+      text += decodeSegment(compressionType, mode, bytes.subarray(at, at + numberBytes));
+      at += numberBytes;
     }
     strings.push({ language: language.toLowerCase(), text: withoutControlCodes(text) });
   }

@@ -11,6 +11,11 @@ export const TICKS_PER_SECOND = 90_000;
 /** PTS and DTS have 33 bits. */
 export const TIMESTAMP_WRAP_TICKS = 2 ** 33;
 
+/** Any count of ticks, negative too, as the 33 bits of a PTS, DTS or PCR hold it. */
+export function wrapTicks(ticks: number): number {
+  return (ticks % TIMESTAMP_WRAP_TICKS + TIMESTAMP_WRAP_TICKS) % TIMESTAMP_WRAP_TICKS;
+}
+
 /**
  * One picture (both fields of it) or one audio frame, ready for a decoder.
  * The reader reuses the object and its bytes: copy what must outlive the call.

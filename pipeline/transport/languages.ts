@@ -11,10 +11,10 @@ function shortestCode(code: string): string {
   return shortestCodes.get(code)!;
 }
 
-/** The place of an ISO 639 code among `wishes`, from 0, or `wishes.length` if it is not among them. */
-export function languageRank(language: string | null, wishes: readonly string[] = []): number {
+/** The place of an ISO 639 code among `preferences`, from 0, or `preferences.length` if it is not among them. */
+export function languageRank(language: string | null, preferences: readonly string[] = []): number {
   const rank: number = language === null
     ? -1
-    : wishes.findIndex((wish) => shortestCode(wish) === shortestCode(language));
-  return rank < 0 ? wishes.length : rank;
+    : preferences.findIndex((preference) => shortestCode(preference) === shortestCode(language));
+  return rank < 0 ? preferences.length : rank;
 }

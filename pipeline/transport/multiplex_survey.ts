@@ -36,7 +36,7 @@ export interface Survey {
   damagedShare: number;
 }
 
-/** Reads what a scan wants to know of a multiplex. How long to wait for each table is the caller's choice. */
+/** Reads what a channel scan needs to know of a multiplex. How long to wait for each table is the caller's choice. */
 export class MultiplexSurvey {
   readonly #counts: TransportCounts = newTransportCounts();
   readonly #networks: NetworkTables = new NetworkTables(this.#counts);
@@ -104,7 +104,7 @@ export class MultiplexSurvey {
     const program: ProgramInfo | undefined = tables.programInfoOf(id);
     const main: DeclaredStream | undefined = streams.find(({ kind }) => kind === "video") ??
       streams.find(({ kind }) => kind === "audio");
-    // Free channels are often flagged as controlled, so the flags count only when no packet has told.
+    // Free channels are often flagged as controlled, so the flags count only when no packet of the service has come.
     const seenClear: boolean = main !== undefined && census.delivers(main.pid);
     const flagged: boolean = Boolean(
       described?.controlled || virtualChannel?.controlled || program?.caSystemIds.length,

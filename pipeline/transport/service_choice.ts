@@ -25,7 +25,7 @@ export function chooseService(
     return null;
   }
   if (selection.service === undefined || selection.service === CONTENT_SERVICE_ID) return content;
-  // Only the hints can tell that unlisted streams are the service that was asked for.
+  // Only the PIDs from a channel list can show that unlisted streams are the service that was asked for.
   const isHinted: boolean = content.streams.some(({ pid }) =>
     pid === selection.videoPid || pid === selection.audioPid
   );

@@ -6,7 +6,7 @@ import { PacketBacklog } from "./packets/packet_backlog.ts";
 import { CONTENT_SERVICE_ID, type ServiceSelection } from "./service.ts";
 import { chooseService } from "./service_choice.ts";
 import { ServiceReader, type ServiceSink } from "./service_reader.ts";
-import { explainNoStart } from "./start_failure.ts";
+import { startFailure } from "./start_failure.ts";
 import { chooseTracks, type Tracks } from "./track_choice.ts";
 import type { TransportCounts } from "./transport_counts.ts";
 import { DATA_WAIT_TICKS, SILENCE_WAIT_TICKS } from "./waits.ts";
@@ -85,14 +85,14 @@ export class ServiceFollower implements PacketSink {
     if (!this.#isSettled) this.#review(false);
   }
 
-  /** A part without tables can only announce itself by the silence of the part before. */
+  /** Detects a join to a stream without tables: neither the PAT nor the old tracks arrive any more. */
   #hasBecomeOtherStream(silenceTicks: number): boolean {
     const { tables, clock } = this.#multiplex;
     if (tables.patSections !== this.#patSections) this.#lastPatTicks = clock.nowTicks;
     this.#patSections = tables.patSections;
-    const lastHeardTicks: number = Math.max(this.#lastPatTicks, this.#reader.lastPacketTicks);
+    const lastSeenTicks: number = Math.max(this.#lastPatTicks, this.#reader.lastPacketTicks);
     return this.#reader.hasBegun && this.#reader.service !== null &&
-      clock.nowTicks - lastHeardTicks >= silenceTicks;
+      clock.nowTicks - lastSeenTicks >= silenceTicks;
   }
 
   #forgetMultiplex(): void {
@@ -138,7 +138,7 @@ export class ServiceFollower implements PacketSink {
     this.#reviewedRevision = multiplex.revision;
     this.#isSettled = current !== undefined && this.#reader.hasBegun && waitedTicks >= DATA_WAIT_TICKS;
     if (this.#reader.hasBegun) return;
-    const failure: YagiError | null = explainNoStart(multiplex, this.#selection.service, waitedTicks);
+    const failure: YagiError | null = startFailure(multiplex, this.#selection.service, waitedTicks);
     if (failure !== null) throw failure;
   }
 

@@ -29,7 +29,7 @@ export interface ServiceSink extends FrameSink {
   onService(service: Service, video: ElementaryStream | null, audio: ElementaryStream | null): void;
 }
 
-/** The place of the video or the audio track, whichever stream fills it. */
+/** The state of the video or the audio track, which outlasts a change of PID. */
 class Slot {
   reader: TrackReader | null = null;
   announcedCodec: string | undefined;
@@ -38,7 +38,7 @@ class Slot {
   replayFromIndex: number = 0;
 }
 
-/** Reads the chosen tracks, and keeps the sink told which they are. */
+/** Reads the chosen tracks, and notifies the sink when they change. */
 export class ServiceReader implements FrameSink {
   /** A frame has been delivered. */
   hasBegun: boolean = false;

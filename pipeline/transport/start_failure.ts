@@ -7,7 +7,7 @@ import { DESCRAMBLING_WAIT_TICKS, FIRST_FRAME_WAIT_TICKS, SDT_WAIT_TICKS } from 
 const MAX_SERVICES_NAMED = 24;
 
 /** Why no frame has come, once waiting longer is pointless; otherwise null. */
-export function explainNoStart(
+export function startFailure(
   multiplex: Multiplex,
   wanted: number | string | undefined,
   waitedTicks: number,

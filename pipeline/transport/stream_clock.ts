@@ -6,7 +6,7 @@ import { dtsTicksAt, PES_FIXED_BYTES, startsMediaPes } from "./pes/pes_header.ts
 const MAX_STEP_TICKS = TICKS_PER_SECOND;
 /** This many packets count as at least an eighth of a second, as they would at 100 Mbit/s. */
 const BATCH_PACKETS = 8192;
-const LEAST_BATCH_TICKS = TICKS_PER_SECOND / 8;
+const MIN_BATCH_TICKS = TICKS_PER_SECOND / 8;
 /** A PES header as far as the end of its DTS. */
 const TIMESTAMPS_END = PES_FIXED_BYTES + 10;
 
@@ -37,7 +37,7 @@ export class StreamClock {
     this.#batchPackets = 0;
     this.#batchStartTicks = this.nowTicks = Math.max(
       this.nowTicks,
-      this.#batchStartTicks + LEAST_BATCH_TICKS,
+      this.#batchStartTicks + MIN_BATCH_TICKS,
     );
   }
 

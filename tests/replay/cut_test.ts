@@ -4,7 +4,7 @@ import { probe } from "../../mod.ts";
 import { H264, HEVC, joinFiles } from "../support/clips.ts";
 import { scratchFolder, yagi } from "../support/programs.ts";
 import { assert, test } from "../support/test.ts";
-import { decode, independentOf, makeRecording, packetsOf, readIndex, REC, snapshot, vdr } from "./judges.ts";
+import { decode, keyframesOf, makeRecording, packetsOf, readIndex, REC, snapshot, vdr } from "./judges.ts";
 
 const MARKS = "0:00:01.02\n0:00:03.00\n0:00:06.00\n0:00:08.00\n";
 const names = (folder) => [...Deno.readDirSync(folder)].map(({ name }) => name).sort();
@@ -36,7 +36,7 @@ for (const [title, clip] of Object.entries(CLIPS)) {
       original.pictures.indexOf(each)
     );
     assert.deepEqual([shown[0], shown.at(-1)], [vdrShown[0], vdrShown.at(-1)]);
-    assert.equal(independentOf(cut).length, independentOf(byVdr).length);
+    assert.equal(keyframesOf(cut).length, keyframesOf(byVdr).length);
 
     const [video, audio] = await Promise.all(
       ["v:0", "a:0"].map((stream) => packetsOf(`${cut}/00001.ts`, stream)),
@@ -47,17 +47,17 @@ for (const [title, clip] of Object.entries(CLIPS)) {
     assert.ok(audio[0].pts >= times[0] && audio.at(-1).pts <= times.at(-1) + 3600);
     assert.equal((await probe(`${cut}/00001.ts`)).errors.continuityErrors, 0);
 
-    const index = independentOf(cut);
+    const index = keyframesOf(cut);
     const join = (await readMarks(cut)).map(({ seconds }) => Math.round(seconds * 25));
     assert.ok(join.length === 3 && index.some(({ frame }) => frame === join[1]));
     Deno.removeSync(`${cut}/index`);
     await vdr(scratch.path, `--genindex=${cut}`);
-    // VDR does not know HEVC's broken link pictures for independent.
-    assert.deepEqual(index.filter(({ frame }) => title !== "hevc" || frame !== join[1]), independentOf(cut));
+    // VDR does not index HEVC's broken link pictures as keyframes.
+    assert.deepEqual(index.filter(({ frame }) => title !== "hevc" || frame !== join[1]), keyframesOf(cut));
   });
 }
 
-test("a last mark keeps the rest, parts that touch are one, and files are split at independent frames", async () => {
+test("a last mark keeps the rest, parts that touch are one, and files are split at keyframes", async () => {
   using scratch = scratchFolder();
   const folder = await makeRecording(scratch.path, "Film", { video: H264 });
   await Deno.writeTextFile(`${folder}/marks`, "0:00:02.00\n0:00:04.00\n0:00:04.00\n");
@@ -66,7 +66,7 @@ test("a last mark keeps the rest, parts that touch are one, and files are split 
   assert.ok(!names(folder).includes("index"));
   const files = names(cut).filter((name) => name.endsWith(".ts")).map((name) => `${cut}/${name}`);
   assert.ok(files.length > 2);
-  assert.equal(independentOf(cut).filter(({ offset }) => offset === 0).length, files.length);
+  assert.equal(keyframesOf(cut).filter(({ offset }) => offset === 0).length, files.length);
   const { pictures } = await decode(await joinFiles(`${scratch.path}/all.ts`, files));
   assert.deepEqual(pictures, (await decode(`${folder}/00001.ts`)).pictures.slice(50));
 });

@@ -4,7 +4,7 @@ import { makeClip } from "../support/clips.ts";
 import { ffprobe, mustRun } from "../support/programs.ts";
 
 export const REC = "2026-01-02.20.15.1-0.rec";
-/** ffmpeg then sends its tables only before independent frames, as VDR does. */
+/** ffmpeg then sends its tables only before keyframes, as VDR does. */
 const TABLES_AS_VDR = "-pat_period 1000 -sdt_period 1000";
 
 export async function makeRecording(library, title, clip = {}) {
@@ -35,7 +35,7 @@ export function readIndex(folder) {
   );
 }
 
-export const independentOf = (folder) => readIndex(folder).filter(({ keyframe }) => keyframe);
+export const keyframesOf = (folder) => readIndex(folder).filter(({ keyframe }) => keyframe);
 
 export function allEntries(seekable) {
   const entries = [];

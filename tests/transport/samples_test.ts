@@ -80,7 +80,7 @@ for (const [name, serviceId] of Object.entries(PLAYABLE)) {
   });
 }
 
-sampleTest("the fields of a field-coded capture are paired from its first independent frame", () => {
+sampleTest("the fields of a field-coded capture are paired from its first keyframe", () => {
   const { video } = demux(read("co-dvbt2-canal-capital-h264-paff"));
   const frames = video.slice(video.findIndex((frame) => frame.keyframe));
   assert.ok(frames.length >= 24);

@@ -36,7 +36,7 @@ export class AudioFramer implements PesSink {
   constructor(private readonly onFrame: (frame: CodedFrame<AudioCodec>) => void) {}
 
   onPesStart(ptsTicks: number): void {
-    this.#queue.stamp(ptsTicks, ptsTicks);
+    this.#queue.addPts(ptsTicks, ptsTicks);
   }
 
   onPayload(packet: Packet, start: number, end: number): void {
@@ -47,11 +47,11 @@ export class AudioFramer implements PesSink {
   /** The frame that the gap falls in is dropped: it would decode to a click. */
   onLoss(lostBytes: number): void {
     this.#drain(true);
-    const stamp: PesTimestamp | undefined = this.#queue.takePts(this.#queue.length);
-    if (stamp !== undefined) {
-      this.#nextPtsTicks = stamp.ptsTicks;
+    const timestamp: PesTimestamp | undefined = this.#queue.takePts(this.#queue.length);
+    if (timestamp !== undefined) {
+      this.#nextPtsTicks = timestamp.ptsTicks;
       this.#untimedFrames = 0;
-      this.#missingBytes = -stamp.offset;
+      this.#missingBytes = -timestamp.offset;
     }
     this.#missingBytes += this.#queue.length + lostBytes;
     this.#restart();
@@ -127,9 +127,9 @@ export class AudioFramer implements PesSink {
     const frame: CodedFrame<AudioCodec> = this.#frame;
     this.#previous = header;
     this.#hasSubstreams = frameBytes > header.frameBytes;
-    const stamp: PesTimestamp | undefined = this.#queue.takePts(start);
-    if (stamp !== undefined) {
-      this.#nextPtsTicks = stamp.ptsTicks;
+    const timestamp: PesTimestamp | undefined = this.#queue.takePts(start);
+    if (timestamp !== undefined) {
+      this.#nextPtsTicks = timestamp.ptsTicks;
       this.#untimedFrames = 0;
     } else {
       // Frames are about equal in size, so the bytes that went missing tell how much time did.

@@ -38,16 +38,30 @@ const AC3_KBPS: readonly number[] = [
   ...[32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320, 384, 448, 512, 576, 640],
 ];
 
-/** Reads the header of any supported codec. Their sync words differ, so no PMT is needed. */
+// The first 16 bits of a frame, and which of them are fixed.
+const AC3_SYNCWORD = 0x0b77;
+/** Twelve ones, any ID, and layer 0. */
+const ADTS_SYNCWORD = 0xfff0;
+const ADTS_SYNC_MASK = 0xfff6;
+const MPEG_SYNCWORD = 0xffe0;
+const LOAS_SYNCWORD = 0x2b7 << 5;
+const ELEVEN_BIT_SYNC_MASK = 0xffe0;
+const LOAS_HEADER_BYTES = 3;
+const MAX_AC3_BSID = 10;
+const MAX_EAC3_BSID = 16;
+
+/**
+ * Reads the header of any supported codec. Their sync words differ, so no PMT is needed.
+ * Null is expected while searching for a frame, and means damage only where a frame was due.
+ */
 export function readAudioHeader(bytes: Uint8Array, at: number): AudioHeader | null {
   const syncWord: number = uint16At(bytes, at);
   let header: AudioHeader | null = null;
-  if (syncWord === 0x0b77) header = bytes[at + 5] >> 3 > 10 ? readEac3(bytes, at) : readAc3(bytes, at);
-  else if ((syncWord & 0xfff6) === 0xfff0) header = readAdts(bytes, at);
-  else if ((syncWord & 0xffe0) === 0xffe0) header = readMpeg(bytes, at);
-  else if ((syncWord & 0xffe0) === 0x56e0) {
-    header = frame("aac_latm", 3 + (uint16At(bytes, at + 1) & 0x1fff), 0, 0);
-  }
+  if (syncWord === AC3_SYNCWORD) {
+    header = bsidAt(bytes, at) > MAX_AC3_BSID ? readEac3(bytes, at) : readAc3(bytes, at);
+  } else if ((syncWord & ADTS_SYNC_MASK) === ADTS_SYNCWORD) header = readAdts(bytes, at);
+  else if ((syncWord & ELEVEN_BIT_SYNC_MASK) === MPEG_SYNCWORD) header = readMpeg(bytes, at);
+  else if ((syncWord & ELEVEN_BIT_SYNC_MASK) === LOAS_SYNCWORD) header = readLoas(bytes, at);
   return header !== null && header.frameBytes >= AUDIO_HEADER_BYTES ? header : null;
 }
 
@@ -61,32 +75,56 @@ function frame(codec: AudioCodec, frameBytes: number, sampleRateHz: number, samp
   return { codec, frameBytes, sampleRateHz, samples, extendsPrevious: false };
 }
 
+/** AudioSyncStream(): ISO/IEC 14496-3, 1.7.2. */
+function readLoas(bytes: Uint8Array, at: number): AudioHeader {
+  const audioMuxLengthBytes: number = uint16At(bytes, at + 1) & 0x1fff;
+  return frame("aac_latm", LOAS_HEADER_BYTES + audioMuxLengthBytes, 0, 0);
+}
+
+/** header(): ISO/IEC 11172-3, 2.4.1.3. The free format (bitrate_index 0) is legal, but not supported. */
 function readMpeg(bytes: Uint8Array, at: number): AudioHeader | null {
   const version: number = bytes[at + 1] >> 3 & 3; // 3 is MPEG-1, 2 is MPEG-2, 0 is "2.5"
   const layer: number = 4 - (bytes[at + 1] >> 1 & 3);
-  const bitrateIndex: number = bytes[at + 2] >> 4;
-  const rateIndex: number = bytes[at + 2] >> 2 & 3;
+  const bitsamplingFrequencyIndex: number = bytes[at + 2] >> 4;
+  const samplingFrequencyIndex: number = bytes[at + 2] >> 2 & 3;
   const padding: number = bytes[at + 2] >> 1 & 1;
-  if (version === 1 || layer === 4 || bitrateIndex === 0 || bitrateIndex === 15 || rateIndex === 3) {
+  if (
+    version === 1 || layer === 4 || bitsamplingFrequencyIndex === 0 || bitsamplingFrequencyIndex === 15 ||
+    samplingFrequencyIndex === 3
+  ) {
     return null;
   }
   const isMpeg1: boolean = version === 3;
-  const sampleRateHz: number = MPEG_1_SAMPLE_RATES_HZ[rateIndex] / (isMpeg1 ? 1 : version === 2 ? 2 : 4);
+  const sampleRateHz: number = MPEG_1_SAMPLE_RATES_HZ[samplingFrequencyIndex] /
+    (isMpeg1 ? 1 : version === 2 ? 2 : 4);
   const kbps: number =
-    (isMpeg1 ? MPEG_1_KBPS[layer - 1] : MPEG_2_KBPS[layer === 1 ? 0 : 1])[bitrateIndex - 1];
+    (isMpeg1 ? MPEG_1_KBPS[layer - 1] : MPEG_2_KBPS[layer === 1 ? 0 : 1])[bitsamplingFrequencyIndex - 1];
   const samples: number = layer === 1 ? 384 : layer === 3 && !isMpeg1 ? 576 : 1152;
   const slotBytes: number = layer === 1 ? 4 : 1;
   const slots: number = Math.floor(samples * kbps * 125 / slotBytes / sampleRateHz) + padding;
   return frame(layer === 3 ? "mp3" : "mp2", slots * slotBytes, sampleRateHz, samples);
 }
 
+/** adts_fixed_header() and adts_variable_header(): ISO/IEC 13818-7, 6.2. */
 function readAdts(bytes: Uint8Array, at: number): AudioHeader | null {
-  const rateIndex: number = bytes[at + 2] >> 2 & 0x0f;
-  if (rateIndex >= AAC_SAMPLE_RATES_HZ.length) return null;
-  const frameBytes: number = (bytes[at + 3] & 3) << 11 | uint16At(bytes, at + 4) >> 5;
-  return frame("aac", frameBytes, AAC_SAMPLE_RATES_HZ[rateIndex], 1024 * (1 + (bytes[at + 6] & 3)));
+  const samplingFrequencyIndex: number = bytes[at + 2] >> 2 & 0x0f;
+  if (samplingFrequencyIndex >= AAC_SAMPLE_RATES_HZ.length) return null;
+  const frameLength: number = (bytes[at + 3] & 3) << 11 | uint16At(bytes, at + 4) >> 5;
+  const numberOfRawDataBlocksInFrame: number = bytes[at + 6] & 3;
+  return frame(
+    "aac",
+    frameLength,
+    AAC_SAMPLE_RATES_HZ[samplingFrequencyIndex],
+    1024 * (1 + numberOfRawDataBlocksInFrame),
+  );
 }
 
+/** bsid has the same place in AC-3 and E-AC-3, so that it can say which of them a frame is. */
+function bsidAt(bytes: Uint8Array, at: number): number {
+  return bytes[at + 5] >> 3;
+}
+
+/** syncinfo(): ATSC A/52, 5.3.1. */
 function readAc3(bytes: Uint8Array, at: number): AudioHeader | null {
   const fscod: number = bytes[at + 4] >> 6;
   const frmsizecod: number = bytes[at + 4] & 0x3f;
@@ -95,18 +133,20 @@ function readAc3(bytes: Uint8Array, at: number): AudioHeader | null {
   const padding: number = sampleRateHz === 44_100 ? frmsizecod & 1 : 0;
   const words: number = Math.floor(AC3_KBPS[frmsizecod >> 1] * 96_000 / sampleRateHz) + padding;
   // bsid 9 and 10 halve and quarter the sample rate.
-  return frame("ac3", 2 * words, sampleRateHz >> Math.max(0, (bytes[at + 5] >> 3) - 8), 1536);
+  return frame("ac3", 2 * words, sampleRateHz >> Math.max(0, bsidAt(bytes, at) - 8), 1536);
 }
 
+/** bsi(): ATSC A/52, annex E. */
 function readEac3(bytes: Uint8Array, at: number): AudioHeader | null {
   const strmtyp: number = bytes[at + 2] >> 6;
   const substreamid: number = bytes[at + 2] >> 3 & 7;
+  const frmsiz: number = uint16At(bytes, at + 2) & 0x07ff;
   const fscod: number = bytes[at + 4] >> 6;
   const numblkscod: number = bytes[at + 4] >> 4 & 3; // fscod2 when fscod is 3
-  if (strmtyp === 3 || bytes[at + 5] >> 3 > 16 || (fscod === 3 && numblkscod === 3)) return null;
+  if (strmtyp === 3 || bsidAt(bytes, at) > MAX_EAC3_BSID || (fscod === 3 && numblkscod === 3)) return null;
   return {
     codec: "eac3",
-    frameBytes: 2 * (1 + (uint16At(bytes, at + 2) & 0x07ff)),
+    frameBytes: 2 * (1 + frmsiz),
     sampleRateHz: fscod === 3 ? AC3_SAMPLE_RATES_HZ[numblkscod] / 2 : AC3_SAMPLE_RATES_HZ[fscod],
     samples: 256 * (fscod === 3 || numblkscod === 3 ? 6 : numblkscod + 1),
     extendsPrevious: strmtyp === 1 || substreamid !== 0,

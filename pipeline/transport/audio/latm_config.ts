@@ -15,32 +15,34 @@ export function latmDurationTicks(bytes: Uint8Array, start: number, end: number)
   const useSameStreamMux: boolean = bytes[start + 3] >= 0x80;
   if (useSameStreamMux) return null;
   const reader: BitReader = new BitReader(bytes, start + 3, end);
-  reader.flag();
+  reader.flag(); // useSameStreamMux
   const audioMuxVersion: number = reader.bits(1);
   if (audioMuxVersion === 1) {
     if (reader.flag()) return null; // audioMuxVersionA
     skipLatmValue(reader); // taraBufferFullness
   }
   reader.flag(); // allStreamsSameTimeFraming
-  const subFrames: number = reader.bits(6) + 1;
+  const subFrames: number = reader.bits(6) + 1; // numSubFrames
   if (reader.bits(7) !== 0) return null; // numProgram, numLayer
   if (audioMuxVersion === 1) skipLatmValue(reader); // ascLen
 
-  let objectType: number = reader.bits(5);
+  let audioObjectType: number = reader.bits(5);
   // SBR doubles both the rate and the samples, so the core's figures give the duration.
   const coreRateHz: number = readSampleRateHz(reader);
   reader.bits(4); // channelConfiguration
-  if (objectType === SBR || objectType === PARAMETRIC_STEREO) {
-    readSampleRateHz(reader);
-    objectType = reader.bits(5);
+  if (audioObjectType === SBR || audioObjectType === PARAMETRIC_STEREO) {
+    readSampleRateHz(reader); // extensionSamplingFrequencyIndex
+    audioObjectType = reader.bits(5);
   }
-  const samples: number = reader.flag() ? 960 : 1024;
-  if (reader.overrun || coreRateHz === 0 || objectType === 0 || objectType > LAST_PLAIN_AAC) return null;
+  const samples: number = reader.flag() ? 960 : 1024; // frameLengthFlag
+  if (reader.overrun || coreRateHz === 0 || audioObjectType === 0 || audioObjectType > LAST_PLAIN_AAC) {
+    return null;
+  }
   return subFrames * samples * TICKS_PER_SECOND / coreRateHz;
 }
 
 function readSampleRateHz(reader: BitReader): number {
-  const index: number = reader.bits(4);
+  const index: number = reader.bits(4); // samplingFrequencyIndex
   return index === 15 ? reader.bits(24) : AAC_SAMPLE_RATES_HZ[index] ?? 0;
 }
 

@@ -1,5 +1,6 @@
+import { tableIdOf } from "../tables/section.ts";
 import { type Table, TableCollector } from "../tables/table_collector.ts";
-import { CABLE_VCT_TABLE_ID, parseVct, TERRESTRIAL_VCT_TABLE_ID } from "../tables/vct.ts";
+import { CABLE_VCT_TABLE_ID, parseSourceIds, parseVct, TERRESTRIAL_VCT_TABLE_ID } from "../tables/vct.ts";
 import type { Finding, ListingKind, TextOptions } from "./findings.ts";
 import {
   ATSC_EIT_TABLE_ID,
@@ -8,7 +9,6 @@ import {
   gpsToUtcMs,
   parseAtscEit,
   parseEtt,
-  parseSourceIds,
   parseStt,
   STT_TABLE_ID,
 } from "./psip.ts";
@@ -39,7 +39,7 @@ export class AtscGuide {
   constructor(private readonly options: TextOptions) {}
 
   read(section: Uint8Array): Finding[] {
-    switch (section[0]) {
+    switch (tableIdOf(section)) {
       case STT_TABLE_ID: {
         const time: ReturnType<typeof parseStt> = parseStt(section);
         if (!time) return [];
@@ -62,7 +62,7 @@ export class AtscGuide {
         return event ? this.#list(textId >>> 16, [event], "loose") : [];
       }
       default: {
-        const table: Table | null | undefined = this.#vcts.get(section[0])?.add(section);
+        const table: Table | null | undefined = this.#vcts.get(tableIdOf(section))?.add(section);
         return table ? this.#readVct(table) : [];
       }
     }

@@ -1,7 +1,7 @@
-// EN 300 468's event information table.
+// event_information_section(): EN 300 468, 5.2.4.
 import { joinBytes, uint16At } from "../bytes.ts";
 import { type Descriptor, type DescriptorLoop, readDescriptorLoop } from "../tables/descriptors.ts";
-import { bodyOf, extensionOf } from "../tables/table_collector.ts";
+import { bodyOf, extensionOf, sectionNumberOf, tableIdOf } from "../tables/section.ts";
 import { decodeDvbText } from "../text.ts";
 import { dvbTimeAt, secondsAt } from "./dvb_time.ts";
 import { type BroadcastEvent, type Finding, inBestLanguage, type TextOptions } from "./findings.ts";
@@ -11,9 +11,18 @@ const PRESENT_ACTUAL = 0x4e;
 const SCHEDULE_ACTUAL = 0x50;
 const SCHEDULE_OTHER = 0x60;
 const LAST_TABLE_ID = 0x6f;
+/** 6.2.37: ISO_639_language_code, then event_name and text, each behind its length. */
 const SHORT_EVENT_DESCRIPTOR = 0x4d;
+/** 6.2.15: descriptor_number in the top of a byte, ISO_639_language_code, then items and text likewise. */
 const EXTENDED_EVENT_DESCRIPTOR = 0x4e;
+// Offsets in the section's body.
+const TRANSPORT_STREAM_ID_AT = 0;
+const ORIGINAL_NETWORK_ID_AT = 2;
 const HEADER_BYTES = 6;
+// Offsets in an event's entry, which opens with its event_id.
+const START_TIME_AT = 2;
+const DURATION_AT = 7;
+const DESCRIPTORS_LOOP_LENGTH_AT = 10;
 const ENTRY_BYTES = 12;
 
 export function isEit(tableId: number): boolean {
@@ -29,6 +38,7 @@ function fieldsIn(bytes: Uint8Array): Uint8Array[] {
   return fields;
 }
 
+/** The bytes that select a character table (annex A.2): none, three after 0x10, or else one. */
 function selectorOf(text: Uint8Array): Uint8Array {
   return text.subarray(0, text[0] >= 0x20 ? 0 : text[0] === 0x10 ? 3 : 1);
 }
@@ -102,23 +112,24 @@ export function parseEit(section: Uint8Array, options: TextOptions = {}): Findin
   if (body.length < HEADER_BYTES) return [];
   const events: BroadcastEvent[] = [];
   for (let at: number = HEADER_BYTES; at + ENTRY_BYTES <= body.length;) {
-    const loop: DescriptorLoop = readDescriptorLoop(body, at + ENTRY_BYTES - 2);
-    const [startMs, seconds]: number[] = [dvbTimeAt(body, at + 2), secondsAt(body, at + 7)];
+    const loop: DescriptorLoop = readDescriptorLoop(body, at + DESCRIPTORS_LOOP_LENGTH_AT);
+    const startMs: number = dvbTimeAt(body, at + START_TIME_AT);
+    const seconds: number = secondsAt(body, at + DURATION_AT);
     if (!Number.isNaN(startMs + seconds)) {
       events.push({ eventId: uint16At(body, at), startMs, seconds, ...wordsOf(loop.descriptors, options) });
     }
     at = loop.end;
   }
-  const tableId: number = section[0];
+  const tableId: number = tableIdOf(section);
   return [{
     type: "events",
     service: {
       serviceId: extensionOf(section),
       own: tableId === PRESENT_ACTUAL || (tableId >= SCHEDULE_ACTUAL && tableId < SCHEDULE_OTHER),
-      transportStreamId: uint16At(body, 0),
-      networkId: uint16At(body, 2),
+      transportStreamId: uint16At(body, TRANSPORT_STREAM_ID_AT),
+      networkId: uint16At(body, ORIGINAL_NETWORK_ID_AT),
     },
-    kind: tableId >= SCHEDULE_ACTUAL ? "schedule" : section[6] === 0 ? "present" : "following",
+    kind: tableId >= SCHEDULE_ACTUAL ? "schedule" : sectionNumberOf(section) === 0 ? "present" : "following",
     events,
   }];
 }

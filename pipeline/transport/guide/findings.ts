@@ -20,7 +20,7 @@ export interface BroadcastEvent {
 
 export interface ServiceAddress {
   serviceId: number;
-  /** It is in the multiplex that tells of it. */
+  /** The service is in the multiplex that carries the table ("actual", not "other"). */
   own: boolean;
   /** ATSC has neither. */
   networkId?: number;
@@ -44,13 +44,13 @@ export type Finding =
   /** The multiplex has no other. */
   | { type: "sole-service"; serviceId: number };
 
-/** Those in the best of the wished languages, or else in the first that is there. */
+/** Those in the best of the preferred languages, or else in the first that is there. */
 export function inBestLanguage<T extends { language: string }>(
   texts: T[],
-  wishes: readonly string[] = [],
+  preferences: readonly string[] = [],
 ): T[] {
   const [best]: T[] = texts.toSorted((a, b) =>
-    languageRank(a.language, wishes) - languageRank(b.language, wishes)
+    languageRank(a.language, preferences) - languageRank(b.language, preferences)
   );
   return texts.filter(({ language }) => language === best.language);
 }

@@ -1,6 +1,6 @@
 import { uint16At } from "../bytes.ts";
 import { parseSdt, type Sdt, SDT_ACTUAL_TABLE_ID } from "../tables/sdt.ts";
-import { bodyOf, extensionOf } from "../tables/table_collector.ts";
+import { bodyOf, extensionOf, tableIdOf } from "../tables/section.ts";
 import { AtscGuide } from "./atsc_guide.ts";
 import { parseDvbTime, TDT_TABLE_ID, TOT_TABLE_ID } from "./dvb_time.ts";
 import { isEit, parseEit } from "./eit.ts";
@@ -20,7 +20,7 @@ function namesIn(section: Uint8Array, { characterSet }: TextOptions): Finding[] 
   const { transportStreamId, originalNetworkId: networkId } = sdt;
   return [...sdt.services].map(([serviceId, { name }]) => ({
     type: "name",
-    service: { serviceId, own: section[0] === SDT_ACTUAL_TABLE_ID, networkId, transportStreamId },
+    service: { serviceId, own: tableIdOf(section) === SDT_ACTUAL_TABLE_ID, networkId, transportStreamId },
     name,
   }));
 }
@@ -34,7 +34,7 @@ export class GuideTables {
   }
 
   read(section: Uint8Array): Finding[] {
-    const tableId: number = section[0];
+    const tableId: number = tableIdOf(section);
     if (isEit(tableId)) return parseEit(section, this.options);
     if (tableId === TDT_TABLE_ID || tableId === TOT_TABLE_ID) return parseDvbTime(section);
     if (tableId === SDT_ACTUAL_TABLE_ID || tableId === SDT_OTHER_TABLE_ID) {

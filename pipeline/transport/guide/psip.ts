@@ -2,7 +2,7 @@
 import { decodeAtscStrings } from "../atsc_text.ts";
 import { uint16At } from "../bytes.ts";
 import { readDescriptorLoop } from "../tables/descriptors.ts";
-import { bodyOf, extensionOf, type Table } from "../tables/table_collector.ts";
+import { bodyOf, extensionOf, pidFieldAt } from "../tables/section.ts";
 import { inBestLanguage, type TextOptions } from "./findings.ts";
 
 export const MGT_TABLE_ID = 0xc7;
@@ -10,16 +10,38 @@ export const ATSC_EIT_TABLE_ID = 0xcb;
 export const ETT_TABLE_ID = 0xcc;
 export const STT_TABLE_ID = 0xcd;
 const GPS_EPOCH_MS: number = Date.UTC(1980, 0, 6);
+
+// Every section's body opens with protocol_version. Offsets count from there, or from the start of an entry.
+// System time table: 6.1.
+const SYSTEM_TIME_AT = 1;
+const GPS_UTC_OFFSET_AT = 5;
+// Master guide table: 6.2. An entry opens with its table_type.
+const TABLES_DEFINED_AT = 1;
+const FIRST_MGT_ENTRY_AT = 3;
+const TABLE_TYPE_PID_AT = 2;
+const TABLE_TYPE_DESCRIPTORS_LENGTH_AT = 9;
 const MGT_ENTRY_BYTES = 11;
-const VCT_ENTRY_BYTES = 32;
+const EIT_0_TABLE_TYPE = 0x0100;
+const EVENT_ETT_0_TABLE_TYPE = 0x0200;
+// Event information table: 6.5. An entry opens with its event_id.
+const NUM_EVENTS_IN_SECTION_AT = 1;
+const FIRST_EVENT_AT = 2;
+const START_TIME_AT = 2;
+/** Reserved (2 bits), ETM_location (2), length_in_seconds (20) */
+const LENGTH_IN_SECONDS_AT = 6;
+const ETM_LOCATION = 0x30;
+const TITLE_LENGTH_AT = 9;
 const EVENT_HEAD_BYTES = 10;
+// Extended text table: 6.6.
+export const ETM_ID_AT = 1;
+const EXTENDED_TEXT_MESSAGE_AT = 5;
 
 export interface AtscEvent {
   eventId: number;
   gpsSeconds: number;
   seconds: number;
   title: string;
-  /** The ETM_id of its description, if it has one. */
+  /** The ETM_id of its description, if it has one: source_id, event_id and the bits '10'. */
   textId: number | null;
 }
 
@@ -41,35 +63,24 @@ export function parseMgt(section: Uint8Array): number[] {
   const body: Uint8Array = bodyOf(section);
   const pids: number[] = [];
   for (
-    let at: number = 3, left: number = uint16At(body, 1);
+    let at: number = FIRST_MGT_ENTRY_AT, left: number = uint16At(body, TABLES_DEFINED_AT);
     left > 0 && at + MGT_ENTRY_BYTES <= body.length;
     left--
   ) {
-    if ((body[at] === 1 || body[at] === 2) && body[at + 1] < 0x80) pids.push(uint16At(body, at + 2) & 0x1fff);
-    at = readDescriptorLoop(body, at + MGT_ENTRY_BYTES - 2).end;
+    // The low seven bits of table_type are the k of EIT-k.
+    const firstOfType: number = uint16At(body, at) & ~0x7f;
+    if (firstOfType === EIT_0_TABLE_TYPE || firstOfType === EVENT_ETT_0_TABLE_TYPE) {
+      pids.push(pidFieldAt(body, at + TABLE_TYPE_PID_AT));
+    }
+    at = readDescriptorLoop(body, at + TABLE_TYPE_DESCRIPTORS_LENGTH_AT).end;
   }
   return pids;
 }
 
 export function parseStt(section: Uint8Array): { gpsSeconds: number; leapSeconds: number } | null {
   const body: Uint8Array = bodyOf(section);
-  return body.length < 6 ? null : { gpsSeconds: uint32At(body, 1), leapSeconds: body[5] };
-}
-
-/** The source_id of each service in a VCT. Where two streams have a service of one id, its own counts. */
-export function parseSourceIds({ bodies, extension }: Table): Map<number, number> {
-  const sources: Map<number, number> = new Map();
-  for (const body of bodies) {
-    let at: number = 2;
-    for (let index: number = 0; index < body[1] && at + VCT_ENTRY_BYTES <= body.length; index++) {
-      const [streamId, serviceId, sourceId]: number[] = [22, 24, 28].map((field) =>
-        uint16At(body, at + field)
-      );
-      if (streamId === extension || !sources.has(serviceId)) sources.set(serviceId, sourceId);
-      at = readDescriptorLoop(body, at + VCT_ENTRY_BYTES - 2, 0x3ff).end;
-    }
-  }
-  return sources;
+  if (body.length <= GPS_UTC_OFFSET_AT) return null;
+  return { gpsSeconds: uint32At(body, SYSTEM_TIME_AT), leapSeconds: body[GPS_UTC_OFFSET_AT] };
 }
 
 export function parseAtscEit(
@@ -79,15 +90,20 @@ export function parseAtscEit(
   const body: Uint8Array = bodyOf(section);
   const sourceId: number = extensionOf(section);
   const events: AtscEvent[] = [];
-  for (let at: number = 2; events.length < body[1] && at + EVENT_HEAD_BYTES <= body.length;) {
+  for (
+    let at: number = FIRST_EVENT_AT;
+    events.length < body[NUM_EVENTS_IN_SECTION_AT] && at + EVENT_HEAD_BYTES <= body.length;
+  ) {
     const eventId: number = uint16At(body, at) & 0x3fff;
-    const titleEnd: number = at + EVENT_HEAD_BYTES + body[at + 9];
+    const titleEnd: number = at + EVENT_HEAD_BYTES + body[at + TITLE_LENGTH_AT];
     events.push({
       eventId,
-      gpsSeconds: uint32At(body, at + 2),
-      seconds: (body[at + 6] & 0x0f) << 16 | uint16At(body, at + 7),
+      gpsSeconds: uint32At(body, at + START_TIME_AT),
+      seconds: (body[at + LENGTH_IN_SECONDS_AT] & 0x0f) << 16 | uint16At(body, at + LENGTH_IN_SECONDS_AT + 1),
       title: textIn(body.subarray(at + EVENT_HEAD_BYTES, titleEnd), options),
-      textId: body[at + 6] & 0x30 ? sourceId * 0x1_0000 + (eventId << 2 | 2) : null,
+      textId: body[at + LENGTH_IN_SECONDS_AT] & ETM_LOCATION
+        ? sourceId * 0x1_0000 + (eventId << 2 | 2)
+        : null,
     });
     at = readDescriptorLoop(body, titleEnd).end;
   }
@@ -96,5 +112,8 @@ export function parseAtscEit(
 
 export function parseEtt(section: Uint8Array, options: TextOptions = {}): { textId: number; text: string } {
   const body: Uint8Array = bodyOf(section);
-  return { textId: uint32At(body, 1), text: textIn(body.subarray(5), options) };
+  return {
+    textId: uint32At(body, ETM_ID_AT),
+    text: textIn(body.subarray(EXTENDED_TEXT_MESSAGE_AT), options),
+  };
 }

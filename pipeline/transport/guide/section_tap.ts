@@ -1,14 +1,23 @@
 import { uint16At } from "../bytes.ts";
 import { Continuity } from "../packets/continuity.ts";
-import { NULL_PID, Packet, PID_COUNT } from "../packets/packet.ts";
+import { NULL_PID, Packet, PID_COUNT, pidAt } from "../packets/packet.ts";
 import { type AlignedSink, PacketSync } from "../packets/packet_sync.ts";
 import { SDT_ACTUAL_TABLE_ID, SDT_PID } from "../tables/sdt.ts";
-import { isLongSection, SectionReader } from "../tables/section_reader.ts";
+import {
+  crcOf,
+  extensionOf,
+  isCurrent,
+  isLongSection,
+  LONG_HEADER_BYTES,
+  sectionNumberOf,
+  tableIdOf,
+} from "../tables/section.ts";
+import { SectionReader } from "../tables/section_reader.ts";
 import { CABLE_VCT_TABLE_ID, PSIP_PID, TERRESTRIAL_VCT_TABLE_ID } from "../tables/vct.ts";
 import { newTransportCounts, type TransportCounts } from "../transport_counts.ts";
 import { TDT_TABLE_ID, TIME_PID, TOT_TABLE_ID } from "./dvb_time.ts";
 import { EIT_PID, isEit } from "./eit.ts";
-import { ATSC_EIT_TABLE_ID, ETT_TABLE_ID, MGT_TABLE_ID, parseMgt, STT_TABLE_ID } from "./psip.ts";
+import { ATSC_EIT_TABLE_ID, ETM_ID_AT, ETT_TABLE_ID, MGT_TABLE_ID, parseMgt, STT_TABLE_ID } from "./psip.ts";
 
 export const PAT_TABLE_ID = 0x00;
 export const SDT_OTHER_TABLE_ID = 0x46;
@@ -45,13 +54,13 @@ function belongsOn(pid: number, tableId: number): boolean {
 
 /** What all versions of a section share. Some tables need ids from their bodies to be told apart. */
 function identityOf(pid: number, section: Uint8Array): string {
-  const tableId: number = section[0];
-  const at: number = tableId === ETT_TABLE_ID ? 9 : 8;
+  const tableId: number = tableIdOf(section);
+  const at: number = LONG_HEADER_BYTES + (tableId === ETT_TABLE_ID ? ETM_ID_AT : 0);
   const hasIds: boolean = tableId === ETT_TABLE_ID || isEit(tableId);
   return String.fromCharCode(
     pid,
-    tableId << 8 | section[6],
-    uint16At(section, 3),
+    tableId << 8 | sectionNumberOf(section),
+    extensionOf(section),
     hasIds || tableId === SDT_OTHER_TABLE_ID ? uint16At(section, at) : 0,
     hasIds ? uint16At(section, at + 2) : 0,
   );
@@ -92,7 +101,7 @@ export class SectionTap implements AlignedSink {
   }
 
   onAligned(bytes: Uint8Array, view: DataView, start: number): void {
-    if (this.#isWanted[view.getUint16(start + 1) & NULL_PID] === 0) return;
+    if (this.#isWanted[pidAt(bytes, start)] === 0) return;
     const packet: Packet = this.#packet;
     if (packet.parse(bytes, view, start) && this.#continuity.check(packet)) {
       this.#readers.get(packet.pid)!.push(packet);
@@ -106,12 +115,15 @@ export class SectionTap implements AlignedSink {
   }
 
   #onSection(pid: number, section: Uint8Array): void {
-    const tableId: number = section[0];
+    const tableId: number = tableIdOf(section);
     if (!belongsOn(pid, tableId)) return;
-    if (pid !== TIME_PID && !(isLongSection(section) && section[5] & 1)) return;
-    if (isClockTable(tableId)) return void this.#clocks.set(tableId, { pid, bytes: section.slice() });
+    if (pid !== TIME_PID && !(isLongSection(section) && isCurrent(section))) return;
+    if (isClockTable(tableId)) {
+      this.#clocks.set(tableId, { pid, bytes: section.slice() });
+      return;
+    }
     const identity: string = identityOf(pid, section);
-    const crc: number = uint16At(section, section.length - 4) << 16 | uint16At(section, section.length - 2);
+    const crc: number = crcOf(section);
     if (this.#crcs.get(identity) === crc) return;
     if (this.#crcs.size >= MAX_SECTIONS_REMEMBERED) this.#crcs.clear();
     this.#crcs.set(identity, crc);

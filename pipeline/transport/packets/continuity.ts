@@ -3,7 +3,7 @@ import { type Packet, PID_COUNT } from "./packet.ts";
 
 const UNSEEN = -1;
 
-/** Follows each PID's continuity counter. */
+/** Follows each PID's continuity_counter (ISO/IEC 13818-1, 2.4.3.3). A packet may be sent twice; a gap is loss. */
 export class Continuity {
   readonly #counters: Int8Array = new Int8Array(PID_COUNT).fill(UNSEEN);
   readonly #fingerprints: Int32Array = new Int32Array(PID_COUNT);
@@ -37,7 +37,7 @@ export class Continuity {
   }
 }
 
-/** Two words tell coded data apart. Tables, which are mostly stuffing, start a unit and are read whole. */
+/** A hash of the payload. Its first and last words suffice, except at a unit start: tables are mostly stuffing. */
 function fingerprintOf({ view, payloadStart, end, unitStart }: Packet): number {
   let hash: number = mix(view.getInt32(end - 4), view.getInt32(Math.min(payloadStart, end - 8)));
   if (!unitStart) return hash;

@@ -50,7 +50,7 @@ export class PacketReader implements AlignedSink {
     if (this.counts.packets === 0) this.#refuseIfLate();
     this.counts.packets++;
     if (!packet.parse(bytes, view, start)) {
-      // Even its PID may be wrong. The gap in the counter tells the right reader.
+      // Damaged, so even its PID may be wrong. The PID that lost it will see a gap in its continuity_counter.
       this.counts.transportErrors++;
       return;
     }

@@ -90,11 +90,11 @@ export class PacketSync {
     let position: number = start;
     for (; position <= last; position++) {
       if (bytes[position] !== SYNC_BYTE) continue;
-      const leastPackets: number = atEnd ? this.#leastPacketsAtEnd(position, end) : CONFIRMING_PACKETS;
-      const found: Alignment | null = findAlignment(bytes, position, end, leastPackets);
+      const minPackets: number = atEnd ? this.#minPacketsAtEnd(position, end) : CONFIRMING_PACKETS;
+      const found: Alignment | null = findAlignment(bytes, position, end, minPackets);
       if (found === null) continue;
       this.#skip(found.offset - start);
-      // An M2TS file opens with its first packet's time stamp, which is no error.
+      // An M2TS file opens with its first packet's timestamp, which is no error.
       if (this.packetBytes === 0 && found.packetBytes === 192 && this.counts.skippedBytes === 4) {
         this.counts.skippedBytes = 0;
       }
@@ -108,7 +108,7 @@ export class PacketSync {
   }
 
   /** A short run is believed in what is known to be a transport stream, or when it is the whole input. */
-  #leastPacketsAtEnd(position: number, end: number): number {
+  #minPacketsAtEnd(position: number, end: number): number {
     if (this.packetBytes > 0) return 2;
     if (position > 4 || this.counts.skippedBytes > 0) return 4;
     return end === PACKET_BYTES ? 1 : 2;

@@ -18,7 +18,7 @@ export class PayloadQueue {
   bytes: Uint8Array = new Uint8Array(INITIAL_BYTES);
   view: DataView = viewOf(this.bytes);
   length: number = 0;
-  readonly #stamps: PesTimestamp[] = [];
+  readonly #timestamps: PesTimestamp[] = [];
 
   append(from: DataView, start: number, end: number): void {
     if (this.length + end - start > this.bytes.length) {
@@ -32,22 +32,24 @@ export class PayloadQueue {
   }
 
   /** Notes the timestamps of the PES packet whose payload is appended next. */
-  stamp(ptsTicks: number, dtsTicks: number): void {
+  addPts(ptsTicks: number, dtsTicks: number): void {
     if (Number.isNaN(ptsTicks)) return;
-    if (this.#stamps.length === MAX_TIMESTAMPS) this.#stamps.shift();
-    this.#stamps.push({ offset: this.length, ptsTicks, dtsTicks });
+    if (this.#timestamps.length === MAX_TIMESTAMPS) this.#timestamps.shift();
+    this.#timestamps.push({ offset: this.length, ptsTicks, dtsTicks });
   }
 
   /** The timestamps of the frame at `offset`, if it is the first to start in its PES packet. */
   takePts(offset: number): PesTimestamp | undefined {
-    let stamp: PesTimestamp | undefined;
-    while (this.#stamps.length > 0 && this.#stamps[0].offset <= offset) stamp = this.#stamps.shift();
-    return stamp;
+    let timestamp: PesTimestamp | undefined;
+    while (this.#timestamps.length > 0 && this.#timestamps[0].offset <= offset) {
+      timestamp = this.#timestamps.shift();
+    }
+    return timestamp;
   }
 
   /** Whether a PES packet with a PTS has its payload start from `first` to `last`. */
   hasPtsWithin(first: number, last: number): boolean {
-    return this.#stamps.some(({ offset }) => offset >= first && offset <= last);
+    return this.#timestamps.some(({ offset }) => offset >= first && offset <= last);
   }
 
   /** Removes bytes from the front. All offsets move down by as much. */
@@ -55,11 +57,11 @@ export class PayloadQueue {
     if (byteCount === 0) return;
     this.bytes.copyWithin(0, byteCount, this.length);
     this.length -= byteCount;
-    for (const stamp of this.#stamps) stamp.offset -= byteCount;
+    for (const timestamp of this.#timestamps) timestamp.offset -= byteCount;
   }
 
   clear(): void {
     this.length = 0;
-    this.#stamps.length = 0;
+    this.#timestamps.length = 0;
   }
 }

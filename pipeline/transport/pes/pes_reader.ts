@@ -1,12 +1,16 @@
-import { uint16At } from "../bytes.ts";
 import { MAX_PAYLOAD_BYTES, type Packet } from "../packets/packet.ts";
 import type { TransportCounts } from "../transport_counts.ts";
 import {
   dtsTicksAt,
+  hasMarkerBitsAt,
   isAudioStreamId,
   isVideoStreamId,
   PADDING_STREAM,
   PES_FIXED_BYTES,
+  PES_START_BYTES,
+  PES_UNCOUNTED_BYTES,
+  pesHeaderBytesAt,
+  pesPacketLengthAt,
   ptsTicksAt,
   streamIdAt,
 } from "./pes_header.ts";
@@ -52,7 +56,7 @@ export class PesReader {
     if (this.#remainingBytes !== UNBOUNDED) {
       if (end - start <= this.#remainingBytes) this.#remainingBytes -= end - start;
       else if (this.kind === "video") {
-        // Some multiplexers let the length of a big picture wrap at 16 bits.
+        // Against the standard, but expected: some multiplexers let the length of a big picture wrap at 16 bits.
         this.#remainingBytes = UNBOUNDED;
       } else {
         end = start + this.#remainingBytes;
@@ -68,6 +72,7 @@ export class PesReader {
   }
 
   #begin(): void {
+    // Damage: the PES packet before is shorter than it said.
     if (this.#remainingBytes > 0) this.sink.onLoss(this.#remainingBytes);
     this.#state = "header";
     this.#headerBytes = 0;
@@ -84,10 +89,10 @@ export class PesReader {
   #readHeader({ bytes, payloadStart, end }: Packet): number {
     const header: Uint8Array = this.#header;
     let position: number = payloadStart;
-    while (this.#headerBytes < PES_FIXED_BYTES || this.#headerBytes < PES_FIXED_BYTES + header[8]) {
+    while (this.#headerBytes < PES_FIXED_BYTES || this.#headerBytes < pesHeaderBytesAt(header, 0)) {
       if (position === end) return end;
       header[this.#headerBytes++] = bytes[position++];
-      if (this.#headerBytes === 4 && streamIdAt(header, 0) === PADDING_STREAM) {
+      if (this.#headerBytes === PES_START_BYTES && streamIdAt(header, 0) === PADDING_STREAM) {
         this.#state = "waiting";
         return end;
       }
@@ -99,12 +104,13 @@ export class PesReader {
   #finishHeader(): void {
     const header: Uint8Array = this.#header;
     const streamId: number = streamIdAt(header, 0);
-    const statedBytes: number = uint16At(header, 4);
-    const payloadBytes: number = 6 + statedBytes - this.#headerBytes;
+    const statedBytes: number = pesPacketLengthAt(header, 0);
+    const payloadBytes: number = PES_UNCOUNTED_BYTES + statedBytes - this.#headerBytes;
     const isOfItsKind: boolean = this.kind === "video"
       ? isVideoStreamId(streamId)
       : isAudioStreamId(streamId);
-    if (!isOfItsKind || header[6] >> 6 !== 0b10 || (statedBytes > 0 && payloadBytes < 0)) {
+    if (!isOfItsKind || !hasMarkerBitsAt(header, 0) || (statedBytes > 0 && payloadBytes < 0)) {
+      // Damaged, or not the stream that the PMT promised. All up to the next header is dropped.
       this.counts.pesErrors++;
       return this.#lose(1);
     }

@@ -6,7 +6,7 @@ const REMAINDERS: Int32Array = Int32Array.from({ length: 256 }, (_, byte: number
   return remainder;
 });
 
-/** CRC-32/MPEG-2. Over a whole section, its CRC included, the result is 0. */
+/** CRC-32/MPEG-2 (ISO/IEC 13818-1, annex A). Over a whole section, its CRC included, the result is 0. */
 export function crc32(bytes: Uint8Array): number {
   let crc: number = -1;
   for (let at: number = 0; at < bytes.length; at++) crc = crc << 8 ^ REMAINDERS[crc >>> 24 ^ bytes[at]];

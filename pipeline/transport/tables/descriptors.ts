@@ -1,4 +1,9 @@
+// Descriptors: ISO/IEC 13818-1, 2.6.
 import { uint16At } from "../bytes.ts";
+
+/** descriptor_tag and descriptor_length */
+const HEADER_BYTES = 2;
+const LOOP_LENGTH_BYTES = 2;
 
 export interface Descriptor {
   tag: number;
@@ -11,16 +16,23 @@ export interface DescriptorLoop {
   end: number;
 }
 
-/** Reads the loop whose length stands at `offset`. A descriptor that overruns it is left out. */
+/** Reads the loop whose length stands at `offset`. A descriptor that overruns it is damaged, and left out. */
 export function readDescriptorLoop(
   bytes: Uint8Array,
   offset: number,
   lengthMask: number = 0x0fff,
 ): DescriptorLoop {
-  const end: number = Math.min(bytes.length, offset + 2 + (uint16At(bytes, offset) & lengthMask));
+  const end: number = Math.min(
+    bytes.length,
+    offset + LOOP_LENGTH_BYTES + (uint16At(bytes, offset) & lengthMask),
+  );
   const descriptors: Descriptor[] = [];
-  for (let at: number = offset + 2; at + 2 <= end && at + 2 + bytes[at + 1] <= end; at += 2 + bytes[at + 1]) {
-    descriptors.push({ tag: bytes[at], body: bytes.subarray(at + 2, at + 2 + bytes[at + 1]) });
+  for (let at: number = offset + LOOP_LENGTH_BYTES; at + HEADER_BYTES <= end;) {
+    const descriptorLength: number = bytes[at + 1];
+    const next: number = at + HEADER_BYTES + descriptorLength;
+    if (next > end) break;
+    descriptors.push({ tag: bytes[at], body: bytes.subarray(at + HEADER_BYTES, next) });
+    at = next;
   }
   return { descriptors, end };
 }

@@ -6,6 +6,10 @@ const PRIVATE_DATA_SPECIFIER_DESCRIPTOR = 0x5f;
 const LOGICAL_CHANNEL_DESCRIPTOR = 0x83;
 const CHANNEL_LISTS_DESCRIPTOR = 0x87;
 const HD_SIMULCAST_DESCRIPTOR = 0x88;
+/** An entry is a service_id, then visible_service_flag, reserved bits and logical_channel_number. */
+const FLAG_AND_NUMBER_AT = 2;
+const VISIBLE_SERVICE_FLAG = 0x80;
+const ENTRY_BYTES = 4;
 
 /** Many networks send the usual descriptor and name nobody. */
 const UNSPECIFIED = 0;
@@ -27,10 +31,10 @@ export interface LogicalChannel {
 export function parseLogicalChannels(descriptors: readonly Descriptor[]): Map<number, LogicalChannel> {
   const channels: Map<number, LogicalChannel> = new Map();
   const read = (entries: Uint8Array, field: keyof LogicalChannel, mask: number, hasFlag: boolean): void => {
-    for (let at: number = 0; at + 4 <= entries.length; at += 4) {
+    for (let at: number = 0; at + ENTRY_BYTES <= entries.length; at += ENTRY_BYTES) {
       const id: number = uint16At(entries, at);
-      const number: number = uint16At(entries, at + 2) & mask;
-      const isVisible: boolean = !hasFlag || entries[at + 2] >= 0x80;
+      const number: number = uint16At(entries, at + FLAG_AND_NUMBER_AT) & mask;
+      const isVisible: boolean = !hasFlag || (entries[at + FLAG_AND_NUMBER_AT] & VISIBLE_SERVICE_FLAG) !== 0;
       if (isVisible && number > 0) channels.set(id, { [field]: number, ...channels.get(id) });
     }
   };
@@ -41,7 +45,9 @@ export function parseLogicalChannels(descriptors: readonly Descriptor[]): Map<nu
     if (!definesNumbers(specifier)) continue;
     if (tag === LOGICAL_CHANNEL_DESCRIPTOR) {
       // NorDig's number has 14 bits, but some of its networks set the four that EACEM reserves.
-      const mask: number = specifier === NORDIG && (body[2] & 0x3c) !== 0x3c ? 0x3fff : 0x3ff;
+      const mask: number = specifier === NORDIG && (body[FLAG_AND_NUMBER_AT] & 0x3c) !== 0x3c
+        ? 0x3fff
+        : 0x3ff;
       const hasFlag: boolean = specifier !== UK_DTG;
       versionOne.push(() => read(body, "number", mask, hasFlag));
     } else if (tag === HD_SIMULCAST_DESCRIPTOR) read(body, "simulcastNumber", 0x3ff, true);
@@ -61,6 +67,8 @@ function definesNumbers(specifier: number): boolean {
 
 /** A list is an id, a name, a country and then its entries. */
 function firstChannelList(body: Uint8Array): Uint8Array {
-  const lengthAt: number = 2 + body[1] + 3;
+  const channelListNameLength: number = body[1];
+  const countryCodeAt: number = 2 + channelListNameLength;
+  const lengthAt: number = countryCodeAt + 3;
   return body.subarray(lengthAt + 1, lengthAt + 1 + body[lengthAt]);
 }

@@ -7,8 +7,16 @@ import {
   NIT_PID,
   parseNitSection,
 } from "./nit.ts";
-import { isLongSection, SectionReader } from "./section_reader.ts";
-import { bodyOf, extensionOf } from "./table_collector.ts";
+import {
+  bodyOf,
+  extensionOf,
+  isCurrent,
+  isLongSection,
+  lastSectionNumberOf,
+  sectionNumberOf,
+  tableIdOf,
+} from "./section.ts";
+import { SectionReader } from "./section_reader.ts";
 
 /** So much is kept of the multiplex's own NIT, and again of all others. One NIT can have half of it. */
 export const MAX_NIT_BYTES = 512 * 1024;
@@ -40,12 +48,12 @@ export class NetworkTables {
   }
 
   #onSection(section: Uint8Array): void {
-    const isActual: boolean = section[0] === NIT_ACTUAL_TABLE_ID;
-    const isCurrent: boolean = isLongSection(section) && (section[5] & 1) === 1;
-    if (!isCurrent || (!isActual && section[0] !== NIT_OTHER_TABLE_ID)) return;
+    const isActual: boolean = tableIdOf(section) === NIT_ACTUAL_TABLE_ID;
+    if (!isLongSection(section) || !isCurrent(section)) return;
+    if (!isActual && tableIdOf(section) !== NIT_OTHER_TABLE_ID) return;
     const sections: Map<number, NetworkEntry[]> = isActual ? this.#actual : this.#other;
     const firstKey: number = extensionOf(section) << 8;
-    const key: number = firstKey | section[6];
+    const key: number = firstKey | sectionNumberOf(section);
     if (sections.has(key)) return;
     const kind: "actual" | "other" = isActual ? "actual" : "other";
     if (this.#keptBytes[kind] + section.length > MAX_NIT_BYTES) {
@@ -54,7 +62,10 @@ export class NetworkTables {
     }
     this.#keptBytes[kind] += section.length;
     sections.set(key, parseNitSection(bodyOf(section.slice())));
-    const keys: number[] = Array.from({ length: section[7] + 1 }, (_, number) => firstKey | number);
+    const keys: number[] = Array.from(
+      { length: lastSectionNumberOf(section) + 1 },
+      (_, number) => firstKey | number,
+    );
     this.isComplete ||= isActual && keys.every((wanted) => sections.has(wanted));
   }
 }

@@ -1,20 +1,19 @@
-import { uint16At } from "../bytes.ts";
 import type { Packet } from "../packets/packet.ts";
 import type { TransportCounts } from "../transport_counts.ts";
 import { crc32 } from "./crc32.ts";
+import {
+  CRC_BYTES,
+  isLongSection,
+  LONG_HEADER_BYTES,
+  sectionLengthOf,
+  SHORT_HEADER_BYTES,
+} from "./section.ts";
 
 export const MAX_SECTION_BYTES = 4096;
-const LENGTH_PREFIX_BYTES = 3;
-/** A long section's header and CRC. */
-const LEAST_LONG_SECTION_BYTES = 12;
+const MIN_LONG_SECTION_BYTES = LONG_HEADER_BYTES + CRC_BYTES;
 const STUFFING_BYTE = 0xff;
 
-/** Whether the section has a version, a number and a CRC: its section_syntax_indicator. */
-export function isLongSection(section: Uint8Array): boolean {
-  return (section[1] & 0x80) !== 0;
-}
-
-/** Reassembles the sections of one PID, and checks the CRC of those that have one. */
+/** Reassembles the sections of one PID (ISO/IEC 13818-1, 2.4.4), and checks the CRC of those that have one. */
 export class SectionReader {
   readonly #section: Uint8Array = new Uint8Array(MAX_SECTION_BYTES);
   #heldBytes: number = 0;
@@ -34,7 +33,9 @@ export class SectionReader {
       if (this.#heldBytes > 0) this.#collect(bytes, payloadStart, end);
       return;
     }
-    let position: number = Math.min(end, payloadStart + 1 + bytes[payloadStart]);
+    // pointer_field counts the bytes that finish the section before. Only a damaged one points past the packet.
+    const pointerField: number = bytes[payloadStart];
+    let position: number = Math.min(end, payloadStart + 1 + pointerField);
     if (this.#heldBytes > 0) this.#collect(bytes, payloadStart + 1, position);
     this.reset();
     while (position < end && bytes[position] !== STUFFING_BYTE) {
@@ -48,9 +49,9 @@ export class SectionReader {
 
   /** Takes bytes up to the end of one section, and returns the position after them. */
   #collect(bytes: Uint8Array, start: number, end: number): number {
-    let position: number = this.#fill(bytes, start, end, LENGTH_PREFIX_BYTES);
-    if (this.#heldBytes < LENGTH_PREFIX_BYTES) return end;
-    const sectionBytes: number = LENGTH_PREFIX_BYTES + (uint16At(this.#section, 1) & 0x0fff);
+    let position: number = this.#fill(bytes, start, end, SHORT_HEADER_BYTES);
+    if (this.#heldBytes < SHORT_HEADER_BYTES) return end;
+    const sectionBytes: number = SHORT_HEADER_BYTES + sectionLengthOf(this.#section);
     if (sectionBytes > MAX_SECTION_BYTES) {
       this.counts.droppedSections++;
       this.reset();
@@ -60,7 +61,7 @@ export class SectionReader {
     if (this.#heldBytes < sectionBytes) return end;
     this.reset();
     const section: Uint8Array = this.#section.subarray(0, sectionBytes);
-    if (isLongSection(section) && (sectionBytes < LEAST_LONG_SECTION_BYTES || crc32(section) !== 0)) {
+    if (isLongSection(section) && (sectionBytes < MIN_LONG_SECTION_BYTES || crc32(section) !== 0)) {
       this.counts.crcErrors++;
     } else this.onSection(section);
     return position;

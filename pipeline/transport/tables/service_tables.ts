@@ -4,8 +4,9 @@ import type { TransportCounts } from "../transport_counts.ts";
 import { parsePat, PAT_PID, PAT_TABLE_ID } from "./pat.ts";
 import { type DeclaredStream, parsePmt, parseProgramInfo, PMT_TABLE_ID, type ProgramInfo } from "./pmt.ts";
 import { parseSdt, type Sdt, SDT_ACTUAL_TABLE_ID, SDT_PID } from "./sdt.ts";
-import { isLongSection, SectionReader } from "./section_reader.ts";
-import { extensionOf, type Table, TableCollector } from "./table_collector.ts";
+import { extensionOf, isLongSection, lastSectionNumberOf, tableIdOf } from "./section.ts";
+import { SectionReader } from "./section_reader.ts";
+import { type Table, TableCollector } from "./table_collector.ts";
 import {
   CABLE_VCT_TABLE_ID,
   parseVct,
@@ -166,9 +167,9 @@ export class ServiceTables {
 
   #onSection(pid: number, section: Uint8Array): void {
     if (!isLongSection(section)) return;
-    if (pid === PAT_PID && section[0] === PAT_TABLE_ID) this.#onPat(section);
-    else if (pid === SDT_PID && section[0] === SDT_ACTUAL_TABLE_ID) this.#onSdt(section);
-    else if (section[0] === PMT_TABLE_ID) this.#onPmt(pid, section);
+    if (pid === PAT_PID && tableIdOf(section) === PAT_TABLE_ID) this.#onPat(section);
+    else if (pid === SDT_PID && tableIdOf(section) === SDT_ACTUAL_TABLE_ID) this.#onSdt(section);
+    else if (tableIdOf(section) === PMT_TABLE_ID) this.#onPmt(pid, section);
     else if (pid === PSIP_PID) this.#onPsip(section);
   }
 
@@ -200,7 +201,7 @@ export class ServiceTables {
   }
 
   #onPsip(section: Uint8Array): void {
-    const tableId: number = section[0];
+    const tableId: number = tableIdOf(section);
     if (tableId !== TERRESTRIAL_VCT_TABLE_ID && tableId !== CABLE_VCT_TABLE_ID) return;
     const collector: TableCollector = this.#vcts.get(tableId) ?? new TableCollector();
     this.#vcts.set(tableId, collector);
@@ -213,7 +214,7 @@ export class ServiceTables {
 
   #onPmt(pid: number, section: Uint8Array): void {
     const id: number = extensionOf(section);
-    const lastSectionNumber: number = section[7];
+    const lastSectionNumber: number = lastSectionNumberOf(section);
     // A PMT is always one section. One that the PAT does not list yet is kept for the PAT that will.
     if (id === 0 || lastSectionNumber !== 0 || (this.#pmtPids?.get(id) ?? pid) !== pid) return;
     let map: ProgramMap | undefined = this.#programMaps.get(id);
@@ -242,6 +243,10 @@ export class ServiceTables {
 /** A PMT is known by its first bytes, so that one that comes before the PAT need not be waited for again. */
 function startsWantedSection({ pid, bytes, payloadStart, end, scrambled }: Packet): boolean {
   if (pid === PAT_PID || pid === SDT_PID || pid === PSIP_PID) return true;
-  return !scrambled && payloadStart + 3 <= end && bytes[payloadStart] === 0 &&
-    bytes[payloadStart + 1] === PMT_TABLE_ID && (bytes[payloadStart + 2] & 0xfc) === 0xb0;
+  if (scrambled || payloadStart + 3 > end) return false;
+  const pointerField: number = bytes[payloadStart];
+  const tableId: number = bytes[payloadStart + 1];
+  // section_syntax_indicator, '0', two reserved bits, and the top of a section_length that is under 1024.
+  const fixedBits: number = bytes[payloadStart + 2] >> 2;
+  return pointerField === 0 && tableId === PMT_TABLE_ID && fixedBits === 0b1_0_11_00;
 }

@@ -1,7 +1,12 @@
-import { uint16At } from "../bytes.ts";
-
-const HEADER_BYTES = 8;
-const CRC_BYTES = 4;
+import {
+  bodyOf,
+  crcOf,
+  extensionOf,
+  isCurrent,
+  lastSectionNumberOf,
+  sectionNumberOf,
+  versionNumberOf,
+} from "./section.ts";
 
 /** All the sections of one version of a table. */
 export interface Table {
@@ -9,16 +14,6 @@ export interface Table {
   extension: number;
   /** Each section without its header and CRC, in order. */
   bodies: Uint8Array[];
-}
-
-/** The table_id_extension of a long section. */
-export function extensionOf(section: Uint8Array): number {
-  return uint16At(section, 3);
-}
-
-/** A long section without its header and CRC. */
-export function bodyOf(section: Uint8Array): Uint8Array {
-  return section.subarray(HEADER_BYTES, -CRC_BYTES);
 }
 
 /** Gathers the long sections of one table. It holds at most the 256 that a table can have. */
@@ -29,11 +24,10 @@ export class TableCollector {
 
   /** Returns the table when this section completes a new one, and null for repeats. */
   add(section: Uint8Array): Table | null {
-    const isCurrent: boolean = (section[5] & 1) === 1;
-    const sectionNumber: number = section[6];
-    const lastSectionNumber: number = section[7];
-    if (!isCurrent || sectionNumber > lastSectionNumber) return null;
-    const edition: number = extensionOf(section) << 13 | (section[5] >> 1 & 0x1f) << 8 | lastSectionNumber;
+    const sectionNumber: number = sectionNumberOf(section);
+    const lastSectionNumber: number = lastSectionNumberOf(section);
+    if (!isCurrent(section) || sectionNumber > lastSectionNumber) return null;
+    const edition: number = extensionOf(section) << 13 | versionNumberOf(section) << 8 | lastSectionNumber;
     const held: Uint8Array | undefined = this.#sections.get(sectionNumber);
     // Joined streams change their tables without changing the version, so the CRC decides.
     if (held !== undefined && crcOf(held) === crcOf(section)) return null;
@@ -45,8 +39,4 @@ export class TableCollector {
       .map(([, bytes]) => bodyOf(bytes));
     return { extension: extensionOf(section), bodies };
   }
-}
-
-function crcOf(section: Uint8Array): number {
-  return uint16At(section, section.length - 4) << 16 | uint16At(section, section.length - 2);
 }

@@ -18,7 +18,7 @@ export const HIGH_PROFILES: readonly number[] = [
 ];
 const RECOVERY_POINT_SEI = 6;
 
-/** The part of an SPS that is needed to tell fields from frames. */
+/** The part of an SPS that is needed to distinguish fields from frames. */
 export interface SequenceParameters {
   id: number;
   separateColourPlanes: boolean;
@@ -33,14 +33,15 @@ export function readSps(reader: BitReader): SequenceParameters | null {
   const id: number = reader.unsignedGolomb();
   let separateColourPlanes: boolean = false;
   if (HIGH_PROFILES.includes(profileIdc)) {
-    const is444: boolean = reader.unsignedGolomb() === 3;
+    const is444: boolean = reader.unsignedGolomb() === 3; // chroma_format_idc
     separateColourPlanes = is444 && reader.flag();
     reader.unsignedGolomb(); // bit_depth_luma_minus8
     reader.unsignedGolomb(); // bit_depth_chroma_minus8
     reader.flag(); // qpprime_y_zero_transform_bypass_flag
-    if (reader.flag()) skipScalingLists(reader, is444 ? 12 : 8);
+    const seqScalingMatrixPresent: boolean = reader.flag();
+    if (seqScalingMatrixPresent) skipScalingLists(reader, is444 ? 12 : 8);
   }
-  const frameNumBits: number = reader.unsignedGolomb() + 4;
+  const frameNumBits: number = reader.unsignedGolomb() + 4; // log2_max_frame_num_minus4
   skipPictureOrder(reader);
   reader.unsignedGolomb(); // max_num_ref_frames
   reader.flag(); // gaps_in_frame_num_value_allowed_flag
@@ -51,7 +52,7 @@ export function readSps(reader: BitReader): SequenceParameters | null {
   return { id, separateColourPlanes, frameNumBits, frameMbsOnly };
 }
 
-/** Looks through the messages of an SEI unit, from after its NAL header. */
+/** Looks through the messages of an SEI unit (7.3.2.3.1), from after its NAL header. */
 export function hasRecoveryPoint(reader: BitReader): boolean {
   while (true) {
     const payloadType: number = readSeiNumber(reader);
@@ -71,22 +72,26 @@ function readSeiNumber(reader: BitReader): number {
   }
 }
 
+/** scaling_list(): 7.3.2.1.1.1. */
 function skipScalingLists(reader: BitReader, listCount: number): void {
   for (let list: number = 0; list < listCount; list++) {
-    if (!reader.flag()) continue;
+    if (!reader.flag()) continue; // seq_scaling_list_present_flag
     let scale: number = 8;
     for (let entry: number = 0; entry < (list < 6 ? 16 : 64) && scale !== 0; entry++) {
-      scale = scale + reader.signedGolomb() & 0xff;
+      scale = scale + reader.signedGolomb() & 0xff; // delta_scale
     }
   }
 }
 
 function skipPictureOrder(reader: BitReader): void {
   const picOrderCntType: number = reader.unsignedGolomb();
-  if (picOrderCntType === 0) reader.unsignedGolomb();
+  if (picOrderCntType === 0) reader.unsignedGolomb(); // log2_max_pic_order_cnt_lsb_minus4
   if (picOrderCntType !== 1) return;
   reader.flag(); // delta_pic_order_always_zero_flag
   reader.signedGolomb(); // offset_for_non_ref_pic
   reader.signedGolomb(); // offset_for_top_to_bottom_field
-  for (let left: number = reader.unsignedGolomb(); left > 0 && !reader.overrun; left--) reader.signedGolomb();
+  const numRefFramesInPicOrderCntCycle: number = reader.unsignedGolomb();
+  for (let left: number = numRefFramesInPicOrderCntCycle; left > 0 && !reader.overrun; left--) {
+    reader.signedGolomb(); // offset_for_ref_frame
+  }
 }

@@ -3,6 +3,16 @@ import { hasRecoveryPoint, readSps, type SequenceParameters } from "./h264_heade
 import { ParameterSets } from "./parameter_sets.ts";
 import type { UnitRole, VideoSyntax } from "./video_syntax.ts";
 
+// Masks in the NAL unit's header (H.264, 7.3.1). forbidden_zero_bit is set only in damaged units.
+export const FORBIDDEN_BIT_AND_TYPE = 0x9f;
+const NAL_REF_IDC = 0x60;
+const NAL_UNIT_TYPE = 0x1f;
+
+// slice_type, modulo 5.
+const I_SLICE = 2;
+const SI_SLICE = 4;
+
+// nal_unit_type
 const SLICE = 1;
 const SLICE_PARTITION_A = 2;
 const IDR_SLICE = 5;
@@ -13,7 +23,7 @@ export const H264_DELIMITER = 9;
 const END_OF_SEQUENCE = 10;
 
 interface Slice {
-  firstMacroblock: number;
+  firstMbInSlice: number;
   isIntra: boolean;
   isIdr: boolean;
   isReference: boolean;
@@ -29,7 +39,7 @@ export class H264Syntax implements VideoSyntax {
   readonly parameterSets: ParameterSets = new ParameterSets(2);
   readonly hasZeroByte: boolean = true;
   readonly endOfSequence: readonly number[] = [0, 0, 1, END_OF_SEQUENCE];
-  isEntryPoint: boolean = false;
+  isRandomAccessPoint: boolean = false;
   readonly #spsById: Map<number, SequenceParameters> = new Map();
   readonly #spsIdByPpsId: Map<number, number> = new Map();
   #previous: Slice | null = null;
@@ -39,7 +49,7 @@ export class H264Syntax implements VideoSyntax {
   #isRecoveryPicture: boolean = false;
 
   classify(bytes: Uint8Array, start: number, end: number): UnitRole {
-    const forbiddenBitAndType: number = bytes[start] & 0x9f;
+    const forbiddenBitAndType: number = bytes[start] & FORBIDDEN_BIT_AND_TYPE;
     switch (forbiddenBitAndType) {
       case SLICE:
       case SLICE_PARTITION_A:
@@ -58,7 +68,7 @@ export class H264Syntax implements VideoSyntax {
   }
 
   readHeader(bytes: Uint8Array, start: number, end: number): void {
-    const type: number = bytes[start] & 0x1f;
+    const type: number = bytes[start] & NAL_UNIT_TYPE;
     const reader: BitReader = new BitReader(bytes, start + 1, end, true);
     if (type === SEI) this.#sawRecoveryPoint ||= hasRecoveryPoint(reader);
     else if (type === H264_SPS) {
@@ -83,11 +93,11 @@ export class H264Syntax implements VideoSyntax {
   #classifySlice(slice: Slice): UnitRole {
     const previous: Slice | null = this.#previous;
     // More than the first macroblock is looked at, because a picture's first slice can be lost.
-    const startsPicture: boolean = this.#sawDelimiter || slice.firstMacroblock === 0 ||
-      (previous !== null && (slice.firstMacroblock < previous.firstMacroblock ||
+    const startsPicture: boolean = this.#sawDelimiter || slice.firstMbInSlice === 0 ||
+      (previous !== null && (slice.firstMbInSlice < previous.firstMbInSlice ||
         slice.frameNum !== previous.frameNum || slice.structure !== previous.structure));
     if (startsPicture) this.#isRecoveryPicture = this.#sawRecoveryPoint;
-    this.isEntryPoint = slice.isIdr || slice.isIntra || this.#isRecoveryPicture;
+    this.isRandomAccessPoint = slice.isIdr || slice.isIntra || this.#isRecoveryPicture;
     this.#previous = slice;
     this.#sawDelimiter = this.#sawRecoveryPoint = false;
     if (!startsPicture) return "slice";
@@ -96,24 +106,28 @@ export class H264Syntax implements VideoSyntax {
     return isSecond ? "second-field" : "frame";
   }
 
+  /** slice_header(): 7.3.3. */
   #readSlice(bytes: Uint8Array, start: number, end: number): Slice {
     const reader: BitReader = new BitReader(bytes, start + 1, end, true);
-    const firstMacroblock: number = reader.unsignedGolomb();
+    const firstMbInSlice: number = reader.unsignedGolomb();
     const sliceType: number = reader.unsignedGolomb() % 5;
     const slice: Slice = {
-      firstMacroblock,
-      isIntra: sliceType === 2 || sliceType === 4,
-      isIdr: (bytes[start] & 0x1f) === IDR_SLICE,
-      isReference: (bytes[start] & 0x60) !== 0,
+      firstMbInSlice,
+      isIntra: sliceType === I_SLICE || sliceType === SI_SLICE,
+      isIdr: (bytes[start] & NAL_UNIT_TYPE) === IDR_SLICE,
+      isReference: (bytes[start] & NAL_REF_IDC) !== 0,
       frameNum: 0,
       structure: "frame",
     };
-    const spsId: number = this.#spsIdByPpsId.get(reader.unsignedGolomb()) ?? -1;
+    const ppsId: number = reader.unsignedGolomb();
+    const spsId: number = this.#spsIdByPpsId.get(ppsId) ?? -1;
     const sps: SequenceParameters | undefined = this.#spsById.get(spsId);
+    // Expected after tuning in, until the parameter sets come.
     if (sps === undefined) return slice;
-    if (sps.separateColourPlanes) reader.bits(2);
+    if (sps.separateColourPlanes) reader.bits(2); // colour_plane_id
     slice.frameNum = reader.bits(sps.frameNumBits);
-    if (!sps.frameMbsOnly && reader.flag()) slice.structure = reader.flag() ? "bottom" : "top";
+    const fieldPicFlag: boolean = !sps.frameMbsOnly && reader.flag();
+    if (fieldPicFlag) slice.structure = reader.flag() ? "bottom" : "top"; // bottom_field_flag
     return slice;
   }
 }

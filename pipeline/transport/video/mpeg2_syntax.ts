@@ -2,6 +2,7 @@ import { uint16At } from "../bytes.ts";
 import { ParameterSets } from "./parameter_sets.ts";
 import type { UnitRole, VideoSyntax } from "./video_syntax.ts";
 
+// Start code values: ISO/IEC 13818-2, table 6-1.
 export const PICTURE_START = 0x00;
 export const SEQUENCE_HEADER = 0xb3;
 export const EXTENSION_START = 0xb5;
@@ -9,10 +10,13 @@ export const GROUP_START = 0xb8;
 const LAST_SLICE_START = 0xaf;
 const SEQUENCE_END = 0xb7;
 
+// extension_start_code_identifier
 const SEQUENCE_EXTENSION = 1;
 const SEQUENCE_DISPLAY_EXTENSION = 2;
 const PICTURE_CODING_EXTENSION = 8;
+/** picture_coding_type */
 const I_PICTURE = 1;
+/** picture_structure */
 const FRAME_PICTURE = 3;
 
 interface Picture {
@@ -27,7 +31,7 @@ export class Mpeg2Syntax implements VideoSyntax {
   readonly parameterSets: ParameterSets = new ParameterSets(1);
   readonly hasZeroByte: boolean = false;
   readonly endOfSequence: readonly number[] = [0, 0, 1, SEQUENCE_END];
-  isEntryPoint: boolean = false;
+  isRandomAccessPoint: boolean = false;
   /** A picture whose header has come, but no slice yet. */
   #announced: Picture | null = null;
   #firstField: Picture | null = null;
@@ -36,8 +40,11 @@ export class Mpeg2Syntax implements VideoSyntax {
   classify(bytes: Uint8Array, start: number): UnitRole {
     const code: number = bytes[start];
     if (code === PICTURE_START) {
-      this.#announced = { temporalReference: uint16At(bytes, start + 1) >> 6, structure: FRAME_PICTURE };
-      this.isEntryPoint = (bytes[start + 2] >> 3 & 7) === I_PICTURE;
+      // picture_header(): 6.2.3.
+      const temporalReference: number = uint16At(bytes, start + 1) >> 6;
+      const pictureCodingType: number = bytes[start + 2] >> 3 & 7;
+      this.#announced = { temporalReference, structure: FRAME_PICTURE };
+      this.isRandomAccessPoint = pictureCodingType === I_PICTURE;
       return "picture-header";
     }
     if (code <= LAST_SLICE_START) return this.#classifySlice(code);
@@ -56,7 +63,9 @@ export class Mpeg2Syntax implements VideoSyntax {
     if (bytes[start] !== EXTENSION_START || start + 4 > end) return;
     const id: number = bytes[start + 1] >> 4;
     if (id === PICTURE_CODING_EXTENSION && this.#announced !== null) {
-      this.#announced.structure = bytes[start + 3] & 3;
+      // picture_coding_extension(): 6.2.3.1.
+      const pictureStructure: number = bytes[start + 3] & 3;
+      this.#announced.structure = pictureStructure;
     } else if (
       (id === SEQUENCE_EXTENSION || id === SEQUENCE_DISPLAY_EXTENSION) && this.parameterSets.complete
     ) {

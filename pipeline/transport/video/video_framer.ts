@@ -23,7 +23,7 @@ const SYNTAXES: Readonly<Record<VideoCodec, new () => VideoSyntax>> = {
 
 /** The frame at the front of the queue. */
 interface OpenFrame {
-  stamp: PesTimestamp | undefined;
+  timestamp: PesTimestamp | undefined;
   keyframe: boolean;
   inSecondField: boolean;
   /** Parameter sets that it came without, and the offset where they belong. */
@@ -36,7 +36,7 @@ export class VideoFramer implements PesSink {
   #syntax: VideoSyntax;
   readonly #queue: PayloadQueue = new PayloadQueue();
   #open: OpenFrame | null = null;
-  #atStampedPayload: boolean = false;
+  #atPayloadWithPts: boolean = false;
   // Offsets in the queue.
   #scanned: number = 0;
   /** The start code of a header whose end has not been seen. */
@@ -72,12 +72,12 @@ export class VideoFramer implements PesSink {
   }
 
   onPesStart(ptsTicks: number, dtsTicks: number): void {
-    this.#queue.stamp(ptsTicks, dtsTicks);
-    this.#atStampedPayload = !Number.isNaN(ptsTicks);
+    this.#queue.addPts(ptsTicks, dtsTicks);
+    this.#atPayloadWithPts = !Number.isNaN(ptsTicks);
   }
 
   onPayload(packet: Packet, start: number, end: number): void {
-    if (this.#atStampedPayload) this.#followCodec(recogniseVideo(packet, start, end));
+    if (this.#atPayloadWithPts) this.#followCodec(recogniseVideo(packet, start, end));
     if (this.#queue.length + end - start > MAX_FRAME_BYTES) {
       this.counts.oversizedFrames++;
       this.reset();
@@ -115,15 +115,15 @@ export class VideoFramer implements PesSink {
   }
 
   #followCodec(codec: VideoCodec | null): void {
-    this.#atStampedPayload = false;
+    this.#atPayloadWithPts = false;
     if (codec === null || codec === this.#codec) return;
     this.#scan(1);
-    const stamp: PesTimestamp | undefined = this.#queue.takePts(this.#queue.length);
+    const timestamp: PesTimestamp | undefined = this.#queue.takePts(this.#queue.length);
     this.flush();
     this.#codec = codec;
     this.#syntax = new SYNTAXES[codec]();
     this.reset();
-    if (stamp !== undefined) this.#queue.stamp(stamp.ptsTicks, stamp.dtsTicks);
+    if (timestamp !== undefined) this.#queue.addPts(timestamp.ptsTicks, timestamp.dtsTicks);
   }
 
   #scan(lookaheadBytes: number): void {
@@ -170,18 +170,18 @@ export class VideoFramer implements PesSink {
     } else if (role === "second-field") {
       this.#queue.takePts(this.#timedUnit);
       this.#open.inSecondField = true;
-    } else if (!this.#open.inSecondField) this.#open.keyframe &&= this.#syntax.isEntryPoint;
+    } else if (!this.#open.inSecondField) this.#open.keyframe &&= this.#syntax.isRandomAccessPoint;
     this.#boundary = NONE;
   }
 
   /** Only a picture's first slice shows whether the headers before it began a frame or a second field. */
   #begin(slice: number): void {
-    const { parameterSets, isEntryPoint } = this.#syntax;
+    const { parameterSets, isRandomAccessPoint } = this.#syntax;
     const first: number = this.#boundary === NONE ? slice : this.#boundary;
     const start: number = this.#unitStart(first);
-    const stamp: PesTimestamp | undefined = this.#queue.takePts(this.#timedUnit);
+    const timestamp: PesTimestamp | undefined = this.#queue.takePts(this.#timedUnit);
     const hasOwnSets: boolean = parameterSets.takeFresh();
-    const keyframe: boolean = isEntryPoint && (hasOwnSets || parameterSets.complete);
+    const keyframe: boolean = isRandomAccessPoint && (hasOwnSets || parameterSets.complete);
     let insert: OpenFrame["insert"] = null;
     if (keyframe && !hasOwnSets) {
       const afterDelimiter: boolean = this.#boundary !== NONE && this.#boundaryIsDelimiter;
@@ -190,7 +190,7 @@ export class VideoFramer implements PesSink {
     }
     this.#close(start);
     this.#boundary = NONE;
-    this.#open = { stamp, keyframe, inSecondField: false, insert };
+    this.#open = { timestamp, keyframe, inSecondField: false, insert };
   }
 
   /** Emits the open frame, if there is one, and discards everything before `end`. */
@@ -204,7 +204,7 @@ export class VideoFramer implements PesSink {
     this.#lastLoss = Math.max(0, this.#lastLoss - end);
   }
 
-  #emit({ stamp, keyframe, insert }: OpenFrame, end: number): void {
+  #emit({ timestamp, keyframe, insert }: OpenFrame, end: number): void {
     const afterLoss: boolean = this.#firstLoss !== NONE && this.#firstLoss < end;
     if (afterLoss) this.#firstLoss = this.#lastLoss < end ? NONE : this.#lastLoss;
     const bytes: Uint8Array = this.#queue.bytes.subarray(0, end);
@@ -213,8 +213,8 @@ export class VideoFramer implements PesSink {
       bytes: insert === null || !keyframe
         ? bytes
         : joinBytes([bytes.subarray(0, insert.offset), insert.bytes, bytes.subarray(insert.offset)]),
-      ptsTicks: stamp?.ptsTicks ?? NaN,
-      dtsTicks: stamp?.dtsTicks ?? NaN,
+      ptsTicks: timestamp?.ptsTicks ?? NaN,
+      dtsTicks: timestamp?.dtsTicks ?? NaN,
       durationTicks: 0,
       keyframe,
       afterLoss,

@@ -1,7 +1,7 @@
 import type { VideoCodec } from "../coded_frame.ts";
 import type { Packet } from "../packets/packet.ts";
 import { HIGH_PROFILES } from "./h264_headers.ts";
-import { H264_DELIMITER, H264_SPS } from "./h264_syntax.ts";
+import { FORBIDDEN_BIT_AND_TYPE, H264_DELIMITER, H264_SPS } from "./h264_syntax.ts";
 import { HEVC_DELIMITER, HEVC_VPS } from "./hevc_syntax.ts";
 import { EXTENSION_START, GROUP_START, PICTURE_START, SEQUENCE_HEADER } from "./mpeg2_syntax.ts";
 import { findStartCode, START_CODE_BYTES } from "./start_code.ts";
@@ -16,14 +16,18 @@ export function recogniseVideo({ bytes, view }: Packet, start: number, end: numb
   if (startCode < 0 || at + SIGNATURE_BYTES > end) return null;
   const code: number = bytes[at];
   if (code === H264_DELIMITER && endsDelimiter(bytes, at + 1)) return "h264";
-  if ((code & 0x9f) === H264_SPS && H264_PROFILES.includes(bytes[at + 1]) && (bytes[at + 2] & 3) === 0) {
-    return "h264";
+  if ((code & FORBIDDEN_BIT_AND_TYPE) === H264_SPS) {
+    const profileIdc: number = bytes[at + 1];
+    const reservedZero2Bits: number = bytes[at + 2] & 3;
+    if (H264_PROFILES.includes(profileIdc) && reservedZero2Bits === 0) return "h264";
   }
+  // The second byte of HEVC's NAL header is under 8 in the base layer. A VPS has vps_reserved_0xffff_16bits.
   if (code === HEVC_DELIMITER << 1 && bytes[at + 1] < 8 && endsDelimiter(bytes, at + 2)) return "hevc";
   if (code === HEVC_VPS << 1 && bytes[at + 1] === 1 && bytes[at + 4] === 0xff) return "hevc";
   if (code === SEQUENCE_HEADER) {
     // MPEG-4 part 2 uses this code too, for a unit that is over before the frame_rate_code.
-    return (bytes[at + 4] & 0x0f) !== 0 ? "mpeg2video" : null;
+    const frameRateCode: number = bytes[at + 4] & 0x0f;
+    return frameRateCode !== 0 ? "mpeg2video" : null;
   }
   if (code !== PICTURE_START && code !== GROUP_START) return null;
   const next: number = findStartCode(view, at, end - 1);

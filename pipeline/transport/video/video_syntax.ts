@@ -28,7 +28,7 @@ export interface VideoSyntax {
   /** The unit after which no more of the picture can come. */
   readonly endOfSequence: readonly number[];
   /** Whether the slice classified last lets a decoder start, given the parameter sets. */
-  readonly isEntryPoint: boolean;
+  readonly isRandomAccessPoint: boolean;
   /** Called once for each unit, in order, as soon as its first bytes are there. */
   classify(bytes: Uint8Array, start: number, end: number): UnitRole;
   /** Called for each header once it is whole. */

@@ -97,7 +97,7 @@ test("each service has its own entries", async () => {
   }
 });
 
-test("gigabytes of joined parts are wound by reading little of them", async () => {
+test("seeking in gigabytes of joined parts reads little of them", async () => {
   using scratch = scratchFolder();
   const clip = await makeClip(`${scratch.path}/a.ts`, { seconds: 20, video: FAT, mux: "-muxrate 8M" });
   const [bytes, keys] = [await Deno.readFile(clip), await keyFrames(clip)];

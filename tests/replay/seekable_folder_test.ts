@@ -4,22 +4,22 @@ import { OVERWRITTEN } from "../../pipeline/storage/seekable_source.ts";
 import { H264, HEVC } from "../support/clips.ts";
 import { scratchFolder } from "../support/programs.ts";
 import { assert, test } from "../support/test.ts";
-import { age, allEntries, independentOf, makeRecording, readIndex } from "./judges.ts";
+import { age, allEntries, keyframesOf, makeRecording, readIndex } from "./judges.ts";
 
 const entriesOf = (folder) =>
-  independentOf(folder).map(({ frame, offset }) => ({ seconds: frame / 25, position: offset }));
+  keyframesOf(folder).map(({ frame, offset }) => ({ seconds: frame / 25, position: offset }));
 
 function entriesOnOpening(folder) {
   using seekable = openSeekable(folder);
   return allEntries(seekable);
 }
 
-/** Takes the recording apart: a file for each independent frame, with its index entries. */
+/** Takes the recording apart: a file for each keyframe, with its index entries. */
 function takeApart(folder, numberOf) {
   const [data, index, starts] = [
     Deno.readFileSync(`${folder}/00001.ts`),
     readIndex(folder),
-    independentOf(folder),
+    keyframesOf(folder),
   ];
   Deno.removeSync(`${folder}/00001.ts`);
   Deno.truncateSync(`${folder}/index`);
@@ -40,13 +40,13 @@ test("VDR's index gives the entries, is left alone, and is made again the same w
   using scratch = scratchFolder();
   for (const [title, video] of Object.entries({ mpeg2: undefined, h264: H264, hevc: `${HEVC}:keyint=25` })) {
     const folder = await makeRecording(scratch.path, title, { seconds: 4, video });
-    const [wanted, judged] = [entriesOf(folder), independentOf(folder)];
+    const [wanted, judged] = [entriesOf(folder), keyframesOf(folder)];
     assert.ok(wanted.length >= 4);
     assert.deepEqual(entriesOnOpening(folder), wanted);
     assert.equal(Deno.statSync(`${folder}/index`).mtime.getTime(), 1e12);
     Deno.removeSync(`${folder}/index`);
     assert.deepEqual(entriesOnOpening(folder), wanted);
-    assert.deepEqual(independentOf(folder), judged);
+    assert.deepEqual(keyframesOf(folder), judged);
   }
 });
 
@@ -136,7 +136,7 @@ test("a ring loses its beginning, also when its numbers come round and while nob
   check(paused, pieces.slice(-3));
 });
 
-test("a large recording without an index is wound at once, and indexed as it plays", async () => {
+test("a large recording without an index is seekable at once, and indexed as it plays", async () => {
   using scratch = scratchFolder();
   const folder = await makeRecording(scratch.path, "Large", { mux: "-muxrate 40M -pat_period 1000" });
   const wanted = entriesOf(folder);
