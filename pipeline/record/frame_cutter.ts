@@ -3,9 +3,7 @@ import { type FoundFrame, FrameFinder, type IndexedTrack } from "../storage/fram
 import { FrameRate } from "../storage/frame_rate.ts";
 import { HeldPackets } from "./held_packets.ts";
 import type { OwnTables } from "./own_tables.ts";
-import type { IndexEntry } from "../storage/vdr_index.ts";
-
-export type FrameFlags = Omit<IndexEntry, "fileNumber" | "offset">;
+import type { FrameFlags } from "../storage/vdr_index.ts";
 
 /** Takes whole packets, valid only during the call. `frame` is given when they are the start of one. */
 export type PieceSink = (bytes: Uint8Array, frame: FrameFlags | null) => void;

@@ -13,7 +13,7 @@ import { PacketBacklog } from "../transport/packets/packet_backlog.ts";
 import { PacketReader } from "../transport/packets/packet_reader.ts";
 import { CONTENT_SERVICE_ID, type Service, type ServiceSelection } from "../transport/service.ts";
 import { chooseService } from "../transport/service_choice.ts";
-import { explainNoStart } from "../transport/start_failure.ts";
+import { startFailure } from "../transport/start_failure.ts";
 import { chooseTracks, type Tracks } from "../transport/track_choice.ts";
 import { newTransportCounts, type TransportCounts } from "../transport/transport_counts.ts";
 import { DATA_WAIT_TICKS, SDT_WAIT_TICKS } from "../transport/waits.ts";
@@ -140,7 +140,7 @@ export class Remultiplexer implements PacketSink {
   #failIfHopeless(waitedTicks: number): void {
     const failure = this.cutter.hasBegun
       ? null
-      : explainNoStart(this.#multiplex, this.#selection.service, waitedTicks);
+      : startFailure(this.#multiplex, this.#selection.service, waitedTicks);
     if (failure) throw failure;
   }
 

@@ -5,7 +5,7 @@ import { viewOf } from "../transport/bytes.ts";
 import type { FrameIndex, IndexedFrame } from "./frame_index.ts";
 import type { Segment, Segments } from "./segments.ts";
 import { replaceFile, writeAll } from "./stored_bytes.ts";
-import { pidAt, trackToIndex } from "./timing_track.ts";
+import { storedPidAt, trackToIndex } from "./timing_track.ts";
 
 const CHUNK_BYTES = 256 * 1024;
 /** 128 MiB of entries: 93 hours at 50 frames a second. */
@@ -25,7 +25,9 @@ export class IndexRepair {
 
   constructor(private readonly index: FrameIndex, private readonly segments: Segments, serviceId?: number) {
     let good: IndexedFrame | null = index.keyframeFrom(Infinity, -1);
-    while (good && pidAt(segments, good.position) === null) good = index.keyframeFrom(good.frame - 1, -1);
+    while (good && storedPidAt(segments, good.position) === null) {
+      good = index.keyframeFrom(good.frame - 1, -1);
+    }
     this.from = good ?? { frame: 0, position: segments.start };
     this.#position = this.from.position;
     const track = trackToIndex(segments, this.#position, serviceId);

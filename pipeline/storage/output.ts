@@ -3,7 +3,7 @@ import { writeInPlace } from "../../ffi/disk_file.ts";
 import { Descriptor } from "../../ffi/libc.ts";
 import { DiskFullError, YagiError } from "../base/errors.ts";
 import { PACKET_BYTES } from "../transport/packets/packet.ts";
-import type { FrameFlags } from "../record/frame_cutter.ts";
+import type { FrameFlags } from "./vdr_index.ts";
 import type { RecordingInfo } from "./vdr_info.ts";
 
 /** Smaller writes are done on this thread: waking another would take longer. */

@@ -1,5 +1,6 @@
+import type { SeekPoint } from "../source/byte_source.ts";
 import { Growth } from "./growth.ts";
-import type { SeekableSource, SeekPoint } from "./seekable_source.ts";
+import type { SeekableSource } from "./seekable_source.ts";
 import { readAt, type StoredBytes } from "./stored_bytes.ts";
 import { StreamEntries } from "./stream_entries.ts";
 

@@ -1,10 +1,11 @@
+import type { SeekPoint } from "../source/byte_source.ts";
 import { INDEX_FILE } from "./vdr_index.ts";
 import { formatInfo, INFO_FILE, readInfo, type RecordingInfo } from "./vdr_info.ts";
 import { FrameIndex, type IndexedFrame } from "./frame_index.ts";
 import { Growth, QUIET_MS } from "./growth.ts";
 import { IndexRepair } from "./index_repair.ts";
 import { hasLiveTimer } from "./recording_state.ts";
-import type { SeekableSource, SeekPoint } from "./seekable_source.ts";
+import type { SeekableSource } from "./seekable_source.ts";
 import { Segments } from "./segments.ts";
 import { openIfPresent, replaceFile, writeAll } from "./stored_bytes.ts";
 import { StreamEntries } from "./stream_entries.ts";

@@ -1,6 +1,6 @@
 import { TICKS_PER_SECOND } from "../transport/coded_frame.ts";
 import { firstWhere } from "./first_where.ts";
-import type { SeekPoint } from "./seekable_source.ts";
+import type { SeekPoint } from "../source/byte_source.ts";
 import { type PesTimestamp, PtsScanner } from "./pts_scanner.ts";
 import type { StoredBytes } from "./stored_bytes.ts";
 import { type Anchor, elapsedTicks, LEAF_BYTES, survey, ticksBetween, timestampBetween } from "./survey.ts";

@@ -44,7 +44,7 @@ export function findTimingTrack(
 }
 
 /** Null if no packet starts there. */
-export function pidAt(bytes: StoredBytes, position: number): number | null {
+export function storedPidAt(bytes: StoredBytes, position: number): number | null {
   const header = new Uint8Array(3);
   bytes.read(position, header);
   return header[0] === SYNC_BYTE ? pidAt(header, 0) : null;
@@ -56,6 +56,6 @@ export function trackToIndex(
   position: number,
   serviceId?: number,
 ): ElementaryStream | undefined {
-  if (pidAt(bytes, position) === PAT_PID && serviceId === undefined) return undefined;
+  if (storedPidAt(bytes, position) === PAT_PID && serviceId === undefined) return undefined;
   return findTimingTrack(bytes, position, serviceId) ?? undefined;
 }

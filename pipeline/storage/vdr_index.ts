@@ -9,6 +9,9 @@ const AFTER_GAP = 0x40;
 /** VDR's word for a keyframe. */
 const INDEPENDENT = 0x80;
 
+/** What an index entry says of a frame, apart from where it is. */
+export type FrameFlags = Omit<IndexEntry, "fileNumber" | "offset">;
+
 /** One frame. */
 export interface IndexEntry {
   /** From 1. It is 0 in the part of a ring's index that has been given back to the disk. */

@@ -1,5 +1,5 @@
 import { PACKET_BYTES } from "../transport/packets/packet.ts";
-import type { FrameFlags } from "../record/frame_cutter.ts";
+import type { FrameFlags } from "./vdr_index.ts";
 import type { FrameMark } from "./output.ts";
 
 export const BLOCK_BYTES = 5120 * PACKET_BYTES;

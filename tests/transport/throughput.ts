@@ -1,5 +1,5 @@
 // Demultiplexing speed on the files given, beside a plain memory copy.
-import { ServiceDemuxer } from "../../pipeline/transport/service_demuxer.ts";
+import { TransportStreamDemuxer } from "../../pipeline/demux/transport_stream_demuxer.ts";
 
 const CHUNK_BYTES = 348 * 188;
 const RUN_BYTES = 200e6;
@@ -22,10 +22,19 @@ function megabytesPerSecond(bytes: Uint8Array, take: (chunk: Uint8Array) => void
 
 /** In megabytes a second. */
 export function throughputOf(bytes: Uint8Array) {
-  const demuxer = new ServiceDemuxer({}, { onService() {}, onVideoFrame() {}, onAudioFrame() {} });
+  let next = new Uint8Array(0);
+  const demuxer = new TransportStreamDemuxer({
+    source: { live: false, read: () => next },
+    head: next,
+    selection: {},
+    sink: { onProgram() {}, onVideoFrame() {}, onAudioFrame() {} },
+  });
   const target = new Uint8Array(CHUNK_BYTES);
   return {
-    demuxed: megabytesPerSecond(bytes, (chunk) => demuxer.push(chunk)),
+    demuxed: megabytesPerSecond(bytes, (chunk) => {
+      next = chunk;
+      demuxer.readPacket();
+    }),
     copied: megabytesPerSecond(bytes, (chunk) => target.set(chunk)),
   };
 }

@@ -1,50 +1,44 @@
 // The ingest thread: reads the source and hands its frames to the decoders.
 import { toYagiError } from "../../base/to_yagi_error.ts";
+import type { DemuxerFormat } from "../../demux/demuxer.ts";
+import { DEMUXERS } from "../../demux/demuxers.ts";
+import { DescriptorSource } from "../../source/descriptor_source.ts";
 import type { SharedStateFor } from "../../threads/shared_state.ts";
 import type { IngestCommand, Reporter } from "../../threads/messages.ts";
 import { PreRollBuffer } from "../../threads/pre_roll_buffer.ts";
+import type { IngestContext } from "./demuxer_driver.ts";
 import { SeekableReception } from "./seekable_reception.ts";
 import { StreamReception } from "./stream_reception.ts";
 
 class Ingest implements Disposable {
   #stream: StreamReception | null = null;
   #seekable: SeekableReception | null = null;
+  #preRoll: PreRollBuffer | null = null;
 
-  constructor(
-    private readonly shared: SharedStateFor<"ingest">,
-    private readonly wakeFd: number,
-    private readonly report: Reporter,
-  ) {}
+  constructor(private readonly context: IngestContext, private readonly wakeFd: number) {}
 
-  /** Returns when the next command is due. */
+  /** Reads until the source ends or the generation changes, which means that another command is waiting. */
   handle(command: IngestCommand): void {
-    const { shared, report } = this;
     switch (command.type) {
       case "stream": {
         this[Symbol.dispose]();
-        const { store: preRoll } = command.streamHandle;
-        const store = preRoll || command.keepPreRoll ? new PreRollBuffer(preRoll) : null;
-        this.#stream = new StreamReception(
-          command.streamHandle,
-          command.selection,
-          store,
-          shared,
-          this.wakeFd,
-          report,
-        );
+        const { streamHandle, keepPreRoll, selection } = command;
+        this.#preRoll = streamHandle.store || keepPreRoll ? new PreRollBuffer(streamHandle.store) : null;
+        const source = new DescriptorSource(streamHandle, this.#preRoll, this.wakeFd);
+        this.#stream = new StreamReception(source, selection, this.context);
         return this.#stream.run(command.generation);
       }
       case "seekable":
         if (this.#seekable?.path !== command.path) this[Symbol.dispose]();
-        this.#seekable ??= new SeekableReception(command.path, command.selection, shared, report);
+        this.#seekable ??= new SeekableReception(command.path, command.selection, this.context);
         return this.#seekable.run(command.generation, command.target);
       case "clear":
-        // A reel waits to be told where to go on.
+        // A seekable source stays idle until the next seek.
         return this.#stream?.run(command.generation);
       case "handOver": {
-        const bytes = this.#stream?.store?.take() ?? new Uint8Array(0);
+        const bytes = this.#preRoll?.take() ?? new Uint8Array(0);
         this[Symbol.dispose]();
-        return report({ type: "handedOver", bytes });
+        return this.context.report({ type: "handedOver", bytes });
       }
       default:
         return this[Symbol.dispose]();
@@ -53,7 +47,7 @@ class Ingest implements Disposable {
 
   [Symbol.dispose](): void {
     (this.#stream ?? this.#seekable)?.[Symbol.dispose]();
-    this.#stream = this.#seekable = null;
+    this.#stream = this.#seekable = this.#preRoll = null;
   }
 }
 
@@ -62,8 +56,9 @@ export async function runIngest(
   shared: SharedStateFor<"ingest">,
   wakeFd: number,
   report: Reporter,
+  formats: readonly DemuxerFormat[] = DEMUXERS,
 ): Promise<void> {
-  using ingest = new Ingest(shared, wakeFd, report);
+  using ingest = new Ingest({ shared, report, formats }, wakeFd);
   for await (const command of commands) {
     if (command.type === "quit") return;
     try {

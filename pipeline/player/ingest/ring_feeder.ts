@@ -6,20 +6,21 @@ import type { SharedStateFor } from "../../threads/shared_state.ts";
 import type { Reporter } from "../../threads/messages.ts";
 import { emptyPacket, type PacketRing } from "../../threads/packet_ring.ts";
 import type { CodedFrame } from "../../transport/coded_frame.ts";
-import type { ElementaryStream, Service } from "../../transport/service.ts";
-import type { ServiceSink } from "../../transport/service_demuxer.ts";
+import { joinBytes } from "../../transport/bytes.ts";
+import type { DemuxerSink, Program, Track } from "../../demux/demuxer.ts";
 
 const NO_BYTES = new Uint8Array(0);
 
-/** Puts a service's frames on the timeline and into the packet rings. */
-export class RingFeeder implements ServiceSink {
+/** Puts a program's frames on the timeline and into the packet rings. */
+export class RingFeeder implements DemuxerSink {
   readonly sideReader: SubtitleFeed;
   readonly #packet = emptyPacket();
   readonly #keyframeWait = new KeyframeWait();
   #timeline = this.#newTimeline();
   #hasVideo = false;
   #hasAudio = false;
-  /** Collected while catching up. */
+  #videoExtradata: Uint8Array | undefined;
+  /** The times of the keyframes in the pre-roll. Null unless catching up. */
   #keyframesUs: number[] | null = null;
   /** Where the next frame that can start a decoder lies in the source. */
   #place: { seconds: number; showFromSeconds: number } | null = null;
@@ -68,13 +69,13 @@ export class RingFeeder implements ServiceSink {
     events.audio.notify();
   }
 
-  /** Says where in the source the next independent frame lies, and from where on to show, unless that is NaN. */
+  /** Says where in the source the next keyframe lies, and from where on to show, unless that is NaN. */
   placeAt(seconds: number, showFromSeconds: number): void {
     this.#place = { seconds, showFromSeconds };
     this.#keyframeWait.close();
   }
 
-  /** For winding: an independent picture by itself, timed by its place in the source. */
+  /** For trick play: a keyframe by itself, timed by its place in the source. */
   queueStill(frame: CodedFrame, timeUs: number): void {
     this.shared.ingest.positionOffsetUs = 0;
     this.#place = null;
@@ -90,13 +91,16 @@ export class RingFeeder implements ServiceSink {
     this.shared.reportProgress();
   }
 
-  onService(service: Service, video: ElementaryStream | null, audio: ElementaryStream | null): void {
+  onProgram({ tracks, ...program }: Program, video: Track | null, audio: Track | null): void {
     const losesVideo = this.#hasVideo && !video;
     this.#hasVideo = video !== null;
     this.#hasAudio = audio !== null;
+    this.#videoExtradata = video?.extradata;
     this.#publishTracks();
     if (losesVideo) this.#endVideo();
-    this.report({ type: "service", service, audioPid: audio?.pid ?? null });
+    // The public API calls a track's id its PID, whatever the container.
+    const streams = tracks.map(({ id, kind, codec, language }) => ({ pid: id, kind, codec, language }));
+    this.report({ type: "service", service: { ...program, streams }, audioPid: audio?.id ?? null });
   }
 
   onVideoFrame(frame: CodedFrame): void {
@@ -122,7 +126,7 @@ export class RingFeeder implements ServiceSink {
     this.shared.ingest.hasAudio = Number(this.#hasAudio);
   }
 
-  /** Makes the decoder give up its last pictures. */
+  /** An empty packet makes the decoder drain its last pictures. */
   #endVideo(): void {
     this.#keyframeWait.close();
     this.#push(this.shared.videoPackets, NO_BYTES);
@@ -144,10 +148,15 @@ export class RingFeeder implements ServiceSink {
     const { ingest, videoPackets, audioPackets } = this.shared;
     if (kind === "audio") {
       if (this.#push(audioPackets, frame.bytes)) ingest.audioEndUs = endUs;
-    } else if (this.#push(videoPackets, frame.bytes)) {
+    } else if (this.#push(videoPackets, this.#withExtradata(frame))) {
       ingest.videoEndUs = endUs;
       if (frame.keyframe && !Number.isNaN(timeUs)) this.#keyframesUs?.push(timeUs);
     } else this.#keyframeWait.close();
+  }
+
+  /** A decoder may be started at any keyframe, so each needs the parameter sets. */
+  #withExtradata({ keyframe, bytes }: CodedFrame): Uint8Array {
+    return keyframe && this.#videoExtradata ? joinBytes([this.#videoExtradata, bytes]) : bytes;
   }
 
   #publishPlace(timeUs: number): void {

@@ -1,141 +1,138 @@
 import { openSeekable } from "../../storage/open_seekable.ts";
-import { OVERWRITTEN, type SeekableSource, type SeekPoint } from "../../storage/seekable_source.ts";
+import type { SeekableSource } from "../../storage/seekable_source.ts";
+import { StoredSource } from "../../storage/stored_source.ts";
+import type { SeekTarget } from "../../threads/messages.ts";
 import type { SharedStateFor } from "../../threads/shared_state.ts";
-import type { Reporter, SeekTarget } from "../../threads/messages.ts";
 import type { CodedFrame } from "../../transport/coded_frame.ts";
 import type { ServiceSelection } from "../../transport/service.ts";
-import { READ_BYTES } from "../../source/stream_reader.ts";
+import { DemuxerDriver, type IngestContext } from "./demuxer_driver.ts";
 import { RingFeeder } from "./ring_feeder.ts";
-import { ServiceFeed } from "./service_feed.ts";
 
 /** How soon to look again at the end of a recording that is still being made. */
 const GROWTH_WAIT_MS = 100;
-/** Keeps winding to 30 pictures a second at the highest speed. */
-const LEAST_SCAN_STEP_SECONDS = 0.4;
-/** An entry whose picture has not come within this is damaged. */
+/** Keeps trick play to 30 pictures a second at the highest speed. */
+const MIN_TRICK_PLAY_STEP_SECONDS = 0.4;
+/** A keyframe that has not come within this much after a seek to it is damaged. */
 const MAX_STILL_BYTES = 8 * 2 ** 20;
-/** Far enough from the oldest end of a ring not to be overtaken again at once. */
+/** Far enough from the oldest end of a timeshift ring not to be overwritten again at once. */
 const RING_MARGIN_SECONDS = 2;
-/** Positions are sums of rounded times, and must not fall just before the entry that they name. */
+/** Positions are sums of rounded times, and must not fall just before the keyframe that they name. */
 const ROUNDING_SECONDS = 0.005;
 
-/** Reads a file or a recording, from any place and in any play mode. */
+/** Reads a file or a recording from any place: all of it, or only keyframes for trick play. */
 export class SeekableReception implements Disposable {
-  readonly #seekable: SeekableSource;
+  readonly #shared: SharedStateFor<"ingest">;
+  readonly #stored: SeekableSource;
   readonly #feeder: RingFeeder;
-  readonly #feed: ServiceFeed;
-  readonly #chunk = new Uint8Array(READ_BYTES);
+  readonly #driver: DemuxerDriver;
   #generation = -1;
-  #scanning = false;
-  /** While scanning: the entry whose picture is wanted. */
-  #wanted: SeekPoint | null = null;
+  #isTrickPlay = false;
+  /** In trick play: the time of the keyframe that is being read. */
+  #stillSeconds: number | null = null;
 
-  constructor(
-    readonly path: string,
-    selection: ServiceSelection,
-    private readonly shared: SharedStateFor<"ingest">,
-    report: Reporter,
-  ) {
-    const feeder = this.#feeder = new RingFeeder(shared, false, report);
-    this.#feed = new ServiceFeed(selection, {
-      // While scanning the timeline stays empty, so no subtitle finds a place on it.
-      sideReader: feeder.sideReader,
-      onService: (service, video, audio) => feeder.onService(service, video, audio),
-      onVideoFrame: (frame) => this.#scanning ? this.#takeStill(frame) : feeder.onVideoFrame(frame),
-      onAudioFrame: (frame) => this.#scanning || feeder.onAudioFrame(frame),
-    }, shared);
-    this.#seekable = openSeekable(path, {
+  constructor(readonly path: string, selection: ServiceSelection, context: IngestContext) {
+    this.#shared = context.shared;
+    const feeder = this.#feeder = new RingFeeder(context.shared, false, context.report);
+    this.#stored = openSeekable(path, {
       serviceId: typeof selection.service === "number" ? selection.service : undefined,
     });
+    this.#driver = new DemuxerDriver(new StoredSource(this.#stored), selection, {
+      // In trick play the timeline stays empty, so no subtitle finds a place on it.
+      sideReader: feeder.sideReader,
+      onProgram: (program, video, audio) => feeder.onProgram(program, video, audio),
+      onVideoFrame: (frame) => this.#isTrickPlay ? this.#takeStill(frame) : feeder.onVideoFrame(frame),
+      onAudioFrame: (frame) => {
+        if (!this.#isTrickPlay) feeder.onAudioFrame(frame);
+      },
+    }, context);
   }
 
   get #cleared(): boolean {
-    return this.shared.main.generation !== this.#generation;
+    return this.#shared.main.generation !== this.#generation;
   }
 
-  /** Returns at the end of the reel, or as soon as the buffers are cleared. */
-  run(generation: number, { seconds, keyframeDirection: scan, exact }: SeekTarget): void {
+  /** Returns at the end of the source, or as soon as the buffers are cleared. */
+  run(generation: number, { seconds, keyframeDirection: direction, exact }: SeekTarget): void {
     this.#generation = generation;
     if (this.#cleared) return;
-    this.#scanning = scan !== 0;
+    this.#isTrickPlay = direction !== 0;
     this.#feeder.begin(generation);
+    const demuxer = this.#driver.seekable;
     // From the very beginning no index is needed, and sound before the first picture is not missed.
-    const entry = seconds > 0 || scan ? this.#seekable.entryAt(seconds + ROUNDING_SECONDS) : null;
-    if (scan) return this.#scan(entry, scan);
-    this.#feeder.placeAt(entry?.seconds ?? 0, exact ? seconds : NaN);
-    this.#play(entry?.position ?? 0);
+    const needsKeyframe = seconds > 0 || this.#isTrickPlay;
+    const keyframeSeconds = needsKeyframe ? demuxer.seek(seconds + ROUNDING_SECONDS, "backward") : null;
+    if (this.#isTrickPlay) return this.#trickPlay(keyframeSeconds, direction);
+    if (keyframeSeconds === null) demuxer.seekToStart();
+    this.#feeder.placeAt(keyframeSeconds ?? 0, exact ? seconds : NaN);
+    this.#play();
   }
 
-  #play(position: number): void {
-    this.#feed.reset();
+  #play(): void {
     while (!this.#cleared) {
-      let count = this.#seekable.read(position, this.#chunk);
-      if (count === 0 && this.#seekable.growing) {
-        this.#awaitGrowth();
-        continue;
-      }
-      // It may have grown once more before it stopped.
-      count ||= this.#seekable.read(position, this.#chunk);
-      if (count === 0) {
-        this.#feed.end();
+      const result = this.#driver.readPacket();
+      if (result === "starved") this.#awaitGrowth();
+      else if (result === "overwritten") this.#skipOverwritten();
+      else if (result === "end") {
+        this.#driver.flush();
         return this.#feeder.end();
       }
-      if (count === OVERWRITTEN) position = this.#leaveLostPart();
-      else {
-        this.#feed.push(this.#chunk.subarray(0, count));
-        position += count;
-      }
     }
   }
 
-  #leaveLostPart(): number {
-    const entry = this.#seekable.entryAt(this.#seekable.startSeconds + RING_MARGIN_SECONDS);
-    if (!entry) throw new Error(`Cannot read ${this.path}: its files have gone`);
-    this.#feed.reset();
-    this.#feeder.placeAt(entry.seconds, NaN);
-    return entry.position;
+  #skipOverwritten(): void {
+    const seconds = this.#driver.seekable.seek(this.#stored.startSeconds + RING_MARGIN_SECONDS, "backward");
+    if (seconds === null) throw new Error(`Cannot read ${this.path}: its files have gone`);
+    this.#feeder.placeAt(seconds, NaN);
   }
 
-  #scan(first: SeekPoint | null, direction: number): void {
-    const seekable = this.#seekable;
-    for (let entry = first; entry && !this.#cleared;) {
-      this.#readStill(entry);
-      // Radio has nothing to show; the clock alone winds.
-      if (!this.shared.ingest.hasVideo) return;
-      const from = entry.seconds;
-      const next = (): SeekPoint | null =>
-        direction > 0
-          ? seekable.entryAfter(from + LEAST_SCAN_STEP_SECONDS)
-          : seekable.entryAt(from - LEAST_SCAN_STEP_SECONDS);
-      while (!(entry = next()) && direction > 0 && seekable.growing && !this.#cleared) this.#awaitGrowth();
-      if (entry && (entry.seconds - from) * direction <= 0) return;
+  /** The demuxer is at the keyframe of `firstSeconds`. */
+  #trickPlay(firstSeconds: number | null, direction: number): void {
+    let seconds = firstSeconds;
+    while (seconds !== null && !this.#cleared) {
+      this.#readStill(seconds);
+      // Radio has nothing to show: only the clock moves.
+      if (!this.#shared.ingest.hasVideo) return;
+      const nextSeconds = direction > 0 ? this.#stepForward(seconds) : this.#stepBackward(seconds);
+      if (nextSeconds !== null && (nextSeconds - seconds) * direction <= 0) return;
+      seconds = nextSeconds;
     }
   }
 
-  #readStill(entry: SeekPoint): void {
-    this.#feed.reset();
-    this.#wanted = entry;
-    for (let readBytes = 0; this.#wanted && readBytes < MAX_STILL_BYTES && !this.#cleared;) {
-      const count = this.#seekable.read(entry.position + readBytes, this.#chunk);
-      if (count <= 0) return;
-      this.#feed.push(this.#chunk.subarray(0, count));
-      readBytes += count;
+  /** Waits for the next keyframe if the recording is still growing. */
+  #stepForward(fromSeconds: number): number | null {
+    while (true) {
+      const seconds = this.#driver.seekable.seek(fromSeconds + MIN_TRICK_PLAY_STEP_SECONDS, "forward");
+      if (seconds !== null || !this.#stored.growing || this.#cleared) return seconds;
+      this.#awaitGrowth();
+    }
+  }
+
+  #stepBackward(fromSeconds: number): number | null {
+    return this.#driver.seekable.seek(fromSeconds - MIN_TRICK_PLAY_STEP_SECONDS, "backward");
+  }
+
+  #readStill(seconds: number): void {
+    this.#stillSeconds = seconds;
+    const limitBytes = this.#driver.bytesRead + MAX_STILL_BYTES;
+    while (this.#stillSeconds !== null && this.#driver.bytesRead < limitBytes && !this.#cleared) {
+      if (this.#driver.readPacket() !== "read") return;
     }
   }
 
   #takeStill(frame: CodedFrame): void {
-    if (!this.#wanted || !frame.keyframe) return;
-    this.#feeder.queueStill(frame, this.#wanted.seconds * 1e6);
-    this.#wanted = null;
+    if (this.#stillSeconds === null || !frame.keyframe) return;
+    this.#feeder.queueStill(frame, this.#stillSeconds * 1e6);
+    this.#stillSeconds = null;
   }
 
   #awaitGrowth(): void {
-    const wakeEvent = this.shared.events.ingest;
+    const wakeEvent = this.#shared.events.ingest;
     const count = wakeEvent.count;
     if (!this.#cleared) wakeEvent.wait(count, GROWTH_WAIT_MS);
   }
 
   [Symbol.dispose](): void {
-    this.#seekable[Symbol.dispose]();
+    this.#driver[Symbol.dispose]();
+    this.#stored[Symbol.dispose]();
   }
 }

@@ -1,73 +1,65 @@
-import { Descriptor } from "../../../ffi/libc.ts";
-import { SectionReporter } from "./section_reporter.ts";
-import type { SharedStateFor } from "../../threads/shared_state.ts";
-import type { Reporter } from "../../threads/messages.ts";
+import type { StreamSource } from "../../source/byte_source.ts";
 import type { ServiceSelection } from "../../transport/service.ts";
-import { END_OF_STREAM, READ_BYTES, StreamReader } from "../../source/stream_reader.ts";
-import type { StreamHandle } from "../../types/subscription.ts";
-import type { PreRollBuffer } from "../../threads/pre_roll_buffer.ts";
+import { DemuxerDriver, type IngestContext } from "./demuxer_driver.ts";
 import { RingFeeder } from "./ring_feeder.ts";
-import { ServiceFeed } from "./service_feed.ts";
+import { SectionReporter } from "./section_reporter.ts";
 
 /** As much as the ring of video packets holds at 60 pictures a second. */
 const CATCH_UP_US = 2_900_000;
 
-/** Reads a source that cannot be wound: a tuner, the network or a pipe. */
+/** Reads a source that is not seekable: a tuner, the network or a pipe. */
 export class StreamReception implements Disposable {
-  readonly #descriptor: Descriptor;
-  readonly #reader: StreamReader;
   readonly #feeder: RingFeeder;
-  readonly #feed: ServiceFeed;
+  readonly #driver: DemuxerDriver;
   readonly #sections: SectionReporter;
   #hasRun = false;
+  #isCatchingUp = false;
 
-  /** Takes ownership of the endpoint's descriptor. */
+  /** Takes ownership of the source. */
   constructor(
-    private readonly streamHandle: StreamHandle,
+    private readonly source: StreamSource,
     selection: ServiceSelection,
-    readonly store: PreRollBuffer | null,
-    private readonly shared: SharedStateFor<"ingest">,
-    wakeFd: number,
-    report: Reporter,
+    private readonly context: IngestContext,
   ) {
-    this.#descriptor = new Descriptor(streamHandle.fd);
-    this.#reader = new StreamReader(streamHandle, wakeFd);
-    this.#feeder = new RingFeeder(shared, streamHandle.live, report);
-    this.#feed = new ServiceFeed(selection, this.#feeder, shared);
-    this.#sections = new SectionReporter(shared, report);
-    store?.lock();
+    const feeder = this.#feeder = new RingFeeder(context.shared, source.live, context.report);
+    this.#sections = new SectionReporter(context.shared, context.report);
+    this.#driver = new DemuxerDriver(source, selection, {
+      sideReader: feeder.sideReader,
+      onProgram: (program, video, audio) => feeder.onProgram(program, video, audio),
+      onVideoFrame: (frame) => feeder.onVideoFrame(frame),
+      onAudioFrame: (frame) => feeder.onAudioFrame(frame),
+      onMultiplexBytes: (bytes) => {
+        // The time tables in the pre-roll are out of date.
+        if (!this.#isCatchingUp) this.#sections.push(bytes);
+      },
+    }, context);
   }
 
   /** Returns at the end of the source, or as soon as the buffers are cleared. */
   run(generation: number): void {
-    const own = new Uint8Array(this.store ? 0 : READ_BYTES);
-    this.#feeder.begin(generation, this.streamHandle.live || this.streamHandle.endless);
-    if (!this.#hasRun && this.streamHandle.store) this.#catchUp(this.store!);
+    this.#feeder.begin(generation, this.source.isBroadcast);
+    if (!this.#hasRun) this.#catchUp();
     this.#hasRun = true;
-    while (this.shared.main.generation === generation) {
-      const chunk = this.store?.space() ?? own;
-      const count = this.#reader.read(chunk);
-      if (count === END_OF_STREAM) {
-        this.#sections.flush();
-        this.#feed.end();
-        return this.#feeder.end();
-      }
-      this.store?.keep(count);
-      const bytes = chunk.subarray(0, count);
-      this.#feed.push(bytes);
-      this.#sections.push(bytes);
+    while (this.context.shared.main.generation === generation) {
+      if (this.#driver.readPacket() !== "end") continue;
+      this.#sections.flush();
+      this.#driver.flush();
+      return this.#feeder.end();
     }
   }
 
-  #catchUp(store: PreRollBuffer): void {
-    if (!store.recent(CATCH_UP_US).length) return;
-    for (let count; (count = this.#reader.read(store.space(), 0)) > 0;) store.keep(count);
-    this.#feeder.catchUp(() => store.recent(CATCH_UP_US).forEach((bytes) => this.#feed.push(bytes)));
+  #catchUp(): void {
+    this.source.queuePreRoll(CATCH_UP_US);
+    if (!this.source.hasPreRoll) return;
+    this.#isCatchingUp = true;
+    this.#feeder.catchUp(() => {
+      while (this.source.hasPreRoll) this.#driver.readPacket();
+    });
+    this.#isCatchingUp = false;
   }
 
   [Symbol.dispose](): void {
-    if (!this.streamHandle.store) this.store?.discard();
-    this.store?.unlock();
-    this.#descriptor[Symbol.dispose]();
+    this.#driver[Symbol.dispose]();
+    this.source[Symbol.dispose]();
   }
 }

@@ -1,6 +1,6 @@
 import { uint16At } from "../bytes.ts";
 import { parseSdt, type Sdt, SDT_ACTUAL_TABLE_ID } from "../tables/sdt.ts";
-import { bodyOf, extensionOf, tableIdOf } from "../tables/section.ts";
+import { bodyOf, extensionOf, lastSectionNumberOf, tableIdOf } from "../tables/section.ts";
 import { AtscGuide } from "./atsc_guide.ts";
 import { parseDvbTime, TDT_TABLE_ID, TOT_TABLE_ID } from "./dvb_time.ts";
 import { isEit, parseEit } from "./eit.ts";
@@ -9,10 +9,12 @@ import { PAT_TABLE_ID, SDT_OTHER_TABLE_ID } from "./section_tap.ts";
 
 function soleServiceIn(pat: Uint8Array): Finding[] {
   const body: Uint8Array = bodyOf(pat);
-  // Program 0 is the NIT.
+  // Each entry of four bytes opens with its program_number. Number 0 is the NIT.
   const ids: number[] = Array.from({ length: body.length >> 2 }, (_, index) => uint16At(body, 4 * index))
     .filter((id) => id !== 0);
-  return ids.length === 1 && pat[7] === 0 ? [{ type: "sole-service", serviceId: ids[0] }] : [];
+  return ids.length === 1 && lastSectionNumberOf(pat) === 0
+    ? [{ type: "sole-service", serviceId: ids[0] }]
+    : [];
 }
 
 function namesIn(section: Uint8Array, { characterSet }: TextOptions): Finding[] {
