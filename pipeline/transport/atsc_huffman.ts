@@ -1,6 +1,7 @@
 // The Huffman codings of ATSC A/65 annex C, in which each character has its own tree for the next one.
 import TREES from "./atsc_huffman_trees.json" with { type: "json" };
 
+// The trees in atsc_huffman_trees.json are that annex's, as read from libucsi in Debian's dvb-apps.
 // The file writes a tree from its root down: a fork, then its 0 side, then its 1 side.
 const FORK = "·";
 /** Ends the text, and names the tree of the first character. */
