@@ -4,6 +4,7 @@ import { dirname, join } from "node:path";
 import project from "../deno.json" with { type: "json" };
 import { COMMANDS } from "../appliance/cli/commands.ts";
 import { parseCommandLine } from "../appliance/cli/parse_command_line.ts";
+import { SCHEMAS } from "../appliance/commands/schemas.ts";
 import { ROOT } from "./support/programs.ts";
 import { assert, test } from "./support/test.ts";
 
@@ -50,12 +51,15 @@ function commandLinesOf(markdown) {
     .map((rest) => (rest.match(/"[^"]*"|\S+/g) ?? []).map((word) => word.replace(/^["[]|["\]]$/g, "")));
 }
 
-/** @throws if Yagi would refuse the subcommand or a flag. */
+/** @throws if Yagi would refuse the subcommand, the command of `ctl` or a flag. */
 function checkCommandLine(args) {
-  const { words: [first = ""], options } = parseCommandLine(args);
+  const { words: [first = "", second = ""], options } = parseCommandLine(args);
   const isCommand = Object.hasOwn(COMMANDS, first);
   // Yagi would take any other word for a channel, but the manual's channels have capitals.
   assert.ok(isCommand || !/^[a-z][a-z-]*$/.test(first), `There is no subcommand ${first}`);
+  if (first === "ctl" && /^[a-z]/.test(second)) {
+    assert.ok(second === "help" || Object.hasOwn(SCHEMAS, second), `There is no command ${second}`);
+  }
   const allowed = [...COMMANDS[isCommand ? first : "play"].options, "help", "version"];
   for (const option of Object.keys(options)) {
     assert.ok(allowed.includes(option), `--${option} is out of place`);
@@ -86,6 +90,12 @@ test("the README lists every page", () => {
   assert.deepEqual(MANUAL.filter((page) => !linked.includes(page)), []);
 });
 
+test("the manual has every subcommand, and every command of ctl", () => {
+  const spans = inlineCode(read("docs/control.md")).map((code) => code.replace(/[[\]]/g, ""));
+  const names = [...Object.keys(COMMANDS).map((name) => `yagi ${name}`), ...Object.keys(SCHEMAS)];
+  assert.deepEqual(names.filter((name) => !spans.some((code) => `${code} `.startsWith(`${name} `))), []);
+});
+
 test("the pages that the source names exist", () => {
   const files = ["main.ts", "mod.ts", "package.json", ".ci", "ffi", "pipeline", "appliance", "tools", "tests"]
     .flatMap(filesUnder).filter((path) => !/\.(m2t|png|sqlite)$|\.rec\//.test(path));
@@ -101,8 +111,8 @@ test("the checks find a bad link, anchor, subcommand and flag", () => {
   assert.deepEqual(linksOf("README.md", links).filter(isBroken), ["absent.md", "README.md#absent"]);
 
   const lines = commandLinesOf(
-    '`yagi skan`\n```sh\nsudo dist/yagi scan --kiosk # no\nyagi "BBC One" --absent | gzip\n```\n',
+    '`yagi skan`, `yagi ctl skipp`\n```sh\nsudo dist/yagi scan --kiosk # no\nyagi "BBC One" --absent | gzip\n```\n',
   );
-  assert.deepEqual(lines, [["scan", "--kiosk"], ["BBC One", "--absent"], ["skan"]]);
+  assert.deepEqual(lines, [["scan", "--kiosk"], ["BBC One", "--absent"], ["skan"], ["ctl", "skipp"]]);
   for (const args of lines) assert.throws(() => checkCommandLine(args));
 });
