@@ -284,13 +284,13 @@ export class Television implements AsyncDisposable {
   async #pretune(viewing: Viewing): Promise<void> {
     const { channel, source } = viewing.what;
     if (!channel || source.kind !== "tuner" || this.configuration.pretune === false) {
-      return this.player.anticipate([]);
+      return this.player.pretune([]);
     }
     const { mayTurnRotor } = await import("../../pipeline/tuner/dvb/satellite/dish_plan.ts");
     const others = likelyChannels(await this.channels(), channel, this.#previousChannel)
       .map((each) => sourceOfChannel(each, this.configuration).source)
       .filter((each) => each.kind === "tuner").filter((each) => !mayTurnRotor(each));
-    if (this.#viewing === viewing) this.player.anticipate([source, ...others]);
+    if (this.#viewing === viewing) this.player.pretune([source, ...others]);
   }
 
   #rememberChannel(channel: Channel): void {
@@ -345,13 +345,13 @@ export class Television implements AsyncDisposable {
   /** Frees the tuner. With `byViewer` the screen says that it is stopped; standby and scans leave that out. */
   stop({ byViewer = false }: { byViewer?: boolean } = {}): Promise<void> {
     this.#leave(byViewer ? "stop" : "suspend");
-    this.player.anticipate([]);
+    this.player.pretune([]);
     return this.player.stop();
   }
 
   detach(): Promise<void> {
     this.#leave("suspend");
-    this.player.anticipate([]);
+    this.player.pretune([]);
     return this.player.detach();
   }
 

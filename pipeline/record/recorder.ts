@@ -186,6 +186,7 @@ class RecordingSession implements FeedListener {
         tuners,
         signal,
         onNotice,
+        priority: "recording",
         onLost: (failure) => this.onLost(failure),
       }).catch(() => null);
     }
