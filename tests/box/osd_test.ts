@@ -75,8 +75,8 @@ for (const kernel of [[], ["vkms.enable_overlay=0"]]) {
     const result = await inBox(
       folder.path,
       `${SCREEN}; yagi air/*.ts ${SOUND} 2>log & playing log
-      ctl show menu; shot menu 600 207 ${
-        FOCUS[1]
+      ctl show menu; shot menu 600 70 ${
+        PANEL[1]
       }; witness 2.1; ctl pause; ctl key down; shot paused 600 278 ${
         FOCUS[1]
       }; ctl key back; sleep 4; shot gone

@@ -113,10 +113,14 @@ test("live television is paused, rewound and caught up with, and the timeshift i
   await until(({ positionSeconds }) => positionSeconds > 1.3);
   assert.match((await running.send("forward")).error, /This is live/);
 
+  const askedMs = performance.now();
   const before = await must("status");
   const paused = await must("pause");
+  // It plays on between the two commands, however long they take.
+  const elapsedSeconds = (performance.now() - askedMs) / 1000;
+  const movedSeconds = paused.positionSeconds - before.positionSeconds;
   assert.ok(
-    paused.timeshifted && Math.abs(paused.positionSeconds - before.positionSeconds) < 0.4,
+    paused.timeshifted && movedSeconds > -0.4 && movedSeconds < elapsedSeconds + 0.4,
     JSON.stringify([before, paused]),
   );
   assert.ok(rings().length === 1 && rings()[0] !== "yagi-timeshift-crashed");
