@@ -1,4 +1,4 @@
-// Runs test files side by side: run.ts host|box [FOLDER_OR_FILE…] [options of `deno test`]
+// Runs test files, those of the host side by side: run.ts host|box [FOLDER_OR_FILE…] [options of `deno test`]
 // Each file has a process of its own, as tests set environment variables and count their process's descriptors.
 import { ROOT, run } from "./support/programs.ts";
 
@@ -6,11 +6,9 @@ const CORES = navigator.hardwareConcurrency;
 const SUITES = {
   // A host test spends about half of its time waiting for playback.
   host: { folder: "tests", without: ["box", "bench", "packages", "matrix"], jobs: 2 * CORES },
-  // A box needs a core, and up to 3 GB.
-  box: { folder: "tests/box", without: [], jobs: Math.min(CORES, 2) },
+  // Boxes play in real time, so each has the machine to itself.
+  box: { folder: "tests/box", without: [], jobs: 1 },
 };
-/** They count nearly every picture of HD, which takes most of a core and leaves no room for a neighbour. */
-const RUN_ALONE = /\bbox\/(boxes|v4l2|vaapi|watch)_test\.ts$/;
 /** Each file's last duration, so that the longest start first. */
 const DURATIONS_PATH = `${ROOT}/dist/test-seconds.json`;
 
@@ -41,12 +39,11 @@ const secondsSince = (startMs) => Math.round((performance.now() - startMs) / 100
 const failed = [];
 const retries = [];
 
-async function runFile(file, env) {
+async function runFile(file) {
   const startMs = performance.now();
   const { code, stdout, stderr } = await run(
     Deno.execPath(),
     ["test", "-A", "--no-check", file, ...options],
-    { env },
   );
   durations[file] = secondsSince(startMs);
   console.log(`${stdout}${stderr}`.trimEnd(), "\n");
@@ -54,17 +51,11 @@ async function runFile(file, env) {
   if (code !== 0) failed.push(file);
 }
 
-async function runFiles(some, jobs, env = {}) {
-  const queue = some.toSorted((one, other) => (durations[other] ?? 0) - (durations[one] ?? 0));
-  await Promise.all(Array.from({ length: jobs }, async () => {
-    while (queue.length) await runFile(queue.shift(), env);
-  }));
-}
-
 const startMs = performance.now();
-const jobs = Number(Deno.env.get("DENO_JOBS")) || suite.jobs;
-await runFiles(files.filter((file) => !RUN_ALONE.test(file)), jobs, { YAGI_SHARE_RIG: "1" });
-await runFiles(files.filter((file) => RUN_ALONE.test(file)), 1);
+const queue = files.toSorted((one, other) => (durations[other] ?? 0) - (durations[one] ?? 0));
+await Promise.all(Array.from({ length: Number(Deno.env.get("DENO_JOBS")) || suite.jobs }, async () => {
+  while (queue.length) await runFile(queue.shift());
+}));
 
 await Deno.mkdir(`${ROOT}/dist`, { recursive: true });
 await Deno.writeTextFile(DURATIONS_PATH, JSON.stringify(durations));

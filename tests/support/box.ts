@@ -61,7 +61,6 @@ export async function inBox(folder, script, { kernel = [], seconds = 120, box = 
     ${edid ? "put_edid first.edid" : ""}`;
   const options = ["-a", "air", "-t", String(seconds), ...kernel.flatMap((option) => ["-k", option])];
   if (box) options.push("-b", box);
-  if (Deno.env.get("YAGI_SHARE_RIG")) options.push("-s");
   return await run(`${ROOT}/tests/rig/box`, [...options, `${preamble}\n${script}`], { cwd: folder });
 }
 
