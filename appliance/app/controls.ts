@@ -17,7 +17,7 @@ import { timerCommands } from "../commands/timer_commands.ts";
 import { televisionCommands } from "../commands/viewer_commands.ts";
 import type { Television } from "../viewer/television.ts";
 
-/** A key in the terminal has no caller to answer, so its outcome is said. */
+/** The line to print after a key in the terminal, or null. */
 function describe(reply: Reply): string | null {
   if (!reply.ok) return reply.error;
   const { mode, speed, positionSeconds, volume, muted, marks } = reply;

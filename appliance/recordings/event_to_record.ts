@@ -7,7 +7,7 @@ import type { Configuration } from "../settings/load_settings.ts";
 /** A recording that starts this close to the next event is named after that one. */
 const LOOK_AHEAD_SECONDS = 180;
 
-/** --service may have chosen another service of the channel's multiplex, by id or by name. */
+/** The channel to look up in the guide: `channel`, unless --service chose another service. */
 function recordedChannel(channel: Channel, service: ResolvedSource["selection"]["service"]): Channel {
   if (service === channel.serviceId) return channel;
   if (typeof service === "number") return { ...channel, serviceId: service, name: "" };

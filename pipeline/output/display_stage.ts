@@ -109,7 +109,7 @@ export class DisplayStage implements Stage {
     return hasNext && running ? this.#showIfDue() : UNTIL_NOTIFIED;
   }
 
-  /** Slow motion has no buffering to set the clock. */
+  /** Slow motion skips buffering, which normally sets the clock, so start it at the next picture. */
   #startClockIfUnset(): void {
     const { clock, events } = this.shared;
     if (clock.isSet) return;

@@ -5,7 +5,7 @@ import { joinBytes } from "../transport/bytes.ts";
 /** More than this without a frame is written without waiting for one. */
 const MAX_HELD_BYTES = 16 * 2 ** 20;
 
-/** Finds the frames of a cut recording. A frame is known only after its start, so the latest is held back. */
+/** Writes and indexes a cut recording. The last frame's bytes wait until the next frame is found. */
 export class CutOutput {
   frames: number = 0;
   readonly #indexer: FrameIndexer;

@@ -27,7 +27,7 @@ const MAIN = {
   subtitleBytesFreed: 0,
 };
 
-/** The values about the source describe `ingestGeneration`. */
+/** Values about the source are stale unless `ingestGeneration` equals `main.generation`. */
 const INGEST = {
   ingestGeneration: -1,
   /** The source sets the pace, and not the player. */

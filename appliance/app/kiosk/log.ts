@@ -8,7 +8,7 @@ const MAX_REPEATS = 3;
 /** As syslog numbers them. */
 const PRIORITIES = { error: 3, warning: 4, info: 6 } as const;
 
-/** systemd names the journal's stream, and the variable can be inherited by programs that write elsewhere. */
+/** Whether stderr is the journal. JOURNAL_STREAM may be inherited, so its device and inode are compared with stderr's. */
 function writesToJournal(): boolean {
   try {
     const { dev, ino } = Deno.statSync("/proc/self/fd/2");

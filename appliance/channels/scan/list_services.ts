@@ -78,7 +78,10 @@ function withNumbers(service: SurveyedService, multiplex: ReceivedMultiplex, ent
   };
 }
 
-/** `found` has the best received first, and they win a contested number. The rest follow the highest number. */
+/**
+ * A contested number goes to an HD simulcast, then to the best received (first in `found`).
+ * Losers try their second number, and the rest follow the highest.
+ */
 function assignNumbers(found: Found[]): Map<number, Found> {
   const numbered = new Map<number, Found>();
   let left = found.toSorted((a, b) => Number(b.isSimulcast) - Number(a.isSimulcast));

@@ -11,7 +11,7 @@ const ATSC_PROVIDER = [0xb5, 0x00, 0x31];
 const CAPTION_SIGNATURE = [0x47, 0x41, 0x39, 0x34, 0x03];
 const PROCESS_FLAG = 0x40;
 const MAX_SEI_BYTES = 4096;
-/** Four times what the two fields of a picture can hold. */
+/** A limit against damaged input: cc_count allows 31 for each field. */
 const MAX_TRIPLETS = 256;
 
 function roleOf(codec: CodedFrame["codec"], header: number): "slice" | "data" | "other" {

@@ -27,7 +27,7 @@ export class OverlayTexture implements Disposable {
     return true;
   }
 
-  /** One that was made for another size of window is stretched to this. */
+  /** Draws the overlay, scaled if the window's size has changed since `load`. */
   draw(canvas: Size): void {
     if (!this.#texture || !this.#place) return;
     const { area, screen } = this.#place;

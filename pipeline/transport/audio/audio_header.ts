@@ -85,11 +85,11 @@ function readLoas(bytes: Uint8Array, at: number): AudioHeader {
 function readMpeg(bytes: Uint8Array, at: number): AudioHeader | null {
   const version: number = bytes[at + 1] >> 3 & 3; // 3 is MPEG-1, 2 is MPEG-2, 0 is "2.5"
   const layer: number = 4 - (bytes[at + 1] >> 1 & 3);
-  const bitsamplingFrequencyIndex: number = bytes[at + 2] >> 4;
+  const bitrateIndex: number = bytes[at + 2] >> 4;
   const samplingFrequencyIndex: number = bytes[at + 2] >> 2 & 3;
   const padding: number = bytes[at + 2] >> 1 & 1;
   if (
-    version === 1 || layer === 4 || bitsamplingFrequencyIndex === 0 || bitsamplingFrequencyIndex === 15 ||
+    version === 1 || layer === 4 || bitrateIndex === 0 || bitrateIndex === 15 ||
     samplingFrequencyIndex === 3
   ) {
     return null;
@@ -98,7 +98,7 @@ function readMpeg(bytes: Uint8Array, at: number): AudioHeader | null {
   const sampleRateHz: number = MPEG_1_SAMPLE_RATES_HZ[samplingFrequencyIndex] /
     (isMpeg1 ? 1 : version === 2 ? 2 : 4);
   const kbps: number =
-    (isMpeg1 ? MPEG_1_KBPS[layer - 1] : MPEG_2_KBPS[layer === 1 ? 0 : 1])[bitsamplingFrequencyIndex - 1];
+    (isMpeg1 ? MPEG_1_KBPS[layer - 1] : MPEG_2_KBPS[layer === 1 ? 0 : 1])[bitrateIndex - 1];
   const samples: number = layer === 1 ? 384 : layer === 3 && !isMpeg1 ? 576 : 1152;
   const slotBytes: number = layer === 1 ? 4 : 1;
   const slots: number = Math.floor(samples * kbps * 125 / slotBytes / sampleRateHz) + padding;

@@ -38,7 +38,7 @@ function fieldsIn(bytes: Uint8Array): Uint8Array[] {
   return fields;
 }
 
-/** The bytes that select a character table (annex A.2): none, three after 0x10, or else one. */
+/** The bytes that select a character table (annex A.2): none, 0x10 and two more, or else one. */
 function selectorOf(text: Uint8Array): Uint8Array {
   return text.subarray(0, text[0] >= 0x20 ? 0 : text[0] === 0x10 ? 3 : 1);
 }

@@ -16,7 +16,7 @@ const UNKNOWN: StreamFormat = { kind: "data", codec: "unknown" };
 const video = (codec: string): StreamFormat => ({ kind: "video", codec });
 const audio = (codec: string): StreamFormat => ({ kind: "audio", codec });
 
-/** ISO/IEC 13818-1 table 2-34, and ATSC's use of the private range. */
+/** ISO/IEC 13818-1 table 2-34, plus types from ATSC, SCTE, SMPTE and AVS. */
 const BY_STREAM_TYPE: ReadonlyMap<number, StreamFormat> = new Map([
   [0x01, video("mpeg2video")], // MPEG-1, which the same decoder takes
   [0x02, video("mpeg2video")],

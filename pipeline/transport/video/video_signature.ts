@@ -35,7 +35,7 @@ export function recogniseVideo({ bytes, view }: Packet, start: number, end: numb
   return next >= 0 && bytes[next + START_CODE_BYTES] === expected ? "mpeg2video" : null;
 }
 
-/** Three bits of picture type and the stop bit, then the next start code. */
+/** Whether an access unit delimiter's payload is at `at`: three bits of picture type, the stop bit, then a start code's zeros. */
 function endsDelimiter(bytes: Uint8Array, at: number): boolean {
   return (bytes[at] & 0x1f) === 0x10 && bytes[at + 1] === 0 && bytes[at + 2] === 0;
 }
