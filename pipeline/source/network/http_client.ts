@@ -1,0 +1,176 @@
+// A request through redirects and demands for a password. It decides which server gets which secret.
+import { STATUS_CODES } from "node:http";
+import { YagiError } from "../../base/errors.ts";
+import type { UrlSource } from "../../types/source.ts";
+import type { Credentials } from "./authorisation.ts";
+import { type HttpResponse, send } from "./http_transport.ts";
+
+const MAX_REDIRECTS = 20;
+const REDIRECT_STATUSES = [301, 302, 303, 307, 308];
+const DEFAULT_HEADERS = { "User-Agent": "Yagi", "Accept": "*/*" };
+/** They decide how the body is framed, so a playlist may not set them. */
+const RESERVED_HEADERS =
+  /^(range|if-range|connection|content-length|transfer-encoding|upgrade|icy-metadata)$/i;
+const REASONS: Record<string, string> = {
+  ECONNREFUSED: "Connection refused",
+  ECONNRESET: "the connection was closed",
+  ENOTFOUND: "no such host",
+  EAI_AGAIN: "the name server does not answer",
+  EHOSTUNREACH: "No route to host",
+  ENETUNREACH: "Network is unreachable",
+  ETIMEDOUT: "no answer",
+  ERR_PROXY_TUNNEL: "the proxy refuses",
+};
+
+export type HttpTarget = Omit<UrlSource, "kind">;
+
+/** Without the password, nor the query, which often holds a token. */
+export function nameOf(url: URL): string {
+  return url.origin + url.pathname;
+}
+
+/** The server answered, but not with success. Its own reason phrase is left out: it may repeat a password. */
+export class HttpStatusError extends YagiError {
+  constructor(name: string, readonly status: number) {
+    const remedy = status === 401 || status === 403
+      ? "give a user and password that it accepts, as in http://user:password@host/"
+      : "check the URL and the server";
+    super("network", `${name} answers ${`${status} ${STATUS_CODES[status] ?? ""}`.trim()}: ${remedy}`);
+  }
+}
+
+/** Made of the error's code alone, since its message may quote the server or a proxy's password. */
+function connectionError(name: string, cause: unknown): YagiError {
+  const { code: anyCode, rawPacket } = cause as { code?: unknown; rawPacket?: Uint8Array };
+  const code = typeof anyCode === "string" ? anyCode : "";
+  if (rawPacket && new TextDecoder().decode(rawPacket.subarray(0, 4)) === "ICY ") {
+    return new YagiError(
+      "unsupported",
+      `${name} is SHOUTcast radio, which is not played yet: use a transport stream`,
+    );
+  }
+  if (/CERT|SIGNATURE|ISSUER/.test(code)) {
+    const remedy = "check the host's name and the clock, or name its authority's file in SSL_CERT_FILE";
+    return new YagiError("network", `The certificate of ${name} is not trusted (${code}): ${remedy}`);
+  }
+  const reason = code.startsWith("HPE_")
+    ? "its answer is not valid HTTP"
+    : REASONS[code] ?? (code || "no connection");
+  return new YagiError("network", `Cannot reach ${name} (${reason}): check the network and the server`);
+}
+
+/** Names get their usual case, and values become the bytes of their UTF-8. */
+function headersOf(given: Record<string, string>, name: string): Record<string, string> {
+  const entries = Object.entries(given).filter(([header]) => !RESERVED_HEADERS.test(header));
+  return Object.fromEntries(entries.map(([header, value]) => {
+    if (!/^[\w!#$%&'*+.^`|~-]+$/.test(header) || /(?!\t)\p{Cc}/u.test(value)) {
+      throw new YagiError(
+        "network",
+        `A header for ${name} has a character that HTTP forbids: correct the list`,
+      );
+    }
+    const bytes = Array.from(new TextEncoder().encode(value), (byte) => String.fromCharCode(byte));
+    return [header.replace(/(?<=^|-)[a-z]/g, (letter) => letter.toUpperCase()), bytes.join("")];
+  }));
+}
+
+/** Unlike `decodeURIComponent`, it lets a lone % stand. */
+function percentDecode(text: string): string {
+  return new URLSearchParams(`v=${text.replaceAll("+", "%2B").replaceAll("&", "%26")}`).get("v")!;
+}
+
+/** The user and password in a URL, if it has them. */
+export function credentialsOf(url: URL): UrlSource["credentials"] {
+  if (!url.username && !url.password) return undefined;
+  return { origin: url.origin, user: percentDecode(url.username), password: percentDecode(url.password) };
+}
+
+/** Requests for one target, and for wherever its server sends us. */
+export class HttpClient {
+  readonly url: URL;
+  /** For messages. */
+  readonly name: string;
+  readonly #headers: Record<string, string>;
+  readonly #credentialsByOrigin = new Map<string | undefined, Credentials>();
+
+  /** @throws {YagiError} if the URL or a header is not valid. */
+  constructor({ url, headers = {}, credentials }: HttpTarget) {
+    const parsed = URL.parse(url);
+    if (!parsed || !/^https?:$/.test(parsed.protocol)) {
+      throw new YagiError("unsupported", "That is not a valid HTTP URL: begin it with http:// or https://");
+    }
+    this.url = parsed;
+    this.name = nameOf(parsed);
+    this.#headers = headersOf(headers, this.name);
+    if (credentials) this.#credentialsByOrigin.set(URL.parse(credentials.origin)?.origin, credentials);
+  }
+
+  /** Resolves a redirect's or a playlist's address. Only HTTP is followed, so a server cannot name a local file. */
+  resolve(address: string, base: URL): URL {
+    const url = URL.parse(address, base.href);
+    if (url && /^https?:$/.test(url.protocol)) return url;
+    const what = url?.protocol === "rtsp:"
+      ? "an rtsp:// stream, which is not played yet"
+      : "something other than HTTP";
+    throw new YagiError("unsupported", `${this.name} leads to ${what}: give the URL of the stream itself`);
+  }
+
+  /**
+   * Resolves with a successful response, and the URL that gave it.
+   *
+   * @throws {YagiError} or the reason of `signal`, which also aborts the body.
+   */
+  async get(
+    start: URL,
+    signal: AbortSignal,
+    extraHeaders: Record<string, string> = {},
+  ): Promise<HttpResponse & { url: URL }> {
+    let next = start;
+    for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
+      const credentials = credentialsOf(next);
+      if (credentials) this.#credentialsByOrigin.set(next.origin, credentials);
+      const url = new URL(nameOf(next) + next.search);
+      const response = await this.#sendWithPassword(url, extraHeaders, signal);
+      if (response.status >= 200 && response.status < 300) return { ...response, url };
+      response.close();
+      const location = REDIRECT_STATUSES.includes(response.status) && response.header("location");
+      if (!location) throw new HttpStatusError(this.name, response.status);
+      // A header's bytes arrive as Latin-1.
+      next = this.resolve(
+        location.replace(/[\x80-\xff]/g, (byte) => `%${byte.charCodeAt(0).toString(16)}`),
+        url,
+      );
+    }
+    throw new YagiError("network", `${this.name} redirects without end: check the URL and the server`);
+  }
+
+  async #sendWithPassword(
+    url: URL,
+    extraHeaders: Record<string, string>,
+    signal: AbortSignal,
+  ): Promise<HttpResponse> {
+    const headers = {
+      ...DEFAULT_HEADERS,
+      ...url.origin === this.url.origin && this.#headers,
+      "Accept-Encoding": "identity",
+      ...extraHeaders,
+    };
+    try {
+      const response = await send(url, headers, signal);
+      const credentials = this.#credentialsByOrigin.get(url.origin);
+      if (response.status !== 401 || !credentials) return response;
+      const { authorise } = await import("./authorisation.ts");
+      const answer = authorise(
+        response.header("www-authenticate") ?? "",
+        credentials,
+        url.pathname + url.search,
+      );
+      if (!answer) return response;
+      response.close();
+      return await send(url, { ...headers, Authorization: answer }, signal);
+    } catch (cause) {
+      signal.throwIfAborted();
+      throw connectionError(this.name, cause);
+    }
+  }
+}

@@ -1,0 +1,114 @@
+// One GET on the wire. It uses node:http, since `fetch` sends header names in lower case, which Enigma2 does not
+// understand, and refuses some ports.
+import http from "node:http";
+import { BlockList, isIP } from "node:net";
+
+export interface HttpResponse {
+  status: number;
+  header(lowerCaseName: string): string | undefined;
+  /** Throws if the connection breaks before the end that the server announced. */
+  body: AsyncIterator<Uint8Array<ArrayBuffer>>;
+  close(): void;
+}
+
+function variable(name: string): string | undefined {
+  return Deno.env.get(name.toUpperCase()) || Deno.env.get(name) || undefined;
+}
+
+/** Whether one entry of NO_PROXY, a domain, an address or a subnet, covers `url`. */
+function isExempt(url: URL, entry: string): boolean {
+  const withoutBrackets = (text: string): string => text.replace(/^\[(.*)\]$/, "$1");
+  const host = withoutBrackets(url.hostname);
+  const [address, prefixBits] = withoutBrackets(entry).split("/");
+  if (isIP(host) && isIP(host) === isIP(address)) {
+    const [family, maxBits] = isIP(host) === 4 ? ["ipv4", 32] as const : ["ipv6", 128] as const;
+    const subnet = new BlockList();
+    subnet.addSubnet(address, Math.min(Number(prefixBits ?? maxBits) || 0, maxBits), family);
+    return subnet.check(host, family);
+  }
+  const domain = entry.replace(/^\*?\./, "");
+  return entry === "*" || entry === url.host || host === domain || host.endsWith(`.${domain}`);
+}
+
+function proxyFor(url: URL): string | undefined {
+  const proxy = variable(url.protocol === "https:" ? "https_proxy" : "http_proxy") ?? variable("all_proxy");
+  const exemptions = variable("no_proxy")?.toLowerCase().match(/[^\s,]+/g) ?? [];
+  if (!proxy || exemptions.some((entry) => isExempt(url, entry))) return undefined;
+  return proxy.includes("://") ? proxy : `http://${proxy}`;
+}
+
+/** Deno's own, the system's, and those in the files that the environment names. */
+async function certificateAuthorities(): Promise<string[]> {
+  const { getCACertificates } = (await import("node:tls")).default;
+  const paths = [Deno.env.get("SSL_CERT_FILE"), Deno.env.get("DENO_CERT")];
+  const files = await Promise.all(paths.map((path) => path ? Deno.readTextFile(path).catch(() => "") : ""));
+  return [...new Set([...getCACertificates("default"), ...getCACertificates("system"), ...files])]
+    .filter(Boolean);
+}
+
+/** node:http speaks to HTTP proxies only; `fetch` knows SOCKS too, and finds it in the environment. */
+async function sendByFetch(
+  url: URL,
+  headers: Record<string, string>,
+  signal: AbortSignal,
+): Promise<HttpResponse> {
+  const closed = new AbortController();
+  const response = await fetch(url, {
+    headers,
+    redirect: "manual",
+    signal: AbortSignal.any([signal, closed.signal]),
+  });
+  return {
+    status: response.status,
+    header: (name) => response.headers.get(name) ?? undefined,
+    body: (response.body ?? new Blob().stream()).values(),
+    close: () => closed.abort(),
+  };
+}
+
+/** Some servers compress although they were asked not to. */
+function decode(message: http.IncomingMessage): HttpResponse {
+  const encoding = message.headers["content-encoding"]?.toLowerCase();
+  const format = encoding === "gzip" ? "gzip" : encoding === "br" ? "brotli" : undefined;
+  const body = format
+    ? ReadableStream.from<Uint8Array<ArrayBuffer>>(message).pipeThrough(new DecompressionStream(format))
+    : message;
+  // An error reaches whoever reads the body. Without a listener it would also end the process.
+  message.on("error", () => {});
+  return {
+    status: message.statusCode!,
+    header: (name) => message.headers[name]?.toString(),
+    body: body[Symbol.asyncIterator](),
+    close: () => void message.destroy(),
+  };
+}
+
+/** `url` must hold no password. `signal` aborts the request and its body. */
+export async function send(
+  url: URL,
+  headers: Record<string, string>,
+  signal: AbortSignal,
+): Promise<HttpResponse> {
+  const proxy = proxyFor(url);
+  if (proxy && !/^https?:/i.test(proxy)) return sendByFetch(url, headers, signal);
+  const isSecure = url.protocol === "https:";
+  const client = isSecure ? (await import("node:https")).default : http;
+  const agentOptions = {
+    ca: isSecure ? await certificateAuthorities() : undefined,
+    proxyEnv: proxy ? { http_proxy: proxy, https_proxy: proxy } : undefined,
+  };
+  signal.throwIfAborted();
+  return new Promise((resolve, reject) => {
+    // The lenient parser accepts lines that end in a bare line feed, as small servers send them.
+    const options = { headers, insecureHTTPParser: true, maxHeaderSize: 256 * 1024 };
+    const request = client.get(url, { ...options, agent: new client.Agent(agentOptions) });
+    const abort = (): void => {
+      reject(signal.reason);
+      request.destroy();
+    };
+    signal.addEventListener("abort", abort);
+    request.on("close", () => signal.removeEventListener("abort", abort));
+    request.on("error", reject);
+    request.on("response", (message) => resolve(decode(message)));
+  });
+}
