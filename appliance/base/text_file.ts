@@ -33,8 +33,32 @@ export function looksMisread(text: string): boolean {
   return /[\x80-\xffŒœŠšŸŽžƒˆ˜\u2018-\u203a€™]{5}/.test(text);
 }
 
-/** @throws {Error} with the reason, also for a file or a pipe of over `maxBytes`. */
+/** If not, `decodeText` has had to guess. */
+export function isUnicode(bytes: Uint8Array): boolean {
+  return isUtf8(bytes) || utf16Kind(bytes) !== undefined;
+}
+
+/** What Central European, Baltic and Turkish words turn into as Latin-1, and Western ones seldom have. */
+const NON_WESTERN = [
+  /[£¥³¹¼¾±¶¦©®¯ŸÝÞ]\p{Ll}|\p{L}[£¥³¹¼¾¿±¶¦Ÿ]/u, // Ł, ł, ą, ż, ś, ź, Š, Ž, İ, Ş
+  /(?<!\p{L})[Èè]\p{L}|è[aeiouíáék]|ièn/u, // č
+  /[ìù]\p{L}|ø[íá]|[áíý]\p{L}*ø|[Øø]\p{L}*[áí]/u, // ě, ů, ř
+  /ñ[^aeiouáéíóú]|[œŒ][^iu]|\p{L}[êæ](?!\p{L})|ê[dk]/u, // ń, ś, ę, ć
+  /õ(?!e)|\p{L}[ýþ]|[ºª]\p{Ll}|ã[^eos\s]/u, // ő, ı, ş, ţ, ă
+];
+
+/** Whether text that was taken for Latin-1 looks like another code page of the Latin script. */
+export function looksNonWestern(text: string): boolean {
+  return NON_WESTERN.some((pattern) => pattern.test(text));
+}
+
+/** @throws {Error} as `readBytes` does. */
 export async function readTextFile(path: string, maxBytes: number): Promise<string> {
+  return decodeText(await readBytes(path, maxBytes));
+}
+
+/** @throws {Error} with the reason, also for a file or a pipe of over `maxBytes`. */
+export async function readBytes(path: string, maxBytes: number): Promise<Uint8Array> {
   const tooLarge = new Error(`it is over the limit of ${maxBytes / 2 ** 20} MiB`);
   using file = await Deno.open(path);
   const { size } = await file.stat();
@@ -44,7 +68,7 @@ export async function readTextFile(path: string, maxBytes: number): Promise<stri
   while (true) {
     const chunk = new Uint8Array(Math.max(size - total, 65536));
     const count = await file.read(chunk);
-    if (count === null) return decodeText(await new Blob(chunks).bytes());
+    if (count === null) return await new Blob(chunks).bytes();
     total += count;
     if (total > maxBytes) throw tooLarge;
     chunks.push(chunk.subarray(0, count));

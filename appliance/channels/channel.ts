@@ -34,9 +34,20 @@ export interface Channel {
   pcrPid?: number;
   /** What a SAT>IP address asks for. It does not say which PID is which. */
   pids?: number[];
+  /** Its id and its name in an XMLTV guide. */
+  tvgId?: string;
+  tvgName?: string;
+  /** Added to the times of an XMLTV guide. */
+  tvgShiftHours?: number;
+  logo?: string;
+  /** To be sent with a request for `url`. */
+  headers?: Record<string, string>;
+  /** The rest of an M3U entry, kept for other players: attributes such as `catchup`, and lines such as #KODIPROP. */
+  attributes?: Record<string, string>;
+  directives?: string[];
 }
 
-/** A line that could not be used. The channel that it belongs to is left out. */
+/** A line that could not be used, or not all of it. */
 export interface ListProblem {
   line: number;
   cause: string;
@@ -45,4 +56,6 @@ export interface ListProblem {
 export interface ChannelList {
   channels: Channel[];
   problems: ListProblem[];
+  /** The attributes of #EXTM3U, such as `url-tvg`. */
+  header?: Record<string, string>;
 }

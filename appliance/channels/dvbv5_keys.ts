@@ -29,7 +29,13 @@ export const TEXT_KEYS = [
   ["YAGI_PROVIDER", "provider"],
   ["YAGI_GROUP", "group"],
   ["YAGI_URL", "url"],
+  ["YAGI_TVG_ID", "tvgId"],
+  ["YAGI_TVG_NAME", "tvgName"],
+  ["YAGI_LOGO", "logo"],
 ] as const;
+
+/** Each holds lines of NAME=VALUE, in one quoted text. */
+export const RECORD_KEYS = [["YAGI_HEADERS", "headers"], ["YAGI_M3U_ATTRIBUTES", "attributes"]] as const;
 
 export const FLAG_KEYS = [["YAGI_RADIO", "radio"], ["YAGI_SCRAMBLED", "scrambled"]] as const;
 

@@ -2,6 +2,8 @@
 import type { Channel, ChannelList } from "./channel.ts";
 
 export const MAX_LINE_CHARACTERS = 8192;
+/** An #EXTINF line may hold a whole logo. */
+export const MAX_DIRECTIVE_CHARACTERS = 2 ** 20;
 export const HIGHEST_NUMBER = 999_999_999;
 
 export interface Line {
@@ -22,10 +24,16 @@ export interface Entry {
   problem?: string;
   /** A bad line that was not meant as a channel, and so takes no number. */
   stray?: boolean;
+  /** Of a stray entry: what an #EXTM3U line says of the whole list. */
+  header?: Record<string, string>;
 }
 
 export class BadEntry {
   constructor(readonly cause: string, readonly line?: number) {}
+}
+
+function limitOf(text: string): number {
+  return /^\s*#\s*EXT(INF|M3U)/i.test(text) ? MAX_DIRECTIVE_CHARACTERS : MAX_LINE_CHARACTERS;
 }
 
 export function* linesOf(content: string): Generator<Line> {
@@ -34,14 +42,14 @@ export function* linesOf(content: string): Generator<Line> {
   for (const [raw] of content.matchAll(/[^\r\n]*(?:\r{0,4}\n|\r|$)/g)) {
     line++;
     // One character over the limit is kept, for `checkLength` to see.
-    const text = raw.trim().slice(0, MAX_LINE_CHARACTERS + 1);
+    const text = raw.trim().slice(0, limitOf(raw) + 1);
     if (text) yield { line, text };
   }
 }
 
 export function checkLength({ line, text }: Line): void {
-  if (text.length <= MAX_LINE_CHARACTERS) return;
-  throw new BadEntry(`the line is over ${MAX_LINE_CHARACTERS} characters long`, line);
+  if (text.length <= limitOf(text)) return;
+  throw new BadEntry(`the line is over ${limitOf(text)} characters long`, line);
 }
 
 /** A line that starts with "#" is a comment, unless it is a channel with a name such as "#0 HD". */
@@ -84,6 +92,7 @@ export function numberEntries(entries: Entry[]): ChannelList {
   let place = 0;
   for (const entry of entries) {
     if (entry.problem) list.problems.push({ line: entry.line, cause: entry.problem });
+    if (entry.header) list.header = { ...list.header, ...entry.header };
     if (entry.stray) continue;
     place++;
     let number = place;

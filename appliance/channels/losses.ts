@@ -17,11 +17,15 @@ const WORDS: Record<string, string> = {
   dolbyMarks: "Dolby marks",
   pids: "list of PIDs",
   properties: "further tuning properties",
+  tvgId: "tvg-id",
+  tvgName: "tvg-name",
+  tvgShiftHours: "tvg-shift",
+  headers: "HTTP headers",
 };
 
 /** Each thing that is known about a channel, in a form that can be compared. */
 function factsOf(
-  { tuning, video, audio, subtitles, ...rest }: Omit<Channel, "number">,
+  { tuning, video, audio, subtitles, attributes = {}, directives = [], ...rest }: Omit<Channel, "number">,
 ): Record<string, unknown> {
   const streams = [video ?? [], audio ?? [], subtitles ?? []].flat().sort((a, b) => a.pid - b.pid);
   const detail = (field: keyof ChannelStream): string =>
@@ -30,6 +34,8 @@ function factsOf(
   return {
     ...rest,
     ...tuning,
+    ...Object.fromEntries(Object.entries(attributes).map(([key, value]) => [`attribute ${key}`, value])),
+    ...Object.groupBy(directives, (line) => `${line.split(":")[0].toLowerCase()} lines`),
     pcrPid: rest.pcrPid === video?.pid ? undefined : rest.pcrPid,
     video: video?.pid,
     audio: pids(audio),

@@ -1,7 +1,7 @@
 // Recognises a list by its content and reads it.
 import type { ChannelList } from "./channel.ts";
 import { type Entry, isComment, type Line, linesOf, numberEntries } from "./entries.ts";
-import { readM3u } from "./m3u.ts";
+import { readM3u } from "./read_m3u.ts";
 import { readDvbv5 } from "./read_dvbv5.ts";
 import { colonFields, readVdr } from "./read_vdr.ts";
 import { readTuningTable, readZap } from "./read_zap.ts";

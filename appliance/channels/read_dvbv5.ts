@@ -15,6 +15,7 @@ import {
   withoutUndefined,
 } from "./entries.ts";
 import { goldCodeOf, HIGHEST_GOLD_CODE, streamOf } from "./multistream.ts";
+import { splitHeaders } from "./url_headers.ts";
 import {
   badValue,
   bandwidthOf,
@@ -23,6 +24,7 @@ import {
   HIGHEST_ID,
   HIGHEST_PID,
   orbitalDegreesOf,
+  shiftHoursOf,
   symbolRateOf,
   systemOf,
   wholeNumber,
@@ -169,7 +171,15 @@ function channelOf(section: Section, entry: Entry): Unnumbered {
   for (const [key, field] of keys.FLAG_KEYS) {
     channel[field] = section.read(key, (text) => /^(1|yes|true)$/i.test(text));
   }
-  return channel;
+  const lines = (key: string): string[] | undefined => section.read(key, unquoted)?.split("\n");
+  for (const [key, field] of keys.RECORD_KEYS) {
+    const pairs = lines(key)?.map((line) => line.split(/=(.*)/s, 2)).filter((pair) => pair.length === 2);
+    channel[field] = pairs && Object.fromEntries(pairs);
+  }
+  channel.directives = lines("YAGI_M3U_DIRECTIVES");
+  channel.tvgShiftHours = section.read("YAGI_TVG_SHIFT", shiftHoursOf);
+  // Yagi 0.1 wrote an address's headers as a part of it.
+  return { ...channel, ...channel.url && splitHeaders(channel.url, channel.headers) };
 }
 
 function entryOf(section: Section): Entry {

@@ -134,6 +134,14 @@ export function orbitalDegreesOf(text: string): number {
   return side.toUpperCase() === "W" ? 0 - Number(digits) : Number(digits);
 }
 
+/** From such as "1", "+1.5", "-2,5" and "5:30". */
+export function shiftHoursOf(text: string): number | undefined {
+  const [, sign, hours, minutes = 0] = /^([+\u2212-]?)(\d+(?:[.,]\d+)?)(?::([0-5]\d))?$/.exec(text) ?? [];
+  const shift = Number(hours?.replace(",", ".")) + Number(minutes) / 60;
+  if (!(shift <= 48)) throw badValue("tvg-shift", text, "a number of hours up to 48");
+  return (sign && sign !== "+" ? -shift : shift) || undefined;
+}
+
 /** Replaces control characters and line breaks, and limits the length. */
 export function oneLine(text: string): string {
   return text.replace(/[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu, " ").trim().slice(0, 1000)

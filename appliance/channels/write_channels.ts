@@ -1,7 +1,7 @@
 import type { Channel } from "./channel.ts";
 import { linesOf } from "./entries.ts";
 import { lostFields } from "./losses.ts";
-import { m3uEntry } from "./m3u.ts";
+import { m3uEntry, m3uHeader } from "./write_m3u.ts";
 import { READERS } from "./parse_channels.ts";
 import { UNKNOWN_SERVICE_ID } from "./read_vdr.ts";
 import { oneLine } from "./values.ts";
@@ -39,7 +39,11 @@ function caveats(written: Channel[], format: ListFormat): string[] {
 }
 
 /** `losses` has a line for each kind of thing that the format cannot hold. */
-export function formatChannels(channels: Channel[], format: ListFormat): { text: string; losses: string[] } {
+export function formatChannels(
+  channels: Channel[],
+  format: ListFormat,
+  header: Record<string, string> = {},
+): { text: string; losses: string[] } {
   const entryOf = { dvbv5: dvbv5Entry, vdr: vdrWriter(), zap: zapEntry, m3u: m3uEntry }[format];
   // In these two, a channel's place is its number.
   const ordered = format === "vdr" || format === "zap"
@@ -51,7 +55,7 @@ export function formatChannels(channels: Channel[], format: ListFormat): { text:
     affected.get(loss)!.push(channel);
   };
   const written: Channel[] = [];
-  let text = format === "m3u" ? "#EXTM3U\n" : "";
+  let text = format === "m3u" ? m3uHeader(header) : "";
   for (const channel of ordered) {
     const entry = entryOf(channel);
     if (entry === undefined) {
@@ -73,5 +77,8 @@ export function formatChannels(channels: Channel[], format: ListFormat): { text:
   const losses = [...affected].map(([loss, some]) =>
     `${TITLES[format]} cannot hold ${loss} ${describe(some)}`
   );
+  if (format !== "m3u" && Object.keys(header).length) {
+    losses.push(`${TITLES[format]} cannot hold the playlist's ${Object.keys(header).join(", ")}`);
+  }
   return { text, losses: [...losses, ...caveats(written, format)] };
 }

@@ -8,6 +8,7 @@ import {
 } from "../../pipeline/types/tuning.ts";
 import type { Channel, ChannelStream } from "./channel.ts";
 import * as keys from "./dvbv5_keys.ts";
+import { MAX_LINE_CHARACTERS } from "./entries.ts";
 import { NO_STREAM_FILTER } from "./multistream.ts";
 import { type ChoiceName, oneLine } from "./values.ts";
 
@@ -128,8 +129,18 @@ export function dvbv5Entry(channel: Channel): string {
     ["YAGI_TELETEXT_PID", channel.teletextPid],
     ["YAGI_PCR_PID", channel.pcrPid],
     ["YAGI_PIDS", channel.pids?.join(" ")],
+    ["YAGI_TVG_SHIFT", channel.tvgShiftHours],
+    ...keys.RECORD_KEYS.map(([key, field]): Setting => [
+      key,
+      quoted(channel[field] && Object.entries(channel[field]).map((pair) => pair.join("=")).join("\n")),
+    ]),
+    ["YAGI_M3U_DIRECTIVES", quoted(channel.directives?.join("\n"))],
     ...tuning ? tuningSettings(tuning) : [],
   ];
-  const stated = settings.filter(([, value]) => value !== undefined && value !== "");
+  // A line that is too long, as for an inline logo, would cost the whole channel when it is read.
+  const stated = settings.filter(([key, value]) =>
+    value !== undefined && value !== "" &&
+    (key === "YAGI_URL" || `${key} = ${value}`.length <= MAX_LINE_CHARACTERS)
+  );
   return `[${title}]\n${stated.map(([key, value]) => `\t${key} = ${value}\n`).join("")}\n`;
 }

@@ -4,7 +4,7 @@ import type { Channel } from "../channels/channel.ts";
 import type { GuideStore, StoredEvent } from "./guide_store.ts";
 import type { GuideEvent } from "./programme_guide.ts";
 import { clash, endOf } from "./revise.ts";
-import { broadcastKeysOf, importKey } from "./service_keys.ts";
+import { broadcastKeysOf, importKeysOf } from "./service_keys.ts";
 
 export interface Services {
   broadcast?: number;
@@ -16,12 +16,9 @@ export function withoutRow({ row: _row, ...event }: StoredEvent): GuideEvent {
 }
 
 export function servicesOf(store: GuideStore, channel: Channel): Services {
-  return {
-    broadcast: broadcastKeysOf(channel).values().map((key) => store.findService(key)).find((id) =>
-      id !== undefined
-    ),
-    imported: store.findService(importKey(channel.name)),
-  };
+  const find = (keys: string[]): number | undefined =>
+    keys.values().map((key) => store.findService(key)).find((id) => id !== undefined);
+  return { broadcast: find(broadcastKeysOf(channel)), imported: find(importKeysOf(channel)) };
 }
 
 /** `limit` applies to broadcast and to imported events separately. */
@@ -50,6 +47,8 @@ export function searchEvents(
   limit: number,
 ): { channel: Channel; event: GuideEvent }[] {
   const folded = foldName(text);
+  // Yagi 0.1 indexed titles with their punctuation as it came, so the index is asked for a part that has none.
+  const [part] = folded.split(/['"-]/).map((each) => each.trim()).sort((a, b) => b.length - a.length);
   const found: { channel: Channel; event: GuideEvent }[] = [];
   // Once there are enough, the other channels need only be read up to the last of them.
   let toMs = Infinity;
@@ -60,7 +59,7 @@ export function searchEvents(
   for (const channel of channels) {
     const services = servicesOf(store, channel);
     const starts = [services.broadcast, services.imported]
-      .flatMap((service) => service === undefined ? [] : store.startsOf(folded, service, fromMs, toMs));
+      .flatMap((service) => service === undefined ? [] : store.startsOf(part, service, fromMs, toMs));
     const own = new Set(starts.sort((a, b) => a - b)).values()
       .flatMap((startMs) =>
         eventsOf(store, services, startMs, startMs + 1).filter((event) => event.startMs === startMs)

@@ -8,7 +8,7 @@ import { GuideFile } from "./guide_file.ts";
 import { GuideWriter } from "./guide_writer.ts";
 import { MultiplexListener, type TimeFinding } from "./multiplex_listener.ts";
 import type { GuideEvent, ProgrammeGuide } from "./programme_guide.ts";
-import { importKey, type Origin } from "./service_keys.ts";
+import { type Origin } from "./service_keys.ts";
 
 export type GuideSettings = Pick<Configuration, "state_dir" | "languages" | "character_set">;
 
@@ -116,9 +116,15 @@ export class Guide implements ProgrammeGuide, Disposable {
     );
   }
 
-  /** For the channels of this name. It shows where the broadcaster's own guide has nothing. */
-  addImported(channelName: string, event: GuideEvent): void {
-    this.writer.queue((store) => this.writer.put(store, importKey(channelName), "loose", [event]));
+  /**
+   * Stores the events under the first of `keys` that is in use, or else the last. They show where the broadcaster's
+   * own guide has nothing, and do not replace each other.
+   */
+  addImported(keys: string[], events: GuideEvent[]): void {
+    this.writer.queue((store) => {
+      const key = keys.find((each) => store.findService(each) !== undefined) ?? keys.at(-1)!;
+      this.writer.put(store, key, "loose", events);
+    });
   }
 
   /** Resolves when all that has been received or added can be read. */

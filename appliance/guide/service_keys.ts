@@ -3,7 +3,7 @@ import { createHash } from "../base/hash.ts";
 import { isHorizontal } from "../../pipeline/tuner/same_multiplex.ts";
 import { isSatellite, type Tuning } from "../../pipeline/types/tuning.ts";
 import type { ServiceAddress } from "../../pipeline/transport/guide/findings.ts";
-import { foldName } from "../../pipeline/transport/text.ts";
+import { foldLetters, foldName } from "../../pipeline/transport/text.ts";
 import type { Channel } from "../channels/channel.ts";
 
 /** Where a multiplex comes from. A channel is one. */
@@ -32,13 +32,19 @@ export function placeKey(place: string, serviceId?: number): string {
   return `${place}/${serviceId ?? ""}`;
 }
 
-export function nameKey(name: string, serviceId?: number): string {
-  return `name ${serviceId ?? ""}/${foldName(name)}`;
+export function nameKey(name: string, serviceId?: number, fold = foldName): string {
+  return `name ${serviceId ?? ""}/${fold(name)}`;
 }
 
-/** Of events from XMLTV. */
-export function importKey(name: string): string {
-  return `import ${foldName(name)}`;
+/**
+ * The keys under which a channel's events from XMLTV may be stored: its own, that of all channels of its name, and
+ * the latter as Yagi 0.1 spelt it.
+ */
+export function importKeysOf(channel: Channel): string[] {
+  const { name, tvgId, tvgName, tvgShiftHours, virtualChannel } = channel;
+  const folded = foldName(name);
+  const own = JSON.stringify([folded, tvgId, tvgName, tvgShiftHours, virtualChannel, idsKey(channel)]);
+  return [...new Set([`import-for ${own}`, `import ${folded}`, `import ${foldLetters(name)}`])];
 }
 
 function idsKey({ networkId, transportStreamId, serviceId }: Partial<ServiceAddress>): string {
@@ -55,10 +61,7 @@ export function storageKey(service: ServiceAddress, place: string, fromAir: bool
 /** The keys under which a channel's broadcast events may be stored, the most reliable first. */
 export function broadcastKeysOf(channel: Channel): string[] {
   const { name, serviceId, tuning } = channel;
-  return [
-    placeKey(placeOf(channel), serviceId),
-    idsKey(channel),
-    nameKey(name, serviceId),
-    ...tuning ? [] : [nameKey(name)],
-  ];
+  const byName = (id?: number): string[] => [nameKey(name, id), nameKey(name, id, foldLetters)];
+  const keys = [placeKey(placeOf(channel), serviceId), idsKey(channel), ...byName(serviceId)];
+  return [...new Set(tuning ? keys : [...keys, ...byName()])];
 }

@@ -1,15 +1,18 @@
 // Finds a timer's channel again after a scan has renumbered, renamed or moved it.
 import type { Channel } from "../channels/channel.ts";
+import { splitHeaders } from "../channels/url_headers.ts";
 
 export interface ChannelReference
-  extends Pick<Channel, "name" | "number" | "url" | "serviceId" | "networkId" | "transportStreamId"> {
+  extends
+    Pick<Channel, "name" | "number" | "url" | "tvgId" | "serviceId" | "networkId" | "transportStreamId"> {
   frequencyHz?: number;
 }
 
 export function referenceTo(
-  { name, number, url, serviceId, networkId, transportStreamId, tuning }: Channel,
+  { name, number, url, tvgId, serviceId, networkId, transportStreamId, tuning }: Channel,
 ): ChannelReference {
-  return { name, number, url, serviceId, networkId, transportStreamId, frequencyHz: tuning?.frequencyHz };
+  const frequencyHz = tuning?.frequencyHz;
+  return { name, number, url, ...tvgId && { tvgId }, serviceId, networkId, transportStreamId, frequencyHz };
 }
 
 /** Higher is a better match, and 0 is none. The service or the name must match: the number only breaks ties. */
@@ -20,11 +23,13 @@ function likeness(reference: ChannelReference, other: ChannelReference): number 
   const sameService = same("url") || (same("serviceId") && (sameStream || same("frequencyHz")));
   if (!sameService && !same("name")) return 0;
   // One bit each, the most significant first.
-  return [sameService, same("name"), same("serviceId"), same("frequencyHz"), same("number")]
+  return [sameService, same("name"), same("tvgId"), same("serviceId"), same("frequencyHz"), same("number")]
     .reduce((score, holds) => 2 * score + Number(holds), 0);
 }
 
-export function findReferenced(reference: ChannelReference, channels: Channel[]): Channel | undefined {
+export function findReferenced(stored: ChannelReference, channels: Channel[]): Channel | undefined {
+  // Yagi 0.1 took an address's headers for a part of it.
+  const reference = { ...stored, url: stored.url && splitHeaders(stored.url).url };
   let best: Channel | undefined;
   let bestLikeness = 0;
   for (const channel of channels) {

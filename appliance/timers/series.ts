@@ -1,6 +1,6 @@
 // Chooses the episodes of a series. In doubt it records, as a repeat costs less than a lost episode.
 import { createHash } from "../base/hash.ts";
-import { foldName } from "../../pipeline/transport/text.ts";
+import { foldLetters, foldName } from "../../pipeline/transport/text.ts";
 import type { Channel } from "../channels/channel.ts";
 import type { GuideEvent, ProgrammeGuide } from "../guide/programme_guide.ts";
 import { DAY_MS, wallMsAt, type Zones } from "./local_time.ts";
@@ -11,8 +11,8 @@ const MAX_FOUND = 5000;
 const MAX_AIRINGS = 500;
 
 /** Empty for an event that has only a title. */
-export function digestOf({ summary, description }: GuideEvent): string {
-  const text = foldName(`${summary} ${description}`);
+export function digestOf({ summary, description }: GuideEvent, fold = foldName): string {
+  const text = fold(`${summary} ${description}`);
   return text && createHash("sha256").update(text).digest("base64url").slice(0, 16);
 }
 
@@ -44,8 +44,14 @@ export function episodesOf(
     .filter(({ event }) => event.seconds > 0 && foldName(event.title) === title).slice(0, MAX_AIRINGS)
     .map(({ channel, event }) => ({ ...event, channel, event, digest: digestOf(event) }))
     .sort((a, b) => a.startMs - b.startMs || a.channel.number - b.channel.number);
-  const identifying = episodeDigests([...timer.episodes, ...found], guide);
-  const recorded = new Set(timer.episodes.map(({ digest }) => digest));
+  // Yagi 0.1 made its digests without folding punctuation.
+  const current = new Map(found.map(({ event, digest }) => [digestOf(event, foldLetters), digest]));
+  const episodes = timer.episodes.map((each) => ({
+    ...each,
+    digest: current.get(each.digest) ?? each.digest,
+  }));
+  const identifying = episodeDigests([...episodes, ...found], guide);
+  const recorded = new Set(episodes.map(({ digest }) => digest));
   const chosen: typeof found = [];
   for (const airing of found) {
     const { digest, channel } = airing;

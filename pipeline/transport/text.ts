@@ -66,8 +66,15 @@ export function withoutControlCodes(text: string): string {
   return text.replace(LINE_BREAKS, " ").replace(CONTROL_CODES, "");
 }
 
-/** A name in the form in which names are compared: without case, accents or extra spaces. */
+/** A name in the form in which names are compared: `foldLetters`, with plain apostrophes, quotes and dashes. */
 export function foldName(name: string): string {
+  return foldLetters(
+    name.replace(/[‘’‚‛‹›ʻʼ′´`]/g, "'").replace(/[“”„‟«»″]/g, '"').replace(/[\u2010-\u2015\u2212]/g, "-"),
+  );
+}
+
+/** Without case, accents or extra spaces. Yagi 0.1 stored keys and digests in this form, so it must not change. */
+export function foldLetters(name: string): string {
   return name.normalize("NFKD").replace(/\p{M}/gu, "").toUpperCase().toLowerCase()
     .replace(/[øłđħı]/g, (letter: string): string => "oldhi"["øłđħı".indexOf(letter)])
     .replace(/\s+/g, " ").trim();

@@ -1,6 +1,6 @@
 import { YagiError } from "../../../pipeline/base/errors.ts";
-import type { Channel } from "../../channels/channel.ts";
-import { loadChannels } from "../../channels/load_channels.ts";
+import type { Channel, ChannelList } from "../../channels/channel.ts";
+import { loadChannelList } from "../../channels/load_channels.ts";
 import {
   formatChannels,
   formatForFile,
@@ -22,7 +22,8 @@ function formatOf({ to, output }: Options): ListFormat | undefined {
 
 function summaryOf({ number, name, tuning, serviceId, ...rest }: Channel): object {
   const { system = null, frequencyHz = null } = tuning ?? {};
-  return { number, name, system, frequencyHz, serviceId: serviceId ?? null, ...rest, tuning };
+  const defaults = { tvgId: null, logo: null, radio: false };
+  return { number, name, system, frequencyHz, serviceId: serviceId ?? null, ...defaults, ...rest, tuning };
 }
 
 function receptionText({ tuning, url }: Channel): string {
@@ -58,8 +59,12 @@ function tableOf(channels: Channel[]): string[] {
   );
 }
 
-async function convert(channels: Channel[], format: ListFormat, { output, json }: Options): Promise<void> {
-  const { text, losses } = formatChannels(channels, format);
+async function convert(
+  { channels, header }: ChannelList,
+  format: ListFormat,
+  { output, json }: Options,
+): Promise<void> {
+  const { text, losses } = formatChannels(channels, format, header);
   if (!text) {
     throw new YagiError("unsupported", `${losses[0]}, which is all of them: use --to dvbv5 or --to m3u`);
   }
@@ -80,8 +85,9 @@ export async function channelsCommand(words: string[], options: Options): Promis
   if (words.length > 1) throw new UsageError("yagi channels takes one file; name the output with -o");
   const format = formatOf(options);
   const path = words[0] === "-" ? "/dev/stdin" : words[0] ?? (await loadSettings(options)).channels;
-  const channels = await loadChannels(path, say);
-  if (format) await convert(channels, format, options);
+  const list = await loadChannelList(path, say);
+  const { channels } = list;
+  if (format) await convert(list, format, options);
   else if (options.json) printJson(channels.map(summaryOf));
   else printLines(tableOf(channels));
 }

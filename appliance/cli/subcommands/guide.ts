@@ -126,10 +126,17 @@ async function importFile(path: string, { json }: Options, configuration: Config
     .finally(checkStoredOnDisk);
   warnings.forEach((message) => say(message));
   const { unknownChannel, outOfDate, malformed } = result.skipped;
+  const { starts = 0, stops = 0, example } = result.unreadableTimes ?? {};
+  if (example) {
+    const ending = stops ? `; ${stops} events without a readable stop end with the next` : "";
+    say(`Cannot read times such as "${example}": XMLTV writes "20270120201500 +0100"${ending}`);
+  }
   const leftOut = Object.entries({
     "of channels that are not in the list": unknownChannel,
     "that are over or too far off": outOfDate,
-    "without a title or a start": malformed,
+    "without a title or a start": malformed - starts,
+    "whose start cannot be read": starts,
+    "that are listed twice, or have no length and lie within another": result.redundant,
     "for which the guide has no room": guide.writer.refused,
   }).filter(([, count]) => count).map(([why, count]) => `${count} ${why}`).join(", ");
   if (json) printJson(result);

@@ -1,5 +1,6 @@
 import { foldName } from "../../../pipeline/transport/text.ts";
 import type { Channel } from "../../channels/channel.ts";
+import { importKeysOf } from "../service_keys.ts";
 import { dvbChannelId } from "./write_xmltv.ts";
 
 /** "BBC One HD" and "bbc-one" are both "bbcone". A "+" stays, as "+1" is another channel. */
@@ -7,46 +8,87 @@ function looseName(name: string): string {
   return foldName(name).replace(/ (hd|sd|fhd|uhd|4k)( t2)?$/, "").replace(/[^\p{L}\p{N}+]/gu, "");
 }
 
-/** Gives each name in the channel list the XMLTV channel that fits it best. */
+/** A channel of the list, standing for all that no guide could tell from it. */
+export interface Target {
+  channel: Channel;
+  /** For `Guide.addImported`. */
+  keys: string[];
+}
+
+/** What an XMLTV channel might be called, the surest match first. "=" marks an id, and "~" a loose name. */
+function wantedKeys(channel: Channel, hasNamesake: boolean): (string | null | undefined)[] {
+  const { name, tvgId, tvgName, virtualChannel } = channel;
+  const loose = (text = ""): string => looseName(text) && `~${looseName(text)}`;
+  return [
+    tvgId && `=${tvgId}`,
+    tvgId && foldName(`=${tvgId}`),
+    dvbChannelId(channel),
+    tvgName && foldName(tvgName),
+    tvgName && foldName(tvgName.replaceAll("_", " ")),
+    hasNamesake ? virtualChannel : null,
+    foldName(name),
+    virtualChannel,
+    loose(tvgName),
+    loose(name),
+  ];
+}
+
+/** Gives each channel of the list the XMLTV channel that fits it best. */
 export class ChannelMatcher {
-  /** By what an XMLTV channel might be called. A lower rank is a surer match. */
-  readonly #wanted = new Map<string, { name: string; rank: number }[]>();
-  readonly #claims = new Map<string, { id: string; rank: number }>();
-  readonly #names = new Map<string, Set<string>>();
+  /** A lower rank is a surer match. `foreignIds` are the tvg-ids of other channels of the same name. */
+  readonly #wanted = new Map<
+    string,
+    { target: Target; rank: number; foreignIds?: Set<string | undefined> }[]
+  >();
+  readonly #claims = new Map<Target, { id: string; rank: number }>();
+  readonly #targets = new Map<string, Set<Target>>();
 
   constructor(channels: Channel[]) {
-    for (const channel of channels) {
-      const name = foldName(channel.name);
-      const loose = looseName(name);
-      [dvbChannelId(channel), name, channel.virtualChannel, loose && `~${loose}`].forEach((key, rank) => {
-        if (!key) return;
-        if (!this.#wanted.has(key)) this.#wanted.set(key, []);
-        this.#wanted.get(key)!.push({ name, rank });
-      });
+    for (const named of Map.groupBy(channels, ({ name }) => foldName(name)).values()) {
+      const distinct = new Map(named.map((channel) => [importKeysOf(channel)[0], channel]));
+      const hasNamesake = distinct.size > 1;
+      const ids = new Set(named.map(({ tvgId }) => tvgId));
+      for (const channel of distinct.values()) {
+        const [own, byName, ...older] = importKeysOf(channel);
+        const target = {
+          channel,
+          keys: hasNamesake || channel.tvgShiftHours ? [own] : [own, ...older, byName],
+        };
+        wantedKeys(channel, hasNamesake).forEach((key, rank) => {
+          if (!key) return;
+          if (!this.#wanted.has(key)) this.#wanted.set(key, []);
+          const foreignIds = channel.tvgId && !key.startsWith("=") ? ids : undefined;
+          this.#wanted.get(key)!.push({ target, rank, foreignIds });
+        });
+      }
     }
   }
 
-  /** How many of the list's names have a channel. */
+  /** How many of the list's channels have one in the guide. */
   get matched(): number {
     return this.#claims.size;
   }
 
-  declare(id: string, displayNames: string[]): void {
+  /** Returns whether any channel of the list wants it, so far. */
+  declare(id: string, displayNames: string[]): boolean {
     // Ids are commonly a name and a country, as in "BBCOne.uk".
     const names = [id, id.replace(/\.[a-z]{2,3}(@\w+)?$/i, ""), ...displayNames];
-    const keys = [...names.map(foldName), ...names.map((name) => `~${looseName(name)}`)];
-    for (const { name, rank } of keys.flatMap((key) => this.#wanted.get(key) ?? [])) {
-      const claim = this.#claims.get(name);
-      if (claim && claim.rank <= rank) continue;
-      if (claim) this.#names.get(claim.id)!.delete(name);
-      this.#claims.set(name, { id, rank });
-      this.#names.set(id, (this.#names.get(id) ?? new Set<string>()).add(name));
+    const keys = [
+      `=${id}`,
+      ...[`=${id}`, ...names].map(foldName),
+      ...names.map((name) => `~${looseName(name)}`),
+    ];
+    for (const { target, rank, foreignIds } of keys.flatMap((key) => this.#wanted.get(key) ?? [])) {
+      const claim = this.#claims.get(target);
+      if ((claim && claim.rank <= rank) || foreignIds?.has(id)) continue;
+      if (claim) this.#targets.get(claim.id)!.delete(target);
+      this.#claims.set(target, { id, rank });
+      this.#targets.set(id, (this.#targets.get(id) ?? new Set<Target>()).add(target));
     }
+    return Boolean(this.#targets.get(id)?.size);
   }
 
-  /** Some files declare no channels, and then the id is all there is to go by. */
-  namesFor(id: string): Iterable<string> {
-    if (!this.#names.has(id)) this.declare(id, []);
-    return this.#names.get(id) ?? [];
+  targetsOf(id: string): Target[] {
+    return [...this.#targets.get(id) ?? []];
   }
 }

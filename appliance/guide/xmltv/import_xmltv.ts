@@ -1,18 +1,19 @@
+import { LibraryError } from "../../../ffi/errors.ts";
 import { YagiError } from "../../../pipeline/base/errors.ts";
+import { toYagiError } from "../../../pipeline/base/to_yagi_error.ts";
 import type { Channel } from "../../channels/channel.ts";
 import { reasonOf } from "../../base/files.ts";
 import type { Guide } from "../guide.ts";
 import { isTimely } from "../guide_writer.ts";
-import { ChannelMatcher } from "./channel_matcher.ts";
-import { readXmlText } from "./read_text.ts";
+import { arrange, overlappingRuns, type Slot } from "./arrange.ts";
+import { ChannelMatcher, type Target } from "./channel_matcher.ts";
+import { ProgrammeSpool } from "./programme_spool.ts";
+import { readXmlTexts } from "./read_text.ts";
 import { XmltvParser, type XmltvProgramme, type XmltvSink } from "./xmltv_parser.ts";
+import { parseXmltvTime } from "./xmltv_time.ts";
 
 const HOUR_MS = 3_600_000;
-/** A programme without a stop ends with the next, unless that is further off than this. Then it gets an hour. */
-const MAX_OPEN_MS = 12 * HOUR_MS;
-const MAX_MS = 31 * 24 * HOUR_MS;
-const MAX_PROGRAMMES = 2_000_000;
-const MAX_OPEN_CHARACTERS = 2 ** 27;
+const MAX_CHANNEL_IDS = 1_000_000;
 const BATCH_EVENTS = 1000;
 
 export interface ImportResult {
@@ -21,19 +22,23 @@ export interface ImportResult {
   channels: number;
   /** The programmes that were left out, by cause. */
   skipped: { unknownChannel: number; outOfDate: number; malformed: number };
+  /** Left out too, as their time belongs to another: repeated entries, and those of no length. */
+  redundant?: number;
+  /** Without a readable start, a programme is `malformed`. Without a readable stop, it ends with the next. */
+  unreadableTimes?: { starts: number; stops: number; example: string };
 }
 
-class Import implements XmltvSink {
+/** Channels and programmes come in any order, so nothing is stored before the whole file has been read. */
+class Import implements XmltvSink, Disposable {
   readonly #matcher: ChannelMatcher;
-  /** By channel id. Programmes may come in any order, so those without a stop wait for the end. */
-  readonly #lanes = new Map<string, { starts: Set<number>; open: XmltvProgramme[] }>();
+  readonly #spool = new ProgrammeSpool();
+  /** Whether each declared channel is wanted. */
+  readonly #declared = new Map<string, boolean>();
   readonly result: ImportResult = {
     events: 0,
     channels: 0,
     skipped: { unknownChannel: 0, outOfDate: 0, malformed: 0 },
   };
-  #programmes = 0;
-  #openCharacters = 0;
   #unwritten = 0;
 
   constructor(private readonly guide: Guide, channels: Channel[]) {
@@ -41,61 +46,82 @@ class Import implements XmltvSink {
   }
 
   onChannel(id: string, names: string[]): void {
-    this.#matcher.declare(id, names);
+    if (this.#declared.size >= MAX_CHANNEL_IDS) throw new Error("it has too many channels");
+    this.#declared.set(id, this.#matcher.declare(id, names));
   }
 
-  onProgramme(programme: XmltvProgramme): void {
-    const { channelId, startMs, stopMs, title, summary, description } = programme;
-    if (Number.isNaN(startMs) || !title) {
-      this.result.skipped.malformed++;
-      return;
+  #timeOf(text: string, kind: "starts" | "stops"): number {
+    const atMs = parseXmltvTime(text);
+    if (Number.isNaN(atMs) && text.trim()) {
+      (this.result.unreadableTimes ??= { starts: 0, stops: 0, example: text.slice(0, 40) })[kind]++;
     }
-    if (![...this.#matcher.namesFor(channelId)].length) {
-      this.result.skipped.unknownChannel++;
-      return;
-    }
-    if (++this.#programmes > MAX_PROGRAMMES || this.#openCharacters > MAX_OPEN_CHARACTERS) {
-      throw new Error("it has too many programmes");
-    }
-    const lane = this.#lanes.get(channelId) ?? { starts: new Set(), open: [] };
-    this.#lanes.set(channelId, lane);
-    lane.starts.add(startMs);
-    if (stopMs > startMs && stopMs - startMs <= MAX_MS) return this.#add(programme);
-    lane.open.push(programme);
-    this.#openCharacters += title.length + summary.length + description.length;
+    return atMs;
   }
 
-  #add({ channelId, stopMs, ...rest }: XmltvProgramme): void {
-    const event = { ...rest, eventId: null, seconds: (stopMs - rest.startMs) / 1000 };
-    if (!isTimely(event, this.guide.nowMs())) {
-      this.result.skipped.outOfDate++;
-      return;
-    }
-    this.result.events++;
-    for (const name of this.#matcher.namesFor(channelId)) {
-      this.guide.addImported(name, event);
-      this.#unwritten++;
-    }
+  onProgramme({ channelId, start, stop, ...texts }: XmltvProgramme): void {
+    const startMs = this.#timeOf(start, "starts");
+    if (Number.isNaN(startMs) || !texts.title) this.result.skipped.malformed++;
+    else if (this.#declared.get(channelId) === false) this.result.skipped.unknownChannel++;
+    else this.#spool.add(channelId, { ...texts, startMs, stopMs: this.#timeOf(stop, "stops") || null });
   }
 
-  async keepPace(): Promise<void> {
-    if (this.#unwritten < BATCH_EVENTS) return;
-    this.#unwritten = 0;
-    await this.guide.settled();
+  /** Returns the slots that it has stored, and those that gave way to what was stored before. */
+  async #store({ channel, keys }: Target, slots: Slot[]): Promise<{ stored: Slot[]; yielded: Slot[] }> {
+    const [stored, yielded]: Slot[][] = [[], []];
+    const events = slots.flatMap((slot) => {
+      const startMs = slot.event.startMs + Math.round((channel.tvgShiftHours ?? 0) * HOUR_MS);
+      const event = { ...slot.event, startMs };
+      if (!isTimely(event, this.guide.nowMs())) return [];
+      if (slot.hadNoLength) {
+        const other = this.guide.eventsBetween(channel, startMs, startMs + event.seconds * 1000)
+          .find((each) => each.title !== event.title || each.startMs !== startMs);
+        if (other) event.seconds = (other.startMs - startMs) / 1000;
+      }
+      (event.seconds > 0 ? stored : yielded).push(slot);
+      return event.seconds > 0 ? [event] : [];
+    });
+    for (const run of overlappingRuns(events)) {
+      this.guide.addImported(keys, run);
+      if ((this.#unwritten += run.length) < BATCH_EVENTS) continue;
+      this.#unwritten = 0;
+      await this.guide.settled();
+    }
+    return { stored, yielded };
   }
 
   async finish(): Promise<void> {
-    for (const { starts, open } of this.#lanes.values()) {
-      const sorted = [...starts].sort((a, b) => a - b);
-      const gapsMs = new Map(sorted.map((startMs, index) => [startMs, sorted[index + 1] - startMs]));
-      for (const programme of open) {
-        const gapMs = gapsMs.get(programme.startMs)!;
-        this.#add({ ...programme, stopMs: programme.startMs + (gapMs <= MAX_OPEN_MS ? gapMs : HOUR_MS) });
-        await this.keepPace();
+    const { result } = this;
+    const counts = this.#spool.counts();
+    // Some files declare no channels, and then the id is all there is to go by.
+    for (const id of counts.keys()) if (!this.#declared.has(id)) this.#matcher.declare(id, []);
+    for (const [id, count] of counts) {
+      const targets = this.#matcher.targetsOf(id);
+      if (!targets.length) {
+        result.skipped.unknownChannel += count;
+        continue;
       }
+      const slots = arrange(this.#spool.programmesOf(id));
+      const [stored, yielded] = [new Set<Slot>(), new Set<Slot>()];
+      for (const target of targets) {
+        const outcome = await this.#store(target, slots);
+        outcome.stored.forEach((slot) => stored.add(slot));
+        outcome.yielded.forEach((slot) => yielded.add(slot));
+      }
+      let redundant = count;
+      for (const slot of slots) {
+        if (stored.has(slot)) result.events += slot.programmes;
+        else if (yielded.has(slot)) continue;
+        else result.skipped.outOfDate += slot.programmes;
+        redundant -= slot.programmes;
+      }
+      if (redundant) result.redundant = (result.redundant ?? 0) + redundant;
     }
     await this.guide.settled();
-    this.result.channels = this.#matcher.matched;
+    result.channels = this.#matcher.matched;
+  }
+
+  [Symbol.dispose](): void {
+    this.#spool[Symbol.dispose]();
   }
 }
 
@@ -110,20 +136,22 @@ export async function importXmltv(
   file: { name: string; chunks: AsyncIterable<Uint8Array> },
   languages?: readonly string[],
 ): Promise<ImportResult> {
-  const work = new Import(guide, channels);
+  using work = new Import(guide, channels);
   const parser = new XmltvParser(work, languages);
   try {
-    for await (const text of readXmlText(file.chunks)) {
-      parser.push(text);
-      await work.keepPace();
-    }
+    for await (const text of readXmlTexts(file.chunks)) parser.push(text);
     parser.end();
   } catch (cause) {
     await work.finish();
+    // A server's or a library's failure has its own remedy.
+    if (cause instanceof YagiError) throw cause;
+    if (cause instanceof LibraryError) throw toYagiError(cause);
     const what = work.result.events ? `more than ${work.result.events} events of ${file.name}` : file.name;
     throw new YagiError(
       "unreadable-source",
-      `Cannot import ${what} (${reasonOf(cause)}): give a whole XMLTV file, plain or gzipped`,
+      `Cannot import ${what} (${
+        reasonOf(cause)
+      }): give a whole XMLTV file, plain or packed with gzip, xz, bzip2 or zip`,
       { cause },
     );
   }

@@ -1,8 +1,15 @@
 // Turns an XMLTV file, as people have it, into pieces of text.
+import { pipeline, Readable } from "node:stream";
+import { createGunzip } from "node:zlib";
+import { archiveMembers } from "../../../ffi/archive.ts";
 import { joinBytes } from "../../../pipeline/transport/bytes.ts";
 import { decodeText } from "../../base/text_file.ts";
 
 const MAX_XMLTV_BYTES = 2 ** 31;
+/** These are unpacked from memory, as a zip file's directory is at its end. */
+const MAX_ARCHIVE_BYTES = 2 ** 28;
+/** What archives hold beside their guides. */
+const NOT_A_GUIDE = /(^|\/)(\.[^./]|__MACOSX\/|README$)|\.(txt|md|nfo|html?|dtd|url|pdf|png|jpe?g|m3u8?)$/i;
 const HEAD_BYTES = 256;
 const PIECE_BYTES = 16_384;
 
@@ -50,26 +57,50 @@ function safeEndOf(bytes: Uint8Array): number {
   return bytes.length;
 }
 
-/** @throws {Error} with the reason. */
-export async function* readXmlText(file: Chunks): AsyncIterable<string> {
-  let [head, chunks] = await peek(file);
-  if (head[0] === 0x1f && head[1] === 0x8b) {
-    const packed = ReadableStream.from(chunks) as ReadableStream<Uint8Array<ArrayBuffer>>;
-    [head, chunks] = await peek(packed.pipeThrough(new DecompressionStream("gzip")));
-  }
-  if (/^(PK|\xfd7zXZ|BZh)/.test(String.fromCharCode(...head))) {
-    throw new Error("it is packed, and not with gzip");
-  }
-  const decoder = decoderFor(head);
-  let held: Uint8Array = new Uint8Array();
+/** `DecompressionStream` refuses a file of several members, which pigz and `cat a.gz b.gz` make. */
+function gunzip(packed: Chunks): Chunks {
+  // A failure of either stream is thrown to the reader of the last.
+  return pipeline(Readable.from(packed), createGunzip(), () => {});
+}
+
+async function wholeArchive(chunks: Chunks): Promise<Uint8Array> {
+  const parts: Uint8Array[] = [];
   let totalBytes = 0;
   for await (const chunk of chunks) {
-    if ((totalBytes += chunk.length) > MAX_XMLTV_BYTES) throw new Error("it is over the limit of 2 GiB");
-    for (let at = 0; at < chunk.length; at += PIECE_BYTES) {
-      const bytes = joinBytes([held, chunk.subarray(at, at + PIECE_BYTES)]);
-      const end = decoder ? bytes.length : safeEndOf(bytes);
-      held = bytes.subarray(end);
-      yield decoder ? decoder.decode(bytes, { stream: true }) : decodeText(bytes.subarray(0, end));
+    if ((totalBytes += chunk.length) > MAX_ARCHIVE_BYTES) {
+      throw new Error("it is over the limit of 256 MiB for xz, bzip2 and zip");
+    }
+    parts.push(chunk);
+  }
+  return joinBytes(parts);
+}
+
+/** The file itself, or what is packed in it. */
+async function* unpack(file: Chunks): AsyncIterable<Chunks> {
+  const [head, chunks] = await peek(file);
+  if (head[0] === 0x1f && head[1] === 0x8b) yield gunzip(chunks);
+  else if (/^(PK|\xfd7zXZ|BZh)/.test(String.fromCharCode(...head))) {
+    for (const { name, content } of archiveMembers(await wholeArchive(chunks))) {
+      if (!NOT_A_GUIDE.test(name)) yield ReadableStream.from(content);
+    }
+  } else yield chunks;
+}
+
+/** The text of each guide in the file, one after the other. @throws {Error} with the reason. */
+export async function* readXmlTexts(file: Chunks): AsyncIterable<string> {
+  let totalBytes = 0;
+  for await (const member of unpack(file)) {
+    const [head, chunks] = await peek(member);
+    const decoder = decoderFor(head);
+    let held: Uint8Array = new Uint8Array();
+    for await (const chunk of chunks) {
+      if ((totalBytes += chunk.length) > MAX_XMLTV_BYTES) throw new Error("it is over the limit of 2 GiB");
+      for (let at = 0; at < chunk.length; at += PIECE_BYTES) {
+        const bytes = joinBytes([held, chunk.subarray(at, at + PIECE_BYTES)]);
+        const end = decoder ? bytes.length : safeEndOf(bytes);
+        held = bytes.subarray(end);
+        yield decoder ? decoder.decode(bytes, { stream: true }) : decodeText(bytes.subarray(0, end));
+      }
     }
   }
 }

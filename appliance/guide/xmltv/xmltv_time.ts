@@ -1,4 +1,8 @@
-const TIME = /^(\d{4})(\d\d)(\d\d)(?:(\d\d)(?:(\d\d)(\d\d)?)?)?\s*(?:([+-])(\d\d):?(\d\d)?|([A-Z]*))$/;
+/** XMLTV's own form, and ISO 8601's. */
+const DATE = /(\d{4})[-/]?(\d\d)[-/]?(\d\d)/;
+const TIME_OF_DAY = /(?:[T ]?(\d\d)(?::?(\d\d)(?::?(\d\d)(?:[.,]\d+)?)?)?)?/;
+const ZONE = /(?:(?:GMT|UTC?)? ?([+-])(1[0-4]|0?\d):?(\d\d)?|([A-Z]*))/;
+const TIME = new RegExp(`^${DATE.source}${TIME_OF_DAY.source}\\s*${ZONE.source}$`);
 /** The DTD allows names as well as numbers. A time without either is in UTC. */
 const ZONE_HOURS: Record<string, number> = {
   ...{
@@ -17,6 +21,32 @@ const ZONE_HOURS: Record<string, number> = {
     MSK: 3,
   },
   ...{ EST: -5, EDT: -4, CST: -6, CDT: -5, MST: -7, MDT: -6, PST: -8, PDT: -7 },
+  ...{
+    AKST: -9,
+    AKDT: -8,
+    HST: -10,
+    NST: -3.5,
+    NDT: -2.5,
+    BRT: -3,
+    MET: 1,
+    MEST: 2,
+    MEZ: 1,
+    MESZ: 2,
+    SAST: 2,
+  },
+  ...{
+    AWST: 8,
+    ACST: 9.5,
+    ACDT: 10.5,
+    AEST: 10,
+    AEDT: 11,
+    NZST: 12,
+    NZDT: 13,
+    HKT: 8,
+    SGT: 8,
+    JST: 9,
+    KST: 9,
+  },
 };
 
 /** Milliseconds since 1970, or NaN. */
@@ -30,7 +60,7 @@ export function parseXmltvTime(text: string): number {
   if (new Date(date).getUTCDate() !== Number(day)) return NaN;
   const time = `${date}T${hour}:${minute}:${second}`;
   return sign
-    ? Date.parse(`${time}${sign}${hours}:${minutes}`)
+    ? Date.parse(`${time}${sign}${hours.padStart(2, "0")}:${minutes}`)
     : Date.parse(`${time}Z`) - ZONE_HOURS[zone] * 3_600_000;
 }
 

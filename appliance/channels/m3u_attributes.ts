@@ -1,0 +1,51 @@
+// Splits what follows #EXTINF or #EXTM3U into attributes and a title, however it is quoted.
+
+/** What may follow a value. */
+const END = String.raw`(?=\s*(?:,|$|[\w-]+\s*=))`;
+const VALUES = [
+  `"([^"]*)"${END}`,
+  // With quotes or an apostrophe inside.
+  `"((?:(?!=").){0,500}?)"${END}`,
+  `'((?:(?!=').){0,8000}?)'${END}`,
+  `"([^"]*)"`,
+  `[“”„‘]([^“”]{0,8000}?)[“”’]${END}`,
+  String.raw`(?![\w-]+=["'])["']?([^\s,]*)`,
+  "()",
+];
+const ATTRIBUTE = new RegExp(String.raw`[\s,]*([\w-]+)\s*=\s*(?:${VALUES.join("|")})`, "sy");
+/** After a comma comes the title, such as "E=mc2", unless it is plainly an attribute. */
+const TITLE = /\s*,(?![\s,]*(?:[\w-]+=["'“]|(?:tvg-[\w-]+|group-title)\s*=))/iy;
+const WORD = /[\s,]*([^\s,]+)/y;
+
+export interface AttributeLine {
+  /** By lower-case name. */
+  attributes: Map<string, string>;
+  title: string;
+  /** The words before the title that belong to no attribute. */
+  unread: string[];
+}
+
+export function readAttributes(text: string): AttributeLine {
+  const line: AttributeLine = { attributes: new Map(), title: "", unread: [] };
+  const lastDelimiter = Math.max(text.lastIndexOf(","), text.lastIndexOf('="'));
+  let at = 0;
+  const take = (pattern: RegExp): RegExpExecArray | null => {
+    pattern.lastIndex = at;
+    const match = pattern.exec(text);
+    if (match) at = pattern.lastIndex;
+    return match;
+  };
+  while (!take(TITLE)) {
+    const [, key, ...values] = take(ATTRIBUTE) ?? [];
+    if (key) {
+      line.attributes.set(key.toLowerCase(), values.join("").trim());
+      continue;
+    }
+    // With no comma to come, the rest is the title.
+    const word = at < lastDelimiter && take(WORD);
+    if (!word) break;
+    line.unread.push(word[1]);
+  }
+  line.title = text.slice(at).trim();
+  return line;
+}

@@ -1,0 +1,89 @@
+// Turns one channel's programmes into events, of which no two start together.
+import { foldName } from "../../../pipeline/transport/text.ts";
+import type { GuideEvent } from "../programme_guide.ts";
+import { clash, endOf } from "../revise.ts";
+
+const HOUR_MS = 3_600_000;
+/** A programme without a stop ends with the next, unless that is further off than this. Then it gets an hour. */
+const MAX_OPEN_MS = 12 * HOUR_MS;
+const MAX_MS = 31 * 24 * HOUR_MS;
+const MAX_TITLES_JOINED = 16;
+const MAX_RUN_EVENTS = 500;
+
+export interface Programme {
+  startMs: number;
+  stopMs: number | null;
+  title: string;
+  summary: string;
+  description: string;
+}
+
+export interface Slot {
+  event: GuideEvent;
+  /** How many share it. */
+  programmes: number;
+  /** Its stop was its start, so its length is a guess, which must replace nothing. */
+  hadNoLength: boolean;
+}
+
+function hasNoLength({ startMs, stopMs }: Programme): boolean {
+  return stopMs === startMs;
+}
+
+function statedMs({ startMs, stopMs }: Programme): number {
+  return stopMs !== null && stopMs > startMs && stopMs - startMs <= MAX_MS ? stopMs - startMs : 0;
+}
+
+/** Programmes that start together, as those of a `clumpidx` do, become "News / Weather". */
+function slotOf(together: Programme[], gapMs: number): Slot {
+  const hadNoLength = together.every(hasNoLength);
+  const candidates = hadNoLength ? together : together.filter((each) => !hasNoLength(each));
+  const sharing = [...new Map(candidates.map((each) => [foldName(each.title), each])).values()]
+    .slice(0, MAX_TITLES_JOINED);
+  const joined = (field: "title" | "summary" | "description", separator: string): string =>
+    [...new Set(candidates.slice(0, MAX_TITLES_JOINED).map((each) => each[field]))].filter(Boolean).join(
+      separator,
+    );
+  const lengthMs = Math.max(...sharing.map(statedMs)) || (gapMs <= MAX_OPEN_MS ? gapMs : HOUR_MS);
+  const event = {
+    eventId: null,
+    startMs: together[0].startMs,
+    seconds: lengthMs / 1000,
+    title: sharing.map(({ title }) => title).join(" / "),
+    summary: joined("summary", " / "),
+    description: joined("description", "\n"),
+  };
+  return { event, programmes: sharing.length, hadNoLength };
+}
+
+/** In order of time. It leaves out only what is listed twice, and entries of no length within another programme. */
+export function arrange(programmes: Programme[]): Slot[] {
+  const groups = [...Map.groupBy(programmes, ({ startMs }) => startMs)].sort(([a], [b]) => a - b);
+  const slots: Slot[] = [];
+  let takenToMs = -Infinity;
+  groups.forEach(([startMs, together], index) => {
+    const slot = slotOf(together, (groups[index + 1]?.[0] ?? Infinity) - startMs);
+    const before = slots.at(-1)?.event;
+    const isRepeated = before?.title === slot.event.title && before.summary === slot.event.summary &&
+      clash(before, slot.event);
+    if (isRepeated || (slot.hadNoLength && startMs < takenToMs)) return;
+    slots.push(slot);
+    takenToMs = Math.max(takenToMs, endOf(slot.event));
+  });
+  return slots;
+}
+
+/** Splits events, which are in order of time, wherever none is running. */
+export function* overlappingRuns(events: GuideEvent[]): Iterable<GuideEvent[]> {
+  let run: GuideEvent[] = [];
+  let endMs = -Infinity;
+  for (const event of events) {
+    if (run.length && (event.startMs >= endMs || run.length === MAX_RUN_EVENTS)) {
+      yield run;
+      run = [];
+    }
+    run.push(event);
+    endMs = Math.max(endMs, endOf(event));
+  }
+  if (run.length) yield run;
+}
