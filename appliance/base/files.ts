@@ -5,6 +5,11 @@ export function reasonOf(error: unknown): string {
   return String((error as Error).message).replace(/ \(os error \d+\).*$/s, "");
 }
 
+/** Whether what was given for a file is to be fetched. */
+export function isHttpUrl(location: string): boolean {
+  return /^https?:\/\//i.test(location);
+}
+
 function unwritable(path: string, cause: unknown): YagiError {
   const code = cause instanceof Deno.errors.PermissionDenied ? "permission" : "unwritable";
   return new YagiError(code, `Cannot write ${path}: ${reasonOf(cause)}: choose another place`, { cause });
@@ -32,12 +37,15 @@ export async function writeOutput(path: string, content: string | Uint8Array): P
 }
 
 /** After a power cut the file has its old content or its new, whole. Makes the folder if need be. */
-export async function replaceAtomically(path: string, text: string): Promise<void> {
+export async function replaceAtomically(path: string, content: string | Uint8Array): Promise<void> {
   const target = await Deno.realPath(path).catch(() => path);
   const temporary = `${target}.${Deno.pid}.tmp`;
   try {
     await Deno.mkdir(target.slice(0, target.lastIndexOf("/") + 1) || ".", { recursive: true });
-    await Deno.writeTextFile(temporary, text);
+    await Deno.writeFile(
+      temporary,
+      typeof content === "string" ? new TextEncoder().encode(content) : content,
+    );
     using written = await Deno.open(temporary);
     await written.sync();
     await Deno.rename(temporary, target);

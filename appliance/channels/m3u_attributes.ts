@@ -5,7 +5,7 @@ const END = String.raw`(?=\s*(?:,|$|[\w-]+\s*=))`;
 const VALUES = [
   `"([^"]*)"${END}`,
   // With quotes or an apostrophe inside.
-  `"((?:(?!=").){0,500}?)"${END}`,
+  `"([^"]*(?:(?<!=)"[^"=]*"[^"]*){1,4}?)"${END}`,
   `'((?:(?!=').){0,8000}?)'${END}`,
   `"([^"]*)"`,
   `[“”„‘]([^“”]{0,8000}?)[“”’]${END}`,
@@ -21,7 +21,7 @@ export interface AttributeLine {
   /** By lower-case name. */
   attributes: Map<string, string>;
   title: string;
-  /** The words before the title that belong to no attribute. */
+  /** The words that are neither an attribute nor rightly the title. */
   unread: string[];
 }
 
@@ -47,5 +47,7 @@ export function readAttributes(text: string): AttributeLine {
     line.unread.push(word[1]);
   }
   line.title = text.slice(at).trim();
+  // An attribute in the title shows that a quote is missing, or one too many.
+  line.unread.push(.../\b(?:tvg-\w+|group-title)=\S*/i.exec(line.title) ?? []);
   return line;
 }

@@ -1,8 +1,10 @@
 // Works out what the SOURCE of a command line means.
 import { YagiError } from "../../pipeline/base/errors.ts";
+import { credentialsOf } from "../../pipeline/source/network/url_credentials.ts";
 import type { Source } from "../../pipeline/types/source.ts";
 import type { ServiceSelection } from "../../pipeline/transport/service.ts";
 import type { Channel } from "./channel.ts";
+import { isHttpUrl } from "../base/files.ts";
 import { say } from "../base/terminal.ts";
 import { UsageError } from "../base/usage_error.ts";
 import { parseService } from "../base/values.ts";
@@ -24,9 +26,11 @@ function kindOfPath(path: string): Promise<"file" | "folder" | null> {
 }
 
 /** Empty if no list was named and there is none in the usual place. */
-export async function configuredChannels({ channels, channelsNamed }: Configuration): Promise<Channel[]> {
+export async function configuredChannels(
+  { channels, channelsNamed, state_dir }: Configuration,
+): Promise<Channel[]> {
   if (!channelsNamed && !await kindOfPath(channels)) return [];
-  return (await import("./load_channels.ts")).loadChannels(channels, say);
+  return (await import("./load_channels.ts")).loadChannels(channels, say, state_dir);
 }
 
 /**
@@ -62,12 +66,30 @@ export async function resolveChannel(
   );
 }
 
-/** A channel with a URL that we can play comes from there, and any other from a tuner. */
+function hasTunerDevices(): boolean {
+  try {
+    return Deno.statSync("/dev/dvb").isDirectory;
+  } catch {
+    return false;
+  }
+}
+
+/** A server's list leaves out the password that its streams want. */
+function urlSourceOf({ url = "", headers }: Channel, list: string): Source {
+  const listUrl = isHttpUrl(list) ? URL.parse(list) : null;
+  const credentials = listUrl && credentialsOf(listUrl);
+  return { kind: "url", url, ...headers && { headers }, ...credentials && { credentials } };
+}
+
+/**
+ * A channel with a URL that we can play comes from there, and any other from a tuner. Without a tuner, a SAT>IP
+ * address stays a URL, so that the error names its protocol.
+ */
 export function sourceOfChannel(channel: Channel, configuration: Configuration): ResolvedSource {
   const { url, tuning, serviceId, video, audio } = channel;
-  const source: Source = tuning && !/^(https?|udp|rtp):/i.test(url ?? "")
+  const source: Source = tuning && (!url || (!/^(https?|udp|rtp):/i.test(url) && hasTunerDevices()))
     ? { kind: "tuner", tuning, adapter: configuration.adapter, setup: tunerSetupOf(configuration) }
-    : { kind: "url", url: url! };
+    : urlSourceOf(channel, configuration.channels);
   const hints = { videoPid: video?.pid, audioPid: audio?.[0]?.pid };
   return {
     source,

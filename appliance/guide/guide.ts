@@ -8,7 +8,7 @@ import { GuideFile } from "./guide_file.ts";
 import { GuideWriter } from "./guide_writer.ts";
 import { MultiplexListener, type TimeFinding } from "./multiplex_listener.ts";
 import type { GuideEvent, ProgrammeGuide } from "./programme_guide.ts";
-import { type Origin } from "./service_keys.ts";
+import type { Origin } from "./service_keys.ts";
 
 export type GuideSettings = Pick<Configuration, "state_dir" | "languages" | "character_set">;
 

@@ -3,7 +3,7 @@ import { DISPLAYS, HWDECS } from "../../pipeline/types/player_options.ts";
 import type { TunerSetup } from "../../pipeline/types/tuner_setup.ts";
 import type { Options } from "../base/options.ts";
 import { parseChoice, parseMode, parseWholeNumber } from "../base/values.ts";
-import { reasonOf } from "../base/files.ts";
+import { isHttpUrl, reasonOf } from "../base/files.ts";
 import { configFolder, stateFolder } from "../base/folders.ts";
 import { readTextFile } from "../base/text_file.ts";
 import type { Settings } from "./schema.ts";
@@ -79,7 +79,8 @@ export async function loadSettings(options: Options): Promise<Configuration> {
   const path = options.config ?? `${configFolder()}/yagi.toml`;
   const file = await readSettingsFile(path, options.config !== undefined);
   const resolved = (setting?: string): string | undefined => setting && resolvePath(setting, path);
-  const channels = options.channels ?? resolved(file.channels);
+  const channels = options.channels ??
+    (isHttpUrl(file.channels ?? "") ? file.channels : resolved(file.channels));
   const stateDir = options["state-dir"] ?? resolved(file.state_dir) ?? stateFolder();
   return {
     ...file,

@@ -1,7 +1,7 @@
 // The parsers of the programme guide.
 import { CapturedGuide } from "../../appliance/guide/capture.ts";
 import { ChannelMatcher } from "../../appliance/guide/xmltv/channel_matcher.ts";
-import { readXmlText } from "../../appliance/guide/xmltv/read_text.ts";
+import { readXmlTexts } from "../../appliance/guide/xmltv/read_text.ts";
 import { xmltvLines } from "../../appliance/guide/xmltv/write_xmltv.ts";
 import { XmltvParser } from "../../appliance/guide/xmltv/xmltv_parser.ts";
 import { GuideTables } from "../../pipeline/transport/guide/guide_tables.ts";
@@ -62,12 +62,12 @@ async function readXmltv(bytes) {
   const parser = new XmltvParser({
     onChannel: (id, names) => matcher.declare(id, names),
     onProgramme({ channelId, title, summary, description }) {
-      matcher.namesFor(channelId);
+      matcher.targetsOf(channelId);
       assert.doesNotMatch(title + summary + description, CONTROL_CODE);
     },
   }, ["en"]);
   try {
-    for await (const text of readXmlText(ReadableStream.from([bytes]))) parser.push(text);
+    for await (const text of readXmlTexts(ReadableStream.from([bytes]))) parser.push(text);
     parser.end();
   } catch (error) {
     if (!/^its? /.test(error.message)) throw error;

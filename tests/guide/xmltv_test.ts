@@ -104,6 +104,7 @@ test("times, with offsets and without stops, in any order", async () => {
     events: 3,
     channels: 1,
     skipped: { unknownChannel: 1, outOfDate: 1, malformed: 1 },
+    unreadableTimes: { starts: 1, stops: 0, example: "20310301x" },
   });
 });
 
@@ -148,7 +149,7 @@ test("what is no whole XMLTV is refused with its reason", async () => {
       ["<html>404</html>", /not XMLTV/],
       [whole.slice(0, -20), /more than 1 events of tv.xml \(it is cut short/],
       [gzipSync(whole).subarray(0, 40), /Cannot import/],
-      ["PK\x03\x04", /not with gzip/],
+      ["PK\x03\x04", /Cannot import/],
       [`<?xml version="1.0" encoding="x-none"?><tv/>`, /x-none is unknown/],
       [`<tv>${"<a>".repeat(40)}`, /nested/],
     ]

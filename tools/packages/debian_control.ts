@@ -9,6 +9,7 @@ const SYSTEM_LIBRARIES: string[] = [
   "libcairo2",
   "libpangocairo-1.0-0",
   "libdvbv5-0t64 | libdvbv5-0",
+  "libarchive13t64 | libarchive13",
   "libasound2t64 | libasound2",
 ];
 

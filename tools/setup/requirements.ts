@@ -45,6 +45,9 @@ const TEST_PACKAGES: readonly string[] = [
   // XMLTV's DTD, its own tools' reader, and xmllint.
   "libxmltv-perl",
   "libxml2-utils",
+  // To pack guides.
+  "xz-utils",
+  "zip",
   // The OSD's font, and one each for Arabic and Chinese.
   "fonts-inter",
   "fonts-dejavu-core",

@@ -1,6 +1,7 @@
 // The settings and the channel list. They are checked first, since they say which devices television needs.
 import { YagiError } from "../../../pipeline/base/errors.ts";
 import type { Channel } from "../../channels/channel.ts";
+import { isHttpUrl } from "../../base/files.ts";
 import { loadChannels } from "../../channels/load_channels.ts";
 import type { Options } from "../../base/options.ts";
 import { configFolder } from "../../base/folders.ts";
@@ -44,8 +45,13 @@ async function readConfiguration(options: Options): Promise<[Configuration, Find
 
 async function readChannels(configuration: Configuration, needed: boolean): Promise<[Channel[], Finding]> {
   let channels: Channel[] = [];
-  const finding = await examine(configuration.channels, faultIf(needed), async () => {
-    if (!await exists(configuration.channels)) {
+  const isFetched = isHttpUrl(configuration.channels);
+  // The rest of an address often holds a password.
+  const subject = isFetched
+    ? URL.parse(configuration.channels)?.origin ?? "channels"
+    : configuration.channels;
+  const finding = await examine(subject, faultIf(needed), async () => {
+    if (!isFetched && !await exists(configuration.channels)) {
       return { status: faultIf(needed), summary: "not there", remedy: 'make it with "yagi scan COUNTRY"' };
     }
     const details: string[] = [];

@@ -1,7 +1,7 @@
 import type { Channel } from "../channel.ts";
 import { YagiError } from "../../../pipeline/base/errors.ts";
 import { formatChannels, type ListFormat } from "../write_channels.ts";
-import { checkWritable, reasonOf, replaceAtomically, writeOutput } from "../../base/files.ts";
+import { checkWritable, isHttpUrl, reasonOf, replaceAtomically, writeOutput } from "../../base/files.ts";
 
 export interface SavedScan {
   path: string;
@@ -12,6 +12,9 @@ export interface SavedScan {
 
 /** Fails now, and not after the scan, if the list cannot be written. Makes its folder. */
 export async function prepareOutput(path: string): Promise<void> {
+  if (isHttpUrl(path)) {
+    throw new YagiError("unwritable", "The channel list is a URL, where no scan can be saved: name a file");
+  }
   await Deno.mkdir(path.slice(0, path.lastIndexOf("/") + 1) || ".", { recursive: true }).catch(() => {});
   await checkWritable(path);
 }

@@ -10,7 +10,7 @@ import {
 import type { Options } from "../../base/options.ts";
 import { printable, printJson, printLines, say } from "../../base/terminal.ts";
 import { UsageError } from "../../base/usage_error.ts";
-import { replaceAtomically, writeOutput } from "../../base/files.ts";
+import { isHttpUrl, replaceAtomically, writeOutput } from "../../base/files.ts";
 import { loadSettings } from "../../settings/load_settings.ts";
 
 function formatOf({ to, output }: Options): ListFormat | undefined {
@@ -84,8 +84,10 @@ async function convert(
 export async function channelsCommand(words: string[], options: Options): Promise<void> {
   if (words.length > 1) throw new UsageError("yagi channels takes one file; name the output with -o");
   const format = formatOf(options);
-  const path = words[0] === "-" ? "/dev/stdin" : words[0] ?? (await loadSettings(options)).channels;
-  const list = await loadChannelList(path, say);
+  const [word] = words;
+  const settings = word === undefined || isHttpUrl(word) ? await loadSettings(options) : undefined;
+  const path = word === "-" ? "/dev/stdin" : word ?? settings!.channels;
+  const list = await loadChannelList(path, say, settings?.state_dir);
   const { channels } = list;
   if (format) await convert(list, format, options);
   else if (options.json) printJson(channels.map(summaryOf));

@@ -3,6 +3,7 @@ import { toYagiError } from "../../../pipeline/base/to_yagi_error.ts";
 import type { ReadingLimits } from "../../../pipeline/scan/read_sections.ts";
 import { foldName } from "../../../pipeline/transport/text.ts";
 import type { Channel } from "../../channels/channel.ts";
+import { isHttpUrl } from "../../base/files.ts";
 import type { Options } from "../../base/options.ts";
 import { printJson, say } from "../../base/terminal.ts";
 import { UsageError } from "../../base/usage_error.ts";
@@ -24,6 +25,7 @@ import { StopSignal } from "../../base/stop_signal.ts";
 
 /** Shorter than a background visit, as the user is waiting. */
 const LIVE_LIMITS: ReadingLimits = { quietSeconds: 11, maxSeconds: VISIT_TIMES.quietSeconds };
+const FETCH_LIMITS = { maxBytes: 2 ** 28, timeoutMs: 600_000 };
 
 /** @throws {YagiError} if there is no channel list. */
 async function listedChannels(configuration: Configuration): Promise<Channel[]> {
@@ -106,6 +108,19 @@ async function listStored(
   print(schedules, options, (atMs) => guide.timeZoneAt(atMs), whenEmpty);
 }
 
+async function guideFileAt(path: string): Promise<{ name: string; chunks: AsyncIterable<Uint8Array> }> {
+  if (isHttpUrl(path)) {
+    const { fetchBytes } = await import("../../../pipeline/source/network/fetch_text.ts");
+    const { bytes, url } = await fetchBytes({ url: path }, FETCH_LIMITS);
+    // The query often holds a password.
+    return { name: url.split("?")[0], chunks: ReadableStream.from([bytes]) };
+  }
+  async function* chunks(): AsyncIterable<Uint8Array> {
+    yield* path === "-" ? Deno.stdin.readable : (await Deno.open(path)).readable;
+  }
+  return { name: path === "-" ? "standard input" : path, chunks: chunks() };
+}
+
 async function importFile(path: string, { json }: Options, configuration: Configuration): Promise<void> {
   const { importXmltv } = await import("../../guide/xmltv/import_xmltv.ts");
   const channels = await listedChannels(configuration);
@@ -117,12 +132,9 @@ async function importFile(path: string, { json }: Options, configuration: Config
       throw new YagiError("unwritable", `Cannot write ${path} (${trouble}): use another --state-dir`);
     }
   };
-  async function* chunks(): AsyncIterable<Uint8Array> {
-    yield* path === "-" ? Deno.stdin.readable : (await Deno.open(path)).readable;
-  }
   checkStoredOnDisk();
-  const name = path === "-" ? "standard input" : path;
-  const result = await importXmltv(guide, channels, { name, chunks: chunks() }, configuration.languages)
+  const file = await guideFileAt(path);
+  const result = await importXmltv(guide, channels, file, configuration.languages)
     .finally(checkStoredOnDisk);
   warnings.forEach((message) => say(message));
   const { unknownChannel, outOfDate, malformed } = result.skipped;

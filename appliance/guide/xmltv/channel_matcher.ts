@@ -47,7 +47,7 @@ export class ChannelMatcher {
     for (const named of Map.groupBy(channels, ({ name }) => foldName(name)).values()) {
       const distinct = new Map(named.map((channel) => [importKeysOf(channel)[0], channel]));
       const hasNamesake = distinct.size > 1;
-      const ids = new Set(named.map(({ tvgId }) => tvgId));
+      const ids = new Set(named.map(({ tvgId }) => tvgId?.toLowerCase()));
       for (const channel of distinct.values()) {
         const [own, byName, ...older] = importKeysOf(channel);
         const target = {
@@ -80,7 +80,7 @@ export class ChannelMatcher {
     ];
     for (const { target, rank, foreignIds } of keys.flatMap((key) => this.#wanted.get(key) ?? [])) {
       const claim = this.#claims.get(target);
-      if ((claim && claim.rank <= rank) || foreignIds?.has(id)) continue;
+      if ((claim && claim.rank <= rank) || foreignIds?.has(id.toLowerCase())) continue;
       if (claim) this.#targets.get(claim.id)!.delete(target);
       this.#claims.set(target, { id, rank });
       this.#targets.set(id, (this.#targets.get(id) ?? new Set<Target>()).add(target));

@@ -4,6 +4,7 @@ import { YagiError } from "../../base/errors.ts";
 import type { UrlSource } from "../../types/source.ts";
 import type { Credentials } from "./authorisation.ts";
 import { type HttpResponse, send } from "./http_transport.ts";
+import { credentialsOf } from "./url_credentials.ts";
 
 const MAX_REDIRECTS = 20;
 const REDIRECT_STATUSES = [301, 302, 303, 307, 308];
@@ -72,17 +73,6 @@ function headersOf(given: Record<string, string>, name: string): Record<string, 
     const bytes = Array.from(new TextEncoder().encode(value), (byte) => String.fromCharCode(byte));
     return [header.replace(/(?<=^|-)[a-z]/g, (letter) => letter.toUpperCase()), bytes.join("")];
   }));
-}
-
-/** Unlike `decodeURIComponent`, it lets a lone % stand. */
-function percentDecode(text: string): string {
-  return new URLSearchParams(`v=${text.replaceAll("+", "%2B").replaceAll("&", "%26")}`).get("v")!;
-}
-
-/** The user and password in a URL, if it has them. */
-export function credentialsOf(url: URL): UrlSource["credentials"] {
-  if (!url.username && !url.password) return undefined;
-  return { origin: url.origin, user: percentDecode(url.username), password: percentDecode(url.password) };
 }
 
 /** Requests for one target, and for wherever its server sends us. */
