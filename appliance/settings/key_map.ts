@@ -2,6 +2,7 @@
 import * as v from "valibot";
 import { HIGHEST_KEY_CODE, KEY_CODES } from "../../ffi/evdev.ts";
 import { suggest } from "../base/suggest.ts";
+import { modeIn } from "../base/values.ts";
 import { checkedTogether, type Schema, type TableMistake, tableWith, text } from "./value_schemas.ts";
 
 const MAX_NAME_CHARACTERS = 40;
@@ -28,6 +29,8 @@ function findMistake(meanings: Record<string, string>): TableMistake | undefined
   const seen = new Set<number>();
   for (const key of Object.keys(meanings)) {
     const code = codeOf(key);
+    // The setting `mode` is also the name of a key.
+    if (key === "mode" && modeIn(meanings[key])) return { key, message: "move mode above [keys]" };
     if (code < 1 || code > HIGHEST_KEY_CODE) return { key, message: unknownKeyMessage(key) };
     if (seen.has(code)) {
       return { key, message: `"${key}" is a key that [keys] already has: remove one of the lines` };

@@ -5,6 +5,7 @@ import type { Options } from "../base/options.ts";
 import { parseChoice, parseMode, parseWholeNumber } from "../base/values.ts";
 import { isHttpUrl, reasonOf } from "../base/files.ts";
 import { configFolder, stateFolder } from "../base/folders.ts";
+import { throwAsMisplaced } from "../base/misplaced_file.ts";
 import { readTextFile } from "../base/text_file.ts";
 import type { Settings } from "./schema.ts";
 
@@ -77,7 +78,8 @@ async function resolveSourceSetting(source: string, settingsPath: string): Promi
 /** @throws {YagiError} for a bad file, and {UsageError} for a bad option. */
 export async function loadSettings(options: Options): Promise<Configuration> {
   const path = options.config ?? `${configFolder()}/yagi.toml`;
-  const file = await readSettingsFile(path, options.config !== undefined);
+  const file = await readSettingsFile(path, options.config !== undefined)
+    .catch((error) => throwAsMisplaced(error, path, "settings"));
   const resolved = (setting?: string): string | undefined => setting && resolvePath(setting, path);
   const channels = options.channels ??
     (isHttpUrl(file.channels ?? "") ? file.channels : resolved(file.channels));

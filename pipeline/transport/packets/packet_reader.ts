@@ -1,4 +1,6 @@
 import { YagiError } from "../../base/errors.ts";
+import { FILE_HEAD_BYTES, type FileKind, fileKindOf } from "../file_kind.ts";
+import { joinBytes } from "../bytes.ts";
 import type { TransportCounts } from "../transport_counts.ts";
 import { Continuity } from "./continuity.ts";
 import { NULL_PID, Packet, type PacketSink } from "./packet.ts";
@@ -14,6 +16,8 @@ export class PacketReader implements AlignedSink {
   readonly #sync: PacketSync;
   readonly #continuity: Continuity;
   readonly #packet: Packet = new Packet();
+  /** The start of the input, to say what it is if it holds no packets. */
+  #head: Uint8Array = new Uint8Array(0);
 
   constructor(private readonly counts: TransportCounts, private readonly sink: PacketSink) {
     this.#sync = new PacketSync(counts, this);
@@ -27,6 +31,9 @@ export class PacketReader implements AlignedSink {
 
   /** @throws {YagiError} "not-transport-stream" after `MAX_BYTES_BEFORE_SYNC` without a packet. */
   push(bytes: Uint8Array): void {
+    if (this.counts.packets === 0 && this.#head.length < FILE_HEAD_BYTES) {
+      this.#head = joinBytes([this.#head, bytes.slice(0, FILE_HEAD_BYTES - this.#head.length)]);
+    }
     for (let offset: number = 0; offset < bytes.length; offset += SLICE_BYTES) {
       this.#sync.push(bytes.subarray(offset, offset + SLICE_BYTES));
       if (this.counts.packets === 0) this.#refuseIfLate();
@@ -37,7 +44,10 @@ export class PacketReader implements AlignedSink {
   end(): void {
     this.#sync.end();
     if (this.counts.packets > 0) return;
-    throw notTransportStream(this.counts.skippedBytes === 0 ? "it is empty" : "it holds no packets");
+    throw notTransportStream(
+      this.#head,
+      this.counts.skippedBytes === 0 ? "it is empty" : "it holds no packets",
+    );
   }
 
   reset(): void {
@@ -61,11 +71,18 @@ export class PacketReader implements AlignedSink {
 
   #refuseIfLate(): void {
     if (this.counts.skippedBytes < MAX_BYTES_BEFORE_SYNC) return;
-    throw notTransportStream(`its first ${MAX_BYTES_BEFORE_SYNC / 2 ** 20} MiB hold no packets`);
+    throw notTransportStream(this.#head, `its first ${MAX_BYTES_BEFORE_SYNC / 2 ** 20} MiB hold no packets`);
   }
 }
 
-function notTransportStream(reason: string): YagiError {
+function notTransportStream(head: Uint8Array, reason: string): YagiError {
+  const kind: FileKind | null = fileKindOf(head);
+  if (kind !== null && kind.use !== "stream") {
+    return new YagiError(
+      "not-transport-stream",
+      `The input is ${kind.name}, not an MPEG transport stream: ${kind.remedy}`,
+    );
+  }
   return new YagiError(
     "not-transport-stream",
     `The input is not an MPEG transport stream: ${reason}. ` +
