@@ -1,11 +1,12 @@
 import project from "../../deno.json" with { type: "json" };
 import { TunerBusyError } from "../../pipeline/base/errors.ts";
+import { timeZoneWarning } from "../../pipeline/base/time_zone.ts";
 import { toYagiError } from "../../pipeline/base/to_yagi_error.ts";
 import { COMMANDS } from "./commands.ts";
 import { helpLines } from "./help.ts";
 import type { OptionName, Options } from "../base/options.ts";
 import { parseCommandLine } from "./parse_command_line.ts";
-import { printLines } from "../base/terminal.ts";
+import { printLines, say } from "../base/terminal.ts";
 import { UsageError } from "../base/usage_error.ts";
 import { sayFailure } from "../app/kiosk/heartbeat.ts";
 
@@ -27,6 +28,8 @@ async function run(args: string[]): Promise<void> {
   const name = named ?? "play";
   const stray = Object.keys(options).find((option) => !COMMANDS[name].options.includes(option as OptionName));
   if (stray) throw new UsageError(`--${stray} does not go with "${name}"`);
+  const zoneWarning = timeZoneWarning();
+  if (zoneWarning) say(zoneWarning);
   const command = await COMMANDS[name].load();
   try {
     await command([...words], options);

@@ -1,3 +1,4 @@
+import { boxZoneAt, isBoxOnUtc } from "../../pipeline/base/time_zone.ts";
 import type { LocalOffset } from "../../pipeline/transport/guide/findings.ts";
 import type { Channel } from "../channels/channel.ts";
 import { say } from "../base/terminal.ts";
@@ -16,14 +17,13 @@ const NOTIFY_DELAY_MS = 1000;
 /** SQLite cannot tell one process that another, such as an import, has written. */
 const FOREIGN_CHECK_MS = 10_000;
 const OFFSET_NOTE = "local offset";
-const UTC_ZONE = /^(Etc\/)?(UTC|UCT|GMT|Universal|Zulu|Unknown)$/;
 
 /** The stored guide. Trouble with its file is logged, and never thrown. */
 export class Guide implements ProgrammeGuide, Disposable {
   readonly file: GuideFile;
   readonly writer: GuideWriter;
   readonly #clock: BroadcastClock;
-  readonly #boxZone: string = Temporal.Now.timeZoneId();
+  readonly #isBoxOnUtc: boolean = isBoxOnUtc();
   readonly #listeners = new Set<() => void>();
   #offset: LocalOffset | null;
   #changeTimer: ReturnType<typeof setTimeout> | undefined;
@@ -56,7 +56,7 @@ export class Guide implements ProgrammeGuide, Disposable {
   }
 
   timeZoneAt(atMs: number): string {
-    if (!UTC_ZONE.test(this.#boxZone)) return this.#boxZone;
+    if (!this.#isBoxOnUtc) return boxZoneAt(atMs);
     return this.#offset ? offsetZoneAt(this.#offset, atMs) : "UTC";
   }
 

@@ -17,7 +17,7 @@ export interface GuideEvent {
 export interface ProgrammeGuide {
   /** The broadcasters' time once one has been received and the box's own clock is plainly wrong; else the box's. */
   nowMs(): number;
-  /** An IANA zone, or an offset such as "+01:00" from the broadcast where the box has been left on UTC. */
+  /** A zone that is right at that time only, such as "+01:00". It is the broadcast's where the box has been left on UTC. */
   timeZoneAt(atMs: number): string;
   /** Those that overlap the span, in order. */
   eventsBetween(channel: Channel, fromMs: number, toMs: number): GuideEvent[];

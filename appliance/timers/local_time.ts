@@ -1,4 +1,5 @@
 // A wall time is what a local clock shows, counted as if it were UTC, so that every day has 24 hours.
+import { instantMsOfWall, wallText } from "../../pipeline/base/time_zone.ts";
 import { shortWeekday } from "../base/date_names.ts";
 import type { ProgrammeGuide } from "../guide/programme_guide.ts";
 
@@ -15,14 +16,9 @@ export function wallMsAt(atMs: number, zones: Zones): number {
   return zoned.epochMilliseconds + zoned.offsetNanoseconds / 1e6;
 }
 
-/**
- * A time that happens twice is its first, and one that is skipped is an hour later. Temporal cannot be asked,
- * as the zone may be a bare offset that changes.
- */
+/** A time that happens twice is its first, and one that is skipped is an hour later. */
 export function instantMsOf(wallMs: number, zones: Zones): number {
-  const [byOldOffset, byNewOffset] = [wallMs - DAY_MS, wallMs + DAY_MS]
-    .map((nearMs) => wallMs - (wallMsAt(nearMs, zones) - nearMs));
-  return [byOldOffset, byNewOffset].find((atMs) => wallMsAt(atMs, zones) === wallMs) ?? byOldOffset;
+  return instantMsOfWall(wallMs, (atMs) => wallMsAt(atMs, zones));
 }
 
 export function midnightOf(wallMs: number): number {
@@ -37,6 +33,5 @@ export function weekdayOf(wallMs: number): number {
 /** As in "Sat 2027-03-27 20:15". */
 export function localText(atMs: number, zones: Zones): string {
   const wallMs = wallMsAt(atMs, zones);
-  const text = new Date(wallMs).toISOString().slice(0, 16).replace("T", " ");
-  return `${shortWeekday(weekdayOf(wallMs))} ${text}`;
+  return `${shortWeekday(weekdayOf(wallMs))} ${wallText(wallMs)}`;
 }

@@ -4,10 +4,16 @@ import { foldName } from "../../pipeline/transport/text.ts";
 import type { Channel } from "../channels/channel.ts";
 import { findChannel, suggestChannel } from "../channels/find_channel.ts";
 import { UsageError } from "../base/usage_error.ts";
-import { parseSeconds } from "../base/values.ts";
 import type { GuideEvent, ProgrammeGuide } from "../guide/programme_guide.ts";
 import { DAY_MS, instantMsOf, localText, midnightOf, wallMsAt, weekdayOf } from "./local_time.ts";
 import { endMsOf } from "./airing.ts";
+import {
+  takeLengthSeconds,
+  takeTimeOfDay,
+  type TimeOfDay,
+  timeWordsInTitle,
+  weekdayIn,
+} from "./time_words.ts";
 import type { TimerRequest } from "./timer_service.ts";
 
 export const TIMER_FORMS: Record<string, string> = {
@@ -18,8 +24,6 @@ export const TIMER_FORMS: Record<string, string> = {
 };
 
 const MAX_NAME_WORDS = 12;
-/** Part of the command's syntax, and so the same in every language. */
-const WEEKDAY_WORDS = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
 const EVERY_DAY = [1, 2, 3, 4, 5, 6, 7];
 const REPEATS = new Map([["daily", EVERY_DAY], ["weekdays", [1, 2, 3, 4, 5]], ["weekends", [6, 7]]]);
 
@@ -47,16 +51,6 @@ function takeChannel(words: string[], channels: Channel[]): Channel {
   throw new YagiError("unknown-channel", `There is no channel "${words[0]}": ${remedy}`);
 }
 
-function timeOfDayMs(word: string = ""): number | null {
-  const [, hours, minutes, seconds = 0] = /^([01]?\d|2[0-4]):([0-5]\d)(?::([0-5]\d))?$/.exec(word) ?? [];
-  return hours ? ((Number(hours) * 60 + Number(minutes)) * 60 + Number(seconds)) * 1000 : null;
-}
-
-/** 0 for a word that is no weekday. */
-function weekdayIn(word: string): number {
-  return word.length < 3 ? 0 : WEEKDAY_WORDS.findIndex((name) => name.startsWith(word)) + 1;
-}
-
 function takeRepeat(words: string[]): number[] | undefined {
   const word = words[0]?.toLowerCase();
   if (REPEATS.has(word)) return REPEATS.get(words.shift()!.toLowerCase());
@@ -76,47 +70,88 @@ function daysIn(word: string | undefined, todayMs: number): number[] | null {
   return dateMs >= 0 && new Date(dateMs).toISOString().startsWith(word) ? [dateMs] : null;
 }
 
-/** The wall times that `[DAY] TIME` or "now" may mean. With null, no word has been taken. */
-function takeStarts(words: string[], guide: ProgrammeGuide): number[] | null {
-  const nowWallMs = wallMsAt(guide.nowMs(), guide);
-  const hasDay = timeOfDayMs(words[0]) === null;
-  const sinceMidnightMs = timeOfDayMs(words[Number(hasDay)]);
-  const days = daysIn(hasDay ? words[0]?.toLowerCase() : undefined, midnightOf(nowWallMs));
-  if (sinceMidnightMs === null || !days) return null;
-  words.splice(0, hasDay ? 2 : 1);
-  return days.map((dayMs) => dayMs + sinceMidnightMs);
+interface Starts {
+  /** What the words may mean, soonest first. */
+  wallsMs: number[];
+  time: TimeOfDay | null;
+  hasDay: boolean;
 }
 
-function lengthIn(word: string | undefined): number {
-  // A bare 30 would be seconds, which nobody means here.
-  if (word && /[hms]$/i.test(word)) {
-    try {
-      return parseSeconds(word);
-    } catch { /* Its message is about --duration. */ }
+/** Takes `[DAY] TIME`. With null, no word has been taken. */
+function takeStarts(words: string[], guide: ProgrammeGuide): Starts | null {
+  const hasDay = takeTimeOfDay([...words]) === null;
+  const todayMs = midnightOf(wallMsAt(guide.nowMs(), guide));
+  const days = daysIn(hasDay ? words[0]?.toLowerCase() : undefined, todayMs);
+  const rest = words.slice(Number(hasDay));
+  const time = takeTimeOfDay(rest);
+  if (!time || !days) return null;
+  words.splice(0, words.length - rest.length);
+  return { wallsMs: days.map((dayMs) => dayMs + time.sinceMidnightMs), time, hasDay };
+}
+
+function checkHalves(start: TimeOfDay | null, end: TimeOfDay | null): void {
+  const half = start?.half ?? end?.half;
+  if (half && (start?.mayBeEitherHalf || end?.mayBeEitherHalf)) {
+    throw new UsageError(`Only one of the times has "${half}": write 8:15 pm 9:45 pm, or 20:15 21:45`);
   }
-  throw misused("add", "The timer needs an end such as 21:45, or a length such as 90m");
+}
+
+function isQuoted(words: string[]): boolean {
+  return /^".*"$/.test(words.join(" "));
+}
+
+function notATitle(suspect: string, remedy: string): UsageError {
+  return new UsageError(
+    `"${suspect}" looks like a time, a length or a day: ${remedy}. ` +
+      "If it is part of the title, use --title, or double quotes on the socket",
+  );
+}
+
+function lengthMsBetween(wallMs: number, end: TimeOfDay, repeats: boolean, guide: ProgrammeGuide): number {
+  const typedMs = (end.sinceMidnightMs - wallMs % DAY_MS + DAY_MS) % DAY_MS;
+  const startMs = instantMsOf(wallMs, guide);
+  const isStartSkipped = wallMsAt(startMs, guide) !== wallMs;
+  // A change of summer time on its first night must not set the length of every later one.
+  return repeats || isStartSkipped ? typedMs : instantMsOf(wallMs + typedMs, guide) - startMs;
 }
 
 function byTime(channel: Channel, words: string[], guide: ProgrammeGuide): TimerRequest {
+  const [firstWord] = words;
   const weekdays = takeRepeat(words);
   const nowMs = guide.nowMs();
   const isNow = words[0]?.toLowerCase() === "now" && Boolean(words.shift());
-  const starts = isNow ? [wallMsAt(nowMs, guide)] : takeStarts(words, guide);
-  if (!starts) throw misused("add", "The timer needs a start such as 20:15, sat 20:15 or 2030-12-31 20:15");
-  const end = words.shift();
-  const endOfDayMs = timeOfDayMs(end);
+  const taken = isNow
+    ? { wallsMs: [wallMsAt(nowMs, guide)], time: null, hasDay: true }
+    : takeStarts(words, guide);
+  if (!taken) throw misused("add", "The timer needs a start such as 20:15, sat 20:15 or 2030-12-31 20:15");
+  const starts = taken.wallsMs;
+  const end = takeTimeOfDay(words);
+  checkHalves(taken.time, end);
+  const typedSeconds = end ? 0 : takeLengthSeconds(words);
+  if (!end && !typedSeconds) {
+    const found = words.length ? `, not "${words[0]}"` : "";
+    throw misused("add", `The timer needs an end such as 21:45, or a length such as 90m${found}`);
+  }
+  // A title that only repeats the day, as in "daily 15:00 1h Daily", can mean no other time.
+  if (!isQuoted(words) && words.join(" ").toLowerCase() !== firstWord.toLowerCase()) {
+    const mayBeMinutes = !end && typedSeconds % 3600 === 0 && /^[0-5]?\d$/.test(words[0] ?? "");
+    const suspect = timeWordsInTitle(words, taken.hasDay || Boolean(weekdays)) ?? (mayBeMinutes && words[0]);
+    if (suspect) throw notATitle(suspect, `a day goes before the start, as in ${TIMER_FORMS.add}`);
+  }
   const spans = starts.map((wallMs) => {
     const startMs = isNow ? nowMs : instantMsOf(wallMs, guide);
-    if (endOfDayMs === null) return { startMs, seconds: lengthIn(end) };
-    const wallLengthMs = (endOfDayMs - wallMs % DAY_MS + DAY_MS) % DAY_MS;
-    // A change of summer time on its first night must not set the length of every later one.
-    const lengthMs = weekdays ? wallLengthMs : instantMsOf(wallMs + wallLengthMs, guide) - startMs;
-    return { startMs, seconds: lengthMs / 1000 };
+    if (!end) return { startMs, seconds: typedSeconds };
+    // "now" may be in the second run of an hour that happens twice.
+    const lateMs = weekdays ? 0 : startMs - instantMsOf(wallMs, guide);
+    return { startMs, seconds: (lengthMsBetween(wallMs, end, Boolean(weekdays), guide) - lateMs) / 1000 };
   });
   const keepsItsTime = ({ startMs }: { startMs: number }, index: number): boolean =>
     !weekdays || wallMsAt(startMs, guide) === starts[index];
   const span = spans.filter(keepsItsTime).find(({ startMs, seconds }) => startMs + seconds * 1000 > nowMs) ??
     spans[0];
+  if (end && (span.seconds < 0 || span.seconds * 1000 > DAY_MS)) {
+    throw new UsageError("Summer time ends during this timer: give a length of up to 24h instead of its end");
+  }
   return { kind: "time", channel, ...span, weekdays, title: unquoted(words) };
 }
 
@@ -130,7 +165,7 @@ function byEvent(channel: Channel, words: string[], guide: ProgrammeGuide): Time
   };
   const starts = takeStarts(words, guide);
   if (text.toLowerCase() === "now" || (starts && !words.length)) {
-    const timesMs = starts?.map((wallMs) => instantMsOf(wallMs, guide)) ?? [nowMs];
+    const timesMs = starts?.wallsMs.map((wallMs) => instantMsOf(wallMs, guide)) ?? [nowMs];
     const eventAt = (atMs: number): GuideEvent | undefined =>
       guide.eventsBetween(channel, atMs, atMs + 1).at(-1);
     const isStillOn = (event?: GuideEvent): boolean => Boolean(event && endMsOf(event) > nowMs);
@@ -162,6 +197,13 @@ export function parseTimerWords(
     ? null
     : takeChannel(words, channels);
   if (!words.length) throw misused(verb, "More must follow the channel");
-  if (verb === "series" || !channel) return { kind: "series", channel, title: unquoted(words) };
+  if (verb === "series" || !channel) {
+    const title = unquoted(words);
+    const suspect = !isQuoted(words) && timeWordsInTitle(words, true);
+    if (suspect && !guide.search(title, channel ? [channel] : channels, guide.nowMs(), 1).length) {
+      throw notATitle(suspect, "a series is recorded whenever it is on");
+    }
+    return { kind: "series", channel, title };
+  }
   return (verb === "add" ? byTime : byEvent)(channel, words, guide);
 }

@@ -1,4 +1,5 @@
 // Where in a library a recording goes: <title>/YYYY-MM-DD.hh.mm.<channel>-<instance>.rec
+import { boxWallMsAt, instantMsOfWall, wallText } from "../base/time_zone.ts";
 
 /** File systems allow 255, in bytes or in UTF-16 units. */
 const MAX_NAME_BYTES = 200;
@@ -19,14 +20,8 @@ export function safeName(title: string): string {
 }
 
 export function recordingFolderName(start: Date, channelNumber: number, instance: number): string {
-  const [month, day, hour, minute] = [
-    start.getMonth() + 1,
-    start.getDate(),
-    start.getHours(),
-    start.getMinutes(),
-  ]
-    .map((number) => String(number).padStart(2, "0"));
-  return `${start.getFullYear()}-${month}-${day}.${hour}.${minute}.${channelNumber}-${instance}.rec`;
+  const time = wallText(boxWallMsAt(start.getTime())).replace(/[ :]/g, ".");
+  return `${time}.${channelNumber}-${instance}.rec`;
 }
 
 /** Null for any other name. */
@@ -34,7 +29,7 @@ export function parseRecordingFolderName(name: string): { start: Date; channelNu
   const numbers = FOLDER_NAME.exec(name)?.slice(1).map(Number);
   if (!numbers) return null;
   const [year, month, day, hour, minute, channelNumber] = numbers;
-  return { start: new Date(year, month - 1, day, hour, minute), channelNumber };
+  return { start: new Date(instantMsOfWall(Date.UTC(year, month - 1, day, hour, minute))), channelNumber };
 }
 
 /** Makes a folder that did not exist, in `titleFolder`, and returns its path. */

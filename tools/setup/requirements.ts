@@ -31,6 +31,7 @@ const TEST_PACKAGES: readonly string[] = [
   "dvb-tools",
   "vdr",
   "dtv-scan-tables",
+  "tzdata",
   "gcc",
   "libc6-dev", // gcc only recommends it.
   "linux-libc-dev",

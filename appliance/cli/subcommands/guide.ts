@@ -1,10 +1,12 @@
 import { YagiError } from "../../../pipeline/base/errors.ts";
+import { boxZoneAt } from "../../../pipeline/base/time_zone.ts";
 import { toYagiError } from "../../../pipeline/base/to_yagi_error.ts";
 import type { ReadingLimits } from "../../../pipeline/scan/read_sections.ts";
 import { foldName } from "../../../pipeline/transport/text.ts";
 import type { Channel } from "../../channels/channel.ts";
 import { isHttpUrl } from "../../base/files.ts";
 import type { Options } from "../../base/options.ts";
+import { throwAsMisplaced } from "../../base/misplaced_file.ts";
 import { printJson, say } from "../../base/terminal.ts";
 import { UsageError } from "../../base/usage_error.ts";
 import { parseSeconds, parseService } from "../../base/values.ts";
@@ -80,8 +82,7 @@ async function listCapture(
   const limits = asked ?? (source.kind === "url" ? LIVE_LIMITS : {});
   const captured = await untilStopped((signal) => readCapture(source, text, { ...limits, signal }));
   if (captured.isFull) say("The capture has more events than can be listed: the rest are left out");
-  const zone = Temporal.Now.timeZoneId();
-  print(ofService(captured.schedules(), options), options, () => zone, "The source carries no guide");
+  print(ofService(captured.schedules(), options), options, boxZoneAt, "The source carries no guide");
 }
 
 async function listStored(
@@ -170,7 +171,10 @@ export async function guideCommand(words: string[], options: Options): Promise<v
   }
   const asked = duration === undefined ? undefined : { maxSeconds: parseSeconds(duration) };
   const configuration = await loadSettings(options);
-  if (options.import !== undefined) return importFile(options.import, options, configuration);
+  const path = options.import;
+  if (path !== undefined) {
+    return importFile(path, options, configuration).catch((error) => throwAsMisplaced(error, path, "guide"));
+  }
   const what = words.length ? await resolveSource(words, configuration) : null;
   return what && !what.channel
     ? listCapture(what, options, configuration, asked)

@@ -1,3 +1,4 @@
+import { boxWallMsAt, wallText } from "../../../pipeline/base/time_zone.ts";
 import { listRecordings, type RecordingInfo } from "../../../pipeline/storage/library.ts";
 import type { Options } from "../../base/options.ts";
 import { printJson, printLines, say } from "../../base/terminal.ts";
@@ -8,11 +9,6 @@ const twoDigits = (number: number): string => String(Math.floor(number)).padStar
 
 function lengthText(seconds: number): string {
   return `${Math.floor(seconds / 3600)}:${twoDigits(seconds / 60 % 60)}:${twoDigits(seconds % 60)}`;
-}
-
-function localTimeText(date: Date): string {
-  const day = `${date.getFullYear()}-${twoDigits(date.getMonth() + 1)}-${twoDigits(date.getDate())}`;
-  return `${day} ${twoDigits(date.getHours())}:${twoDigits(date.getMinutes())}`;
 }
 
 function recordingLines(recording: RecordingInfo): string[] {
@@ -26,7 +22,7 @@ function recordingLines(recording: RecordingInfo): string[] {
   ].filter(Boolean).join(", ");
   const size: string = bytes < 1e9 ? `${Math.ceil(bytes / 1e6)} MB` : `${(bytes / 1e9).toFixed(1)} GB`;
   const name = `${title}${shortText ? `: ${shortText}` : ""}${notes && ` (${notes})`}`;
-  const start: string = localTimeText(new Date(recording.start));
+  const start: string = wallText(boxWallMsAt(new Date(recording.start).getTime()));
   return [
     `${start}  ${lengthText(recording.seconds).padStart(8)}  ${size.padStart(7)}  ${name}`,
     `  ${recording.path}`,

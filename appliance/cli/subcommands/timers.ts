@@ -104,11 +104,20 @@ function timerLine(timer: TimerReport): string {
   return `${String(id).padStart(4)}  ${when}  ${title} (${notes})${remark ? `. ${remark}` : ""}`;
 }
 
+/** In quotes, a title may look like a day. The shell has removed those round a last word with spaces. */
+function withTitleQuoted(words: string[], title: string | undefined): string[] {
+  const quoted = (text: string): string => /^".*"$/.test(text) ? text : `"${text.trim()}"`;
+  if (title) return [...words, quoted(title)];
+  const wordsBeforeTitle = words[0] === "add" ? 4 : 2;
+  const isTitle = words.length > wordsBeforeTitle && /^\p{Lu}.*\s/u.test(words.at(-1)!);
+  return isTitle ? [...words.slice(0, -1), quoted(words.at(-1)!)] : words;
+}
+
 export async function timersCommand(words: string[], options: Options): Promise<void> {
   if (options.title && !["add", "event", "series"].includes(words[0])) {
     throw new UsageError('--title goes with "add", "event" or "series"');
   }
-  const text = [...words, options.title ?? ""].join(" ").replace(/\s+/g, " ").trim();
+  const text = withTitleQuoted(words, options.title).join(" ").replace(/\s+/g, " ").trim();
   const reply = await ask(text ? `timer ${text}` : "timers", options);
   if (options.json) printJson(reply.timers ?? reply);
   else printLines((reply.timers ?? (reply.timer ? [reply.timer] : [])).map(timerLine));

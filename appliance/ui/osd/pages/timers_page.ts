@@ -21,7 +21,10 @@ function newTimerPage(context: OsdContext): Page {
   let start = times.local(Math.ceil(times.nowMs / stepMs) * stepMs);
   let [minutes, repeat] = [60, 0];
   const move = (by: Temporal.DurationLikeObject): void => {
-    const moved = start.add(by);
+    let moved = times.local(start.add(by).epochMilliseconds);
+    // Another day has the same time on the clock, also across a change to or from summer time.
+    const changeMs = (moved.offsetNanoseconds - start.offsetNanoseconds) / 1e6;
+    if (by.days) moved = times.local(moved.epochMilliseconds - changeMs);
     if (moved.epochMilliseconds > times.nowMs - stepMs) start = moved;
   };
   const save = (): Promise<void> =>
