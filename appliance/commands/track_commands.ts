@@ -1,4 +1,5 @@
 // The commands for sound and subtitles.
+import { isPlayable } from "../../pipeline/transport/coded_frame.ts";
 import { languageRank } from "../../pipeline/transport/languages.ts";
 import { type Command, command } from "./registry.ts";
 import { badArgument, CommandError } from "./results.ts";
@@ -46,10 +47,12 @@ export function trackCommands(television: Television, volumeState: VolumeState):
       return apply();
     }),
     command("audio", "viewer", "choose a sound track; by default the next", async (args) => {
-      const tracks = television.service?.streams.filter(({ kind }) => kind === "audio") ?? [];
+      const all = television.service?.streams.filter(({ kind }) => kind === "audio") ?? [];
+      const tracks = args.track === undefined && all.some(isPlayable) ? all.filter(isPlayable) : all;
       const current = tracks.findIndex(({ pid }) => pid === television.audioPid);
       const track = findTrack(tracks, args.track, current) ?? tracks[0];
       if (!track) throw new CommandError("no-track", "There is no sound track");
+      if (!isPlayable(track)) throw new CommandError("no-track", `Yagi cannot play ${track.codec}`);
       await player.chooseAudio(track.pid);
       return { audio: track };
     }),

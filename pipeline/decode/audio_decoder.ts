@@ -2,6 +2,7 @@ import { Decoder } from "../../ffi/ffmpeg/avcodec.ts";
 import { FfmpegError } from "../../ffi/ffmpeg/avutil.ts";
 import { Frame } from "../../ffi/ffmpeg/frame.ts";
 import { type PcmFormat, Resampler } from "../../ffi/ffmpeg/swresample.ts";
+import { decoderNameOf } from "../transport/coded_frame.ts";
 
 /** Turns audio frames of any codec, rate and layout, which may change at any frame, into one PCM format. */
 export class AudioDecoder implements Disposable {
@@ -13,12 +14,20 @@ export class AudioDecoder implements Disposable {
 
   /** False if the frame is damaged. Call `receive` until it is null before sending the next. */
   send(codec: string, address: number, sizeBytes: number): boolean {
-    if (this.#decoder?.name !== codec) {
+    const name = decoderNameOf(codec);
+    if (this.#decoder?.name !== name) {
       this.#decoder?.[Symbol.dispose]();
       this.#decoder = null;
-      this.#decoder = new Decoder(codec);
+      this.#decoder = new Decoder(name);
     }
     return this.#decoder.send(address, sizeBytes, NaN);
+  }
+
+  /** For a frame that is not to be heard. One of LATM may hold the configuration of those that follow. */
+  skip(codec: string, address: number, sizeBytes: number): void {
+    if (codec !== "aac_latm") return;
+    this.send(codec, address, sizeBytes);
+    while (this.#decoder?.receive(this.#frame) === "frame");
   }
 
   /** The samples are valid until the next call. They play faster by `driftPpm`. */

@@ -2,6 +2,7 @@
 import { Decoder, hardwareConfigs } from "../../ffi/ffmpeg/avcodec.ts";
 import { HardwareDevice } from "../../ffi/ffmpeg/hardware.ts";
 import { monotonicUs } from "../../ffi/libc.ts";
+import { HARDWARE_CODECS } from "../transport/coded_frame.ts";
 import { type DeviceNodes, findDeviceNodes, fingerprintOf } from "./device_nodes.ts";
 import { type Hwdec, type Offer, offerFor, optionsFor, routesToTry, type Shape } from "./hardware_routes.ts";
 import { BROADCAST_OPTIONS } from "./software_decoder.ts";
@@ -45,6 +46,7 @@ export class InstalledHardware implements Hardware {
   }
 
   offers(codec: string): Offer[] {
+    if (!HARDWARE_CODECS.some((each) => each === codec)) return [];
     if (!this.#offersByCodec.has(codec)) {
       const offers = routesToTry(this.hwdec, this.#nodes).flatMap((route) =>
         offerFor(route, codec, this.#nodes, hardwareConfigs) ?? []

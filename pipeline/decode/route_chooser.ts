@@ -1,4 +1,5 @@
 // Opens the best route that has not failed, and tells the user when that is software after all.
+import { HARDWARE_CODECS } from "../transport/coded_frame.ts";
 import { monotonicUs } from "../../ffi/libc.ts";
 import type { DecoderCalls } from "../threads/decoder_calls.ts";
 import type { Reporter } from "../threads/messages.ts";
@@ -108,7 +109,10 @@ export class RouteChooser {
     this.#reasons.clear();
     const { hwdec } = this.hardware;
     const isNamed = hwdec !== "auto" && hwdec !== "off";
-    if (isNamed && !this.hasOffers(codec)) reasons.push(`this FFmpeg has no ${hwdec} for it`);
+    if (isNamed && !this.hasOffers(codec)) {
+      const isTried = HARDWARE_CODECS.some((each) => each === codec);
+      reasons.push(`${isTried ? "this FFmpeg" : "Yagi"} has no ${hwdec} for it`);
+    }
     if (offer || reasons.length === 0 || this.#explainedCodecs.has(codec)) return;
     this.#explainedCodecs.add(codec);
     this.report({

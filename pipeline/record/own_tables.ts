@@ -18,6 +18,8 @@ const DECLARATIONS: Record<string, [number, Descriptor?]> = {
   mpeg2video: [0x02],
   h264: [0x1b],
   hevc: [0x24],
+  mpeg4: [0x10],
+  dts: [0x82],
   mp2: [0x04],
   mp3: [0x04],
   aac: [0x0f],

@@ -7,11 +7,12 @@ import type { ElementaryStream } from "../transport/service.ts";
 import { H264Syntax } from "../transport/video/h264_syntax.ts";
 import { HevcSyntax } from "../transport/video/hevc_syntax.ts";
 import { Mpeg2Syntax } from "../transport/video/mpeg2_syntax.ts";
+import { Mpeg4Syntax } from "../transport/video/mpeg4_syntax.ts";
 import { findStartCode, START_CODE_BYTES } from "../transport/video/start_code.ts";
 import { recogniseVideo } from "../transport/video/video_signature.ts";
 import { UNIT_LOOKAHEAD_BYTES, type UnitRole, type VideoSyntax } from "../transport/video/video_syntax.ts";
 
-const SYNTAXES = { mpeg2video: Mpeg2Syntax, h264: H264Syntax, hevc: HevcSyntax };
+const SYNTAXES = { mpeg2video: Mpeg2Syntax, h264: H264Syntax, hevc: HevcSyntax, mpeg4: Mpeg4Syntax };
 /** Longer headers are read as far as this. */
 const WINDOW_BYTES = 4096;
 /** Once this many PES packets in a row have begun with their only frame, the rest of each is passed over. */

@@ -1,10 +1,24 @@
+/** The video codecs of broadcasts, for which hardware decoders are tried. */
+export const HARDWARE_CODECS = ["mpeg2video", "h264", "hevc"] as const;
 /** Video codecs, by FFmpeg's names. */
-export const VIDEO_CODECS = ["mpeg2video", "h264", "hevc"] as const;
+export const VIDEO_CODECS = [...HARDWARE_CODECS, "mpeg4"] as const;
 /** Audio codecs, by FFmpeg's names. */
-export const AUDIO_CODECS = ["mp2", "mp3", "ac3", "eac3", "aac", "aac_latm"] as const;
+export const AUDIO_CODECS = ["mp2", "mp3", "ac3", "eac3", "aac", "aac_latm", "dts", "opus"] as const;
 
 export type VideoCodec = typeof VIDEO_CODECS[number];
 export type AudioCodec = typeof AUDIO_CODECS[number];
+
+const PLAYABLE_CODECS: ReadonlySet<string> = new Set([...VIDEO_CODECS, ...AUDIO_CODECS]);
+
+/** Whether the stream has pictures or sound in a codec that can be cut into frames. */
+export function isPlayable(stream: { codec: string }): boolean {
+  return PLAYABLE_CODECS.has(stream.codec);
+}
+
+/** FFmpeg names a decoder after its codec, with one exception. */
+export function decoderNameOf(codec: string): string {
+  return codec === "dts" ? "dca" : codec;
+}
 
 /** PTS and DTS count at this rate. */
 export const TICKS_PER_SECOND = 90_000;

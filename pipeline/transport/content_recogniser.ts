@@ -1,4 +1,5 @@
 import { AudioFramer } from "./audio/audio_framer.ts";
+import { startsDts } from "./audio/dts_header.ts";
 import type { VideoCodec } from "./coded_frame.ts";
 import type { Packet } from "./packets/packet.ts";
 import {
@@ -46,6 +47,7 @@ export class ContentRecogniser {
       return;
     }
     if (streamId === PRIVATE_STREAM_1 && start + 3 <= end) this.#format = recogniseDvbData(bytes, start);
+    if (startsDts(bytes, start, end)) this.#format = { kind: "audio", codec: "dts" };
     this.#audio ??= new PesReader(
       "audio",
       { pesErrors: 0 },

@@ -1,15 +1,15 @@
-import { AUDIO_CODECS, VIDEO_CODECS } from "./coded_frame.ts";
+import { isPlayable } from "./coded_frame.ts";
 import { NULL_PID, type Packet } from "./packets/packet.ts";
 import { PidCensus } from "./pid_census.ts";
 import { CONTENT_SERVICE_ID, type ElementaryStream, type Service } from "./service.ts";
 import { StreamClock } from "./stream_clock.ts";
 import type { DeclaredStream } from "./tables/pmt.ts";
 import { type ListedService, ServiceTables, type TablesListener } from "./tables/service_tables.ts";
-import { isPrivateStreamType, type StreamFormat } from "./tables/stream_types.ts";
+import { BY_CUSTOMARY_STREAM_TYPE, isPrivateStreamType, type StreamFormat } from "./tables/stream_types.ts";
 import type { CharacterSet } from "./text.ts";
 import type { TransportCounts } from "./transport_counts.ts";
 
-const PLAYABLE_CODECS: ReadonlySet<string> = new Set([...VIDEO_CODECS, ...AUDIO_CODECS]);
+export { isPlayable };
 
 /** A service with all that is known about it. */
 export interface KnownService extends Service {
@@ -18,9 +18,9 @@ export interface KnownService extends Service {
   awaitsPmt: boolean;
 }
 
-/** Whether the stream has pictures or sound in a codec that can be cut into frames. */
-export function isPlayable(stream: ElementaryStream): boolean {
-  return PLAYABLE_CODECS.has(stream.codec);
+/** Whether the content may overrule the PMT. DTS and Opus can hold what looks like the frames of other codecs. */
+export function isCheckedByContent(stream: ElementaryStream): boolean {
+  return isPlayable(stream) && stream.codec !== "dts" && stream.codec !== "opus";
 }
 
 /** A copy with the public fields only. */
@@ -91,10 +91,13 @@ export class Multiplex implements TablesListener {
 
   #correctedByContent(stream: DeclaredStream): DeclaredStream {
     const format: StreamFormat | null = this.census.formatOf(stream.pid);
+    const isCustomary: boolean = stream.codec === "unknown" && this.census.delivers(stream.pid) &&
+      BY_CUSTOMARY_STREAM_TYPE.has(stream.streamType);
+    if (isCustomary) return { ...stream, ...BY_CUSTOMARY_STREAM_TYPE.get(stream.streamType) };
     if (format === null) return stream;
     const contentWins: boolean = stream.codec === "unknown"
       ? isPrivateStreamType(stream.streamType)
-      : format.kind === stream.kind && isPlayable(stream);
+      : format.kind === stream.kind && isCheckedByContent(stream);
     return contentWins ? { ...stream, ...format } : stream;
   }
 

@@ -1,8 +1,8 @@
-import { isPlayable, type KnownService, Multiplex, toService } from "./multiplex.ts";
+import { isCheckedByContent, type KnownService, Multiplex, toService } from "./multiplex.ts";
 import { PacketReader } from "./packets/packet_reader.ts";
 import type { Service } from "./service.ts";
 import type { DeclaredStream } from "./tables/pmt.ts";
-import { PRIVATE_PES_STREAM_TYPE } from "./tables/stream_types.ts";
+import { mayBeSound } from "./tables/stream_types.ts";
 import type { CharacterSet } from "./text.ts";
 import { newTransportCounts, type TransportCounts } from "./transport_counts.ts";
 import { SDT_WAIT_TICKS } from "./waits.ts";
@@ -65,8 +65,8 @@ export class MultiplexProbe {
 
   #isConfirmed(stream: DeclaredStream): boolean {
     const { census } = this.#multiplex;
-    const mayBeMedia: boolean = isPlayable(stream) ||
-      (stream.codec === "unknown" && stream.streamType === PRIVATE_PES_STREAM_TYPE);
+    const mayBeMedia: boolean = isCheckedByContent(stream) ||
+      mayBeSound(stream);
     return !mayBeMedia || census.isScrambled(stream.pid) || census.formatOf(stream.pid) !== null;
   }
 }

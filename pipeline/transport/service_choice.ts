@@ -1,6 +1,6 @@
 import { isPlayable, type KnownService, type Multiplex } from "./multiplex.ts";
 import { CONTENT_SERVICE_ID, type ServiceSelection } from "./service.ts";
-import { PRIVATE_PES_STREAM_TYPE } from "./tables/stream_types.ts";
+import { mayBeSound } from "./tables/stream_types.ts";
 import { foldName } from "./text.ts";
 import { chooseTracks, type Tracks } from "./track_choice.ts";
 import { DATA_WAIT_TICKS, TABLE_WAIT_TICKS } from "./waits.ts";
@@ -71,5 +71,5 @@ function firstThatDelivers(
 /** It has no sound so far, but a private stream that has not been recognised yet. */
 function mayHideSound({ streams }: KnownService): boolean {
   return !streams.some(({ kind }) => kind === "audio") &&
-    streams.some(({ codec, streamType }) => codec === "unknown" && streamType === PRIVATE_PES_STREAM_TYPE);
+    streams.some(mayBeSound);
 }

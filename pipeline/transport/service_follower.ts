@@ -1,6 +1,6 @@
 import type { YagiError } from "../base/errors.ts";
 import { TICKS_PER_SECOND } from "./coded_frame.ts";
-import { type KnownService, Multiplex } from "./multiplex.ts";
+import { isPlayable, type KnownService, Multiplex } from "./multiplex.ts";
 import { NULL_PID, type Packet, type PacketSink, PID_COUNT } from "./packets/packet.ts";
 import { PacketBacklog } from "./packets/packet_backlog.ts";
 import { CONTENT_SERVICE_ID, type ServiceSelection } from "./service.ts";
@@ -158,7 +158,9 @@ export class ServiceFollower implements PacketSink {
     if (service.id === this.#reader.service?.id) service.name ??= this.#reader.service.name;
     const tracks: Tracks = chooseTracks(service, census, this.#selection, waitedTicks);
     tracks.audio =
-      service.streams.find(({ pid, kind }) => pid === this.#chosenAudioPid && kind === "audio") ??
+      service.streams.find((each) =>
+        each.pid === this.#chosenAudioPid && each.kind === "audio" && isPlayable(each)
+      ) ??
         tracks.audio;
     this.#reader.play(service, tracks, clock.nowTicks);
 

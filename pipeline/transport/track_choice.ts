@@ -27,7 +27,9 @@ export function chooseTracks(
   const audios: DeclaredStream[] = clear.filter(({ kind }) => kind === "audio")
     .sort((a, b) =>
       Number(a.supplementary) - Number(b.supplementary) ||
-      languageRank(a.language, hints.languages) - languageRank(b.language, hints.languages)
+      languageRank(a.language, hints.languages) - languageRank(b.language, hints.languages) ||
+      // DTS may be known only from its first packet, and must not then displace a track that is playing.
+      Number(a.codec === "dts") - Number(b.codec === "dts")
     );
   if (service.id === CONTENT_SERVICE_ID) return chooseWithoutTables(videos, audios, hints);
   const firstWithData = (streams: DeclaredStream[]): ElementaryStream | null =>

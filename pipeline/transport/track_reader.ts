@@ -1,4 +1,6 @@
 import { AudioFramer } from "./audio/audio_framer.ts";
+import { DTS_SYNTAX } from "./audio/dts_header.ts";
+import { OpusFramer } from "./audio/opus_framer.ts";
 import type { AudioCodec, CodedFrame, VideoCodec } from "./coded_frame.ts";
 import type { Packet } from "./packets/packet.ts";
 import { PesReader } from "./pes/pes_reader.ts";
@@ -11,13 +13,18 @@ export interface FrameSink {
   onAudioFrame(frame: CodedFrame<AudioCodec>): void;
 }
 
+function newAudioFramer(codec: string, onFrame: FrameSink["onAudioFrame"]): AudioFramer | OpusFramer {
+  if (codec === "opus") return new OpusFramer(onFrame);
+  return new AudioFramer(onFrame, codec === "dts" ? DTS_SYNTAX : undefined);
+}
+
 /** Turns the packets of one playable stream into frames. */
 export class TrackReader {
   readonly pid: number;
   /** The codec that the tables or the census gave last. */
   #expectedCodec: string;
   #audioCodec: string;
-  readonly #framer: VideoFramer | AudioFramer;
+  readonly #framer: VideoFramer | AudioFramer | OpusFramer;
   readonly #pes: PesReader;
 
   constructor(stream: ElementaryStream, counts: TransportCounts, sink: FrameSink) {
@@ -25,7 +32,7 @@ export class TrackReader {
     this.#expectedCodec = this.#audioCodec = stream.codec;
     this.#framer = stream.kind === "video"
       ? new VideoFramer(stream.codec as VideoCodec, counts, (frame) => sink.onVideoFrame(frame))
-      : new AudioFramer((frame) => {
+      : newAudioFramer(stream.codec, (frame) => {
         this.#audioCodec = frame.codec;
         sink.onAudioFrame(frame);
       });

@@ -36,7 +36,7 @@ test("a box that needs no device is healthy, and its figures agree with ffmpeg, 
     (await mustRun("getconf", ["GNU_LIBC_VERSION"])).stdout,
     `glibc ${find("libc").facts.version}\n`,
   );
-  assert.deepEqual(find("video").facts, { present: ["mpeg2video", "h264", "hevc"], missing: [] });
+  assert.deepEqual(find("video").facts, { present: ["mpeg2video", "h264", "hevc", "mpeg4"], missing: [] });
   const free = Number(/\d+/.exec((await mustRun("df", ["-B1", "--output=avail", "/dev/shm"])).stdout));
   assert.ok(Math.abs(find("recordings").facts.freeBytes / free - 1) < 0.1);
 });

@@ -14,6 +14,8 @@ const CLIPS = [
   { video: `${HEVC} -g 4`, audio: "-c:a eac3 -b:a 32k", mux: "-mpegts_flags system_b" },
   { video: null, audio: "-c:a aac -b:a 16k", mux: "-mpegts_flags latm" },
   { video: null, audio: "-c:a libmp3lame -b:a 32k", mux: "-mpegts_m2ts_mode 1" },
+  { video: "-c:v mpeg4 -g 4 -bf 2", audio: "-c:a libopus -b:a 16k" },
+  { video: null, audio: "-c:a dca -strict -2 -b:a 192k" },
 ];
 const SAMPLE_BYTES = 3000 * 188;
 

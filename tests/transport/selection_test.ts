@@ -74,7 +74,7 @@ test("failures come without waiting for the end, in one line with the choices", 
   assert.throws(() => live(sound(twoServices(), 0, 440, [0x201]), { service: 1 }), {
     code: "nothing-to-play",
   });
-  assert.throws(() => demux(new Multiplexer().tables([[0x10, 0x100]]).take()), /not supported: mpeg4/);
+  assert.throws(() => demux(new Multiplexer().tables([[0xea, 0x100]]).take()), /not supported: vc1/);
 });
 
 test("packets without any timestamps end the wait by their number", () => {

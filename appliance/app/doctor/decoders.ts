@@ -1,13 +1,13 @@
 import { Decoder, loadDecoders } from "../../../ffi/ffmpeg/avcodec.ts";
 import { hasFilter } from "../../../ffi/inventory.ts";
-import { AUDIO_CODECS, VIDEO_CODECS } from "../../../pipeline/transport/coded_frame.ts";
+import { AUDIO_CODECS, decoderNameOf, VIDEO_CODECS } from "../../../pipeline/transport/coded_frame.ts";
 import { examine, faultIf, type Finding } from "./finding.ts";
 
 const REMEDY = "install a full build of FFmpeg's libraries";
 
 function opens(codec: string): boolean {
   try {
-    new Decoder(codec)[Symbol.dispose]();
+    new Decoder(decoderNameOf(codec))[Symbol.dispose]();
     return true;
   } catch {
     return false;

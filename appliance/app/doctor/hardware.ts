@@ -1,5 +1,5 @@
 import { type Hardware, InstalledHardware } from "../../../pipeline/decode/hardware.ts";
-import { VIDEO_CODECS } from "../../../pipeline/transport/coded_frame.ts";
+import { HARDWARE_CODECS } from "../../../pipeline/transport/coded_frame.ts";
 import { examine, type Finding } from "./finding.ts";
 import type { Setup } from "./setup.ts";
 
@@ -27,5 +27,5 @@ export function routeOf(hardware: Hardware, codec: string): Omit<Finding, "subje
 
 export async function* checkHardware({ configuration }: Setup): AsyncIterable<Finding> {
   using hardware = new InstalledHardware(configuration.hwdec ?? "auto");
-  for (const codec of VIDEO_CODECS) yield examine(codec, "warning", () => routeOf(hardware, codec));
+  for (const codec of HARDWARE_CODECS) yield examine(codec, "warning", () => routeOf(hardware, codec));
 }

@@ -35,6 +35,7 @@ export class CaptionFinder {
 
   /** Null if there is nothing but padding. */
   tripletsOf({ codec, bytes }: CodedFrame): Uint8Array | null {
+    if (codec === "mpeg4") return null;
     const view = viewOf(bytes);
     this.#hasCaptionData = false;
     for (let at = findStartCode(view, 0, bytes.length); at >= 0;) {

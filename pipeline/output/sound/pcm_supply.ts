@@ -51,7 +51,7 @@ export class PcmSupply implements SoundSupply {
         const sent = this.#decoder.send(packet.codec, this.#ringAddress + packet.offset, packet.sizeBytes);
         if (!sent) audio.audioDecodeErrors++;
         this.#collect(packet.timeUs);
-      }
+      } else this.#decoder.skip(packet.codec, this.#ringAddress + packet.offset, packet.sizeBytes);
       audioPackets.pop();
     }
     return true;

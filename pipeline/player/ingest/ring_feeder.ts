@@ -5,7 +5,7 @@ import { SubtitleFeed } from "../../decode/subtitles/subtitle_feed.ts";
 import type { SharedStateFor } from "../../threads/shared_state.ts";
 import type { Reporter } from "../../threads/messages.ts";
 import { emptyPacket, type PacketRing } from "../../threads/packet_ring.ts";
-import type { CodedFrame } from "../../transport/coded_frame.ts";
+import { type CodedFrame, isPlayable } from "../../transport/coded_frame.ts";
 import { joinBytes } from "../../transport/bytes.ts";
 import type { DemuxerSink, Program, Track } from "../../demux/demuxer.ts";
 
@@ -17,6 +17,7 @@ export class RingFeeder implements DemuxerSink {
   readonly #packet = emptyPacket();
   readonly #keyframeWait = new KeyframeWait();
   #timeline = this.#newTimeline();
+  #unplayableCodecs = "";
   #hasVideo = false;
   #hasAudio = false;
   #videoExtradata: Uint8Array | undefined;
@@ -101,6 +102,20 @@ export class RingFeeder implements DemuxerSink {
     // The public API calls a track's id its PID, whatever the container.
     const streams = tracks.map(({ id, kind, codec, language }) => ({ pid: id, kind, codec, language }));
     this.report({ type: "service", service: { ...program, streams }, audioPid: audio?.id ?? null });
+    this.#warnOfUnplayable(
+      tracks.filter(({ kind }) => (kind === "video" && !video) || (kind === "audio" && !audio)),
+    );
+  }
+
+  /** `tracks` are those of a kind of which none is played. */
+  #warnOfUnplayable(tracks: readonly Track[]): void {
+    const unplayable = tracks.filter((track) => !isPlayable(track));
+    const codecs = [...new Set(unplayable.map(({ codec }) => codec))].join(", ");
+    if (codecs && codecs !== this.#unplayableCodecs) {
+      const missing = unplayable[0].kind === "video" ? "picture" : "sound";
+      this.report({ type: "warning", message: `There is no ${missing}: Yagi cannot play ${codecs}` });
+    }
+    this.#unplayableCodecs = codecs;
   }
 
   onVideoFrame(frame: CodedFrame): void {

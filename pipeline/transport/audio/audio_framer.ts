@@ -2,13 +2,13 @@ import { type AudioCodec, type CodedFrame, TICKS_PER_SECOND, TIMESTAMP_WRAP_TICK
 import type { Packet } from "../packets/packet.ts";
 import { PayloadQueue, type PesTimestamp } from "../pes/payload_queue.ts";
 import type { PesSink } from "../pes/pes_reader.ts";
-import { AUDIO_HEADER_BYTES, type AudioHeader, continuesStream, readAudioHeader } from "./audio_header.ts";
+import { type AudioHeader, type AudioSyntax, BROADCAST_SYNTAX, continuesStream } from "./audio_header.ts";
 import { latmDurationTicks } from "./latm_config.ts";
 
 /** Substreams are joined to a frame up to this size. It is also about the most that the framer holds. */
 export const MAX_AUDIO_FRAME_BYTES = 32 * 1024;
 
-/** Cuts an audio stream into frames and times them. The codec is found from the content. */
+/** Cuts an audio stream into frames and times them. Among the codecs of its syntax, the content decides. */
 export class AudioFramer implements PesSink {
   readonly #queue: PayloadQueue = new PayloadQueue();
   readonly #frame: CodedFrame<AudioCodec> = {
@@ -25,7 +25,7 @@ export class AudioFramer implements PesSink {
   /** Substreams follow each frame, so a frame is only known to be whole when the next begins. */
   #hasSubstreams: boolean = false;
   /** Nothing can be decided until the queue is this long. */
-  #wantedBytes: number = AUDIO_HEADER_BYTES;
+  #wantedBytes: number = 0;
   #latmDurationTicks: number | null = null;
   #nextPtsTicks: number = NaN;
   /** LATM frames dropped since the last PTS, for want of a StreamMuxConfig. */
@@ -33,7 +33,10 @@ export class AudioFramer implements PesSink {
   /** Lost or skipped since the last frame. */
   #missingBytes: number = 0;
 
-  constructor(private readonly onFrame: (frame: CodedFrame<AudioCodec>) => void) {}
+  constructor(
+    private readonly onFrame: (frame: CodedFrame<AudioCodec>) => void,
+    private readonly syntax: AudioSyntax = BROADCAST_SYNTAX,
+  ) {}
 
   onPesStart(ptsTicks: number): void {
     this.#queue.addPts(ptsTicks, ptsTicks);
@@ -71,16 +74,16 @@ export class AudioFramer implements PesSink {
   #restart(): void {
     this.#queue.clear();
     this.#previous = null;
-    this.#wantedBytes = AUDIO_HEADER_BYTES;
+    this.#wantedBytes = this.syntax.headerBytes;
     this.#frame.afterLoss = true;
   }
 
   #drain(atEnd: boolean): void {
     const { bytes, length } = this.#queue;
     let position: number = 0;
-    this.#wantedBytes = AUDIO_HEADER_BYTES;
-    while (position + AUDIO_HEADER_BYTES <= length) {
-      const header: AudioHeader | null = readAudioHeader(bytes, position);
+    this.#wantedBytes = this.syntax.headerBytes;
+    while (position + this.syntax.headerBytes <= length) {
+      const header: AudioHeader | null = this.syntax.readHeader(bytes, position);
       if (this.#previous !== null && (header === null || !continuesStream(this.#previous, header))) {
         this.#previous = null;
       }
@@ -108,15 +111,15 @@ export class AudioFramer implements PesSink {
     const looksAhead: boolean = !isStepping || this.#hasSubstreams;
     let end: number = start + header.frameBytes;
     while (true) {
-      const wantedEnd: number = end + (looksAhead ? AUDIO_HEADER_BYTES : 0);
+      const wantedEnd: number = end + (looksAhead ? this.syntax.headerBytes : 0);
       if (wantedEnd > length && !atEnd) {
         this.#wantedBytes = wantedEnd - start;
         return -1;
       }
-      if (end + AUDIO_HEADER_BYTES > length) {
+      if (end + this.syntax.headerBytes > length) {
         return end === length || (isStepping && end < length) ? end - start : 0;
       }
-      const next: AudioHeader | null = readAudioHeader(bytes, end);
+      const next: AudioHeader | null = this.syntax.readHeader(bytes, end);
       if (next === null || !continuesStream(header, next)) return isStepping ? end - start : 0;
       if (!next.extendsPrevious || end + next.frameBytes - start > MAX_AUDIO_FRAME_BYTES) return end - start;
       end += next.frameBytes;
@@ -144,7 +147,7 @@ export class AudioFramer implements PesSink {
     const ptsTicks: number = this.#nextPtsTicks + this.#untimedFrames * durationTicks;
     this.#untimedFrames = 0;
     this.#nextPtsTicks = (ptsTicks + durationTicks) % TIMESTAMP_WRAP_TICKS;
-    frame.codec = this.#hasSubstreams ? "eac3" : header.codec;
+    frame.codec = this.#hasSubstreams && header.codec === "ac3" ? "eac3" : header.codec;
     frame.bytes = this.#queue.bytes.subarray(start, start + frameBytes);
     frame.ptsTicks = frame.dtsTicks = Math.round(ptsTicks) % TIMESTAMP_WRAP_TICKS;
     frame.durationTicks = durationTicks;

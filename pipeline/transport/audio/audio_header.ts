@@ -1,7 +1,7 @@
 import { uint16At } from "../bytes.ts";
 import type { AudioCodec } from "../coded_frame.ts";
 
-/** Enough to read any of the headers. */
+/** Enough for any header that `readAudioHeader` reads. */
 export const AUDIO_HEADER_BYTES = 7;
 
 export interface AudioHeader {
@@ -11,9 +11,18 @@ export interface AudioHeader {
   sampleRateHz: number;
   /** 0 for LATM. */
   samples: number;
-  /** An E-AC-3 substream that covers the same time as the frame before it. */
+  /** An E-AC-3 or DTS-HD substream that covers the same time as the frame before it. */
   extendsPrevious: boolean;
 }
+
+/** How the audio framer finds frames. */
+export interface AudioSyntax {
+  headerBytes: number;
+  readHeader(bytes: Uint8Array, at: number): AudioHeader | null;
+}
+
+/** MPEG audio, AAC, AC-3 and E-AC-3, which broadcasters mislabel and change between. */
+export const BROADCAST_SYNTAX: AudioSyntax = { headerBytes: AUDIO_HEADER_BYTES, readHeader: readAudioHeader };
 
 /** By sampling_frequency_index. */
 export const AAC_SAMPLE_RATES_HZ: readonly number[] = [
@@ -51,7 +60,7 @@ const MAX_AC3_BSID = 10;
 const MAX_EAC3_BSID = 16;
 
 /**
- * Reads the header of any supported codec. Their sync words differ, so no PMT is needed.
+ * Reads the header of any broadcast codec. Their sync words differ, so no PMT is needed.
  * Null is expected while searching for a frame, and means damage only where a frame was due.
  */
 export function readAudioHeader(bytes: Uint8Array, at: number): AudioHeader | null {
@@ -67,6 +76,7 @@ export function readAudioHeader(bytes: Uint8Array, at: number): AudioHeader | nu
 
 /** Whether `next` can follow `first` in one stream. E-AC-3 substreams may extend an AC-3 frame. */
 export function continuesStream(first: AudioHeader, next: AudioHeader): boolean {
+  if (next.codec === "dts" && next.extendsPrevious) return true;
   return first.sampleRateHz === next.sampleRateHz &&
     (first.codec === next.codec || (first.codec === "ac3" && next.extendsPrevious));
 }

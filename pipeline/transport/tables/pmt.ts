@@ -3,7 +3,12 @@ import { uint16At } from "../bytes.ts";
 import type { ElementaryStream } from "../service.ts";
 import { type Descriptor, type DescriptorLoop, findDescriptor, readDescriptorLoop } from "./descriptors.ts";
 import { pidFieldAt } from "./section.ts";
-import { formatOf, SUBTITLING_DESCRIPTOR, TELETEXT_DESCRIPTOR } from "./stream_types.ts";
+import {
+  EXTENSION_DESCRIPTOR,
+  formatOf,
+  SUBTITLING_DESCRIPTOR,
+  TELETEXT_DESCRIPTOR,
+} from "./stream_types.ts";
 import type { Table } from "./table_collector.ts";
 
 export const PMT_TABLE_ID = 0x02;
@@ -21,7 +26,6 @@ const CA_DESCRIPTOR = 0x09;
 const LANGUAGE_DESCRIPTOR = 0x0a;
 /** The descriptors that open with a language code. */
 const LANGUAGE_TAGS: readonly number[] = [LANGUAGE_DESCRIPTOR, SUBTITLING_DESCRIPTOR, TELETEXT_DESCRIPTOR];
-const EXTENSION_DESCRIPTOR = 0x7f;
 const SUPPLEMENTARY_AUDIO_EXTENSION = 0x06;
 /** Codes that French and British broadcasters give to audio description. */
 const DESCRIPTION_LANGUAGES: readonly string[] = ["qad", "nar"];
@@ -70,16 +74,14 @@ export interface DeclaredStream extends ElementaryStream {
 export function parsePmt(table: Table): DeclaredStream[] {
   const body: Uint8Array = table.bodies[0];
   const streams: Map<number, DeclaredStream> = new Map();
-  for (
-    let at: number = readDescriptorLoop(body, PROGRAM_INFO_LENGTH_AT).end;
-    at + ENTRY_BYTES <= body.length;
-  ) {
+  const programInfo: DescriptorLoop = readDescriptorLoop(body, PROGRAM_INFO_LENGTH_AT);
+  for (let at: number = programInfo.end; at + ENTRY_BYTES <= body.length;) {
     const { descriptors, end }: DescriptorLoop = readDescriptorLoop(body, at + ES_INFO_LENGTH_AT);
     const language: string | null = languageIn(descriptors);
     const pid: number = pidFieldAt(body, at + ELEMENTARY_PID_AT);
     const stream: DeclaredStream = {
       pid,
-      ...formatOf(body[at], descriptors),
+      ...formatOf(body[at], descriptors, programInfo.descriptors),
       language,
       streamType: body[at],
       supplementary: isSupplementary(descriptors, language),

@@ -7,6 +7,7 @@ import type { TransportCounts } from "../transport_counts.ts";
 import { H264Syntax } from "./h264_syntax.ts";
 import { HevcSyntax } from "./hevc_syntax.ts";
 import { Mpeg2Syntax } from "./mpeg2_syntax.ts";
+import { Mpeg4Syntax } from "./mpeg4_syntax.ts";
 import { findStartCode, START_CODE_BYTES } from "./start_code.ts";
 import { recogniseVideo } from "./video_signature.ts";
 import { UNIT_LOOKAHEAD_BYTES, type UnitRole, type VideoSyntax } from "./video_syntax.ts";
@@ -19,6 +20,7 @@ const SYNTAXES: Readonly<Record<VideoCodec, new () => VideoSyntax>> = {
   mpeg2video: Mpeg2Syntax,
   h264: H264Syntax,
   hevc: HevcSyntax,
+  mpeg4: Mpeg4Syntax,
 };
 
 /** The frame at the front of the queue. */

@@ -4,6 +4,7 @@ import { HIGH_PROFILES } from "./h264_headers.ts";
 import { FORBIDDEN_BIT_AND_TYPE, H264_DELIMITER, H264_SPS } from "./h264_syntax.ts";
 import { HEVC_DELIMITER, HEVC_VPS } from "./hevc_syntax.ts";
 import { EXTENSION_START, GROUP_START, PICTURE_START, SEQUENCE_HEADER } from "./mpeg2_syntax.ts";
+import { VISUAL_OBJECT_START, VISUAL_SEQUENCE_START } from "./mpeg4_syntax.ts";
 import { findStartCode, START_CODE_BYTES } from "./start_code.ts";
 
 const SIGNATURE_BYTES = 5;
@@ -28,6 +29,11 @@ export function recogniseVideo({ bytes, view }: Packet, start: number, end: numb
     // MPEG-4 part 2 uses this code too, for a unit that is over before the frame_rate_code.
     const frameRateCode: number = bytes[at + 4] & 0x0f;
     return frameRateCode !== 0 ? "mpeg2video" : null;
+  }
+  if (code === VISUAL_SEQUENCE_START) {
+    // In MPEG-4 part 2 one byte follows. AVS uses this code too, for a longer header.
+    const next: number = findStartCode(view, at, end - 1);
+    return next === at + 2 && bytes[next + START_CODE_BYTES] === VISUAL_OBJECT_START ? "mpeg4" : null;
   }
   if (code !== PICTURE_START && code !== GROUP_START) return null;
   const next: number = findStartCode(view, at, end - 1);

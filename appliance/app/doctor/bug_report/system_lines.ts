@@ -7,7 +7,7 @@ import { findDeviceNodes } from "../../../../pipeline/decode/device_nodes.ts";
 import { InstalledHardware } from "../../../../pipeline/decode/hardware.ts";
 import { DEINTERLACER_NAMES } from "../../../../pipeline/decode/frame_routes.ts";
 import { HWDECS } from "../../../../pipeline/types/player_options.ts";
-import { VIDEO_CODECS } from "../../../../pipeline/transport/coded_frame.ts";
+import { HARDWARE_CODECS } from "../../../../pipeline/transport/coded_frame.ts";
 import { runningProgram } from "../../service/program.ts";
 import { pathsIn, targetOf, textOf } from "../system_files.ts";
 import { attempt } from "./lines.ts";
@@ -65,7 +65,7 @@ function nodeLine(folder: string): string {
 function offerLines(): string[] {
   return HWDECS.filter((name) => name !== "auto" && name !== "off").map((route) => {
     using hardware = new InstalledHardware(route);
-    const offers = VIDEO_CODECS.flatMap((codec) => hardware.offers(codec))
+    const offers = HARDWARE_CODECS.flatMap((codec) => hardware.offers(codec))
       .map(({ decoder, pixelFormat }) => `${decoder} (${pixelFormat ?? "copied"})`);
     return `${route} in this FFmpeg: ${offers.join(", ") || "nothing"}`;
   });
