@@ -11,7 +11,7 @@ export const OPTIONS = {
   "channels": {
     value: "FILE",
     help:
-      "the channel list (default: channels.conf in ~/.config/yagi or the state folder, whichever is newer)",
+      "the channel list, or its URL (default: channels.conf in ~/.config/yagi or the state folder, whichever is newer)",
   },
   "service": { value: "ID|NAME", help: "which service of a multiplex (default: the first that plays)" },
   "adapter": { value: "N", help: "which tuner (default: the first that is free)" },
@@ -48,7 +48,7 @@ export const OPTIONS = {
   "satellite": { value: "19.2E", help: "which satellite the tuning table is for" },
   "search": { value: "TEXT", help: "only events with this in their title" },
   "xmltv": { help: "print the guide as XMLTV" },
-  "import": { value: "FILE", help: "add an XMLTV file to the guide; - reads standard input" },
+  "import": { value: "FILE", help: "add an XMLTV file or URL to the guide; - reads standard input" },
   "test": { help: "play built-in clips through each decoder, and check the pictures" },
   "report": { value: "FILE", help: "also write one file about this box, to attach to a bug report" },
   "print": { help: "print the systemd unit, and install nothing" },

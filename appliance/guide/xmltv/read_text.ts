@@ -58,9 +58,13 @@ function safeEndOf(bytes: Uint8Array): number {
 }
 
 /** `DecompressionStream` refuses a file of several members, which pigz and `cat a.gz b.gz` make. */
-function gunzip(packed: Chunks): Chunks {
-  // A failure of either stream is thrown to the reader of the last.
-  return pipeline(Readable.from(packed), createGunzip(), () => {});
+async function* gunzip(packed: Chunks): Chunks {
+  try {
+    // A failure of either stream is thrown to the reader of the last.
+    yield* pipeline(Readable.from(packed), createGunzip(), () => {});
+  } catch (cause) {
+    throw new Error(`it cannot be unpacked: ${(cause as Error).message}`, { cause });
+  }
 }
 
 async function wholeArchive(chunks: Chunks): Promise<Uint8Array> {
