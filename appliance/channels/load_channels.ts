@@ -1,5 +1,6 @@
 import { YagiError } from "../../pipeline/base/errors.ts";
 import { isHttpUrl, reasonOf } from "../base/files.ts";
+import { throwAsMisplaced } from "../base/misplaced_file.ts";
 import { decodeText, isUnicode, looksMisread, looksNonWestern, readBytes } from "../base/text_file.ts";
 import type { Channel, ChannelList } from "./channel.ts";
 import { parseChannels } from "./parse_channels.ts";
@@ -74,10 +75,14 @@ export async function loadChannelList(
     const options = { maxBytes: MAX_LIST_BYTES, stateFolder, warn };
     return fetchList(location, options, (bytes, name) => readList(bytes, name, true, warn));
   }
-  const bytes = await readBytes(location, MAX_LIST_BYTES).catch((error) => {
-    throw refusal(location, reasonOf(error));
-  });
-  return readList(bytes, location, false, warn);
+  try {
+    const bytes = await readBytes(location, MAX_LIST_BYTES).catch((error) => {
+      throw refusal(location, reasonOf(error));
+    });
+    return readList(bytes, location, false, warn);
+  } catch (error) {
+    return throwAsMisplaced(error, location, "channels");
+  }
 }
 
 /** The channels of `loadChannelList`. */
