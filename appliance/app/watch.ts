@@ -9,10 +9,13 @@ import { StopSignal } from "../base/stop_signal.ts";
 import { Core, type CoreOptions } from "../core/core.ts";
 import { Commentary, summarise } from "./commentary.ts";
 import { connectControls, type Controls } from "./controls.ts";
+import { YagiError } from "../../pipeline/base/errors.ts";
 import { Television } from "../viewer/television.ts";
 
 /** A stream that stalls before it starts still ends, this long after `--duration` would have. */
 const START_ALLOWANCE_SECONDS = 10;
+/** A server has 30 s for its first data. One that has given nothing to play by now has failed. */
+const URL_START_ALLOWANCE_SECONDS = 35;
 
 export interface WatchOptions {
   /** As the user wrote it, such as "1h30m". */
@@ -100,6 +103,7 @@ export async function watch(
 ): Promise<void> {
   using ownStop = new StopSignal();
   const stop = outerStop ?? ownStop;
+  using startLimit = new DisposableStack();
   const commentary = new Commentary();
   let onEnd = (_failure: Error | null): void => {};
   const { configuration, outputs, seconds, tuners } = settings;
@@ -123,10 +127,21 @@ export async function watch(
           } else if (failure) say(failure.message);
           if (returnsToLive && !failure) television.changeChannel("last").catch(() => {});
         };
-        if (!outerStop) stop.stopAfter(seconds + START_ALLOWANCE_SECONDS);
+        const isUrl = what?.source.kind === "url";
+        if (!outerStop && !isUrl) stop.stopAfter(seconds + START_ALLOWANCE_SECONDS);
+        if (!outerStop && isUrl && Number.isFinite(seconds)) {
+          const giveUp = (): void =>
+            reject(new YagiError("no-signal", "Nothing that can be played has come: check the source"));
+          const timer = setTimeout(
+            giveUp,
+            Math.min((seconds + URL_START_ALLOWANCE_SECONDS) * 1000, 2 ** 31 - 1),
+          );
+          startLimit.defer(() => clearTimeout(timer));
+        }
         if (!what) say("There are no channels yet: the screen asks where to look for them");
         const starting = what ? television.show(what) : osd.wake().then(() => osd.show("setup"));
         starting.then(() => {
+          startLimit.dispose();
           if (!outerStop) stop.stopAfter(seconds);
         }, reject);
       }),

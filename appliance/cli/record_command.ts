@@ -22,6 +22,8 @@ import { describeOutcome, describeStart, ProgressLine } from "./recording_report
 const MAX_SERVICES = 64;
 /** A source that stays silent still ends, this long after `--duration` would have. */
 const START_ALLOWANCE_SECONDS = 10;
+/** A server has 30 s for its first data. */
+const URL_START_ALLOWANCE_SECONDS = 35;
 /** If the stream has gaps, as after a lost signal, the wall clock ends the recording this much after `--duration`. */
 const END_ALLOWANCE_SECONDS = 1;
 
@@ -94,7 +96,8 @@ export async function recordCommand(
   const onWallClock = source.kind !== "file";
   using stop = new StopSignal();
   using line = new ProgressLine();
-  if (onWallClock) stop.stopAfter(seconds + START_ALLOWANCE_SECONDS);
+  const allowanceSeconds = source.kind === "url" ? URL_START_ALLOWANCE_SECONDS : START_ALLOWANCE_SECONDS;
+  if (onWallClock) stop.stopAfter(seconds + allowanceSeconds);
   const recordings = await startRecordings(source, orders, {
     signal: stop.signal,
     onNotice: (message) => line.say(message),

@@ -6,6 +6,8 @@ import { Controls } from "./controls.ts";
 import { AGAIN, UNTIL_NOTIFIED } from "../threads/stage.ts";
 import { Overlay } from "./overlay.ts";
 import { latestUs, startTimeUs, thresholdReached } from "../playback/buffering.ts";
+import { NetworkMargin } from "../playback/network_margin.ts";
+import type { StreamHandle } from "../types/subscription.ts";
 import { type PlaybackEvent, type PlaybackState, StateMachine } from "../playback/state_machine.ts";
 import { UnderrunWatch } from "../playback/underrun.ts";
 import type { PlayerEvent } from "../types/player_options.ts";
@@ -41,6 +43,8 @@ export class Engine {
   readonly #watching: Promise<unknown>;
   #handOver: PromiseWithResolvers<Uint8Array> | null = null;
   #underruns = new UnderrunWatch();
+  /** Null unless the source is on the network. */
+  #network: { margin: NetworkMargin; live: boolean } | null = null;
   #closed = false;
   /** A thread has failed, and nothing more can be played. */
   broken: YagiError | null = null;
@@ -61,8 +65,16 @@ export class Engine {
     return this.#machine.state;
   }
 
+  /** Starts with the usual buffer. A network source's grows after each underrun, until playback stops. */
+  bufferFor({ network, live }: StreamHandle): void {
+    this.#network = network ? { margin: new NetworkMargin(), live } : null;
+  }
+
   async dispatch(event: PlaybackEvent): Promise<void> {
     const before = this.state;
+    if (event.type === "stop") this.#network = null;
+    if (event.type === "underrun") this.#network?.margin.onUnderrun(performance.now() * 1000);
+    else this.#network?.margin.endWait();
     await this.#machine.dispatch(event);
     if (event.type === "stop") this.subtitles.begin({ wanted: "off" });
     else if (event.type === "clear" || event.type === "stillPicture") this.subtitles.clear();
@@ -216,6 +228,10 @@ export class Engine {
     const { sourceEnded } = this.threads;
     const levels = this.threads.levels();
     if (thresholdReached(levels)) {
+      // What does not fit in the buffers can wait in an HTTP connection, but datagrams would be lost.
+      const canWait = this.#network && !sourceEnded && !(this.#network.live && levels.exhausted);
+      const waitUs = canWait ? this.#network!.margin.waitUs(performance.now() * 1000) : 0;
+      if (waitUs > 0) return waitUs;
       await this.dispatch({ type: "thresholdReached" });
       return AGAIN;
     }

@@ -95,6 +95,7 @@ export class PlaybackSession implements AsyncDisposable {
     subscribing.then((subscription) =>
       unlessAborted(() => {
         this.#subscription = subscription;
+        this.engine.bufferFor(subscription.streamHandle);
         this.#readStream(subscription);
       })
     ).catch(fail);

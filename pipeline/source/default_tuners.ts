@@ -1,5 +1,7 @@
 // Joins the tuner manager to the DVB back end, and to the network sources, which tuner/ may not import.
 import { TunerManager } from "../tuner/tuner_manager.ts";
+import type { HttpTimeouts } from "./network/http_answer.ts";
+import type { HttpStreams } from "./network/http_streams.ts";
 
 /**
  * For the options of whatever opens a source.
@@ -12,10 +14,14 @@ export interface TunersOption {
 }
 
 /** A manager of this machine's tuners. It loads and opens nothing until it is first subscribed to. */
-export function createTunerManager(): TunerManager {
+export function createTunerManager(httpTimeouts?: Partial<HttpTimeouts>): TunerManager {
+  let http: Promise<HttpStreams> | undefined;
+  const loadHttp = (): Promise<HttpStreams> =>
+    http ??= import("./network/http_streams.ts").then(({ HttpStreams }) => new HttpStreams(httpTimeouts));
   return new TunerManager({
     loadBackend: async () => (await import("../tuner/dvb/dvb_backend.ts")).dvbBackend,
-    openUrl: async (url, options) => (await import("./network/subscribe_url.ts")).subscribeUrl(url, options),
+    openUrl: async (source, options) =>
+      (await import("./network/subscribe_url.ts")).subscribeUrl(source, options, loadHttp),
   });
 }
 

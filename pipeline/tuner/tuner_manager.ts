@@ -23,8 +23,8 @@ export interface ActiveSubscription {
 export interface TunerManagerOptions {
   /** Called once, when a tuner is first needed. */
   loadBackend: () => Promise<TunerBackend>;
-  /** Opens a connection of its own to a URL. */
-  openUrl: (url: string, options: SubscribeOptions) => Promise<Subscription>;
+  /** Subscribes to a URL. Subscribers to one live HTTP stream share its connection. */
+  openUrl: (source: UrlSource, options: SubscribeOptions) => Promise<Subscription>;
 }
 
 /**
@@ -125,9 +125,8 @@ export class TunerManager {
     };
   }
 
-  /** Each subscriber to a URL has a connection of its own. Sharing or limiting connections belongs here. */
   async #subscribeUrl(source: UrlSource, options: SubscribeOptions): Promise<Subscription> {
-    const connection = await this.#options.openUrl(source.url, options);
+    const connection = await this.#options.openUrl(source, options);
     const entry = { source, priority: options.priority ?? "watching" };
     this.#add(entry);
     return {

@@ -21,6 +21,8 @@ export interface StreamHandle {
   live: boolean;
   /** Live, but tolerates brief backpressure (HTTP). */
   endless?: boolean;
+  /** It comes over a network, whose delays vary. */
+  network?: boolean;
   /** Each read is one datagram, perhaps with an RTP header. */
   datagrams?: boolean;
   /** The pre-roll buffer: what came just before the descriptor's next bytes. */

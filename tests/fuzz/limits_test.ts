@@ -8,7 +8,7 @@ import { listRecordings } from "../../pipeline/storage/library.ts";
 import { MAX_MARKS, readMarks, writeMarks } from "../../pipeline/storage/marks.ts";
 import { readResumeSeconds } from "../../pipeline/storage/resume.ts";
 import { Segments } from "../../pipeline/storage/segments.ts";
-import { requestStream } from "../../pipeline/source/network/http_request.ts";
+import { fetchText } from "../../pipeline/source/network/fetch_text.ts";
 import { MAX_RECOGNISERS } from "../../pipeline/transport/pid_census.ts";
 import { MAX_NIT_BYTES } from "../../pipeline/transport/tables/network_tables.ts";
 import { MAX_SERVICES, MAX_STREAMS } from "../../pipeline/transport/tables/service_tables.ts";
@@ -163,8 +163,8 @@ test("a server that redirects for ever, or sends endless headers, is given up", 
     return new Response(null, { status: 302, headers: { location: `/${++redirects}` } });
   });
   for (const path of ["loop", "headers"]) {
-    const url = new URL(`http://127.0.0.1:${server.addr.port}/${path}`);
-    await assert.rejects(requestStream(url, 0, new AbortController()), { code: "network" });
+    const url = `http://127.0.0.1:${server.addr.port}/${path}`;
+    await assert.rejects(fetchText({ url }, { maxBytes: 100 }), { code: "network" });
   }
   assert.equal(redirects, 21);
 });

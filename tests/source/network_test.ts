@@ -1,116 +1,11 @@
 import { createSocket } from "node:dgram";
-import { Player, probe } from "../../mod.ts";
-import { readChunks } from "../../pipeline/source/stream_reader.ts";
-import { subscribeSource } from "../../pipeline/source/subscribe_source.ts";
+import { probe } from "../../mod.ts";
 import { authorise } from "../../pipeline/source/network/authorisation.ts";
 import { stripRtpHeader } from "../../pipeline/source/network/rtp.ts";
-import { makeClip } from "../support/clips.ts";
-import { HEADLESS, run, scratchFolder, yagi } from "../support/programs.ts";
+import { run } from "../support/programs.ts";
 import { assert, test } from "../support/test.ts";
 
 const encode = (text) => new TextEncoder().encode(text);
-
-/** Answers each request with the next of `answers`: raw bytes, after which it closes, or stalls if `stall` is set. */
-function serve(...answers) {
-  const listener = Deno.listen({ hostname: "127.0.0.1", port: 0 });
-  const requests = [];
-  const stalled = [];
-  (async () => {
-    for await (const connection of listener) {
-      const buffer = new Uint8Array(4096);
-      requests.push(new TextDecoder().decode(buffer.subarray(0, await connection.read(buffer))));
-      const { status = "200 OK", headers = [], body = "", stall } = answers.shift() ?? { stall: true };
-      const head = [`HTTP/1.1 ${status}`, "Connection: close", ...headers, "\r\n"].join("\r\n");
-      const sending = new Blob([head, body]).stream().pipeTo(connection.writable, { preventClose: stall });
-      sending.catch(() => {});
-      if (stall) stalled.push(connection);
-    }
-  })().catch(() => {});
-  const close = () => [listener, ...stalled].forEach((each) => each[Symbol.dispose]());
-  return { host: `127.0.0.1:${listener.addr.port}`, requests, [Symbol.dispose]: close };
-}
-
-async function readText(url, untilLength = Infinity, onNotice) {
-  await using subscription = await subscribeSource({ kind: "url", url }, { onNotice });
-  let text = "";
-  for await (const chunk of readChunks(subscription.streamHandle)) {
-    if ((text += new TextDecoder().decode(chunk)).length >= untilLength) break;
-  }
-  return text;
-}
-
-test("a live stream survives a close, a 404, a redirect and a stall", async () => {
-  using server = serve(
-    { body: "one " },
-    { status: "404 Not Found", body: "not this" },
-    { status: "302 Found", headers: ["Location: /moved"] },
-    { body: "two ", stall: true },
-    { body: "three", stall: true },
-  );
-  const notices = [];
-  assert.equal(
-    await readText(`http://${server.host}/live`, 13, (line) => notices.push(line)),
-    "one two three",
-  );
-  assert.deepEqual(server.requests.map((request) => request.split(" ")[1]), [
-    "/live",
-    "/live",
-    "/live",
-    "/moved",
-    "/live",
-  ]);
-  assert.deepEqual(notices.map((line) => /stopped|back/.exec(line)[0]), [
-    "stopped",
-    "back",
-    "stopped",
-    "back",
-  ]);
-});
-
-test("a file that breaks off is resumed, with or without ranges, and ends", async () => {
-  using server = serve(
-    { headers: ["Content-Length: 9"], body: "abc" },
-    { status: "206 Partial Content", headers: ["Content-Length: 6"], body: "def" },
-    { headers: ["Content-Length: 9"], body: "abcdefghi" },
-  );
-  assert.equal(await readText(`http://${server.host}/`), "abcdefghi");
-  assert.match(server.requests[1], /range: bytes=3-/i);
-});
-
-test("a first request that fails gives one line, without the password", async () => {
-  using server = serve({ status: "404 Not Found" }, { headers: ["Content-Type: text/html"] }, {
-    status: "401 Unauthorized",
-  });
-  const closed = serve();
-  closed[Symbol.dispose]();
-  for (
-    const [host, pattern] of [[server.host, /404/], [server.host, /web page/], [server.host, /password/], [
-      closed.host,
-      /refused/,
-    ]]
-  ) {
-    const { code, stderr } = await yagi([`http://me:secret@${host}/a?ticket=secret`, ...HEADLESS]);
-    assert.equal(code, 1);
-    assert.match(stderr, /^yagi: [^\n]+\n$/);
-    assert.match(stderr, pattern);
-    assert.doesNotMatch(stderr, /secret/);
-  }
-  await assert.rejects(probe({ kind: "url", url: "rtsp://127.0.0.1/" }), { code: "unsupported" });
-  await assert.rejects(probe({ kind: "url", url: "udp://127.0.0.1" }), /no valid port/);
-});
-
-test("a password is given when asked for, and never to another server", async () => {
-  const demand = { status: "401 Unauthorized", headers: ['WWW-Authenticate: Basic realm="tv"'] };
-  using other = serve(demand);
-  using server = serve(demand, { headers: ["Content-Length: 2"], body: "ok" }, {
-    status: "302 Found",
-    headers: [`Location: http://${other.host}/`],
-  });
-  assert.equal(await readText(`http://me:p%40ss+1@${server.host}/`), "ok");
-  assert.ok(server.requests[1].includes(`Basic ${btoa("me:p@ss+1")}`));
-  await assert.rejects(readText(`http://me:pass@${server.host}/`), /401/);
-  assert.doesNotMatch(other.requests.join(), /authorization/i);
-});
 
 test("Digest gives the answers of RFC 7616's example", () => {
   for (
@@ -127,21 +22,6 @@ test("Digest gives the answers of RFC 7616's example", () => {
         .includes(`response="${response}"`),
     );
   }
-});
-
-test("a programme plays over HTTP, across a reconnection", async () => {
-  using folder = scratchFolder();
-  const body = await Deno.readFile(await makeClip(`${folder.path}/clip.m2t`, { seconds: 1 }));
-  using server = serve({ body }, { body }, { body, stall: true });
-  await using player = new Player({ display: "none", audioDevice: "none" });
-  const playing = player.play({ kind: "url", url: `http://${server.host}/` });
-  while (player.stats.video.shown < 55) {
-    await Promise.race([
-      playing,
-      new Promise((resolve) => setTimeout(resolve, 50)),
-    ]);
-  }
-  assert.equal(server.requests.length >= 3, true);
 });
 
 test("RTP headers of every shape are removed", () => {

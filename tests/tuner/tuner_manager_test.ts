@@ -59,7 +59,7 @@ function managerOf(...frontends) {
   };
   const tuners = new TunerManager({
     loadBackend: () => Promise.resolve(backend),
-    openUrl(url) {
+    openUrl({ url }) {
       log.push(`connects to ${url}`);
       return Promise.resolve({ [Symbol.asyncDispose]: () => Promise.resolve(log.push(`leaves ${url}`)) });
     },

@@ -32,6 +32,7 @@ const TEST_PACKAGES: readonly string[] = [
   "vdr",
   "dtv-scan-tables",
   "tzdata",
+  "openssl", // Certificates for the HTTPS tests.
   "gcc",
   "libc6-dev", // gcc only recommends it.
   "linux-libc-dev",

@@ -66,13 +66,23 @@ async function sendByFetch(
   };
 }
 
+/** A message's own iterator discards what it has buffered when the connection breaks. */
+async function* chunksOf(message: http.IncomingMessage): AsyncGenerator<Uint8Array<ArrayBuffer>> {
+  try {
+    yield* message;
+  } catch (error) {
+    for (let chunk = message.read(); chunk; chunk = message.read()) yield chunk;
+    throw error;
+  }
+}
+
 /** Some servers compress although they were asked not to. */
 function decode(message: http.IncomingMessage): HttpResponse {
   const encoding = message.headers["content-encoding"]?.toLowerCase();
   const format = encoding === "gzip" ? "gzip" : encoding === "br" ? "brotli" : undefined;
   const body = format
     ? ReadableStream.from<Uint8Array<ArrayBuffer>>(message).pipeThrough(new DecompressionStream(format))
-    : message;
+    : chunksOf(message);
   // An error reaches whoever reads the body. Without a listener it would also end the process.
   message.on("error", () => {});
   return {

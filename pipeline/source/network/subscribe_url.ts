@@ -2,7 +2,8 @@ import { becomesReady } from "../../../ffi/libc.ts";
 import { listenForDatagrams } from "../../../ffi/udp.ts";
 import { YagiError } from "../../base/errors.ts";
 import { type SubscribeOptions, type Subscription, subscriptionOf } from "../../types/subscription.ts";
-import { subscribeHttp } from "./subscribe_http.ts";
+import type { UrlSource } from "../../types/source.ts";
+import type { HttpStreams } from "./http_streams.ts";
 
 /** As VLC and ffmpeg write them: `udp://@239.0.0.1:1234`, `rtp://sender@group:5004`, `udp://:1234`. */
 const DATAGRAM_URL =
@@ -34,13 +35,22 @@ async function subscribeDatagrams(url: string, { signal }: SubscribeOptions): Pr
     throw new YagiError("no-signal", `Nothing arrives at ${url}: check the sender and the firewall`);
   }
   owned.move();
-  return subscriptionOf(socket, { name: url, live: true, datagrams: true });
+  return subscriptionOf(socket, { name: url, live: true, datagrams: true, network: true });
 }
 
-export function subscribeUrl(url: string, options: SubscribeOptions): Promise<Subscription> {
-  if (/^(udp|rtp):/i.test(url)) return subscribeDatagrams(url, options);
-  const parsed = URL.parse(url);
-  if (parsed && /^https?:$/.test(parsed.protocol)) return subscribeHttp(parsed, options);
-  const what = parsed ? `${parsed.protocol}// URLs cannot be played` : "That is not a valid URL";
-  return Promise.reject(new YagiError("unsupported", `${what}: use http, https, udp or rtp`));
+/** `loadHttp` is called only for HTTP, whose modules take time and memory. */
+export async function subscribeUrl(
+  source: UrlSource,
+  options: SubscribeOptions,
+  loadHttp: () => Promise<HttpStreams>,
+): Promise<Subscription> {
+  if (/^(udp|rtp):/i.test(source.url)) return subscribeDatagrams(source.url, options);
+  const scheme = URL.parse(source.url)?.protocol;
+  if (scheme === "http:" || scheme === "https:") return (await loadHttp()).subscribe(source, options);
+  if (scheme === "rtsp:" || scheme === "satip:") {
+    const remedy = "use the server's http:// address, which most SAT>IP servers also have";
+    throw new YagiError("unsupported", `RTSP (${scheme}//) is not played yet: ${remedy}`);
+  }
+  const what = scheme ? `${scheme}// URLs cannot be played` : "That is not a valid URL";
+  throw new YagiError("unsupported", `${what}: use http, https, udp or rtp`);
 }

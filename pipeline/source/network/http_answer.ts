@@ -1,0 +1,199 @@
+// One connection's answer to a request for a stream: found through playlists, and read within time limits.
+import { YagiError } from "../../base/errors.ts";
+import type { HttpClient } from "./http_client.ts";
+import type { HttpResponse } from "./http_transport.ts";
+import { isPlaylist, onlyEntryOf, refusalOf } from "./stream_format.ts";
+import { concat, findSync } from "./stream_packets.ts";
+
+export interface HttpTimeouts {
+  /** From the request to the first data. Tvheadend may take 20 s to start a service, and a rotor longer. */
+  firstDataMs: number;
+  /** Between bursts. A relay of HLS sends a whole segment at a time. */
+  stallMs: number;
+  /** Until the user is told what is awaited. */
+  noticeMs: number;
+  /** How long the pace of an answer is watched, when its headers leave open whether it is a file. */
+  paceMs: number;
+  /** An answer with no mark at its end is a file once the server has given nothing else for this long. */
+  unchangedMs: number;
+  /** The longest pause between attempts. */
+  maxRetryMs: number;
+}
+
+export const HTTP_TIMEOUTS: HttpTimeouts = {
+  firstDataMs: 30_000,
+  stallMs: 20_000,
+  noticeMs: 3000,
+  paceMs: 800,
+  unchangedMs: 10_000,
+  // Short enough that the picture is back within three seconds of the server.
+  maxRetryMs: 1500,
+};
+
+const MAX_PLAYLIST_BYTES = 2 ** 20;
+const MAX_PLAYLIST_DEPTH = 5;
+/** Enough to find transport packets in, or else to name the format. */
+const SNIFF_BYTES = 4096;
+/** A live stream with no transport packet in this many bytes has none. */
+const MAX_UNSYNCED_BYTES = 64 * 1024;
+
+export class HttpAnswer implements Disposable {
+  readonly #connection = new AbortController();
+  readonly #signal: AbortSignal;
+  #response: HttpResponse | null = null;
+  /** Read from the connection, but not yet by the caller. */
+  #peeked: Uint8Array[] = [];
+  #reading: Promise<Uint8Array | null> | null = null;
+  #isOpen = false;
+  #longestSilenceMs = 0;
+  /** Why the body stopped: "complete" if it was not cut short. Null while it lasts. */
+  ending: "complete" | "broken" | "silent" | null = null;
+
+  constructor(
+    private readonly client: HttpClient,
+    private readonly timeouts: HttpTimeouts,
+    private readonly onWaiting: (message: string) => void,
+    signal: AbortSignal,
+  ) {
+    this.#signal = AbortSignal.any([signal, this.#connection.signal]);
+  }
+
+  get isPartial(): boolean {
+    return this.#response?.status === 206;
+  }
+
+  header(lowerCaseName: string): string | undefined {
+    return this.#response?.header(lowerCaseName);
+  }
+
+  /** Resolves when the first data has come. @throws {YagiError} */
+  async open(extraHeaders: Record<string, string> = {}): Promise<void> {
+    const { client: { name }, timeouts: { firstDataMs, noticeMs } } = this;
+    const awaited = (): string => this.#response ? "data" : "answer";
+    const notice = setTimeout(() => {
+      const what = this.#response ? "has answered, but sends no data yet" : "has not answered yet";
+      this.onWaiting(`${name} ${what}: waiting up to ${firstDataMs / 1000} s`);
+    }, noticeMs);
+    const timeout = setTimeout(() => {
+      const message = `No ${awaited()} came from ${name} in ${firstDataMs / 1000} s`;
+      this.#connection.abort(
+        new YagiError("network", `${message}: check that the server can receive this channel`),
+      );
+    }, firstDataMs);
+    try {
+      await this.#findStream(extraHeaders);
+      this.#isOpen = true;
+    } finally {
+      clearTimeout(notice);
+      clearTimeout(timeout);
+    }
+  }
+
+  async #findStream(extraHeaders: Record<string, string>): Promise<void> {
+    const { client, client: { name } } = this;
+    let url = client.url;
+    for (let depth = 0; depth < MAX_PLAYLIST_DEPTH; depth++) {
+      this.#response?.close();
+      this.#response = this.ending = null;
+      this.#peeked = [];
+      const response = await client.get(url, this.#signal, extraHeaders);
+      this.#response = response;
+      const type = response.header("content-type") ?? "";
+      const head = await this.peek((bytes) => bytes.length >= SNIFF_BYTES || findSync(bytes) !== null);
+      this.#signal.throwIfAborted();
+      if (findSync(head)) return;
+      // The middle of a file may look like anything.
+      if (this.isPartial && head.length && !/mpegurl/i.test(type)) return;
+      if (!isPlaylist(head, type)) return this.#refuseOtherFormats(head, type);
+      const playlist = await this.peek((bytes) => bytes.length > MAX_PLAYLIST_BYTES);
+      this.#signal.throwIfAborted();
+      if (playlist.length > MAX_PLAYLIST_BYTES) {
+        throw new YagiError("network", `${name} is a long playlist: name it with --channels`);
+      }
+      if (this.ending !== "complete") throw new YagiError("network", `${name} broke off: check the server`);
+      url = client.resolve(onlyEntryOf(new TextDecoder().decode(playlist), name), response.url);
+    }
+    throw new YagiError("network", `${name} leads from one playlist to another without end: check the URL`);
+  }
+
+  async #refuseOtherFormats(head: Uint8Array, type: string): Promise<void> {
+    const { name } = this.client;
+    const refusal = refusalOf(head, type, name);
+    if (refusal) throw refusal;
+    if (!head.length) {
+      throw new YagiError(
+        "network",
+        `${name} answers, but sends nothing: check that it can receive this channel`,
+      );
+    }
+    // A damaged file may have packets further on.
+    if (this.header("content-length")) return;
+    const more = await this.peek((bytes) => bytes.length >= MAX_UNSYNCED_BYTES || findSync(bytes) !== null);
+    this.#signal.throwIfAborted();
+    if (findSync(more) || this.ending) return;
+    throw new YagiError("not-transport-stream", `${name} sends no transport stream: check the URL`);
+  }
+
+  /** The unread bytes, once there are enough or no more. `read` still returns them. */
+  async peek(isEnough: (bytes: Uint8Array) => boolean): Promise<Uint8Array> {
+    while (true) {
+      const bytes = concat(this.#peeked);
+      this.#peeked = bytes.length ? [bytes] : [];
+      if (isEnough(bytes) || !await this.peekChunk()) return bytes;
+    }
+  }
+
+  /** Reads one more chunk ahead. Null at the end, or if `timeUp` comes first. */
+  async peekChunk(timeUp?: Promise<void>): Promise<Uint8Array | null> {
+    this.#reading ??= this.#receive();
+    const chunk = await (timeUp ? Promise.race([this.#reading, timeUp]) : this.#reading);
+    if (chunk === undefined) return null;
+    this.#reading = null;
+    if (chunk) this.#peeked.push(chunk);
+    return chunk;
+  }
+
+  /** Null at the end, for which see `ending`. */
+  async read(): Promise<Uint8Array | null> {
+    if (!this.#peeked.length) await this.peekChunk();
+    return this.#peeked.shift() ?? null;
+  }
+
+  async #receive(): Promise<Uint8Array | null> {
+    if (this.ending) return null;
+    const startMs = performance.now();
+    const timers = this.#isOpen ? this.#watchSilence() : [];
+    try {
+      const { done, value } = await this.#response!.body.next();
+      if (this.#isOpen) {
+        this.#longestSilenceMs = Math.max(this.#longestSilenceMs, performance.now() - startMs);
+      }
+      if (!done) return value;
+      this.ending ??= this.#signal.aborted ? "broken" : "complete";
+    } catch {
+      this.ending ??= "broken";
+    } finally {
+      timers.forEach(clearTimeout);
+    }
+    return null;
+  }
+
+  #watchSilence(): ReturnType<typeof setTimeout>[] {
+    const { stallMs, noticeMs } = this.timeouts;
+    const notify = (): void =>
+      this.onWaiting(`${this.client.name} has paused: waiting up to ${stallMs / 1000} s for more`);
+    const giveUp = (): void => {
+      this.ending = "silent";
+      this.#connection.abort();
+    };
+    // A pause that this server often makes is no news.
+    return [
+      setTimeout(notify, Math.max(noticeMs, 1.5 * this.#longestSilenceMs)),
+      setTimeout(giveUp, stallMs),
+    ];
+  }
+
+  [Symbol.dispose](): void {
+    this.#connection.abort();
+  }
+}

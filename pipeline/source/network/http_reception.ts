@@ -1,0 +1,218 @@
+// Makes one stream of a URL's answers: it connects again after a break, and passes nothing on twice.
+import { BackOff } from "../../base/back_off.ts";
+import { toYagiError } from "../../base/to_yagi_error.ts";
+import { hasFileHeaders, looksLikeFile } from "./file_or_live.ts";
+import { HttpAnswer, type HttpTimeouts } from "./http_answer.ts";
+import { type HttpClient, HttpStatusError } from "./http_client.ts";
+import { RepeatFilter } from "./repeat_filter.ts";
+import { concat } from "./stream_packets.ts";
+
+const FIRST_RETRY_MS = 100;
+/** Answers that agree in this many first bytes are taken to be the same. */
+const HEAD_BYTES = 16 * 1024;
+/** The server is busy or broken, and has not judged the request. */
+const TRANSIENT_STATUSES = [408, 429, 502, 503, 504];
+
+/** What the last answer from byte 0 held, with any ranges that continued it. */
+interface Content {
+  head: Uint8Array;
+  /** Content-Length, or NaN. */
+  statedBytes: number;
+  receivedBytes: number;
+  /** For If-Range. */
+  version: string | undefined;
+  /** It came to its end, and was not cut short. */
+  isComplete: boolean;
+  grewAtMs: number;
+}
+
+function contentOf(answer: HttpAnswer): Content {
+  const etag = answer.header("etag");
+  return {
+    head: new Uint8Array(0),
+    statedBytes: Number(answer.header("content-length")),
+    receivedBytes: 0,
+    version: etag?.startsWith('"') ? etag : undefined,
+    isComplete: false,
+    grewAtMs: performance.now(),
+  };
+}
+
+export class HttpReception {
+  readonly #filter = new RepeatFilter();
+  #content!: Content;
+  #answer!: HttpAnswer;
+  /** Where in the content the answer's next byte belongs. */
+  #positionBytes = 0;
+  /** The answer repeats a file, and is skipped up to where that broke off. */
+  #skipsReceived = false;
+  #isRangeRefused = false;
+  /** What the user has been told since data last came. */
+  readonly #complaints = new Set<string>();
+  #hasFlowed = false;
+  /** Two answers have begun differently, so no end is final. */
+  #isSurelyLive = false;
+  /** So it seems so far. An answer that begins with other bytes than the last one shows it to be live. */
+  isFile = false;
+
+  /** `signal` ends it all, and closes the connection. */
+  constructor(
+    private readonly client: HttpClient,
+    private readonly timeouts: HttpTimeouts,
+    private readonly onNotice: (message: string) => void,
+    private readonly signal: AbortSignal,
+  ) {}
+
+  /** Resolves when the first data has come. @throws {YagiError} */
+  async open(): Promise<void> {
+    this.#answer = await this.#request();
+    this.#content = contentOf(this.#answer);
+    this.isFile = await looksLikeFile(this.#answer, this.timeouts.paceMs);
+  }
+
+  /** Ends only with a file. The server waits while the caller does. */
+  async *chunks(): AsyncGenerator<Uint8Array<ArrayBuffer>> {
+    const { maxRetryMs } = this.timeouts;
+    const backOff = new BackOff(Math.min(FIRST_RETRY_MS, maxRetryMs), maxRetryMs);
+    const isSurelyFile = hasFileHeaders(this.#answer) || (this.isFile && this.#answer.ending === "complete");
+    while (!this.signal.aborted) {
+      const { receivedBytes, isComplete: wasComplete } = this.#content;
+      yield* this.#readAnswer();
+      const content = this.#content;
+      const isComplete = this.#answer.ending === "complete" && this.#positionBytes >= content.receivedBytes;
+      content.isComplete = isComplete || (wasComplete && content.receivedBytes === receivedBytes);
+      if (this.isFile && isSurelyFile && content.receivedBytes >= content.statedBytes) break;
+      if (isComplete && wasComplete && content.receivedBytes === receivedBytes && this.#isEndCertain()) break;
+      const beginning = await this.#reconnect(backOff);
+      if (beginning === "none") break;
+      if (beginning === "live") yield this.#filter.restart();
+    }
+    this.#answer[Symbol.dispose]();
+    yield this.#filter.end();
+  }
+
+  /** A close alone may be a break, or a relay that has no new segment yet. */
+  #isEndCertain(): boolean {
+    return !this.#isSurelyLive &&
+      (this.#answer.header("transfer-encoding") !== undefined || this.#isLongUnchanged());
+  }
+
+  #isLongUnchanged(): boolean {
+    return performance.now() - this.#content.grewAtMs >= this.timeouts.unchangedMs;
+  }
+
+  async *#readAnswer(): AsyncGenerator<Uint8Array<ArrayBuffer>> {
+    using answer = this.#answer;
+    const content = this.#content;
+    for (let chunk = await answer.read(); chunk; chunk = await answer.read()) {
+      const unseen = chunk.subarray(Math.max(0, content.receivedBytes - this.#positionBytes));
+      this.#positionBytes += chunk.length;
+      content.receivedBytes += unseen.length;
+      if (unseen.length) content.grewAtMs = performance.now();
+      if (content.head.length < HEAD_BYTES) {
+        content.head = concat([content.head, unseen]).slice(0, HEAD_BYTES);
+      }
+      const bytes = this.#filter.push(this.#skipsReceived ? unseen : chunk);
+      if (!bytes.length) continue;
+      if (this.#complaints.size && this.#hasFlowed) {
+        this.onNotice(`The stream from ${this.client.name} is back`);
+      }
+      this.#complaints.clear();
+      this.#hasFlowed = true;
+      yield bytes;
+    }
+  }
+
+  /** Says how the next answer goes on: "file" byte for byte, "live" from anywhere, or "none" as all has come. */
+  async #reconnect(backOff: BackOff): Promise<"file" | "live" | "none"> {
+    const content = this.#content;
+    const hasStatedLength = !this.#isSurelyLive && content.receivedBytes >= content.statedBytes;
+    const how = this.#answer.ending === "silent" ? "stays silent" : "has stopped";
+    const seemsOver = hasStatedLength || (content.isComplete && this.#answer.header("transfer-encoding"));
+    if (!seemsOver && !this.signal.aborted) {
+      this.#complain(`The stream from ${this.client.name} ${how}: connecting again`);
+    }
+    while (true) {
+      await backOff.wait(this.signal);
+      if (this.signal.aborted) return "none";
+      try {
+        const rest = this.isFile && !hasStatedLength ? await this.#requestRest() : null;
+        this.#answer = rest ?? await this.#request();
+        if (rest?.isPartial) return "file";
+      } catch (error) {
+        if (this.signal.aborted || (hasStatedLength && (this.isFile || this.#isLongUnchanged()))) {
+          return "none";
+        }
+        this.#complain(`${toYagiError(error).message}. Yagi keeps trying`);
+        continue;
+      }
+      this.#positionBytes = 0;
+      const isSame = await this.#beginsAsBefore();
+      if (
+        isSame && hasStatedLength && Number(this.#answer.header("content-length")) === content.statedBytes
+      ) {
+        return "none";
+      }
+      if (isSame) content.statedBytes = Number(this.#answer.header("content-length"));
+      else this.#content = contentOf(this.#answer);
+      this.isFile &&= isSame || hasFileHeaders(this.#answer);
+      this.#isSurelyLive ||= !isSame && !this.isFile;
+      // A live server may begin each answer with the same caption, so the filter judges while it can.
+      this.#skipsReceived = isSame && (this.isFile || !this.#filter.remembersStart);
+      return this.#skipsReceived ? "file" : "live";
+    }
+  }
+
+  /** The rest of the file or, from a server that ignores ranges, the whole. Null if it refuses. */
+  async #requestRest(): Promise<HttpAnswer | null> {
+    if (this.#isRangeRefused) return null;
+    const { receivedBytes, version } = this.#content;
+    let answer: HttpAnswer;
+    try {
+      answer = await this.#request({
+        Range: `bytes=${receivedBytes}-`,
+        ...version && { "If-Range": version },
+      });
+    } catch (error) {
+      if (error instanceof HttpStatusError && !TRANSIENT_STATUSES.includes(error.status)) return null;
+      throw error;
+    }
+    const [, start = receivedBytes] = /^bytes (\d+)-/.exec(answer.header("content-range") ?? "") ?? [];
+    if (answer.isPartial && Number(start) > receivedBytes) {
+      answer[Symbol.dispose]();
+      this.#isRangeRefused = true;
+      return null;
+    }
+    this.#positionBytes = Number(start);
+    this.#skipsReceived = true;
+    return answer;
+  }
+
+  async #beginsAsBefore(): Promise<boolean> {
+    const { head } = this.#content;
+    const agrees = (bytes: Uint8Array): boolean =>
+      bytes.subarray(0, head.length).every((byte, at) => byte === head[at]);
+    return agrees(await this.#answer.peek((bytes) => bytes.length >= head.length || !agrees(bytes)));
+  }
+
+  async #request(headers?: Record<string, string>): Promise<HttpAnswer> {
+    const answer = new HttpAnswer(
+      this.client,
+      this.timeouts,
+      (message) => this.#complain(message),
+      this.signal,
+    );
+    try {
+      await answer.open(headers);
+      return answer;
+    } catch (error) {
+      answer[Symbol.dispose]();
+      throw error;
+    }
+  }
+
+  #complain(message: string): void {
+    if (!this.#complaints.has(message)) this.onNotice(message);
+    this.#complaints.add(message);
+  }
+}

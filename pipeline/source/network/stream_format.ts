@@ -1,0 +1,52 @@
+// Names what a server sends, by its first bytes, since servers' content types are often wrong.
+import { YagiError } from "../../base/errors.ts";
+
+const SIGNATURES: [RegExp, string][] = [
+  [/^OggS/, "Ogg audio"],
+  [/^fLaC/, "FLAC audio"],
+  [/^RIFF/, "WAV or AVI"],
+  [/^FLV/, "Flash video"],
+  [/^....(ftyp|styp|moof)/s, "MP4"],
+  [/^.E\xdf\xa3/s, "Matroska"],
+  [/^\xff[\xf0\xf1\xf8\xf9]/, "AAC radio"],
+  [/^(ID3|\xff[\xe2\xe3\xf2\xf3\xfa\xfb])/, "MP3 radio"],
+];
+/** A radio server may begin in the middle of a frame. */
+const CONTENT_TYPES: [RegExp, string][] = [
+  [/^audio\/(x-)?(mpeg|mp3)\b/i, "MP3 radio"],
+  [/^audio\/(x-)?aac/i, "AAC radio"],
+  [/\/ogg\b/i, "Ogg audio"],
+  [/dash\+xml/i, "MPEG-DASH"],
+];
+
+export function notPlayedYet(name: string, what: string): YagiError {
+  return new YagiError("unsupported", `${name} is ${what}, which is not played yet: use a transport stream`);
+}
+
+export function isPlaylist(head: Uint8Array, contentType: string): boolean {
+  const text = new TextDecoder().decode(head.subarray(0, 64));
+  return /mpegurl|scpls/i.test(contentType) || /^\s*(#EXTM3U|#EXTINF|\[playlist\]|https?:\/\/)/i.test(text);
+}
+
+/** The only address in an M3U or PLS playlist. @throws {YagiError} for HLS, or for more or fewer than one. */
+export function onlyEntryOf(playlist: string, name: string): string {
+  if (/^#EXT-X-(TARGETDURATION|STREAM-INF|MEDIA)/m.test(playlist)) throw notPlayedYet(name, "an HLS stream");
+  const entry = /^\s*\[playlist\]/i.test(playlist) ? /(?<=^File\d{1,9}=).+/gim : /^[ \t]*[^#\s].*/gm;
+  const entries = playlist.match(entry) ?? [];
+  // What follows a bar are Kodi's options.
+  if (entries.length === 1) return entries[0].split("|")[0].trim();
+  throw new YagiError(
+    "network",
+    `${name} is a playlist of ${entries.length} entries: name it with --channels`,
+  );
+}
+
+/** For bytes in which no transport packets were found. Null if they are of no known kind. */
+export function refusalOf(head: Uint8Array, contentType: string, name: string): YagiError | null {
+  const start = String.fromCharCode(...head.subarray(0, 16));
+  const known = SIGNATURES.find(([pattern]) => pattern.test(start)) ??
+    CONTENT_TYPES.find(([pattern]) => pattern.test(contentType));
+  if (known) return notPlayedYet(name, known[1]);
+  if (!/html|json|xml/i.test(contentType) && !/^\s*<(!doctype|html|\?xml)/i.test(start)) return null;
+  return new YagiError("network", `${name} is a web page: give the URL of the stream itself`);
+}
