@@ -109,7 +109,10 @@ export async function recordCommand(
         "Nothing was recorded, as no programme had come by the end: check the source",
       );
     });
-  const recordedSeconds = Math.min(...recordings.map(({ progress }) => progress.seconds));
+  // A server that sent its first seconds at once may send the last ones no sooner than they are due.
+  const recordedSeconds = source.kind === "url"
+    ? 0
+    : Math.min(...recordings.map(({ progress }) => progress.seconds));
   if (source.kind === "tuner" || source.kind === "url") {
     stop.stopAfter(Math.max(0, seconds - recordedSeconds) + END_ALLOWANCE_SECONDS);
   }

@@ -284,6 +284,26 @@ test("a programme plays over HTTP, across a reconnection", async () => {
   assert.equal(server.requests.length, 2);
 });
 
+test("after an underrun, playback waits for a margin although the next burst fills the buffer", async () => {
+  const [ranDry, resumed] = [Promise.withResolvers(), Promise.withResolvers()];
+  let [hasPlayed, sentAtMs] = [false, NaN];
+  async function* body() {
+    yield seconds(0, 1.5);
+    await ranDry.promise;
+    sentAtMs = performance.now();
+    yield seconds(1.5);
+  }
+  using server = serve([{ body, hold: true }]);
+  const onEvent = ({ state }) => {
+    if (state === "buffering" && hasPlayed) ranDry.resolve();
+    if (state === "play" && sentAtMs) resumed.resolve(performance.now() - sentAtMs);
+    hasPlayed ||= state === "play";
+  };
+  await using player = new Player({ display: "none", audioDevice: "none", onEvent });
+  const waitedMs = await Promise.race([resumed.promise, player.play({ kind: "url", url: server.url })]);
+  assert.ok(waitedMs >= 450, `${waitedMs} ms`);
+});
+
 test("a network source's margin doubles with each underrun, up to a limit, and halves with each calm minute", () => {
   const margin = new NetworkMargin();
   assert.equal(margin.waitUs(0), 0);
