@@ -27,15 +27,19 @@ export function describeStart({ service, path }: RecordingSummary, wholeMultiple
 }
 
 export function describeOutcome(summary: RecordingSummary): string {
-  const { errors, receptionErrors, noSignalSeconds, droppedBytes, scrambledPackets } = summary;
+  const { errors, receptionErrors, missingSeconds, noSignalSeconds, droppedBytes, scrambledPackets } =
+    summary;
   const kinds = [
     errors.continuityErrors && counted(errors.continuityErrors, "gap"),
     errors.transportErrors && counted(errors.transportErrors, "damaged packet"),
     errors.syncLosses && counted(errors.syncLosses, "sync error"),
   ].filter(Boolean).join(", ");
   const remarks = [
-    receptionErrors ? `${counted(receptionErrors, "reception error")} (${kinds})` : "no reception errors",
-    noSignalSeconds && `no signal for ${noSignalSeconds} s`,
+    missingSeconds && `${missingSeconds} s missing`,
+    receptionErrors && `${counted(receptionErrors, "reception error")} (${kinds})`,
+    !receptionErrors && !missingSeconds && "no reception errors",
+    // A server that sends in bursts is silent between them, and loses nothing.
+    missingSeconds && noSignalSeconds && `no signal for ${noSignalSeconds} s`,
     droppedBytes && `${megabytes(droppedBytes)} dropped because the disk was too slow`,
     scrambledPackets && counted(scrambledPackets, "scrambled packet"),
   ].filter(Boolean).join("; ");

@@ -81,9 +81,16 @@ export class Core implements AsyncDisposable {
     }
     const timers = owned.use(await runTimers({ configuration, tuners, channels, guide, notify }));
     const instantRecordings = owned.use(
-      new InstantRecordings({ library: configuration.recordings, tuners, guide, notify }),
+      new InstantRecordings({
+        library: configuration.recordings,
+        stateFolder: configuration.state_dir,
+        tuners,
+        guide,
+        notify,
+      }),
     );
     this.#services = { guide, timers, instantRecordings };
+    await instantRecordings.resume();
   }
 
   get #started(): Services {

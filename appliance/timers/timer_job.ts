@@ -4,6 +4,7 @@ import type { Recording } from "../../pipeline/record/recorder.ts";
 import type { Planned } from "./plan.ts";
 import { endMsOf } from "./airing.ts";
 import { noticeCodeOf, type Notify } from "../base/notices.ts";
+import { describeEnd } from "../recordings/describe_end.ts";
 
 const FIRST_RETRY_MS = 2000;
 const MAX_RETRY_MS = 30_000;
@@ -80,8 +81,7 @@ export class TimerJob {
       if (this.isStopped) recording.stop();
       notify(`Recording to ${recording.path}`, "recording-started");
       onChange();
-      await recording.finished;
-      notify(`Recorded ${recording.path}`, "recording-ended");
+      notify(describeEnd(await recording.finished), "recording-ended");
       if (this.isStopped) return;
     } catch (error) {
       if (error === this.#stop.signal.reason) return;

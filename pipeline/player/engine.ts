@@ -41,7 +41,7 @@ export class Engine {
   readonly #machine: StateMachine;
   readonly #screenshots: PromiseWithResolvers<Uint8Array | null>[] = [];
   readonly #watching: Promise<unknown>;
-  #handOver: PromiseWithResolvers<Uint8Array> | null = null;
+  #handOver: PromiseWithResolvers<{ bytes: Uint8Array; endUs: number }> | null = null;
   #underruns = new UnderrunWatch();
   /** Null unless the source is on the network. */
   #network: { margin: NetworkMargin; live: boolean } | null = null;
@@ -109,7 +109,7 @@ export class Engine {
   }
 
   /** Stops reading the stream, so that another thread can go on with it, and returns its last seconds. */
-  handOver(): Promise<Uint8Array> {
+  handOver(): Promise<{ bytes: Uint8Array; endUs: number }> {
     this.#handOver = Promise.withResolvers();
     this.threads.handOver();
     return this.#handOver.promise;
@@ -133,7 +133,7 @@ export class Engine {
 
   #refuseRequests(): void {
     for (const request of this.#screenshots.splice(0)) request.resolve(null);
-    this.#handOver?.resolve(new Uint8Array(0));
+    this.#handOver?.resolve({ bytes: new Uint8Array(0), endUs: NaN });
   }
 
   #receive(report: StageReport): void {
@@ -141,7 +141,7 @@ export class Engine {
       case "screenshot":
         return this.#screenshots.shift()?.resolve(report.png);
       case "handedOver":
-        return this.#handOver?.resolve(report.bytes);
+        return this.#handOver?.resolve(report);
       case "failure": {
         const failure = new YagiError(report.code, report.message);
         if (report.generation === undefined) return this.#onStageFailure(failure);

@@ -2,7 +2,6 @@
 import type { Engine } from "./engine.ts";
 import { YagiError } from "../base/errors.ts";
 import { toYagiError } from "../base/to_yagi_error.ts";
-import { latestUs } from "../playback/buffering.ts";
 import {
   type DeviceCall,
   keyframeDirectionOf,
@@ -242,8 +241,8 @@ export class PlaybackSession implements AsyncDisposable {
     await engine.dispatch({ type: "pause" });
     const { presentedUs } = engine.threads;
     const { Timeshift } = await import("../record/timeshift.ts");
-    const preRoll = await engine.handOver();
-    const behindSeconds = (engine.threads.queuedUntilUs - presentedUs) / 1e6 || 0;
+    const { bytes: preRoll, endUs } = await engine.handOver();
+    const behindSeconds = (endUs - presentedUs) / 1e6;
     try {
       this.#timeshift = await Timeshift.start(
         this.#subscription!.streamHandle,
@@ -253,7 +252,8 @@ export class PlaybackSession implements AsyncDisposable {
         this.warn,
       );
       this.#openSeekable(this.#timeshift.path);
-      this.#targetSeconds = latestUs(0, this.#timeshift.recording.preRollSeconds - behindSeconds);
+      // If nothing has been shown yet, all of the pre-roll is still to be played.
+      this.#targetSeconds = Math.max(0, this.#timeshift.recording.preRollSeconds - behindSeconds || 0);
       return true;
     } catch (error) {
       this.warn(toYagiError(error).message);

@@ -16,6 +16,8 @@ import { spawnStage, type StageThread } from "../threads/spawn.ts";
 const START_LEAD_US = 20_000;
 /** The same, when the sound card has still to be opened. */
 const FIRST_START_LEAD_US = 80_000;
+/** A picture this old, with none queued after it, no longer gives the position. */
+const STALE_PICTURE_US = 1_000_000;
 
 export class StageThreads implements PlaybackDevice {
   readonly shared: SharedStateFor<"main"> = SharedState.create().viewFor("main");
@@ -164,22 +166,19 @@ export class StageThreads implements PlaybackDevice {
     return this.shared.clock.timeAtUs(monotonicUs());
   }
 
-  /** The time of the picture on the screen, or of the sound if there is no video. NaN if not known. */
+  /** The time of the picture on the screen, or of the sound if there are no pictures. NaN if not known. */
   get presentedUs(): number {
     const { ingest, display } = this.shared;
-    return ingest.hasVideo ? display.shownUs : this.clockUs;
+    const { clockUs } = this;
+    const picturesHaveStopped = ingest.hasAudio && !(clockUs - display.shownUs < STALE_PICTURE_US) &&
+      !(ingest.videoEndUs > clockUs) && !Number.isNaN(clockUs);
+    return ingest.hasVideo && !picturesHaveStopped ? display.shownUs : clockUs;
   }
 
   /** `presentedUs` as a position in the source. */
   get positionSeconds(): number {
     const { presentedUs } = this;
     return this.ingestIsCurrent() ? (presentedUs + this.shared.ingest.positionOffsetUs) / 1e6 : NaN;
-  }
-
-  /** The time up to which ingest has queued video, or sound if there is no video. */
-  get queuedUntilUs(): number {
-    const { hasVideo, videoEndUs, audioEndUs } = this.shared.ingest;
-    return hasVideo ? videoEndUs : audioEndUs;
   }
 
   get sourceEnded(): boolean {

@@ -1,3 +1,7 @@
+import { TICKS_PER_SECOND } from "../transport/coded_frame.ts";
+import { dtsTicksAt, pesHeaderBytesAt, startsMediaPes } from "../transport/pes/pes_header.ts";
+import { ticksBetween } from "../storage/survey.ts";
+import { PlayingTime } from "./playing_time.ts";
 import { type Packet, PACKET_BYTES } from "../transport/packets/packet.ts";
 import { type FoundFrame, FrameFinder, type IndexedTrack } from "../storage/frame_finder.ts";
 import { FrameRate } from "../storage/frame_rate.ts";
@@ -5,17 +9,33 @@ import { HeldPackets } from "./held_packets.ts";
 import type { OwnTables } from "./own_tables.ts";
 import type { FrameFlags } from "../storage/vdr_index.ts";
 
+/** While the pictures have stopped, no keyframe brings the tables, so they are sent this often. */
+const TABLE_INTERVAL_SECONDS = 0.4;
+/** The wait for a broadcast's first keyframe is up to this long. A longer one counts as missing time. */
+const USUAL_KEYFRAME_WAIT_SECONDS = 2.5;
+/** A longer wait is a jump in the timestamps. */
+export const MAX_KEYFRAME_WAIT_SECONDS = 120;
+/** A longer gap does not count towards the time limit: in a file it may be a join. */
+const MAX_COUNTED_GAP_SECONDS = 5;
+
 /** Takes whole packets, valid only during the call. `frame` is given when they are the start of one. */
 export type PieceSink = (bytes: Uint8Array, frame: FrameFlags | null) => void;
 
 /** Passes packets to the sink frame by frame, from the first keyframe, with a PAT and a PMT before each keyframe. */
 export class FrameCutter {
   readonly rate: FrameRate = new FrameRate();
+  readonly time = new PlayingTime();
   frames = 0;
+  /** Pictures have come, before the first keyframe. */
+  awaitsKeyframe = false;
   hasBegun: boolean;
   /** The time limit has been reached. */
   isComplete = false;
   #finder: FrameFinder | null = null;
+  #soundPid: number | undefined;
+  #firstSkippedTicks = NaN;
+  #tablesDueSeconds = 0;
+  #countedGapSeconds = 0;
   readonly #held = new HeldPackets();
   /** Where the last picture before the first decodable one starts. */
   #unusableOffset = 0;
@@ -33,13 +53,16 @@ export class FrameCutter {
 
   get seconds(): number {
     if (this.frames === 0) return 0;
-    return this.rate.elapsedSeconds + (this.isComplete ? 0 : 1 / this.rate.framesPerSecond);
+    return this.time.elapsedSeconds +
+      (this.isComplete ? 0 : this.time.stepSeconds || 1 / this.rate.framesPerSecond);
   }
 
-  /** Chooses the track whose frames count. */
-  follow(track: IndexedTrack): void {
+  /** Chooses the track whose frames count, and the sound that keeps the time if they stop. */
+  follow(track: IndexedTrack, soundPid?: number): void {
+    this.#soundPid = soundPid === track.pid ? undefined : soundPid;
     const current = this.#finder?.track;
     if (current?.pid === track.pid && current.codec === track.codec) return;
+    this.time.changeTrack();
     this.#finder = new FrameFinder(track, (frame) => this.#onFrame(frame));
   }
 
@@ -62,8 +85,12 @@ export class FrameCutter {
 
   /** Looks into the packet that was added last. */
   inspect(packet: Packet): void {
+    if (packet.pid === this.#soundPid && packet.unitStart) this.#onSound(packet);
     if (packet.pid !== this.#finder?.track.pid) return;
-    if (packet.lostPackets > 0 && !packet.discontinuity && this.#frame) this.#frame.hasErrors = true;
+    if (packet.lostPackets > 0 && !packet.discontinuity) {
+      this.time.hadLoss = true;
+      if (this.#frame) this.#frame.hasErrors = true;
+    }
     this.#finder.push(packet, this.#held.endOffset - PACKET_BYTES);
   }
 
@@ -81,22 +108,63 @@ export class FrameCutter {
   /** With `hasSound`, a stream that ends before its first keyframe is kept as one frame. */
   end(hasSound: boolean = false): void {
     this.#finder?.flush();
-    if (!this.hasBegun && hasSound && this.#held.length > 0) {
-      this.hasBegun = true;
-      this.frames = 1;
-      this.#frame = { keyframe: true };
-    }
+    if (hasSound) this.beginWithoutKeyframe();
     this.#emitUpTo(Infinity);
+  }
+
+  /** If no keyframe has come yet, makes all that is held the first frame. Returns whether it did. */
+  beginWithoutKeyframe(): boolean {
+    if (this.hasBegun || this.#held.length === 0) return false;
+    this.hasBegun = true;
+    this.frames = 1;
+    this.#frame = { keyframe: true };
+    return true;
   }
 
   #decidedOffset(): number {
     return this.#finder?.undecidedOffset ?? Infinity;
   }
 
+  #onSound(packet: Packet): void {
+    if (this.frames === 0 || this.isComplete || !startsMediaPes(packet)) return;
+    const { bytes, payloadStart, end } = packet;
+    if (payloadStart + pesHeaderBytesAt(bytes, payloadStart) > end) return;
+    const { time } = this;
+    time.addSound(dtsTicksAt(bytes, payloadStart));
+    if (!time.picturesHaveStopped) return;
+    if (this.#hasReachedLimit()) {
+      this.#emitUpTo(this.#held.endOffset - PACKET_BYTES);
+      this.isComplete = true;
+    } else if (time.elapsedSeconds >= this.#tablesDueSeconds) {
+      this.#tablesDueSeconds = time.elapsedSeconds + TABLE_INTERVAL_SECONDS;
+      this.announce("both");
+    }
+  }
+
+  #hasReachedLimit(): boolean {
+    // A millisecond is allowed for the rounding of the sum.
+    return this.time.elapsedSeconds + this.#countedGapSeconds + 0.001 >= this.limitSeconds;
+  }
+
+  #addTime(dtsTicks: number): void {
+    const { time } = this;
+    if (this.frames === 0) {
+      const waitSeconds = ticksBetween(this.#firstSkippedTicks, dtsTicks) / TICKS_PER_SECOND;
+      const isLong = waitSeconds > USUAL_KEYFRAME_WAIT_SECONDS && waitSeconds <= MAX_KEYFRAME_WAIT_SECONDS;
+      if (isLong) time.missingSeconds += waitSeconds;
+    }
+    const skippedBefore = time.skippedSeconds;
+    time.addFrame(dtsTicks);
+    const gapSeconds = time.skippedSeconds - skippedBefore;
+    if (gapSeconds <= MAX_COUNTED_GAP_SECONDS) this.#countedGapSeconds += gapSeconds;
+  }
+
   #onFrame({ offset, pesOffset, keyframe, decodable, dtsTicks }: FoundFrame): void {
     if (this.isComplete) return;
     if (!this.hasBegun && !decodable) {
       this.#unusableOffset = pesOffset;
+      this.awaitsKeyframe = true;
+      if (Number.isNaN(this.#firstSkippedTicks)) this.#firstSkippedTicks = dtsTicks;
       return;
     }
     // The first frame takes with it whatever sound and subtitles have come since the picture before.
@@ -104,8 +172,8 @@ export class FrameCutter {
     if (!this.hasBegun) this.#held.removeBefore(pesOffset, this.#finder!.track.pid);
     this.hasBegun = true;
     this.rate.add(dtsTicks);
-    // A millisecond is allowed for the rounding of the sum.
-    this.isComplete = this.rate.elapsedSeconds + 0.001 >= this.limitSeconds && this.frames > 0;
+    this.#addTime(dtsTicks);
+    this.isComplete = this.#hasReachedLimit() && this.frames > 0;
     if (this.isComplete) return;
     this.frames++;
     // Frames that start in one packet share its offset.

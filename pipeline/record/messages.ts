@@ -31,6 +31,8 @@ export interface RecordingSummary {
   bytes: number;
   /** The recording's playing time. */
   seconds: number;
+  /** Programme that is not in it: gaps in the timestamps, and a silence of the source at the end. */
+  missingSeconds: number;
   frames: number;
   /** The sum of `errors`. */
   receptionErrors: number;

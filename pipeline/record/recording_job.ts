@@ -40,7 +40,10 @@ export class RecordingJob {
   #wakeReader = (): void => {};
   #isWriteDue = false;
   #hadOutputSinceTick = false;
-  #preRollFrames = 0;
+  #preRollSeconds = 0;
+  /** The source's `noSignalSeconds` at the latest input. */
+  #seenNoSignalSeconds = 0;
+  #startsAtOnce = false;
   #writtenFrames = 0;
   #writeFailed = false;
   #progressDueMs = 0;
@@ -66,6 +69,7 @@ export class RecordingJob {
 
   push(bytes: Uint8Array): void {
     if (this.isEnding) return;
+    this.#countSilence();
     this.#guard(() => this.#remultiplexer.push(bytes));
     if (this.#remultiplexer.cutter.isComplete) this.stop();
     if (this.#buffer.blockCount > (this.#output ? 1 : 0)) this.#wakeWriter();
@@ -73,8 +77,11 @@ export class RecordingJob {
 
   pushPreRoll(bytes: Uint8Array): void {
     this.push(bytes);
-    this.#remultiplexer.cutter.flush();
-    this.#preRollFrames = this.#remultiplexer.cutter.frames;
+    const { cutter } = this.#remultiplexer;
+    this.#preRollSeconds = Number(cutter.seconds.toFixed(3));
+    // A viewer is waiting, and the next keyframe may be many seconds away.
+    this.#startsAtOnce = cutter.beginWithoutKeyframe();
+    cutter.flush();
     this.#isWriteDue = true;
   }
 
@@ -99,7 +106,20 @@ export class RecordingJob {
     else this.#finishInput();
   }
 
+  #countSilence(): void {
+    const { noSignalSeconds } = this.source;
+    this.#remultiplexer.cutter.time.waitedSeconds += noSignalSeconds - this.#seenNoSignalSeconds;
+    this.#seenNoSignalSeconds = noSignalSeconds;
+  }
+
   #finishInput(): void {
+    const { time, isComplete, seconds } = this.#remultiplexer.cutter;
+    if (!this.isEnding && !isComplete) {
+      this.#countSilence();
+      // A server that sends in bursts may have sent all that was wanted already.
+      const leftSeconds = (this.order.limitSeconds ?? Infinity) - seconds - time.skippedSeconds;
+      time.missingSeconds += Math.max(0, Math.min(time.waitedSeconds, leftSeconds));
+    }
     this.isEnding = true;
     this.#wakeWriter();
     this.#wakeReader();
@@ -182,7 +202,7 @@ export class RecordingJob {
     while (true) {
       const isLast = this.isEnding;
       const isStart: boolean = !hasStarted &&
-        (isLast || rate.settled || performance.now() - openedMs > RATE_WAIT_MS);
+        (isLast || rate.settled || this.#startsAtOnce || performance.now() - openedMs > RATE_WAIT_MS);
       const everything = isLast || isStart || this.#isWriteDue;
       this.#isWriteDue = false;
       if ((isStart || rate.settled) && rate.framesPerSecond !== describedRate) {
@@ -196,7 +216,7 @@ export class RecordingJob {
         this.report({
           type: "started",
           summary: this.#summary(),
-          preRollSeconds: this.#preRollFrames / describedRate,
+          preRollSeconds: this.#preRollSeconds,
         });
       }
       hasStarted ||= isStart;
@@ -248,7 +268,8 @@ export class RecordingJob {
       path: this.#output?.path ?? "",
       service: service && { id: service.id, name: service.name },
       bytes: this.#output?.writtenBytes ?? 0,
-      seconds: Number((this.#writeFailed ? frames / cutter.rate.framesPerSecond : seconds).toFixed(3)),
+      seconds: Number((this.#writeFailed ? seconds * frames / (cutter.frames || 1) : seconds).toFixed(3)),
+      missingSeconds: Number(cutter.time.missingSeconds.toFixed(2)),
       frames,
       receptionErrors: continuityErrors + transportErrors + syncLosses,
       errors: { continuityErrors, transportErrors, syncLosses },

@@ -1,3 +1,4 @@
+import { YagiError } from "../base/errors.ts";
 import { viewOf } from "../transport/bytes.ts";
 import { TICKS_PER_SECOND } from "../transport/coded_frame.ts";
 import { type KnownService, Multiplex, toService } from "../transport/multiplex.ts";
@@ -17,7 +18,7 @@ import { startFailure } from "../transport/start_failure.ts";
 import { chooseTracks, type Tracks } from "../transport/track_choice.ts";
 import { newTransportCounts, type TransportCounts } from "../transport/transport_counts.ts";
 import { DATA_WAIT_TICKS, SDT_WAIT_TICKS } from "../transport/waits.ts";
-import { FrameCutter, type PieceSink } from "./frame_cutter.ts";
+import { FrameCutter, MAX_KEYFRAME_WAIT_SECONDS, type PieceSink } from "./frame_cutter.ts";
 import { declaredProgramme, OwnTables, type Programme, undeclaredProgramme } from "./own_tables.ts";
 
 const REVIEW_INTERVAL_TICKS = TICKS_PER_SECOND / 10;
@@ -138,10 +139,16 @@ export class Remultiplexer implements PacketSink {
   }
 
   #failIfHopeless(waitedTicks: number): void {
-    const failure = this.cutter.hasBegun
-      ? null
-      : startFailure(this.#multiplex, this.#selection.service, waitedTicks);
-    if (failure) throw failure;
+    if (this.cutter.hasBegun) return;
+    if (!this.cutter.awaitsKeyframe) {
+      const failure = startFailure(this.#multiplex, this.#selection.service, waitedTicks);
+      if (failure) throw failure;
+    } else if (waitedTicks >= MAX_KEYFRAME_WAIT_SECONDS * TICKS_PER_SECOND) {
+      throw new YagiError(
+        "nothing-to-play",
+        "Nothing was recorded, as the pictures had no keyframe to start from: record for longer, or with --multiplex",
+      );
+    }
   }
 
   #keep(packet: Packet): void {
@@ -197,7 +204,7 @@ export class Remultiplexer implements PacketSink {
     const track = this.#timingTrack(tracks, waitedTicks);
     if (!track && !this.service) return;
     this.service = toService(service);
-    if (track) this.cutter.follow(track);
+    if (track) this.cutter.follow(track, tracks.audio?.pid);
     if (!this.options.wholeMultiplex) this.#select(service, services, tracks);
   }
 

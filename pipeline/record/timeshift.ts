@@ -3,6 +3,7 @@ import { YagiError } from "../base/errors.ts";
 import type { TimeshiftOptions } from "../types/player_options.ts";
 import { type Recording, startRecording } from "./recorder.ts";
 import type { ServiceSelection } from "../transport/service.ts";
+import { MAX_BUFFERED_BYTES } from "../storage/write_buffer.ts";
 import type { StreamHandle } from "../types/subscription.ts";
 
 const PREFIX = "yagi-timeshift-";
@@ -54,6 +55,7 @@ export class Timeshift implements AsyncDisposable {
     const recording = await startRecording(streamHandle, { kind: "ring", folder: path, sizeBytes }, {
       selection,
       preRoll,
+      bufferBytes: MAX_BUFFERED_BYTES + preRoll.length,
       onNotice,
       signal,
     });

@@ -7,6 +7,7 @@ import { INDEX_FILE } from "./vdr_index.ts";
 import { CutOutput } from "./cut_output.ts";
 import { type Part, partsBetween } from "./cut_parts.ts";
 import { SeekableFolder } from "./seekable_folder.ts";
+import { readFrameTimes } from "./frame_times.ts";
 import { isLocked } from "./growth.ts";
 import { type Mark, MARKS_FILE, readMarks, writeMarks } from "./marks.ts";
 import { PartCopier } from "./part_copier.ts";
@@ -43,7 +44,7 @@ export async function cutRecording(folder: string, options: CutOptions = {}): Pr
     options.signal?.throwIfAborted();
   }
   const parts: Part[] = partsBetween(
-    marks.map(({ seconds }) => Math.round(seconds * seekable.info.framesPerSecond)),
+    marks.map(({ seconds }) => Math.round(seekable.times.frameAt(seconds))),
     seekable.index,
   );
   if (parts.length === 0) {
@@ -111,14 +112,14 @@ async function writeParts(
     options.signal?.throwIfAborted();
   });
   // As in VDR, an end and a begin show each join.
-  const joins: Mark[] = [{ seconds: 0 }];
+  const joinFrames: number[] = [0];
   for (const part of parts) {
-    const join: Mark = { seconds: output.frames / info.framesPerSecond };
-    if (part !== parts[0]) joins.push(join, join);
+    if (part !== parts[0]) joinFrames.push(output.frames, output.frames);
     await copier.copy(part);
   }
   await output.finish();
-  await writeMarks(draft, joins);
+  const times = readFrameTimes(draft);
+  await writeMarks(draft, joinFrames.map((frame) => ({ seconds: times.secondsAt(frame) })));
 }
 
 async function removeAbandonedDrafts(titleFolder: string): Promise<void> {

@@ -1,4 +1,5 @@
 import { AppendedFile, type FrameMark, type Output, syncFolder, type WriteMode } from "./output.ts";
+import { removeOwnTimer, writeOwnTimer } from "./recording_state.ts";
 import type { TimeshiftPruner } from "./timeshift_pruner.ts";
 import {
   encodeIndex,
@@ -38,6 +39,7 @@ export class FolderOutput implements Output {
     const output = new FolderOutput(path, index, options);
     try {
       await index.lock();
+      if (!options.ring) await writeOwnTimer(path);
       await output.describe(info);
       await output.#startSegment();
       return output;
@@ -82,6 +84,7 @@ export class FolderOutput implements Output {
   }
 
   close(): void {
+    removeOwnTimer(this.path);
     this.#segment?.close();
     this.index.close();
   }

@@ -8,10 +8,8 @@ const ENOUGH_TICKS = TICKS_PER_SECOND / 2;
 /** A longer step is a jump in the timestamps, or a lost signal. */
 const MAX_STEP_TICKS = 5 * TICKS_PER_SECOND;
 
-/** Measures the rate of frames, and how long they have lasted, by their decoding times. */
+/** Measures the rate of the first frames by their decoding times. */
 export class FrameRate {
-  /** From the first frame to the start of the latest. */
-  elapsedSeconds = 0;
   /** The best guess so far. */
   framesPerSecond: number = DEFAULT_FRAMES_PER_SECOND;
   /** `framesPerSecond` will not change any more. */
@@ -29,7 +27,6 @@ export class FrameRate {
     this.#framesSincePts = 0;
     if (Number.isNaN(spanTicks)) return;
     const isStep = spanTicks > 0 && spanTicks <= MAX_STEP_TICKS;
-    this.elapsedSeconds += isStep ? spanTicks / TICKS_PER_SECOND : frames / this.framesPerSecond;
     if (isStep && !this.settled) this.#measure(spanTicks / frames);
   }
 

@@ -1,8 +1,10 @@
 import { basename, dirname, relative, resolve } from "node:path";
 import { YagiError } from "../base/errors.ts";
 import { parseRecordingFolderName } from "./folder_name.ts";
-import { INDEX_ENTRY_BYTES, INDEX_FILE, segmentNumber } from "./vdr_index.ts";
+import { INDEX_FILE, segmentNumber } from "./vdr_index.ts";
 import { readInfo } from "./vdr_info.ts";
+import { FrameIndex } from "./frame_index.ts";
+import { FrameTimes } from "./frame_times.ts";
 import { isLocked } from "./growth.ts";
 import { checkRecording, hasLiveTimer } from "./recording_state.ts";
 import { readResumeSeconds } from "./resume.ts";
@@ -63,11 +65,23 @@ export async function listRecordings(
       if (/^\.|\.del$|^lost\+found$/.test(name)) continue;
       const child: string = `${path}/${name}`;
       if (!isDirectory && !(isSymlink && (await Deno.stat(child).catch(() => null))?.isDirectory)) continue;
-      await visit(child, depth + 1).catch((cause) => onSkipped?.(unreadable(child, cause)));
+      await visit(child, depth + 1).catch((cause) => {
+        // Deno puts U+FFFD for bytes that are not UTF-8, and then cannot find the name.
+        const isNotUtf8: boolean = cause instanceof Deno.errors.NotFound && name.includes("\ufffd");
+        onSkipped?.(isNotUtf8 ? nameNotUtf8(child, library) : unreadable(child, cause));
+      });
     }
   };
   await visit(library, 0).catch((cause) => Promise.reject(unreadable(folder, cause)));
   return recordings.sort((a, b) => a.start.localeCompare(b.start) || a.path.localeCompare(b.path));
+}
+
+function nameNotUtf8(path: string, library: string): YagiError {
+  const command = `convmv -r -f iso-8859-15 -t utf8 --notest '${library.replaceAll("'", "'\\''")}'`;
+  return new YagiError(
+    "unreadable-source",
+    `Cannot read ${path}: its name is not UTF-8: rename it, or all such folders with: ${command}`,
+  );
 }
 
 /** Renamed first, as VDR does, so that half a recording is never listed. Its title's folder goes too if that is left empty. */
@@ -87,9 +101,9 @@ async function describe(path: string, library: string): Promise<RecordingInfo> {
   const info = readInfo(path);
   using segments = new Segments(path);
   using index = openIfPresent(`${path}/${INDEX_FILE}`);
-  const frames: number = Math.floor((index?.statSync().size ?? 0) / INDEX_ENTRY_BYTES);
-  const seconds: number = frames > 0
-    ? frames / info.framesPerSecond
+  const frameIndex = new FrameIndex(index, segments);
+  const seconds: number = frameIndex.frames > 0
+    ? new FrameTimes(frameIndex, segments).refresh(info.framesPerSecond).endSeconds
     : new StreamEntries(segments, undefined, segments.start).endSeconds;
   const start: Date | undefined = parseRecordingFolderName(basename(path))?.start;
   const titleFolder: string = start ? dirname(path) : path;

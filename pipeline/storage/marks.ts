@@ -1,5 +1,6 @@
 // The editing marks of a recording folder, in VDR's `marks` file.
 import { YagiError } from "../base/errors.ts";
+import { readFrameTimes } from "./frame_times.ts";
 import { readInfo } from "./vdr_info.ts";
 import { readSmallFile, writeSmallFile } from "./small_file.ts";
 
@@ -21,6 +22,7 @@ function checkCount(folder: string, marks: readonly Mark[]): void {
 export async function readMarks(folder: string): Promise<Mark[]> {
   const text: string = await readSmallFile(`${folder}/${MARKS_FILE}`);
   const { framesPerSecond } = readInfo(folder);
+  const times = readFrameTimes(folder);
   const marks: Mark[] = text.split(/[\r\n]+/).flatMap((line): Mark[] => {
     const match: RegExpExecArray | null = MARK_LINE.exec(line.trim());
     if (!match) return [];
@@ -28,7 +30,7 @@ export async function readMarks(folder: string): Promise<Mark[]> {
       +(digits ?? 0)
     );
     const frame: number = Math.round((hours * 3600 + minutes * 60 + wholeSeconds) * framesPerSecond) + frames;
-    const seconds: number = (frame + plainFrame) / framesPerSecond;
+    const seconds: number = times.secondsAt(frame + plainFrame);
     return [match[6] ? { seconds, comment: match[6] } : { seconds }];
   });
   checkCount(folder, marks);
@@ -39,8 +41,9 @@ export async function readMarks(folder: string): Promise<Mark[]> {
 export async function writeMarks(folder: string, marks: readonly Mark[]): Promise<void> {
   checkCount(folder, marks);
   const { framesPerSecond } = readInfo(folder);
+  const times = readFrameTimes(folder);
   const lines: string[] = marks.toSorted((a, b) => a.seconds - b.seconds).map(({ seconds, comment = "" }) => {
-    const time: string = formatFrame(Math.max(0, Math.round(seconds * framesPerSecond)), framesPerSecond);
+    const time: string = formatFrame(Math.max(0, Math.round(times.frameAt(seconds))), framesPerSecond);
     return `${`${time} ${comment.replace(/[\p{Cc}\u2028\u2029]/gu, " ")}`.trimEnd()}\n`;
   });
   await writeSmallFile(`${folder}/${MARKS_FILE}`, lines.join(""));

@@ -1,5 +1,5 @@
 // Where the replay of a recording folder was left, in VDR's `resume` file.
-import { readInfo } from "./vdr_info.ts";
+import { readFrameTimes } from "./frame_times.ts";
 import { readSmallFile, writeSmallFile } from "./small_file.ts";
 
 const RESUME_FILE = "resume";
@@ -7,11 +7,15 @@ const RESUME_FILE = "resume";
 /** 0 if there is none, or it is damaged. */
 export async function readResumeSeconds(folder: string): Promise<number> {
   const text: string = await readSmallFile(`${folder}/${RESUME_FILE}`).catch(() => "");
-  return Number(/^I\s+(\d{1,9})\s*$/m.exec(text)?.[1] ?? 0) / readInfo(folder).framesPerSecond;
+  const frame: number = Number(/^I\s+(\d{1,9})\s*$/m.exec(text)?.[1] ?? 0);
+  return frame && readFrameTimes(folder).secondsAt(frame);
 }
 
 /** Null forgets the place. */
-export function writeResumeSeconds(folder: string, seconds: number | null): Promise<void> {
-  const frame: number = Math.max(0, Math.round((seconds ?? NaN) * readInfo(folder).framesPerSecond));
-  return writeSmallFile(`${folder}/${RESUME_FILE}`, Number.isFinite(frame) ? `I ${frame}\n` : "");
+export async function writeResumeSeconds(folder: string, seconds: number | null): Promise<void> {
+  const frame: number = Math.max(
+    0,
+    Math.round(seconds === null ? NaN : readFrameTimes(folder).frameAt(seconds)),
+  );
+  await writeSmallFile(`${folder}/${RESUME_FILE}`, Number.isFinite(frame) ? `I ${frame}\n` : "");
 }

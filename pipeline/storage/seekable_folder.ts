@@ -2,9 +2,10 @@ import type { SeekPoint } from "../source/byte_source.ts";
 import { INDEX_FILE } from "./vdr_index.ts";
 import { formatInfo, INFO_FILE, readInfo, type RecordingInfo } from "./vdr_info.ts";
 import { FrameIndex, type IndexedFrame } from "./frame_index.ts";
+import { FrameTimes } from "./frame_times.ts";
 import { Growth, QUIET_MS } from "./growth.ts";
 import { IndexRepair } from "./index_repair.ts";
-import { hasLiveTimer } from "./recording_state.ts";
+import { hasLiveTimer, removeOwnTimer } from "./recording_state.ts";
 import type { SeekableSource } from "./seekable_source.ts";
 import { Segments } from "./segments.ts";
 import { openIfPresent, replaceFile, writeAll } from "./stored_bytes.ts";
@@ -22,6 +23,7 @@ export class SeekableFolder implements SeekableSource {
   readonly segments: Segments;
   readonly index: FrameIndex;
   info: RecordingInfo;
+  readonly #times: FrameTimes;
   readonly #resources: DisposableStack;
   readonly #growth: Growth | null;
   /** A repair that is unfinished or unsaved. */
@@ -45,9 +47,15 @@ export class SeekableFolder implements SeekableSource {
     this.info = readInfo(folder);
     this.segments = resources.use(new Segments(folder));
     this.index = new FrameIndex(file, this.segments);
+    this.#times = new FrameTimes(this.index, this.segments);
+    if (file && !isLocked && mayWrite) removeOwnTimer(folder);
     if (!isLocked && !this.growing) this.#beginRepair(serviceId);
     else if (!file) this.#rest = { seconds: 0, entries: new StreamEntries(this.segments, serviceId) };
     this.#resources = resources.move();
+  }
+
+  get times(): FrameTimes {
+    return this.#times.refresh(this.info.framesPerSecond);
   }
 
   get startSeconds(): number {
@@ -58,7 +66,7 @@ export class SeekableFolder implements SeekableSource {
   get endSeconds(): number {
     this.#refresh();
     const rest = this.#rest;
-    return rest ? rest.seconds + rest.entries.endSeconds : this.index.frames / this.info.framesPerSecond;
+    return rest ? rest.seconds + rest.entries.endSeconds : this.times.endSeconds;
   }
 
   get growing(): boolean {
@@ -74,13 +82,14 @@ export class SeekableFolder implements SeekableSource {
       if (entry) return entry;
     }
     const { index } = this;
-    return this.#toEntry(index.keyframeFrom(this.#frameAt(seconds), -1) ?? index.keyframeFrom(0, 1));
+    return this.times.soundEntry(seconds, "entryAt") ??
+      this.#toEntry(index.keyframeFrom(this.#frameAt(seconds), -1) ?? index.keyframeFrom(0, 1));
   }
 
   entryAfter(seconds: number): SeekPoint | null {
     this.#refresh();
     const rest = this.#rest;
-    const indexed: SeekPoint | null = this.#toEntry(
+    const indexed: SeekPoint | null = this.times.soundEntry(seconds, "entryAfter") ?? this.#toEntry(
       this.index.keyframeFrom(this.#frameAt(seconds) + 1, 1),
     );
     if (!rest || (indexed && indexed.seconds < rest.seconds)) return indexed;
@@ -117,7 +126,7 @@ export class SeekableFolder implements SeekableSource {
     if (repair.done) return this.#save(repair);
     const { frame, position }: IndexedFrame = this.index.keyframeFrom(Infinity, -1) ?? repair.from;
     const entries = new StreamEntries(this.segments, serviceId, position);
-    this.#rest = { seconds: frame / this.info.framesPerSecond, entries };
+    this.#rest = { seconds: this.times.secondsAt(frame), entries };
   }
 
   /** The result is for the next opening, so that times do not change in the middle of a replay. */
@@ -159,11 +168,11 @@ export class SeekableFolder implements SeekableSource {
 
   /** The epsilon keeps rounding from turning a frame's seconds into the frame before it. */
   #frameAt(seconds: number): number {
-    return Math.floor(seconds * this.info.framesPerSecond + 1e-6);
+    return Math.floor(this.times.frameAt(seconds) + 1e-6);
   }
 
   #toEntry(found: IndexedFrame | null): SeekPoint | null {
-    return found && { seconds: found.frame / this.info.framesPerSecond, position: found.position };
+    return found && { seconds: this.times.secondsAt(found.frame), position: found.position };
   }
 
   #fromRest(entry: SeekPoint | null): SeekPoint | null {

@@ -77,9 +77,14 @@ export class Segments implements StoredBytes, Disposable {
     return filled;
   }
 
-  [Symbol.dispose](): void {
+  /** The next read opens one again. */
+  closeFile(): void {
     this.#open?.file.close();
     this.#open = null;
+  }
+
+  [Symbol.dispose](): void {
+    this.closeFile();
   }
 
   #listAgain(): void {
@@ -105,7 +110,7 @@ export class Segments implements StoredBytes, Disposable {
     const segment: Segment = this.#list.shift()!;
     this.#byNumber.delete(segment.number);
     // An open file would keep its space on the disk.
-    if (this.#open?.segment === segment) this[Symbol.dispose]();
+    if (this.#open?.segment === segment) this.closeFile();
   }
 
   /** False if the file is gone. */
@@ -122,7 +127,7 @@ export class Segments implements StoredBytes, Disposable {
 
   #fileOf(segment: Segment): Deno.FsFile | null {
     if (this.#open?.segment === segment) return this.#open.file;
-    this[Symbol.dispose]();
+    this.closeFile();
     const file: Deno.FsFile | null = openIfPresent(`${this.folder}/${segmentName(segment.number)}`);
     this.#open = file && { segment, file };
     return file;

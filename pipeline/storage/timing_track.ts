@@ -24,7 +24,10 @@ export function findTimingTrack(
   let soundTicks: number = 0;
   const demuxer = new ServiceDemuxer({ service: serviceId }, {
     onService: (_service, ...tracks) => void ([video, audio] = tracks),
-    onVideoFrame: () => void (found ??= video),
+    onVideoFrame: () => {
+      // At a low bit rate, one chunk holds many seconds.
+      if (soundTicks < RADIO_TICKS) found ??= video;
+    },
     onAudioFrame: ({ durationTicks }) => void (soundTicks += durationTicks),
   });
   const chunk = new Uint8Array(CHUNK_BYTES);

@@ -44,7 +44,8 @@ export type StageReport =
   /** How pictures are decoded now, in a few words. */
   | { type: "decoder"; route: string }
   | { type: "hungRoutes"; routes: HardwareRoute[] }
-  | { type: "handedOver"; bytes: Uint8Array }
+  /** `endUs` is where `bytes` end on the timeline, or NaN. */
+  | { type: "handedOver"; bytes: Uint8Array; endUs: number }
   | { type: "notice" | "warning"; message: string }
   | { type: "screenshot"; png: Uint8Array | null }
   /** With a generation only that source has failed; without, the stage has. */

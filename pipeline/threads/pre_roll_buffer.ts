@@ -7,11 +7,14 @@ const KEPT_US = 4_000_000;
 const BLOCK_BYTES = 4 * READ_BYTES;
 /** How finely the buffer can be cut by time. */
 const BLOCK_US = 250_000;
-const MAX_BLOCKS = 64;
+const USUAL_BLOCKS = 64;
+/** The rest are touched, and so take memory, only while `heldSinceUs` needs them. */
+const MAX_BLOCKS = 256;
 
 /**
- * The last seconds of a live source, 32 MiB at most. A change of channel starts from them, and so does a
- * timeshift. The source is read straight into it, so it costs no copy. One thread uses it at a time.
+ * The last seconds of a live source: 32 MiB at most, or 128 MiB if they are held. A change of channel starts
+ * from them, and so does a timeshift.
+ * The source is read straight into it, so it costs no copy. One thread uses it at a time.
  */
 export class PreRollBuffer {
   readonly #bytes: Uint8Array;
@@ -20,6 +23,8 @@ export class PreRollBuffer {
   readonly #filledBytes: Float64Array;
   readonly #lock: Int32Array<SharedArrayBuffer>;
   #latest = -1;
+  /** What has come since this time is kept, however old it gets. */
+  heldSinceUs = Infinity;
 
   constructor(
     readonly memory: PreRollMemory = {
@@ -52,20 +57,36 @@ export class PreRollBuffer {
     Atomics.notify(this.#lock, 0);
   }
 
+  /** When the block of the latest read was begun. */
+  get latestBlockUs(): number {
+    return this.#startsUs[this.#latest] ?? 0;
+  }
+
   /** Returns the memory for the next read. Call `keep` afterwards. */
   space(): Uint8Array<ArrayBuffer> {
     const nowUs = monotonicUs();
     const [starts, filled] = [this.#startsUs, this.#filledBytes];
     const latestHasRoom = this.#latest >= 0 && filled[this.#latest] <= BLOCK_BYTES - READ_BYTES;
     if (!latestHasRoom || nowUs - starts[this.#latest] >= BLOCK_US) {
+      const staleUs = Math.min(nowUs - KEPT_US - BLOCK_US, this.heldSinceUs);
       // Reuse the first stale block: its pages are already resident.
-      const stale = starts.findIndex((startUs) => nowUs - startUs > KEPT_US + BLOCK_US || !startUs);
-      this.#latest = stale >= 0 ? stale : starts.indexOf(Math.min(...starts));
-      starts[this.#latest] = nowUs;
-      filled[this.#latest] = 0;
+      const stale = starts.findIndex((startUs) => startUs < staleUs || !startUs);
+      const isUsual = stale >= 0 && stale < USUAL_BLOCKS;
+      // Where blocks are short, each is filled before the next is begun.
+      if (isUsual || !latestHasRoom) {
+        this.#latest = isUsual ? stale : this.#oldestOr(stale);
+        starts[this.#latest] = nowUs;
+        filled[this.#latest] = 0;
+      }
     }
     const at = this.#latest * BLOCK_BYTES + filled[this.#latest];
     return this.#bytes.subarray(at, at + READ_BYTES) as Uint8Array<ArrayBuffer>;
+  }
+
+  /** The oldest block, unless that is held and there is a `spare` one. */
+  #oldestOr(spare: number): number {
+    const oldestUs = Math.min(...this.#startsUs.filter((startUs) => startUs > 0));
+    return oldestUs >= this.heldSinceUs && spare >= 0 ? spare : this.#startsUs.indexOf(oldestUs);
   }
 
   /** Records that `count` bytes were read into `space()`. */
@@ -86,7 +107,7 @@ export class PreRollBuffer {
 
   /** Returns a copy of its content, and empties it. */
   take(): Uint8Array {
-    const parts = this.recent();
+    const parts = this.recent(Math.max(KEPT_US, monotonicUs() - this.heldSinceUs));
     const all = new Uint8Array(parts.reduce((sum, { length }) => sum + length, 0));
     let offset = 0;
     for (const part of parts) {

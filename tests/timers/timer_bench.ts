@@ -102,7 +102,7 @@ export class TimerBench {
       if (this.running.delete(recording)) {
         this.recorded.push(`${title} ${began} to ${timeText(this.guide.nowMs()).slice(6)}`);
       }
-      failure ? reject(failure) : resolve();
+      failure ? reject(failure) : resolve({ path: title, missingSeconds: 0 });
       return finished;
     };
     const recording = { path: title, channel, finished, stop };

@@ -1,4 +1,5 @@
 // The ingest thread: reads the source and hands its frames to the decoders.
+import { monotonicUs } from "../../../ffi/libc.ts";
 import { toYagiError } from "../../base/to_yagi_error.ts";
 import type { DemuxerFormat } from "../../demux/demuxer.ts";
 import { DEMUXERS } from "../../demux/demuxers.ts";
@@ -7,6 +8,7 @@ import type { SharedStateFor } from "../../threads/shared_state.ts";
 import type { IngestCommand, Reporter } from "../../threads/messages.ts";
 import { PreRollBuffer } from "../../threads/pre_roll_buffer.ts";
 import type { IngestContext } from "./demuxer_driver.ts";
+import { PreRollHold } from "./pre_roll_hold.ts";
 import { SeekableReception } from "./seekable_reception.ts";
 import { StreamReception } from "./stream_reception.ts";
 
@@ -14,6 +16,7 @@ class Ingest implements Disposable {
   #stream: StreamReception | null = null;
   #seekable: SeekableReception | null = null;
   #preRoll: PreRollBuffer | null = null;
+  #hold: PreRollHold | null = null;
 
   constructor(private readonly context: IngestContext, private readonly wakeFd: number) {}
 
@@ -25,7 +28,9 @@ class Ingest implements Disposable {
         const { streamHandle, keepPreRoll, selection } = command;
         this.#preRoll = streamHandle.store || keepPreRoll ? new PreRollBuffer(streamHandle.store) : null;
         const source = new DescriptorSource(streamHandle, this.#preRoll, this.wakeFd);
-        this.#stream = new StreamReception(source, selection, this.context);
+        const { clock } = this.context.shared;
+        if (keepPreRoll) this.#hold = new PreRollHold(this.#preRoll!, () => clock.timeAtUs(monotonicUs()));
+        this.#stream = new StreamReception(source, selection, this.context, this.#hold);
         return this.#stream.run(command.generation);
       }
       case "seekable":
@@ -37,8 +42,9 @@ class Ingest implements Disposable {
         return this.#stream?.run(command.generation);
       case "handOver": {
         const bytes = this.#preRoll?.take() ?? new Uint8Array(0);
+        const endUs = this.#hold?.endUs ?? NaN;
         this[Symbol.dispose]();
-        return this.context.report({ type: "handedOver", bytes });
+        return this.context.report({ type: "handedOver", bytes, endUs });
       }
       default:
         return this[Symbol.dispose]();
@@ -47,7 +53,11 @@ class Ingest implements Disposable {
 
   [Symbol.dispose](): void {
     (this.#stream ?? this.#seekable)?.[Symbol.dispose]();
-    this.#stream = this.#seekable = this.#preRoll = null;
+    this.#stream =
+      this.#seekable =
+      this.#preRoll =
+      this.#hold =
+        null;
   }
 }
 

@@ -8,8 +8,11 @@ import { emptyPacket, type PacketRing } from "../../threads/packet_ring.ts";
 import { type CodedFrame, isPlayable } from "../../transport/coded_frame.ts";
 import { joinBytes } from "../../transport/bytes.ts";
 import type { DemuxerSink, Program, Track } from "../../demux/demuxer.ts";
+import type { PreRollHold } from "./pre_roll_hold.ts";
 
 const NO_BYTES = new Uint8Array(0);
+/** This much sound after a seek, with no picture, shows that the pictures have stopped there. */
+const SOUND_ONLY_US = 1_500_000;
 
 /** Puts a program's frames on the timeline and into the packet rings. */
 export class RingFeeder implements DemuxerSink {
@@ -25,12 +28,15 @@ export class RingFeeder implements DemuxerSink {
   #keyframesUs: number[] | null = null;
   /** Where the next frame that can start a decoder lies in the source. */
   #place: { seconds: number; showFromSeconds: number } | null = null;
+  /** The time of the first sound since `placeAt`. */
+  #firstSoundUs = NaN;
 
   /** When a ring is full, a `live` source loses frames and any other waits. */
   constructor(
     private readonly shared: SharedStateFor<"ingest">,
     private readonly live: boolean,
     private readonly report: Reporter,
+    private readonly hold: PreRollHold | null = null,
   ) {
     this.sideReader = new SubtitleFeed(shared, report);
   }
@@ -40,6 +46,7 @@ export class RingFeeder implements DemuxerSink {
     this.#packet.generation = generation;
     this.#timeline = this.#newTimeline();
     this.sideReader.begin(generation, this.#timeline);
+    this.hold?.reset();
     this.placeAt(0, NaN);
     Object.assign(this.shared.ingest, {
       videoEndUs: NaN,
@@ -73,6 +80,7 @@ export class RingFeeder implements DemuxerSink {
   /** Says where in the source the next keyframe lies, and from where on to show, unless that is NaN. */
   placeAt(seconds: number, showFromSeconds: number): void {
     this.#place = { seconds, showFromSeconds };
+    this.#firstSoundUs = NaN;
     this.#keyframeWait.close();
   }
 
@@ -86,6 +94,7 @@ export class RingFeeder implements DemuxerSink {
 
   end(): void {
     this.#timeline.end();
+    if (this.#place?.seconds && !Number.isNaN(this.#firstSoundUs)) this.#publishPlace(this.#firstSoundUs);
     this.#endVideo();
     this.shared.ingest.sourceEnded = 1;
     this.shared.events.audio.notify();
@@ -149,9 +158,13 @@ export class RingFeeder implements DemuxerSink {
 
   #queue(kind: TrackKind, frame: CodedFrame, timeUs: number, endUs: number, jumped: boolean): void {
     const verdict = kind === "video" ? this.#keyframeWait.admit(frame, jumped) : "decode";
+    this.hold?.onFrame(kind, frame.keyframe, timeUs, endUs);
     if (verdict === "drop") return;
     if (this.#place && !Number.isNaN(timeUs) && (kind === "video" || !this.#hasVideo)) {
       this.#publishPlace(timeUs);
+    } else if (this.#place?.seconds && kind === "audio") {
+      if (Number.isNaN(this.#firstSoundUs)) this.#firstSoundUs = timeUs;
+      if (timeUs - this.#firstSoundUs > SOUND_ONLY_US) this.#publishPlace(this.#firstSoundUs);
     }
     if (kind === "audio" && endUs <= this.shared.ingest.showFromUs) return;
     const packet = this.#packet;

@@ -1,6 +1,7 @@
 import type { StreamSource } from "../../source/byte_source.ts";
 import type { ServiceSelection } from "../../transport/service.ts";
 import { DemuxerDriver, type IngestContext } from "./demuxer_driver.ts";
+import type { PreRollHold } from "./pre_roll_hold.ts";
 import { RingFeeder } from "./ring_feeder.ts";
 import { SectionReporter } from "./section_reporter.ts";
 
@@ -20,8 +21,9 @@ export class StreamReception implements Disposable {
     private readonly source: StreamSource,
     selection: ServiceSelection,
     private readonly context: IngestContext,
+    private readonly hold: PreRollHold | null = null,
   ) {
-    const feeder = this.#feeder = new RingFeeder(context.shared, source.live, context.report);
+    const feeder = this.#feeder = new RingFeeder(context.shared, source.live, context.report, hold);
     this.#sections = new SectionReporter(context.shared, context.report);
     this.#driver = new DemuxerDriver(source, selection, {
       sideReader: feeder.sideReader,
@@ -52,10 +54,12 @@ export class StreamReception implements Disposable {
     this.source.queuePreRoll(CATCH_UP_US);
     if (!this.source.hasPreRoll) return;
     this.#isCatchingUp = true;
+    if (this.hold) this.hold.isCatchingUp = true;
     this.#feeder.catchUp(() => {
       while (this.source.hasPreRoll) this.#driver.readPacket();
     });
     this.#isCatchingUp = false;
+    if (this.hold) this.hold.isCatchingUp = false;
   }
 
   [Symbol.dispose](): void {
