@@ -6,12 +6,30 @@ const MAX_MARGIN_US = 8 * DEFAULT_THRESHOLD_US;
 /** The margin halves whenever playback has lasted this long without an underrun. */
 const SHRINK_AFTER_US = 60_000_000;
 
+/** One gap in the sound may be the track's end. Two within this time mean that data comes too late. */
+const SOUND_GAP_WINDOW_US = 45_000_000;
+
 /** For one network source. */
 export class NetworkMargin {
   #marginUs = 0;
   #underrunAtUs = -Infinity;
   #isOwed = false;
   #readyAtUs = NaN;
+  #soundGaps = NaN;
+  #soundGapAtUs = -Infinity;
+
+  /**
+   * Call during play, with the sound card's count of underruns. The card is fed ahead of the clock, so it can
+   * starve before each burst although the buffers never quite run out.
+   */
+  isSoundStarving(soundGaps: number, nowUs: number): boolean {
+    const hasNewGap = soundGaps > this.#soundGaps;
+    this.#soundGaps = soundGaps;
+    if (!hasNewGap) return false;
+    const isSecond = nowUs - this.#soundGapAtUs < SOUND_GAP_WINDOW_US;
+    this.#soundGapAtUs = nowUs;
+    return isSecond;
+  }
 
   /** Doubles the margin, after halving it for each calm minute. */
   onUnderrun(nowUs: number): void {
@@ -32,5 +50,7 @@ export class NetworkMargin {
   /** Playback has gone on, or gone elsewhere. */
   endWait(): void {
     this.#isOwed = false;
+    this.#soundGaps = NaN;
+    this.#soundGapAtUs = -Infinity;
   }
 }

@@ -247,8 +247,11 @@ export class Engine {
     const { clockUs } = this.threads;
     if (!sourceEnded || Number.isNaN(clockUs)) {
       const { underrun, nextReviewUs } = this.#underruns.review(levels, clockUs);
-      if (underrun) await this.dispatch({ type: "underrun" });
-      return nextReviewUs;
+      const { audioUnderruns } = this.threads.shared.audio;
+      const isStarving = this.#network?.margin.isSoundStarving(audioUnderruns, performance.now() * 1000);
+      if (!underrun && !isStarving) return nextReviewUs;
+      await this.dispatch({ type: "underrun" });
+      return AGAIN;
     }
     const audioEndUs = levels.audio.endUs + Math.max(0, this.controls.audioDelayMs * 1000);
     const leftUs = latestUs(levels.video.endUs, audioEndUs) - clockUs;

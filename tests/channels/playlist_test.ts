@@ -178,5 +178,5 @@ test("without a tuner, an rtsp:// entry says that RTSP is not played", () => {
   Deno.statSync = () => ({ isDirectory: true });
   assert.equal(source().kind, "tuner");
   Deno.statSync = () => assert.fail("There is no such folder");
-  return assert.rejects(subscribeUrl(source().url, {}), { code: "unsupported", message: /rtsp.* played/i });
+  return assert.rejects(subscribeUrl(source(), {}), { code: "unsupported", message: /rtsp.* played/i });
 });

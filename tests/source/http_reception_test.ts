@@ -316,3 +316,15 @@ test("a network source's margin doubles with each underrun, up to a limit, and h
   });
   assert.deepEqual(waitsMs, [450, 900, 1800, 3600, 3600, 1800, 450]);
 });
+
+test("sound that starves twice within a short time counts as an underrun", () => {
+  const margin = new NetworkMargin();
+  const reviews = [[7, 0], [8, 1], [8, 2], [9, 100], [10, 101]];
+  assert.deepEqual(reviews.map(([gaps, second]) => margin.isSoundStarving(gaps, second * 1e6)), [
+    false,
+    false,
+    false,
+    false,
+    true,
+  ]);
+});

@@ -2,6 +2,8 @@ import { createSocket } from "node:dgram";
 import { probe } from "../../mod.ts";
 import { authorise } from "../../pipeline/source/network/authorisation.ts";
 import { stripRtpHeader } from "../../pipeline/source/network/rtp.ts";
+// Loaded now, so that the socket is open before ffmpeg sends.
+import "../../pipeline/source/network/subscribe_url.ts";
 import { run } from "../support/programs.ts";
 import { assert, test } from "../support/test.ts";
 
