@@ -37,7 +37,7 @@ export type {
 } from "./pipeline/types/player_options.ts";
 export { DISPLAYS, HWDECS, PASSTHROUGH_CODECS } from "./pipeline/types/player_options.ts";
 export { probe, type ProbeOptions, type ProbeResult } from "./pipeline/player/probe.ts";
-export type { Source, TunerSource, UrlSource } from "./pipeline/types/source.ts";
+export type { ExpectedIds, Source, TunerSource, UrlSource } from "./pipeline/types/source.ts";
 export {
   CODE_RATES,
   DELIVERY_SYSTEMS,

@@ -1,5 +1,5 @@
 // Linux's HDMI-CEC adapters. Every call takes a lock that a driver may hold across I²C or USB, so all run on another thread.
-import { Device } from "./dvb/device.ts";
+import { Device } from "./device.ts";
 import { SystemError } from "./errors.ts";
 import K from "./layouts/cec_1.json" with { type: "json" };
 import { Struct } from "./memory.ts";

@@ -1,5 +1,5 @@
 // Linux's input devices. Opening, closing and ungrabbing one can each sleep, so they run on another thread.
-import { Device } from "./dvb/device.ts";
+import { Device } from "./device.ts";
 import I from "./layouts/input_1.json" with { type: "json" };
 import { Errno, read, write } from "./libc.ts";
 import { Struct } from "./memory.ts";

@@ -86,9 +86,10 @@ function urlSourceOf({ url = "", headers }: Channel, list: string): Source {
  * address stays a URL, so that the error names its protocol.
  */
 export function sourceOfChannel(channel: Channel, configuration: Configuration): ResolvedSource {
-  const { url, tuning, serviceId, video, audio } = channel;
+  const { url, tuning, serviceId, transportStreamId, video, audio } = channel;
+  const expected = { serviceId, transportStreamId };
   const source: Source = tuning && (!url || (!/^(https?|udp|rtp):/i.test(url) && hasTunerDevices()))
-    ? { kind: "tuner", tuning, adapter: configuration.adapter, setup: tunerSetupOf(configuration) }
+    ? { kind: "tuner", tuning, adapter: configuration.adapter, setup: tunerSetupOf(configuration), expected }
     : urlSourceOf(channel, configuration.channels);
   const hints = { videoPid: video?.pid, audioPid: audio?.[0]?.pid };
   return {

@@ -104,7 +104,7 @@ async function visitUntilAborted(
       } catch (error) {
         if (signal.aborted) return;
         const { code, message } = toYagiError(error);
-        if (code === "busy" || code === "no-device") {
+        if (code === "busy" || code === "no-device" || code === "no-firmware") {
           dueMs.set(place, performance.now() + times.retrySeconds * 1000);
         } else if (!reported.has(message)) notify(`The guide lacks ${channel.name}. ${message}`);
         reported.add(message);

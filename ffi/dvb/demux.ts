@@ -1,30 +1,30 @@
 import V from "../layouts/dvbv5_0.json" with { type: "json" };
-import { Errno, systemError } from "../libc.ts";
-import { lazy, openLibrary } from "../library.ts";
-import { Device } from "./device.ts";
-
-const SYMBOLS = {
-  // int dmxfd, int pid, dmx_pes_type_t, dmx_output_t, int buffersize
-  dvb_set_pesfilter: { parameters: ["i32", "i32", "i32", "i32", "i32"], result: "i32", nonblocking: true },
-} as const;
-
-const dvbv5 = lazy(() => openLibrary("libdvbv5.so.0", "libdvbv5-0", SYMBOLS));
+import { systemError } from "../libc.ts";
+import { Struct } from "../memory.ts";
+import { DvbDevice } from "./device.ts";
+import { dvbv5 } from "./libdvbv5.ts";
 
 /** The PID that stands for all of them. */
-const WHOLE_MULTIPLEX = 0x2000;
+export const WHOLE_MULTIPLEX = 0x2000;
 
 /**
- * Opens a demux device so that all of its packets can be read from it.
+ * Opens a demux device so that the packets of `pid` can be read from it.
  *
  * @throws {SystemError}
  */
-export async function openMultiplex(path: string, bufferBytes: number): Promise<Device> {
+export async function openDemux(path: string, pid: number, bufferBytes: number): Promise<DvbDevice> {
   await using owned = new AsyncDisposableStack();
-  const demux = owned.use(await Device.open(path, "read-write"));
-  const started = await demux.call((fd) =>
-    dvbv5().dvb_set_pesfilter(fd, WHOLE_MULTIPLEX, V.DMX_PES_OTHER, V.DMX_OUT_TSDEMUX_TAP, bufferBytes)
-  );
-  if (!started) throw systemError(`take the whole multiplex from ${path}`, Errno.EINVAL);
+  const demux = owned.use(await DvbDevice.openNode(path, "DEMUX", "read-write"));
+  const result = await dvbv5()
+    .dvb_dev_dmx_set_pesfilter(demux.handle, pid, V.DMX_PES_OTHER, V.DMX_OUT_TSDEMUX_TAP, bufferBytes);
+  if (result < 0) throw systemError(`set a filter on ${path}`, -result);
   owned.move();
   return demux;
+}
+
+/** Adds a PID to those of an open demux, or removes one, which libdvbv5 cannot do. False if there is no room. */
+export function changePid(demux: DvbDevice, change: "ADD" | "REMOVE", pid: number): Promise<boolean> {
+  const argument = Struct.zeroed(2);
+  argument.setI16(0, pid);
+  return demux.ioctl(V[`DMX_${change}_PID`], argument);
 }

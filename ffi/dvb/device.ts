@@ -1,102 +1,117 @@
-// Any call on a DVB device may sleep for I²C, USB or firmware, so each runs on a thread of Deno's pool.
-// That thread's errno is out of reach: a call tells only whether it worked.
+import { Device } from "../device.ts";
+import { SystemError } from "../errors.ts";
 import C from "../layouts/c_6.json" with { type: "json" };
 import V from "../layouts/dvbv5_0.json" with { type: "json" };
-import { checkErrno, Descriptor, Errno, read, signalEvent, systemError } from "../libc.ts";
+import { checkErrno, Descriptor, Errno, systemError } from "../libc.ts";
 import { lazy, openLibrary } from "../library.ts";
-import { cString, Struct } from "../memory.ts";
+import { addressOf, cString, Struct } from "../memory.ts";
+import { allocateContext, dvbv5 } from "./libdvbv5.ts";
 
 const SYMBOLS = {
   access: { parameters: ["buffer", "i32"], result: "i32" }, // const char *path, int mode
-  open: { parameters: ["buffer", "i32"], result: "i32", nonblocking: true }, // const char *path, int flags
-  close: { parameters: ["i32"], result: "i32", nonblocking: true }, // int fd
-  // int fd, unsigned long request, and a struct or a number
-  ioctl: { parameters: ["i32", "usize", "buffer"], result: "i32", nonblocking: true },
-  ioctlNumber: { name: "ioctl", parameters: ["i32", "usize", "usize"], result: "i32", nonblocking: true },
-  // struct pollfd *, nfds_t, int timeout
-  poll: { parameters: ["buffer", "usize", "i32"], result: "i32", nonblocking: true },
+  fcntl: { parameters: ["i32", "i32", "i32"], result: "i32" }, // int fd, int cmd, int arg
+  free: { parameters: ["pointer"], result: "void" },
+  ioctl: { parameters: ["i32", "usize", "buffer"], result: "i32" }, // int fd, unsigned long request, void *
 } as const;
 
 const libc = lazy(() => openLibrary("libc.so.6", "libc6", SYMBOLS));
 
-/** An open node of /dev/dvb. Reading it never blocks. */
-export class Device implements AsyncDisposable {
-  #fd: number;
-  #wake: Descriptor | undefined;
-  #closed: Promise<void> | undefined;
-  /** The calls under way, each with the memory that must outlive it. */
-  readonly #pending = new Map<Promise<number>, unknown>();
+/** A call that failed as quickly as this is repeated on the caller's thread, to learn its errno. */
+export const QUICK_FAILURE_MS = 250;
 
-  private constructor(readonly path: string, fd: number) {
-    this.#fd = fd;
+export type Access = "read" | "read-write";
+
+/**
+ * A struct dvb_dev_list for one device, followed by its path. A context serves one frontend only, and this spares
+ * each from searching sysfs again.
+ */
+function listEntry(path: string, type: number): Struct {
+  const at = V.dvb_dev_list;
+  const name = cString(path);
+  const entry = Struct.zeroed(at.sizeof + name.length);
+  new Uint8Array(entry.view.buffer).set(name, at.sizeof);
+  for (const member of [at.path, at.sysname, at.bus_addr]) {
+    entry.setI64(member, addressOf(entry.addressOf(at.sizeof)));
+  }
+  entry.setI32(at.dvb_type, type);
+  return entry;
+}
+
+function parmsOf(context: Struct): Struct {
+  return Struct.at(context.pointerAt(V.dvb_device.fe_parms), V.PARMS_sat_number);
+}
+
+function freeContext(context: Struct): void {
+  // The list is not the library's to free.
+  context.setI64(V.dvb_device.devices, 0);
+  context.setI32(V.dvb_device.num_devices, 0);
+  dvbv5().dvb_dev_free(context.pointer);
+}
+
+/** @throws {SystemError} always, with the reason why `path` did not open. */
+function throwOpenError(path: string, access: Access, tookMs: number): never {
+  const mode = access === "read" ? V.R_OK : V.R_OK | V.W_OK;
+  checkErrno(`open ${path}`, () => libc().access(cString(path), mode));
+  if (tookMs < QUICK_FAILURE_MS) Descriptor.open(path, access)[Symbol.dispose]();
+  // The kernel has waited for another frontend of the adapter, or the other user has just left.
+  throw systemError(`open ${path}`, Errno.EBUSY);
+}
+
+/** A node of /dev/dvb that libdvbv5 has opened. Reading it never blocks. */
+export class DvbDevice extends Device {
+  /** The start of the struct dvb_v5_fe_parms, which means something only for a frontend. */
+  readonly parms: Struct;
+
+  private constructor(
+    path: string,
+    /** The struct dvb_open_descriptor. */
+    readonly handle: Deno.PointerObject,
+    /** The context points to the entry. */
+    private readonly memory: { context: Struct; entry: Struct },
+  ) {
+    super(path, dvbv5().dvb_dev_get_fd(handle));
+    this.parms = parmsOf(memory.context);
+    // The library makes frontends blocking.
+    libc().fcntl(this.fd, V.F_SETFL, C.O_NONBLOCK);
   }
 
   /** @throws {SystemError} */
-  static async open(path: string, access: "read" | "read-write"): Promise<Device> {
-    const name = cString(path);
-    const [flags, mode] = access === "read" ? [C.O_RDONLY, V.R_OK] : [C.O_RDWR, V.R_OK | V.W_OK];
-    const fd = await libc().open(name, flags | C.O_NONBLOCK | C.O_CLOEXEC);
-    if (fd >= 0) return new Device(path, fd);
-    checkErrno(`open ${path}`, () => libc().access(name, mode));
-    // It exists and we have permission, so the cause must be another user.
-    throw systemError(`open ${path}`, Errno.EBUSY);
-  }
-
-  get fd(): number {
-    return this.#fd;
-  }
-
-  /** `alsoKept` is memory that `argument` points to. */
-  ioctl(request: number, argument: Struct | number = 0, alsoKept?: Struct): Promise<boolean> {
-    return this.call(
-      (fd) =>
-        typeof argument === "number"
-          ? libc().ioctlNumber(fd, BigInt(request), BigInt(argument))
-          : libc().ioctl(fd, BigInt(request), argument.view),
-      [argument, alsoKept],
+  static async openNode(path: string, type: "FRONTEND" | "DEMUX", access: Access): Promise<DvbDevice> {
+    const context = allocateContext();
+    const entry = listEntry(path, V[`DVB_DEVICE_${type}`]);
+    context.setI64(V.dvb_device.devices, addressOf(entry.pointer));
+    context.setI32(V.dvb_device.num_devices, 1);
+    const flags = (access === "read" ? C.O_RDONLY : C.O_RDWR) | C.O_NONBLOCK | C.O_CLOEXEC;
+    const startMs = performance.now();
+    const handle = await dvbv5().dvb_dev_open(
+      context.pointer,
+      entry.pointerAt(V.dvb_dev_list.sysname),
+      flags,
     );
+    if (handle) return new DvbDevice(path, handle, { context, entry });
+
+    // After a late failure the library keeps the descriptor that it has closed, and would close it again.
+    libc().free(context.pointerAt(V.dvb_device.fe_parms));
+    context.setI64(V.dvb_device.fe_parms, 0);
+    freeContext(context);
+    throwOpenError(path, access, performance.now() - startMs);
   }
 
-  /** Runs a call that is negative when it fails. The descriptor stays open until it returns. */
-  async call(start: (fd: number) => Promise<number>, kept?: unknown): Promise<boolean> {
-    if (this.#closed) return false;
-    const result = start(this.#fd);
-    this.#pending.set(result, kept);
+  /** 0 if it works. It blocks the thread, so it is only for a call that has just failed quickly. */
+  errnoOf(request: number, argument: Struct): number {
     try {
-      return await result >= 0;
-    } finally {
-      this.#pending.delete(result);
+      checkErrno(this.path, () => libc().ioctl(this.fd, BigInt(request), argument.view));
+      return 0;
+    } catch (error) {
+      if (error instanceof SystemError) return error.errno;
+      throw error;
     }
   }
 
-  /** Whether it became readable before the time was over or `interrupt` was called. */
-  async readable(timeoutMs: number): Promise<boolean> {
-    if (this.#closed) return false;
-    const wake = this.#wake ??= Descriptor.event();
-    const entries = Struct.zeroed(2 * C.pollfd.sizeof);
-    [this.#fd, wake.fd].forEach((fd, index) => {
-      entries.setI32(index * C.pollfd.sizeof + C.pollfd.fd, fd);
-      entries.setI16(index * C.pollfd.sizeof + C.pollfd.events, C.POLLIN);
-    });
-    await this.call(() => libc().poll(entries.view, 2n, timeoutMs), entries);
-    if (entries.u16(C.pollfd.sizeof + C.pollfd.revents)) read(wake.fd, new Uint8Array(8));
-    return entries.u16(C.pollfd.revents) !== 0;
-  }
-
-  interrupt(): void {
-    if (this.#wake && !this.#closed) signalEvent(this.#wake.fd);
-  }
-
-  async #close(): Promise<void> {
-    await Promise.allSettled(this.#pending.keys());
-    this.#wake?.[Symbol.dispose]();
-    const fd = this.#fd;
-    this.#fd = -1;
-    await libc().close(fd);
-  }
-
-  [Symbol.asyncDispose](): Promise<void> {
-    this.interrupt();
-    return this.#closed ??= this.#close();
+  protected override async closeDescriptor(): Promise<void> {
+    // Or the library would cut the LNB's power, which dvb-core's own settings decide.
+    this.parms.setI32(V.PARMS_current_sys, V.SYS_UNDEFINED);
+    await dvbv5().dvb_dev_close(this.handle);
+    freeContext(this.memory.context);
   }
 }

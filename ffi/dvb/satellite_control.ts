@@ -1,39 +1,44 @@
 // A frontend's satellite equipment control: LNB voltage, 22 kHz tone and DiSEqC.
 import V from "../layouts/dvbv5_0.json" with { type: "json" };
 import { Struct } from "../memory.ts";
-import type { Device } from "./device.ts";
+import type { DvbDevice } from "./device.ts";
+import { dvbv5 } from "./libdvbv5.ts";
 
 export type Voltage = "13" | "18" | "OFF";
 
 /** Each method gives false or null where the driver lacks it or fails. */
 export class SatelliteControl {
-  constructor(private readonly frontend: Device) {}
+  constructor(private readonly frontend: DvbDevice) {}
+
+  #call(start: (parms: Deno.PointerObject) => Promise<number>, kept?: unknown): Promise<boolean> {
+    return this.frontend.call(() => start(this.frontend.parms.pointer), kept);
+  }
 
   voltage(voltage: Voltage): Promise<boolean> {
-    return this.frontend.ioctl(V.FE_SET_VOLTAGE, V[`SEC_VOLTAGE_${voltage}`]);
+    return this.#call((parms) =>
+      dvbv5().dvb_fe_sec_voltage(parms, Number(voltage !== "OFF"), Number(voltage === "18"))
+    );
   }
 
   highVoltage(on: boolean): Promise<boolean> {
-    return this.frontend.ioctl(V.FE_ENABLE_HIGH_LNB_VOLTAGE, Number(on));
+    return this.#call((parms) => dvbv5().dvb_fe_lnb_high_voltage(parms, Number(on)));
   }
 
   tone(on: boolean): Promise<boolean> {
-    return this.frontend.ioctl(V.FE_SET_TONE, on ? V.SEC_TONE_ON : V.SEC_TONE_OFF);
+    return this.#call((parms) => dvbv5().dvb_fe_sec_tone(parms, on ? V.SEC_TONE_ON : V.SEC_TONE_OFF));
   }
 
   burst(side: "A" | "B"): Promise<boolean> {
-    return this.frontend.ioctl(V.FE_DISEQC_SEND_BURST, V[`SEC_MINI_${side}`]);
+    return this.#call((parms) => dvbv5().dvb_fe_diseqc_burst(parms, Number(side === "B")));
   }
 
   /** Three to six bytes. */
   diseqc(bytes: number[]): Promise<boolean> {
-    const at = V.dvb_diseqc_master_cmd;
-    const command = Struct.zeroed(at.sizeof);
-    new Uint8Array(command.view.buffer, at.msg, at.msg_len - at.msg).set(bytes);
-    command.view.setUint8(at.msg_len, bytes.length);
-    return this.frontend.ioctl(V.FE_DISEQC_SEND_MASTER_CMD, command);
+    const command = Uint8Array.from(bytes);
+    return this.#call((parms) => dvbv5().dvb_fe_diseqc_cmd(parms, command.length, command), command);
   }
 
+  /** Not by `dvb_fe_diseqc_reply`, which gives the kernel its struct in place of a pointer, and so always fails. */
   async reply(timeoutMs: number): Promise<number[] | null> {
     const at = V.dvb_diseqc_slave_reply;
     const reply = Struct.zeroed(at.sizeof);

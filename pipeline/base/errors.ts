@@ -11,6 +11,7 @@ export type ErrorCode =
   | "unsupported"
   | "network"
   | "no-device"
+  | "no-firmware"
   | "no-signal"
   | "busy"
   | "permission"

@@ -2,15 +2,13 @@ import { YagiError } from "../base/errors.ts";
 import { readChunks } from "../source/stream_reader.ts";
 import { defaultTuners, type TunersOption } from "../source/default_tuners.ts";
 import type { TunerSetup } from "../types/tuner_setup.ts";
-import { isSatellite, type Tuning } from "../types/tuning.ts";
+import type { Tuning } from "../types/tuning.ts";
 import { MultiplexSurvey, type Survey } from "../transport/multiplex_survey.ts";
 import type { CharacterSet } from "../transport/text.ts";
 import { ownTuningIn } from "./follow_network.ts";
 
-/** DVB-T2 and slow satellite carriers take seconds to lock. */
-const LOCK_TIMEOUT_MS = 4000;
-/** A tuner that sees nothing at all for this long is on an empty channel. */
-const SIGNAL_TIMEOUT_MS = 1000;
+/** Many demodulators report nothing until they lock, and allow themselves up to 3 s for that. */
+const SIGNAL_TIMEOUT_MS = 3200;
 // From the first packet. TR 101 290 has the PAT and PMTs repeat within 0.5 s, the SDT within 2 and the NIT within 10.
 const PMT_WAIT_MS = 2000;
 const NAMES_WAIT_MS = 2500;
@@ -40,7 +38,7 @@ export type IsInKnownNetwork = (identity: MultiplexSurvey["identity"]) => boolea
 
 /**
  * Tunes, and reads all tables at once until each has come or timed out. An abort after the lock gives
- * what has been read.
+ * what has been read. With `isGuess`, it gives up sooner on a frequency where the tuner sees nothing.
  *
  * @throws {YagiError} as `TunerManager.subscribe` does, and "no-signal" for a carrier without a transport stream.
  */
@@ -48,13 +46,12 @@ export async function receiveMultiplex(
   tuning: Tuning,
   isInKnownNetwork: IsInKnownNetwork,
   { tuners = defaultTuners, adapter, setup, characterSet, signal, onNotice }: ReceiveOptions,
+  isGuess = false,
 ): Promise<ReceivedMultiplex> {
   await using subscription = await tuners.subscribe({ kind: "tuner", tuning, adapter, setup }, {
     signal,
     onNotice,
-    lockTimeoutMs: LOCK_TIMEOUT_MS,
-    // Many satellite tuners report nothing until they lock.
-    giveUpWithoutSignalMs: isSatellite(tuning.system) ? 2 * SIGNAL_TIMEOUT_MS : SIGNAL_TIMEOUT_MS,
+    giveUpWithoutSignalMs: isGuess ? SIGNAL_TIMEOUT_MS : undefined,
   });
   // ABNT NBR 15603 has this in place of ISO 6937.
   const survey = new MultiplexSurvey(characterSet ?? (tuning.system === "ISDBT" ? "ISO-8859-15" : undefined));

@@ -20,6 +20,7 @@ export interface Receivers {
     tuning: Tuning,
     isInKnownNetwork: IsInKnownNetwork,
     signal: AbortSignal,
+    isGuess?: boolean,
   ): Promise<ReceivedMultiplex>;
 }
 
@@ -99,7 +100,7 @@ class Scan {
     let outcome: ScanProgress["outcome"] = "unsupported";
     for (const tuning of candidate.tunings) {
       try {
-        outcome = await this.receivers.receive(tuning, this.#isInKnownNetwork, this.#stop);
+        outcome = await this.receivers.receive(tuning, this.#isInKnownNetwork, this.#stop, candidate.isGuess);
         break;
       } catch (error) {
         if (this.#stop.aborted || !(error instanceof YagiError)) throw error;

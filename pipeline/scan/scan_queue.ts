@@ -15,6 +15,8 @@ const SAME_POSITION_DEGREES = 0.6;
 export interface Candidate {
   /** Tried in turn until one locks. They share a frequency. */
   tunings: Tuning[];
+  /** It comes from a band plan, most of whose channels are empty, rather than from a table or a NIT. */
+  isGuess?: boolean;
   /** It is another transmitter of this multiplex, and not worth trying once that has been received. */
   standsInFor?: NetworkEntry;
 }
@@ -46,7 +48,7 @@ function attemptKey(tuning: Tuning): string {
   return [system, frequencyHz, bandwidthHz, symbolRate, modulation, stream, dish].join();
 }
 
-/** The candidates still to try. No attempt is made twice, and none on a multiplex that has been received. */
+/** The candidates still to try. No attempt is made twice in the same way, and none on a multiplex that has been received. */
 export class ScanQueue {
   /** Candidates were left out, as there were more than `MAX_CANDIDATES`. */
   overflowed: boolean = false;
@@ -66,12 +68,14 @@ export class ScanQueue {
   }
 
   add(candidate: Candidate): void {
-    const tunings = candidate.tunings.filter((tuning) => !this.#attemptKeys.has(attemptKey(tuning)));
+    // A guess was given less time, so it does not rule out what a NIT announces.
+    const keyOf = (tuning: Tuning): string => `${attemptKey(tuning)} ${candidate.isGuess ?? false}`;
+    const tunings = candidate.tunings.filter((tuning) => !this.#attemptKeys.has(keyOf(tuning)));
     if (!tunings.length || this.#isReceived(tunings[0])) return;
     this.overflowed = this.#accepted >= MAX_CANDIDATES;
     if (this.overflowed) return;
     this.#accepted++;
-    for (const tuning of tunings) this.#attemptKeys.add(attemptKey(tuning));
+    for (const tuning of tunings) this.#attemptKeys.add(keyOf(tuning));
     this.#waiting.push({ ...candidate, tunings });
   }
 

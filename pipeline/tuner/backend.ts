@@ -1,6 +1,6 @@
 // What the tuner manager needs of a kind of tuner. dvb/ provides it for the kernel's devices.
 import type { YagiError } from "../base/errors.ts";
-import type { TunerSource } from "../types/source.ts";
+import type { ExpectedIds, TunerSource } from "../types/source.ts";
 import type { Priority, Subscription } from "../types/subscription.ts";
 import type { TunerSetup } from "../types/tuner_setup.ts";
 import type { DeliverySystem, Tuning } from "../types/tuning.ts";
@@ -47,6 +47,7 @@ export interface Claim {
 
 /** One subscriber, as its tuner sees it. */
 export interface TunerUser extends Claim {
+  expected?: ExpectedIds;
   /** Set when the tuner has been taken for a stronger claim. */
   evicted?: YagiError;
   onNotice?: (message: string) => void;
@@ -106,7 +107,7 @@ export interface TunerBackend {
   /**
    * The tuner calls `onGone` when it notices that it has been unplugged.
    *
-   * @throws {YagiError} as `describe` does.
+   * @throws {YagiError} "no-firmware", or as `describe` does.
    */
   open(info: FrontendInfo, onGone: () => void): Promise<Tuner>;
   /** The error for when `find` gives nothing. */

@@ -22,6 +22,6 @@ export interface SignalReading extends SignalFigures {
   ber: number | null;
   /** ISDB-T's layers A to C, where the driver tells them apart. */
   layers: SignalFigures[];
-  /** From old drivers, in units that differ from one to the next. */
+  /** From old drivers, in units that differ from one to the next; and damaged packets that have no total. */
   raw: { snr: number | null; ber: number | null; uncorrectedBlocks: number | null };
 }

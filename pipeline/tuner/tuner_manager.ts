@@ -57,7 +57,7 @@ export class TunerManager {
    * Finds a tuner for a multiplex, or shares the one that has it, and resolves at lock. From then on the tuner
    * is retuned whenever it needs it. For a URL it resolves when the stream has begun.
    *
-   * @throws {YagiError} "no-device", "busy", "permission", "unsupported", "no-signal" or "network".
+   * @throws {YagiError} "no-device", "no-firmware", "busy", "permission", "unsupported", "no-signal" or "network".
    */
   subscribe(source: TunerSource, options?: TunerSubscribeOptions): Promise<TunerSubscription>;
   subscribe(source: TunerSource | UrlSource, options?: SubscribeOptions): Promise<Subscription>;
@@ -84,7 +84,7 @@ export class TunerManager {
 
   async #subscribeTuner(source: TunerSource, options: TunerSubscribeOptions): Promise<TunerSubscription> {
     const { priority = "watching", order, signal, onNotice, onLost } = options;
-    const user: TunerUser = { priority, order, onNotice };
+    const user: TunerUser = { priority, order, onNotice, expected: source.expected };
     const pool = await this.#loadPool();
     const tuner = await pool.acquire(source, user, signal);
     await using onFailure = new AsyncDisposableStack();

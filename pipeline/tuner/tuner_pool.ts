@@ -22,7 +22,7 @@ const LINGER_MS = 700;
 /** Time for the program that has asked for the idle tuners to take one. */
 const YIELD_MS = 20_000;
 /** Of several tuners' reasons for refusing, the one that is easiest to put right is reported. */
-const REFUSAL_ORDER: ErrorCode[] = ["busy", "permission", "unsupported", "no-device"];
+const REFUSAL_ORDER: ErrorCode[] = ["busy", "permission", "no-firmware", "unsupported", "no-device"];
 
 interface Choice {
   tuner: Tuner;

@@ -1,6 +1,14 @@
 import type { TunerSetup } from "./tuner_setup.ts";
 import type { Tuning } from "./tuning.ts";
 
+/** What a channel list says of a channel. It may be stale, so a multiplex that differs is still received. */
+export interface ExpectedIds {
+  /** The service that is wanted. */
+  serviceId?: number;
+  /** The id of its multiplex. */
+  transportStreamId?: number;
+}
+
 /** A multiplex from the air. */
 export interface TunerSource {
   /** Marks the source as a tuner. */
@@ -11,6 +19,8 @@ export interface TunerSource {
   adapter?: number;
   /** The aerial amplifier and the satellite equipment. */
   setup?: TunerSetup;
+  /** Shows when a dish has missed a command, and tells a tuner with a PID filter what to pass. */
+  expected?: ExpectedIds;
 }
 
 /** A stream from the network. */

@@ -64,3 +64,19 @@ test("a missing capability only raises a doubt, and a limit that the driver does
     "MULTISTREAM",
   ]);
 });
+
+test("a measured symbol rate is stored as the nominal one", async () => {
+  const stored = async (askedRate, measured) => {
+    const driver = { DTV_DELIVERY_SYSTEM: dvbValue("SYS_DVBS2"), DTV_SYMBOL_RATE: measured };
+    const get = (names) => names.map((name) => driver[name]);
+    return (await detectTuning({ ...S, symbolRate: askedRate }, get)).symbolRate;
+  };
+  assert.deepEqual([await stored(27.5e6, 27_497_863), await stored(6.9e6, 6_875_120)], [27.5e6, 6.875e6]);
+});
+
+test("DVB-S is not given an automatic roll-off or modulation", () => {
+  const names = (system) =>
+    tuningProperties({ ...S, system, rolloff: "AUTO", modulation: "QAM/AUTO" }, 1e9).map(([name]) => name)
+      .filter((name) => /ROLLOFF|MODULATION/.test(name));
+  assert.deepEqual([names("DVBS"), names("DVBS2")], [[], ["DTV_ROLLOFF", "DTV_MODULATION"]]);
+});

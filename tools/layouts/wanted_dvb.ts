@@ -1,4 +1,4 @@
-// The kernel's DVB API, which libdvbv5 passes on unchanged.
+// libdvbv5, and the kernel's DVB API, which it passes on unchanged.
 import type { WantedLibrary } from "./measure.ts";
 
 /** What version 5.12 of the API appended to its enums, each list after the member that it follows. */
@@ -20,36 +20,53 @@ function family(prefix: string, endings: string): string {
   return endings.split(/\s+/).map((ending) => prefix + ending).join(" ");
 }
 
+/** The end of struct dvb_v5_fe_parms differs between versions, so its size is not measured. */
+const PARMS_MEMBERS =
+  "info version has_v5_stats current_sys num_systems systems legacy_fe lna lnb sat_number";
+
+const parmsOffsets = PARMS_MEMBERS.split(" ").map((name) =>
+  `#define PARMS_${name} offsetof(struct dvb_v5_fe_parms, ${name})`
+);
+
 export const WANTED_DVB: WantedLibrary = {
   name: "dvbv5",
-  headers: ["unistd.h", "sys/ioctl.h", "linux/dvb/version.h", "linux/dvb/frontend.h", "linux/dvb/dmx.h"],
+  headers: [
+    "fcntl.h",
+    "unistd.h",
+    "sys/ioctl.h",
+    "linux/dvb/version.h",
+    "linux/dvb/frontend.h",
+    "linux/dvb/dmx.h",
+    "libdvbv5/dvb-dev.h",
+  ],
   major: "0",
   structs: {
     "struct dvb_frontend_info":
       `name:128 frequency_min:4 frequency_max:4 frequency_stepsize:4 symbol_rate_min:4
       symbol_rate_max:4 caps:4`,
     "struct dvb_frontend_event": "status:4",
-    "struct dvb_diseqc_master_cmd": "msg:6 msg_len:1",
     "struct dvb_diseqc_slave_reply": "msg:4 msg_len:1 timeout:4",
     "struct dtv_properties": "num:4 props:8",
     "struct dtv_property": "cmd:4 u:56",
-    "struct dtv_fe_stats": "len:1 stat:36",
     "struct dtv_stats": "scale:1 svalue:8",
+    "struct dvb_device": "devices:8 num_devices:4 fe_parms:8",
+    "struct dvb_dev_list": "path:8 sysname:8 dvb_type:4 bus_addr:8",
   },
   definitions: `
-    #define BUFFER_LEN_OFFSET offsetof(struct dtv_property, u.buffer.len)
+    ${parmsOffsets.join("\n")}
     #if DVB_API_VERSION_MINOR < 12
     ${fallbacks.join("\n")}
     #endif`,
   constants: [
-    "R_OK W_OK BUFFER_LEN_OFFSET MAX_DTV_STATS DMX_PES_OTHER DMX_OUT_TSDEMUX_TAP QPSK DQPSK PSK_8",
+    "R_OK W_OK F_SETFL MAX_DTV_STATS QPSK DQPSK PSK_8 DVB_DEVICE_FRONTEND DVB_DEVICE_DEMUX",
+    family("DMX_", "PES_OTHER OUT_TSDEMUX_TAP ADD_PID REMOVE_PID"),
+    family("PARMS_", PARMS_MEMBERS),
     family(
       "FE_",
       `GET_INFO GET_EVENT GET_PROPERTY SET_PROPERTY READ_STATUS READ_BER READ_SIGNAL_STRENGTH READ_SNR
-      READ_UNCORRECTED_BLOCKS SET_VOLTAGE SET_TONE ENABLE_HIGH_LNB_VOLTAGE DISEQC_SEND_BURST
-      DISEQC_SEND_MASTER_CMD DISEQC_RECV_SLAVE_REPLY DISEQC_RESET_OVERLOAD DISHNETWORK_SEND_LEGACY_CMD
+      READ_UNCORRECTED_BLOCKS DISEQC_RECV_SLAVE_REPLY DISEQC_RESET_OVERLOAD DISHNETWORK_SEND_LEGACY_CMD
       HAS_SIGNAL HAS_CARRIER HAS_VITERBI HAS_SYNC HAS_LOCK TIMEDOUT REINIT
-      SCALE_DECIBEL SCALE_RELATIVE SCALE_COUNTER`,
+      SCALE_NOT_AVAILABLE SCALE_DECIBEL SCALE_RELATIVE SCALE_COUNTER`,
     ),
     family(
       "FE_CAN_",
@@ -57,12 +74,12 @@ export const WANTED_DVB: WantedLibrary = {
       QAM_64 QAM_128 QAM_256 QAM_AUTO TRANSMISSION_MODE_AUTO BANDWIDTH_AUTO GUARD_INTERVAL_AUTO HIERARCHY_AUTO
       8VSB 16VSB MULTISTREAM TURBO_FEC 2G_MODULATION RECOVER MUTE_TS`,
     ),
-    family("SEC_", "VOLTAGE_13 VOLTAGE_18 VOLTAGE_OFF TONE_ON TONE_OFF MINI_A MINI_B"),
+    family("SEC_", "TONE_ON TONE_OFF"),
     family(
       "DTV_",
-      `TUNE CLEAR ENUM_DELSYS DELIVERY_SYSTEM FREQUENCY MODULATION BANDWIDTH_HZ INVERSION SYMBOL_RATE INNER_FEC
+      `TUNE CLEAR BER DELIVERY_SYSTEM FREQUENCY MODULATION BANDWIDTH_HZ INVERSION SYMBOL_RATE INNER_FEC
       PILOT ROLLOFF CODE_RATE_HP CODE_RATE_LP GUARD_INTERVAL TRANSMISSION_MODE HIERARCHY INTERLEAVING STREAM_ID
-      SCRAMBLING_SEQUENCE_INDEX LNA ATSCMH_PARADE_ID ATSCMH_RS_FRAME_ENSEMBLE`,
+      SCRAMBLING_SEQUENCE_INDEX ATSCMH_PARADE_ID ATSCMH_RS_FRAME_ENSEMBLE`,
     ),
     family(
       "DTV_ISDBT_",
@@ -79,7 +96,7 @@ export const WANTED_DVB: WantedLibrary = {
     family(
       "SYS_",
       `DVBT DVBT2 DVBC_ANNEX_A DVBC_ANNEX_B DVBC_ANNEX_C DVBS DVBS2 TURBO DSS DVBH ATSC ATSCMH ISDBT ISDBS ISDBC
-      DTMB CMMB DAB`,
+      DTMB CMMB DAB UNDEFINED`,
     ),
     family("INVERSION_", "OFF ON AUTO"),
     family("QAM_", "16 32 64 128 256 AUTO 4_NR"),

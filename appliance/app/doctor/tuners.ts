@@ -1,9 +1,12 @@
-// Frontends are opened only for reading, which neither tunes nor wakes them.
+// Frontends are never tuned, and are woken only if they do not answer otherwise.
+import { TunerBusyError } from "../../../pipeline/base/errors.ts";
 import {
   describeFrontend,
   devicePath,
   findFrontends,
   noTuner,
+  openFrontend,
+  startFrontend,
 } from "../../../pipeline/tuner/dvb/list_frontends.ts";
 import type { FrontendAddress } from "../../../pipeline/tuner/backend.ts";
 import type { DeliverySystem } from "../../../pipeline/types/tuning.ts";
@@ -15,6 +18,19 @@ import { denial } from "./permissions.ts";
 import { counted } from "./report.ts";
 import type { Setup } from "./setup.ts";
 
+/** A demodulator that is asleep cannot be told from one without firmware until it is woken. */
+async function checkFirmware(address: FrontendAddress): Promise<void> {
+  {
+    await using frontend = await openFrontend(address, "read");
+    if (!await frontend.isInactive()) return;
+  }
+  try {
+    await using _started = await startFrontend(address);
+  } catch (error) {
+    if (!(error instanceof TunerBusyError)) throw error;
+  }
+}
+
 async function examineTuner(address: FrontendAddress, received: Set<DeliverySystem>): Promise<Finding> {
   const path = devicePath(address, "frontend");
   const denied = denial(path, "fault") ?? denial(devicePath(address, "demux"), "fault");
@@ -22,6 +38,7 @@ async function examineTuner(address: FrontendAddress, received: Set<DeliverySyst
     const { name, systems } = await describeFrontend(address);
     for (const system of systems) received.add(system);
     const holders = holdersOf([path]);
+    if (!holders.length) await checkFirmware(address);
     const summary = Deno.uid() === 0 ? "free" : "free, unless another user has it";
     return {
       ...holders.length ? busy(holders, "fault") : { status: "ok", summary },

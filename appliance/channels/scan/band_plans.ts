@@ -13,6 +13,7 @@ type Mode = Omit<Tuning, "frequencyHz">;
 function band(firstMhz: number, lastMhz: number, stepMhz: number, modes: Mode[]): Candidate[] {
   return Array.from({ length: Math.round((lastMhz - firstMhz) / stepMhz) + 1 }, (_, index) => ({
     tunings: modes.map((mode) => ({ ...mode, frequencyHz: Math.round((firstMhz + index * stepMhz) * 1e6) })),
+    isGuess: true,
   }));
 }
 

@@ -30,8 +30,8 @@ export async function scanChannels(
   const frontends = await listFrontends(options.adapter);
   const receivers: Receivers = {
     count: new Set(frontends.map(({ adapter, demux }) => `${adapter}/${demux}`)).size,
-    receive: (tuning, isInKnownNetwork, signal) =>
-      receiveMultiplex(tuning, isInKnownNetwork, { ...options, signal }),
+    receive: (tuning, isInKnownNetwork, signal, isGuess) =>
+      receiveMultiplex(tuning, isInKnownNetwork, { ...options, signal }, isGuess),
   };
   const scan = await scanMultiplexes(candidates, receivers, options);
   return { ...scan, channels: listServices(scan.multiplexes) };

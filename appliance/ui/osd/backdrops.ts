@@ -27,6 +27,10 @@ const NOTICES: Partial<Record<ErrorCode, Notice>> = {
     text: "Only free channels can be shown. Press up or down for another.",
   },
   "no-device": { heading: "No tuner", text: "Check that the tuner is plugged in." },
+  "no-firmware": {
+    heading: "The tuner does not start",
+    text: "Its firmware is probably missing. Install it, and plug the tuner in again.",
+  },
   "busy": {
     heading: "The tuner is in use",
     text: "It is needed for a recording, or by another program. Try another channel.",

@@ -89,6 +89,11 @@ export class ServiceTables {
     return this.#programMaps.get(id)?.info;
   }
 
+  /** Known from the PAT, before the PMT has come. */
+  pmtPidOf(id: number): number | undefined {
+    return this.#pmtPids?.get(id);
+  }
+
   /** The PMT as it was broadcast, without its header and CRC. */
   programMapOf(id: number): { pid: number; body?: Uint8Array } | undefined {
     return this.#programMaps.get(id);

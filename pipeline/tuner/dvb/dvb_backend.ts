@@ -1,6 +1,6 @@
 // The kernel's DVB devices, as a back end of the tuner manager.
 import type { TunerBackend } from "../backend.ts";
-import { describeFrontend, findFrontends, noTuner, openFrontend } from "./list_frontends.ts";
+import { describeFrontend, findFrontends, noTuner, startFrontend } from "./list_frontends.ts";
 import { DvbTuner } from "./tuner.ts";
 import { planTuning } from "./tuning_plan.ts";
 
@@ -8,6 +8,6 @@ export const dvbBackend: TunerBackend = {
   find: findFrontends,
   describe: describeFrontend,
   plan: planTuning,
-  open: async (info, onGone) => new DvbTuner(info, await openFrontend(info, "read-write"), onGone),
+  open: async (info, onGone) => new DvbTuner(info, await startFrontend(info), onGone),
   noTunerError: ({ tuning, adapter }) => noTuner(`${tuning.system} tuner`, adapter),
 };

@@ -1,17 +1,18 @@
 // Opens a demux on a tuner and waits for the lock, without blocking the main thread.
-import { openMultiplex } from "../../../ffi/dvb/demux.ts";
+import type { DvbDevice } from "../../../ffi/dvb/device.ts";
 import type { Frontend, StatusBit } from "../../../ffi/dvb/frontend.ts";
 import { YagiError } from "../../base/errors.ts";
 import { isSatellite, megahertz, type Tuning } from "../../types/tuning.ts";
 import type { LockOptions, TunerState, TunerStream, TunerUser } from "../backend.ts";
-import { devicePath, toOpenError } from "./list_frontends.ts";
 import { detectTuning } from "./properties.ts";
 import { SignalMeter } from "./signal_meter.ts";
 
-/** About two seconds of the fullest terrestrial multiplex. */
-const KERNEL_BUFFER_BYTES = 188 * 65536;
 /** Some DVB-T2 demodulators need over 2.5 s. */
 const LOCK_TIMEOUT_MS = 6000;
+/** Time to repeat a lost command to the dish, and then to lock. */
+const COMMANDED_LOCK_TIMEOUT_MS = 9000;
+/** TR 101 290 has the PAT repeat within 0.5 s. */
+const PAT_TIMEOUT_MS = 1000;
 const MAX_SLEEP_MS = 60_000;
 
 /** How far a DVB tuner has got. */
@@ -22,6 +23,16 @@ export interface TuningProgress extends TunerState {
   readonly tunedAtMs: number | undefined;
   /** By `performance.now()`, when a rotor must have arrived. Until then, no signal is to be expected. */
   readonly rotorArrivalMs: number;
+  /** Some status bit has been set since it was started, if only in an event. */
+  readonly sawSignal: boolean;
+  /** A switch or a Unicable chooses the signal, so a lock alone does not show that it is the right one. */
+  readonly dependsOnCommand: boolean;
+  /** It has read the PAT, and stays on this multiplex. */
+  readonly isChecked: boolean;
+  /** How many times it has left a multiplex that seemed to be the wrong one. */
+  readonly rejections: number;
+  /** A demux device of a subscriber's own. */
+  openDemux(): Promise<DvbDevice>;
 }
 
 /** Resolves when `done`, or at the time that `deadlineMs` gives. */
@@ -55,11 +66,12 @@ async function waitUntilLocked(
   tuning: Tuning,
   options: LockOptions,
 ): Promise<void> {
-  const { signal, lockTimeoutMs = LOCK_TIMEOUT_MS, giveUpWithoutSignalMs = Infinity } = options;
+  const usualTimeoutMs = tuner.dependsOnCommand ? COMMANDED_LOCK_TIMEOUT_MS : LOCK_TIMEOUT_MS;
+  const { signal, lockTimeoutMs = usualTimeoutMs, giveUpWithoutSignalMs = Infinity } = options;
   const startMs = performance.now();
   let sawSignal = false;
   const deadlineMs = (): number => {
-    sawSignal ||= tuner.status.some((bit) => bit !== "timedout" && bit !== "reinit");
+    sawSignal ||= tuner.sawSignal;
     const timeoutMs = sawSignal ? lockTimeoutMs : Math.min(lockTimeoutMs, giveUpWithoutSignalMs);
     return Math.max(startMs, tuner.rotorArrivalMs) + timeoutMs;
   };
@@ -83,6 +95,38 @@ function antennaOf({ system }: Tuning): string {
   return system.startsWith("DVBC") ? "cable" : "aerial";
 }
 
+/** A demux device that holds no packet of another multiplex. */
+async function openTunedDemux(
+  tuner: TuningProgress,
+  user: TunerUser,
+  tuning: Tuning,
+  options: LockOptions,
+): Promise<DvbDevice> {
+  const { signal, waitForLock = true } = options;
+  while (true) {
+    // Not sooner, or the first packets would be those of the multiplex before.
+    await waitUntil(tuner, user, signal, () => tuner.tunedAtMs !== undefined);
+    const { rejections } = tuner;
+    await using unlessReturned = new AsyncDisposableStack();
+    const demux = unlessReturned.use(await tuner.openDemux());
+    if (waitForLock) await waitUntilLocked(tuner, user, tuning, options);
+    if (waitForLock && tuner.dependsOnCommand) {
+      // The device keeps what comes meanwhile, and nothing can be played before a PAT, so this costs no time.
+      const endMs = performance.now() + PAT_TIMEOUT_MS;
+      await waitUntil(
+        tuner,
+        user,
+        signal,
+        () => tuner.isChecked || tuner.rejections > rejections,
+        () => endMs,
+      );
+    }
+    if (tuner.rejections > rejections) continue;
+    unlessReturned.move();
+    return demux;
+  }
+}
+
 /** As `Tuner.openStream`. */
 export async function openStream(
   tuner: TuningProgress,
@@ -90,17 +134,7 @@ export async function openStream(
   tuning: Tuning,
   options: LockOptions,
 ): Promise<TunerStream> {
-  const { signal, waitForLock = true } = options;
-  // Not sooner, or the first packets would be those of the multiplex before.
-  await waitUntil(tuner, user, signal, () => tuner.tunedAtMs !== undefined);
-  const path = devicePath(tuner.info, "demux");
-  await using onFailure = new AsyncDisposableStack();
-  const demux = onFailure.use(
-    await openMultiplex(path, KERNEL_BUFFER_BYTES).catch((error) => Promise.reject(toOpenError(error, path))),
-  );
-  if (waitForLock) await waitUntilLocked(tuner, user, tuning, options);
-  onFailure.move();
-
+  const demux = await openTunedDemux(tuner, user, tuning, options);
   const meter = new SignalMeter();
   return {
     streamHandle: { fd: demux.fd, name: "the tuner", live: true },

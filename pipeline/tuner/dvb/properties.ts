@@ -105,6 +105,11 @@ export function tuningProperties(tuning: Tuning, tunerHz: number): [DvbProperty,
     ["DTV_FREQUENCY", Math.round(isSatellite(tuning.system) ? tunerHz / 1000 : tunerHz)],
     ...encode(PARAMETERS, {
       ...tuning,
+      // DVB-S has only QPSK and a roll-off of 0.35. Some drivers refuse anything else, even AUTO.
+      ...tuning.system === "DVBS" && {
+        rolloff: undefined,
+        modulation: tuning.modulation === "QAM/AUTO" ? undefined : tuning.modulation,
+      },
       inversion: tuning.inversion ?? "AUTO",
       bandwidthHz: tuning.bandwidthHz || USUAL_BANDWIDTH_HZ[tuning.system],
       interleaving: tuning.interleaving ?? (tuning.system === "DTMB" ? "AUTO" : undefined),
@@ -129,6 +134,11 @@ async function readKnown(parameters: [string, Parameter][], get: PropertyReader)
   }));
 }
 
+/** Some drivers report the rate that they measure. The closest rates in use, 6875 and 6900 kBd, are 0.36% apart. */
+function nominalSymbolRate(found: number, asked = 0): number {
+  return Math.abs(found - asked) <= 0.0015 * asked ? asked : Math.round(found / 1000) * 1000;
+}
+
 /** `asked`, with what the driver has found. The frequency stays, as the measured one drifts with the LNB. */
 export async function detectTuning(asked: Tuning, get: PropertyReader): Promise<Tuning> {
   // Some demodulators find the generation themselves.
@@ -136,6 +146,7 @@ export async function detectTuning(asked: Tuning, get: PropertyReader): Promise<
   const system = systemOf(current) ?? asked.system;
   const found = await readKnown((DETECTED[system] ?? []).map((key) => [key, PARAMETERS[key]]), get);
   const tuning: Tuning = { ...asked, ...found, system };
+  if (tuning.symbolRate) tuning.symbolRate = nominalSymbolRate(tuning.symbolRate, asked.symbolRate);
   if (system !== "ISDBT") return tuning;
   const layers = await Promise.all(LAYER_PARAMETERS.map(async (parameters, layer): Promise<IsdbLayer> => ({
     ...asked.isdbLayers?.[layer],

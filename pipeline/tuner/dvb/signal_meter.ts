@@ -27,9 +27,10 @@ export class SignalMeter {
 
   async read(frontend: Pick<Frontend, "status" | "statistics" | "oldStatistic">): Promise<SignalReading> {
     // First, because many drivers bring their statistics up to date when asked for the status.
-    const status = await frontend.status() ?? [];
-    const statistics = await frontend.statistics(STATISTICS) ?? STATISTICS.map(() => []);
-    const [strength, cnr, before, , after, , blocks] = statistics;
+    const answer = await frontend.status();
+    const status = answer ?? [];
+    const statistics = (answer && await frontend.statistics(STATISTICS)) ?? STATISTICS.map(() => []);
+    const [strength, cnr, before, , after, , blocks, allBlocks] = statistics;
     const locked = status.includes("lock");
     if (!locked) this.#counters.forEach((counter) => counter.ratio = null);
 
@@ -56,6 +57,8 @@ export class SignalMeter {
       ber: before.length || after.length || !locked ? null : await frontend.oldStatistic("BER"),
       uncorrectedBlocks: blocks.length || !locked ? null : await frontend.oldStatistic("UNCORRECTED_BLOCKS"),
     };
+    // Some drivers count the damaged packets but not all packets, so there is no ratio.
+    if (blocks[0]?.scale === "counter" && !allBlocks[0]) raw.uncorrectedBlocks = blocks[0].value;
     return { locked, status, ...whole, ber: before[0] ? whole.berBefore : whole.berAfter, layers, raw };
   }
 

@@ -1,5 +1,6 @@
 // Carries out a dish plan, with the pauses that the DiSEqC bus needs. It skips settings that are unchanged.
 import type { SatelliteControl, Voltage } from "../../../../ffi/dvb/satellite_control.ts";
+import { SerialQueue } from "../../../base/serial_queue.ts";
 import type { DishPlan } from "./dish_plan.ts";
 import { type RotorMove, travelMs } from "./rotor.ts";
 
@@ -10,6 +11,9 @@ const POWER_UP_MS = 100;
 const REPLY_TIMEOUT_MS = 150;
 const ATTEMPTS_FOR_REPLY = 3;
 const FRAMING = { first: 0xe0, repeated: 0x01, replyWanted: 0x02, replyOk: 0xe4 };
+
+/** Tuners share a Unicable, on which one that is at 18 V drowns the command of another. */
+const unicableQueue = new SerialQueue();
 
 function pause(ms: number): Promise<void> {
   return new Promise((resolve) => setTimeout(resolve, ms));
@@ -108,10 +112,12 @@ export class DishDriver {
   /** The change to 18 V tells the equipment that a command follows. */
   async #sendUnicable(command: number[]): Promise<void> {
     if (this.#voltage !== "13") await this.#quietBus("13");
-    await this.#quietBus("18");
-    await this.#check("send DiSEqC commands", this.control.diseqc(command));
-    await pause(GAP_MS);
-    await this.#setVoltage("13");
+    await unicableQueue.run(async () => {
+      await this.#quietBus("18");
+      await this.#check("send DiSEqC commands", this.control.diseqc(command));
+      await pause(GAP_MS);
+      await this.#setVoltage("13");
+    });
   }
 
   async #send(command: number[], wantReply: boolean, repeated: boolean): Promise<void> {
