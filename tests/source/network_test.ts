@@ -2,8 +2,6 @@ import { createSocket } from "node:dgram";
 import { probe } from "../../mod.ts";
 import { authorise } from "../../pipeline/source/network/authorisation.ts";
 import { stripRtpHeader } from "../../pipeline/source/network/rtp.ts";
-// Loaded now, so that the socket is open before ffmpeg sends.
-import "../../pipeline/source/network/subscribe_url.ts";
 import { run } from "../support/programs.ts";
 import { assert, test } from "../support/test.ts";
 
@@ -39,6 +37,9 @@ test("RTP headers of every shape are removed", () => {
     assert.deepEqual(datagram.subarray(0, stripRtpHeader(datagram)), payload);
   }
   assert.equal(stripRtpHeader(new Uint8Array(1472).fill(0x80)), 1472, "a bare datagram cut inside a packet");
+  const stream = { wasBare: false };
+  const lookalike = Uint8Array.from([0x80, ...Array(11).fill(0), ...payload]);
+  assert.deepEqual([payload, lookalike].map((datagram) => stripRtpHeader(datagram, stream)), [188, 200]);
 });
 
 async function freeUdpPort() {
