@@ -21,9 +21,11 @@ export class Commentary {
   #playing = false;
   #service = "";
   #saidService = "";
+  readonly #holdUntilMs: number;
 
-  /** `atOnce` prints warnings without waiting for playback, as suits a log. */
-  constructor({ atOnce = false }: { atOnce?: boolean } = {}) {
+  /** `atOnce` prints warnings without waiting for playback, as suits a log. So are those that come after `holdMs`. */
+  constructor({ atOnce = false, holdMs = Infinity }: { atOnce?: boolean; holdMs?: number } = {}) {
+    this.#holdUntilMs = performance.now() + holdMs;
     this.#waiting = atOnce ? null : new Set();
   }
 
@@ -31,7 +33,7 @@ export class Commentary {
     if (event.type === "service") this.#service = describeService(event.service);
     else if (event.type === "state") this.#playing = event.state === "play";
     else if (event.type === "notice" || event.type === "warning") {
-      if (this.#waiting) this.#waiting.add(event.message);
+      if (this.#waiting && performance.now() < this.#holdUntilMs) this.#waiting.add(event.message);
       else say(event.message);
     }
     if (!this.#playing) return;

@@ -16,6 +16,8 @@ import { Television } from "../viewer/television.ts";
 const START_ALLOWANCE_SECONDS = 10;
 /** A server has 30 s for its first data. One that has given nothing to play by now has failed. */
 const URL_START_ALLOWANCE_SECONDS = 35;
+/** Shorter than the time after which a slow server is reported, so that the viewer learns what is awaited. */
+const URL_HOLD_MS = 2500;
 
 export interface WatchOptions {
   /** As the user wrote it, such as "1h30m". */
@@ -104,7 +106,8 @@ export async function watch(
   using ownStop = new StopSignal();
   const stop = outerStop ?? ownStop;
   using startLimit = new DisposableStack();
-  const commentary = new Commentary();
+  const isUrl = what?.source.kind === "url";
+  const commentary = new Commentary({ holdMs: isUrl ? URL_HOLD_MS : Infinity });
   let onEnd = (_failure: Error | null): void => {};
   const { configuration, outputs, seconds, tuners } = settings;
   const core = new Core(configuration, { tuners });
@@ -127,7 +130,6 @@ export async function watch(
           } else if (failure) say(failure.message);
           if (returnsToLive && !failure) television.changeChannel("last").catch(() => {});
         };
-        const isUrl = what?.source.kind === "url";
         if (!outerStop && !isUrl) stop.stopAfter(seconds + START_ALLOWANCE_SECONDS);
         if (!outerStop && isUrl && Number.isFinite(seconds)) {
           const giveUp = (): void =>

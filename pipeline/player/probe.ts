@@ -26,6 +26,12 @@ export interface ProbeOptions {
   characterSet?: CharacterSet;
 }
 
+/** @internal */
+export interface ApplianceOptions extends TunersOption {
+  /** Told what is awaited. */
+  onNotice?: (message: string) => void;
+}
+
 const LIVE_SECONDS = 10;
 
 /**
@@ -43,13 +49,16 @@ const LIVE_SECONDS = 10;
  */
 export function probe(source: Source | string, options?: ProbeOptions): Promise<ProbeResult>;
 /** @internal The appliance shares its tuners with the probe. */
-export function probe(source: Source | string, options: ProbeOptions & TunersOption): Promise<ProbeResult>;
+export function probe(
+  source: Source | string,
+  options: ProbeOptions & ApplianceOptions,
+): Promise<ProbeResult>;
 export async function probe(
   source: Source | string,
-  { seconds, characterSet, tuners }: ProbeOptions & TunersOption = {},
+  { seconds, characterSet, tuners, onNotice }: ProbeOptions & ApplianceOptions = {},
 ): Promise<ProbeResult> {
   try {
-    await using subscription = await subscribeSource(source, { tuners });
+    await using subscription = await subscribeSource(source, { tuners, onNotice });
     const endless = typeof source !== "string" && source.kind !== "file";
     const limitSeconds = seconds ?? (endless ? LIVE_SECONDS : undefined);
     const deadline = limitSeconds === undefined

@@ -1,6 +1,6 @@
 import { type ElementaryStream, probe, type ProbeResult, type Service } from "../../../mod.ts";
 import type { Options } from "../../base/options.ts";
-import { printJson, printLines } from "../../base/terminal.ts";
+import { printJson, printLines, say } from "../../base/terminal.ts";
 import { UsageError } from "../../base/usage_error.ts";
 import { parseSeconds } from "../../base/values.ts";
 import { resolveSource } from "../../channels/resolve_source.ts";
@@ -27,7 +27,7 @@ export async function probeCommand(words: string[], options: Options): Promise<v
   if (!words.length) throw new UsageError(`"probe" needs a SOURCE`);
   const seconds = options.duration === undefined ? undefined : parseSeconds(options.duration);
   const { source, selection } = await resolveSource(words, await loadSettings(options));
-  const result = await probe(source, { seconds, characterSet: selection.characterSet });
+  const result = await probe(source, { seconds, characterSet: selection.characterSet, onNotice: say });
   if (options.json) printJson(result);
   else printLines([...result.services.flatMap(serviceLines), totalsLine(result)]);
 }
