@@ -1,3 +1,4 @@
+import { Buffer } from "node:buffer";
 import fc from "fast-check";
 import { Player } from "../../mod.ts";
 import { sleep } from "../../pipeline/base/back_off.ts";
@@ -5,6 +6,7 @@ import { NetworkMargin } from "../../pipeline/playback/network_margin.ts";
 import { startRecording } from "../../pipeline/record/recorder.ts";
 import { RepeatFilter } from "../../pipeline/source/network/repeat_filter.ts";
 import { concat } from "../../pipeline/source/network/stream_packets.ts";
+import { readChunks } from "../../pipeline/source/stream_reader.ts";
 import { ffprobe, scratchFolder } from "../support/programs.ts";
 import { assert, test } from "../support/test.ts";
 import {
@@ -66,7 +68,7 @@ test("a live stream survives a close, a 404 and a redirect", async () => {
     await receive(server.url, { length: CLIP.length, onNotice: (line) => notices.push(line) }),
     CLIP,
   );
-  assert.deepEqual(notices.map((line) => /stopped|404|back/.exec(line)?.[0]).filter(Boolean), [
+  assert.deepEqual(notices.map((line) => /stopped|\b404\b|back/.exec(line)?.[0]).filter(Boolean), [
     "stopped",
     "404",
     "back",
@@ -114,6 +116,52 @@ test("a file that breaks off is resumed, with or without ranges, and ends", asyn
   ]);
   assertSameBytes(await receive(server.url), CLIP);
   assert.match(server.requests[1], /Range: bytes=50001-/);
+});
+
+test("a file that has grown when it is resumed is read to its new end, as a recording on Tvheadend", async () => {
+  const rest = (from, to) => ({
+    status: "206 Partial Content",
+    headers: [
+      `Content-Length: ${CLIP.length - from}`,
+      `Content-Range: bytes ${from}-${CLIP.length - 1}/${CLIP.length}`,
+    ],
+    body: CLIP.subarray(from, to),
+  });
+  using server = serve([
+    { ...fileAnswer(CLIP.subarray(0, 100_000)), body: CLIP.subarray(0, 50_000) },
+    rest(50_000, 150_000),
+    rest(150_000),
+  ]);
+  assertSameBytes(await receive(server.url), CLIP);
+});
+
+test("a live server that begins each answer with the same caption loses nothing after it", async () => {
+  // Each packet has a PTS, so that a few megabytes are more than the repeat filter remembers.
+  function programme(firstPts, count) {
+    const bytes = new Uint8Array(188 * count);
+    for (let n = 0, pts = firstPts; n < count; n++, pts++) {
+      const field = [0x21, 0, pts >> 15 << 1 | 1, pts >> 7, pts << 1 | 1];
+      bytes.fill(pts % 251, n * 188, (n + 1) * 188);
+      bytes.set([0x47, 0x41, 0, 0x10 | n & 15, 0, 0, 1, 0xe0, 0, 0, 0x80, 0x80, 5, ...field], n * 188);
+    }
+    return bytes;
+  }
+  const [caption, before, after] = [programme(0, 200), programme(1000, 17_000), programme(20_000, 18_000)];
+  for (const headers of [[], [FALSE_LENGTH, "Accept-Ranges: bytes"]]) {
+    using server = serve([
+      { headers, body: concat([caption, before]) },
+      { headers, body: concat([caption, after]), hold: true },
+    ]);
+    await using subscription = await quickTuners().subscribe({ kind: "url", url: server.url });
+    const chunks = [];
+    for await (const chunk of readChunks(subscription.streamHandle)) {
+      chunks.push(chunk.slice());
+      if (Buffer.concat(chunks.slice(-2)).includes(after.subarray(-188))) break;
+    }
+    // Bytes are compared at intervals, so the first few packets may go unnoticed.
+    const expected = after.subarray(188 * 20);
+    assertSameBytes(concat(chunks).subarray(-expected.length), expected);
+  }
 });
 
 test("a file without a length ends, once the server has shown that it has no more", async () => {

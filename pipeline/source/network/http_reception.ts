@@ -10,12 +10,18 @@ import { concat } from "./stream_packets.ts";
 const FIRST_RETRY_MS = 100;
 /** Answers that agree in this many first bytes are taken to be the same. */
 const HEAD_BYTES = 16 * 1024;
+/** A prime, so that the samples fall on every part of a packet. */
+const SAMPLE_INTERVAL_BYTES = 1021;
+/** They cover 64 MB, which is more than any caption. */
+const MAX_SAMPLES = 2 ** 16;
 /** The server is busy or broken, and has not judged the request. */
 const TRANSIENT_STATUSES = [408, 429, 502, 503, 504];
 
 /** What the last answer from byte 0 held, with any ranges that continued it. */
 interface Content {
   head: Uint8Array;
+  /** One byte of each interval. They show where an answer that began the same goes on differently. */
+  samples: number[];
   /** Content-Length, or NaN. */
   statedBytes: number;
   receivedBytes: number;
@@ -30,12 +36,30 @@ function contentOf(answer: HttpAnswer): Content {
   const etag = answer.header("etag");
   return {
     head: new Uint8Array(0),
+    samples: [],
     statedBytes: Number(answer.header("content-length")),
     receivedBytes: 0,
     version: etag?.startsWith('"') ? etag : undefined,
     isComplete: false,
     grewAtMs: performance.now(),
   };
+}
+
+/** Samples a chunk. If it differs from what was received at that position, the content is cut there. */
+function agreesWith(content: Content, chunk: Uint8Array, positionBytes: number): boolean {
+  const { samples } = content;
+  const endIndex = Math.min(MAX_SAMPLES, (positionBytes + chunk.length) / SAMPLE_INTERVAL_BYTES);
+  let agrees = true;
+  for (let index = Math.ceil(positionBytes / SAMPLE_INTERVAL_BYTES); index < endIndex; index++) {
+    const byte = chunk[index * SAMPLE_INTERVAL_BYTES - positionBytes];
+    if (index < samples.length && samples[index] !== byte) {
+      agrees = false;
+      samples.length = index;
+      content.receivedBytes = positionBytes;
+    }
+    samples[index] = byte;
+  }
+  return agrees;
 }
 
 export class HttpReception {
@@ -105,6 +129,13 @@ export class HttpReception {
     using answer = this.#answer;
     const content = this.#content;
     for (let chunk = await answer.read(); chunk; chunk = await answer.read()) {
+      if (!agreesWith(content, chunk, this.#positionBytes)) {
+        // A live server may begin each answer with the same caption.
+        this.isFile &&= hasFileHeaders(answer);
+        this.#isSurelyLive ||= !this.isFile;
+        if (this.#skipsReceived) yield this.#filter.restart();
+        this.#skipsReceived = false;
+      }
       const unseen = chunk.subarray(Math.max(0, content.receivedBytes - this.#positionBytes));
       this.#positionBytes += chunk.length;
       content.receivedBytes += unseen.length;
@@ -157,7 +188,7 @@ export class HttpReception {
       else this.#content = contentOf(this.#answer);
       this.isFile &&= isSame || hasFileHeaders(this.#answer);
       this.#isSurelyLive ||= !isSame && !this.isFile;
-      // A live server may begin each answer with the same caption, so the filter judges while it can.
+      // The filter is exact where the samples are not, so it judges while it can.
       this.#skipsReceived = isSame && (this.isFile || !this.#filter.remembersStart);
       return this.#skipsReceived ? "file" : "live";
     }
@@ -177,12 +208,15 @@ export class HttpReception {
       if (error instanceof HttpStatusError && !TRANSIENT_STATUSES.includes(error.status)) return null;
       throw error;
     }
-    const [, start = receivedBytes] = /^bytes (\d+)-/.exec(answer.header("content-range") ?? "") ?? [];
+    const range = answer.header("content-range") ?? "";
+    const [, start = receivedBytes, total] = /^bytes (\d+)-(?:\d+\/(\d+))?/.exec(range) ?? [];
     if (answer.isPartial && Number(start) > receivedBytes) {
       answer[Symbol.dispose]();
       this.#isRangeRefused = true;
       return null;
     }
+    // A recording in progress has grown meanwhile.
+    if (answer.isPartial && total) this.#content.statedBytes = Number(total);
     this.#positionBytes = Number(start);
     this.#skipsReceived = true;
     return answer;
