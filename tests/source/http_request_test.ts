@@ -31,6 +31,41 @@ test("a server that wants header names in their usual case accepts the password,
   assertSameBytes(await receive({ url: server.url, credentials }), CLIP);
 });
 
+test("the password comes before a list's headers, since Enigma2 judges by the first 512 bytes", async () => {
+  using server = serve((request) =>
+    request.slice(0, 512).includes(`Authorization: Basic ${btoa("me:pass")}\r`) ? fileAnswer() : CHALLENGE
+  );
+  const headers = { cookie: "x".repeat(500), authorization: "Basic stale" };
+  assertSameBytes(await receive({ url: `http://me:pass@${server.host}/`, headers }), CLIP);
+});
+
+test("a server that cannot start the channel is named as the cause, and not the network", async () => {
+  // Without a free tuner, Tvheadend takes the request and closes the connection.
+  using listener = Deno.listen({ hostname: "127.0.0.1", port: 0 });
+  const served = listener.accept().then(async (connection) => {
+    await connection.read(new Uint8Array(8192));
+    connection.close();
+  });
+  await assert.rejects(receive(`http://127.0.0.1:${listener.addr.port}/`), /without an answer.*free tuner/);
+  await served;
+  using server = serve([{ status: "503 Unknown Code" }, { status: "405 Method Not Allowed" }]);
+  await assert.rejects(receive(server.url), /503.*free tuner/);
+  await assert.rejects(receive(server.url), /405.*limit of connections/);
+});
+
+test("an XSPF playlist of one entry is followed, with Tvheadend's bare ampersand or an escaped one", async () => {
+  for (const ampersand of ["&", "&amp;"]) {
+    const track =
+      `<track><title>One</title><location>/stream?profile=pass${ampersand}ticket=1</location></track>`;
+    using server = serve([{
+      headers: ["Content-Type: application/xspf+xml"],
+      body: `<?xml version="1.0"?>\r\n<playlist version="1"><trackList>${track}</trackList></playlist>\r\n`,
+    }, fileAnswer()]);
+    assertSameBytes(await receive(server.url), CLIP);
+    assert.equal(server.requests[1].split(" ")[1], "/stream?profile=pass&ticket=1");
+  }
+});
+
 test("headers and passwords go to their own server only, through redirects and playlists", async () => {
   for (const leadTo of [redirect, playlist]) {
     using other = serve(() => CHALLENGE);

@@ -103,7 +103,7 @@ export class HttpAnswer implements Disposable {
       this.#signal.throwIfAborted();
       if (findSync(head)) return;
       // The middle of a file may look like anything.
-      if (this.isPartial && head.length && !/mpegurl/i.test(type)) return;
+      if (this.isPartial && head.length && !/mpegurl|scpls|xspf/i.test(type)) return;
       if (!isPlaylist(head, type)) return this.#refuseOtherFormats(head, type);
       const playlist = await this.peek((bytes) => bytes.length > MAX_PLAYLIST_BYTES);
       this.#signal.throwIfAborted();

@@ -14,13 +14,21 @@ const RESERVED_HEADERS =
   /^(range|if-range|connection|content-length|transfer-encoding|upgrade|icy-metadata)$/i;
 const REASONS: Record<string, string> = {
   ECONNREFUSED: "Connection refused",
-  ECONNRESET: "the connection was closed",
   ENOTFOUND: "no such host",
   EAI_AGAIN: "the name server does not answer",
   EHOSTUNREACH: "No route to host",
   ENETUNREACH: "Network is unreachable",
   ETIMEDOUT: "no answer",
   ERR_PROXY_TUNNEL: "the proxy refuses",
+};
+
+const PASSWORD_REMEDY = "give a user and password that it accepts, as in http://user:password@host/";
+/** 405 and 503 as Tvheadend uses them. */
+const REMEDIES: Record<number, string> = {
+  401: PASSWORD_REMEDY,
+  403: PASSWORD_REMEDY,
+  405: "check the URL, and the account's limit of connections and its streaming profile",
+  503: "check that the server is running and has a free tuner",
 };
 
 export type HttpTarget = Omit<UrlSource, "kind">;
@@ -33,9 +41,7 @@ export function nameOf(url: URL): string {
 /** The server answered, but not with success. Its own reason phrase is left out: it may repeat a password. */
 export class HttpStatusError extends YagiError {
   constructor(name: string, readonly status: number) {
-    const remedy = status === 401 || status === 403
-      ? "give a user and password that it accepts, as in http://user:password@host/"
-      : "check the URL and the server";
+    const remedy = REMEDIES[status] ?? "check the URL and the server";
     super("network", `${name} answers ${`${status} ${STATUS_CODES[status] ?? ""}`.trim()}: ${remedy}`);
   }
 }
@@ -53,6 +59,11 @@ function connectionError(name: string, cause: unknown): YagiError {
   if (/CERT|SIGNATURE|ISSUER/.test(code)) {
     const remedy = "check the host's name and the clock, or name its authority's file in SSL_CERT_FILE";
     return new YagiError("network", `The certificate of ${name} is not trusted (${code}): ${remedy}`);
+  }
+  // This is how Tvheadend reports a service that does not start.
+  if (code === "ECONNRESET") {
+    const remedy = "check the URL, and that the server has a free tuner and a signal";
+    return new YagiError("network", `${name} closed the connection without an answer: ${remedy}`);
   }
   const reason = code.startsWith("HPE_")
     ? "its answer is not valid HTTP"
@@ -157,7 +168,9 @@ export class HttpClient {
       );
       if (!answer) return response;
       response.close();
-      return await send(url, { ...headers, Authorization: answer }, signal);
+      // It goes first, as Enigma2 judges a request by its first 512 bytes.
+      const others = Object.entries(headers).filter(([header]) => header.toLowerCase() !== "authorization");
+      return await send(url, { Authorization: answer, ...Object.fromEntries(others) }, signal);
     } catch (cause) {
       signal.throwIfAborted();
       throw connectionError(this.name, cause);

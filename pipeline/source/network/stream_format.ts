@@ -25,14 +25,24 @@ export function notPlayedYet(name: string, what: string): YagiError {
 
 export function isPlaylist(head: Uint8Array, contentType: string): boolean {
   const text = new TextDecoder().decode(head.subarray(0, 64));
-  return /mpegurl|scpls/i.test(contentType) || /^\s*(#EXTM3U|#EXTINF|\[playlist\]|https?:\/\/)/i.test(text);
+  return /mpegurl|scpls|xspf/i.test(contentType) ||
+    /^\s*(#EXTM3U|#EXTINF|\[playlist\]|https?:\/\/)/i.test(text);
 }
 
-/** The only address in an M3U or PLS playlist. @throws {YagiError} for HLS, or for more or fewer than one. */
+function entriesOf(playlist: string): string[] {
+  if (/^\s*<(\?xml|playlist)/.test(playlist)) {
+    // Not parsed as XML, since Tvheadend leaves its ampersands bare.
+    const locations = playlist.match(/(?<=<location>)[^<]+/g) ?? [];
+    return locations.map((location) => location.replaceAll("&amp;", "&"));
+  }
+  const entry = /^\s*\[playlist\]/i.test(playlist) ? /(?<=^File\d{1,9}=).+/gim : /^[ \t]*[^#\s].*/gm;
+  return playlist.match(entry) ?? [];
+}
+
+/** The only address in an M3U, PLS or XSPF playlist. @throws {YagiError} for HLS, or for more or fewer than one. */
 export function onlyEntryOf(playlist: string, name: string): string {
   if (/^#EXT-X-(TARGETDURATION|STREAM-INF|MEDIA)/m.test(playlist)) throw notPlayedYet(name, "an HLS stream");
-  const entry = /^\s*\[playlist\]/i.test(playlist) ? /(?<=^File\d{1,9}=).+/gim : /^[ \t]*[^#\s].*/gm;
-  const entries = playlist.match(entry) ?? [];
+  const entries = entriesOf(playlist);
   // What follows a bar are Kodi's options.
   if (entries.length === 1) return entries[0].split("|")[0].trim();
   throw new YagiError(
