@@ -1,5 +1,5 @@
 // Each test does a recording some harm, and shows what was kept.
-import { DiskFullError } from "../../pipeline/base/errors.ts";
+import { DiskFullError, YagiError } from "../../pipeline/base/errors.ts";
 import fc from "fast-check";
 import { startRecording } from "../../pipeline/record/recorder.ts";
 import { readInfo } from "../../pipeline/storage/vdr_info.ts";
@@ -225,4 +225,23 @@ test("a track that starts just before its PMT is kept whole, and one that leaves
   assert.equal(pids[pids.indexOf(0x102) - 1], 0x20, "the new PMT comes first");
   assert.ok(!pids.includes(0x103), "a carousel is left out");
   assert.deepEqual([...new Set(packetsOf(data, 0x20).map((packet) => packet[10] >> 1 & 31))], [0, 1]);
+});
+
+test("a recording whose tuner comes back still outranks a viewer", async () => {
+  using folder = scratchFolder();
+  using feed = liveFeed();
+  const requests = [];
+  const subscribe = (_source, options) => {
+    requests.push(options);
+    return Promise.resolve({ streamHandle: feed.streamHandle, [Symbol.asyncDispose]: async () => {} });
+  };
+  const source = { kind: "tuner", tuning: { system: "DVBT", frequencyHz: 474e6 } };
+  const sending = feed.send(new Programme().next(3 * GROUP_FRAMES));
+  const target = { kind: "stream", path: `${folder.path}/out.ts` };
+  const recording = await startRecording(source, target, { tuners: { subscribe } });
+  await sending;
+  requests[0].onLost(new YagiError("no-device", "The tuner has gone"));
+  await until(() => requests.length === 2);
+  await recording.stop();
+  assert.deepEqual(requests.map(({ priority }) => priority), ["recording", "recording"]);
 });

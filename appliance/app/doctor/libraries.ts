@@ -35,6 +35,11 @@ export async function* checkLibraries({ needs }: Setup): AsyncIterable<Finding> 
     openLibrary("libpangocairo-1.0.so.0", "libpangocairo-1.0-0", {});
     return packageVersion("libpangocairo-1.0-0");
   });
+  // Only guides packed with xz, bzip2 or zip need it.
+  yield library("libarchive", false, () => {
+    openLibrary("libarchive.so.13", "libarchive13", {});
+    return packageVersion("libarchive13");
+  });
   const ffmpeg = await library("FFmpeg", true, () => release().name);
   yield ffmpeg;
   if (ffmpeg.status !== "ok") return;
