@@ -9,12 +9,12 @@ import {
   parseAtscEit,
   parseEtt,
   parseMgt,
-  parseSourceIds,
   parseStt,
 } from "../../pipeline/transport/guide/psip.ts";
 import { PacketReader } from "../../pipeline/transport/packets/packet_reader.ts";
 import { SectionReader } from "../../pipeline/transport/tables/section_reader.ts";
 import { TableCollector } from "../../pipeline/transport/tables/table_collector.ts";
+import { parseSourceIds } from "../../pipeline/transport/tables/vct.ts";
 import { newTransportCounts } from "../../pipeline/transport/transport_counts.ts";
 import { scratchFolder, yagi } from "../support/programs.ts";
 import { SAMPLES, sampleTest } from "../support/samples.ts";
