@@ -46,8 +46,9 @@ export function readAttributes(text: string): AttributeLine {
     if (!word) break;
     line.unread.push(word[1]);
   }
-  line.title = text.slice(at).trim();
+  const rest = text.slice(at).trim();
+  line.title = rest;
   // An attribute in the title shows that a quote is missing, or one too many.
-  line.unread.push(.../\b(?:tvg-\w+|group-title)=\S*/i.exec(line.title) ?? []);
+  line.unread.push(.../\b(?:tvg-\w+|group-title)=\S*/i.exec(rest) ?? []);
   return line;
 }

@@ -29,7 +29,7 @@ export interface UrlSource {
   kind: "url";
   /** Its scheme is http, https, udp or rtp. */
   url: string;
-  /** HTTP request headers, by name. They go only to the server in `url`. */
+  /** HTTP request headers, by name. Only `User-Agent` and `Referer` follow a redirect to another server. */
   headers?: Record<string, string>;
   /** Given to the server at `origin`, such as "http://host:9981", if it asks, and to no other. */
   credentials?: { origin: string; user: string; password: string };

@@ -66,22 +66,23 @@ test("an XSPF playlist of one entry is followed, with Tvheadend's bare ampersand
   }
 });
 
-test("headers and passwords go to their own server only, through redirects and playlists", async () => {
+test("cookies and passwords go to their own server only, through redirects and playlists", async () => {
   for (const leadTo of [redirect, playlist]) {
     using other = serve(() => CHALLENGE);
     using own = serve([CHALLENGE, leadTo("/next"), leadTo(other.url)]);
     const source = {
       url: `http://me:secret@${own.host}/`,
-      headers: { "user-agent": "Box/1 secret", cookie: "secret" },
+      headers: { "user-agent": "Box/1", referer: "http://list.example/", cookie: "secret" },
       credentials: { origin: `http://${own.host}`, user: "list", password: "secret" },
     };
     await assert.rejects(receive(source), /401/);
     assert.equal(own.requests.length, 3);
     for (const request of own.requests) {
-      assert.match(request, /\nUser-Agent: Box\/1 secret\r\n.*Cookie: secret/s);
+      assert.match(request, /\nUser-Agent: Box\/1\r\n.*Cookie: secret/s);
     }
     assert.equal(other.requests.length, 1);
     assert.doesNotMatch(other.requests[0], /authorization|secret/i);
+    assert.match(other.requests[0], /\nUser-Agent: Box\/1\r\n.*Referer: http:\/\/list\.example/s);
   }
   using server = serve([]);
   await assert.rejects(receive({ url: server.url, headers: { Referer: "a\r\nHost: b" } }), /HTTP forbids/);

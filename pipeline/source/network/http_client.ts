@@ -86,6 +86,11 @@ function headersOf(given: Record<string, string>, name: string): Record<string, 
   }));
 }
 
+/** Providers redirect to a second server that checks these too. Any other header may hold a secret. */
+function headersForAnyServer(headers: Record<string, string>): Record<string, string> {
+  return Object.fromEntries(Object.entries(headers).filter(([name]) => /^(user-agent|referer)$/i.test(name)));
+}
+
 /** Requests for one target, and for wherever its server sends us. */
 export class HttpClient {
   readonly url: URL;
@@ -152,7 +157,7 @@ export class HttpClient {
   ): Promise<HttpResponse> {
     const headers = {
       ...DEFAULT_HEADERS,
-      ...url.origin === this.url.origin && this.#headers,
+      ...url.origin === this.url.origin ? this.#headers : headersForAnyServer(this.#headers),
       "Accept-Encoding": "identity",
       ...extraHeaders,
     };
