@@ -87,7 +87,8 @@ function urlSourceOf({ url = "", headers }: Channel, list: string): Source {
  */
 export function sourceOfChannel(channel: Channel, configuration: Configuration): ResolvedSource {
   const { url, tuning, serviceId, transportStreamId, video, audio } = channel;
-  const expected = { serviceId, transportStreamId };
+  const pids = [video, audio?.[0]].flatMap((stream) => stream?.pid || []);
+  const expected = { serviceId, transportStreamId, ...pids.length ? { pids } : {} };
   const source: Source = tuning && (!url || (!/^(https?|udp|rtp):/i.test(url) && hasTunerDevices()))
     ? { kind: "tuner", tuning, adapter: configuration.adapter, setup: tunerSetupOf(configuration), expected }
     : urlSourceOf(channel, configuration.channels);

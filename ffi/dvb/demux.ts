@@ -1,6 +1,5 @@
 import V from "../layouts/dvbv5_0.json" with { type: "json" };
 import { systemError } from "../libc.ts";
-import { Struct } from "../memory.ts";
 import { DvbDevice } from "./device.ts";
 import { dvbv5 } from "./libdvbv5.ts";
 
@@ -20,11 +19,4 @@ export async function openDemux(path: string, pid: number, bufferBytes: number):
   if (result < 0) throw systemError(`set a filter on ${path}`, -result);
   owned.move();
   return demux;
-}
-
-/** Adds a PID to those of an open demux, or removes one, which libdvbv5 cannot do. False if there is no room. */
-export function changePid(demux: DvbDevice, change: "ADD" | "REMOVE", pid: number): Promise<boolean> {
-  const argument = Struct.zeroed(2);
-  argument.setI16(0, pid);
-  return demux.ioctl(V[`DMX_${change}_PID`], argument);
 }

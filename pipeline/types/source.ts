@@ -7,6 +7,8 @@ export interface ExpectedIds {
   serviceId?: number;
   /** The id of its multiplex. */
   transportStreamId?: number;
+  /** The PIDs of its main streams. */
+  pids?: number[];
 }
 
 /** A multiplex from the air. */

@@ -5,6 +5,7 @@ import { assert, test } from "../support/test.ts";
 import { concat } from "../transport/multiplexer.ts";
 
 const packet = (pid) => concat([0x47, pid >> 8, pid & 0xff, 0x10], new Uint8Array(184));
+const VIDEO = packet(0x200);
 
 /** Service n has its PMT on PID 0xff + n, and its video on 0x1ff + n. */
 function multiplex(id, names) {
@@ -24,6 +25,8 @@ test("the habits of real drivers", async (context) => {
     474e6: multiplex(1, ["One"]),
     482e6: multiplex(2, ["Two"]),
     490e6: multiplex(3, [..."ABCDEFGHI"]),
+    // A PAT each second: 22 of them would take longer than the scene waits.
+    506e6: concat(multiplex(4, ["Rare"]), new Uint8Array(188 * 15_000).map((_, at) => VIDEO[at % 188])),
     1_250_000: multiplex(11, ["Low"]),
     1_450_000: multiplex(12, ["High"]),
   };
@@ -72,6 +75,16 @@ test("the habits of real drivers", async (context) => {
     assert.deepEqual(scenes.pidFilter.result, [["Two 1"], true, true]);
     assert.ok(JSON.parse(text("filtered.json")).video.decoded > 0);
     assert.match(text("filtered.txt"), /passes only a few streams/);
+  });
+  await context.test("PATs alone need not fill a USB buffer", () => assert.equal(scenes.rarePat.result, 4));
+  await context.test("a tuner that has never seen a signal may lack its firmware", () =>
+    assert.deepEqual(scenes.neverAnySignal.result.map((text) => /^no-signal.*firmware/.test(text)), [
+      true,
+      false,
+    ]));
+  await context.test("the multiplex is checked again after a reset", () => {
+    assert.equal(scenes.otherAfterReset.result, undefined);
+    assert.equal(logged("otherAfterReset", "diseqc").length, 4);
   });
   await context.test("two tuners' Unicable commands do not collide", () => {
     assert.deepEqual([scenes.collision.result, logged("collision", "collision")], [[11, 12], []]);

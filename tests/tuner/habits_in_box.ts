@@ -91,6 +91,16 @@ const SCENES = {
     await using held = await subscribe(T(474), { adapter: 0 });
     return [empty, systems.length, (await held.signal()).cnrDb];
   },
+  async neverAnySignal() {
+    const empty = () => failure(subscribe(T(600), { adapter: 0 }, { lockTimeoutMs: 200 }));
+    const before = await empty();
+    await firstId(subscribe(T(474), { adapter: 0 }));
+    return [before, await empty()];
+  },
+  async rarePat() {
+    setRig("pid_filter", 8);
+    return await firstId(subscribe(T(506), { expected: { serviceId: 1, pids: [0x200] } }));
+  },
   async pidFilter() {
     setRig("pid_filter", 8);
     const pids = async ({ streamHandle }, wanted) => {
@@ -119,6 +129,20 @@ const SCENES = {
     const first = await firstId(subscribe(S(11000), source));
     setRig("lose_commands", 1);
     return [first, await firstId(subscribe(S(11200), source))];
+  },
+  async otherAfterReset() {
+    setRig("unicable", 1);
+    const source = { setup: UNICABLE, adapter: 0, expected: { serviceId: 5, transportStreamId: 11 } };
+    await using _held = await subscribe(S(11000), source);
+    // From now on the user band carries another multiplex.
+    const air = `${Deno.cwd()}/air`;
+    await shell(`cd ${air}; mv 1250000.ts kept; cp 1450000.ts 1250000.ts`);
+    try {
+      setRig("reinit", 1);
+      await until(() => notices.some((notice) => notice.includes("has the id 12")));
+    } finally {
+      await shell(`cd ${air}; mv kept 1250000.ts`);
+    }
   },
   async staleIds() {
     setRig("unicable", 1);

@@ -1,6 +1,7 @@
 import { contradicts, isSuspect } from "../../pipeline/tuner/dvb/multiplex_check.ts";
 import { wantedPids } from "../../pipeline/tuner/dvb/pid_filter.ts";
 import { tableReader } from "../../pipeline/tuner/dvb/read_demux.ts";
+import { DishDriver } from "../../pipeline/tuner/dvb/satellite/dish_driver.ts";
 import { retuneDelayMs } from "../../pipeline/tuner/dvb/tuner.ts";
 import { planTuning } from "../../pipeline/tuner/dvb/tuning_plan.ts";
 import { multiplexBytes } from "../scan/network.ts";
@@ -54,4 +55,22 @@ test("a PID filter gets the wanted service first, and in a scan the tables", () 
   push(multiplexBytes(1, [[1, "One"], [2, "Two"]]));
   assert.deepEqual(wantedPids(tables, [2], false).slice(0, 4), [0, 0x101, 0x201, 0x11]);
   assert.deepEqual(wantedPids(tables, [], true).slice(0, 5), [0, 0x1ffb, 0x100, 0x101, 0x200]);
+});
+
+test("the search for a narrow carrier is not cut short", () => {
+  for (const dish of [{}, UNICABLE, { committedInput: 1 }]) {
+    const wide = plan(11000, dish);
+    assert.ok(retuneDelayMs({ ...wide, tuning: { ...wide.tuning, symbolRate: 2e6 } }, 1) >= 18_000);
+    assert.ok(retuneDelayMs(wide, 1) <= 8000);
+  }
+});
+
+test("a rotor gets its command only when it has had time to start", async () => {
+  const timesMs = {};
+  const control = new Proxy({}, { get: (_, name) => () => timesMs[name] ??= performance.now() });
+  await new DishDriver(control, assert.fail).select(
+    plan(11000, { rotor: { storedPosition: 1 } }).dish,
+    false,
+  );
+  assert.ok(timesMs.diseqc - timesMs.voltage > 800);
 });

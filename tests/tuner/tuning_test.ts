@@ -10,9 +10,10 @@ const S = { system: "DVBS2", frequencyHz: 11494e6, polarisation: "HORIZONTAL", s
 
 test("every value that a tuning can have is a different one of the kernel's", () => {
   const { polarisation: _, ...choices } = TUNING_CHOICES;
+  const rolloff = choices.rolloff.filter((name) => name !== "AUTO");
   const distinct = (values) => values.every(Number.isInteger) && new Set(values).size === values.length;
   assert.ok(distinct(DELIVERY_SYSTEMS.map(systemValue)));
-  for (const [key, names] of Object.entries(choices)) {
+  for (const [key, names] of Object.entries({ ...choices, rolloff })) {
     assert.ok(distinct(names.map((name) => tuningProperties({ ...T, [key]: name }, 474e6)[1][1])), key);
   }
 });
@@ -74,9 +75,9 @@ test("a measured symbol rate is stored as the nominal one", async () => {
   assert.deepEqual([await stored(27.5e6, 27_497_863), await stored(6.9e6, 6_875_120)], [27.5e6, 6.875e6]);
 });
 
-test("DVB-S is not given an automatic roll-off or modulation", () => {
+test("no automatic roll-off is given, and to DVB-S no automatic modulation", () => {
   const names = (system) =>
     tuningProperties({ ...S, system, rolloff: "AUTO", modulation: "QAM/AUTO" }, 1e9).map(([name]) => name)
       .filter((name) => /ROLLOFF|MODULATION/.test(name));
-  assert.deepEqual([names("DVBS"), names("DVBS2")], [[], ["DTV_ROLLOFF", "DTV_MODULATION"]]);
+  assert.deepEqual([names("DVBS"), names("DVBS2")], [[], ["DTV_MODULATION"]]);
 });

@@ -59,7 +59,7 @@ export const WANTED_DVB: WantedLibrary = {
     #endif`,
   constants: [
     "R_OK W_OK F_SETFL MAX_DTV_STATS QPSK DQPSK PSK_8 DVB_DEVICE_FRONTEND DVB_DEVICE_DEMUX",
-    family("DMX_", "PES_OTHER OUT_TSDEMUX_TAP ADD_PID REMOVE_PID"),
+    family("DMX_", "PES_OTHER OUT_TSDEMUX_TAP"),
     family("PARMS_", PARMS_MEMBERS),
     family(
       "FE_",

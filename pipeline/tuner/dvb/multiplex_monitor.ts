@@ -2,29 +2,35 @@
 import { openDemux, WHOLE_MULTIPLEX } from "../../../ffi/dvb/demux.ts";
 import type { DvbDevice } from "../../../ffi/dvb/device.ts";
 import { toYagiError } from "../../base/to_yagi_error.ts";
+import { PAT_PID } from "../../transport/tables/pat.ts";
+import type { ServiceTables } from "../../transport/tables/service_tables.ts";
+import type { ExpectedIds } from "../../types/source.ts";
 import type { Tuning } from "../../types/tuning.ts";
 import type { FrontendAddress } from "../backend.ts";
 import { devicePath, toOpenError } from "./list_frontends.ts";
 import type { MultiplexIds } from "./multiplex_check.ts";
-import { PidFilter } from "./pid_filter.ts";
-import { givesWholeMultiplex, readPat } from "./read_demux.ts";
+import { PidFilter, tablePids, wantedPids } from "./pid_filter.ts";
+import { givesWholeMultiplex, READ_BYTES, readPat } from "./read_demux.ts";
 
 /** About two seconds of the fullest terrestrial multiplex. */
 const KERNEL_BUFFER_BYTES = 188 * 65536;
+/** TR 101 290 has the PAT repeat within this time. */
+const PAT_INTERVAL_MS = 500;
 
 export class MultiplexMonitor implements AsyncDisposable {
   readonly #path: string;
-  readonly #pidFilter = new PidFilter();
+  readonly #pidFilter: PidFilter;
   /** Found out once, on the first multiplex. */
   #givesWholeMultiplex: boolean | undefined;
   #running: { stop: AbortController; done: Promise<void> } | undefined;
 
   constructor(
     private readonly address: FrontendAddress,
-    private readonly wantedServiceIds: () => number[],
+    private readonly expected: () => ExpectedIds[],
     private readonly notice: (message: string) => void,
   ) {
     this.#path = devicePath(address, "demux");
+    this.#pidFilter = new PidFilter(this.#path);
   }
 
   /** @throws {YagiError} */
@@ -50,17 +56,43 @@ export class MultiplexMonitor implements AsyncDisposable {
   }
 
   async #run({ system }: Tuning, onPat: (ids: MultiplexIds) => boolean, stop: AbortSignal): Promise<void> {
-    let stays = false;
-    await readPat(this.#path, stop, async (ids) => {
-      stays = onPat(ids);
-      if (stays) this.#givesWholeMultiplex ??= await givesWholeMultiplex(this.#path, stop);
-    });
-    if (!stays || this.#givesWholeMultiplex !== false || stop.aborted) return;
-    this.notice(
-      `Tuner ${this.address.adapter} passes only a few streams at once: if it is on USB 1, use a faster port`,
-    );
+    const filter = this.#pidFilter;
     const isAtsc = system === "ATSC" || system === "DVBC/ANNEX_B";
-    await this.#pidFilter.run(this.#path, isAtsc, this.wantedServiceIds, stop);
+    const serviceIds = (): number[] => this.expected().flatMap(({ serviceId }) => serviceId || []);
+    const listedPids = (): number[] => this.expected().flatMap(({ pids }) => pids ?? []);
+    // USB delivers only full buffers, which PATs alone take seconds to fill. If this fails, they still come.
+    const askForMore = (): Promise<void> =>
+      filter.ask(() => [...listedPids(), ...tablePids(isAtsc)]).catch(() => {});
+    const waitMs = this.#givesWholeMultiplex === false ? 0 : PAT_INTERVAL_MS;
+    const timer = this.#givesWholeMultiplex ? undefined : setTimeout(askForMore, waitMs);
+    try {
+      const accepted = await this.#check(onPat, stop);
+      clearTimeout(timer);
+      if (!accepted || this.#givesWholeMultiplex !== false || stop.aborted) return;
+      this.notice(
+        `Tuner ${this.address.adapter} passes only a few streams at once: if it is on USB 1, use a faster port`,
+      );
+      await filter.follow(accepted, (tables) => wantedPids(tables, serviceIds(), isAtsc, listedPids()), stop);
+    } finally {
+      clearTimeout(timer);
+      await filter.ask(() => []);
+    }
+  }
+
+  /** The tables, with a PAT, if the tuner stays. */
+  async #check(onPat: (ids: MultiplexIds) => boolean, stop: AbortSignal): Promise<ServiceTables | undefined> {
+    await using demux = await this.#pidFilter.withRoom(() => openDemux(this.#path, PAT_PID, READ_BYTES));
+    const pat = await readPat(demux, stop);
+    if (!pat || !onPat(pat.ids)) return;
+    this.#givesWholeMultiplex ??= await this.#probe(stop);
+    return pat.tables;
+  }
+
+  async #probe(stop: AbortSignal): Promise<boolean | undefined> {
+    await using demux = await this.#pidFilter.withRoom(() =>
+      openDemux(this.#path, WHOLE_MULTIPLEX, READ_BYTES)
+    );
+    return await givesWholeMultiplex(demux, this.#pidFilter.asked, stop);
   }
 
   /** It can be started again. */

@@ -15,6 +15,12 @@ const COMMANDED_LOCK_TIMEOUT_MS = 9000;
 const PAT_TIMEOUT_MS = 1000;
 const MAX_SLEEP_MS = 60_000;
 
+/** How much longer a narrow satellite carrier may take: the search for the LNB's drift goes in smaller steps. */
+export function slowLockMs({ system, symbolRate = Infinity }: Tuning): number {
+  if (!isSatellite(system) || symbolRate > 20e6) return 0;
+  return symbolRate > 10e6 ? 4000 : 14_000;
+}
+
 /** How far a DVB tuner has got. */
 export interface TuningProgress extends TunerState {
   readonly frontend: Frontend;
@@ -25,6 +31,8 @@ export interface TuningProgress extends TunerState {
   readonly rotorArrivalMs: number;
   /** Some status bit has been set since it was started, if only in an event. */
   readonly sawSignal: boolean;
+  /** The same, since it was opened. */
+  readonly everSawSignal: boolean;
   /** A switch or a Unicable chooses the signal, so a lock alone does not show that it is the right one. */
   readonly dependsOnCommand: boolean;
   /** It has read the PAT, and stays on this multiplex. */
@@ -66,7 +74,8 @@ async function waitUntilLocked(
   tuning: Tuning,
   options: LockOptions,
 ): Promise<void> {
-  const usualTimeoutMs = tuner.dependsOnCommand ? COMMANDED_LOCK_TIMEOUT_MS : LOCK_TIMEOUT_MS;
+  const usualTimeoutMs = (tuner.dependsOnCommand ? COMMANDED_LOCK_TIMEOUT_MS : LOCK_TIMEOUT_MS) +
+    slowLockMs(tuning);
   const { signal, lockTimeoutMs = usualTimeoutMs, giveUpWithoutSignalMs = Infinity } = options;
   const startMs = performance.now();
   let sawSignal = false;
@@ -84,9 +93,15 @@ async function waitUntilLocked(
     sawSignal ||= status.includes("signal") || status.includes("carrier");
   } while (performance.now() < deadlineMs());
   const what = sawSignal ? "There is no signal good enough to lock" : "There is no signal";
+  // Without firmware, tda10071, cx24116 and si2157 report just what they would without an aerial.
+  const firmware = sawSignal || tuner.everSawSignal
+    ? ""
+    : ". If no channel works, the tuner may lack its firmware";
   throw new YagiError(
     "no-signal",
-    `${what} at ${megahertz(tuning.frequencyHz)}: check the ${antennaOf(tuning)} and the channel list`,
+    `${what} at ${megahertz(tuning.frequencyHz)}: check the ${
+      antennaOf(tuning)
+    } and the channel list${firmware}`,
   );
 }
 

@@ -1,24 +1,32 @@
 // For tuners whose hardware passes only the PIDs that are asked for by name. What it passes reaches every demux
-// device that asks for the whole multiplex, so one more device asks for the PIDs on behalf of all subscribers.
-import { changePid, openDemux } from "../../../ffi/dvb/demux.ts";
+// device that asks for the whole multiplex, so other devices ask for the PIDs on behalf of all subscribers.
+// Each PID has its own: on older kernels, closing a device on which DMX_ADD_PID has failed causes an oops.
+import { openDemux } from "../../../ffi/dvb/demux.ts";
 import type { DvbDevice } from "../../../ffi/dvb/device.ts";
-import { Errno } from "../../../ffi/libc.ts";
+import { Errno, read } from "../../../ffi/libc.ts";
 import { SerialQueue } from "../../base/serial_queue.ts";
 import { hasErrno } from "../../base/to_yagi_error.ts";
-import { NULL_PID, PACKET_BYTES } from "../../transport/packets/packet.ts";
+import { NULL_PID } from "../../transport/packets/packet.ts";
 import { PAT_PID } from "../../transport/tables/pat.ts";
 import type { ServiceTables } from "../../transport/tables/service_tables.ts";
 import { PSIP_PID } from "../../transport/tables/vct.ts";
-import { READ_BYTES, readDemux, tableReader } from "./read_demux.ts";
+import { READ_BYTES, tableReader } from "./read_demux.ts";
 
-const BUFFER_BYTES = 4096 * PACKET_BYTES;
-/** Video comes through this device too, and would wake the main thread every few packets. */
 const READ_INTERVAL_MS = 40;
 /** SDT, EIT, NIT, and the time. */
 const DVB_TABLE_PIDS = [0x11, 0x12, 0x10, 0x14];
 
+export function tablePids(isAtsc: boolean): number[] {
+  return isAtsc ? [PSIP_PID] : DVB_TABLE_PIDS;
+}
+
 /** Most needed first. Without `serviceIds`, as in a scan, the tables come before any stream. */
-export function wantedPids(tables: ServiceTables, serviceIds: number[], isAtsc: boolean): number[] {
+export function wantedPids(
+  tables: ServiceTables,
+  serviceIds: number[],
+  isAtsc: boolean,
+  listedPids: number[] = [],
+): number[] {
   const pmtPid = (id: number): number[] => [tables.pmtPidOf(id) ?? []].flat();
   const streamsOf = (id: number): { main: number[]; rest: number[] } => {
     const streams = tables.services.find((service) => service.id === id)?.streams ?? [];
@@ -33,7 +41,9 @@ export function wantedPids(tables: ServiceTables, serviceIds: number[], isAtsc: 
     PAT_PID,
     ...serviceIds.flatMap((id) => [...pmtPid(id), ...streamsOf(id).main]),
     ...serviceIds.flatMap((id) => streamsOf(id).rest),
-    ...isAtsc ? [PSIP_PID] : DVB_TABLE_PIDS,
+    // The channel list's word counts only until the PMTs have come.
+    ...serviceIds.every((id) => streamsOf(id).rest.length) ? [] : listedPids,
+    ...tablePids(isAtsc),
     ...all.flatMap(pmtPid),
     ...all.flatMap((id) => streamsOf(id).main),
     ...all.flatMap((id) => streamsOf(id).rest),
@@ -41,69 +51,87 @@ export function wantedPids(tables: ServiceTables, serviceIds: number[], isAtsc: 
   return [...new Set(pids)].filter((pid) => pid !== NULL_PID);
 }
 
+/** dvb-usb has as many demux devices as the hardware has places, and says EMFILE when all are open. */
+function isFull(error: unknown): boolean {
+  return hasErrno(error, Errno.EBUSY, Errno.EMFILE);
+}
+
 /** Keeps the hardware's 8 to 32 places filled with the most needed PIDs. */
 export class PidFilter {
+  /** Every PID that it has ever asked for. */
+  readonly asked: Set<number> = new Set();
   readonly #queue = new SerialQueue();
-  #demux: DvbDevice | undefined;
   #wanted: () => number[] = () => [];
-  /** Most needed first, without the PAT's. */
-  #pids: number[] = [];
+  /** Most needed first. Only the tables are read: the other devices overflow, which does no harm. */
+  #held: { pid: number; demux: DvbDevice }[] = [];
 
-  /** Until `signal`. @throws {SystemError} */
-  async run(path: string, isAtsc: boolean, serviceIds: () => number[], signal: AbortSignal): Promise<void> {
-    await using demux = await openDemux(path, PAT_PID, BUFFER_BYTES);
-    let hasChanged = false;
-    const [tables, push] = tableReader(() => hasChanged = true);
-    this.#demux = demux;
-    this.#pids = [];
-    this.#wanted = (): number[] => wantedPids(tables, serviceIds(), isAtsc).slice(1);
-    try {
-      for await (const chunk of readDemux(demux, signal)) {
-        push(chunk);
-        if (hasChanged) await this.#queue.run(() => this.#fill());
-        hasChanged = false;
-        if (chunk.length < READ_BYTES) await new Promise((resolve) => setTimeout(resolve, READ_INTERVAL_MS));
+  constructor(private readonly path: string, private readonly open: typeof openDemux = openDemux) {}
+
+  /** Holds as many of `wanted` as fit, from the first on, and no others. @throws {SystemError} */
+  ask(wanted: () => number[]): Promise<void> {
+    this.#wanted = wanted;
+    return this.#queue.run(() => this.#fill());
+  }
+
+  /** Asks for what the tables name, until `signal`. `first` holds a PAT that has come already. @throws {SystemError} */
+  async follow(
+    first: ServiceTables,
+    wantedOf: (tables: ServiceTables) => number[],
+    signal: AbortSignal,
+  ): Promise<void> {
+    let hasChanged = true;
+    const [own, push] = tableReader(() => hasChanged = true);
+    const tables = (): ServiceTables => own.transportStreamId === undefined ? first : own;
+    const buffer = new Uint8Array(READ_BYTES);
+    while (!signal.aborted) {
+      const pmtPids = tables().services.map(({ id }) => tables().pmtPidOf(id));
+      for (const { pid, demux } of this.#held) {
+        const count = pid === PAT_PID || pmtPids.includes(pid) ? read(demux.fd, buffer) : 0;
+        if (count > 0) push(buffer.subarray(0, count));
       }
-    } finally {
-      this.#demux = undefined;
-      await this.#queue.idle();
+      if (hasChanged) await this.ask(() => wantedOf(tables()));
+      hasChanged = false;
+      await new Promise((resolve) => setTimeout(resolve, READ_INTERVAL_MS));
     }
   }
 
-  /** A subscriber's own demux device takes a place too. */
+  /** Any other demux device takes a place too. */
   withRoom<T>(open: () => Promise<T>): Promise<T> {
-    if (!this.#demux) return open();
     return this.#queue.run(async () => {
       try {
         return await open();
       } catch (error) {
-        if (!hasErrno(error, Errno.EBUSY)) throw error;
+        if (!isFull(error) || !this.#held.length) throw error;
         await this.#removeLast();
         return await open();
       } finally {
-        await this.#fill();
+        // A failure here must not lose the device that has been opened.
+        await this.#fill().catch(() => {});
       }
     });
   }
 
   async #removeLast(): Promise<void> {
-    const pid = this.#pids.pop();
-    if (this.#demux && pid !== undefined) await changePid(this.#demux, "REMOVE", pid);
+    await this.#held.pop()?.demux[Symbol.asyncDispose]();
   }
 
   async #fill(): Promise<void> {
-    const demux = this.#demux;
-    if (!demux) return;
-    const wanted = this.#wanted();
-    for (const pid of this.#pids) if (!wanted.includes(pid)) await changePid(demux, "REMOVE", pid);
-    this.#pids = wanted.filter((pid) => this.#pids.includes(pid));
+    const wanted = [...new Set(this.#wanted())];
+    const unwanted = this.#held.filter(({ pid }) => !wanted.includes(pid));
+    this.#held = wanted.flatMap((pid) => this.#held.filter((held) => held.pid === pid));
+    for (const { demux } of unwanted) await demux[Symbol.asyncDispose]();
     for (const [rank, pid] of wanted.entries()) {
-      if (this.#pids[rank] === pid) continue;
-      while (!await changePid(demux, "ADD", pid)) {
-        if (this.#pids.length <= rank) return;
-        await this.#removeLast();
+      while (this.#held[rank]?.pid !== pid) {
+        try {
+          this.asked.add(pid);
+          const demux = await this.open(this.path, pid, READ_BYTES);
+          this.#held.splice(rank, 0, { pid, demux });
+        } catch (error) {
+          if (!isFull(error)) throw error;
+          if (this.#held.length <= rank) return;
+          await this.#removeLast();
+        }
       }
-      this.#pids.splice(rank, 0, pid);
     }
   }
 }

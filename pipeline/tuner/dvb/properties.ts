@@ -105,6 +105,8 @@ export function tuningProperties(tuning: Tuning, tunerHz: number): [DvbProperty,
     ["DTV_FREQUENCY", Math.round(isSatellite(tuning.system) ? tunerHz / 1000 : tunerHz)],
     ...encode(PARAMETERS, {
       ...tuning,
+      // cx24116 refuses AUTO, and the kernel does not pass the refusal on. Left out, it is 0.35.
+      rolloff: tuning.rolloff === "AUTO" ? undefined : tuning.rolloff,
       // DVB-S has only QPSK and a roll-off of 0.35. Some drivers refuse anything else, even AUTO.
       ...tuning.system === "DVBS" && {
         rolloff: undefined,

@@ -1,5 +1,4 @@
 // What a tuner reads of its own multiplex.
-import { openDemux, WHOLE_MULTIPLEX } from "../../../ffi/dvb/demux.ts";
 import type { DvbDevice } from "../../../ffi/dvb/device.ts";
 import { becomesReady, Errno, read } from "../../../ffi/libc.ts";
 import { type Packet, PACKET_BYTES } from "../../transport/packets/packet.ts";
@@ -38,40 +37,36 @@ export function tableReader(onChange: () => void = () => {}): [ServiceTables, (b
   return [tables, push];
 }
 
-/**
- * Waits for a PAT. Then, while that PID is still asked for by name, calls `onPat`.
- *
- * @throws {SystemError}
- */
+/** Waits for a PAT. Undefined after `signal`. */
 export async function readPat(
-  path: string,
+  demux: DvbDevice,
   signal: AbortSignal,
-  onPat: (ids: MultiplexIds) => Promise<void>,
-): Promise<void> {
-  await using demux = await openDemux(path, PAT_PID, READ_BYTES);
+): Promise<{ ids: MultiplexIds; tables: ServiceTables } | undefined> {
   const [tables, push] = tableReader();
   for await (const chunk of readDemux(demux, signal)) {
     push(chunk);
     const { transportStreamId, services } = tables;
     if (transportStreamId === undefined) continue;
-    return await onPat({ transportStreamId, serviceIds: services.map(({ id }) => id) });
+    return { ids: { transportStreamId, serviceIds: services.map(({ id }) => id) }, tables };
   }
 }
 
 /**
- * Whether asking for the whole multiplex gives more than the PAT, which someone must be asking for by name.
- * Undefined after `signal`.
- *
- * @throws {SystemError}
+ * Whether asking for the whole multiplex gives more than the PAT, which someone must be asking for by name, and
+ * the other `namedPids`. Undefined after `signal`.
  */
-export async function givesWholeMultiplex(path: string, signal: AbortSignal): Promise<boolean | undefined> {
-  await using demux = await openDemux(path, WHOLE_MULTIPLEX, READ_BYTES);
+export async function givesWholeMultiplex(
+  demux: DvbDevice,
+  namedPids: ReadonlySet<number>,
+  signal: AbortSignal,
+): Promise<boolean | undefined> {
   let pats = 0;
   for await (const chunk of readDemux(demux, signal)) {
     for (let at = 0; at + PACKET_BYTES <= chunk.length; at += PACKET_BYTES) {
-      if (((chunk[at + 1] & 0x1f) << 8 | chunk[at + 2]) !== PAT_PID) return true;
+      const pid = (chunk[at + 1] & 0x1f) << 8 | chunk[at + 2];
+      if (pid !== PAT_PID && !namedPids.has(pid)) return true;
       const startsSection = chunk[at + 1] & 0x40;
-      if (startsSection) pats++;
+      if (pid === PAT_PID && startsSection) pats++;
     }
     if (pats >= PATS_WITHOUT_OTHERS) return false;
   }

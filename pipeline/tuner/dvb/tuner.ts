@@ -9,7 +9,7 @@ import type { FrontendInfo, LockOptions, Tuner, TunerStream, TunerUser } from ".
 import { tunerGone } from "./list_frontends.ts";
 import { contradicts, dependsOnCommand, isSuspect, type MultiplexIds } from "./multiplex_check.ts";
 import { MultiplexMonitor } from "./multiplex_monitor.ts";
-import { openStream, type TuningProgress } from "./open_stream.ts";
+import { openStream, slowLockMs, type TuningProgress } from "./open_stream.ts";
 import { systemValue, tuningProperties } from "./properties.ts";
 import { DishDriver } from "./satellite/dish_driver.ts";
 import type { TuningPlan } from "./tuning_plan.ts";
@@ -29,10 +29,11 @@ const MAX_REJECTIONS = 2;
 
 /** How long to wait for lock, when `retunes` tries have failed already. */
 export function retuneDelayMs(plan: TuningPlan, retunes: number): number {
+  const slowMs = slowLockMs(plan.tuning);
   if (plan.dish?.unicable) {
-    return (retunes ? RESEND_MS : UNICABLE_RESEND_MS) + UNICABLE_RESEND_MS * Math.random();
+    return (retunes ? RESEND_MS + slowMs : UNICABLE_RESEND_MS) + UNICABLE_RESEND_MS * Math.random();
   }
-  return dependsOnCommand(plan) && !retunes ? RESEND_MS : RETUNE_INTERVAL_MS;
+  return dependsOnCommand(plan) && !retunes ? RESEND_MS : RETUNE_INTERVAL_MS + slowMs;
 }
 
 export class DvbTuner implements Tuner, TuningProgress {
@@ -42,6 +43,7 @@ export class DvbTuner implements Tuner, TuningProgress {
   tunedAtMs: number | undefined;
   hasLocked = false;
   sawSignal = false;
+  everSawSignal = false;
   isChecked = false;
   rejections = 0;
   failure: YagiError | undefined;
@@ -59,7 +61,7 @@ export class DvbTuner implements Tuner, TuningProgress {
     );
     this.#monitor = new MultiplexMonitor(
       info,
-      () => [...this.users].flatMap(({ expected }) => expected?.serviceId || []),
+      () => [...this.users].flatMap(({ expected }) => expected ?? []),
       (message) => this.#noticeOnce(message),
     );
   }
@@ -156,6 +158,7 @@ export class DvbTuner implements Tuner, TuningProgress {
       this.sawSignal ||= [...event ?? [], ...status ?? []].some((bit) =>
         bit !== "timedout" && bit !== "reinit"
       );
+      this.everSawSignal ||= this.sawSignal;
       const locked = status?.includes("lock");
       const wasLocked = this.isLocked;
       if (locked) this.#dish.arrivalMs = { earliest: 0, latest: 0 };
@@ -173,6 +176,11 @@ export class DvbTuner implements Tuner, TuningProgress {
       wasReset = reset;
       if (newlyReset) this.#notice(`The tuner was reset: tuning to ${where} again`);
       if (newlyReset || (!locked && performance.now() >= retuneAtMs)) {
+        // These commands can be lost too, so what comes next is checked again.
+        await monitor.stop();
+        if (this.isChecked) rejectionsLeft = MAX_REJECTIONS;
+        this.isChecked = false;
+        isRejected = false;
         await this.#tune(plan, true, stop);
         retunes++;
         retuneAtMs = nextTryMs();

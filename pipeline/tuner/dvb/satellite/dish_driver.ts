@@ -8,6 +8,8 @@ import { type RotorMove, travelMs } from "./rotor.ts";
 const GAP_MS = 15;
 /** Start-up time after power-on. A cascaded switch gets power only when the one before it has switched. */
 const POWER_UP_MS = 100;
+/** A rotor takes longer to start, and misses a command that comes sooner. */
+const ROTOR_POWER_UP_MS = 900;
 const REPLY_TIMEOUT_MS = 150;
 const ATTEMPTS_FOR_REPLY = 3;
 const FRAMING = { first: 0xe0, repeated: 0x01, replyWanted: 0x02, replyOk: 0xe4 };
@@ -25,6 +27,7 @@ function hex(bytes: number[]): string {
 
 export class DishDriver {
   #voltage: Voltage | undefined;
+  #poweredAtMs: number | undefined;
   #highVoltage = false;
   #tone: boolean | undefined;
   #route: string | undefined;
@@ -99,6 +102,8 @@ export class DishDriver {
 
   async #moveRotor(move: RotorMove, plan: DishPlan): Promise<void> {
     await this.#quietBus(plan.voltage === "OFF" ? "13" : plan.voltage);
+    const startingMs = (this.#poweredAtMs ?? 0) + ROTOR_POWER_UP_MS - performance.now();
+    if (startingMs > 0) await pause(Math.ceil(startingMs));
     await this.#send(move.command, plan.replies, false);
     if (move.command.join() === this.#move?.command.join()) return;
     const nowMs = performance.now();
@@ -144,6 +149,7 @@ export class DishDriver {
   async #setVoltage(voltage: Voltage): Promise<void> {
     if (voltage !== this.#voltage) await this.#check("set the LNB's voltage", this.control.voltage(voltage));
     this.#voltage = voltage;
+    this.#poweredAtMs = voltage === "OFF" ? undefined : this.#poweredAtMs ?? performance.now();
   }
 
   async #setTone(on: boolean): Promise<void> {
