@@ -26,7 +26,10 @@ test("the habits of real drivers", async (context) => {
     482e6: multiplex(2, ["Two"]),
     490e6: multiplex(3, [..."ABCDEFGHI"]),
     // A PAT each second: 22 of them would take longer than the scene waits.
-    506e6: concat(multiplex(4, ["Rare"]), new Uint8Array(188 * 15_000).map((_, at) => VIDEO[at % 188])),
+    506e6: concat(
+      multiplex(4, ["Rare"]).subarray(0, 188 * 4),
+      new Uint8Array(188 * 16_000).map((_, at) => VIDEO[at % 188]),
+    ),
     1_250_000: multiplex(11, ["Low"]),
     1_450_000: multiplex(12, ["High"]),
   };
