@@ -2,7 +2,7 @@
 import { RingFeeder } from "../../pipeline/player/ingest/ring_feeder.ts";
 import { Subtitles } from "../../pipeline/decode/subtitles/subtitles.ts";
 import { SharedState } from "../../pipeline/threads/shared_state.ts";
-import { ServiceDemuxer } from "../../pipeline/transport/service_demuxer.ts";
+import { TransportStreamDemuxer } from "../../pipeline/demux/transport_stream_demuxer.ts";
 
 /** `cues` have their time in seconds on the timeline, to the next 10 ms. `id` chooses a track outright. */
 export function watch(bytes, { id, seconds = 8, openDecoder, ...preference } = {}) {
@@ -20,9 +20,14 @@ export function watch(bytes, { id, seconds = 8, openDecoder, ...preference } = {
     if (report.type === "subtitles") subtitles.receive(report, 0);
   });
   feeder.begin(0);
-  const demuxer = new ServiceDemuxer({}, feeder);
-  demuxer.push(bytes);
-  demuxer.end();
+  const demuxer = new TransportStreamDemuxer({
+    source: { read: () => bytes },
+    head: [],
+    selection: {},
+    sink: feeder,
+  });
+  demuxer.readPacket();
+  demuxer.flush();
   for (; nowMs <= seconds * 1000; nowMs += 10) {
     shared.clock.set(nowMs * 1000 + 1, 0, 0);
     subtitles.review();

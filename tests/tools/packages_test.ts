@@ -89,7 +89,8 @@ test("package.json has deno.json's version, and each library that the product im
   assert.equal(manifest.version, config.version);
   const { stdout } = await mustRun("grep", [
     "-rhoP",
-    'from "\\K[@\\w][^":]*(?=";)',
+    // Not the examples in comments.
+    '^(?! *\\*).*from "\\K[@\\w][^":]*(?=";)',
     "appliance",
     "pipeline",
     "ffi",
