@@ -12,7 +12,7 @@ import {
 } from "../support/box.ts";
 import { ffmpeg, scratchFolder } from "../support/programs.ts";
 import { makeSubtitledClip } from "../support/subtitled_clip.ts";
-import { assert, markRealTime, test } from "../support/test.ts";
+import { assert, LONG, markRealTime, test } from "../support/test.ts";
 
 const CHANGES = 50;
 /** The first changes fill pools and caches. */
@@ -71,30 +71,36 @@ const HD_DECODERS = {
 };
 
 for (const [box, decoder] of Object.entries(HD_DECODERS)) {
-  test(`on ${box}, the cards play with the banner and subtitles through ${CHANGES} changes of channel, and nothing leaks`, async () => {
-    markRealTime("counts pictures and measures lip sync after the changes");
-    using folder = scratchFolder();
-    await broadcastSubtitledCards(folder.path);
-    const result = await inBox(folder.path, SCRIPT, { box, seconds: 180 });
-    const [, hd, sd] = witnessReports(result);
-    const [early, , late] = result.stdout.match(/^counts .*/gm);
-    assert.equal(late, early, "framebuffers and descriptors");
-    for (const [name, report] of Object.entries({ hd, sd })) {
-      const said = `${name}: ${JSON.stringify(report)}`;
-      const pixel = await readShot(`${folder.path}/${name}.ppm`);
-      assert.ok(isNear(pixel(...IN_SUBTITLE), WHITE), `no subtitle in ${said}`);
-      assert.ok(isNear(pixel(...IN_BANNER), PANEL), `no banner in ${said}`);
-      // The planes scale and blend, and the processor does not.
-      const [{ source, destination }, overlay] = [report.planes[0], report.planes.at(-1)];
-      assert.deepEqual([source, destination, overlay.format], [
-        SOURCES[name === "hd" ? "1080i" : "576i"],
-        "1920x1080",
-        "AR24",
-      ], said);
-      assert.equal(report.overwritten, 0, said);
-    }
-    assert.equal(result.stdout.match(/(?<="decoder":")\w+/g)[1], decoder, result.stderr);
-    assertMovesInSync(sd, "SD", 2);
-    assertMovesInSync(hd, "HD", 2);
-  });
+  // CI keeps one box of each hardware route.
+  const options = ["intel", "amlogic"].includes(box) ? {} : LONG;
+  test(
+    `on ${box}, the cards play with the banner and subtitles through ${CHANGES} changes of channel, and nothing leaks`,
+    options,
+    async () => {
+      markRealTime("counts pictures and measures lip sync after the changes");
+      using folder = scratchFolder();
+      await broadcastSubtitledCards(folder.path);
+      const result = await inBox(folder.path, SCRIPT, { box, seconds: 180 });
+      const [, hd, sd] = witnessReports(result);
+      const [early, , late] = result.stdout.match(/^counts .*/gm);
+      assert.equal(late, early, "framebuffers and descriptors");
+      for (const [name, report] of Object.entries({ hd, sd })) {
+        const said = `${name}: ${JSON.stringify(report)}`;
+        const pixel = await readShot(`${folder.path}/${name}.ppm`);
+        assert.ok(isNear(pixel(...IN_SUBTITLE), WHITE), `no subtitle in ${said}`);
+        assert.ok(isNear(pixel(...IN_BANNER), PANEL), `no banner in ${said}`);
+        // The planes scale and blend, and the processor does not.
+        const [{ source, destination }, overlay] = [report.planes[0], report.planes.at(-1)];
+        assert.deepEqual([source, destination, overlay.format], [
+          SOURCES[name === "hd" ? "1080i" : "576i"],
+          "1920x1080",
+          "AR24",
+        ], said);
+        assert.equal(report.overwritten, 0, said);
+      }
+      assert.equal(result.stdout.match(/(?<="decoder":")\w+/g)[1], decoder, result.stderr);
+      assertMovesInSync(sd, "SD", 2);
+      assertMovesInSync(hd, "HD", 2);
+    },
+  );
 }

@@ -4,33 +4,37 @@ import { TELEVISION_EDID } from "../output/edids.ts";
 import { inBox, readShot, witnessReports } from "../support/box.ts";
 import { H264, joinFiles, makeClip } from "../support/clips.ts";
 import { ffmpeg, ROOT, scratchFolder } from "../support/programs.ts";
-import { assert, test } from "../support/test.ts";
+import { assert, LONG, test } from "../support/test.ts";
 
 const HELPERS = `mount -t debugfs none /sys/kernel/debug; state() { cat /sys/kernel/debug/dri/0/state; }
   start() { rm -f log; yagi --audio-device none "$@" 2>log & playing log; wait_until grep ^Display log; sleep 0.3; }
   finish() { ctl quit >/dev/null; wait $!; }`;
 
-test("hardware frames reach the plane with no copy, leak nothing, and are copied when they are refused", async () => {
-  using folder = scratchFolder();
-  const run = `${Deno.execPath()} run -A --no-check ${ROOT}/tests/output/prime_in_box.ts`;
-  const { code, stdout, stderr } = await inBox(folder.path, `${HELPERS}; ${run}`);
-  assert.equal(code, 0, stderr);
-  const { "after 21": early, "after 201": late, ...layouts } = JSON.parse(stdout);
-  console.log(JSON.stringify({ early, late }));
-  assert.deepEqual(late, early);
-  assert.ok(late.framebuffers <= 6 && late.dmaBufs <= 6);
-  for (const [name, { seen, notice, refused, framebuffers }] of Object.entries(layouts)) {
-    const said = `${name}: ${JSON.stringify(seen)}`;
-    // What cannot be read is black, until the decoder has heard of the refusal.
-    assert.ok(name === "SAND128" ? seen.pictures === 0 : seen.pictures > 50 && seen.backwards === 0, said);
-    assert.equal(refused, Number(/SAND128|refused/.test(name)));
-    assert.match(
-      notice,
-      name === "SAND128" ? /960x540 as yuv420p/ : refused ? /640x360 as yuv420p/ : /640x360 with no copy/,
-    );
-    assert.ok(framebuffers <= 12, "one framebuffer for each buffer of the pool");
-  }
-});
+test(
+  "hardware frames reach the plane with no copy, leak nothing, and are copied when they are refused",
+  LONG,
+  async () => {
+    using folder = scratchFolder();
+    const run = `${Deno.execPath()} run -A --no-check ${ROOT}/tests/output/prime_in_box.ts`;
+    const { code, stdout, stderr } = await inBox(folder.path, `${HELPERS}; ${run}`);
+    assert.equal(code, 0, stderr);
+    const { "after 21": early, "after 201": late, ...layouts } = JSON.parse(stdout);
+    console.log(JSON.stringify({ early, late }));
+    assert.deepEqual(late, early);
+    assert.ok(late.framebuffers <= 6 && late.dmaBufs <= 6);
+    for (const [name, { seen, notice, refused, framebuffers }] of Object.entries(layouts)) {
+      const said = `${name}: ${JSON.stringify(seen)}`;
+      // What cannot be read is black, until the decoder has heard of the refusal.
+      assert.ok(name === "SAND128" ? seen.pictures === 0 : seen.pictures > 50 && seen.backwards === 0, said);
+      assert.equal(refused, Number(/SAND128|refused/.test(name)));
+      assert.match(
+        notice,
+        name === "SAND128" ? /960x540 as yuv420p/ : refused ? /640x360 as yuv420p/ : /640x360 with no copy/,
+      );
+      assert.ok(framebuffers <= 12, "one framebuffer for each buffer of the pool");
+    }
+  },
+);
 
 test("ten-bit HDR goes to a P010 plane, and is signalled only to a television that takes it", async () => {
   using folder = scratchFolder();

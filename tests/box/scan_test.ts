@@ -2,11 +2,13 @@ import { putOnAir, referenceServices } from "../scan/air.ts";
 import { hex, multiplexBytes, nit, numbers } from "../scan/network.ts";
 import { broadcast, inBox } from "../support/box.ts";
 import { scratchFolder } from "../support/programs.ts";
-import { sampleTest } from "../support/samples.ts";
-import { assert, test } from "../support/test.ts";
+import { haveSamples } from "../support/samples.ts";
+import { assert, LONG, test } from "../support/test.ts";
 import { concat } from "../transport/multiplexer.ts";
 
-sampleTest("scan finds every service that dvbv5-scan finds in the real captures", async () => {
+test("scan finds every service that dvbv5-scan finds in the real captures", {
+  skip: LONG.skip || !haveSamples,
+}, async () => {
   using folder = scratchFolder();
   await putOnAir(folder.path);
   const { code, stdout, stderr } = await inBox(

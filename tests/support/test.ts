@@ -24,6 +24,9 @@ export function assertTiming(holds, message) {
   if (!holds) throw new TimingError({ message });
 }
 
+/** The options of a rig test that takes over a minute, and whose code shorter tests run too. CI has no time for these. */
+export const LONG = { skip: Boolean(Deno.env.get("YAGI_SKIP_LONG")) };
+
 export function test(name, ...rest) {
   const body = rest.pop();
   runnerTest(name, ...rest, async (context) => {
