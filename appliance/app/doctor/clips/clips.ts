@@ -4,7 +4,7 @@ import type { VideoCodec } from "../../../../pipeline/transport/coded_frame.ts";
 export interface Clip {
   /** Of its file, without ".m2t". */
   name: string;
-  codec: VideoCodec;
+  codec: Exclude<VideoCodec, "mpeg4">;
   width: number;
   height: number;
   interlaced: boolean;
