@@ -37,7 +37,7 @@ test("a remote goes from nothing through the scan to watching, sets a timer in t
     TZ=Europe/Helsinki yagi --kiosk ${SOUND} 2>log & kiosk=$!
     see '"page":"Country","selected":"Finland"' 200; shot country 1900 1060 ${BACKDROP[1]}; press ok
     see '"selected":"Aerial"'; press ok; see '"page":"Finding channels"'
-    see '"state":"play"' 600; sleep 2; shot banner; witness 2.1
+    see '"state":"play"' 1200; sleep 2; shot banner; witness 2.1
     press ok down ok; see '"page":"Guide","selected":"Tom & <b>Jerry</b>"'; shot guide 960 900 ${PANEL[1]}
     press ok down; see '"selected":"Record"'; press ok; see '"recordings":\\["'; sleep 9
     press back down down down ok ok down; see '"selected":"Delete it"'; press ok; see '"recordings":\\[\\]'
@@ -49,7 +49,8 @@ test("a remote goes from nothing through the scan to watching, sets a timer in t
       BACKDROP[1]
     }
     kill $kiosk; wait $kiosk`,
-    { seconds: 300 },
+    // The scan alone takes three minutes: it waits 3.2 s on each empty channel.
+    { seconds: 480 },
   );
   await keepShots(folder.path);
   const [live, replayed] = witnessReports(result);

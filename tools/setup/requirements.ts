@@ -83,6 +83,7 @@ const RIG_PACKAGES: readonly string[] = [
   // The television at the other end of HDMI-CEC, its compliance tester, and an infrared remote.
   "v4l-utils",
   "ir-keytable",
+  "alsa-utils",
 ];
 
 const INSTALL_PACKAGES: readonly string[] = [
