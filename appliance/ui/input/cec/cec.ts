@@ -1,4 +1,5 @@
 // Connects HDMI-CEC to a television: its standby, its keys and its start.
+import { SerialQueue } from "../../../../pipeline/base/serial_queue.ts";
 import { toYagiError } from "../../../../pipeline/base/to_yagi_error.ts";
 import type { Television } from "../../../viewer/television.ts";
 import type { TimerService } from "../../../timers/timer_service.ts";
@@ -47,7 +48,7 @@ class CecSession implements Cec {
   #noDisplayAtMs = -Infinity;
   #inStandby = false;
   #savedAsActive: boolean | undefined;
-  #saving: Promise<void> = Promise.resolve();
+  readonly #saves = new SerialQueue();
 
   constructor(private readonly options: CecOptions) {
     const { television, notify } = options;
@@ -121,7 +122,7 @@ class CecSession implements Cec {
     if (!unattended || !this.#hasStarted || isOnScreen === this.#savedAsActive) return;
     this.#savedAsActive = isOnScreen;
     // A read-only box still plays.
-    this.#saving = this.#saving.then(() => rememberRun(television.configuration.state_dir, isOnScreen))
+    this.#saves.run(() => rememberRun(television.configuration.state_dir, isOnScreen))
       .catch(() => {});
   }
 
@@ -139,7 +140,7 @@ class CecSession implements Cec {
     this.#listening[Symbol.dispose]();
     this.#stop.abort();
     await this.#running;
-    await this.#saving;
+    await this.#saves.idle();
   }
 }
 

@@ -1,4 +1,5 @@
 // Keeps a claim on the right CEC adapter, and carries messages between it and the playback device.
+import { SerialQueue } from "../../../../pipeline/base/serial_queue.ts";
 import { type CecAdapter, type CecState, formatPhysicalAddress } from "../../../../ffi/cec.ts";
 import { FolderWatch } from "../../../../ffi/folder_watch.ts";
 import { sleep } from "../../../../pipeline/base/back_off.ts";
@@ -33,7 +34,7 @@ export class CecLink {
   #portsDueMs = 0;
   #yieldUntilMs = 0;
   #lastSaid = "";
-  #sending: Promise<unknown> = Promise.resolve();
+  readonly #transmits = new SerialQueue();
 
   constructor(private readonly host: LinkHost) {
     this.#adapters = new AdapterSet(host.notify);
@@ -43,7 +44,7 @@ export class CecLink {
       send: (bytes) => {
         const adapter = this.#held?.adapter;
         // One at a time, as their order matters.
-        this.#sending = this.#sending.then(() => adapter?.transmit(bytes));
+        this.#transmits.run(() => adapter?.transmit(bytes));
       },
     });
   }
@@ -134,7 +135,7 @@ export class CecLink {
 
   /** Lets what is queued reach the bus. What arrives meanwhile is for an address that is being given up. */
   async #drain(adapter: CecAdapter): Promise<void> {
-    await this.#sending;
+    await this.#transmits.idle();
     await withinTimeout(async () => (await adapter.receive(), adapter.unsent <= 0));
   }
 
