@@ -1,5 +1,6 @@
 // Installs the system packages that a task needs: setup.ts GROUP (see setup/requirements.ts)
 import { runTool } from "./run.ts";
+import { installCondaPrograms } from "./setup/conda_programs.ts";
 import { debianSystem } from "./setup/debian_system.ts";
 import { installMissing } from "./setup/install_missing.ts";
 import { GROUPS } from "./setup/requirements.ts";
@@ -9,4 +10,7 @@ if (requirements === undefined || Deno.args.length !== 1) {
   console.error(`Usage: setup.ts ${[...GROUPS.keys()].join("|")}`);
   Deno.exit(2);
 }
-await runTool((): Promise<void> => installMissing(requirements, debianSystem));
+await runTool(async (): Promise<void> => {
+  await installMissing(requirements, debianSystem);
+  await installCondaPrograms(requirements.condaPrograms ?? []);
+});

@@ -7,11 +7,13 @@ export interface Library {
 export interface Requirements {
   readonly libraries: readonly Library[];
   readonly packages: readonly string[];
+  readonly condaPrograms?: readonly string[];
 }
 
 const LIBRARIES: readonly Library[] = [
   { name: "libavcodec", headersPackage: "libavcodec-dev" },
   { name: "libavfilter", headersPackage: "libavfilter-dev" },
+  { name: "libavformat", headersPackage: "libavformat-dev" },
   { name: "libavutil", headersPackage: "libavutil-dev" },
   { name: "libswscale", headersPackage: "libswscale-dev" },
   { name: "libswresample", headersPackage: "libswresample-dev" },
@@ -47,6 +49,11 @@ const TEST_PACKAGES: readonly string[] = [
   // XMLTV's DTD, its own tools' reader, and xmllint.
   "libxmltv-perl",
   "libxml2-utils",
+  // Other people's ends of the network protocols, and network namespaces to keep discovery in.
+  "nginx-light",
+  "hdhomerun-config",
+  "iproute2",
+  "util-linux",
   // To pack guides.
   "xz-utils",
   "zip",
@@ -63,6 +70,8 @@ const TEST_PACKAGES: readonly string[] = [
   ...LIBRARIES.map((library: Library): string => library.headersPackage),
 ];
 
+const TESTS: Requirements = { libraries: LIBRARIES, packages: TEST_PACKAGES, condaPrograms: ["mediamtx"] };
+
 const RIG_PACKAGES: readonly string[] = [
   // Fetching, patching and building the kernel.
   "debian-archive-keyring",
@@ -74,10 +83,8 @@ const RIG_PACKAGES: readonly string[] = [
   "bc",
   // Building the stand-in for VA-API.
   "libva-dev",
-  // Booting it: unshare outside; mount, ip, insmod and poweroff inside.
-  "util-linux",
+  // Booting it: mount, insmod and poweroff inside.
   "mount",
-  "iproute2",
   "kmod",
   "busybox-static",
   // The television at the other end of HDMI-CEC, its compliance tester, and an infrared remote.
@@ -109,9 +116,9 @@ const MATRIX_PACKAGES: readonly string[] = [
 
 export const GROUPS: ReadonlyMap<string, Requirements> = new Map([
   ["runtime", { libraries: LIBRARIES, packages: ON_DESKTOP ? [SDL] : [] }],
-  ["tests", { libraries: LIBRARIES, packages: TEST_PACKAGES }],
-  ["rig", { libraries: LIBRARIES, packages: [...TEST_PACKAGES, ...RIG_PACKAGES] }],
-  ["bench", { libraries: LIBRARIES, packages: [...TEST_PACKAGES, ...RIG_PACKAGES, "mpv"] }],
+  ["tests", TESTS],
+  ["rig", { ...TESTS, packages: [...TEST_PACKAGES, ...RIG_PACKAGES] }],
+  ["bench", { ...TESTS, packages: [...TEST_PACKAGES, ...RIG_PACKAGES, "mpv"] }],
   ["packages", { libraries: LIBRARIES, packages: [...TEST_PACKAGES, ...INSTALL_PACKAGES] }],
   ["layouts", { libraries: LIBRARIES, packages: [...TEST_PACKAGES, ...LAYOUT_PACKAGES] }],
   ["matrix", { libraries: LIBRARIES, packages: [...new Set([...TEST_PACKAGES, ...MATRIX_PACKAGES])] }],
