@@ -1,7 +1,7 @@
 // Fetches a channel list, and keeps the last good one for when its server is down.
 import { YagiError } from "../../pipeline/base/errors.ts";
-import { fetchBytes } from "../../pipeline/source/network/fetch_text.ts";
-import { HttpClient } from "../../pipeline/source/network/http_client.ts";
+import { fetchBytes } from "../../pipeline/network/fetch_text.ts";
+import { HttpClient } from "../../pipeline/network/http_client.ts";
 import { replaceAtomically } from "../base/files.ts";
 import { createHash } from "../base/hash.ts";
 

@@ -1,6 +1,6 @@
 // Works out what the SOURCE of a command line means.
 import { YagiError } from "../../pipeline/base/errors.ts";
-import { credentialsOf } from "../../pipeline/source/network/url_credentials.ts";
+import { credentialsOf } from "../../pipeline/network/url_credentials.ts";
 import type { Source } from "../../pipeline/types/source.ts";
 import type { ServiceSelection } from "../../pipeline/transport/service.ts";
 import type { Channel } from "./channel.ts";

@@ -9,6 +9,7 @@ const LAYOUT = [
   "pipeline/types/",
   // Before every stage, so that it imports none of them.
   "pipeline/threads/",
+  "pipeline/network/",
   "pipeline/tuner/",
   "pipeline/source/",
   "pipeline/storage/",

@@ -8,7 +8,7 @@ import { listRecordings } from "../../pipeline/storage/library.ts";
 import { MAX_MARKS, readMarks, writeMarks } from "../../pipeline/storage/marks.ts";
 import { readResumeSeconds } from "../../pipeline/storage/resume.ts";
 import { Segments } from "../../pipeline/storage/segments.ts";
-import { fetchText } from "../../pipeline/source/network/fetch_text.ts";
+import { fetchText } from "../../pipeline/network/fetch_text.ts";
 import { MAX_RECOGNISERS } from "../../pipeline/transport/pid_census.ts";
 import { MAX_NIT_BYTES } from "../../pipeline/transport/tables/network_tables.ts";
 import { MAX_SERVICES, MAX_STREAMS } from "../../pipeline/transport/tables/service_tables.ts";

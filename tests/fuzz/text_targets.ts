@@ -8,7 +8,7 @@ import { parseSeconds, parseService, parseWholeNumber } from "../../appliance/ba
 import { parsePosition } from "../../appliance/channels/scan/initial_table.ts";
 import { parseSettings } from "../../appliance/settings/parse_settings.ts";
 import { decodeText } from "../../appliance/base/text_file.ts";
-import { authorise } from "../../pipeline/source/network/authorisation.ts";
+import { authorise } from "../../pipeline/network/authorisation.ts";
 import { assert } from "../support/test.ts";
 import { encodeSomehow, mutateText } from "./mutate.ts";
 import { REFUSED } from "./refusal.ts";

@@ -1,5 +1,5 @@
 import { probe } from "../../mod.ts";
-import { fetchText } from "../../pipeline/source/network/fetch_text.ts";
+import { fetchText } from "../../pipeline/network/fetch_text.ts";
 import { ffmpeg, HEADLESS, mustRun, scratchFolder, yagi } from "../support/programs.ts";
 import { assert, test } from "../support/test.ts";
 import { assertSameBytes, CLIP, fileAnswer, receive, serve } from "./http_server.ts";

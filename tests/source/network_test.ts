@@ -1,6 +1,6 @@
 import { createSocket } from "node:dgram";
 import { probe } from "../../mod.ts";
-import { authorise } from "../../pipeline/source/network/authorisation.ts";
+import { authorise } from "../../pipeline/network/authorisation.ts";
 import { stripRtpHeader } from "../../pipeline/source/network/rtp.ts";
 import { run } from "../support/programs.ts";
 import { assert, test } from "../support/test.ts";

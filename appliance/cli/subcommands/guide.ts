@@ -111,7 +111,7 @@ async function listStored(
 
 async function guideFileAt(path: string): Promise<{ name: string; chunks: AsyncIterable<Uint8Array> }> {
   if (isHttpUrl(path)) {
-    const { fetchBytes } = await import("../../../pipeline/source/network/fetch_text.ts");
+    const { fetchBytes } = await import("../../../pipeline/network/fetch_text.ts");
     const { bytes, url } = await fetchBytes({ url: path }, FETCH_LIMITS);
     // The query often holds a password.
     return { name: url.split("?")[0], chunks: ReadableStream.from([bytes]) };

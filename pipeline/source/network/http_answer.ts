@@ -1,7 +1,7 @@
 // One connection's answer to a request for a stream: found through playlists, and read within time limits.
 import { YagiError } from "../../base/errors.ts";
-import type { HttpClient } from "./http_client.ts";
-import type { HttpResponse } from "./http_transport.ts";
+import type { HttpClient } from "../../network/http_client.ts";
+import type { HttpResponse } from "../../network/http_transport.ts";
 import { isPlaylist, onlyEntryOf, refusalOf } from "./stream_format.ts";
 import { concat, findSync } from "./stream_packets.ts";
 

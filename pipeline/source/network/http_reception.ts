@@ -3,7 +3,7 @@ import { BackOff } from "../../base/back_off.ts";
 import { toYagiError } from "../../base/to_yagi_error.ts";
 import { hasFileHeaders, looksLikeFile } from "./file_or_live.ts";
 import { HttpAnswer, type HttpTimeouts } from "./http_answer.ts";
-import { type HttpClient, HttpStatusError } from "./http_client.ts";
+import { type HttpClient, HttpStatusError } from "../../network/http_client.ts";
 import { RepeatFilter } from "./repeat_filter.ts";
 import { concat } from "./stream_packets.ts";
 

@@ -2,9 +2,9 @@
 import { toYagiError } from "../../base/to_yagi_error.ts";
 import type { SubscribeOptions, Subscription } from "../../types/subscription.ts";
 import { HTTP_TIMEOUTS, type HttpTimeouts } from "./http_answer.ts";
-import { HttpClient, type HttpTarget } from "./http_client.ts";
+import { HttpClient, type HttpTarget } from "../../network/http_client.ts";
 import { HttpReception } from "./http_reception.ts";
-import { SubscriberPipe } from "./subscriber_pipe.ts";
+import { SubscriberPipe } from "../../network/subscriber_pipe.ts";
 
 /** A later subscriber begins with the latest burst, so that it need not wait for the next. */
 const BURST_MS = 1000;

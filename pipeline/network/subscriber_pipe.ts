@@ -1,5 +1,5 @@
 // One subscriber's share of an HTTP stream: a pipe, which any thread can read, and what does not fit in it yet.
-import { becomesReady, Descriptor, Errno, write } from "../../../ffi/libc.ts";
+import { becomesReady, Descriptor, Errno, write } from "../../ffi/libc.ts";
 
 const PIPE_BYTES = 2 ** 20;
 /** How far a subscriber may fall behind the fastest one: more than the burst with which a server begins. */

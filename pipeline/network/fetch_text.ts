@@ -1,6 +1,6 @@
 // Fetches a document of bounded size, such as a channel list.
 import { Buffer } from "node:buffer";
-import { YagiError } from "../../base/errors.ts";
+import { YagiError } from "../base/errors.ts";
 import { HttpClient, type HttpTarget } from "./http_client.ts";
 
 export interface FetchOptions {

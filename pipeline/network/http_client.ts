@@ -1,7 +1,7 @@
 // A request through redirects and demands for a password. It decides which server gets which secret.
 import { STATUS_CODES } from "node:http";
-import { YagiError } from "../../base/errors.ts";
-import type { UrlSource } from "../../types/source.ts";
+import { YagiError } from "../base/errors.ts";
+import type { UrlSource } from "../types/source.ts";
 import type { Credentials } from "./authorisation.ts";
 import { type HttpResponse, send } from "./http_transport.ts";
 import { credentialsOf } from "./url_credentials.ts";

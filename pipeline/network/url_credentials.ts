@@ -1,5 +1,5 @@
 // Apart from the client, so that start-up need not load node:http.
-import type { UrlSource } from "../../types/source.ts";
+import type { UrlSource } from "../types/source.ts";
 
 /** Unlike `decodeURIComponent`, it lets a lone % stand. */
 function percentDecode(text: string): string {
