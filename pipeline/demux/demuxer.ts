@@ -3,6 +3,7 @@ import type { ByteSource, ReadStop } from "../source/byte_source.ts";
 import type { CodedFrame } from "../transport/coded_frame.ts";
 import type { ElementaryStream, Service, ServiceSelection } from "../transport/service.ts";
 import type { SideReader } from "../transport/service_reader.ts";
+import type { TextSink } from "../types/subtitle_unit.ts";
 
 /** Video, sound or another stream in a container. */
 export interface Track extends Omit<ElementaryStream, "pid"> {
@@ -31,6 +32,8 @@ export interface DemuxerSink {
   onAudioFrame(frame: CodedFrame): void;
   /** Only for a transport stream: takes the packets of subtitles and teletext. */
   readonly sideReader?: SideReader;
+  /** For other containers: takes their text subtitles. */
+  readonly textSink?: TextSink;
   /** Only for a transport stream: takes each chunk of the whole multiplex, for the guide. */
   onMultiplexBytes?(bytes: Uint8Array): void;
 }

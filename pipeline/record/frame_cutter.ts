@@ -6,7 +6,7 @@ import { type Packet, PACKET_BYTES } from "../transport/packets/packet.ts";
 import { type FoundFrame, FrameFinder, type IndexedTrack } from "../storage/frame_finder.ts";
 import { FrameRate } from "../storage/frame_rate.ts";
 import { HeldPackets } from "./held_packets.ts";
-import type { OwnTables } from "./own_tables.ts";
+import type { OwnTables } from "../transport/mux/own_tables.ts";
 import type { FrameFlags } from "../storage/vdr_index.ts";
 
 /** While the pictures have stopped, no keyframe brings the tables, so they are sent this often. */

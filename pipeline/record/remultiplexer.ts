@@ -19,7 +19,12 @@ import { chooseTracks, type Tracks } from "../transport/track_choice.ts";
 import { newTransportCounts, type TransportCounts } from "../transport/transport_counts.ts";
 import { DATA_WAIT_TICKS, SDT_WAIT_TICKS } from "../transport/waits.ts";
 import { FrameCutter, MAX_KEYFRAME_WAIT_SECONDS, type PieceSink } from "./frame_cutter.ts";
-import { declaredProgramme, OwnTables, type Programme, undeclaredProgramme } from "./own_tables.ts";
+import {
+  declaredProgramme,
+  OwnTables,
+  type Programme,
+  undeclaredProgramme,
+} from "../transport/mux/own_tables.ts";
 
 const REVIEW_INTERVAL_TICKS = TICKS_PER_SECOND / 10;
 /** A new track's packets can come this long before the PMT that lists it. */

@@ -32,3 +32,9 @@ export function joinBytes(parts: readonly Uint8Array[]): Uint8Array {
 export function uint16At(bytes: Uint8Array, offset: number): number {
   return bytes[offset] << 8 | bytes[offset + 1];
 }
+
+/** As many whole characters as fit in `maxBytes`. */
+export function utf8Within(text: string, maxBytes: number): Uint8Array {
+  const bytes: Uint8Array = new Uint8Array(maxBytes);
+  return bytes.subarray(0, new TextEncoder().encodeInto(text, bytes).written);
+}

@@ -18,3 +18,18 @@ export function languageRank(language: string | null, preferences: readonly stri
     : preferences.findIndex((preference) => shortestCode(preference) === shortestCode(language));
   return rank < 0 ? preferences.length : rank;
 }
+
+/** The ISO 639-2 codes of the languages that streams name with two letters. */
+const THREE_LETTER_CODES: string =
+  "eng deu fra spa ita por nld rus pol tur ara zho jpn kor hin swe nor dan fin isl " +
+  "ces slk slv hrv srp bos mkd bul ron hun ell ukr bel lit lav est sqi cat eus glg cym gle gla bre mlt ltz fao " +
+  "heb fas kur pus urd ben pan guj mar tam tel kan mal sin nep tha lao khm mya vie ind msa fil mon bod uig " +
+  "kaz kir uzb tgk tuk aze hye kat tat amh tir som swa hau yor ibo zul xho afr mri que grn sme roh fry epo lat";
+
+/** The ISO 639-2 code for a language tag such as "de-AT", or null if none is known. */
+export function threeLetterCode(tag: string): string | null {
+  const code: string = tag.toLowerCase().split(/[-_]/)[0];
+  if (/^[a-z]{3}$/.test(code)) return code;
+  const codes: string[] = THREE_LETTER_CODES.split(" ");
+  return codes[languageRank(code, codes)] ?? null;
+}

@@ -39,7 +39,7 @@ export type CharacterSet = typeof CHARACTER_SETS[number];
 
 const ISO_8859_SELECTOR = 0x10;
 const UCS2_SELECTOR = 0x11;
-const UTF8_SELECTOR = 0x15;
+export const UTF8_SELECTOR = 0x15;
 const COMPRESSED_SELECTOR = 0x1f;
 const EAST_ASIAN_SETS: readonly CharacterSet[] = ["GB2312", "Big5", "EUC-KR"];
 

@@ -39,7 +39,7 @@ export interface SubtitleTrack {
   /** Unique within the service. */
   id: string;
   /** How the track is coded. */
-  kind: "dvb" | "teletext" | "cea608";
+  kind: "dvb" | "teletext" | "cea608" | "text";
   /** ISO 639-2, as broadcast. */
   language: string | null;
   /** It also describes sounds, for the hard of hearing. */

@@ -21,3 +21,26 @@ export type SubtitleReport =
 export function weightBytes({ bytes }: SubtitleUnit): number {
   return bytes.length + UNIT_OVERHEAD_BYTES;
 }
+
+/** A track of text subtitles in a container other than a transport stream. */
+export interface TextTrack {
+  id: number;
+  /** FFmpeg's name, for which `isTextCodec` holds. */
+  codec: string;
+  language: string | null;
+  hardOfHearing?: boolean;
+}
+
+/** One cue as its container holds it. The bytes are valid only during the call. */
+export interface TextPacket {
+  bytes: Uint8Array;
+  ptsTicks: number;
+  /** 0 if it is not known. */
+  durationTicks: number;
+}
+
+/** Takes a demuxer's text subtitles. */
+export interface TextSink {
+  declareText(tracks: readonly TextTrack[]): void;
+  pushText(trackId: number, packet: TextPacket): void;
+}

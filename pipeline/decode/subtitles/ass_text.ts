@@ -1,12 +1,11 @@
 // The few ASS codes that libavcodec's teletext and caption decoders write.
+import { ASS_LEADING_FIELDS } from "../../transport/subtitles/text_markup.ts";
 import type { Argb, SubtitleCue, TextSpan } from "../../types/subtitle_cue.ts";
 import { type DecodedCue, NO_CUE } from "./cue_decoder.ts";
 
-const WHITE = 0xffff_ffff;
+export const WHITE = 0xffff_ffff;
 /** Teletext and captions carry no end time, and the command that erases them may be lost. */
 const MAX_TEXT_US = 30_000_000;
-/** Before the text: read order, layer, style, name, three margins and effect. */
-const LEADING_FIELDS = 8;
 /** Half of the height that libavcodec's positions count in. */
 const MIDDLE_Y = 144;
 const TELETEXT_MIDDLE_ROW = 12;
@@ -40,7 +39,7 @@ export function cueOfAss(event: string): SubtitleCue {
   const rows = [new Line()];
   let [colour, italic] = [WHITE, false];
   let isHigh: boolean | undefined;
-  const text = event.split(",").slice(LEADING_FIELDS).join(",");
+  const text = event.split(",").slice(ASS_LEADING_FIELDS).join(",");
   for (const [token, code, value, escaped] of text.matchAll(TOKENS)) {
     if (code === "c" || code === "1c") colour = colourOf(value);
     else if (code === "i") italic = value !== "0";

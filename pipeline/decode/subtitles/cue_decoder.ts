@@ -6,12 +6,14 @@ export interface DecodedCue {
   cue: SubtitleCue;
   /** Unless another replaces it sooner. */
   durationUs: number;
+  /** What is left to show after that time, of cues that overlap. */
+  next?: DecodedCue;
 }
 
 /** Takes one track's units in the presentation order. */
 export interface CueDecoder extends Disposable {
   /** Null if what is showing stays. */
-  decode(bytes: Uint8Array): DecodedCue | null;
+  decode(bytes: Uint8Array, timeUs: number): DecodedCue | null;
 }
 
 export function isSameCue(a: SubtitleCue, b: SubtitleCue): boolean {

@@ -1,5 +1,5 @@
 import type { SubtitleCue } from "../../types/subtitle_cue.ts";
-import { type CueDecoder, NO_CUE } from "./cue_decoder.ts";
+import { type CueDecoder, type DecodedCue, NO_CUE } from "./cue_decoder.ts";
 import type { SharedStateFor } from "../../threads/shared_state.ts";
 import { type SubtitleUnit, weightBytes } from "../../types/subtitle_unit.ts";
 
@@ -8,6 +8,7 @@ export class CueSchedule {
   /** In the presentation order, which for captions is not that of their pictures in the stream. */
   readonly #waiting: SubtitleUnit[] = [];
   #endUs = Infinity;
+  #next: DecodedCue | undefined;
   #lastClockUs = NaN;
   /** The remaining duration of a cue that was kept through a clear. */
   #keptUs = NaN;
@@ -39,16 +40,22 @@ export class CueSchedule {
     while (this.#waiting[0]?.timeUs <= clockUs) {
       const unit = this.#waiting.shift()!;
       this.discard(unit);
-      const decoded = decoderFor(unit)?.decode(unit.bytes);
-      if (!decoded) continue;
-      this.cue = decoded.cue;
-      this.#endUs = decoded.cue.kind === "none" ? Infinity : unit.timeUs + decoded.durationUs;
+      const decoded = decoderFor(unit)?.decode(unit.bytes, unit.timeUs);
+      if (decoded) this.#show(decoded, unit.timeUs);
     }
+    while (clockUs >= this.#endUs && this.#next) this.#show(this.#next, this.#endUs);
     if (clockUs >= this.#endUs) this.endCue();
+  }
+
+  #show({ cue, durationUs, next }: DecodedCue, startUs: number): void {
+    this.cue = cue;
+    this.#endUs = cue.kind === "none" ? Infinity : startUs + durationUs;
+    this.#next = next;
   }
 
   endCue(): void {
     this.cue = NO_CUE;
+    this.#next = undefined;
     this.#endUs = Infinity;
     this.#keptUs = NaN;
   }

@@ -5,6 +5,9 @@ import type { CodedFrame } from "../../transport/coded_frame.ts";
 import type { Packet } from "../../transport/packets/packet.ts";
 import type { SideReader } from "../../transport/service_reader.ts";
 import type { DeclaredStream } from "../../transport/tables/pmt.ts";
+import { encodeTextCue } from "../../transport/subtitles/text_cue.ts";
+import { plainTextOf } from "../../transport/subtitles/text_markup.ts";
+import type { SubtitleTrack } from "../../types/subtitle_cue.ts";
 import { CAPTION_TRACKS, captionedChannel } from "./caption_channels.ts";
 import { CaptionFinder } from "./caption_data.ts";
 import { pagesOf, SubtitleStream } from "./subtitle_stream.ts";
@@ -13,6 +16,9 @@ import {
   MAX_WAITING_BYTES,
   type SubtitleReport,
   type SubtitleUnit,
+  type TextPacket,
+  type TextSink,
+  type TextTrack,
   weightBytes,
 } from "../../types/subtitle_unit.ts";
 import { UnitTimer } from "./unit_timer.ts";
@@ -20,10 +26,11 @@ import { UnitTimer } from "./unit_timer.ts";
 const MAX_DECLARED_TRACKS = 64;
 
 /** It never waits: what the main thread has no room for is dropped. */
-export class SubtitleFeed implements SideReader {
+export class SubtitleFeed implements SideReader, TextSink {
   readonly #captions = new CaptionFinder();
   readonly #seenChannels: Set<number> = new Set();
   #streams: Map<number, { declaration: string; reader: SubtitleStream }> = new Map();
+  #textTracks: Map<number, { codec: string; track: SubtitleTrack }> = new Map();
   #listing = "";
   #timer: UnitTimer | null = null;
   #generation = -1;
@@ -55,11 +62,31 @@ export class SubtitleFeed implements SideReader {
         : new SubtitleStream(stream, pages, (...unit) => this.#timer?.push(...unit));
       this.#streams.set(stream.pid, { declaration, reader });
     }
-    const declared = [...this.#streams.values()].flatMap(({ reader }) => reader.tracks);
+    this.#list([...this.#streams.values()].flatMap(({ reader }) => reader.tracks));
+    return [...this.#streams.keys()].filter((pid) => !before.has(pid));
+  }
+
+  declareText(tracks: readonly TextTrack[]): void {
+    this.#textTracks = new Map(
+      tracks.slice(0, MAX_DECLARED_TRACKS).map(({ id, codec, language, hardOfHearing = false }) => [
+        id,
+        { codec, track: { id: `text-${id}`, kind: "text", language, hardOfHearing } },
+      ]),
+    );
+    this.#list([...this.#textTracks.values()].map(({ track }) => track));
+  }
+
+  pushText(trackId: number, { bytes, ptsTicks, durationTicks }: TextPacket): void {
+    const known = this.#textTracks.get(trackId);
+    if (!known || !this.shared.main.subtitlesWanted) return;
+    const text = plainTextOf(known.codec, bytes);
+    if (text) this.#timer?.push(known.track, encodeTextCue({ text, durationTicks }), ptsTicks);
+  }
+
+  #list(declared: SubtitleTrack[]): void {
     const listing = JSON.stringify(declared);
     if (listing !== this.#listing) this.report({ type: "subtitles", generation: this.#generation, declared });
     this.#listing = listing;
-    return [...this.#streams.keys()].filter((pid) => !before.has(pid));
   }
 
   push(packet: Packet): boolean {

@@ -18,7 +18,8 @@ const UNDECLARED_PAGE: SubtitlePage = {
 export type UnitSink = (track: SubtitleTrack, bytes: Uint8Array, ptsTicks: number) => void;
 
 /** The tracks of a stream, each page once. */
-export function pagesOf({ kind, subtitlePages = [] }: DeclaredStream): SubtitlePage[] {
+export function pagesOf({ kind, codec, language, subtitlePages = [] }: DeclaredStream): SubtitlePage[] {
+  if (codec === "text") return [{ ...UNDECLARED_PAGE, language }];
   if (kind === "subtitle" && subtitlePages.length === 0) return [UNDECLARED_PAGE];
   return subtitlePages.filter((page, index) =>
     subtitlePages.findIndex(({ number }) => number === page.number) === index
@@ -26,9 +27,10 @@ export function pagesOf({ kind, subtitlePages = [] }: DeclaredStream): SubtitleP
 }
 
 function trackOf(
-  { pid, kind }: DeclaredStream,
+  { pid, kind, codec }: DeclaredStream,
   { number, language, hardOfHearing }: SubtitlePage,
 ): SubtitleTrack {
+  if (codec === "text") return { id: `text-${pid}`, kind: "text", language, hardOfHearing };
   if (kind === "subtitle") {
     return { id: number < 0 ? `dvb-${pid}` : `dvb-${pid}-${number}`, kind: "dvb", language, hardOfHearing };
   }
@@ -85,12 +87,13 @@ export class SubtitleStream implements PesSink {
     if (!this.#isIntact) return;
     this.#isIntact = false;
     const { stream, pages } = this;
+    const payload = this.#payload.bytes.subarray(0, this.#payload.length);
+    if (stream.codec === "text") return this.sink(this.tracks[0], payload.slice(), this.#ptsTicks);
     this.#filters ??= pages.map((page) =>
       stream.kind === "subtitle"
         ? new DvbPageFilter(page, pages.length === 1)
         : new TeletextPageFilter(page.number)
     );
-    const payload = this.#payload.bytes.subarray(0, this.#payload.length);
     this.#filters.forEach((filter, index) => {
       const unit = filter.take(payload, this.#ptsTicks);
       if (unit) this.sink(this.tracks[index], unit.bytes, unit.ptsTicks);

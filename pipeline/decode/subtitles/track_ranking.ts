@@ -2,7 +2,7 @@ import type { SubtitlePreference } from "../../types/player_options.ts";
 import type { SubtitleTrack } from "../../types/subtitle_cue.ts";
 import { languageRank } from "../../transport/languages.ts";
 
-const KINDS: readonly SubtitleTrack["kind"][] = ["dvb", "teletext", "cea608"];
+const KINDS: readonly SubtitleTrack["kind"][] = ["dvb", "text", "teletext", "cea608"];
 
 /** The language counts most, then whom the track is for, then its kind, and then its place in the list. */
 export function bestTrack(

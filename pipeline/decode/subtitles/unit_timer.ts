@@ -4,7 +4,7 @@ import type { SubtitleUnit } from "../../types/subtitle_unit.ts";
 
 /** How far from the pictures and sound around it a PTS may be and still be trusted. Bitmaps are sent well ahead. */
 const MAX_BEHIND_US = 4_000_000;
-const MAX_AHEAD_US = { dvb: 15_000_000, teletext: 2_000_000, cea608: 0 };
+const MAX_AHEAD_US = { dvb: 15_000_000, text: 60_000_000, teletext: 2_000_000, cea608: 0 };
 /** How long an unlikely timestamp waits for the pictures and the sound to jump to it. */
 const JUMP_WAIT_US = 300_000;
 /** Untimed units that come as close together as this are parts of one page. */

@@ -39,6 +39,7 @@ export class SeekableReception implements Disposable {
     this.#driver = new DemuxerDriver(new StoredSource(this.#stored), selection, {
       // In trick play the timeline stays empty, so no subtitle finds a place on it.
       sideReader: feeder.sideReader,
+      textSink: feeder.sideReader,
       onProgram: (program, video, audio) => feeder.onProgram(program, video, audio),
       onVideoFrame: (frame) => this.#isTrickPlay ? this.#takeStill(frame) : feeder.onVideoFrame(frame),
       onAudioFrame: (frame) => {

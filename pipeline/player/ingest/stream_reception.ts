@@ -27,6 +27,7 @@ export class StreamReception implements Disposable {
     this.#sections = new SectionReporter(context.shared, context.report);
     this.#driver = new DemuxerDriver(source, selection, {
       sideReader: feeder.sideReader,
+      textSink: feeder.sideReader,
       onProgram: (program, video, audio) => feeder.onProgram(program, video, audio),
       onVideoFrame: (frame) => feeder.onVideoFrame(frame),
       onAudioFrame: (frame) => feeder.onAudioFrame(frame),

@@ -1,5 +1,5 @@
 // The header of a PES packet: ISO/IEC 13818-1, 2.4.3.6 and 2.4.3.7.
-import { uint16At } from "../bytes.ts";
+import { uint16At, viewOf } from "../bytes.ts";
 import { wrapTicks } from "../coded_frame.ts";
 import type { Packet } from "../packets/packet.ts";
 
@@ -94,6 +94,36 @@ export function setTimestamps(packet: Packet, ptsTicks: number, dtsTicks: number
   }
 }
 
+/** A header for `payloadBytes`. A PTS of NaN is left out, and so is a DTS that equals the PTS. */
+export function newPesHeader(
+  streamId: number,
+  payloadBytes: number,
+  ptsTicks: number,
+  dtsTicks: number,
+  minDataBytes: number = 0,
+): Uint8Array {
+  const flags: number = Number.isNaN(ptsTicks) ? 0 : dtsTicks === ptsTicks ? PTS_ONLY : PTS_AND_DTS;
+  const dataBytes: number = Math.max(minDataBytes, flags === 0 ? 0 : (flags - 1) * TIMESTAMP_BYTES);
+  const bytes: Uint8Array = new Uint8Array(PES_FIXED_BYTES + dataBytes).fill(0xff);
+  const header = { bytes, view: viewOf(bytes) };
+  const length: number = bytes.length - PES_UNCOUNTED_BYTES + payloadBytes;
+  header.view.setUint32(0, 0x100 | streamId);
+  header.view.setUint16(PES_PACKET_LENGTH_AT, length > 0xffff ? 0 : length);
+  // Teletext and subtitles need data_alignment_indicator.
+  bytes[MARKER_BITS_AT] = streamId === PRIVATE_STREAM_1 && flags !== 0 ? 0x84 : 0x80;
+  bytes[PTS_DTS_FLAGS_AT] = flags << 6;
+  bytes[PES_HEADER_DATA_LENGTH_AT] = dataBytes;
+  if (flags !== 0) {
+    bytes[PTS_AT] = flags << 4 | 1;
+    writeTimestamp(header, PTS_AT, wrapTicks(ptsTicks));
+  }
+  if (flags === PTS_AND_DTS) {
+    bytes[DTS_AT] = 0x11;
+    writeTimestamp(header, DTS_AT, wrapTicks(dtsTicks));
+  }
+  return bytes;
+}
+
 function ptsDtsFlagsAt(bytes: Uint8Array, start: number): number {
   return bytes[start + PTS_DTS_FLAGS_AT] >> 6;
 }
@@ -106,7 +136,7 @@ function timestampAt(bytes: Uint8Array, at: number): number {
   return bits32To30 * 2 ** 30 + (bits29To15 << 15 | bits14To0);
 }
 
-function writeTimestamp({ bytes, view }: Packet, at: number, ticks: number): void {
+function writeTimestamp({ bytes, view }: Pick<Packet, "bytes" | "view">, at: number, ticks: number): void {
   const bits32To30: number = Math.floor(ticks / 2 ** 30);
   const bits29To15: number = Math.floor(ticks / 2 ** 15) % 2 ** 15;
   const bits14To0: number = ticks % 2 ** 15;

@@ -23,7 +23,7 @@ const ENTRY_BYTES = 5;
 /** ISO/IEC 13818-1, 2.6.16. It opens with the CA_system_ID. */
 const CA_DESCRIPTOR = 0x09;
 /** ISO/IEC 13818-1, 2.6.18. */
-const LANGUAGE_DESCRIPTOR = 0x0a;
+export const LANGUAGE_DESCRIPTOR = 0x0a;
 /** The descriptors that open with a language code. */
 const LANGUAGE_TAGS: readonly number[] = [LANGUAGE_DESCRIPTOR, SUBTITLING_DESCRIPTOR, TELETEXT_DESCRIPTOR];
 const SUPPLEMENTARY_AUDIO_EXTENSION = 0x06;

@@ -16,7 +16,7 @@ const FREE_CA_MODE = 0x10;
 const ENTRY_BYTES = 5;
 
 /** EN 300 468, 6.2.33. The provider's name is followed by service_name_length and the service's name. */
-const SERVICE_DESCRIPTOR = 0x48;
+export const SERVICE_DESCRIPTOR = 0x48;
 const SERVICE_TYPE_AT = 0;
 const PROVIDER_NAME_LENGTH_AT = 1;
 

@@ -6,11 +6,14 @@ export type StreamFormat = Pick<ElementaryStream, "kind" | "codec">;
 export const TELETEXT_DESCRIPTOR = 0x56;
 export const SUBTITLING_DESCRIPTOR = 0x59;
 export const PRIVATE_PES_STREAM_TYPE = 0x06;
-const REGISTRATION_DESCRIPTOR = 0x05;
+export const REGISTRATION_DESCRIPTOR = 0x05;
 export const EXTENSION_DESCRIPTOR = 0x7f;
 /** The descriptor_tag_extension that Opus uses for its channel_config_code. */
-const OPUS_EXTENSION = 0x80;
+export const OPUS_EXTENSION = 0x80;
 const FIRST_USER_STREAM_TYPE = 0x80;
+/** Yagi's own format_identifiers, of text subtitles and of a stream's title: see docs/formats.md. */
+export const TEXT_FORMAT_IDENTIFIER = "YGTX";
+export const TITLE_FORMAT_IDENTIFIER = "YGTI";
 
 export const DVB_SUBTITLES: StreamFormat = { kind: "subtitle", codec: "dvb_subtitle" };
 export const DVB_TELETEXT: StreamFormat = { kind: "teletext", codec: "dvb_teletext" };
@@ -98,6 +101,7 @@ const BY_FORMAT_IDENTIFIER: ReadonlyMap<string, StreamFormat> = new Map([
   ["drac", video("dirac")],
   ["VVC ", video("vvc")],
   ["VC-1", video("vc1")],
+  [TEXT_FORMAT_IDENTIFIER, { kind: "subtitle", codec: "text" }],
 ]);
 
 /** Whether the stream type leaves it to descriptors, or to the content, to say what the stream is. */
@@ -111,7 +115,7 @@ export function mayBeSound({ codec, streamType }: { codec: string; streamType: n
     (streamType === PRIVATE_PES_STREAM_TYPE || BY_CUSTOMARY_STREAM_TYPE.has(streamType));
 }
 
-function formatIdentifierOf({ tag, body }: Descriptor): string {
+export function formatIdentifierOf({ tag, body }: Descriptor): string {
   return tag === REGISTRATION_DESCRIPTOR ? String.fromCharCode(...body.subarray(0, 4)) : "";
 }
 

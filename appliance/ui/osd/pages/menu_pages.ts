@@ -13,7 +13,7 @@ const CODEC_NAMES: Record<string, string> = {
   eac3: "Dolby Digital Plus",
   aac_latm: "AAC",
 };
-const SUBTITLE_KINDS = { dvb: "DVB", teletext: "Teletext", cea608: "Captions" };
+const SUBTITLE_KINDS = { dvb: "DVB", teletext: "Teletext", cea608: "Captions", text: "Text" };
 
 const capitalised = (text: string): string => text[0].toUpperCase() + text.slice(1);
 
