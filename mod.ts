@@ -51,6 +51,7 @@ export {
 export {
   type Dish,
   LEGACY_SWITCHES,
+  type NetworkTunerAddress,
   type Oscillators,
   type Rotor,
   type TunerSetup,

@@ -4,6 +4,8 @@ export interface OptionHelp {
   /** The name of its value, if it takes one. */
   value?: string;
   short?: string;
+  /** It may be given several times. */
+  multiple?: boolean;
   help: string;
 }
 
@@ -15,6 +17,11 @@ export const OPTIONS = {
   },
   "service": { value: "ID|NAME", help: "which service of a multiplex (default: the first that plays)" },
   "adapter": { value: "N", help: "which tuner (default: the first that is free)" },
+  "network-tuner": {
+    value: "ADDRESS",
+    multiple: true,
+    help: "a SAT>IP server or HDHomeRun: its host, host:port or description URL; may be repeated",
+  },
   "display": {
     value: "auto|kms|window|none",
     help: "where the picture goes; none plays to a simulated display",
@@ -60,5 +67,7 @@ export const OPTIONS = {
 
 export type OptionName = keyof typeof OPTIONS;
 export type Options = {
-  [Name in OptionName]?: typeof OPTIONS[Name] extends { value: string } ? string : boolean;
+  [Name in OptionName]?: typeof OPTIONS[Name] extends { multiple: true } ? string[]
+    : typeof OPTIONS[Name] extends { value: string } ? string
+    : boolean;
 };

@@ -39,14 +39,14 @@ export const COMMANDS: Record<string, Command> = {
   play: {
     usage: "[play] [SOURCE]",
     help: "watch or record; without SOURCE, the last channel",
-    options: [...COMMON_OPTIONS, ...WATCH_OPTIONS, "kiosk", "record", "multiplex", "title"],
+    options: [...COMMON_OPTIONS, "network-tuner", ...WATCH_OPTIONS, "kiosk", "record", "multiplex", "title"],
     argumentHelp: [SOURCE_HELP],
     load: async () => (await import("./subcommands/play.ts")).playCommand,
   },
   probe: {
     usage: "probe SOURCE",
     help: "list services, streams and errors",
-    options: [...COMMON_OPTIONS, "duration"],
+    options: [...COMMON_OPTIONS, "network-tuner", "duration"],
     argumentHelp: [SOURCE_HELP],
     optionHelp: { duration: "how long to read" },
     load: async () => (await import("./subcommands/probe.ts")).probeCommand,
@@ -64,7 +64,7 @@ export const COMMANDS: Record<string, Command> = {
   scan: {
     usage: "scan TABLE|COUNTRY [-o FILE]",
     help: "find channels",
-    options: [...COMMON_OPTIONS, "output", "to", "reception", "satellite"],
+    options: [...COMMON_OPTIONS, "network-tuner", "output", "to", "reception", "satellite"],
     argumentHelp: [
       "TABLE is a tuning table: a file, or a name from dtv-scan-tables such as Astra-19.2E.",
       "COUNTRY is a name or a two-letter code. Its whole band plan is scanned.",
@@ -76,10 +76,17 @@ export const COMMANDS: Record<string, Command> = {
     },
     load: async () => (await import("./subcommands/scan.ts")).scanCommand,
   },
+  tuners: {
+    usage: "tuners",
+    help: "list the local tuners, and look for network tuners",
+    options: [...COMMON_OPTIONS, "network-tuner"],
+    ignoredOptions: ["channels", "adapter"],
+    load: async () => (await import("./subcommands/tuners.ts")).tunersCommand,
+  },
   signal: {
     usage: "signal [CHANNEL]",
     help: "list tuners and their capabilities, and show a live signal meter",
-    options: [...COMMON_OPTIONS, "duration"],
+    options: [...COMMON_OPTIONS, "network-tuner", "duration"],
     argumentHelp: ["CHANNEL is the name or number of a channel to tune to. Without it, nothing is tuned."],
     optionHelp: { adapter: "use this tuner only" },
     load: async () => (await import("./subcommands/signal.ts")).signalCommand,
@@ -95,7 +102,7 @@ export const COMMANDS: Record<string, Command> = {
   guide: {
     usage: "guide [SOURCE]",
     help: "list, search, import or export the programme guide",
-    options: [...COMMON_OPTIONS, "service", "duration", "search", "xmltv", "import"],
+    options: [...COMMON_OPTIONS, "network-tuner", "service", "duration", "search", "xmltv", "import"],
     argumentHelp: [SOURCE_HELP, "Without it, the stored guide of every channel is listed."],
     optionHelp: {
       service: "only the events of this service",
@@ -106,7 +113,7 @@ export const COMMANDS: Record<string, Command> = {
   timers: {
     usage: "timers [add|event|series|remove ...]",
     help: "list and set timers",
-    options: [...COMMON_OPTIONS, "control", "title"],
+    options: [...COMMON_OPTIONS, "network-tuner", "control", "title"],
     argumentHelp: [
       "With no arguments, the timers are listed. To change them:",
       "  yagi timers add 3 sat 20:15 21:45     by channel and time",
@@ -136,7 +143,7 @@ export const COMMANDS: Record<string, Command> = {
   doctor: {
     usage: "doctor [--test] [--report FILE]",
     help: "check libraries, devices and permissions, and say what to do",
-    options: [...COMMON_OPTIONS, "audio-device", "hwdec", "control", "test", "report"],
+    options: [...COMMON_OPTIONS, "network-tuner", "audio-device", "hwdec", "control", "test", "report"],
     optionHelp: { adapter: "check this tuner only", "audio-device": "the ALSA device to check" },
     load: async () => (await import("./subcommands/doctor.ts")).doctorCommand,
   },

@@ -14,9 +14,9 @@ function unmaskNumber(arg: string): string {
   return arg.replace(/^\0/, "");
 }
 
-function descriptorOf({ value, short }: OptionHelp): ParseArgsOptionDescriptor {
+function descriptorOf({ value, short, multiple = false }: OptionHelp): ParseArgsOptionDescriptor {
   const type = value ? "string" : "boolean";
-  return short ? { type, short } : { type };
+  return short ? { type, short, multiple } : { type, multiple };
 }
 
 /** @throws {UsageError} */

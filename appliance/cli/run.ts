@@ -2,6 +2,7 @@ import project from "../../deno.json" with { type: "json" };
 import { TunerBusyError } from "../../pipeline/base/errors.ts";
 import { timeZoneWarning } from "../../pipeline/base/time_zone.ts";
 import { toYagiError } from "../../pipeline/base/to_yagi_error.ts";
+import { defaultTuners } from "../../pipeline/source/default_tuners.ts";
 import { COMMANDS } from "./commands.ts";
 import { helpLines } from "./help.ts";
 import type { OptionName, Options } from "../base/options.ts";
@@ -36,6 +37,8 @@ async function run(args: string[]): Promise<void> {
   } catch (error) {
     if (!await isTunerFreed(error, options)) throw error;
     await command(words, options);
+  } finally {
+    await defaultTuners.closeNetworkTuners();
   }
 }
 

@@ -13,6 +13,7 @@ import { visitIdleMultiplexes, type VisitTimes } from "../guide/idle_visits.ts";
 import { TunedMultiplexes } from "../guide/tuned_multiplexes.ts";
 import { InstantRecordings } from "../recordings/instant_recordings.ts";
 import type { Configuration } from "../settings/load_settings.ts";
+import { rememberNetworkTuners } from "../settings/network_tuners.ts";
 import { type RunningTimers, runTimers } from "../timers/run_timers.ts";
 import type { CoreScan, CoreScanOptions } from "./scan.ts";
 
@@ -61,6 +62,9 @@ export class Core implements AsyncDisposable {
     this.#options = options;
     this.#log = options.log ?? say;
     this.tuners = options.tuners ?? createTunerManager();
+    this.tuners.onDeviceMoved = (device) =>
+      rememberNetworkTuners(configuration, [device]).catch((error) => this.#log(error.message));
+    if (!options.tuners) this.#owned.defer(() => this.tuners.closeNetworkTuners());
   }
 
   /** Opens the guide and runs the timers. Call it once. Trouble with their files is logged, not thrown. */

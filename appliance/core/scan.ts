@@ -9,6 +9,8 @@ import { type Configuration, scannedListPath, tunerSetupOf } from "../settings/l
 export interface CoreScanOptions extends ScanEvents {
   /** Awaited once the list is known to be writable, before any tuning. A viewer frees its tuner here. */
   beforeTuning?: () => Promise<void>;
+  /** The id of the one network device to scan with. */
+  server?: string;
 }
 
 export interface CoreScan extends ChannelScan {

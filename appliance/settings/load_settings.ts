@@ -1,12 +1,13 @@
 import { YagiError } from "../../pipeline/base/errors.ts";
 import { DISPLAYS, HWDECS } from "../../pipeline/types/player_options.ts";
-import type { TunerSetup } from "../../pipeline/types/tuner_setup.ts";
+import type { NetworkTunerAddress, TunerSetup } from "../../pipeline/types/tuner_setup.ts";
 import type { Options } from "../base/options.ts";
 import { parseChoice, parseMode, parseWholeNumber } from "../base/values.ts";
 import { isHttpUrl, reasonOf } from "../base/files.ts";
 import { configFolder, stateFolder } from "../base/folders.ts";
 import { throwAsMisplaced } from "../base/misplaced_file.ts";
 import { readTextFile } from "../base/text_file.ts";
+import { networkSettings } from "./network_tuners.ts";
 import type { Settings } from "./schema.ts";
 
 const MAX_SETTINGS_BYTES = 2 ** 20;
@@ -21,6 +22,8 @@ export type Configuration = Settings & {
   timeshift_mib: number;
   /** The user named the channel list, so that it is an error if it is not there. */
   channelsNamed: boolean;
+  /** Those that were typed, then those that were discovered and remembered. */
+  networkTuners?: NetworkTunerAddress[];
 };
 
 async function readSettingsFile(path: string, named: boolean): Promise<Settings> {
@@ -86,6 +89,7 @@ export async function loadSettings(options: Options): Promise<Configuration> {
   const stateDir = options["state-dir"] ?? resolved(file.state_dir) ?? stateFolder();
   return {
     ...file,
+    ...await networkSettings(options, file, stateDir),
     source: file.source && await resolveSourceSetting(file.source, path),
     channels: channels ?? await defaultListPath(stateDir),
     channelsNamed: channels !== undefined,
@@ -105,6 +109,8 @@ export async function loadSettings(options: Options): Promise<Configuration> {
   };
 }
 
-export function tunerSetupOf(settings: Settings): TunerSetup {
-  return { lna: settings.lna, dishes: settings.dish };
+export function tunerSetupOf(settings: Settings & Pick<Configuration, "networkTuners">): TunerSetup {
+  const { lna, dish, networkTuners, discovery } = settings;
+  const targets = Array.isArray(discovery) ? { discovery } : {};
+  return { lna, dishes: dish, ...networkTuners?.length ? { networkTuners, ...targets } : {} };
 }

@@ -11,7 +11,8 @@ import {
 import { CHARACTER_SETS } from "../../pipeline/transport/text.ts";
 import { MODE_REMEDY, modeIn } from "../base/values.ts";
 import { keyMap } from "./key_map.ts";
-import { TUNER_FIELDS } from "./tuner_settings.ts";
+import { DISCOVERY_REMEDY, discoveryIn, NETWORK_ADDRESS_REMEDY, networkAddressIn } from "./network_tuners.ts";
+import { MAX_ADAPTER, TUNER_FIELDS } from "./tuner_settings.ts";
 import {
   flag,
   listOf,
@@ -37,7 +38,9 @@ const language: Schema<string> = v.pipe(
 export const SETTING_FIELDS = {
   source: text,
   channels: text,
-  adapter: wholeFrom(0, 255),
+  adapter: wholeFrom(0, MAX_ADAPTER),
+  network_tuners: listOf(parsed(text, networkAddressIn, NETWORK_ADDRESS_REMEDY)),
+  discovery: parsed(text, discoveryIn, DISCOVERY_REMEDY),
   display: oneOf(DISPLAYS),
   connector: text,
   mode,

@@ -19,6 +19,9 @@ import {
   wholeFrom,
 } from "./value_schemas.ts";
 
+/** Network tuners are numbered from 100. */
+export const MAX_ADAPTER = 9999;
+
 /** Those of a committed DiSEqC 1.0 switch. */
 const DISEQC_INPUTS = 4;
 
@@ -41,7 +44,7 @@ function degrees(max: number, positive: string, negative: string): Schema<number
 
 export const DISH_FIELDS = {
   satellite: degrees(180, "E", "W"),
-  adapters: listOf(wholeFrom(0, 255)),
+  adapters: listOf(wholeFrom(0, MAX_ADAPTER)),
   lnb: oneOf(LNB_NAMES),
   oscillator_mhz: numberFrom(1000, 40000),
   high_oscillator_mhz: numberFrom(1000, 40000),

@@ -5,7 +5,8 @@ import { toYagiError } from "../../pipeline/base/to_yagi_error.ts";
 import type { FrontendInfo } from "../../pipeline/tuner/dvb/list_frontends.ts";
 import type { Channel } from "../channels/channel.ts";
 import type { ProgrammeGuide } from "../guide/programme_guide.ts";
-import type { Configuration } from "../settings/load_settings.ts";
+import { defaultTuners, type TunersOption } from "../../pipeline/source/default_tuners.ts";
+import { type Configuration, tunerSetupOf } from "../settings/load_settings.ts";
 import { DAY_MS, localText, MINUTE_MS } from "./local_time.ts";
 import type { Plan, Planned } from "./plan.ts";
 import { endMsOf } from "./airing.ts";
@@ -18,12 +19,12 @@ const MAX_TIMERS = 1000;
 /** The clock may be wrong, so a timer that was missed goes only when the user sets another, this much later. */
 const MISSED_KEPT_MS = 7 * DAY_MS;
 
-export interface TimerListOptions {
+export interface TimerListOptions extends TunersOption {
   configuration: Configuration;
   channels(): Promise<Channel[]>;
   guide: ProgrammeGuide;
   notify: Notify;
-  /** By default those in /dev/dvb. */
+  /** By default those in /dev/dvb and the network tuners. */
   frontends?(): Promise<FrontendInfo[]>;
 }
 
@@ -135,8 +136,9 @@ export class TimerList implements TimerService {
   async #listFrontends(): Promise<FrontendInfo[]> {
     this.#listedAtMs = performance.now();
     if (this.options.frontends) return this.options.frontends();
-    const { listFrontends } = await import("../../pipeline/tuner/dvb/list_frontends.ts");
-    return listFrontends(this.options.configuration.adapter);
+    const { listTuners } = await import("../../pipeline/tuner/list_tuners.ts");
+    const { configuration, tuners = defaultTuners } = this.options;
+    return listTuners(tuners, { adapter: configuration.adapter, setup: tunerSetupOf(configuration) });
   }
 
   /** Returns the time that the plan is for. */

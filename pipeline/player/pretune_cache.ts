@@ -16,7 +16,7 @@ const FIRST_RETRY_MS = 5000;
 const MAX_RETRY_MS = 60_000;
 
 function isSame(a: TunerSource, b: TunerSource): boolean {
-  return a.adapter === b.adapter && sameMultiplex(a.tuning, b.tuning);
+  return a.adapter === b.adapter && a.server === b.server && sameMultiplex(a.tuning, b.tuning);
 }
 
 interface Entry {

@@ -18,6 +18,8 @@ const REVIEW_INTERVAL_MS = 20;
 
 export interface ReceiveOptions extends TunersOption {
   adapter?: number;
+  /** Only this network device is used. */
+  server?: string;
   setup?: TunerSetup;
   characterSet?: CharacterSet;
   signal?: AbortSignal;
@@ -45,10 +47,10 @@ export type IsInKnownNetwork = (identity: MultiplexSurvey["identity"]) => boolea
 export async function receiveMultiplex(
   tuning: Tuning,
   isInKnownNetwork: IsInKnownNetwork,
-  { tuners = defaultTuners, adapter, setup, characterSet, signal, onNotice }: ReceiveOptions,
+  { tuners = defaultTuners, adapter, server, setup, characterSet, signal, onNotice }: ReceiveOptions,
   isGuess = false,
 ): Promise<ReceivedMultiplex> {
-  await using subscription = await tuners.subscribe({ kind: "tuner", tuning, adapter, setup }, {
+  await using subscription = await tuners.subscribe({ kind: "tuner", tuning, adapter, server, setup }, {
     signal,
     onNotice,
     giveUpWithoutSignalMs: isGuess ? SIGNAL_TIMEOUT_MS : undefined,

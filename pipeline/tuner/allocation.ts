@@ -29,11 +29,12 @@ export function isIdle({ users }: TunerState): boolean {
 
 /** Whether two frontends are the same hardware, of which only one can be open at a time. */
 export function sameTuner(a: FrontendAddress, b: FrontendAddress): boolean {
-  return a.adapter === b.adapter && a.demux === b.demux;
+  return a.adapter === b.adapter && a.demux === b.demux && !a.network === !b.network;
 }
 
-export function allows({ adapter }: TunerSource, address: FrontendAddress): boolean {
-  return adapter === undefined || adapter === address.adapter;
+export function allows({ adapter, server }: TunerSource, address: FrontendAddress): boolean {
+  if (server !== undefined) return address.network?.servers.includes(server) ?? false;
+  return !address.network?.isUnlisted && (adapter === undefined || adapter === address.adapter);
 }
 
 /** Whether a tuner is on a multiplex, or on its way there. */
@@ -105,7 +106,9 @@ export function chooseVictim<T extends TunerState>(
     .map((tuner) => ({ tuner, strongest: [...tuner.users].sort(compareClaims).at(-1)! }))
     .filter(({ strongest }) => compareClaims(strongest, claim) < 0)
     // An idle tuner may be in the way by holding a rotor, so it goes even if it cannot receive the source.
-    .filter(({ tuner }) => isIdle(tuner) || tryPlan(source, tuner.info, planner));
+    .filter(({ tuner }) =>
+      (isIdle(tuner) && !tuner.info.network && !source.server) || tryPlan(source, tuner.info, planner)
+    );
   // The lowest priority goes first. `order` counts only within the claim's own; otherwise the first opened goes.
   candidates.sort(({ strongest: a }, { strongest: b }) =>
     a.priority === claim.priority ? compareClaims(a, b) : rankOf(a) - rankOf(b)

@@ -1,4 +1,4 @@
-// What the tuner manager needs of a kind of tuner. dvb/ provides it for the kernel's devices.
+// What the tuner manager needs of a kind of tuner. dvb/ has the kernel's devices, and network/ the rest.
 import type { YagiError } from "../base/errors.ts";
 import type { ExpectedIds, TunerSource } from "../types/source.ts";
 import type { Priority, Subscription } from "../types/subscription.ts";
@@ -6,11 +6,26 @@ import type { TunerSetup } from "../types/tuner_setup.ts";
 import type { DeliverySystem, Tuning } from "../types/tuning.ts";
 import type { SignalReading } from "./signal_reading.ts";
 
+export type ProtocolName = "satip" | "hdhomerun";
+
+/** Which tuner of which network device a frontend is. */
+export interface NetworkAddress {
+  protocol: ProtocolName;
+  id: string;
+  /** From 0. */
+  index: number;
+  /** Its id, and every `host:port` that is known to mean the device. */
+  servers: readonly string[];
+  /** Only a stream's URL has named it, so it serves only sources that name it. */
+  isUnlisted: boolean;
+}
+
 export interface FrontendAddress {
   adapter: number;
   frontend: number;
   /** Frontends that feed the same demux are one tuner. */
   demux: number;
+  network?: NetworkAddress;
 }
 
 /** A limit of 0 is one that the driver does not state. */
@@ -53,6 +68,8 @@ export interface TunerUser extends Claim {
   onNotice?: (message: string) => void;
   /** Called when `evicted`, or the tuner's status or `failure`, may have changed. */
   onChange?: () => void;
+  /** By adapter, the network tuners that it was given and that turned out to be taken or unreachable. */
+  refusals?: Map<number, YagiError>;
 }
 
 /** All that the allocation policy knows of an open tuner. */
@@ -112,4 +129,22 @@ export interface TunerBackend {
   open(info: FrontendInfo, onGone: () => void): Promise<Tuner>;
   /** The error for when `find` gives nothing. */
   noTunerError(source: TunerSource): YagiError;
+}
+
+type Wanted = Pick<TunerSource, "setup" | "server" | "adapter">;
+
+/** The devices that `wanted` names, by its setup or its server. Only `locate` and `locateNext` wait for the network. */
+export interface NetworkBackend {
+  /** The tuners of those that have answered. */
+  known(wanted: Wanted): FrontendInfo[];
+  /** Asks the others. Unless it is urgent, one that has just been silent is left alone. */
+  locate(wanted: Wanted, isUrgent: boolean): Promise<void>;
+  /** Waits for the first of those that are being asked. False if none is. */
+  locateNext(wanted: Wanted): Promise<boolean>;
+  /** The error for one that has not answered, if there is one. */
+  refusal(wanted: Wanted): YagiError | undefined;
+  /** Its device has stopped answering, and is to be located again. */
+  forget(info: FrontendInfo): void;
+  plan: Planner;
+  open(info: FrontendInfo): Promise<Tuner>;
 }

@@ -1,7 +1,16 @@
 // The one place that decides who gets a tuner or a network connection. It belongs to the main thread.
 import type { TunerSource, UrlSource } from "../types/source.ts";
 import type { Priority, SubscribeOptions, Subscription } from "../types/subscription.ts";
-import type { Claim, FrontendInfo, LockOptions, TunerBackend, TunerStream, TunerUser } from "./backend.ts";
+import type { NetworkDevice } from "./network/protocol.ts";
+import type {
+  Claim,
+  FrontendInfo,
+  LockOptions,
+  NetworkBackend,
+  TunerBackend,
+  TunerStream,
+  TunerUser,
+} from "./backend.ts";
 import type { TunerPool } from "./tuner_pool.ts";
 
 export interface TunerSubscribeOptions extends SubscribeOptions, LockOptions, Pick<Claim, "order"> {}
@@ -27,6 +36,10 @@ export interface TunerManagerOptions {
   openUrl: (source: UrlSource, options: SubscribeOptions) => Promise<Subscription>;
 }
 
+function namesNetwork({ setup, server }: Pick<TunerSource, "setup" | "server">): boolean {
+  return server !== undefined || Boolean(setup?.networkTuners?.length);
+}
+
 /**
  * Hands out tuners and network connections. `createTunerManager` makes one for the real devices.
  *
@@ -37,6 +50,9 @@ export class TunerManager {
   readonly #active = new Set<ActiveSubscription>();
   readonly #listeners = new Set<() => void>();
   #pool: Promise<TunerPool> | undefined;
+  #network: Promise<NetworkBackend> | undefined;
+  /** Called when a remembered network device has been found at another address. */
+  onDeviceMoved: ((device: NetworkDevice) => void) | undefined;
 
   constructor(options: TunerManagerOptions) {
     this.#options = options;
@@ -75,6 +91,28 @@ export class TunerManager {
     return (await this.#loadPool()).yieldIdle();
   }
 
+  /** The tuners of the network devices that `wanted` names and that answer. */
+  async networkFrontends(wanted: Pick<TunerSource, "setup" | "adapter" | "server">): Promise<FrontendInfo[]> {
+    if (!namesNetwork(wanted)) return [];
+    const network = await this.#loadNetwork();
+    await network.locate(wanted, false);
+    return network.known(wanted).filter(({ adapter }) =>
+      wanted.server !== undefined || adapter === (wanted.adapter ?? adapter)
+    );
+  }
+
+  /** Tells the servers that their tuners are free. Call it before the process exits. */
+  async closeNetworkTuners(): Promise<void> {
+    if (this.#network) await (await this.#loadPool()).closeNetworkTuners();
+  }
+
+  #loadNetwork(): Promise<NetworkBackend> {
+    return this.#network ??= Promise.all([import("./network/network_tuners.ts"), this.#loadPool()])
+      .then(([{ NetworkTuners }, pool]) =>
+        pool.network = new NetworkTuners((device) => this.onDeviceMoved?.(device))
+      );
+  }
+
   /** Lazily, so that playing a file loads no tuner code. */
   #loadPool(): Promise<TunerPool> {
     this.#pool ??= Promise.all([import("./tuner_pool.ts"), this.#options.loadBackend()])
@@ -85,11 +123,12 @@ export class TunerManager {
   async #subscribeTuner(source: TunerSource, options: TunerSubscribeOptions): Promise<TunerSubscription> {
     const { priority = "watching", order, signal, onNotice, onLost } = options;
     const user: TunerUser = { priority, order, onNotice, expected: source.expected };
-    const pool = await this.#loadPool();
-    const tuner = await pool.acquire(source, user, signal);
+    const [pool, { acquireStream }] = await Promise.all([this.#loadPool(), import("./acquire_stream.ts")]);
+    const network = namesNetwork(source) ? await this.#loadNetwork() : undefined;
+    const { tuner, stream } = await acquireStream(pool, network, source, user, options);
     await using onFailure = new AsyncDisposableStack();
     onFailure.defer(() => pool.release(tuner, user));
-    const stream = onFailure.use(await tuner.openStream(user, source.tuning, options));
+    onFailure.use(stream);
     signal?.throwIfAborted();
     if (user.evicted) throw user.evicted;
     onFailure.move();

@@ -15,14 +15,30 @@ import {
   type Rival,
   sameTuner,
 } from "./allocation.ts";
-import type { FrontendAddress, Plan, Tuner, TunerBackend, TunerUser } from "./backend.ts";
+import type {
+  FrontendAddress,
+  FrontendInfo,
+  NetworkBackend,
+  Plan,
+  Planner,
+  Tuner,
+  TunerBackend,
+  TunerUser,
+} from "./backend.ts";
 
 /** A tuner stays open this long after its last user, so that a channel change does not power it down. */
 const LINGER_MS = 700;
 /** Time for the program that has asked for the idle tuners to take one. */
 const YIELD_MS = 20_000;
 /** Of several tuners' reasons for refusing, the one that is easiest to put right is reported. */
-const REFUSAL_ORDER: ErrorCode[] = ["busy", "permission", "no-firmware", "unsupported", "no-device"];
+const REFUSAL_ORDER: ErrorCode[] = [
+  "busy",
+  "permission",
+  "no-firmware",
+  "network",
+  "unsupported",
+  "no-device",
+];
 
 interface Choice {
   tuner: Tuner;
@@ -43,21 +59,44 @@ export class TunerPool {
   readonly #lingerTimers = new Map<Tuner, ReturnType<typeof setTimeout>>();
   /** Opening and closing happen one at a time, so that no two users find the same tuner free. */
   readonly #queue = new SerialQueue();
+  readonly #closing = new Set<Promise<unknown>>();
   #yieldingUntilMs = 0;
+
+  /** Set once a source has named a network tuner. */
+  network: NetworkBackend | undefined;
 
   constructor(private readonly backend: TunerBackend) {}
 
-  /** A tuner that is on the multiplex or on its way there. Give it back with `release`. */
-  acquire(source: TunerSource, user: TunerUser, signal?: AbortSignal): Promise<Tuner> {
+  readonly #plan: Planner = (tuning, setup, info) =>
+    (info.network ? this.network! : this.backend).plan(tuning, setup, info);
+
+  /**
+   * A tuner that is on the multiplex or on its way there. Give it back with `release`. With `onlyIdle`, none is
+   * taken from someone who watches or records.
+   */
+  acquire(source: TunerSource, user: TunerUser, signal?: AbortSignal, onlyIdle = false): Promise<Tuner> {
     return this.#queue.run(async () => {
       signal?.throwIfAborted();
       this.#refuseWhileYielding(source, user);
-      const { tuner, plan } = await this.#chooseOrEvict(source, user);
+      const { tuner, plan } = await this.#chooseOrEvict(source, user, onlyIdle);
       this.#stopLingering(tuner);
       if (!isInUse(tuner)) tuner.start(plan);
       tuner.users.add(user);
       return tuner;
     });
+  }
+
+  /** Closes a tuner now, unless it is in use. */
+  discard(tuner: Tuner): Promise<void> {
+    return this.#queue.run(() => isInUse(tuner) ? Promise.resolve() : this.#close(tuner));
+  }
+
+  /** A server keeps a tuner for a minute unless it is told. */
+  async closeNetworkTuners(): Promise<void> {
+    await this.#queue.run(() =>
+      Promise.all(this.#tuners.filter(({ info }) => info.network).map((tuner) => this.#close(tuner)))
+    );
+    await Promise.all(this.#closing);
   }
 
   release(tuner: Tuner, user: TunerUser): void {
@@ -74,14 +113,16 @@ export class TunerPool {
   }
 
   /** Returns how many it has closed. */
-  yieldIdle(): Promise<number> {
-    return this.#queue.run(async () => {
+  async yieldIdle(): Promise<number> {
+    const count = await this.#queue.run(async () => {
       this.#yieldingUntilMs = performance.now() + YIELD_MS;
       const idle = this.#tuners.filter(isIdle);
       for (const tuner of idle) this.#evict(tuner);
       await Promise.all(idle.map((tuner) => this.#close(tuner)));
       return idle.length;
     });
+    await Promise.all(this.#closing);
+    return count;
   }
 
   #refuseWhileYielding({ tuning }: TunerSource, user: TunerUser): void {
@@ -90,20 +131,20 @@ export class TunerPool {
     throw new TunerBusyError("Another program has asked for the idle tuners: try again shortly");
   }
 
-  async #chooseOrEvict(source: TunerSource, user: TunerUser): Promise<Choice> {
+  async #chooseOrEvict(source: TunerSource, user: TunerUser, onlyIdle: boolean): Promise<Choice> {
     while (true) {
       try {
-        return await this.#choose(source);
+        return await this.#choose(source, user);
       } catch (error) {
         const isBusy = error instanceof YagiError && error.code === "busy";
-        const victim = isBusy && chooseVictim(source, user, this.#tuners, this.backend.plan);
-        if (!victim) throw error;
+        const victim = isBusy && chooseVictim(source, user, this.#tuners, this.#plan);
+        if (!victim || (onlyIdle && !isIdle(victim))) throw error;
         this.#evict(victim);
       }
     }
   }
 
-  async #choose(source: TunerSource): Promise<Choice> {
+  async #choose(source: TunerSource, user: TunerUser): Promise<Choice> {
     for (const tuner of this.#tuners) {
       if (!await tuner.isPresent()) await this.#close(tuner);
     }
@@ -113,8 +154,10 @@ export class TunerPool {
     const allowed = this.#tuners.filter(({ info }) => allows(source, info));
     const receiving = allowed.filter((tuner) => receives(tuner, source.tuning));
     const refusals: YagiError[] = [];
-    for await (const address of this.#candidates(source, new Set([...receiving, ...allowed]))) {
+    for await (const address of this.#candidates(source, receiving, allowed)) {
       try {
+        const refusal = address.network && user.refusals?.get(address.adapter);
+        if (refusal) throw refusal;
         const { tuner, plan } = await this.#take(address, source);
         const isTuned = receiving.includes(tuner) && JSON.stringify(plan) === JSON.stringify(tuner.plan);
         return isTuned ? { tuner } : { tuner, plan };
@@ -123,14 +166,20 @@ export class TunerPool {
         refusals.push(error);
       }
     }
+    refusals.push(...[this.network?.refusal(source) ?? []].flat());
     refusals.sort((a, b) => REFUSAL_ORDER.indexOf(a.code) - REFUSAL_ORDER.indexOf(b.code));
     throw refusals[0] ?? this.backend.noTunerError(source);
   }
 
-  /** Open tuners come first: they are awake, and their LNB has power. The rest are looked for only if need be. */
-  async *#candidates(source: TunerSource, open: Set<Tuner>): AsyncIterable<FrontendAddress> {
-    for (const { info } of open) yield info;
-    yield* await this.backend.find(source.adapter);
+  /**
+   * Local tuners come before network ones, and among each the open ones first: they are awake, and their LNB has
+   * power. The rest are looked for only if need be.
+   */
+  async *#candidates(source: TunerSource, receiving: Tuner[], open: Tuner[]): AsyncIterable<FrontendAddress> {
+    for (const { info } of new Set([...receiving, ...open.filter(({ info }) => !info.network)])) yield info;
+    if (source.server === undefined) yield* await this.backend.find(source.adapter);
+    yield* open.map(({ info }) => info).filter(({ network }) => network);
+    yield* this.network?.known(source).filter((info) => allows(source, info)) ?? [];
   }
 
   /** @throws {YagiError} why this frontend cannot be had. */
@@ -142,8 +191,9 @@ export class TunerPool {
       await this.#close(own);
       own = undefined;
     }
-    const info = own?.info ?? await this.backend.describe(address);
-    const plan = this.backend.plan(tuning, setup, info);
+    const info = own?.info ??
+      (address.network ? address as FrontendInfo : await this.backend.describe(address));
+    const plan = this.#plan(tuning, setup, info);
     for (const rival of findRivals(address, plan, this.#tuners)) {
       if (isInUse(rival.tuner)) throw busyError(rival);
       // Left to linger, it would switch the user band off later, or be wrong about where the dish points.
@@ -151,7 +201,9 @@ export class TunerPool {
     }
     if (own) return { tuner: own, plan };
 
-    const tuner: Tuner = await this.backend.open(info, () => this.#queue.run(() => this.#close(tuner)));
+    const tuner: Tuner = info.network
+      ? await this.network!.open(info)
+      : await this.backend.open(info, () => this.#queue.run(() => this.#close(tuner)));
     this.#tuners.push(tuner);
     return { tuner, plan };
   }
@@ -174,6 +226,10 @@ export class TunerPool {
     this.#stopLingering(tuner);
     if (!this.#tuners.includes(tuner)) return;
     this.#tuners = this.#tuners.filter((other) => other !== tuner);
-    await tuner[Symbol.asyncDispose]();
+    const closed = tuner[Symbol.asyncDispose]();
+    if (!tuner.info.network) return await closed;
+    // A silent server must not hold up the queue.
+    const closing: Promise<unknown> = Promise.resolve(closed).finally(() => this.#closing.delete(closing));
+    this.#closing.add(closing);
   }
 }

@@ -19,6 +19,8 @@ export interface TunerSource {
   tuning: Tuning;
   /** By default one that already receives this multiplex, or else the first free one that can. */
   adapter?: number;
+  /** The `host:port` of a SAT>IP server, or the id of a device in `setup`. Only its tuners are then used, whatever `adapter` says. */
+  server?: string;
   /** The aerial amplifier and the satellite equipment. */
   setup?: TunerSetup;
   /** Shows when a dish has missed a command, and tells a tuner with a PID filter what to pass. */

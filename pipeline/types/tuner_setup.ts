@@ -60,10 +60,22 @@ export interface Dish {
   unicable?: Unicable;
 }
 
+/** A SAT>IP server or an HDHomeRun. */
+export interface NetworkTunerAddress {
+  /** A host, host:port, or the URL of its description. */
+  address: string;
+  /** Its UDN or device id. With it, a device that has left `address` is looked for on the network. */
+  id?: string;
+}
+
 /** The equipment between the tuners and the aerials. */
 export interface TunerSetup {
   /** The tuner's own aerial amplifier. Left out, the driver decides. */
   lna?: boolean;
   /** With none, each tuner has one LNB, behind the switch input that a tuning names. */
   dishes?: Dish[];
+  /** Tried after the local tuners. The first one's tuners are adapters 100 and up, the second's 200 and up. */
+  networkTuners?: NetworkTunerAddress[];
+  /** The IPv4 addresses, with optional ports, that discovery asks in place of the local network. Empty turns it off. */
+  discovery?: string[];
 }

@@ -4,6 +4,9 @@ import { test as runnerTest } from "node:test";
 
 export { strict as assert } from "node:assert";
 
+// No Yagi that a test starts may look for tuners on this machine's network.
+Deno.env.set("YAGI_DISCOVERY", "off");
+
 const MAX_TRIES = 3;
 
 class TimingError extends AssertionError {}

@@ -6,7 +6,8 @@ import {
   scanMultiplexes,
 } from "../../../pipeline/scan/scan_multiplexes.ts";
 import type { Candidate } from "../../../pipeline/scan/scan_queue.ts";
-import { listFrontends } from "../../../pipeline/tuner/dvb/list_frontends.ts";
+import { defaultTuners } from "../../../pipeline/source/default_tuners.ts";
+import { listTuners } from "../../../pipeline/tuner/list_tuners.ts";
 import type { Channel } from "../channel.ts";
 import { listServices } from "./list_services.ts";
 
@@ -27,7 +28,7 @@ export async function scanChannels(
   candidates: readonly Candidate[],
   options: ScanOptions = {},
 ): Promise<ChannelScan> {
-  const frontends = await listFrontends(options.adapter);
+  const frontends = await listTuners(options.tuners ?? defaultTuners, options);
   const receivers: Receivers = {
     count: new Set(frontends.map(({ adapter, demux }) => `${adapter}/${demux}`)).size,
     receive: (tuning, isInKnownNetwork, signal, isGuess) =>

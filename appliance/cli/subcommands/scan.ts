@@ -10,6 +10,8 @@ import { initialCandidates, parsePosition, type TableOptions } from "../../chann
 import { prepareOutput, type SavedScan, saveScan } from "../../channels/scan/save_scan.ts";
 import { type ChannelScan, scanChannels } from "../../channels/scan/scan_channels.ts";
 import { loadSettings, tunerSetupOf } from "../../settings/load_settings.ts";
+import { rememberNetworkTuners } from "../../settings/network_tuners.ts";
+import { discoverIfNoTuner } from "../../channels/scan/find_tuners.ts";
 import { StopSignal } from "../../base/stop_signal.ts";
 
 const MAX_NAMES_SHOWN = 4;
@@ -80,17 +82,26 @@ export async function scanCommand(words: string[], options: Options): Promise<vo
   );
   const candidates = await initialCandidates(words.join(" "), tableOptions(options));
   await prepareOutput(path);
+  const discovered = await discoverIfNoTuner(settings, candidates.flatMap(({ tunings }) => tunings));
+  for (const { name, address } of discovered) {
+    say(`Found the network tuner ${name} at ${new URL(address).host}`);
+  }
+  const networkTuners = [
+    ...settings.networkTuners ?? [],
+    ...discovered.map(({ address, id }) => ({ address, id })),
+  ];
 
   using stop = new StopSignal();
   const scan = await scanChannels(candidates, {
     adapter: settings.adapter,
-    setup: tunerSetupOf(settings),
+    setup: tunerSetupOf({ ...settings, networkTuners }),
     characterSet: settings.character_set,
     signal: stop.signal,
     onProgress: showProgress,
     onNotice: say,
   });
   const saved = scan.channels.length ? await saveScan(path, scan, format) : undefined;
+  if (saved && discovered.length) await rememberNetworkTuners(settings, discovered);
   if (saved) report(scan, saved, options.json);
   if (scan.failure) throw scan.failure;
   const untouched = saved?.path === path ? "" : `, and ${path} is untouched`;

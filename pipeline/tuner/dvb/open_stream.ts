@@ -4,6 +4,7 @@ import type { Frontend, StatusBit } from "../../../ffi/dvb/frontend.ts";
 import { YagiError } from "../../base/errors.ts";
 import { isSatellite, megahertz, type Tuning } from "../../types/tuning.ts";
 import type { LockOptions, TunerState, TunerStream, TunerUser } from "../backend.ts";
+import { waitUntil } from "../wait_until.ts";
 import { detectTuning } from "./properties.ts";
 import { SignalMeter } from "./signal_meter.ts";
 
@@ -13,7 +14,6 @@ const LOCK_TIMEOUT_MS = 6000;
 const COMMANDED_LOCK_TIMEOUT_MS = 9000;
 /** TR 101 290 has the PAT repeat within 0.5 s. */
 const PAT_TIMEOUT_MS = 1000;
-const MAX_SLEEP_MS = 60_000;
 
 /** How much longer a narrow satellite carrier may take: the search for the LNB's drift goes in smaller steps. */
 export function slowLockMs({ system, symbolRate = Infinity }: Tuning): number {
@@ -41,31 +41,6 @@ export interface TuningProgress extends TunerState {
   readonly rejections: number;
   /** A demux device of a subscriber's own. */
   openDemux(): Promise<DvbDevice>;
-}
-
-/** Resolves when `done`, or at the time that `deadlineMs` gives. */
-async function waitUntil(
-  tuner: TuningProgress,
-  user: TunerUser,
-  signal: AbortSignal | undefined,
-  done: () => boolean,
-  deadlineMs: () => number = () => Infinity,
-): Promise<void> {
-  while (true) {
-    signal?.throwIfAborted();
-    const failure = user.evicted ?? tuner.failure;
-    if (failure) throw failure;
-    const leftMs = deadlineMs() - performance.now();
-    if (done() || leftMs <= 0) return;
-    const { promise, resolve } = Promise.withResolvers<void>();
-    const wake = (): void => resolve();
-    user.onChange = wake;
-    const timer = setTimeout(wake, Math.min(leftMs, MAX_SLEEP_MS));
-    signal?.addEventListener("abort", wake);
-    await promise;
-    clearTimeout(timer);
-    signal?.removeEventListener("abort", wake);
-  }
 }
 
 async function waitUntilLocked(
