@@ -7,6 +7,9 @@ import { cString, Struct } from "./memory.ts";
 const SYMBOLS = {
   socket: { parameters: ["i32", "i32", "i32"], result: "i32" }, // int domain, int type, int protocol
   bind: { parameters: ["i32", "pointer", "u32"], result: "i32" }, // int fd, const struct sockaddr *, socklen_t
+  connect: { parameters: ["i32", "buffer", "u32"], result: "i32" }, // as bind
+  // int fd, int level, int name, void *value, socklen_t *
+  getsockopt: { parameters: ["i32", "i32", "i32", "buffer", "buffer"], result: "i32" },
   // int fd, int level, int name, const void *value, socklen_t
   setsockopt: { parameters: ["i32", "i32", "i32", "buffer", "u32"], result: "i32" },
   // int fd, const void *, size_t, int flags, const struct sockaddr *, socklen_t; the result fits 32 bits here
@@ -97,4 +100,32 @@ export function listenForDatagrams({ address, port, sender, bufferBytes }: UdpOp
   }
   owned.move();
   return socket;
+}
+
+/**
+ * Makes the kernel drop datagrams from other addresses. Port 0 lets them come from any port.
+ *
+ * @throws {SystemError}
+ */
+export function acceptOnlyFrom(fd: number, address: string): void {
+  const { bytes } = socketAddress(address, 0);
+  checkErrno(`reach ${address}`, () => libc().connect(fd, bytes, bytes.length));
+}
+
+/** What the kernel has granted, which its own bookkeeping counts against. */
+export function receiveBufferBytes(fd: number): number {
+  const value = new Int32Array(1);
+  libc().getsockopt(fd, C.SOL_SOCKET, C.SO_RCVBUF, value, Uint32Array.of(value.byteLength));
+  return value[0];
+}
+
+/** A failure is ignored, as the datagram might as well be lost on its way. */
+export function sendDatagram(
+  fd: number,
+  address: string,
+  port: number,
+  bytes: Uint8Array<ArrayBuffer>,
+): void {
+  const to = socketAddress(address, port).bytes;
+  libc().sendto(fd, bytes, BigInt(bytes.length), 0, to, to.length);
 }

@@ -1,5 +1,6 @@
 // The entry of every worker. Each loads only its own stage.
 import { toYagiError } from "./base/to_yagi_error.ts";
+import type { DatagramRelaySetup } from "./network/datagram_batches.ts";
 import type { RecorderSetup } from "./record/messages.ts";
 import { SharedState } from "./threads/shared_state.ts";
 import type { IngestCommand, StageReport, StageSetup } from "./threads/messages.ts";
@@ -68,8 +69,15 @@ async function* laterMessages(
   }
 }
 
-scope.onmessage = async ({ data: setup }: MessageEvent<StageSetup | RecorderSetup>): Promise<void> => {
+scope.onmessage = async (
+  { data: setup }: MessageEvent<StageSetup | RecorderSetup | DatagramRelaySetup>,
+): Promise<void> => {
   if (setup.stage === "recorder") return (await import("./record/feed_table.ts")).serveRecordings(self);
+  if (setup.stage === "datagrams") {
+    const stop = new AbortController();
+    scope.onmessage = (): void => stop.abort();
+    return (await import("./network/datagram_batches.ts")).relayDatagrams(self, setup, stop.signal);
+  }
   const queue: IngestCommand[] = [];
   let arrived = (): void => {};
   scope.onmessage = ({ data }: MessageEvent<IngestCommand>): void => {

@@ -4,6 +4,7 @@ import { YagiError } from "../base/errors.ts";
 import type { UrlSource } from "../types/source.ts";
 import type { Credentials } from "./authorisation.ts";
 import { type HttpResponse, send } from "./http_transport.ts";
+import { socketError } from "./socket_error.ts";
 import { credentialsOf } from "./url_credentials.ts";
 
 const MAX_REDIRECTS = 20;
@@ -12,15 +13,6 @@ const DEFAULT_HEADERS = { "User-Agent": "Yagi", "Accept": "*/*" };
 /** They decide how the body is framed, so a playlist may not set them. */
 const RESERVED_HEADERS =
   /^(range|if-range|connection|content-length|transfer-encoding|upgrade|icy-metadata)$/i;
-const REASONS: Record<string, string> = {
-  ECONNREFUSED: "Connection refused",
-  ENOTFOUND: "no such host",
-  EAI_AGAIN: "the name server does not answer",
-  EHOSTUNREACH: "No route to host",
-  ENETUNREACH: "Network is unreachable",
-  ETIMEDOUT: "no answer",
-  ERR_PROXY_TUNNEL: "the proxy refuses",
-};
 
 const PASSWORD_REMEDY = "give a user and password that it accepts, as in http://user:password@host/";
 /** 405 and 503 as Tvheadend uses them. */
@@ -46,7 +38,6 @@ export class HttpStatusError extends YagiError {
   }
 }
 
-/** Made of the error's code alone, since its message may quote the server or a proxy's password. */
 function connectionError(name: string, cause: unknown): YagiError {
   const { code: anyCode, rawPacket } = cause as { code?: unknown; rawPacket?: Uint8Array };
   const code = typeof anyCode === "string" ? anyCode : "";
@@ -56,19 +47,12 @@ function connectionError(name: string, cause: unknown): YagiError {
       `${name} is SHOUTcast radio, which is not played yet: use a transport stream`,
     );
   }
-  if (/CERT|SIGNATURE|ISSUER/.test(code)) {
-    const remedy = "check the host's name and the clock, or name its authority's file in SSL_CERT_FILE";
-    return new YagiError("network", `The certificate of ${name} is not trusted (${code}): ${remedy}`);
-  }
   // This is how Tvheadend reports a service that does not start.
   if (code === "ECONNRESET") {
     const remedy = "check the URL, and that the server has a free tuner and a signal";
     return new YagiError("network", `${name} closed the connection without an answer: ${remedy}`);
   }
-  const reason = code.startsWith("HPE_")
-    ? "its answer is not valid HTTP"
-    : REASONS[code] ?? (code || "no connection");
-  return new YagiError("network", `Cannot reach ${name} (${reason}): check the network and the server`);
+  return socketError(name, cause);
 }
 
 /** Names get their usual case, and values become the bytes of their UTF-8. */

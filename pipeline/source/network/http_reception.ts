@@ -87,6 +87,10 @@ export class HttpReception {
     private readonly signal: AbortSignal,
   ) {}
 
+  get name(): string {
+    return this.client.name;
+  }
+
   /** Resolves when the first data has come. @throws {YagiError} */
   async open(): Promise<void> {
     this.#answer = await this.#request();

@@ -1,0 +1,135 @@
+// Shares one connection among all subscribers to a live URL: providers end the oldest connection over their limit.
+import { toYagiError } from "../../base/to_yagi_error.ts";
+import { unlessAborted } from "../../base/unless_aborted.ts";
+import { SubscriberPipe } from "../../network/subscriber_pipe.ts";
+import type { SubscribeOptions, Subscription } from "../../types/subscription.ts";
+
+/** A later subscriber begins with the latest burst, so that it need not wait for the next. */
+const BURST_MS = 1000;
+const MAX_BURST_BYTES = 16 * 2 ** 20;
+
+/** One connection's transport stream. */
+export interface Reception {
+  /** For messages. */
+  readonly name: string;
+  /** It has an end, and each subscriber reads it from its start. Known once it is open. */
+  readonly isFile: boolean;
+  /** The server cannot be made to wait. */
+  readonly isPushed?: boolean;
+  /** Resolves when the first data has come. */
+  open(): Promise<void>;
+  /** They end when the signal aborts. */
+  chunks(): AsyncIterable<Uint8Array<ArrayBuffer>>;
+  /** Resolves, after the signal has aborted, when the server has been told. */
+  closed?(): Promise<void>;
+}
+
+/** `signal` aborts when the last subscriber has left. */
+export type ReceptionFactory = (notify: (message: string) => void, signal: AbortSignal) => Reception;
+
+/** It is read as fast as its fastest subscriber reads, and closed when the last one leaves. */
+class SharedStream {
+  readonly #closed = new AbortController();
+  readonly #reception: Reception;
+  readonly #pipes = new Set<SubscriberPipe>();
+  readonly #opening: Promise<void>;
+  readonly #burst: { bytes: Uint8Array<ArrayBuffer>; atMs: number }[] = [];
+  #burstBytes = 0;
+  #flowing: Promise<void> | null = null;
+  #onRoom = (): void => {};
+
+  /** `onOver` is called, perhaps more than once, when it can take no more subscribers. */
+  constructor(receive: ReceptionFactory, private readonly onOver: () => void) {
+    this.#reception = receive((message) => this.#notify(message), this.#closed.signal);
+    this.#opening = this.#reception.open();
+  }
+
+  /** Null if it is a file that another subscriber has: each reads a file from its start, at its own pace. */
+  async subscribe({ signal, onNotice = (): void => {} }: SubscribeOptions): Promise<Subscription | null> {
+    const pipe = new SubscriberPipe(onNotice, () => this.#onRoom());
+    await using onFailure = new AsyncDisposableStack();
+    onFailure.defer(() => this.#leave(pipe));
+    this.#pipes.add(pipe);
+    for (const { bytes } of this.#burst) pipe.push(bytes);
+    this.#onRoom();
+    await unlessAborted(this.#opening, signal);
+    const { name, isFile } = this.#reception;
+    if (isFile && this.#flowing) return null;
+    this.#flowing ??= this.#flow();
+    onFailure.move();
+    return {
+      // Not live, since TCP makes the server wait, or else the pipe queues what comes.
+      streamHandle: { fd: pipe.fd, name, live: false, endless: !isFile, network: true },
+      [Symbol.asyncDispose]: () => this.#leave(pipe),
+    };
+  }
+
+  #notify(message: string): void {
+    // Subscribers that report to the same place say it once.
+    for (const onNotice of new Set([...this.#pipes].map((pipe) => pipe.onNotice))) onNotice(message);
+  }
+
+  async #flow(): Promise<void> {
+    try {
+      for await (const bytes of this.#reception.chunks()) {
+        if (!bytes.length) continue;
+        if (!this.#reception.isFile) this.#keepBurst(bytes);
+        for (const pipe of this.#pipes) pipe.push(bytes);
+        if (this.#reception.isPushed) continue;
+        while (this.#pipes.size && ![...this.#pipes].some((pipe) => pipe.hasRoom)) {
+          await new Promise<void>((resolve) => this.#onRoom = resolve);
+        }
+      }
+    } catch (error) {
+      this.#notify(toYagiError(error).message);
+    }
+    this.onOver();
+    for (const pipe of this.#pipes) pipe.end();
+  }
+
+  #keepBurst(bytes: Uint8Array<ArrayBuffer>): void {
+    const atMs = performance.now();
+    this.#burst.push({ bytes, atMs });
+    this.#burstBytes += bytes.length;
+    while (
+      this.#burst.length > 1 && (this.#burstBytes > MAX_BURST_BYTES || atMs - this.#burst[0].atMs > BURST_MS)
+    ) {
+      this.#burstBytes -= this.#burst.shift()!.bytes.length;
+    }
+  }
+
+  async #leave(pipe: SubscriberPipe): Promise<void> {
+    this.#pipes.delete(pipe);
+    const wasLast = this.#pipes.size === 0;
+    if (wasLast) {
+      this.onOver();
+      this.#closed.abort();
+    }
+    this.#onRoom();
+    await pipe[Symbol.asyncDispose]();
+    if (wasLast) await Promise.all([this.#flowing, this.#reception.closed?.()]);
+  }
+}
+
+export class SharedStreams {
+  readonly #byKey = new Map<string, SharedStream>();
+
+  /** Joins the live stream that has this key, or else opens one with `receive`. */
+  async subscribe(key: string, receive: ReceptionFactory, options: SubscribeOptions): Promise<Subscription> {
+    options.signal?.throwIfAborted();
+    let subscription = await this.#streamOf(key, receive).subscribe(options);
+    while (!subscription) {
+      options.signal?.throwIfAborted();
+      subscription = await new SharedStream(receive, () => {}).subscribe(options);
+    }
+    return subscription;
+  }
+
+  #streamOf(key: string, receive: ReceptionFactory): SharedStream {
+    const stream: SharedStream = this.#byKey.get(key) ?? new SharedStream(receive, () => {
+      if (this.#byKey.get(key) === stream) this.#byKey.delete(key);
+    });
+    this.#byKey.set(key, stream);
+    return stream;
+  }
+}
