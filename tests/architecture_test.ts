@@ -77,7 +77,9 @@ const BREACHES = {
   "node:assert is imported in one file": [
     { "tests/a.ts": 'import "node:assert";', "tests/b.ts": 'import "node:assert/strict";' },
   ],
-  "the product does not use libavformat": [
+  "libavformat opens nothing by itself": [{ "ffi/ffmpeg/a.ts": "const symbols = { avio_open2: {} };" }],
+  "only the container reader uses libavformat": [
+    { "pipeline/demux/a.ts": 'import "../../ffi/ffmpeg/avformat.ts";' },
     { "ffi/a.ts": "open(`libavformat.so.${major}`);" },
     { "ffi/a.ts": "const symbols = { avformat_open_input: {} };" },
   ],

@@ -6,6 +6,10 @@ const SYMBOLS = {
   av_log_set_level: { parameters: ["i32"], result: "void" }, // int level
   av_strerror: { parameters: ["i32", "pointer", "usize"], result: "i32" }, // int errnum, char *errbuf, size_t
   av_cpu_count: { parameters: [], result: "i32" },
+  av_mallocz: { parameters: ["usize"], result: "pointer" }, // size_t
+  av_free: { parameters: ["pointer"], result: "void" }, // void *
+  // const AVDictionary *, const char *key, const AVDictionaryEntry *prev, int flags
+  av_dict_get: { parameters: ["pointer", "buffer", "pointer", "i32"], result: "pointer" },
   av_frame_alloc: { parameters: [], result: "pointer" },
   av_frame_free: { parameters: ["buffer"], result: "void" }, // AVFrame **
   av_frame_unref: { parameters: ["pointer"], result: "void" }, // AVFrame *

@@ -5,6 +5,11 @@ import avcodec60 from "../layouts/avcodec_60.json" with { type: "json" };
 import avcodec61 from "../layouts/avcodec_61.json" with { type: "json" };
 import avcodec62 from "../layouts/avcodec_62.json" with { type: "json" };
 import avcodec63 from "../layouts/avcodec_63.json" with { type: "json" };
+import avformat59 from "../layouts/avformat_59.json" with { type: "json" };
+import avformat60 from "../layouts/avformat_60.json" with { type: "json" };
+import avformat61 from "../layouts/avformat_61.json" with { type: "json" };
+import avformat62 from "../layouts/avformat_62.json" with { type: "json" };
+import avformat63 from "../layouts/avformat_63.json" with { type: "json" };
 import avutil57 from "../layouts/avutil_57.json" with { type: "json" };
 import avutil58 from "../layouts/avutil_58.json" with { type: "json" };
 import avutil59 from "../layouts/avutil_59.json" with { type: "json" };
@@ -17,13 +22,14 @@ import swscale9 from "../layouts/swscale_9.json" with { type: "json" };
 import swscale10 from "../layouts/swscale_10.json" with { type: "json" };
 import { canLoad, lazy, openLibrary } from "../library.ts";
 
-export type FfmpegLibrary = "avutil" | "avcodec" | "avfilter" | "swscale" | "swresample";
+export type FfmpegLibrary = "avutil" | "avcodec" | "avfilter" | "avformat" | "swscale" | "swresample";
 
 export interface FfmpegRelease {
   name: string;
   majors: Record<FfmpegLibrary, number>;
   avutil: typeof avutil57;
   avcodec: typeof avcodec59;
+  avformat: typeof avformat59;
   swscale: typeof swscale6;
 }
 
@@ -31,37 +37,42 @@ export interface FfmpegRelease {
 export const RELEASES: readonly FfmpegRelease[] = [
   {
     name: "9",
-    majors: { avutil: 61, avcodec: 63, avfilter: 12, swscale: 10, swresample: 7 },
+    majors: { avutil: 61, avcodec: 63, avformat: 63, avfilter: 12, swscale: 10, swresample: 7 },
     avutil: avutil61,
     avcodec: avcodec63,
+    avformat: avformat63,
     swscale: swscale10,
   },
   {
     name: "8",
-    majors: { avutil: 60, avcodec: 62, avfilter: 11, swscale: 9, swresample: 6 },
+    majors: { avutil: 60, avcodec: 62, avformat: 62, avfilter: 11, swscale: 9, swresample: 6 },
     avutil: avutil60,
     avcodec: avcodec62,
+    avformat: avformat62,
     swscale: swscale9,
   },
   {
     name: "7",
-    majors: { avutil: 59, avcodec: 61, avfilter: 10, swscale: 8, swresample: 5 },
+    majors: { avutil: 59, avcodec: 61, avformat: 61, avfilter: 10, swscale: 8, swresample: 5 },
     avutil: avutil59,
     avcodec: avcodec61,
+    avformat: avformat61,
     swscale: swscale8,
   },
   {
     name: "6",
-    majors: { avutil: 58, avcodec: 60, avfilter: 9, swscale: 7, swresample: 4 },
+    majors: { avutil: 58, avcodec: 60, avformat: 60, avfilter: 9, swscale: 7, swresample: 4 },
     avutil: avutil58,
     avcodec: avcodec60,
+    avformat: avformat60,
     swscale: swscale7,
   },
   {
     name: "5.1",
-    majors: { avutil: 57, avcodec: 59, avfilter: 8, swscale: 6, swresample: 4 },
+    majors: { avutil: 57, avcodec: 59, avformat: 59, avfilter: 8, swscale: 6, swresample: 4 },
     avutil: avutil57,
     avcodec: avcodec59,
+    avformat: avformat59,
     swscale: swscale6,
   },
 ];

@@ -60,9 +60,15 @@ export const RULES = {
   "node:util is imported in one file": importedOnce("util"),
   "node:test is imported in one file": importedOnce("test"),
   "node:assert is imported in one file": importedOnce("assert"),
-  "the product does not use libavformat": forbid(
+  "only the container reader uses libavformat": forbid(
+    (module) => inProduct(module) && !/^(ffi\/ffmpeg|pipeline\/source\/container)\//.test(module.path),
+    ({ strings, identifiers, imports }) =>
+      [...strings, ...identifiers, ...imports].filter((text) => /avformat[._]/.test(text)),
+  ),
+  "libavformat opens nothing by itself": forbid(
     inProduct,
-    ({ strings, identifiers }) => [...strings, ...identifiers].filter((text) => /avformat/.test(text)),
+    ({ strings, identifiers }) =>
+      [...strings, ...identifiers].filter((text) => /^(avio_open|avformat_network_init)/.test(text)),
   ),
   "the product starts no ffmpeg": forbid(
     inProduct,

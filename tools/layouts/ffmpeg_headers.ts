@@ -31,7 +31,7 @@ export const ORIGINS: Record<string, { suite: string } | SourceArchive> = {
   },
 };
 
-const HEADER_PACKAGES: string[] = ["avcodec", "avfilter", "avutil", "swresample", "swscale"]
+const HEADER_PACKAGES: string[] = ["avcodec", "avfilter", "avformat", "avutil", "swresample", "swscale"]
   .map((library: string): string => `lib${library}-dev`);
 
 const BARE: string[] = [
@@ -42,7 +42,6 @@ const BARE: string[] = [
   "debug",
   "x86asm",
   "avdevice",
-  "avformat",
 ]
   .map((part: string): string => `--disable-${part}`);
 
@@ -55,7 +54,7 @@ export function makeFromSource(name: string, target: string, options: string[] =
   if ("suite" in origin) throw new Error(`FFmpeg ${name} comes from Debian, not from source`);
   return cachedFolder(
     `ffmpeg-${name}-${target}`,
-    [origin, options],
+    [origin, BARE, options],
     async (prefix: string): Promise<void> => {
       const cwd = await Deno.makeTempDir({ prefix: "yagi-ffmpeg-" });
       const quietly: Deno.CommandOptions = { cwd, stdout: "null" };
@@ -87,7 +86,7 @@ export async function ffmpegHeaders(name: string): Promise<string> {
   if (!("suite" in origin)) return `${await makeFromSource(name, "install-headers")}/include`;
   const root = await cachedFolder(
     `ffmpeg-${name}-headers`,
-    origin,
+    [origin, HEADER_PACKAGES],
     (root: string): Promise<void> =>
       unpackPackages({ suite: origin.suite, architecture: "amd64" }, HEADER_PACKAGES, root, "alone"),
   );

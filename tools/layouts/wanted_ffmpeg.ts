@@ -29,7 +29,7 @@ export const WANTED_FFMPEG: WantedLibrary[] = [
       AVMasteringDisplayMetadata: `display_primaries:48 white_point:16 min_luminance:8 max_luminance:8
         has_primaries:4 has_luminance:4`,
       AVContentLightMetadata: "MaxCLL:4 MaxFALL:4",
-      AVChannelLayout: "nb_channels:4 u:8",
+      AVChannelLayout: "order:4 nb_channels:4 u:8",
       AVRational: "num:4 den:4",
     },
     definitions: `
@@ -54,15 +54,53 @@ export const WANTED_FFMPEG: WantedLibrary[] = [
     headers: ["libavcodec/avcodec.h", "libavfilter/buffersrc.h"],
     major: "LIBAVCODEC_VERSION_MAJOR",
     structs: {
-      AVPacket: "pts:8 data:8 size:4",
-      AVCodecContext: "width:4 height:4 pix_fmt:4 time_base:8 framerate:8 hw_device_ctx:8",
+      AVPacket: "pts:8 dts:8 data:8 size:4 stream_index:4 flags:4 side_data:8 side_data_elems:4 duration:8",
+      AVPacketSideData: "data:8 size:8 type:4",
+      AVCodec: "name:8",
+      AVCodecParameters: `codec_type:4 codec_id:4 codec_tag:4 extradata:8 extradata_size:4 format:4
+        bits_per_coded_sample:4 bits_per_raw_sample:4 width:4 height:4 sample_aspect_ratio:8 field_order:4
+        color_range:4 color_primaries:4 color_trc:4 color_space:4 sample_rate:4 block_align:4 bit_rate:8
+        ch_layout:24`,
+      AVCodecContext: "codec_type:4 width:4 height:4 pix_fmt:4 time_base:8 framerate:8 hw_device_ctx:8",
       AVCodecHWConfig: "pix_fmt:4 methods:4 device_type:4",
       AVSubtitle: "end_display_time:4 num_rects:4 rects:8",
       AVSubtitleRect: "x:4 y:4 w:4 h:4 nb_colors:4 data:32 linesize:16 type:4 ass:8",
       AVFilterContext: "nb_threads:4",
       AVBufferSrcParameters: "hw_frames_ctx:8",
     },
-    constants: "AV_CODEC_HW_CONFIG_METHOD_HW_DEVICE_CTX SUBTITLE_BITMAP SUBTITLE_ASS",
+    constants:
+      `AV_CODEC_HW_CONFIG_METHOD_HW_DEVICE_CTX SUBTITLE_BITMAP SUBTITLE_ASS AV_INPUT_BUFFER_PADDING_SIZE
+      AV_CHANNEL_ORDER_NATIVE AVCOL_RANGE_MPEG`,
+  },
+  {
+    name: "avformat",
+    headers: ["errno.h", "libavformat/avformat.h"],
+    major: "LIBAVFORMAT_VERSION_MAJOR",
+    structs: {
+      AVFormatContext: "pb:8 nb_streams:4 streams:8 start_time:8 duration:8 metadata:8 io_open:8",
+      AVStream: "codecpar:8 time_base:8 disposition:4 discard:4 sample_aspect_ratio:8 metadata:8",
+      AVIOContext: "buffer:8 eof_reached:4 error:4",
+      AVDictionaryEntry: "value:8",
+    },
+    definitions: `
+      #define AVERROR_EPERM AVERROR(EPERM)
+      /* A stream's side data moved to its codec parameters in 6.1, and left the stream in 8. */
+      #if LIBAVFORMAT_VERSION_MAJOR >= 61
+      #define SIDE_DATA_IN_CODECPAR 1
+      #define SIDE_DATA_OFFSET offsetof(AVCodecParameters, coded_side_data)
+      #define SIDE_DATA_COUNT_OFFSET offsetof(AVCodecParameters, nb_coded_side_data)
+      #else
+      #define SIDE_DATA_IN_CODECPAR 0
+      #define SIDE_DATA_OFFSET offsetof(AVStream, side_data)
+      #define SIDE_DATA_COUNT_OFFSET offsetof(AVStream, nb_side_data)
+      #endif`,
+    constants:
+      `SIDE_DATA_IN_CODECPAR SIDE_DATA_OFFSET SIDE_DATA_COUNT_OFFSET AVERROR_EPERM AVERROR_EXIT AVSEEK_SIZE
+      AVSEEK_FORCE SEEK_SET AVSEEK_FLAG_BACKWARD AV_TIME_BASE AVDISCARD_ALL AVMEDIA_TYPE_VIDEO AVMEDIA_TYPE_AUDIO
+      AVMEDIA_TYPE_SUBTITLE AV_DISPOSITION_DEFAULT AV_DISPOSITION_ATTACHED_PIC AV_DISPOSITION_HEARING_IMPAIRED
+      AV_DISPOSITION_VISUAL_IMPAIRED AV_DISPOSITION_COMMENT AV_PKT_FLAG_KEY AV_PKT_FLAG_CORRUPT
+      AV_PKT_DATA_DISPLAYMATRIX AV_PKT_DATA_NEW_EXTRADATA AV_PKT_DATA_ENCRYPTION_INFO
+      AV_PKT_DATA_ENCRYPTION_INIT_INFO`,
   },
   {
     name: "swscale",
