@@ -36,6 +36,7 @@ export type {
   TimeshiftOptions,
 } from "./pipeline/types/player_options.ts";
 export { DISPLAYS, HWDECS, PASSTHROUGH_CODECS } from "./pipeline/types/player_options.ts";
+export type { PlaylistItem } from "./pipeline/types/playlist_item.ts";
 export { probe, type ProbeOptions, type ProbeResult } from "./pipeline/player/probe.ts";
 export type { ExpectedIds, Source, TunerSource, UrlSource } from "./pipeline/types/source.ts";
 export {

@@ -4,6 +4,7 @@ import { credentialsOf } from "../../pipeline/network/url_credentials.ts";
 import type { Source } from "../../pipeline/types/source.ts";
 import type { ServiceSelection } from "../../pipeline/transport/service.ts";
 import type { Channel } from "./channel.ts";
+import type { MediaPlaylist } from "./media_playlist.ts";
 import { isHttpUrl } from "../base/files.ts";
 import { say } from "../base/terminal.ts";
 import { UsageError } from "../base/usage_error.ts";
@@ -15,6 +16,8 @@ export interface ResolvedSource {
   source: Source;
   selection: ServiceSelection;
   channel?: Channel;
+  /** If `source` is a folder or a list of media: what is played in its place. */
+  playlist?: MediaPlaylist;
 }
 
 /** A path that we may not stat counts as a file, so that opening it reports the permission error. */

@@ -8,6 +8,7 @@ import {
   MAX_AUDIO_DELAY_MS,
   PASSTHROUGH_CODECS,
 } from "../../pipeline/types/player_options.ts";
+import { MAX_IMAGE_SECONDS } from "../../pipeline/types/playlist_item.ts";
 import { CHARACTER_SETS } from "../../pipeline/transport/text.ts";
 import { MODE_REMEDY, modeIn } from "../base/values.ts";
 import { keyMap } from "./key_map.ts";
@@ -37,6 +38,7 @@ const language: Schema<string> = v.pipe(
 
 export const SETTING_FIELDS = {
   source: text,
+  image_seconds: wholeFrom(1, MAX_IMAGE_SECONDS),
   channels: text,
   adapter: wholeFrom(0, MAX_ADAPTER),
   network_tuners: listOf(parsed(text, networkAddressIn, NETWORK_ADDRESS_REMEDY)),

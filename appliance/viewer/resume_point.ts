@@ -1,5 +1,6 @@
 // Remembers where a recording was left.
 import type { Player, Source } from "../../mod.ts";
+import { isRecording } from "../../pipeline/storage/recording_state.ts";
 import { readInfo } from "../../pipeline/storage/vdr_info.ts";
 import { readResumeSeconds, writeResumeSeconds } from "../../pipeline/storage/resume.ts";
 
@@ -12,10 +13,10 @@ export class ResumePoint {
 
   private constructor(readonly folder: string, private readonly player: Player) {}
 
-  /** Null unless the source is a folder. */
+  /** Null unless the source is a recording. */
   static of(source: Source, player: Player): ResumePoint | null {
     try {
-      return source.kind === "file" && Deno.statSync(source.path).isDirectory
+      return source.kind === "file" && Deno.statSync(source.path).isDirectory && isRecording(source.path)
         ? new ResumePoint(source.path, player)
         : null;
     } catch {

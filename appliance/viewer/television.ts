@@ -203,7 +203,7 @@ export class Television implements AsyncDisposable {
       if (this.#viewing !== viewing) return;
       this.#transition("load");
       const { languages, subtitles = "off", subtitle_languages } = this.configuration;
-      await this.player.play(viewing.what.source, {
+      const options: PlayOptions = {
         subtitles: {
           wanted: subtitles,
           languages: subtitle_languages ?? languages,
@@ -212,7 +212,9 @@ export class Television implements AsyncDisposable {
         ...viewing.what.selection,
         languages,
         startSeconds: startSeconds ?? resumeSeconds,
-      });
+      };
+      const { source, playlist } = viewing.what;
+      await (playlist ? this.player.playAll(playlist.items(), options) : this.player.play(source, options));
     } catch (error) {
       failure = toYagiError(error);
     }
@@ -252,6 +254,7 @@ export class Television implements AsyncDisposable {
 
   #onPlayerEvent(event: PlayerEvent): void {
     const viewing = this.#viewing;
+    viewing?.what.playlist?.onEvent(event);
     if (event.type === "service" && this.#isLoaded) {
       this.#service = event.service;
       this.#audioPid = event.audioPid;

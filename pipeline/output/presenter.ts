@@ -120,6 +120,7 @@ export class Presenter implements Disposable {
     view.activeFormat = activeFormat ??
       (this.#activeFormatAge > ACTIVE_FORMAT_LIFE_PICTURES ? WHOLE_FRAME : view.activeFormat);
     view.picturesPerSecond = picturesPerSecond;
+    view.keepsMode = this.shared.main.keepsMode === 1;
 
     const { display } = this.shared;
     if (!picture.width) return this.#prepareInMemory(this.#blackPicture());

@@ -6,6 +6,8 @@ import type { Framing, Size } from "../base/geometry.ts";
 export interface View extends Framing {
   /** NaN for the placeholder that is shown when there is no picture. */
   picturesPerSecond: number;
+  /** The mode is to stay as it is, even if that means scaling in software. */
+  keepsMode?: boolean;
 }
 
 /** The screen cannot show a frame that lies in a decoder's memory. */

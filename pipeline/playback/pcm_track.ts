@@ -73,6 +73,11 @@ export class PcmTrack {
     return frames - cut;
   }
 
+  /** What is appended next goes exactly where its time says, however near that is to the end. */
+  endSound(): void {
+    this.#endsInSound = false;
+  }
+
   /** For passthrough bursts, which cannot be cut or resampled. Their duration is stretched by `driftPpm`. */
   appendWhole(samples: Uint8Array, driftPpm: number): void {
     const frames = samples.length / this.frameBytes;

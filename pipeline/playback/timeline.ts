@@ -50,7 +50,17 @@ export class Timeline {
   readonly #video = new Track("video");
   readonly #audio = new Track("audio");
 
-  constructor(private readonly sink: PlacedFrameSink) {}
+  /** The first frame is placed at `originUs`. */
+  constructor(private readonly sink: PlacedFrameSink, private readonly originUs: number = 0) {}
+
+  /** Moves what has been placed and what is to come. The sink may call it. */
+  shift(byUs: number): void {
+    for (const track of [this.#video, this.#audio]) {
+      track.shift(byUs);
+      track.endUs += byUs;
+      track.otherEndAtHoldUs += byUs;
+    }
+  }
 
   setTracks(hasVideo: boolean, hasAudio: boolean): void {
     const started = !Number.isNaN(latestUs(this.#video.endUs, this.#audio.endUs));
@@ -165,7 +175,7 @@ export class Timeline {
       track.anchor(ticks, other.timeOfUs(ticks));
     } else {
       const besideOther = other.anchored && track.endUs > other.endUs - SAME_CLOCK_US;
-      track.anchor(ticks, (besideOther ? track.endUs : latestUs(track.endUs, other.endUs)) || 0);
+      track.anchor(ticks, (besideOther ? track.endUs : latestUs(track.endUs, other.endUs)) || this.originUs);
     }
     this.#release(track, track.held.splice(0));
   }

@@ -41,6 +41,10 @@ export class Controls {
     this.shared.main.sectionsWanted = Number(wanted);
   }
 
+  keepMode(keeps: boolean): void {
+    this.shared.main.keepsMode = Number(keeps);
+  }
+
   chooseAudio(pid: number): void {
     this.shared.main.chosenAudioPid = pid;
   }

@@ -12,7 +12,7 @@ import { type PlaybackEvent, type PlaybackState, StateMachine } from "../playbac
 import { UnderrunWatch } from "../playback/underrun.ts";
 import type { PlayerEvent } from "../types/player_options.ts";
 import { Subtitles } from "../decode/subtitles/subtitles.ts";
-import type { OutputSettings, StageReport } from "../threads/messages.ts";
+import type { ItemReport, OutputSettings, StageReport } from "../threads/messages.ts";
 import type { WakeEvent } from "../threads/wake_event.ts";
 import { StageThreads } from "./stage_threads.ts";
 
@@ -27,6 +27,15 @@ export interface EngineListener {
   onFailure(failure: YagiError): Promise<void>;
   /** At trick speed, which has no buffering. Returns the microseconds until the next review, or `UNTIL_NOTIFIED`. */
   reviewTrickPlay(): Promise<number>;
+}
+
+/** Follows a playlist. */
+export interface ItemListener {
+  receive(report: ItemReport): void;
+  /** True if it keeps the report, to pass it to `Engine.handle` later. */
+  defers(report: StageReport): boolean;
+  /** The state or the clock's speed may have changed. */
+  review(): void;
 }
 
 export class Engine {
@@ -49,9 +58,12 @@ export class Engine {
   /** A thread has failed, and nothing more can be played. */
   broken: YagiError | null = null;
   decoderRoute: string | null = null;
+  itemListener: ItemListener | null = null;
 
   constructor(outputs: OutputSettings, private readonly listener: EngineListener) {
-    this.threads = new StageThreads(outputs, (report) => this.#receive(report));
+    this.threads = new StageThreads(outputs, (report) => {
+      if (!this.itemListener?.defers(report)) this.handle(report);
+    });
     const { shared } = this.threads;
     this.#progress = shared.events.main;
     this.controls = new Controls(shared);
@@ -79,6 +91,7 @@ export class Engine {
     if (event.type === "stop") this.subtitles.begin({ wanted: "off" });
     else if (event.type === "clear" || event.type === "stillPicture") this.subtitles.clear();
     else this.subtitles.review();
+    this.itemListener?.review();
     if (this.state === before) return;
     this.#underruns = new UnderrunWatch();
     this.listener.onEvent({ type: "state", state: this.state });
@@ -136,7 +149,7 @@ export class Engine {
     this.#handOver?.resolve({ bytes: new Uint8Array(0), endUs: NaN });
   }
 
-  #receive(report: StageReport): void {
+  handle(report: StageReport): void {
     switch (report.type) {
       case "screenshot":
         return this.#screenshots.shift()?.resolve(report.png);
@@ -152,6 +165,9 @@ export class Engine {
         return;
       case "subtitles":
         return this.subtitles.receive(report, this.threads.sourceGeneration);
+      case "itemStarted":
+      case "itemRead":
+        return this.itemListener?.receive(report);
       case "exited":
         return;
       default:
@@ -225,7 +241,7 @@ export class Engine {
   }
 
   async #reviewBuffering(): Promise<number> {
-    const { sourceEnded } = this.threads;
+    const sourceEnded = this.threads.sourceEnded || this.threads.awaitsItem;
     const levels = this.threads.levels();
     if (thresholdReached(levels)) {
       // What does not fit in the buffers can wait in an HTTP connection, but datagrams would be lost.

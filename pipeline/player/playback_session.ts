@@ -1,5 +1,8 @@
 // One source while it plays: where it is read from, and the play mode.
 import type { Engine } from "./engine.ts";
+import { imageSecondsOf, ItemChain } from "./item_chain.ts";
+import type { ItemQueue } from "./item_queue.ts";
+import type { PlaylistItem } from "../types/playlist_item.ts";
 import { YagiError } from "../base/errors.ts";
 import { toYagiError } from "../base/to_yagi_error.ts";
 import {
@@ -43,6 +46,7 @@ export class PlaybackSession implements AsyncDisposable {
   #subscription: Subscription | null = null;
   #timeshift: Timeshift | null = null;
   #stored: { path: string; seekable: SeekableSource } | null = null;
+  #chain: ItemChain | null = null;
   /** The position until a picture from there is shown. */
   #targetSeconds = 0;
   mode: PlayMode = PLAY;
@@ -73,7 +77,11 @@ export class PlaybackSession implements AsyncDisposable {
 
   /** Of the picture on the screen, or of the sound where there is none. */
   get positionSeconds(): number {
-    const seconds = this.engine.threads.positionSeconds;
+    const { threads } = this.engine;
+    const itemStartUs = this.#chain?.startUs ?? NaN;
+    const seconds = Number.isNaN(itemStartUs)
+      ? threads.positionSeconds
+      : (threads.presentedUs - itemStartUs) / 1e6;
     return Number.isNaN(seconds) ? this.#targetSeconds : Math.max(0, seconds);
   }
 
@@ -98,6 +106,29 @@ export class PlaybackSession implements AsyncDisposable {
         this.#readStream(subscription);
       })
     ).catch(fail);
+  }
+
+  /** Plays `first`, and then the rest of the queue with no gap. After `onBreak` the rest needs a new session. */
+  openItems(first: PlaylistItem, queue: ItemQueue, onBreak: () => Promise<void>): void {
+    this.#openSeekable(first.path);
+    const onItem = ({ path }: PlaylistItem): void => this.#followItem(path);
+    this.engine.itemListener = this.#chain = new ItemChain(first, queue, this.#selection, this.engine, {
+      onItem,
+      onBreak,
+    });
+    this.#readFrom(this.options.startSeconds ?? 0, false);
+  }
+
+  #followItem(path: string): void {
+    const { seekable } = this.#stored!;
+    this.#targetSeconds = 0;
+    try {
+      this.#openSeekable(path);
+      seekable[Symbol.dispose]();
+    } catch {
+      // It has been removed since ingest opened it, and plays on. Only a seek in it fails.
+      this.#stored = { path, seekable };
+    }
   }
 
   #openSeekable(path: string): void {
@@ -126,7 +157,9 @@ export class PlaybackSession implements AsyncDisposable {
       seconds,
       exact,
       keyframeDirection: keyframeDirectionOf(this.mode),
+      ...this.#chain && { imageSeconds: imageSecondsOf(this.#chain.current) },
     });
+    this.#chain?.restart();
   }
 
   /** Live television that is played as it arrives, and not from a timeshift. */
@@ -305,6 +338,8 @@ export class PlaybackSession implements AsyncDisposable {
 
   async [Symbol.asyncDispose](): Promise<void> {
     this.#opening.abort();
+    this.#chain?.[Symbol.dispose]();
+    this.engine.itemListener = null;
     await this.#closeSeekable();
     await (await this.#subscribing)?.[Symbol.asyncDispose]();
   }

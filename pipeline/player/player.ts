@@ -7,6 +7,9 @@ import type { PlayerOverlay } from "./overlay.ts";
 import { speedOf } from "../playback/play_modes.ts";
 import type { PlaybackState } from "../playback/state_machine.ts";
 import type { Fit, PlayerEvent, PlayerOptions, PlayOptions } from "../types/player_options.ts";
+import type { PlaylistItem } from "../types/playlist_item.ts";
+import { ItemQueue } from "./item_queue.ts";
+import { playItems } from "./play_items.ts";
 import { PlaybackSession } from "./playback_session.ts";
 import type { SubscribeOptions, Subscription } from "../types/subscription.ts";
 import { defaultTuners, type TunersOption } from "../source/default_tuners.ts";
@@ -67,6 +70,7 @@ export class Player implements AsyncDisposable {
   #current:
     | { session: PlaybackSession; outcome: PromiseWithResolvers<"ended" | "stopped">; begun: boolean }
     | null = null;
+  #items: ItemQueue | null = null;
   #closing: Promise<void> | null = null;
   /** Loaded with the first tuner. */
   #multiplexes: Promise<PretuneCache> | null = null;
@@ -196,7 +200,53 @@ export class Player implements AsyncDisposable {
    *
    * @throws {YagiError} if the source, the service, a library or a device cannot be used.
    */
-  async play(source: Source | string, options: PlayOptions = {}): Promise<"ended" | "stopped"> {
+  play(source: Source | string, options: PlayOptions = {}): Promise<"ended" | "stopped"> {
+    this.#setItems(null);
+    const opened: Source = typeof source === "string" ? { kind: "file", path: source } : source;
+    return this.#start(options, (session) => session.open(opened, (failure) => this.#finish(failure)));
+  }
+
+  /**
+   * Plays files, recordings and images one after another, with no gap. It takes each item from `items` a few seconds
+   * before it is due, so a generator can loop or change its mind. A bad item is skipped, with an "itemSkipped" event.
+   * `progress`, seeking and trick play are of the item on the screen, and `startSeconds` is of the first.
+   *
+   * @throws {YagiError} if a device cannot be used, if no item could be played, or after `items` has thrown.
+   *
+   * @example Show a film and a poster for ever
+   * ```ts
+   * import { Player } from "@yagi/yagi";
+   *
+   * await using player = new Player();
+   * await player.playAll(function* () {
+   *   while (true) yield* ["film.mp4", { path: "poster.jpg", imageSeconds: 5 }];
+   * }());
+   * ```
+   */
+  async playAll(
+    items: Iterable<PlaylistItem | string> | AsyncIterable<PlaylistItem | string>,
+    { startSeconds, ...options }: PlayOptions = {},
+  ): Promise<"ended" | "stopped"> {
+    using queue = new ItemQueue(items, (event) => this.#notify(event));
+    this.#setItems(queue);
+    const starts = [startSeconds];
+    return await playItems(queue, {
+      isUsable: () => !this.#closing && !this.#engine.broken,
+      playFrom: (first) =>
+        this.#start(
+          { ...options, startSeconds: starts.shift() },
+          (session) => session.openItems(first, queue, () => this.#finish("ended")),
+        ),
+    });
+  }
+
+  #setItems(queue: ItemQueue | null): void {
+    this.#items?.[Symbol.dispose]();
+    this.#items = queue;
+    this.#controls.keepMode(queue !== null);
+  }
+
+  async #start(options: PlayOptions, open: (session: PlaybackSession) => void): Promise<"ended" | "stopped"> {
     const engine = this.#engine;
     const outcome = Promise.withResolvers<"ended" | "stopped">();
     const starting = engine.queue.run(async () => {
@@ -215,10 +265,7 @@ export class Player implements AsyncDisposable {
       this.#current = { session, outcome, begun: false };
       await engine.dispatch({ type: "play" });
       try {
-        session.open(
-          typeof source === "string" ? { kind: "file", path: source } : source,
-          (failure) => this.#finish(failure),
-        );
+        open(session);
       } catch (error) {
         await this.#finish(toYagiError(error));
       }
@@ -344,6 +391,7 @@ export class Player implements AsyncDisposable {
 
   /** Closes the source. The last picture stays on the screen. */
   stop(): Promise<void> {
+    this.#setItems(null);
     return this.#engine.queue.run(() => this.#finish("stopped"));
   }
 
@@ -356,6 +404,7 @@ export class Player implements AsyncDisposable {
 
   /** Stops, and leaves the display and the sound card to other programs until the next `play`. */
   detach(): Promise<void> {
+    this.#setItems(null);
     return this.#engine.queue.run(async () => {
       await this.#finish("stopped");
       await this.#engine.dispatch({ type: "detach" });

@@ -9,7 +9,7 @@ import type { StreamHandle } from "../types/subscription.ts";
 import type { ServiceSelection } from "../transport/service_demuxer.ts";
 import { SharedState, type SharedStateFor, type StageName, STAGES } from "../threads/shared_state.ts";
 import { DecoderWatchdog, WATCHDOG_TICK_MS } from "../threads/decoder_watchdog.ts";
-import type { IngestOrder, OutputSettings, Reporter, SeekTarget } from "../threads/messages.ts";
+import type { IngestOrder, ItemOrder, OutputSettings, Reporter, SeekTarget } from "../threads/messages.ts";
 import { spawnStage, type StageThread } from "../threads/spawn.ts";
 
 /** The clock starts this long before its first moment, so that the threads are ready for it. */
@@ -106,6 +106,11 @@ export class StageThreads implements PlaybackDevice {
     this.#order({ type: "seekable", path, selection, target });
   }
 
+  /** Call when ingest has reported "itemRead". Nothing is cleared. */
+  continueWith(order: ItemOrder): void {
+    this.#threads[STAGES.indexOf("ingest")].send({ ...order, generation: this.shared.main.generation });
+  }
+
   handOver(): void {
     this.#order({ type: "handOver" });
   }
@@ -185,6 +190,10 @@ export class StageThreads implements PlaybackDevice {
     return this.ingestIsCurrent() && this.shared.ingest.sourceEnded === 1;
   }
 
+  get awaitsItem(): boolean {
+    return this.ingestIsCurrent() && this.shared.ingest.awaitsItem === 1;
+  }
+
   /** Whether ingest's shared values describe what is being played now. */
   ingestIsCurrent(): boolean {
     const current = this.shared.ingest.ingestGeneration === this.shared.main.generation;
@@ -201,7 +210,8 @@ export class StageThreads implements PlaybackDevice {
   levels(): BufferLevels {
     const { ingest, display, audio, videoPackets, audioPackets, pictures } = this.shared;
     const current = this.ingestIsCurrent();
-    const exhausted = current && (ingest.sourceEnded === 1 || ingest.ringFull === 1);
+    const exhausted = current &&
+      (ingest.sourceEnded === 1 || ingest.awaitsItem === 1 || ingest.ringFull === 1);
     // Read the upstream queue first, so that a picture that moves between the two is not missed.
     const [videoWaiting, queued] = [videoPackets.length, pictures.length];
     const soundSeen = audioPackets.length === 0 || !Number.isNaN(audio.audioOldestUs);

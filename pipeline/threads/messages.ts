@@ -25,7 +25,19 @@ export interface SeekTarget {
   exact: boolean;
   /** The direction in which to read only keyframes, or 0 for the whole stream. */
   keyframeDirection: -1 | 0 | 1;
+  /** Only for an item of a playlist: how long it lasts if it is an image. At its end, ingest waits for an `ItemOrder`. */
+  imageSeconds?: number;
 }
+
+/** The answer to "itemRead". It goes on with the same generation. */
+export type ItemOrder =
+  | { type: "append"; path: string; selection: ServiceSelection; imageSeconds: number }
+  | { type: "endItems" };
+
+export type ItemReport =
+  | { type: "itemStarted"; generation: number; startUs: number; hasVideo: boolean }
+  /** `endUs` is where the next item is to start. */
+  | { type: "itemRead"; generation: number; endUs: number; failure?: { code: ErrorCode; message: string } };
 
 export type IngestOrder =
   /** Ingest closes the descriptor. */
@@ -33,13 +45,14 @@ export type IngestOrder =
   | { type: "seekable"; path: string; selection: ServiceSelection; target: SeekTarget }
   | { type: "clear" | "handOver" | "close" | "quit" };
 
-/** Each comes with a new generation, which is what makes ingest stop and read its messages. */
-export type IngestCommand = IngestOrder & { generation: number };
+/** An `IngestOrder` comes with a new generation, which is what makes ingest stop and read its messages. */
+export type IngestCommand = (IngestOrder | ItemOrder) & { generation: number };
 
 export type StageReport =
   | { type: "service"; service: Service; audioPid: number | null }
   | { type: "sections"; sections: { pid: number; bytes: Uint8Array }[] }
   | SubtitleReport
+  | ItemReport
   | { type: "key"; name: string }
   /** How pictures are decoded now, in a few words. */
   | { type: "decoder"; route: string }

@@ -5,7 +5,7 @@ import { SlotRing } from "./slot_ring.ts";
 const CODECS = [...VIDEO_CODECS, ...AUDIO_CODECS];
 const [OFFSET, SIZE, CODEC, TIME, END, GENERATION, FLAGS] = [0, 1, 2, 3, 4, 5, 6];
 const FIELD_COUNT = 7;
-const [KEYFRAME, RESTART] = [1, 2];
+const [KEYFRAME, RESTART, LAST] = [1, 2, 4];
 
 /** A coded frame's metadata. An empty packet marks the end of the stream. */
 export interface Packet {
@@ -19,6 +19,8 @@ export interface Packet {
   keyframe: boolean;
   /** It does not follow on from the packet before. */
   restart: boolean;
+  /** It is the last sound of a playlist's item, and is cut off at `endUs`. */
+  isLast?: boolean;
 }
 
 export interface QueuedPacket extends Packet {
@@ -35,6 +37,7 @@ export function emptyPacket(): QueuedPacket {
     generation: 0,
     keyframe: false,
     restart: false,
+    isLast: false,
     offset: 0,
     sizeBytes: 0,
   };
@@ -83,7 +86,11 @@ export class PacketRing {
     slots.setField(slot, TIME, packet.timeUs);
     slots.setField(slot, END, packet.endUs);
     slots.setField(slot, GENERATION, packet.generation);
-    slots.setField(slot, FLAGS, (packet.keyframe ? KEYFRAME : 0) | (packet.restart ? RESTART : 0));
+    slots.setField(
+      slot,
+      FLAGS,
+      (packet.keyframe ? KEYFRAME : 0) | (packet.restart ? RESTART : 0) | (packet.isLast ? LAST : 0),
+    );
     slots.push();
     return true;
   }
@@ -121,6 +128,7 @@ export class PacketRing {
       head.generation = generation;
       head.keyframe = (slots.field(slot, FLAGS) & KEYFRAME) !== 0;
       head.restart = (slots.field(slot, FLAGS) & RESTART) !== 0;
+      head.isLast = (slots.field(slot, FLAGS) & LAST) !== 0;
       return head;
     }
     return null;

@@ -22,6 +22,8 @@ const MAIN = {
   overlayWanted: 0,
   /** The display is another program's for now, while playback goes on. */
   displaySuspended: 0,
+  /** A playlist is playing, and a change of mode would black out the television between its items. */
+  keepsMode: 0,
   chosenAudioPid: NaN,
   subtitlesWanted: 0,
   subtitleBytesFreed: 0,
@@ -44,6 +46,10 @@ const INGEST = {
   startFromUs: -Infinity,
   ringFull: 0,
   sourceEnded: 0,
+  /** An item of a playlist has been read to its end, and nothing of the next. */
+  awaitsItem: 0,
+  /** Where the items that have been read to their end do end. Sound that is missing before it is not late. */
+  itemsEndUs: NaN,
   overflowedFrames: 0,
   damagedPackets: 0,
   /** Minus `main.subtitleBytesFreed`, this is how much is queued for the main thread. */

@@ -1,5 +1,7 @@
 import type { Fit } from "../base/geometry.ts";
 import type { PlaybackState } from "../playback/state_machine.ts";
+import type { YagiError } from "../base/errors.ts";
+import type { PlaylistItem } from "./playlist_item.ts";
 import type { SubtitleCue } from "./subtitle_cue.ts";
 import type { Service, ServiceSelection } from "../transport/service.ts";
 
@@ -32,6 +34,10 @@ export interface DisplayMode {
 export type PlayerEvent =
   | { type: "state"; state: PlaybackState }
   | { type: "service"; service: Service; /** The sound track that is playing. */ audioPid: number | null }
+  /** An item of `playAll` has reached the screen. */
+  | { type: "item"; item: PlaylistItem }
+  /** An item of `playAll` cannot be played. */
+  | { type: "itemSkipped"; item: PlaylistItem; error: YagiError }
   | { type: "sections"; sections: { pid: number; bytes: Uint8Array }[] }
   /** The player's `subtitleTracks` or its `subtitleTrack` has changed. */
   | { type: "subtitleTracks" }

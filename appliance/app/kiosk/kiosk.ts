@@ -18,11 +18,13 @@ import {
   sendHungRoutes,
   supervisorPid,
 } from "./heartbeat.ts";
-import { Playlist } from "./playlist.ts";
+import { HomeSource } from "./home_source.ts";
 
 const FIRST_RETRY_MS = 50;
 /** Leaves time to tune and to buffer, within three seconds of a fault's end. */
 const MAX_RETRY_MS = 300;
+/** Each attempt opens every item. */
+const PLAYLIST_RETRY_MS = 2000;
 const HEARTBEAT_MS = 1000;
 
 class Kiosk {
@@ -31,10 +33,10 @@ class Kiosk {
   #failure: YagiError | null = null;
   /** The message of the current failure. It is the status line, and is logged only once. */
   #lastMessage = "";
-  /** The last source that came from the playlist, and not from the viewer. */
-  #fromPlaylist: ResolvedSource | null = null;
+  /** The last source that came from `home`, and not from the viewer. */
+  #fromHome: ResolvedSource | null = null;
 
-  constructor(private readonly playlist: Playlist, { configuration, outputs }: WatchSettings) {
+  constructor(private readonly home: HomeSource, { configuration, outputs }: WatchSettings) {
     const commentary = new Commentary({ atOnce: true });
     this.television = new Television(new Core(configuration, { unattended: true }), outputs, {
       onEvent: (event) =>
@@ -65,18 +67,21 @@ class Kiosk {
         this.television.show(next, 0).then(() => this.#lastMessage = "", () => {});
       }
       await this.#ended.promise;
-      if (this.#failure) await backOff.wait(stop);
+      if (!this.#failure) continue;
+      await (next?.playlist && next === this.television.current
+        ? sleep(PLAYLIST_RETRY_MS, stop)
+        : backOff.wait(stop));
     }
   }
 
   async #choose(): Promise<ResolvedSource | null> {
     const { current, isIdle } = this.television;
     if (!isIdle) return null;
-    // The viewer's own channel is tried again. The playlist's is looked up afresh, as its list may have been mended.
-    const retriesCurrent = this.#failure && current !== this.#fromPlaylist && current?.source.kind !== "file";
+    // The viewer's own channel is tried again. The kiosk's own is looked up afresh, as its list may have been mended.
+    const retriesCurrent = this.#failure && current !== this.#fromHome && current?.source.kind !== "file";
     if (current && retriesCurrent) return current;
-    this.#fromPlaylist = await this.playlist.next();
-    return this.#fromPlaylist;
+    this.#fromHome = await this.home.resolve();
+    return this.#fromHome;
   }
 
   get #status(): string {
@@ -109,7 +114,7 @@ export async function runKiosk(source: string | undefined, options: Options): Pr
   settings.outputs.hungRoutes = inheritedHungRoutes();
   const home = source ?? configuration.source;
   const kiosk = new Kiosk(
-    new Playlist(home, configuration, options.service),
+    new HomeSource(home, configuration, options.service),
     settings,
   );
   stop.stopAfter(settings.seconds);

@@ -1,4 +1,5 @@
 import type { Options } from "../../base/options.ts";
+import { say } from "../../base/terminal.ts";
 import { UsageError } from "../../base/usage_error.ts";
 import { withRecentLog } from "../../base/recent_log.ts";
 import { resolveSource } from "../../channels/resolve_source.ts";
@@ -24,5 +25,10 @@ export async function playCommand(words: string[], options: Options): Promise<vo
   const isFirstStart = !words.length &&
     await (await import("../../app/first_start.ts")).canAskOnScreen(configuration);
   const what = isFirstStart ? null : await resolveSource(words, configuration, options.service);
+  if (what?.source.kind === "file") {
+    const { playlistAt } = await import("../../channels/media_playlist.ts");
+    const once = { loops: false, imageSeconds: configuration.image_seconds, warn: say };
+    what.playlist = await playlistAt(what.source.path, once) ?? undefined;
+  }
   await withRecentLog(configuration.state_dir, () => watch(what, settings));
 }

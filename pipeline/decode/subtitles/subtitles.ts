@@ -48,6 +48,14 @@ export class Subtitles {
     this.#updateTracks();
   }
 
+  /** For another item of a playlist, whose cues may be scheduled already. `declare` passes its reports to `receive`. */
+  replaceTracks(declare: () => void): void {
+    this.#declared = [];
+    this.#seen = [];
+    declare();
+    this.#updateTracks();
+  }
+
   /** True if what has been read ahead came without its subtitles. */
   choose(id: string | null): boolean {
     const wereOff = !this.shared.main.subtitlesWanted;

@@ -55,6 +55,9 @@ export class KmsScreen implements Screen {
   #committedPlan: Plan | null = null;
   #framebufferId = 0;
   #described = "";
+  /** Since `keepsMode` was set. The first picture of a playlist chooses the mode. */
+  #hasShownPicture = false;
+  #isKeepingMode = false;
   overlayLosses = 0;
 
   constructor(settings: OutputSettings, private readonly notice: (message: string) => void) {
@@ -91,6 +94,8 @@ export class KmsScreen implements Screen {
   prepare(picture: FrameView, view: View): void {
     const image = isPrime(picture) ? primeImageOf(picture) : null;
     const plan = this.#plan;
+    this.#modes.isLocked = view.keepsMode === true && this.#hasShownPicture;
+    this.#isKeepingMode = view.keepsMode === true && view.picturesPerSecond > 0;
     const newMode = this.#modes.review(plan?.signal.mode ?? null, view.picturesPerSecond, picture.height);
     const fits = plan && sameShape(plan.shape, picture) && plan.primeLayout === (image && layoutOf(image)) &&
       plan.fit === view.fit && plan.activeFormat === view.activeFormat;
@@ -278,6 +283,7 @@ export class KmsScreen implements Screen {
       if (this.#overlay?.changed) this.#overlay.describe(this.#request);
       this.#request.flip();
     }
+    this.#hasShownPicture = this.#isKeepingMode;
     this.#overlay?.committed();
     this.#buffers.committed();
   }

@@ -21,6 +21,8 @@ export class ModeSelector {
   #pictureLines = 0;
   /** The last choice, until it has been tried with success: a refused hardware frame comes again as a copy. */
   #pending: Mode | null = null;
+  /** The mode changes only if a picture cannot be shown in it at all. */
+  isLocked = false;
 
   /** @throws {YagiError} if the display lacks the mode that is asked for, unless it runs unattended. */
   constructor(
@@ -45,6 +47,7 @@ export class ModeSelector {
 
   /** Call for each picture. The mode to change to, or null to keep `current`. */
   review(current: Mode | null, picturesPerSecond: number, pictureLines: number): Mode | null {
+    if (this.isLocked && current) return null;
     const same = (rate: number): boolean => Math.abs(rate / picturesPerSecond - 1) < 0.0004;
     this.#steadyCount = same(this.#steadyRate) ? this.#steadyCount + 1 : 0;
     this.#steadyRate = picturesPerSecond;
@@ -62,7 +65,11 @@ export class ModeSelector {
 
   /** What to try for a picture, starting with `best`. */
   attempts(best: Mode, options: { canCopy: boolean }): Attempt[] {
-    return attemptsFor(best, this.#ranked(best), this.#chosenRate, options);
+    const all = attemptsFor(best, this.#ranked(best), this.#chosenRate, options);
+    if (!this.isLocked) return all;
+    if (!options.canCopy) return [{ mode: best, scaling: "plane" }];
+    const inBest = (["plane", "both", "software"] as const).map((scaling) => ({ mode: best, scaling }));
+    return [...inBest, ...all.filter(({ mode }) => mode !== best)];
   }
 
   /** Call with the mode of the attempt that worked. */

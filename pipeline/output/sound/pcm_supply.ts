@@ -1,6 +1,7 @@
 import type { PcmFormat } from "../../../ffi/ffmpeg/swresample.ts";
 import { addressOfBytes } from "../../../ffi/memory.ts";
 import { AudioDecoder } from "../../decode/audio_decoder.ts";
+import { FADE_US, ramp } from "../../playback/fade.ts";
 import { PcmTrack } from "../../playback/pcm_track.ts";
 import { Attenuator } from "../../playback/volume.ts";
 import type { SharedStateFor } from "../../threads/shared_state.ts";
@@ -16,6 +17,8 @@ export class PcmSupply implements SoundSupply {
   readonly #attenuator: Attenuator;
   readonly #spreader: ChannelSpreader;
   readonly #ringAddress: number;
+  /** Below 1 while an item's sound fades in. */
+  #fadeGain = 1;
 
   /** `places` are those of `speakerPlaces`. */
   constructor(
@@ -47,22 +50,53 @@ export class PcmSupply implements SoundSupply {
         track.appendSilence(Math.min(gapUs, untilUs - track.endUs));
         continue;
       }
+      if (packet.restart) {
+        this.#decoder.reset();
+        this.#fadeGain = 0;
+      }
       if (packet.endUs > track.endUs) {
         const sent = this.#decoder.send(packet.codec, this.#ringAddress + packet.offset, packet.sizeBytes);
         if (!sent) audio.audioDecodeErrors++;
-        this.#collect(packet.timeUs);
+        this.#collect(packet.timeUs, packet.isLast ? packet.endUs : Infinity);
+        if (packet.isLast) this.#fadeOut();
       } else this.#decoder.skip(packet.codec, this.#ringAddress + packet.offset, packet.sizeBytes);
       audioPackets.pop();
     }
     return true;
   }
 
-  #collect(timeUs: number): void {
+  #collect(timeUs: number, cutUs: number): void {
     const { channels, sampleBytes, rateHz } = this.#mix;
     for (let samples; (samples = this.#decoder.receive(this.shared.audio.driftPpm));) {
-      this.shared.audio.audioSeconds += this.track.append(timeUs, samples) / rateHz;
+      const maxBytes = Math.max(0, Math.round((cutUs - timeUs) * rateHz / 1e6)) * channels * sampleBytes;
+      const frames = this.track.append(
+        timeUs,
+        samples.length > maxBytes ? samples.subarray(0, maxBytes) : samples,
+      );
+      if (this.#fadeGain < 1) this.#fadeIn(frames);
+      this.shared.audio.audioSeconds += frames / rateHz;
       timeUs += samples.length / channels / sampleBytes * 1e6 / rateHz;
     }
+  }
+
+  get #fadeFrames(): number {
+    return Math.round(FADE_US * this.#mix.rateHz / 1e6);
+  }
+
+  #lastFrames(frames: number): Uint8Array {
+    const pcm = this.track.unwritten();
+    return pcm.subarray(pcm.length - frames * this.#mix.channels * this.#mix.sampleBytes);
+  }
+
+  #fadeIn(newFrames: number): void {
+    ramp(this.#lastFrames(newFrames), this.#mix, this.#fadeGain, 1 / this.#fadeFrames);
+    this.#fadeGain += newFrames / this.#fadeFrames;
+  }
+
+  #fadeOut(): void {
+    const frames = Math.min(this.#fadeFrames, this.track.unwrittenFrames);
+    ramp(this.#lastFrames(frames), this.#mix, 1, -1 / frames);
+    this.track.endSound();
   }
 
   unwritten(): Uint8Array<ArrayBuffer> {
@@ -71,6 +105,7 @@ export class PcmSupply implements SoundSupply {
 
   clear(): void {
     this.track.seek(NaN);
+    this.#fadeGain = 1;
     this.#decoder.reset();
   }
 

@@ -112,7 +112,8 @@ export class SoundFeed implements Disposable {
     if (ingest.sourceEnded || !ingest.hasAudio) {
       track.appendSilence(Math.max(0, roomUs - unwrittenUs), audio.driftPpm);
     } else if (queuedUs + unwrittenUs <= lowUs) {
-      if (!this.#starving) audio.audioUnderruns++;
+      const isBetweenItems = ingest.awaitsItem || track.endUs < ingest.itemsEndUs;
+      if (!this.#starving && !isBetweenItems) audio.audioUnderruns++;
       this.#starving = true;
       track.appendSilence(1.5 * lowUs - queuedUs - unwrittenUs);
     }

@@ -37,6 +37,15 @@ class Ingest implements Disposable {
         if (this.#seekable?.path !== command.path) this[Symbol.dispose]();
         this.#seekable ??= new SeekableReception(command.path, command.selection, this.context);
         return this.#seekable.run(command.generation, command.target);
+      case "append": {
+        if (command.generation !== this.context.shared.main.generation) return;
+        this[Symbol.dispose]();
+        this.#seekable = new SeekableReception(command.path, command.selection, this.context);
+        return this.#seekable.append(command.generation, command.imageSeconds);
+      }
+      case "endItems":
+        this.context.shared.ingest.sourceEnded = 1;
+        return this.context.shared.reportProgress();
       case "clear":
         // A seekable source stays idle until the next seek.
         return this.#stream?.run(command.generation);
@@ -76,7 +85,15 @@ export async function runIngest(
     } catch (error) {
       ingest[Symbol.dispose]();
       const { code, message } = toYagiError(error);
-      report({ type: "failure", code, message, generation: command.generation });
+      const { generation } = command;
+      // What is queued before a bad item plays on.
+      if (command.type !== "append") report({ type: "failure", code, message, generation });
+      else {report({
+          type: "itemRead",
+          generation,
+          endUs: shared.ingest.itemsEndUs,
+          failure: { code, message },
+        });}
     }
   }
 }

@@ -1,3 +1,6 @@
+import { monotonicUs } from "../../../ffi/libc.ts";
+import { latestUs } from "../../playback/buffering.ts";
+import { ItemSplicer, type PlacedFrame } from "../../playback/item_splicer.ts";
 import { catchUpStartUs } from "../../playback/catch_up.ts";
 import { KeyframeWait } from "../../playback/keyframe_wait.ts";
 import { Timeline, type TrackKind } from "../../playback/timeline.ts";
@@ -13,6 +16,8 @@ import type { PreRollHold } from "./pre_roll_hold.ts";
 const NO_BYTES = new Uint8Array(0);
 /** This much sound after a seek, with no picture, shows that the pictures have stopped there. */
 const SOUND_ONLY_US = 1_500_000;
+/** An item that comes late starts this far ahead of the clock, so that its first picture is not dropped. */
+const LATE_ITEM_LEAD_US = 100_000;
 
 /** Puts a program's frames on the timeline and into the packet rings. */
 export class RingFeeder implements DemuxerSink {
@@ -20,6 +25,8 @@ export class RingFeeder implements DemuxerSink {
   readonly #packet = emptyPacket();
   readonly #keyframeWait = new KeyframeWait();
   #timeline = this.#newTimeline();
+  /** Null unless it reads an item of a playlist. */
+  #splicer: ItemSplicer | null = null;
   #unplayableCodecs = "";
   #hasVideo = false;
   #hasAudio = false;
@@ -47,6 +54,7 @@ export class RingFeeder implements DemuxerSink {
     this.#timeline = this.#newTimeline();
     this.sideReader.begin(generation, this.#timeline);
     this.hold?.reset();
+    this.#splicer = null;
     this.placeAt(0, NaN);
     Object.assign(this.shared.ingest, {
       videoEndUs: NaN,
@@ -57,10 +65,58 @@ export class RingFeeder implements DemuxerSink {
       isBroadcast: Number(isBroadcast),
       ringFull: 0,
       sourceEnded: 0,
+      awaitsItem: 0,
+      itemsEndUs: NaN,
     });
     this.#publishTracks();
     this.shared.fence();
     this.shared.ingest.ingestGeneration = generation;
+  }
+
+  /** Call after `begin`, if other items of a playlist may follow. */
+  beginFirstItem(): void {
+    this.#splicer = new ItemSplicer(
+      { onStart: () => 0, onFrame: (placed) => this.#pushSpliced(placed) },
+      false,
+    );
+    this.#splicer.hasVideo = this.#hasVideo;
+  }
+
+  /** In place of `begin`: keeps the buffers, and goes on where they end. */
+  beginNextItem(generation: number): void {
+    const { ingest, clock } = this.shared;
+    this.#packet.generation = generation;
+    this.#timeline = this.#newTimeline(ingest.itemsEndUs);
+    this.sideReader.begin(generation, this.#timeline);
+    const onStart = (timeUs: number): number => {
+      const clockUs = clock.timeAtUs(monotonicUs());
+      const startUs = clockUs > ingest.itemsEndUs ? clockUs + LATE_ITEM_LEAD_US : ingest.itemsEndUs;
+      this.#timeline.shift(startUs - timeUs);
+      this.report({ type: "itemStarted", generation, startUs, hasVideo: this.#hasVideo });
+      return startUs - timeUs;
+    };
+    this.#splicer = new ItemSplicer({ onStart, onFrame: (placed) => this.#pushSpliced(placed) }, true);
+  }
+
+  /** In place of `end`. False if the item had no frames. */
+  endItem(imageSeconds: number): boolean {
+    const { ingest } = this.shared;
+    this.#timeline.end();
+    const endUs = this.#splicer!.end(imageSeconds * 1e6);
+    this.#endFrames();
+    ingest.itemsEndUs = latestUs(ingest.itemsEndUs, endUs);
+    if (this.#hasVideo) ingest.videoEndUs = latestUs(ingest.videoEndUs, endUs);
+    ingest.awaitsItem = 1;
+    this.shared.reportProgress();
+    return !Number.isNaN(endUs);
+  }
+
+  #pushSpliced({ kind, frame, timeUs, endUs, restart, isLast }: PlacedFrame): void {
+    if (kind === "video") this.sideReader.onPicture(frame, timeUs);
+    this.#packet.isLast = isLast === true;
+    this.#pushFrame(kind, frame, timeUs, endUs, restart);
+    this.#packet.isLast = false;
+    this.shared.ingest.awaitsItem = 0;
   }
 
   /** `replay` gives the frames of the last seconds. The decoders wait for it, and then pass over what is not needed. */
@@ -94,17 +150,22 @@ export class RingFeeder implements DemuxerSink {
 
   end(): void {
     this.#timeline.end();
-    if (this.#place?.seconds && !Number.isNaN(this.#firstSoundUs)) this.#publishPlace(this.#firstSoundUs);
-    this.#endVideo();
+    this.#endFrames();
     this.shared.ingest.sourceEnded = 1;
     this.shared.events.audio.notify();
     this.shared.reportProgress();
+  }
+
+  #endFrames(): void {
+    if (this.#place?.seconds && !Number.isNaN(this.#firstSoundUs)) this.#publishPlace(this.#firstSoundUs);
+    this.#endVideo();
   }
 
   onProgram({ tracks, ...program }: Program, video: Track | null, audio: Track | null): void {
     const losesVideo = this.#hasVideo && !video;
     this.#hasVideo = video !== null;
     this.#hasAudio = audio !== null;
+    if (this.#splicer) this.#splicer.hasVideo = this.#hasVideo;
     this.#videoExtradata = video?.extradata;
     this.#publishTracks();
     if (losesVideo) this.#endVideo();
@@ -137,11 +198,11 @@ export class RingFeeder implements DemuxerSink {
     this.sideReader.release();
   }
 
-  #newTimeline(): Timeline {
+  #newTimeline(originUs: number = 0): Timeline {
     return new Timeline((kind, frame, timeUs, endUs, jumped) => {
-      if (kind === "video") this.sideReader.onPicture(frame, timeUs);
+      if (kind === "video" && !this.#splicer) this.sideReader.onPicture(frame, timeUs);
       this.#queue(kind, frame, timeUs, endUs, jumped);
-    });
+    }, originUs);
   }
 
   #publishTracks(): void {
@@ -160,6 +221,12 @@ export class RingFeeder implements DemuxerSink {
     const verdict = kind === "video" ? this.#keyframeWait.admit(frame, jumped) : "decode";
     this.hold?.onFrame(kind, frame.keyframe, timeUs, endUs);
     if (verdict === "drop") return;
+    const restart = verdict === "restart";
+    if (this.#splicer) this.#splicer.push({ kind, frame, timeUs, endUs, restart });
+    else this.#pushFrame(kind, frame, timeUs, endUs, restart);
+  }
+
+  #pushFrame(kind: TrackKind, frame: CodedFrame, timeUs: number, endUs: number, restart: boolean): void {
     if (this.#place && !Number.isNaN(timeUs) && (kind === "video" || !this.#hasVideo)) {
       this.#publishPlace(timeUs);
     } else if (this.#place?.seconds && kind === "audio") {
@@ -172,7 +239,7 @@ export class RingFeeder implements DemuxerSink {
     packet.timeUs = timeUs;
     packet.endUs = endUs;
     packet.keyframe = frame.keyframe;
-    packet.restart = verdict === "restart";
+    packet.restart = restart;
     const { ingest, videoPackets, audioPackets } = this.shared;
     if (kind === "audio") {
       if (this.#push(audioPackets, frame.bytes)) ingest.audioEndUs = endUs;

@@ -1,7 +1,8 @@
+import { YagiError } from "../../base/errors.ts";
 import { openSeekable } from "../../storage/open_seekable.ts";
 import type { SeekableSource } from "../../storage/seekable_source.ts";
 import { StoredSource } from "../../storage/stored_source.ts";
-import type { SeekTarget } from "../../threads/messages.ts";
+import type { Reporter, SeekTarget } from "../../threads/messages.ts";
 import type { SharedStateFor } from "../../threads/shared_state.ts";
 import type { CodedFrame } from "../../transport/coded_frame.ts";
 import type { ServiceSelection } from "../../transport/service.ts";
@@ -22,16 +23,21 @@ const ROUNDING_SECONDS = 0.005;
 /** Reads a file or a recording from any place: all of it, or only keyframes for trick play. */
 export class SeekableReception implements Disposable {
   readonly #shared: SharedStateFor<"ingest">;
+  readonly #report: Reporter;
   readonly #stored: SeekableSource;
   readonly #feeder: RingFeeder;
   readonly #driver: DemuxerDriver;
   #generation = -1;
   #isTrickPlay = false;
+  #isFromStart = true;
+  /** Set for an item of a playlist. */
+  #imageSeconds: number | undefined;
   /** In trick play: the time of the keyframe that is being read. */
   #stillSeconds: number | null = null;
 
   constructor(readonly path: string, selection: ServiceSelection, context: IngestContext) {
     this.#shared = context.shared;
+    this.#report = context.report;
     const feeder = this.#feeder = new RingFeeder(context.shared, false, context.report);
     this.#stored = openSeekable(path, {
       serviceId: typeof selection.service === "number" ? selection.service : undefined,
@@ -53,11 +59,14 @@ export class SeekableReception implements Disposable {
   }
 
   /** Returns at the end of the source, or as soon as the buffers are cleared. */
-  run(generation: number, { seconds, keyframeDirection: direction, exact }: SeekTarget): void {
+  run(generation: number, { seconds, keyframeDirection: direction, exact, imageSeconds }: SeekTarget): void {
     this.#generation = generation;
     if (this.#cleared) return;
     this.#isTrickPlay = direction !== 0;
+    this.#isFromStart = seconds === 0;
     this.#feeder.begin(generation);
+    this.#imageSeconds = this.#isTrickPlay ? undefined : imageSeconds;
+    if (this.#imageSeconds) this.#feeder.beginFirstItem();
     const demuxer = this.#driver.seekable;
     // From the very beginning no index is needed, and sound before the first picture is not missed.
     const needsKeyframe = seconds > 0 || this.#isTrickPlay;
@@ -68,6 +77,29 @@ export class SeekableReception implements Disposable {
     this.#play();
   }
 
+  /** As `run`, from the start, for an item that follows those in the buffers. */
+  append(generation: number, imageSeconds: number): void {
+    this.#generation = generation;
+    this.#imageSeconds = imageSeconds;
+    this.#feeder.beginNextItem(generation);
+    try {
+      this.#driver.seekable.seekToStart();
+      this.#play();
+    } catch (error) {
+      this.#feeder.endItem(imageSeconds);
+      throw error;
+    }
+  }
+
+  #end(): void {
+    if (!this.#imageSeconds) return this.#feeder.end();
+    // After a seek to its very end there is nothing more, which is no fault.
+    if (!this.#feeder.endItem(this.#imageSeconds) && this.#isFromStart) {
+      throw new YagiError("nothing-to-play", "It has no picture or sound that can be played");
+    }
+    this.#report({ type: "itemRead", generation: this.#generation, endUs: this.#shared.ingest.itemsEndUs });
+  }
+
   #play(): void {
     while (!this.#cleared) {
       const result = this.#driver.readPacket();
@@ -75,7 +107,7 @@ export class SeekableReception implements Disposable {
       else if (result === "overwritten") this.#skipOverwritten();
       else if (result === "end") {
         this.#driver.flush();
-        return this.#feeder.end();
+        return this.#end();
       }
     }
   }
