@@ -22,6 +22,7 @@ import type { DisplayMode, SubtitlePreference } from "./pipeline/types/player_op
 
 export { type ErrorCode, YagiError } from "./pipeline/base/errors.ts";
 export { FITS, type Rectangle, type Size } from "./pipeline/base/geometry.ts";
+export { type Rotation, ROTATIONS } from "./pipeline/base/rotation.ts";
 export type { OverlayPainter, PlayerOverlay } from "./pipeline/player/overlay.ts";
 export { type PlaybackState, STATES } from "./pipeline/playback/state_machine.ts";
 export { Player, type Progress } from "./pipeline/player/player.ts";

@@ -47,6 +47,7 @@ export function watchSettings(options: WatchOptions, configuration: Configuratio
       mode: configuration.mode,
       followFrameRate: configuration.follow_frame_rate,
       fit: configuration.fit,
+      rotate: configuration.rotate,
       hwdec: configuration.hwdec,
       audioDevice: configuration.audio_device,
       audioChannels: configuration.audio_channels,

@@ -31,6 +31,10 @@ export const OPTIONS = {
     help: "which output, such as HDMI-A-1 (default: the first that is connected)",
   },
   "mode": { value: "1920x1080@50", help: "which display mode (default: the display's own size)" },
+  "rotate": {
+    value: "0|90|180|270",
+    help: "turn the picture and the menus clockwise, for a screen on its side",
+  },
   "hwdec": { value: "auto|off|NAME", help: "hardware decoding: v4l2m2m, v4l2request, rkmpp or vaapi" },
   "audio-device": { value: "NAME|none", help: "an ALSA device; none plays to a simulated one" },
   "duration": { value: "90|90s|1h30m", help: "stop after this long" },

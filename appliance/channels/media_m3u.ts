@@ -3,21 +3,15 @@ import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { YagiError } from "../../pipeline/base/errors.ts";
 import type { PlaylistItem } from "../../pipeline/types/playlist_item.ts";
+import { decodeText } from "../base/text_file.ts";
 
 export const MAX_MEDIA_M3U_BYTES = 4 * 2 ** 20;
 export const MAX_MEDIA_M3U_ENTRIES = 20_000;
 
 const NETWORK_ADDRESS = /^(?!file:)[a-z][\w+.-]+:\/\//i;
 
-/** Older programs write Windows-1252. */
 function linesOf(bytes: Uint8Array): string[] {
-  let text;
-  try {
-    text = new TextDecoder("utf-8", { fatal: true }).decode(bytes);
-  } catch {
-    text = new TextDecoder("windows-1252").decode(bytes);
-  }
-  return text.split(/\r\n?|\n/).map((line) => line.trim());
+  return decodeText(bytes).split(/\r\n?|\n/).map((line) => line.trim());
 }
 
 function isEntry(line: string): boolean {
@@ -26,7 +20,7 @@ function isEntry(line: string): boolean {
 
 /** Whether the start of an M3U is of local media, and neither HLS nor a channel list. An empty list may yet be filled. */
 export function listsLocalMedia(head: Uint8Array): boolean {
-  const lines = new TextDecoder().decode(head).split(/[\r\n]+/).map((line) => line.trim());
+  const lines = linesOf(head);
   return !lines.some((line) => line.startsWith("#EXT-X-")) &&
     !NETWORK_ADDRESS.test(lines.find(isEntry) ?? "");
 }

@@ -27,6 +27,7 @@ const WATCH_OPTIONS: OptionName[] = [
   "display",
   "connector",
   "mode",
+  "rotate",
   "hwdec",
   "audio-device",
   "duration",

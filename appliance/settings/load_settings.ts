@@ -1,3 +1,4 @@
+import { type Rotation, ROTATIONS } from "../../pipeline/base/rotation.ts";
 import { YagiError } from "../../pipeline/base/errors.ts";
 import { DISPLAYS, HWDECS } from "../../pipeline/types/player_options.ts";
 import type { NetworkTunerAddress, TunerSetup } from "../../pipeline/types/tuner_setup.ts";
@@ -104,6 +105,9 @@ export async function loadSettings(options: Options): Promise<Configuration> {
       : parseChoice("--display", options.display, DISPLAYS),
     connector: options.connector ?? file.connector,
     mode: options.mode === undefined ? file.mode : parseMode(options.mode),
+    rotate: options.rotate === undefined
+      ? file.rotate
+      : Number(parseChoice("--rotate", options.rotate, ROTATIONS.map(String))) as Rotation,
     hwdec: options.hwdec === undefined ? file.hwdec : parseChoice("--hwdec", options.hwdec, HWDECS),
     audio_device: options["audio-device"] ?? file.audio_device,
   };

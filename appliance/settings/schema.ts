@@ -9,6 +9,7 @@ import {
   PASSTHROUGH_CODECS,
 } from "../../pipeline/types/player_options.ts";
 import { MAX_IMAGE_SECONDS } from "../../pipeline/types/playlist_item.ts";
+import { type Rotation, ROTATIONS } from "../../pipeline/base/rotation.ts";
 import { CHARACTER_SETS } from "../../pipeline/transport/text.ts";
 import { MODE_REMEDY, modeIn } from "../base/values.ts";
 import { keyMap } from "./key_map.ts";
@@ -30,6 +31,8 @@ const mode: Schema<DisplayMode> = parsed(text, modeIn, MODE_REMEDY);
 
 const audioChannels: Schema<2 | 6> = v.picklist([2, 6], "write 2 for stereo, or 6 for 5.1");
 
+const rotation: Schema<Rotation> = v.picklist(ROTATIONS, "write 0, 90, 180 or 270");
+
 const language: Schema<string> = v.pipe(
   text,
   v.regex(/^[a-z]{2,3}$/i, 'write codes of two or three letters, as in ["de", "eng"]'),
@@ -48,6 +51,7 @@ export const SETTING_FIELDS = {
   mode,
   follow_frame_rate: flag,
   fit: oneOf(FITS),
+  rotate: rotation,
   hwdec: oneOf(HWDECS),
   audio_device: text,
   audio_channels: audioChannels,

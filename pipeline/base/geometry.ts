@@ -36,7 +36,8 @@ export function even(value: number): number {
 
 /** SD modes have non-square pixels, and today's televisions show them at 16:9. */
 export function screenAspect({ width, height }: Size): number {
-  return width === 720 && (height === 576 || height === 480) ? 16 / 9 : width / height;
+  const isSd = (long: number, short: number): boolean => long === 720 && (short === 576 || short === 480);
+  return isSd(width, height) ? 16 / 9 : isSd(height, width) ? 9 / 16 : width / height;
 }
 
 /** The largest centred rectangle in which the picture has its right shape. */

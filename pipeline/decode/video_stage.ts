@@ -44,6 +44,8 @@ export class VideoStage implements Stage {
   #headIsSent = false;
   /** Of the keyframe that the decoder began with. */
   #startUs = NaN;
+  /** Of the same keyframe. It changes only with the track, and the decoder is drained then. */
+  #orientationIndex = 0;
   #skipping = false;
   /** A frame came out, so send a packet next to keep the decoder's queue full, even if more frames are ready. */
   #toppingUp = false;
@@ -89,7 +91,13 @@ export class VideoStage implements Stage {
       }
       this.#governDegradation(picture.pts + this.#router.pictureDurationUs);
       video.deinterlacerIndex = DEINTERLACER_NAMES.indexOf(this.#router.deinterlacer!);
-      pictures.pushPicture(picture.address, picture.pts, this.#router.pictureDurationUs, this.#generation);
+      pictures.pushPicture(
+        picture.address,
+        picture.pts,
+        this.#router.pictureDurationUs,
+        this.#generation,
+        this.#orientationIndex,
+      );
       this.shared.reportProgress();
       return AGAIN;
     }
@@ -218,7 +226,7 @@ export class VideoStage implements Stage {
       this.shared.video.skippedFrames++;
       return AGAIN;
     }
-    if (this.#phase === "empty") this.#startAt(packet.timeUs);
+    if (this.#phase === "empty") this.#startAt(packet);
     this.#phase = "decoding";
     this.#lastWasKeyframe = packet.keyframe;
     if (sent === "failed") this.shared.video.videoDecodeErrors++;
@@ -240,7 +248,8 @@ export class VideoStage implements Stage {
       Number.isNaN(ingest.showFromUs);
   }
 
-  #startAt(timeUs: number): void {
+  #startAt({ timeUs, orientationIndex = 0 }: QueuedPacket): void {
+    this.#orientationIndex = orientationIndex;
     this.#startUs = Math.round(timeUs);
     if (!Number.isNaN(timeUs)) this.#timer.expect(timeUs);
   }

@@ -2,6 +2,7 @@
 import type { ByteSource, ReadStop } from "../source/byte_source.ts";
 import type { CodedFrame } from "../transport/coded_frame.ts";
 import type { ElementaryStream, Service, ServiceSelection } from "../transport/service.ts";
+import type { Orientation } from "../types/orientation.ts";
 import type { SideReader } from "../transport/service_reader.ts";
 import type { TextSink } from "../types/subtitle_unit.ts";
 
@@ -9,6 +10,8 @@ import type { TextSink } from "../types/subtitle_unit.ts";
 export interface Track extends Omit<ElementaryStream, "pid"> {
   /** Any whole number from 0 that is unique in the source. In a transport stream it is the PID. */
   id: number;
+  /** Of video or an image that is not stored upright. */
+  orientation?: Orientation;
   /**
    * Of video whose keyframes come without their parameter sets: those sets, each behind a start code.
    * Ingest puts them before every keyframe.

@@ -6,6 +6,7 @@ import { FramePacer, vblankAfterUs } from "../playback/frame_pacer.ts";
 import type { SharedStateFor } from "../threads/shared_state.ts";
 import type { OutputSettings, Reporter } from "../threads/messages.ts";
 import { AGAIN, type Stage, UNTIL_NOTIFIED } from "../threads/stage.ts";
+import { ORIENTATIONS, turnedBy } from "../types/orientation.ts";
 import { Presenter } from "./presenter.ts";
 import { screenshotOf } from "./screenshot.ts";
 
@@ -23,6 +24,9 @@ export class DisplayStage implements Stage {
   /** NaN when there is no next picture. */
   #nextUs = NaN;
   #nextDurationUs = NaN;
+  /** The picture's own orientation and the screen's rotation, together. */
+  #nextOrientation = ORIENTATIONS[0];
+  #shownOrientation = ORIENTATIONS[0];
   #nextIsPrepared = false;
   #picturesPerSecond = NaN;
   #presenter: Presenter | null = null;
@@ -86,7 +90,7 @@ export class DisplayStage implements Stage {
 
   /** In a pause, or with radio, no picture comes to carry a change to the screen. */
   #showAgain(): number {
-    this.#presenter!.prepare(this.#shown, this.#picturesPerSecond);
+    this.#presenter!.prepare(this.#shown, this.#picturesPerSecond, this.#shownOrientation);
     this.#nextIsPrepared = false;
     this.#commit(NaN);
     return this.#awaitFlip();
@@ -121,7 +125,7 @@ export class DisplayStage implements Stage {
     const { main, display } = this.shared;
     while (this.#screenshotsTaken < main.screenshotsWanted) {
       this.#screenshotsTaken++;
-      this.report({ type: "screenshot", png: screenshotOf(this.#shown) });
+      this.report({ type: "screenshot", png: screenshotOf(this.#shown, this.#shownOrientation) });
     }
     if (this.#generation !== main.generation) {
       this.#generation = main.generation;
@@ -161,6 +165,10 @@ export class DisplayStage implements Stage {
       if (pictures.headGeneration === this.#generation) {
         this.#nextUs = pictures.headTimeUs;
         this.#nextDurationUs = pictures.headDurationUs;
+        this.#nextOrientation = turnedBy(
+          ORIENTATIONS[pictures.headOrientationIndex],
+          this.outputs.rotate ?? 0,
+        );
         this.#publishLevels();
       } else this.#next.clear();
       pictures.pop();
@@ -236,7 +244,7 @@ export class DisplayStage implements Stage {
   #prepareNext(): void {
     if (this.#nextIsPrepared) return;
     this.#picturesPerSecond = 1e6 / this.#nextDurationUs;
-    this.#openScreen().prepare(this.#next, this.#picturesPerSecond);
+    this.#openScreen().prepare(this.#next, this.#picturesPerSecond, this.#nextOrientation);
     this.#nextIsPrepared = true;
   }
 
@@ -256,6 +264,7 @@ export class DisplayStage implements Stage {
   #commitNext(vblankUs: number): number {
     this.#commit(vblankUs);
     this.#shown.takeFrom(this.#next);
+    this.#shownOrientation = this.#nextOrientation;
     this.shared.display.shownUs = this.#nextUs;
     this.#forgetNext();
     this.shared.display.shownPictures++;

@@ -62,6 +62,10 @@ export class HotplugHandler implements Disposable {
     return this.#pastChanges + (this.#display?.overlayLosses ?? 0);
   }
 
+  get mayRotate(): boolean {
+    return this.#display?.mayRotate ?? false;
+  }
+
   get isSuspended(): boolean {
     return this.#isSuspended;
   }
@@ -114,7 +118,7 @@ export class HotplugHandler implements Disposable {
     return this.#display ? this.#display.setOverlay?.(overlay) ?? false : true;
   }
 
-  /** @throws {HardwareFrameRefused} */
+  /** As `Screen.prepare`. */
   prepare(picture: FrameView, view: View): void {
     this.#attempt(() => this.#display?.prepare(picture, view));
     if (this.outputs.display === "none") this.#standIn.prepare(picture, view);

@@ -10,7 +10,9 @@ import type { OverlayBuffer } from "../threads/overlay_buffer.ts";
 import { Compositor, paintBlack } from "./compositor.ts";
 import { WHOLE_FRAME } from "../base/geometry.ts";
 import { downloadPrime, isPackedSurface } from "../decode/frame_tools.ts";
-import { HardwareFrameRefused, type View } from "./screen.ts";
+import { isUpright, type Orientation, ORIENTATIONS } from "../types/orientation.ts";
+import { PictureRotator } from "./picture_rotator.ts";
+import { HardwareFrameRefused, RotationRefused, type View } from "./screen.ts";
 import { HotplugHandler } from "./hotplug_handler.ts";
 
 /** Many broadcasters send the active format only with keyframes. */
@@ -19,6 +21,8 @@ const ACTIVE_FORMAT_LIFE_PICTURES = 250;
 const OVERLAY_SLICE_GAP_MS = { moving: 12, still: 1 };
 /** Large enough for any plane that scales to take it to 4K, so that it never changes the mode. */
 const BLACK_SIZE = { width: 960, height: 540 };
+/** Asking a plane again costs a copy, so its refusals are kept for this many kinds of picture. */
+const MAX_ROTATION_REFUSALS = 256;
 
 export class Presenter implements Disposable {
   readonly screen: HotplugHandler;
@@ -26,6 +30,8 @@ export class Presenter implements Disposable {
   readonly #compositor: Compositor;
   readonly #downloaded: Frame;
   readonly #black: Frame;
+  readonly #rotator: PictureRotator;
+  readonly #rotationRefusals = new Set<string>();
   readonly #view: View = { fit: "letterbox", activeFormat: WHOLE_FRAME, picturesPerSecond: NaN };
   #activeFormatAge = 0;
   #nextSliceMs = 0;
@@ -42,6 +48,7 @@ export class Presenter implements Disposable {
     this.#compositor = owned.use(new Compositor());
     this.#downloaded = owned.use(new Frame());
     this.#black = owned.use(new Frame());
+    this.#rotator = owned.use(new PictureRotator());
     owned.defer(() => this.#publishSize(0, 0));
     this.#owned = owned.move();
   }
@@ -101,6 +108,7 @@ export class Presenter implements Disposable {
     const key = this.#screenKey;
     if (key.width === width && key.height === height && key.changes === changes) return;
     this.#screenKey = { width, height, changes };
+    this.#rotationRefusals.clear();
     this.#publishSize(width, height);
   }
 
@@ -113,7 +121,7 @@ export class Presenter implements Disposable {
   }
 
   /** An empty frame gives a black screen. */
-  prepare(picture: FrameView, picturesPerSecond: number): void {
+  prepare(picture: FrameView, picturesPerSecond: number, orientation: Orientation = ORIENTATIONS[0]): void {
     const view = this.#view;
     const activeFormat = picture.width ? activeFormatOf(picture) : null;
     this.#activeFormatAge = activeFormat === null ? this.#activeFormatAge + 1 : 0;
@@ -124,11 +132,10 @@ export class Presenter implements Disposable {
 
     const { display } = this.shared;
     if (!picture.width) return this.#prepareInMemory(this.#blackPicture());
-    if (!isPrime(picture)) return this.#prepareInMemory(picture);
+    if (!isPrime(picture)) return this.#prepareInMemory(picture, orientation);
     const refused = isPackedSurface(picture) ? "packedPrimeRefused" : "primeRefused";
     try {
-      if (!display[refused] && !this.#blending) {
-        this.screen.prepare(picture, view);
+      if (!display[refused] && this.#prepareAsItIs(picture, orientation)) {
         display.zeroCopy = 1;
         return;
       }
@@ -139,16 +146,42 @@ export class Presenter implements Disposable {
     // What cannot be read is shown as black, until the decoder switches to another format.
     const readable = downloadPrime(this.#downloaded, picture);
     if (!readable) display[refused] = 1;
-    this.#prepareInMemory(readable ? this.#downloaded : this.#blackPicture());
+    if (readable) this.#prepareInMemory(this.#downloaded, orientation);
+    else this.#prepareInMemory(this.#blackPicture());
   }
 
-  #prepareInMemory(picture: FrameView): void {
+  /** False if the picture must first be blended with the overlay, or rotated in software. */
+  #prepareAsItIs(picture: FrameView, orientation: Orientation): boolean {
+    if (this.#blending) return false;
+    if (isUpright(orientation)) return (this.screen.prepare(picture, this.#view), true);
+    const refusals = this.#rotationRefusals;
+    const kind =
+      `${picture.width}x${picture.height} ${picture.format} ${orientation.degrees} ${this.#view.fit}`;
+    if (orientation.mirrored || !this.screen.mayRotate || refusals.has(kind)) return false;
+    try {
+      this.screen.prepare(picture, { ...this.#view, rotation: orientation.degrees });
+      return true;
+    } catch (error) {
+      if (!(error instanceof RotationRefused)) throw error;
+      if (refusals.size === MAX_ROTATION_REFUSALS) refusals.clear();
+      refusals.add(kind);
+      return false;
+    }
+  }
+
+  #prepareInMemory(picture: FrameView, orientation: Orientation = ORIENTATIONS[0]): void {
     const { screen } = this;
+    let view = this.#view;
     this.shared.display.zeroCopy = 0;
-    if (!this.#blending || !screen.size.width) return screen.prepare(picture, this.#view);
+    if (this.#prepareAsItIs(picture, orientation)) return;
+    if (!isUpright(orientation)) {
+      picture = this.#rotator.rotate(picture, orientation, view.activeFormat);
+      view = { ...view, activeFormat: WHOLE_FRAME };
+    }
+    if (!this.#blending || !screen.size.width) return screen.prepare(picture, view);
     // It has the screen's shape, so every fit leaves it as it is.
-    const composed = this.#compositor.compose(picture, this.#view, screen.overlaySize);
-    screen.prepare(composed, { ...this.#view, activeFormat: WHOLE_FRAME });
+    const composed = this.#compositor.compose(picture, view, screen.overlaySize);
+    screen.prepare(composed, { ...view, activeFormat: WHOLE_FRAME });
   }
 
   #blackPicture(): FrameView {

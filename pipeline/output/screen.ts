@@ -1,5 +1,6 @@
 import type { FrameView } from "../../ffi/ffmpeg/frame.ts";
 import type { OverlayImage } from "../threads/overlay_buffer.ts";
+import type { Rotation } from "../base/rotation.ts";
 import type { Framing, Size } from "../base/geometry.ts";
 
 /** How a picture is to be shown. */
@@ -8,11 +9,18 @@ export interface View extends Framing {
   picturesPerSecond: number;
   /** The mode is to stay as it is, even if that means scaling in software. */
   keepsMode?: boolean;
+  /** Only for a screen that `mayRotate`. */
+  rotation?: Rotation;
 }
 
 /** The screen cannot show a frame that lies in a decoder's memory. */
 export class HardwareFrameRefused extends Error {
   override readonly name: string = "HardwareFrameRefused";
+}
+
+/** The screen cannot rotate this picture by itself. */
+export class RotationRefused extends Error {
+  override readonly name: string = "RotationRefused";
 }
 
 /** A display that takes one picture at a time, at a vblank. */
@@ -23,6 +31,8 @@ export interface Screen extends Disposable {
   readonly size: Size;
   /** The size at which the overlay is to be drawn, if that can differ. It may change too. */
   readonly overlaySize?: Size;
+  /** It can be asked to rotate pictures. */
+  readonly mayRotate?: boolean;
   /** How often `isCurrent` is to be called. */
   readonly checkIntervalUs: number;
   /** False once the display has been unplugged, or swapped for another. */
@@ -33,6 +43,7 @@ export interface Screen extends Disposable {
    * Puts a picture where it can be shown, in place of any that was prepared and not committed.
    *
    * @throws {HardwareFrameRefused}
+   * @throws {RotationRefused}
    */
   prepare(picture: FrameView, view: View): void;
   /**

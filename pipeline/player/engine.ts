@@ -67,7 +67,7 @@ export class Engine {
     const { shared } = this.threads;
     this.#progress = shared.events.main;
     this.controls = new Controls(shared);
-    this.overlay = new Overlay(shared);
+    this.overlay = new Overlay(shared, outputs.rotate);
     this.subtitles = new Subtitles(shared, (event) => listener.onEvent(event));
     this.#machine = new StateMachine(this.threads);
     this.#watching = Promise.all([this.#watch(), this.#keepOverlayFresh(shared.events.overlay)]);

@@ -1,11 +1,12 @@
 // The main thread's way of drawing over the picture.
 import { even, type Rectangle, type Size } from "../base/geometry.ts";
+import { rotateArea, rotatePixels, rotateSize, type Rotation } from "../base/rotation.ts";
 import type { SharedStateFor } from "../threads/shared_state.ts";
 import { MAX_OVERLAY_PIXELS } from "../threads/overlay_buffer.ts";
 
 /**
  * Says which part of the screen it needs, or null for none, and how to fill that.
- * `screen` has fewer pixels than the display if that enlarges the overlay.
+ * `screen` has fewer pixels than the display if that enlarges the overlay, and is as the viewer sees it if that is rotated.
  */
 export type OverlayPainter = (screen: Size) => {
   area: Rectangle;
@@ -38,7 +39,10 @@ export class Overlay implements PlayerOverlay {
   #screenEpoch = -1;
   #isEmpty = true;
 
-  constructor(private readonly shared: SharedStateFor<"main">) {}
+  /** What a painter paints on, if it has to be rotated. */
+  #upright = new Uint32Array(0);
+
+  constructor(private readonly shared: SharedStateFor<"main">, private readonly rotation: Rotation = 0) {}
 
   setPainter(painter: OverlayPainter | null): void {
     this.#painter = painter;
@@ -58,7 +62,7 @@ export class Overlay implements PlayerOverlay {
     const { screenEpoch } = display;
     if (!this.#stale && screenEpoch === this.#screenEpoch) return;
     this.shared.fence();
-    const screen = { width: display.screenWidth, height: display.screenHeight };
+    const screen = rotateSize({ width: display.screenWidth, height: display.screenHeight }, this.rotation);
     if (!screen.width || !overlayBuffer.hasRoom()) return;
     const isNewScreen = screenEpoch !== this.#screenEpoch;
     this.#stale = false;
@@ -67,9 +71,17 @@ export class Overlay implements PlayerOverlay {
     const area = wanted ? onScreen(wanted.area, screen) : NOTHING;
     if (!area.width && this.#isEmpty && !(isNewScreen && this.#painter)) return;
     this.#isEmpty = !area.width;
-    if (area.width) {
-      wanted!.paint(overlayBuffer.pixels.subarray(0, area.width * area.height * 4).fill(0), area);
-    }
-    overlayBuffer.pushDrawn(area, screenEpoch);
+    if (area.width) this.#paint(wanted!, area);
+    const evenScreen = { width: screen.width & ~1, height: screen.height & ~1 };
+    overlayBuffer.pushDrawn(area.width ? rotateArea(area, evenScreen, this.rotation) : area, screenEpoch);
+  }
+
+  #paint(wanted: NonNullable<ReturnType<OverlayPainter>>, area: Rectangle): void {
+    const { pixels } = this.shared.overlay;
+    const count = area.width * area.height;
+    if (!this.rotation) return wanted.paint(pixels.subarray(0, count * 4).fill(0), area);
+    if (this.#upright.length < count) this.#upright = new Uint32Array(count);
+    wanted.paint(new Uint8Array(this.#upright.buffer, 0, count * 4).fill(0), area);
+    rotatePixels(this.#upright, new Uint32Array(pixels.buffer, 0, count), area, this.rotation);
   }
 }

@@ -2,6 +2,7 @@ import { monotonicUs } from "../../ffi/libc.ts";
 import type { Controls } from "./controls.ts";
 import { Engine } from "./engine.ts";
 import { YagiError } from "../base/errors.ts";
+import { ROTATIONS } from "../base/rotation.ts";
 import { toYagiError } from "../base/to_yagi_error.ts";
 import type { PlayerOverlay } from "./overlay.ts";
 import { speedOf } from "../playback/play_modes.ts";
@@ -80,6 +81,9 @@ export class Player implements AsyncDisposable {
   /** @internal The appliance shares its tuners with the player. */
   constructor(options: PlayerOptions & TunersOption);
   constructor({ tuners = defaultTuners, ...options }: PlayerOptions & TunersOption = {}) {
+    if (!ROTATIONS.includes(options.rotate ?? 0)) {
+      throw new YagiError("unsupported", `Cannot rotate by ${options.rotate}: use ${ROTATIONS.join(", ")}`);
+    }
     this.#tuners = tuners;
     const { timeshift: _timeshift, onEvent: _onEvent, ...outputs } = this.#options = options;
     this.#engine = new Engine(outputs, {

@@ -6,6 +6,8 @@ const CODECS = [...VIDEO_CODECS, ...AUDIO_CODECS];
 const [OFFSET, SIZE, CODEC, TIME, END, GENERATION, FLAGS] = [0, 1, 2, 3, 4, 5, 6];
 const FIELD_COUNT = 7;
 const [KEYFRAME, RESTART, LAST] = [1, 2, 4];
+/** The orientation lies in the bits above the flags. */
+const ORIENTATION_SHIFT = 8;
 
 /** A coded frame's metadata. An empty packet marks the end of the stream. */
 export interface Packet {
@@ -21,6 +23,8 @@ export interface Packet {
   restart: boolean;
   /** It is the last sound of a playlist's item, and is cut off at `endUs`. */
   isLast?: boolean;
+  /** Into `ORIENTATIONS`. */
+  orientationIndex?: number;
 }
 
 export interface QueuedPacket extends Packet {
@@ -38,6 +42,7 @@ export function emptyPacket(): QueuedPacket {
     keyframe: false,
     restart: false,
     isLast: false,
+    orientationIndex: 0,
     offset: 0,
     sizeBytes: 0,
   };
@@ -89,7 +94,8 @@ export class PacketRing {
     slots.setField(
       slot,
       FLAGS,
-      (packet.keyframe ? KEYFRAME : 0) | (packet.restart ? RESTART : 0) | (packet.isLast ? LAST : 0),
+      (packet.keyframe ? KEYFRAME : 0) | (packet.restart ? RESTART : 0) | (packet.isLast ? LAST : 0) |
+        (packet.orientationIndex ?? 0) << ORIENTATION_SHIFT,
     );
     slots.push();
     return true;
@@ -129,6 +135,7 @@ export class PacketRing {
       head.keyframe = (slots.field(slot, FLAGS) & KEYFRAME) !== 0;
       head.restart = (slots.field(slot, FLAGS) & RESTART) !== 0;
       head.isLast = (slots.field(slot, FLAGS) & LAST) !== 0;
+      head.orientationIndex = slots.field(slot, FLAGS) >> ORIENTATION_SHIFT;
       return head;
     }
     return null;

@@ -1,8 +1,8 @@
 import type { WakeEvent } from "./wake_event.ts";
 import { SlotRing } from "./slot_ring.ts";
 
-const [FRAME_ADDRESS, TIME, DURATION, GENERATION] = [0, 1, 2, 3];
-const FIELD_COUNT = 4;
+const [FRAME_ADDRESS, TIME, DURATION, GENERATION, ORIENTATION] = [0, 1, 2, 3, 4];
+const FIELD_COUNT = 5;
 
 /**
  * Pictures on their way to the display, as `AVFrame` pointers. The writer owns the frames; the reader moves
@@ -17,12 +17,19 @@ export class PictureQueue extends SlotRing {
     super(memory, FIELD_COUNT, writerEvent, readerEvent);
   }
 
-  pushPicture(frameAddress: number, timeUs: number, durationUs: number, generation: number): void {
+  pushPicture(
+    frameAddress: number,
+    timeUs: number,
+    durationUs: number,
+    generation: number,
+    orientationIndex: number = 0,
+  ): void {
     const slot = this.writeSlot;
     this.setField(slot, FRAME_ADDRESS, frameAddress);
     this.setField(slot, TIME, timeUs);
     this.setField(slot, DURATION, durationUs);
     this.setField(slot, GENERATION, generation);
+    this.setField(slot, ORIENTATION, orientationIndex);
     this.push();
   }
 
@@ -36,6 +43,11 @@ export class PictureQueue extends SlotRing {
 
   get headDurationUs(): number {
     return this.field(this.readSlot, DURATION);
+  }
+
+  /** Into `ORIENTATIONS`. */
+  get headOrientationIndex(): number {
+    return this.field(this.readSlot, ORIENTATION);
   }
 
   get headGeneration(): number {

@@ -1,3 +1,4 @@
+import type { Rotation } from "../base/rotation.ts";
 import type { Fit } from "../base/geometry.ts";
 import type { PlaybackState } from "../playback/state_machine.ts";
 import type { YagiError } from "../base/errors.ts";
@@ -72,6 +73,8 @@ export interface PlayerOptions {
   followFrameRate?: boolean;
   /** What to do with a picture whose shape is not the screen's. The default is "letterbox". */
   fit?: Fit;
+  /** Turns pictures, the overlay and screenshots clockwise, for a screen that is mounted on its side or upside down. */
+  rotate?: Rotation;
   /** How pictures are decoded. The default is "auto". */
   hwdec?: typeof HWDECS[number];
   /** Routes that hung an earlier player. They are not used, even if `hwdec` names one. */

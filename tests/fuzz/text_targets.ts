@@ -1,5 +1,6 @@
 // The parsers of what people and servers write.
 import { findChannel, suggestChannel } from "../../appliance/channels/find_channel.ts";
+import { listsLocalMedia, parseMediaM3u } from "../../appliance/channels/media_m3u.ts";
 import { parseChannels } from "../../appliance/channels/parse_channels.ts";
 import { formatChannels, LIST_FORMATS } from "../../appliance/channels/write_channels.ts";
 import { OPTIONS } from "../../appliance/base/options.ts";
@@ -21,6 +22,9 @@ const SETTINGS = [
   `dish.oscillator_mhz = 9750\ndish.legacy_switch = "SW21"\ndish.input = 1`,
   `display.name = "kms"`,
   `dish = { satellite = { east = 19.2 } }`,
+];
+const MEDIA_LISTS = [
+  "#EXTM3U\n#EXTINF:2.5,A\na.jpg\n../b.mp4\nsub\\c.png\nfile:///d%20e.ts\nhttp://127.0.0.1/f",
 ];
 const CHALLENGES = [
   `Digest realm="tvheadend", qop="auth", nonce="abc", opaque="def", algorithm=SHA-256`,
@@ -49,6 +53,18 @@ function readList(bytes, random) {
   assert.equal(findChannel(channels, String(number)).number, number, "a channel is found by its number");
   suggestChannel(channels, name.slice(1, 40));
   formatChannels(channels, random.pick(LIST_FORMATS));
+}
+
+function readMediaList(bytes) {
+  listsLocalMedia(bytes);
+  try {
+    for (const { path, imageSeconds = 1 } of parseMediaM3u(bytes, "/shop/list.m3u").items) {
+      assert.ok(path.startsWith("/") && imageSeconds > 0, "an item is a local path with a length");
+    }
+  } catch (error) {
+    if (error.code !== "unsupported") throw error;
+    return REFUSED;
+  }
 }
 
 function readSettings(bytes) {
@@ -80,6 +96,7 @@ export function textTargets() {
   const file = (seeds) => (random) => encodeSomehow(random, mutateText(random, seeds, 2 ** 20));
   return {
     "channel-lists": { share: 32, make: file(lists), check: readList },
+    "media-lists": { share: 4, make: file(MEDIA_LISTS), check: readMediaList },
     settings: { share: 24, make: file(SETTINGS), check: readSettings },
     "command-line": {
       share: 8,

@@ -10,8 +10,9 @@ import { YagiError } from "../../base/errors.ts";
 import type { OutputSettings } from "../../threads/messages.ts";
 import type { OverlayImage } from "../../threads/overlay_buffer.ts";
 import { framePicture, type Framing, sameSize, type Size, whole } from "../../base/geometry.ts";
+import { rotateArea, rotateSize, type Rotation } from "../../base/rotation.ts";
 import { isDeep, type PictureShape, sameShape, shapeOf } from "../picture_shape.ts";
-import { HardwareFrameRefused, type Screen, type View } from "../screen.ts";
+import { HardwareFrameRefused, RotationRefused, type Screen, type View } from "../screen.ts";
 import {
   describePlaneConfiguration,
   type Device,
@@ -25,8 +26,12 @@ import { ModeSelector } from "./mode_selector.ts";
 import { OverlayPlane, scaledOverlaySize } from "./overlay_plane.ts";
 import { PictureBuffers } from "./picture_buffers.ts";
 import { placeBuffer, placePicture, stackPlanes, turnOff } from "./placement.ts";
+import { rotationBitsOf } from "./plane_rotation.ts";
 import { restoreOutput } from "./restore.ts";
 import { type Colours, coloursFor, describeSignal, Signal } from "./signal.ts";
+
+/** Each try costs a copy, and software rotation always works. */
+const MAX_ROTATED_COPY_TRIES = 2;
 
 /** A way of showing pictures that the device has agreed to, and the pictures that it is for. */
 interface Plan extends Framing {
@@ -36,9 +41,16 @@ interface Plan extends Framing {
   primeLayout: string | null;
 }
 
+function rotating(configurations: PlaneConfiguration[], rotation: Rotation): PlaneConfiguration[] {
+  return configurations.filter(({ plane }) => rotationBitsOf(plane, rotation) !== null)
+    .filter(({ format }, index) => format === "prime" || index < MAX_ROTATED_COPY_TRIES)
+    .map((configuration) => ({ ...configuration, rotation }));
+}
+
 export class KmsScreen implements Screen {
   /** Not every change of a connector raises an event, so it is polled. */
   readonly checkIntervalUs: number = 500_000;
+  readonly mayRotate: boolean = true;
   readonly output: Output;
   readonly #owned: DisposableStack;
   readonly #device: Device;
@@ -98,7 +110,8 @@ export class KmsScreen implements Screen {
     this.#isKeepingMode = view.keepsMode === true && view.picturesPerSecond > 0;
     const newMode = this.#modes.review(plan?.signal.mode ?? null, view.picturesPerSecond, picture.height);
     const fits = plan && sameShape(plan.shape, picture) && plan.primeLayout === (image && layoutOf(image)) &&
-      plan.fit === view.fit && plan.activeFormat === view.activeFormat;
+      plan.fit === view.fit && plan.activeFormat === view.activeFormat &&
+      (plan.configuration.rotation ?? 0) === (view.rotation ?? 0);
     if (newMode || !fits) return this.#replan(picture, image, view, newMode ?? plan!.signal.mode);
     try {
       this.#framebufferId = this.#buffers.prepare(picture, image, plan.configuration);
@@ -108,14 +121,17 @@ export class KmsScreen implements Screen {
   }
 
   /** Leaves the picture prepared. */
-  #replan(picture: FrameView, image: PrimeImage | null, framing: Framing, best: Mode): void {
+  #replan(picture: FrameView, image: PrimeImage | null, view: View, best: Mode): void {
     const before = this.#plan;
     const choices = coloursFor(this.output.connector, picture, lightLevelsOf(picture));
-    for (const { mode, scaling } of this.#modes.attempts(best, { canCopy: !image })) {
+    const attempts = view.rotation
+      ? [{ mode: best, scaling: "plane" as const }]
+      : this.#modes.attempts(best, { canCopy: !image });
+    for (const { mode, scaling } of attempts) {
       for (const colours of choices) {
         using owned = new DisposableStack();
         const signal = this.#signalFor(mode, colours, owned);
-        const plan = this.#findPlan(picture, image, framing, signal, scaling);
+        const plan = this.#findPlan(picture, image, view, signal, scaling);
         if (!plan) continue;
         owned.move();
         if (before && before.signal !== signal) this.#retired.push(before.signal);
@@ -123,6 +139,7 @@ export class KmsScreen implements Screen {
         return this.#adopt(plan);
       }
     }
+    if (view.rotation) throw new RotationRefused();
     const refusal =
       `${this.output.card.path} refuses every way of showing ${picture.width}x${picture.height} pictures`;
     throw image
@@ -140,18 +157,22 @@ export class KmsScreen implements Screen {
   #findPlan(
     picture: FrameView,
     image: PrimeImage | null,
-    { fit, activeFormat }: Framing,
+    { fit, activeFormat, rotation = 0 }: View,
     signal: Signal,
     scaling: Scaling,
   ): Plan | null {
     const framing = { fit, activeFormat };
+    const upright = rotateSize(signal.mode, rotation);
+    const { source, onScreen } = framePicture(picture, framing, upright);
     const wanted = {
-      ...framePicture(picture, framing, signal.mode),
+      source,
+      onScreen: rotateArea(onScreen, upright, rotation),
       encoding: picture,
       deep: isDeep(picture),
       prime: image ? { fourcc: fourccOf(image), linear: isLinear(image) } : undefined,
     };
-    for (const configuration of planeConfigurationsFor(wanted, signal.mode, this.#device, scaling)) {
+    const all = planeConfigurationsFor(wanted, signal.mode, this.#device, scaling);
+    for (const configuration of rotation ? rotating(all, rotation) : all) {
       const plan = {
         ...framing,
         signal,

@@ -2,6 +2,8 @@
 import type { AtomicRequest } from "../../../ffi/drm/atomic.ts";
 import type { Crtc, Plane } from "../../../ffi/drm/card.ts";
 import { type Rectangle, whole } from "../../base/geometry.ts";
+import type { Rotation } from "../../base/rotation.ts";
+import { rotationBitsOf } from "./plane_rotation.ts";
 import type { PlaneConfiguration } from "./plane_configurations.ts";
 import { COLOR_ENCODINGS, COLOR_RANGES } from "./plane_encoding.ts";
 
@@ -15,7 +17,9 @@ export function placeBuffer(
   framebufferId: number,
   from: Rectangle,
   to: Rectangle,
+  rotation: Rotation = 0,
 ): void {
+  request.set(plane, "rotation", rotationBitsOf(plane, rotation) ?? 0n);
   request.set(plane, "FB_ID", framebufferId);
   request.set(plane, "CRTC_ID", crtc.id);
   request.set(plane, "SRC_X", from.x * SOURCE_UNIT);
@@ -32,9 +36,17 @@ export function placePicture(
   request: AtomicRequest,
   crtc: Crtc,
   framebufferId: number,
-  { plane, format, source, buffer, onScreen, encoding }: PlaneConfiguration,
+  { plane, format, source, buffer, onScreen, encoding, rotation }: PlaneConfiguration,
 ): void {
-  placeBuffer(request, plane, crtc, framebufferId, format === "prime" ? source : whole(buffer), onScreen);
+  placeBuffer(
+    request,
+    plane,
+    crtc,
+    framebufferId,
+    format === "prime" ? source : whole(buffer),
+    onScreen,
+    rotation,
+  );
   if (!encoding) return;
   request.set(plane, "COLOR_ENCODING", COLOR_ENCODINGS[encoding.colourMatrix]);
   request.set(plane, "COLOR_RANGE", COLOR_RANGES[encoding.fullRange ? "full" : "limited"]);

@@ -2,6 +2,7 @@
 import type { Plane } from "../../../ffi/drm/card.ts";
 import { SCANOUT_FORMATS, type ScanoutFormat } from "../../../ffi/drm/dumb_buffer.ts";
 import { even, type Rectangle, sameSize, type Size, whole } from "../../base/geometry.ts";
+import { rotateSize, type Rotation } from "../../base/rotation.ts";
 import { type Encoding, sameEncoding } from "../picture_shape.ts";
 import { encodingOn } from "./plane_encoding.ts";
 
@@ -30,6 +31,8 @@ export interface PlaneConfiguration {
   inBuffer: Rectangle;
   /** Where the plane puts the buffer. */
   onScreen: Rectangle;
+  /** How far the plane turns the buffer. */
+  rotation?: Rotation;
   /** A black primary plane lies under it, which some devices insist on. */
   backdrop: boolean;
   /** It has changed places with the primary plane, so that the overlay can have that. */
@@ -160,18 +163,19 @@ export function describePlaneConfiguration(
   configuration: PlaneConfiguration,
   picture: Size & Encoding,
 ): string {
-  const { plane, format, source, inBuffer, onScreen, buffer } = configuration;
+  const { plane, format, source, inBuffer, onScreen, buffer, rotation = 0 } = configuration;
   const resized = (from: Size, to: Size): boolean =>
     Math.abs(from.width - to.width) > 1 || Math.abs(from.height - to.height) > 1;
   const cropping = resized(picture, source) ? `, cropped to ${source.width}x${source.height}` : "";
-  const byPlane = resized(buffer, onScreen) ? ", scaled by the plane" : "";
+  const byPlane = resized(rotateSize(buffer, rotation), onScreen) ? ", scaled by the plane" : "";
   const inSoftware = !resized(source, inBuffer)
     ? ""
     : byPlane
     ? `, enlarged to ${inBuffer.width}x${inBuffer.height}`
     : ", scaled in software";
+  const rotated = rotation ? ", rotated by the plane" : "";
   const how = format === "prime" ? "with no copy" : `as ${format}`;
-  return `${picture.width}x${picture.height} ${how} on the ${plane.type} plane${cropping}${inSoftware}${byPlane}${
+  return `${picture.width}x${picture.height} ${how} on the ${plane.type} plane${cropping}${inSoftware}${byPlane}${rotated}${
     describeColours(configuration, picture)
   }`;
 }

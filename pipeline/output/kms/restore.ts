@@ -6,7 +6,7 @@ import { foundBitsOf } from "./signal.ts";
 const CONNECTOR_PROPERTIES = ["CRTC_ID", "Colorspace"];
 /** All that Yagi sets on a plane. */
 const PLANE_PROPERTIES = [
-  ...["FB_ID", "CRTC_ID", "COLOR_ENCODING", "COLOR_RANGE", "zpos"],
+  ...["FB_ID", "CRTC_ID", "COLOR_ENCODING", "COLOR_RANGE", "zpos", "rotation"],
   ...["X", "Y", "W", "H"].flatMap((edge) => [`SRC_${edge}`, `CRTC_${edge}`]),
 ];
 

@@ -11,6 +11,7 @@ import { emptyPacket, type PacketRing } from "../../threads/packet_ring.ts";
 import { type CodedFrame, isPlayable } from "../../transport/coded_frame.ts";
 import { joinBytes } from "../../transport/bytes.ts";
 import type { DemuxerSink, Program, Track } from "../../demux/demuxer.ts";
+import { orientationIndexOf } from "../../types/orientation.ts";
 import type { PreRollHold } from "./pre_roll_hold.ts";
 
 const NO_BYTES = new Uint8Array(0);
@@ -165,6 +166,7 @@ export class RingFeeder implements DemuxerSink {
     const losesVideo = this.#hasVideo && !video;
     this.#hasVideo = video !== null;
     this.#hasAudio = audio !== null;
+    this.#packet.orientationIndex = orientationIndexOf(video?.orientation);
     if (this.#splicer) this.#splicer.hasVideo = this.#hasVideo;
     this.#videoExtradata = video?.extradata;
     this.#publishTracks();

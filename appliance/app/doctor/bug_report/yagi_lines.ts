@@ -12,10 +12,12 @@ import { credentialsIn, withoutSecrets } from "./secrets.ts";
 
 const words = (text: string): string[] => text.split(/\s+/);
 
-const SHOWN_SETTINGS = words(`channels adapter display connector mode follow_frame_rate fit hwdec audio_device
+const SHOWN_SETTINGS = words(
+  `channels adapter display connector mode follow_frame_rate fit rotate hwdec audio_device
   audio_channels passthrough audio_delay_ms languages subtitles subtitle_languages pretune guide_scan
   margin_before_minutes margin_after_minutes remote cec state_dir recordings control timeshift_dir timeshift_mib
-  character_set lna`);
+  character_set lna`,
+);
 /** Not a Unicable PIN, nor where the dish stands. */
 const SHOWN_OF_DISH = words(`adapters orbitalDegrees lnb lowMhz highMhz switchMhz highVoltage committedInput
   uncommittedInput toneBurst repeats replies legacySwitch model input rotor storedPosition degreesPerSecond unicable
