@@ -9,6 +9,7 @@ import { isHttpUrl } from "../base/files.ts";
 import { say } from "../base/terminal.ts";
 import { UsageError } from "../base/usage_error.ts";
 import { parseService } from "../base/values.ts";
+import { hdhomerunSource } from "./hdhomerun_url.ts";
 import { recallChannel } from "./last_channel.ts";
 import { type Configuration, tunerSetupOf } from "../settings/load_settings.ts";
 
@@ -94,7 +95,7 @@ export function sourceOfChannel(channel: Channel, configuration: Configuration):
   const expected = { serviceId, transportStreamId, ...pids.length ? { pids } : {} };
   const source: Source = tuning && (!url || (!/^(https?|udp|rtp):/i.test(url) && hasTunerDevices()))
     ? { kind: "tuner", tuning, adapter: configuration.adapter, setup: tunerSetupOf(configuration), expected }
-    : urlSourceOf(channel, configuration.channels);
+    : hdhomerunSource(url, () => tunerSetupOf(configuration)) ?? urlSourceOf(channel, configuration.channels);
   const hints = { videoPid: video?.pid, audioPid: audio?.[0]?.pid };
   return {
     source,

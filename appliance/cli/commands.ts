@@ -69,6 +69,7 @@ export const COMMANDS: Record<string, Command> = {
     argumentHelp: [
       "TABLE is a tuning table: a file, or a name from dtv-scan-tables such as Astra-19.2E.",
       "COUNTRY is a name or a two-letter code. Its whole band plan is scanned.",
+      '"hdhomerun" in their place takes the channels that an HDHomeRun has found by itself.',
     ],
     optionHelp: {
       adapter: "scan with this tuner only",

@@ -32,7 +32,11 @@ export function nameOf(url: URL): string {
 
 /** The server answered, but not with success. Its own reason phrase is left out: it may repeat a password. */
 export class HttpStatusError extends YagiError {
-  constructor(name: string, readonly status: number) {
+  constructor(
+    name: string,
+    readonly status: number,
+    readonly header: HttpResponse["header"] = () => undefined,
+  ) {
     const remedy = REMEDIES[status] ?? "check the URL and the server";
     super("network", `${name} answers ${`${status} ${STATUS_CODES[status] ?? ""}`.trim()}: ${remedy}`);
   }
@@ -124,7 +128,7 @@ export class HttpClient {
       if (response.status >= 200 && response.status < 300) return { ...response, url };
       response.close();
       const location = REDIRECT_STATUSES.includes(response.status) && response.header("location");
-      if (!location) throw new HttpStatusError(this.name, response.status);
+      if (!location) throw new HttpStatusError(this.name, response.status, response.header);
       // A header's bytes arrive as Latin-1.
       next = this.resolve(
         location.replace(/[\x80-\xff]/g, (byte) => `%${byte.charCodeAt(0).toString(16)}`),

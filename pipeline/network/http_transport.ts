@@ -1,4 +1,4 @@
-// One GET on the wire. It uses node:http, since `fetch` sends header names in lower case, which Enigma2 does not
+// One request on the wire. It uses node:http, since `fetch` sends header names in lower case, which Enigma2 does not
 // understand, and refuses some ports.
 import http from "node:http";
 import { BlockList, isIP } from "node:net";
@@ -51,9 +51,11 @@ async function sendByFetch(
   url: URL,
   headers: Record<string, string>,
   signal: AbortSignal,
+  method: string,
 ): Promise<HttpResponse> {
   const closed = new AbortController();
   const response = await fetch(url, {
+    method,
     headers,
     redirect: "manual",
     signal: AbortSignal.any([signal, closed.signal]),
@@ -98,9 +100,10 @@ export async function send(
   url: URL,
   headers: Record<string, string>,
   signal: AbortSignal,
+  method: "GET" | "POST" = "GET",
 ): Promise<HttpResponse> {
   const proxy = proxyFor(url);
-  if (proxy && !/^https?:/i.test(proxy)) return sendByFetch(url, headers, signal);
+  if (proxy && !/^https?:/i.test(proxy)) return sendByFetch(url, headers, signal, method);
   const isSecure = url.protocol === "https:";
   const client = isSecure ? (await import("node:https")).default : http;
   const agentOptions = {
@@ -110,7 +113,7 @@ export async function send(
   signal.throwIfAborted();
   return new Promise((resolve, reject) => {
     // The lenient parser accepts lines that end in a bare line feed, as small servers send them.
-    const options = { headers, insecureHTTPParser: true, maxHeaderSize: 256 * 1024 };
+    const options = { method, headers, insecureHTTPParser: true, maxHeaderSize: 256 * 1024 };
     const request = client.get(url, { ...options, agent: new client.Agent(agentOptions) });
     const abort = (): void => {
       reject(signal.reason);

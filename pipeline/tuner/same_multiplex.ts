@@ -18,6 +18,7 @@ export function isHorizontal({ polarisation }: Tuning): boolean {
 
 /** Whether two tunings lead to the same transport stream. */
 export function sameMultiplex(a: Tuning, b: Tuning): boolean {
+  if (a.lineupNumber !== b.lineupNumber) return false;
   if (a.system !== b.system || (a.streamId ?? 0) !== (b.streamId ?? 0)) return false;
   const apartHz = Math.abs(a.frequencyHz - b.frequencyHz);
   if (!isSatellite(a.system)) return apartHz <= TERRESTRIAL_TOLERANCE_HZ;

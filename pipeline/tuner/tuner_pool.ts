@@ -2,7 +2,7 @@
 import { type ErrorCode, TunerBusyError, YagiError } from "../base/errors.ts";
 import { SerialQueue } from "../base/serial_queue.ts";
 import type { TunerSource } from "../types/source.ts";
-import { megahertz } from "../types/tuning.ts";
+import { placeOf } from "../types/tuning.ts";
 import {
   allows,
   chooseVictim,
@@ -49,7 +49,7 @@ interface Choice {
 function busyError({ tuner, equipment }: Rival<Tuner>): YagiError {
   // An equipment's key is its name, " on ", and the cable that it is on.
   const what = equipment ? `The ${equipment.replace(/ on .*/, "")}` : `Tuner ${tuner.info.adapter}`;
-  const where = megahertz(tuner.plan!.tuning.frequencyHz);
+  const where = placeOf(tuner.plan!.tuning);
   return new TunerBusyError(`${what} is busy at ${where}: stop what is using it, or add another`);
 }
 

@@ -162,9 +162,16 @@ export interface Tuning extends TuningChoices {
   isdbLayers?: IsdbLayer[];
   /** Other numeric properties of the kernel's API, by name without `DTV_`, such as ISDBT_LAYER_ENABLED. */
   properties?: Record<string, number>;
+  /** A channel of an HDHomeRun's own line-up, such as "5.1". The system and the frequency then mean nothing. */
+  lineupNumber?: string;
 }
 
 /** For messages, such as "474 MHz". */
 export function megahertz(hz: number): string {
   return `${Number((hz / 1e6).toFixed(3))} MHz`;
+}
+
+/** For messages: "474 MHz", or "channel 5.1". */
+export function placeOf({ lineupNumber, frequencyHz }: Tuning): string {
+  return lineupNumber ? `channel ${lineupNumber}` : megahertz(frequencyHz);
 }

@@ -1,5 +1,6 @@
 import { CONTROL_TARGET } from "./control_target.ts";
 import { guideTargets } from "./guide_targets.ts";
+import { HDHOMERUN_TARGETS } from "./hdhomerun_targets.ts";
 import { recordingTargets } from "./recording_targets.ts";
 import { streamSeeds } from "./seeds.ts";
 import { streamTargets } from "./stream_targets.ts";
@@ -21,6 +22,7 @@ export default function targets(scratch) {
     ...textTargets(),
     ...guideTargets(seeds),
     ...SUBTITLE_TARGETS,
+    ...HDHOMERUN_TARGETS,
     control: CONTROL_TARGET,
   };
 }

@@ -9,7 +9,7 @@ import { RECEPTIONS } from "../../channels/scan/band_plans.ts";
 import { initialCandidates, parsePosition, type TableOptions } from "../../channels/scan/initial_table.ts";
 import { prepareOutput, type SavedScan, saveScan } from "../../channels/scan/save_scan.ts";
 import { type ChannelScan, scanChannels } from "../../channels/scan/scan_channels.ts";
-import { loadSettings, tunerSetupOf } from "../../settings/load_settings.ts";
+import { type Configuration, loadSettings, tunerSetupOf } from "../../settings/load_settings.ts";
 import { rememberNetworkTuners } from "../../settings/network_tuners.ts";
 import { discoverIfNoTuner } from "../../channels/scan/find_tuners.ts";
 import { StopSignal } from "../../base/stop_signal.ts";
@@ -51,8 +51,9 @@ function report({ channels, multiplexes, complete }: ChannelScan, saved: SavedSc
   const radio = channels.filter(({ radio }) => radio).length;
   const scrambled = channels.filter(({ scrambled }) => scrambled).length;
   say(
-    `Saved ${counted(channels.length, "channel")} (${radio} radio, ${scrambled} scrambled) from ` +
-      `${counted(multiplexes.length, "multiplex", "multiplexes")} in ${saved.path}` +
+    `Saved ${counted(channels.length, "channel")} (${radio} radio, ${scrambled} scrambled)` +
+      (multiplexes.length ? ` from ${counted(multiplexes.length, "multiplex", "multiplexes")}` : "") +
+      ` in ${saved.path}` +
       (saved.backup ? `; the old list is ${saved.backup}` : ""),
   );
   if (!json) return;
@@ -68,6 +69,36 @@ function report({ channels, multiplexes, complete }: ChannelScan, saved: SavedSc
   });
 }
 
+/** Takes the channels that an HDHomeRun has found by itself. */
+async function saveLineup(
+  settings: Configuration,
+  path: string,
+  format: ListFormat,
+  json?: boolean,
+): Promise<void> {
+  await prepareOutput(path);
+  const { findNetworkDevices } = await import("../../channels/scan/network_devices.ts");
+  const { lineupChannels } = await import("../../channels/scan/device_lineup.ts");
+  const device = (await findNetworkDevices(settings)).find(({ protocol }) => protocol === "hdhomerun");
+  if (!device) {
+    throw new YagiError(
+      "no-device",
+      "No HDHomeRun answers: check that it is on, or give its address with --network-tuner",
+    );
+  }
+  say(`Reading the line-up of ${device.name} at ${new URL(device.address).host}`);
+  using stop = new StopSignal();
+  const channels = await lineupChannels(device, {
+    signal: stop.signal,
+    onProgress: ({ percent, found }) => say(`[${percent}%] It is scanning: ${counted(found, "channel")}`),
+  }).catch((error) => {
+    throw stop.signal.aborted ? new YagiError("failed", "The scan was interrupted: run it again") : error;
+  });
+  await rememberNetworkTuners(settings, [device]);
+  const scan = { channels, multiplexes: [], complete: true };
+  report(scan, await saveScan(path, scan, format), json);
+}
+
 export async function scanCommand(words: string[], options: Options): Promise<void> {
   if (!words.length) {
     throw new UsageError(`"scan" needs a country or a tuning table, as in "yagi scan Finland"`);
@@ -80,6 +111,7 @@ export async function scanCommand(words: string[], options: Options): Promise<vo
     options.to ?? formatForFile(path),
     LIST_FORMATS,
   );
+  if (/^hdhomerun$/i.test(words.join(" "))) return saveLineup(settings, path, format, options.json);
   const candidates = await initialCandidates(words.join(" "), tableOptions(options));
   await prepareOutput(path);
   const discovered = await discoverIfNoTuner(settings, candidates.flatMap(({ tunings }) => tunings));

@@ -47,7 +47,7 @@ export interface NetworkPlan extends Plan {
 
 /** A server drives its own dish and knows its own limits, so only the system is checked. */
 export function planNetworkTuning(tuning: Tuning, setup: TunerSetup, info: FrontendInfo): NetworkPlan {
-  if (!info.systems.includes(tuning.system)) {
+  if (!tuning.lineupNumber && !info.systems.includes(tuning.system)) {
     const has = `receives ${info.systems.join(", ")}, not ${tuning.system}`;
     throw new YagiError("unsupported", `Tuner ${info.adapter} (${info.name}) ${has}: use a tuner that does`);
   }

@@ -7,7 +7,9 @@ import type { NetworkDevice, NetworkProtocol } from "./protocol.ts";
 const DISCOVERY_MS = 1500;
 const PROBE_TIMEOUT_MS = 4000;
 
-export const PROTOCOLS: Partial<Record<ProtocolName, () => Promise<NetworkProtocol>>> = {};
+export const PROTOCOLS: Partial<Record<ProtocolName, () => Promise<NetworkProtocol>>> = {
+  hdhomerun: async () => (await import("../hdhomerun/hdhomerun.ts")).hdhomerun,
+};
 
 /** Null if no tuner answers at a typed address. */
 export async function probeDevice(

@@ -4,7 +4,7 @@ import { toYagiError } from "../../../../pipeline/base/to_yagi_error.ts";
 import type { Rectangle } from "../../../../pipeline/base/geometry.ts";
 import type { TunerSource } from "../../../../pipeline/types/source.ts";
 import type { SignalReading } from "../../../../pipeline/tuner/signal_reading.ts";
-import { megahertz } from "../../../../pipeline/types/tuning.ts";
+import { placeOf } from "../../../../pipeline/types/tuning.ts";
 import type { OsdContext, Page } from "../page.ts";
 import type { Painter } from "../painter.ts";
 import { COLOURS, PADDING, SAFE, SIZES } from "../theme.ts";
@@ -55,9 +55,9 @@ export class SignalPage implements Page {
           waitForLock: false,
           onLost,
         });
-        this.#where = `${
-          megahertz(source.tuning.frequencyHz)
-        }  ·  ${source.tuning.system}  ·  ${subscription.info.name}`;
+        const { tuning } = source;
+        this.#where = [placeOf(tuning), ...tuning.lineupNumber ? [] : [tuning.system], subscription.info.name]
+          .join("  ·  ");
         while (!signal.aborted && !isLost) {
           this.reading = await subscription.signal();
           this.context.redraw();
