@@ -89,11 +89,15 @@ export async function connectControls(
     if (display !== "none") television.onViewerKey();
     return toReply(() => registry.run({ name: "key", args: { key } }));
   };
+  const onText = (text: string): boolean => osd.type(text);
   owned.use(listenToKeyboard(async (key) => {
     const line = describe(await press(key));
     if (line && !osd.status.page) say(line);
+  }, onText));
+  owned.use(television.listen((event) => {
+    if (event.type === "text") onText(event.text);
+    else if (event.type === "key" && !(event.isText && osd.takesText)) press(event.name);
   }));
-  owned.use(television.listen((event) => event.type === "key" && press(event.name)));
   // On a desktop the keyboard is not ours to take.
   const readsRemote = configuration.remote ?? isOnKms;
   const cec = owned.use(connectCec({
@@ -119,7 +123,7 @@ export async function connectControls(
         (call) => osd.execute(call),
         (error) => osd.notify(failureOf(error).error),
       );
-    owned.use(listenToRemote(configuration, { onKey, onCommand, notify: say }, ownConsole));
+    owned.use(listenToRemote(configuration, { onKey, onText, onCommand, notify: say }, ownConsole));
   }
   return Object.assign(owned.move(), { osd });
 }

@@ -70,6 +70,7 @@ export const SCHEMAS = {
   key: v.strictObject({ key: text }),
   quit: nothing,
   show: v.strictObject({ page: v.picklist(PAGE_NAMES) }),
+  type: v.strictObject({ text }),
   info: nothing,
   standby: nothing,
   timers: nothing,

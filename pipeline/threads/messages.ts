@@ -53,7 +53,8 @@ export type StageReport =
   | { type: "sections"; sections: { pid: number; bytes: Uint8Array }[] }
   | SubtitleReport
   | ItemReport
-  | { type: "key"; name: string }
+  | { type: "key"; name: string; isText?: boolean }
+  | { type: "text"; text: string }
   /** How pictures are decoded now, in a few words. */
   | { type: "decoder"; route: string }
   | { type: "hungRoutes"; routes: HardwareRoute[] }

@@ -45,7 +45,9 @@ export type PlayerEvent =
   /** It is due now, and differs from the one before. */
   | { type: "subtitle"; cue: SubtitleCue }
   /** Pressed in the window. `name` is a digit or a remote control's key, such as "ok". */
-  | { type: "key"; name: string }
+  | { type: "key"; name: string; isText?: boolean }
+  /** Typed in the window; "\b" is Backspace. Any key that it stands for follows, with `isText`. */
+  | { type: "text"; text: string }
   /** The routes that have hung and not worked since. A supervisor gives them to the next player. */
   | { type: "hungRoutes"; routes: HardwareRoute[] }
   | { type: "notice" | "warning"; message: string };

@@ -70,6 +70,38 @@ const TYPED: Record<string, string> = {
   PAGEDOWN: "\x1b[6~",
 };
 
+/** What the other keys of a US keyboard type, without Shift and with it. */
+const CHARACTERS: Record<string, string> = {
+  ...Object.fromEntries(
+    DIGITS.flatMap((digit, index) => [[digit, digit + ")!@#$%^&*("[index]], [`KP${digit}`, digit]]),
+  ),
+  SPACE: " ",
+  BACKSPACE: "\b",
+  MINUS: "-_",
+  EQUAL: "=+",
+  LEFTBRACE: "[{",
+  RIGHTBRACE: "]}",
+  SEMICOLON: ";:",
+  APOSTROPHE: `'"`,
+  GRAVE: "`~",
+  BACKSLASH: "\\|",
+  COMMA: ",<",
+  DOT: ".>",
+  SLASH: "/?",
+  KPDOT: ".",
+  KPSLASH: "/",
+  KPMINUS: "-",
+  KPPLUS: "+",
+};
+
+/** What a key types into a line of text. */
+export function characterOf(code: number, isShifted: boolean): string | undefined {
+  const isIt = (name: string): boolean => codesOf(name)[0] === code;
+  const letter = [..."ABCDEFGHIJKLMNOPQRSTUVWXYZ"].find(isIt);
+  if (letter) return isShifted ? letter : letter.toLowerCase();
+  return CHARACTERS[Object.keys(CHARACTERS).find(isIt) ?? ""]?.at(isShifted ? -1 : 0);
+}
+
 export function codesOf(names: string): number[] {
   return names.split(" ").map((name) => KEY_CODES[`KEY_${name}`]);
 }

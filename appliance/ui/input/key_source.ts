@@ -1,10 +1,12 @@
 // One input device that Yagi listens to.
 import type { InputAbilities, InputDevice, KeyEvent } from "../../../ffi/evdev.ts";
-import { codesOf, type Meaning } from "./key_meanings.ts";
+import { characterOf, codesOf, type Meaning } from "./key_meanings.ts";
 import { KeyRepeat } from "./key_repeat.ts";
 
 export interface KeyListener {
   onKey(name: string, isRepeat: boolean, bus: InputAbilities["bus"]): void;
+  /** Offered what a keyboard types. If it returns true, the key means nothing else. */
+  onText?(text: string): boolean;
   /** For a key that the settings map to a command. */
   onCommand(line: string): void;
 }
@@ -18,6 +20,7 @@ export interface KeySourceOptions extends InputAbilities {
 }
 
 const MODIFIERS = codesOf("LEFTCTRL RIGHTCTRL LEFTALT RIGHTALT");
+const SHIFTS = codesOf("LEFTSHIFT RIGHTSHIFT");
 
 /**
  * A key goes either to Yagi or to the console, never to both. A keyboard is lent to the console from Ctrl or Alt
@@ -25,6 +28,7 @@ const MODIFIERS = codesOf("LEFTCTRL RIGHTCTRL LEFTALT RIGHTALT");
  */
 export class KeySource {
   readonly #repeat = new KeyRepeat();
+  readonly #heldShifts = new Set<number>();
   #grabbed = false;
 
   constructor(readonly device: InputDevice, private readonly options: KeySourceOptions) {}
@@ -79,6 +83,7 @@ export class KeySource {
 
   async #lend(): Promise<void> {
     this.#repeat.release();
+    this.#heldShifts.clear();
     this.#grabbed = false;
     await this.device.grab(false);
     const held = await this.device.heldKeys();
@@ -91,11 +96,15 @@ export class KeySource {
   #onKeyEvent({ code, action }: KeyEvent): void {
     if (action === "lost") this.#repeat.release();
     if (action === "release") this.#repeat.release(code);
+    if (action === "lost") this.#heldShifts.clear();
+    if (action === "release") this.#heldShifts.delete(code);
     if (action !== "press") return;
-    const { meanings, listener } = this.options;
+    if (SHIFTS.includes(code)) this.#heldShifts.add(code);
+    const { meanings, listener, isKeyboard } = this.options;
+    const text = isKeyboard && characterOf(code, this.#heldShifts.size > 0);
     const meaning = meanings.get(code);
     this.#repeat.release();
-    if (!meaning) return;
+    if ((text && listener.onText?.(text)) || !meaning) return;
     if ("command" in meaning) return listener.onCommand(meaning.command);
     this.#repeat.press(code, meaning.key, performance.now());
     listener.onKey(meaning.key, false, this.options.bus);

@@ -125,6 +125,7 @@ export function listenToRemote(
   };
   new Remotes(configuration.keys ?? {}, {
     onKey: (name, isRepeat, bus) => guarded(() => listener.onKey(name, isRepeat, bus)),
+    onText: (text) => listener.onText?.(text) ?? false,
     onCommand: (line) => guarded(() => listener.onCommand(line)),
     notify,
   }, ownConsole).run(stop.signal).catch((error) =>

@@ -12,7 +12,7 @@ import { paintLayers } from "./paint_layers.ts";
 import type { Layer } from "./painter.ts";
 import { StatusScreen } from "./status_screen.ts";
 import { subtitleLayer } from "./subtitle_layer.ts";
-import { STAGE } from "./theme.ts";
+import { EVERYWHERE, STAGE } from "./theme.ts";
 import { MINUTE_MS, Times } from "./times.ts";
 
 const BAR_MS = { banner: 5000, replay: 4000, volume: 2000, toast: 5000 };
@@ -81,13 +81,27 @@ export class Osd implements Disposable {
   }
 
   /** What is up, in words. */
-  get status(): { page: string | null; selected: string | null; notice: string | null } {
+  get status(): { page: string | null; selected: string | null; notice: string | null; typed?: string } {
     const page = this.#pages.at(-1);
+    const isCovered = page?.area === EVERYWHERE;
     return {
       page: page?.title ?? null,
       selected: page?.selected ?? null,
-      notice: this.#alert?.heading ?? this.#statusScreen.heading,
+      notice: this.#alert?.heading ?? (isCovered ? page.notice ?? null : this.#statusScreen.heading),
+      ...page?.typed !== undefined && { typed: page.typed },
     };
+  }
+
+  /** True if the page that is open has taken the text. A backspace deletes. */
+  type(text: string): boolean {
+    const page = this.#pages.at(-1);
+    if (!this.takesText) return false;
+    this.#change(() => page!.type!(text));
+    return true;
+  }
+
+  get takesText(): boolean {
+    return !this.#alert && this.#pages.at(-1)?.type !== undefined;
   }
 
   /** Takes the display now, and does not wait for a programme. */

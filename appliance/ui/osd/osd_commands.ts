@@ -1,6 +1,7 @@
 // The commands and keys that are about the screen.
 import type { KeyContext } from "../../commands/keys.ts";
 import { type Command, command } from "../../commands/registry.ts";
+import { CommandError } from "../../commands/results.ts";
 import type { CommandCall } from "../../commands/schemas.ts";
 import type { Television } from "../../viewer/television.ts";
 import type { Osd } from "./osd.ts";
@@ -10,6 +11,10 @@ export function osdCommands(osd: Osd, television: Television): Command[] {
     command("show", "viewer", "open a page of the screen, or close it", async ({ page }) => {
       await osd.show(page);
       return { screen: osd.status };
+    }),
+    command("type", "viewer", "type into the page that is open", ({ text }) => {
+      if (osd.type(text)) return { screen: osd.status };
+      throw new CommandError("bad-argument", "Nothing on the screen takes text: open a page with a keyboard");
     }),
     command("info", "viewer", "show or hide the banner or the replay bar", () => osd.toggleInfo()),
     command(

@@ -14,6 +14,11 @@ export interface Page extends Layer {
   /** For `status`. */
   readonly title: string;
   readonly selected: string;
+  /** For `status` too: what has been typed, and what the page has to say in place of the screen that it hides. */
+  readonly typed?: string;
+  readonly notice?: string | null;
+  /** A page that has this gets what is typed on a real keyboard, where letters are otherwise a remote's keys. */
+  type?(text: string): void;
   /** False for a key that it has no use for. "back" then closes it. */
   press(key: string): boolean | Promise<boolean>;
   /** It has left the screen for good. */

@@ -83,6 +83,7 @@ export const SYNTAX: Partial<Record<CommandName, Syntax>> = {
   fit: { usage: `[${FITS.join("|")}]`, expected: FITS.join(", "), parse: (fit) => fit ? { fit } : {} },
   record: { usage: "[start|stop]", expected: "start or stop", parse: (action) => action ? { action } : {} },
   key: { usage: "NAME", expected: "the key's name", parse: (text) => ({ key: text.toLowerCase() }) },
+  type: { usage: "TEXT", expected: "some text", parse: (text) => ({ text }) },
   show: {
     usage: PAGE_NAMES.join("|"),
     expected: (text) =>

@@ -36,6 +36,15 @@ export function keysOf(event: WindowEvent): string[] {
   return event.type === "key" && !event.chord && event.name in NAMED_KEYS ? [NAMED_KEYS[event.name]] : [];
 }
 
+/** What an event types into a line of text. A backspace deletes. */
+export function textOf(event: WindowEvent): string | undefined {
+  return event.type === "text"
+    ? event.text
+    : event.type === "key" && event.name === "Backspace"
+    ? "\b"
+    : undefined;
+}
+
 export function togglesFullScreen(event: WindowEvent): boolean {
   return event.type === "doubleClick" || event.type === "key" && event.name === "F11" && !event.repeat;
 }

@@ -11,7 +11,7 @@ import { HardwareFrameRefused, type Screen, type View } from "../screen.ts";
 import { openWindow } from "./desktop.ts";
 import { OverlayTexture } from "./overlay_texture.ts";
 import { PictureTexture } from "./picture_texture.ts";
-import { keysOf, togglesFullScreen } from "./window_keys.ts";
+import { keysOf, textOf, togglesFullScreen } from "./window_keys.ts";
 import { WindowPacer } from "./window_pacer.ts";
 
 const LEAST_SIDE = 16;
@@ -68,7 +68,9 @@ export class WindowScreen implements Screen {
     let changed = false;
     for (let event; (event = this.#window.nextEvent());) {
       if (togglesFullScreen(event)) this.#window.toggleFullScreen();
-      for (const name of keysOf(event)) this.report({ type: "key", name });
+      const text = textOf(event);
+      if (text) this.report({ type: "text", text });
+      for (const name of keysOf(event)) this.report({ type: "key", name, ...text && { isText: true } });
       changed ||= event.type === "redraw" || event.type === "focus";
     }
     const wasVisible = this.#visible;

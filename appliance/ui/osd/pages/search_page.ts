@@ -4,18 +4,17 @@ import { foldName } from "../../../../pipeline/transport/text.ts";
 import type { ProgrammeGuide } from "../../../guide/programme_guide.ts";
 import type { OsdContext, Page } from "../page.ts";
 import type { Painter } from "../painter.ts";
-import { COLOURS, PADDING, SAFE, SIZES } from "../theme.ts";
+import { DELETE_KEY, KEY_WIDTH, type ScreenKey, ScreenKeyboard, SPACE_KEY } from "../screen_keyboard.ts";
+import { COLOURS, PADDING, SAFE } from "../theme.ts";
 import { bookingOf, eventPage } from "./event_page.ts";
 import { drawHeader, drawRow } from "./list_page.ts";
 
 const COLUMNS = 8;
-const KEY_WIDTH = 84;
-const KEY_HEIGHT = 76;
+const MAX_CHARACTERS = 40;
 const MAX_OTHER_LETTERS = 32;
 const SAMPLED_CHANNELS = 60;
 const MAX_RESULTS = 100;
 const SHOWN_RESULTS = 8;
-const [SPACE, DELETE] = ["Space", "Del"];
 const LEFT = SAFE.x + PADDING;
 const RESULTS: Rectangle = {
   x: LEFT + COLUMNS * KEY_WIDTH + PADDING,
@@ -37,26 +36,48 @@ function otherLetters({ channels, guide, times }: OsdContext): string[] {
 export class SearchPage implements Page {
   readonly title = "Search";
   readonly area = SAFE;
-  readonly #keys: string[];
-  #text = "";
+  readonly #keyboard: ScreenKeyboard;
   #results: ReturnType<ProgrammeGuide["search"]> = [];
-  #key = 0;
   /** Null while the keyboard has the focus. */
   #result: number | null = null;
 
   constructor(private readonly context: OsdContext) {
-    this.#keys = [..."abcdefghijklmnopqrstuvwxyz0123456789-'", SPACE, DELETE, ...otherLetters(context)];
+    const keysOf = (letters: string[]): ScreenKey[] =>
+      letters.map((label) => ({ label, face: label.toUpperCase() }));
+    const keys = [
+      ...keysOf([..."abcdefghijklmnopqrstuvwxyz0123456789-'"]),
+      SPACE_KEY,
+      DELETE_KEY,
+      ...keysOf(otherLetters(context)),
+    ];
+    this.#keyboard = new ScreenKeyboard({
+      keys: () => keys,
+      columns: COLUMNS,
+      maxCharacters: MAX_CHARACTERS,
+      onChange: () => this.#search(),
+    });
   }
 
   get selected(): string {
-    return this.#result === null ? this.#keys[this.#key] : this.#results[this.#result].event.title;
+    return this.#result === null ? this.#keyboard.selected : this.#results[this.#result].event.title;
   }
 
-  press(key: string): boolean {
-    if (/^\d$/.test(key)) this.#type(key);
-    else if (!["up", "down", "left", "right", "ok"].includes(key)) return false;
-    else if (this.#result === null) this.#pressOnKeyboard(key);
-    else if (key === "ok") {
+  get typed(): string {
+    return this.#keyboard.text;
+  }
+
+  type(text: string): void {
+    this.#keyboard.type(text);
+    // A real keyboard needs no focus, so its arrows and Enter are for the results.
+    if (this.#results.length) this.#result = 0;
+  }
+
+  press(key: string): boolean | Promise<boolean> {
+    if (!["up", "down", "left", "right", "ok"].includes(key)) return this.#keyboard.press(key);
+    if (this.#result === null) {
+      if (!this.#results.length || !this.#keyboard.leadsOut(key)) return this.#keyboard.press(key);
+      this.#result = 0;
+    } else if (key === "ok") {
       const { channel, event } = this.#results[this.#result];
       this.context.open(eventPage(this.context, channel, event));
     } else if (key === "left" || key === "right") this.#result = null;
@@ -64,24 +85,10 @@ export class SearchPage implements Page {
     return true;
   }
 
-  #pressOnKeyboard(key: string): void {
-    const { length } = this.#keys;
-    const column = this.#key % COLUMNS;
-    const leavesKeyboard = key === "left"
-      ? column === 0
-      : key === "right" && (column === COLUMNS - 1 || this.#key === length - 1);
-    const step = ({ left: -1, right: 1, up: -COLUMNS, down: COLUMNS } as Record<string, number>)[key];
-    if (key === "ok") this.#type(this.#keys[this.#key]);
-    else if (leavesKeyboard && this.#results.length) this.#result = 0;
-    else this.#key = (this.#key + step + length) % length;
-  }
-
-  #type(key: string): void {
+  #search(): void {
     const { guide, channels, times } = this.context;
-    this.#text = key === DELETE
-      ? [...this.#text].slice(0, -1).join("")
-      : (this.#text + (key === SPACE ? " " : key)).slice(0, 40);
-    this.#results = this.#text.trim() ? guide.search(this.#text, channels, times.nowMs, MAX_RESULTS) : [];
+    const text = this.typed.toLowerCase();
+    this.#results = text.trim() ? guide.search(text, channels, times.nowMs, MAX_RESULTS) : [];
     this.#result = null;
   }
 
@@ -89,31 +96,7 @@ export class SearchPage implements Page {
     const { context } = this;
     painter.panel(SAFE);
     drawHeader(painter, SAFE, "Search the guide", context.times.clock());
-    const field = { x: LEFT + 3, y: RESULTS.y + 3, width: COLUMNS * KEY_WIDTH - 6, height: 84 };
-    painter.box(field, COLOURS.backdrop, 14);
-    const typedWidth = painter.text(this.#text, field.x + 22, field.y + 42, {
-      size: SIZES.heading,
-      width: field.width - 50,
-    });
-    painter.box({ x: field.x + 26 + typedWidth, y: field.y + 18, width: 3, height: 48 }, COLOURS.accent);
-    this.#keys.forEach((key, index) => {
-      const [x, y] = [
-        LEFT + index % COLUMNS * KEY_WIDTH,
-        RESULTS.y + 112 + Math.floor(index / COLUMNS) * KEY_HEIGHT,
-      ];
-      const focused = this.#result === null && index === this.#key;
-      const isWord = key === SPACE || key === DELETE;
-      painter.box(
-        { x: x + 3, y: y + 3, width: KEY_WIDTH - 6, height: KEY_HEIGHT - 6 },
-        focused ? COLOURS.focus : COLOURS.raised,
-        12,
-      );
-      painter.text(isWord ? key : key.toUpperCase(), x + KEY_WIDTH / 2, y + KEY_HEIGHT / 2, {
-        size: isWord ? 22 : SIZES.body,
-        colour: focused ? COLOURS.onFocus : COLOURS.text,
-        align: "centre",
-      });
-    });
+    this.#keyboard.draw(painter, LEFT, RESULTS.y, this.#result === null);
 
     const top = Math.max(0, (this.#result ?? 0) - SHOWN_RESULTS + 1);
     const height = RESULTS.height / SHOWN_RESULTS;
@@ -128,7 +111,7 @@ export class SearchPage implements Page {
       );
     });
     if (this.#results.length) return;
-    const hint = this.#text.trim() ? "No programme has that in its title" : "Spell a part of the title";
-    painter.text(hint, RESULTS.x + 24, field.y + 42, { colour: COLOURS.quiet });
+    const hint = this.typed.trim() ? "No programme has that in its title" : "Spell a part of the title";
+    painter.text(hint, RESULTS.x + 24, RESULTS.y + 45, { colour: COLOURS.quiet });
   }
 }
