@@ -48,3 +48,8 @@ export interface CodedFrame<Codec = VideoCodec | AudioCodec> {
   /** Data was lost, or the reader was reset or moved to another PID, since the frame before. */
   afterLoss: boolean;
 }
+
+/** Of all the counts of ticks that have the same 33 bits as `ticks`, the nearest to `nearTicks`. */
+export function unwrapTicks(ticks: number, nearTicks: number): number {
+  return ticks - Math.round((ticks - nearTicks) / TIMESTAMP_WRAP_TICKS) * TIMESTAMP_WRAP_TICKS;
+}

@@ -1,12 +1,10 @@
 import type { SubtitleTrack } from "../../types/subtitle_cue.ts";
 import type { Packet } from "../../transport/packets/packet.ts";
-import { PayloadQueue } from "../../transport/pes/payload_queue.ts";
-import { PesReader, type PesSink } from "../../transport/pes/pes_reader.ts";
+import { PesAssembler } from "../../transport/pes/pes_assembler.ts";
 import type { DeclaredStream, SubtitlePage } from "../../transport/tables/pmt.ts";
 import { DvbPageFilter } from "./dvb_segments.ts";
 import { TeletextPageFilter } from "./teletext_page.ts";
 
-const MAX_PES_BYTES = 2 ** 16;
 /** For DVB subtitles that were recognised by their content. */
 const UNDECLARED_PAGE: SubtitlePage = {
   number: -1,
@@ -39,13 +37,10 @@ function trackOf(
 }
 
 /** Turns the packets of one PID into the units of its tracks. */
-export class SubtitleStream implements PesSink {
+export class SubtitleStream {
   readonly tracks: SubtitleTrack[];
-  readonly #pes: PesReader = new PesReader("audio", { pesErrors: 0 }, this);
-  readonly #payload = new PayloadQueue();
+  readonly #pes = new PesAssembler((payload, ptsTicks) => this.#take(payload, ptsTicks));
   #filters: (DvbPageFilter | TeletextPageFilter)[] | null = null;
-  #ptsTicks = NaN;
-  #isIntact = false;
 
   constructor(
     private readonly stream: DeclaredStream,
@@ -57,45 +52,23 @@ export class SubtitleStream implements PesSink {
 
   push(packet: Packet): void {
     this.#pes.push(packet);
-    if (this.#pes.complete) this.#finish();
   }
 
   reset(): void {
     this.#pes.reset();
     this.#filters = null;
-    this.#isIntact = false;
   }
 
-  onPesStart(ptsTicks: number): void {
-    this.#finish();
-    this.#payload.clear();
-    this.#ptsTicks = ptsTicks;
-    this.#isIntact = true;
-  }
-
-  onPayload(packet: Packet, start: number, end: number): void {
-    this.#isIntact &&= this.#payload.length + end - start <= MAX_PES_BYTES;
-    if (this.#isIntact) this.#payload.append(packet.view, start, end);
-  }
-
-  /** The data before the gap is intact. */
-  onLoss(): void {
-    this.#finish();
-  }
-
-  #finish(): void {
-    if (!this.#isIntact) return;
-    this.#isIntact = false;
+  #take(payload: Uint8Array, ptsTicks: number): void {
     const { stream, pages } = this;
-    const payload = this.#payload.bytes.subarray(0, this.#payload.length);
-    if (stream.codec === "text") return this.sink(this.tracks[0], payload.slice(), this.#ptsTicks);
+    if (stream.codec === "text") return this.sink(this.tracks[0], payload.slice(), ptsTicks);
     this.#filters ??= pages.map((page) =>
       stream.kind === "subtitle"
         ? new DvbPageFilter(page, pages.length === 1)
         : new TeletextPageFilter(page.number)
     );
     this.#filters.forEach((filter, index) => {
-      const unit = filter.take(payload, this.#ptsTicks);
+      const unit = filter.take(payload, ptsTicks);
       if (unit) this.sink(this.tracks[index], unit.bytes, unit.ptsTicks);
     });
   }

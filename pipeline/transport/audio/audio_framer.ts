@@ -42,7 +42,7 @@ export class AudioFramer implements PesSink {
     this.#queue.addPts(ptsTicks, ptsTicks);
   }
 
-  onPayload(packet: Packet, start: number, end: number): void {
+  onPayload(packet: Pick<Packet, "view">, start: number, end: number): void {
     this.#queue.append(packet.view, start, end);
     if (this.#queue.length >= this.#wantedBytes) this.#drain(false);
   }
