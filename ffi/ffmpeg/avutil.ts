@@ -14,6 +14,11 @@ const SYMBOLS = {
   av_frame_free: { parameters: ["buffer"], result: "void" }, // AVFrame **
   av_frame_unref: { parameters: ["pointer"], result: "void" }, // AVFrame *
   av_frame_move_ref: { parameters: ["pointer", "pointer"], result: "void" }, // AVFrame *dst, AVFrame *src
+  // uint8_t *dst[4], int dstPitches[4], const uint8_t *src[4], const int srcPitches[4], format, width, height
+  av_image_copy: {
+    parameters: ["pointer", "pointer", "pointer", "pointer", "i32", "i32", "i32"],
+    result: "void",
+  },
   av_frame_get_buffer: { parameters: ["pointer", "i32"], result: "i32" }, // AVFrame *, int align
   av_frame_ref: { parameters: ["pointer", "pointer"], result: "i32" }, // AVFrame *dst, const AVFrame *src
   av_frame_copy_props: { parameters: ["pointer", "pointer"], result: "i32" }, // AVFrame *dst, const AVFrame *src

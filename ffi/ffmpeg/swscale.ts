@@ -1,6 +1,6 @@
 import { lazy } from "../library.ts";
 import { Struct } from "../memory.ts";
-import { check, FfmpegError, pixelFormat } from "./avutil.ts";
+import { avutil, check, FfmpegError, pixelFormat } from "./avutil.ts";
 import type { ColourMatrix, FrameView } from "./frame.ts";
 import { openFfmpegLibrary, release } from "./release.ts";
 
@@ -76,6 +76,8 @@ function coefficients(matrix: ColourMatrix): Deno.PointerValue {
 export class Scaler implements Disposable {
   #context: Deno.PointerValue;
   readonly #rows: number;
+  /** Set if nothing is converted. Some releases of libswscale leave out the chroma when they copy NV12 or P010. */
+  readonly #plainCopy: { width: number; format: number } | null;
 
   constructor(
     like: Pick<FrameView, "width" | "height" | "format" | "colourMatrix" | "fullRange">,
@@ -83,6 +85,8 @@ export class Scaler implements Disposable {
   ) {
     const { SWS_POINT, SWS_BILINEAR, SWS_BICUBIC } = release().swscale;
     this.#rows = like.height;
+    const isSame = format === like.format && width === like.width && height === like.height;
+    this.#plainCopy = isSame ? { width, format } : null;
     // libswscale has a fast path for packing 4:2:0, but only if it may repeat the chroma rows.
     const onlyPacks = format === pixelFormat("yuyv422") && width === like.width && height === like.height;
     const flags = quality === "fine" ? SWS_BICUBIC : onlyPacks ? SWS_POINT : SWS_BILINEAR;
@@ -97,6 +101,18 @@ export class Scaler implements Disposable {
   }
 
   scale(from: PlaneTable, to: PlaneTable): void {
+    if (this.#plainCopy) {
+      const { format, width } = this.#plainCopy;
+      return avutil().av_image_copy(
+        to.addresses,
+        to.pitches,
+        from.addresses,
+        from.pitches,
+        format,
+        width,
+        this.#rows,
+      );
+    }
     check(
       "convert a picture",
       swscale().sws_scale(

@@ -84,20 +84,19 @@ const SHOOT = `shoot() { yagi --kiosk a.ts --audio-device none --rotate $1 2>$1.
 test("a portrait screen is turned by the plane, or in software if that refuses, and so is the OSD", async () => {
   using folder = scratchFolder();
   await makeQuarters(`${folder.path}/a.ts`);
-  witnessReports(
-    await inBox(folder.path, `${SHOOT}; shoot 90; echo 0 >/sys/module/vkms/parameters/scaling; shoot 270`),
-  );
+  witnessReports(await inBox(folder.path, `${SHOOT}; shoot 90`));
+  witnessReports(await inBox(folder.path, `${SHOOT}; shoot 270`, { kernel: ["vkms.scaling=0"] }));
   assert.match(await Deno.readTextFile(`${folder.path}/90.log`), /rotated by the plane/);
   assert.doesNotMatch(await Deno.readTextFile(`${folder.path}/270.log`), /rotated by the plane/);
   assert.deepEqual(await quartersIn(`${folder.path}/90.ppm`), ["blue", "red", "white", "lime"]);
   assert.deepEqual(await quartersIn(`${folder.path}/270.ppm`), ["lime", "white", "red", "blue"]);
-  // The volume's dark panel is at the viewer's right, above the middle.
+  // The volume's dark panel is at the viewer's top right.
   const isDark = (colour) => Math.max(...colour) < 60;
   const [right, left] = [
     await readShot(`${folder.path}/90-volume.ppm`),
     await readShot(`${folder.path}/270-volume.ppm`),
   ];
-  assert.deepEqual([right(1230, 880), right(690, 200), left(690, 200), left(1230, 880)].map(isDark), [
+  assert.deepEqual([right(1880, 880), right(1880, 200), left(40, 200), left(40, 880)].map(isDark), [
     true,
     false,
     true,

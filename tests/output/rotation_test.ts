@@ -3,6 +3,9 @@ import { Frame } from "../../ffi/ffmpeg/frame.ts";
 import { Player } from "../../mod.ts";
 import { rotateArea, rotatePixels, rotateSize, ROTATIONS } from "../../pipeline/base/rotation.ts";
 import { rotationBitsOf } from "../../pipeline/output/kms/plane_rotation.ts";
+import { whole } from "../../pipeline/base/geometry.ts";
+import { planesOf } from "../../ffi/ffmpeg/swscale.ts";
+import { PictureCopier } from "../../pipeline/output/picture_copier.ts";
 import { PictureRotator } from "../../pipeline/output/picture_rotator.ts";
 import { ORIENTATIONS, turnedBy } from "../../pipeline/types/orientation.ts";
 import { makeClip, pngSize } from "../support/clips.ts";
@@ -40,6 +43,18 @@ test("pictures are rotated and mirrored in all eight ways, and keep their shape 
     for (const degrees of ROTATIONS) {
       assert.deepEqual(oriented(ROWS, turnedBy(orientation, degrees)), oriented(rows, { degrees }));
     }
+  }
+});
+
+test("a picture from a hardware decoder keeps its colours when it is copied as it is", () => {
+  for (const format of ["nv12", "p010le", "yuv420p"].map((name) => pixelFormat(name))) {
+    using picture = new Frame();
+    using copy = new Frame();
+    using copier = new PictureCopier();
+    for (const frame of [picture, copy]) frame.allocatePicture(32, 16, format);
+    picture.plane(1, 8).bytes.fill(77);
+    copier.copy(picture, whole(picture), planesOf(copy), picture, format);
+    assert.equal(copy.plane(1, 8).bytes[15], 77);
   }
 });
 

@@ -5,12 +5,25 @@ import type { OverlayPainter } from "../../../pipeline/player/overlay.ts";
 import { type Layer, Painter } from "./painter.ts";
 import { EVERYWHERE, STAGE } from "./theme.ts";
 
+/**
+ * The stage lies across the middle of a portrait screen, so bars and subtitles move out to its top or bottom.
+ * `margin` is the room above the stage, in the stage's units.
+ */
+function shiftOf({ y, height }: Rectangle, margin: number): number {
+  const middle = (y + height / 2) / STAGE.height;
+  return height > STAGE.height / 2 ? 0 : middle < 0.4 ? -margin : middle > 0.6 ? margin : 0;
+}
+
 /** The lowest first. */
 export function paintLayers(layers: Layer[], screen: Size): ReturnType<OverlayPainter> {
   if (!layers.length) return null;
   const stage = fitToScreen(STAGE.width / STAGE.height, screen);
   const [xScale, yScale] = [stage.width / STAGE.width, stage.height / STAGE.height];
-  const { x, y, width, height } = around(layers.map(({ area }) => area));
+  const margin = screen.height > screen.width ? stage.y / yScale : 0;
+  const shifts = layers.map(({ area }) => shiftOf(area, margin));
+  const { x, y, width, height } = around(
+    layers.map(({ area }, index) => ({ ...area, y: area.y + shifts[index] })),
+  );
   return {
     area: layers.some(({ area }) => area === EVERYWHERE)
       ? whole(screen)
@@ -19,7 +32,10 @@ export function paintLayers(layers: Layer[], screen: Size): ReturnType<OverlayPa
       using canvas = new Canvas(pixels, area.width, area.height);
       canvas.transform(stage.x - area.x, stage.y - area.y, xScale, yScale);
       using painter = new Painter(canvas);
-      for (const layer of layers) layer.draw(painter);
+      layers.forEach((layer, index) => {
+        canvas.transform(0, shifts[index] - (shifts[index - 1] ?? 0), 1, 1);
+        layer.draw(painter);
+      });
     },
   };
 }
