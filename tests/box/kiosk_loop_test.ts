@@ -77,7 +77,7 @@ async function quartersIn(path) {
 }
 
 const SHOOT = `shoot() { yagi --kiosk a.ts --audio-device none --rotate $1 2>$1.log & playing $1.log
-    wait_until eval 'ctl status | grep -E "\\"shown\\":[0-9]{2}"'; ctl pause; ctl status >$1.json; witness 0.1 $1.ppm
+    wait_until eval 'ctl status | grep -E "\\"shown\\":[0-9]{2}"'; ctl status >$1.json; witness 0.1 $1.ppm
     ctl volume 50; wait_until eval 'witness 0.05 | grep AR24'; witness 0.05 $1-volume.ppm
     kill $!; wait $!; }`;
 

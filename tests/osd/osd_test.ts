@@ -25,7 +25,9 @@ function inked({ pixels, width }) {
 test("every screen draws, and only inside the area that it claims, from 576 lines to 2160", async () => {
   using library = scratchFolder();
   await makeLibrary(library.path);
-  const cases = Object.keys(SCENES).flatMap((name) => [[name, 720, 576], [name, 1024, 768]]);
+  const cases = Object.keys(SCENES).flatMap((
+    name,
+  ) => [[name, 720, 576], [name, 1024, 768], [name, 432, 768]]);
   for (const [name, width, height] of [...cases, ["guide", 3840, 2160], ["radio", 3840, 2160]]) {
     const painted = await paintScene(name, library.path, { width, height });
     const [box, { area }] = [inked(painted), painted];
