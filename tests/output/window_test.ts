@@ -62,6 +62,15 @@ test("on a desktop Yagi plays in a window that takes keys, and can be resized, m
   assert.equal((await running.child.status).code, 0, await running.log);
 });
 
+test("--rotate turns the picture in the window", async () => {
+  await using desktop = await startDesktop();
+  const video = `-c:v mpeg2video -q:v 2 -vf ${TWO_COLOURS}`;
+  const clip = await makeClip(`${desktop.folder}/a.ts`, { seconds: 120, size: "128x96", video });
+  await using _running = await startYagi(desktop.folder, [clip, "--rotate", "90"], desktop.env, SILENT);
+  const points = [[270, 100, BLACK], [290, 100, ORANGE], [670, 440, BLUE], [690, 440, BLACK]];
+  await assertShows(desktop, await desktop.window("Yagi"), "960x540", points);
+});
+
 /** Opens a window in this process. */
 function openScreen(desktop, renderer, report = () => {}) {
   using restore = new DisposableStack();
