@@ -3,7 +3,8 @@ import { STATUS_CODES } from "node:http";
 import { YagiError } from "../base/errors.ts";
 import type { UrlSource } from "../types/source.ts";
 import type { Credentials } from "./authorisation.ts";
-import { type HttpResponse, send } from "./http_transport.ts";
+import { CookieJar } from "./cookie_jar.ts";
+import { ConnectionPool, type HttpResponse, send } from "./http_transport.ts";
 import { socketError } from "./socket_error.ts";
 import { credentialsOf } from "./url_credentials.ts";
 
@@ -86,6 +87,8 @@ export class HttpClient {
   readonly name: string;
   readonly #headers: Record<string, string>;
   readonly #credentialsByOrigin = new Map<string | undefined, Credentials>();
+  readonly #cookies = new CookieJar();
+  #pool?: ConnectionPool;
 
   /** @throws {YagiError} if the URL or a header is not valid. */
   constructor({ url, headers = {}, credentials }: HttpTarget) {
@@ -97,6 +100,16 @@ export class HttpClient {
     this.name = nameOf(parsed);
     this.#headers = headersOf(headers, this.name);
     if (credentials) this.#credentialsByOrigin.set(URL.parse(credentials.origin)?.origin, credentials);
+  }
+
+  /** From now until `signal` aborts, connections stay open for further requests. */
+  keepConnections(signal: AbortSignal): void {
+    if (this.#pool || signal.aborted) return;
+    const pool = this.#pool = new ConnectionPool();
+    signal.addEventListener("abort", () => {
+      this.#pool = undefined;
+      pool[Symbol.dispose]();
+    });
   }
 
   /** Resolves a redirect's or a playlist's address. Only HTTP is followed, so a server cannot name a local file. */
@@ -125,6 +138,7 @@ export class HttpClient {
       if (credentials) this.#credentialsByOrigin.set(next.origin, credentials);
       const url = new URL(nameOf(next) + next.search);
       const response = await this.#sendWithPassword(url, extraHeaders, signal);
+      this.#cookies.keep(url, response.cookies);
       if (response.status >= 200 && response.status < 300) return { ...response, url };
       response.close();
       const location = REDIRECT_STATUSES.includes(response.status) && response.header("location");
@@ -143,14 +157,16 @@ export class HttpClient {
     extraHeaders: Record<string, string>,
     signal: AbortSignal,
   ): Promise<HttpResponse> {
-    const headers = {
+    const headers: Record<string, string> = {
       ...DEFAULT_HEADERS,
       ...url.origin === this.url.origin ? this.#headers : headersForAnyServer(this.#headers),
       "Accept-Encoding": "identity",
       ...extraHeaders,
     };
+    const cookies = this.#cookies.pairsFor(url);
+    if (cookies.length) headers.Cookie = [...cookies, headers.Cookie].filter(Boolean).join("; ");
     try {
-      const response = await send(url, headers, signal);
+      const response = await send(url, headers, signal, "GET", this.#pool);
       const credentials = this.#credentialsByOrigin.get(url.origin);
       if (response.status !== 401 || !credentials) return response;
       const { authorise } = await import("./authorisation.ts");
@@ -163,7 +179,13 @@ export class HttpClient {
       response.close();
       // It goes first, as Enigma2 judges a request by its first 512 bytes.
       const others = Object.entries(headers).filter(([header]) => header.toLowerCase() !== "authorization");
-      return await send(url, { Authorization: answer, ...Object.fromEntries(others) }, signal);
+      return await send(
+        url,
+        { Authorization: answer, ...Object.fromEntries(others) },
+        signal,
+        "GET",
+        this.#pool,
+      );
     } catch (cause) {
       signal.throwIfAborted();
       throw connectionError(this.name, cause);

@@ -6,6 +6,8 @@ import { BlockList, isIP } from "node:net";
 export interface HttpResponse {
   status: number;
   header(lowerCaseName: string): string | undefined;
+  /** Its Set-Cookie headers. */
+  cookies: string[];
   /** Throws if the connection breaks before the end that the server announced. */
   body: AsyncIterator<Uint8Array<ArrayBuffer>>;
   close(): void;
@@ -63,6 +65,7 @@ async function sendByFetch(
   return {
     status: response.status,
     header: (name) => response.headers.get(name) ?? undefined,
+    cookies: response.headers.getSetCookie(),
     body: (response.body ?? new Blob().stream()).values(),
     close: () => closed.abort(),
   };
@@ -90,9 +93,37 @@ function decode(message: http.IncomingMessage): HttpResponse {
   return {
     status: message.statusCode!,
     header: (name) => message.headers[name]?.toString(),
+    cookies: message.headers["set-cookie"] ?? [],
     body: body[Symbol.asyncIterator](),
     close: () => void message.destroy(),
   };
+}
+
+async function newAgent(url: URL, proxy: string | undefined, keepAlive: boolean): Promise<http.Agent> {
+  const isSecure = url.protocol === "https:";
+  const { Agent } = isSecure ? (await import("node:https")).default : http;
+  const options = {
+    keepAlive,
+    ca: isSecure ? await certificateAuthorities() : undefined,
+    proxyEnv: proxy ? { http_proxy: proxy, https_proxy: proxy } : undefined,
+  };
+  return new Agent(options);
+}
+
+/** Keeps connections open for further requests, until it is disposed of. */
+export class ConnectionPool implements Disposable {
+  readonly #agents = new Map<string, Promise<http.Agent>>();
+
+  agentFor(url: URL, proxy: string | undefined): Promise<http.Agent> {
+    const id = `${url.protocol} ${proxy}`;
+    if (!this.#agents.has(id)) this.#agents.set(id, newAgent(url, proxy, true));
+    return this.#agents.get(id)!;
+  }
+
+  [Symbol.dispose](): void {
+    for (const agent of this.#agents.values()) agent.then((each) => each.destroy(), () => {});
+    this.#agents.clear();
+  }
 }
 
 /** `url` must hold no password. `signal` aborts the request and its body. */
@@ -101,27 +132,33 @@ export async function send(
   headers: Record<string, string>,
   signal: AbortSignal,
   method: "GET" | "POST" = "GET",
+  pool?: ConnectionPool,
 ): Promise<HttpResponse> {
   const proxy = proxyFor(url);
   if (proxy && !/^https?:/i.test(proxy)) return sendByFetch(url, headers, signal, method);
-  const isSecure = url.protocol === "https:";
-  const client = isSecure ? (await import("node:https")).default : http;
-  const agentOptions = {
-    ca: isSecure ? await certificateAuthorities() : undefined,
-    proxyEnv: proxy ? { http_proxy: proxy, https_proxy: proxy } : undefined,
-  };
+  const client = url.protocol === "https:" ? (await import("node:https")).default : http;
+  const agent = await (pool?.agentFor(url, proxy) ?? newAgent(url, proxy, false));
   signal.throwIfAborted();
   return new Promise((resolve, reject) => {
     // The lenient parser accepts lines that end in a bare line feed, as small servers send them.
     const options = { method, headers, insecureHTTPParser: true, maxHeaderSize: 256 * 1024 };
-    const request = client.get(url, { ...options, agent: new client.Agent(agentOptions) });
+    const request = client.get(url, { ...options, agent });
     const abort = (): void => {
       reject(signal.reason);
       request.destroy();
     };
     signal.addEventListener("abort", abort);
     request.on("close", () => signal.removeEventListener("abort", abort));
-    request.on("error", reject);
-    request.on("response", (message) => resolve(decode(message)));
+    let isAnswered = false;
+    request.on("error", (error) => {
+      // The server may have closed an idle connection just as it was used again.
+      if (request.reusedSocket && !isAnswered && !signal.aborted) {
+        resolve(send(url, headers, signal, method, pool));
+      } else reject(error);
+    });
+    request.on("response", (message) => {
+      isAnswered = true;
+      resolve(decode(message));
+    });
   });
 }

@@ -109,6 +109,8 @@ export class Presenter implements Disposable {
     if (key.width === width && key.height === height && key.changes === changes) return;
     this.#screenKey = { width, height, changes };
     this.#rotationRefusals.clear();
+    const { size } = this.screen;
+    Object.assign(this.shared.display, { displayWidth: size.width, displayHeight: size.height });
     this.#publishSize(width, height);
   }
 

@@ -1,3 +1,4 @@
+import type { Size } from "../base/geometry.ts";
 import { DEINTERLACER_NAMES } from "../decode/frame_routes.ts";
 import { gainOf } from "../playback/volume.ts";
 import type { SharedStateFor } from "../threads/shared_state.ts";
@@ -47,6 +48,12 @@ export class Controls {
 
   chooseAudio(pid: number): void {
     this.shared.main.chosenAudioPid = pid;
+  }
+
+  /** A display is opened for its first picture, and until then is taken to be of the commonest size. */
+  get displaySize(): Size {
+    const { displayWidth: width, displayHeight: height } = this.shared.display;
+    return width > 0 ? { width, height } : { width: 1920, height: 1080 };
   }
 
   get deinterlacer(): string | null {

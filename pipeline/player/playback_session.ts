@@ -18,7 +18,7 @@ import { AGAIN, UNTIL_NOTIFIED } from "../threads/stage.ts";
 import type { PlayOptions, TimeshiftOptions } from "../types/player_options.ts";
 import { isSeekable, openSeekable } from "../storage/open_seekable.ts";
 import type { SeekableSource } from "../storage/seekable_source.ts";
-import type { SubscribeOptions, Subscription } from "../types/subscription.ts";
+import type { StreamPreferences, SubscribeOptions, Subscription } from "../types/subscription.ts";
 import type { Source } from "../types/source.ts";
 import type { Timeshift } from "../record/timeshift.ts";
 import type { ServiceSelection } from "../transport/service.ts";
@@ -40,10 +40,14 @@ function notSeekable(reason: string): YagiError {
 
 /** Playback session for one source. Call only inside `engine.queue.run()`. */
 export class PlaybackSession implements AsyncDisposable {
-  readonly #opening = new AbortController();
+  #opening = new AbortController();
   readonly #selection: ServiceSelection;
   #subscribing: Promise<Subscription | null> | null = null;
   #subscription: Subscription | null = null;
+  /** A stream on demand is sought by subscribing to it again. */
+  #onDemand:
+    | { startSeconds: number; durationSeconds: number; resubscribe(from: StreamPreferences): void }
+    | null = null;
   #timeshift: Timeshift | null = null;
   #stored: { path: string; seekable: SeekableSource } | null = null;
   #chain: ItemChain | null = null;
@@ -71,6 +75,13 @@ export class PlaybackSession implements AsyncDisposable {
     return this.#stored?.seekable ?? null;
   }
 
+  /** Null if it cannot be sought in. */
+  get range(): { startSeconds: number; endSeconds: number } | null {
+    const { seekable } = this;
+    if (seekable) return { startSeconds: seekable.startSeconds, endSeconds: seekable.endSeconds };
+    return this.#onDemand && { startSeconds: 0, endSeconds: this.#onDemand.durationSeconds };
+  }
+
   get timeshifted(): boolean {
     return this.#timeshift !== null;
   }
@@ -80,7 +91,7 @@ export class PlaybackSession implements AsyncDisposable {
     const { threads } = this.engine;
     const itemStartUs = this.#chain?.startUs ?? NaN;
     const seconds = Number.isNaN(itemStartUs)
-      ? threads.positionSeconds
+      ? threads.positionSeconds + (this.#onDemand?.startSeconds ?? 0)
       : (threads.presentedUs - itemStartUs) / 1e6;
     return Number.isNaN(seconds) ? this.#targetSeconds : Math.max(0, seconds);
   }
@@ -91,17 +102,37 @@ export class PlaybackSession implements AsyncDisposable {
       this.#openSeekable(source.path);
       return this.#readFrom(this.options.startSeconds ?? 0, false);
     }
+    this.#subscribe(source, onFailure, { startSeconds: this.options.startSeconds });
+  }
+
+  #subscribe(
+    source: Source,
+    onFailure: (failure: YagiError) => Promise<void>,
+    from: StreamPreferences,
+  ): void {
     const { signal } = this.#opening;
     const unlessAborted = (task: () => unknown): Promise<unknown> =>
       this.engine.queue.run(async () => {
         if (!signal.aborted) await task();
       });
     const fail = (error: unknown): Promise<unknown> => unlessAborted(() => onFailure(toYagiError(error)));
-    const subscribing = this.subscribeSource(source, { signal, onNotice: this.warn, onLost: fail });
+    const subscribing = this.subscribeSource(source, {
+      ...from,
+      screenSize: () => this.engine.controls.displaySize,
+      languages: this.options.languages,
+      signal,
+      onNotice: this.warn,
+      onLost: fail,
+    });
     this.#subscribing = subscribing.catch(() => null);
     subscribing.then((subscription) =>
       unlessAborted(() => {
         this.#subscription = subscription;
+        const { onDemand } = subscription.streamHandle;
+        this.#onDemand = onDemand
+          ? { ...onDemand, resubscribe: (from) => this.#subscribe(source, onFailure, from) }
+          : null;
+        this.#targetSeconds = onDemand?.startSeconds ?? 0;
         this.engine.bufferFor(subscription.streamHandle);
         this.#readStream(subscription);
       })
@@ -206,6 +237,7 @@ export class PlaybackSession implements AsyncDisposable {
    * @throws {YagiError} "unsupported" if the source is not seekable.
    */
   async skip(offsetSeconds: number): Promise<void> {
+    if (this.#onDemand) return this.#seekOnDemand(this.positionSeconds + offsetSeconds, offsetSeconds > 0);
     await this.#requireSeekable({ fallsBehindLive: offsetSeconds < 0 });
     await this.#jump(this.positionSeconds + offsetSeconds, "skip");
   }
@@ -216,13 +248,30 @@ export class PlaybackSession implements AsyncDisposable {
    * @throws {YagiError} "unsupported" if the source is not seekable.
    */
   async seek(seconds: number, { still }: { still: boolean }): Promise<void> {
+    if (this.#onDemand && !still) return this.#seekOnDemand(seconds, false);
     await this.#requireSeekable({ fallsBehindLive: still || seconds < 0 });
     await this.#jump(seconds, still ? "markStill" : "skip");
+  }
+
+  async #seekOnDemand(seconds: number, mustAdvance: boolean): Promise<void> {
+    const { threads, controls } = this.engine;
+    const { durationSeconds, resubscribe } = this.#onDemand!;
+    const afterSeconds = mustAdvance ? this.positionSeconds : undefined;
+    const { chosenAudioPid } = threads.shared.main;
+    this.#opening.abort();
+    this.#opening = new AbortController();
+    this.#targetSeconds = Math.max(0, Math.min(seconds, durationSeconds));
+    await this.#change(PLAY, ["clear", "play"], 0, false);
+    threads.closeSource();
+    controls.chooseAudio(chosenAudioPid);
+    await (await this.#subscribing)?.[Symbol.asyncDispose]();
+    resubscribe({ startSeconds: this.#targetSeconds, afterSeconds });
   }
 
   /** Live television becomes seekable through a timeshift, which is no use for going ahead of the broadcast. */
   async #requireSeekable({ fallsBehindLive }: { fallsBehindLive: boolean }): Promise<void> {
     if (this.#stored) return;
+    if (this.#onDemand) throw notSeekable("In a stream on demand, skip instead");
     if (!this.#isEndless) throw notSeekable("This source is not seekable");
     if (!fallsBehindLive) throw notSeekable("This is live");
     if (!await this.#startTimeshift()) throw notSeekable("There is no timeshift");

@@ -105,8 +105,7 @@ export class Player implements AsyncDisposable {
   /** Null when nothing is playing. */
   get progress(): Progress | null {
     if (!this.#current) return null;
-    const { mode, positionSeconds, seekable, timeshifted } = this.#current.session;
-    const range = seekable && { startSeconds: seekable.startSeconds, endSeconds: seekable.endSeconds };
+    const { mode, positionSeconds, range, timeshifted } = this.#current.session;
     return { mode: mode.kind, speed: speedOf(mode), positionSeconds, range, timeshifted };
   }
 

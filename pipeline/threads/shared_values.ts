@@ -76,6 +76,9 @@ const DISPLAY = {
   screenEpoch: 0,
   screenWidth: 0,
   screenHeight: 0,
+  /** The display's own size, which is larger than the screen's if it enlarges the overlay. */
+  displayWidth: 0,
+  displayHeight: 0,
   /** The display cannot show the decoder's hardware frames. */
   primeRefused: 0,
   /** It cannot show hardware frames that have been converted to YUYV. */

@@ -63,7 +63,7 @@ const TEXT_KINDS: [RegExp, FileKind][] = [
   [/^#EXT-X-(TARGETDURATION|STREAM-INF)/m, {
     use: null,
     name: "an HLS playlist",
-    remedy: "Yagi does not play HLS, so ask for the address of a transport stream",
+    remedy: "give the http:// or https:// address that it came from",
   }],
   [/^#EXT(M3U|INF)/im, {
     use: "channels",

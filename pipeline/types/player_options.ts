@@ -107,7 +107,7 @@ export interface SubtitlePreference {
 
 /** What to play of a source. */
 export interface PlayOptions extends ServiceSelection {
-  /** Where to begin, in a file or a recording. */
+  /** Where to begin, in a file, a recording or HLS on demand. */
   startSeconds?: number;
   /** Off by default. */
   subtitles?: SubtitlePreference;

@@ -1,5 +1,6 @@
 // A source is opened and kept alive by the main thread, and read by any thread through a descriptor.
 import type { YagiError } from "../base/errors.ts";
+import type { Size } from "../base/geometry.ts";
 
 /** Large enough to make system calls cheap, small enough to stay in the processor's cache. */
 export const READ_BYTES = 128 * 1024;
@@ -25,6 +26,8 @@ export interface StreamHandle {
   network?: boolean;
   /** Each read is one datagram, perhaps with an RTP header. */
   datagrams?: boolean;
+  /** It is part of a longer whole (HLS on demand), and another subscription can begin elsewhere in that. */
+  onDemand?: { startSeconds: number; durationSeconds: number };
   /** The pre-roll buffer: what came just before the descriptor's next bytes. */
   store?: PreRollMemory;
 }
@@ -38,7 +41,19 @@ export interface Subscription extends AsyncDisposable {
 export const PRIORITIES = ["pretune", "spare", "watching", "recording"] as const;
 export type Priority = typeof PRIORITIES[number];
 
-export interface SubscribeOptions {
+/** For a source that offers a choice, as HLS does. */
+export interface StreamPreferences {
+  /** The screen that will show it. Without one, the picture's size is not limited. */
+  screenSize?: () => Size | null;
+  /** Those to keep, if there are too many. */
+  languages?: readonly string[];
+  /** A stream on demand begins at the last segment that starts at or before this. */
+  startSeconds?: number;
+  /** But it begins later than this if it can, so that a short skip forward gets somewhere. */
+  afterSeconds?: number;
+}
+
+export interface SubscribeOptions extends StreamPreferences {
   /** When no tuner is free, one is taken from users of a lower priority, whose `onLost` is called. The default is "watching". */
   priority?: Priority;
   /** Aborts the opening, which then rejects with the signal's reason. */

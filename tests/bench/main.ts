@@ -2,6 +2,7 @@
 // Each argument chooses the runs whose names contain it: `1080i`, `rig`, `"host 576i"`.
 import { demultiplexing, eightRecordings } from "./transport.ts";
 import { table } from "./figures.ts";
+import { hlsFirstPicture } from "./hls.ts";
 import { channelChange, coldTune, skip } from "./key_presses.ts";
 import { inRig, onHost, start } from "./playback.ts";
 import { CAPTURES } from "./players.ts";
@@ -16,6 +17,7 @@ const RUNS = [
   ...each("rig", ["576i", "720p", "1080i", ...Object.keys(CAPTURES)], inRig),
   ...each("host", [...INTERLACED, ...Object.keys(CAPTURES)], onHost),
   ...each("start", ["1080i"], start),
+  ...each("hls", ["transport", "fmp4"], hlsFirstPicture),
   ["demultiplexing", demultiplexing],
   ["recordings", eightRecordings],
 ];

@@ -1,6 +1,7 @@
 import { CONTROL_TARGET } from "./control_target.ts";
 import { guideTargets } from "./guide_targets.ts";
 import { HDHOMERUN_TARGETS } from "./hdhomerun_targets.ts";
+import { HLS_TARGET } from "./hls_target.ts";
 import { recordingTargets } from "./recording_targets.ts";
 import { streamSeeds } from "./seeds.ts";
 import { streamTargets } from "./stream_targets.ts";
@@ -23,6 +24,7 @@ export default function targets(scratch) {
     ...guideTargets(seeds),
     ...SUBTITLE_TARGETS,
     ...HDHOMERUN_TARGETS,
+    hls: HLS_TARGET,
     control: CONTROL_TARGET,
   };
 }

@@ -110,7 +110,6 @@ test("what cannot be played is named from its first bytes, and no server can nam
       [{ body: mp3, hold: true }, /MP3 radio, which is not played yet/],
       [{ headers: ["Content-Type: audio/mpeg"], body: mp3.subarray(999), hold: true }, /MP3 radio/],
       [{ version: "ICY", body: mp3, hold: true }, /SHOUTcast radio/],
-      [{ body: "#EXTM3U\n#EXT-X-TARGETDURATION:6\n#EXTINF:6,\n1.ts\n" }, /HLS/],
       [{ body: new Uint8Array(70_000), hold: true }, /no transport stream/],
       [{ headers: ["Content-Type: text/html"], body: "<p>" }, /web page/],
       [{}, /sends nothing/],

@@ -40,6 +40,8 @@ interface MediaInput {
   /** Null if the next segment does not follow on from the last. */
   open: { form: SegmentForm; reader: SegmentReader } | null;
   last?: SegmentInfo;
+  /** The reader has had part of a segment, and not yet its end. */
+  isReading?: boolean;
 }
 
 /** Write each rendition's segments one at a time and in order. Different renditions may be written at once. */
@@ -86,11 +88,14 @@ export class SegmentRemuxer {
       await this.#drained.promise;
     }
     this.#begin(input, segment);
+    input.isReading = false;
     try {
       await this.#writeMedia(input, segment, bytes);
     } catch (error) {
-      // What the reader holds is cut short, and the same time may be written again.
+      // Unless the bytes broke off in the reader, the last frame that it holds is whole.
+      if (!input.isReading) this.#closeReader(input);
       input.open = null;
+      // The same time may be written again.
       queue.addSeam({ isSwitch: true });
       throw error;
     } finally {
@@ -153,6 +158,7 @@ export class SegmentRemuxer {
       if (!form) return null;
       if (input.open?.form !== form) this.#closeReader(input);
       input.open ??= { form, reader: await openSegmentReader(form, input.queue, init) };
+      input.isReading = !isWhole;
       input.open.reader.push(head);
       return input.open.reader;
     };
@@ -164,6 +170,7 @@ export class SegmentRemuxer {
       }
       await this.#drain();
     }
+    input.isReading = false;
     if (this.#isClosed) return;
     if (head.length === 0) {
       throw new YagiError("unreadable-source", "The HLS stream has an empty segment: check the server");

@@ -1,8 +1,9 @@
 // One connection's answer to a request for a stream: found through playlists, and read within time limits.
 import { YagiError } from "../../base/errors.ts";
+import { MAX_PLAYLIST_BYTES as MAX_HLS_BYTES } from "../hls/limits.ts";
 import type { HttpClient } from "../../network/http_client.ts";
 import type { HttpResponse } from "../../network/http_transport.ts";
-import { isPlaylist, onlyEntryOf, refusalOf } from "./stream_format.ts";
+import { isHls, isPlaylist, onlyEntryOf, refusalOf } from "./stream_format.ts";
 import { concat, findSync } from "./stream_packets.ts";
 
 export interface HttpTimeouts {
@@ -18,6 +19,12 @@ export interface HttpTimeouts {
   unchangedMs: number;
   /** The longest pause between attempts. */
   maxRetryMs: number;
+  /** HLS: the longest silence in a download, which is then tried again. */
+  segmentStallMs: number;
+  /** HLS: how long before it plays a live stream is passed on. */
+  leadMs: number;
+  /** HLS: how long a second of a live playlist is expected to take. */
+  playlistSecondMs: number;
 }
 
 export const HTTP_TIMEOUTS: HttpTimeouts = {
@@ -28,6 +35,10 @@ export const HTTP_TIMEOUTS: HttpTimeouts = {
   unchangedMs: 10_000,
   // Short enough that the picture is back within three seconds of the server.
   maxRetryMs: 1500,
+  segmentStallMs: 8000,
+  // Within the player's packet rings at 60 pictures a second.
+  leadMs: 2000,
+  playlistSecondMs: 1000,
 };
 
 const MAX_PLAYLIST_BYTES = 2 ** 20;
@@ -48,6 +59,8 @@ export class HttpAnswer implements Disposable {
   #longestSilenceMs = 0;
   /** Why the body stopped: "complete" if it was not cut short. Null while it lasts. */
   ending: "complete" | "broken" | "silent" | null = null;
+  /** Set if the answer is an HLS playlist, which has then been read whole. */
+  hlsPlaylist: { text: string; url: URL } | null = null;
 
   constructor(
     private readonly client: HttpClient,
@@ -101,12 +114,14 @@ export class HttpAnswer implements Disposable {
       const type = response.header("content-type") ?? "";
       const head = await this.peek((bytes) => bytes.length >= SNIFF_BYTES || findSync(bytes) !== null);
       this.#signal.throwIfAborted();
-      if (findSync(head)) return;
+      // Regular lines of text can look like packets.
+      if (findSync(head) && !isPlaylist(head, "")) return;
       // The middle of a file may look like anything.
       if (this.isPartial && head.length && !/mpegurl|scpls|xspf/i.test(type)) return;
       if (!isPlaylist(head, type)) return this.#refuseOtherFormats(head, type);
       const playlist = await this.peek((bytes) => bytes.length > MAX_PLAYLIST_BYTES);
       this.#signal.throwIfAborted();
+      if (isHls(new TextDecoder().decode(playlist))) return await this.#readHls(response.url);
       if (playlist.length > MAX_PLAYLIST_BYTES) {
         throw new YagiError("network", `${name} is a long playlist: name it with --channels`);
       }
@@ -114,6 +129,22 @@ export class HttpAnswer implements Disposable {
       url = client.resolve(onlyEntryOf(new TextDecoder().decode(playlist), name), response.url);
     }
     throw new YagiError("network", `${name} leads from one playlist to another without end: check the URL`);
+  }
+
+  async #readHls(url: URL): Promise<void> {
+    const { name } = this.client;
+    const chunks = [];
+    for (let total = 0, chunk = await this.read(); chunk; chunk = await this.read()) {
+      chunks.push(chunk);
+      if ((total += chunk.length) <= MAX_HLS_BYTES) continue;
+      throw new YagiError(
+        "unsupported",
+        `${name} is a playlist of over ${MAX_HLS_BYTES} bytes: check the URL`,
+      );
+    }
+    this.#signal.throwIfAborted();
+    if (this.ending !== "complete") throw new YagiError("network", `${name} broke off: check the server`);
+    this.hlsPlaylist = { text: new TextDecoder().decode(concat(chunks)), url };
   }
 
   async #refuseOtherFormats(head: Uint8Array, type: string): Promise<void> {

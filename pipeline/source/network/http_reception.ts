@@ -1,6 +1,9 @@
 // Makes one stream of a URL's answers: it connects again after a break, and passes nothing on twice.
 import { BackOff } from "../../base/back_off.ts";
+import { YagiError } from "../../base/errors.ts";
 import { toYagiError } from "../../base/to_yagi_error.ts";
+import type { StreamHandle, StreamPreferences } from "../../types/subscription.ts";
+import type { HlsReception } from "../hls/hls_reception.ts";
 import { hasFileHeaders, looksLikeFile } from "./file_or_live.ts";
 import { HttpAnswer, type HttpTimeouts } from "./http_answer.ts";
 import { type HttpClient, HttpStatusError } from "../../network/http_client.ts";
@@ -30,6 +33,10 @@ interface Content {
   /** It came to its end, and was not cut short. */
   isComplete: boolean;
   grewAtMs: number;
+}
+
+function loadHls(): Promise<typeof import("../hls/hls_reception.ts")> {
+  return import("../hls/hls_reception.ts");
 }
 
 function contentOf(answer: HttpAnswer): Content {
@@ -66,6 +73,8 @@ export class HttpReception {
   readonly #filter = new RepeatFilter();
   #content!: Content;
   #answer!: HttpAnswer;
+  /** Takes over if the first answer is an HLS playlist. */
+  #hls?: HlsReception;
   /** Where in the content the answer's next byte belongs. */
   #positionBytes = 0;
   /** The answer repeats a file, and is skipped up to where that broke off. */
@@ -85,21 +94,59 @@ export class HttpReception {
     private readonly timeouts: HttpTimeouts,
     private readonly onNotice: (message: string) => void,
     private readonly signal: AbortSignal,
+    private readonly preferences: StreamPreferences = {},
   ) {}
 
   get name(): string {
     return this.client.name;
   }
 
+  get onDemand(): StreamHandle["onDemand"] {
+    return this.#hls?.onDemand;
+  }
+
   /** Resolves when the first data has come. @throws {YagiError} */
   async open(): Promise<void> {
+    // The content decides. The name only lets the connection be kept, and the code load while the server answers.
+    if (/m3u8/i.test(this.client.url.href)) {
+      this.client.keepConnections(this.signal);
+      setTimeout(loadHls);
+    }
     this.#answer = await this.#request();
+    if (this.#answer.hlsPlaylist) return await this.#openHls(this.#answer.hlsPlaylist);
     this.#content = contentOf(this.#answer);
     this.isFile = await looksLikeFile(this.#answer, this.timeouts.paceMs);
   }
 
+  async #openHls(playlist: { text: string; url: URL }): Promise<void> {
+    const { client, timeouts, preferences, onNotice, signal } = this;
+    client.keepConnections(signal);
+    const reopen = async (): Promise<typeof playlist> => {
+      using answer = new HttpAnswer(
+        client,
+        { ...timeouts, firstDataMs: timeouts.segmentStallMs },
+        () => {},
+        signal,
+      );
+      await answer.open();
+      if (answer.hlsPlaylist) return answer.hlsPlaylist;
+      throw new YagiError("network", `${client.name} is no longer HLS: open it again`);
+    };
+    this.#hls = new (await loadHls()).HlsReception({
+      client,
+      timeouts,
+      preferences,
+      reopen,
+      onNotice,
+      signal,
+    });
+    await this.#hls.open(playlist);
+    this.isFile = this.onDemand !== undefined;
+  }
+
   /** Ends only with a file. The server waits while the caller does. */
   async *chunks(): AsyncGenerator<Uint8Array<ArrayBuffer>> {
+    if (this.#hls) return yield* this.#hls.chunks();
     const { maxRetryMs } = this.timeouts;
     const backOff = new BackOff(Math.min(FIRST_RETRY_MS, maxRetryMs), maxRetryMs);
     const isSurelyFile = hasFileHeaders(this.#answer) || (this.isFile && this.#answer.ending === "complete");

@@ -22,7 +22,7 @@ export class HttpStreams {
     const client = new HttpClient(target);
     return await this.#streams.subscribe(
       client.url.href,
-      (notify, signal) => new HttpReception(client, this.#timeouts, notify, signal),
+      (notify, signal, preferences) => new HttpReception(client, this.#timeouts, notify, signal, preferences),
       options,
     );
   }

@@ -1,8 +1,14 @@
 // Shares one connection among all subscribers to a live URL: providers end the oldest connection over their limit.
+import type { Size } from "../../base/geometry.ts";
 import { toYagiError } from "../../base/to_yagi_error.ts";
 import { unlessAborted } from "../../base/unless_aborted.ts";
 import { SubscriberPipe } from "../../network/subscriber_pipe.ts";
-import type { SubscribeOptions, Subscription } from "../../types/subscription.ts";
+import type {
+  StreamHandle,
+  StreamPreferences,
+  SubscribeOptions,
+  Subscription,
+} from "../../types/subscription.ts";
 
 /** A later subscriber begins with the latest burst, so that it need not wait for the next. */
 const BURST_MS = 1000;
@@ -14,6 +20,7 @@ export interface Reception {
   readonly name: string;
   /** It has an end, and each subscriber reads it from its start. Known once it is open. */
   readonly isFile: boolean;
+  readonly onDemand?: StreamHandle["onDemand"];
   /** The server cannot be made to wait. */
   readonly isPushed?: boolean;
   /** Resolves when the first data has come. */
@@ -24,14 +31,19 @@ export interface Reception {
   closed?(): Promise<void>;
 }
 
-/** `signal` aborts when the last subscriber has left. */
-export type ReceptionFactory = (notify: (message: string) => void, signal: AbortSignal) => Reception;
+/** `signal` aborts when the last subscriber has left. `preferences` are the first one's, with the largest screen of all. */
+export type ReceptionFactory = (
+  notify: (message: string) => void,
+  signal: AbortSignal,
+  preferences: StreamPreferences,
+) => Reception;
 
 /** It is read as fast as its fastest subscriber reads, and closed when the last one leaves. */
 class SharedStream {
   readonly #closed = new AbortController();
   readonly #reception: Reception;
   readonly #pipes = new Set<SubscriberPipe>();
+  readonly #screens = new Map<SubscriberPipe, StreamPreferences["screenSize"]>();
   readonly #opening: Promise<void>;
   readonly #burst: { bytes: Uint8Array<ArrayBuffer>; atMs: number }[] = [];
   #burstBytes = 0;
@@ -39,29 +51,47 @@ class SharedStream {
   #onRoom = (): void => {};
 
   /** `onOver` is called, perhaps more than once, when it can take no more subscribers. */
-  constructor(receive: ReceptionFactory, private readonly onOver: () => void) {
-    this.#reception = receive((message) => this.#notify(message), this.#closed.signal);
+  constructor(receive: ReceptionFactory, first: StreamPreferences, private readonly onOver: () => void) {
+    const { languages, startSeconds, afterSeconds } = first;
+    const preferences = { languages, startSeconds, afterSeconds, screenSize: () => this.#largestScreen() };
+    this.#reception = receive((message) => this.#notify(message), this.#closed.signal, preferences);
     this.#opening = this.#reception.open();
   }
 
   /** Null if it is a file that another subscriber has: each reads a file from its start, at its own pace. */
-  async subscribe({ signal, onNotice = (): void => {} }: SubscribeOptions): Promise<Subscription | null> {
+  async subscribe(
+    { signal, screenSize, onNotice = (): void => {} }: SubscribeOptions,
+  ): Promise<Subscription | null> {
     const pipe = new SubscriberPipe(onNotice, () => this.#onRoom());
     await using onFailure = new AsyncDisposableStack();
     onFailure.defer(() => this.#leave(pipe));
     this.#pipes.add(pipe);
+    this.#screens.set(pipe, screenSize);
     for (const { bytes } of this.#burst) pipe.push(bytes);
     this.#onRoom();
     await unlessAborted(this.#opening, signal);
-    const { name, isFile } = this.#reception;
+    const { name, isFile, onDemand } = this.#reception;
     if (isFile && this.#flowing) return null;
     this.#flowing ??= this.#flow();
     onFailure.move();
     return {
       // Not live, since TCP makes the server wait, or else the pipe queues what comes.
-      streamHandle: { fd: pipe.fd, name, live: false, endless: !isFile, network: true },
+      streamHandle: {
+        fd: pipe.fd,
+        name,
+        live: false,
+        endless: !isFile,
+        network: true,
+        ...onDemand && { onDemand },
+      },
       [Symbol.asyncDispose]: () => this.#leave(pipe),
     };
+  }
+
+  /** Null if a subscriber has none, as a recording has. */
+  #largestScreen(): Size | null {
+    const sizes = [...this.#screens.values()].map((screenSize) => screenSize?.() ?? null);
+    return sizes.includes(null) ? null : sizes.toSorted((a, b) => b!.height - a!.height)[0] ?? null;
   }
 
   #notify(message: string): void {
@@ -100,6 +130,7 @@ class SharedStream {
 
   async #leave(pipe: SubscriberPipe): Promise<void> {
     this.#pipes.delete(pipe);
+    this.#screens.delete(pipe);
     const wasLast = this.#pipes.size === 0;
     if (wasLast) {
       this.onOver();
@@ -117,16 +148,16 @@ export class SharedStreams {
   /** Joins the live stream that has this key, or else opens one with `receive`. */
   async subscribe(key: string, receive: ReceptionFactory, options: SubscribeOptions): Promise<Subscription> {
     options.signal?.throwIfAborted();
-    let subscription = await this.#streamOf(key, receive).subscribe(options);
+    let subscription = await this.#streamOf(key, receive, options).subscribe(options);
     while (!subscription) {
       options.signal?.throwIfAborted();
-      subscription = await new SharedStream(receive, () => {}).subscribe(options);
+      subscription = await new SharedStream(receive, options, () => {}).subscribe(options);
     }
     return subscription;
   }
 
-  #streamOf(key: string, receive: ReceptionFactory): SharedStream {
-    const stream: SharedStream = this.#byKey.get(key) ?? new SharedStream(receive, () => {
+  #streamOf(key: string, receive: ReceptionFactory, options: SubscribeOptions): SharedStream {
+    const stream: SharedStream = this.#byKey.get(key) ?? new SharedStream(receive, options, () => {
       if (this.#byKey.get(key) === stream) this.#byKey.delete(key);
     });
     this.#byKey.set(key, stream);

@@ -2,6 +2,7 @@
 import { YagiError } from "../../base/errors.ts";
 
 const SIGNATURES: [RegExp, string][] = [
+  [/^(\xef\xbb\xbf)?\s*(<\?xml[^]*)?<MPD\b/, "MPEG-DASH"],
   [/^OggS/, "Ogg audio"],
   [/^fLaC/, "FLAC audio"],
   [/^RIFF/, "WAV or AVI"],
@@ -26,7 +27,11 @@ export function notPlayedYet(name: string, what: string): YagiError {
 export function isPlaylist(head: Uint8Array, contentType: string): boolean {
   const text = new TextDecoder().decode(head.subarray(0, 64));
   return /mpegurl|scpls|xspf/i.test(contentType) ||
-    /^\s*(#EXTM3U|#EXTINF|\[playlist\]|https?:\/\/)/i.test(text);
+    /^\s*(#EXTM3U|#EXTINF|#EXT-X-|\[playlist\]|https?:\/\/)/i.test(text);
+}
+
+export function isHls(playlist: string): boolean {
+  return /^[ \t]*#EXT-X-(TARGETDURATION|STREAM-INF|MEDIA)/m.test(playlist);
 }
 
 function entriesOf(playlist: string): string[] {
@@ -39,9 +44,8 @@ function entriesOf(playlist: string): string[] {
   return playlist.match(entry) ?? [];
 }
 
-/** The only address in an M3U, PLS or XSPF playlist. @throws {YagiError} for HLS, or for more or fewer than one. */
+/** The only address in an M3U, PLS or XSPF playlist. @throws {YagiError} for more or fewer than one. */
 export function onlyEntryOf(playlist: string, name: string): string {
-  if (/^#EXT-X-(TARGETDURATION|STREAM-INF|MEDIA)/m.test(playlist)) throw notPlayedYet(name, "an HLS stream");
   const entries = entriesOf(playlist);
   // What follows a bar are Kodi's options.
   if (entries.length === 1) return entries[0].split("|")[0].trim();
@@ -53,7 +57,7 @@ export function onlyEntryOf(playlist: string, name: string): string {
 
 /** For bytes in which no transport packets were found. Null if they are of no known kind. */
 export function refusalOf(head: Uint8Array, contentType: string, name: string): YagiError | null {
-  const start = String.fromCharCode(...head.subarray(0, 16));
+  const start = String.fromCharCode(...head.subarray(0, 1024));
   const known = SIGNATURES.find(([pattern]) => pattern.test(start)) ??
     CONTENT_TYPES.find(([pattern]) => pattern.test(contentType));
   if (known) return notPlayedYet(name, known[1]);
