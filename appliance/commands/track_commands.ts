@@ -48,11 +48,14 @@ export function trackCommands(television: Television, volumeState: VolumeState):
     }),
     command("audio", "viewer", "choose a sound track; by default the next", async (args) => {
       const all = television.service?.streams.filter(({ kind }) => kind === "audio") ?? [];
-      const tracks = args.track === undefined && all.some(isPlayable) ? all.filter(isPlayable) : all;
+      // A file may have any codec that FFmpeg knows.
+      const canPlay = (track: { codec: string }): boolean =>
+        television.service?.container ? track.codec !== "unknown" : isPlayable(track);
+      const tracks = args.track === undefined && all.some(canPlay) ? all.filter(canPlay) : all;
       const current = tracks.findIndex(({ pid }) => pid === television.audioPid);
       const track = findTrack(tracks, args.track, current) ?? tracks[0];
       if (!track) throw new CommandError("no-track", "There is no sound track");
-      if (!isPlayable(track)) throw new CommandError("no-track", `Yagi cannot play ${track.codec}`);
+      if (!canPlay(track)) throw new CommandError("no-track", `Yagi cannot play ${track.codec}`);
       await player.chooseAudio(track.pid);
       return { audio: track };
     }),

@@ -5,6 +5,7 @@ import { avutil, check, pixelFormatName, type Received, received, setOption } fr
 import { type FrameView, NO_PTS } from "./frame.ts";
 import { deviceTypeName, type HardwareDevice, setPrivateOption } from "./hardware.ts";
 import { openFfmpegLibrary, release } from "./release.ts";
+import { applyCodecParameters, type CodecParameters } from "./codec_parameters.ts";
 
 const SYMBOLS = {
   avcodec_find_decoder_by_name: { parameters: ["buffer"], result: "pointer" }, // const char *name
@@ -89,11 +90,17 @@ export class Decoder implements Disposable {
   readonly #packet: Struct;
 
   /** `options` are the context's AVOptions. */
-  constructor(readonly name: string, options: Record<string, string> = {}, hardware: HardwareSetup = {}) {
+  constructor(
+    readonly name: string,
+    options: Record<string, string> = {},
+    hardware: HardwareSetup = {},
+    parameters?: CodecParameters,
+  ) {
     using owned = new DisposableStack();
     const codec = avcodec().avcodec_find_decoder_by_name(cString(name));
     this.#context = allocateContext(codec, `${name} decoder`, owned);
     this.#packet = allocatePacket(owned);
+    if (parameters) applyCodecParameters(this.#context, parameters);
     for (const [option, value] of Object.entries(options)) setOption(this.#context.pointer, option, value);
     for (const [option, value] of Object.entries(hardware.privateOptions ?? {})) {
       setPrivateOption(this.#context.pointer, option, value);

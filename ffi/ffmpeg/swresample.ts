@@ -1,6 +1,6 @@
 import { lazy } from "../library.ts";
 import { addressOfBytes, cString, Struct } from "../memory.ts";
-import { avutil, check } from "./avutil.ts";
+import { avutil, check, FfmpegError } from "./avutil.ts";
 import type { FrameView } from "./frame.ts";
 import { openFfmpegLibrary, release } from "./release.ts";
 
@@ -21,6 +21,13 @@ const SYMBOLS = {
 
 const swresample = lazy(() => openFfmpegLibrary("swresample", SYMBOLS));
 
+/** The longest frame in a broadcast, 2048 samples at 7350 Hz, lasts 0.28 s. */
+const USUAL_CAPACITY_SECONDS = 0.3;
+/** FLAC's longest at 44.1 kHz lasts 1.49 s. */
+const MAX_CAPACITY_SECONDS = 1.55;
+/** For what the filter holds back, and for following a clock. */
+const SLACK_SECONDS = 0.02;
+
 /** Interleaved signed little-endian samples. A "frame" of PCM is one sample for each channel. */
 export interface PcmFormat {
   rateHz: number;
@@ -34,6 +41,7 @@ export class Resampler implements Disposable {
   readonly #outputPlanes = Struct.zeroed(8);
   readonly #context: Deno.PointerValue;
   readonly #input: Pick<FrameView, "format" | "sampleRateHz" | "channelCount" | "channelMask">;
+  readonly #capacitySeconds: number;
   readonly #capacityFrames: number;
   /** The result of the last `convert`. */
   readonly output: Uint8Array;
@@ -41,8 +49,11 @@ export class Resampler implements Disposable {
   constructor(like: FrameView, { rateHz, channels, sampleBytes }: PcmFormat) {
     const { format, sampleRateHz, channelCount, channelMask } = like;
     this.#input = { format, sampleRateHz, channelCount, channelMask };
-    // The longest frame there is, 2048 samples at 7350 Hz, lasts 0.28 s.
-    this.#capacityFrames = Math.ceil(rateHz * 0.3);
+    this.#capacitySeconds = Math.max(USUAL_CAPACITY_SECONDS, like.sampleCount / sampleRateHz + SLACK_SECONDS);
+    if (!(this.#capacitySeconds <= MAX_CAPACITY_SECONDS)) {
+      throw new FfmpegError("A frame of sound is too long");
+    }
+    this.#capacityFrames = Math.ceil(rateHz * this.#capacitySeconds);
     this.output = new Uint8Array(this.#capacityFrames * channels * sampleBytes);
     this.#outputPlanes.setI64(0, addressOfBytes(this.output));
 
@@ -74,7 +85,8 @@ export class Resampler implements Disposable {
   accepts(frame: FrameView): boolean {
     const input = this.#input;
     return frame.format === input.format && frame.sampleRateHz === input.sampleRateHz &&
-      frame.channelCount === input.channelCount && frame.channelMask === input.channelMask;
+      frame.channelCount === input.channelCount && frame.channelMask === input.channelMask &&
+      frame.sampleCount / frame.sampleRateHz < this.#capacitySeconds;
   }
 
   /** Plays what follows faster by `ppm`. It holds for half an hour. */

@@ -3,30 +3,34 @@ import { FfmpegError } from "../../ffi/ffmpeg/avutil.ts";
 import { Frame } from "../../ffi/ffmpeg/frame.ts";
 import { type PcmFormat, Resampler } from "../../ffi/ffmpeg/swresample.ts";
 import { decoderNameOf } from "../transport/coded_frame.ts";
+import type { DecoderSetup } from "../types/decoder_setup.ts";
 
 /** Turns audio frames of any codec, rate and layout, which may change at any frame, into one PCM format. */
 export class AudioDecoder implements Disposable {
   readonly #frame = new Frame();
   #decoder: Decoder | null = null;
+  #setup: DecoderSetup | undefined;
   #resampler: Resampler | null = null;
 
   constructor(private readonly format: PcmFormat) {}
 
   /** False if the frame is damaged. Call `receive` until it is null before sending the next. */
-  send(codec: string, address: number, sizeBytes: number): boolean {
-    const name = decoderNameOf(codec);
-    if (this.#decoder?.name !== name) {
+  send(codec: string, address: number, sizeBytes: number, setup?: DecoderSetup): boolean {
+    const name = setup?.decoder ?? decoderNameOf(codec);
+    if (this.#decoder?.name !== name || setup !== this.#setup) {
       this.#decoder?.[Symbol.dispose]();
       this.#decoder = null;
-      this.#decoder = new Decoder(name);
+      this.#setup = setup;
+      // The times say which samples are priming, so the decoder must not drop them.
+      this.#decoder = new Decoder(name, setup && { flags2: "+skip_manual" }, {}, setup?.parameters);
     }
     return this.#decoder.send(address, sizeBytes, NaN);
   }
 
-  /** For a frame that is not to be heard. One of LATM may hold the configuration of those that follow. */
-  skip(codec: string, address: number, sizeBytes: number): void {
-    if (codec !== "aac_latm") return;
-    this.send(codec, address, sizeBytes);
+  /** For a frame that is not to be heard. Those that follow may need it: LATM's configuration, or a file's priming. */
+  skip(codec: string, address: number, sizeBytes: number, setup?: DecoderSetup): void {
+    if (codec !== "aac_latm" && !setup) return;
+    this.send(codec, address, sizeBytes, setup);
     while (this.#decoder?.receive(this.#frame) === "frame");
   }
 

@@ -1,5 +1,6 @@
 import { Decoder } from "../../ffi/ffmpeg/avcodec.ts";
 import { coreCount } from "../../ffi/ffmpeg/avutil.ts";
+import type { DecoderSetup } from "../types/decoder_setup.ts";
 
 /** Each thread holds back a frame, and the buffering threshold must cover them all. */
 const MAX_DECODER_THREADS = 6;
@@ -13,8 +14,8 @@ export const BROADCAST_OPTIONS = {
   max_pixels: String(MAX_PIXELS),
 };
 
-export function openSoftwareDecoder(codec: string): Decoder {
+export function openSoftwareDecoder(codec: string, setup?: DecoderSetup): Decoder {
   const cores = coreCount();
   const threads = String(cores === 1 ? 1 : Math.min(cores + 1, MAX_DECODER_THREADS));
-  return new Decoder(codec, { ...BROADCAST_OPTIONS, threads });
+  return new Decoder(setup?.decoder ?? codec, { ...BROADCAST_OPTIONS, threads }, {}, setup?.parameters);
 }

@@ -15,6 +15,7 @@ import { isUndamaged, PictureProbe, readShape, sequenceHeaderOf } from "./pictur
 import { RouteChooser, shapeName } from "./route_chooser.ts";
 import type { Trouble } from "./fallback_policy.ts";
 import { openSoftwareDecoder } from "./software_decoder.ts";
+import type { DecoderSetup } from "../types/decoder_setup.ts";
 
 /** While the sequence header stays the same, how often a wrapper's facts are renewed. */
 const WRAPPER_LOOK_PACKETS = 10;
@@ -38,6 +39,7 @@ export class VideoDecoder implements Disposable {
   #software: Decoder | null = null;
   #hardware: HardwareDecoder | null = null;
   #codec = "";
+  #setup: DecoderSetup | undefined;
   #header = "";
   #phase: "empty" | "decoding" | "draining" = "empty";
   #startedTrickPlay = false;
@@ -97,7 +99,8 @@ export class VideoDecoder implements Disposable {
   /** Whether the packet needs another decoder, so that this one must be drained and reset first. */
   mustRestartAt(packet: QueuedPacket): boolean {
     const hardware = this.#hardware;
-    if (packet.codec !== this.#codec || !(hardware ?? this.#software)) return true;
+    if (packet.codec !== this.#codec || packet.setup !== this.#setup) return true;
+    if (!(hardware ?? this.#software)) return true;
     if (!packet.keyframe || hardware?.offer.device || hardware?.watch.isFull) return false;
     if (!hardware && this.#chooser.rescan()) this.#packetsSinceLook = Infinity;
     if (!this.#chooser.hasOffers(packet.codec)) return false;
@@ -128,8 +131,12 @@ export class VideoDecoder implements Disposable {
 
   /** "skipped" while it waits for a keyframe. */
   send(packet: QueuedPacket): Sent | "skipped" {
-    const { codec, timeUs, keyframe } = packet;
+    const { codec, keyframe } = packet;
+    // The video stage drops the pictures from before the packet that a decoder started with.
+    const timeUs = packet.hidden ? packet.timeUs - 1 : packet.timeUs;
     if (this.#phase === "empty") {
+      if (packet.setup !== this.#setup) this.#closeSoftware();
+      this.#setup = packet.setup;
       this.#chooser.rescan();
       if (keyframe || !this.#chooser.hasOffers(codec)) {
         return this.#start({ codec, timeUs, bytes: this.#bytesOf(packet) });
@@ -164,7 +171,7 @@ export class VideoDecoder implements Disposable {
       if (this.#hardware) this.#chooser.announce(codec, this.#hardware.offer);
       return sent;
     }
-    this.#software ??= openSoftwareDecoder(codec);
+    this.#software ??= openSoftwareDecoder(codec, this.#setup);
     this.#chooser.announce(codec, undefined);
     return this.#software.offer(addressOfBytes(bytes), bytes.length, timeUs);
   }
@@ -201,6 +208,12 @@ export class VideoDecoder implements Disposable {
   }
 
   receive(into: FrameView): Received {
+    const received = this.#receive(into);
+    if (received === "frame" && this.#setup?.pixelAspect) into.pixelAspect = this.#setup.pixelAspect;
+    return received;
+  }
+
+  #receive(into: FrameView): Received {
     if (this.#software) return this.#software.receive(into);
     const received = this.#hardware?.receive(into) ?? "needs-input";
     if (this.#phase !== "draining" || received === "frame") return received;

@@ -5,6 +5,7 @@ import type { ElementaryStream, Service, ServiceSelection } from "../transport/s
 import type { Orientation } from "../types/orientation.ts";
 import type { SideReader } from "../transport/service_reader.ts";
 import type { TextSink } from "../types/subtitle_unit.ts";
+import type { DecoderSetup } from "../types/decoder_setup.ts";
 
 /** Video, sound or another stream in a container. */
 export interface Track extends Omit<ElementaryStream, "pid"> {
@@ -19,6 +20,14 @@ export interface Track extends Omit<ElementaryStream, "pid"> {
   extradata?: Uint8Array;
 }
 
+/** A frame from a container other than a transport stream. */
+export interface FileFrame extends CodedFrame {
+  /** The same object for all the frames of a track. */
+  setup?: DecoderSetup;
+  /** It is decoded for the sake of later frames, but is not shown or heard. It has the time at which they begin. */
+  hidden?: boolean;
+}
+
 /** What is being played: one service of a multiplex, or the whole of a file that has no services. */
 export interface Program extends Omit<Service, "streams"> {
   tracks: readonly Track[];
@@ -26,13 +35,15 @@ export interface Program extends Omit<Service, "streams"> {
 
 /**
  * Takes what a Demuxer reads, and must not call back into it. Frames are valid only during the call, and are
- * framed as in a broadcast: video with start codes, and sound with its sync headers.
+ * framed as in a broadcast: video with start codes, and sound with its sync headers, unless they have a `setup`.
  */
 export interface DemuxerSink {
   /** Before the first frame, and whenever the program or the two tracks that are delivered change. */
   onProgram(program: Program, video: Track | null, audio: Track | null): void;
-  onVideoFrame(frame: CodedFrame): void;
-  onAudioFrame(frame: CodedFrame): void;
+  onVideoFrame(frame: FileFrame): void;
+  onAudioFrame(frame: FileFrame): void;
+  /** A fault that does not stop playback. */
+  onWarning?(message: string): void;
   /** Only for a transport stream: takes the packets of subtitles and teletext. */
   readonly sideReader?: SideReader;
   /** For other containers: takes their text subtitles. */
@@ -68,7 +79,7 @@ export interface Demuxer extends Disposable {
    * @throws {YagiError} if there has been no frame at all.
    */
   flush(): void;
-  /** Goes to a keyframe, and returns its time in seconds. Null, with nothing changed, if there is none. */
+  /** Goes to a keyframe, and returns its time in seconds. Null if there is none: seek again before reading. */
   seek(seconds: number, direction: SeekDirection): number | null;
   /** Goes to the very beginning of a seekable source, which may be before its first keyframe. */
   seekToStart(): void;
@@ -82,11 +93,13 @@ export interface DemuxerInput {
   head: Uint8Array;
   selection: ServiceSelection;
   sink: DemuxerSink;
+  /** A command is waiting, so a read that waits for the source must give up. */
+  isInterrupted?(): boolean;
 }
 
 /** A row in the table of demuxers. */
 export interface DemuxerFormat {
   /** `head` is the start of the source: at least `PROBE_BYTES`, unless there is no more. */
   probe(head: Uint8Array): boolean;
-  open(input: DemuxerInput): Demuxer;
+  open(input: DemuxerInput, head: Uint8Array): Demuxer;
 }

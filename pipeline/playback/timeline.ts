@@ -12,6 +12,9 @@ const HOLD_FRAMES = 128;
 /** Tracks whose timestamps are nearer than this share a clock. */
 const SAME_CLOCK_US = MAX_TRACK_SKEW_US + 1_500_000;
 
+/** Even between exact times, a longer step is damage. */
+const MAX_EXACT_STEP_US = 600_000_000;
+
 /** `endUs` is where the track's frames now end; `jumped` marks the first frame after a jump. */
 export type PlacedFrameSink = (
   kind: TrackKind,
@@ -76,7 +79,14 @@ export class Timeline {
   push(kind: TrackKind, frame: CodedFrame): void {
     const track = kind === "video" ? this.#video : this.#audio;
     const hasPts = !Number.isNaN(frame.ptsTicks);
-    const continues = hasPts && track.continuesWith(frame, track.held.length);
+    if (hasPts && frame.exactTime && !track.anchored) {
+      const other = this.#other(track);
+      track.anchor(frame.ptsTicks, other.anchored ? other.timeOfUs(frame.ptsTicks) : this.originUs);
+    }
+    const continues = hasPts &&
+      (frame.exactTime
+        ? !(Math.abs(track.timeOfUs(frame.ptsTicks) - track.endUs) > MAX_EXACT_STEP_US)
+        : track.continuesWith(frame, track.held.length));
     if (continues && track.held.length) {
       // There was no discontinuity: the PTS that began the hold was corrupt.
       for (const held of track.held.splice(0)) {

@@ -58,6 +58,7 @@ export class Engine {
   /** A thread has failed, and nothing more can be played. */
   broken: YagiError | null = null;
   decoderRoute: string | null = null;
+  #showsImage = false;
   itemListener: ItemListener | null = null;
 
   constructor(outputs: OutputSettings, private readonly listener: EngineListener) {
@@ -168,6 +169,9 @@ export class Engine {
       case "itemStarted":
       case "itemRead":
         return this.itemListener?.receive(report);
+      case "service":
+        this.#showsImage = report.service.isStill === true;
+        return this.listener.onEvent(report);
       case "exited":
         return;
       default:
@@ -272,7 +276,8 @@ export class Engine {
     const audioEndUs = levels.audio.endUs + Math.max(0, this.controls.audioDelayMs * 1000);
     const leftUs = latestUs(levels.video.endUs, audioEndUs) - clockUs;
     if (leftUs > 0) return leftUs;
-    if (!this.threads.picturesDrained) return UNTIL_NOTIFIED;
+    // An image has no end, unless a playlist gives it one.
+    if (!this.threads.picturesDrained || (this.#showsImage && !this.itemListener)) return UNTIL_NOTIFIED;
     await this.listener.onEnd();
     return AGAIN;
   }

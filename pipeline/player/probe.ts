@@ -4,19 +4,12 @@ import type { TunersOption } from "../source/default_tuners.ts";
 import { subscribeSource } from "../source/subscribe_source.ts";
 import type { Source } from "../types/source.ts";
 import { MultiplexProbe } from "../transport/multiplex_probe.ts";
-import type { Service } from "../transport/service.ts";
 import type { CharacterSet } from "../transport/text.ts";
-import type { TransportCounts } from "../transport/transport_counts.ts";
+import { joinBytes } from "../transport/bytes.ts";
+import { containerOf, needsLongerHead } from "../source/container/signatures.ts";
+import type { ProbeResult } from "./probe_result.ts";
 
-/** What a transport stream holds. */
-export interface ProbeResult {
-  /** 188, 192 or 204. */
-  packetBytes: number;
-  /** In the order of the programme association table. */
-  services: Service[];
-  /** How much was read, and how much of it was damaged. */
-  errors: TransportCounts;
-}
+export type { ProbeResult };
 
 /** How long {@linkcode probe} reads. */
 export interface ProbeOptions {
@@ -34,10 +27,19 @@ export interface ApplianceOptions extends TunersOption {
 
 const LIVE_SECONDS = 10;
 
+async function readHead(chunks: AsyncIterable<Uint8Array>): Promise<Uint8Array> {
+  let head: Uint8Array = new Uint8Array(0);
+  for await (const chunk of chunks) {
+    head = joinBytes([head, chunk]);
+    if (!needsLongerHead(head)) break;
+  }
+  return head;
+}
+
 /**
- * Lists the services and streams of a source, or of the file at a path. It loads no FFmpeg library.
+ * Lists the services and streams of a source, or of the file at a path. A transport stream loads no FFmpeg library.
  *
- * @throws {YagiError} if the source cannot be read or is no transport stream.
+ * @throws {YagiError} if the source cannot be read or is in no format that Yagi plays.
  *
  * @example List the services of a file
  * ```ts
@@ -65,9 +67,21 @@ export async function probe(
       ? undefined
       : AbortSignal.timeout(Math.ceil(limitSeconds * 1000));
     const multiplex = new MultiplexProbe({ characterSet });
-    for await (const chunk of readChunks(subscription.streamHandle, deadline)) {
+    const { streamHandle } = subscription;
+    const head = await readHead(readChunks(streamHandle, deadline));
+    const rest = readChunks(streamHandle, deadline);
+    const container = containerOf(head);
+    if (container) {
+      const { probeContainer } = await import("./probe_container.ts");
+      const path = !endless && Deno.statSync(streamHandle.name).isFile ? streamHandle.name : null;
+      return await probeContainer(container, path, head, rest);
+    }
+    const isDone = (): boolean => endless && seconds === undefined && multiplex.complete;
+    multiplex.push(head);
+    if (isDone()) return multiplex.end();
+    for await (const chunk of rest) {
       multiplex.push(chunk);
-      if (endless && seconds === undefined && multiplex.complete) break;
+      if (isDone()) break;
     }
     return multiplex.end();
   } catch (error) {

@@ -33,6 +33,8 @@ export interface ByteSource {
   /** Sets the position of the next `read`, in bytes. Only a seekable source has it. */
   seek?(position: number): void;
   readonly index?: KeyframeIndex;
+  /** Only of a file that does not grow. */
+  readonly sizeBytes?: number;
 }
 
 /** A source that is read once, from front to back. */

@@ -4,6 +4,7 @@ import { SeekableFolder } from "./seekable_folder.ts";
 import { isRecording } from "./recording_state.ts";
 import type { SeekableSource } from "./seekable_source.ts";
 import { unreadable } from "./stored_bytes.ts";
+import { ContainerFile, containerOfFile } from "./container_file.ts";
 
 export interface SeekableOptions {
   /** Of a plain file with several services, the one whose frames are the entries. By default, as for playing. */
@@ -18,6 +19,8 @@ export interface SeekableOptions {
 export function openSeekable(path: string, { serviceId }: SeekableOptions = {}): SeekableSource {
   try {
     const { isFile, isDirectory } = Deno.statSync(path);
+    const container = isFile && containerOfFile(path);
+    if (container) return new ContainerFile(path, container);
     if (isFile) return new SeekableFile(path, serviceId);
     if (isDirectory && isRecording(path)) return new SeekableFolder(path, serviceId);
     const reason: string = isDirectory

@@ -1,7 +1,7 @@
 import type { KeyframeIndex } from "../source/byte_source.ts";
 
 /**
- * A stored transport stream that allows seeking: a recording folder, a timeshift ring or a plain file.
+ * A stored source that allows seeking: a recording folder, a timeshift ring or a plain file.
  * All of it is synchronous, for a thread that has nothing else to do. It takes in what has been added since
  * it was opened.
  */
@@ -10,6 +10,8 @@ export interface SeekableSource extends KeyframeIndex, Disposable {
   readonly startSeconds: number;
   /** It is still being recorded. */
   readonly growing: boolean;
+  /** Only of a file that does not grow. */
+  readonly sizeBytes?: number;
   /**
    * Positions run on from one file of a recording to the next, from 0. Returns the count, 0 at the present end,
    * or `OVERWRITTEN`.

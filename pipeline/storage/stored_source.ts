@@ -10,6 +10,10 @@ export class StoredSource implements ByteSource {
 
   constructor(readonly index: SeekableSource) {}
 
+  get sizeBytes(): number | undefined {
+    return this.index.sizeBytes;
+  }
+
   read(): Uint8Array | ReadStop {
     let count = this.index.read(this.#position, this.#chunk);
     if (count === 0 && !this.index.growing) {

@@ -1,17 +1,28 @@
 import { AUDIO_CODECS, VIDEO_CODECS } from "../transport/coded_frame.ts";
 import type { WakeEvent } from "./wake_event.ts";
 import { SlotRing } from "./slot_ring.ts";
+import type { DecoderSetup } from "../types/decoder_setup.ts";
 
-const CODECS = [...VIDEO_CODECS, ...AUDIO_CODECS];
+export const MAX_VIDEO_FRAME_BYTES = 16 * 2 ** 20;
+export const MAX_AUDIO_FRAME_BYTES = 2 ** 20;
+
+const CODECS: readonly string[] = [...VIDEO_CODECS, ...AUDIO_CODECS];
 const [OFFSET, SIZE, CODEC, TIME, END, GENERATION, FLAGS] = [0, 1, 2, 3, 4, 5, 6];
 const FIELD_COUNT = 7;
 const [KEYFRAME, RESTART, LAST] = [1, 2, 4];
+/** A `SETUP` slot is no packet: it holds the setup of those after it that are marked `HAS_SETUP`. */
+const [HIDDEN, HAS_SETUP, SETUP] = [8, 16, 32];
 /** The orientation lies in the bits above the flags. */
 const ORIENTATION_SHIFT = 8;
 
 /** A coded frame's metadata. An empty packet marks the end of the stream. */
 export interface Packet {
-  codec: typeof CODECS[number];
+  /** One of a broadcast's, unless there is a setup. */
+  codec: string;
+  /** The reader gets the same object for as long as the content stays the same. */
+  setup?: DecoderSetup;
+  /** It is decoded, but not shown or heard. */
+  hidden?: boolean;
   /** NaN for a picture without a timestamp. */
   timeUs: number;
   /** Where the track ends with this packet. */
@@ -36,6 +47,8 @@ export interface QueuedPacket extends Packet {
 export function emptyPacket(): QueuedPacket {
   return {
     codec: CODECS[0],
+    setup: undefined,
+    hidden: false,
     timeUs: NaN,
     endUs: NaN,
     generation: 0,
@@ -58,6 +71,8 @@ export class PacketRing {
   readonly #slots: SlotRing;
   readonly #head = emptyPacket();
   #writeOffset = 0;
+  #written: Pick<Packet, "setup" | "generation"> = { generation: -1 };
+  #read: { text: string; setup?: DecoderSetup } = { text: "" };
   readonly bytes: Uint8Array;
 
   static allocate(packets: number, sizeBytes: number): PacketRingMemory {
@@ -75,6 +90,17 @@ export class PacketRing {
 
   /** If it is false for lack of room, the writer is notified when a packet leaves. */
   tryPush(packet: Packet, payload: Uint8Array): boolean {
+    const { setup, generation } = packet;
+    // Each generation repeats it, for a reader that has been started anew.
+    if (setup && (setup !== this.#written.setup || generation !== this.#written.generation)) {
+      const text = JSON.stringify(setup, (key, value) => key === "extradata" ? value?.toBase64() : value);
+      if (!this.#tryPushSlot(packet, new TextEncoder().encode(text), SETUP)) return false;
+      this.#written = { setup, generation };
+    }
+    return this.#tryPushSlot(packet, payload, (packet.hidden ? HIDDEN : 0) | (setup ? HAS_SETUP : 0));
+  }
+
+  #tryPushSlot(packet: Packet, payload: Uint8Array, flags: number): boolean {
     const slots = this.#slots;
     let offset = this.#findRoom(payload.length);
     if (offset < 0) {
@@ -94,7 +120,7 @@ export class PacketRing {
     slots.setField(
       slot,
       FLAGS,
-      (packet.keyframe ? KEYFRAME : 0) | (packet.restart ? RESTART : 0) | (packet.isLast ? LAST : 0) |
+      flags | (packet.keyframe ? KEYFRAME : 0) | (packet.restart ? RESTART : 0) | (packet.isLast ? LAST : 0) |
         (packet.orientationIndex ?? 0) << ORIENTATION_SHIFT,
     );
     slots.push();
@@ -128,7 +154,14 @@ export class PacketRing {
       const head = this.#head;
       head.offset = slots.field(slot, OFFSET);
       head.sizeBytes = slots.field(slot, SIZE);
-      head.codec = CODECS[slots.field(slot, CODEC)];
+      if (slots.field(slot, FLAGS) & SETUP) {
+        this.#readSetup(this.bytes.slice(head.offset, head.offset + head.sizeBytes));
+        slots.pop();
+        continue;
+      }
+      head.setup = slots.field(slot, FLAGS) & HAS_SETUP ? this.#read.setup : undefined;
+      head.hidden = (slots.field(slot, FLAGS) & HIDDEN) !== 0;
+      head.codec = head.setup?.codec ?? CODECS[slots.field(slot, CODEC)];
       head.timeUs = slots.field(slot, TIME);
       head.endUs = slots.field(slot, END);
       head.generation = generation;
@@ -139,6 +172,16 @@ export class PacketRing {
       return head;
     }
     return null;
+  }
+
+  #readSetup(bytes: Uint8Array): void {
+    const text = new TextDecoder().decode(bytes);
+    if (text === this.#read.text) return;
+    const setup = JSON.parse(
+      text,
+      (key, value) => key === "extradata" ? Uint8Array.fromBase64(value) : value,
+    );
+    this.#read = { text, setup };
   }
 
   pop(): void {

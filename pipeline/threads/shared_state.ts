@@ -5,16 +5,18 @@ import { WakeEvent } from "./wake_event.ts";
 import { DecoderCalls } from "./decoder_calls.ts";
 import { PauseBarrier } from "./pause_barrier.ts";
 import { OverlayBuffer, type OverlayBufferMemory } from "./overlay_buffer.ts";
-import { PacketRing, type PacketRingMemory } from "./packet_ring.ts";
+import {
+  MAX_AUDIO_FRAME_BYTES,
+  MAX_VIDEO_FRAME_BYTES,
+  PacketRing,
+  type PacketRingMemory,
+} from "./packet_ring.ts";
 import { PictureQueue } from "./picture_queue.ts";
 import { allocateValues, mapValues, type SharedValues } from "./shared_values.ts";
 
-const MEBIBYTE = 2 ** 20;
 const VIDEO_PACKETS = 192;
-const VIDEO_RING_BYTES = 16 * MEBIBYTE;
 /** Sound may wait several seconds for the first picture, and its frames can be as short as 5 ms. */
 const AUDIO_PACKETS = 1024;
-const AUDIO_RING_BYTES = MEBIBYTE;
 /** Decoding and filtering share a thread, so their two queues of three are one. */
 const QUEUED_PICTURES = 6;
 
@@ -69,8 +71,8 @@ export class SharedState {
       barrier: PauseBarrier.allocate(),
       steps: new SharedArrayBuffer(STAGES.length * 4),
       decoderCalls: DecoderCalls.allocate(),
-      videoPackets: PacketRing.allocate(VIDEO_PACKETS, VIDEO_RING_BYTES),
-      audioPackets: PacketRing.allocate(AUDIO_PACKETS, AUDIO_RING_BYTES),
+      videoPackets: PacketRing.allocate(VIDEO_PACKETS, MAX_VIDEO_FRAME_BYTES),
+      audioPackets: PacketRing.allocate(AUDIO_PACKETS, MAX_AUDIO_FRAME_BYTES),
       pictures: PictureQueue.allocateFor(QUEUED_PICTURES),
       overlay: OverlayBuffer.allocateBuffer(),
     });

@@ -34,7 +34,7 @@ export function wrapTicks(ticks: number): number {
  * One picture (both fields of it) or one audio frame, ready for a decoder.
  * The reader reuses the object and its bytes: copy what must outlive the call.
  */
-export interface CodedFrame<Codec = VideoCodec | AudioCodec> {
+export interface CodedFrame<Codec = string> {
   codec: Codec;
   bytes: Uint8Array;
   /** NaN for a picture that came without one. Audio frames always have one, counted on from the last PES. */
@@ -47,6 +47,8 @@ export interface CodedFrame<Codec = VideoCodec | AudioCodec> {
   keyframe: boolean;
   /** Data was lost, or the reader was reset or moved to another PID, since the frame before. */
   afterLoss: boolean;
+  /** Its PTS is its place in a file, so a long step is a gap or a held picture, and no discontinuity. */
+  exactTime?: boolean;
 }
 
 /** Of all the counts of ticks that have the same 33 bits as `ticks`, the nearest to `nearTicks`. */

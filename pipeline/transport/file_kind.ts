@@ -13,10 +13,11 @@ export interface FileKind {
 }
 
 const CONVERT = 'convert it with "ffmpeg -i FILE -c copy -f mpegts OUT.ts", and play that';
+const PLAY_ONLY = 'play it with "yagi FILE"; to record it, convert it with "ffmpeg -i FILE -f mpegts OUT.ts"';
 const AS_CHANNELS = "give it with --channels";
 
 const media = (name: string): FileKind => ({ use: null, name, remedy: CONVERT });
-const picture = (name: string): FileKind => ({ use: null, name, remedy: "Yagi does not show pictures" });
+const playable = (name: string): FileKind => ({ use: null, name, remedy: PLAY_ONLY });
 const packed = (name: string, command: string): FileKind => ({
   use: null,
   name,
@@ -35,18 +36,18 @@ const BINARY_KINDS: [RegExp, FileKind][] = [
     name: "a transport stream",
     remedy: 'play it with "yagi FILE"',
   }],
-  [/^.{4}(ftyp|moov|styp|moof)/s, media("an MP4 file")],
-  [/^\x1aE\xdf\xa3/, media("a Matroska or WebM file")],
-  [/^RIFF.{4}AVI /s, media("an AVI file")],
-  [/^RIFF.{4}WAVE/s, media("a WAV file")],
+  [/^.{4}(ftyp|moov|styp|moof)/s, playable("an MP4 file")],
+  [/^\x1aE\xdf\xa3/, playable("a Matroska or WebM file")],
+  [/^RIFF.{4}AVI /s, playable("an AVI file")],
+  [/^RIFF.{4}WAVE/s, playable("a WAV file")],
   [/^\0\0\x01\xba/, media("an MPEG program stream")],
   [/^FLV\x01/, media("a Flash video file")],
-  [/^OggS/, media("an Ogg file")],
-  [/^fLaC/, media("a FLAC file")],
-  [/^(ID3[\x02-\x04]|\xff[\xf2\xf3\xfa\xfb])/, media("MP3 sound")],
-  [/^\xff[\xf0\xf1\xf8\xf9]/, media("AAC sound")],
-  [/^\x89PNG/, picture("a PNG picture")],
-  [/^\xff\xd8\xff/, picture("a JPEG picture")],
+  [/^OggS/, playable("an Ogg file")],
+  [/^fLaC/, playable("a FLAC file")],
+  [/^(ID3[\x02-\x04]|\xff[\xf2\xf3\xfa\xfb])/, playable("MP3 sound")],
+  [/^\xff[\xf0\xf1\xf8\xf9]/, playable("AAC sound")],
+  [/^\x89PNG/, playable("a PNG picture")],
+  [/^\xff\xd8\xff/, playable("a JPEG picture")],
   [/^\x1f\x8b\x08/, packedGuide("a gzip file", "gunzip")],
   [/^\xfd7zXZ\0/, packedGuide("an xz file", "unxz")],
   [/^PK\x03\x04/, packedGuide("a zip archive", "unzip")],

@@ -22,6 +22,10 @@ export interface Service {
   scrambled: boolean;
   /** Its video, audio, subtitle and data streams. */
   streams: ElementaryStream[];
+  /** Such as "MP4" or "JPEG", if it is a file that is not a transport stream. Its streams' PIDs are then track numbers. */
+  container?: string;
+  /** It is an image, which stays on the screen until playback is stopped. */
+  isStill?: boolean;
 }
 
 /** The id of the service that stands in for missing tables. No PAT can use it: there it means the NIT. */

@@ -6,7 +6,7 @@ const CACHE = `${Deno.env.get("HOME")}/.cache/yagi-test-clips`;
 let ffmpegVersion;
 
 /** Many tests ask for the same clip, so each is encoded once. `line` must name no file. */
-async function encodeCached(line, path) {
+export async function encodeCached(line, path) {
   ffmpegVersion ??= (await mustRun("ffmpeg", ["-version"])).stdout;
   const cached = `${CACHE}/${createHash("sha256").update(ffmpegVersion + line).digest("hex")}.m2t`;
   if (!await Deno.stat(cached).catch(() => null)) {

@@ -10,14 +10,19 @@ function streamLine({ pid, kind, codec, language }: ElementaryStream): string {
   return `  PID ${String(pid).padStart(4)}  ${kind.padEnd(8)}  ${codec}${language ? ` (${language})` : ""}`;
 }
 
-function serviceLines({ id, name, scrambled, streams }: Service): string[] {
+function serviceLines({ id, name, scrambled, streams, container }: Service): string[] {
+  if (container) {
+    const trackLines = streams.map((stream) => streamLine(stream).replace("PID", "Track"));
+    return [`${container}${name ? `: ${name.replace(/\p{Cc}/gu, " ")}` : ""}`, ...trackLines];
+  }
   return [
     `Service ${id}${name ? `: ${name}` : ""}${scrambled ? " (scrambled)" : ""}`,
     ...streams.map(streamLine),
   ];
 }
 
-function totalsLine({ packetBytes, errors }: ProbeResult): string {
+function totalsLine({ packetBytes, errors, durationSeconds }: ProbeResult): string {
+  if (!packetBytes) return durationSeconds ? `${durationSeconds.toFixed(1)} s long` : "No stated length";
   return `${errors.packets} packets of ${packetBytes} bytes: ${errors.syncLosses} losses of sync, ` +
     `${errors.transportErrors} flagged as damaged, ${errors.continuityErrors} breaks in continuity, ` +
     `${errors.crcErrors} bad tables`;

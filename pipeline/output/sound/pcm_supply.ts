@@ -54,12 +54,22 @@ export class PcmSupply implements SoundSupply {
         this.#decoder.reset();
         this.#fadeGain = 0;
       }
-      if (packet.endUs > track.endUs) {
-        const sent = this.#decoder.send(packet.codec, this.#ringAddress + packet.offset, packet.sizeBytes);
+      if (packet.endUs > track.endUs && !packet.hidden) {
+        const sent = this.#decoder.send(
+          packet.codec,
+          this.#ringAddress + packet.offset,
+          packet.sizeBytes,
+          packet.setup,
+        );
         if (!sent) audio.audioDecodeErrors++;
         this.#collect(packet.timeUs, packet.isLast ? packet.endUs : Infinity);
         if (packet.isLast) this.#fadeOut();
-      } else this.#decoder.skip(packet.codec, this.#ringAddress + packet.offset, packet.sizeBytes);
+      } else {this.#decoder.skip(
+          packet.codec,
+          this.#ringAddress + packet.offset,
+          packet.sizeBytes,
+          packet.setup,
+        );}
       audioPackets.pop();
     }
     return true;

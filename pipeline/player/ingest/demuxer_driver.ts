@@ -6,6 +6,7 @@ import type { Reporter } from "../../threads/messages.ts";
 import type { SharedStateFor } from "../../threads/shared_state.ts";
 import { joinBytes } from "../../transport/bytes.ts";
 import type { ServiceSelection } from "../../transport/service.ts";
+import { needsLongerHead } from "../../source/container/signatures.ts";
 
 /** What stays the same from one source to the next. */
 export interface IngestContext {
@@ -73,7 +74,7 @@ export class DemuxerDriver implements Disposable {
     const bytes = this.source.read();
     if (typeof bytes !== "string") {
       this.#head = joinBytes([this.#head, bytes]);
-      if (this.#head.length < PROBE_BYTES) return null;
+      if (this.#head.length < PROBE_BYTES || needsLongerHead(this.#head)) return null;
     }
     return this.#open(this.#head);
   }
@@ -82,9 +83,20 @@ export class DemuxerDriver implements Disposable {
     const { source, selection, sink } = this;
     const format = this.#formats.find((format) => format.probe(firstBytes));
     if (!format) throw new YagiError("unsupported", "The input is in no container format that Yagi can read");
-    const { live, index } = source;
-    const watched: ByteSource = { live, index, read: () => this.#read(), seek: source.seek?.bind(source) };
-    this.#demuxer = format.open({ source: watched, head: this.#head, selection, sink });
+    const { live, index, sizeBytes } = source;
+    const { main, ingest } = this.#shared;
+    const isInterrupted = (): boolean => main.generation !== ingest.ingestGeneration;
+    const watched: ByteSource = {
+      live,
+      index,
+      sizeBytes,
+      read: () => this.#read(),
+      seek: source.seek?.bind(source),
+    };
+    this.#demuxer = format.open(
+      { source: watched, head: this.#head, selection, sink, isInterrupted },
+      firstBytes,
+    );
     this.#head = new Uint8Array(0);
     return this.#demuxer;
   }

@@ -8,9 +8,9 @@ import { SubtitleFeed } from "../../decode/subtitles/subtitle_feed.ts";
 import type { SharedStateFor } from "../../threads/shared_state.ts";
 import type { Reporter } from "../../threads/messages.ts";
 import { emptyPacket, type PacketRing } from "../../threads/packet_ring.ts";
-import { type CodedFrame, isPlayable } from "../../transport/coded_frame.ts";
+import { type CodedFrame, isPlayable, TICKS_PER_SECOND } from "../../transport/coded_frame.ts";
 import { joinBytes } from "../../transport/bytes.ts";
-import type { DemuxerSink, Program, Track } from "../../demux/demuxer.ts";
+import type { DemuxerSink, FileFrame, Program, Track } from "../../demux/demuxer.ts";
 import { orientationIndexOf } from "../../types/orientation.ts";
 import type { PreRollHold } from "./pre_roll_hold.ts";
 
@@ -190,6 +190,10 @@ export class RingFeeder implements DemuxerSink {
     this.#unplayableCodecs = codecs;
   }
 
+  onWarning(message: string): void {
+    this.report({ type: "warning", message });
+  }
+
   onVideoFrame(frame: CodedFrame): void {
     this.#timeline.push("video", frame);
     this.sideReader.release();
@@ -228,8 +232,9 @@ export class RingFeeder implements DemuxerSink {
     else this.#pushFrame(kind, frame, timeUs, endUs, restart);
   }
 
-  #pushFrame(kind: TrackKind, frame: CodedFrame, timeUs: number, endUs: number, restart: boolean): void {
+  #pushFrame(kind: TrackKind, frame: FileFrame, timeUs: number, endUs: number, restart: boolean): void {
     if (this.#place && !Number.isNaN(timeUs) && (kind === "video" || !this.#hasVideo)) {
+      if (frame.exactTime) this.#place.seconds = frame.ptsTicks / TICKS_PER_SECOND;
       this.#publishPlace(timeUs);
     } else if (this.#place?.seconds && kind === "audio") {
       if (Number.isNaN(this.#firstSoundUs)) this.#firstSoundUs = timeUs;
@@ -238,6 +243,8 @@ export class RingFeeder implements DemuxerSink {
     if (kind === "audio" && endUs <= this.shared.ingest.showFromUs) return;
     const packet = this.#packet;
     packet.codec = frame.codec;
+    packet.setup = frame.setup;
+    packet.hidden = frame.hidden;
     packet.timeUs = timeUs;
     packet.endUs = endUs;
     packet.keyframe = frame.keyframe;

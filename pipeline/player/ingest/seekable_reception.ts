@@ -46,6 +46,7 @@ export class SeekableReception implements Disposable {
       // In trick play the timeline stays empty, so no subtitle finds a place on it.
       sideReader: feeder.sideReader,
       textSink: feeder.sideReader,
+      onWarning: (message) => feeder.onWarning(message),
       onProgram: (program, video, audio) => feeder.onProgram(program, video, audio),
       onVideoFrame: (frame) => this.#isTrickPlay ? this.#takeStill(frame) : feeder.onVideoFrame(frame),
       onAudioFrame: (frame) => {

@@ -140,6 +140,15 @@ export class ContainerReader implements Disposable {
     return null;
   }
 
+  /** For a file that states no duration, as one that was written to a pipe. It reads to the end. */
+  measureSeconds(): number {
+    let endTicks = 0;
+    for (let packet; (packet = this.read());) {
+      endTicks = Math.max(endTicks, packet.ptsTicks + packet.durationTicks - this.startTicks || 0);
+    }
+    return endTicks / TICKS_PER_SECOND;
+  }
+
   /** Goes to a keyframe of `track` near `ticks`. False if there is none on that side. */
   seek(track: ContainerTrack, ticks: number, direction: "backward" | "forward"): boolean {
     const ownTicks = ticks / TICKS_PER_SECOND / track.secondsPerTick;

@@ -62,9 +62,10 @@ function id3Bytes(head: Uint8Array): number {
     head.subarray(6, ID3_HEADER_BYTES).reduce((size, byte) => size << 7 | byte & 0x7f, 0);
 }
 
-/** Whether `head` could be a container, so that it is worth waiting for `SIGNATURE_BYTES`. */
-export function mayBeContainer(head: Uint8Array): boolean {
-  return id3Bytes(head) > 0 || (bySignature(head) ?? bySyncWord(head)) !== null;
+/** Whether the start of a stream looks like a container, but is too short for `containerOf` to be sure. */
+export function needsLongerHead(head: Uint8Array): boolean {
+  return head.length < SIGNATURE_BYTES &&
+    (id3Bytes(head) > 0 || (bySignature(head) ?? bySyncWord(head)) !== null);
 }
 
 /** Null for a transport stream, and for what is unknown. */
