@@ -45,6 +45,7 @@ export class PretuneCache implements AsyncDisposable {
     const entry = this.#findLocked(source) ?? await this.#add(source, borrower.signal, borrower);
     entry.borrower = borrower;
     entry.subscription.setPriority("watching");
+    entry.subscription.setExpected(source.expected);
     return {
       streamHandle: { ...entry.subscription.streamHandle, store: entry.preRoll.memory },
       [Symbol.asyncDispose]: (): Promise<void> => {

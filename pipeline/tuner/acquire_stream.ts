@@ -1,19 +1,11 @@
 // Gets a stream from the first tuner that gives one. All waiting for the network is done here, outside the pool's
 // queue, so that a silent server delays nobody who can have another tuner.
 import { YagiError } from "../base/errors.ts";
+import { unlessAborted } from "../base/unless_aborted.ts";
 import type { TunerSource } from "../types/source.ts";
 import { isBackground } from "./allocation.ts";
 import type { LockOptions, NetworkBackend, Tuner, TunerStream, TunerUser } from "./backend.ts";
 import type { TunerPool } from "./tuner_pool.ts";
-
-function unlessAborted<T>(promise: Promise<T>, signal?: AbortSignal): Promise<T> {
-  return new Promise((resolve, reject) => {
-    const abort = (): void => reject(signal!.reason);
-    if (signal?.aborted) abort();
-    signal?.addEventListener("abort", abort);
-    promise.then(resolve, reject).finally(() => signal?.removeEventListener("abort", abort));
-  });
-}
 
 /** Devices are asked only when no known tuner is free or idle, and before anyone's programme is interrupted. */
 async function acquire(

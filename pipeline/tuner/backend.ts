@@ -111,6 +111,8 @@ export interface Tuner extends TunerState, AsyncDisposable {
   /** Tunes by a plan of its own back end or, without one, carries on with the multiplex that it was on. */
   start(plan?: Plan): void;
   stop(): void;
+  /** A user's `expected` has changed. */
+  onExpectedChanged?(): void;
   /** @throws {YagiError} "no-signal", the tuner's `failure`, or the user's `evicted`. */
   openStream(user: TunerUser, tuning: Tuning, options: LockOptions): Promise<TunerStream>;
 }

@@ -21,6 +21,8 @@ export interface TunerSubscription extends TunerStream {
   readonly isLocked: boolean;
   /** Replaces the `priority` and the `order` that it was subscribed with. */
   setPriority(priority: Priority, order?: number): void;
+  /** For another service of the same multiplex: a tuner with a PID filter is to pass that one. */
+  setExpected(expected: TunerSource["expected"]): void;
 }
 
 /** Who is using what: one for each subscription, so a shared multiplex has several. */
@@ -151,6 +153,10 @@ export class TunerManager {
       },
       signal: () => stream.signal(),
       detectedTuning: () => stream.detectedTuning(),
+      setExpected: (expected) => {
+        user.expected = expected;
+        tuner.onExpectedChanged?.();
+      },
       setPriority: (priority, order) => {
         if (priority !== entry.priority && this.#active.has(entry)) this.#notify();
         entry.priority = priority;

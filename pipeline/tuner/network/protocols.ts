@@ -9,6 +9,7 @@ const PROBE_TIMEOUT_MS = 4000;
 
 export const PROTOCOLS: Partial<Record<ProtocolName, () => Promise<NetworkProtocol>>> = {
   hdhomerun: async () => (await import("../hdhomerun/hdhomerun.ts")).hdhomerun,
+  satip: async () => (await import("../satip/satip_protocol.ts")).satipProtocol,
 };
 
 /** Null if no tuner answers at a typed address. */

@@ -39,7 +39,12 @@ export interface DishPlan {
   shared: Record<string, string>;
 }
 
-function chooseDish({ orbitalDegrees, satelliteNumber }: Tuning, dishes: Dish[], adapter: number): Dish {
+/** @throws {YagiError} "unsupported" */
+export function chooseDish(
+  { orbitalDegrees, satelliteNumber }: Tuning,
+  dishes: Dish[],
+  adapter: number,
+): Dish {
   if (!dishes.length) return {};
   const cabled = dishes.filter(({ adapters }) => adapters?.includes(adapter) ?? true);
   const inputOf = (dish: Dish): number | undefined =>
