@@ -2,7 +2,7 @@
 import type { Channel } from "./channel.ts";
 import { attempt, BadEntry, checkLength, type Entry, type Line, type Unnumbered } from "./entries.ts";
 import { readAttributes } from "./m3u_attributes.ts";
-import { readSatipQuery } from "./satip_query.ts";
+import { readSatipQuery, satipReceptionOf } from "./satip_query.ts";
 import { headerName, splitHeaders } from "./url_headers.ts";
 import { badValue, HIGHEST_ID, optionalNumber, shiftHoursOf } from "./values.ts";
 
@@ -31,13 +31,7 @@ class Heading {
 function receptionOf(address: string): Pick<Channel, "url" | "tuning" | "pids"> {
   if (!/^[a-z][\w+.-]*:\/\/./i.test(address)) throw badValue("the address", address, "a URL");
   if (address.toLowerCase().startsWith(OWN_TUNER)) return readSatipQuery(address);
-  try {
-    return { url: address, .../[?&]msys=/i.test(address) && readSatipQuery(address) };
-  } catch (error) {
-    // The query is not one that we can parse, but the server may accept it.
-    if (error instanceof BadEntry) return { url: address };
-    throw error;
-  }
+  return { url: address, .../[?&]msys=/i.test(address) && satipReceptionOf(address) };
 }
 
 function channelOf(address: Line, heading: Heading): Unnumbered {

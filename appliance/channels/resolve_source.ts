@@ -10,6 +10,7 @@ import { say } from "../base/terminal.ts";
 import { UsageError } from "../base/usage_error.ts";
 import { parseService } from "../base/values.ts";
 import { hdhomerunSource } from "./hdhomerun_url.ts";
+import { satipSource } from "./satip_source.ts";
 import { recallChannel } from "./last_channel.ts";
 import { type Configuration, tunerSetupOf } from "../settings/load_settings.ts";
 
@@ -86,11 +87,13 @@ function urlSourceOf({ url = "", headers }: Channel, list: string): Source {
 }
 
 /**
- * A channel with a URL that we can play comes from there, and any other from a tuner. Without a tuner, a SAT>IP
- * address stays a URL, so that the error names its protocol.
+ * A channel with a URL that we can play comes from there, and any other from a tuner. A SAT>IP address is
+ * a tuning for the tuners of the server that it names.
  */
 export function sourceOfChannel(channel: Channel, configuration: Configuration): ResolvedSource {
   const { url, tuning, serviceId, transportStreamId, video, audio } = channel;
+  const viaServer = url && tuning && satipSource({ ...channel, url, tuning }, configuration);
+  if (viaServer) return { ...viaServer, channel };
   const pids = [video, audio?.[0]].flatMap((stream) => stream?.pid || []);
   const expected = { serviceId, transportStreamId, ...pids.length ? { pids } : {} };
   const source: Source = tuning && (!url || (!/^(https?|udp|rtp):/i.test(url) && hasTunerDevices()))
@@ -114,6 +117,11 @@ async function resolveWord(word: string | undefined, configuration: Configuratio
       throw new UsageError("Standard input is a terminal: pipe a transport stream into it");
     }
     return plain({ kind: "stdin" });
+  }
+  if (word && /^(rtsp|satip):.*[?&]msys=/i.test(word)) {
+    const reception = (await import("./satip_query.ts")).satipReceptionOf(word);
+    const viaServer = reception && satipSource({ url: word, ...reception }, configuration);
+    if (viaServer) return viaServer;
   }
   if (word && /^[a-z][a-z\d+]*:\/\//i.test(word)) return plain({ kind: "url", url: word });
   const kind = word === undefined ? null : await kindOfPath(word);

@@ -1,7 +1,7 @@
 // A tuning as the query of a SAT>IP address.
 import { choiceKeys, queryOf } from "../../pipeline/tuner/satip/query.ts";
 import { isSatellite, type Tuning } from "../../pipeline/types/tuning.ts";
-import { withoutUndefined } from "./entries.ts";
+import { BadEntry, withoutUndefined } from "./entries.ts";
 import { goldCodeOf, streamOf } from "./multistream.ts";
 import {
   bandwidthOf,
@@ -33,6 +33,15 @@ export function readSatipQuery(url: string): { tuning: Tuning; pids?: number[] }
   const listed = value("pids");
   if (!listed || /^(all|none|8192)$/.test(listed)) return { tuning };
   return { tuning, pids: listed.split(",").map((pid) => wholeNumber("a PID", pid, HIGHEST_PID)) };
+}
+
+/** Undefined if the query is not one that we can parse. The server may still accept it. */
+export function satipReceptionOf(url: string): { tuning: Tuning; pids?: number[] } | undefined {
+  try {
+    return readSatipQuery(url);
+  } catch (error) {
+    if (!(error instanceof BadEntry)) throw error;
+  }
 }
 
 export function satipQuery(tuning: Tuning, pids: number[] | undefined): string {

@@ -27,7 +27,8 @@ function successorOf(old: Planned, candidates: Planned[]): Planned | undefined {
 }
 
 function onOneMultiplex({ source: a }: Planned, { source: b }: Planned): boolean {
-  return a.kind === "tuner" && b.kind === "tuner" && sameMultiplex(a.tuning, b.tuning);
+  return a.kind === "tuner" && b.kind === "tuner" && a.server === b.server &&
+    sameMultiplex(a.tuning, b.tuning);
 }
 
 export class TimerJobs implements AsyncDisposable {

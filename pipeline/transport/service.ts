@@ -39,6 +39,8 @@ export interface ServiceSelection {
   videoPid?: number;
   /** A hint from a channel list, used when there are no tables. */
   audioPid?: number;
+  /** Without `service`, the one whose PMT or streams these are, as a SAT>IP address lists them. */
+  pids?: readonly number[];
   /** Of the sound, best first, as ISO 639 codes of two or three letters. */
   languages?: readonly string[];
   /** Overrides the set that the broadcaster names for its text, unless that is plainly Unicode. */

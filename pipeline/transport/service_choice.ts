@@ -13,7 +13,8 @@ export function chooseService(
 ): KnownService | null {
   const services: KnownService[] = multiplex.listedServices();
   const listed: KnownService | undefined = selection.service === undefined
-    ? firstThatDelivers(services, multiplex, waitedTicks)
+    ? withPids(services, multiplex, selection.pids, waitedTicks) ??
+      firstThatDelivers(services, multiplex, waitedTicks)
     : findService(services, selection.service);
   if (listed !== undefined && !listed.awaitsPmt) return listed;
   const isEarly: boolean = waitedTicks < TABLE_WAIT_TICKS;
@@ -42,6 +43,23 @@ export function findService(
   const named: KnownService[] = services.filter(({ name }) => name !== null && foldName(name) === folded);
   return named.find(({ scrambled }) => !scrambled) ?? named[0] ??
     services.find(({ id }) => `${id}` === folded);
+}
+
+/** Services may share a stream, so one that still awaits its PMT may be the better match. */
+function withPids(
+  services: readonly KnownService[],
+  { tables }: Multiplex,
+  pids: readonly number[] | undefined,
+  waitedTicks: number,
+): KnownService | undefined {
+  if (!pids?.length) return undefined;
+  const named = services.filter(({ id }) => pids.includes(tables.pmtPidOf(id) ?? NaN));
+  const candidates = named.length ? named : services;
+  const awaited = waitedTicks < TABLE_WAIT_TICKS ? candidates.find(({ awaitsPmt }) => awaitsPmt) : undefined;
+  const matches = ({ streams }: KnownService): number =>
+    streams.filter(({ pid }) => pids.includes(pid)).length;
+  return awaited ??
+    candidates.filter((each) => named.length || matches(each)).sort((a, b) => matches(b) - matches(a))[0];
 }
 
 /** Whether clear data arrives on a track that would be played. */

@@ -4,7 +4,6 @@ import { parseChannels } from "../../appliance/channels/parse_channels.ts";
 import { sourceOfChannel } from "../../appliance/channels/resolve_source.ts";
 import { formatChannels } from "../../appliance/channels/write_channels.ts";
 import { findReferenced, referenceTo } from "../../appliance/timers/channel_reference.ts";
-import { subscribeUrl } from "../../pipeline/source/network/subscribe_url.ts";
 import { scratchFolder, yagi } from "../support/programs.ts";
 import { assert, test } from "../support/test.ts";
 import { read } from "./lists.ts";
@@ -169,14 +168,15 @@ test("a list's server gives its password to its streams, names no local file, an
   await assert.rejects(load(`${folder.path}/new`), { code: "network" });
 });
 
-test("without a tuner, an rtsp:// entry says that RTSP is not played", () => {
-  using stubs = new DisposableStack();
-  const { statSync } = Deno;
-  stubs.defer(() => Deno.statSync = statSync);
-  const rtsp = "rtsp://127.0.0.1:1/?freq=490&msys=dvbt&bw=8";
-  const source = () => sourceOfChannel(read(rtsp)[0], { channels: "list.m3u" }).source;
-  Deno.statSync = () => ({ isDirectory: true });
-  assert.equal(source().kind, "tuner");
-  Deno.statSync = () => assert.fail("There is no such folder");
-  return assert.rejects(subscribeUrl(source(), {}), { code: "unsupported", message: /rtsp.* played/i });
+test("a SAT>IP address is for the server that it names, and sat.ip for any tuner", () => {
+  const sourceOf = (start) =>
+    sourceOfChannel(read(`${start}/?freq=490&msys=dvbt&bw=8&pids=0,17,256,257`)[0], { channels: "list.m3u" });
+  const { source, selection } = sourceOf("rtsp://Fritz.Box");
+  assert.deepEqual([source.kind, source.server, selection.pids], ["tuner", "fritz.box:554", [256, 257]]);
+  assert.equal(sourceOf("satip://10.0.0.2:8554").source.server, "10.0.0.2:8554");
+  assert.deepEqual([sourceOf("rtsp://sat.ip").source.kind, sourceOf("rtsp://sat.ip").source.server], [
+    "tuner",
+    undefined,
+  ]);
+  assert.equal(sourceOf("http://10.0.0.2").source.kind, "url");
 });

@@ -3,6 +3,7 @@ import { guideTargets } from "./guide_targets.ts";
 import { HDHOMERUN_TARGETS } from "./hdhomerun_targets.ts";
 import { HLS_TARGET } from "./hls_target.ts";
 import { recordingTargets } from "./recording_targets.ts";
+import { SATIP_TARGETS } from "./satip_targets.ts";
 import { streamSeeds } from "./seeds.ts";
 import { streamTargets } from "./stream_targets.ts";
 import { takeApart } from "./streams.ts";
@@ -25,6 +26,7 @@ export default function targets(scratch) {
     ...SUBTITLE_TARGETS,
     ...HDHOMERUN_TARGETS,
     hls: HLS_TARGET,
+    ...SATIP_TARGETS,
     control: CONTROL_TARGET,
   };
 }

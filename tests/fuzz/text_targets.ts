@@ -86,7 +86,10 @@ function readCommandLine(text) {
     adapter: (value) => parseWholeNumber("--adapter", value),
   };
   for (const [name, value] of Object.entries(options)) {
-    assert.equal(typeof value, OPTIONS[name].value ? "string" : "boolean");
+    assert.equal(
+      typeof (OPTIONS[name].multiple ? value[0] : value),
+      OPTIONS[name].value ? "string" : "boolean",
+    );
     assert.ok(!Number.isNaN(parsers[name]?.(value)), `--${name} has a value`);
   }
 }

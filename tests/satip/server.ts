@@ -54,7 +54,7 @@ const DEFAULTS = {
   taken: 0,
 };
 
-function descriptionOf({ name, maker, udn, tuners }) {
+export function descriptionOf({ name, maker, udn, tuners }) {
   return `<?xml version="1.0"?><root xmlns="urn:schemas-upnp-org:device-1-0" configId="1">
 <specVersion><major>1</major><minor>1</minor></specVersion><device><deviceType>${DEVICE_TYPE}</deviceType>
 <friendlyName>${name}</friendlyName><manufacturer>${maker}</manufacturer><modelName>${name}</modelName><UDN>${udn}</UDN>

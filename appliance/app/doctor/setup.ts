@@ -79,9 +79,10 @@ export async function readSetup(options: Options): Promise<Setup> {
       }),
     );
   }
-  const tunerChannels = channels.filter((each) =>
-    sourceOfChannel(each, configuration).source.kind === "tuner"
-  );
+  const tunerChannels = channels.filter((each) => {
+    const { source } = sourceOfChannel(each, configuration);
+    return source.kind === "tuner" && source.server === undefined;
+  });
   const tuner = startsOnChannel && tunerChannels.length === channels.length;
   // A desktop has the card, and gives a window instead.
   const onDesktop = Boolean(Deno.env.get("WAYLAND_DISPLAY") || Deno.env.get("DISPLAY"));

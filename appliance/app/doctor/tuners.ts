@@ -71,6 +71,10 @@ export async function* checkTuners({ configuration, tunerChannels, needs }: Setu
   for (const address of await findFrontends(configuration.adapter)) {
     findings.push(await examineTuner(address, received));
   }
+  if (configuration.networkTuners) {
+    const { examineNetworkTuners } = await import("./network_tuners.ts");
+    findings.push(...await examineNetworkTuners(configuration, received));
+  }
   if (!findings.length) findings.push(failure("fault", "/dev/dvb", noTuner("tuner", configuration.adapter)));
   yield* alternatives(findings, needs.tuner);
   if (received.size) yield* unreceivable(tunerChannels, received, needs.tuner);

@@ -1,6 +1,8 @@
+import { YagiError } from "../../../pipeline/base/errors.ts";
 import { type ElementaryStream, probe, type ProbeResult, type Service } from "../../../mod.ts";
 import type { Options } from "../../base/options.ts";
 import { printJson, printLines, say } from "../../base/terminal.ts";
+import { StopSignal } from "../../base/stop_signal.ts";
 import { UsageError } from "../../base/usage_error.ts";
 import { parseSeconds } from "../../base/values.ts";
 import { resolveSource } from "../../channels/resolve_source.ts";
@@ -32,7 +34,11 @@ export async function probeCommand(words: string[], options: Options): Promise<v
   if (!words.length) throw new UsageError(`"probe" needs a SOURCE`);
   const seconds = options.duration === undefined ? undefined : parseSeconds(options.duration);
   const { source, selection } = await resolveSource(words, await loadSettings(options));
-  const result = await probe(source, { seconds, characterSet: selection.characterSet, onNotice: say });
+  // Killed by a signal, it would leave a network tuner taken.
+  using stop = source.kind === "tuner" ? new StopSignal() : null;
+  const probing = probe(source, { seconds, characterSet: selection.characterSet, onNotice: say });
+  const result = await Promise.race([probing, ...stop ? [stop.stopped] : []]);
+  if (!result) throw new YagiError("failed", "The probe was interrupted: run it again");
   if (options.json) printJson(result);
   else printLines([...result.services.flatMap(serviceLines), totalsLine(result)]);
 }

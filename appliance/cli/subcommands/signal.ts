@@ -8,7 +8,7 @@ import type { Options } from "../../base/options.ts";
 import { printJson, printLines, say } from "../../base/terminal.ts";
 import { UsageError } from "../../base/usage_error.ts";
 import { parseSeconds } from "../../base/values.ts";
-import { resolveChannel } from "../../channels/resolve_source.ts";
+import { resolveChannel, sourceOfChannel } from "../../channels/resolve_source.ts";
 import { type Configuration, loadSettings, tunerSetupOf } from "../../settings/load_settings.ts";
 import { MeterOutput } from "../signal/meter_output.ts";
 import { abilityLines, meterLines, plainLine } from "../signal/meter_text.ts";
@@ -72,12 +72,15 @@ async function tuneTo(
   signal: AbortSignal,
   onNotice: (message: string) => void,
 ): Promise<TunerSubscription> {
-  const { name, tuning } = await resolveChannel(word, configuration);
+  const channel = await resolveChannel(word, configuration);
+  const { name, tuning } = channel;
   if (!tuning) {
     throw new YagiError("unsupported", `"${name}" comes over the network: name a channel of a tuner`);
   }
-  const source = { tuning, adapter: configuration.adapter, setup: tunerSetupOf(configuration) };
-  return await defaultTuners.subscribe({ kind: "tuner", ...source }, {
+  const { source } = sourceOfChannel(channel, configuration);
+  const { adapter } = configuration;
+  const own = { kind: "tuner", tuning, adapter, setup: tunerSetupOf(configuration) } as const;
+  return await defaultTuners.subscribe(source.kind === "tuner" ? source : own, {
     signal,
     onNotice,
     waitForLock: false,
@@ -103,6 +106,9 @@ export async function signalCommand(words: string[], options: Options): Promise<
   const watched: Watched[] = subscription
     ? [{ info: subscription.info, read: subscription.signal }]
     : (await listFrontends(configuration.adapter)).map((info) => ({ info, read: watchFrontend(info) }));
+  if (!watched.length && configuration.networkTuners) {
+    throw new YagiError("unsupported", "A network tuner measures only what it is tuned to: name a channel");
+  }
   if (!watched.length) throw noTuner("tuner", configuration.adapter);
   if (seconds !== undefined) stop.stopAfter(seconds);
 

@@ -55,9 +55,7 @@ export class MultiplexTables {
     const serviceIds = expected.flatMap(({ serviceId, pids = [] }) =>
       serviceId || services.find(({ streams }) => streams?.some(({ pid }) => pids.includes(pid)))?.id || []
     );
-    const unplaced = serviceIds.length < expected.length
-      ? expected.flatMap(({ serviceId, pids }) => serviceId ? [] : pids ?? [])
-      : [];
+    const unplaced = expected.flatMap(({ serviceId, pids }) => serviceId ? [] : pids ?? []);
     const isAtsc = system === "ATSC" || system === "DVBC/ANNEX_B";
     const listed = expected.flatMap(({ pids }) => pids ?? []);
     let pids = [...new Set([PAT_PID, ...unplaced, ...wantedPids(tables, serviceIds, isAtsc, listed)])];
