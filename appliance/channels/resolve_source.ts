@@ -125,6 +125,10 @@ async function resolveWord(word: string | undefined, configuration: Configuratio
   }
   if (word && /^[a-z][a-z\d+]*:\/\//i.test(word)) return plain({ kind: "url", url: word });
   const kind = word === undefined ? null : await kindOfPath(word);
+  if (kind === "file" && /\.(pls|m3u8?)$/i.test(word!)) {
+    const url = await (await import("./station_file.ts")).stationUrlIn(word!);
+    if (url) return plain({ kind: "url", url });
+  }
   try {
     if (kind !== "file") return sourceOfChannel(await resolveChannel(word, configuration), configuration);
   } catch (error) {

@@ -44,14 +44,8 @@ export class HttpStatusError extends YagiError {
 }
 
 function connectionError(name: string, cause: unknown): YagiError {
-  const { code: anyCode, rawPacket } = cause as { code?: unknown; rawPacket?: Uint8Array };
+  const { code: anyCode } = cause as { code?: unknown };
   const code = typeof anyCode === "string" ? anyCode : "";
-  if (rawPacket && new TextDecoder().decode(rawPacket.subarray(0, 4)) === "ICY ") {
-    return new YagiError(
-      "unsupported",
-      `${name} is SHOUTcast radio, which is not played yet: use a transport stream`,
-    );
-  }
   // This is how Tvheadend reports a service that does not start.
   if (code === "ECONNRESET") {
     const remedy = "check the URL, and that the server has a free tuner and a signal";

@@ -1,7 +1,8 @@
 // One request on the wire. It uses node:http, since `fetch` sends header names in lower case, which Enigma2 does not
 // understand, and refuses some ports.
+import { Buffer } from "node:buffer";
 import http from "node:http";
-import { BlockList, isIP } from "node:net";
+import { BlockList, isIP, type Socket } from "node:net";
 
 export interface HttpResponse {
   status: number;
@@ -81,6 +82,16 @@ async function* chunksOf(message: http.IncomingMessage): AsyncGenerator<Uint8Arr
   }
 }
 
+/** SHOUTcast answers "ICY 200 OK", which the parser takes only as HTTP/1.0. */
+function acceptIcy(socket: Socket): void {
+  const { push } = socket;
+  socket.push = (chunk: Buffer | null): boolean => {
+    socket.push = push;
+    const isIcy = chunk?.subarray(0, 4).toString() === "ICY ";
+    return socket.push(isIcy ? Buffer.concat([Buffer.from("HTTP/1.0"), chunk!.subarray(3)]) : chunk);
+  };
+}
+
 /** Some servers compress although they were asked not to. */
 function decode(message: http.IncomingMessage): HttpResponse {
   const encoding = message.headers["content-encoding"]?.toLowerCase();
@@ -148,6 +159,7 @@ export async function send(
       request.destroy();
     };
     signal.addEventListener("abort", abort);
+    request.on("socket", acceptIcy);
     request.on("close", () => signal.removeEventListener("abort", abort));
     let isAnswered = false;
     request.on("error", (error) => {

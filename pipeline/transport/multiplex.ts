@@ -24,10 +24,11 @@ export function isCheckedByContent(stream: ElementaryStream): boolean {
 }
 
 /** A copy with the public fields only. */
-export function toService({ id, name, scrambled, streams }: Service): Service {
+export function toService({ id, name, title, scrambled, streams }: Service): Service {
   return {
     id,
     name,
+    ...title && { title },
     scrambled,
     streams: streams.map(({ pid, kind, codec, language }) => ({ pid, kind, codec, language })),
   };
@@ -62,9 +63,16 @@ export class Multiplex implements TablesListener {
 
   /** The services of the tables, in the PAT's order. */
   listedServices(): KnownService[] {
-    return this.tables.services.map(({ id, name, streams: declared }: ListedService): KnownService => {
+    return this.tables.services.map(({ id, name, title, streams: declared }: ListedService): KnownService => {
       const streams: DeclaredStream[] = (declared ?? []).map((stream) => this.#correctedByContent(stream));
-      return { id, name, scrambled: this.#isScrambled(streams), streams, awaitsPmt: declared === null };
+      return {
+        id,
+        name,
+        title,
+        scrambled: this.#isScrambled(streams),
+        streams,
+        awaitsPmt: declared === null,
+      };
     });
   }
 

@@ -18,6 +18,8 @@ export interface Service {
   id: number;
   /** As broadcast, or null if no table names it. */
   name: string | null;
+  /** What an internet radio station says is on now, such as a song. */
+  title?: string;
   /** Its pictures, or all of its sound, arrive in scrambled packets. */
   scrambled: boolean;
   /** Its video, audio, subtitle and data streams. */

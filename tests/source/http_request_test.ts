@@ -1,6 +1,6 @@
 import { probe } from "../../mod.ts";
 import { fetchText } from "../../pipeline/network/fetch_text.ts";
-import { ffmpeg, HEADLESS, mustRun, scratchFolder, yagi } from "../support/programs.ts";
+import { HEADLESS, mustRun, scratchFolder, yagi } from "../support/programs.ts";
 import { assert, test } from "../support/test.ts";
 import { assertSameBytes, CLIP, fileAnswer, receive, serve } from "./http_server.ts";
 
@@ -104,12 +104,8 @@ test("a one-entry playlist is followed anew at each connection, as Tvheadend's t
 test("what cannot be played is named from its first bytes, and no server can name a local file", async () => {
   using folder = scratchFolder();
   Deno.writeFileSync(`${folder.path}/clip.ts`, CLIP);
-  const mp3 = (await ffmpeg("-f lavfi -i sine=d=1 -b:a 128k -f mp3 -")).bytes;
   for (
     const [answer, pattern] of [
-      [{ body: mp3, hold: true }, /MP3 radio, which is not played yet/],
-      [{ headers: ["Content-Type: audio/mpeg"], body: mp3.subarray(999), hold: true }, /MP3 radio/],
-      [{ version: "ICY", body: mp3, hold: true }, /SHOUTcast radio/],
       [{ body: new Uint8Array(70_000), hold: true }, /no transport stream/],
       [{ headers: ["Content-Type: text/html"], body: "<p>" }, /web page/],
       [{}, /sends nothing/],

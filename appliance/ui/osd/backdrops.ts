@@ -95,7 +95,18 @@ export function radioScreen(context: OsdContext, name: string, channel: Channel 
         )
       );
       painter.text(name, CENTRE_X, 440, { size: SIZES.display, bold: true, align: "centre", width: 1600 });
-      if (channel) drawNowAndNext(painter, context, channel, CENTRE_X - 560, CENTRE_X + 560, 590);
+      const title = context.television.service?.title;
+      if (title) {
+        painter.text(title, CENTRE_X, 530, {
+          size: SIZES.heading,
+          colour: COLOURS.accent,
+          align: "centre",
+          width: 1600,
+        });
+      }
+      if (channel) {
+        drawNowAndNext(painter, context, channel, CENTRE_X - 560, CENTRE_X + 560, title ? 640 : 590);
+      }
       painter.text(context.times.clock(), CENTRE_X, 940, {
         size: SIZES.heading,
         colour: COLOURS.quiet,

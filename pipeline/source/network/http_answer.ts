@@ -4,6 +4,8 @@ import { MAX_PLAYLIST_BYTES as MAX_HLS_BYTES } from "../hls/limits.ts";
 import type { HttpClient } from "../../network/http_client.ts";
 import type { HttpResponse } from "../../network/http_transport.ts";
 import { isHls, isPlaylist, onlyEntryOf, refusalOf } from "./stream_format.ts";
+import { IcyFilter } from "./icy_metadata.ts";
+import { isBareAudio, mirrorsIn } from "./radio_format.ts";
 import { concat, findSync } from "./stream_packets.ts";
 
 export interface HttpTimeouts {
@@ -56,6 +58,9 @@ export class HttpAnswer implements Disposable {
   #peeked: Uint8Array[] = [];
   #reading: Promise<Uint8Array | null> | null = null;
   #isOpen = false;
+  #icy: IcyFilter | null = null;
+  /** It is MP3 or AAC sound with no container. */
+  isBareAudio = false;
   #longestSilenceMs = 0;
   /** Why the body stopped: "complete" if it was not cut short. Null while it lasts. */
   ending: "complete" | "broken" | "silent" | null = null;
@@ -73,6 +78,11 @@ export class HttpAnswer implements Disposable {
 
   get isPartial(): boolean {
     return this.#response?.status === 206;
+  }
+
+  /** What the station has last said is on. */
+  get title(): string | null {
+    return this.#icy?.title ?? null;
   }
 
   header(lowerCaseName: string): string | undefined {
@@ -104,16 +114,20 @@ export class HttpAnswer implements Disposable {
 
   async #findStream(extraHeaders: Record<string, string>): Promise<void> {
     const { client, client: { name } } = this;
-    let url = client.url;
+    let urls = [client.url];
     for (let depth = 0; depth < MAX_PLAYLIST_DEPTH; depth++) {
       this.#response?.close();
       this.#response = this.ending = null;
       this.#peeked = [];
-      const response = await client.get(url, this.#signal, extraHeaders);
-      this.#response = response;
+      const response = await this.#getAny(urls, { ...extraHeaders, "Icy-MetaData": "1" });
+      const intervalBytes = Math.floor(Number(response.header("icy-metaint")));
+      this.#icy = intervalBytes > 0 ? new IcyFilter(intervalBytes) : null;
+      this.#response = this.#icy ? { ...response, body: this.#icy.filter(response.body) } : response;
       const type = response.header("content-type") ?? "";
       const head = await this.peek((bytes) => bytes.length >= SNIFF_BYTES || findSync(bytes) !== null);
       this.#signal.throwIfAborted();
+      this.isBareAudio = isBareAudio(head, type) && !isPlaylist(head, "") && !refusalOf(head, "", name);
+      if (this.isBareAudio) return;
       // Regular lines of text can look like packets.
       if (findSync(head) && !isPlaylist(head, "")) return;
       // The middle of a file may look like anything.
@@ -126,7 +140,11 @@ export class HttpAnswer implements Disposable {
         throw new YagiError("network", `${name} is a long playlist: name it with --channels`);
       }
       if (this.ending !== "complete") throw new YagiError("network", `${name} broke off: check the server`);
-      url = client.resolve(onlyEntryOf(new TextDecoder().decode(playlist), name), response.url);
+      const text = new TextDecoder().decode(playlist);
+      const mirrors = mirrorsIn(text);
+      urls = (mirrors.length ? mirrors : [onlyEntryOf(text, name)]).map((each) =>
+        client.resolve(each, response.url)
+      );
     }
     throw new YagiError("network", `${name} leads from one playlist to another without end: check the URL`);
   }
@@ -145,6 +163,19 @@ export class HttpAnswer implements Disposable {
     this.#signal.throwIfAborted();
     if (this.ending !== "complete") throw new YagiError("network", `${name} broke off: check the server`);
     this.hlsPlaylist = { text: new TextDecoder().decode(concat(chunks)), url };
+  }
+
+  /** From the first of the mirrors that answers. */
+  async #getAny(
+    [url, ...others]: URL[],
+    headers: Record<string, string>,
+  ): Promise<HttpResponse & { url: URL }> {
+    try {
+      return await this.client.get(url, this.#signal, headers);
+    } catch (error) {
+      if (others.length === 0 || this.#signal.aborted) throw error;
+      return this.#getAny(others, headers);
+    }
   }
 
   async #refuseOtherFormats(head: Uint8Array, type: string): Promise<void> {

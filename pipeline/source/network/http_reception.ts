@@ -4,6 +4,7 @@ import { YagiError } from "../../base/errors.ts";
 import { toYagiError } from "../../base/to_yagi_error.ts";
 import type { StreamHandle, StreamPreferences } from "../../types/subscription.ts";
 import type { HlsReception } from "../hls/hls_reception.ts";
+import type { RadioReception } from "../radio/radio_reception.ts";
 import { hasFileHeaders, looksLikeFile } from "./file_or_live.ts";
 import { HttpAnswer, type HttpTimeouts } from "./http_answer.ts";
 import { type HttpClient, HttpStatusError } from "../../network/http_client.ts";
@@ -80,6 +81,8 @@ export class HttpReception {
   /** The answer repeats a file, and is skipped up to where that broke off. */
   #skipsReceived = false;
   #isRangeRefused = false;
+  /** Takes over if the first answer is bare sound. */
+  #radio?: RadioReception;
   /** What the user has been told since data last came. */
   readonly #complaints = new Set<string>();
   #hasFlowed = false;
@@ -114,8 +117,22 @@ export class HttpReception {
     }
     this.#answer = await this.#request();
     if (this.#answer.hlsPlaylist) return await this.#openHls(this.#answer.hlsPlaylist);
+    if (this.#answer.isBareAudio) return await this.#openRadio();
     this.#content = contentOf(this.#answer);
     this.isFile = await looksLikeFile(this.#answer, this.timeouts.paceMs);
+  }
+
+  async #openRadio(): Promise<void> {
+    const { RadioReception } = await import("../radio/radio_reception.ts");
+    this.#radio = new RadioReception(this.#answer, {
+      name: this.name,
+      maxRetryMs: this.timeouts.maxRetryMs,
+      signal: this.signal,
+      request: (headers) => this.#request(headers),
+      notify: this.onNotice,
+    });
+    this.isFile = this.#radio.isFile;
+    await this.#radio.open();
   }
 
   async #openHls(playlist: { text: string; url: URL }): Promise<void> {
@@ -147,6 +164,7 @@ export class HttpReception {
   /** Ends only with a file. The server waits while the caller does. */
   async *chunks(): AsyncGenerator<Uint8Array<ArrayBuffer>> {
     if (this.#hls) return yield* this.#hls.chunks();
+    if (this.#radio) return yield* this.#radio.chunks();
     const { maxRetryMs } = this.timeouts;
     const backOff = new BackOff(Math.min(FIRST_RETRY_MS, maxRetryMs), maxRetryMs);
     const isSurelyFile = hasFileHeaders(this.#answer) || (this.isFile && this.#answer.ending === "complete");

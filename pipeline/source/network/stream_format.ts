@@ -9,13 +9,8 @@ const SIGNATURES: [RegExp, string][] = [
   [/^FLV/, "Flash video"],
   [/^....(ftyp|styp|moof)/s, "MP4"],
   [/^.E\xdf\xa3/s, "Matroska"],
-  [/^\xff[\xf0\xf1\xf8\xf9]/, "AAC radio"],
-  [/^(ID3|\xff[\xe2\xe3\xf2\xf3\xfa\xfb])/, "MP3 radio"],
 ];
-/** A radio server may begin in the middle of a frame. */
 const CONTENT_TYPES: [RegExp, string][] = [
-  [/^audio\/(x-)?(mpeg|mp3)\b/i, "MP3 radio"],
-  [/^audio\/(x-)?aac/i, "AAC radio"],
   [/\/ogg\b/i, "Ogg audio"],
   [/dash\+xml/i, "MPEG-DASH"],
 ];

@@ -1,13 +1,16 @@
 // TS_program_map_section(): ISO/IEC 13818-1:2007, 2.4.4.8.
 import { uint16At } from "../bytes.ts";
 import type { ElementaryStream } from "../service.ts";
+import { withoutControlCodes } from "../text.ts";
 import { type Descriptor, type DescriptorLoop, findDescriptor, readDescriptorLoop } from "./descriptors.ts";
 import { pidFieldAt } from "./section.ts";
 import {
   EXTENSION_DESCRIPTOR,
+  formatIdentifierOf,
   formatOf,
   SUBTITLING_DESCRIPTOR,
   TELETEXT_DESCRIPTOR,
+  TITLE_FORMAT_IDENTIFIER,
 } from "./stream_types.ts";
 import type { Table } from "./table_collector.ts";
 
@@ -110,6 +113,13 @@ export function parseProgramInfo(table: Table): ProgramInfo {
     at = end + ES_INFO_LENGTH_AT;
   }
   return { pcrPid: pidFieldAt(body, PCR_PID_AT), caSystemIds: [...caSystemIds] };
+}
+
+/** The title that Yagi's own muxer gives an internet radio station. */
+export function parseTitle(table: Table): string | undefined {
+  const body: Uint8Array | undefined = readDescriptorLoop(table.bodies[0], PROGRAM_INFO_LENGTH_AT).descriptors
+    .find((each) => formatIdentifierOf(each) === TITLE_FORMAT_IDENTIFIER)?.body;
+  return body && withoutControlCodes(new TextDecoder().decode(body.subarray(TITLE_FORMAT_IDENTIFIER.length)));
 }
 
 function languageIn(descriptors: readonly Descriptor[]): string | null {

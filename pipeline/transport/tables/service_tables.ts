@@ -2,7 +2,14 @@ import { type Packet, PID_COUNT } from "../packets/packet.ts";
 import type { CharacterSet } from "../text.ts";
 import type { TransportCounts } from "../transport_counts.ts";
 import { parsePat, PAT_PID, PAT_TABLE_ID } from "./pat.ts";
-import { type DeclaredStream, parsePmt, parseProgramInfo, PMT_TABLE_ID, type ProgramInfo } from "./pmt.ts";
+import {
+  type DeclaredStream,
+  parsePmt,
+  parseProgramInfo,
+  parseTitle,
+  PMT_TABLE_ID,
+  type ProgramInfo,
+} from "./pmt.ts";
 import { parseSdt, type Sdt, SDT_ACTUAL_TABLE_ID, SDT_PID } from "./sdt.ts";
 import { extensionOf, isLongSection, lastSectionNumberOf, tableIdOf } from "./section.ts";
 import { SectionReader } from "./section_reader.ts";
@@ -26,11 +33,13 @@ const ASSURED_STREAMS = 2;
 export interface ListedService {
   id: number;
   name: string | null;
+  title?: string;
   /** Null until its PMT arrives. */
   streams: readonly DeclaredStream[] | null;
 }
 
 interface ProgramMap {
+  title?: string;
   pid: number;
   collector: TableCollector;
   streams: DeclaredStream[] | null;
@@ -104,6 +113,7 @@ export class ServiceTables {
     return [...(this.#pmtPids ?? this.#programMaps).keys()].map((id: number): ListedService => ({
       id,
       name: this.nameOf(id),
+      ...this.#programMaps.get(id)?.title && { title: this.#programMaps.get(id)!.title },
       streams: this.#programMaps.get(id)?.streams ?? null,
     }));
   }
@@ -241,6 +251,7 @@ export class ServiceTables {
     map.streams = streams;
     map.body = table.bodies[0];
     map.info = parseProgramInfo(table);
+    map.title = parseTitle(table);
     this.listener.onTablesChanged();
   }
 }
