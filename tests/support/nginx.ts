@@ -5,7 +5,7 @@ import { eventually } from "./running.ts";
 /** `server` has further directives. The log has a line for each request: its connection, status and address. */
 export function nginxConfig(folder, port, server = "") {
   const temporary = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"];
-  return `daemon off; master_process off; pid ${folder}/nginx.pid; error_log ${folder}/nginx.errors; events {}
+  return `daemon off; master_process off; user root root; pid ${folder}/nginx.pid; error_log ${folder}/nginx.errors; events {}
     http {
       ${temporary.map((kind) => `${kind}_temp_path ${folder}/nginx.tmp;`).join(" ")}
       log_format brief '$connection $status $request_uri'; access_log ${folder}/nginx.log brief;
