@@ -4,6 +4,7 @@ import { connectCec } from "../ui/input/cec/cec.ts";
 import { say } from "../base/terminal.ts";
 import { ConsoleFollower } from "./console/console_follower.ts";
 import { coreCommands } from "../commands/core_commands.ts";
+import { lineupCommands } from "../commands/lineup_commands.ts";
 import { CommandRegistry } from "../commands/registry.ts";
 import { failureOf, type Reply, toReply } from "../commands/results.ts";
 import { parseLine } from "../ui/socket/line_protocol.ts";
@@ -77,6 +78,7 @@ export async function connectControls(
     }),
     ...osdCommands(osd, television),
     ...timerCommands({ timers, guide, channels }),
+    ...lineupCommands(core, () => television.current?.channel),
     ...coreCommands(core, {
       beforeScan: () => television.stop(),
       beforeDelete: async (path) =>

@@ -1,5 +1,6 @@
 // Whether a Yagi that has no channels can ask for them on a screen.
 import { desktops } from "../../pipeline/output/window/desktop.ts";
+import { hasPlaylists } from "../channels/playlist_locations.ts";
 import type { Configuration } from "../settings/load_settings.ts";
 
 const CONNECTORS = "/sys/class/drm";
@@ -13,7 +14,8 @@ async function hasConnectedDisplay(): Promise<boolean> {
 
 export async function hasNoChannels(configuration: Configuration): Promise<boolean> {
   return !configuration.channelsNamed &&
-    !await Deno.stat(configuration.channels).then(({ size }) => size, () => 0);
+    !await Deno.stat(configuration.channels).then(({ size }) => size, () => 0) &&
+    !await hasPlaylists(configuration);
 }
 
 export async function canAskOnScreen(configuration: Configuration): Promise<boolean> {

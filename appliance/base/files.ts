@@ -37,7 +37,11 @@ export async function writeOutput(path: string, content: string | Uint8Array): P
 }
 
 /** After a power cut the file has its old content or its new, whole. Makes the folder if need be. */
-export async function replaceAtomically(path: string, content: string | Uint8Array): Promise<void> {
+export async function replaceAtomically(
+  path: string,
+  content: string | Uint8Array,
+  mode?: number,
+): Promise<void> {
   const target = await Deno.realPath(path).catch(() => path);
   const temporary = `${target}.${Deno.pid}.tmp`;
   try {
@@ -45,6 +49,7 @@ export async function replaceAtomically(path: string, content: string | Uint8Arr
     await Deno.writeFile(
       temporary,
       typeof content === "string" ? new TextEncoder().encode(content) : content,
+      { mode },
     );
     using written = await Deno.open(temporary);
     await written.sync();

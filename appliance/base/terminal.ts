@@ -45,8 +45,26 @@ export function printLines(lines: string[]): void {
   write(Deno.stdout, lines.map((line) => `${printable(line)}\n`).join(""));
 }
 
+function jsonText(value: unknown): string {
+  const escape = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
+  // JSON has escaped those below a space itself.
+  return JSON.stringify(value, null, 2).replace(/[\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]/g, escape);
+}
+
 export function printJson(value: unknown): void {
-  const escape = (character: string): string =>
-    character === "\n" ? character : `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
-  write(Deno.stdout, `${JSON.stringify(value, null, 2).replace(CONTROL_CHARACTERS, escape)}\n`);
+  write(Deno.stdout, `${jsonText(value)}\n`);
+}
+
+/** As `printJson` of an array that is too long to be held. */
+export function printJsonArray(items: Iterable<unknown>): void {
+  let [text, isEmpty] = ["[", true];
+  for (const item of items) {
+    // Inside an array, it comes indented.
+    text += (isEmpty ? "" : ",") + jsonText([item]).slice(1, -2);
+    isEmpty = false;
+    if (text.length < 65_536) continue;
+    write(Deno.stdout, text);
+    text = "";
+  }
+  write(Deno.stdout, `${text}${isEmpty ? "" : "\n"}]\n`);
 }

@@ -1,5 +1,5 @@
 // Reads text files in UTF-8, UTF-16 or Latin-1.
-import { isUtf8 } from "node:buffer";
+import { Buffer, isUtf8 } from "node:buffer";
 
 /** Without a byte-order mark, UTF-16 shows in the zero byte of each ASCII character. */
 function utf16Kind(bytes: Uint8Array): string | undefined {
@@ -28,14 +28,47 @@ export function decodeText(bytes: Uint8Array): string {
   return encoding ? new TextDecoder(encoding).decode(bytes) : decodeByLine(bytes);
 }
 
+const MAX_PIECE_BYTES = 2 ** 22;
+
+/** After the last line break that is known to be whole, or 0. A CR may be the start of a CRLF. */
+function endOfLines(bytes: Uint8Array): number {
+  const [lineFeed, carriageReturn] = [0x0a, 0x0d];
+  let end = bytes.length;
+  while (bytes[end - 1] === carriageReturn) end--;
+  const settled = bytes.subarray(0, end);
+  return settled.lastIndexOf(lineFeed) + 1 || settled.lastIndexOf(carriageReturn) + 1;
+}
+
+/**
+ * As `decodeText`, for a long text: each piece is whole lines. Of a line of over 4 MiB, a part is left out. `onGuess`
+ * is called before a piece that is not Unicode.
+ */
+export function* decodePieces(chunks: Iterable<Uint8Array>, onGuess: () => void): Generator<string> {
+  const utf8 = new TextDecoder();
+  const decode = (bytes: Uint8Array): string => {
+    if (isUtf8(bytes)) return utf8.decode(bytes);
+    onGuess();
+    return decodeByLine(bytes);
+  };
+  let utf16: TextDecoder | null | undefined;
+  let held: Uint8Array[] = [];
+  let heldBytes = 0;
+  for (let chunk of chunks) {
+    if (utf16 === undefined) utf16 = utf16Kind(chunk) ? new TextDecoder(utf16Kind(chunk)) : null;
+    if (utf16) chunk = new TextEncoder().encode(utf16.decode(chunk, { stream: true }));
+    const end = endOfLines(chunk);
+    if (end) {
+      yield decode(Buffer.concat([...held, chunk.subarray(0, end)]));
+      [held, heldBytes] = [[], 0];
+    }
+    if ((heldBytes += chunk.length - end) <= MAX_PIECE_BYTES) held.push(chunk.slice(end));
+  }
+  yield decode(Buffer.concat(held));
+}
+
 /** Whether text looks like a code page of another script that has been read as Latin-1. */
 export function looksMisread(text: string): boolean {
   return /[\x80-\xffŒœŠšŸŽžƒˆ˜\u2018-\u203a€™]{5}/.test(text);
-}
-
-/** If not, `decodeText` has had to guess. */
-export function isUnicode(bytes: Uint8Array): boolean {
-  return isUtf8(bytes) || utf16Kind(bytes) !== undefined;
 }
 
 /** What Central European, Baltic and Turkish words turn into as Latin-1, and Western ones seldom have. */

@@ -1,4 +1,8 @@
+import type { UrlSource } from "../../pipeline/types/source.ts";
 import type { Tuning } from "../../pipeline/types/tuning.ts";
+
+/** A symbol, so that the password stays out of all JSON. */
+export const LIST_CREDENTIALS = Symbol("list credentials");
 
 export interface ChannelStream {
   pid: number;
@@ -14,6 +18,13 @@ export interface Channel {
   /** What the viewer types. Unique within a list. */
   number: number;
   name: string;
+  /** In the line-up: it stays the same when the channel is renamed or renumbered, or its address changes. */
+  id?: string;
+  favourite?: boolean;
+  /** Up and down pass over it. */
+  hidden?: boolean;
+  /** Those in the URL of its list, for that list's server only. */
+  [LIST_CREDENTIALS]?: UrlSource["credentials"];
   tuning?: Tuning;
   url?: string;
   serviceId?: number;

@@ -1,5 +1,7 @@
 // What the readers of all formats share: lines in, entries out, and the numbering of those entries.
+import { forEachIndex, runNow, type Steps } from "../base/steps.ts";
 import type { Channel, ChannelList } from "./channel.ts";
+import { HashIndex } from "./table/hash_index.ts";
 
 export const MAX_LINE_CHARACTERS = 8192;
 /** An #EXTINF line may hold a whole logo. */
@@ -36,14 +38,19 @@ function limitOf(text: string): number {
   return /^\s*#\s*EXT(INF|M3U)/i.test(text) ? MAX_DIRECTIVE_CHARACTERS : MAX_LINE_CHARACTERS;
 }
 
-export function* linesOf(content: string): Generator<Line> {
+/** `content` may come in pieces of whole lines. */
+export function* linesOf(content: string | Iterable<string>): Generator<Line> {
   let line = 0;
-  // A file converted to CRLF several times ends its lines in several CRs. The bound keeps the match linear.
-  for (const [raw] of content.matchAll(/[^\r\n]*(?:\r{0,4}\n|\r|$)/g)) {
-    line++;
-    // One character over the limit is kept, for `checkLength` to see.
-    const text = raw.trim().slice(0, limitOf(raw) + 1);
-    if (text) yield { line, text };
+  for (const piece of typeof content === "string" ? [content] : content) {
+    // A file converted to CRLF several times ends its lines in several CRs. The bound keeps the match linear.
+    for (const [raw] of piece.matchAll(/[^\r\n]*(?:\r{0,4}\n|\r|$)/g)) {
+      if (raw) line++;
+      const text = raw.trim();
+      // One character over the limit is kept, for `checkLength` to see.
+      if (text) {
+        yield { line, text: text.length > MAX_LINE_CHARACTERS ? text.slice(0, limitOf(text) + 1) : text };
+      }
+    }
   }
 }
 
@@ -79,26 +86,30 @@ export function withoutUndefined<T extends object>(record: T): T {
  * The first entry that gives a number keeps it. Others get their position in the list or, if that is taken, one after
  * all the rest. Bad entries take part, so that mending one moves no other.
  */
+export function* numbersFor(given: Uint32Array): Steps<Uint32Array<ArrayBuffer>> {
+  using owners = yield* HashIndex.of(given);
+  const numbers = new Uint32Array(given.length);
+  let highest = given.length;
+  yield* forEachIndex(given.length, (at) => highest = Math.max(highest, given[at]));
+  yield* forEachIndex(given.length, (at) => {
+    if (owners.first(given[at]) === at) numbers[at] = given[at];
+    else numbers[at] = owners.first(at + 1) < 0 ? at + 1 : ++highest;
+  });
+  return numbers;
+}
+
 export function numberEntries(entries: Entry[]): ChannelList {
-  const owners = new Map<number, Entry>();
-  let highest = 0;
-  for (const entry of entries) if (!entry.stray) highest++;
-  for (const entry of entries) {
-    if (!entry.number || owners.has(entry.number)) continue;
-    owners.set(entry.number, entry);
-    highest = Math.max(highest, entry.number);
-  }
-  const list: ChannelList = { channels: [], problems: [] };
-  let place = 0;
+  const placed = entries.filter(({ stray }) => !stray);
+  const numbers = runNow(numbersFor(Uint32Array.from(placed, ({ number }) => number ?? 0)));
+  const list: ChannelList = {
+    channels: placed.flatMap(({ channel }, at) =>
+      channel ? withoutUndefined({ number: numbers[at], ...channel }) : []
+    ),
+    problems: [],
+  };
   for (const entry of entries) {
     if (entry.problem) list.problems.push({ line: entry.line, cause: entry.problem });
     if (entry.header) list.header = { ...list.header, ...entry.header };
-    if (entry.stray) continue;
-    place++;
-    let number = place;
-    if (entry.number && owners.get(entry.number) === entry) number = entry.number;
-    else if (owners.has(place)) number = ++highest;
-    if (entry.channel) list.channels.push(withoutUndefined({ number, ...entry.channel }));
   }
   list.problems.sort((a, b) => a.line - b.line);
   return list;

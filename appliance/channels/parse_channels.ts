@@ -6,7 +6,8 @@ import { readDvbv5 } from "./read_dvbv5.ts";
 import { colonFields, readVdr } from "./read_vdr.ts";
 import { readTuningTable, readZap } from "./read_zap.ts";
 
-export const MAX_ENTRIES = 200_000;
+export const MAX_ENTRIES = 1_000_000;
+export const TOO_MANY_ENTRIES = `it is over the limit of ${MAX_ENTRIES} entries`;
 const LINES_THAT_VOTE = 200;
 const MAX_LINES_SEARCHED = 100_000;
 
@@ -17,7 +18,7 @@ export const READERS = {
   m3u: readM3u,
   table: readTuningTable,
 } satisfies Record<string, (lines: Iterable<Line>) => Iterable<Entry>>;
-type Format = keyof typeof READERS;
+export type Format = keyof typeof READERS;
 
 function formatOfLine(text: string): Format | undefined {
   if (/^(#\s*EXT(M3U|INF)|[a-z]+:\/\/)/i.test(text)) return "m3u";
@@ -33,28 +34,29 @@ function formatOfLine(text: string): Format | undefined {
 }
 
 /** The format that most of the first lines look like, so that one bad line does not decide. */
-function recognise(content: string): Format | undefined {
+export function recognise(lines: () => Iterable<Line>): { format: Format } | { problem: string } {
   const votes: Format[] = [];
-  for (const { line, text } of linesOf(content)) {
+  let isOnlyComments = true;
+  for (const { line, text } of lines()) {
     const format = formatOfLine(text);
     if (format) votes.push(format);
+    isOnlyComments &&= isComment(text);
     if (votes.length === LINES_THAT_VOTE || line > MAX_LINES_SEARCHED) break;
   }
   const tallies = [...Map.groupBy(votes, (format) => format).values()];
   const [winner] = tallies.sort((a, b) => b.length - a.length);
-  return winner?.[0];
+  if (winner) return { format: winner[0] };
+  return {
+    problem: isOnlyComments
+      ? "it has no channels"
+      : "it is not a dvbv5, VDR, zap or M3U list, nor a tuning table",
+  };
 }
 
-/** Returns the list, or the reason why the text is not one. */
+/** For a text that is in memory already. Returns the list, or the reason why the text is not one. */
 export function parseChannels(content: string): ChannelList | string {
-  const format = recognise(content);
-  if (!format) {
-    return linesOf(content).every(({ text }) => isComment(text))
-      ? "it has no channels"
-      : "it is not a dvbv5, VDR, zap or M3U list, nor a tuning table";
-  }
-  const entries = Iterator.from(READERS[format](linesOf(content))).take(MAX_ENTRIES + 1).toArray();
-  return entries.length > MAX_ENTRIES
-    ? `it is over the limit of ${MAX_ENTRIES} entries`
-    : numberEntries(entries);
+  const recognised = recognise(() => linesOf(content));
+  if ("problem" in recognised) return recognised.problem;
+  const entries = Iterator.from(READERS[recognised.format](linesOf(content))).take(MAX_ENTRIES + 1).toArray();
+  return entries.length > MAX_ENTRIES ? TOO_MANY_ENTRIES : numberEntries(entries);
 }

@@ -1,12 +1,10 @@
 // Works out what the SOURCE of a command line means.
 import { YagiError } from "../../pipeline/base/errors.ts";
-import { credentialsOf } from "../../pipeline/network/url_credentials.ts";
 import type { Source } from "../../pipeline/types/source.ts";
 import type { ServiceSelection } from "../../pipeline/transport/service.ts";
-import type { Channel } from "./channel.ts";
+import { type Channel, LIST_CREDENTIALS } from "./channel.ts";
+import type { Lineup } from "./lineup.ts";
 import type { MediaPlaylist } from "./media_playlist.ts";
-import { isHttpUrl } from "../base/files.ts";
-import { say } from "../base/terminal.ts";
 import { UsageError } from "../base/usage_error.ts";
 import { parseService } from "../base/values.ts";
 import { hdhomerunSource } from "./hdhomerun_url.ts";
@@ -30,12 +28,13 @@ function kindOfPath(path: string): Promise<"file" | "folder" | null> {
   );
 }
 
-/** Empty if no list was named and there is none in the usual place. */
-export async function configuredChannels(
-  { channels, channelsNamed, state_dir }: Configuration,
-): Promise<Channel[]> {
-  if (!channelsNamed && !await kindOfPath(channels)) return [];
-  return (await import("./load_channels.ts")).loadChannels(channels, say, state_dir);
+/**
+ * The line-up, with its files as they are now. Empty if no list was named and there is none in the usual place.
+ *
+ * @throws {YagiError} if there are lists, and none can be read.
+ */
+export async function configuredChannels(configuration: Configuration): Promise<Lineup> {
+  return (await import("./lists/lineup_service.ts")).LineupService.of(configuration).load();
 }
 
 /**
@@ -46,11 +45,12 @@ export async function configuredChannels(
 export async function resolveChannel(
   word: string | undefined,
   configuration: Configuration,
-  known?: Channel[],
+  known?: Lineup,
 ): Promise<Channel> {
   const channels = known ?? await configuredChannels(configuration);
   if (word === undefined) {
-    const channel = await recallChannel(configuration.state_dir, channels) ?? channels[0];
+    const channel = await recallChannel(configuration.state_dir, channels) ??
+      channels.inListOrder().find(({ hidden }) => !hidden) ?? channels.at(0);
     if (channel) return channel;
     const remedy = `make one with "yagi scan COUNTRY", name one with --channels, or try "yagi demo"`;
     throw new YagiError(
@@ -80,9 +80,7 @@ function hasTunerDevices(): boolean {
 }
 
 /** A server's list leaves out the password that its streams want. */
-function urlSourceOf({ url = "", headers }: Channel, list: string): Source {
-  const listUrl = isHttpUrl(list) ? URL.parse(list) : null;
-  const credentials = listUrl && credentialsOf(listUrl);
+function urlSourceOf({ url = "", headers, [LIST_CREDENTIALS]: credentials }: Channel): Source {
   return { kind: "url", url, ...headers && { headers }, ...credentials && { credentials } };
 }
 
@@ -98,7 +96,7 @@ export function sourceOfChannel(channel: Channel, configuration: Configuration):
   const expected = { serviceId, transportStreamId, ...pids.length ? { pids } : {} };
   const source: Source = tuning && (!url || (!/^(https?|udp|rtp):/i.test(url) && hasTunerDevices()))
     ? { kind: "tuner", tuning, adapter: configuration.adapter, setup: tunerSetupOf(configuration), expected }
-    : hdhomerunSource(url, () => tunerSetupOf(configuration)) ?? urlSourceOf(channel, configuration.channels);
+    : hdhomerunSource(url, () => tunerSetupOf(configuration)) ?? urlSourceOf(channel);
   const hints = { videoPid: video?.pid, audioPid: audio?.[0]?.pid };
   return {
     source,

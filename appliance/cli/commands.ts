@@ -62,6 +62,14 @@ export const COMMANDS: Record<string, Command> = {
     ignoredOptions: ["adapter"],
     load: async () => (await import("./subcommands/channels.ts")).channelsCommand,
   },
+  playlists: {
+    usage: "playlists [add|remove|refresh LIST]",
+    help: "list, add, remove or refresh the playlists of the line-up",
+    options: [...COMMON_OPTIONS, "control"],
+    argumentHelp: ["LIST is a playlist's URL or path or, for one that is in use, its id."],
+    ignoredOptions: ["adapter"],
+    load: async () => (await import("./subcommands/playlists.ts")).playlistsCommand,
+  },
   scan: {
     usage: "scan TABLE|COUNTRY [-o FILE]",
     help: "find channels",

@@ -44,7 +44,7 @@ export const KEY_COMMANDS: Record<string, CommandCall> = {
 
 /** A number is taken as complete after this long, or at OK. */
 const NUMBER_WAIT_MS = 1500;
-const MAX_DIGITS = 5;
+const MAX_DIGITS = 7;
 
 export interface KeyContext {
   /** True if the key was for something on the screen. */

@@ -3,6 +3,8 @@ import type { ErrorCode } from "../../pipeline/base/errors.ts";
 import { toYagiError } from "../../pipeline/base/to_yagi_error.ts";
 import type { ScanProgress } from "../../pipeline/scan/scan_multiplexes.ts";
 import { UsageError } from "../base/usage_error.ts";
+import type { ListReport } from "../channels/lists/lineup_service.ts";
+import type { GuideReport } from "../guide/xmltv/guide_feeds.ts";
 import type { TimerListing } from "../timers/timer_service.ts";
 import type { CommandName } from "./schemas.ts";
 
@@ -72,11 +74,22 @@ export type ScanResult =
   | { outcome: "saved"; channels: number; firstChannel: number }
   | { outcome: "stopped" };
 
+export interface PlaylistReply {
+  /** All of them, as they are after the command. */
+  lists: ListReport[];
+  guides: GuideReport[];
+  /** After "add": that list, and the number of its first channel. */
+  list?: ListReport;
+  firstChannel?: number;
+}
+
 /** The results that a front end reads. The others are only passed on. */
 interface Results {
   timer: TimerReply;
   timers: TimerReply;
   scan: ScanResult;
+  playlist: PlaylistReply;
+  playlists: PlaylistReply;
 }
 
 export type Result<Name extends CommandName> = Name extends keyof Results ? Results[Name] : object | void;

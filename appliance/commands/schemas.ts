@@ -2,6 +2,7 @@
 // To add a command: give it a schema here, a `command(...)` beside its kin, and a syntax in ui/socket/line_syntax.ts.
 import * as v from "valibot";
 import { FITS } from "../../pipeline/types/player_options.ts";
+import { HIGHEST_NUMBER } from "../channels/entries.ts";
 
 export const PAGE_NAMES = [
   "menu",
@@ -30,6 +31,10 @@ const between = (min: number, max: number): v.GenericSchema<number> =>
 const time = v.strictObject({ seconds: finite });
 /** A number from 1, or a language. */
 const track = v.optional(v.union([integer, text]));
+/** A number or a name. By default the one that is playing. */
+const chosenChannel = v.optional(v.union([integer, text]));
+/** Without `on`, it is switched. */
+const channelMark = v.strictObject({ on: v.optional(v.boolean()), channel: chosenChannel });
 
 export const SCHEMAS = {
   status: nothing,
@@ -96,6 +101,15 @@ export const SCHEMAS = {
     /** The path or the name of a tuning table. */
     v.strictObject({ table: text }),
   ]),
+  playlists: nothing,
+  /** A location is a URL or a path or, for a list that is in use, its id. */
+  playlist: v.variant("action", [
+    v.strictObject({ action: v.picklist(["add", "remove"]), location: text }),
+    v.strictObject({ action: v.literal("refresh"), location: v.optional(text) }),
+  ]),
+  favourite: channelMark,
+  hide: channelMark,
+  move: v.strictObject({ channel: chosenChannel, to: between(1, HIGHEST_NUMBER) }),
   delete: v.strictObject({ path: text }),
 };
 

@@ -1,5 +1,5 @@
 // The commands for timers.
-import type { Channel } from "../channels/channel.ts";
+import type { Lineup } from "../channels/lineup.ts";
 import type { ProgrammeGuide } from "../guide/programme_guide.ts";
 import { localText, type Zones } from "../timers/local_time.ts";
 import type { TimerListing, TimerRequest, TimerService } from "../timers/timer_service.ts";
@@ -10,7 +10,7 @@ import type { Arguments } from "./schemas.ts";
 export interface TimerContext {
   timers: TimerService;
   guide: ProgrammeGuide;
-  channels(): Promise<Channel[]>;
+  channels(): Promise<Lineup>;
 }
 
 type NewTimer = Exclude<Arguments<"timer">, { action: "remove" }>;
@@ -30,7 +30,7 @@ async function requestOf(args: NewTimer, context: TimerContext): Promise<TimerRe
   if (args.action === "series" && args.channel === null) {
     return { kind: "series", channel: null, title: args.title };
   }
-  const channel = (await context.channels()).find(({ number }) => number === args.channel);
+  const channel = (await context.channels()).byNumber(args.channel!);
   if (!channel) {
     throw new CommandError(
       "unknown-channel",

@@ -6,8 +6,8 @@ import type { RecordingInfo } from "../../pipeline/storage/library.ts";
 import type { TunerManager } from "../../pipeline/tuner/tuner_manager.ts";
 import type { NoticeCode } from "../base/notices.ts";
 import { say } from "../base/terminal.ts";
-import type { Channel } from "../channels/channel.ts";
-import { configuredChannels } from "../channels/resolve_source.ts";
+import type { Lineup } from "../channels/lineup.ts";
+import { LineupService } from "../channels/lists/lineup_service.ts";
 import { Guide } from "../guide/guide.ts";
 import { visitIdleMultiplexes, type VisitTimes } from "../guide/idle_visits.ts";
 import { TunedMultiplexes } from "../guide/tuned_multiplexes.ts";
@@ -15,6 +15,7 @@ import { InstantRecordings } from "../recordings/instant_recordings.ts";
 import type { Configuration } from "../settings/load_settings.ts";
 import { rememberNetworkTuners } from "../settings/network_tuners.ts";
 import { type RunningTimers, runTimers } from "../timers/run_timers.ts";
+import { Refresher, type RefreshTimes } from "./refresher.ts";
 import type { CoreScan, CoreScanOptions } from "./scan.ts";
 
 export interface CoreOptions {
@@ -23,13 +24,14 @@ export interface CoreOptions {
   /** For a process that already uses a tuner. By default Core makes its own. */
   tuners?: TunerManager;
   visitTimes?: VisitTimes;
+  refreshTimes?: RefreshTimes;
   /** Takes each message, as one line. By default they go to standard error. */
   log?: (message: string) => void;
 }
 
 export type CoreEvent =
-  /** The channel list has been replaced. */
-  | { type: "channels" }
+  /** A list or a channel's number has changed. */
+  | { type: "channels"; lineup: Lineup }
   /** About a timer or a recording, for a viewer who may have no terminal. It has been logged already. */
   | { type: "message"; message: string; code?: NoticeCode };
 
@@ -51,16 +53,22 @@ export class Core implements AsyncDisposable {
   readonly tuners: TunerManager;
   /** Whoever reads a multiplex passes its sections in here, and the guide takes them. */
   readonly multiplexes = new TunedMultiplexes();
+  /** The lists, and the user's favourites and numbers. */
+  readonly lists: LineupService;
+  readonly refresher: Refresher;
   readonly #options: CoreOptions;
   readonly #log: (message: string) => void;
   readonly #owned = new AsyncDisposableStack();
   readonly #listeners = new Set<(event: CoreEvent) => void>();
-  #channels: Channel[] = [];
+  #loading: Promise<unknown> | null = null;
   #services: Services | null = null;
 
   constructor(readonly configuration: Configuration, options: CoreOptions = {}) {
     this.#options = options;
     this.#log = options.log ?? say;
+    this.lists = LineupService.of(configuration);
+    this.lists.warn = this.#log;
+    this.refresher = new Refresher(configuration, this.lists, this.#log, options.refreshTimes);
     this.tuners = options.tuners ?? createTunerManager();
     this.tuners.onDeviceMoved = (device) =>
       rememberNetworkTuners(configuration, [device]).catch((error) => this.#log(error.message));
@@ -71,7 +79,7 @@ export class Core implements AsyncDisposable {
   async start(): Promise<void> {
     const { configuration, tuners } = this;
     const owned = this.#owned;
-    const channels = (): Promise<Channel[]> => this.channels();
+    const channels = (): Promise<Lineup> => this.channels();
     const notify = (message: string, code?: NoticeCode): void => {
       this.#log(message);
       this.#notify({ type: "message", message, code });
@@ -93,6 +101,12 @@ export class Core implements AsyncDisposable {
         notify,
       }),
     );
+    owned.use(this.lists.listen(() => {
+      timers.channelsChanged();
+      this.#notify({ type: "channels", lineup: this.lists.lineup });
+    }));
+    this.refresher.importInto(guide);
+    owned.use(this.refresher).start();
     this.#services = { guide, timers, instantRecordings };
     await instantRecordings.resume();
   }
@@ -123,20 +137,26 @@ export class Core implements AsyncDisposable {
     for (const listener of this.#listeners) listener(event);
   }
 
-  /** In the order of their numbers. The same array until the list is replaced. */
-  async channels(): Promise<Channel[]> {
-    if (this.#channels.length) return this.#channels;
-    const channels = await configuredChannels(this.configuration);
-    // Another call may have finished first.
-    if (!this.#channels.length) this.#channels = channels.sort((a, b) => a.number - b.number);
-    return this.#channels;
+  /**
+   * The same object until a list or a number changes. It waits for a server only if there are no channels without it.
+   *
+   * @throws {YagiError} if there are lists, and none can be read.
+   */
+  async channels(): Promise<Lineup> {
+    if (!this.lists.lineup.length) {
+      // Calls that come meanwhile share one download.
+      await (this.#loading ??= this.lists.load({ signal: this.refresher.signal }).finally(() =>
+        this.#loading = null
+      ));
+    }
+    return this.lists.lineup;
   }
 
   /** Call it when the list's file has been replaced. */
-  reloadChannels(): void {
-    this.#channels = [];
+  async reloadChannels(): Promise<void> {
+    await this.lists.loadKept();
+    // The tuners may have changed too.
     this.#services?.timers.channelsChanged();
-    this.#notify({ type: "channels" });
   }
 
   /**
@@ -145,12 +165,16 @@ export class Core implements AsyncDisposable {
    * @throws {YagiError} if the list cannot be written. A tuner's failure is returned as `failure`.
    */
   async scan(candidates: readonly Candidate[], options: CoreScanOptions = {}): Promise<CoreScan> {
+    const hadChannels = this.lists.reports().some(({ origin, channels }) =>
+      origin === "channels" && channels
+    );
     const { scanAndSave } = await import("./scan.ts");
     const { scan, listPath } = await scanAndSave(candidates, this.configuration, this.tuners, options);
-    const isNewList = listPath !== null && (scan.complete || !this.#channels.length);
+    const isNewList = listPath !== null && (scan.complete || !hadChannels);
     if (isNewList) {
       this.configuration.channels = listPath;
-      this.reloadChannels();
+      this.lists.includeAll();
+      await this.reloadChannels();
     }
     return { ...scan, isNewList };
   }

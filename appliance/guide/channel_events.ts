@@ -1,10 +1,14 @@
 // Reading a channel's events: those that were broadcast, and imported ones in the gaps between them.
 import { foldName } from "../../pipeline/transport/text.ts";
 import type { Channel } from "../channels/channel.ts";
+import { type Channels, Lineup } from "../channels/lineup.ts";
 import type { GuideStore, StoredEvent } from "./guide_store.ts";
 import type { GuideEvent } from "./programme_guide.ts";
 import { clash, endOf } from "./revise.ts";
-import { broadcastKeysOf, importKeysOf } from "./service_keys.ts";
+import { broadcastKeysOf, importKeysOf, lookupOf } from "./service_keys.ts";
+
+/** A search asks for the events of this many channels at most. */
+const MAX_CHANNELS_ASKED = 5000;
 
 export interface Services {
   broadcast?: number;
@@ -39,10 +43,28 @@ export function eventsOf(
   );
 }
 
+/** The channels that may have such an event, found from the guide's side. Those whose events are soonest come first. */
+function* channelsWithTitle(
+  store: GuideStore,
+  lineup: Lineup,
+  folded: string,
+  fromMs: number,
+): Generator<Channel> {
+  const seen = new Set<number>();
+  for (const key of store.keysWithTitle(folded, fromMs)) {
+    const lookup = lookupOf(key);
+    for (const channel of lookup ? lineup.lookUp(...lookup) : []) {
+      if (seen.size >= MAX_CHANNELS_ASKED) return;
+      if (!seen.has(channel.number)) yield channel;
+      seen.add(channel.number);
+    }
+  }
+}
+
 export function searchEvents(
   store: GuideStore,
   text: string,
-  channels: Channel[],
+  channels: Channels,
   fromMs: number,
   limit: number,
 ): { channel: Channel; event: GuideEvent }[] {
@@ -56,7 +78,8 @@ export function searchEvents(
     found.sort((a, b) => a.event.startMs - b.event.startMs).splice(limit);
     if (found.length >= limit) toMs = found.at(-1)?.event.startMs ?? -Infinity;
   };
-  for (const channel of channels) {
+  const isLong = channels instanceof Lineup && channels.length > MAX_CHANNELS_ASKED;
+  for (const channel of isLong ? channelsWithTitle(store, channels, part, fromMs) : channels) {
     const services = servicesOf(store, channel);
     const starts = [services.broadcast, services.imported]
       .flatMap((service) => service === undefined ? [] : store.startsOf(part, service, fromMs, toMs));

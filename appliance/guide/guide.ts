@@ -1,6 +1,7 @@
 import { boxZoneAt, isBoxOnUtc } from "../../pipeline/base/time_zone.ts";
 import type { LocalOffset } from "../../pipeline/transport/guide/findings.ts";
 import type { Channel } from "../channels/channel.ts";
+import type { Channels } from "../channels/lineup.ts";
 import { say } from "../base/terminal.ts";
 import type { Configuration } from "../settings/load_settings.ts";
 import { BroadcastClock, offsetZoneAt } from "./broadcast_clock.ts";
@@ -83,7 +84,7 @@ export class Guide implements ProgrammeGuide, Disposable {
 
   search(
     text: string,
-    channels: Channel[],
+    channels: Channels,
     fromMs: number,
     limit: number,
   ): { channel: Channel; event: GuideEvent }[] {

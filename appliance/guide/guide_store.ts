@@ -152,6 +152,16 @@ export class GuideStore implements Disposable {
     return this.#all<{ startMs: number }>(sql, service, fromMs, toMs, folded).map(({ startMs }) => startMs);
   }
 
+  /** The keys and aliases of the services that have an unended event with `folded` in its title, the soonest first. */
+  keysWithTitle(folded: string, fromMs: number): string[] {
+    const sql = `WITH found AS MATERIALIZED (
+        SELECT key, min(startMs) AS soonest FROM events JOIN services ON id = service
+        WHERE startMs + seconds * 1000 > ?2 AND instr(folded, ?1) GROUP BY service)
+      SELECT key, soonest FROM found UNION ALL SELECT alias, soonest FROM aliases JOIN found USING (key)
+      ORDER BY soonest`;
+    return this.#all<{ key: string }>(sql, folded, fromMs).map(({ key }) => key);
+  }
+
   add(service: number, { startMs, seconds, eventId, title, summary, description }: GuideEvent): void {
     const values = [service, startMs, seconds, eventId, foldName(title), title, summary, description];
     this.#run("INSERT INTO events VALUES (?, ?, ?, ?, ?, ?, ?, ?)", ...values);

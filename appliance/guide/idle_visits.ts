@@ -9,6 +9,7 @@ import type { TunersOption } from "../../pipeline/source/default_tuners.ts";
 import type { TunerManager } from "../../pipeline/tuner/tuner_manager.ts";
 import { mayTurnRotor } from "../../pipeline/tuner/dvb/satellite/dish_plan.ts";
 import type { Channel } from "../channels/channel.ts";
+import type { Lineup } from "../channels/lineup.ts";
 import { sourceOfChannel } from "../channels/resolve_source.ts";
 import type { Configuration } from "../settings/load_settings.ts";
 import type { Guide } from "./guide.ts";
@@ -62,7 +63,7 @@ export async function visit(
 export interface IdleVisitOptions {
   configuration: Configuration;
   tuners: TunerManager;
-  channels(): Promise<Channel[]>;
+  channels(): Promise<Lineup>;
   notify(message: string): void;
   times?: VisitTimes;
 }
@@ -92,8 +93,8 @@ async function visitUntilAborted(
   await rest(times.firstSeconds);
   while (!signal.aborted) {
     // A list that cannot be read has been reported by whoever wanted to watch.
-    const channels = await options.channels().catch(() => []);
-    for (const channel of channels) {
+    const channels = await options.channels().catch(() => null);
+    for (const channel of channels?.tuned() ?? []) {
       const place = channel.tuning && placeOf(channel);
       if (!place || signal.aborted || performance.now() < (dueMs.get(place) ?? 0)) continue;
       const { source } = sourceOfChannel(channel, configuration);

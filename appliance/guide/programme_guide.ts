@@ -1,5 +1,6 @@
 // What the screen, the timers and the recorder ask of the guide.
 import type { Channel } from "../channels/channel.ts";
+import type { Channels } from "../channels/lineup.ts";
 
 export interface GuideEvent {
   /** The broadcaster's, which stays when the event moves. Null for one that was imported. */
@@ -26,7 +27,7 @@ export interface ProgrammeGuide {
   /** Events on `channels` that have not ended at `fromMs` and have `text` in their title, whatever the case and accents. Soonest first. */
   search(
     text: string,
-    channels: Channel[],
+    channels: Channels,
     fromMs: number,
     limit: number,
   ): { channel: Channel; event: GuideEvent }[];

@@ -5,6 +5,7 @@ import { isSatellite, type Tuning } from "../../pipeline/types/tuning.ts";
 import type { ServiceAddress } from "../../pipeline/transport/guide/findings.ts";
 import { foldLetters, foldName } from "../../pipeline/transport/text.ts";
 import type { Channel } from "../channels/channel.ts";
+import type { LookupKey } from "../channels/table/columns.ts";
 
 /** Where a multiplex comes from. A channel is one. */
 export type Origin = Pick<Channel, "tuning" | "url">;
@@ -64,4 +65,13 @@ export function broadcastKeysOf(channel: Channel): string[] {
   const byName = (id?: number): string[] => [nameKey(name, id), nameKey(name, id, foldLetters)];
   const keys = [placeKey(placeOf(channel), serviceId), idsKey(channel), ...byName(serviceId)];
   return [...new Set(tuning ? keys : [...keys, ...byName()])];
+}
+
+/** How to find the channels that may have their events under a key. Null if the key does not say. */
+export function lookupOf(key: string): [LookupKey, string] | null {
+  if (key.startsWith("import-for ")) return ["name", JSON.parse(key.slice("import-for ".length))[0]];
+  const name = /^(?:import |name \d*\/)(.*)/s.exec(key)?.[1];
+  if (name) return ["name", name];
+  const serviceId = /[./](\d+)$/.exec(key)?.[1];
+  return serviceId ? ["serviceId", serviceId] : null;
 }

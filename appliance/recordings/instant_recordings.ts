@@ -144,6 +144,7 @@ export class InstantRecordings implements AsyncDisposable {
   }
 }
 
-function keyOf({ source, selection }: ResolvedSource): string {
-  return JSON.stringify([source, selection.service]);
+function keyOf({ source, selection, channel }: ResolvedSource): string {
+  // A channel's address may get a new token while it is being recorded.
+  return JSON.stringify([source.kind === "url" && channel?.id || source, selection.service]);
 }

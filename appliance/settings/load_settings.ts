@@ -23,6 +23,8 @@ export type Configuration = Settings & {
   timeshift_mib: number;
   /** The user named the channel list, so that it is an error if it is not there. */
   channelsNamed: boolean;
+  /** A playlist that was given as the source. It takes the place of all other lists. */
+  sourceList?: string;
   /** Those that were typed, then those that were discovered and remembered. */
   networkTuners?: NetworkTunerAddress[];
 };
@@ -85,8 +87,8 @@ export async function loadSettings(options: Options): Promise<Configuration> {
   const file = await readSettingsFile(path, options.config !== undefined)
     .catch((error) => throwAsMisplaced(error, path, "settings"));
   const resolved = (setting?: string): string | undefined => setting && resolvePath(setting, path);
-  const channels = options.channels ??
-    (isHttpUrl(file.channels ?? "") ? file.channels : resolved(file.channels));
+  const located = (setting: string): string => isHttpUrl(setting) ? setting : resolvePath(setting, path);
+  const channels = options.channels ?? (file.channels && located(file.channels));
   const stateDir = options["state-dir"] ?? resolved(file.state_dir) ?? stateFolder();
   return {
     ...file,
@@ -94,6 +96,8 @@ export async function loadSettings(options: Options): Promise<Configuration> {
     source: file.source && await resolveSourceSetting(file.source, path),
     channels: channels ?? await defaultListPath(stateDir),
     channelsNamed: channels !== undefined,
+    ...file.playlists && { playlists: file.playlists.map(located) },
+    ...file.guides && { guides: file.guides.map(located) },
     state_dir: stateDir,
     recordings: resolved(file.recordings) ?? `${stateDir}/recordings`,
     timeshift_dir: resolved(file.timeshift_dir) ?? `${stateDir}/timeshift`,

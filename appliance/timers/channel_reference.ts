@@ -1,18 +1,31 @@
 // Finds a timer's channel again after a scan has renumbered, renamed or moved it.
 import type { Channel } from "../channels/channel.ts";
+import { type Channels, lineupOf } from "../channels/lineup.ts";
 import { splitHeaders } from "../channels/url_headers.ts";
 
-export interface ChannelReference
-  extends
-    Pick<Channel, "name" | "number" | "url" | "tvgId" | "serviceId" | "networkId" | "transportStreamId"> {
+export interface ChannelReference extends
+  Pick<
+    Channel,
+    "id" | "name" | "number" | "url" | "tvgId" | "serviceId" | "networkId" | "transportStreamId"
+  > {
   frequencyHz?: number;
 }
 
 export function referenceTo(
-  { name, number, url, tvgId, serviceId, networkId, transportStreamId, tuning }: Channel,
+  { id, name, number, url, tvgId, serviceId, networkId, transportStreamId, tuning }: Channel,
 ): ChannelReference {
   const frequencyHz = tuning?.frequencyHz;
-  return { name, number, url, ...tvgId && { tvgId }, serviceId, networkId, transportStreamId, frequencyHz };
+  return {
+    name,
+    number,
+    url,
+    ...tvgId && { tvgId },
+    serviceId,
+    networkId,
+    transportStreamId,
+    frequencyHz,
+    ...id && { id },
+  };
 }
 
 /** Higher is a better match, and 0 is none. The service or the name must match: the number only breaks ties. */
@@ -27,12 +40,21 @@ function likeness(reference: ChannelReference, other: ChannelReference): number 
     .reduce((score, holds) => 2 * score + Number(holds), 0);
 }
 
-export function findReferenced(stored: ChannelReference, channels: Channel[]): Channel | undefined {
+export function findReferenced(stored: ChannelReference, channels: Channels): Channel | undefined {
+  const lineup = lineupOf(channels);
+  const same = stored.id &&
+    (Array.isArray(channels) ? channels.find(({ id }) => id === stored.id) : lineup.byId(stored.id));
+  if (same) return same;
   // Yagi 0.1 took an address's headers for a part of it.
   const reference = { ...stored, url: stored.url && splitHeaders(stored.url).url };
   let best: Channel | undefined;
   let bestLikeness = 0;
-  for (const channel of channels) {
+  const candidates = [
+    ...lineup.lookUp("name", reference.name),
+    ...lineup.lookUp("address", reference.url),
+    ...lineup.lookUp("serviceId", reference.serviceId?.toString()),
+  ];
+  for (const channel of candidates.sort((a, b) => a.number - b.number)) {
     const score = likeness(reference, referenceTo(channel));
     if (score <= bestLikeness) continue;
     best = channel;

@@ -1,6 +1,7 @@
 // Turns timers into bookings.
 import type { FrontendInfo } from "../../pipeline/tuner/dvb/list_frontends.ts";
 import type { Channel } from "../channels/channel.ts";
+import type { Channels } from "../channels/lineup.ts";
 import type { ProgrammeGuide } from "../guide/programme_guide.ts";
 import { type ResolvedSource, sourceOfChannel } from "../channels/resolve_source.ts";
 import type { Configuration } from "../settings/load_settings.ts";
@@ -34,7 +35,7 @@ export interface Plan {
 export interface PlanInputs {
   configuration: Configuration;
   guide: ProgrammeGuide;
-  channels: Channel[];
+  channels: Channels;
   frontends: FrontendInfo[];
 }
 
@@ -56,7 +57,7 @@ export function makePlan(
     const airings = timer.kind === "series" || !channel
       ? episodesOf(
         timer,
-        channel ? [channel] : channels.filter(({ scrambled }) => !scrambled),
+        channel ? [channel] : channels,
         guide,
         nowMs - afterMs,
       )

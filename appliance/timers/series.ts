@@ -1,7 +1,7 @@
 // Chooses the episodes of a series. In doubt it records, as a repeat costs less than a lost episode.
 import { createHash } from "../base/hash.ts";
 import { foldLetters, foldName } from "../../pipeline/transport/text.ts";
-import type { Channel } from "../channels/channel.ts";
+import type { Channels } from "../channels/lineup.ts";
 import type { GuideEvent, ProgrammeGuide } from "../guide/programme_guide.ts";
 import { DAY_MS, wallMsAt, type Zones } from "./local_time.ts";
 import { type Airing, mostlyOverlap } from "./airing.ts";
@@ -35,12 +35,13 @@ function episodeDigests(episodes: Episode[], zones: Zones): Set<string> {
 /** Those that end after `fromMs`. Of each episode, the first airing. */
 export function episodesOf(
   timer: Timer,
-  channels: Channel[],
+  channels: Channels,
   guide: ProgrammeGuide,
   fromMs: number,
 ): Airing[] {
   const title = foldName(timer.title);
   const found = guide.search(timer.title, channels, fromMs, MAX_FOUND)
+    .filter(({ channel }) => timer.channel || !channel.scrambled)
     .filter(({ event }) => event.seconds > 0 && foldName(event.title) === title).slice(0, MAX_AIRINGS)
     .map(({ channel, event }) => ({ ...event, channel, event, digest: digestOf(event) }))
     .sort((a, b) => a.startMs - b.startMs || a.channel.number - b.channel.number);
@@ -56,7 +57,7 @@ export function episodesOf(
   for (const airing of found) {
     const { digest, channel } = airing;
     const isSimulcast = chosen.some((other) =>
-      other.digest === digest && other.channel !== channel && mostlyOverlap(other, airing)
+      other.digest === digest && other.channel.number !== channel.number && mostlyOverlap(other, airing)
     );
     if (isSimulcast || (identifying.has(digest) && recorded.has(digest))) continue;
     chosen.push(airing);

@@ -3,7 +3,7 @@ import { YagiError } from "../../pipeline/base/errors.ts";
 import { SerialQueue } from "../../pipeline/base/serial_queue.ts";
 import { toYagiError } from "../../pipeline/base/to_yagi_error.ts";
 import type { FrontendInfo } from "../../pipeline/tuner/dvb/list_frontends.ts";
-import type { Channel } from "../channels/channel.ts";
+import type { Channels } from "../channels/lineup.ts";
 import type { ProgrammeGuide } from "../guide/programme_guide.ts";
 import { defaultTuners, type TunersOption } from "../../pipeline/source/default_tuners.ts";
 import { type Configuration, tunerSetupOf } from "../settings/load_settings.ts";
@@ -21,7 +21,7 @@ const MISSED_KEPT_MS = 7 * DAY_MS;
 
 export interface TimerListOptions extends TunersOption {
   configuration: Configuration;
-  channels(): Promise<Channel[]>;
+  channels(): Promise<Channels>;
   guide: ProgrammeGuide;
   notify: Notify;
   /** By default those in /dev/dvb and the network tuners. */
@@ -38,7 +38,7 @@ export class TimerList implements TimerService {
   protected readonly stale = { timers: true, channels: true, frontends: true };
   /** Every change and every new plan runs in here. */
   protected readonly queue = new SerialQueue();
-  #channels: Channel[] = [];
+  #channels: Channels = [];
   #frontends: FrontendInfo[] = [];
   #bookings: Booking[] = [];
   #listings: TimerListing[] = [];

@@ -2,6 +2,7 @@
 import { YagiError } from "../../pipeline/base/errors.ts";
 import { foldName } from "../../pipeline/transport/text.ts";
 import type { Channel } from "../channels/channel.ts";
+import type { Channels } from "../channels/lineup.ts";
 import { findChannel, suggestChannel } from "../channels/find_channel.ts";
 import { UsageError } from "../base/usage_error.ts";
 import type { GuideEvent, ProgrammeGuide } from "../guide/programme_guide.ts";
@@ -36,7 +37,7 @@ function unquoted(words: string[]): string {
 }
 
 /** The socket has no quoting, so the channel is as many words as name one. */
-function takeChannel(words: string[], channels: Channel[]): Channel {
+function takeChannel(words: string[], channels: Channels): Channel {
   const names = Array.from(
     words.slice(0, MAX_NAME_WORDS),
     (_, index) => unquoted(words.slice(0, index + 1)),
@@ -180,7 +181,7 @@ function byEvent(channel: Channel, words: string[], guide: ProgrammeGuide): Time
 /** @throws {UsageError | YagiError} */
 export function parseTimerWords(
   line: string,
-  channels: Channel[],
+  channels: Channels,
   guide: ProgrammeGuide,
 ): TimerRequest | { kind: "remove"; id: number } {
   const [first, ...words] = line.trim().split(/\s+/);

@@ -10,12 +10,13 @@ import {
 import { SerialQueue } from "../../pipeline/base/serial_queue.ts";
 import { toYagiError } from "../../pipeline/base/to_yagi_error.ts";
 import type { Channel } from "../channels/channel.ts";
+import type { Lineup } from "../channels/lineup.ts";
 import { rememberChannel } from "../channels/last_channel.ts";
 import { resolveChannel, type ResolvedSource, sourceOfChannel } from "../channels/resolve_source.ts";
 import type { Core, CoreEvent } from "../core/core.ts";
 import type { SectionSink } from "../guide/tuned_multiplexes.ts";
 import type { Configuration } from "../settings/load_settings.ts";
-import { likelyChannels, neighbourOf } from "./likely_channels.ts";
+import { likelyChannels } from "./likely_channels.ts";
 import { ResumePoint } from "./resume_point.ts";
 import { nextState, type TelevisionInput, type TelevisionState } from "./television_state.ts";
 
@@ -76,7 +77,7 @@ export class Television implements AsyncDisposable {
     });
     this.player.reportSections(true);
     this.#coreListening = core.listen((event) => {
-      if (event.type === "channels") this.#previousChannel = undefined;
+      if (event.type === "channels") this.#followLineup(event.lineup);
       this.#notify(event);
     });
   }
@@ -117,7 +118,7 @@ export class Television implements AsyncDisposable {
     return this.core.configuration;
   }
 
-  channels(): Promise<Channel[]> {
+  channels(): Promise<Lineup> {
     return this.core.channels();
   }
 
@@ -153,6 +154,13 @@ export class Television implements AsyncDisposable {
   /** Holds for the sources that are shown from now on. */
   preferSubtitles(preference: PlayOptions["subtitles"]): void {
     this.#subtitlePreference = preference;
+  }
+
+  /** What is playing goes on from its old address, under its new name and number. */
+  #followLineup(lineup: Lineup): void {
+    this.#previousChannel = lineup.byId(this.#previousChannel?.id);
+    const channel = lineup.byId(this.#current?.channel?.id);
+    if (channel) this.#current!.channel = channel;
   }
 
   #notify(event: TelevisionEvent): void {
@@ -332,13 +340,20 @@ export class Television implements AsyncDisposable {
         channels,
       );
     }
-    return neighbourOf(channels, this.current.channel, wanted === "+" ? 1 : -1) ?? this.current.channel;
+    return channels.neighbourOf(this.current.channel, wanted === "+" ? 1 : -1) ?? this.current.channel;
   }
 
   /** Normal play, from any mode and also after `stop` or `detach`. */
   async play(): Promise<void> {
     if (this.#viewing) await this.player.resume();
-    else if (this.current) await this.show(this.current, this.#leftAtSeconds);
+    else if (this.current) await this.show(this.#withLatestAddress(this.current), this.#leftAtSeconds);
+  }
+
+  /** A refresh of the list may have brought a new token. */
+  #withLatestAddress(what: ResolvedSource): ResolvedSource {
+    const { channel, source } = what;
+    if (!channel || source.kind !== "url" || source.url === channel.url) return what;
+    return { ...what, source: sourceOfChannel(channel, this.configuration).source };
   }
 
   async attach(): Promise<void> {

@@ -57,3 +57,10 @@ export class DiskFullError extends YagiError {
     super("unwritable", message, options);
   }
 }
+
+/** What was asked for as a stream is a playlist of several. */
+export class ChannelListError extends YagiError {
+  constructor(message: string) {
+    super("network", message);
+  }
+}

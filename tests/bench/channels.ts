@@ -1,5 +1,6 @@
 // Whether a list loads in time proportional to its size, and how soon one over the limit is refused.
-import { loadChannels, MAX_LIST_BYTES } from "../../appliance/channels/load_channels.ts";
+import { loadChannels } from "../../appliance/channels/load_channels.ts";
+import { MAX_LIST_BYTES } from "../../appliance/channels/table/read_list.ts";
 import { formatChannels, LIST_FORMATS } from "../../appliance/channels/write_channels.ts";
 import { manyChannels } from "../channels/lists.ts";
 import { scratchFolder } from "../support/programs.ts";

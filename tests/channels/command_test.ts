@@ -1,5 +1,6 @@
 import { Buffer } from "node:buffer";
-import { loadChannels, MAX_LIST_BYTES } from "../../appliance/channels/load_channels.ts";
+import { loadChannels } from "../../appliance/channels/load_channels.ts";
+import { MAX_LIST_BYTES } from "../../appliance/channels/table/read_list.ts";
 import { scratchFolder, yagi } from "../support/programs.ts";
 import { assert, test } from "../support/test.ts";
 import { FAMILIES, read } from "./lists.ts";
@@ -33,7 +34,7 @@ test("yagi channels refuses in one line what it cannot use, and writes nothing",
   await Deno.truncate(`${folder.path}/huge`, MAX_LIST_BYTES + 1);
   for (
     const [line, cause] of [
-      ["huge", /over the limit of 64 MiB/],
+      ["huge", /over the limit of 512 MiB/],
       ["prose", /not a dvbv5, VDR, zap or M3U list/],
       ["net --to zap", /cannot hold network channels/],
       ["net --to xml", /--to takes one of/],

@@ -164,7 +164,7 @@ test("a list's server gives its password to its streams, names no local file, an
     password: "secret",
   });
   assert.match(warnings.join("\n"), /last good copy.*not a dvbv5[^]*last good copy.*Cannot reach/);
-  assert.equal(Deno.statSync(`${folder.path}/fetched-lists`).mode & 0o77, 0);
+  assert.equal(Deno.statSync(`${folder.path}/lists`).mode & 0o77, 0);
   await assert.rejects(load(`${folder.path}/new`), { code: "network" });
 });
 

@@ -59,7 +59,7 @@ test("Core gathers the guide and records a series timer from it, with no viewer"
     visitTimes: VISIT_AT_ONCE,
     log() {},
   });
-  using _listening = core.listen((event) => messages.push(event.message));
+  using _listening = core.listen((event) => event.type === "message" && messages.push(event.message));
   await core.start();
 
   // Only the guide can say when this is on.

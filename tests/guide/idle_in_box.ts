@@ -5,6 +5,7 @@ import { defaultTuners } from "../../pipeline/source/default_tuners.ts";
 import { eventually, sleep } from "../support/running.ts";
 import { assert } from "../support/test.ts";
 import { aerial } from "./tables.ts";
+import { lineupOf } from "../../appliance/channels/lineup.ts";
 
 const channels = [474, 482].map((each) => ({ name: `${each}`, tuning: aerial(each), serviceId: 1 }));
 const holdsTuner = () =>
@@ -29,7 +30,7 @@ const messages = [];
 await using _gathering = visitIdleMultiplexes(guide, {
   configuration: { adapter: 0 },
   tuners: defaultTuners,
-  channels: () => Promise.resolve(channels),
+  channels: () => Promise.resolve(lineupOf(channels)),
   notify: (line) => messages.push(line),
   times,
 });

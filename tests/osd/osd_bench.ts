@@ -9,6 +9,7 @@ import { Osd } from "../../appliance/ui/osd/osd.ts";
 import { keyContext } from "../../appliance/ui/osd/osd_commands.ts";
 import { paintLayers } from "../../appliance/ui/osd/paint_layers.ts";
 import { foldName } from "../../pipeline/transport/text.ts";
+import { lineupOf } from "../../appliance/channels/lineup.ts";
 
 export const NOW_MS = Date.parse("2026-03-14T20:12:00+01:00");
 export const MARKUP = '<b>Tom & Jerry</b> <span size="900000">&amp;';
@@ -132,7 +133,7 @@ export function makeOsdBench(recordings = "/nonexistent", commands = []) {
     player,
     configuration: { recordings },
     ...{ service: { streams }, audioPid: 2, recordingFolder: null, recordingTitle: null, current: null },
-    channels: () => Promise.resolve(channels),
+    channels: () => Promise.resolve(lineupOf(channels)),
     listen: (onEvent) => (listener = onEvent, unwatched()),
     announce: (event) => listener(event),
     onStandby: (inStandby) => listener({ type: "standby", inStandby }),

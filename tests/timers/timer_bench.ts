@@ -6,6 +6,7 @@ import { timerCommands } from "../../appliance/commands/timer_commands.ts";
 import { YagiError } from "../../pipeline/base/errors.ts";
 import { scratchFolder } from "../support/programs.ts";
 import { sleep } from "../support/running.ts";
+import { lineupOf } from "../../appliance/channels/lineup.ts";
 
 export const at = (text) => Date.parse(`${text}Z`);
 const timeText = (ms) => new Date(ms).toISOString().slice(5, 16).replace("T", " ");
@@ -60,7 +61,7 @@ export class TimerBench {
       ),
     eventById: (channel, id) => this.#eventsOn(channel).find(({ eventId }) => eventId === id) ?? null,
     search: (text, channels, fromMs) =>
-      channels.flatMap((channel) =>
+      [...channels].flatMap((channel) =>
         this.guide.eventsBetween(channel, fromMs, Infinity).map((event) => ({ channel, event }))
       )
         .filter(({ event }) => event.title.toLowerCase().includes(text.toLowerCase())),
@@ -119,7 +120,7 @@ export class TimerBench {
     this.#yagis.push(
       this.service = await runTimers({
         configuration: this.configuration,
-        channels: () => Promise.resolve(this.channels),
+        channels: () => Promise.resolve(lineupOf(this.channels)),
         frontends: () => Promise.resolve(this.tuners),
         guide: this.guide,
         notify: (message) => this.messages.push(message),
@@ -143,7 +144,7 @@ export class TimerBench {
     const context = {
       timers: this.service,
       guide: this.guide,
-      channels: () => Promise.resolve(this.channels),
+      channels: () => Promise.resolve(lineupOf(this.channels)),
     };
     return executeLine(new CommandRegistry(timerCommands(context)), line, context);
   }

@@ -2,6 +2,7 @@
 import { YagiError } from "../../../pipeline/base/errors.ts";
 import type { Channel } from "../../channels/channel.ts";
 import { isHttpUrl } from "../../base/files.ts";
+import { lineupOf } from "../../channels/lineup.ts";
 import { loadChannels } from "../../channels/load_channels.ts";
 import type { Options } from "../../base/options.ts";
 import { configFolder } from "../../base/folders.ts";
@@ -35,7 +36,13 @@ async function readConfiguration(options: Options): Promise<[Configuration, Find
     const configuration = await loadSettings(options);
     const summary = await exists(subject) ? "read" : "not there, so the defaults apply";
     const { channelsNamed: _, source, ...rest } = configuration;
-    const facts = { ...rest, source: source && withoutSecrets(source) };
+    const facts = {
+      ...rest,
+      source: source && withoutSecrets(source),
+      channels: withoutSecrets(rest.channels),
+      playlists: rest.playlists?.map(withoutSecrets),
+      guides: rest.guides?.map(withoutSecrets),
+    };
     return [configuration, { status: "ok", subject, summary, facts }];
   } catch (error) {
     if (!(error instanceof YagiError)) throw error;
@@ -74,7 +81,7 @@ export async function readSetup(options: Options): Promise<Setup> {
   if (source && startsOnChannel) {
     findings.push(
       await examine("source", "fault", async () => {
-        const { number, name } = await resolveChannel(source, configuration, channels);
+        const { number, name } = await resolveChannel(source, configuration, lineupOf(channels));
         return { status: "ok", summary: `channel ${number}, ${name}` };
       }),
     );

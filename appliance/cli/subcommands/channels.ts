@@ -1,6 +1,8 @@
 import { YagiError } from "../../../pipeline/base/errors.ts";
-import type { Channel, ChannelList } from "../../channels/channel.ts";
-import { loadChannelList } from "../../channels/load_channels.ts";
+import type { Channel } from "../../channels/channel.ts";
+import type { Lineup } from "../../channels/lineup.ts";
+import { LineupService } from "../../channels/lists/lineup_service.ts";
+import { openChannelList, type OpenedList, SILENCE_WITH_COPY_MS } from "../../channels/load_channels.ts";
 import {
   formatChannels,
   formatForFile,
@@ -8,10 +10,13 @@ import {
   type ListFormat,
 } from "../../channels/write_channels.ts";
 import type { Options } from "../../base/options.ts";
-import { printable, printJson, printLines, say } from "../../base/terminal.ts";
+import { printable, printJson, printJsonArray, printLines, say } from "../../base/terminal.ts";
 import { UsageError } from "../../base/usage_error.ts";
 import { isHttpUrl, replaceAtomically, writeOutput } from "../../base/files.ts";
-import { loadSettings } from "../../settings/load_settings.ts";
+import { type Configuration, loadSettings } from "../../settings/load_settings.ts";
+
+/** A long list is printed in parts, and its columns may widen from one to the next. */
+const ROWS_AT_ONCE = 2000;
 
 function formatOf({ to, output }: Options): ListFormat | undefined {
   if (to === undefined) return output === undefined ? undefined : formatForFile(output);
@@ -22,7 +27,7 @@ function formatOf({ to, output }: Options): ListFormat | undefined {
 
 function summaryOf({ number, name, tuning, serviceId, ...rest }: Channel): object {
   const { system = null, frequencyHz = null } = tuning ?? {};
-  const defaults = { tvgId: null, logo: null, radio: false };
+  const defaults = { tvgId: null, logo: null, radio: false, favourite: false, hidden: false };
   return { number, name, system, frequencyHz, serviceId: serviceId ?? null, ...defaults, ...rest, tuning };
 }
 
@@ -37,8 +42,8 @@ function columnsOf(text: string): number {
   return text.replace(/\p{M}/gu, "").replace(/[\u1100-\u115f\u2e80-\ud7a3\uff01-\uff60]/g, "  ").length;
 }
 
-function tableOf(channels: Channel[]): string[] {
-  const rows = channels.map((channel) => [
+function rowOf(channel: Channel): string[] {
+  return [
     String(channel.number),
     printable(channel.virtualChannel ? `${channel.name} (${channel.virtualChannel})` : channel.name),
     receptionText(channel),
@@ -46,25 +51,45 @@ function tableOf(channels: Channel[]): string[] {
       channel.serviceId && `service ${channel.serviceId}`,
       channel.radio && "radio",
       channel.scrambled && "scrambled",
+      channel.favourite && "favourite",
+      channel.hidden && "hidden",
     ]
       .filter(Boolean).join(", "),
-  ]);
-  const widths = [0, 1, 2].map((at) =>
-    Math.min(40, rows.reduce((widest, row) => Math.max(widest, columnsOf(row[at])), 0))
-  );
+  ];
+}
+
+function printTable(lineup: Lineup): void {
+  const remaining = lineup.inListOrder();
+  const widths = [String(lineup.at(lineup.length - 1)!.number).length, 0, 0];
   const padded = (text: string, at: number): string =>
     text + " ".repeat(Math.max(0, widths[at] - columnsOf(text)));
-  return rows.map(([number, name, reception, notes]) =>
-    [number.padStart(widths[0]), padded(name, 1), padded(reception, 2), notes].join("  ").trimEnd()
-  );
+  for (let left = lineup.length; left > 0; left -= ROWS_AT_ONCE) {
+    const rows = Array.from({ length: Math.min(left, ROWS_AT_ONCE) }, () => rowOf(remaining.next().value));
+    for (const at of [1, 2]) {
+      widths[at] = Math.min(
+        40,
+        rows.reduce((widest, row) => Math.max(widest, columnsOf(row[at])), widths[at]),
+      );
+    }
+    printLines(
+      rows.map(([number, name, reception, notes]) =>
+        [number.padStart(widths[0]), padded(name, 1), padded(reception, 2), notes].join("  ").trimEnd()
+      ),
+    );
+  }
+}
+
+/** Without what is the line-up's own, and no list can hold. */
+function asListed({ id: _id, favourite: _favourite, hidden: _hidden, ...channel }: Channel): Channel {
+  return channel;
 }
 
 async function convert(
-  { channels, header }: ChannelList,
+  { lineup, header }: OpenedList,
   format: ListFormat,
   { output, json }: Options,
 ): Promise<void> {
-  const { text, losses } = formatChannels(channels, format, header);
+  const { text, losses } = formatChannels([...lineup.inListOrder()].map(asListed), format, header);
   if (!text) {
     throw new YagiError("unsupported", `${losses[0]}, which is all of them: use --to dvbv5 or --to m3u`);
   }
@@ -81,15 +106,31 @@ async function convert(
   losses.forEach((loss) => say(loss));
 }
 
+/** The channel list is asked for anew, and a playlist only if it is due. */
+async function openLineup(configuration: Configuration): Promise<OpenedList> {
+  const lists = LineupService.of(configuration);
+  await lists.loadKept();
+  const wanted = lists.sources.filter((source) =>
+    source.remote && (source.location === configuration.channels || lists.isDue(source, Date.now()))
+  );
+  const silenceMs = wanted.every(({ list }) => list) ? SILENCE_WITH_COPY_MS : undefined;
+  await lists.refresh((source) => wanted.includes(source), { silenceMs });
+  const { lineup, sources } = lists;
+  if (lineup.length) return { lineup, header: sources.find(({ list }) => list)?.list?.facts.header };
+  if (sources.length) throw sources[0].failure;
+  // It says what is missing.
+  return openChannelList(configuration.channels, say);
+}
+
 export async function channelsCommand(words: string[], options: Options): Promise<void> {
   if (words.length > 1) throw new UsageError("yagi channels takes one file; name the output with -o");
   const format = formatOf(options);
   const [word] = words;
   const settings = word === undefined || isHttpUrl(word) ? await loadSettings(options) : undefined;
-  const path = word === "-" ? "/dev/stdin" : word ?? settings!.channels;
-  const list = await loadChannelList(path, say, settings?.state_dir);
-  const { channels } = list;
+  const list = word === undefined
+    ? await openLineup(settings!)
+    : await openChannelList(word === "-" ? "/dev/stdin" : word, say, settings?.state_dir);
   if (format) await convert(list, format, options);
-  else if (options.json) printJson(channels.map(summaryOf));
-  else printLines(tableOf(channels));
+  else if (options.json) printJsonArray(list.lineup.inListOrder().map(summaryOf));
+  else printTable(list.lineup);
 }

@@ -1,3 +1,4 @@
+import { resolve } from "node:path";
 import { YagiError } from "../../../pipeline/base/errors.ts";
 import type { Options } from "../../base/options.ts";
 import { printLines } from "../../base/terminal.ts";
@@ -11,6 +12,9 @@ export async function ctlCommand(words: string[], options: Options): Promise<voi
   // The running Yagi has another working folder.
   if (words[0] === "open" && words.length === 2) {
     words[1] = await Deno.realPath(words[1]).catch(() => words[1]);
+  }
+  if (words[0] === "playlist" && words.length === 3) {
+    words[2] = await Deno.stat(words[2]).then(() => resolve(words[2]), () => words[2]);
   }
   const reply = await askRunningYagi(words.join(" "), await loadSettings(options));
   printLines([JSON.stringify(reply)]);

@@ -4,6 +4,7 @@ import { toYagiError } from "../../../pipeline/base/to_yagi_error.ts";
 import type { ReadingLimits } from "../../../pipeline/scan/read_sections.ts";
 import { foldName } from "../../../pipeline/transport/text.ts";
 import type { Channel } from "../../channels/channel.ts";
+import type { Lineup } from "../../channels/lineup.ts";
 import { isHttpUrl } from "../../base/files.ts";
 import type { Options } from "../../base/options.ts";
 import { throwAsMisplaced } from "../../base/misplaced_file.ts";
@@ -30,10 +31,10 @@ const LIVE_LIMITS: ReadingLimits = { quietSeconds: 11, maxSeconds: VISIT_TIMES.q
 const FETCH_LIMITS = { maxBytes: 2 ** 28, timeoutMs: 600_000 };
 
 /** @throws {YagiError} if there is no channel list. */
-async function listedChannels(configuration: Configuration): Promise<Channel[]> {
+async function listedChannels(configuration: Configuration): Promise<Lineup> {
   const channels = await configuredChannels(configuration);
   await resolveChannel(undefined, configuration, channels);
-  return channels.sort((a, b) => a.number - b.number);
+  return channels;
 }
 
 function ofService(schedules: Schedule[], { service }: Options): Schedule[] {
@@ -95,7 +96,9 @@ async function listStored(
   // With a channel, --service chooses another service of its multiplex.
   const channels = channel && options.service === undefined
     ? [channel]
-    : (await listedChannels(configuration)).filter((each) => !channel || placeOf(each) === placeOf(channel));
+    : [...await listedChannels(configuration)].filter((each) =>
+      !channel || placeOf(each) === placeOf(channel)
+    );
   using guide = Guide.open(configuration);
   const schedules = ofService(storedSchedules(guide, channels), options);
   if (channel && (asked || !schedules.some(({ events }) => events().length))) {

@@ -1,58 +1,23 @@
 import { sleep } from "../../../pipeline/base/back_off.ts";
-import { YagiError } from "../../../pipeline/base/errors.ts";
-import type { Channel } from "../../channels/channel.ts";
+import type { Lineup } from "../../channels/lineup.ts";
 import type { Options } from "../../base/options.ts";
 import { printJson, printLines, say } from "../../base/terminal.ts";
 import { UsageError } from "../../base/usage_error.ts";
-import type { Reply, TimerReply, TimerReport } from "../../commands/results.ts";
-import { readLines, writeLine } from "../../base/lines.ts";
-import { likelySocketPaths } from "../../ui/socket/socket_path.ts";
+import type { TimerReply, TimerReport } from "../../commands/results.ts";
+import { askOwner } from "../ask_owner.ts";
 import { configuredChannels } from "../../channels/resolve_source.ts";
 import { type Configuration, loadSettings } from "../../settings/load_settings.ts";
 import { shortWeekday } from "../../base/date_names.ts";
 import { hasRecorder } from "../../timers/recorder_lock.ts";
 import { TimerList } from "../../timers/timer_list.ts";
 
-const MAX_REPLY_BYTES = 16 * 2 ** 20;
 /** For a running Yagi to see a state folder that has only just been made. */
 const NOTICE_MS = 500;
 
-/** Sends one line for each call. */
-function conversation(connection: Deno.Conn): (line: string) => Promise<Reply> {
-  const answers = readLines(connection.readable, MAX_REPLY_BYTES)[Symbol.asyncIterator]();
-  return async (line) => {
-    await writeLine(connection, line);
-    const { value: answer } = await answers.next();
-    if (answer) return JSON.parse(answer);
-    throw new YagiError("failed", "Yagi closed the connection without an answer: see its log");
-  };
-}
-
-/** Null if no Yagi with timers listens there. */
-async function askRunning(path: string, line: string): Promise<TimerReply | null> {
-  using connection = await Deno.connect({ transport: "unix", path }).catch((cause) => {
-    if (!(cause instanceof Deno.errors.PermissionDenied)) return null;
-    throw new YagiError("permission", `Cannot use ${path}: join its group, or name your own --state-dir`, {
-      cause,
-    });
-  });
-  if (!connection) return null;
-  const send = conversation(connection);
-  const { ok, ...reply } = await send(line);
-  if (ok) return reply as TimerReply;
-  if (reply.code === "unknown-command") return null;
-  if (reply.code === undefined) {
-    // Yagi 0.1.0 gives its errors no code, but its help shows whether it has timers.
-    const help = await send("help").catch(() => null);
-    if (help?.ok && !Object.hasOwn(help.commands as object, "timers")) return null;
-  }
-  throw new YagiError("failed", String(reply.error));
-}
-
 async function askFile(configuration: Configuration, line: string): Promise<TimerReply> {
   using guide = await (await import("../../guide/guide.ts")).Guide.open(configuration);
-  let loading: Promise<Channel[]> | undefined;
-  const channels = (): Promise<Channel[]> => loading ??= configuredChannels(configuration);
+  let loading: Promise<Lineup> | undefined;
+  const channels = (): Promise<Lineup> => loading ??= configuredChannels(configuration);
   const list = new TimerList({ configuration, channels, guide, notify: say });
   await list.load();
   const { CommandRegistry } = await import("../../commands/registry.ts");
@@ -68,26 +33,9 @@ async function askFile(configuration: Configuration, line: string): Promise<Time
   return reply;
 }
 
-/** A running Yagi knows what is being recorded, and the service has a state folder of its own. */
 async function ask(line: string, options: Options): Promise<TimerReply> {
   const configuration = await loadSettings(options);
-  const { control, state_dir } = configuration;
-  // A Yagi that happens to listen may have other timers than those that were asked for.
-  const isFolderChosen = options["state-dir"] || options.config || Deno.env.has("STATE_DIRECTORY");
-  const paths = control === "none" || (isFolderChosen && !options.control)
-    ? []
-    : likelySocketPaths(configuration);
-  for (const path of hasRecorder(state_dir) ? paths.slice(0, 1) : paths) {
-    const reply = await askRunning(path, line);
-    if (reply) return reply;
-  }
-  if (paths.length && options.control) {
-    throw new YagiError(
-      "failed",
-      `No Yagi with timers is listening on ${control}: start one, or leave out --control`,
-    );
-  }
-  return askFile(configuration, line);
+  return await askOwner<TimerReply>("timers", line, options, configuration) ?? askFile(configuration, line);
 }
 
 function timerLine(timer: TimerReport): string {

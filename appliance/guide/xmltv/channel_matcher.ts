@@ -1,7 +1,20 @@
 import { foldName } from "../../../pipeline/transport/text.ts";
 import type { Channel } from "../../channels/channel.ts";
+import { type Channels, type Lineup, lineupOf } from "../../channels/lineup.ts";
 import { importKeysOf } from "../service_keys.ts";
 import { dvbChannelId } from "./write_xmltv.ts";
+
+/** How many channels of the line-up one import looks at. Each is held in memory until it ends. */
+const MAX_CANDIDATES = 50_000;
+/** The lookups that `ChannelMatcher` makes. */
+export const MATCHED_KEYS = [
+  "name",
+  "tvgId",
+  "looseName",
+  "looseTvgName",
+  "virtualChannel",
+  "serviceId",
+] as const;
 
 /** "BBC One HD" and "bbc-one" are both "bbcone". A "+" stays, as "+1" is another channel. */
 function looseName(name: string): string {
@@ -43,25 +56,51 @@ export class ChannelMatcher {
   readonly #claims = new Map<Target, { id: string; rank: number }>();
   readonly #targets = new Map<string, Set<Target>>();
 
-  constructor(channels: Channel[]) {
-    for (const named of Map.groupBy(channels, ({ name }) => foldName(name)).values()) {
-      const distinct = new Map(named.map((channel) => [importKeysOf(channel)[0], channel]));
-      const hasNamesake = distinct.size > 1;
-      const ids = new Set(named.map(({ tvgId }) => tvgId?.toLowerCase()));
-      for (const channel of distinct.values()) {
-        const [own, byName, ...older] = importKeysOf(channel);
-        const target = {
-          channel,
-          keys: hasNamesake || channel.tvgShiftHours ? [own] : [own, ...older, byName],
-        };
-        wantedKeys(channel, hasNamesake).forEach((key, rank) => {
-          if (!key) return;
-          if (!this.#wanted.has(key)) this.#wanted.set(key, []);
-          const foreignIds = channel.tvgId && !key.startsWith("=") ? ids : undefined;
-          this.#wanted.get(key)!.push({ target, rank, foreignIds });
-        });
-      }
+  readonly #lineup: Lineup;
+  /** The folded names of the channels that are in `#wanted`. */
+  readonly #names = new Set<string>();
+  #candidates = 0;
+
+  constructor(channels: Channels) {
+    this.#lineup = lineupOf(channels);
+  }
+
+  /** Makes the channels of one name candidates. Those that no declaration comes near are never read. */
+  #addNamed(folded: string): void {
+    if (this.#names.has(folded) || this.#candidates >= MAX_CANDIDATES) return;
+    this.#names.add(folded);
+    const named = [...this.#lineup.lookUp("name", folded)].filter(({ name }) => foldName(name) === folded);
+    const distinct = new Map(named.map((channel) => [importKeysOf(channel)[0], channel]));
+    const hasNamesake = distinct.size > 1;
+    const ids = new Set(named.map(({ tvgId }) => tvgId?.toLowerCase()));
+    this.#candidates += distinct.size;
+    for (const channel of distinct.values()) {
+      const [own, byName, ...older] = importKeysOf(channel);
+      const target = {
+        channel,
+        keys: hasNamesake || channel.tvgShiftHours ? [own] : [own, ...older, byName],
+      };
+      wantedKeys(channel, hasNamesake).forEach((key, rank) => {
+        if (!key) return;
+        if (!this.#wanted.has(key)) this.#wanted.set(key, []);
+        const foreignIds = channel.tvgId && !key.startsWith("=") ? ids : undefined;
+        this.#wanted.get(key)!.push({ target, rank, foreignIds });
+      });
     }
+  }
+
+  #addCandidates(id: string, names: string[]): void {
+    const lineup = this.#lineup;
+    const near = [
+      lineup.lookUp("tvgId", id),
+      ...[...new Set(names)].flatMap((name) => [
+        lineup.lookUp("looseName", name),
+        lineup.lookUp("looseTvgName", name),
+        lineup.lookUp("virtualChannel", name),
+        lineup.lookUp("serviceId", /^(\d+)\.\d+\.\d+\.dvb$/i.exec(name)?.[1]),
+      ]),
+    ];
+    for (const channels of near) for (const { name } of channels) this.#addNamed(foldName(name));
   }
 
   /** How many of the list's channels have one in the guide. */
@@ -73,6 +112,7 @@ export class ChannelMatcher {
   declare(id: string, displayNames: string[]): boolean {
     // Ids are commonly a name and a country, as in "BBCOne.uk".
     const names = [id, id.replace(/\.[a-z]{2,3}(@\w+)?$/i, ""), ...displayNames];
+    this.#addCandidates(id, names);
     const keys = [
       `=${id}`,
       ...[`=${id}`, ...names].map(foldName),

@@ -1,12 +1,13 @@
 import { LibraryError } from "../../../ffi/errors.ts";
 import { YagiError } from "../../../pipeline/base/errors.ts";
 import { toYagiError } from "../../../pipeline/base/to_yagi_error.ts";
-import type { Channel } from "../../channels/channel.ts";
+import { type Channels, lineupOf } from "../../channels/lineup.ts";
 import { reasonOf } from "../../base/files.ts";
+import { runInSlices, TimeSlices } from "../../base/steps.ts";
 import type { Guide } from "../guide.ts";
 import { isTimely } from "../guide_writer.ts";
 import { arrange, overlappingRuns, type Slot } from "./arrange.ts";
-import { ChannelMatcher, type Target } from "./channel_matcher.ts";
+import { ChannelMatcher, MATCHED_KEYS, type Target } from "./channel_matcher.ts";
 import { ProgrammeSpool } from "./programme_spool.ts";
 import { readXmlTexts } from "./read_text.ts";
 import { XmltvParser, type XmltvProgramme, type XmltvSink } from "./xmltv_parser.ts";
@@ -41,8 +42,16 @@ class Import implements XmltvSink, Disposable {
   };
   #unwritten = 0;
 
-  constructor(private readonly guide: Guide, channels: Channel[]) {
+  readonly #slices = new TimeSlices();
+
+  constructor(private readonly guide: Guide, channels: Channels, private readonly signal?: AbortSignal) {
     this.#matcher = new ChannelMatcher(channels);
+  }
+
+  /** Leaves the thread to the screen and the player now and then. */
+  async pause(): Promise<void> {
+    await this.#slices.pause();
+    this.signal?.throwIfAborted();
   }
 
   onChannel(id: string, names: string[]): void {
@@ -93,7 +102,10 @@ class Import implements XmltvSink, Disposable {
     const { result } = this;
     const counts = this.#spool.counts();
     // Some files declare no channels, and then the id is all there is to go by.
-    for (const id of counts.keys()) if (!this.#declared.has(id)) this.#matcher.declare(id, []);
+    for (const id of counts.keys()) {
+      if (!this.#declared.has(id)) this.#matcher.declare(id, []);
+      await this.pause();
+    }
     for (const [id, count] of counts) {
       const targets = this.#matcher.targetsOf(id);
       if (!targets.length) {
@@ -103,6 +115,7 @@ class Import implements XmltvSink, Disposable {
       const slots = arrange(this.#spool.programmesOf(id));
       const [stored, yielded] = [new Set<Slot>(), new Set<Slot>()];
       for (const target of targets) {
+        await this.pause();
         const outcome = await this.#store(target, slots);
         outcome.stored.forEach((slot) => stored.add(slot));
         outcome.yielded.forEach((slot) => yielded.add(slot));
@@ -128,20 +141,26 @@ class Import implements XmltvSink, Disposable {
 /**
  * Adds the programmes of those of `channels` that the file has. `name` is for messages.
  *
- * @throws {YagiError} "unreadable-source". What came before the fault has been added.
+ * @throws {YagiError} "unreadable-source". What came before the fault has been added. Or the reason of `signal`.
  */
 export async function importXmltv(
   guide: Guide,
-  channels: Channel[],
-  file: { name: string; chunks: AsyncIterable<Uint8Array> },
+  channels: Channels,
+  file: { name: string; chunks: AsyncIterable<Uint8Array>; signal?: AbortSignal },
   languages?: readonly string[],
 ): Promise<ImportResult> {
-  using work = new Import(guide, channels);
+  const lineup = lineupOf(channels);
+  await runInSlices(lineup.prepare(MATCHED_KEYS), file.signal);
+  using work = new Import(guide, lineup, file.signal);
   const parser = new XmltvParser(work, languages);
   try {
-    for await (const text of readXmlTexts(file.chunks)) parser.push(text);
+    for await (const text of readXmlTexts(file.chunks)) {
+      parser.push(text);
+      await work.pause();
+    }
     parser.end();
   } catch (cause) {
+    file.signal?.throwIfAborted();
     await work.finish();
     // A server's or a library's failure has its own remedy.
     if (cause instanceof YagiError) throw cause;

@@ -14,6 +14,7 @@ import { StatusScreen } from "./status_screen.ts";
 import { subtitleLayer } from "./subtitle_layer.ts";
 import { EVERYWHERE, STAGE } from "./theme.ts";
 import { MINUTE_MS, Times } from "./times.ts";
+import { lineupOf } from "../../channels/lineup.ts";
 
 const BAR_MS = { banner: 5000, replay: 4000, volume: 2000, toast: 5000 };
 /** After a change or a skip, drawing waits this long for the picture, which it would hold up. */
@@ -63,7 +64,7 @@ export class Osd implements Disposable {
     const context = this.#context = {
       ...parts,
       times: new Times(parts.guide),
-      channels: [],
+      channels: lineupOf([]),
       execute: (call: CommandCall): Promise<Reply> => this.execute(call),
       open: (page: Page): void => this.#change(() => this.#pages.push(page)),
       close: (which?: "all"): void =>
@@ -144,7 +145,7 @@ export class Osd implements Disposable {
   async showDigits(digits: string): Promise<void> {
     this.#change(() => this.#digits = digits);
     if (!digits) return;
-    this.#context.channels = await this.#context.television.channels().catch(() => []);
+    this.#context.channels = await this.#context.television.channels().catch(() => lineupOf([]));
     this.#redraw();
   }
 
@@ -265,7 +266,7 @@ export class Osd implements Disposable {
       page ?? subtitleLayer(this.#statusScreen.cue, (bottomBar?.area.y ?? STAGE.height + 16) - 16),
       bottomBar,
       this.#bars.has("volume") ? volumeBar(volumeState) : null,
-      this.#digits ? numberEntry(this.#digits, channels.find((channel) => channel.number === number)) : null,
+      this.#digits ? numberEntry(this.#digits, channels.byNumber(number)) : null,
       this.#bars.has("toast") ? toast(this.#toast) : null,
       this.#alert && alertPanel(this.#alert),
     ].filter((layer) => layer !== null);

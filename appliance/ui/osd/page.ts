@@ -1,5 +1,6 @@
 // What takes the remote's keys while it is open, and what it can reach.
 import type { Channel } from "../../channels/channel.ts";
+import type { Lineup } from "../../channels/lineup.ts";
 import type { CommandRegistry } from "../../commands/registry.ts";
 import type { Reply } from "../../commands/results.ts";
 import type { CommandCall } from "../../commands/schemas.ts";
@@ -32,7 +33,7 @@ export interface OsdContext {
   timers: Pick<TimerService, "list" | "bookings" | "watch">;
   times: Times;
   /** As they were when a page was last opened. */
-  channels: Channel[];
+  channels: Lineup;
   volumeState: VolumeState;
   isRecordingThis(): boolean;
   /** Runs a command, and shows its failure. */

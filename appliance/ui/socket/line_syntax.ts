@@ -30,6 +30,16 @@ const TIME: Syntax = {
   },
 };
 
+const CHANNEL_MARK: Syntax = {
+  usage: "[on|off] [CHANNEL]",
+  expected: "on or off, and then a channel unless it is the one that is playing",
+  parse(text: string): object | null {
+    const [, state, channel] = /^(on|off)(?:\s+(.+))?$/s.exec(text) ?? [];
+    if (state) return { on: state === "on", channel };
+    return text ? null : {};
+  },
+};
+
 function parseTrack(text: string): object {
   return { track: /^[1-9]\d{0,3}$/.test(text) ? Number(text) : text || undefined };
 }
@@ -109,6 +119,28 @@ export const SYNTAX: Partial<Record<CommandName, Syntax>> = {
       const [, country, cable] = /^([a-z]{2})(\s+cable)?$/i.exec(text) ?? [];
       if (!country) return { table: text };
       return { country: country.toUpperCase(), reception: cable ? "cable" : "terrestrial" };
+    },
+  },
+  playlist: {
+    usage: "add|remove|refresh [URL|PATH|ID]",
+    expected: () =>
+      new CommandError(
+        "bad-argument",
+        "Write playlist add or remove with a URL or a path, or playlist refresh",
+      ),
+    parse(text: string): object {
+      const [, action, location] = /^(\S*)\s*(.*)$/s.exec(text)!;
+      return { action, ...location && { location } };
+    },
+  },
+  favourite: CHANNEL_MARK,
+  hide: CHANNEL_MARK,
+  move: {
+    usage: "[CHANNEL] NUMBER",
+    expected: "the new number, after the channel unless that is playing",
+    parse(text: string): object | null {
+      const [, channel, to] = /^(?:(.*\S)\s+)?(\d{1,9})$/s.exec(text) ?? [];
+      return to ? { channel, to: Number(to) } : null;
     },
   },
   delete: { usage: "PATH", expected: "a recording's path", parse: (path) => ({ path }) },

@@ -1,5 +1,5 @@
 // One connection's answer to a request for a stream: found through playlists, and read within time limits.
-import { YagiError } from "../../base/errors.ts";
+import { ChannelListError, YagiError } from "../../base/errors.ts";
 import { MAX_PLAYLIST_BYTES as MAX_HLS_BYTES } from "../hls/limits.ts";
 import type { HttpClient } from "../../network/http_client.ts";
 import type { HttpResponse } from "../../network/http_transport.ts";
@@ -137,7 +137,7 @@ export class HttpAnswer implements Disposable {
       this.#signal.throwIfAborted();
       if (isHls(new TextDecoder().decode(playlist))) return await this.#readHls(response.url);
       if (playlist.length > MAX_PLAYLIST_BYTES) {
-        throw new YagiError("network", `${name} is a long playlist: name it with --channels`);
+        throw new ChannelListError(`${name} is a long playlist: name it with --channels`);
       }
       if (this.ending !== "complete") throw new YagiError("network", `${name} broke off: check the server`);
       const text = new TextDecoder().decode(playlist);

@@ -1,5 +1,5 @@
 // Names what a server sends, by its first bytes, since servers' content types are often wrong.
-import { YagiError } from "../../base/errors.ts";
+import { ChannelListError, YagiError } from "../../base/errors.ts";
 
 const SIGNATURES: [RegExp, string][] = [
   [/^(\xef\xbb\xbf)?\s*(<\?xml[^]*)?<MPD\b/, "MPEG-DASH"],
@@ -44,10 +44,8 @@ export function onlyEntryOf(playlist: string, name: string): string {
   const entries = entriesOf(playlist);
   // What follows a bar are Kodi's options.
   if (entries.length === 1) return entries[0].split("|")[0].trim();
-  throw new YagiError(
-    "network",
-    `${name} is a playlist of ${entries.length} entries: name it with --channels`,
-  );
+  const message = `${name} is a playlist of ${entries.length} entries: name it with --channels`;
+  throw entries.length ? new ChannelListError(message) : new YagiError("network", message);
 }
 
 /** For bytes in which no transport packets were found. Null if they are of no known kind. */

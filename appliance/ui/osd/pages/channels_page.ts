@@ -20,7 +20,7 @@ export function channelsPage(context: OsdContext): Page {
   return new ListPage(context, {
     title: "Channels",
     tall: true,
-    start: channels.findIndex(({ number }) => number === television.current?.channel?.number),
+    start: channels.indexOf(television.current?.channel),
     rows: () => rowsOf(channels, toRow),
     empty: "There are no channels yet. Choose Find channels in the settings.",
   });

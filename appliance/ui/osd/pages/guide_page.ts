@@ -1,6 +1,7 @@
 // The guide as a grid of channels and time.
 import type { Rectangle } from "../../../../pipeline/base/geometry.ts";
 import type { Channel } from "../../../channels/channel.ts";
+import type { Lineup } from "../../../channels/lineup.ts";
 import type { GuideEvent } from "../../../guide/programme_guide.ts";
 import { leaveForChannel, numberOf, type OsdContext, type Page } from "../page.ts";
 import type { Painter } from "../painter.ts";
@@ -27,7 +28,7 @@ const slotOf = (atMs: number): number => Math.floor(atMs / SLOT_MS) * SLOT_MS;
 export class GuidePage implements Page {
   readonly title = "Guide";
   readonly area = SAFE;
-  readonly #channels: Channel[];
+  readonly #channels: Lineup;
   #row: number;
   #top: number;
   /** The chosen programme is the one that is on at this time, so that up and down keep to it. */
@@ -40,7 +41,7 @@ export class GuidePage implements Page {
     this.#channels = channels;
     this.#row = Math.max(
       0,
-      channels.findIndex(({ number }) => number === television.current?.channel?.number),
+      channels.indexOf(television.current?.channel),
     );
     this.#top = this.#row - 2;
     this.#cursorMs = times.nowMs;
@@ -48,7 +49,7 @@ export class GuidePage implements Page {
   }
 
   get #channel(): Channel {
-    return this.#channels[this.#row];
+    return this.#channels.at(this.#row)!;
   }
 
   get #event(): GuideEvent | null {
@@ -113,7 +114,7 @@ export class GuidePage implements Page {
     for (let atMs = this.#windowMs; atMs < this.#windowMs + WINDOW_MS; atMs += SLOT_MS) {
       painter.text(times.clock(atMs), this.#xOf(atMs) + 16, GRID.y - 28, quiet);
     }
-    this.#channels.slice(this.#top, this.#top + ROWS).forEach((channel, place) =>
+    this.#channels.page(this.#top, ROWS).forEach((channel, place) =>
       this.#drawChannel(painter, channel, GRID.y + place * ROW_HEIGHT)
     );
     const nowX = this.#xOf(times.nowMs);

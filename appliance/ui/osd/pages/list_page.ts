@@ -48,8 +48,11 @@ export interface ListOptions {
 }
 
 /** For a list that may be long. */
-export function rowsOf<T>(items: readonly T[], toRow: (item: T) => Row): Pick<Row[], "length" | "at"> {
-  return { length: items.length, at: (index) => index < items.length ? toRow(items[index]) : undefined };
+export function rowsOf<T>(
+  items: { length: number; at(index: number): T | undefined },
+  toRow: (item: T) => Row,
+): Pick<Row[], "length" | "at"> {
+  return { length: items.length, at: (index) => index < items.length ? toRow(items.at(index)!) : undefined };
 }
 
 export function drawHeader(painter: Painter, panel: Rectangle, title: string, right: string): void {

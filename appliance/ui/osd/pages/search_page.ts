@@ -25,7 +25,7 @@ const RESULTS: Rectangle = {
 
 /** The commonest letters of other scripts in what is on now. Accents need no keys. */
 function otherLetters({ channels, guide, times }: OsdContext): string[] {
-  const titles = channels.slice(0, SAMPLED_CHANNELS).flatMap((channel) =>
+  const titles = channels.page(0, SAMPLED_CHANNELS).flatMap((channel) =>
     Object.values(guide.nowAndNext(channel, times.nowMs)).map((event) => event?.title ?? "")
   );
   const letters = foldName(titles.join(" ")).match(/[^\P{L}a-z]/gu) ?? [];

@@ -16,7 +16,7 @@ function newTimerPage(context: OsdContext): Page {
   const stepMs = STEP_MINUTES * MINUTE_MS;
   let channel = Math.max(
     0,
-    channels.findIndex(({ number }) => number === television.current?.channel?.number),
+    channels.indexOf(television.current?.channel),
   );
   let start = times.local(Math.ceil(times.nowMs / stepMs) * stepMs);
   let [minutes, repeat] = [60, 0];
@@ -30,7 +30,7 @@ function newTimerPage(context: OsdContext): Page {
   const save = (): Promise<void> =>
     setTimer(context, {
       kind: "time",
-      channel: channels[channel],
+      channel: channels.at(channel)!,
       startMs: start.epochMilliseconds,
       seconds: minutes * 60,
       weekdays: [undefined, [1, 2, 3, 4, 5, 6, 7], [1, 2, 3, 4, 5], [start.dayOfWeek]][repeat],
@@ -38,7 +38,7 @@ function newTimerPage(context: OsdContext): Page {
   const rows = (): Row[] => [
     {
       label: "Channel",
-      value: `${numberOf(channels[channel])}  ${channels[channel].name}`,
+      value: `${numberOf(channels.at(channel)!)}  ${channels.at(channel)!.name}`,
       adjust: (step) => channel = wrapped(channel + step, channels.length),
     },
     { label: "Day", value: times.day(start.epochMilliseconds), adjust: (days) => move({ days }) },
