@@ -14,7 +14,7 @@ import type { StopSignal } from "../base/stop_signal.ts";
 
 /** A pipe or a UDP port gives its data only once. */
 function hasOneReader({ source }: ResolvedSource): boolean {
-  return source.kind === "stdin" || (source.kind === "url" && !/^http/i.test(source.url));
+  return source.kind === "stdin" || (source.kind === "url" && !/^(http|rtsp)/i.test(source.url));
 }
 
 export async function recordWithControls(

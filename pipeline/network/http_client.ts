@@ -110,9 +110,7 @@ export class HttpClient {
   resolve(address: string, base: URL): URL {
     const url = URL.parse(address, base.href);
     if (url && /^https?:$/.test(url.protocol)) return url;
-    const what = url?.protocol === "rtsp:"
-      ? "an rtsp:// stream, which is not played yet"
-      : "something other than HTTP";
+    const what = url?.protocol === "rtsp:" ? "an rtsp:// stream" : "something other than HTTP";
     throw new YagiError("unsupported", `${this.name} leads to ${what}: give the URL of the stream itself`);
   }
 

@@ -120,7 +120,7 @@ export class Feed implements JobSource {
       lastCount = count;
       // All feeds wake on the same multiple of the interval, so that the thread wakes once for them all.
       if (hasRunDry && this.live) await sleep(READ_INTERVAL_MS - performance.now() % READ_INTERVAL_MS);
-      else if (count === 0) await becomesReady(streamHandle.fd, "read", signal);
+      else if (count === 0) await becomesReady(streamHandle.fd, "read", signal, reader.maxWaitMs);
       else if (performance.now() - lastYieldMs > YIELD_INTERVAL_MS) await sleep(0);
       else continue;
       lastYieldMs = performance.now();

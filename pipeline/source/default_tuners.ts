@@ -2,6 +2,7 @@
 import { TunerManager } from "../tuner/tuner_manager.ts";
 import type { HttpTimeouts } from "./network/http_answer.ts";
 import type { HttpStreams } from "./network/http_streams.ts";
+import type { RtspStreams } from "./rtsp/rtsp_streams.ts";
 
 /**
  * For the options of whatever opens a source.
@@ -18,10 +19,13 @@ export function createTunerManager(httpTimeouts?: Partial<HttpTimeouts>): TunerM
   let http: Promise<HttpStreams> | undefined;
   const loadHttp = (): Promise<HttpStreams> =>
     http ??= import("./network/http_streams.ts").then(({ HttpStreams }) => new HttpStreams(httpTimeouts));
+  let rtsp: Promise<RtspStreams> | undefined;
+  const loadRtsp = (): Promise<RtspStreams> =>
+    rtsp ??= import("./rtsp/rtsp_streams.ts").then(({ RtspStreams }) => new RtspStreams());
   return new TunerManager({
     loadBackend: async () => (await import("../tuner/dvb/dvb_backend.ts")).dvbBackend,
     openUrl: async (source, options) =>
-      (await import("./network/subscribe_url.ts")).subscribeUrl(source, options, loadHttp),
+      (await import("./network/subscribe_url.ts")).subscribeUrl(source, options, loadHttp, loadRtsp),
   });
 }
 

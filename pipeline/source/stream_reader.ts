@@ -1,12 +1,11 @@
 import { becomesReady, Errno, read, ReadWaiter, systemError } from "../../ffi/libc.ts";
 import { YagiError } from "../base/errors.ts";
 import { READ_BYTES, type StreamHandle } from "../types/subscription.ts";
-import { type RtpHistory, stripRtpHeader } from "./network/rtp.ts";
+import { DatagramStream } from "./network/datagram_stream.ts";
 
 /** Returned by `read` when nothing more will come. */
 export const END_OF_STREAM = -1;
 export { READ_BYTES };
-const LARGEST_DATAGRAM_BYTES = 65536;
 
 function readOnce({ fd, name, live }: StreamHandle, into: Uint8Array<ArrayBuffer>): number {
   const count = read(fd, into);
@@ -19,31 +18,32 @@ function readOnce({ fd, name, live }: StreamHandle, into: Uint8Array<ArrayBuffer
   throw new YagiError("unreadable-source", `${message}: ${remedy}`);
 }
 
-/** Reads what is there, from a stream that is ready. Returns its length, which may be 0, or `END_OF_STREAM`. */
-function readReady(streamHandle: StreamHandle, into: Uint8Array<ArrayBuffer>, rtp: RtpHistory): number {
-  if (!streamHandle.datagrams) return readOnce(streamHandle, into);
-  let total = 0;
-  while (into.length - total >= LARGEST_DATAGRAM_BYTES) {
-    const count = readOnce(streamHandle, into.subarray(total));
-    if (count <= 0) break;
-    total += stripRtpHeader(into.subarray(total, total + count), rtp);
-  }
-  return total;
-}
-
 /** Blocking reads, for a worker thread. */
 export class StreamReader {
   readonly #waiter: ReadWaiter;
-  readonly #rtp: RtpHistory = { wasBare: false };
+  readonly #datagrams: DatagramStream | null;
 
   /** A signal on the eventfd `wakeFd` ends any wait. */
   constructor(private readonly streamHandle: StreamHandle, wakeFd?: number) {
     this.#waiter = new ReadWaiter(streamHandle.fd, wakeFd);
+    this.#datagrams = streamHandle.datagrams
+      ? new DatagramStream((into) => readOnce(streamHandle, into))
+      : null;
+  }
+
+  /** The longest that the descriptor may be waited for, as RTP packets are held back meanwhile. -1 for no limit. */
+  get maxWaitMs(): number {
+    const deadlineMs = this.#datagrams?.deadlineMs ?? Infinity;
+    return deadlineMs === Infinity ? -1 : Math.max(0, Math.ceil(deadlineMs - performance.now()));
   }
 
   /** Sleeps until there is data and returns its length; or 0 when woken or out of time; or `END_OF_STREAM`. */
   read(into: Uint8Array<ArrayBuffer>, timeoutMs: number = -1): number {
-    return this.#waiter.wait(timeoutMs) === "ready" ? readReady(this.streamHandle, into, this.#rtp) : 0;
+    const { maxWaitMs } = this;
+    const isDueFirst = maxWaitMs >= 0 && (timeoutMs < 0 || maxWaitMs <= timeoutMs);
+    const outcome = this.#waiter.wait(isDueFirst ? maxWaitMs : timeoutMs);
+    if (outcome === "woken" || (outcome === "timeout" && !isDueFirst)) return 0;
+    return this.#datagrams?.read(into, performance.now()) ?? readOnce(this.streamHandle, into);
   }
 }
 
@@ -53,9 +53,11 @@ export async function* readChunks(
   signal?: AbortSignal,
 ): AsyncIterable<Uint8Array<ArrayBuffer>> {
   const buffer = new Uint8Array(4 * READ_BYTES);
-  const rtp = { wasBare: false };
-  while (await becomesReady(streamHandle.fd, "read", signal)) {
-    const count = readReady(streamHandle, buffer, rtp);
+  const reader = new StreamReader(streamHandle);
+  while (true) {
+    await becomesReady(streamHandle.fd, "read", signal, reader.maxWaitMs);
+    if (signal?.aborted) return;
+    const count = reader.read(buffer, 0);
     if (count === END_OF_STREAM) return;
     if (count > 0) yield buffer.subarray(0, count);
   }

@@ -5,7 +5,7 @@ import { listServices } from "../../appliance/channels/scan/list_services.ts";
 import { FrameIndexer } from "../../pipeline/storage/frame_indexer.ts";
 import { Remultiplexer } from "../../pipeline/record/remultiplexer.ts";
 import { candidatesFrom } from "../../pipeline/scan/follow_network.ts";
-import { stripRtpHeader } from "../../pipeline/source/network/rtp.ts";
+import { DatagramStream } from "../../pipeline/source/network/datagram_stream.ts";
 import { decodeAtscText } from "../../pipeline/transport/atsc_text.ts";
 import { CHARACTER_SETS, decodeDvbText } from "../../pipeline/transport/text.ts";
 import { dvbt, hex, received } from "../scan/network.ts";
@@ -111,9 +111,13 @@ export function streamTargets({ clips, multiplexes, samples }) {
           : concat(mutateBytes(random, header), packets);
       },
       check(datagram) {
-        const length = stripRtpHeader(datagram);
+        const waiting = [datagram], bytes = new Uint8Array(2 ** 17);
+        const stream = new DatagramStream((into) =>
+          waiting.length && (into.set(datagram), waiting.pop().length)
+        );
+        const length = stream.read(bytes, 0);
         if (length === datagram.length) return REFUSED;
-        assert.ok(length > 0 && length < datagram.length && length % 188 === 0 && datagram[0] === 0x47);
+        assert.ok(length > 0 && length < datagram.length && length % 188 === 0 && bytes[0] === 0x47);
       },
     },
   };

@@ -4,6 +4,7 @@ import { HDHOMERUN_TARGETS } from "./hdhomerun_targets.ts";
 import { HLS_TARGET } from "./hls_target.ts";
 import { recordingTargets } from "./recording_targets.ts";
 import { SATIP_TARGETS } from "./satip_targets.ts";
+import { RTSP_TARGETS } from "./rtsp_targets.ts";
 import { streamSeeds } from "./seeds.ts";
 import { streamTargets } from "./stream_targets.ts";
 import { takeApart } from "./streams.ts";
@@ -27,6 +28,7 @@ export default function targets(scratch) {
     ...HDHOMERUN_TARGETS,
     hls: HLS_TARGET,
     ...SATIP_TARGETS,
+    ...RTSP_TARGETS,
     control: CONTROL_TARGET,
   };
 }

@@ -120,10 +120,7 @@ test("what cannot be played is named from its first bytes, and no server can nam
     using server = serve(() => answer);
     await assert.rejects(receive(server.url), pattern);
   }
-  await assert.rejects(probe({ kind: "url", url: "rtsp://127.0.0.1/" }), {
-    code: "unsupported",
-    message: /RTSP/,
-  });
+  await assert.rejects(probe({ kind: "url", url: "rtsp:live" }), /names no server/);
   await assert.rejects(probe({ kind: "url", url: "udp://127.0.0.1" }), /no valid port/);
 });
 

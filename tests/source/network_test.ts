@@ -1,7 +1,10 @@
 import { createSocket } from "node:dgram";
 import { probe } from "../../mod.ts";
 import { authorise } from "../../pipeline/network/authorisation.ts";
-import { stripRtpHeader } from "../../pipeline/source/network/rtp.ts";
+import { listenForDatagrams, sendDatagram } from "../../ffi/udp.ts";
+import { readChunks } from "../../pipeline/source/stream_reader.ts";
+import { rtpDatagram } from "./rtsp_server.ts";
+import { DatagramStream } from "../../pipeline/source/network/datagram_stream.ts";
 import { run } from "../support/programs.ts";
 import { assert, test } from "../support/test.ts";
 
@@ -24,6 +27,14 @@ test("Digest gives the answers of RFC 7616's example", () => {
   }
 });
 
+function unpacked(...datagrams) {
+  const stream = new DatagramStream((into) =>
+    datagrams.length && (into.set(datagrams[0]), datagrams.shift().length)
+  );
+  const bytes = new Uint8Array(2 ** 17);
+  return bytes.subarray(0, stream.read(bytes, 0));
+}
+
 test("RTP headers of every shape are removed", () => {
   const payload = encode("G payload".padEnd(188));
   for (
@@ -34,12 +45,11 @@ test("RTP headers of every shape are removed", () => {
     ]
   ) {
     const datagram = Uint8Array.from([...header, ...payload, ...padding]);
-    assert.deepEqual(datagram.subarray(0, stripRtpHeader(datagram)), payload);
+    assert.deepEqual(unpacked(datagram), payload);
   }
-  assert.equal(stripRtpHeader(new Uint8Array(1472).fill(0x80)), 1472, "a bare datagram cut inside a packet");
-  const stream = { wasBare: false };
+  assert.equal(unpacked(new Uint8Array(1472).fill(0x80)).length, 1472, "a bare datagram cut inside a packet");
   const lookalike = Uint8Array.from([0x80, ...Array(11).fill(0), ...payload]);
-  assert.deepEqual([payload, lookalike].map((datagram) => stripRtpHeader(datagram, stream)), [188, 200]);
+  assert.equal(unpacked(payload, lookalike).length, 188 + 200);
 });
 
 async function freeUdpPort() {
@@ -49,6 +59,21 @@ async function freeUdpPort() {
   await new Promise((resolve) => socket.close(resolve));
   return port;
 }
+
+test("an rtp:// source is put in order, and does not wait for ever for a lost packet", async () => {
+  const port = await freeUdpPort();
+  await using owned = new AsyncDisposableStack();
+  const socket = owned.use(listenForDatagrams({ address: "127.0.0.1", port, bufferBytes: 65536 }));
+  for (const sequence of [1, 3, 2, 2, 5]) {
+    const payload = [0x47, ...Array(187).fill(sequence)];
+    sendDatagram(socket.fd, "127.0.0.1", port, rtpDatagram({ sequence, type: 33, payload }));
+  }
+  const numbers = [];
+  for await (const chunk of readChunks({ fd: socket.fd, name: "it", live: true, datagrams: true })) {
+    if (numbers.push(...chunk.filter((_, at) => at % 188 === 1)) >= 4) break;
+  }
+  assert.deepEqual(numbers, [1, 2, 3, 5]);
+});
 
 for (const [scheme, format] of [["udp", "mpegts"], ["rtp", "rtp_mpegts"]]) {
   test(`what ffmpeg sends over ${scheme} is received whole`, async () => {

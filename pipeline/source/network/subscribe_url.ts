@@ -3,6 +3,7 @@ import { listenForDatagrams } from "../../../ffi/udp.ts";
 import { YagiError } from "../../base/errors.ts";
 import { type SubscribeOptions, type Subscription, subscriptionOf } from "../../types/subscription.ts";
 import type { UrlSource } from "../../types/source.ts";
+import type { RtspStreams } from "../rtsp/rtsp_streams.ts";
 import type { HttpStreams } from "./http_streams.ts";
 
 /** As VLC and ffmpeg write them: `udp://@239.0.0.1:1234`, `rtp://sender@group:5004`, `udp://:1234`. */
@@ -38,19 +39,19 @@ async function subscribeDatagrams(url: string, { signal }: SubscribeOptions): Pr
   return subscriptionOf(socket, { name: url, live: true, datagrams: true, network: true });
 }
 
-/** `loadHttp` is called only for HTTP, whose modules take time and memory. */
+/** Each loader is called only for its protocol, whose modules take time and memory. */
 export async function subscribeUrl(
   source: UrlSource,
   options: SubscribeOptions,
   loadHttp: () => Promise<HttpStreams>,
+  loadRtsp: () => Promise<RtspStreams>,
 ): Promise<Subscription> {
   if (/^(udp|rtp):/i.test(source.url)) return subscribeDatagrams(source.url, options);
   const scheme = URL.parse(source.url)?.protocol;
   if (scheme === "http:" || scheme === "https:") return (await loadHttp()).subscribe(source, options);
-  if (scheme === "rtsp:" || scheme === "satip:") {
-    const remedy = "use the server's http:// address, which most SAT>IP servers also have";
-    throw new YagiError("unsupported", `RTSP (${scheme}//) is not played yet: ${remedy}`);
+  if (scheme === "rtsp:" || scheme === "rtsps:") {
+    return (await loadRtsp()).subscribe(new URL(source.url), options);
   }
   const what = scheme ? `${scheme}// URLs cannot be played` : "That is not a valid URL";
-  throw new YagiError("unsupported", `${what}: use http, https, udp or rtp`);
+  throw new YagiError("unsupported", `${what}: use http, https, rtsp, udp or rtp`);
 }
