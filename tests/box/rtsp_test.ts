@@ -27,7 +27,9 @@ test("live RTSP from mediamtx plays in sync", NEEDS_MEDIAMTX, async () => {
     ffmpeg -v error -nostdin -re -i card.mp4 -c copy -f rtsp -rtsp_transport tcp rtsp://127.0.0.1:8554/card &
     wait_until grep -q publishing server.log
     yagi rtsp://127.0.0.1:8554/card ${SOUND} 2>log & playing log
-    witness 4; sleep ${SETTLING_SECONDS - 4}; witness ${SECONDS}; kill $!; wait $!; cat log; grep 'with UDP' server.log`,
+    witness 4; sleep ${
+      SETTLING_SECONDS - 4
+    }; witness ${SECONDS}; kill $!; wait $!; cat log; grep 'with UDP' server.log`,
   );
   console.log(result.stdout);
   assertMovesInSync(witnessReports(result).at(-1), "RTSP", SECONDS);

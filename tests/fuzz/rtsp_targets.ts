@@ -17,7 +17,9 @@ const MESSAGES = [
   "RTSP/1.0 200 OK\r\nRTP-Info: url=a;seq=1;rtptime=2,url=b;rtptime=3\r\nContent-Length: 3\r\n\r\nv=0$\0\0\x02ab",
   "OPTIONS * RTSP/1.0\nCSeq: 2\n\n",
 ];
-const SENDER_REPORT = Uint8Array.fromHex(`80c8000600000001e000000000000000${"00".repeat(12)}81cb000100000001`);
+const SENDER_REPORT = Uint8Array.fromHex(
+  `80c8000600000001e000000000000000${"00".repeat(12)}81cb000100000001`,
+);
 
 /** Each has its SDP, and the payloads of one frame. */
 const format = (kind, rtpmap, fmtp, ...payloads) => ({
@@ -25,12 +27,24 @@ const format = (kind, rtpmap, fmtp, ...payloads) => ({
   payloads: payloads.map((text) => Uint8Array.fromHex(text)),
 });
 const VIDEO = [
-  format("video", "H264/90000", "sprop-parameter-sets=ZwE=,aAI=", "18000267010003060601", "7c858800", "7c450102"),
+  format(
+    "video",
+    "H264/90000",
+    "sprop-parameter-sets=ZwE=,aAI=",
+    "18000267010003060601",
+    "7c858800",
+    "7c450102",
+  ),
   format("video", "H265/90000", "sprop-vps=QAEM;sprop-sps=QgEB", "60010003400101", "62019380", "62015301"),
   format("video", "MPV/90000", "", "00000000000001b3010203", "040000000000000000000100"),
 ];
 const AUDIO = [
-  format("audio", "mpeg4-generic/48000", "sizelength=13;indexlength=3;indexdeltalength=3;config=1190", "002000100008010203"),
+  format(
+    "audio",
+    "mpeg4-generic/48000",
+    "sizelength=13;indexlength=3;indexdeltalength=3;config=1190",
+    "002000100008010203",
+  ),
   format("audio", "MP4A-LATM/48000", "cpresent=0;config=400023203fc0", "020102", "0103"),
   format("audio", "MP4A-LATM/48000", "cpresent=1", "20001190"),
   format("audio", "MPA/90000", "", `00000000fffd1400${"00".repeat(92)}`),
@@ -68,10 +82,14 @@ function playSession({ sdp, datagrams }) {
     },
   };
   const { media, controlUrl } = parseSessionDescription(sdp, "rtsp://a/b");
-  for (const url of [controlUrl, ...media.map((each) => each.controlUrl)]) assert.match(new URL(url).protocol, /^rtsps?:/);
+  for (const url of [controlUrl, ...media.map((each) => each.controlUrl)]) {
+    assert.match(new URL(url).protocol, /^rtsps?:/);
+  }
   const remuxer = new RtpRemuxer(media, checking, () => {}, "it");
   let nowMs = 0;
-  const buffers = remuxer.tracks.map((track) => new ReorderBuffer((packet) => remuxer.push(track, [packet], nowMs)));
+  const buffers = remuxer.tracks.map((track) =>
+    new ReorderBuffer((packet) => remuxer.push(track, [packet], nowMs))
+  );
   for (const { track, isRtcp, bytes } of datagrams) {
     const index = track % buffers.length, packet = !isRtcp && parseRtp(bytes);
     if (packet) buffers[index].push(packet, nowMs += 10);
@@ -105,6 +123,10 @@ const refusing = (check) => (input, random) => {
 };
 
 export const RTSP_TARGETS = {
-  "rtsp-messages": { share: 3, make: (random) => mutateText(random, MESSAGES, 2 ** 17), check: refusing(readMessages) },
+  "rtsp-messages": {
+    share: 3,
+    make: (random) => mutateText(random, MESSAGES, 2 ** 17),
+    check: refusing(readMessages),
+  },
   "rtsp-session": { share: 4, make: makeSession, check: refusing(playSession) },
 };

@@ -8,7 +8,8 @@ import { interleaved, rtpDatagram, startRtspServer } from "./rtsp_server.ts";
 
 const SDP = "v=0\r\nm=video 0 RTP/AVP 33\r\na=control:ts\r\n";
 const PATIENT = { firstDatagramMs: 60_000, stallMs: 60_000, answerMs: 60_000, checkMs: 5, maxRetryMs: 5 };
-const packet = (sequence) => rtpDatagram({ sequence, type: 33, payload: [0x47, ...Array(187).fill(sequence)] });
+const packet = (sequence) =>
+  rtpDatagram({ sequence, type: 33, payload: [0x47, ...Array(187).fill(sequence)] });
 const GOODBYE = [0x81, 203, 0, 1, 0, 0, 0, 1];
 
 /** It sends `sent` over TCP after PLAY, and nothing over UDP. `answer` may overrule it. */
@@ -28,10 +29,12 @@ function serve({ sdp = SDP, sent = [[0, packet(1)]], answer = () => {} } = {}) {
 const refusingUdp = ({ method }, isTcp) => method === "SETUP" && !isTcp ? { status: 461 } : undefined;
 const subscribe = (server, timeouts, options) =>
   new RtspStreams({ ...PATIENT, ...timeouts }).subscribe(new URL(server.url), options);
-const methodsOf = (server) => server.requests.map(({ method }) => method).filter((method) => !/^(GET|\$)/.test(method));
+const methodsOf = (server) =>
+  server.requests.map(({ method }) => method).filter((method) => !/^(GET|\$)/.test(method));
 
 test("control URLs continue the base, as servers expect", () => {
-  const urlOf = (control, base) => parseSessionDescription(`m=audio 0 RTP/AVP 14\na=control:${control}`, base).media[0].controlUrl;
+  const urlOf = (control, base) =>
+    parseSessionDescription(`m=audio 0 RTP/AVP 14\na=control:${control}`, base).media[0].controlUrl;
   assert.equal(urlOf("1", "rtsp://a/b/"), "rtsp://a/b/1");
   assert.equal(urlOf("trackID=1", "rtsp://a/b?channel=2"), "rtsp://a/b?channel=2/trackID=1");
   assert.equal(urlOf("rtsp://c/d", "rtsp://a/b"), "rtsp://c/d");
@@ -43,7 +46,10 @@ test("when no datagram arrives, TCP is tried, and each session is torn down", as
   await (await subscribe(server, { firstDatagramMs: 10 }))[Symbol.asyncDispose]();
   const once = ["DESCRIBE", "SETUP", "PLAY", "TEARDOWN"];
   assert.deepEqual(methodsOf(server), [...once, ...once]);
-  assert.deepEqual([server.requests[1].url, server.requests.at(-1).header("session")], [`${server.url}/ts`, "7"]);
+  assert.deepEqual([server.requests[1].url, server.requests.at(-1).header("session")], [
+    `${server.url}/ts`,
+    "7",
+  ]);
 });
 
 test("a session over UDP outlives its connection", async () => {
@@ -58,7 +64,9 @@ test("a session over UDP outlives its connection", async () => {
     answer: ({ method, socket }) => {
       if (method === "GET_PARAMETER") keptAlive.resolve();
       if (method === "PLAY") return { after: () => socket.end() };
-      if (method === "SETUP") return { headers: { Session: "7", Transport: `RTP/AVP;server_port=${port}-${port}` } };
+      if (method === "SETUP") {
+        return { headers: { Session: "7", Transport: `RTP/AVP;server_port=${port}-${port}` } };
+      }
     },
   });
   await using _subscription = await subscribe(server);
@@ -71,12 +79,16 @@ test("reports count what was lost, the session is kept alive, and one that is go
   await using server = await serve({
     sent: [[0, packet(1)], [0, packet(4)]],
     answer: (request, isTcp) =>
-      refusingUdp(request, isTcp) ?? { GET_PARAMETER: { status: 501 }, OPTIONS: { status: 454 } }[request.method],
+      refusingUdp(request, isTcp) ??
+        { GET_PARAMETER: { status: 501 }, OPTIONS: { status: 454 } }[request.method],
   });
   const onNotice = (message) => /is back/.test(message) && back.resolve();
   await using _subscription = await subscribe(server, { reportMs: 100 }, { onNotice });
   await back.promise;
-  assert.deepEqual(methodsOf(server).slice(2, 10).join(" "), "DESCRIBE SETUP PLAY OPTIONS TEARDOWN DESCRIBE SETUP PLAY");
+  assert.deepEqual(
+    methodsOf(server).slice(2, 10).join(" "),
+    "DESCRIBE SETUP PLAY OPTIONS TEARDOWN DESCRIBE SETUP PLAY",
+  );
   const report = Buffer.from(server.requests.findLast(({ method }) => method === "$").head, "latin1");
   assert.deepEqual([report[1], report[5], report.readUIntBE(17, 3), report.readUInt32BE(20)], [1, 201, 2, 4]);
 });
