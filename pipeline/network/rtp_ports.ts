@@ -122,7 +122,7 @@ export class RtpPorts implements AsyncDisposable {
           this.#reorder.expire(deadlineMs);
           this.#handOver();
         }, EXPIRY_GRACE_MS);
-      }, deadlineMs - performance.now());
+      }, Math.max(0, deadlineMs - performance.now()));
     }
     if (this.#ordered.length) this.handlers.onPackets(this.#ordered.splice(0));
   }
