@@ -33,6 +33,11 @@ const avformat = lazy(() => {
   return openFfmpegLibrary("avformat", SYMBOLS);
 });
 
+/** Opens the library ahead of its first use. */
+export function loadFormats(): void {
+  avformat();
+}
+
 const IO_BUFFER_BYTES = 64 * 1024;
 const POINTER_BYTES = 8;
 const MATRIX_BYTES = 9 * 4;

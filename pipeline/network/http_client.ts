@@ -85,7 +85,7 @@ export class HttpClient {
   #pool?: ConnectionPool;
 
   /** @throws {YagiError} if the URL or a header is not valid. */
-  constructor({ url, headers = {}, credentials }: HttpTarget) {
+  constructor({ url, headers = {}, credentials }: HttpTarget, private readonly sharedPool?: ConnectionPool) {
     const parsed = URL.parse(url);
     if (!parsed || !/^https?:$/.test(parsed.protocol)) {
       throw new YagiError("unsupported", "That is not a valid HTTP URL: begin it with http:// or https://");
@@ -99,11 +99,8 @@ export class HttpClient {
   /** From now until `signal` aborts, connections stay open for further requests. */
   keepConnections(signal: AbortSignal): void {
     if (this.#pool || signal.aborted) return;
-    const pool = this.#pool = new ConnectionPool();
-    signal.addEventListener("abort", () => {
-      this.#pool = undefined;
-      pool[Symbol.dispose]();
-    });
+    this.#pool = this.sharedPool ?? new ConnectionPool();
+    this.#pool.useUntil(signal);
   }
 
   /** Resolves a redirect's or a playlist's address. Only HTTP is followed, so a server cannot name a local file. */

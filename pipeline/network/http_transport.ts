@@ -4,6 +4,9 @@ import { Buffer } from "node:buffer";
 import http from "node:http";
 import { BlockList, isIP, type Socket } from "node:net";
 
+/** The next channel is often on the same server, and then needs no new connection. */
+const LINGER_MS = 2000;
+
 export interface HttpResponse {
   status: number;
   header(lowerCaseName: string): string | undefined;
@@ -121,9 +124,20 @@ async function newAgent(url: URL, proxy: string | undefined, keepAlive: boolean)
   return new Agent(options);
 }
 
-/** Keeps connections open for further requests, until it is disposed of. */
-export class ConnectionPool implements Disposable {
+/** Keeps connections open for further requests. */
+export class ConnectionPool {
   readonly #agents = new Map<string, Promise<http.Agent>>();
+  #users = 0;
+  #closeTimer: ReturnType<typeof setTimeout> | undefined;
+
+  /** They are closed soon after the last user's signal has aborted. */
+  useUntil(signal: AbortSignal): void {
+    this.#users++;
+    clearTimeout(this.#closeTimer);
+    signal.addEventListener("abort", () => {
+      if (--this.#users === 0) Deno.unrefTimer(this.#closeTimer = setTimeout(() => this.#close(), LINGER_MS));
+    });
+  }
 
   agentFor(url: URL, proxy: string | undefined): Promise<http.Agent> {
     const id = `${url.protocol} ${proxy}`;
@@ -131,7 +145,7 @@ export class ConnectionPool implements Disposable {
     return this.#agents.get(id)!;
   }
 
-  [Symbol.dispose](): void {
+  #close(): void {
     for (const agent of this.#agents.values()) agent.then((each) => each.destroy(), () => {});
     this.#agents.clear();
   }

@@ -29,7 +29,9 @@ async function startDelay(port) {
       let sending = Promise.resolve();
       const later = (send) => {
         const dueMs = Math.max(openAtMs, performance.now()) + ROUND_TRIP_MS / 2;
-        sending = sending.then(() => dueMs > performance.now() && sleep(dueMs - performance.now())).then(
+        sending = sending.then(() =>
+          dueMs > performance.now() && sleep(Math.max(0, dueMs - performance.now()))
+        ).then(
           send,
         );
       };

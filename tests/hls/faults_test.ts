@@ -13,12 +13,13 @@ async function cut(size) {
   const clip = await makeSource(folder.path, { size });
   const hls = "-c copy -f hls -hls_time 1";
   await ffmpeg(`-i ${clip} -map 0:v -map 0:a:0 ${hls} ${folder.path}/t.m3u8
-    -map 0:v ${hls} -hls_segment_type fmp4 ${folder.path}/f.m3u8`);
+    -map 0:v ${hls} -hls_segment_type fmp4 ${folder.path}/f.m3u8 -map 0:a:1 ${hls} ${folder.path}/a.m3u8`);
   const read = (name) => Deno.readFileSync(`${folder.path}/${name}`);
   const [video] = await framesOf(clip);
   return {
     segments: [0, 1, 2, 3].map((index) => read(`t${index}.ts`)),
     fragments: [0, 1, 2, 3].map((index) => read(`f${index}.m4s`)),
+    sound: read("a0.ts"),
     init: read("init.mp4"),
     pictures: (...indices) => indices.flatMap((index) => video.slice(RATE * index, RATE * (index + 1))),
   };
@@ -226,6 +227,20 @@ test("a language that is missing is left out, and the rest plays", async () => {
   const { pictures, sound, notices } = await receive(server.url);
   assert.deepEqual([pictures, sound.length], [SMALL.pictures(...ALL), 1]);
   assert.match(notices, /404.*\(de\) is left out/);
+});
+
+test("a live language that stops does not hold up the picture", async () => {
+  const main = inTurn(live([0]), live(ALL));
+  using server = serve((path) =>
+    path === "/main" ? main() : {
+      "/": `#EXT-X-MEDIA:TYPE=AUDIO,GROUP-ID="a",NAME="de",URI="de/"\n#EXT-X-STREAM-INF:AUDIO="a"\nmain`,
+      "/de/": live([0]),
+      "/de/0.ts": SMALL.sound,
+    }[path]
+  );
+  await using subscription = await quickTuners(UNPACED).subscribe({ kind: "url", url: server.url });
+  const [pictures] = await framesOf(await readBytes(subscription, concat(SMALL.segments.slice(0, 3)).length));
+  assert.deepEqual(pictures.slice(0, 2 * RATE), SMALL.pictures(0, 1));
 });
 
 test("a server's password, cookies and headers go to it alone", async () => {

@@ -20,9 +20,9 @@ async function serveForms() {
   return { folder, clip, names, nginx, [Symbol.asyncDispose]: () => stack.disposeAsync() };
 }
 
-async function record(url, path) {
+async function record(url, path, tuners) {
   const notices = [];
-  const options = { tuners: quickTuners(), onNotice: (notice) => notices.push(notice) };
+  const options = { tuners, onNotice: (notice) => notices.push(notice) };
   const [recording] = await startRecordings(
     { kind: "url", url },
     [{ target: { kind: "stream", path } }],
@@ -39,9 +39,10 @@ test("a recording of each form holds the source's frames", async (context) => {
   const [video, english, german] = await framesOf(clip);
   assert.equal(video.length, 4 * RATE);
   const expected = { languages: [video, english, german], radio: [english] };
+  const tuners = quickTuners();
   for (const name of names) {
     await context.test(name, async () => {
-      const path = await record(`${nginx.url}/${name}/index.m3u8`, `${folder}/${name}.ts`);
+      const path = await record(`${nginx.url}/${name}/index.m3u8`, `${folder}/${name}.ts`, tuners);
       assert.deepEqual(await framesOf(path), expected[name] ?? [video, english]);
     });
   }
@@ -52,7 +53,7 @@ test("a recording of each form holds the source's frames", async (context) => {
   });
   await context.test("one connection serves a stream, and a key is fetched once", () => {
     const of = (name) => nginx.requests().filter(({ path }) => path.startsWith(`/${name}/`));
-    assert.equal(new Set(of("ranges").map(({ connection }) => connection)).size, 1);
+    assert.equal(new Set(of("transport").map(({ connection }) => connection)).size, 1);
     assert.deepEqual(of("ranges").map(({ status }) => status), [200, 206, 206, 206, 206]);
     assert.equal(of("aes").filter(({ path }) => path.endsWith("/key")).length, 1);
   });

@@ -39,6 +39,12 @@ export interface HlsOptions {
   signal: AbortSignal;
 }
 
+/** While the first segment is on its way. A missing library is reported when the segment is read. */
+function preloadMp4(): void {
+  Promise.all([import("../../../ffi/ffmpeg/avformat.ts"), import("./remux/mp4_segments.ts")])
+    .then(([{ loadFormats }]) => loadFormats()).catch(() => {});
+}
+
 export class HlsReception {
   readonly #failed = new AbortController();
   readonly #signal: AbortSignal;
@@ -124,6 +130,7 @@ export class HlsReception {
     };
     this.#loaders = starts.map((start, index) => new RenditionLoader(context, { ...start, index }));
     this.#loading = this.#load(remuxer);
+    if (starts.some(({ segment }) => segment.init)) setTimeout(preloadMp4);
   }
 
   async #load(remuxer: SegmentRemuxer): Promise<void> {

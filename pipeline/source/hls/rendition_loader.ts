@@ -16,6 +16,8 @@ import type { VariantSwitch } from "./variant_switch.ts";
 const FIRST_RETRY_MS = 100;
 /** A live playlist with nothing new for this many target durations has stalled. */
 const STALL_TARGETS = 3;
+/** A live rendition is often one segment behind the video, as their playlists are not loaded together. */
+const MAX_LAG_TARGETS = 1.5;
 /** After this many lost segments in a row, another variant is tried. */
 const MAX_LOST_IN_A_ROW = 2;
 /** With less buffer than this, a segment is played as it comes. Until then it is held, and can be given up unseen. */
@@ -70,6 +72,8 @@ export class RenditionLoader {
   #hasRetried = false;
   #isGivenUp = false;
   #lostInARow = 0;
+  /** What the remuxer was told not to wait for, beyond `positionSeconds`. */
+  #skippedAheadSeconds = 0;
   /** The end of what has been written or skipped. Infinite after the last segment. */
   positionSeconds: number;
 
@@ -111,14 +115,15 @@ export class RenditionLoader {
     const { context } = this;
     await sleep(Math.max(0, this.#reloadAtMs - performance.now()), context.signal);
     await this.#reload();
-    if (!isStalled || nextStep(this.#playlist, this.#cursor, true) !== "wait") return;
+    if (nextStep(this.#playlist, this.#cursor, isStalled) !== "wait") return;
+    this.#keepUp();
+    if (!isStalled) return;
     context.onFault(
       this,
       new YagiError("network", `${context.name} lists nothing new: check the server`),
       "delay",
     );
     this.#progressAtMs = performance.now();
-    this.#keepUp();
     // The session may have ended, or this variant's encoder.
     this.#variants?.fail();
     await context.addresses.renew(this.#epoch);
@@ -126,9 +131,12 @@ export class RenditionLoader {
 
   /** The remuxer waits for every language, so one that has stopped must not hold up the others. */
   #keepUp(): void {
-    const durationSeconds = this.context.lagSecondsOf(this);
-    if (durationSeconds <= 0 || this.#playlist.hasEnded) return;
-    this.#skip(durationSeconds);
+    const durationSeconds = this.context.lagSecondsOf(this) - this.#skippedAheadSeconds;
+    const allowedSeconds = this.#skippedAheadSeconds ? 0 : MAX_LAG_TARGETS * this.#playlist.targetSeconds;
+    if (durationSeconds <= allowedSeconds || this.#playlist.hasEnded) return;
+    this.context.remuxer.skip(this.#index, { discontinuity: this.#discontinuity, durationSeconds });
+    this.#skippedAheadSeconds += durationSeconds;
+    this.#isAfterGap = true;
   }
 
   /** Loads the playlist of the variant that is wanted, and tries until the server answers. */
@@ -187,9 +195,11 @@ export class RenditionLoader {
         "segment",
       );
       this.#cursor = cursorAt(segment);
+      this.positionSeconds += this.#skippedAheadSeconds;
       this.#isAfterGap = true;
     }
     this.#isCounted = true;
+    this.#skippedAheadSeconds = 0;
     if (segment.isGap) this.#skip(segment.durationSeconds);
     else if (!await this.#tryToWrite(segment)) return;
     this.#cursor = cursorAfter(segment);

@@ -6,7 +6,7 @@ import { type DownloadProgress, VariantPolicy } from "./variant_policy.ts";
 
 const REVIEW_INTERVAL_MS = 200;
 /** A variant whose playlist or segments fail is passed over for this long. */
-const FAILED_SECONDS = 60;
+const FAILED_SECONDS = 30;
 /** A viewer starts with what a modest line carries, for a quick first picture. A recording starts with the best. */
 const ASSUMED_BITS_PER_SECOND = 5e6;
 

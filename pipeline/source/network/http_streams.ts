@@ -1,12 +1,14 @@
 import type { SubscribeOptions, Subscription } from "../../types/subscription.ts";
 import { HTTP_TIMEOUTS, type HttpTimeouts } from "./http_answer.ts";
 import { HttpClient, type HttpTarget } from "../../network/http_client.ts";
+import { ConnectionPool } from "../../network/http_transport.ts";
 import { HttpReception } from "./http_reception.ts";
 import { SharedStreams } from "./shared_streams.ts";
 
 /** The HTTP connections of one tuner manager. */
 export class HttpStreams {
   readonly #streams = new SharedStreams();
+  readonly #pool = new ConnectionPool();
   readonly #timeouts: HttpTimeouts;
 
   constructor(timeouts: Partial<HttpTimeouts> = {}) {
@@ -19,7 +21,7 @@ export class HttpStreams {
    * @throws {YagiError} if the first request fails, or brings no transport stream.
    */
   async subscribe(target: HttpTarget, options: SubscribeOptions = {}): Promise<Subscription> {
-    const client = new HttpClient(target);
+    const client = new HttpClient(target, this.#pool);
     return await this.#streams.subscribe(
       client.url.href,
       (notify, signal, preferences) => new HttpReception(client, this.#timeouts, notify, signal, preferences),
