@@ -121,6 +121,13 @@ async function resolveWord(word: string | undefined, configuration: Configuratio
     const viaServer = reception && satipSource({ url: word, ...reception }, configuration);
     if (viaServer) return viaServer;
   }
+  if (word && /^satip:/i.test(word)) {
+    const example = "satip://HOST/?freq=474&msys=dvbt&bw=8";
+    throw new YagiError(
+      "unsupported",
+      `That satip:// address has no valid tuning: write it as in ${example}`,
+    );
+  }
   if (word && /^[a-z][a-z\d+]*:\/\//i.test(word)) return plain({ kind: "url", url: word });
   const kind = word === undefined ? null : await kindOfPath(word);
   if (kind === "file" && /\.(pls|m3u8?)$/i.test(word!)) {

@@ -29,8 +29,7 @@ async function acquire(
   return await pool.acquire(source, user, signal);
 }
 
-/** The caller disposes of the stream and releases the tuner. @throws {YagiError} as `TunerManager.subscribe` does. */
-export async function acquireStream(
+async function firstStream(
   pool: TunerPool,
   network: NetworkBackend | undefined,
   source: TunerSource,
@@ -63,5 +62,29 @@ export async function acquireStream(
         for (const { adapter } of [info, ...siblings]) refusals.set(adapter, error);
       }
     }
+  }
+}
+
+/** The caller disposes of the stream and releases the tuner. @throws {YagiError} as `TunerManager.subscribe` does. */
+export async function acquireStream(
+  pool: TunerPool,
+  network: NetworkBackend | undefined,
+  source: TunerSource,
+  user: TunerUser,
+  options: LockOptions,
+): Promise<{ tuner: Tuner; stream: TunerStream }> {
+  try {
+    return await firstStream(pool, network, source, user, options);
+  } catch (error) {
+    const refused = network?.known(source).filter(({ adapter }) =>
+      user.refusals?.get(adapter)?.code === "busy"
+    );
+    if (!refused?.length || isBackground(user) || user.evicted || (error as YagiError).code !== "busy") {
+      throw error;
+    }
+    // A server lists a hybrid tuner once for each system, so one of our own idle sessions may be what has it.
+    for (const id of new Set(refused.map(({ network }) => network!.id))) await pool.closeIdleOf(id);
+    user.refusals = undefined;
+    return await firstStream(pool, network, source, user, options);
   }
 }

@@ -91,6 +91,17 @@ export class TunerPool {
     return this.#queue.run(() => isInUse(tuner) ? Promise.resolve() : this.#close(tuner));
   }
 
+  /** Closes those of a network device's tuners that nobody watches or records from. */
+  async closeIdleOf(deviceId: string): Promise<void> {
+    await this.#queue.run(async () => {
+      for (const tuner of this.#tuners.filter((each) => each.info.network?.id === deviceId && isIdle(each))) {
+        this.#evict(tuner);
+        await this.#close(tuner);
+      }
+    });
+    await Promise.all(this.#closing);
+  }
+
   /** A server keeps a tuner for a minute unless it is told. */
   async closeNetworkTuners(): Promise<void> {
     await this.#queue.run(() =>

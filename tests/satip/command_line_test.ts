@@ -17,7 +17,7 @@ async function twoServices(folder) {
   );
 }
 
-test("ffmpeg's SAT>IP client plays from the test server, and gets only the PIDs that it asks for", async () => {
+test("ffmpeg's SAT>IP client plays from the test server", async () => {
   using folder = scratchFolder();
   await using server = await startSatipServer({
     multiplexes: { 474: await twoServices(folder.path) },
@@ -90,7 +90,7 @@ test("a playlist's SAT>IP addresses share a tuner, choose their service by PID, 
   ]);
 
   await running.must("channel 2");
-  await running.untilLogged(/^Playing.*Radio/m);
+  await running.untilLogged(/^Playing.*\(mp2\)/m);
   assert.equal(server.requests.filter((line) => line.startsWith("SETUP")).length, 2, "one for each process");
   assert.equal(server.sessions.size, 1);
   running.child.kill("SIGTERM");

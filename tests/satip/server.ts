@@ -42,10 +42,13 @@ const DEFAULTS = {
   fritz: false,
   /** A FRITZ!WLAN Repeater: as `fritz`, and a session keeps its first frequency. */
   repeater: false,
-  /** minisatip: it takes a tuner at PLAY, says 404 if there is none, and 200 to OPTIONS for any session. */
+  /** minisatip: it takes a tuner at PLAY, says 404 if there is none, and 200 to OPTIONS for any session. It lists
+   * each tuner once for every system that it has. */
   minisatip: false,
   /** Inverto's firmware knows a session only without its leading zeros. */
   shortIds: false,
+  /** A refused query is named in the body. */
+  explains: true,
   closesConnections: false,
   /** As behind a firewall. */
   blocksUdp: false,
@@ -82,7 +85,8 @@ export async function startSatipServer(given = {}) {
     const family = query.get("msys").slice(0, 4).toUpperCase();
     const count = options.tuners.split(",").filter((kind) => kind.startsWith(family))
       .reduce((sum, kind) => sum + Number(kind.split("-")[1]), 0);
-    const used = [...sessions.values()].filter((other) => other !== stream && other.family === family);
+    const competes = (other) => options.minisatip ? other.family : other.family === family;
+    const used = [...sessions.values()].filter((other) => other !== stream && competes(other));
     if (used.length + options.taken >= count) return false;
     stream.family = family;
     return true;
@@ -141,7 +145,7 @@ export async function startSatipServer(given = {}) {
       return { headers: { Public: "OPTIONS, DESCRIBE, SETUP, PLAY, TEARDOWN" } };
     }
     const refusal = refusalOf(url.searchParams, options);
-    if (refusal) return refusal;
+    if (refusal) return options.explains ? refusal : { status: refusal.status };
     if (method === "SETUP" && !headers.session) return setUp(url.searchParams, headers, connection);
     if (!["SETUP", "PLAY", "TEARDOWN"].includes(method)) return { status: method === "DESCRIBE" ? 404 : 501 };
     if (!stream) return { status: 454 };

@@ -146,6 +146,22 @@ test("an unknown server that refuses pids=all, and then 32 PIDs, is asked for le
   assert.deepEqual(methods(world.server).filter((line) => !line.endsWith("200")), ["SETUP 403", "PLAY 503"]);
 });
 
+test("a refusal that names no cause is tried without pids=all, which is kept if the tuning was at fault", async () => {
+  await using world = await setUp({ explains: false, wholeMultiplex: false }, { explains: false });
+  assertWhole(await read(await world.subscribe(474, {}, { adapter: 100 }), 0x200, 8), 1);
+  const tuning = { ...dvbt(474), bandwidthHz: 3e6 };
+  await assert.rejects(world.subscribe(474, {}, { adapter: 200, tuning }), { code: "unsupported" });
+  await world.subscribe(482, {}, { adapter: 200 });
+  assert.match(world.servers[1].requests.findLast((line) => line.startsWith("SETUP")), /pids=all 200$/);
+});
+
+test("a hybrid tuner that is pre-tuned to one system is freed for a viewer of another", async () => {
+  await using world = await setUp({ minisatip: true, tuners: "DVBC-1,DVBT2-1" });
+  const tuning = { system: "DVBC/ANNEX_A", frequencyHz: 482e6, symbolRate: 6.9e6 };
+  await world.subscribe(482, { priority: "pretune" }, { tuning });
+  assertWhole(await read(await world.subscribe(474), 0x200, 8), 1);
+});
+
 for (const minisatip of [false, true]) {
   test(`tuners that other clients have are passed over${minisatip ? ", on minisatip" : ""}`, async () => {
     await using world = await setUp({ taken: 1, minisatip }, { tuners: "DVBT-1", minisatip });

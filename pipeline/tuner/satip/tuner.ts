@@ -144,6 +144,7 @@ export class SatipTuner implements Tuner {
     const { quirks } = this.server;
     const tuning = tuningQuery(plan, this.info.adapter, quirks);
     if (quirks.needsTeardownToRetune || this.#session?.isBroken) await this.#endSession();
+    let isGuessing = false;
     while (true) {
       const isNew = !this.#session;
       const pids = this.#wantedPids(plan);
@@ -156,7 +157,16 @@ export class SatipTuner implements Tuner {
         break;
       } catch (error) {
         // An old session may have been forgotten, or be tied to a tuner of another kind.
-        if (stop.aborted || (isNew && !this.#askForLess(error))) throw error;
+        if (stop.aborted) throw error;
+        // Not every server says that it is `pids=all` that it refuses.
+        const isUnexplained = error instanceof Refusal && error.about === "tuning";
+        if (isNew && isUnexplained && pids === "all" && !this.server.transport) {
+          quirks.givesWholeMultiplex = false;
+          isGuessing = true;
+        } else if (isNew && !this.#askForLess(error)) {
+          quirks.givesWholeMultiplex ||= isGuessing;
+          throw error;
+        }
         await this.#endSession();
       }
     }
