@@ -53,7 +53,8 @@ test("a recording of each form holds the source's frames", async (context) => {
   });
   await context.test("one connection serves a stream, and a key is fetched once", () => {
     const of = (name) => nginx.requests().filter(({ path }) => path.startsWith(`/${name}/`));
-    assert.equal(new Set(of("transport").map(({ connection }) => connection)).size, 1);
+    // The first form's playlist and segments. A later form borrows some of them.
+    assert.equal(new Set(of("transport").slice(0, 5).map(({ connection }) => connection)).size, 1);
     assert.deepEqual(of("ranges").map(({ status }) => status), [200, 206, 206, 206, 206]);
     assert.equal(of("aes").filter(({ path }) => path.endsWith("/key")).length, 1);
   });
