@@ -44,7 +44,7 @@ function proxyFor(url: URL): string | undefined {
 }
 
 /** Deno's own, the system's, and those in the files that the environment names. */
-async function certificateAuthorities(): Promise<string[]> {
+export async function certificateAuthorities(): Promise<string[]> {
   const { getCACertificates } = (await import("node:tls")).default;
   const paths = [Deno.env.get("SSL_CERT_FILE"), Deno.env.get("DENO_CERT")];
   const files = await Promise.all(paths.map((path) => path ? Deno.readTextFile(path).catch(() => "") : ""));

@@ -24,8 +24,6 @@ const STATUSES: Record<number, string> = {
 export interface RtspClientOptions extends RtspHandlers {
   /** For connecting, and for each answer. */
   timeoutMs?: number;
-  /** For the first URL's server, if the URL has none. */
-  credentials?: Credentials;
 }
 
 export interface RtspResponse extends RtspAnswer {
@@ -62,7 +60,7 @@ export class RtspClient implements Disposable {
   constructor(url: URL, private readonly options: RtspClientOptions = {}) {
     this.name = rtspNameOf(url);
     this.#server = url;
-    this.#credentials = credentialsOf(url) ?? options.credentials;
+    this.#credentials = credentialsOf(url);
   }
 
   /**

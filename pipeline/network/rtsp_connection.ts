@@ -27,7 +27,8 @@ async function openSocket(url: URL): Promise<Socket> {
   const address = { host: url.hostname.replace(/^\[|\]$/g, ""), port: portOf(url) };
   if (url.protocol !== "rtsps:") return connectTcp(address);
   const servername = isIP(address.host) ? undefined : address.host;
-  return (await import("node:tls")).connect({ ...address, servername });
+  const ca = await (await import("./http_transport.ts")).certificateAuthorities();
+  return (await import("node:tls")).connect({ ...address, servername, ca });
 }
 
 export class RtspConnection implements Disposable {
