@@ -142,7 +142,7 @@ export async function watch(
           startLimit.defer(() => clearTimeout(timer));
         }
         if (!what) say("There are no channels yet: the screen asks where to look for them");
-        const starting = what ? television.show(what) : osd.wake().then(() => osd.show("setup"));
+        const starting = what ? television.show(what) : osd.wake().then(() => osd.show("sources"));
         starting.then(() => {
           startLimit.dispose();
           if (!outerStop) stop.stopAfter(seconds);

@@ -52,7 +52,8 @@ export async function resolveChannel(
     const channel = await recallChannel(configuration.state_dir, channels) ??
       channels.inListOrder().find(({ hidden }) => !hidden) ?? channels.at(0);
     if (channel) return channel;
-    const remedy = `make one with "yagi scan COUNTRY", name one with --channels, or try "yagi demo"`;
+    const remedy = `add a playlist with "yagi playlists add URL", use a tuner with "yagi scan COUNTRY" ` +
+      `or "yagi scan hdhomerun", name a list with --channels, or try "yagi demo"`;
     throw new YagiError(
       "unknown-channel",
       `There is no channel list at ${configuration.channels}: ${remedy}`,

@@ -5,6 +5,7 @@ import type { Core } from "../core/core.ts";
 import { type Command, command, type RunOptions } from "./registry.ts";
 import { CommandError, type ScanResult } from "./results.ts";
 import type { Arguments } from "./schemas.ts";
+import { sourceCommands } from "./source_commands.ts";
 
 export interface ViewerHooks {
   /** A viewer gives up its tuner here. */
@@ -13,11 +14,28 @@ export interface ViewerHooks {
   beforeDelete?: (path: string) => Promise<unknown>;
 }
 
-async function candidatesFor(args: Arguments<"scan">): Promise<Candidate[]> {
+async function candidatesFor(
+  args: Extract<Arguments<"scan">, { table: string } | { country: string }>,
+): Promise<Candidate[]> {
   if ("table" in args) {
     return (await import("../channels/scan/initial_table.ts")).initialCandidates(args.table);
   }
   return (await import("../channels/scan/band_plans.ts")).bandPlan(args.country, args.reception);
+}
+
+async function takeLineup(core: Core, device: string, { signal, onEvent }: RunOptions): Promise<ScanResult> {
+  const { addDeviceLineup } = await import("../core/device_lineup.ts");
+  onEvent?.({ code: "scan-started" });
+  try {
+    const added = await addDeviceLineup(core.configuration, device, {
+      signal,
+      onProgress: ({ percent, found }) => onEvent?.({ code: "lineup-progress", percent, found }),
+    });
+    return { outcome: "saved", ...added };
+  } catch (error) {
+    if (signal?.aborted) return { outcome: "stopped" };
+    throw error;
+  }
 }
 
 async function scan(
@@ -26,10 +44,12 @@ async function scan(
   args: Arguments<"scan">,
   { signal, onEvent }: RunOptions,
 ): Promise<ScanResult> {
+  if (!("table" in args || "country" in args)) return takeLineup(core, args.device, { signal, onEvent });
   const candidates = await candidatesFor(args);
   onEvent?.({ code: "scan-started" });
   const { channels, isNewList, failure } = await core.scan(candidates, {
     signal,
+    server: args.device,
     beforeTuning: hooks.beforeScan,
     onProgress: (progress) => onEvent?.({ code: "scan-progress", progress }),
   });
@@ -62,6 +82,7 @@ async function deleteRecording(core: Core, hooks: ViewerHooks, wanted: string): 
 
 export function coreCommands(core: Core, hooks: ViewerHooks = {}): Command[] {
   return [
+    ...sourceCommands(core),
     command("release", "core", "leave idle tuners to other programs for a while", async () => ({
       tuners: await core.tuners.yieldIdleTuners(),
     })),

@@ -2,6 +2,8 @@
 import type { ErrorCode } from "../../pipeline/base/errors.ts";
 import { toYagiError } from "../../pipeline/base/to_yagi_error.ts";
 import type { ScanProgress } from "../../pipeline/scan/scan_multiplexes.ts";
+import type { ProtocolName } from "../../pipeline/tuner/backend.ts";
+import type { DeliverySystem } from "../../pipeline/types/tuning.ts";
 import { UsageError } from "../base/usage_error.ts";
 import type { ListReport } from "../channels/lists/lineup_service.ts";
 import type { GuideReport } from "../guide/xmltv/guide_feeds.ts";
@@ -83,6 +85,24 @@ export interface PlaylistReply {
   firstChannel?: number;
 }
 
+/** A SAT>IP server or an HDHomeRun. */
+export interface DeviceReport {
+  id: string;
+  protocol: ProtocolName;
+  name: string;
+  /** For the command "tuner". */
+  address: string;
+  tuners: number;
+  systems: DeliverySystem[];
+}
+
+export interface SourcesResult {
+  localTuners: number;
+  devices: DeviceReport[];
+  /** The paths of playlists, on USB sticks and in the settings folder. */
+  files: string[];
+}
+
 /** The results that a front end reads. The others are only passed on. */
 interface Results {
   timer: TimerReply;
@@ -90,11 +110,16 @@ interface Results {
   scan: ScanResult;
   playlist: PlaylistReply;
   playlists: PlaylistReply;
+  sources: SourcesResult;
+  tuner: { device: DeviceReport };
 }
 
 export type Result<Name extends CommandName> = Name extends keyof Results ? Results[Name] : object | void;
 
 /** What a long command reports to its caller while it runs. */
 export type CommandEvent =
+  | { code: "device-found"; device: DeviceReport }
   | { code: "scan-started" }
+  /** An HDHomeRun is scanning by itself. */
+  | { code: "lineup-progress"; percent: number; found: number }
   | { code: "scan-progress"; progress: ScanProgress };

@@ -16,6 +16,7 @@ export const PAGE_NAMES = [
   "settings",
   "signal",
   "setup",
+  "sources",
 ] as const;
 export type PageName = typeof PAGE_NAMES[number];
 
@@ -93,13 +94,17 @@ export const SCHEMAS = {
     v.strictObject({ action: v.literal("series"), channel: v.nullable(integer), title: v.string() }),
     v.strictObject({ action: v.literal("remove"), id: integer }),
   ]),
+  /** `device` is the id of the only network tuner to use. */
   scan: v.union([
     v.strictObject({
       country: v.pipe(v.string(), v.regex(/^[A-Z]{2}$/)),
       reception: v.picklist(["terrestrial", "cable"]),
+      device: v.optional(text),
     }),
     /** The path or the name of a tuning table. */
-    v.strictObject({ table: text }),
+    v.strictObject({ table: text, device: v.optional(text) }),
+    /** The own line-up of an HDHomeRun. */
+    v.strictObject({ device: text }),
   ]),
   playlists: nothing,
   /** A location is a URL or a path or, for a list that is in use, its id. */
@@ -110,6 +115,8 @@ export const SCHEMAS = {
   favourite: channelMark,
   hide: channelMark,
   move: v.strictObject({ channel: chosenChannel, to: between(1, HIGHEST_NUMBER) }),
+  sources: v.strictObject({ network: v.optional(v.boolean()) }),
+  tuner: v.strictObject({ address: text }),
   delete: v.strictObject({ path: text }),
 };
 

@@ -35,8 +35,10 @@ test("a remote goes from nothing through the scan to watching, sets a timer in t
     folder.path,
     `${SCREEN}; ${REMOTE}
     TZ=Europe/Helsinki yagi --kiosk ${SOUND} 2>log & kiosk=$!
-    see '"page":"Country","selected":"Finland"' 200; shot country 1900 1060 ${BACKDROP[1]}; press ok
-    see '"selected":"Aerial"'; press ok; see '"page":"Finding channels"'
+    see '"page":"Sources","selected":"Aerial","notice":null' 200; shot country 1900 1060 ${
+      BACKDROP[1]
+    }; press ok
+    see '"page":"Country","selected":"Finland"'; press ok; see '"page":"Finding channels"'
     see '"state":"play"' 1200; sleep 2; shot banner; witness 2.1
     press ok down ok; see '"page":"Guide","selected":"Tom & <b>Jerry</b>"'; shot guide 960 900 ${PANEL[1]}
     press ok down; see '"selected":"Record"'; press ok; see '"recordings":\\["'; sleep 9

@@ -149,6 +149,7 @@ export function makeOsdBench(recordings = "/nonexistent", commands = []) {
     command("show", "viewer", "", ({ page }) => osd.show(page)),
     ...timerCommands(context),
     ...coreCommands(television.core),
+    command("sources", "core", "", () => ({ localTuners: 1, devices: [], files: [] })),
     ...commands,
   ]);
   const run = (call, options) => registry.run(call, options);

@@ -99,6 +99,7 @@ test("arrows, OK and back alone reach every page and every everyday command", as
       "Sound",
       "Subtitles",
       "Signal",
+      "Sources",
       "Country",
       "Reception",
     ]
@@ -188,7 +189,10 @@ test("the scan page follows the scan command, which Back stops", async () => {
     asked.push(args.reception);
     await Promise.resolve();
     onEvent({ code: "scan-started" });
-    onEvent({ code: "scan-progress", progress: { outcome: { services: [{ name: "One" }] } } });
+    onEvent({
+      code: "scan-progress",
+      progress: { tuning: { frequencyHz: 474e6 }, outcome: { services: [{ name: "One" }] } },
+    });
     const { promise, resolve } = Promise.withResolvers();
     finish = resolve;
     signal.addEventListener("abort", () => resolve({ outcome: "stopped" }));

@@ -2,6 +2,7 @@
 import { ScanPage } from "../../appliance/ui/osd/pages/scan_page.ts";
 import { SignalPage } from "../../appliance/ui/osd/pages/signal_page.ts";
 import { Times } from "../../appliance/ui/osd/times.ts";
+import { command } from "../../appliance/commands/registry.ts";
 import { YagiError } from "../../mod.ts";
 import { mustRun, scratchFolder } from "../support/programs.ts";
 import { makeOsdBench, MARKUP, paint } from "./osd_bench.ts";
@@ -32,6 +33,41 @@ const alone = {
   redraw() {},
 };
 
+const DEVICES = [
+  {
+    id: "1050A0BC",
+    protocol: "hdhomerun",
+    name: "HDHomeRun CONNECT 1050A0BC",
+    tuners: 2,
+    systems: ["DVBT2", "DVBC/ANNEX_A"],
+  },
+  { id: "uuid:1", protocol: "satip", name: "FRITZ!Box 6591 Cable", tuners: 4, systems: ["DVBC/ANNEX_A"] },
+].map((device, index) => ({ ...device, address: `http://192.0.2.${20 + index}/` }));
+/** A first start in a home that has `devices`. */
+const firstStart = (devices, sequence, typed, then) => async () => {
+  const files = devices.length ? ["/media/STICK/Free TV.m3u"] : [];
+  using bench = makeOsdBench(undefined, [
+    command("sources", "core", "", (_, { onEvent }) => {
+      devices.forEach((device) => onEvent?.({ code: "device-found", device }));
+      return { localTuners: 0, devices, files };
+    }),
+    command("tuner", "core", "", () => ({ device: devices[0] })),
+    command("playlist", "core", "", () => {
+      throw new YagiError(
+        "network",
+        "http://tv.example/get.php answers 404 Not Found: check the URL and the server",
+      );
+    }),
+  ]);
+  Object.assign(bench.television, { current: null, channels: () => Promise.resolve([]) });
+  await bench.osd.show("sources");
+  await bench.press(sequence);
+  if (typed) bench.osd.type(typed);
+  if (then) await bench.press(then);
+  await new Promise((resolve) => setTimeout(resolve));
+  return bench.osd.layers().slice(0, 1);
+};
+
 /** Each sets the bench up, or returns the layers itself. */
 export const SCENES = {
   "banner": (bench) => bench.tune(2),
@@ -57,6 +93,16 @@ export const SCENES = {
   "sound": keys("audio"),
   "subtitle-menu": keys("subtitles down"),
   "settings": keys("ok up ok"),
+  "sources": firstStart(DEVICES, "down"),
+  "no-sources": firstStart([], "down up"),
+  "network-tuner": firstStart(DEVICES, "ok"),
+  "tuner-address": firstStart([], "down ok ok 1 7 8 down"),
+  "playlist-address": firstStart(
+    [],
+    "ok",
+    `http://tv.example/get.php?username=${"Someone".repeat(6)}&type=m3u`,
+    "ok",
+  ),
   "country": keys("ok up ok up ok right right"),
   "reception": keys("ok up ok up ok ok"),
   "satellite": keys("ok up ok up ok ok up ok"),

@@ -121,7 +121,9 @@ export class Osd implements Disposable {
     const top = this.#pages.at(-1);
     if (!top || this.#pageNames.get(top) !== name) return context.open(page);
     page.close?.();
-    context.close("all");
+    // At the first start there is nothing behind the choice of a source.
+    const isFirstStart = !context.television.current && this.#pageNames.get(this.#pages[0]) === "sources";
+    if (!isFirstStart || this.#pages.length > 1) context.close(isFirstStart ? undefined : "all");
   }
 
   setStandby(inStandby: boolean): void {

@@ -113,9 +113,11 @@ export const SYNTAX: Partial<Record<CommandName, Syntax>> = {
     },
   },
   scan: {
-    usage: "COUNTRY [cable]|TABLE",
+    usage: "COUNTRY [cable]|TABLE|hdhomerun ID",
     expected: "a country's code, such as FI, or a tuning table",
     parse(text: string): object {
+      const device = /^hdhomerun\s+(\S+)$/i.exec(text)?.[1];
+      if (device) return { device: device.toUpperCase() };
       const [, country, cable] = /^([a-z]{2})(\s+cable)?$/i.exec(text) ?? [];
       if (!country) return { table: text };
       return { country: country.toUpperCase(), reception: cable ? "cable" : "terrestrial" };
@@ -143,5 +145,6 @@ export const SYNTAX: Partial<Record<CommandName, Syntax>> = {
       return to ? { channel, to: Number(to) } : null;
     },
   },
+  tuner: { usage: "ADDRESS", expected: "a host, host:port or URL", parse: (address) => ({ address }) },
   delete: { usage: "PATH", expected: "a recording's path", parse: (path) => ({ path }) },
 };

@@ -100,13 +100,13 @@ export class AddressPage implements Page {
   draw(painter: Painter): void {
     const width = COLUMNS * KEY_WIDTH;
     painter.cover();
-    painter.panel(SAFE, COLOURS.panel);
+    painter.panel({ ...SAFE, height: 900 });
     drawHeader(painter, SAFE, this.title, this.context.times.clock());
     this.#keyboard.draw(painter, LEFT, SAFE.y + 150, !this.#trying);
     const text = this.#trying
       ? "Trying the address. Press Back to stop."
       : this.#failure || this.options.hint;
-    painter.paragraph(text, { x: LEFT + 3, y: SAFE.y + 690, width, height: 240 }, {
+    painter.paragraph(text, { x: LEFT + 3, y: SAFE.y + 690, width, height: 190 }, {
       size: SIZES.body,
       colour: this.notice ? COLOURS.accent : COLOURS.quiet,
     });

@@ -17,5 +17,6 @@ export const PAGES: Record<PageName, (context: OsdContext) => Promise<Page>> = {
   subtitles: async (context) => (await import("./menu_pages.ts")).subtitlesPage(context),
   settings: async (context) => (await import("./menu_pages.ts")).settingsPage(context),
   signal: async (context) => new (await import("./signal_page.ts")).SignalPage(context),
+  sources: async (context) => (await import("./sources_page.ts")).SourcesPage.open(context),
   setup: async (context) => (await import("./setup_pages.ts")).countryPage(context),
 };

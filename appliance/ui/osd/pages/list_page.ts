@@ -120,6 +120,15 @@ export class ListPage implements Page {
     return this.#row?.label ?? "";
   }
 
+  /** Of the chosen row. */
+  get index(): number {
+    return this.#index;
+  }
+
+  set index(index: number) {
+    this.#index = index;
+  }
+
   get #shownRows(): number {
     return this.options.tall ? 8 : 11;
   }

@@ -94,6 +94,7 @@ export function settingsPage(context: OsdContext): Page {
       adjust: (step) => execute({ name: "delay", args: { changeMs: Math.sign(step) * DELAY_STEP_MS } }),
     },
     { label: "Signal", choose: () => execute({ name: "show", args: { page: "signal" } }) },
+    { label: "Add a source", choose: () => execute({ name: "show", args: { page: "sources" } }) },
     { label: "Find channels", choose: () => execute({ name: "show", args: { page: "setup" } }) },
   ];
   return new ListPage(context, { title: "Settings", rows });

@@ -15,8 +15,9 @@ export class ScanPage implements Page {
   readonly area = EVERYWHERE;
   readonly #stopped = new AbortController();
   readonly #names: string[] = [];
-  #progress: ScanProgress | null = null;
+  #progress = { share: 0, where: "", found: 0 };
   #failure = "";
+  #isOpen = true;
 
   constructor(private readonly context: OsdContext) {}
 
@@ -28,6 +29,7 @@ export class ScanPage implements Page {
       signal: page.#stopped.signal,
       onEvent(event: CommandEvent): void {
         if (event.code === "scan-progress") return page.onProgress(event.progress);
+        if (event.code === "lineup-progress") return page.#onLineupProgress(event);
         context.open(page);
         scan.then((result) => page.#onEnd(result), (error) => page.#onFailure(error));
         started.resolve();
@@ -38,13 +40,14 @@ export class ScanPage implements Page {
   }
 
   get selected(): string {
-    return this.#failure || `${this.#names.length} found`;
+    return this.#failure || `${this.#progress.found} found`;
   }
 
   #onEnd(result: ScanResult): void {
     if (result.outcome === "saved") return leaveForChannel(this.context, result.firstChannel);
     this.#resumePlaying();
-    this.context.close("all");
+    // With nothing to watch, the viewer needs the choices again.
+    if (this.#isOpen) this.context.close(this.context.television.current ? "all" : undefined);
   }
 
   #onFailure(error: unknown): void {
@@ -58,10 +61,20 @@ export class ScanPage implements Page {
   }
 
   onProgress(progress: ScanProgress): void {
-    this.#progress = progress;
     if (typeof progress.outcome === "object") {
       this.#names.push(...progress.outcome.services.flatMap(({ name }) => name ?? []));
     }
+    const { finished, total, tuning } = progress;
+    this.#progress = {
+      share: finished / total,
+      where: megahertz(tuning.frequencyHz),
+      found: this.#names.length,
+    };
+    this.context.redraw();
+  }
+
+  #onLineupProgress({ percent, found }: { percent: number; found: number }): void {
+    this.#progress = { share: percent / 100, where: "The tuner is scanning", found };
     this.context.redraw();
   }
 
@@ -84,8 +97,8 @@ export class ScanPage implements Page {
     if (this.#failure) {
       painter.paragraph(this.#failure, { ...column, y: 400, height: 300 }, { ...centred, size: SIZES.body });
     } else {
-      painter.bar({ ...column, y: 410, height: 16 }, progress ? progress.finished / progress.total : 0);
-      painter.text(progress ? megahertz(progress.tuning.frequencyHz) : "", column.x, 470, {
+      painter.bar({ ...column, y: 410, height: 16 }, progress.share);
+      painter.text(progress.where, column.x, 470, {
         colour: COLOURS.quiet,
       });
       painter.text(this.selected, column.x + column.width, 470, { bold: true, align: "right" });
@@ -104,6 +117,7 @@ export class ScanPage implements Page {
   }
 
   close(): void {
+    this.#isOpen = false;
     this.#stopped.abort();
   }
 }

@@ -1,5 +1,7 @@
-// The first start: where the viewer lives, and how television gets there.
-import { countriesByName } from "../../../channels/scan/band_plans.ts";
+// The steps before a scan: where the viewer lives, and how television gets there.
+import { type DeliverySystem, isSatellite } from "../../../../pipeline/types/tuning.ts";
+import type { DeviceReport } from "../../../commands/results.ts";
+import { countriesByName, type Reception } from "../../../channels/scan/band_plans.ts";
 import { installedTables } from "../../../channels/scan/initial_table.ts";
 import type { OsdContext, Page } from "../page.ts";
 import { ListPage, type Row } from "./list_page.ts";
@@ -9,6 +11,24 @@ import { ScanPage } from "./scan_page.ts";
 const COMMONEST_SATELLITE = "Astra-19.2E";
 /** Unicode has codes for unions and for testing too. */
 const NOT_COUNTRIES = ["EU", "EZ", "UN", "QO", "XA", "XB"];
+
+export interface Way {
+  label: string;
+  /** Left out for satellite, which needs a table and no country. */
+  reception?: Reception;
+  includes(system: DeliverySystem): boolean;
+}
+
+const isCable = (system: DeliverySystem): boolean => /^(DVBC|ISDBC)/.test(system);
+export const WAYS: Way[] = [
+  {
+    label: "Aerial",
+    reception: "terrestrial",
+    includes: (system) => !isCable(system) && !isSatellite(system),
+  },
+  { label: "Cable", reception: "cable", includes: isCable },
+  { label: "Satellite", includes: isSatellite },
+];
 
 /** From the box's time zone, or else its language. */
 function likelyCountry(codes: string[]): string | undefined {
@@ -37,11 +57,11 @@ function step(
   });
 }
 
-async function satellitePage(context: OsdContext): Promise<Page> {
+async function satellitePage(context: OsdContext, device?: string): Promise<Page> {
   const tables = (await installedTables()).filter(({ kind }) => kind === "dvb-s");
   const rows = tables.map(({ name, path }): Row => ({
     label: name.replace(/[-_]/g, " "),
-    choose: () => ScanPage.start(context, { table: path }),
+    choose: () => ScanPage.start(context, { table: path, device }),
   }));
   const text = rows.length
     ? "A dish behind a switch or on a rotor needs a few lines in the settings file."
@@ -63,25 +83,51 @@ function receptionPage(context: OsdContext, country: string): Page {
     "Reception",
     "How does television reach you?",
     "Yagi then looks for channels. That takes a few minutes.",
-    [
-      { label: "Aerial", choose: () => ScanPage.start(context, { country, reception: "terrestrial" }) },
-      { label: "Cable", choose: () => ScanPage.start(context, { country, reception: "cable" }) },
-      { label: "Satellite", choose: async () => context.open(await satellitePage(context)) },
-    ],
+    WAYS.map(({ label, reception }) => ({
+      label,
+      choose: async () =>
+        reception
+          ? ScanPage.start(context, { country, reception })
+          : context.open(await satellitePage(context)),
+    })),
   );
 }
 
-export function countryPage(context: OsdContext): Page {
+export function countryPage(
+  context: OsdContext,
+  onChosen: (country: string) => unknown = (country) => context.open(receptionPage(context, country)),
+): Page {
   const english = new Intl.DisplayNames("en", { type: "region" });
   const codes = [...new Set(countriesByName().values())].filter((code) => !NOT_COUNTRIES.includes(code));
   const countries = codes.map((code) => ({ code, label: english.of(code) ?? code }))
     .sort((a, b) => a.label.localeCompare(b.label, "en"));
   const rows = countries.map(({ code, label }) => ({
     label,
-    choose: () => context.open(receptionPage(context, code)),
+    choose: () => onChosen(code),
   }));
   const likely = likelyCountry(codes);
-  const heading = context.channels.length ? "Where do you live?" : "Welcome. Where do you live?";
+  const heading = "Where do you live?";
   const text = "Each country uses its own frequencies. Left and right go through the list a page at a time.";
   return step(context, "Country", heading, text, rows, countries.findIndex(({ code }) => code === likely));
+}
+
+/** The one question that is left before a scan. `device` is the id of the only network tuner to scan with. */
+export async function wayPage(context: OsdContext, { reception }: Way, device?: string): Promise<Page> {
+  if (!reception) return await satellitePage(context, device);
+  return countryPage(context, (country) => ScanPage.start(context, { country, reception, device }));
+}
+
+export function devicePage(context: OsdContext, { id, name, protocol, systems }: DeviceReport): Page {
+  const rows = WAYS.filter((way) => systems.some(way.includes)).map((way): Row => ({
+    label: way.label,
+    value: "Scan",
+    choose: async () => context.open(await wayPage(context, way, id)),
+  }));
+  const scanText = "A scan takes a few minutes, and replaces the channels of the last one.";
+  if (protocol !== "hdhomerun") {
+    return step(context, "Network tuner", `What is connected to ${name}?`, scanText, rows);
+  }
+  const own = { label: "Use its channels", choose: () => ScanPage.start(context, { device: id }) };
+  const text = `The channels that it has found by itself are ready at once. ${rows.length ? scanText : ""}`;
+  return step(context, "Network tuner", name, text, [own, ...rows]);
 }
