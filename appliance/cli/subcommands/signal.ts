@@ -61,9 +61,15 @@ function untilSettled(lockWaitMs: number): (readings: Readings) => boolean {
   };
 }
 
-function jsonEntry({ adapter, ...abilities }: FrontendInfo, reading: SignalReading | null): object {
+function jsonEntry({ adapter, network, ...abilities }: FrontendInfo, reading: SignalReading | null): object {
   const unknown = { locked: false, strengthDbm: null, strengthPercent: null, cnrDb: null, ber: null };
-  return { adapter, ...unknown, ...reading, ...abilities };
+  return {
+    adapter,
+    ...unknown,
+    ...reading,
+    ...abilities,
+    ...network && { kind: network.protocol, id: network.id },
+  };
 }
 
 async function tuneTo(
