@@ -5,6 +5,7 @@ import { HLS_TARGET } from "./hls_target.ts";
 import { recordingTargets } from "./recording_targets.ts";
 import { SATIP_TARGETS } from "./satip_targets.ts";
 import { RTSP_TARGETS } from "./rtsp_targets.ts";
+import { remuxTargets } from "./remux_targets.ts";
 import { streamSeeds } from "./seeds.ts";
 import { streamTargets } from "./stream_targets.ts";
 import { takeApart } from "./streams.ts";
@@ -25,6 +26,7 @@ export default function targets(scratch) {
     ...textTargets(),
     ...guideTargets(seeds),
     ...SUBTITLE_TARGETS,
+    ...remuxTargets(scratch),
     ...HDHOMERUN_TARGETS,
     hls: HLS_TARGET,
     ...SATIP_TARGETS,

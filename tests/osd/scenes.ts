@@ -133,6 +133,9 @@ export const SCENES = {
       },
     }),
   "radio": (bench) => (bench.television.service = { streams: [] }, bench.tune(9)),
+  "radio-title": (
+    bench,
+  ) => (bench.television.service = { streams: [], title: "Björk - <Jóga> ".repeat(9) }, bench.tune(9)),
   "no-signal": fails("no-signal"),
   "scrambled": fails("scrambled", 10),
   "other-failure": fails("unreadable-source"),
