@@ -239,7 +239,10 @@ test("the frames of a fragment are what ffmpeg puts in a transport stream", asyn
   );
   const bytes = Deno.readFileSync(path);
   const moofAt = indexOf(bytes, "moof") - 4;
-  const { tracks, frames } = readFragment(bytes.subarray(0, moofAt), bytes.subarray(moofAt));
+  const tracks = [];
+  const frames = [
+    ...readFragment(bytes.subarray(0, moofAt), bytes.subarray(moofAt), (found) => tracks.push(...found)),
+  ];
   assert.deepEqual(tracks.map(({ codec }) => codec), ["h264", "aac"]);
   const [video, audio] = [0, 1].map((id) =>
     concat(...frames.filter(({ trackId }) => trackId === id).map(({ data }) => data))

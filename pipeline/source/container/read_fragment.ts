@@ -35,23 +35,27 @@ function audioReframer({ codec, parameters: { extradata } }: ContainerTrack): Re
 }
 
 /**
- * `init` is the initialization section. The frames are in the order of the file.
+ * `init` is the initialization section. `onTracks` is called first. The frames are in the order of the file, and are
+ * read one at a time, so that the caller can pause in a large fragment.
  *
  * @throws {YagiError} if either part is damaged, or the content is encrypted.
  */
-export function readFragment(
+export function* readFragment(
   init: Uint8Array,
   fragment: Uint8Array,
-): { tracks: FragmentTrack[]; frames: FragmentFrame[] } {
+  onTracks: (tracks: FragmentTrack[]) => void,
+): Generator<FragmentFrame> {
   using reader = new ContainerReader(MP4, bytesInput(joinBytes([init, fragment])), { readsAhead: false });
   const reframers = reader.tracks.map(audioReframer);
-  const frames: FragmentFrame[] = [];
+  onTracks(reader.tracks.map(({ index, kind, codec, language, parameters }) => (
+    { id: index, kind, codec, language, channels: parameters.channels ?? 0 }
+  )));
   let totalBytes = 0;
   for (let packet; (packet = reader.read());) {
     const { track: { index }, bytes, ptsTicks: pts, dtsTicks: dts, durationTicks: duration, keyframe } =
       packet;
     const data = reframers[index]?.(bytes, keyframe) ?? bytes;
-    frames.push({ trackId: index, data, pts, dts, duration, keyframe });
+    yield { trackId: index, data, pts, dts, duration, keyframe };
     // Samples may overlap, so that a small fragment could stand for any amount.
     totalBytes += data.length;
     if (totalBytes > MAX_GROWTH * (init.length + fragment.length)) {
@@ -61,11 +65,7 @@ export function readFragment(
       );
     }
   }
-  if (frames.length === 0 && reader.damagedPackets > 0) {
+  if (totalBytes === 0 && reader.damagedPackets > 0) {
     throw new YagiError("unreadable-source", "The MP4 fragment is damaged or cut short");
   }
-  const tracks = reader.tracks.map(({ index, kind, codec, language, parameters }) => (
-    { id: index, kind, codec, language, channels: parameters.channels ?? 0 }
-  ));
-  return { tracks, frames };
 }

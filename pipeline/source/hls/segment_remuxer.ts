@@ -159,11 +159,11 @@ export class SegmentRemuxer {
       if (input.open?.form !== form) this.#closeReader(input);
       input.open ??= { form, reader: await openSegmentReader(form, input.queue, init) };
       input.isReading = !isWhole;
-      input.open.reader.push(head);
+      await this.#run(input.open.reader.push(head));
       return input.open.reader;
     };
     for await (const slice of this.#slicesOf(bytes)) {
-      if (reader) reader.push(slice);
+      if (reader) await this.#run(reader.push(slice));
       else {
         head = joinBytes([head, slice]);
         reader = await openReader(false);
@@ -175,7 +175,7 @@ export class SegmentRemuxer {
     if (head.length === 0) {
       throw new YagiError("unreadable-source", "The HLS stream has an empty segment: check the server");
     }
-    (reader ?? await openReader(true))!.endSegment();
+    await this.#run((reader ?? await openReader(true))!.endSegment());
   }
 
   async #writeSubtitles(queue: CueQueue, { discontinuity }: SegmentInfo, bytes: SegmentBytes): Promise<void> {
@@ -210,6 +210,10 @@ export class SegmentRemuxer {
         yield chunk.subarray(at, at + SLICE_BYTES);
       }
     }
+  }
+
+  async #run(steps: Iterable<void> | void): Promise<void> {
+    for (const _ of steps ?? []) await this.#takeTurns();
   }
 
   async #takeTurns(): Promise<void> {

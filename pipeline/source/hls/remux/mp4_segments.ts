@@ -2,7 +2,7 @@ import { YagiError } from "../../../base/errors.ts";
 import { joinBytes, viewOf } from "../../../transport/bytes.ts";
 import { TICKS_PER_SECOND } from "../../../transport/coded_frame.ts";
 import { canMux, framePrefixOf } from "../../../transport/mux/transport_muxer.ts";
-import { readFragment } from "../../container/read_fragment.ts";
+import { type FragmentTrack, readFragment } from "../../container/read_fragment.ts";
 import type { SegmentReader, SegmentSink, SegmentTrack } from "./segment_reader.ts";
 
 /** Each track may have fragments of its own, a whole segment long. */
@@ -30,17 +30,17 @@ export class Mp4Segments implements SegmentReader {
     this.#init = init;
   }
 
-  push(bytes: Uint8Array): void {
+  *push(bytes: Uint8Array): Generator<void> {
     this.#chunks.push(bytes);
     this.#heldBytes += bytes.length;
     if (this.#heldBytes > MAX_FRAGMENT_BYTES) {
       throw damaged(`with a fragment of over ${MAX_FRAGMENT_BYTES / 2 ** 20} MiB`);
     }
-    if (this.#heldBytes >= this.#wantedBytes) this.#readBoxes(false);
+    if (this.#heldBytes >= this.#wantedBytes) yield* this.#readBoxes(false);
   }
 
-  endSegment(): void {
-    this.#readBoxes(true);
+  *endSegment(): Generator<void> {
+    yield* this.#readBoxes(true);
     if (this.#heldBytes >= BOX_HEADER_BYTES) throw damaged("that is cut short");
     this.flush();
   }
@@ -55,8 +55,9 @@ export class Mp4Segments implements SegmentReader {
     this.#wantedBytes = wantedBytes;
   }
 
-  #readBoxes(atEnd: boolean): void {
+  *#readBoxes(atEnd: boolean): Generator<void> {
     const bytes = joinBytes(this.#chunks);
+    yield;
     const view = viewOf(bytes);
     // The whole fragments lie from `start` to `end`, and one that lacks its data begins at `open`.
     let [start, end, open, at, size] = [-1, -1, -1, 0, 0];
@@ -77,30 +78,33 @@ export class Mp4Segments implements SegmentReader {
     }
     const keptFrom = open < 0 ? at : open;
     this.#hold(bytes.subarray(keptFrom), at + size - keptFrom);
-    if (start >= 0) this.#readFragments(bytes.subarray(start, end));
+    if (start >= 0) yield* this.#readFragments(bytes.subarray(start, end));
   }
 
-  #readFragments(bytes: Uint8Array): void {
-    if (!this.#init) throw damaged("but no initialisation section");
-    const { tracks, frames } = readFragment(this.#init, bytes);
+  #declare(tracks: readonly FragmentTrack[]): void {
     const declaration = JSON.stringify(tracks);
-    if (declaration !== this.#declaration) {
-      this.#tracks = new Map();
-      for (const { id, kind, codec, language, channels } of tracks) {
-        if (kind !== "video" && kind !== "audio") continue;
-        if (canMux(codec)) this.#tracks.set(id, { kind, codec, language, channels });
-        else if (kind === "video" || tracks.length === 1) {
-          throw new YagiError(
-            "unsupported",
-            `The HLS stream is coded in ${codec}, which Yagi does not play from HLS`,
-          );
-        }
+    if (declaration === this.#declaration) return;
+    this.#tracks = new Map();
+    for (const { id, kind, codec, language, channels } of tracks) {
+      if (kind !== "video" && kind !== "audio") continue;
+      if (canMux(codec)) this.#tracks.set(id, { kind, codec, language, channels });
+      else if (kind === "video" || tracks.length === 1) {
+        throw new YagiError(
+          "unsupported",
+          `The HLS stream is coded in ${codec}, which Yagi does not play from HLS`,
+        );
       }
-      this.#declaration = declaration;
-      this.sink.onTracks([...this.#tracks.values()], MAX_SKEW_TICKS);
     }
+    this.#declaration = declaration;
+    this.sink.onTracks([...this.#tracks.values()], MAX_SKEW_TICKS);
+  }
+
+  *#readFragments(bytes: Uint8Array): Generator<void> {
+    if (!this.#init) throw damaged("but no initialisation section");
+    const frames = readFragment(this.#init, bytes, (tracks) => this.#declare(tracks));
     for (const { trackId, data, pts, dts, duration, keyframe } of frames) {
       const track = this.#tracks.get(trackId);
+      yield;
       if (!track) continue;
       const prefix = framePrefixOf(track.codec, data);
       this.sink.onFrame(track, {

@@ -22,8 +22,9 @@ export interface SegmentSink {
 
 /** Reads segments that follow on from one another. Its methods throw a YagiError for one that it cannot read. */
 export interface SegmentReader {
-  push(bytes: Uint8Array): void;
-  endSegment(): void;
+  /** What takes long is returned as steps, all of which the caller must take. */
+  push(bytes: Uint8Array): Iterable<void> | void;
+  endSegment(): Iterable<void> | void;
   /** No segment will follow on, so it hands over what it has held back. */
   flush(): void;
 }
