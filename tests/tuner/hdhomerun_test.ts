@@ -315,5 +315,9 @@ test("yagi scan hdhomerun saves the line-up, which then records with no address 
   ], { env });
   assert.equal(recorded.code, 0, recorded.stderr);
   assert.ok((await Deno.stat(`${folder.path}/out.ts`)).size > 10_000);
+  const meter = await yagi(["signal", "Seven", "--json", "--duration", "0.1"], { env });
+  assert.match(meter.stdout, /"strengthPercent": ?83/, meter.stderr);
+  await Deno.remove(`${folder.path}/network-tuners.json`);
+  assert.match((await yagi(["signal", "Seven"], { env })).stderr, /network tuner 1050A0BC is not known/);
   await eventually(() => server.inUse() === 0);
 });

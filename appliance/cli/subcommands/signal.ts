@@ -80,13 +80,14 @@ async function tuneTo(
 ): Promise<TunerSubscription> {
   const channel = await resolveChannel(word, configuration);
   const { name, tuning } = channel;
-  if (!tuning) {
-    throw new YagiError("unsupported", `"${name}" comes over the network: name a channel of a tuner`);
-  }
   const { source } = sourceOfChannel(channel, configuration);
   const { adapter } = configuration;
-  const own = { kind: "tuner", tuning, adapter, setup: tunerSetupOf(configuration) } as const;
-  return await defaultTuners.subscribe(source.kind === "tuner" ? source : own, {
+  const own = tuning && { kind: "tuner", tuning, adapter, setup: tunerSetupOf(configuration) } as const;
+  const tuned = source.kind === "tuner" ? source : own;
+  if (!tuned) {
+    throw new YagiError("unsupported", `"${name}" comes over the network: name a channel of a tuner`);
+  }
+  return await defaultTuners.subscribe(tuned, {
     signal,
     onNotice,
     waitForLock: false,

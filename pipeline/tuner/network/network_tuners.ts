@@ -98,7 +98,12 @@ export class NetworkTuners implements NetworkBackend {
   }
 
   refusal(wanted: Wanted): YagiError | undefined {
-    const silent = this.#entriesFor(wanted).find(({ device }) => !device);
+    const entries = this.#entriesFor(wanted);
+    if (wanted.server !== undefined && !entries.length) {
+      const remedy = "check that it is on, and put its address in network_tuners in the settings";
+      return new YagiError("network", `The network tuner ${wanted.server} is not known: ${remedy}`);
+    }
+    const silent = entries.find(({ device }) => !device);
     if (!silent) return;
     const where = URL.parse(silent.named.address)?.host || silent.named.address;
     return new YagiError(
