@@ -4,6 +4,7 @@ import { codesOf, keyMeanings } from "../../appliance/ui/input/key_meanings.ts";
 import { KeySource } from "../../appliance/ui/input/key_source.ts";
 import { dispatchTyped } from "../../appliance/ui/input/keyboard.ts";
 import { command } from "../../appliance/commands/registry.ts";
+import { startDesktop } from "../output/x_desktop.ts";
 import { startSatipServer } from "../satip/server.ts";
 import { makeClip } from "../support/clips.ts";
 import { loopbackAddress, startHdHomeRun } from "../support/hdhomerun_server.ts";
@@ -74,6 +75,23 @@ test("with no tuner, a playlist's address is typed with the arrows, corrected, a
   assert.deepEqual([typed, notice], [`${failed.typed}A.m3u`, null]);
   await box.press("up right ok");
   assert.equal((await box.plays()).name, "Harbour");
+});
+
+test("plain yagi in a window asks for a source, and takes an address from the keyboard", async () => {
+  using folder = scratchFolder();
+  await using stream = await broadcastOverHttp(await clipIn(folder), SECONDS);
+  const path = `${folder.path}/q`;
+  await Deno.writeTextFile(path, `#EXTM3U\n#EXTINF:-1,Harbour\n${stream.url}/live\n`);
+  await using desktop = await startDesktop();
+  await using running = await startYagi(folder.path, [], desktop.env, ["--audio-device", "none"]);
+  await running.until(({ screen }) => screen.page === "Sources");
+  await desktop.window("Yagi");
+  await desktop.xdotool("key Return");
+  await running.until(({ screen }) => screen.page === "Playlist address");
+  // Elsewhere q quits, and Backspace goes back.
+  await desktop.xdotool(`type ${path}x`);
+  await desktop.xdotool("key BackSpace Return");
+  await running.until(({ state, channel }) => state === "play" && channel.name === "Harbour");
 });
 
 test("a playlist file appears while the page is open, and a bad one leads back to the choice", async () => {
