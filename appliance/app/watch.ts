@@ -3,13 +3,13 @@ import type { PlayerOptions } from "../../mod.ts";
 import { printJson, say } from "../base/terminal.ts";
 import { parseSeconds } from "../base/values.ts";
 import { checkWritable, writeOutput } from "../base/files.ts";
-import type { ResolvedSource } from "../channels/resolve_source.ts";
+import { resolveChannel, type ResolvedSource, sourceOfChannel } from "../channels/resolve_source.ts";
 import type { Configuration } from "../settings/load_settings.ts";
 import { StopSignal } from "../base/stop_signal.ts";
 import { Core, type CoreOptions } from "../core/core.ts";
 import { Commentary, summarise } from "./commentary.ts";
 import { connectControls, type Controls } from "./controls.ts";
-import { YagiError } from "../../pipeline/base/errors.ts";
+import { ChannelListError, YagiError } from "../../pipeline/base/errors.ts";
 import { Television } from "../viewer/television.ts";
 
 /** A stream that stalls before it starts still ends, this long after `--duration` would have. */
@@ -142,7 +142,19 @@ export async function watch(
           startLimit.defer(() => clearTimeout(timer));
         }
         if (!what) say("There are no channels yet: the screen asks where to look for them");
-        const starting = what ? television.show(what) : osd.wake().then(() => osd.show("sources"));
+        // Only its answer tells that an address is a playlist, as a stream must not be opened just to look.
+        const showAsList = async (error: unknown): Promise<void> => {
+          if (!(error instanceof ChannelListError) || what?.source.kind !== "url" || what.channel) {
+            throw error;
+          }
+          configuration.sourceList = what.source.url;
+          await core.reloadChannels();
+          const channel = await resolveChannel(undefined, configuration, await core.channels());
+          await television.show(what = sourceOfChannel(channel, configuration));
+        };
+        const starting = what
+          ? television.show(what).catch(showAsList)
+          : osd.wake().then(() => osd.show("sources"));
         starting.then(() => {
           startLimit.dispose();
           if (!outerStop) stop.stopAfter(seconds);

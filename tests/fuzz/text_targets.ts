@@ -2,6 +2,9 @@
 import { findChannel, suggestChannel } from "../../appliance/channels/find_channel.ts";
 import { listsLocalMedia, parseMediaM3u } from "../../appliance/channels/media_m3u.ts";
 import { parseChannels } from "../../appliance/channels/parse_channels.ts";
+import { ByteStore } from "../../appliance/channels/table/byte_store.ts";
+import { readList as readListInPieces } from "../../appliance/channels/table/read_list.ts";
+import { runNow } from "../../appliance/base/steps.ts";
 import { formatChannels, LIST_FORMATS } from "../../appliance/channels/write_channels.ts";
 import { OPTIONS } from "../../appliance/base/options.ts";
 import { parseCommandLine } from "../../appliance/cli/parse_command_line.ts";
@@ -49,6 +52,15 @@ function readList(bytes, random) {
   const { channels } = list;
   assertNumbersAreFinite(channels);
   assert.equal(new Set(channels.map(({ number }) => number)).size, channels.length, "numbers are distinct");
+  using source = new ByteStore();
+  source.append(bytes);
+  const read = (previous) =>
+    runNow(readListInPieces(source, { name: "list", isFetched: false, previous })).table;
+  const first = read();
+  const ids = (table) => channels.map((_, row) => table.idOf(row));
+  assert.equal(first.length, channels.length, "it is the same list when it is read in pieces");
+  assert.equal(new Set(ids(first)).size, channels.length, "ids are distinct");
+  assert.deepEqual(ids(read(first)), ids(first), "each channel is recognised in the same list");
   const { name, number } = random.pick(channels);
   assert.equal(findChannel(channels, String(number)).number, number, "a channel is found by its number");
   suggestChannel(channels, name.slice(1, 40));

@@ -67,7 +67,7 @@ export class UserStore {
 
   /** Trouble is logged, and gives empty data: television goes on without its favourites. */
   async read(): Promise<UserData> {
-    const data = await this.#read().catch((error) => this.warn(error.message));
+    const data = await this.#read().catch((error) => void this.warn(error.message));
     if (data === null) this.warn(`${this.path} is damaged: favourites and added playlists are not used`);
     return data ?? emptyUserData();
   }

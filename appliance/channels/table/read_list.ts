@@ -48,14 +48,16 @@ export interface ReadOptions {
 
 const [LINE_FEED, SPACE] = [0x0a, 0x20];
 
-/** Counts the lines that begin an entry without parsing them, which is fifty times as quick. It may count too few. */
+/** Counts the lines that begin an entry without parsing them. It counts too few in UTF-16, or if lines are indented. */
 function* countEntries(source: ByteStore, format: Format): Steps<number> {
   const begins = Array.from(
     { length: 256 },
     (_, byte) => byte > SPACE && (format === "dvbv5" ? /\[/ : /\w/).test(String.fromCharCode(byte)),
   );
-  let count = 0;
+  let [count, isAtLineStart] = [0, true];
   for (const chunk of source.chunks(8 * CHUNK_BYTES)) {
+    if (isAtLineStart && begins[chunk[0]]) count++;
+    isAtLineStart = chunk.at(-1) === LINE_FEED;
     for (let at = chunk.indexOf(LINE_FEED); at >= 0; at = chunk.indexOf(LINE_FEED, at + 1)) {
       if (begins[chunk[at + 1]]) count++;
     }

@@ -1,9 +1,8 @@
-import { ChannelListError } from "../../../pipeline/base/errors.ts";
 import type { Options } from "../../base/options.ts";
 import { say } from "../../base/terminal.ts";
 import { UsageError } from "../../base/usage_error.ts";
 import { withRecentLog } from "../../base/recent_log.ts";
-import { type ResolvedSource, resolveSource } from "../../channels/resolve_source.ts";
+import { resolveSource } from "../../channels/resolve_source.ts";
 import { loadSettings } from "../../settings/load_settings.ts";
 
 export async function playCommand(words: string[], options: Options): Promise<void> {
@@ -25,25 +24,14 @@ export async function playCommand(words: string[], options: Options): Promise<vo
   const settings = watchSettings(options, configuration);
   const isFirstStart = !words.length &&
     await (await import("../../app/first_start.ts")).canAskOnScreen(configuration);
-  const [word] = words;
   const isList = words.length === 1 &&
-    await (await import("../../channels/source_list.ts")).isChannelList(word, configuration);
-  const firstOfList = (): Promise<ResolvedSource> => {
-    configuration.sourceList = word;
-    return resolveSource([], configuration, options.service);
-  };
-  const what = isFirstStart
-    ? null
-    : await (isList ? firstOfList() : resolveSource(words, configuration, options.service));
+    await (await import("../../channels/source_list.ts")).isChannelList(words[0], configuration);
+  if (isList) configuration.sourceList = words[0];
+  const what = isFirstStart ? null : await resolveSource(isList ? [] : words, configuration, options.service);
   if (what?.source.kind === "file") {
     const { playlistAt } = await import("../../channels/media_playlist.ts");
     const once = { loops: false, imageSeconds: configuration.image_seconds, warn: say };
     what.playlist = await playlistAt(what.source.path, once) ?? undefined;
   }
-  await withRecentLog(configuration.state_dir, () =>
-    watch(what, settings).catch(async (error) => {
-      // Only its answer can tell that an address is a playlist, and a stream must not be opened just to look.
-      if (!(error instanceof ChannelListError) || what?.channel || what?.source.kind !== "url") throw error;
-      await watch(await firstOfList(), settings);
-    }));
+  await withRecentLog(configuration.state_dir, () => watch(what, settings));
 }
