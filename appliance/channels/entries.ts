@@ -1,7 +1,7 @@
 // What the readers of all formats share: lines in, entries out, and the numbering of those entries.
 import { forEachIndex, runNow, type Steps } from "../base/steps.ts";
 import type { Channel, ChannelList } from "./channel.ts";
-import { HashIndex } from "./table/hash_index.ts";
+import { allocate, HashIndex } from "./table/hash_index.ts";
 
 export const MAX_LINE_CHARACTERS = 8192;
 /** An #EXTINF line may hold a whole logo. */
@@ -88,7 +88,7 @@ export function withoutUndefined<T extends object>(record: T): T {
  */
 export function* numbersFor(given: Uint32Array): Steps<Uint32Array<ArrayBuffer>> {
   using owners = yield* HashIndex.of(given);
-  const numbers = new Uint32Array(given.length);
+  const numbers = allocate(given.length);
   let highest = given.length;
   yield* forEachIndex(given.length, (at) => highest = Math.max(highest, given[at]));
   yield* forEachIndex(given.length, (at) => {

@@ -4,7 +4,7 @@ import { forEachIndex, runNow, type Steps } from "../base/steps.ts";
 import { type Channel, LIST_CREDENTIALS } from "./channel.ts";
 import { ChannelTable } from "./table/channel_table.ts";
 import { FLAGS, keyOf, type LookupKey } from "./table/columns.ts";
-import { release } from "./table/hash_index.ts";
+import { allocate, release } from "./table/hash_index.ts";
 
 /** A lookup gives no more than this, however many channels share a name. */
 const MAX_FOUND = 2000;
@@ -26,7 +26,7 @@ export interface ChannelMarks {
 /** The positions of `numbers` in ascending order. A radix sort, since it can be paused. */
 function* sortedPositions(numbers: Uint32Array): Steps<Uint32Array> {
   const { length } = numbers;
-  let order = new Uint32Array(length);
+  let order = allocate(length);
   let isSorted = true;
   yield* forEachIndex(length, (at) => {
     order[at] = at;
@@ -34,10 +34,10 @@ function* sortedPositions(numbers: Uint32Array): Steps<Uint32Array> {
   });
   for (let shift = 0; !isSorted && shift < 32; shift += RADIX_BITS) {
     const digitOf = (position: number): number => numbers[position] >>> shift & 2 ** RADIX_BITS - 1;
-    const starts = new Uint32Array(2 ** RADIX_BITS + 1);
+    const starts = allocate(2 ** RADIX_BITS + 1);
     yield* forEachIndex(length, (at) => starts[digitOf(at) + 1]++);
     for (let digit = 1; digit < starts.length; digit++) starts[digit] += starts[digit - 1];
-    const [from, to] = [order, new Uint32Array(length)];
+    const [from, to] = [order, allocate(length)];
     yield* forEachIndex(length, (at) => to[starts[digitOf(from[at])]++] = from[at]);
     release(from);
     order = to;

@@ -96,7 +96,7 @@ test("lists have thousands of their own, through a scan, growth and a removal", 
 
   await lists.remove(lists.find(`${server.url}/two`));
   assert.equal(listed(await startLists(folder.path)), "1 Air, 2001 A, 2002 B*");
-  assert.equal([...Deno.readDirSync(`${folder.path}/lists`)].length, 3);
+  assert.equal([...Deno.readDirSync(`${folder.path}/lists`)].length, 2);
   await assert.rejects(lists.remove(lists.find("main")), { code: "unsupported" });
   await assert.rejects(lists.add(`${server.url}/missing`), /404/);
   assert.equal((await startLists(folder.path)).sources.length, 2);

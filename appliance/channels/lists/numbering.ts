@@ -2,6 +2,7 @@
 import { forEachIndex, type Steps } from "../../base/steps.ts";
 import { type LineupPart, positionOfId } from "../lineup.ts";
 import type { ChannelTable } from "../table/channel_table.ts";
+import { allocate } from "../table/hash_index.ts";
 import type { Blocks, UserData } from "./user_store.ts";
 
 const BLOCK_NUMBERS = 1000;
@@ -85,7 +86,7 @@ export function* numberLists(
   user: Pick<UserData, "blocks" | "numbers">,
 ): Steps<Uint32Array> {
   const places = yield* placeBlocks(lists, user.blocks);
-  const numbers = new Uint32Array(lists.reduce((sum, { table }) => sum + (table?.length ?? 0), 0));
+  const numbers = allocate(lists.reduce((sum, { table }) => sum + (table?.length ?? 0), 0));
   const parts: LineupPart[] = [];
   let position = 0;
   for (const [at, { id, table }] of lists.entries()) {

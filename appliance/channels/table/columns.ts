@@ -1,7 +1,7 @@
 // What stays in memory of each channel: a few numbers, most of them hashes by which it is looked up or recognised.
 import { foldName } from "../../../pipeline/transport/text.ts";
 import type { Channel } from "../channel.ts";
-import { hashOf } from "./hash_index.ts";
+import { allocate, hashOf } from "./hash_index.ts";
 
 export const LOOKUP_KEYS = [
   "name",
@@ -33,7 +33,7 @@ export const FLAGS = { scrambled: 1, tuned: 2 };
 
 /** Pages that are never written take no memory, so `capacity` may be generous. */
 export function makeColumns(capacity: number): Columns {
-  return Object.fromEntries(COLUMN_NAMES.map((name) => [name, new Uint32Array(capacity)])) as Columns;
+  return Object.fromEntries(COLUMN_NAMES.map((name) => [name, allocate(capacity)])) as Columns;
 }
 
 /** `foldName`, with a short cut for the names that need little folding. */

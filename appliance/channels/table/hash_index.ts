@@ -1,4 +1,4 @@
-// Hashes, and an index from a hash to rows that costs about 12 bytes a row. A `Map` would cost five times that.
+// Hashes, and an index from a hash to rows that costs 6 to 10 bytes a row. A `Map` would cost five times that.
 import { forEachIndex, type Steps } from "../../base/steps.ts";
 
 const FNV_OFFSET = 0x811c9dc5;
@@ -19,9 +19,22 @@ export function combine(first: number, second: number): number {
   return Math.imul(mixed ^ mixed >>> 13, FNV_PRIME) >>> 0 || 1;
 }
 
-/** Frees the arrays now. The collector is slow to notice memory outside its heap. */
+/** Shorter arrays are not worth pages of their own. */
+const MIN_MAPPED_LENGTH = 2 ** 16;
+
+/**
+ * Zeros. V8 maps a resizable buffer itself, so its pages take no memory until they are written, and go back to the
+ * system when it is released. With malloc, neither is sure.
+ */
+export function allocate(length: number): Uint32Array<ArrayBuffer> {
+  if (length < MIN_MAPPED_LENGTH) return new Uint32Array(length);
+  const maxByteLength = length * Uint32Array.BYTES_PER_ELEMENT;
+  return new Uint32Array(new ArrayBuffer(maxByteLength, { maxByteLength }), 0, length);
+}
+
+/** Frees arrays of `allocate` now. The collector is slow to notice memory outside its heap. */
 export function release(...arrays: Uint32Array<ArrayBuffer>[]): void {
-  for (const { buffer } of arrays) buffer.transfer(0);
+  for (const { buffer } of arrays) if (buffer.resizable) buffer.resize(0);
 }
 
 /** Finds the rows that have a key. The key 0 stands for none. */
@@ -30,14 +43,11 @@ export class HashIndex implements Disposable {
   readonly #slots: Uint32Array<ArrayBuffer>;
   /** The next row of the same key, plus 1. */
   readonly #next: Uint32Array<ArrayBuffer>;
-  readonly #shift: number;
 
   /** It is empty until rows are added. */
   constructor(private readonly keys: Uint32Array) {
-    const bits = Math.ceil(Math.log2(keys.length * 1.5 + 2));
-    this.#slots = new Uint32Array(2 ** bits);
-    this.#next = new Uint32Array(keys.length);
-    this.#shift = 32 - bits;
+    this.#slots = allocate(Math.ceil(keys.length * 1.4) + 1);
+    this.#next = allocate(keys.length);
   }
 
   static *of(keys: Uint32Array): Steps<HashIndex> {
@@ -48,8 +58,8 @@ export class HashIndex implements Disposable {
 
   #slotOf(key: number): number {
     const slots = this.#slots;
-    let slot = Math.imul(key, GOLDEN_RATIO) >>> this.#shift;
-    while (slots[slot] && this.keys[slots[slot] - 1] !== key) slot = slot + 1 & slots.length - 1;
+    let slot = Math.floor((Math.imul(key, GOLDEN_RATIO) >>> 0) / 2 ** 32 * slots.length);
+    while (slots[slot] && this.keys[slots[slot] - 1] !== key) slot = (slot + 1) % slots.length;
     return slot;
   }
 

@@ -6,6 +6,7 @@ import { COLUMN_NAMES, type ColumnName, type Columns, makeColumns } from "./colu
 
 const FORMAT_VERSION = 1;
 const LENGTH_BYTES = 4;
+const READ_BYTES = 2 ** 18;
 
 export interface ListFacts {
   /** The attributes of #EXTM3U. */
@@ -87,9 +88,17 @@ export function* openList(bytes: ByteStore): Steps<StoredList | null> {
     if (version !== FORMAT_VERSION) return null;
     if (columnsAt + trailer.columns.length * columnBytes !== end - textBytes) return null;
     const columns = makeColumns(rows);
+    const part = new Uint8Array(Math.min(columnBytes, READ_BYTES));
     for (const [at, name] of trailer.columns.entries()) {
-      bytes.readInto(columnsAt + at * columnBytes, new Uint8Array(columns[name].buffer));
-      yield;
+      // A file cannot be read straight into a resizable buffer.
+      const target = new Uint8Array(columns[name].buffer);
+      for (let done = 0; done < columnBytes; done += part.length) {
+        target.set(
+          bytes.readInto(columnsAt + at * columnBytes + done, part.subarray(0, columnBytes - done)),
+          done,
+        );
+        yield;
+      }
     }
     const table = tableOf(bytes, columns, length);
     table.read(0);

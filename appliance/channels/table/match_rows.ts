@@ -2,7 +2,7 @@
 import { forEachIndex, type Steps } from "../../base/steps.ts";
 import type { ChannelTable } from "./channel_table.ts";
 import type { ColumnName, Columns } from "./columns.ts";
-import { combine, HashIndex, release } from "./hash_index.ts";
+import { allocate, combine, HashIndex, release } from "./hash_index.ts";
 
 /** How many channels that have left a list are remembered, in case they come back. The latest to leave stay. */
 export const MAX_DEPARTED = 200_000;
@@ -28,23 +28,27 @@ const RULES: { same: ColumnName[]; onlyIfUnique?: true }[] = [
 const REMEMBERED: ColumnName[] = ["address", "name", "stem", "tvgId", "group", "number", "idHigh", "idLow"];
 
 /** For each new row its old one plus 1, or 0; and for each old row whether it has been found. */
-function* pairRows(old: Columns, fresh: Columns, length: number): Steps<[Uint32Array, Uint8Array]> {
+function* pairRows(
+  old: Columns,
+  fresh: Columns,
+  length: number,
+): Steps<[Uint32Array<ArrayBuffer>, Uint8Array]> {
   const oldLength = old.number.length;
-  const [partners, isFound] = [new Uint32Array(length), new Uint8Array(oldLength)];
+  const [partners, isFound] = [allocate(length), new Uint8Array(oldLength)];
   let pairs = 0;
   for (const { same, onlyIfUnique } of RULES) {
     if (pairs === Math.min(length, oldLength)) break;
     const [before, after] = [old, fresh].map((columns) => same.map((name) => columns[name]));
     const keyAt = (columns: Uint32Array[], row: number): number =>
       columns[0][row] && columns.reduce((key, column) => combine(key, column[row]), 0);
-    const keys = new Uint32Array(oldLength);
+    const keys = allocate(oldLength);
     yield* forEachIndex(oldLength, (row) => {
       if (onlyIfUnique || !isFound[row]) keys[row] = keyAt(before, row);
     });
     using index = yield* HashIndex.of(keys);
     using rivals = onlyIfUnique ? yield* HashIndex.of(after[0].subarray(0, length)) : null;
     // By the first row of a key: the last one that has been paired, plus 1.
-    const cursors = new Uint32Array(oldLength);
+    const cursors = allocate(oldLength);
     yield* forEachIndex(length, (row) => {
       const first = partners[row] ? -1 : index.first(keyAt(after, row));
       if (first < 0) return;
@@ -66,7 +70,7 @@ function* pairRows(old: Columns, fresh: Columns, length: number): Steps<[Uint32A
 function* giveIds(columns: Columns, rows: number): Steps {
   const { idHigh, idLow, name, address, stem, group } = columns;
   using index = yield* HashIndex.of(idLow.subarray(0, rows));
-  const twins = new Uint32Array(rows);
+  const twins = allocate(rows);
   yield* forEachIndex(rows, (row) => {
     if (idLow[row]) return;
     const wanted = combine(name[row], address[row]);
@@ -113,6 +117,7 @@ export function* identifyRows(
       columns.idLow[row] = old.idLow[partners[row] - 1];
     });
     if (keepsNumbers) yield* keepNumbers(old, columns, partners);
+    release(partners);
     yield* forEachIndex(isFound.length, (row) => {
       if (isFound[row] || rows === length + MAX_DEPARTED) return;
       for (const name of REMEMBERED) columns[name][rows] = old[name][row];

@@ -9,7 +9,7 @@ import { type Format, MAX_ENTRIES, READERS, recognise, TOO_MANY_ENTRIES } from "
 import { ByteStore } from "./byte_store.ts";
 import type { ChannelTable } from "./channel_table.ts";
 import { describeRow, makeColumns } from "./columns.ts";
-import { combine, hashOf, release } from "./hash_index.ts";
+import { allocate, combine, hashOf, release } from "./hash_index.ts";
 import { finishList, type ListFacts, type StoredList } from "./list_file.ts";
 import { identifyRows, MAX_DEPARTED } from "./match_rows.ts";
 
@@ -139,7 +139,7 @@ export function* readList(source: ByteStore, options: ReadOptions): Steps<Stored
   const records = owned.use(new ByteStore(folder));
   const capacity = Math.min(MAX_ENTRIES, source.size);
   const columns = makeColumns(capacity + Math.min(MAX_DEPARTED, previous?.columns.number.length ?? 0));
-  const wantedNumbers = new Uint32Array(capacity);
+  const wantedNumbers = allocate(capacity);
   const encoder = new TextEncoder();
   const scratch = new Uint8Array(CHUNK_BYTES);
   let header: ListFacts["header"];
