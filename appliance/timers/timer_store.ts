@@ -61,6 +61,8 @@ export class TimerStore {
       if (action === "write") Deno.mkdirSync(this.folder, { recursive: true });
       const database = new DatabaseSync(this.path);
       try {
+        // A channel's address may hold a password. Some file systems have no modes.
+        if (action === "write") await Deno.chmod(this.path, 0o600).catch(() => {});
         database.exec(`PRAGMA busy_timeout = ${BUSY_TIMEOUT_MS}; PRAGMA foreign_keys = ON`);
         database.exec(action === "write" ? "BEGIN IMMEDIATE" : "BEGIN");
         const result = work(database);

@@ -123,6 +123,7 @@ test("yagi URL watches a playlist, whose refresh interrupts neither the picture 
   assert.equal((await must("channel +")).channel.name, "C");
   for (const key of [..."5000001", "ok"]) await must(`key ${key}`);
   await until(({ channel }) => channel.name === "Renamed");
+  assert.equal(Deno.statSync(`${folder.path}/timers.sqlite`).mode & 0o77, 0);
   await must("quit");
   assert.doesNotMatch(await running.log, /token/);
 });

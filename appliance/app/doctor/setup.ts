@@ -3,6 +3,7 @@ import { YagiError } from "../../../pipeline/base/errors.ts";
 import type { Channel } from "../../channels/channel.ts";
 import { isHttpUrl } from "../../base/files.ts";
 import { lineupOf } from "../../channels/lineup.ts";
+import { hasPlaylists } from "../../channels/playlist_locations.ts";
 import { loadChannels } from "../../channels/load_channels.ts";
 import type { Options } from "../../base/options.ts";
 import { configFolder } from "../../base/folders.ts";
@@ -59,6 +60,9 @@ async function readChannels(configuration: Configuration, needed: boolean): Prom
     : configuration.channels;
   const finding = await examine(subject, faultIf(needed), async () => {
     if (!isFetched && !await exists(configuration.channels)) {
+      if (await hasPlaylists(configuration)) {
+        return { status: "ok", summary: 'not there, but there are playlists: see "yagi playlists"' };
+      }
       return { status: faultIf(needed), summary: "not there", remedy: 'make it with "yagi scan COUNTRY"' };
     }
     const details: string[] = [];
@@ -78,7 +82,8 @@ export async function readSetup(options: Options): Promise<Setup> {
   const startsOnChannel = !source || !(source.includes("://") || await exists(source));
   const [channels, ofChannels] = await readChannels(configuration, startsOnChannel);
   const findings = [ofSettings, ofChannels];
-  if (source && startsOnChannel) {
+  // A channel of a playlist is not looked for, as that might mean a download.
+  if (source && startsOnChannel && !await hasPlaylists(configuration)) {
     findings.push(
       await examine("source", "fault", async () => {
         const { number, name } = await resolveChannel(source, configuration, lineupOf(channels));
@@ -90,7 +95,8 @@ export async function readSetup(options: Options): Promise<Setup> {
     const { source } = sourceOfChannel(each, configuration);
     return source.kind === "tuner" && source.server === undefined;
   });
-  const tuner = startsOnChannel && tunerChannels.length === channels.length;
+  const tuner = startsOnChannel && tunerChannels.length === channels.length &&
+    !await hasPlaylists(configuration);
   // A desktop has the card, and gives a window instead.
   const onDesktop = Boolean(Deno.env.get("WAYLAND_DISPLAY") || Deno.env.get("DISPLAY"));
   const needs = {

@@ -1,4 +1,5 @@
 // Reads a list of any format into a table, a piece at a time.
+import { releaseFreedMemory } from "../../../ffi/heap.ts";
 import { YagiError } from "../../../pipeline/base/errors.ts";
 import { isHttpUrl } from "../../base/files.ts";
 import { forEachIndex, type Steps } from "../../base/steps.ts";
@@ -21,6 +22,8 @@ const MAX_BYTES_WITHOUT_ENTRY = 16 * 2 ** 20;
 const MAX_RECORD_BYTES = 2 ** 30;
 const CHUNK_BYTES = 2 ** 15;
 const ENTRIES_PER_STEP = 16;
+/** A long download leaves 100 MB of freed buffers with malloc. They are given back while the columns grow. */
+const ENTRIES_PER_TRIM = 50_000;
 const MAX_PROBLEMS_REPORTED = 10;
 /** Readers report nearly in the order of the lines, so the first few are among these. */
 const MAX_PROBLEMS_KEPT = 100;
@@ -155,6 +158,7 @@ export function* readList(source: ByteStore, options: ReadOptions): Steps<Stored
       throw refusal(name, TOO_MANY_ENTRIES);
     }
     if (entry.stray) continue;
+    if (places % ENTRIES_PER_TRIM === 0) releaseFreedMemory();
     const place = places - 1;
     if (entry.number) wantedNumbers[place] = entry.number;
     if (!channel) continue;
