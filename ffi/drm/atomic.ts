@@ -48,6 +48,11 @@ export class AtomicRequest implements Disposable {
     this.#apply(D.DRM_MODE_PAGE_FLIP_EVENT | D.DRM_MODE_ATOMIC_NONBLOCK);
   }
 
+  /** As `flip`. False, with nothing changed, if the device refuses, as when the changes need a mode set. */
+  tryFlip(): boolean {
+    return this.#commit(D.DRM_MODE_PAGE_FLIP_EVENT | D.DRM_MODE_ATOMIC_NONBLOCK) === 0;
+  }
+
   /** May change the mode, and returns when that is done. */
   reconfigure({ withEvent }: { withEvent: boolean }): void {
     this.#apply(D.DRM_MODE_ATOMIC_ALLOW_MODESET | (withEvent ? D.DRM_MODE_PAGE_FLIP_EVENT : 0));

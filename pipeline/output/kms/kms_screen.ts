@@ -294,8 +294,10 @@ export class KmsScreen implements Screen {
     const setsMode = plan.signal !== this.#committedPlan?.signal;
     const onlyFlips = plan === this.#committedPlan;
     if (!onlyFlips) {
-      this.#describeWholeScreen(plan, this.#overlay);
-      this.#request.reconfigure({ withEvent: !setsMode });
+      if (setsMode || !this.#flipTo(plan)) {
+        this.#describeWholeScreen(plan, this.#overlay);
+        this.#request.reconfigure({ withEvent: !setsMode });
+      }
       this.#committedPlan = plan;
       for (const retired of this.#retired.splice(0)) retired[Symbol.dispose]();
     }
@@ -307,6 +309,14 @@ export class KmsScreen implements Screen {
     this.#hasShownPicture = this.#isKeepingMode;
     this.#overlay?.committed();
     this.#buffers.committed();
+  }
+
+  /** A commit that blocks would use up the time in which the next picture is to be prepared. */
+  #flipTo(plan: Plan): boolean {
+    // What is retired is freed straight after the commit, so it must have left the screen by then.
+    if (this.#retired.length) return false;
+    this.#describeWholeScreen(plan, this.#overlay);
+    return this.#request.tryFlip();
   }
 
   awaitFlipUs(): number {
