@@ -69,7 +69,7 @@ const TEXT_KINDS: [RegExp, FileKind][] = [
   [/^#EXT(M3U|INF)/im, {
     use: "channels",
     name: "an M3U playlist",
-    remedy: `if it lists channels, ${AS_CHANNELS}; if it lists files, give --kiosk their folder`,
+    remedy: `if it lists channels, ${AS_CHANNELS}; if it lists files, save it beside them and play that`,
   }],
   [/^\[playlist\]/i, { use: null, name: "a PLS playlist", remedy: "give one of the addresses in it" }],
   [/^(?=<).*<(!DOCTYPE )?tv[\s>]/s, {
