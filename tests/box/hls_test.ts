@@ -13,7 +13,7 @@ test("each form of HLS plays in sync, and so does mediamtx's live stream", NEEDS
   markRealTime("measures lip sync");
   using folder = scratchFolder();
   const { path } = folder;
-  await ffmpeg(`-t 16 -i ${await testCard("720p")} -map 0:v -map 0:a -map 0:a -s 320x180
+  await ffmpeg(`-t 30 -i ${await testCard("720p")} -map 0:v -map 0:a -map 0:a -s 320x180
     -c:v libx264 -preset ultrafast -bf 2 -g 50 -sc_threshold 0 -c:a aac -aac_coder fast ${path}/card.ts`);
   await ffmpeg(`-i ${path}/card.ts -map 0:v -map 0:a:0 -c copy ${path}/card.mp4`);
   const forms = (await makeHlsForms(path, `${path}/card.ts`)).filter((name) => name !== "radio");
