@@ -6,6 +6,8 @@ import { TICKS_PER_SECOND } from "../../transport/coded_frame.ts";
 import { type Reframer, videoReframer } from "./broadcast_framing.ts";
 import type { Container } from "./signatures.ts";
 
+export { loadFormats } from "../../../ffi/ffmpeg/avformat.ts";
+
 export type ContainerInput = FormatInput;
 export type ContainerTrack = FormatStream;
 

@@ -41,7 +41,7 @@ export interface HlsOptions {
 
 /** While the first segment is on its way. A missing library is reported when the segment is read. */
 function preloadMp4(): void {
-  Promise.all([import("../../../ffi/ffmpeg/avformat.ts"), import("./remux/mp4_segments.ts")])
+  Promise.all([import("../container/container_reader.ts"), import("./remux/mp4_segments.ts")])
     .then(([{ loadFormats }]) => loadFormats()).catch(() => {});
 }
 
