@@ -15,7 +15,6 @@ test("each form of HLS plays in sync, and so does mediamtx's live stream", NEEDS
   const { path } = folder;
   await ffmpeg(`-t 30 -i ${await testCard("720p")} -map 0:v -map 0:a -map 0:a -s 320x180
     -c:v libx264 -preset ultrafast -bf 2 -g 50 -sc_threshold 0 -c:a aac -aac_coder fast ${path}/card.ts`);
-  await ffmpeg(`-i ${path}/card.ts -map 0:v -map 0:a:0 -c copy ${path}/card.mp4`);
   const forms = (await makeHlsForms(path, `${path}/card.ts`)).filter((name) => name !== "radio");
   const urls = [
     ...forms.map((name) => `http://127.0.0.1:8080/${name}/index.m3u8`),
@@ -27,7 +26,9 @@ test("each form of HLS plays in sync, and so does mediamtx's live stream", NEEDS
     `#EXTM3U\n${urls.map((url, at) => `#EXTINF:-1,c${at}\n${url}\n`).join("")}`,
   );
   await Deno.writeTextFile(`${path}/nginx.conf`, nginxConfig(path, 8080, await expiringLocations()));
-  const config = mediamtxConfig({ rtspPort: 8554, hlsPort: 8888 }, { hlsAlwaysRemux: true });
+  // A transport stream keeps its tracks on one clock. From RTSP, mediamtx aligns them by when they reach it.
+  const paths = { live: { source: "udp+mpegts://127.0.0.1:8234" } };
+  const config = mediamtxConfig({ rtspPort: 8554, hlsPort: 8888 }, { hlsAlwaysRemux: true, paths });
   await Deno.writeTextFile(`${path}/mediamtx.yml`, config);
   const result = await inBox(
     path,
@@ -41,7 +42,7 @@ test("each form of HLS plays in sync, and so does mediamtx's live stream", NEEDS
       # Two channels before it is needed, so that it has segments by then.
       ((index != ${
       urls.length - 3
-    })) || ffmpeg -v error -re -i card.mp4 -c copy -f rtsp -rtsp_transport tcp rtsp://127.0.0.1:8554/live &
+    })) || ffmpeg -v error -re -i card.ts -map 0:v -map 0:a:0 -c copy -f mpegts "udp://127.0.0.1:8234?pkt_size=1316" &
       wait_until is_playing $index
       witness ${SECONDS}
     done
