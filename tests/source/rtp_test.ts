@@ -1,5 +1,5 @@
-import { createSocket } from "node:dgram";
 import fc from "fast-check";
+import { listenForDatagrams, sendDatagram } from "../../ffi/udp.ts";
 import { RtpPorts } from "../../pipeline/network/rtp_ports.ts";
 import { ReorderBuffer } from "../../pipeline/transport/rtp/reorder_buffer.ts";
 import { parseRtp } from "../../pipeline/transport/rtp/rtp_packet.ts";
@@ -65,13 +65,9 @@ test("a sender that restarts is followed, and one stray packet is not", () => {
   assert.deepEqual(out, [1, 2, 3, "!500", 501, 502, "!40000", 40001, "!39900", ...range(11, 39901)]);
 });
 
-async function sender(address) {
-  const socket = createSocket("udp4");
-  await new Promise((resolve) => socket.bind(0, address, resolve));
-  return {
-    send: (bytes, port) => new Promise((resolve) => socket.send(bytes, port, "127.0.0.1", resolve)),
-    [Symbol.dispose]: () => socket.close(),
-  };
+function sender(address) {
+  const socket = listenForDatagrams({ address, port: 0, bufferBytes: 4096 });
+  return Object.assign(socket, { send: (bytes, port) => sendDatagram(socket.fd, "127.0.0.1", port, bytes) });
 }
 
 for (const [where, bufferBytes] of [["a large buffer", undefined], ["a worker", 200_000]]) {
@@ -84,12 +80,12 @@ for (const [where, bufferBytes] of [["a large buffer", undefined], ["a worker", 
       },
       onRtcp: report.resolve,
     }, { bufferBytes });
-    using server = await sender("127.0.0.1");
-    using other = await sender("127.0.0.2");
-    await other.send(rtpDatagram({ sequence: 0 }), ports.rtpPort);
-    await other.send(Uint8Array.of(1), ports.rtpPort + 1);
-    await Promise.all([1, 3, 2, 5].map((sequence) => server.send(rtpDatagram({ sequence }), ports.rtpPort)));
-    await server.send(Uint8Array.of(2), ports.rtpPort + 1);
+    using server = sender("127.0.0.1");
+    using other = sender("127.0.0.2");
+    other.send(rtpDatagram({ sequence: 0 }), ports.rtpPort);
+    other.send(Uint8Array.of(1), ports.rtpPort + 1);
+    for (const sequence of [1, 3, 2, 5]) server.send(rtpDatagram({ sequence }), ports.rtpPort);
+    server.send(Uint8Array.of(2), ports.rtpPort + 1);
     await last.promise;
     assert.deepEqual([received, ports.lostPackets, ports.rtpPort % 2], [[1, 2, 3, 5], 1, 0]);
     assert.deepEqual([...await report.promise], [2]);

@@ -1,5 +1,5 @@
 // RTSP against mediamtx, which ffmpeg feeds.
-import { createSocket } from "node:dgram";
+import { listenForDatagrams, sendDatagram } from "../../ffi/udp.ts";
 import { RtspClient } from "../../pipeline/network/rtsp_client.ts";
 import { RtspStreams } from "../../pipeline/source/rtsp/rtsp_streams.ts";
 import { readChunks } from "../../pipeline/source/stream_reader.ts";
@@ -157,8 +157,8 @@ test(
       "-c:v libx264 -preset ultrafast -g 1 -qp 20 -an",
     );
     await using owned = new AsyncDisposableStack();
-    const socket = owned.adopt(createSocket("udp4"), (it) => it.close());
-    await new Promise((resolve) => socket.bind(0, "127.0.0.1", resolve));
+    // It sends at once, so that a busy machine cannot part the packets of a picture.
+    const { fd } = owned.use(listenForDatagrams({ address: "127.0.0.1", port: 0, bufferBytes: 4096 }));
     let port, pictures = 0, packets = [];
     // Pictures 5, 10 and 15 lose their first, a middle and their last fragment. The rest go out in reverse.
     const onData = (channel, bytes) => {
@@ -166,11 +166,7 @@ test(
       const lost = { 5: 1, 10: 2, 15: packets.length - 1 }[pictures];
       const kept = packets.filter((_, index) => index !== lost);
       for (const each of pictures++ < 2 ? kept : [...kept.reverse(), kept[0]]) {
-        socket.send(
-          each,
-          port,
-          "127.0.0.1",
-        );
+        sendDatagram(fd, "127.0.0.1", port, each.slice());
       }
       packets = [];
     };

@@ -23,8 +23,8 @@ import { type MediaDescription, parseSessionDescription } from "./session_descri
 
 const UNSUPPORTED_TRANSPORT = 461, SESSION_NOT_FOUND = 454;
 const TEARDOWN_TIMEOUT_MS = 500;
-/** Batches of packets that may come before the answer to PLAY. */
-const MAX_EARLY_BATCHES = 4096;
+/** How many are kept of those that come before the answer to PLAY. */
+const MAX_EARLY_PACKETS = 4096;
 
 export interface RtspTimeouts {
   /** For connecting, and for each answer. */
@@ -72,7 +72,7 @@ export class RtspSession {
   #controlUrl = "";
   #session: RtspSessionId | null = null;
   /** Null once the answer to PLAY has said where the timestamps start. */
-  #early: [RtpTrack, RtpPacket[]][] | null = [];
+  #early: [RtpTrack, RtpPacket][] | null = [];
   #lastPacketMs = NaN;
   #closure: YagiError | null = null;
   #keepAliveMethod = "GET_PARAMETER";
@@ -184,12 +184,14 @@ export class RtspSession {
     this.#remuxer.setStart(this.#remuxer.tracks.map(startOf));
     const early = this.#early!;
     this.#early = null;
-    for (const [track, packets] of early) this.#onPackets(track, packets);
+    for (const [track, packet] of early) this.#onPackets(track, [packet]);
   }
 
   #onPackets(track: RtpTrack, packets: RtpPacket[]): void {
     if (this.#early) {
-      if (this.#early.push([track, packets]) > MAX_EARLY_BATCHES) this.#early.shift();
+      for (const packet of packets) {
+        if (this.#early.push([track, packet]) > MAX_EARLY_PACKETS) this.#early.shift();
+      }
       return;
     }
     const nowMs = performance.now();
