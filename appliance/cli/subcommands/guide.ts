@@ -80,7 +80,7 @@ async function listCapture(
   asked?: ReadingLimits,
 ): Promise<void> {
   const text = { languages: configuration.languages, characterSet: configuration.character_set };
-  const limits = asked ?? (source.kind === "url" ? LIVE_LIMITS : {});
+  const limits = asked ?? (source.kind === "url" || source.kind === "tuner" ? LIVE_LIMITS : {});
   const captured = await untilStopped((signal) => readCapture(source, text, { ...limits, signal }));
   if (captured.isFull) say("The capture has more events than can be listed: the rest are left out");
   print(ofService(captured.schedules(), options), options, boxZoneAt, "The source carries no guide");
