@@ -11,7 +11,7 @@ import { TICKS_PER_SECOND } from "../transport/coded_frame.ts";
 import { isTextCodec } from "../transport/subtitles/text_markup.ts";
 import type { DecoderSetup } from "../types/decoder_setup.ts";
 import { MAX_AUDIO_FRAME_BYTES, MAX_VIDEO_FRAME_BYTES } from "../threads/packet_ring.ts";
-import { chooseContainerTracks, programOf, setupOf, toTrack } from "./container_tracks.ts";
+import { chooseContainerTracks, decoderSetups, programOf, toTrack } from "./container_tracks.ts";
 import type { Demuxer, DemuxerInput, FileFrame, ReadResult, SeekDirection, Track } from "./demuxer.ts";
 import { Interleaver } from "./interleaver.ts";
 import { Interrupted, SourceInput } from "./source_input.ts";
@@ -42,6 +42,7 @@ export class ContainerDemuxer implements Demuxer {
   #opened: Opened | null = null;
   #chosenAudioId = -1;
   #isAnnounced = false;
+  #isAtSourceStart = false;
   #hasMoved = false;
   #hasEnded = false;
   /** The keyframe that a seek found. It goes out first, without waiting for the sound. */
@@ -68,17 +69,15 @@ export class ContainerDemuxer implements Demuxer {
     this.#source.rewind();
     const reader = owned.use(openContainer(this.container, this.#source, head));
     this.#source.endOpening();
-    const { video, audio } = chooseContainerTracks(reader, selection.languages);
-    const played = reader.tracks.filter((track) =>
-      track === video || (track.kind === "audio" && track.decoder)
-    );
+    const setups = decoderSetups(reader);
+    const { video, audio } = chooseContainerTracks(reader, setups, selection.languages);
     this.tracks = reader.tracks.map(toTrack);
     this.#opened = {
       reader,
       video,
       audio,
       queue: new Interleaver(Boolean(video && audio), source.seek ? Infinity : MAX_STREAM_SKEW_TICKS),
-      setups: new Map(played.map((track) => [track.index, setupOf(reader, track)])),
+      setups,
     };
     owned.move();
     this.selectAudio(this.#chosenAudioId);
@@ -87,6 +86,7 @@ export class ContainerDemuxer implements Demuxer {
 
   readPacket(): ReadResult {
     try {
+      if (!this.#isAtSourceStart) this.#goToSourceStart();
       const opened = this.#open();
       if (!this.#isAnnounced) this.#announce(opened);
       const packet = this.#keyframe ?? opened.queue.take(this.#hasEnded);
@@ -104,6 +104,17 @@ export class ContainerDemuxer implements Demuxer {
     }
   }
 
+  #goToSourceStart(): void {
+    const { seconds = 0, afterSeconds = -Infinity } = this.input.source.start ?? {};
+    const foundSeconds = seconds > 0 ? this.seek(seconds, "backward") : null;
+    if (
+      foundSeconds !== null && foundSeconds <= afterSeconds && this.seek(afterSeconds, "forward") === null
+    ) {
+      this.seek(seconds, "backward");
+    }
+    this.#isAtSourceStart = true;
+  }
+
   #announce({ reader, video, audio }: Opened): void {
     const { sink } = this.input;
     this.#isAnnounced = true;
@@ -113,11 +124,12 @@ export class ContainerDemuxer implements Demuxer {
           { id: index, codec, language, hardOfHearing: isForHardOfHearing }
         )),
     );
+    if (reader.durationSeconds) sink.onDuration?.(reader.durationSeconds);
     sink.onProgram(programOf(reader), video && toTrack(video), audio && toTrack(audio));
   }
 
   /** Null at the end, and for a packet that is neither sound nor the played picture. */
-  #read({ reader, setups }: Opened): ContainerPacket | null {
+  #read({ reader, video, setups }: Opened): ContainerPacket | null {
     this.#hasMoved = true;
     const packet = reader.read();
     this.#hasEnded = !packet;
@@ -129,7 +141,8 @@ export class ContainerDemuxer implements Demuxer {
     const endTicks = (packet.ptsTicks || packet.dtsTicks || 0) + packet.durationTicks;
     if (!(endTicks <= this.#endTicks)) this.#endTicks = endTicks;
     if (packet.track.kind === "subtitle") this.input.sink.textSink?.pushText(packet.track.index, packet);
-    return setups.has(packet.track.index) ? packet : null;
+    const { track } = packet;
+    return track === video || (track.kind === "audio" && setups.has(track.index)) ? packet : null;
   }
 
   #deliver({ video, audio, setups }: Opened, packet: ContainerPacket): void {
@@ -239,7 +252,7 @@ export class ContainerDemuxer implements Demuxer {
     this.#chosenAudioId = trackId;
     const opened = this.#opened;
     const track = opened?.reader.tracks[trackId];
-    if (!opened || track?.kind !== "audio" || !track.decoder || track === opened.audio) return;
+    if (!opened || track?.kind !== "audio" || !opened.setups.has(trackId) || track === opened.audio) return;
     opened.audio = track;
     this.#isAnnounced = false;
   }

@@ -1,4 +1,6 @@
 // Which of a container's tracks are played, and how they are described.
+import { Decoder } from "../../ffi/ffmpeg/avcodec.ts";
+import { FfmpegError } from "../../ffi/ffmpeg/avutil.ts";
 import { YagiError } from "../base/errors.ts";
 import type { ContainerReader, ContainerTrack } from "../source/container/container_reader.ts";
 import { languageRank } from "../transport/languages.ts";
@@ -30,12 +32,33 @@ export function programOf({ container, title, tracks }: ContainerReader): Progra
   };
 }
 
+/** A decoder that cannot be opened later would fail its whole thread, and not only this source. */
+function opens({ decoder, parameters }: DecoderSetup): boolean {
+  try {
+    new Decoder(decoder, { threads: "1" }, {}, parameters)[Symbol.dispose]();
+    return true;
+  } catch (error) {
+    if (error instanceof FfmpegError) return false;
+    throw error;
+  }
+}
+
+/** Of the tracks of pictures and sound that can be decoded, by their index. */
+export function decoderSetups(reader: ContainerReader): Map<number, DecoderSetup> {
+  return new Map(
+    reader.tracks.filter(({ kind, decoder }) => decoder && (kind === "video" || kind === "audio"))
+      .map((track) => [track.index, setupOf(reader, track)] as const)
+      .filter(([, setup]) => opens(setup)),
+  );
+}
+
 /** @throws {YagiError} if there is neither. */
 export function chooseContainerTracks(
   { container, tracks }: ContainerReader,
+  setups: ReadonlyMap<number, DecoderSetup>,
   languages: readonly string[] | undefined,
 ): { video: ContainerTrack | null; audio: ContainerTrack | null } {
-  const playable = tracks.filter(({ decoder }) => decoder !== null)
+  const playable = tracks.filter(({ index }) => setups.has(index))
     .sort((a, b) => Number(b.isDefault) - Number(a.isDefault));
   const video = playable.find(({ kind }) => kind === "video") ?? null;
   const audio =
@@ -46,12 +69,12 @@ export function chooseContainerTracks(
   if (video || audio) return { video, audio };
   const codecs = tracks.filter(({ kind }) => kind === "video" || kind === "audio").map(({ codec }) => codec);
   const reason = codecs.length
-    ? `this FFmpeg has no decoder for ${[...new Set(codecs)].join(", ")}`
+    ? `this FFmpeg cannot decode its ${[...new Set(codecs)].join(", ")}`
     : "it has no pictures or sound";
   throw new YagiError("nothing-to-play", `The ${container.name} file cannot be played: ${reason}`);
 }
 
-export function setupOf(reader: ContainerReader, track: ContainerTrack): DecoderSetup {
+function setupOf(reader: ContainerReader, track: ContainerTrack): DecoderSetup {
   const { codec, decoder, parameters, pixelAspect } = track;
   // Extradata would tell the decoder to expect the container's framing.
   const extradata = reader.hasBroadcastFraming(track) ? undefined : parameters.extradata;

@@ -42,6 +42,8 @@ export interface DemuxerSink {
   onProgram(program: Program, video: Track | null, audio: Track | null): void;
   onVideoFrame(frame: FileFrame): void;
   onAudioFrame(frame: FileFrame): void;
+  /** What the container states, for a source with no index of its own. */
+  onDuration?(seconds: number): void;
   /** A fault that does not stop playback. */
   onWarning?(message: string): void;
   /** Only for a transport stream: takes the packets of subtitles and teletext. */

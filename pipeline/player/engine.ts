@@ -59,6 +59,8 @@ export class Engine {
   broken: YagiError | null = null;
   decoderRoute: string | null = null;
   #showsImage = false;
+  /** The duration that a file which is read as a stream states. Null until it has. */
+  statedSeconds: number | null = null;
   itemListener: ItemListener | null = null;
 
   constructor(outputs: OutputSettings, private readonly listener: EngineListener) {
@@ -85,7 +87,7 @@ export class Engine {
 
   async dispatch(event: PlaybackEvent): Promise<void> {
     const before = this.state;
-    if (event.type === "stop") this.#network = null;
+    if (event.type === "stop") this.#network = this.statedSeconds = null;
     if (event.type === "underrun") this.#network?.margin.onUnderrun(performance.now() * 1000);
     else this.#network?.margin.endWait();
     await this.#machine.dispatch(event);
@@ -169,6 +171,9 @@ export class Engine {
       case "itemStarted":
       case "itemRead":
         return this.itemListener?.receive(report);
+      case "duration":
+        this.statedSeconds = report.seconds;
+        return;
       case "service":
         this.#showsImage = report.service.isStill === true;
         return this.listener.onEvent(report);

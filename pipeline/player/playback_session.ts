@@ -46,7 +46,7 @@ export class PlaybackSession implements AsyncDisposable {
   #subscription: Subscription | null = null;
   /** A stream on demand is sought by subscribing to it again. */
   #onDemand:
-    | { startSeconds: number; durationSeconds: number; resubscribe(from: StreamPreferences): void }
+    | { startSeconds: number; durationSeconds: number | null; resubscribe(from: StreamPreferences): void }
     | null = null;
   #timeshift: Timeshift | null = null;
   #stored: { path: string; seekable: SeekableSource } | null = null;
@@ -79,7 +79,8 @@ export class PlaybackSession implements AsyncDisposable {
   get range(): { startSeconds: number; endSeconds: number } | null {
     const { seekable } = this;
     if (seekable) return { startSeconds: seekable.startSeconds, endSeconds: seekable.endSeconds };
-    return this.#onDemand && { startSeconds: 0, endSeconds: this.#onDemand.durationSeconds };
+    const endSeconds = this.#onDemand && (this.#onDemand.durationSeconds ?? this.engine.statedSeconds);
+    return endSeconds === null ? null : { startSeconds: 0, endSeconds };
   }
 
   get timeshifted(): boolean {
@@ -118,6 +119,7 @@ export class PlaybackSession implements AsyncDisposable {
     const fail = (error: unknown): Promise<unknown> => unlessAborted(() => onFailure(toYagiError(error)));
     const subscribing = this.subscribeSource(source, {
       ...from,
+      canSeek: true,
       screenSize: () => this.engine.controls.displaySize,
       languages: this.options.languages,
       signal,
@@ -128,11 +130,15 @@ export class PlaybackSession implements AsyncDisposable {
     subscribing.then((subscription) =>
       unlessAborted(() => {
         this.#subscription = subscription;
-        const { onDemand } = subscription.streamHandle;
+        const { ranged } = subscription.streamHandle;
+        // A file's frames carry their own places in it, and ingest finds its duration.
+        const onDemand = ranged
+          ? { startSeconds: 0, durationSeconds: null }
+          : subscription.streamHandle.onDemand;
         this.#onDemand = onDemand
           ? { ...onDemand, resubscribe: (from) => this.#subscribe(source, onFailure, from) }
           : null;
-        this.#targetSeconds = onDemand?.startSeconds ?? 0;
+        this.#targetSeconds = ranged?.start.seconds ?? onDemand?.startSeconds ?? 0;
         this.engine.bufferFor(subscription.streamHandle);
         this.#readStream(subscription);
       })
@@ -255,12 +261,12 @@ export class PlaybackSession implements AsyncDisposable {
 
   async #seekOnDemand(seconds: number, mustAdvance: boolean): Promise<void> {
     const { threads, controls } = this.engine;
-    const { durationSeconds, resubscribe } = this.#onDemand!;
+    const { resubscribe } = this.#onDemand!;
     const afterSeconds = mustAdvance ? this.positionSeconds : undefined;
     const { chosenAudioPid } = threads.shared.main;
     this.#opening.abort();
     this.#opening = new AbortController();
-    this.#targetSeconds = Math.max(0, Math.min(seconds, durationSeconds));
+    this.#targetSeconds = Math.max(0, Math.min(seconds, this.range?.endSeconds ?? Infinity));
     await this.#change(PLAY, ["clear", "play"], 0, false);
     threads.closeSource();
     controls.chooseAudio(chosenAudioPid);

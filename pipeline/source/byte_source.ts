@@ -35,6 +35,8 @@ export interface ByteSource {
   readonly index?: KeyframeIndex;
   /** Only of a file that does not grow. */
   readonly sizeBytes?: number;
+  /** Where to begin, for a source that is sought by opening it again: at a keyframe at or before `seconds`. */
+  readonly start?: { seconds: number; afterSeconds?: number };
 }
 
 /** A source that is read once, from front to back. */

@@ -33,7 +33,7 @@ export class ContainerFile implements SeekableSource {
   #measureSeconds(): number {
     try {
       using reader = this.openReader();
-      return reader.durationSeconds ?? reader.measureSeconds();
+      return reader.durationSeconds ?? reader.estimateSeconds(this.sizeBytes);
     } catch (error) {
       // Whoever plays the file meets the same fault, and reports it.
       if (error instanceof YagiError) return 0;

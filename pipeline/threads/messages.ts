@@ -50,6 +50,8 @@ export type IngestCommand = (IngestOrder | ItemOrder) & { generation: number };
 
 export type StageReport =
   | { type: "service"; service: Service; audioPid: number | null }
+  /** Of a file that is read as a stream. */
+  | { type: "duration"; seconds: number }
   | { type: "sections"; sections: { pid: number; bytes: Uint8Array }[] }
   | SubtitleReport
   | ItemReport

@@ -12,6 +12,15 @@ export interface PreRollMemory {
   lock: SharedArrayBuffer;
 }
 
+/** A file on a server, of which the reader can ask for any part. */
+export interface RangedFile {
+  /** Of a `RangeChannel`. */
+  memory: SharedArrayBuffer;
+  sizeBytes: number;
+  /** Where to begin playing, as in `StreamPreferences`. */
+  start: { seconds: number; afterSeconds?: number };
+}
+
 /** Plain data, so that it can be sent to a worker. */
 export interface StreamHandle {
   /** Closed when the subscription is disposed of. */
@@ -28,6 +37,8 @@ export interface StreamHandle {
   datagrams?: boolean;
   /** It is part of a longer whole (HLS on demand), and another subscription can begin elsewhere in that. */
   onDemand?: { startSeconds: number; durationSeconds: number };
+  /** Only for a subscriber that `canSeek`. The descriptor then has no end. */
+  ranged?: RangedFile;
   /** The pre-roll buffer: what came just before the descriptor's next bytes. */
   store?: PreRollMemory;
 }
@@ -51,6 +62,8 @@ export interface StreamPreferences {
   startSeconds?: number;
   /** But it begins later than this if it can, so that a short skip forward gets somewhere. */
   afterSeconds?: number;
+  /** The subscriber can read a `RangedFile`. */
+  canSeek?: boolean;
 }
 
 export interface SubscribeOptions extends StreamPreferences {

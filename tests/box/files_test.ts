@@ -4,7 +4,8 @@ import { exifOf, withExif } from "../demux/made_exif.ts";
 import { ffmpeg, scratchFolder } from "../support/programs.ts";
 import { assert, assertTiming, markRealTime, test } from "../support/test.ts";
 
-const RED_OVER_BLUE = "-f lavfi -i color=0xc02020:s=160x92:r=10,format=yuv444p,drawbox=y=46:t=fill:c=0x2020c0,crop=159:91";
+const RED_OVER_BLUE =
+  "-f lavfi -i color=0xc02020:s=160x92:r=10,format=yuv444p,drawbox=y=46:t=fill:c=0x2020c0,crop=159:91";
 const isNear = (pixel, expected) => pixel.every((value, index) => Math.abs(value - expected[index]) <= 12);
 
 test("an MP4 goes through VA-API in sync, and VP9, RGB video and a turned photo are shown in software", async () => {
@@ -21,7 +22,7 @@ test("an MP4 goes through VA-API in sync, and VP9, RGB video and a turned photo 
     `shown() { ctl status | grep '"shown":[1-9]'; }
     yagi card.mp4 ${SOUND} 2>log & playing log; witness 4; ctl status >card.json; ctl quit; wait
     for file in odd.webm rgb.mov photo.jpg; do
-      yagi $file ${SOUND} 2>>log & wait_until shown; witness -s $file.ppm 0.3; ctl status >$file.json; ctl quit; wait
+      yagi $file ${SOUND} 2>>log & wait_until shown; witness 0.3 $file.ppm; ctl status >$file.json; ctl quit; wait
     done; cat log >&2`,
     { box: "intel" },
   );
@@ -31,7 +32,9 @@ test("an MP4 goes through VA-API in sync, and VP9, RGB video and a turned photo 
   assert.match(Deno.readTextFileSync(at("card.json")), /"decoder":"vaapi"/, said);
   assert.match(Deno.readTextFileSync(at("odd.webm.json")), /"decoder":"software"/, said);
   const [red, blue] = [[0xc0, 0x20, 0x20], [0x20, 0x20, 0xc0]];
-  for (const [file, top, bottom] of [["odd.webm", red, blue], ["rgb.mov", red, blue], ["photo.jpg", blue, red]]) {
+  for (
+    const [file, top, bottom] of [["odd.webm", red, blue], ["rgb.mov", red, blue], ["photo.jpg", blue, red]]
+  ) {
     const pixel = await readShot(at(`${file}.ppm`));
     const found = [pixel(960, 300), pixel(960, 650)];
     assert(isNear(found[0], top) && isNear(found[1], bottom), `${file}: ${found.join(" over ")}`);

@@ -19,6 +19,9 @@ import {
   soundByFfmpeg,
   X264,
 } from "./media_files.ts";
+import { FormatContext } from "../../ffi/ffmpeg/avformat.ts";
+import { bytesInput } from "../../pipeline/source/container/container_reader.ts";
+import { openSeekable } from "../../pipeline/storage/open_seekable.ts";
 
 const BOTH = `${PICTURES} ${SOUND}`;
 const MP4 = `${BOTH} -t 4 ${X264} -c:a aac -movflags +faststart -f mp4`;
@@ -229,6 +232,34 @@ test("no list of other files is taken for a container, nor is a transport stream
   for (let at = 0; at < 40_000; at++) {
     assert.equal(containerOf(clip.subarray(at, at + 4096)), null, `at ${at}`);
   }
+});
+
+test("even a demuxer that follows a list can open nothing", async () => {
+  using folder = scratchFolder();
+  const clip = await makeClip(`${folder.path}/clip.ts`);
+  const list = `#EXTM3U\n#EXT-X-TARGETDURATION:2\n#EXTINF:1.5,\nfile://${clip}\n#EXT-X-ENDLIST\n`;
+  Deno.writeTextFileSync(`${folder.path}/list.m3u8`, list);
+  assert.notDeepEqual(await picturesByFfmpeg(`${folder.path}/list.m3u8`), []);
+  assert.throws(() => new FormatContext("hls", bytesInput(new TextEncoder().encode(list))), {
+    name: "FfmpegError",
+  });
+});
+
+test("a track whose decoder does not open is left out", async () => {
+  using folder = scratchFolder();
+  const bytes = Deno.readFileSync(await makeFile(folder, FILES["VP8 and Vorbis in WebM"]));
+  bytes.fill(0, indexOf(bytes, "\x05vorbis"), indexOf(bytes, "\x05vorbis") + 100);
+  const { video, audio } = demuxAll(bytes);
+  assert.deepEqual([video.length, audio.length], [25, 0]);
+});
+
+test("a file that states no duration has one all the same, and can be sought in", async () => {
+  using folder = scratchFolder();
+  const path = await makeFile(folder, `${PICTURES} -t 4 ${X264} -live 1 -f matroska`);
+  using file = openSeekable(path);
+  assert.equal(file.endSeconds, 4);
+  using demuxer = openDemuxer(Deno.readFileSync(path));
+  assert.equal(demuxer.seek(2.5, "backward"), 2);
 });
 
 test("the frames of a fragment are what ffmpeg puts in a transport stream", async () => {

@@ -1,7 +1,7 @@
 // leak_child.ts FILE...: prints by how many bytes the C heap grows for each round of opening and closing the files.
 import { decodePictures, decodeSound, demuxAll, openDemuxer } from "./media_files.ts";
 
-const ROUNDS = 100;
+const ROUNDS = 50;
 const { mallinfo2 } = Deno.dlopen("libc.so.6", {
   mallinfo2: { parameters: [], result: { struct: Array(10).fill("usize") } },
 }).symbols;

@@ -46,7 +46,9 @@ function playThrough(bytes, random) {
     if (random.oneIn(2)) demuxer.seek(0.1, random.pick(["backward", "forward"]));
     while (demuxer.readPacket() !== "end");
     demuxer.flush();
-    assert.ok([...demuxer.got.video, ...demuxer.got.audio].every(({ bytes, setup }) => bytes.length && setup.decoder));
+    assert.ok(
+      [...demuxer.got.video, ...demuxer.got.audio].every(({ bytes, setup }) => bytes.length && setup.decoder),
+    );
     decodeSound(demuxer.got.audio.slice(0, 3));
   } catch (error) {
     return refusal(error);
@@ -55,7 +57,10 @@ function playThrough(bytes, random) {
 
 export function containerTargets(scratch) {
   return {
-    container: target(FILES.map((_, index) => Deno.readFileSync(`${scratch}/container-${index}`)), playThrough),
+    container: target(
+      FILES.map((_, index) => Deno.readFileSync(`${scratch}/container-${index}`)),
+      playThrough,
+    ),
     exif: target(EXIF_SEEDS, (bytes) => {
       const found = ["mjpeg", "png", "webp"].map((codec) => exifOrientation(codec, bytes)).find(Boolean);
       if (!found) return REFUSED;

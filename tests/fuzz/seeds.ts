@@ -6,6 +6,7 @@ import { descriptor, hex, multiplexBytes, nit, numbers, specifier, terrestrial }
 import { H264, HEVC, INTERLACED, makeClip } from "../support/clips.ts";
 import { haveSamples, SAMPLES } from "../support/samples.ts";
 import { concat, Multiplexer, pmt, section } from "../transport/multiplexer.ts";
+import { makeContainerSeeds } from "./container_targets.ts";
 
 const CLIPS = [
   { video: `-c:v mpeg2video -g 4 -bf 2 ${INTERLACED}`, audio: "-c:a mp2 -b:a 32k" },
@@ -21,6 +22,7 @@ const SAMPLE_BYTES = 3000 * 188;
 
 /** Made once for a run, as ffmpeg is slow to start. */
 export async function makeClips(folder) {
+  await makeContainerSeeds(folder);
   await Promise.all(
     CLIPS.map((clip, index) =>
       makeClip(`${folder}/clip${index}.ts`, { seconds: 0.5, size: "64x64", ...clip })

@@ -11,6 +11,7 @@ import { streamTargets } from "./stream_targets.ts";
 import { takeApart } from "./streams.ts";
 import { SUBTITLE_TARGETS } from "./subtitle_targets.ts";
 import { textTargets } from "./text_targets.ts";
+import { containerTargets } from "./container_targets.ts";
 
 /**
  * By name. A target has its `share` of the inputs, `make(random)` for one, and `check(input, random)`, which throws
@@ -25,6 +26,7 @@ export default function targets(scratch) {
     ...recordingTargets(seeds, scratch),
     ...textTargets(),
     ...guideTargets(seeds),
+    ...containerTargets(scratch),
     ...SUBTITLE_TARGETS,
     ...remuxTargets(scratch),
     ...HDHOMERUN_TARGETS,

@@ -83,13 +83,14 @@ export class DemuxerDriver implements Disposable {
     const { source, selection, sink } = this;
     const format = this.#formats.find((format) => format.probe(firstBytes));
     if (!format) throw new YagiError("unsupported", "The input is in no container format that Yagi can read");
-    const { live, index, sizeBytes } = source;
+    const { live, index, sizeBytes, start } = source;
     const { main, ingest } = this.#shared;
     const isInterrupted = (): boolean => main.generation !== ingest.ingestGeneration;
     const watched: ByteSource = {
       live,
       index,
       sizeBytes,
+      start,
       read: () => this.#read(),
       seek: source.seek?.bind(source),
     };

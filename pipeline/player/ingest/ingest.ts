@@ -11,6 +11,7 @@ import type { IngestContext } from "./demuxer_driver.ts";
 import { PreRollHold } from "./pre_roll_hold.ts";
 import { SeekableReception } from "./seekable_reception.ts";
 import { StreamReception } from "./stream_reception.ts";
+import { RangeSource } from "../../source/range_source.ts";
 
 class Ingest implements Disposable {
   #stream: StreamReception | null = null;
@@ -27,7 +28,8 @@ class Ingest implements Disposable {
         this[Symbol.dispose]();
         const { streamHandle, keepPreRoll, selection } = command;
         this.#preRoll = streamHandle.store || keepPreRoll ? new PreRollBuffer(streamHandle.store) : null;
-        const source = new DescriptorSource(streamHandle, this.#preRoll, this.wakeFd);
+        const pipe = new DescriptorSource(streamHandle, this.#preRoll, this.wakeFd);
+        const source = streamHandle.ranged ? new RangeSource(pipe, streamHandle.ranged) : pipe;
         const { clock } = this.context.shared;
         if (keepPreRoll) this.#hold = new PreRollHold(this.#preRoll!, () => clock.timeAtUs(monotonicUs()));
         this.#stream = new StreamReception(source, selection, this.context, this.#hold);

@@ -28,6 +28,7 @@ export class StreamReception implements Disposable {
     this.#driver = new DemuxerDriver(source, selection, {
       sideReader: feeder.sideReader,
       textSink: feeder.sideReader,
+      onDuration: (seconds) => context.report({ type: "duration", seconds }),
       onWarning: (message) => feeder.onWarning(message),
       onProgram: (program, video, audio) => feeder.onProgram(program, video, audio),
       onVideoFrame: (frame) => feeder.onVideoFrame(frame),

@@ -15,6 +15,7 @@ const MAX_TRACKS = 256;
 const MAX_EXTRADATA_BYTES = 256 * 1024;
 /** So many failed reads in a row are the end of what can be read. */
 const MAX_FAILED_READS = 100;
+const MAX_MEASURED_BYTES = 16 * 2 ** 20;
 
 export interface ContainerPacket {
   track: ContainerTrack;
@@ -142,13 +143,14 @@ export class ContainerReader implements Disposable {
     return null;
   }
 
-  /** For a file that states no duration, as one that was written to a pipe. It reads to the end. */
-  measureSeconds(): number {
-    let endTicks = 0;
-    for (let packet; (packet = this.read());) {
+  /** For a file that states no duration, as one that was written to a pipe. A long one is judged by its start. */
+  estimateSeconds(sizeBytes: number): number {
+    let [endTicks, readBytes] = [0, 0];
+    for (let packet; readBytes < MAX_MEASURED_BYTES && (packet = this.read());) {
       endTicks = Math.max(endTicks, packet.ptsTicks + packet.durationTicks - this.startTicks || 0);
+      readBytes += packet.bytes.length;
     }
-    return endTicks / TICKS_PER_SECOND;
+    return endTicks / TICKS_PER_SECOND * (readBytes < MAX_MEASURED_BYTES ? 1 : sizeBytes / readBytes);
   }
 
   /** Goes to a keyframe of `track` near `ticks`. False if there is none on that side. */

@@ -10,9 +10,10 @@ const MAX_BOXES = 64;
 /** Up to `count` bytes from `position`. */
 export type BytesAt = (position: number, count: number) => Uint8Array;
 
+/** Up to the index. On a server, each further one would cost a request. */
 function topLevelBoxes(bytesAt: BytesAt): { type: string; end: number }[] {
-  const boxes = [];
-  for (let at = 0; boxes.length < MAX_BOXES && Number.isSafeInteger(at);) {
+  const boxes: { type: string; end: number }[] = [];
+  for (let at = 0; boxes.length < MAX_BOXES && Number.isSafeInteger(at) && boxes.at(-1)?.type !== "moov";) {
     const header = bytesAt(at, LARGE_HEADER_BYTES);
     if (header.length < BOX_HEADER_BYTES) break;
     let size = viewOf(header).getUint32(0);

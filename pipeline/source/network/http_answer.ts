@@ -7,6 +7,7 @@ import { isHls, isPlaylist, onlyEntryOf, refusalOf } from "./stream_format.ts";
 import { IcyFilter } from "./icy_metadata.ts";
 import { isBareAudio, mirrorsIn } from "./radio_format.ts";
 import { concat, findSync } from "./stream_packets.ts";
+import { containerOf } from "../container/signatures.ts";
 
 export interface HttpTimeouts {
   /** From the request to the first data. Tvheadend may take 20 s to start a service, and a rotor longer. */
@@ -64,6 +65,8 @@ export class HttpAnswer implements Disposable {
   #longestSilenceMs = 0;
   /** Why the body stopped: "complete" if it was not cut short. Null while it lasts. */
   ending: "complete" | "broken" | "silent" | null = null;
+  /** It is an MP4 or the like, whose bytes go to the demuxer as they are. */
+  isContainer = false;
   /** Set if the answer is an HLS playlist, which has then been read whole. */
   hlsPlaylist: { text: string; url: URL } | null = null;
 
@@ -128,6 +131,9 @@ export class HttpAnswer implements Disposable {
       this.#signal.throwIfAborted();
       this.isBareAudio = isBareAudio(head, type) && !isPlaylist(head, "") && !refusalOf(head, "", name);
       if (this.isBareAudio) return;
+      // MP3 and AAC are radio, which is made into a transport stream.
+      this.isContainer = !this.isPartial && !["mp3", "aac", undefined].includes(containerOf(head)?.format);
+      if (this.isContainer) return;
       // Regular lines of text can look like packets.
       if (findSync(head) && !isPlaylist(head, "")) return;
       // The middle of a file may look like anything.

@@ -10,6 +10,7 @@ import { HttpAnswer, type HttpTimeouts } from "./http_answer.ts";
 import { type HttpClient, HttpStatusError } from "../../network/http_client.ts";
 import { RepeatFilter } from "./repeat_filter.ts";
 import { concat } from "./stream_packets.ts";
+import { RangeReception } from "./range_reception.ts";
 
 const FIRST_RETRY_MS = 100;
 /** Answers that agree in this many first bytes are taken to be the same. */
@@ -35,6 +36,14 @@ interface Content {
   isComplete: boolean;
   grewAtMs: number;
 }
+
+/** Only transport packets can be told to be repeats. */
+const NO_FILTER = {
+  push: (bytes: Uint8Array) => bytes.slice(),
+  restart: () => new Uint8Array(0),
+  end: () => new Uint8Array(0),
+  remembersStart: false,
+};
 
 function loadHls(): Promise<typeof import("../hls/hls_reception.ts")> {
   return import("../hls/hls_reception.ts");
@@ -71,11 +80,13 @@ function agreesWith(content: Content, chunk: Uint8Array, positionBytes: number):
 }
 
 export class HttpReception {
-  readonly #filter = new RepeatFilter();
+  #filter: Pick<RepeatFilter, keyof typeof NO_FILTER> = new RepeatFilter();
   #content!: Content;
   #answer!: HttpAnswer;
   /** Takes over if the first answer is an HLS playlist. */
   #hls?: HlsReception;
+  /** Takes over if it is an MP4 or the like that can be read from any place. */
+  #ranges: RangeReception | null = null;
   /** Where in the content the answer's next byte belongs. */
   #positionBytes = 0;
   /** The answer repeats a file, and is skipped up to where that broke off. */
@@ -108,6 +119,10 @@ export class HttpReception {
     return this.#hls?.onDemand;
   }
 
+  get ranged(): StreamHandle["ranged"] {
+    return this.#ranges?.file;
+  }
+
   /** Resolves when the first data has come. @throws {YagiError} */
   async open(): Promise<void> {
     // The content decides. The name only lets the connection be kept, and the code load while the server answers.
@@ -119,6 +134,7 @@ export class HttpReception {
     if (this.#answer.hlsPlaylist) return await this.#openHls(this.#answer.hlsPlaylist);
     if (this.#answer.isBareAudio) return await this.#openRadio();
     this.#content = contentOf(this.#answer);
+    if (this.#answer.isContainer) return this.#openContainer();
     this.isFile = await looksLikeFile(this.#answer, this.timeouts.paceMs);
   }
 
@@ -133,6 +149,22 @@ export class HttpReception {
     });
     this.isFile = this.#radio.isFile;
     await this.#radio.open();
+  }
+
+  #openContainer(): void {
+    const { name, signal, preferences, timeouts: { maxRetryMs } } = this;
+    this.#filter = NO_FILTER;
+    // Icecast sends Ogg and WebM without end. Anything else is a file, if only for its header's sake.
+    this.isFile = this.#answer.header("icy-name") === undefined &&
+      this.#answer.header("icy-pub") === undefined;
+    if (!this.isFile || !preferences.canSeek) return;
+    this.#ranges = RangeReception.of(this.#answer, preferences, {
+      name,
+      request: (headers) => this.#request(headers),
+      onNotice: (message) => this.#complain(message),
+      maxRetryMs,
+      signal,
+    });
   }
 
   async #openHls(playlist: { text: string; url: URL }): Promise<void> {
@@ -163,6 +195,7 @@ export class HttpReception {
 
   /** Ends only with a file. The server waits while the caller does. */
   async *chunks(): AsyncGenerator<Uint8Array<ArrayBuffer>> {
+    if (this.#ranges) return yield* this.#ranges.chunks();
     if (this.#hls) return yield* this.#hls.chunks();
     if (this.#radio) return yield* this.#radio.chunks();
     const { maxRetryMs } = this.timeouts;

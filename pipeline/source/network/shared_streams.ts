@@ -21,6 +21,7 @@ export interface Reception {
   /** It has an end, and each subscriber reads it from its start. Known once it is open. */
   readonly isFile: boolean;
   readonly onDemand?: StreamHandle["onDemand"];
+  readonly ranged?: StreamHandle["ranged"];
   /** The server cannot be made to wait. */
   readonly isPushed?: boolean;
   /** Resolves when the first data has come. */
@@ -52,15 +53,21 @@ class SharedStream {
 
   /** `onOver` is called, perhaps more than once, when it can take no more subscribers. */
   constructor(receive: ReceptionFactory, first: StreamPreferences, private readonly onOver: () => void) {
-    const { languages, startSeconds, afterSeconds } = first;
-    const preferences = { languages, startSeconds, afterSeconds, screenSize: () => this.#largestScreen() };
+    const { languages, startSeconds, afterSeconds, canSeek } = first;
+    const preferences = {
+      languages,
+      startSeconds,
+      afterSeconds,
+      canSeek,
+      screenSize: () => this.#largestScreen(),
+    };
     this.#reception = receive((message) => this.#notify(message), this.#closed.signal, preferences);
     this.#opening = this.#reception.open();
   }
 
   /** Null if it is a file that another subscriber has: each reads a file from its start, at its own pace. */
   async subscribe(
-    { signal, screenSize, onNotice = (): void => {} }: SubscribeOptions,
+    { signal, screenSize, canSeek, onNotice = (): void => {} }: SubscribeOptions,
   ): Promise<Subscription | null> {
     const pipe = new SubscriberPipe(onNotice, () => this.#onRoom());
     await using onFailure = new AsyncDisposableStack();
@@ -70,8 +77,8 @@ class SharedStream {
     for (const { bytes } of this.#burst) pipe.push(bytes);
     this.#onRoom();
     await unlessAborted(this.#opening, signal);
-    const { name, isFile, onDemand } = this.#reception;
-    if (isFile && this.#flowing) return null;
+    const { name, isFile, onDemand, ranged } = this.#reception;
+    if ((isFile && this.#flowing) || (ranged && !canSeek)) return null;
     this.#flowing ??= this.#flow();
     onFailure.move();
     return {
@@ -83,6 +90,7 @@ class SharedStream {
         endless: !isFile,
         network: true,
         ...onDemand && { onDemand },
+        ...ranged && { ranged },
       },
       [Symbol.asyncDispose]: () => this.#leave(pipe),
     };

@@ -3,12 +3,7 @@ import { ChannelListError, YagiError } from "../../base/errors.ts";
 
 const SIGNATURES: [RegExp, string][] = [
   [/^(\xef\xbb\xbf)?\s*(<\?xml[^]*)?<MPD\b/, "MPEG-DASH"],
-  [/^OggS/, "Ogg audio"],
-  [/^fLaC/, "FLAC audio"],
-  [/^RIFF/, "WAV or AVI"],
   [/^FLV/, "Flash video"],
-  [/^....(ftyp|styp|moof)/s, "MP4"],
-  [/^.E\xdf\xa3/s, "Matroska"],
 ];
 const CONTENT_TYPES: [RegExp, string][] = [
   [/\/ogg\b/i, "Ogg audio"],
