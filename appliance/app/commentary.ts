@@ -2,11 +2,11 @@
 import type { PlaybackStats, PlayerEvent, Service } from "../../mod.ts";
 import { say } from "../base/terminal.ts";
 
-function describeService({ id, name, streams }: Service): string {
+function describeService({ id, name, streams, container }: Service): string {
   const codecs = new Set(
     streams.filter(({ kind }) => kind === "video" || kind === "audio").map(({ codec }) => codec),
   );
-  return `Playing ${name || `service ${id}`} (${[...codecs].join(", ")})`;
+  return `Playing ${name || container || `service ${id}`} (${[...codecs].join(", ")})`;
 }
 
 export function summarise({ video, audio, errors }: PlaybackStats): string {

@@ -18,7 +18,7 @@ export interface Command {
 }
 
 export const SOURCE_HELP =
-  "SOURCE is a channel's name or number, a transport stream file, a recording, a URL, or - for standard input.";
+  "SOURCE is a channel's name or number, a media file, a recording, a URL, or - for standard input.";
 
 /** Every command accepts these, so that a script can pass the same ones to all. */
 const COMMON_OPTIONS: OptionName[] = ["config", "channels", "adapter", "state-dir", "json"];

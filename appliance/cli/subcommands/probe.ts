@@ -15,7 +15,7 @@ function streamLine({ pid, kind, codec, language }: ElementaryStream): string {
 function serviceLines({ id, name, scrambled, streams, container }: Service): string[] {
   if (container) {
     const trackLines = streams.map((stream) => streamLine(stream).replace("PID", "Track"));
-    return [`${container}${name ? `: ${name.replace(/\p{Cc}/gu, " ")}` : ""}`, ...trackLines];
+    return [`${container}${name ? `: ${name}` : ""}`, ...trackLines];
   }
   return [
     `Service ${id}${name ? `: ${name}` : ""}${scrambled ? " (scrambled)" : ""}`,

@@ -12,6 +12,7 @@ export type ContainerInput = FormatInput;
 export type ContainerTrack = FormatStream;
 
 const MAX_TRACKS = 256;
+const MAX_TITLE_LENGTH = 256;
 const MAX_EXTRADATA_BYTES = 256 * 1024;
 /** So many failed reads in a row are the end of what can be read. */
 const MAX_FAILED_READS = 100;
@@ -91,7 +92,7 @@ export class ContainerReader implements Disposable {
   }
 
   get title(): string | null {
-    return this.#context.title;
+    return this.#context.title?.slice(0, MAX_TITLE_LENGTH).replace(/\p{Cc}/gu, " ") ?? null;
   }
 
   /** Where the content begins. What comes before is a decoder's priming, or is cut off by an edit list. */
