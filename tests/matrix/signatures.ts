@@ -3,7 +3,7 @@ import { mustRun, ROOT, scratchFolder } from "../support/programs.ts";
 
 const HEADERS = `libavcodec/avcodec.h libavfilter/avfilter.h libavfilter/buffersink.h libavfilter/buffersrc.h
   libavutil/cpu.h libavutil/hwcontext.h libavutil/opt.h libavutil/pixdesc.h libswresample/swresample.h
-  libswscale/swscale.h libavformat/avformat.h`.split(/\s+/);
+  libswscale/swscale.h libavformat/avformat.h libavutil/imgutils.h`.split(/\s+/);
 
 /** What a call depends on: the class and the width of each value. */
 const KINDS = { buffer: "pointer", i32: "int4", u32: "int4", i64: "int8", u64: "int8", usize: "int8" };
