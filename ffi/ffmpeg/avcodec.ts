@@ -137,9 +137,10 @@ export class Decoder implements Disposable {
     return this.offer(address, sizeBytes, pts) === "sent";
   }
 
-  /** As `send`, for decoders that work in the background and may have no room yet. */
-  offer(address: number, sizeBytes: number, pts: number): Sent {
+  /** As `send`, for decoders that work in the background and may have no room yet. PNG video needs `keyframe`. */
+  offer(address: number, sizeBytes: number, pts: number, keyframe: boolean = false): Sent {
     const at = release().avcodec.AVPacket;
+    this.#packet.setI32(at.flags, keyframe ? release().avformat.AV_PKT_FLAG_KEY : 0);
     this.#packet.setI64(at.data, address);
     this.#packet.setI32(at.size, sizeBytes);
     this.#packet.setI64(at.pts, Number.isNaN(pts) ? NO_PTS : Math.round(pts));

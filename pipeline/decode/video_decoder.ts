@@ -146,7 +146,12 @@ export class VideoDecoder implements Disposable {
     }
     this.#packetsSinceLook++;
     if (this.#software) {
-      return this.#software.offer(this.#ringAddress + packet.offset, packet.sizeBytes, timeUs);
+      return this.#software.offer(
+        this.#ringAddress + packet.offset,
+        packet.sizeBytes,
+        timeUs,
+        keyframe && this.#setup !== undefined,
+      );
     }
     return this.#sendToHardware({ codec, timeUs, bytes: this.#bytesOf(packet) }, keyframe);
   }
@@ -173,7 +178,7 @@ export class VideoDecoder implements Disposable {
     }
     this.#software ??= openSoftwareDecoder(codec, this.#setup);
     this.#chooser.announce(codec, undefined);
-    return this.#software.offer(addressOfBytes(bytes), bytes.length, timeUs);
+    return this.#software.offer(addressOfBytes(bytes), bytes.length, timeUs, this.#setup !== undefined);
   }
 
   #chooseHardware({ codec, bytes, timeUs }: CodedPicture): void {

@@ -87,6 +87,17 @@ test("embedded text subtitles are shown", async () => {
   }
 });
 
+test("each picture of PNG video stands alone", async () => {
+  using folder = scratchFolder();
+  await using player = openPlayer();
+  await player.play(
+    await makeFile(folder, "-f lavfi -i color=0xc02020:s=64x36:d=0.4,format=rgb24 -c:v png -f mov"),
+  );
+  Deno.writeFileSync(`${folder.path}/shot.png`, await player.screenshot());
+  const { bytes } = await ffmpeg(`-i ${folder.path}/shot.png -vf crop=1:1 -f rawvideo -pix_fmt rgb24 -`);
+  assert([0xc0, 0x20, 0x20].every((value, index) => Math.abs(bytes[index] - value) <= 4), `${bytes}`);
+});
+
 test("an image stays until it is stopped", async () => {
   using folder = scratchFolder();
   await using player = openPlayer();
