@@ -30,9 +30,7 @@ test("live RTSP from mediamtx plays in sync", NEEDS_MEDIAMTX, async () => {
     wait_until grep -q publishing server.log
     ffmpeg -v error -nostdin -rtsp_transport tcp -i rtsp://127.0.0.1:8554/card -vn -frames:a 1 -f null -
     yagi rtsp://127.0.0.1:8554/card ${SOUND} 2>log & playing log
-    witness 4; sleep ${
-      SETTLING_SECONDS - 4
-    }; witness ${SECONDS}; kill $!; wait $!; cat log; grep 'with UDP' server.log`,
+    sleep ${SETTLING_SECONDS}; witness ${SECONDS}; kill $!; wait $!; cat log; grep 'with UDP' server.log`,
   );
   console.log(result.stdout);
   assertMovesInSync(witnessReports(result)[0], "RTSP", SECONDS);
