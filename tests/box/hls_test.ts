@@ -50,6 +50,5 @@ test("each form of HLS plays in sync, and so does mediamtx's live stream", NEEDS
   );
   const reports = witnessReports(result);
   assert.equal(reports.length, urls.length, result.stderr);
-  console.log(reports.map((report, at) => `${urls[at]} ${JSON.stringify(report)}`).join("\n"), result.stderr);
   reports.forEach((report, at) => assertMovesInSync(report, urls[at], SECONDS));
 });
