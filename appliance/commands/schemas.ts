@@ -22,9 +22,19 @@ export type PageName = typeof PAGE_NAMES[number];
 
 const MAX_MARK_STEPS = 10_000;
 const MAX_DELAY_MS = 9999;
+const MAX_TEXT_CHARACTERS = 8192;
+const MAX_NAME_CHARACTERS = 500;
+const MAX_PAGE_CHANNELS = 200;
+const MAX_GUIDE_MINUTES = 24 * 60;
+const MAX_FOUND_EVENTS = 200;
+const MAX_PAGE_RECORDINGS = 500;
+/** The latest that a `Date` can hold. */
+const MAX_TIME_MS = 8.64e15;
 
 const nothing = v.strictObject({});
-const text = v.pipe(v.string(), v.nonEmpty());
+const text = v.pipe(v.string(), v.nonEmpty(), v.maxLength(MAX_TEXT_CHARACTERS));
+const title = v.pipe(v.string(), v.maxLength(MAX_TEXT_CHARACTERS));
+const name = v.pipe(v.string(), v.maxLength(MAX_NAME_CHARACTERS));
 const finite = v.pipe(v.number(), v.finite());
 const integer = v.pipe(v.number(), v.safeInteger());
 const between = (min: number, max: number): v.GenericSchema<number> =>
@@ -36,6 +46,24 @@ const track = v.optional(v.union([integer, text]));
 const chosenChannel = v.optional(v.union([integer, text]));
 /** Without `on`, it is switched. */
 const channelMark = v.strictObject({ on: v.optional(v.boolean()), channel: chosenChannel });
+const offset = v.optional(between(0, HIGHEST_NUMBER));
+const channelQuery = {
+  offset,
+  limit: v.optional(between(1, MAX_PAGE_CHANNELS)),
+  group: v.optional(name),
+  favourites: v.optional(v.boolean()),
+  hidden: v.optional(v.boolean()),
+  text: v.optional(name),
+};
+const recordingId = v.pipe(name, v.nonEmpty());
+const country = v.pipe(v.string(), v.regex(/^[A-Z]{2}$/));
+const reception = v.picklist(["terrestrial", "cable"]);
+/** `device` is the id of the only network tuner to use. Alone, it takes the own line-up of an HDHomeRun. */
+const scanTarget = v.union([
+  v.strictObject({ country, reception, device: v.optional(text) }),
+  v.strictObject({ table: text, device: v.optional(text) }),
+  v.strictObject({ device: text }),
+]);
 
 export const SCHEMAS = {
   status: nothing,
@@ -87,25 +115,15 @@ export const SCHEMAS = {
       channel: integer,
       startMs: finite,
       seconds: finite,
-      title: v.optional(v.string()),
-      weekdays: v.optional(v.array(between(1, 7))),
+      title: v.optional(title),
+      weekdays: v.optional(v.pipe(v.array(between(1, 7)), v.maxLength(7))),
     }),
     v.strictObject({ action: v.literal("event"), channel: integer, startMs: finite }),
-    v.strictObject({ action: v.literal("series"), channel: v.nullable(integer), title: v.string() }),
+    v.strictObject({ action: v.literal("series"), channel: v.nullable(integer), title }),
     v.strictObject({ action: v.literal("remove"), id: integer }),
   ]),
-  /** `device` is the id of the only network tuner to use. */
-  scan: v.union([
-    v.strictObject({
-      country: v.pipe(v.string(), v.regex(/^[A-Z]{2}$/)),
-      reception: v.picklist(["terrestrial", "cable"]),
-      device: v.optional(text),
-    }),
-    /** The path or the name of a tuning table. */
-    v.strictObject({ table: text, device: v.optional(text) }),
-    /** The own line-up of an HDHomeRun. */
-    v.strictObject({ device: text }),
-  ]),
+  /** A table is given by its path or its name. */
+  scan: scanTarget,
   playlists: nothing,
   /** A location is a URL or a path or, for a list that is in use, its id. */
   playlist: v.variant("action", [
@@ -118,6 +136,38 @@ export const SCHEMAS = {
   sources: v.strictObject({ network: v.optional(v.boolean()) }),
   tuner: v.strictObject({ address: text }),
   delete: v.strictObject({ path: text }),
+  // api_types.ts describes the rest. None of them takes a path or a URL.
+  channels: v.strictObject(channelQuery),
+  groups: nothing,
+  now: v.strictObject(channelQuery),
+  guide: v.strictObject({
+    ...channelQuery,
+    fromMs: v.optional(between(0, MAX_TIME_MS)),
+    minutes: v.optional(between(1, MAX_GUIDE_MINUTES)),
+  }),
+  event: v.strictObject({ channel: integer, startMs: between(0, MAX_TIME_MS) }),
+  search: v.strictObject({
+    text: v.pipe(name, v.nonEmpty()),
+    limit: v.optional(between(1, MAX_FOUND_EVENTS)),
+  }),
+  schedule: nothing,
+  recordings: v.strictObject({
+    offset,
+    limit: v.optional(between(1, MAX_PAGE_RECORDINGS)),
+    text: v.optional(name),
+  }),
+  recording: v.strictObject({ action: v.picklist(["stop", "delete"]), id: recordingId }),
+  replay: v.strictObject({ id: recordingId, fromStart: v.optional(v.boolean()) }),
+  setup: nothing,
+  scanning: v.variant("action", [
+    v.strictObject({ action: v.literal("start"), target: scanTarget }),
+    v.strictObject({ action: v.picklist(["status", "cancel"]) }),
+  ]),
+  signal: v.union([
+    v.strictObject({ channel: integer }),
+    v.strictObject({ table: name, index: offset }),
+  ]),
+  doctor: nothing,
 };
 
 export type CommandName = keyof typeof SCHEMAS;

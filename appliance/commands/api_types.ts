@@ -1,0 +1,345 @@
+// The arguments, results and events that a front end on another device uses. It imports nothing, so that browser code
+// can import it. Times are milliseconds since 1970. Arguments name a channel by its number.
+
+export interface ChannelName {
+  number: number;
+  name: string;
+}
+
+/** It has no address, as that may hold a password. */
+export interface ChannelSummary extends ChannelName {
+  /** Stays when the channel is renamed or moved. */
+  id: string;
+  /** ATSC's "13.1", to show in place of the number. */
+  virtualChannel: string | null;
+  group: string | null;
+  favourite: boolean;
+  hidden: boolean;
+  radio: boolean;
+  scrambled: boolean;
+  /** It comes from a tuner, so it has a signal to measure. */
+  tuned: boolean;
+}
+
+/** A page of the channels that pass every filter, in the order of their numbers. */
+export interface ChannelQuery {
+  offset?: number;
+  /** By default 50, and at most 200. */
+  limit?: number;
+  group?: string;
+  /** True for favourites only. */
+  favourites?: boolean;
+  /** True for hidden ones only, false for none of them. By default both kinds. */
+  hidden?: boolean;
+  /** A part of the name, whatever its case and accents, or the number. */
+  text?: string;
+}
+
+export interface ChannelPage<Row> {
+  offset: number;
+  /** Of all pages. */
+  total: number;
+  channels: Row[];
+}
+
+export interface ChannelMarkResult {
+  channel: ChannelName & { id: string };
+  favourite: boolean;
+  hidden: boolean;
+}
+
+export type TimerKind = "time" | "event" | "series";
+
+export type Conflict =
+  /** `rivals` are the recordings that have the tuners. */
+  | { code: "busy"; rivals: { timerId: number; title: string; channel: ChannelName; startMs: number }[] }
+  /** No tuner receives this delivery system. */
+  | { code: "unsupported"; system: string };
+
+/** Removing the timer `timerId` undoes it. For a series, or a timer that repeats, that undoes all its bookings. */
+export interface Booked {
+  timerId: number;
+  kind: TimerKind;
+  recording: boolean;
+  conflict: Conflict | null;
+}
+
+/** An event of the guide. Its channel and `startMs` identify it. */
+export interface Programme {
+  startMs: number;
+  seconds: number;
+  title: string;
+  /** A subtitle or a short text, cut to 200 characters. May be empty. */
+  summary: string;
+  booked: Booked | null;
+  /** A series timer that covers its title, even if it passes over this airing as a repeat. */
+  seriesTimerId: number | null;
+}
+
+export interface NowAndNext {
+  now: Programme | null;
+  next: Programme | null;
+}
+
+/** One recording that a timer calls for, without its margins. */
+export interface BookingReport extends Booked {
+  channel: ChannelName;
+  startMs: number;
+  seconds: number;
+  title: string;
+}
+
+export interface TimerSummary {
+  id: number;
+  kind: TimerKind;
+  title: string;
+  /** Null for a series on any channel. */
+  channelName: string | null;
+  /** 1 is Monday. */
+  weekdays: number[];
+  next: BookingReport | null;
+  /** Why there is no `next`. */
+  idle: "channel-lost" | "no-episode" | "missed" | null;
+}
+
+export interface ScheduleResult {
+  nowMs: number;
+  timers: TimerSummary[];
+  /** The soonest 1,000, and any later ones that conflict. */
+  bookings: BookingReport[];
+}
+
+export interface RecordingSummary {
+  /** Opaque, safe in a URL, and the same after a restart. */
+  id: string;
+  title: string;
+  episode: string | null;
+  description: string | null;
+  channel: string | null;
+  startMs: number;
+  seconds: number;
+  bytes: number;
+  /** It is still being recorded. */
+  growing: boolean;
+  /** It was cut from another. */
+  edited: boolean;
+  deletable: boolean;
+  /** Reception errors, or null if they were not counted. */
+  errors: number | null;
+  resumeSeconds: number;
+}
+
+export interface RecordingsResult {
+  offset: number;
+  total: number;
+  /** Newest first. */
+  recordings: RecordingSummary[];
+  /** Of the library's disk. Null if it cannot be asked. */
+  space: { freeBytes: number; totalBytes: number } | null;
+}
+
+export type ReceptionKind = "terrestrial" | "cable" | "satellite";
+
+export interface NetworkTuner {
+  id: string;
+  protocol: string;
+  name: string;
+  /** For the command "tuner". */
+  address: string;
+  tuners: number;
+  systems: string[];
+}
+
+export interface SetupResult {
+  /** ISO 3166 codes, for `Intl.DisplayNames`. */
+  countries: string[];
+  /** From the box's time zone or language. */
+  likelyCountry: string | null;
+  /** Satellites and transmitters. `id` is for "scanning" and "signal". Empty without dtv-scan-tables. */
+  tables: { id: string; name: string; reception: ReceptionKind }[];
+  /** What the tuners in use can receive. */
+  receptions: ReceptionKind[];
+  channels: number;
+}
+
+/** `device` is the id of the only network tuner to use. Alone, it takes an HDHomeRun's own channels. */
+export type ScanTarget =
+  | { country: string; reception: "terrestrial" | "cable"; device?: string }
+  | { table: string; device?: string }
+  | { device: string };
+
+export interface ScanStatus {
+  state: "idle" | "running" | "saved" | "stopped" | "failed";
+  /** From 0 to 1. It may step back, as a scan learns of more frequencies. */
+  share: number;
+  frequencyHz: number | null;
+  /** Services so far or, once saved, channels. */
+  found: number;
+  /** The latest 20 that were found. */
+  names: string[];
+  firstChannel: number | null;
+  failure: { code: string; error: string } | null;
+}
+
+/** A figure is null where the driver does not give it. */
+export interface SignalResult {
+  tuner: string;
+  system: string;
+  frequencyHz: number;
+  /** How many tunings the table has. 1 for a channel. */
+  tunings: number;
+  locked: boolean;
+  strengthDbm: number | null;
+  strengthPercent: number | null;
+  cnrDb: number | null;
+  cnrPercent: number | null;
+  /** The shares of wrong bits and of damaged packets. */
+  ber: number | null;
+  per: number | null;
+}
+
+export interface DoctorFinding {
+  group: string;
+  status: "ok" | "warning" | "fault";
+  subject: string;
+  summary: string;
+  remedy?: string;
+  details?: string[];
+}
+
+export interface PlaylistsResult {
+  lists: {
+    id: string;
+    name: string;
+    origin: "channels" | "settings" | "added" | "source";
+    channels: number;
+    refreshedAt: string | null;
+    error: string | null;
+  }[];
+  guides: { name: string; refreshedAt: string | null; error: string | null }[];
+  /** After "add". */
+  firstChannel?: number;
+}
+
+export interface TelevisionStatus extends NowAndNext {
+  viewer: true;
+  nowMs: number;
+  /** The player's. */
+  state: string;
+  /** Null unless something is playing. */
+  mode: string | null;
+  speed: number;
+  channel: ChannelName | null;
+  /** Of the recording that is playing. */
+  title: string | null;
+  /** At `nowMs`. No event comes as it advances. */
+  positionSeconds: number;
+  timeshifted: boolean;
+  volume: number;
+  muted: boolean;
+  /** The record key has been pressed on this channel. */
+  recordingThis: boolean;
+  standby: boolean;
+  /** "type" would be taken. */
+  takesText: boolean;
+  screen: { page: string | null; selected: string | null; notice: string | null; typed?: string };
+}
+
+/** `yagi serve` has no viewer, and none of the viewer's commands. */
+export type Status = TelevisionStatus | { viewer: false; nowMs: number; state: "stopped"; channel: null };
+
+type Nothing = Record<string, never>;
+
+/** A reply is the result with `ok: true`, or `{ ok: false, code, error }`. */
+export interface Api {
+  status: { args: Nothing; result: Status };
+  channels: { args: ChannelQuery; result: ChannelPage<ChannelSummary> };
+  /** The first 2,000, in the order of their first channels. */
+  groups: { args: Nothing; result: { groups: { name: string; channels: number }[] } };
+  favourite: { args: { channel: number; on?: boolean }; result: ChannelMarkResult };
+  hide: { args: { channel: number; on?: boolean }; result: ChannelMarkResult };
+  /** A channel that has the number `to` takes the old one. */
+  move: { args: { channel: number; to: number }; result: ChannelMarkResult };
+  now: { args: ChannelQuery; result: ChannelPage<ChannelSummary & NowAndNext> & { nowMs: number } };
+  /** By default from now, for 180 minutes. At most 1,440. */
+  guide: {
+    args: ChannelQuery & { fromMs?: number; minutes?: number };
+    result: ChannelPage<ChannelSummary & { events: Programme[] }> & {
+      nowMs: number;
+      fromMs: number;
+      toMs: number;
+    };
+  };
+  /** Fails with "unknown-event". */
+  event: {
+    args: { channel: number; startMs: number };
+    result: { channel: ChannelSummary; event: Programme & { description: string } };
+  };
+  /** In titles, soonest first. By default 50, and at most 200. */
+  search: {
+    args: { text: string; limit?: number };
+    result: { found: { channel: ChannelSummary; event: Programme }[]; more: boolean };
+  };
+  schedule: { args: Nothing; result: ScheduleResult };
+  timer: {
+    args:
+      | { action: "event"; channel: number; startMs: number }
+      | { action: "series"; channel: number | null; title: string }
+      | {
+        action: "add";
+        channel: number;
+        startMs: number;
+        seconds: number;
+        title?: string;
+        weekdays?: number[];
+      }
+      | { action: "remove"; id: number };
+    /** `conflicting` has the bookings that find no tuner: the new timer's own, and those that it displaces. */
+    result: { timer?: { id: number }; conflicting?: BookingReport[]; removed?: number };
+  };
+  /** By default 200, and at most 500. `text` is looked for in titles and episodes. */
+  recordings: { args: { offset?: number; limit?: number; text?: string }; result: RecordingsResult };
+  /** Fails with "unknown-recording", or "busy" when one that is growing is to be deleted. */
+  recording: { args: { action: "stop" | "delete"; id: string }; result: { id: string } };
+  /** Plays a recording on the television, from its resume point unless `fromStart`. */
+  replay: { args: { id: string; fromStart?: boolean }; result: Status };
+  setup: { args: Nothing; result: SetupResult };
+  /** Searches the network, which takes a few seconds. */
+  sources: { args: { network?: boolean }; result: { localTuners: number; devices: NetworkTuner[] } };
+  tuner: { args: { address: string }; result: { device: NetworkTuner } };
+  playlists: { args: Nothing; result: PlaylistsResult };
+  playlist: {
+    args: { action: "add" | "remove"; location: string } | { action: "refresh"; location?: string };
+    result: PlaylistsResult;
+  };
+  /** "start" answers at once, and fails with "busy" while a scan runs. The scan goes on without its caller. */
+  scanning: {
+    args: { action: "start"; target: ScanTarget } | { action: "status" | "cancel" };
+    result: { scan: ScanStatus };
+  };
+  /**
+   * One reading, of a channel or of a table's tuning (from 0). Ask again about twice a second: the tuner is freed 5 s
+   * after the last request. Fails with "busy" while a recording or a viewer needs the tuner elsewhere.
+   */
+  signal: { args: { channel: number } | { table: string; index?: number }; result: SignalResult };
+  doctor: { args: Nothing; result: { findings: DoctorFinding[] } };
+  /** These need a viewer. `channel` also takes "+", "-" and "last", and "\b" in `type` deletes. */
+  channel: { args: { channel: number | string }; result: Status };
+  key: { args: { key: string }; result: object };
+  type: { args: { text: string }; result: object };
+  show: { args: { page: string }; result: object };
+  volume: { args: { volume?: number } | { change: number }; result: object };
+  mute: { args: { muted?: boolean }; result: object };
+}
+
+export type ApiName = keyof Api;
+export type ApiArguments<Name extends ApiName> = Api[Name]["args"];
+export type ApiResult<Name extends ApiName> = Api[Name]["result"];
+
+/** One with nothing but a type says that this has changed: ask again for what is on show. */
+export type ApiEvent =
+  | { type: "channels" | "guide" | "timers" | "recordings" }
+  | { type: "status"; status: Status }
+  | { type: "scan"; scan: ScanStatus }
+  /** `message` is English. */
+  | { type: "notice"; code: "recording-started" | "recording-ended" | "disk-full" | null; message: string };
