@@ -37,7 +37,9 @@ test("the pre-roll buffer keeps the newest bytes in order, within its bound, for
 test("the likeliest channel is further on for one who steps, and the last for one who jumps", () => {
   const channels = [1, 2, 3, 4, 5, 9].map((number) => ({ number, scrambled: number === 4 }));
   const after = (last, current) =>
-    likelyChannels(lineupOf(channels), { number: current }, last && { number: last }).map(({ number }) => number);
+    likelyChannels(lineupOf(channels), { number: current }, last && { number: last }).map(({ number }) =>
+      number
+    );
   assert.deepEqual([after(2, 3), after(5, 3), after(9, 3), after(undefined, 9)], [[5, 2], [2, 5], [9, 5, 2], [
     1,
     5,
