@@ -24,7 +24,7 @@ export function openSeekable(path: string, { serviceId }: SeekableOptions = {}):
     if (isFile) return new SeekableFile(path, serviceId);
     if (isDirectory && isRecording(path)) return new SeekableFolder(path, serviceId);
     const reason: string = isDirectory
-      ? `Is a directory, but no recording: "yagi recordings" lists those in a library`
+      ? `Is a directory with no recording, video or image: "yagi recordings" lists those in a library`
       : "it is neither a file nor a recording, so it is not seekable";
     throw new YagiError("unreadable-source", `Cannot read ${path}: ${reason}`);
   } catch (cause) {

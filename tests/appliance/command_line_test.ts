@@ -61,12 +61,13 @@ test("bad input gives one line and status 1", async () => {
   const list = `${folder.path}/channels.conf`;
   await Deno.writeTextFile(list, "[One]\nDELIVERY_SYSTEM = DVBT\nFREQUENCY = 474000000\n");
   await Deno.writeTextFile(`${folder.path}/empty`, "");
+  await Deno.mkdir(`${folder.path}/no-media`);
   for (
     const [args, pattern] of [
       [[`${ROOT}/LICENSE`], /transport stream/],
       [[`${folder.path}/empty`], /empty|transport stream/],
       [["/dev/zero"], /transport stream/],
-      [[folder.path], /Is a directory/],
+      [[`${folder.path}/no-media`], /Is a directory/],
       [[`${folder.path}/absent.m2t`], /no file or channel/],
       [[clip, "--service", "Sport"], /Sport.*News/],
       [["Two\x1b[2J", "--channels", list], /no file or channel "Two\ufffd\[2J"/],

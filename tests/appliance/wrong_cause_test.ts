@@ -9,7 +9,7 @@ import { probe } from "../transport/collect.ts";
 const FILES = {
   playlist: [
     "\ufeff#EXTM3U\r\n#EXTINF:30,Welcome\r\nclips/welcome.ts\r\n",
-    /M3U playlist.*--channels.*folder/,
+    /M3U playlist.*--channels.*lists files/,
   ],
   guide: ['<?xml version="1.0"?>\n<tv>\n</tv>\n', /XMLTV guide.*--import/],
   settings: ['# Mine\nfit = "crop"\n', /settings file.*--config/],

@@ -73,5 +73,6 @@ test("watching fills the guide, which is listed, added to, and names a recording
     (await run(["guide", "--import", "-"], { stdin, state: "list.m3u", code: 1 })).stderr,
     /^[^\n]*Cannot write.*\n$/,
   );
-  assert.match((await run(["guide", "list.m3u"], { code: 1 })).stderr, /not an MPEG transport stream/);
+  Deno.writeTextFileSync(`${folder.path}/notes.txt`, "Not a stream\n");
+  assert.match((await run(["guide", "notes.txt"], { code: 1 })).stderr, /not an MPEG transport stream/);
 });

@@ -68,17 +68,17 @@ export function* tagsOf(
   };
   for (const [written] of text.matchAll(/[^\r\n\u2028\u2029]+/g)) {
     const line = (variables.size ? written.replace(/\{\$([\w-]+)\}/g, substitute) : written).trim();
-    const [label] = line.split(":", 1);
-    const hasAttributes = ATTRIBUTE_TAG.test(label);
+    const [tagName] = line.split(":", 1);
+    const hasAttributes = ATTRIBUTE_TAG.test(tagName);
     if (line === "#EXT-X-GAP") yield { tagType: "gap" };
-    if (!line || (line[0] === "#" && !hasAttributes && !PLAIN_TAG.test(label))) continue;
+    if (!line || (line[0] === "#" && !hasAttributes && !PLAIN_TAG.test(tagName))) continue;
     if (line.length > MAX_LINE_CHARS) throw pastLimit(name, `a line of over ${MAX_LINE_CHARS} characters`);
     if (line[0] !== "#") {
       yield { tagType: "uri", uri: line };
       continue;
     }
-    const value = line.slice(label.length + 1).trim();
-    stream.push(`${label}:${hasAttributes ? mendAttributes(value) : value}`);
+    const value = line.slice(tagName.length + 1).trim();
+    stream.push(`${tagName}:${hasAttributes ? mendAttributes(value) : value}`);
     if (tag.tagType !== "define") {
       yield tag;
       continue;
