@@ -12,11 +12,12 @@ import { toYagiError } from "../../pipeline/base/to_yagi_error.ts";
 import type { Channel } from "../channels/channel.ts";
 import type { Lineup } from "../channels/lineup.ts";
 import { rememberChannel } from "../channels/last_channel.ts";
-import { resolveChannel, type ResolvedSource, sourceOfChannel } from "../channels/resolve_source.ts";
+import { type ResolvedSource, sourceOfChannel } from "../channels/resolve_source.ts";
 import type { Core, CoreEvent } from "../core/core.ts";
 import type { SectionSink } from "../guide/tuned_multiplexes.ts";
 import type { Configuration } from "../settings/load_settings.ts";
-import { likelyChannels } from "./likely_channels.ts";
+import { chooseChannel, playOptionsOf, withLatestAddress } from "./choose_source.ts";
+import { likelySources } from "./likely_channels.ts";
 import { ResumePoint } from "./resume_point.ts";
 import { nextState, type TelevisionInput, type TelevisionState } from "./television_state.ts";
 
@@ -210,15 +211,8 @@ export class Television implements AsyncDisposable {
       const resumeSeconds = await viewing.resumePoint?.read();
       if (this.#viewing !== viewing) return;
       this.#transition("load");
-      const { languages, subtitles = "off", subtitle_languages } = this.configuration;
-      const options: PlayOptions = {
-        subtitles: {
-          wanted: subtitles,
-          languages: subtitle_languages ?? languages,
-          ...this.#subtitlePreference,
-        },
-        ...viewing.what.selection,
-        languages,
+      const options = {
+        ...playOptionsOf(viewing.what, this.configuration, this.#subtitlePreference),
         startSeconds: startSeconds ?? resumeSeconds,
       };
       const { source, playlist } = viewing.what;
@@ -297,10 +291,12 @@ export class Television implements AsyncDisposable {
     if (!channel || source.kind !== "tuner" || this.configuration.pretune === false) {
       return this.player.pretune([]);
     }
-    const { mayTurnRotor } = await import("../../pipeline/tuner/dvb/satellite/dish_plan.ts");
-    const others = likelyChannels(await this.channels(), channel, this.#previousChannel)
-      .map((each) => sourceOfChannel(each, this.configuration).source)
-      .filter((each) => each.kind === "tuner").filter((each) => !mayTurnRotor(each));
+    const others = await likelySources(
+      await this.channels(),
+      channel,
+      this.#previousChannel,
+      this.configuration,
+    );
     if (this.#viewing === viewing) this.player.pretune([source, ...others]);
   }
 
@@ -319,7 +315,10 @@ export class Television implements AsyncDisposable {
 
   /** `wanted` is a number, a name, "+", "-" or "last". If it cannot be had, the old source comes back. */
   async changeChannel(wanted: string): Promise<void> {
-    const channel = await this.#findChannel(wanted);
+    const channel = await chooseChannel(wanted, await this.channels(), this.configuration, {
+      current: this.#current?.channel,
+      previous: this.#previousChannel,
+    });
     const before = this.#state === "playing" ? this.#current : null;
     try {
       await this.show(sourceOfChannel(channel, this.configuration));
@@ -330,30 +329,12 @@ export class Television implements AsyncDisposable {
     }
   }
 
-  async #findChannel(wanted: string): Promise<Channel> {
-    const channels = await this.channels();
-    if (wanted === "last" && this.#previousChannel) return this.#previousChannel;
-    if ((wanted !== "+" && wanted !== "-") || !this.current?.channel) {
-      return await resolveChannel(
-        ["+", "-", "last"].includes(wanted) ? undefined : wanted,
-        this.configuration,
-        channels,
-      );
-    }
-    return channels.neighbourOf(this.current.channel, wanted === "+" ? 1 : -1) ?? this.current.channel;
-  }
-
   /** Normal play, from any mode and also after `stop` or `detach`. */
   async play(): Promise<void> {
     if (this.#viewing) await this.player.resume();
-    else if (this.current) await this.show(this.#withLatestAddress(this.current), this.#leftAtSeconds);
-  }
-
-  /** A refresh of the list may have brought a new token. */
-  #withLatestAddress(what: ResolvedSource): ResolvedSource {
-    const { channel, source } = what;
-    if (!channel || source.kind !== "url" || source.url === channel.url) return what;
-    return { ...what, source: sourceOfChannel(channel, this.configuration).source };
+    else if (this.current) {
+      await this.show(withLatestAddress(this.current, this.configuration), this.#leftAtSeconds);
+    }
   }
 
   async attach(): Promise<void> {

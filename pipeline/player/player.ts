@@ -1,22 +1,18 @@
 import { monotonicUs } from "../../ffi/libc.ts";
 import type { Controls } from "./controls.ts";
-import { Engine } from "./engine.ts";
+import type { Engine } from "./engine.ts";
 import { YagiError } from "../base/errors.ts";
 import { ROTATIONS } from "../base/rotation.ts";
-import { toYagiError } from "../base/to_yagi_error.ts";
 import type { PlayerOverlay } from "./overlay.ts";
 import { speedOf } from "../playback/play_modes.ts";
 import type { PlaybackState } from "../playback/state_machine.ts";
-import type { Fit, PlayerEvent, PlayerOptions, PlayOptions } from "../types/player_options.ts";
+import type { Fit, PlayerOptions, PlayOptions } from "../types/player_options.ts";
 import type { PlaylistItem } from "../types/playlist_item.ts";
 import { ItemQueue } from "./item_queue.ts";
 import { playItems } from "./play_items.ts";
-import { PlaybackSession } from "./playback_session.ts";
-import type { SubscribeOptions, Subscription } from "../types/subscription.ts";
+import { PlayerSources } from "./player_sources.ts";
+import { SessionRunner } from "./session_runner.ts";
 import { defaultTuners, type TunersOption } from "../source/default_tuners.ts";
-import { subscribeSource } from "../source/subscribe_source.ts";
-import type { TunerManager } from "../tuner/tuner_manager.ts";
-import type { PretuneCache } from "./pretune_cache.ts";
 import type { Source, TunerSource } from "../types/source.ts";
 import type { PlaybackStats } from "./stats.ts";
 import type { SubtitleTrack } from "../types/subtitle_cue.ts";
@@ -65,16 +61,11 @@ export interface Progress {
 export class Player implements AsyncDisposable {
   readonly #engine: Engine;
   readonly #controls: Controls;
-  readonly #options: PlayerOptions;
-  readonly #tuners: TunerManager;
+  readonly #sources: PlayerSources;
+  readonly #sessions: SessionRunner;
   readonly #processStartUs = monotonicUs() - performance.now() * 1000;
-  #current:
-    | { session: PlaybackSession; outcome: PromiseWithResolvers<"ended" | "stopped">; begun: boolean }
-    | null = null;
   #items: ItemQueue | null = null;
   #closing: Promise<void> | null = null;
-  /** Loaded with the first tuner. */
-  #multiplexes: Promise<PretuneCache> | null = null;
 
   /** Starts the threads. The display and the sound card are not touched until there is something to play. */
   constructor(options?: PlayerOptions);
@@ -84,14 +75,9 @@ export class Player implements AsyncDisposable {
     if (!ROTATIONS.includes(options.rotate ?? 0)) {
       throw new YagiError("unsupported", `Cannot rotate by ${options.rotate}: use ${ROTATIONS.join(", ")}`);
     }
-    this.#tuners = tuners;
-    const { timeshift: _timeshift, onEvent: _onEvent, ...outputs } = this.#options = options;
-    this.#engine = new Engine(outputs, {
-      onEvent: (event) => this.#notify(event),
-      onEnd: () => this.#reachEnd(),
-      onFailure: (failure) => this.#finish(failure),
-      reviewTrickPlay: () => this.#current!.session.reviewTrickPlay(() => this.#reachEnd()),
-    });
+    this.#sources = new PlayerSources(tuners);
+    this.#sessions = new SessionRunner(options, this.#sources, () => this.#closing !== null);
+    this.#engine = this.#sessions.engine;
     this.#controls = this.#engine.controls;
     this.fit = options.fit ?? "letterbox";
     this.audioDelayMs = options.audioDelayMs ?? 0;
@@ -104,8 +90,9 @@ export class Player implements AsyncDisposable {
 
   /** Null when nothing is playing. */
   get progress(): Progress | null {
-    if (!this.#current) return null;
-    const { mode, positionSeconds, range, timeshifted } = this.#current.session;
+    const { session } = this.#sessions;
+    if (!session) return null;
+    const { mode, positionSeconds, range, timeshifted } = session;
     return { mode: mode.kind, speed: speedOf(mode), positionSeconds, range, timeshifted };
   }
 
@@ -206,7 +193,10 @@ export class Player implements AsyncDisposable {
   play(source: Source | string, options: PlayOptions = {}): Promise<"ended" | "stopped"> {
     this.#setItems(null);
     const opened: Source = typeof source === "string" ? { kind: "file", path: source } : source;
-    return this.#start(options, (session) => session.open(opened, (failure) => this.#finish(failure)));
+    return this.#sessions.start(
+      options,
+      (session) => session.open(opened, (failure) => this.#sessions.finish(failure)),
+    );
   }
 
   /**
@@ -230,15 +220,15 @@ export class Player implements AsyncDisposable {
     items: Iterable<PlaylistItem | string> | AsyncIterable<PlaylistItem | string>,
     { startSeconds, ...options }: PlayOptions = {},
   ): Promise<"ended" | "stopped"> {
-    using queue = new ItemQueue(items, (event) => this.#notify(event));
+    using queue = new ItemQueue(items, (event) => this.#sessions.notify(event));
     this.#setItems(queue);
     const starts = [startSeconds];
     return await playItems(queue, {
       isUsable: () => !this.#closing && !this.#engine.broken,
       playFrom: (first) =>
-        this.#start(
+        this.#sessions.start(
           { ...options, startSeconds: starts.shift() },
-          (session) => session.openItems(first, queue, () => this.#finish("ended")),
+          (session) => session.openItems(first, queue, () => this.#sessions.finish("ended")),
         ),
     });
   }
@@ -249,49 +239,21 @@ export class Player implements AsyncDisposable {
     this.#controls.keepMode(queue !== null);
   }
 
-  async #start(options: PlayOptions, open: (session: PlaybackSession) => void): Promise<"ended" | "stopped"> {
-    const engine = this.#engine;
-    const outcome = Promise.withResolvers<"ended" | "stopped">();
-    const starting = engine.queue.run(async () => {
-      if (this.#closing) throw new YagiError("failed", "Cannot play: the player is closed");
-      if (engine.broken) throw engine.broken;
-      await engine.dispatch({ type: "attach" });
-      await this.#finish("stopped");
-      const warn = (message: string): void => this.#notify({ type: "warning", message });
-      const session = new PlaybackSession(
-        engine,
-        options,
-        this.#options.timeshift,
-        warn,
-        (...what) => this.#subscription(...what),
-      );
-      this.#current = { session, outcome, begun: false };
-      await engine.dispatch({ type: "play" });
-      try {
-        open(session);
-      } catch (error) {
-        await this.#finish(toYagiError(error));
-      }
-    });
-    const [, result] = await Promise.all([starting, outcome.promise]);
-    return result;
-  }
-
   /** Holds the picture and silences the sound. Live television goes on into the timeshift. */
   pause(): Promise<void> {
-    return this.#withSession(async (session) => {
+    return this.#sessions.withSession(async (session) => {
       if (speedOf(session.mode) !== 0) await session.togglePause();
     });
   }
 
   /** Pauses, or plays on if paused. */
   togglePause(): Promise<void> {
-    return this.#withSession((session) => session.togglePause());
+    return this.#sessions.withSession((session) => session.togglePause());
   }
 
   /** Returns to normal play from any mode. */
   resume(): Promise<void> {
-    return this.#withSession((session) => session.resume());
+    return this.#sessions.withSession((session) => session.resume());
   }
 
   /**
@@ -300,7 +262,7 @@ export class Player implements AsyncDisposable {
    * @throws {YagiError} "unsupported" if the source is not seekable.
    */
   forward(): Promise<void> {
-    return this.#withSession((session) => session.trickPlay("forward"));
+    return this.#sessions.withSession((session) => session.trickPlay("forward"));
   }
 
   /**
@@ -309,7 +271,7 @@ export class Player implements AsyncDisposable {
    * @throws {YagiError} "unsupported" if the source is not seekable.
    */
   backward(): Promise<void> {
-    return this.#withSession((session) => session.trickPlay("backward"));
+    return this.#sessions.withSession((session) => session.trickPlay("backward"));
   }
 
   /**
@@ -318,7 +280,7 @@ export class Player implements AsyncDisposable {
    * @throws {YagiError} "unsupported" if the source is not seekable.
    */
   skip(seconds: number): Promise<void> {
-    return this.#withSession((session) => session.skip(seconds));
+    return this.#sessions.withSession((session) => session.skip(seconds));
   }
 
   /**
@@ -337,7 +299,7 @@ export class Player implements AsyncDisposable {
    * ```
    */
   seek(seconds: number, { still = false }: { still?: boolean } = {}): Promise<void> {
-    return this.#withSession((session) => session.seek(seconds, { still }));
+    return this.#sessions.withSession((session) => session.seek(seconds, { still }));
   }
 
   /**
@@ -346,12 +308,12 @@ export class Player implements AsyncDisposable {
    * @throws {YagiError} "unsupported" if the source is not live.
    */
   goLive(): Promise<void> {
-    return this.#withSession((session) => session.goLive());
+    return this.#sessions.withSession((session) => session.goLive());
   }
 
   /** Plays another of the service's sound tracks. */
   chooseAudio(pid: number): Promise<void> {
-    return this.#withSession((session) => {
+    return this.#sessions.withSession((session) => {
       this.#controls.chooseAudio(pid);
       return session.reread();
     });
@@ -369,7 +331,7 @@ export class Player implements AsyncDisposable {
 
   /** Takes the track with this id whenever the service has it, or none, until the next `play`. */
   chooseSubtitles(id: string | null): Promise<void> {
-    return this.#withSession(async (session) => {
+    return this.#sessions.withSession(async (session) => {
       const needsReread = this.#engine.subtitles.choose(id);
       if (needsReread) await session.reread();
     });
@@ -380,7 +342,7 @@ export class Player implements AsyncDisposable {
    * instant. It holds until the next call.
    */
   pretune(sources: TunerSource[]): void {
-    this.#multiplexes?.then((cache) => this.#closing || cache.pretune(sources));
+    this.#sources.pretune(sources, () => this.#closing !== null);
   }
 
   /**
@@ -395,7 +357,7 @@ export class Player implements AsyncDisposable {
   /** Closes the source. The last picture stays on the screen. */
   stop(): Promise<void> {
     this.#setItems(null);
-    return this.#engine.queue.run(() => this.#finish("stopped"));
+    return this.#engine.queue.run(() => this.#sessions.finish("stopped"));
   }
 
   /** Takes the display, as `play` does, so that an overlay can be shown with nothing playing. */
@@ -409,7 +371,7 @@ export class Player implements AsyncDisposable {
   detach(): Promise<void> {
     this.#setItems(null);
     return this.#engine.queue.run(async () => {
-      await this.#finish("stopped");
+      await this.#sessions.finish("stopped");
       await this.#engine.dispatch({ type: "detach" });
       await this.#engine.outputsReleased();
     });
@@ -437,51 +399,12 @@ export class Player implements AsyncDisposable {
   close(): Promise<void> {
     return this.#closing ??= this.detach().then(async () => {
       await this.#engine.close();
-      await (await this.#multiplexes)?.[Symbol.asyncDispose]();
+      await this.#sources[Symbol.asyncDispose]();
     });
   }
 
   /** The same as `close`, for `await using`. */
   [Symbol.asyncDispose](): Promise<void> {
     return this.close();
-  }
-
-  async #subscription(source: Source, options: SubscribeOptions): Promise<Subscription> {
-    if (source.kind !== "tuner") return subscribeSource(source, { ...options, tuners: this.#tuners });
-    this.#multiplexes ??= import("./pretune_cache.ts").then((module) =>
-      new module.PretuneCache(this.#tuners)
-    );
-    return (await this.#multiplexes).borrow(source, options);
-  }
-
-  #withSession(task: (session: PlaybackSession) => Promise<void>): Promise<void> {
-    return this.#engine.queue.run(async () => {
-      if (this.#current) await task(this.#current.session);
-    });
-  }
-
-  #notify(event: PlayerEvent): void {
-    if (this.#current && event.type === "state" && event.state !== "buffering") this.#current.begun = true;
-    this.#options.onEvent?.(event);
-  }
-
-  #reachEnd(): Promise<void> {
-    const { session, begun } = this.#current!;
-    if (session.timeshifted) return session.goLive();
-    if (begun || session.positionSeconds > 0) return this.#finish("ended");
-    const remedy = 'it may be too short; see what it holds with "yagi probe"';
-    return this.#finish(
-      new YagiError("nothing-to-play", `The stream ended before any picture or sound: ${remedy}`),
-    );
-  }
-
-  async #finish(outcome: "ended" | "stopped" | YagiError): Promise<void> {
-    const current = this.#current;
-    if (!current) return;
-    this.#current = null;
-    await this.#engine.dispatch({ type: "stop" });
-    await current.session[Symbol.asyncDispose]();
-    if (outcome instanceof YagiError) current.outcome.reject(outcome);
-    else current.outcome.resolve(outcome);
   }
 }

@@ -1,0 +1,43 @@
+// What the viewer's request is to play, and with which options.
+import type { PlayOptions } from "../../mod.ts";
+import type { Channel } from "../channels/channel.ts";
+import type { Lineup } from "../channels/lineup.ts";
+import { resolveChannel, type ResolvedSource, sourceOfChannel } from "../channels/resolve_source.ts";
+import type { Configuration } from "../settings/load_settings.ts";
+
+/** `wanted` is a number, a name, "+", "-" or "last". @throws {YagiError} "unknown-channel" */
+export async function chooseChannel(
+  wanted: string,
+  channels: Lineup,
+  configuration: Configuration,
+  { current, previous }: { current?: Channel; previous?: Channel },
+): Promise<Channel> {
+  if (wanted === "last" && previous) return previous;
+  if ((wanted === "+" || wanted === "-") && current) {
+    return channels.neighbourOf(current, wanted === "+" ? 1 : -1) ?? current;
+  }
+  return await resolveChannel(
+    ["+", "-", "last"].includes(wanted) ? undefined : wanted,
+    configuration,
+    channels,
+  );
+}
+
+/** A refresh of the list may have brought a new token. */
+export function withLatestAddress(what: ResolvedSource, configuration: Configuration): ResolvedSource {
+  const { channel, source } = what;
+  if (!channel || source.kind !== "url" || source.url === channel.url) return what;
+  return { ...what, source: sourceOfChannel(channel, configuration).source };
+}
+
+export function playOptionsOf(
+  { selection }: ResolvedSource,
+  { languages, subtitles = "off", subtitle_languages }: Configuration,
+  subtitlePreference: PlayOptions["subtitles"],
+): PlayOptions {
+  return {
+    subtitles: { wanted: subtitles, languages: subtitle_languages ?? languages, ...subtitlePreference },
+    ...selection,
+    languages,
+  };
+}
