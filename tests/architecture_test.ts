@@ -10,7 +10,7 @@ function* sourcePaths(folder = "") {
     // A recording's transport stream is named like TypeScript.
     if (name.endsWith(".rec")) continue;
     if (isDirectory) yield* sourcePaths(`${folder}${name}/`);
-    else if (/\.[jt]s$/.test(name)) yield folder + name;
+    else if (/\.[jt]sx?$/.test(name)) yield folder + name;
   }
 }
 

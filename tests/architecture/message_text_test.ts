@@ -81,7 +81,7 @@ function comparisonsIn(path, source) {
 function* sourcePaths(folder) {
   for (const { name, isDirectory } of Deno.readDirSync(`${ROOT}/${folder}`)) {
     if (isDirectory) yield* sourcePaths(`${folder}/${name}`);
-    else if (name.endsWith(".ts")) yield `${folder}/${name}`;
+    else if (/\.tsx?$/.test(name)) yield `${folder}/${name}`;
   }
 }
 

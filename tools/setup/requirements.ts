@@ -35,6 +35,7 @@ const TEST_PACKAGES: readonly string[] = [
   "dtv-scan-tables",
   "tzdata",
   "openssl", // Certificates for the HTTPS tests.
+  "chromium", // For the web app.
   "gcc",
   "libc6-dev", // gcc only recommends it.
   "linux-libc-dev",

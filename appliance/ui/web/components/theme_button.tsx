@@ -1,0 +1,32 @@
+import type { JSX } from "preact";
+import { useState } from "preact/hooks";
+import { t } from "../lib/i18n.ts";
+import { useStore } from "../lib/store.ts";
+import { theme } from "../lib/theme.ts";
+import { IconButton } from "./button.tsx";
+import { Segmented } from "./controls.tsx";
+import { Dialog } from "./dialog.tsx";
+
+export function ThemeButton(): JSX.Element {
+  const [open, setOpen] = useState(false);
+  const chosen = useStore(theme);
+  return (
+    <>
+      <IconButton icon={chosen} label={t("Appearance")} onClick={() => setOpen(true)} />
+      {open && (
+        <Dialog title={t("Appearance")} onClose={() => setOpen(false)}>
+          <Segmented
+            label={t("Theme")}
+            value={chosen}
+            options={[
+              { value: "system", label: t("Automatic") },
+              { value: "light", label: t("Light") },
+              { value: "dark", label: t("Dark") },
+            ]}
+            onChange={(value) => theme.set(value)}
+          />
+        </Dialog>
+      )}
+    </>
+  );
+}

@@ -1,0 +1,8 @@
+import { render } from "preact";
+import { App } from "./app.tsx";
+import { followBox } from "./lib/event_stream.ts";
+import { followTheme } from "./lib/theme.ts";
+
+followTheme();
+followBox();
+render(<App />, document.body.appendChild(document.createElement("div")));

@@ -1,0 +1,7 @@
+import type { JSX } from "preact";
+import { Page } from "../components/page.tsx";
+import { t } from "../lib/i18n.ts";
+
+export function RemotePage(): JSX.Element {
+  return <Page title={t("Remote")} />;
+}
