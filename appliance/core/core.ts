@@ -15,6 +15,7 @@ import { InstantRecordings } from "../recordings/instant_recordings.ts";
 import type { Configuration } from "../settings/load_settings.ts";
 import { rememberNetworkTuners } from "../settings/network_tuners.ts";
 import { type RunningTimers, runTimers } from "../timers/run_timers.ts";
+import type { LiveStreams, StreamLimits } from "./live_streams.ts";
 import { Refresher, type RefreshTimes } from "./refresher.ts";
 import type { CoreScan, CoreScanOptions } from "./scan.ts";
 
@@ -25,6 +26,7 @@ export interface CoreOptions {
   tuners?: TunerManager;
   visitTimes?: VisitTimes;
   refreshTimes?: RefreshTimes;
+  streamLimits?: Partial<StreamLimits>;
   /** Takes each message, as one line. By default they go to standard error. */
   log?: (message: string) => void;
 }
@@ -62,6 +64,7 @@ export class Core implements AsyncDisposable {
   readonly #listeners = new Set<(event: CoreEvent) => void>();
   #loading: Promise<unknown> | null = null;
   #services: Services | null = null;
+  #streams: Promise<LiveStreams> | undefined;
 
   constructor(readonly configuration: Configuration, options: CoreOptions = {}) {
     this.#options = options;
@@ -87,6 +90,8 @@ export class Core implements AsyncDisposable {
 
     const guide = owned.use(Guide.open(configuration, Date.now, this.#log));
     owned.use(this.multiplexes.subscribe((origin) => guide.listenTo(origin)));
+    tuners.openSectionSink = (source) => this.multiplexes.publish(source).onSections;
+    owned.defer(async () => await (await this.#streams)?.[Symbol.asyncDispose]());
     if (configuration.guide_scan ?? this.#options.unattended) {
       const times = this.#options.visitTimes;
       owned.use(visitIdleMultiplexes(guide, { configuration, tuners, channels, times, notify: this.#log }));
@@ -126,6 +131,13 @@ export class Core implements AsyncDisposable {
 
   get instantRecordings(): InstantRecordings {
     return this.#started.instantRecordings;
+  }
+
+  /** The streams for network viewers. A server calls it when it starts, so that the first viewer does not wait. */
+  streams(): Promise<LiveStreams> {
+    return this.#streams ??= import("./live_streams.ts").then(({ LiveStreams }) =>
+      new LiveStreams(this, this.#options.streamLimits)
+    );
   }
 
   listen(listener: (event: CoreEvent) => void): Disposable {

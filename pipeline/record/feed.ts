@@ -3,13 +3,14 @@ import { sleep } from "../base/back_off.ts";
 import { YagiError } from "../base/errors.ts";
 import { toYagiError } from "../base/to_yagi_error.ts";
 import { END_OF_STREAM, StreamReader } from "../source/stream_reader.ts";
+import { SectionTap } from "../transport/guide/section_tap.ts";
 import type { StreamHandle } from "../types/subscription.ts";
 import type { FeedOrder, FeedReport } from "./messages.ts";
 import { type JobSource, RecordingJob } from "./recording_job.ts";
 
 const CHUNK_BYTES = 256 * 1024;
 /** The interval between reads of a live source: 310 kB of a 50 Mbit/s multiplex. */
-const READ_INTERVAL_MS = 50;
+export const READ_INTERVAL_MS = 50;
 /** Reading a source that is never empty yields to writes and messages this often. */
 const YIELD_INTERVAL_MS = 50;
 const SILENCE_MS = 1000;
@@ -28,14 +29,16 @@ export class Feed implements JobSource {
   #plugged = new AbortController();
   #lastDataMs: number | null = null;
   #silencesMs = 0;
+  readonly #tap: SectionTap | null;
 
   constructor(
-    { streamHandle, orders, preRoll, repeatable, replaceable }: FeedOrder,
+    { streamHandle, orders, preRoll, repeatable, replaceable, wantsSections }: FeedOrder,
     private readonly report: (report: FeedReport) => void,
   ) {
     this.live = streamHandle.live;
     this.broadcast = streamHandle.live || streamHandle.endless === true;
     this.repeatable = repeatable;
+    this.#tap = wantsSections ? new SectionTap() : null;
     this.jobs = orders.map((each, order) =>
       new RecordingJob(each, this, (jobReport) => report({ ...jobReport, order }))
     );
@@ -101,6 +104,12 @@ export class Feed implements JobSource {
     this.#lastDataMs = nowMs;
   }
 
+  #tapSections(bytes: Uint8Array): void {
+    this.#tap?.push(bytes);
+    const sections = this.#tap?.take();
+    if (sections?.length) this.report({ type: "sections", sections });
+  }
+
   async #read(streamHandle: StreamHandle): Promise<void> {
     const signal = AbortSignal.any([this.#unneeded.signal, this.#plugged.signal]);
     const reader = new StreamReader(streamHandle);
@@ -114,6 +123,7 @@ export class Feed implements JobSource {
       if (count > 0) {
         this.#endSilence(performance.now());
         for (const job of this.jobs) job.push(chunk.subarray(0, count));
+        this.#tapSections(chunk.subarray(0, count));
       }
       if (!this.live) { for (const job of this.jobs) await job.waitForRoom(); }
       const hasRunDry = count === 0 && lastCount > 0;

@@ -1,6 +1,7 @@
 // What passes between the main thread and a recorder's.
 import type { ErrorCode } from "../base/errors.ts";
 import type { StreamHandle } from "../types/subscription.ts";
+import type { GuideSection } from "../transport/guide/section_tap.ts";
 import type { ServiceSelection } from "../transport/service.ts";
 import type { RecordingInfo } from "../storage/vdr_info.ts";
 
@@ -71,10 +72,33 @@ export interface FeedOrder {
   repeatable: boolean;
   /** A device that fails is answered with "unplugged", and the recordings wait for "replugged". */
   replaceable: boolean;
+  /** The guide's sections are to be reported. */
+  wantsSections?: boolean;
 }
+
+/** For a source that is read for network viewers. An output is one service of it. */
+export type RelayCommand =
+  | { type: "relay-add"; outputId: number; selection: ServiceSelection }
+  | { type: "relay-remove"; outputId: number }
+  | { type: "relay-sections" }
+  /** The answer to "relay-waiting". */
+  | { type: "relay-more" }
+  | { type: "relay-close" };
+
+export type RelayReport =
+  /** `keyframeAt` is where the tables before its last keyframe are, or -1. The bytes are moved, not copied. */
+  | { type: "relay-batch"; outputId: number; bytes: Uint8Array<ArrayBuffer>; keyframeAt: number }
+  | { type: "relay-failed"; outputId: number; failure: Failure }
+  /** Before each batch of a file. */
+  | { type: "relay-waiting" }
+  | { type: "sections"; sections: GuideSection[] }
+  /** The stream handle will not be read again. */
+  | { type: "relay-ended"; failure?: Failure };
 
 export type RecorderCommand =
   | { type: "record" } & FeedOrder
+  | { type: "relay"; feedId: number; streamHandle: StreamHandle }
+  | RelayCommand & { feedId: number }
   | { type: "unplug"; feedId: number; message: string }
   | { type: "replugged"; feedId: number; streamHandle: StreamHandle }
   | { type: "stop"; feedId: number; order: number };
@@ -95,6 +119,7 @@ export type JobReport =
 
 export type FeedReport =
   | JobReport & { order: number }
+  | RelayReport
   | { type: "unplugged"; message: string }
   /** The stream handle will not be read again. */
   | { type: "feed-ended" };

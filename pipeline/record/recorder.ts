@@ -11,6 +11,7 @@ import {
 } from "../types/subscription.ts";
 import type { TunersOption } from "../source/default_tuners.ts";
 import { subscribeSource } from "../source/subscribe_source.ts";
+import type { GuideSection } from "../transport/guide/section_tap.ts";
 import type { Source } from "../types/source.ts";
 import type {
   Failure,
@@ -103,6 +104,7 @@ class RecordingSession implements FeedListener {
   readonly #over = new AbortController();
   #subscription: Subscription | null;
   #replacing: Promise<void> | undefined;
+  readonly #onSections: ((sections: GuideSection[]) => void) | undefined;
 
   constructor(
     private readonly source: Source | null,
@@ -118,6 +120,8 @@ class RecordingSession implements FeedListener {
     this.recordings = orders.map((_, order) =>
       new RecordingHandle(() => link.send({ type: "stop", feedId, order }))
     );
+    const isBroadcast = source?.kind === "tuner" || source?.kind === "url";
+    this.#onSections = isBroadcast ? options.tuners?.openSectionSink?.(source) : undefined;
     const repeatable = source?.kind === "file" && Deno.statSync(source.path).isFile;
     link.send({
       type: "record",
@@ -127,6 +131,7 @@ class RecordingSession implements FeedListener {
       preRoll: options.preRoll?.slice(),
       repeatable,
       replaceable: source !== null,
+      wantsSections: this.#onSections !== undefined,
     });
   }
 
@@ -138,6 +143,8 @@ class RecordingSession implements FeedListener {
       this.#replacing = this.#replaceSubscription();
       return;
     }
+    if (report.type === "sections") return this.#onSections?.(report.sections);
+    if (!("order" in report)) return;
     const recording = this.recordings[report.order];
     recording.onReport(report);
     if (report.type === "finished") this.#settle(recording, report.failure);

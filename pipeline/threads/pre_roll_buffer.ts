@@ -32,6 +32,7 @@ export class PreRollBuffer {
       blocks: new SharedArrayBuffer(2 * MAX_BLOCKS * 8),
       lock: new SharedArrayBuffer(4),
     },
+    private readonly keptUs: number = KEPT_US,
   ) {
     this.#bytes = new Uint8Array(memory.bytes);
     this.#startsUs = new Float64Array(memory.blocks, 0, MAX_BLOCKS);
@@ -68,7 +69,7 @@ export class PreRollBuffer {
     const [starts, filled] = [this.#startsUs, this.#filledBytes];
     const latestHasRoom = this.#latest >= 0 && filled[this.#latest] <= BLOCK_BYTES - READ_BYTES;
     if (!latestHasRoom || nowUs - starts[this.#latest] >= BLOCK_US) {
-      const staleUs = Math.min(nowUs - KEPT_US - BLOCK_US, this.heldSinceUs);
+      const staleUs = Math.min(nowUs - this.keptUs - BLOCK_US, this.heldSinceUs);
       // Reuse the first stale block: its pages are already resident.
       const stale = starts.findIndex((startUs) => startUs < staleUs || !startUs);
       const isUsual = stale >= 0 && stale < USUAL_BLOCKS;
@@ -95,7 +96,7 @@ export class PreRollBuffer {
   }
 
   /** What has come in the last `spanUs`, oldest first. Valid until the next `space`. */
-  recent(spanUs: number = KEPT_US): Uint8Array[] {
+  recent(spanUs: number = this.keptUs): Uint8Array[] {
     const sinceUs = Math.max(1, monotonicUs() - spanUs);
     return [...this.#startsUs.entries()].filter(([, startUs]) => startUs >= sinceUs).sort(([, a], [, b]) =>
       a - b
@@ -107,7 +108,7 @@ export class PreRollBuffer {
 
   /** Returns a copy of its content, and empties it. */
   take(): Uint8Array {
-    const parts = this.recent(Math.max(KEPT_US, monotonicUs() - this.heldSinceUs));
+    const parts = this.recent(Math.max(this.keptUs, monotonicUs() - this.heldSinceUs));
     const all = new Uint8Array(parts.reduce((sum, { length }) => sum + length, 0));
     let offset = 0;
     for (const part of parts) {

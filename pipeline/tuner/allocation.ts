@@ -19,7 +19,7 @@ function rankOf({ priority }: Claim): number {
 
 /** Pre-tuning and gathering the guide, which nobody is waiting for. */
 export function isBackground(claim: Claim): boolean {
-  return rankOf(claim) < PRIORITIES.indexOf("watching");
+  return rankOf(claim) < PRIORITIES.indexOf("streaming");
 }
 
 /** Nobody watches or records from it. */

@@ -62,7 +62,8 @@ export interface Claim {
 
 /** One subscriber, as its tuner sees it. */
 export interface TunerUser extends Claim {
-  expected?: ExpectedIds;
+  /** Several, if it reads several services. */
+  expected?: ExpectedIds | ExpectedIds[];
   /** Set when the tuner has been taken for a stronger claim. */
   evicted?: YagiError;
   onNotice?: (message: string) => void;

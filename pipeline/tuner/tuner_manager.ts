@@ -1,4 +1,5 @@
 // The one place that decides who gets a tuner or a network connection. It belongs to the main thread.
+import type { GuideSection } from "../transport/guide/section_tap.ts";
 import type { TunerSource, UrlSource } from "../types/source.ts";
 import type { Priority, SubscribeOptions, Subscription } from "../types/subscription.ts";
 import type { NetworkDevice } from "./network/protocol.ts";
@@ -22,7 +23,7 @@ export interface TunerSubscription extends TunerStream {
   /** Replaces the `priority` and the `order` that it was subscribed with. */
   setPriority(priority: Priority, order?: number): void;
   /** For another service of the same multiplex: a tuner with a PID filter is to pass that one. */
-  setExpected(expected: TunerSource["expected"]): void;
+  setExpected(expected: TunerUser["expected"]): void;
 }
 
 /** Who is using what: one for each subscription, so a shared multiplex has several. */
@@ -55,6 +56,8 @@ export class TunerManager {
   #network: Promise<NetworkBackend> | undefined;
   /** Called when a remembered network device has been found at another address. */
   onDeviceMoved: ((device: NetworkDevice) => void) | undefined;
+  /** Called when a recording begins to read a source. The guide's sections are passed to the result. */
+  openSectionSink: ((source: TunerSource | UrlSource) => (sections: GuideSection[]) => void) | undefined;
 
   constructor(options: TunerManagerOptions) {
     this.#options = options;

@@ -150,7 +150,7 @@ export class TunerPool {
         const isBusy = error instanceof YagiError && error.code === "busy";
         const victim = isBusy && chooseVictim(source, user, this.#tuners, this.#plan);
         if (!victim || (onlyIdle && !isIdle(victim))) throw error;
-        this.#evict(victim);
+        this.#evict(victim, user.priority === "watching" ? "the television" : undefined);
       }
     }
   }
@@ -219,10 +219,10 @@ export class TunerPool {
     return { tuner, plan };
   }
 
-  #evict(tuner: Tuner): void {
+  #evict(tuner: Tuner, neededFor = "a recording"): void {
     const remedy = "choose a channel of the same multiplex, or wait";
     for (const user of [...tuner.users]) {
-      user.evicted = new TunerBusyError(`The tuner is needed for a recording: ${remedy}`);
+      user.evicted = new TunerBusyError(`The tuner is needed for ${neededFor}: ${remedy}`);
       this.release(tuner, user);
       user.onChange?.();
     }

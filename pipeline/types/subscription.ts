@@ -48,8 +48,8 @@ export interface Subscription extends AsyncDisposable {
   readonly streamHandle: StreamHandle;
 }
 
-/** Lowest first. "spare" is for work that can be interrupted, such as gathering the guide. */
-export const PRIORITIES = ["pretune", "spare", "watching", "recording"] as const;
+/** Lowest first. "spare" is for work that can be interrupted, such as gathering the guide, and "streaming" for network viewers. */
+export const PRIORITIES = ["pretune", "spare", "streaming", "watching", "recording"] as const;
 export type Priority = typeof PRIORITIES[number];
 
 /** For a source that offers a choice, as HLS does. */

@@ -201,7 +201,8 @@ export class DvbTuner implements Tuner, TuningProgress {
     }
     this.#lastReceived = { plan, found };
     this.isChecked = true;
-    for (const { expected, onNotice } of this.users) {
+    for (const { expected: all, onNotice } of this.users) {
+      const [expected] = [all ?? []].flat();
       if (!expected || !contradicts(found, expected)) continue;
       const remedy = dependsOnCommand(plan) ? "check [[dish]] in the settings, or scan again" : "scan again";
       onNotice?.(

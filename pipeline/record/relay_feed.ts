@@ -1,0 +1,175 @@
+// The worker's half of the output for network viewers. It never waits for the main thread, unless the source is a file.
+import { becomesReady } from "../../ffi/libc.ts";
+import { sleep } from "../base/back_off.ts";
+import { toYagiError } from "../base/to_yagi_error.ts";
+import { END_OF_STREAM, StreamReader } from "../source/stream_reader.ts";
+import { PreRollBuffer } from "../threads/pre_roll_buffer.ts";
+import { SectionTap } from "../transport/guide/section_tap.ts";
+import type { ServiceSelection } from "../transport/service.ts";
+import type { StreamHandle } from "../types/subscription.ts";
+import { READ_INTERVAL_MS } from "./feed.ts";
+import type { Failure, RelayCommand, RelayReport } from "./messages.ts";
+import { Remultiplexer } from "./remultiplexer.ts";
+
+/** Long enough to hold a whole group of pictures of 2 s, and the keyframe after it. */
+const KEPT_US = 2_750_000;
+/** A service that has shown nothing in so much of the past was not being passed by the tuner. */
+const UNPASSED_MS = 1000;
+/** A source that is never empty is passed on in batches of this size. */
+const MAX_BATCH_BYTES = 2 ** 20;
+const FIRST_CAPACITY_BYTES = 256 * 1024;
+
+function failureOf(error: unknown): Failure {
+  const { code, message } = toYagiError(error);
+  return { code, message };
+}
+
+/** One service's packets, gathered into batches. */
+class ServiceBatcher {
+  readonly remultiplexer: Remultiplexer;
+  /** While it is set, each keyframe discards what came before it. */
+  isCatchingUp = false;
+  #bytes = new Uint8Array(FIRST_CAPACITY_BYTES);
+  #length = 0;
+  #keyframeAt = -1;
+
+  constructor(selection: ServiceSelection) {
+    this.remultiplexer = new Remultiplexer({ selection }, (bytes, frame) => {
+      if (frame?.keyframe && this.isCatchingUp) this.#length = 0;
+      if (frame?.keyframe) this.#keyframeAt = this.#length;
+      this.#append(bytes);
+    });
+  }
+
+  take(): { bytes: Uint8Array<ArrayBuffer>; keyframeAt: number } | null {
+    this.remultiplexer.cutter.flush();
+    if (this.#length === 0) return null;
+    const batch = { bytes: this.#bytes.slice(0, this.#length), keyframeAt: this.#keyframeAt };
+    this.#length = 0;
+    this.#keyframeAt = -1;
+    if (this.#bytes.length > MAX_BATCH_BYTES) this.#resize(FIRST_CAPACITY_BYTES);
+    return batch;
+  }
+
+  #append(bytes: Uint8Array): void {
+    const length = this.#length + bytes.length;
+    if (length > this.#bytes.length) this.#resize(2 * length);
+    this.#bytes.set(bytes, this.#length);
+    this.#length = length;
+  }
+
+  /** Frees the old memory at once, which the garbage collector would not. */
+  #resize(capacityBytes: number): void {
+    this.#bytes = new Uint8Array(this.#bytes.buffer.transfer(capacityBytes));
+  }
+}
+
+/** Reads one multiplex, keeps its last seconds, and remultiplexes the services that have viewers. */
+export class RelayFeed {
+  /** Resolves when the stream handle will not be read again. Never rejects. */
+  readonly finished: Promise<void>;
+  readonly #services = new Map<number, ServiceBatcher>();
+  readonly #preRoll = new PreRollBuffer(undefined, KEPT_US);
+  readonly #closed = new AbortController();
+  readonly #startedMs = performance.now();
+  #tap: SectionTap | null = null;
+  #onDemand = (): void => {};
+
+  constructor(streamHandle: StreamHandle, private readonly report: (report: RelayReport) => void) {
+    this.finished = this.#read(streamHandle).then(() => undefined, failureOf).then((failure) => {
+      this.#preRoll.discard();
+      report({ type: "relay-ended", failure });
+    });
+  }
+
+  handle(command: RelayCommand): void {
+    switch (command.type) {
+      case "relay-add":
+        return this.#add(command.outputId, command.selection);
+      case "relay-remove":
+        return void this.#services.delete(command.outputId);
+      case "relay-sections":
+        return void (this.#tap ??= new SectionTap());
+      case "relay-close":
+        this.#closed.abort();
+        return this.#onDemand();
+      case "relay-more":
+        return this.#onDemand();
+    }
+  }
+
+  #add(outputId: number, selection: ServiceSelection): void {
+    const service = new ServiceBatcher(selection);
+    this.#services.set(outputId, service);
+    service.isCatchingUp = true;
+    this.#guard(outputId, () => this.#preRoll.recent().forEach((bytes) => service.remultiplexer.push(bytes)));
+    service.isCatchingUp = false;
+    const { hasBegun, awaitsKeyframe } = service.remultiplexer.cutter;
+    const wasUnpassed = !hasBegun && !awaitsKeyframe && performance.now() - this.#startedMs > UNPASSED_MS;
+    // Its pictures would be taken for missing, and it would begin with sound.
+    if (wasUnpassed && this.#services.has(outputId)) {
+      this.#services.set(outputId, new ServiceBatcher(selection));
+    }
+    this.#sendBatches();
+  }
+
+  #guard(outputId: number, action: () => void): void {
+    try {
+      action();
+    } catch (error) {
+      this.#services.delete(outputId);
+      this.report({ type: "relay-failed", outputId, failure: failureOf(error) });
+    }
+  }
+
+  #sendBatches(): void {
+    for (const [outputId, service] of this.#services) {
+      const batch = service.take();
+      if (batch) this.report({ type: "relay-batch", outputId, ...batch });
+    }
+    const sections = this.#tap?.take();
+    if (sections?.length) this.report({ type: "sections", sections });
+  }
+
+  /** Takes what is waiting, up to a batch. Returns how much, or `END_OF_STREAM`. */
+  #drain(reader: StreamReader): number {
+    let total = 0;
+    while (total < MAX_BATCH_BYTES) {
+      const space = this.#preRoll.space();
+      const count = reader.read(space, 0);
+      if (count === END_OF_STREAM) return END_OF_STREAM;
+      if (count === 0) break;
+      total += count;
+      this.#preRoll.keep(count);
+      const bytes = space.subarray(0, count);
+      this.#tap?.push(bytes);
+      for (const [id, { remultiplexer }] of this.#services) this.#guard(id, () => remultiplexer.push(bytes));
+    }
+    return total;
+  }
+
+  async #read(streamHandle: StreamHandle): Promise<void> {
+    const { signal } = this.#closed;
+    const reader = new StreamReader(streamHandle);
+    const isFile = !streamHandle.live && !streamHandle.endless;
+    while (!signal.aborted) {
+      if (isFile) {
+        await new Promise<void>((resolve) => {
+          this.#onDemand = resolve;
+          this.report({ type: "relay-waiting" });
+        });
+        if (!await becomesReady(streamHandle.fd, "read", signal)) return;
+      }
+      const count = this.#drain(reader);
+      if (count === END_OF_STREAM) {
+        for (const [id, { remultiplexer }] of this.#services) this.#guard(id, () => remultiplexer.end());
+        return this.#sendBatches();
+      }
+      this.#sendBatches();
+      if (isFile) continue;
+      if (count === 0) await becomesReady(streamHandle.fd, "read", signal, reader.maxWaitMs);
+      else if (count >= MAX_BATCH_BYTES) await sleep(0);
+      else await sleep(READ_INTERVAL_MS - performance.now() % READ_INTERVAL_MS, signal);
+    }
+  }
+}
