@@ -39,6 +39,9 @@ export async function bundle(program: Program, folder: string, esbuild?: string)
   for (const asset of program.assets) {
     await Deno.copyFile(`${program.root}/${asset}`, `${folder}/${basename(asset)}`);
   }
+  for (const [name, text] of Object.entries(await program.generated?.(esbuild) ?? {})) {
+    await Deno.writeTextFile(`${folder}/${name}`, text);
+  }
   // Otherwise a package.json further up could declare these files to be CommonJS.
   await Deno.writeTextFile(`${folder}/package.json`, '{ "type": "module" }\n');
   await Deno.copyFile(new URL("./start.sh", import.meta.url), `${folder}/start`);

@@ -18,7 +18,13 @@ async function isReachable(url: string): Promise<boolean> {
  * @throws within seconds when the runtime is not to be had.
  */
 export async function denoCompile(program: Program, output: string): Promise<void> {
-  const includes = [program.worker, ...program.assets].map((path: string): string => `--include=${path}`);
+  const files = [program.worker, ...program.assets];
+  for (const [name, text] of Object.entries(await program.generated?.() ?? {})) {
+    await Deno.mkdir(`${program.root}/dist`, { recursive: true });
+    await Deno.writeTextFile(`${program.root}/dist/${name}`, text);
+    files.push(`dist/${name}`);
+  }
+  const includes = files.map((path: string): string => `--include=${path}`);
   const child = new Deno.Command(Deno.execPath(), {
     args: ["compile", "-A", "--no-check", "--exclude-unused-npm", ...includes, "-o", output, program.main],
     cwd: program.root,

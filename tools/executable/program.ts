@@ -1,4 +1,5 @@
 import { CLIPS } from "../../appliance/app/doctor/clips/clips.ts";
+import { buildAssets } from "../../appliance/ui/web/build/build_assets.ts";
 import config from "../../deno.json" with { type: "json" };
 
 /** What goes into an executable. Paths are relative to `root`. */
@@ -12,6 +13,11 @@ export interface Program {
   readonly worker: string;
   /** Each is read as `new URL("./<file name>", import.meta.url)` by a module beside it. */
   readonly assets: readonly string[];
+  /**
+   * Makes the text of further files, by name. A bundle has them beside its code, and `deno compile` takes them from
+   * `dist/`. `esbuild` is as for `bundle`.
+   */
+  generated?(esbuild?: string): Promise<Record<string, string>>;
 }
 
 export const YAGI: Program = {
@@ -24,4 +30,5 @@ export const YAGI: Program = {
     "appliance/app/service/yagi.toml",
     ...CLIPS.map(({ name }): string => `appliance/app/doctor/clips/${name}.m2t`),
   ],
+  generated: async (esbuild) => ({ "web_assets.json": JSON.stringify(await buildAssets(esbuild)) }),
 };

@@ -1,6 +1,5 @@
 // The command registry over HTTP. The browser sends the pairing cookie by itself.
-import type { CommandErrorCode, Result } from "../../../commands/results.ts";
-import type { Arguments, CommandName } from "../../../commands/schemas.ts";
+import type { ApiArguments, ApiName, ApiResult } from "../../../commands/api_types.ts";
 import { Store } from "./store.ts";
 
 export type Connection = "connecting" | "online" | "offline" | "unpaired";
@@ -10,7 +9,8 @@ export const connection = new Store<Connection>("connecting");
 /** `message` is the server's English. See `describeError`. */
 export class CommandError extends Error {
   constructor(
-    readonly code: CommandErrorCode | "offline" | "unpaired",
+    /** The server's, or "offline" or "unpaired". */
+    readonly code: string,
     message = "",
     readonly data: Record<string, unknown> = {},
   ) {
@@ -37,11 +37,11 @@ export async function request<Reply>(path: string, init: RequestInit = {}): Prom
 }
 
 /** Aborting `signal` also ends the command on the box. @throws {CommandError} */
-export function call<Name extends CommandName>(
+export function call<Name extends ApiName>(
   name: Name,
-  args?: Arguments<Name>,
+  args?: ApiArguments<Name>,
   signal?: AbortSignal,
-): Promise<Result<Name>> {
+): Promise<ApiResult<Name>> {
   return request(`/api/${name}`, {
     method: "POST",
     headers: { "content-type": "application/json" },

@@ -24,6 +24,7 @@ const WORDS: Record<string, () => string> = {
   "library": () => t("A library that this needs is not installed."),
   "unwritable": () => t("Yagi cannot write to the disk."),
   "bad-argument": () => t("Yagi cannot accept that."),
+  "unknown-event": () => t("The programme is no longer in the guide."),
   "unknown-recording": () => t("The recording is no longer there."),
   "nothing-playing": () => t("Nothing is playing."),
   "no-track": () => t("There is no such track."),

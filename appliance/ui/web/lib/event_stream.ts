@@ -1,10 +1,9 @@
 // Keeps the box's event stream open, and by it knows whether the box is in reach.
+import type { ApiEvent } from "../../../commands/api_types.ts";
 import { connection, request } from "./client.ts";
 import { Store } from "./store.ts";
 
-export interface LiveEvent {
-  type: string;
-}
+export type LiveEvent = ApiEvent | { type: "hello" | "heartbeat" };
 
 export interface Session {
   hasViewer: boolean;

@@ -1,7 +1,6 @@
 // Hooks for data that follows the box.
 import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
-import type { Result } from "../../../commands/results.ts";
-import type { Arguments, CommandName } from "../../../commands/schemas.ts";
+import type { ApiArguments, ApiName, ApiResult } from "../../../commands/api_types.ts";
 import { call, type Connection, connection } from "./client.ts";
 import { connectionCount, type LiveEvent, onEvent, session } from "./event_stream.ts";
 import { useStore } from "./store.ts";
@@ -83,11 +82,11 @@ export function useQuery<Data>(
 }
 
 /** Runs nothing while `args` is undefined. */
-export function useCommand<Name extends CommandName>(
+export function useCommand<Name extends ApiName>(
   name: Name,
-  args: Arguments<Name> | undefined,
+  args: ApiArguments<Name> | undefined,
   options?: QueryOptions,
-): Query<Result<Name>> {
+): Query<ApiResult<Name>> {
   return useQuery(args && JSON.stringify([name, args]), (signal) => call(name, args, signal), options);
 }
 
