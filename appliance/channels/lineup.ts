@@ -134,8 +134,8 @@ export class Lineup implements Iterable<Channel> {
     return position === undefined ? undefined : this.#read(position);
   }
 
-  *#positionsWith(key: LookupKey, text: string | undefined): Generator<number> {
-    const hash = keyOf(key, text);
+  *#positionsWith(key: LookupKey, text: string | number | undefined): Generator<number> {
+    const hash = typeof text === "number" ? text : keyOf(key, text);
     let start = 0;
     for (const { table } of hash ? this.parts : []) {
       for (const row of table.rowsWith(key, hash)) yield start + row;
@@ -145,9 +145,9 @@ export class Lineup implements Iterable<Channel> {
 
   /**
    * The channels that have `text` as their `key`, whatever its case and accents, in the order of the lists. It goes
-   * by a hash, so check what it gives.
+   * by a hash, so check what it gives. A number is that hash, from `keyOf`.
    */
-  lookUp(key: LookupKey, text: string | undefined): IteratorObject<Channel, undefined> {
+  lookUp(key: LookupKey, text: string | number | undefined): IteratorObject<Channel, undefined> {
     return this.#positionsWith(key, text).take(MAX_FOUND).map((position) => this.#read(position));
   }
 

@@ -3,7 +3,15 @@ import { GuideTables } from "../../pipeline/transport/guide/guide_tables.ts";
 import { type GuideSection, isClockTable } from "../../pipeline/transport/guide/section_tap.ts";
 import type { GuideStore } from "./guide_store.ts";
 import type { GuideWriter } from "./guide_writer.ts";
-import { nameKey, type Origin, placeKey, placeOf, storageKey } from "./service_keys.ts";
+import {
+  addressKey,
+  defaultKey,
+  nameKey,
+  type Origin,
+  placeKey,
+  placeOf,
+  storageKey,
+} from "./service_keys.ts";
 import type { SectionSink } from "./tuned_multiplexes.ts";
 
 export type TimeFinding = Extract<Finding, { type: "time" }>;
@@ -19,7 +27,7 @@ export class MultiplexListener implements SectionSink {
   readonly #lagMs: number;
 
   constructor(
-    origin: Origin,
+    private readonly origin: Origin,
     { languages, characterSet }: TextOptions,
     private readonly writer: GuideWriter,
     private readonly onTime: (place: string, time: TimeFinding) => void,
@@ -59,10 +67,10 @@ export class MultiplexListener implements SectionSink {
   }
 
   #take(store: GuideStore, finding: Finding): void {
-    const { place } = this;
+    const { place, origin } = this;
     if (finding.type === "time") return;
     if (finding.type === "sole-service") {
-      return store.setAlias(placeKey(place), placeKey(place, finding.serviceId));
+      return store.setAlias(defaultKey(origin), placeKey(place, finding.serviceId));
     }
     const { serviceId, own } = finding.service;
     const key = storageKey(finding.service, place, this.#fromAir);
@@ -73,6 +81,7 @@ export class MultiplexListener implements SectionSink {
       return;
     }
     if (own) store.setAlias(placeKey(place, serviceId), key);
+    if (own && origin.url) store.setAlias(addressKey(origin.url, serviceId), key);
     const events = finding.events.map((event) => ({ ...event, startMs: event.startMs + this.#lagMs }));
     this.writer.put(store, key, finding.kind, events);
   }

@@ -5,10 +5,10 @@ import { isSatellite, type Tuning } from "../../pipeline/types/tuning.ts";
 import type { ServiceAddress } from "../../pipeline/transport/guide/findings.ts";
 import { foldLetters, foldName } from "../../pipeline/transport/text.ts";
 import type { Channel } from "../channels/channel.ts";
-import type { LookupKey } from "../channels/table/columns.ts";
+import { keyOf, type LookupKey } from "../channels/table/columns.ts";
 
 /** Where a multiplex comes from. A channel is one. */
-export type Origin = Pick<Channel, "tuning" | "url">;
+export type Origin = Pick<Channel, "tuning" | "url" | "pids">;
 
 /** Network ids from here up, and 0, are not unique: encoders and modulators have them as defaults. */
 const FIRST_PRIVATE_NETWORK_ID = 0xff00;
@@ -31,6 +31,16 @@ export function placeOf({ tuning, url = "" }: Origin): string {
 /** Without a service id, whichever plays there. */
 export function placeKey(place: string, serviceId?: number): string {
   return `${place}/${serviceId ?? ""}`;
+}
+
+/** Of the service that plays where a channel names none. SAT>IP addresses of one multiplex differ only in their PIDs. */
+export function defaultKey(origin: Origin): string {
+  return placeKey(placeOf(origin)) + (origin.pids?.length ? `pids ${origin.pids.join()};` : "");
+}
+
+/** An alias by which the line-up finds the channels at a URL, as it cannot by a place. */
+export function addressKey(url: string, serviceId: number): string {
+  return `address ${keyOf("address", url)} ${placeKey(placeOf({ url }), serviceId)}`;
 }
 
 export function nameKey(name: string, serviceId?: number, fold = foldName): string {
@@ -63,12 +73,14 @@ export function storageKey(service: ServiceAddress, place: string, fromAir: bool
 export function broadcastKeysOf(channel: Channel): string[] {
   const { name, serviceId, tuning } = channel;
   const byName = (id?: number): string[] => [nameKey(name, id), nameKey(name, id, foldLetters)];
-  const keys = [placeKey(placeOf(channel), serviceId), idsKey(channel), ...byName(serviceId)];
+  const place = serviceId === undefined ? defaultKey(channel) : placeKey(placeOf(channel), serviceId);
+  const keys = [place, idsKey(channel), ...byName(serviceId)];
   return [...new Set(tuning ? keys : [...keys, ...byName()])];
 }
 
 /** How to find the channels that may have their events under a key. Null if the key does not say. */
-export function lookupOf(key: string): [LookupKey, string] | null {
+export function lookupOf(key: string): [LookupKey, string | number] | null {
+  if (key.startsWith("address ")) return ["address", Number(key.split(" ")[1])];
   if (key.startsWith("import-for ")) return ["name", JSON.parse(key.slice("import-for ".length))[0]];
   const name = /^(?:import |name \d*\/)(.*)/s.exec(key)?.[1];
   if (name) return ["name", name];

@@ -1,4 +1,5 @@
 import { DatabaseSync } from "node:sqlite";
+import { lineupOf } from "../../appliance/channels/lineup.ts";
 import { BroadcastClock, offsetZoneAt } from "../../appliance/guide/broadcast_clock.ts";
 import { Guide } from "../../appliance/guide/guide.ts";
 import { mayTurnRotor } from "../../pipeline/tuner/dvb/satellite/dish_plan.ts";
@@ -247,4 +248,26 @@ test("a satellite behind a rotor is not visited, and one on a fixed dish is", ()
       setup: { dishes },
     });
   assert.deepEqual([turns(19.2), turns(13)], [false, true]);
+});
+
+guideTest("a search of a long line-up finds what a URL's stream has broadcast", async (open) => {
+  const guide = open();
+  const channels = Array.from(
+    { length: 6000 },
+    (_, at) => ({ number: at + 1, name: `N${at}`, url: `udp://${at}` }),
+  );
+  guide.listenTo(channels[5500]).onDefaultService(1);
+  await receive(guide, channels[5500], EVENING);
+  const found = guide.search("b", lineupOf(channels), NOON, 9);
+  assert.deepEqual(found.map(({ channel, event }) => [channel.number, event.title]), [[5501, "B"]]);
+});
+
+guideTest("SAT>IP addresses of one multiplex, which name no service, keep their own events", async (open) => {
+  const guide = open();
+  const [one, two] = [256, 257].map((pid) => ({ name: `PID ${pid}`, tuning: aerial(474), pids: [0, pid] }));
+  await receive(guide, one, EVENING, eit(2, [[1, at(0), 60, "Other"]]));
+  guide.listenTo(one).onDefaultService(1);
+  guide.listenTo(two).onDefaultService(2);
+  await guide.settled();
+  assert.deepEqual([brief(guide, one), brief(guide, two)], ["A 0+60, B 60+30, C 90+60", "Other 0+60"]);
 });
