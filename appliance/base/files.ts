@@ -28,9 +28,18 @@ export async function checkWritable(path: string): Promise<void> {
   }
 }
 
-export async function writeOutput(path: string, content: string | Uint8Array): Promise<void> {
+/** Text may come in pieces, which are taken as they are written. */
+type Content = string | Uint8Array | IteratorObject<string>;
+
+function bytesOf(content: Content): Uint8Array | ReadableStream<Uint8Array> {
+  if (content instanceof Uint8Array) return content;
+  const encode = (text: string): Uint8Array => new TextEncoder().encode(text);
+  return typeof content === "string" ? encode(content) : ReadableStream.from(content.map(encode));
+}
+
+export async function writeOutput(path: string, content: Content): Promise<void> {
   try {
-    await Deno.writeFile(path, typeof content === "string" ? new TextEncoder().encode(content) : content);
+    await Deno.writeFile(path, bytesOf(content));
   } catch (cause) {
     throw unwritable(path, cause);
   }
@@ -39,7 +48,7 @@ export async function writeOutput(path: string, content: string | Uint8Array): P
 /** After a power cut the file has its old content or its new, whole. Makes the folder if need be. */
 export async function replaceAtomically(
   path: string,
-  content: string | Uint8Array,
+  content: Content,
   mode?: number,
 ): Promise<void> {
   const target = await Deno.realPath(path).catch(() => path);
@@ -48,7 +57,7 @@ export async function replaceAtomically(
     await Deno.mkdir(target.slice(0, target.lastIndexOf("/") + 1) || ".", { recursive: true });
     await Deno.writeFile(
       temporary,
-      typeof content === "string" ? new TextEncoder().encode(content) : content,
+      bytesOf(content),
       { mode },
     );
     using written = await Deno.open(temporary);

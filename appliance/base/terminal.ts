@@ -55,6 +55,13 @@ export function printJson(value: unknown): void {
   write(Deno.stdout, `${jsonText(value)}\n`);
 }
 
+/** As `printJson` of an object with a text that is too long to be held. `rest` is called after the text's last piece. */
+export function printJsonWithText(key: string, pieces: Iterable<string>, rest: () => object): void {
+  write(Deno.stdout, `{\n  ${jsonText(key)}: "`);
+  for (const piece of pieces) write(Deno.stdout, jsonText(piece).slice(1, -1));
+  write(Deno.stdout, `",${jsonText(rest()).slice(1)}\n`);
+}
+
 /** As `printJson` of an array that is too long to be held. */
 export function printJsonArray(items: Iterable<unknown>): void {
   let [text, isEmpty] = ["[", true];

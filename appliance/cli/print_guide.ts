@@ -1,8 +1,8 @@
 import { foldName } from "../../pipeline/transport/text.ts";
 import type { Options } from "../base/options.ts";
-import { printJson, printLines } from "../base/terminal.ts";
+import { printJsonArray, printLines } from "../base/terminal.ts";
 import type { GuideEvent } from "../guide/programme_guide.ts";
-import type { Schedule } from "../guide/schedule.ts";
+import { type Schedule, schedulesOf } from "../guide/schedule.ts";
 import { xmltvLines } from "../guide/xmltv/write_xmltv.ts";
 
 const SUMMARY_CHARACTERS = 60;
@@ -18,13 +18,13 @@ function eventLine({ startMs, seconds, title, summary, eventId }: GuideEvent, zo
 
 /** Returns how many events it has printed. */
 export function printGuide(
-  all: Schedule[],
+  all: Iterable<Schedule>,
   { search, json, xmltv }: Options,
   zoneAt: (atMs: number) => string,
 ): number {
   const wanted = foldName(search ?? "");
   let count = 0;
-  const schedules = all.map(({ channel, events }): Schedule => ({
+  const schedules = schedulesOf(all, ({ channel, events }): Schedule => ({
     channel,
     events(): GuideEvent[] {
       const found = events().filter(({ title }) => !wanted || foldName(title).includes(wanted));
@@ -35,8 +35,8 @@ export function printGuide(
   if (xmltv) {
     for (const lines of xmltvLines(schedules)) printLines(lines);
   } else if (json) {
-    printJson(
-      schedules.flatMap(({ channel: { serviceId = null, name }, events }) =>
+    printJsonArray(
+      Iterator.from(schedules).flatMap(({ channel: { serviceId = null, name }, events }) =>
         events().map(({ startMs, seconds, title, ...rest }) => ({
           serviceId,
           start: new Date(startMs).toISOString().replace(".000", ""),

@@ -6,3 +6,18 @@ export interface Schedule {
   channel: Omit<Channel, "number">;
   events(): GuideEvent[];
 }
+
+/** Maps `items` anew each time that the result is read, so that a million of them are never held. */
+export function schedulesOf<T>(
+  items: Iterable<T>,
+  scheduleOf: (item: T) => Schedule | null,
+): Iterable<Schedule> {
+  return {
+    *[Symbol.iterator](): Generator<Schedule> {
+      for (const item of items) {
+        const schedule = scheduleOf(item);
+        if (schedule) yield schedule;
+      }
+    },
+  };
+}

@@ -1,5 +1,5 @@
 import fc from "fast-check";
-import { formatChannels, LIST_FORMATS } from "../../appliance/channels/write_channels.ts";
+import { formatChannels, LIST_FORMATS, ListConversion } from "../../appliance/channels/write_channels.ts";
 import { DELIVERY_SYSTEMS, isSatellite, TUNING_CHOICES } from "../../pipeline/types/tuning.ts";
 import { mustRun, run, scratchFolder } from "../support/programs.ts";
 import { assert, test } from "../support/test.ts";
@@ -160,4 +160,20 @@ test("a tuner's channel goes into M3U as a dvb:// address, and comes back as a t
   assert.match(text, /^dvb:\/\/\?freq=346&msys=dvbc&sr=6900&mtype=256qam&pids=/m);
   const facts = ({ url, tuning, serviceId }) => [url, tuning, serviceId];
   assert.deepEqual(read(text).map(facts), channels.map(facts));
+});
+
+test("a long list is converted a piece at a time, and its losses are counted", () => {
+  for (const format of LIST_FORMATS) {
+    let taken = 0;
+    function* channels() {
+      const tuning = { system: "DVBT", frequencyHz: 474e6, bandwidthHz: 8e6 };
+      while (taken < 3000) yield { number: ++taken, name: `N${taken}`, tuning, serviceId: taken, tvgId: "a" };
+    }
+    const conversion = new ListConversion(format);
+    const pieces = conversion.pieces(channels());
+    const first = pieces.next().value;
+    assert.ok(taken < 2000, `${format} has taken ${taken}`);
+    assert.equal(parseChannels([first, ...pieces].join("")).channels.length, 3000);
+    if (format === "zap") assert.match(conversion.losses.join(), /tvg-id of 3000 channels, such as "N1"/);
+  }
 });

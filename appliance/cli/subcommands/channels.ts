@@ -4,13 +4,21 @@ import type { Lineup } from "../../channels/lineup.ts";
 import { LineupService } from "../../channels/lists/lineup_service.ts";
 import { openChannelList, type OpenedList, SILENCE_WITH_COPY_MS } from "../../channels/load_channels.ts";
 import {
-  formatChannels,
   formatForFile,
+  isNumberedByPlace,
   LIST_FORMATS,
+  ListConversion,
   type ListFormat,
 } from "../../channels/write_channels.ts";
 import type { Options } from "../../base/options.ts";
-import { printable, printJson, printJsonArray, printLines, say } from "../../base/terminal.ts";
+import {
+  printable,
+  printJson,
+  printJsonArray,
+  printJsonWithText,
+  printLines,
+  say,
+} from "../../base/terminal.ts";
 import { UsageError } from "../../base/usage_error.ts";
 import { isHttpUrl, replaceAtomically, writeOutput } from "../../base/files.ts";
 import { type Configuration, loadSettings } from "../../settings/load_settings.ts";
@@ -89,21 +97,25 @@ async function convert(
   format: ListFormat,
   { output, json }: Options,
 ): Promise<void> {
-  const { text, losses } = formatChannels([...lineup.inListOrder()].map(asListed), format, header);
-  if (!text) {
-    throw new YagiError("unsupported", `${losses[0]}, which is all of them: use --to dvbv5 or --to m3u`);
+  const conversion = new ListConversion(format, header);
+  const channels = isNumberedByPlace(format) ? Iterator.from(lineup) : lineup.inListOrder();
+  const later = conversion.pieces(channels.map(asListed));
+  const first = later.next();
+  if (first.done) {
+    const remedy = "use --to dvbv5 or --to m3u";
+    throw new YagiError("unsupported", `${conversion.losses[0]}, which is all of them: ${remedy}`);
   }
-  const isToFile = output !== undefined && output !== "-";
-  if (isToFile) {
+  const pieces = [[first.value], later].values().flatMap((some) => some);
+  if (output !== undefined && output !== "-") {
     // A device or a pipe must not be replaced by a file.
     const isSpecial = await Deno.stat(output).then(({ isFile }) => !isFile, () => false);
-    if (isSpecial) await writeOutput(output, text);
-    else await replaceAtomically(output, text);
-  }
-  if (json) printJson({ format, losses, ...isToFile ? { output } : { text } });
+    if (isSpecial) await writeOutput(output, pieces);
+    else await replaceAtomically(output, pieces);
+    if (json) printJson({ format, losses: conversion.losses, output });
+  } else if (json) printJsonWithText("text", pieces, () => ({ format, losses: conversion.losses }));
   // `printLines` would replace tabs, as it does all control characters.
-  else if (!isToFile) printLines(text.replace(/^\t/gm, "    ").split("\n").slice(0, -1));
-  losses.forEach((loss) => say(loss));
+  else for (const text of pieces) printLines(text.replace(/^\t/gm, "    ").split("\n").slice(0, -1));
+  conversion.losses.forEach((loss) => say(loss));
 }
 
 /** The channel list is asked for anew, and a playlist only if it is due. */

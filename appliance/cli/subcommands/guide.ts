@@ -3,7 +3,6 @@ import { boxZoneAt } from "../../../pipeline/base/time_zone.ts";
 import { toYagiError } from "../../../pipeline/base/to_yagi_error.ts";
 import type { ReadingLimits } from "../../../pipeline/scan/read_sections.ts";
 import { foldName } from "../../../pipeline/transport/text.ts";
-import type { Channel } from "../../channels/channel.ts";
 import type { Lineup } from "../../channels/lineup.ts";
 import { isHttpUrl } from "../../base/files.ts";
 import type { Options } from "../../base/options.ts";
@@ -15,7 +14,7 @@ import { readCapture } from "../../guide/capture.ts";
 import { Guide } from "../../guide/guide.ts";
 import { visit, VISIT_TIMES } from "../../guide/idle_visits.ts";
 import { printGuide } from "../print_guide.ts";
-import type { Schedule } from "../../guide/schedule.ts";
+import { type Schedule, schedulesOf } from "../../guide/schedule.ts";
 import { placeOf } from "../../guide/service_keys.ts";
 import {
   configuredChannels,
@@ -37,12 +36,12 @@ async function listedChannels(configuration: Configuration): Promise<Lineup> {
   return channels;
 }
 
-function ofService(schedules: Schedule[], { service }: Options): Schedule[] {
+function ofService(schedules: Iterable<Schedule>, { service }: Options): Iterable<Schedule> {
   if (service === undefined) return schedules;
   const wanted = parseService(service);
-  const chosen = schedules.filter(({ channel }) =>
+  const chosen = Iterator.from(schedules).filter(({ channel }) =>
     channel.serviceId === wanted || foldName(channel.name) === foldName(service)
-  );
+  ).toArray();
   if (chosen.length) return chosen;
   throw new YagiError(
     "unknown-service",
@@ -51,20 +50,13 @@ function ofService(schedules: Schedule[], { service }: Options): Schedule[] {
 }
 
 function print(
-  schedules: Schedule[],
+  schedules: Iterable<Schedule>,
   options: Options,
   zoneAt: (atMs: number) => string,
   whenEmpty: string,
 ): void {
   if (printGuide(schedules, options, zoneAt) > 0) return;
   say(options.search ? `No event has "${options.search}" in its title` : whenEmpty);
-}
-
-function storedSchedules(guide: Guide, channels: Channel[]): Schedule[] {
-  return channels.map((channel) => ({
-    channel,
-    events: () => guide.eventsBetween(channel, guide.nowMs(), Infinity),
-  }));
 }
 
 /** Ctrl-C ends the reading, and what has come is listed. */
@@ -94,14 +86,18 @@ async function listStored(
 ): Promise<void> {
   const channel = what?.channel;
   // With a channel, --service chooses another service of its multiplex.
-  const channels = channel && options.service === undefined
-    ? [channel]
-    : [...await listedChannels(configuration)].filter((each) =>
-      !channel || placeOf(each) === placeOf(channel)
-    );
+  const channels = channel && options.service === undefined ? [channel] : await listedChannels(configuration);
+  const place = channel && placeOf(channel);
   using guide = Guide.open(configuration);
-  const schedules = ofService(storedSchedules(guide, channels), options);
-  if (channel && (asked || !schedules.some(({ events }) => events().length))) {
+  const stored = schedulesOf(
+    channels,
+    (each) =>
+      place && placeOf(each) !== place
+        ? null
+        : { channel: each, events: () => guide.eventsBetween(each, guide.nowMs(), Infinity) },
+  );
+  const schedules = ofService(stored, options);
+  if (channel && (asked || !Iterator.from(schedules).some(({ events }) => events().length))) {
     say(`Gathering the guide of ${channel.name}`);
     await untilStopped((signal) => visit(guide, channel, what.source, { ...asked ?? LIVE_LIMITS, signal }));
     await guide.settled();

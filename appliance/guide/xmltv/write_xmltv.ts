@@ -32,21 +32,29 @@ function programmeLines(id: string, event: GuideEvent): string[] {
   ];
 }
 
-/** The lines of the document, some at a time. */
-export function* xmltvLines(schedules: Schedule[]): Iterable<string[]> {
-  const byId = new Map<string, Schedule>();
+function* withIds(schedules: Iterable<Schedule>): Generator<[string, Schedule]> {
+  const taken = new Set<string>();
+  let count = 0;
   for (const schedule of schedules) {
     const id = dvbChannelId(schedule.channel);
-    byId.set(id === null || byId.has(id) ? `${byId.size + 1}.yagi` : id, schedule);
+    count++;
+    yield [id === null || taken.has(id) ? `${count}.yagi` : id, schedule];
+    if (id !== null) taken.add(id);
   }
+}
+
+/** The lines of the document, some at a time. It reads `schedules` twice. */
+export function* xmltvLines(schedules: Iterable<Schedule>): Iterable<string[]> {
   yield [
     `<?xml version="1.0" encoding="UTF-8"?>`,
     `<!DOCTYPE tv SYSTEM "xmltv.dtd">`,
     `<tv generator-info-name="Yagi">`,
   ];
-  yield [...byId].map(([id, { channel }]) =>
-    `  <channel id="${id}">${element("display-name", channel.name)}</channel>`
-  );
-  for (const [id, schedule] of byId) yield schedule.events().flatMap((event) => programmeLines(id, event));
+  for (const [id, { channel }] of withIds(schedules)) {
+    yield [`  <channel id="${id}">${element("display-name", channel.name)}</channel>`];
+  }
+  for (const [id, schedule] of withIds(schedules)) {
+    yield schedule.events().flatMap((event) => programmeLines(id, event));
+  }
   yield ["</tv>"];
 }
