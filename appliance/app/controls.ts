@@ -5,6 +5,8 @@ import { say } from "../base/terminal.ts";
 import { ConsoleFollower } from "./console/console_follower.ts";
 import { coreCommands } from "../commands/core_commands.ts";
 import { lineupCommands } from "../commands/lineup_commands.ts";
+import { pairingCommands } from "../commands/pairing_commands.ts";
+import { ServerSwitch } from "./serve/server_switch.ts";
 import { CommandRegistry } from "../commands/registry.ts";
 import { failureOf, type Reply, toReply } from "../commands/results.ts";
 import { parseLine } from "../ui/socket/line_protocol.ts";
@@ -66,6 +68,12 @@ export async function connectControls(
     }, display !== "none"),
   );
   const keyPad = owned.use(new KeyPad((call) => osd.execute(call), keyContext(osd, television, unattended)));
+  const server = owned.use(new ServerSwitch(configuration, () => ({
+    core,
+    registry,
+    hasViewer: true,
+    events: { listen: (listener) => core.listen(({ type }) => listener({ type })) },
+  })));
   const registry: CommandRegistry = new CommandRegistry([
     ...televisionCommands({
       television,
@@ -84,7 +92,9 @@ export async function connectControls(
       beforeDelete: async (path) =>
         television.recordingFolder === path && await osd.execute({ name: "stop" }),
     }),
-  ], (name) => osd.onCommand(name));
+    ...pairingCommands(server),
+  ], { onDone: (name) => osd.onCommand(name) });
+  await server.startIfWanted();
   owned.use(await serveControl(registry, configuration, { channels, guide }));
 
   const press = (key: string): Promise<Reply> => {

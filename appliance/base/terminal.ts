@@ -21,6 +21,11 @@ export function writeError(text: string): void {
   write(Deno.stderr, text);
 }
 
+/** For text that is already safe. */
+export function writeStandardOutput(text: string): void {
+  write(Deno.stdout, text);
+}
+
 let copyMessage: ((line: string) => void) | null = null;
 
 /** `listener` is given each line of `say` as well, until the result is disposed of. */

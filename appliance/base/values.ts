@@ -1,5 +1,6 @@
 // Reads the values of options.
 import type { DisplayMode } from "../../pipeline/types/player_options.ts";
+import { LISTEN_REMEDY, type ListenAddress, listenAddressIn } from "./listen_address.ts";
 import { UsageError } from "./usage_error.ts";
 
 const NUMBER = String.raw`(\d+(?:\.\d+)?)`;
@@ -44,6 +45,12 @@ export function parseMode(text: string): DisplayMode {
   const mode = modeIn(text);
   if (mode) return mode;
   throw new UsageError(`--mode cannot be "${text}": ${MODE_REMEDY}`);
+}
+
+export function parseListenAddress(text: string): ListenAddress {
+  const address = listenAddressIn(text);
+  if (address) return address;
+  throw new UsageError(`--listen cannot be "${text}": ${LISTEN_REMEDY}`);
 }
 
 /** An id, in decimal or hexadecimal, or else a name. */

@@ -34,6 +34,7 @@ const WATCH_OPTIONS: OptionName[] = [
   "screenshot",
   "stats",
   "control",
+  "listen",
 ];
 
 export const COMMANDS: Record<string, Command> = {
@@ -142,6 +143,22 @@ export const COMMANDS: Record<string, Command> = {
     argumentHelp: ['RECORDING is the folder of a recording, as "yagi recordings" lists it.'],
     ignoredOptions: ["config", "channels", "adapter", "state-dir"],
     load: async () => (await import("./subcommands/cut.ts")).cutCommand,
+  },
+  serve: {
+    usage: "serve",
+    help: "record, and serve the web app and streams, with no display",
+    options: [...COMMON_OPTIONS, "network-tuner", "listen", "control", "duration"],
+    ignoredOptions: ["json"],
+    optionHelp: { listen: "where to serve (default: 0.0.0.0:9244)" },
+    load: async () => (await import("./subcommands/serve.ts")).serveCommand,
+  },
+  pair: {
+    usage: "pair [NAME]",
+    help: "show a QR code for a phone, and URLs for players",
+    options: [...COMMON_OPTIONS, "control", "list", "revoke"],
+    argumentHelp: ["NAME is what to call the device in the list of tokens."],
+    ignoredOptions: ["channels", "adapter"],
+    load: async () => (await import("./subcommands/pair.ts")).pairCommand,
   },
   ctl: {
     usage: "ctl COMMAND...",

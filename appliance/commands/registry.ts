@@ -1,6 +1,7 @@
 // The one registry of commands. The socket, the keys and the screen are adapters to it.
 import * as v from "valibot";
 import { suggest } from "../base/suggest.ts";
+import { isAllowedOverHttp } from "./http_access.ts";
 import { CommandError, type CommandEvent, type Result } from "./results.ts";
 import { type Arguments, type CommandCall, type CommandName, SCHEMAS } from "./schemas.ts";
 
@@ -11,6 +12,8 @@ export interface RunOptions {
   /** Ends a long command early. */
   signal?: AbortSignal;
   onEvent?(event: CommandEvent): void;
+  /** Set for a network client, which may run only what http_access.ts allows. */
+  caller?: { tokenId: number; origin: string };
 }
 
 export interface Command<Name extends CommandName = CommandName> {
@@ -30,18 +33,27 @@ export function command<Name extends CommandName>(
   return { name, schema: SCHEMAS[name], scope, help, run };
 }
 
+export interface RegistryOptions {
+  /** Called after each command that succeeds, whichever front end ran it. */
+  onDone?(name: CommandName): void;
+  /** If false, a command of Yagi's that is not in this registry is refused as "no-viewer". */
+  hasViewer?: boolean;
+}
+
 export class CommandRegistry {
   readonly #commands: Map<string, Command>;
 
-  /** `onDone` is called after each command that succeeds, whichever front end ran it. */
-  constructor(readonly commands: readonly Command[], private readonly onDone?: (name: CommandName) => void) {
+  constructor(readonly commands: readonly Command[], private readonly options: RegistryOptions = {}) {
     this.#commands = new Map(commands.map((each) => [each.name, each]));
   }
 
-  /** @throws {CommandError} "unknown-command". */
+  /** @throws {CommandError} "unknown-command" or "no-viewer". */
   find(name: string): Command {
     const found = this.#commands.get(name.toLowerCase());
     if (found) return found;
+    if (this.options.hasViewer === false && Object.hasOwn(SCHEMAS, name.toLowerCase())) {
+      throw new CommandError("no-viewer", `"${name}" needs a television, and "yagi serve" has no display`);
+    }
     const near = suggest(name.toLowerCase(), [...this.#commands.keys()]);
     const remedy = near ? `did you mean "${near}"?` : '"help" lists them';
     throw new CommandError("unknown-command", `There is no command "${name}": ${remedy}`);
@@ -65,8 +77,11 @@ export class CommandRegistry {
       const what = v.getDotPath(issue) ?? "arguments";
       throw new CommandError("bad-argument", `"${found.name}" cannot take its ${what}: ${issue.message}`);
     }
+    if (options.caller && !isAllowedOverHttp(found.name, parsed.output)) {
+      throw new CommandError("forbidden", `That use of "${found.name}" works only on the box: use "yagi ctl"`);
+    }
     const result = await found.run(parsed.output, options);
-    this.onDone?.(found.name);
+    this.options.onDone?.(found.name);
     return result;
   }
 }

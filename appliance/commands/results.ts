@@ -6,6 +6,7 @@ import type { ProtocolName } from "../../pipeline/tuner/backend.ts";
 import type { DeliverySystem } from "../../pipeline/types/tuning.ts";
 import { UsageError } from "../base/usage_error.ts";
 import type { ListReport } from "../channels/lists/lineup_service.ts";
+import type { TokenReport } from "../core/token_store.ts";
 import type { GuideReport } from "../guide/xmltv/guide_feeds.ts";
 import type { TimerListing } from "../timers/timer_service.ts";
 import type { CommandName } from "./schemas.ts";
@@ -14,6 +15,10 @@ export type CommandErrorCode =
   | ErrorCode
   | "unknown-command"
   | "bad-argument"
+  | "forbidden"
+  | "no-viewer"
+  | "not-listening"
+  | "unknown-token"
   | "unknown-key"
   | "unknown-recording"
   | "nothing-playing"
@@ -103,10 +108,25 @@ export interface SourcesResult {
   files: string[];
 }
 
+export interface ListenResult {
+  /** The server's origin, or null while it is off. */
+  url: string | null;
+  /** Why it could not be turned on. */
+  failure: string | null;
+}
+
+/** Four URLs that work as they are. `web` holds `token`, which may control; the others can only watch. */
+export type PairResult = Record<"web" | "playlist" | "xmltv" | "hdhomerun" | "token", string>;
+
 /** The results that a front end reads. The others are only passed on. */
 interface Results {
   timer: TimerReply;
   timers: TimerReply;
+  listen: ListenResult;
+  pair: PairResult;
+  invite: { web: string; origin: string; token: string };
+  /** `current` marks the caller's own. */
+  tokens: { tokens: (TokenReport & { current: boolean })[] };
   scan: ScanResult;
   playlist: PlaylistReply;
   playlists: PlaylistReply;

@@ -21,6 +21,7 @@ export const PAGE_NAMES = [
 export type PageName = typeof PAGE_NAMES[number];
 
 const MAX_MARK_STEPS = 10_000;
+const MAX_TOKEN_NAME_CHARACTERS = 80;
 const MAX_DELAY_MS = 9999;
 const MAX_TEXT_CHARACTERS = 8192;
 const MAX_NAME_CHARACTERS = 500;
@@ -134,6 +135,11 @@ export const SCHEMAS = {
   hide: channelMark,
   move: v.strictObject({ channel: chosenChannel, to: between(1, HIGHEST_NUMBER) }),
   sources: v.strictObject({ network: v.optional(v.boolean()) }),
+  listen: v.strictObject({ on: v.optional(v.boolean()) }),
+  pair: v.strictObject({ name: v.optional(v.pipe(text, v.maxLength(MAX_TOKEN_NAME_CHARACTERS))) }),
+  invite: nothing,
+  tokens: nothing,
+  revoke: v.strictObject({ id: integer }),
   tuner: v.strictObject({ address: text }),
   delete: v.strictObject({ path: text }),
   // api_types.ts describes the rest. None of them takes a path or a URL.

@@ -3,7 +3,7 @@ import { YagiError } from "../../pipeline/base/errors.ts";
 import { DISPLAYS, HWDECS } from "../../pipeline/types/player_options.ts";
 import type { NetworkTunerAddress, TunerSetup } from "../../pipeline/types/tuner_setup.ts";
 import type { Options } from "../base/options.ts";
-import { parseChoice, parseMode, parseWholeNumber } from "../base/values.ts";
+import { parseChoice, parseListenAddress, parseMode, parseWholeNumber } from "../base/values.ts";
 import { isHttpUrl, reasonOf } from "../base/files.ts";
 import { configFolder, stateFolder } from "../base/folders.ts";
 import { throwAsMisplaced } from "../base/misplaced_file.ts";
@@ -103,6 +103,7 @@ export async function loadSettings(options: Options): Promise<Configuration> {
     timeshift_dir: resolved(file.timeshift_dir) ?? `${stateDir}/timeshift`,
     timeshift_mib: file.timeshift_mib ?? DEFAULT_TIMESHIFT_MIB,
     control: options.control ?? (file.control === "none" ? "none" : resolved(file.control)),
+    listen: options.listen === undefined ? file.listen : parseListenAddress(options.listen),
     adapter: options.adapter === undefined ? file.adapter : parseWholeNumber("--adapter", options.adapter),
     display: options.display === undefined
       ? file.display

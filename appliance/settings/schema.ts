@@ -11,6 +11,7 @@ import {
 import { MAX_IMAGE_SECONDS } from "../../pipeline/types/playlist_item.ts";
 import { type Rotation, ROTATIONS } from "../../pipeline/base/rotation.ts";
 import { CHARACTER_SETS } from "../../pipeline/transport/text.ts";
+import { LISTEN_REMEDY, listenAddressIn, originIn, PUBLIC_URL_REMEDY } from "../base/listen_address.ts";
 import { MODE_REMEDY, modeIn } from "../base/values.ts";
 import { keyMap } from "./key_map.ts";
 import { DISCOVERY_REMEDY, discoveryIn, NETWORK_ADDRESS_REMEDY, networkAddressIn } from "./network_tuners.ts";
@@ -74,6 +75,8 @@ export const SETTING_FIELDS = {
   state_dir: text,
   recordings: text,
   control: text,
+  listen: parsed(text, listenAddressIn, LISTEN_REMEDY),
+  public_url: parsed(text, originIn, PUBLIC_URL_REMEDY),
   timeshift_dir: text,
   timeshift_mib: wholeFrom(0, 1_000_000),
   character_set: oneOf(CHARACTER_SETS),

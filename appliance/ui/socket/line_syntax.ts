@@ -145,6 +145,13 @@ export const SYNTAX: Partial<Record<CommandName, Syntax>> = {
       return to ? { channel, to: Number(to) } : null;
     },
   },
+  listen: {
+    usage: "[on|off]",
+    expected: "on or off",
+    parse: (text) => text === "on" || text === "off" ? { on: text === "on" } : text ? null : {},
+  },
+  pair: { usage: "[NAME]", expected: "a short name", parse: (name) => name ? { name } : {} },
+  revoke: { usage: "ID", expected: "a token's id", parse: (id) => /^\d+$/.test(id) ? { id: Number(id) } : null },
   tuner: { usage: "ADDRESS", expected: "a host, host:port or URL", parse: (address) => ({ address }) },
   delete: { usage: "PATH", expected: "a recording's path", parse: (path) => ({ path }) },
 };

@@ -1,0 +1,57 @@
+// The adapter from HTTP to the command registry.
+import { CommandError } from "../../commands/results.ts";
+import { HttpError } from "./errors.ts";
+import type { EventStreams } from "./event_stream.ts";
+import type { Route, RouteContext } from "./route.ts";
+import { isJson } from "./site_checks.ts";
+
+async function argumentsOf({ req }: RouteContext): Promise<unknown> {
+  const text = await req.text();
+  if (!text) return {};
+  if (!isJson(req.raw)) {
+    throw new HttpError(415, "not-json", 'Send the arguments with "Content-Type: application/json"');
+  }
+  try {
+    return JSON.parse(text);
+  } catch {
+    throw new CommandError("bad-argument", "The body is not JSON");
+  }
+}
+
+export function apiRoutes(events: EventStreams): Route[] {
+  const run = async (c: RouteContext, command: string, args: unknown): Promise<Response> => {
+    const { registry, signal, tokenId, origin } = c.var;
+    const result = await registry.runJson(command, args, {
+      caller: { tokenId, origin },
+      signal,
+      onEvent: (event) => events.broadcast({ type: "progress", command, event }),
+    });
+    return Response.json({ ok: true, ...result ?? {} });
+  };
+  return [
+    { method: "GET", path: "/api/status", access: "control", handle: (c) => run(c, "status", {}) },
+    {
+      method: "GET",
+      path: "/api/session",
+      access: "control",
+      handle: ({ var: { watchBase, tokenId, services } }) =>
+        Response.json({ ok: true, watchBase, tokenId, hasViewer: services.hasViewer }),
+    },
+    {
+      method: "GET",
+      path: "/api/events",
+      access: "control",
+      handle: (c) =>
+        new Response(c.req.method === "HEAD" ? null : events.open(c.var.hangUp), {
+          // The second keeps nginx from holding events back.
+          headers: { "content-type": "text/event-stream", "x-accel-buffering": "no" },
+        }),
+    },
+    {
+      method: "POST",
+      path: "/api/:command",
+      access: "control",
+      handle: async (c) => run(c, c.req.param("command")!, await argumentsOf(c)),
+    },
+  ];
+}
