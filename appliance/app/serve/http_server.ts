@@ -24,6 +24,7 @@ export async function startHttpServer(
   const site = { listenHost: address.host, publicUrl: services.core.configuration.public_url };
   const routes = routeTable(new EventStreams(services.events, limits));
   const app = createApp({ routes, services, tokens, site, limits });
+  await services.core.streams();
   const listener = await Listener.listen(address, app.fetch, limits);
   const revocations = tokens.onRevoke((id) => listener.hangUpOn(id));
   return {
