@@ -1,7 +1,7 @@
 // The keys of dvbv5 lists. libdvbv5 skips keys that it does not know, but refuses a whole file for one value that
 // it does not know. So what it lacks goes under `YAGI_` keys, and `YAGI_X` takes the place of `X`.
+import type { ChoiceName } from "../../pipeline/tuner/text/tuning_values.ts";
 import type { DeliverySystem } from "../../pipeline/types/tuning.ts";
-import type { ChoiceName } from "./values.ts";
 
 export const CHOICE_KEYS = Object.entries({
   POLARIZATION: "polarisation",

@@ -1,4 +1,6 @@
 // What the readers of all formats share: lines in, entries out, and the numbering of those entries.
+import { withoutUndefined } from "../../pipeline/base/without_undefined.ts";
+import { BadEntry } from "../../pipeline/tuner/text/bad_entry.ts";
 import { forEachIndex, runNow, type Steps } from "../base/steps.ts";
 import type { Channel, ChannelList } from "./channel.ts";
 import { allocate, HashIndex } from "./table/hash_index.ts";
@@ -28,10 +30,6 @@ export interface Entry {
   stray?: boolean;
   /** Of a stray entry: what an #EXTM3U line says of the whole list. */
   header?: Record<string, string>;
-}
-
-export class BadEntry {
-  constructor(readonly cause: string, readonly line?: number) {}
 }
 
 function limitOf(text: string): number {
@@ -74,12 +72,6 @@ export function attempt(entry: Entry, read: () => Unnumbered): Entry {
     entry.line = error.line ?? entry.line;
   }
   return entry;
-}
-
-export function withoutUndefined<T extends object>(record: T): T {
-  const kept = {} as T;
-  for (const key in record) if (record[key] !== undefined) kept[key] = record[key];
-  return kept;
 }
 
 /**

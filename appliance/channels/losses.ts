@@ -1,7 +1,7 @@
 // Finds what a conversion loses, by reading the written list back and comparing it with the original.
+import { inWords } from "../../pipeline/tuner/text/tuning_values.ts";
 import type { Channel, ChannelStream } from "./channel.ts";
 import type { Entry } from "./entries.ts";
-import { inWords } from "./values.ts";
 
 const WORDS: Record<string, string> = {
   name: "exact name",

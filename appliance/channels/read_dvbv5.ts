@@ -1,21 +1,7 @@
 // Reads the lists of dvbv5-scan. libdvbv5's own reader fails on ordinary files, such as those with CRLF.
-import type { IsdbLayer, Tuning } from "../../pipeline/types/tuning.ts";
-import type { ChannelStream } from "./channel.ts";
-import * as keys from "./dvbv5_keys.ts";
-import {
-  attempt,
-  BadEntry,
-  checkLength,
-  type Entry,
-  HIGHEST_NUMBER,
-  isComment,
-  type Line,
-  MAX_LINE_CHARACTERS,
-  type Unnumbered,
-  withoutUndefined,
-} from "./entries.ts";
-import { goldCodeOf, HIGHEST_GOLD_CODE, streamOf } from "./multistream.ts";
-import { splitHeaders } from "./url_headers.ts";
+import { withoutUndefined } from "../../pipeline/base/without_undefined.ts";
+import { BadEntry } from "../../pipeline/tuner/text/bad_entry.ts";
+import { goldCodeOf, HIGHEST_GOLD_CODE, streamOf } from "../../pipeline/tuner/text/multistream.ts";
 import {
   badValue,
   bandwidthOf,
@@ -24,11 +10,25 @@ import {
   HIGHEST_ID,
   HIGHEST_PID,
   orbitalDegreesOf,
-  shiftHoursOf,
   symbolRateOf,
   systemOf,
   wholeNumber,
-} from "./values.ts";
+} from "../../pipeline/tuner/text/tuning_values.ts";
+import type { IsdbLayer, Tuning } from "../../pipeline/types/tuning.ts";
+import type { ChannelStream } from "./channel.ts";
+import * as keys from "./dvbv5_keys.ts";
+import {
+  attempt,
+  checkLength,
+  type Entry,
+  HIGHEST_NUMBER,
+  isComment,
+  type Line,
+  MAX_LINE_CHARACTERS,
+  type Unnumbered,
+} from "./entries.ts";
+import { splitHeaders } from "./url_headers.ts";
+import { shiftHoursOf } from "./values.ts";
 
 const MAX_KEYS = 256;
 /** What libdvbv5 writes for a property that has no value. */

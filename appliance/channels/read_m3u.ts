@@ -1,10 +1,12 @@
 // Reads M3U playlists, with the attributes that IPTV players agree on.
+import { readSatipQuery, satipReceptionOf } from "../../pipeline/tuner/satip/address_query.ts";
+import { BadEntry } from "../../pipeline/tuner/text/bad_entry.ts";
+import { badValue, HIGHEST_ID, optionalNumber } from "../../pipeline/tuner/text/tuning_values.ts";
 import type { Channel } from "./channel.ts";
-import { attempt, BadEntry, checkLength, type Entry, type Line, type Unnumbered } from "./entries.ts";
+import { attempt, checkLength, type Entry, type Line, type Unnumbered } from "./entries.ts";
 import { readAttributes } from "./m3u_attributes.ts";
-import { readSatipQuery, satipReceptionOf } from "./satip_query.ts";
 import { headerName, splitHeaders } from "./url_headers.ts";
-import { badValue, HIGHEST_ID, optionalNumber, shiftHoursOf } from "./values.ts";
+import { shiftHoursOf } from "./values.ts";
 
 /** Followed by a SAT>IP query, this is a channel of the box's own tuners. */
 export const OWN_TUNER = "dvb://";

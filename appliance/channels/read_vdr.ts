@@ -1,17 +1,7 @@
 // Reads VDR's channels.conf.
-import type { DeliverySystem, Tuning } from "../../pipeline/types/tuning.ts";
-import {
-  attempt,
-  BadEntry,
-  checkLength,
-  type Entry,
-  isComment,
-  type Line,
-  type Unnumbered,
-  withoutUndefined,
-} from "./entries.ts";
-import { streamOf } from "./multistream.ts";
-import { streamsOf } from "./stream_fields.ts";
+import { withoutUndefined } from "../../pipeline/base/without_undefined.ts";
+import { BadEntry } from "../../pipeline/tuner/text/bad_entry.ts";
+import { streamOf } from "../../pipeline/tuner/text/multistream.ts";
 import {
   americanSystem,
   badValue,
@@ -22,7 +12,10 @@ import {
   optionalPid,
   orbitalDegreesOf,
   symbolRateOf,
-} from "./values.ts";
+} from "../../pipeline/tuner/text/tuning_values.ts";
+import type { DeliverySystem, Tuning } from "../../pipeline/types/tuning.ts";
+import { attempt, checkLength, type Entry, isComment, type Line, type Unnumbered } from "./entries.ts";
+import { streamsOf } from "./stream_fields.ts";
 import { readChoices, splitParameters } from "./vdr_parameters.ts";
 
 /** VDR refuses a list in which a service id is 0, so this stands for an unknown one. */

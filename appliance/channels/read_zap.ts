@@ -1,18 +1,7 @@
 // Reads the lists of szap, czap, tzap and azap, and the initial tuning tables of the same age.
-import type { DeliverySystem, Tuning } from "../../pipeline/types/tuning.ts";
-import {
-  attempt,
-  BadEntry,
-  checkLength,
-  type Entry,
-  isComment,
-  type Line,
-  type Unnumbered,
-  withoutUndefined,
-} from "./entries.ts";
-import { goldCodeOf, streamOf } from "./multistream.ts";
-import { colonFields, videoOf } from "./read_vdr.ts";
-import { streamsOf } from "./stream_fields.ts";
+import { withoutUndefined } from "../../pipeline/base/without_undefined.ts";
+import { BadEntry } from "../../pipeline/tuner/text/bad_entry.ts";
+import { goldCodeOf, streamOf } from "../../pipeline/tuner/text/multistream.ts";
 import {
   americanSystem,
   bandwidthOf,
@@ -23,7 +12,11 @@ import {
   optionalNumber,
   symbolRateOf,
   wholeNumber,
-} from "./values.ts";
+} from "../../pipeline/tuner/text/tuning_values.ts";
+import type { DeliverySystem, Tuning } from "../../pipeline/types/tuning.ts";
+import { attempt, checkLength, type Entry, isComment, type Line, type Unnumbered } from "./entries.ts";
+import { colonFields, videoOf } from "./read_vdr.ts";
+import { streamsOf } from "./stream_fields.ts";
 
 export type Column = ChoiceName | "bandwidthHz" | "symbolRate" | "satelliteNumber";
 /** What follows the frequency. */

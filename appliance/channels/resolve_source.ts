@@ -1,5 +1,6 @@
 // Works out what the SOURCE of a command line means.
 import { YagiError } from "../../pipeline/base/errors.ts";
+import { mayBeSatipUrl, satipSourceOf } from "../../pipeline/source/satip_url.ts";
 import type { Source } from "../../pipeline/types/source.ts";
 import type { ServiceSelection } from "../../pipeline/transport/service.ts";
 import { type Channel, LIST_CREDENTIALS } from "./channel.ts";
@@ -8,7 +9,7 @@ import type { MediaPlaylist } from "./media_playlist.ts";
 import { UsageError } from "../base/usage_error.ts";
 import { parseService } from "../base/values.ts";
 import { hdhomerunSource } from "./hdhomerun_url.ts";
-import { satipSource } from "./satip_source.ts";
+import { satipSource, withSelection } from "./satip_source.ts";
 import { recallChannel } from "./last_channel.ts";
 import { type Configuration, tunerSetupOf } from "../settings/load_settings.ts";
 
@@ -91,7 +92,7 @@ function urlSourceOf({ url = "", headers, [LIST_CREDENTIALS]: credentials }: Cha
  */
 export function sourceOfChannel(channel: Channel, configuration: Configuration): ResolvedSource {
   const { url, tuning, serviceId, transportStreamId, video, audio } = channel;
-  const viaServer = url && tuning && satipSource({ ...channel, url, tuning }, configuration);
+  const viaServer = url && tuning && satipSource({ ...channel, url, tuning }, configuration, hasTunerDevices);
   if (viaServer) return { ...viaServer, channel };
   const pids = [video, audio?.[0]].flatMap((stream) => stream?.pid || []);
   const expected = { serviceId, transportStreamId, ...pids.length ? { pids } : {} };
@@ -117,17 +118,12 @@ async function resolveWord(word: string | undefined, configuration: Configuratio
     }
     return plain({ kind: "stdin" });
   }
-  if (word && /^(rtsp|satip):.*[?&]msys=/i.test(word)) {
-    const reception = (await import("./satip_query.ts")).satipReceptionOf(word);
-    const viaServer = reception && satipSource({ url: word, ...reception }, configuration);
-    if (viaServer) return viaServer;
-  }
-  if (word && /^satip:/i.test(word)) {
-    const example = "satip://HOST/?freq=474&msys=dvbt&bw=8";
-    throw new YagiError(
-      "unsupported",
-      `That satip:// address has no valid tuning: write it as in ${example}`,
-    );
+  if (word && mayBeSatipUrl(word)) {
+    const source = await satipSourceOf(word, {
+      adapter: configuration.adapter,
+      setup: tunerSetupOf(configuration),
+    });
+    if (source) return withSelection(source, configuration);
   }
   if (word && /^[a-z][a-z\d+]*:\/\//i.test(word)) return plain({ kind: "url", url: word });
   const kind = word === undefined ? null : await kindOfPath(word);

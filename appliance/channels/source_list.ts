@@ -1,4 +1,6 @@
 // Whether the SOURCE of a command line is a playlist of channels.
+import { READ_LIST, type WithListReader } from "../../pipeline/types/list_answer.ts";
+import type { UrlSource } from "../../pipeline/types/source.ts";
 import { isHttpUrl } from "../base/files.ts";
 import { decodeText } from "../base/text_file.ts";
 import type { Configuration } from "../settings/load_settings.ts";
@@ -31,4 +33,17 @@ export async function isChannelList(
   const text = decodeText(head);
   if (/^#EXT-X-/m.test(text) || !/^\s*(#\s*EXTINF|[a-z]+:\/\/)/im.test(text)) return false;
   return !await (await import("./media_playlist.ts")).isMediaPlaylist(word);
+}
+
+/** If the URL's answer is a list, that becomes the line-up. A provider may take a minute to make it, or refuse a second. */
+export function keepingItsList(source: UrlSource, configuration: Configuration): UrlSource & WithListReader {
+  const { url } = source;
+  return {
+    ...source,
+    async [READ_LIST](answer): Promise<void> {
+      const { LineupService } = await import("./lists/lineup_service.ts");
+      configuration.sourceList = url;
+      await LineupService.of(configuration).load({ begun: { url, answer } });
+    },
+  };
 }

@@ -1,7 +1,7 @@
 // VDR's notation for streams, `pid=language@type`, which some zap lists have too.
+import { withoutUndefined } from "../../pipeline/base/without_undefined.ts";
+import { optionalNumber, optionalPid } from "../../pipeline/tuner/text/tuning_values.ts";
 import type { ChannelStream } from "./channel.ts";
-import { withoutUndefined } from "./entries.ts";
-import { optionalNumber, optionalPid } from "./values.ts";
 
 function readStreams(what: string, text: string): ChannelStream[] {
   return text.split(",").flatMap((item) => {

@@ -1,6 +1,6 @@
 // The third field of VDR's channels.conf, such as "hC23M5O35S1". See vdr(5).
+import { badValue, type ChoiceName, choiceOf, inWords } from "../../pipeline/tuner/text/tuning_values.ts";
 import { isSatellite, type Tuning, TUNING_CHOICES } from "../../pipeline/types/tuning.ts";
-import { badValue, type ChoiceName, choiceOf, inWords } from "./values.ts";
 
 const AUTOMATIC = 999;
 

@@ -1,4 +1,6 @@
 // Writes all that a channel has, in a form that libdvbv5 1.22 accepts.
+import { NO_STREAM_FILTER } from "../../pipeline/tuner/text/multistream.ts";
+import type { ChoiceName } from "../../pipeline/tuner/text/tuning_values.ts";
 import {
   CODE_RATES,
   type DeliverySystem,
@@ -9,8 +11,7 @@ import {
 import type { Channel, ChannelStream } from "./channel.ts";
 import * as keys from "./dvbv5_keys.ts";
 import { MAX_LINE_CHARACTERS } from "./entries.ts";
-import { NO_STREAM_FILTER } from "./multistream.ts";
-import { type ChoiceName, oneLine } from "./values.ts";
+import { oneLine } from "./values.ts";
 
 type Setting = [key: string, value: string | number | undefined];
 

@@ -1,6 +1,6 @@
+import { satipQuery } from "../../pipeline/tuner/satip/address_query.ts";
 import type { Channel } from "./channel.ts";
 import { OWN_TUNER } from "./read_m3u.ts";
-import { satipQuery } from "./satip_query.ts";
 import { joinHeaders } from "./url_headers.ts";
 import { oneLine } from "./values.ts";
 

@@ -1,6 +1,7 @@
 // A request through redirects and demands for a password. It decides which server gets which secret.
 import { STATUS_CODES } from "node:http";
 import { YagiError } from "../base/errors.ts";
+import { type ListReader, READ_LIST, type WithListReader } from "../types/list_answer.ts";
 import type { UrlSource } from "../types/source.ts";
 import type { Credentials } from "./authorisation.ts";
 import { CookieJar } from "./cookie_jar.ts";
@@ -24,7 +25,7 @@ const REMEDIES: Record<number, string> = {
   503: "check that the server is running and has a free tuner",
 };
 
-export type HttpTarget = Omit<UrlSource, "kind">;
+export type HttpTarget = Omit<UrlSource, "kind"> & WithListReader;
 
 /** Without the password, nor the query, which often holds a token. */
 export function nameOf(url: URL): string {
@@ -79,18 +80,23 @@ export class HttpClient {
   readonly url: URL;
   /** For messages. */
   readonly name: string;
+  readonly readList: ListReader | undefined;
   readonly #headers: Record<string, string>;
   readonly #credentialsByOrigin = new Map<string | undefined, Credentials>();
   readonly #cookies = new CookieJar();
   #pool?: ConnectionPool;
 
   /** @throws {YagiError} if the URL or a header is not valid. */
-  constructor({ url, headers = {}, credentials }: HttpTarget, private readonly sharedPool?: ConnectionPool) {
+  constructor(
+    { url, headers = {}, credentials, [READ_LIST]: readList }: HttpTarget,
+    private readonly sharedPool?: ConnectionPool,
+  ) {
     const parsed = URL.parse(url);
     if (!parsed || !/^https?:$/.test(parsed.protocol)) {
       throw new YagiError("unsupported", "That is not a valid HTTP URL: begin it with http:// or https://");
     }
     this.url = parsed;
+    this.readList = readList;
     this.name = nameOf(parsed);
     this.#headers = headersOf(headers, this.name);
     if (credentials) this.#credentialsByOrigin.set(URL.parse(credentials.origin)?.origin, credentials);

@@ -10,7 +10,7 @@ import type { Fit, PlayerOptions, PlayOptions } from "../types/player_options.ts
 import type { PlaylistItem } from "../types/playlist_item.ts";
 import { ItemQueue } from "./item_queue.ts";
 import { playItems } from "./play_items.ts";
-import { PlayerSources } from "./player_sources.ts";
+import { PlayerSources, withAddressedService } from "./player_sources.ts";
 import { SessionRunner } from "./session_runner.ts";
 import { defaultTuners, type TunersOption } from "../source/default_tuners.ts";
 import type { Source, TunerSource } from "../types/source.ts";
@@ -194,7 +194,7 @@ export class Player implements AsyncDisposable {
     this.#setItems(null);
     const opened: Source = typeof source === "string" ? { kind: "file", path: source } : source;
     return this.#sessions.start(
-      options,
+      withAddressedService(opened, options),
       (session) => session.open(opened, (failure) => this.#sessions.finish(failure)),
     );
   }

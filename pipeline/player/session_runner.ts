@@ -31,7 +31,10 @@ export class SessionRunner {
   }
 
   /** Ends the session before. Resolves when the new one has ended. */
-  async start(options: PlayOptions, open: (session: PlaybackSession) => void): Promise<"ended" | "stopped"> {
+  async start(
+    options: PlayOptions | Promise<PlayOptions>,
+    open: (session: PlaybackSession) => void,
+  ): Promise<"ended" | "stopped"> {
     const { engine } = this;
     const outcome = Promise.withResolvers<"ended" | "stopped">();
     const starting = engine.queue.run(async () => {
@@ -42,7 +45,7 @@ export class SessionRunner {
       const warn = (message: string): void => this.notify({ type: "warning", message });
       const session = new PlaybackSession(
         engine,
-        options,
+        await options,
         this.options.timeshift,
         warn,
         (...what) => this.sources.subscribe(...what),

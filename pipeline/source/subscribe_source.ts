@@ -5,6 +5,7 @@ import { isPermissionError } from "../base/to_yagi_error.ts";
 import { type SubscribeOptions, type Subscription, subscriptionOf } from "../types/subscription.ts";
 import type { Source } from "../types/source.ts";
 import { defaultTuners, type TunersOption } from "./default_tuners.ts";
+import { mayBeSatipUrl, satipSourceOf } from "./satip_url.ts";
 
 const STANDARD_INPUT = 0;
 
@@ -37,6 +38,10 @@ export async function subscribeSource(
     case "stdin":
       return subscriptionOf(Descriptor.duplicate(STANDARD_INPUT), { name: "standard input", live: false });
     case "url":
+      return await tuners.subscribe(
+        mayBeSatipUrl(source.url) && await satipSourceOf(source.url) || source,
+        options,
+      );
     case "tuner":
       return await tuners.subscribe(source, options);
   }

@@ -31,7 +31,7 @@ export interface TunerSource {
 export interface UrlSource {
   /** Marks the source as a URL. */
   kind: "url";
-  /** Its scheme is http, https, udp or rtp. */
+  /** Its scheme is http, https, rtsp, satip, udp or rtp. */
   url: string;
   /** HTTP request headers, by name. Only `User-Agent` and `Referer` follow a redirect to another server. */
   headers?: Record<string, string>;

@@ -109,6 +109,12 @@ console.log(
   `Watching through a refresh that changes every entry takes ${peakMb.toFixed(0)} MB,`,
   `and holds the main thread for ${heldMs.toFixed(0)} ms at most`,
 );
+
+for (const args of [["channels", "--to", "dvbv5", "-o", `${folder.path}/copy`], ["guide", "--xmltv"]]) {
+  const { code, cpuMs, peakMb } = await measure([...args, ...places.slice(0, 4)]);
+  assert.equal(code, 0);
+  console.log(`yagi ${args.slice(0, 2).join(" ")} takes ${cpuMs.toFixed(0)} ms and ${peakMb.toFixed(0)} MB`);
+}
 await server.shutdown();
 
 const refusalMs = () => cpuMsOf(() => assert.rejects(loadChannels(path, assert.fail), /over the limit/));

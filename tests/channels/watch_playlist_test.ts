@@ -1,3 +1,5 @@
+import { once } from "node:events";
+import { createServer } from "node:net";
 import { gzipSync } from "node:zlib";
 import { findChannel } from "../../appliance/channels/find_channel.ts";
 import { lineupOf } from "../../appliance/channels/lineup.ts";
@@ -6,7 +8,7 @@ import { Guide } from "../../appliance/guide/guide.ts";
 import { guidesOf } from "../../appliance/guide/xmltv/guide_feeds.ts";
 import { importXmltv } from "../../appliance/guide/xmltv/import_xmltv.ts";
 import { makeClip } from "../support/clips.ts";
-import { scratchFolder, yagi } from "../support/programs.ts";
+import { HEADLESS, scratchFolder, yagi } from "../support/programs.ts";
 import { broadcastOverHttp, eventually, startYagi } from "../support/running.ts";
 import { assert, test } from "../support/test.ts";
 import { m3u, serveLists, settingsIn } from "./list_server.ts";
@@ -146,4 +148,43 @@ test("with no Yagi running, the command line adds and removes playlists, and a f
   assert.deepEqual((await json(`playlists remove ${list.id}`)).lists, []);
   await using running = await startYagi(folder.path, [`${folder.path}/tv.m3u`]);
   await running.until(({ state, channel }) => state === "play" && channel.name === "A");
+});
+
+test("the first yagi URL asks for a list once, however long, and keeps nothing of one that breaks off", async () => {
+  using folder = scratchFolder();
+  await using broadcast = await broadcastOverHttp(
+    await makeClip(`${folder.path}/clip.ts`, { seconds: 2 }),
+    2,
+  );
+  const entries = Array.from(
+    { length: 1500 },
+    (_, at) => `N${at}||tvg-logo="http://127.0.0.1:1/${"x".repeat(999)}"`,
+  );
+  const long = m3u(entries, { streams: broadcast.url });
+  await using server = serveLists({
+    short: m3u(["A", "B"], { streams: broadcast.url }),
+    long: () => new Response(long),
+  });
+  for (const [path, last] of [["short", "B"], ["long", "N1499"]]) {
+    await using running = await startYagi(folder.path, [`${server.url}/${path}`]);
+    await running.until(({ state }) => state === "play");
+    assert.equal((await running.must(`channel ${last}`)).channel.name, last);
+    await running.must("quit");
+    await running.child.status;
+  }
+  assert.deepEqual(server.requests.map(({ path }) => path), ["short", "long"]);
+
+  const head = "HTTP/1.1 200 OK\r\nContent-Length: 9000000\r\n\r\n";
+  const cutting = createServer((socket) =>
+    socket.on("error", () => {}).once("data", () => socket.end(head + long))
+  );
+  await once(cutting.listen(0, "127.0.0.1"), "listening");
+  const kept = () => [...Deno.readDirSync(`${folder.path}/lists`)].length;
+  const keptBefore = kept();
+  const env = { CONFIGURATION_DIRECTORY: folder.path, STATE_DIRECTORY: folder.path };
+  const url = `http://127.0.0.1:${cutting.address().port}/cut`;
+  const { code, stderr } = await yagi([url, ...HEADLESS, "--control", "none"], { env });
+  cutting.close();
+  assert.match(stderr, /broke off/);
+  assert.deepEqual([code, kept()], [1, keptBefore]);
 });

@@ -173,7 +173,7 @@ test("a long list is converted a piece at a time, and its losses are counted", (
     const pieces = conversion.pieces(channels());
     const first = pieces.next().value;
     assert.ok(taken < 2000, `${format} has taken ${taken}`);
-    assert.equal(parseChannels([first, ...pieces].join("")).channels.length, 3000);
+    assert.equal(read([first, ...pieces].join("")).length, 3000);
     if (format === "zap") assert.match(conversion.losses.join(), /tvg-id of 3000 channels, such as "N1"/);
   }
 });

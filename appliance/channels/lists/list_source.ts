@@ -22,7 +22,7 @@ export interface ListSourceOptions {
   id?: string;
 }
 
-export type FetchOptions = Partial<Pick<DownloadOptions, "nowMs" | "signal" | "silenceMs">>;
+export type FetchOptions = Partial<Pick<DownloadOptions, "nowMs" | "signal" | "silenceMs" | "begun">>;
 
 /** A path becomes absolute. */
 export function fullLocation(location: string): string {

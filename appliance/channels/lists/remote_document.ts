@@ -1,6 +1,7 @@
 // A list or a guide on a server: its download, and when the next is due.
 import { YagiError } from "../../../pipeline/base/errors.ts";
 import { toYagiError } from "../../../pipeline/base/to_yagi_error.ts";
+import type { ListAnswer } from "../../../pipeline/types/list_answer.ts";
 import type { UrlSource } from "../../../pipeline/types/source.ts";
 import { replaceAtomically } from "../../base/files.ts";
 import { readTextFile } from "../../base/text_file.ts";
@@ -50,6 +51,8 @@ export interface DownloadOptions {
   nowMs(): number;
   signal?: AbortSignal;
   silenceMs?: number;
+  /** A request for `url` that has been made already. */
+  begun?: { url: string; answer: ListAnswer };
 }
 
 export class RemoteDocument {
@@ -130,7 +133,7 @@ export class RemoteDocument {
   /** Null if it has not changed. */
   async #download(
     bytes: ByteStore,
-    { maxBytes, hasCopy, signal, silenceMs = SILENCE_MS }: DownloadOptions,
+    { maxBytes, hasCopy, signal, begun, silenceMs = SILENCE_MS }: DownloadOptions,
   ): Promise<Pick<RefreshState, "etag" | "lastModified"> | null> {
     const { HttpClient, HttpStatusError } = await import("../../../pipeline/network/http_client.ts");
     const { etag, lastModified } = hasCopy ? this.state : {} as RefreshState;
@@ -146,7 +149,9 @@ export class RemoteDocument {
     let timer = setTimeout(() => over.abort(), silenceMs);
     try {
       const stop = signal ? AbortSignal.any([over.signal, signal]) : over.signal;
-      const { body, header } = await client.get(client.url, stop, conditions);
+      const { body, header } = begun?.url === this.target.url
+        ? begun.answer
+        : await client.get(client.url, stop, conditions);
       if (Number(header("content-length")) > maxBytes) throw tooLarge;
       for (let next = await body.next(); !next.done; next = await body.next()) {
         if (bytes.size + next.value.length > maxBytes) throw tooLarge;
@@ -154,6 +159,7 @@ export class RemoteDocument {
         clearTimeout(timer);
         timer = setTimeout(() => over.abort(), silenceMs);
         if (performance.now() > endMs) over.abort();
+        stop.throwIfAborted();
       }
       stop.throwIfAborted();
       return { etag: header("etag"), lastModified: header("last-modified") };

@@ -28,6 +28,9 @@ export async function playCommand(words: string[], options: Options): Promise<vo
     await (await import("../../channels/source_list.ts")).isChannelList(words[0], configuration);
   if (isList) configuration.sourceList = words[0];
   const what = isFirstStart ? null : await resolveSource(isList ? [] : words, configuration, options.service);
+  if (what?.source.kind === "url" && !what.channel) {
+    what.source = (await import("../../channels/source_list.ts")).keepingItsList(what.source, configuration);
+  }
   if (what?.source.kind === "file") {
     const { playlistAt } = await import("../../channels/media_playlist.ts");
     const once = { loops: false, imageSeconds: configuration.image_seconds, warn: say };

@@ -3,6 +3,7 @@ import { ChannelListError, YagiError } from "../../base/errors.ts";
 import { MAX_PLAYLIST_BYTES as MAX_HLS_BYTES } from "../hls/limits.ts";
 import type { HttpClient } from "../../network/http_client.ts";
 import type { HttpResponse } from "../../network/http_transport.ts";
+import type { ListReader } from "../../types/list_answer.ts";
 import { isHls, isPlaylist, onlyEntryOf, refusalOf } from "./stream_format.ts";
 import { IcyFilter } from "./icy_metadata.ts";
 import { isBareAudio, mirrorsIn } from "./radio_format.ts";
@@ -59,6 +60,8 @@ export class HttpAnswer implements Disposable {
   #peeked: Uint8Array[] = [];
   #reading: Promise<Uint8Array | null> | null = null;
   #isOpen = false;
+  /** The answer is of another URL, which a playlist of one entry has named. */
+  #isPointedTo = false;
   #icy: IcyFilter | null = null;
   /** It is MP3 or AAC sound with no container. */
   isBareAudio = false;
@@ -93,7 +96,7 @@ export class HttpAnswer implements Disposable {
   }
 
   /** Resolves when the first data has come. @throws {YagiError} */
-  async open(extraHeaders: Record<string, string> = {}): Promise<void> {
+  async open(extraHeaders: Record<string, string> = {}, readList?: ListReader): Promise<void> {
     const { client: { name }, timeouts: { firstDataMs, noticeMs } } = this;
     const awaited = (): string => this.#response ? "data" : "answer";
     const notice = setTimeout(() => {
@@ -109,10 +112,22 @@ export class HttpAnswer implements Disposable {
     try {
       await this.#findStream(extraHeaders);
       this.#isOpen = true;
+    } catch (error) {
+      if (!(error instanceof ChannelListError) || !readList || this.#isPointedTo) throw error;
+      // A long list takes its time. Only a silence ends it.
+      [notice, timeout].forEach(clearTimeout);
+      this.#isOpen = true;
+      await readList({ header: (name) => this.header(name), body: this.#wholeBody() });
+      throw error;
     } finally {
-      clearTimeout(notice);
-      clearTimeout(timeout);
+      [notice, timeout].forEach(clearTimeout);
     }
+  }
+
+  async *#wholeBody(): AsyncGenerator<Uint8Array> {
+    for (let chunk = await this.read(); chunk; chunk = await this.read()) yield chunk;
+    if (this.ending === "complete") return;
+    throw new YagiError("network", `${this.client.name} broke off: check the network and the server`);
   }
 
   async #findStream(extraHeaders: Record<string, string>): Promise<void> {
@@ -142,6 +157,7 @@ export class HttpAnswer implements Disposable {
       const playlist = await this.peek((bytes) => bytes.length > MAX_PLAYLIST_BYTES);
       this.#signal.throwIfAborted();
       if (isHls(new TextDecoder().decode(playlist))) return await this.#readHls(response.url);
+      this.#isPointedTo = depth > 0;
       if (playlist.length > MAX_PLAYLIST_BYTES) {
         throw new ChannelListError(`${name} is a long playlist: name it with --channels`);
       }

@@ -2,6 +2,7 @@
 import { BackOff } from "../../base/back_off.ts";
 import { YagiError } from "../../base/errors.ts";
 import { toYagiError } from "../../base/to_yagi_error.ts";
+import type { ListReader } from "../../types/list_answer.ts";
 import type { StreamHandle, StreamPreferences } from "../../types/subscription.ts";
 import type { HlsReception } from "../hls/hls_reception.ts";
 import type { RadioReception } from "../radio/radio_reception.ts";
@@ -130,7 +131,7 @@ export class HttpReception {
       this.client.keepConnections(this.signal);
       setTimeout(loadHls);
     }
-    this.#answer = await this.#request();
+    this.#answer = await this.#request({}, this.client.readList);
     if (this.#answer.hlsPlaylist) return await this.#openHls(this.#answer.hlsPlaylist);
     if (this.#answer.isBareAudio) return await this.#openRadio();
     this.#content = contentOf(this.#answer);
@@ -331,7 +332,7 @@ export class HttpReception {
     return agrees(await this.#answer.peek((bytes) => bytes.length >= head.length || !agrees(bytes)));
   }
 
-  async #request(headers?: Record<string, string>): Promise<HttpAnswer> {
+  async #request(headers?: Record<string, string>, readList?: ListReader): Promise<HttpAnswer> {
     const answer = new HttpAnswer(
       this.client,
       this.timeouts,
@@ -339,7 +340,7 @@ export class HttpReception {
       this.signal,
     );
     try {
-      await answer.open(headers);
+      await answer.open(headers, readList);
       return answer;
     } catch (error) {
       answer[Symbol.dispose]();

@@ -1,8 +1,9 @@
-// A tuning as the query of a SAT>IP address.
-import { choiceKeys, queryOf } from "../../pipeline/tuner/satip/query.ts";
-import { isSatellite, type Tuning } from "../../pipeline/types/tuning.ts";
-import { BadEntry, withoutUndefined } from "./entries.ts";
-import { goldCodeOf, streamOf } from "./multistream.ts";
+// The query of a SAT>IP address, with its PIDs, as lists and users write it.
+import { choiceKeys, queryOf } from "./query.ts";
+import { isSatellite, type Tuning } from "../../types/tuning.ts";
+import { withoutUndefined } from "../../base/without_undefined.ts";
+import { BadEntry } from "../text/bad_entry.ts";
+import { goldCodeOf, streamOf } from "../text/multistream.ts";
 import {
   bandwidthOf,
   choiceOf,
@@ -12,7 +13,7 @@ import {
   symbolRateOf,
   systemOf,
   wholeNumber,
-} from "./values.ts";
+} from "../text/tuning_values.ts";
 
 /** @throws {BadEntry} */
 export function readSatipQuery(url: string): { tuning: Tuning; pids?: number[] } {

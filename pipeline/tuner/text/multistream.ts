@@ -1,7 +1,7 @@
 // Stream ids and physical-layer scrambling (PLS), as lists give them.
-import type { DeliverySystem, Tuning } from "../../pipeline/types/tuning.ts";
-import { BadEntry } from "./entries.ts";
-import { badValue, wholeNumber } from "./values.ts";
+import type { DeliverySystem, Tuning } from "../../types/tuning.ts";
+import { BadEntry } from "./bad_entry.ts";
+import { badValue, wholeNumber } from "./tuning_values.ts";
 
 export const NO_STREAM_FILTER = 2 ** 32 - 1;
 const SEQUENCE_LENGTH = 2 ** 18 - 1;
