@@ -4,6 +4,8 @@ import { connectCec } from "../ui/input/cec/cec.ts";
 import { say } from "../base/terminal.ts";
 import { ConsoleFollower } from "./console/console_follower.ts";
 import { coreCommands } from "../commands/core_commands.ts";
+import { EventBus } from "../commands/event_bus.ts";
+import { televisionStatus } from "../commands/television_status.ts";
 import { lineupCommands } from "../commands/lineup_commands.ts";
 import { pairingCommands } from "../commands/pairing_commands.ts";
 import { ServerSwitch } from "./serve/server_switch.ts";
@@ -68,12 +70,11 @@ export async function connectControls(
     }, display !== "none"),
   );
   const keyPad = owned.use(new KeyPad((call) => osd.execute(call), keyContext(osd, television, unattended)));
-  const server = owned.use(new ServerSwitch(configuration, () => ({
-    core,
-    registry,
-    hasViewer: true,
-    events: { listen: (listener) => core.listen(({ type }) => listener({ type })) },
-  })));
+  const summary = (): ReturnType<typeof televisionStatus> => televisionStatus(television, volumeState, osd);
+  const events = new EventBus(core, { status: summary, watch: (listener) => osd.watch(listener) });
+  const server = owned.use(
+    new ServerSwitch(configuration, () => ({ core, registry, hasViewer: true, events })),
+  );
   const registry: CommandRegistry = new CommandRegistry([
     ...televisionCommands({
       television,
@@ -82,18 +83,34 @@ export async function connectControls(
       volumeState,
       keyPad,
       screen: () => osd.status,
+      summary,
       quit,
     }),
     ...osdCommands(osd, television),
     ...timerCommands({ timers, guide, channels }),
     ...lineupCommands(core, () => television.current?.channel),
     ...coreCommands(core, {
+      events,
+      doctor: async () =>
+        (await import("./doctor/examine_running.ts")).examineRunning(core, { viewer: true }),
+      afterScan: ({ firstChannel }) => {
+        if (osd.inStandby || television.stopped || television.player.progress) return;
+        if (firstChannel !== null) {
+          osd.closePages();
+          osd.execute({ name: "channel", args: { channel: firstChannel } });
+        } else if (television.current) osd.execute({ name: "attach" });
+      },
       beforeScan: () => television.stop(),
       beforeDelete: async (path) =>
         television.recordingFolder === path && await osd.execute({ name: "stop" }),
     }),
     ...pairingCommands(server),
-  ], { onDone: (name) => osd.onCommand(name) });
+  ], {
+    onDone: (name) => {
+      if (name === "cut") events.changed("recordings");
+      osd.onCommand(name);
+    },
+  });
   await server.startIfWanted();
   owned.use(await serveControl(registry, configuration, { channels, guide }));
 

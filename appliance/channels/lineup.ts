@@ -1,13 +1,18 @@
 // The channels of all lists as one. It may have a million, so it is asked for a few at a time, and never copied.
+import { foldName } from "../../pipeline/transport/text.ts";
 import type { UrlSource } from "../../pipeline/types/source.ts";
 import { forEachIndex, runNow, type Steps } from "../base/steps.ts";
 import { type Channel, LIST_CREDENTIALS } from "./channel.ts";
 import { ChannelTable } from "./table/channel_table.ts";
 import { FLAGS, keyOf, type LookupKey } from "./table/columns.ts";
-import { allocate, release } from "./table/hash_index.ts";
+import { allocate, hashOf, release } from "./table/hash_index.ts";
 
 /** A lookup gives no more than this, however many channels share a name. */
 const MAX_FOUND = 2000;
+/** A filter by text reads this many channels. Of the rest it finds only the whole name, or the number. */
+const MAX_NAMES_READ = 50_000;
+const READS_PER_STEP = 128;
+const MAX_GROUPS = 2000;
 const RADIX_BITS = 11;
 
 export interface LineupPart {
@@ -21,6 +26,15 @@ export interface LineupPart {
 export interface ChannelMarks {
   readonly favourites: ReadonlySet<string>;
   readonly hidden: ReadonlySet<string>;
+}
+
+export interface ChannelFilter {
+  group?: string;
+  favourites?: boolean;
+  /** True for the hidden ones only, and false for the others only. */
+  hidden?: boolean;
+  /** A part of the name, or the number. */
+  text?: string;
 }
 
 /** The positions of `numbers` in ascending order. A radix sort, since it can be paused. */
@@ -105,6 +119,62 @@ export class Lineup implements Iterable<Channel> {
   /** Up to `count` channels, from an index on. */
   page(start: number, count: number): Channel[] {
     return Array.from(this.order.subarray(start, start + count), (position) => this.#read(position));
+  }
+
+  #positionsOf(ids: ReadonlySet<string> | undefined): Set<number | undefined> {
+    return new Set(ids?.values().map((id) => positionOfId(this.parts, id)));
+  }
+
+  #cell(column: "group" | "looseName", position: number): number {
+    const [{ table }, row] = this.#locate(position);
+    return table.columns[column][row];
+  }
+
+  /** Up to `count` of the channels that pass, from the `start`th on, and how many pass. */
+  *select(
+    { group, favourites, hidden, text = "" }: ChannelFilter,
+    start: number,
+    count: number,
+  ): Steps<{ total: number; channels: Channel[] }> {
+    const folded = foldName(text);
+    const byHidden = hidden || (hidden === false && Boolean(this.marks?.hidden.size));
+    if (group === undefined && !favourites && !byHidden && !folded) {
+      return { total: this.length, channels: this.page(start, count) };
+    }
+    const favourite = this.#positionsOf(favourites ? this.marks?.favourites : undefined);
+    const concealed = this.#positionsOf(byHidden ? this.marks?.hidden : undefined);
+    const [groupKey, nameKey, number] = [hashOf(group), keyOf("looseName", text), Number(folded)];
+    const channels: Channel[] = [];
+    let [total, reads] = [0, 0];
+    for (let index = 0; index < this.length; index++) {
+      if (index % READS_PER_STEP === 0) yield;
+      const position = this.order[index];
+      if ((favourites && !favourite.has(position)) || (byHidden && concealed.has(position) !== hidden)) {
+        continue;
+      }
+      if (group !== undefined && this.#cell("group", position) !== groupKey) continue;
+      if (folded && this.numbers[position] !== number) {
+        if (reads++ >= MAX_NAMES_READ && this.#cell("looseName", position) !== nameKey) continue;
+        if (!foldName(this.#read(position).name).includes(folded)) continue;
+      }
+      if (total++ >= start && channels.length < count) channels.push(this.#read(position));
+    }
+    return { total, channels };
+  }
+
+  /** In the order of their first channels. */
+  *groups(): Steps<{ name: string; channels: number }[]> {
+    const groups = new Map<number, { name: string; channels: number }>();
+    yield* forEachIndex(this.length, (index) => {
+      const position = this.order[index];
+      const key = this.#cell("group", position);
+      const known = groups.get(key);
+      if (known) known.channels++;
+      else if (key && groups.size < MAX_GROUPS) {
+        groups.set(key, { name: this.#read(position).group!, channels: 1 });
+      }
+    });
+    return [...groups.values()];
   }
 
   /** The index of the first channel whose number is not lower. */

@@ -31,7 +31,7 @@ export interface ChannelQuery {
   favourites?: boolean;
   /** True for hidden ones only, false for none of them. By default both kinds. */
   hidden?: boolean;
-  /** A part of the name, whatever its case and accents, or the number. */
+  /** A part of the name, whatever its case and accents, or the number. Past 50,000 channels, the whole name. */
   text?: string;
 }
 
@@ -246,7 +246,7 @@ export interface TelevisionStatus extends NowAndNext {
 }
 
 /** `yagi serve` has no viewer, and none of the viewer's commands. */
-export type Status = TelevisionStatus | { viewer: false; nowMs: number; state: "stopped"; channel: null };
+export type Status = TelevisionStatus | { viewer: false; nowMs: number; state: "serving"; channel: null };
 
 type Nothing = Record<string, never>;
 
@@ -258,8 +258,8 @@ export interface Api {
   groups: { args: Nothing; result: { groups: { name: string; channels: number }[] } };
   favourite: { args: { channel: number; on?: boolean }; result: ChannelMarkResult };
   hide: { args: { channel: number; on?: boolean }; result: ChannelMarkResult };
-  /** A channel that has the number `to` takes the old one. */
-  move: { args: { channel: number; to: number }; result: ChannelMarkResult };
+  /** A channel that has the number `to` takes the old one or, with `shift`, those between move along. */
+  move: { args: { channel: number; to: number; shift?: boolean }; result: ChannelMarkResult };
   now: { args: ChannelQuery; result: ChannelPage<ChannelSummary & NowAndNext> & { nowMs: number } };
   /** By default from now, for 180 minutes. At most 1,440. */
   guide: {
@@ -297,8 +297,11 @@ export interface Api {
     /** `conflicting` has the bookings that find no tuner: the new timer's own, and those that it displaces. */
     result: { timer?: { id: number }; conflicting?: BookingReport[]; removed?: number };
   };
-  /** By default 200, and at most 500. `text` is looked for in titles and episodes. */
-  recordings: { args: { offset?: number; limit?: number; text?: string }; result: RecordingsResult };
+  /** By default 200, and at most 500. `text` is looked for in titles and episodes. With `id`, only that one. */
+  recordings: {
+    args: { offset?: number; limit?: number; text?: string; id?: string };
+    result: RecordingsResult;
+  };
   /** Fails with "unknown-recording", or "busy" when one that is growing is to be deleted. */
   recording: { args: { action: "stop" | "delete"; id: string }; result: { id: string } };
   /** Plays a recording on the television, from its resume point unless `fromStart`. */

@@ -72,9 +72,9 @@ export function lineupCommands(context: LineupContext, playing?: () => Channel |
       "move",
       "core",
       "give a channel a number; one that has it takes the old",
-      async ({ channel, to }) => {
+      async ({ channel, to, shift }) => {
         const { id } = await choose(channel);
-        await lists.move(id!, to);
+        await (shift ? lists.shift(id!, to) : lists.move(id!, to));
         return describe(id!);
       },
     ),

@@ -9,6 +9,7 @@ import type { ListReport } from "../channels/lists/lineup_service.ts";
 import type { TokenReport } from "../core/token_store.ts";
 import type { GuideReport } from "../guide/xmltv/guide_feeds.ts";
 import type { TimerListing } from "../timers/timer_service.ts";
+import type { ApiResult, BookingReport } from "./api_types.ts";
 import type { CommandName } from "./schemas.ts";
 
 export type CommandErrorCode =
@@ -20,6 +21,7 @@ export type CommandErrorCode =
   | "not-listening"
   | "unknown-token"
   | "unknown-key"
+  | "unknown-event"
   | "unknown-recording"
   | "nothing-playing"
   | "no-track"
@@ -73,6 +75,7 @@ export interface TimerReply {
   timers?: TimerReport[];
   timer?: TimerReport;
   conflicts?: string[];
+  conflicting?: BookingReport[];
   removed?: number;
 }
 
@@ -118,8 +121,27 @@ export interface ListenResult {
 /** Four URLs that work as they are. `web` holds `token`, which may control; the others can only watch. */
 export type PairResult = Record<"web" | "playlist" | "xmltv" | "hdhomerun" | "token", string>;
 
+type ApiResults = {
+  [
+    Name in
+      | "channels"
+      | "groups"
+      | "now"
+      | "guide"
+      | "event"
+      | "search"
+      | "schedule"
+      | "recordings"
+      | "recording"
+      | "setup"
+      | "scanning"
+      | "signal"
+      | "doctor"
+  ]: ApiResult<Name>;
+};
+
 /** The results that a front end reads. The others are only passed on. */
-interface Results {
+interface Results extends ApiResults {
   timer: TimerReply;
   timers: TimerReply;
   listen: ListenResult;

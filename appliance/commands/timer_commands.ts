@@ -2,10 +2,15 @@
 import type { Lineup } from "../channels/lineup.ts";
 import type { ProgrammeGuide } from "../guide/programme_guide.ts";
 import { localText, type Zones } from "../timers/local_time.ts";
-import type { TimerListing, TimerRequest, TimerService } from "../timers/timer_service.ts";
+import type { Booking, TimerListing, TimerRequest, TimerService } from "../timers/timer_service.ts";
+import type { ScheduleResult } from "./api_types.ts";
+import { Bookings } from "./bookings.ts";
+import { channelNumbered } from "./channel_commands.ts";
 import { type Command, command } from "./registry.ts";
 import { CommandError, type TimerReport } from "./results.ts";
 import type { Arguments } from "./schemas.ts";
+
+const MAX_LISTED_BOOKINGS = 1000;
 
 export interface TimerContext {
   timers: TimerService;
@@ -30,13 +35,7 @@ async function requestOf(args: NewTimer, context: TimerContext): Promise<TimerRe
   if (args.action === "series" && args.channel === null) {
     return { kind: "series", channel: null, title: args.title };
   }
-  const channel = (await context.channels()).byNumber(args.channel!);
-  if (!channel) {
-    throw new CommandError(
-      "unknown-channel",
-      `There is no channel ${args.channel}: "yagi channels" lists them`,
-    );
-  }
+  const channel = await channelNumbered(context, args.channel!);
   if (args.action === "series") return { kind: "series", channel, title: args.title };
   if (args.action === "add") {
     const { startMs, seconds, title, weekdays } = args;
@@ -70,18 +69,43 @@ function reportOf(
   };
 }
 
+function scheduleOf({ timers, guide }: TimerContext): ScheduleResult {
+  const bookings = new Bookings(timers);
+  return {
+    nowMs: guide.nowMs(),
+    timers: timers.list().map(({ id, kind, title, channelName, weekdays, next, idle = null }) => (
+      { id, kind, title, channelName, weekdays, next: next && bookings.reportOf(next), idle }
+    )),
+    bookings: timers.bookings().filter(({ cause }, index) => cause || index < MAX_LISTED_BOOKINGS)
+      .slice(0, 2 * MAX_LISTED_BOOKINGS).map((booking) => bookings.reportOf(booking)),
+  };
+}
+
 export function timerCommands(context: TimerContext): Command[] {
   const { timers, guide } = context;
   const reports = (): TimerReport[] => timers.list().map((listing) => reportOf(listing, guide));
   return [
     command("timers", "core", "list the timers", () => ({ timers: reports() })),
+    command(
+      "schedule",
+      "core",
+      "the timers, with all their bookings and conflicts",
+      () => scheduleOf(context),
+    ),
     command("timer", "core", 'set or remove a timer, as "yagi timers" does', async (args) => {
       if (args.action === "remove") {
         await timers.remove(args.id);
         return { removed: args.id };
       }
-      const { id, conflicts } = await timers.add(await requestOf(args, context));
-      return { timer: reports().find((report) => report.id === id), conflicts };
+      const request = await requestOf(args, context);
+      const keyOf = ({ channel, startMs }: Booking): string => `${channel.number} ${startMs}`;
+      const known = new Set(timers.bookings().filter(({ cause }) => cause).map(keyOf));
+      const { id, conflicts } = await timers.add(request);
+      const bookings = new Bookings(timers);
+      const conflicting = timers.bookings()
+        .filter((each) => each.cause && (!known.has(keyOf(each)) || each.timerIds.includes(id)))
+        .map((each) => bookings.reportOf(each));
+      return { timer: reports().find((report) => report.id === id), conflicts, conflicting };
     }),
   ];
 }

@@ -2,6 +2,8 @@
 import { YagiError } from "../../mod.ts";
 import { FITS } from "../../pipeline/types/player_options.ts";
 import { SerialQueue } from "../../pipeline/base/serial_queue.ts";
+import type { TelevisionStatus } from "./api_types.ts";
+import { recordingWithId } from "./recording_commands.ts";
 import { type Command, command } from "./registry.ts";
 import { CommandError } from "./results.ts";
 import type { Arguments, CommandName } from "./schemas.ts";
@@ -20,6 +22,8 @@ export interface CommandContext {
   volumeState: VolumeState;
   /** What is on the screen, in words. */
   screen(): object;
+  /** What a remote control shows, which `status` includes. */
+  summary?(): TelevisionStatus;
   keyPad: KeyPad;
   quit(): void;
 }
@@ -63,6 +67,7 @@ export function televisionCommands(context: CommandContext): Command[] {
     const { mode = null, speed = 0, positionSeconds = 0, range = null, timeshifted = false } =
       player.progress ?? {};
     return {
+      ...context.summary?.(),
       state: player.state,
       channel: current?.channel ? { number: current.channel.number, name: current.channel.name } : null,
       positionSeconds: Math.round(positionSeconds * 1000) / 1000,
@@ -108,6 +113,10 @@ export function televisionCommands(context: CommandContext): Command[] {
     withStatus("channel", "change channel", ({ channel }) => television.changeChannel(String(channel))),
     withStatus("open", "play a file, a recording or a URL", async ({ source }) => {
       await television.show(await resolveSource([source], configuration));
+    }),
+    withStatus("replay", "play a recording of the library", async ({ id, fromStart }) => {
+      const { path } = await recordingWithId(television.core, id);
+      await television.show(await resolveSource([path], configuration), fromStart ? 0 : undefined);
     }),
     withStatus("play", "play normally", () => television.play()),
     whilePlaying("pause", "pause, or play on", () => player.togglePause()),

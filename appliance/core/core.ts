@@ -1,4 +1,5 @@
 // Everything that works without a viewer: channels, guide, timers, recordings and tuners. It has no Player.
+import { resolve } from "node:path";
 import type { Recording } from "../../pipeline/record/recorder.ts";
 import type { Candidate } from "../../pipeline/scan/scan_queue.ts";
 import { createTunerManager } from "../../pipeline/source/default_tuners.ts";
@@ -12,6 +13,7 @@ import { Guide } from "../guide/guide.ts";
 import { visitIdleMultiplexes, type VisitTimes } from "../guide/idle_visits.ts";
 import { TunedMultiplexes } from "../guide/tuned_multiplexes.ts";
 import { InstantRecordings } from "../recordings/instant_recordings.ts";
+import { recordingIdOf } from "../recordings/recording_id.ts";
 import type { Configuration } from "../settings/load_settings.ts";
 import { rememberNetworkTuners } from "../settings/network_tuners.ts";
 import { type RunningTimers, runTimers } from "../timers/run_timers.ts";
@@ -34,6 +36,8 @@ export interface CoreOptions {
 export type CoreEvent =
   /** A list or a channel's number has changed. */
   | { type: "channels"; lineup: Lineup }
+  /** One has been deleted. */
+  | { type: "recordings" }
   /** About a timer or a recording, for a viewer who may have no terminal. It has been logged already. */
   | { type: "message"; message: string; code?: NoticeCode };
 
@@ -62,6 +66,9 @@ export class Core implements AsyncDisposable {
   readonly #log: (message: string) => void;
   readonly #owned = new AsyncDisposableStack();
   readonly #listeners = new Set<(event: CoreEvent) => void>();
+  readonly #closers: (() => Promise<unknown>)[] = [];
+  /** By their ids, as of the last listing. */
+  #recordingPaths = new Map<string, string>();
   #loading: Promise<unknown> | null = null;
   #services: Services | null = null;
   #streams: Promise<LiveStreams> | undefined;
@@ -210,17 +217,42 @@ export class Core implements AsyncDisposable {
     );
     if (isMissing) return [];
     const { listRecordings } = await import("../../pipeline/storage/library.ts");
-    return listRecordings(library);
+    const recordings = await listRecordings(library);
+    this.#recordingPaths = new Map(recordings.map(({ path }) => [recordingIdOf(library, path), path]));
+    return recordings;
+  }
+
+  /** By its `recordingIdOf`. The library is searched only for one that has not been listed before. */
+  async findRecording(id: string): Promise<RecordingInfo | undefined> {
+    const known = this.#recordingPaths.get(id);
+    const { listRecordings } = await import("../../pipeline/storage/library.ts");
+    const found = known ? await listRecordings(known).catch(() => []) : await this.listRecordings();
+    return found.find(({ path }) => path === this.#recordingPaths.get(id));
+  }
+
+  /** Keeps what has been recorded. False if this Yagi is not recording to `path`. */
+  async stopRecording(path: string): Promise<boolean> {
+    const recording = this.runningRecordings.find((each) => resolve(each.path) === resolve(path));
+    if (!recording) return false;
+    if (!await this.timers.stopRecording(recording.path)) await recording.stop();
+    return true;
   }
 
   /** `path` is one that `listRecordings` gave. A viewer that plays it should stop first. */
   async deleteRecording(path: string): Promise<void> {
     const { deleteRecording } = await import("../../pipeline/storage/library.ts");
     await deleteRecording(path);
+    this.#notify({ type: "recordings" });
+  }
+
+  /** For work that outlives its command, and must end before the tuners are closed. `close` must not reject. */
+  beforeClose(close: () => Promise<unknown>): void {
+    this.#closers.push(close);
   }
 
   /** Closes the recordings. Their timers stay, so that the next start resumes them. */
-  [Symbol.asyncDispose](): Promise<void> {
-    return this.#owned.disposeAsync();
+  async [Symbol.asyncDispose](): Promise<void> {
+    await Promise.all(this.#closers.splice(0).map((close) => close()));
+    await this.#owned.disposeAsync();
   }
 }

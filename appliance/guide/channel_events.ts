@@ -8,7 +8,7 @@ import { clash, endOf } from "./revise.ts";
 import { broadcastKeysOf, importKeysOf, lookupOf } from "./service_keys.ts";
 
 /** A search asks for the events of this many channels at most. */
-const MAX_CHANNELS_ASKED = 5000;
+export const MAX_CHANNELS_ASKED = 5000;
 
 export interface Services {
   broadcast?: number;
@@ -67,13 +67,14 @@ export function searchEvents(
   channels: Channels,
   fromMs: number,
   limit: number,
+  beforeMs: number = Infinity,
 ): { channel: Channel; event: GuideEvent }[] {
   const folded = foldName(text);
   // Yagi 0.1 indexed titles with their punctuation as it came, so the index is asked for a part that has none.
   const [part] = folded.split(/['"-]/).map((each) => each.trim()).sort((a, b) => b.length - a.length);
   const found: { channel: Channel; event: GuideEvent }[] = [];
   // Once there are enough, the other channels need only be read up to the last of them.
-  let toMs = Infinity;
+  let toMs = beforeMs;
   const trim = (): void => {
     found.sort((a, b) => a.event.startMs - b.event.startMs).splice(limit);
     if (found.length >= limit) toMs = found.at(-1)?.event.startMs ?? -Infinity;

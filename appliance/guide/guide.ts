@@ -1,11 +1,12 @@
 import { boxZoneAt, isBoxOnUtc } from "../../pipeline/base/time_zone.ts";
 import type { LocalOffset } from "../../pipeline/transport/guide/findings.ts";
 import type { Channel } from "../channels/channel.ts";
-import type { Channels } from "../channels/lineup.ts";
+import type { Channels, Lineup } from "../channels/lineup.ts";
+import { TimeSlices } from "../base/steps.ts";
 import { say } from "../base/terminal.ts";
 import type { Configuration } from "../settings/load_settings.ts";
 import { BroadcastClock, offsetZoneAt } from "./broadcast_clock.ts";
-import { eventsOf, searchEvents, servicesOf, withoutRow } from "./channel_events.ts";
+import { eventsOf, MAX_CHANNELS_ASKED, searchEvents, servicesOf, withoutRow } from "./channel_events.ts";
 import { GuideFile } from "./guide_file.ts";
 import { GuideWriter } from "./guide_writer.ts";
 import { MultiplexListener, type TimeFinding } from "./multiplex_listener.ts";
@@ -17,6 +18,7 @@ export type GuideSettings = Pick<Configuration, "state_dir" | "languages" | "cha
 const NOTIFY_DELAY_MS = 1000;
 /** SQLite cannot tell one process that another, such as an import, has written. */
 const FOREIGN_CHECK_MS = 10_000;
+const CHANNELS_PER_SLICE = 16;
 const OFFSET_NOTE = "local offset";
 
 /** The stored guide. Trouble with its file is logged, and never thrown. */
@@ -91,6 +93,29 @@ export class Guide implements ProgrammeGuide, Disposable {
     return this.file.use((store) => searchEvents(store, text, channels, fromMs, limit), []);
   }
 
+  /** As `search`, and lets the event loop run meanwhile. @throws the reason of `signal`. */
+  async searchInSlices(
+    text: string,
+    lineup: Lineup,
+    fromMs: number,
+    limit: number,
+    signal?: AbortSignal,
+  ): Promise<{ channel: Channel; event: GuideEvent }[]> {
+    if (lineup.length > MAX_CHANNELS_ASKED) return this.search(text, lineup, fromMs, limit);
+    const found: { channel: Channel; event: GuideEvent }[] = [];
+    const slices = new TimeSlices();
+    for (let start = 0; start < lineup.length; start += CHANNELS_PER_SLICE) {
+      const [channels, beforeMs] = [lineup.page(start, CHANNELS_PER_SLICE), found[limit - 1]?.event.startMs];
+      found.push(
+        ...this.file.use((store) => searchEvents(store, text, channels, fromMs, limit, beforeMs), []),
+      );
+      found.sort((a, b) => a.event.startMs - b.event.startMs).splice(limit);
+      await slices.pause();
+      signal?.throwIfAborted();
+    }
+    return found;
+  }
+
   watch(listener: () => void): Disposable {
     this.#listeners.add(listener);
     if (this.#foreignCheck === undefined) {
@@ -103,7 +128,14 @@ export class Guide implements ProgrammeGuide, Disposable {
       }, FOREIGN_CHECK_MS);
       Deno.unrefTimer(this.#foreignCheck);
     }
-    return { [Symbol.dispose]: (): void => void this.#listeners.delete(listener) };
+    return {
+      [Symbol.dispose]: (): void => {
+        this.#listeners.delete(listener);
+        if (this.#listeners.size) return;
+        clearInterval(this.#foreignCheck);
+        this.#foreignCheck = undefined;
+      },
+    };
   }
 
   /** Takes the sections of one multiplex. */

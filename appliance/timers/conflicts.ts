@@ -11,9 +11,23 @@ export interface PlannedRecording extends Span {
   source: Source;
 }
 
+export type Shortage<Recording> = { code: "busy"; rivals: Recording[] } | {
+  code: "unsupported";
+  system: string;
+};
+
+export function describeShortage(shortage: Shortage<{ title: string }>): string {
+  return shortage.code === "unsupported"
+    ? `No tuner here receives this ${shortage.system} channel`
+    : `No tuner is free: recording ${shortage.rivals.map(({ title }) => `"${title}"`).join(" and ")}`;
+}
+
 /** For each recording, why it gets no tuner, or null if it gets one. They must be in order of their start. */
-export function findConflicts(recordings: PlannedRecording[], frontends: FrontendInfo[]): (string | null)[] {
-  const dryRun = new DryRun<PlannedRecording>(frontends, planAnyTuning);
+export function findConflicts<Recording extends PlannedRecording>(
+  recordings: Recording[],
+  frontends: FrontendInfo[],
+): (Shortage<Recording> | null)[] {
+  const dryRun = new DryRun<Recording>(frontends, planAnyTuning);
   return recordings.map((recording) => {
     const { source, startMs } = recording;
     if (source.kind !== "tuner") return null;
@@ -25,9 +39,9 @@ export function findConflicts(recordings: PlannedRecording[], frontends: Fronten
       case "granted":
         return null;
       case "unsupported":
-        return `No tuner here receives this ${source.tuning.system} channel`;
+        return { code: "unsupported", system: source.tuning.system };
       case "busy":
-        return `No tuner is free: recording ${result.rivals.map(({ title }) => `"${title}"`).join(" and ")}`;
+        return { code: "busy", rivals: result.rivals };
     }
   });
 }

@@ -6,11 +6,12 @@ import type { ProgrammeGuide } from "../guide/programme_guide.ts";
 import { type ResolvedSource, sourceOfChannel } from "../channels/resolve_source.ts";
 import type { Configuration } from "../settings/load_settings.ts";
 import { findReferenced } from "./channel_reference.ts";
-import { findConflicts } from "./conflicts.ts";
+import { describeShortage, findConflicts, type Shortage } from "./conflicts.ts";
 import { MINUTE_MS } from "./local_time.ts";
 import { episodesOf } from "./series.ts";
 import { type Airing, airingsOf, endMsOf } from "./airing.ts";
 import type { Timer } from "./timer.ts";
+import type { ConflictCause } from "./timer_service.ts";
 
 const MARGIN_BEFORE_MINUTES = 2;
 const MARGIN_AFTER_MINUTES = 10;
@@ -23,6 +24,8 @@ export interface Planned extends Airing, ResolvedSource {
   fromMs: number;
   untilMs: number;
   conflict: string | null;
+  /** What `conflict` puts into words. */
+  cause: ConflictCause | null;
 }
 
 export interface Plan {
@@ -37,6 +40,14 @@ export interface PlanInputs {
   guide: ProgrammeGuide;
   channels: Channels;
   frontends: FrontendInfo[];
+}
+
+function causeOf(shortage: Shortage<Planned>): ConflictCause {
+  if (shortage.code !== "busy") return shortage;
+  const rivals = shortage.rivals.map(({ timers, title, channel: { number, name }, startMs }) => (
+    { timerId: timers[0].id, title, channel: { number, name }, startMs }
+  ));
+  return { code: "busy", rivals };
 }
 
 export function makePlan(
@@ -71,12 +82,17 @@ export function makePlan(
         fromMs: airing.startMs - beforeMs,
         untilMs: endMsOf(airing) + afterMs,
         conflict: null,
+        cause: null,
       };
       planned.timers.push(timer);
       byAiring.set(key, planned);
     }
   }
   const planned = [...byAiring.values()].sort((a, b) => a.startMs - b.startMs);
-  findConflicts(planned, frontends).forEach((conflict, index) => planned[index].conflict = conflict);
+  findConflicts(planned, frontends).forEach((shortage, index) => {
+    if (shortage) {
+      Object.assign(planned[index], { conflict: describeShortage(shortage), cause: causeOf(shortage) });
+    }
+  });
   return { planned, lost };
 }

@@ -36,6 +36,8 @@ export interface RunningTimers extends TimerService, AsyncDisposable {
   /** Also while a recording is only starting, which is when it takes the viewer's tuner, or waits to try again. */
   readonly isRecording: boolean;
   channelsChanged(): void;
+  /** Ends the recording to `path`, and keeps it. A timer that repeats stays. False if it is no timer's. */
+  stopRecording(path: string): Promise<boolean>;
 }
 
 async function recordToLibrary(
@@ -117,6 +119,20 @@ class TimerRunner extends TimerList implements RunningTimers {
     return [...this.#jobs.all].some(({ isStopped }) => !isStopped);
   }
 
+  stopRecording(path: string): Promise<boolean> {
+    return this.queue.run(async () => {
+      const job = [...this.#jobs.all].find(({ recording }) => recording?.path === path);
+      if (!job) return false;
+      job.isCancelled = true;
+      job.isWhole = false;
+      await job.stop();
+      for (const { id } of job.planned.timers.filter(happensOnce)) await this.store.remove(id);
+      this.stale.timers = true;
+      await this.update();
+      return true;
+    });
+  }
+
   channelsChanged(): void {
     this.stale.channels = this.stale.frontends = true;
     this.#wakeWithin(0);
@@ -186,7 +202,11 @@ class TimerRunner extends TimerList implements RunningTimers {
     const overMs = planned.reduce((soonest, { untilMs }) => Math.min(soonest, untilMs), nowMs + HOUR_MS);
     if (this.timers.length) this.#dueMs = Math.min(this.#dueMs, overMs, this.#jobs.dueMs(planned, nowMs));
     const recording = new Set([...this.#jobs.all].filter((job) => job.recording).map((job) => job.planned));
-    this.publish([...new Set([...recording, ...planned])].sort((a, b) => a.startMs - b.startMs), recording);
+    const cancelled = new Set([...this.#jobs.all].filter((job) => job.isCancelled).map((job) => job.planned));
+    this.publish(
+      [...new Set([...recording, ...planned]).difference(cancelled)].sort((a, b) => a.startMs - b.startMs),
+      recording,
+    );
   }
 
   /** Stores what a restart must know: where events have moved to, and what has been recorded. */

@@ -27,6 +27,8 @@ export class TimerJob {
   parts = 0;
   /** It began within the first twentieth of the programme, and was never interrupted. */
   isWhole = false;
+  /** The user has stopped it, so it does not start again. */
+  isCancelled = false;
   readonly #stop = new AbortController();
   #attempt: Promise<void> | null = null;
   #failedAtMs = 0;

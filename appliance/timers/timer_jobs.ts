@@ -69,7 +69,8 @@ export class TimerJobs implements AsyncDisposable {
   #follow(job: TimerJob, unclaimed: Set<Planned>, timers: Timer[], nowMs: number): boolean {
     const successor = successorOf(job.planned, [...unclaimed]);
     if (successor) {
-      const needsNewJob = job.isStopped && successor.startMs <= nowMs && nowMs < endMsOf(successor);
+      const needsNewJob = job.isStopped && !job.isCancelled && successor.startMs <= nowMs &&
+        nowMs < endMsOf(successor);
       if (needsNewJob || successor.fromMs > nowMs + MAX_DELAY_MS) return false;
       job.planned = successor;
       unclaimed.delete(successor);

@@ -177,12 +177,14 @@ export class TimerList implements TimerService {
       const conflict = recording.has(each) ? null : each.conflict;
       const booking = {
         timerId: timers[0].id,
+        timerIds: timers.map(({ id }) => id),
         channel,
         startMs,
         seconds,
         title,
         recording: recording.has(each),
         conflict,
+        cause: conflict ? each.cause : null,
       };
       for (const { id } of timers) if (!next.has(id)) next.set(id, { ...booking, timerId: id });
       return booking;
@@ -209,8 +211,14 @@ export class TimerList implements TimerService {
       next,
     };
     if (next) return listing;
-    if (this.plan.lost.includes(timer)) return { ...listing, note: "Its channel is not in the list" };
-    if (kind === "series") return { ...listing, note: "No new episode is in the guide" };
-    return { ...listing, note: `Missed, or cut short, on ${localText(timer.startMs, this.options.guide)}` };
+    if (this.plan.lost.includes(timer)) {
+      return { ...listing, idle: "channel-lost", note: "Its channel is not in the list" };
+    }
+    if (kind === "series") return { ...listing, idle: "no-episode", note: "No new episode is in the guide" };
+    return {
+      ...listing,
+      idle: "missed",
+      note: `Missed, or cut short, on ${localText(timer.startMs, this.options.guide)}`,
+    };
   }
 }

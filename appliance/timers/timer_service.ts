@@ -1,6 +1,7 @@
 // What the screen and the commands ask of the timers.
 import type { Channel } from "../channels/channel.ts";
 import type { GuideEvent } from "../guide/programme_guide.ts";
+import type { Shortage } from "./conflicts.ts";
 
 export type TimerRequest =
   /** `weekdays` make it repeat at the same local time: 1 is Monday, and 7 Sunday. */
@@ -9,9 +10,15 @@ export type TimerRequest =
   /** Every event with this title, on one channel or on any. */
   | { kind: "series"; channel: Channel | null; title: string };
 
+export type ConflictCause = Shortage<
+  { timerId: number; title: string; channel: Pick<Channel, "number" | "name">; startMs: number }
+>;
+
 /** One recording that a timer calls for. The times are without the margins. */
 export interface Booking {
   timerId: number;
+  /** All the timers that want it. */
+  timerIds: number[];
   channel: Channel;
   startMs: number;
   seconds: number;
@@ -19,6 +26,7 @@ export interface Booking {
   recording: boolean;
   /** One line on why there will be no tuner for it, or null. */
   conflict: string | null;
+  cause: ConflictCause | null;
 }
 
 export interface TimerListing {
@@ -32,6 +40,8 @@ export interface TimerListing {
   next: Booking | null;
   /** Where there is no `next`, a few words on why. */
   note?: string;
+  /** What `note` puts into words. */
+  idle?: "channel-lost" | "no-episode" | "missed";
 }
 
 export interface TimerService {

@@ -7,15 +7,18 @@ import { hasPlaylists } from "../../channels/playlist_locations.ts";
 import { loadChannels } from "../../channels/load_channels.ts";
 import type { Options } from "../../base/options.ts";
 import { configFolder } from "../../base/folders.ts";
-import { resolveChannel, sourceOfChannel } from "../../channels/resolve_source.ts";
+import { resolveChannel } from "../../channels/resolve_source.ts";
 import { type Configuration, loadSettings } from "../../settings/load_settings.ts";
+import { credentialsIn } from "./bug_report/secrets.ts";
 import { examine, failure, faultIf, type Finding } from "./finding.ts";
+import { tunerChannelsOf } from "./lists.ts";
 import { counted } from "./report.ts";
 
 export interface Setup {
   /** The defaults, if the file is bad. */
   configuration: Configuration;
-  channels: Channel[];
+  /** The passwords in the channels' addresses, which a report must leave out. */
+  credentials: string[];
   /** The channels of the list that come from a tuner. */
   tunerChannels: Channel[];
   needs: Record<"display" | "sound" | "tuner", boolean>;
@@ -91,10 +94,7 @@ export async function readSetup(options: Options): Promise<Setup> {
       }),
     );
   }
-  const tunerChannels = channels.filter((each) => {
-    const { source } = sourceOfChannel(each, configuration);
-    return source.kind === "tuner" && source.server === undefined;
-  });
+  const tunerChannels = tunerChannelsOf(channels, configuration);
   const tuner = startsOnChannel && tunerChannels.length === channels.length &&
     !await hasPlaylists(configuration);
   // A desktop has the card, and gives a window instead.
@@ -104,5 +104,11 @@ export async function readSetup(options: Options): Promise<Setup> {
     sound: audio_device !== "none",
     tuner,
   };
-  return { configuration, channels, tunerChannels, needs, findings };
+  return {
+    configuration,
+    credentials: credentialsIn(channels.map(({ url }) => url)),
+    tunerChannels,
+    needs,
+    findings,
+  };
 }

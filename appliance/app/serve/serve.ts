@@ -1,11 +1,10 @@
 // `yagi serve`: Core, the socket and HTTP. It imports nothing of the player.
 import { StopSignal } from "../../base/stop_signal.ts";
 import { say } from "../../base/terminal.ts";
-import { coreCommands } from "../../commands/core_commands.ts";
-import { lineupCommands } from "../../commands/lineup_commands.ts";
+import { EventBus } from "../../commands/event_bus.ts";
+import { headlessCommands } from "../../commands/headless_commands.ts";
 import { pairingCommands } from "../../commands/pairing_commands.ts";
-import { command, CommandRegistry } from "../../commands/registry.ts";
-import { timerCommands } from "../../commands/timer_commands.ts";
+import { CommandRegistry } from "../../commands/registry.ts";
 import { Core } from "../../core/core.ts";
 import type { Configuration } from "../../settings/load_settings.ts";
 import { serveControl } from "../../ui/socket/serve.ts";
@@ -22,26 +21,18 @@ export async function serve(
   stop.stopAfter(seconds);
   await using core = new Core(configuration, { unattended: true });
   await core.start();
-  const { guide, timers } = core;
+  const { guide } = core;
   const channels = (): ReturnType<Core["channels"]> => core.channels();
 
-  await using server = new ServerSwitch(configuration, () => ({
-    core,
-    registry,
-    hasViewer: false,
-    events: { listen: (listener) => core.listen(({ type }) => listener({ type })) },
-  }));
+  const events = new EventBus(core);
+  await using server = new ServerSwitch(configuration, () => ({ core, registry, hasViewer: false, events }));
   const registry: CommandRegistry = new CommandRegistry([
-    command("status", "core", "what is being recorded", () => ({
-      state: "serving",
-      viewer: false,
-      channel: null,
-      recordings: core.runningRecordings.map(({ path }) => path),
-    })),
-    command("quit", "core", "end Yagi", () => stop.stop()),
-    ...timerCommands({ timers, guide, channels }),
-    ...lineupCommands(core),
-    ...coreCommands(core),
+    ...headlessCommands(core, {
+      events,
+      quit: () => stop.stop(),
+      doctor: async () =>
+        (await import("../doctor/examine_running.ts")).examineRunning(core, { viewer: false }),
+    }),
     ...pairingCommands(server),
   ], { hasViewer: false });
   await server.start();

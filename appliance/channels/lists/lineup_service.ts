@@ -15,6 +15,8 @@ import { nameOfUrl } from "./remote_document.ts";
 import { emptyUserData, type UserData, UserStore } from "./user_store.ts";
 
 const MAX_PLAYLISTS = 100;
+/** The number of each is stored. */
+const MAX_SHIFTED = 2000;
 /** The channel list in its usual places, between which a scan may move it. */
 const USUAL_LIST_ID = "main";
 
@@ -48,6 +50,7 @@ export class LineupService {
   /** Changes of `#members`, `#user` and `#lineup` run in here. */
   readonly #queue = new SerialQueue();
   readonly #listeners = new Set<() => void>();
+  readonly #markListeners = new Set<() => void>();
   readonly #marks = { favourites: new Set<string>(), hidden: new Set<string>() };
   #members: Member[] = [];
   #includesAll = false;
@@ -79,6 +82,12 @@ export class LineupService {
   listen(listener: () => void): Disposable {
     this.#listeners.add(listener);
     return { [Symbol.dispose]: () => this.#listeners.delete(listener) };
+  }
+
+  /** `listener` is called when a channel has been made a favourite or hidden, which makes no new line-up. */
+  listenToMarks(listener: () => void): Disposable {
+    this.#markListeners.add(listener);
+    return { [Symbol.dispose]: () => this.#markListeners.delete(listener) };
   }
 
   #memberAt(location: string, origin: ListOrigin): Member {
@@ -321,6 +330,29 @@ export class LineupService {
     await this.#change((user) =>
       user[mark] = [...user[mark].filter((each) => each !== id), ...isOn ? [id] : []]
     );
+    for (const listener of this.#markListeners) listener();
+  }
+
+  /** As `move`, but the channels between its old place and its new one each move up or down one. @throws {YagiError} */
+  async shift(id: string, number: number): Promise<void> {
+    const lineup = this.#lineup;
+    const [from, to] = [lineup.indexOf(lineup.byId(id)), lineup.indexOf({ number })];
+    if (from < 0 || to < 0) return this.move(id, number);
+    if (Math.abs(to - from) > MAX_SHIFTED) {
+      throw new YagiError(
+        "unsupported",
+        `That would renumber over ${MAX_SHIFTED} channels: swap the two instead`,
+      );
+    }
+    const span = lineup.page(Math.min(from, to), Math.abs(to - from) + 1);
+    const order = from < to ? [...span.slice(1), span[0]] : [span.at(-1)!, ...span.slice(0, -1)];
+    const taken = new Set(span.map((each) => each.number));
+    await this.keep();
+    await this.#change((user) => {
+      if (this.#lineup !== lineup) throw new YagiError("busy", "The line-up has just changed: try again");
+      user.numbers = Object.fromEntries(Object.entries(user.numbers).filter(([, each]) => !taken.has(each)));
+      order.forEach((channel, at) => user.numbers[channel.id!] = span[at].number);
+    });
   }
 
   /** Gives a channel a number. One that has that number takes the first one's. @throws {YagiError} */

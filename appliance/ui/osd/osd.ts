@@ -48,6 +48,7 @@ export class Osd implements Disposable {
   readonly #pageNames = new WeakMap<Page, PageName>();
   /** When each is hidden, by `performance.now()`. */
   readonly #bars = new Map<Bar, number>();
+  readonly #listeners = new Set<() => void>();
   #toast = "";
   #alert: Notice | null = null;
   #marksSeconds: number[] = [];
@@ -124,6 +125,16 @@ export class Osd implements Disposable {
     // At the first start there is nothing behind the choice of a source.
     const isFirstStart = !context.television.current && this.#pageNames.get(this.#pages[0]) === "sources";
     if (!isFirstStart || this.#pages.length > 1) context.close(isFirstStart ? undefined : "all");
+  }
+
+  /** Calls `listener` after whatever may have changed the screen or what is playing. */
+  watch(listener: () => void): Disposable {
+    this.#listeners.add(listener);
+    return { [Symbol.dispose]: () => this.#listeners.delete(listener) };
+  }
+
+  closePages(): void {
+    this.#context.close("all");
   }
 
   setStandby(inStandby: boolean): void {
@@ -276,6 +287,7 @@ export class Osd implements Disposable {
 
   #redraw(): void {
     if (this.#owned.disposed) return;
+    for (const listener of this.#listeners) listener();
     const { television: { player }, times } = this.#context;
     const nowMs = performance.now();
     // The replay bar stays during trick play.

@@ -44,6 +44,26 @@ function parseTrack(text: string): object {
   return { track: /^[1-9]\d{0,3}$/.test(text) ? Number(text) : text || undefined };
 }
 
+function parseScan(text: string): object {
+  const device = /^hdhomerun\s+(\S+)$/i.exec(text)?.[1];
+  if (device) return { device: device.toUpperCase() };
+  const [, country, cable] = /^([a-z]{2})(\s+cable)?$/i.exec(text) ?? [];
+  if (!country) return { table: text };
+  return { country: country.toUpperCase(), reception: cable ? "cable" : "terrestrial" };
+}
+
+const QUERY: Syntax = {
+  usage: "[JSON]",
+  expected: 'a JSON object, such as {"offset": 50, "limit": 10}',
+  parse(text: string): object | null {
+    try {
+      return JSON.parse(text || "{}");
+    } catch {
+      return null;
+    }
+  },
+};
+
 /** A command that is not here takes nothing after its name. */
 export const SYNTAX: Partial<Record<CommandName, Syntax>> = {
   channel: {
@@ -115,13 +135,7 @@ export const SYNTAX: Partial<Record<CommandName, Syntax>> = {
   scan: {
     usage: "COUNTRY [cable]|TABLE|hdhomerun ID",
     expected: "a country's code, such as FI, or a tuning table",
-    parse(text: string): object {
-      const device = /^hdhomerun\s+(\S+)$/i.exec(text)?.[1];
-      if (device) return { device: device.toUpperCase() };
-      const [, country, cable] = /^([a-z]{2})(\s+cable)?$/i.exec(text) ?? [];
-      if (!country) return { table: text };
-      return { country: country.toUpperCase(), reception: cable ? "cable" : "terrestrial" };
-    },
+    parse: parseScan,
   },
   playlist: {
     usage: "add|remove|refresh [URL|PATH|ID]",
@@ -151,7 +165,50 @@ export const SYNTAX: Partial<Record<CommandName, Syntax>> = {
     parse: (text) => text === "on" || text === "off" ? { on: text === "on" } : text ? null : {},
   },
   pair: { usage: "[NAME]", expected: "a short name", parse: (name) => name ? { name } : {} },
-  revoke: { usage: "ID", expected: "a token's id", parse: (id) => /^\d+$/.test(id) ? { id: Number(id) } : null },
+  revoke: {
+    usage: "ID",
+    expected: "a token's id",
+    parse: (id) => /^\d+$/.test(id) ? { id: Number(id) } : null,
+  },
   tuner: { usage: "ADDRESS", expected: "a host, host:port or URL", parse: (address) => ({ address }) },
+  channels: QUERY,
+  now: QUERY,
+  guide: QUERY,
+  recordings: QUERY,
+  event: {
+    usage: "CHANNEL START_MS",
+    expected: "a channel's number, and a programme's startMs",
+    parse(text: string): object | null {
+      const [, channel, startMs] = /^(\d+)\s+(\d+)$/.exec(text) ?? [];
+      return channel ? { channel: Number(channel), startMs: Number(startMs) } : null;
+    },
+  },
+  search: { usage: "TEXT", expected: "a part of a title", parse: (text) => ({ text }) },
+  recording: {
+    usage: "stop|delete ID",
+    expected: "stop or delete, and a recording's id",
+    parse(text: string): object {
+      const [, action, id] = /^(\S*)\s*(.*)$/s.exec(text)!;
+      return { action, id };
+    },
+  },
+  replay: { usage: "ID", expected: "a recording's id", parse: (id) => ({ id }) },
+  scanning: {
+    usage: "[cancel|start ...]",
+    expected: "nothing, cancel, or start and what scan takes",
+    parse(text: string): object {
+      const target = /^start\s+(.+)$/s.exec(text)?.[1];
+      return target ? { action: "start", target: parseScan(target) } : { action: text || "status" };
+    },
+  },
+  signal: {
+    usage: "CHANNEL|TABLE [N]",
+    expected: "a channel's number, or a tuning table",
+    parse(text: string): object | null {
+      if (/^\d+$/.test(text)) return { channel: Number(text) };
+      const [, table, index = 0] = /^(\S+)(?:\s+(\d+))?$/.exec(text) ?? [];
+      return table ? { table, index: Number(index) } : null;
+    },
+  },
   delete: { usage: "PATH", expected: "a recording's path", parse: (path) => ({ path }) },
 };

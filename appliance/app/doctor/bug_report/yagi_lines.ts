@@ -51,13 +51,15 @@ export async function statusLines(configuration: Configuration): Promise<string[
   );
 }
 
-export async function logLines({ configuration: { state_dir, source }, channels }: Setup): Promise<string[]> {
+export async function logLines(
+  { configuration: { state_dir, source }, credentials: listed }: Setup,
+): Promise<string[]> {
   const logs = await Promise.all([...new Set([state_dir, STATE_FOLDER])].map(async (folder) => {
     const lines = await readRecentLog(folder).catch((error) =>
       error instanceof Deno.errors.NotFound ? [] : [`Not read: ${reasonOf(error)}`]
     );
     return lines.length ? [recentLogPath(folder), ...indented(lines)] : [];
   }));
-  const credentials = credentialsIn([source, ...channels.map(({ url }) => url)]);
+  const credentials = [...credentialsIn([source]), ...listed];
   return withoutSecrets(logs.flat().join("\n"), credentials).split("\n").filter(Boolean);
 }

@@ -1,16 +1,15 @@
 // The steps before a scan: where the viewer lives, and how television gets there.
 import { type DeliverySystem, isSatellite } from "../../../../pipeline/types/tuning.ts";
 import type { DeviceReport } from "../../../commands/results.ts";
-import { countriesByName, type Reception } from "../../../channels/scan/band_plans.ts";
+import type { Reception } from "../../../channels/scan/band_plans.ts";
 import { installedTables } from "../../../channels/scan/initial_table.ts";
+import { countryCodes, likelyCountry, receptionOf } from "../../../channels/scan/receptions.ts";
 import type { OsdContext, Page } from "../page.ts";
 import { ListPage, type Row } from "./list_page.ts";
 import { ScanPage } from "./scan_page.ts";
 
 /** The name of its file in dtv-scan-tables. */
 const COMMONEST_SATELLITE = "Astra-19.2E";
-/** Unicode has codes for unions and for testing too. */
-const NOT_COUNTRIES = ["EU", "EZ", "UN", "QO", "XA", "XB"];
 
 export interface Way {
   label: string;
@@ -19,25 +18,15 @@ export interface Way {
   includes(system: DeliverySystem): boolean;
 }
 
-const isCable = (system: DeliverySystem): boolean => /^(DVBC|ISDBC)/.test(system);
 export const WAYS: Way[] = [
   {
     label: "Aerial",
     reception: "terrestrial",
-    includes: (system) => !isCable(system) && !isSatellite(system),
+    includes: (system) => receptionOf(system) === "terrestrial",
   },
-  { label: "Cable", reception: "cable", includes: isCable },
+  { label: "Cable", reception: "cable", includes: (system) => receptionOf(system) === "cable" },
   { label: "Satellite", includes: isSatellite },
 ];
-
-/** From the box's time zone, or else its language. */
-function likelyCountry(codes: string[]): string | undefined {
-  const zone = Temporal.Now.timeZoneId();
-  const zonesOf = (code: string): string[] =>
-    (new Intl.Locale(`und-${code}`) as { getTimeZones?(): string[] | undefined }).getTimeZones?.() ?? [];
-  return codes.find((code) => zonesOf(code).includes(zone)) ??
-    /_([A-Z]{2})/.exec(Deno.env.get("LANG") ?? "")?.[1];
-}
 
 function step(
   context: OsdContext,
@@ -98,7 +87,7 @@ export function countryPage(
   onChosen: (country: string) => unknown = (country) => context.open(receptionPage(context, country)),
 ): Page {
   const english = new Intl.DisplayNames("en", { type: "region" });
-  const codes = [...new Set(countriesByName().values())].filter((code) => !NOT_COUNTRIES.includes(code));
+  const codes = countryCodes();
   const countries = codes.map((code) => ({ code, label: english.of(code) ?? code }))
     .sort((a, b) => a.label.localeCompare(b.label, "en"));
   const rows = countries.map(({ code, label }) => ({
