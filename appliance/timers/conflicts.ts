@@ -5,16 +5,12 @@ import type { FrontendInfo } from "../../pipeline/tuner/backend.ts";
 import { planAnyTuning } from "../../pipeline/tuner/list_tuners.ts";
 import type { Source } from "../../pipeline/types/source.ts";
 import { endMsOf, type Span } from "./airing.ts";
+import type { Shortage } from "./timer_service.ts";
 
 export interface PlannedRecording extends Span {
   title: string;
   source: Source;
 }
-
-export type Shortage<Recording> = { code: "busy"; rivals: Recording[] } | {
-  code: "unsupported";
-  system: string;
-};
 
 export function describeShortage(shortage: Shortage<{ title: string }>): string {
   return shortage.code === "unsupported"

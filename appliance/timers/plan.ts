@@ -6,12 +6,12 @@ import type { ProgrammeGuide } from "../guide/programme_guide.ts";
 import { type ResolvedSource, sourceOfChannel } from "../channels/resolve_source.ts";
 import type { Configuration } from "../settings/load_settings.ts";
 import { findReferenced } from "./channel_reference.ts";
-import { describeShortage, findConflicts, type Shortage } from "./conflicts.ts";
+import { describeShortage, findConflicts } from "./conflicts.ts";
 import { MINUTE_MS } from "./local_time.ts";
 import { episodesOf } from "./series.ts";
 import { type Airing, airingsOf, endMsOf } from "./airing.ts";
 import type { Timer } from "./timer.ts";
-import type { ConflictCause } from "./timer_service.ts";
+import type { ConflictCause, Shortage } from "./timer_service.ts";
 
 const MARGIN_BEFORE_MINUTES = 2;
 const MARGIN_AFTER_MINUTES = 10;

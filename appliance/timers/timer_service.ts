@@ -1,7 +1,6 @@
 // What the screen and the commands ask of the timers.
 import type { Channel } from "../channels/channel.ts";
 import type { GuideEvent } from "../guide/programme_guide.ts";
-import type { Shortage } from "./conflicts.ts";
 
 export type TimerRequest =
   /** `weekdays` make it repeat at the same local time: 1 is Monday, and 7 Sunday. */
@@ -9,6 +8,12 @@ export type TimerRequest =
   | { kind: "event"; channel: Channel; event: GuideEvent }
   /** Every event with this title, on one channel or on any. */
   | { kind: "series"; channel: Channel | null; title: string };
+
+/** Why a recording gets no tuner. */
+export type Shortage<Recording> = { code: "busy"; rivals: Recording[] } | {
+  code: "unsupported";
+  system: string;
+};
 
 export type ConflictCause = Shortage<
   { timerId: number; title: string; channel: Pick<Channel, "number" | "name">; startMs: number }
