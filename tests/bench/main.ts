@@ -3,6 +3,7 @@
 import { demultiplexing, eightRecordings } from "./transport.ts";
 import { table } from "./figures.ts";
 import { hlsFirstPicture } from "./hls.ts";
+import { householdQueries } from "./household.ts";
 import { channelChange, coldTune, skip } from "./key_presses.ts";
 import { inRig, onHost, start } from "./playback.ts";
 import { CAPTURES } from "./players.ts";
@@ -18,6 +19,7 @@ const RUNS = [
   ...each("host", [...INTERLACED, ...Object.keys(CAPTURES)], onHost),
   ...each("start", ["1080i"], start),
   ...each("hls", ["transport", "fmp4"], hlsFirstPicture),
+  ["commands", householdQueries],
   ["demultiplexing", demultiplexing],
   ["recordings", eightRecordings],
 ];

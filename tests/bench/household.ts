@@ -1,0 +1,41 @@
+// How long the web app's questions take with 1,000 channels and 14 days, and how long they hold the main thread.
+import { startHousehold } from "../control/headless.ts";
+import { atMost, median, ms } from "./figures.ts";
+
+const ROUNDS = 7;
+
+export async function householdQueries() {
+  await using home = await startHousehold({ channels: 1000, days: 14, timers: 20, recordings: 200 });
+  const fromMs = Date.now() + 13 * 86_400_000;
+  const rows = [];
+  for (
+    const [name, args] of [
+      ["channels", { text: "region 9" }],
+      ["now", { offset: 900 }],
+      ["guide", { offset: 900, fromMs }],
+      ["search", { text: "news" }],
+      ["search", { text: "no such title" }],
+      ["schedule", {}],
+      ["recordings", {}],
+    ]
+  ) {
+    const [tookMs, heldMs] = [[], []];
+    for (let round = 0; round < ROUNDS; round++) {
+      const beganMs = performance.now();
+      let [turnMs, longestMs, immediate] = [beganMs, 0];
+      const onTurn = () => {
+        longestMs = Math.max(longestMs, performance.now() - turnMs);
+        turnMs = performance.now();
+        immediate = setImmediate(onTurn);
+      };
+      onTurn();
+      JSON.stringify(await home.run(name, args));
+      clearImmediate(immediate);
+      tookMs.push(performance.now() - beganMs);
+      heldMs.push(Math.max(longestMs, performance.now() - turnMs));
+    }
+    const detail = `holds the main thread for ${ms(median(heldMs))} at a time`;
+    rows.push(atMost(`Command ${name} ${args.text ?? ""}`.trim(), median(tookMs), undefined, ms, detail));
+  }
+  return rows;
+}
