@@ -2,6 +2,7 @@ import { shortMonth, shortWeekday } from "../../appliance/base/date_names.ts";
 import { command } from "../../appliance/commands/registry.ts";
 import { eventually } from "../support/running.ts";
 import { subtitleLayer } from "../../appliance/ui/osd/subtitle_layer.ts";
+import { COLOURS } from "../../appliance/ui/osd/theme.ts";
 import { lengthText, stopwatchText, Times } from "../../appliance/ui/osd/times.ts";
 import { scratchFolder } from "../support/programs.ts";
 import { assert, test } from "../support/test.ts";
@@ -233,4 +234,18 @@ test("times are written in the guide's zone, across midnight and summer time", (
     "1 h 30 min",
     "2 h",
   ]);
+});
+
+test("the guide shows which programme is chosen", async () => {
+  using bench = makeOsdBench();
+  const focusedRows = () => {
+    const pixels = new Uint32Array(paint(bench.osd.layers()).pixels.buffer);
+    // A line just inside the top of each row's cells.
+    const isFocused = (y) => pixels.subarray(y * 1920, (y + 1) * 1920).includes(COLOURS.focus);
+    return [0, 1, 2].filter((row) => isFocused(345 + 80 * row));
+  };
+  await bench.press("guide");
+  assert.deepEqual(focusedRows(), [0]);
+  await bench.press("down");
+  assert.deepEqual(focusedRows(), [1]);
 });

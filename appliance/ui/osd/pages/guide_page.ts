@@ -144,7 +144,7 @@ export class GuidePage implements Page {
 
   #drawChannel(painter: Painter, channel: Channel, y: number): void {
     const { context } = this;
-    const isChosen = channel === this.#channel;
+    const isChosen = channel.number === this.#channel.number;
     const middleY = y + ROW_HEIGHT / 2;
     const size = SIZES.small + 2;
     painter.text(numberOf(channel), NAMES_X + 70, middleY, {
