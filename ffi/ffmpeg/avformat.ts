@@ -188,13 +188,14 @@ export class FormatContext implements Disposable {
     );
     const context = this.#context = Struct.at(lib.avformat_alloc_context(), at.sizeof);
     reference.setI64(0, addressOf(context.pointer));
-    context.setI64(at.pb, addressOf(this.#io.pointer));
     context.setI64(at.io_open, addressOf(refuseOpen.pointer));
     // Nested contexts inherit these lists. Nothing is called "none".
     const lists = { format_whitelist: format, protocol_whitelist: "none", codec_whitelist: "none" };
     for (const [name, value] of Object.entries({ ...options, ...lists })) {
       setOption(context.pointer, name, value);
     }
+    // Last, as a context that is closed before it has been opened takes `pb` for its own, and frees it.
+    context.setI64(at.pb, addressOf(this.#io.pointer));
     check(
       "read the header",
       this.#rethrow(lib.avformat_open_input(reference.pointer, cString(""), demuxer, null)),

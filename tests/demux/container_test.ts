@@ -1,5 +1,6 @@
 // MP4, Matroska and audio files, judged by ffmpeg.
 import { readShape } from "../../pipeline/decode/picture_probe.ts";
+import { openContainer } from "../../pipeline/source/container/open_container.ts";
 import { readFragment } from "../../pipeline/source/container/read_fragment.ts";
 import { containerOf } from "../../pipeline/source/container/signatures.ts";
 import { makeClip } from "../support/clips.ts";
@@ -295,4 +296,20 @@ test("opening, reading and failing again and again leaks nothing", async () => {
     ...paths,
   ]);
   assert(Number(stdout) < 1024, `${stdout.trim()} bytes for each round`);
+});
+
+test("an MP4 opens however few bytes each read gives", async () => {
+  using folder = scratchFolder();
+  await ffmpeg(`${SOUND} -t 0.2 -c:a aac`, `${folder.path}/a.mp4`);
+  const bytes = await Deno.readFile(`${folder.path}/a.mp4`);
+  const whole = bytesInput(bytes);
+  const trickle = { ...whole, read: (into) => whole.read(into.subarray(0, 5)) };
+  using reader = openContainer(containerOf(bytes), trickle, bytes);
+  assert.equal(reader.read().track.codec, "aac");
+});
+
+test("an option that libavformat refuses frees the I/O context only once", () => {
+  for (let round = 0; round < 20; round++) {
+    assert.throws(() => new FormatContext("mp4", bytesInput(new Uint8Array(8)), { none: "1" }), /set none/);
+  }
 });

@@ -18,7 +18,10 @@ export function openContainer(
       if (!isSeekable) return head.subarray(position, position + count);
       const bytes = new Uint8Array(count);
       input.seek(position);
-      return bytes.subarray(0, input.read(bytes));
+      // A read stops at the end of the source's chunk.
+      let filled = 0;
+      for (let got = 1; got > 0 && filled < count; filled += got) got = input.read(bytes.subarray(filled));
+      return bytes.subarray(0, filled);
     }, input.sizeBytes);
   }
   if (isSeekable) input.seek(0);
