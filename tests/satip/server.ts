@@ -47,6 +47,10 @@ const DEFAULTS = {
   minisatip: false,
   /** Inverto's firmware knows a session only without its leading zeros. */
   shortIds: false,
+  /** An OctopusNet refuses a SETUP for this long after a TEARDOWN. */
+  teardownMs: 0,
+  /** Without these parameters a DVB-S2 tuning is accepted, and never locks. */
+  neededForLock: [],
   /** A refused query is named in the body. */
   explains: true,
   closesConnections: false,
@@ -77,7 +81,7 @@ export async function startSatipServer(given = {}) {
   const connections = new Set();
   const requests = [];
   const udp = await bound(createSocket("udp4").on("error", () => {}), 0, host);
-  let lastStreamId = 0, searches = 0;
+  let lastStreamId = 0, searches = 0, tornDownAtMs = -Infinity;
 
   const end = (id) => (sessions.get(id)?.stop(), sessions.delete(id));
 
@@ -98,6 +102,7 @@ export async function startSatipServer(given = {}) {
     const isTcp = /^RTP\/AVP\/TCP;(unicast;)?interleaved=0-1/.test(transport) && !options.fritz;
     if (!isTcp && (rtp % 2 !== 0 || rtcp !== rtp + 1)) return { status: 461 };
     if (!query.has("freq")) return { status: 400, body: "Check-Syntax: freq" };
+    if (performance.now() - tornDownAtMs < options.teardownMs) return { status: 503 };
     const peer = connection.remoteAddress;
     const stream = new Stream(options, ++lastStreamId, (channel, bytes) => {
       if (isTcp) connection.write(new Uint8Array([0x24, channel, bytes.length >> 8, bytes.length, ...bytes]));
@@ -152,6 +157,7 @@ export async function startSatipServer(given = {}) {
     if (url.pathname !== `/stream=${stream.id}`) return { status: 404 };
     if (method !== "TEARDOWN") return play(stream, url.searchParams);
     end(headers.session);
+    tornDownAtMs = performance.now();
     return {};
   }
 

@@ -78,7 +78,9 @@ export class Stream {
     if (this.#megahertz !== wanted && (sinceTuning > LEFTOVER_STEPS || this.#megahertz === undefined)) {
       [this.#megahertz, this.#sentPackets, this.#startMs, this.#queued] = [wanted, 0, performance.now(), []];
     }
-    const bytes = this.options.multiplexes[this.#megahertz];
+    const locks = this.tuning.get("msys") !== "dvbs2" ||
+      this.options.neededForLock.every((name) => this.tuning.has(name));
+    const bytes = locks && this.options.multiplexes[this.#megahertz];
     if (bytes) this.#filter(bytes);
     const datagrams = [];
     while (this.#queued.length >= 7) datagrams.push(this.#rtp(this.#queued.splice(0, 7)));

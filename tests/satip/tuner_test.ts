@@ -303,3 +303,24 @@ test("a satellite's query has the dish's position, and what each model needs", (
   assert.match(query("Triax TSS400"), /ro=0.35&mtype=8psk&plts=on$/);
   assert.equal(refusalOf(new URLSearchParams(query("KATHREIN EXIP")), {}), undefined);
 });
+
+test("a Kathrein locks on DVB-S2 only with the pilot and the roll-off, which a list may leave out", async () => {
+  const firmware = {
+    tuners: "DVBS2-1",
+    multiplexes: { 11494: MULTIPLEXES[474] },
+    neededForLock: ["plts", "ro"],
+  };
+  const tuning = { system: "DVBS2", frequencyHz: 11494e6, polarisation: "HORIZONTAL", symbolRate: 22e6 };
+  await using known = await setUp({ ...firmware, name: "KATHREIN SatIP Server", wholeMultiplex: false });
+  await read(await known.subscribe(0, {}, { tuning, expected: { serviceId: 1 } }));
+  await using unknown = await setUp(firmware);
+  await assert.rejects(unknown.subscribe(0, { lockTimeoutMs: 300 }, { tuning }), { code: "no-signal" });
+});
+
+test("an OctopusNet is given time after a TEARDOWN", async () => {
+  await using world = await setUp({ name: "OctopusNet", tuners: "DVBT2-1", teardownMs: 240 });
+  await (await world.subscribe(474)).close();
+  await world.tuners.closeNetworkTuners();
+  await read(await world.subscribe(482));
+  assert.deepEqual(world.server.requests.filter((line) => !line.endsWith("200")), []);
+});
