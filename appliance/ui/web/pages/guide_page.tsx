@@ -1,7 +1,75 @@
 import type { JSX } from "preact";
+import { useEffect, useState } from "preact/hooks";
+import type { ChannelQuery } from "../../../commands/api_types.ts";
+import { IconButton } from "../components/button.tsx";
+import { Segmented } from "../components/controls.tsx";
 import { Page } from "../components/page.tsx";
 import { t } from "../lib/i18n.ts";
+import { useCommand } from "../lib/live.ts";
+import { href, type PageProps } from "../lib/router.ts";
+import { preference, Store, useStore } from "../lib/store.ts";
+import type { GuideViewProps } from "./guide/channel_states.tsx";
+import { Details } from "./guide/details.tsx";
+import { Grid } from "./guide/grid.tsx";
+import { NowAndNext } from "./guide/now_and_next.tsx";
+import type { Selection } from "./guide/programme.tsx";
+import { Search } from "./guide/search.tsx";
 
-export function GuidePage(): JSX.Element {
-  return <Page title={t("Guide")} />;
+const view = preference<"now" | "grid">(
+  "guide-view",
+  matchMedia("(min-width: 860px)").matches ? ["grid", "now"] : ["now", "grid"],
+);
+const chosenChannels = new Store<Pick<ChannelQuery, "group" | "favourites">>({});
+
+function ChannelFilter(): JSX.Element {
+  const groups = useCommand("groups", {}, { on: ["channels"] }).data?.groups ?? [];
+  const chosen = useStore(chosenChannels);
+  // The chosen group stays on offer when its list has gone.
+  const names = new Set([...groups.map(({ name }) => name), ...chosen.group ? [chosen.group] : []]);
+  return (
+    <select
+      aria-label={t("Channels to show")}
+      value={JSON.stringify(chosen)}
+      onChange={(event) => chosenChannels.set(JSON.parse(event.currentTarget.value))}
+    >
+      <option value="{}">{t("All channels")}</option>
+      <option value={JSON.stringify({ favourites: true })}>{t("Favourites")}</option>
+      {[...names].map((group) => <option key={group} value={JSON.stringify({ group })}>{group}</option>)}
+    </select>
+  );
+}
+
+function Listings({ onSelect }: Pick<GuideViewProps, "onSelect">): JSX.Element {
+  const shown = useStore(view);
+  const filter = { ...useStore(chosenChannels), hidden: false };
+  const View = shown === "grid" ? Grid : NowAndNext;
+  return (
+    <Page
+      title={t("Guide")}
+      class="guide"
+      actions={<IconButton icon="search" label={t("Search")} href={href("guide", "search")} />}
+    >
+      <div class="guide-tools">
+        <Segmented
+          label={t("View")}
+          value={shown}
+          options={[{ value: "now", label: t("Now and next") }, { value: "grid", label: t("Grid") }]}
+          onChange={(value) => view.set(value)}
+        />
+        <ChannelFilter />
+      </div>
+      <View key={JSON.stringify(filter)} filter={filter} onSelect={onSelect} />
+    </Page>
+  );
+}
+
+export function GuidePage({ path }: PageProps): JSX.Element {
+  const [selection, select] = useState<Selection>();
+  useEffect(() => () => select(undefined), [path[0]]);
+  return (
+    <>
+      {path[0] === "search" ? <Search onSelect={select} /> : <Listings onSelect={select} />}
+      {selection && <Details selection={selection} onClose={() => select(undefined)} />}
+    </>
+  );
 }
