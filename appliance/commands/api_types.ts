@@ -332,6 +332,7 @@ export interface Api {
   type: { args: { text: string }; result: object };
   show: { args: { page: string }; result: object };
   volume: { args: { volume?: number } | { change: number }; result: object };
+  standby: { args: Nothing; result: object };
   mute: { args: { muted?: boolean }; result: object };
 }
 

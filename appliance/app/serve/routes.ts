@@ -3,10 +3,12 @@ import { apiRoutes } from "../../ui/http/api_routes.ts";
 import type { EventStreams } from "../../ui/http/event_stream.ts";
 import { PAIR_ROUTES } from "../../ui/http/pair_routes.ts";
 import type { Route } from "../../ui/http/route.ts";
+import { webRoutes } from "./web_routes.ts";
 
 export function routeTable(events: EventStreams): Route[] {
   return [
     ...PAIR_ROUTES,
     ...apiRoutes(events),
+    ...webRoutes(),
   ];
 }

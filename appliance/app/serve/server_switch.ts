@@ -42,7 +42,9 @@ export class ServerSwitch implements PairingContext, AsyncDisposable {
     const isChosen = (): Promise<boolean> =>
       Deno.readTextFile(this.#choicePath).then(JSON.parse)
         .then(({ version, on }) => version === VERSION && on === true).catch(() => false);
-    if (this.configuration.listen || await isChosen()) await this.start().catch(({ message }) => say(message));
+    if (this.configuration.listen || await isChosen()) {
+      await this.start().catch(({ message }) => say(message));
+    }
   }
 
   /** @throws {YagiError} */

@@ -12,9 +12,10 @@ function titleOf({ standby, now, title, channel }: TelevisionStatus): string {
   return title ?? now?.title ?? channel?.name ?? t("Nothing is playing");
 }
 
-function modeOf({ mode, timeshifted }: TelevisionStatus): string | undefined {
+function modeOf({ mode, speed, timeshifted }: TelevisionStatus): string | undefined {
   if (mode === "pause" || mode === "still") return t("Paused");
-  if (mode === "fast" || mode === "slow") return mode === "fast" ? t("Winding") : t("Slow motion");
+  if (mode === "slow") return t("Slow motion");
+  if (mode === "fast") return speed < 0 ? t("Rewinding") : t("Fast-forwarding");
   if (timeshifted) return t("Behind live");
 }
 
