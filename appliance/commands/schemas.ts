@@ -25,6 +25,8 @@ const MAX_TOKEN_NAME_CHARACTERS = 80;
 const MAX_DELAY_MS = 9999;
 const MAX_TEXT_CHARACTERS = 8192;
 const MAX_NAME_CHARACTERS = 500;
+/** A day may be named more than once. */
+const MAX_WEEKDAYS = 100;
 const MAX_PAGE_CHANNELS = 200;
 const MAX_GUIDE_MINUTES = 24 * 60;
 const MAX_FOUND_EVENTS = 200;
@@ -117,7 +119,7 @@ export const SCHEMAS = {
       startMs: finite,
       seconds: finite,
       title: v.optional(title),
-      weekdays: v.optional(v.pipe(v.array(between(1, 7)), v.maxLength(7))),
+      weekdays: v.optional(v.pipe(v.array(between(1, 7)), v.maxLength(MAX_WEEKDAYS))),
     }),
     v.strictObject({ action: v.literal("event"), channel: integer, startMs: finite }),
     v.strictObject({ action: v.literal("series"), channel: v.nullable(integer), title }),

@@ -1,4 +1,7 @@
 // The commands and events of a remote front end, through the registry of a Yagi with no viewer.
+import { readSetup } from "../../appliance/app/doctor/setup.ts";
+import { EventBus } from "../../appliance/commands/event_bus.ts";
+import { importKeysOf } from "../../appliance/guide/service_keys.ts";
 import { executeLine } from "../../appliance/ui/socket/line_protocol.ts";
 import { makeClip } from "../support/clips.ts";
 import { scratchFolder } from "../support/programs.ts";
@@ -142,4 +145,59 @@ test("doctor reports on the lists and the disks, and gives no settings away", as
   });
   assert.ok(findings.some(({ group }) => group === "storage"));
   assert.deepEqual(findings.filter(({ status, facts }) => facts || status === "fault"), []);
+});
+
+test("yagi doctor checks playlists without fetching them", async () => {
+  let requests = 0;
+  await using server = Deno.serve({ hostname: "127.0.0.1", port: 0, onListen() {} }, () => {
+    return requests++
+      ? new Response("", { status: 403 })
+      : new Response("#EXTM3U\n#EXTINF:-1,A\nudp://127.0.0.1:40001\n");
+  });
+  const url = `http://127.0.0.1:${server.addr.port}/list.m3u?password=hunter2`;
+  const settings = `channels = "state/household.m3u"\nplaylists = ["absent.m3u"]`;
+  await using home = await startHousehold({ days: 0, timers: 0 }, { settings });
+  await home.run("playlist", { action: "add", location: url });
+  const examine = async () => (await readSetup({ config: `${home.path}/yagi.toml` })).findings.slice(1);
+  const briefly = (findings) => findings.map(({ status, facts }) => [status, facts.channels]);
+  assert.deepEqual(briefly(await examine()), [["ok", 12], ["warning", 0], ["ok", 1]]);
+  assert.equal(requests, 1);
+  await home.run("playlist", { action: "refresh" });
+  const findings = await examine();
+  assert.deepEqual(briefly(findings).at(-1), ["warning", 1]);
+  assert.doesNotMatch(JSON.stringify(findings), /hunter2/);
+});
+
+test("the bus coalesces changes, and watches nothing while nobody listens", async () => {
+  await using home = await startHousehold({ channels: 1, days: 0, recordings: 0 });
+  const channel = (await home.core.channels()).at(0);
+  const event = {
+    eventId: null,
+    startMs: Date.now(),
+    seconds: 600,
+    title: "New",
+    summary: "",
+    description: "",
+  };
+  await home.announced("guide", () => home.core.guide.addImported(importKeysOf(channel), [event]));
+
+  let watchers = 0;
+  const watch = () => (watchers++, { [Symbol.dispose]: () => watchers-- });
+  const bus = new EventBus({
+    listen: watch,
+    lists: { listenToMarks: watch },
+    guide: { watch },
+    timers: { watch },
+  });
+  bus.changed("timers");
+  assert.equal(watchers, 0);
+  {
+    const types = [];
+    using _listening = bus.listen(({ type }) => types.push(type));
+    for (let count = 0; count < 100; count++) bus.changed("guide");
+    bus.changed("channels");
+    await eventually(() => types.includes("channels"));
+    assert.deepEqual([types, watchers], [["guide", "channels"], 4]);
+  }
+  assert.equal(watchers, 0);
 });

@@ -27,9 +27,9 @@ export async function examineRunning(core: Core, { viewer }: { viewer: boolean }
   const { configuration, lists } = core;
   if (!lists.sources.length) await lists.loadKept();
   const { lineup } = lists;
-  const tunerChannels = tunerChannelsOf(lineup.tuned(), configuration);
+  const tunerChannels = tunerChannelsOf(lineup, configuration);
   const needs = { display: false, sound: false, tuner: tunerChannels.length === lineup.length };
-  const setup: Setup = { configuration, credentials: [], tunerChannels, needs, findings: [] };
+  const setup: Setup = { configuration, channels: lineup, tunerChannels, needs, findings: [] };
   const checks: Record<string, () => Findings> = {
     settings: () => checkLists(core),
     permissions: checkPermissions,

@@ -2,23 +2,22 @@
 import { YagiError } from "../../../pipeline/base/errors.ts";
 import type { Channel } from "../../channels/channel.ts";
 import { isHttpUrl } from "../../base/files.ts";
-import { lineupOf } from "../../channels/lineup.ts";
+import { type Lineup, lineupOf } from "../../channels/lineup.ts";
 import { hasPlaylists } from "../../channels/playlist_locations.ts";
-import { loadChannels } from "../../channels/load_channels.ts";
+import { openChannelList } from "../../channels/load_channels.ts";
 import type { Options } from "../../base/options.ts";
 import { configFolder } from "../../base/folders.ts";
 import { resolveChannel } from "../../channels/resolve_source.ts";
 import { type Configuration, loadSettings } from "../../settings/load_settings.ts";
-import { credentialsIn } from "./bug_report/secrets.ts";
 import { examine, failure, faultIf, type Finding } from "./finding.ts";
-import { tunerChannelsOf } from "./lists.ts";
+import { checkPlaylists, tunerChannelsOf } from "./lists.ts";
 import { counted } from "./report.ts";
 
 export interface Setup {
   /** The defaults, if the file is bad. */
   configuration: Configuration;
-  /** The passwords in the channels' addresses, which a report must leave out. */
-  credentials: string[];
+  /** The channel list. */
+  channels: Lineup;
   /** The channels of the list that come from a tuner. */
   tunerChannels: Channel[];
   needs: Record<"display" | "sound" | "tuner", boolean>;
@@ -54,8 +53,8 @@ async function readConfiguration(options: Options): Promise<[Configuration, Find
   }
 }
 
-async function readChannels(configuration: Configuration, needed: boolean): Promise<[Channel[], Finding]> {
-  let channels: Channel[] = [];
+async function readChannels(configuration: Configuration, needed: boolean): Promise<[Lineup, Finding]> {
+  let channels = lineupOf([]);
   const isFetched = isHttpUrl(configuration.channels);
   // The rest of an address often holds a password.
   const subject = isFetched
@@ -69,7 +68,7 @@ async function readChannels(configuration: Configuration, needed: boolean): Prom
       return { status: faultIf(needed), summary: "not there", remedy: 'make it with "yagi scan COUNTRY"' };
     }
     const details: string[] = [];
-    channels = await loadChannels(configuration.channels, (warning) => details.push(warning));
+    channels = (await openChannelList(configuration.channels, (warning) => details.push(warning))).lineup;
     const read = { summary: counted(channels.length, "channel"), facts: { channels: channels.length } };
     return details.length
       ? { status: "warning", ...read, details, remedy: "mend these lines, or scan again" }
@@ -84,12 +83,12 @@ export async function readSetup(options: Options): Promise<Setup> {
   const { source, display = "auto", audio_device } = configuration;
   const startsOnChannel = !source || !(source.includes("://") || await exists(source));
   const [channels, ofChannels] = await readChannels(configuration, startsOnChannel);
-  const findings = [ofSettings, ofChannels];
+  const findings = [ofSettings, ofChannels, ...await checkPlaylists(configuration)];
   // A channel of a playlist is not looked for, as that might mean a download.
   if (source && startsOnChannel && !await hasPlaylists(configuration)) {
     findings.push(
       await examine("source", "fault", async () => {
-        const { number, name } = await resolveChannel(source, configuration, lineupOf(channels));
+        const { number, name } = await resolveChannel(source, configuration, channels);
         return { status: "ok", summary: `channel ${number}, ${name}` };
       }),
     );
@@ -106,7 +105,7 @@ export async function readSetup(options: Options): Promise<Setup> {
   };
   return {
     configuration,
-    credentials: credentialsIn(channels.map(({ url }) => url)),
+    channels,
     tunerChannels,
     needs,
     findings,

@@ -20,8 +20,8 @@ export function serialNumbers(root: string = ""): string[] {
 }
 
 /** A server may repeat them in a refusal, which is then in the log. */
-export function credentialsIn(urls: (string | undefined)[]): string[] {
-  const found = urls.flatMap((text) => {
+export function credentialsIn(urls: Iterable<string | undefined>): string[] {
+  const found = Iterator.from(urls).flatMap((text) => {
     const url = URL.parse(text ?? "");
     if (!url) return [];
     const [, ...ofXtream] = /\/([^/]+)\/([^/]+)\/\d+(?:\.\w+)?$/.exec(url.pathname) ?? [];

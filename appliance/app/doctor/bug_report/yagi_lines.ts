@@ -52,7 +52,7 @@ export async function statusLines(configuration: Configuration): Promise<string[
 }
 
 export async function logLines(
-  { configuration: { state_dir, source }, credentials: listed }: Setup,
+  { configuration: { state_dir, source }, channels }: Setup,
 ): Promise<string[]> {
   const logs = await Promise.all([...new Set([state_dir, STATE_FOLDER])].map(async (folder) => {
     const lines = await readRecentLog(folder).catch((error) =>
@@ -60,6 +60,9 @@ export async function logLines(
     );
     return lines.length ? [recentLogPath(folder), ...indented(lines)] : [];
   }));
-  const credentials = [...credentialsIn([source]), ...listed];
+  const credentials = [
+    ...credentialsIn([source]),
+    ...credentialsIn(channels.inListOrder().map(({ url }) => url)),
+  ];
   return withoutSecrets(logs.flat().join("\n"), credentials).split("\n").filter(Boolean);
 }
