@@ -65,6 +65,7 @@ export const OPTIONS = {
   "import": { value: "FILE", help: "add an XMLTV file or URL to the guide; - reads standard input" },
   "test": { help: "play built-in clips through each decoder, and check the pictures" },
   "report": { value: "FILE", help: "also write one file about this box, to attach to a bug report" },
+  "serve": { help: 'run "yagi serve" in place of the kiosk' },
   "print": { help: "print the systemd unit, and install nothing" },
   "remove": { help: "disable and remove the systemd unit" },
   "json": { help: "print one JSON value on standard output" },

@@ -176,8 +176,8 @@ export const COMMANDS: Record<string, Command> = {
   },
   "install-service": {
     usage: "install-service",
-    help: "start the kiosk at boot, with systemd",
-    options: [...COMMON_OPTIONS, "print", "remove"],
+    help: "start the kiosk, or the server alone, at boot, with systemd",
+    options: [...COMMON_OPTIONS, "serve", "listen", "print", "remove"],
     optionHelp: {
       config: "the service's settings (default: /etc/yagi/yagi.toml)",
       channels: "the service's channel list (default: channels.conf in /etc/yagi or its state folder)",

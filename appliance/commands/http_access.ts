@@ -3,14 +3,43 @@
 import { isHttpUrl } from "../base/files.ts";
 import type { Arguments, CommandName } from "./schemas.ts";
 
+/** A network client. What its keys make the screen do is done in its name too. */
+export interface Caller {
+  tokenId: number;
+  /** The server's, as this client knows it. */
+  origin: string;
+  /** The only folder in which it may name something. */
+  library: string;
+}
+
 /** Whether a network client may give these arguments. */
-type Guard<Name extends CommandName> = (args: Arguments<Name>) => boolean;
+type Guard<Name extends CommandName> = (args: Arguments<Name>, caller: Caller) => boolean | Promise<boolean>;
+
+const STREAM_URL = /^(https?|rtsp|satip|udp|rtp):\/\//i;
 
 const ALLOW = (): boolean => true;
+
+/** Links are followed. A path that does not exist is refused like any other, so that refusals reveal nothing. */
+async function isInLibrary(path: string, { library }: Caller): Promise<boolean> {
+  try {
+    return (await Deno.realPath(path)).startsWith(`${await Deno.realPath(library)}/`);
+  } catch {
+    return false;
+  }
+}
+
+async function isInstalledTable(table: string): Promise<boolean> {
+  const { installedTables } = await import("../channels/scan/initial_table.ts");
+  return (await installedTables()).some(({ path }) => path === table);
+}
 
 export const HTTP_ACCESS: { [Name in CommandName]?: Guard<Name> } = {
   status: ALLOW,
   channel: ALLOW,
+  // Any other file or folder might be a playlist, which names files elsewhere.
+  open: ({ source }, caller) =>
+    STREAM_URL.test(source) || (/\.(rec|ts)$/.test(source) && isInLibrary(source, caller)),
+  attach: ALLOW,
   play: ALLOW,
   pause: ALLOW,
   stop: ALLOW,
@@ -37,7 +66,7 @@ export const HTTP_ACCESS: { [Name in CommandName]?: Guard<Name> } = {
   standby: ALLOW,
   timers: ALLOW,
   timer: ALLOW,
-  scan: (args) => !("table" in args),
+  scan: (args) => !("table" in args) || isInstalledTable(args.table),
   playlists: ALLOW,
   playlist: ({ action, location }) => action !== "add" || isHttpUrl(location),
   favourite: ALLOW,
@@ -45,8 +74,9 @@ export const HTTP_ACCESS: { [Name in CommandName]?: Guard<Name> } = {
   move: ALLOW,
   sources: ALLOW,
   tuner: ALLOW,
-  // It takes only what the library lists.
-  delete: ALLOW,
+  delete: ({ path }, caller) => isInLibrary(path, caller),
+  listen: ({ on }) => on !== false,
+  invite: ALLOW,
   channels: ALLOW,
   groups: ALLOW,
   now: ALLOW,
@@ -67,7 +97,7 @@ export const HTTP_ACCESS: { [Name in CommandName]?: Guard<Name> } = {
   revoke: ALLOW,
 };
 
-export function isAllowedOverHttp<Name extends CommandName>(name: Name, args: Arguments<Name>): boolean {
+export function isAllowedOverHttp<Name extends CommandName>(name: Name, args: Arguments<Name>, caller: Caller): boolean | Promise<boolean> {
   const guard: Guard<Name> | undefined = HTTP_ACCESS[name];
-  return guard?.(args) ?? false;
+  return guard?.(args, caller) ?? false;
 }

@@ -1,5 +1,6 @@
 // What each key does, whichever device it is on, when no menu has a use for it.
 import { SerialQueue } from "../../pipeline/base/serial_queue.ts";
+import type { Caller } from "./http_access.ts";
 import { CommandError, type Reply } from "./results.ts";
 import type { CommandCall } from "./schemas.ts";
 
@@ -48,9 +49,9 @@ const MAX_DIGITS = 7;
 
 export interface KeyContext {
   /** True if the key was for something on the screen. */
-  offer?(key: string): Promise<boolean>;
+  offer?(key: string, caller?: Caller): Promise<boolean>;
   /** A command that suits the moment better than the key's usual one. */
-  commandFor?(key: string): CommandCall | undefined;
+  commandFor?(key: string, caller?: Caller): CommandCall | undefined;
   showDigits?(digits: string): void;
 }
 
@@ -60,12 +61,12 @@ export class KeyPad implements Disposable {
   readonly #presses = new SerialQueue();
 
   constructor(
-    private readonly execute: (call: CommandCall) => Promise<Reply>,
+    private readonly execute: (call: CommandCall, caller?: Caller) => Promise<Reply>,
     private readonly context: KeyContext = {},
   ) {}
 
   /** Gives nothing for a key that runs no command. */
-  async press(key: string): Promise<Reply | undefined> {
+  async press(key: string, caller?: Caller): Promise<Reply | undefined> {
     if (!/^\d$/.test(key) && !Object.hasOwn(KEY_COMMANDS, key)) {
       throw new CommandError(
         "unknown-key",
@@ -74,8 +75,8 @@ export class KeyPad implements Disposable {
     }
     // A key waits for the page that the one before opens, but never for a tuner.
     const { reply } = await this.#presses.run(async () => {
-      const call = await this.#commandOf(key);
-      const reply = call ? this.execute(call) : undefined;
+      const call = await this.#commandOf(key, caller);
+      const reply = call ? this.execute(call, caller) : undefined;
       if (call?.name === "show") await reply;
       // In an object, so that the queue does not wait for it.
       return { reply };
@@ -83,18 +84,18 @@ export class KeyPad implements Disposable {
     return await reply;
   }
 
-  async #commandOf(key: string): Promise<CommandCall | null> {
+  async #commandOf(key: string, caller?: Caller): Promise<CommandCall | null> {
     const digits = this.#digits;
     clearTimeout(this.#timer);
     if (digits) this.#setDigits("");
-    else if (await this.context.offer?.(key)) return null;
+    else if (await this.context.offer?.(key, caller)) return null;
     if (/^\d$/.test(key)) {
       this.#setDigits((digits + key).slice(-MAX_DIGITS));
-      this.#timer = setTimeout(() => this.press("ok"), NUMBER_WAIT_MS);
+      this.#timer = setTimeout(() => this.press("ok", caller), NUMBER_WAIT_MS);
       return null;
     }
     if (digits && key === "ok") return { name: "channel", args: { channel: Number(digits) } };
-    return digits && key === "back" ? null : this.context.commandFor?.(key) ?? KEY_COMMANDS[key];
+    return digits && key === "back" ? null : this.context.commandFor?.(key, caller) ?? KEY_COMMANDS[key];
   }
 
   #setDigits(digits: string): void {

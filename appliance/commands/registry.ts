@@ -1,7 +1,7 @@
 // The one registry of commands. The socket, the keys and the screen are adapters to it.
 import * as v from "valibot";
 import { suggest } from "../base/suggest.ts";
-import { isAllowedOverHttp } from "./http_access.ts";
+import { type Caller, isAllowedOverHttp } from "./http_access.ts";
 import { CommandError, type CommandEvent, type Result } from "./results.ts";
 import { type Arguments, type CommandCall, type CommandName, SCHEMAS } from "./schemas.ts";
 
@@ -13,7 +13,7 @@ export interface RunOptions {
   signal?: AbortSignal;
   onEvent?(event: CommandEvent): void;
   /** Set for a network client, which may run only what http_access.ts allows. */
-  caller?: { tokenId: number; origin: string };
+  caller?: Caller;
 }
 
 export interface Command<Name extends CommandName = CommandName> {
@@ -77,8 +77,8 @@ export class CommandRegistry {
       const what = v.getDotPath(issue) ?? "arguments";
       throw new CommandError("bad-argument", `"${found.name}" cannot take its ${what}: ${issue.message}`);
     }
-    if (options.caller && !isAllowedOverHttp(found.name, parsed.output)) {
-      throw new CommandError("forbidden", `That use of "${found.name}" works only on the box: use "yagi ctl"`);
+    if (options.caller && !await isAllowedOverHttp(found.name, parsed.output, options.caller)) {
+      throw new CommandError("forbidden", `That use of "${found.name}" is not allowed over the network`);
     }
     const result = await found.run(parsed.output, options);
     this.options.onDone?.(found.name);

@@ -17,6 +17,7 @@ export const PAGE_NAMES = [
   "signal",
   "setup",
   "sources",
+  "network",
 ] as const;
 export type PageName = typeof PAGE_NAMES[number];
 

@@ -150,7 +150,7 @@ export function televisionCommands(context: CommandContext): Command[] {
       "key",
       "viewer",
       "press a key",
-      async ({ key }) => await keyPad.press(key) ?? { screen: context.screen() },
+      async ({ key }, { caller }) => await keyPad.press(key, caller) ?? { screen: context.screen() },
     ),
     command("quit", "core", "end Yagi", () => context.quit()),
   ];

@@ -98,3 +98,14 @@ test("the system call filter lets through what raises a thread's priority and dr
   const needed = ["setpriority", "ioctl", "pkey_alloc", "memfd_create", "sync_file_range", "execve"];
   assert.deepEqual(needed.filter((name) => !calls.has(name)), []);
 });
+
+test("--serve and --listen go into the unit, which leaves the network and its interfaces in reach", async () => {
+  const print = async (...args) => (await yagi(["install-service", "--print", ...args])).stdout;
+  assert.match(await print("--listen", ":8080"), /^ExecStart=\S+ --kiosk --listen 0\.0\.0\.0:8080$/m);
+  const unit = await print("--serve", "--listen", "[::]:8080");
+  assert.match(unit, /^ExecStart=\S+ serve --listen "\[::\]:8080"$/m);
+  const runnable = unit.replace(/^ExecStart=\S+/m, "ExecStart=/bin/true");
+  assert.deepEqual(await complaintsAbout(runnable), { code: 0, complaints: [] });
+  assert.match(await dump(runnable), /PrivateNetwork: no/);
+  assert.match(unit, /^RestrictAddressFamilies=.*AF_INET AF_INET6 AF_NETLINK$/m);
+});

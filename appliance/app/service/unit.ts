@@ -7,6 +7,7 @@ export const UNIT_HEADER = "# Written by Yagi. Change it with: systemctl edit ya
 const USER = "yagi";
 /** The name that every display manager takes. */
 const DESKTOP_SERVICE = "display-manager.service";
+const TUNER_GROUP = "video";
 /** "render" is for VA-API. */
 const DEVICE_GROUPS = ["video", "audio", "input", "render"];
 
@@ -26,12 +27,15 @@ export const FOLDER_LINES: string = [STATE_FOLDER, CACHE_FOLDER]
 
 /** systemd splits at spaces, reads C escapes, and expands % and $ even between quotes. */
 function quote(word: string): string {
-  if (/^[\w/.=-]+$/.test(word)) return word;
+  if (/^[\w/.:=-]+$/.test(word)) return word;
   const escape = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
   return `"${word.replace(/["\\\p{Cc}]/gu, escape).replace(/[%$]/g, "$&$&")}"`;
 }
 
+/** It runs the kiosk, unless the first argument is "serve". */
 export function unitText(program: string, moreArguments: string[] = []): string {
+  const isServer = moreArguments[0] === "serve";
+  const commandLine = [program, ...isServer ? [] : ["--kiosk"], ...moreArguments];
   return `${UNIT_HEADER}
 [Unit]
 Description=Yagi set-top box
@@ -42,7 +46,7 @@ After=plymouth-quit-wait.service ${DESKTOP_SERVICE}
 
 [Service]
 Type=notify
-ExecStart=${[program, "--kiosk", ...moreArguments].map(quote).join(" ")}
+ExecStart=${commandLine.map(quote).join(" ")}
 Environment=${DESKTOP_VARIABLE}=${DESKTOP_SERVICE}
 SyslogIdentifier=yagi
 Restart=always
@@ -54,7 +58,7 @@ TimeoutStopSec=30
 OOMPolicy=continue
 
 User=${USER}
-SupplementaryGroups=${DEVICE_GROUPS.join(" ")}
+SupplementaryGroups=${isServer ? TUNER_GROUP : DEVICE_GROUPS.join(" ")}
 ConfigurationDirectory=yagi
 StateDirectory=yagi
 CacheDirectory=yagi

@@ -3,7 +3,8 @@ import { YagiError } from "../../../pipeline/base/errors.ts";
 import type { Options } from "../../base/options.ts";
 import { printJson, printLines, say } from "../../base/terminal.ts";
 import { UsageError } from "../../base/usage_error.ts";
-import { parseWholeNumber } from "../../base/values.ts";
+import { formatAddress } from "../../base/listen_address.ts";
+import { parseListenAddress, parseWholeNumber } from "../../base/values.ts";
 import { installService, removeService, unitFor } from "../../app/service/install.ts";
 import { checkInstallable, runningProgram } from "../../app/service/program.ts";
 import { Systemd } from "../../app/service/systemd.ts";
@@ -12,10 +13,15 @@ import { SETTINGS_FOLDER, STATE_FOLDER } from "../../app/service/unit.ts";
 const PATH_OPTIONS = ["config", "channels", "state-dir"] as const;
 
 /** The options that go into the unit. The service does not start in the current folder. */
-function kioskArguments(options: Options): string[] {
+function serviceArguments(options: Options): string[] {
   const paths = PATH_OPTIONS.flatMap((name) => options[name] ? [`--${name}`, resolve(options[name])] : []);
-  if (options.adapter === undefined) return paths;
-  return [...paths, "--adapter", String(parseWholeNumber("--adapter", options.adapter))];
+  const { serve, adapter, listen } = options;
+  return [
+    ...serve ? ["serve"] : [],
+    ...paths,
+    ...adapter === undefined ? [] : ["--adapter", String(parseWholeNumber("--adapter", adapter))],
+    ...listen === undefined ? [] : ["--listen", formatAddress(parseListenAddress(listen))],
+  ];
 }
 
 function checkRoot(): void {
@@ -41,7 +47,7 @@ export async function installServiceCommand(words: string[], options: Options): 
   if (options.remove) return await remove(systemd, options);
 
   const program = runningProgram();
-  const moreArguments = kioskArguments(options);
+  const moreArguments = serviceArguments(options);
   if (options.print) {
     const unit = unitFor(program, moreArguments);
     return options.json ? printJson({ unit }) : printLines(unit.trimEnd().split("\n"));
@@ -54,6 +60,7 @@ export async function installServiceCommand(words: string[], options: Options): 
   say(
     `Yagi ${started ? "is running, and starts" : "will start"} at boot. Its log is in "journalctl -u yagi".`,
   );
+  if (options.serve || options.listen) say('"sudo yagi pair" gives a QR code for a phone.');
   const named = PATH_OPTIONS.filter((name) => options[name]).map((name) => `--${name}`);
   if (named.length) say(`It runs as the user yagi, who needs access to the path of ${named.join(" and ")}.`);
   else say(`It reads yagi.toml and channels.conf in ${SETTINGS_FOLDER}.`);

@@ -20,9 +20,9 @@ async function argumentsOf({ req }: RouteContext): Promise<unknown> {
 
 export function apiRoutes(events: EventStreams): Route[] {
   const run = async (c: RouteContext, command: string, args: unknown): Promise<Response> => {
-    const { registry, signal, tokenId, origin } = c.var;
+    const { core, registry, signal, tokenId, origin } = c.var;
     const result = await registry.runJson(command, args, {
-      caller: { tokenId, origin },
+      caller: { tokenId, origin, library: core.configuration.recordings },
       signal,
       onEvent: (event) => events.broadcast({ type: "progress", command, event }),
     });

@@ -1,6 +1,8 @@
 // The on-screen display: which pages and bars are up, and for how long.
 import { toYagiError } from "../../../pipeline/base/to_yagi_error.ts";
 import { readMarks } from "../../../pipeline/storage/marks.ts";
+import type { Caller } from "../../commands/http_access.ts";
+import type { RunOptions } from "../../commands/registry.ts";
 import { type Reply, toReply } from "../../commands/results.ts";
 import type { CommandCall, CommandName, PageName } from "../../commands/schemas.ts";
 import type { TelevisionEvent } from "../../viewer/television.ts";
@@ -46,6 +48,11 @@ export class Osd implements Disposable {
   readonly #statusScreen: StatusScreen;
   readonly #pages: Page[] = [];
   readonly #pageNames = new WeakMap<Page, PageName>();
+  /** The network client that pressed the last key, if one did. */
+  #lastCaller: Caller | undefined;
+  /** Pages whose text a network client may have written. It stays theirs, whoever then presses OK. */
+  readonly #writers = new WeakMap<Page, Caller>();
+  readonly #run: OsdParts["run"];
   /** When each is hidden, by `performance.now()`. */
   readonly #bars = new Map<Bar, number>();
   readonly #listeners = new Set<() => void>();
@@ -62,11 +69,14 @@ export class Osd implements Disposable {
 
   /** Without `hasScreen` everything works as usual, and nothing is drawn. */
   constructor(parts: OsdParts, private readonly hasScreen: boolean) {
+    this.#run = parts.run;
     const context = this.#context = {
       ...parts,
+      run: <Call extends CommandCall>(call: Call, options?: RunOptions) =>
+        parts.run(call, { ...options, caller: this.#pageCaller }),
       times: new Times(parts.guide),
       channels: lineupOf([]),
-      execute: (call: CommandCall): Promise<Reply> => this.execute(call),
+      execute: (call: CommandCall): Promise<Reply> => this.execute(call, this.#pageCaller),
       open: (page: Page): void => this.#change(() => this.#pages.push(page)),
       close: (which?: "all"): void =>
         this.#change(() => this.#pages.splice(which ? 0 : -1).forEach((page) => page.close?.())),
@@ -94,10 +104,23 @@ export class Osd implements Disposable {
     };
   }
 
+  /** In whose name the pages run commands, so that keys cannot do what http_access.ts forbids. */
+  get #pageCaller(): Caller | undefined {
+    const page = this.#pages.at(-1);
+    return this.#lastCaller ?? (page && this.#writers.get(page));
+  }
+
+  #noteInput(caller: Caller | undefined): void {
+    const page = this.#pages.at(-1);
+    this.#lastCaller = caller;
+    if (caller && page?.type) this.#writers.set(page, caller);
+  }
+
   /** True if the page that is open has taken the text. A backspace deletes. */
-  type(text: string): boolean {
+  type(text: string, caller?: Caller): boolean {
     const page = this.#pages.at(-1);
     if (!this.takesText) return false;
+    this.#noteInput(caller);
     this.#change(() => page!.type!(text));
     return true;
   }
@@ -168,7 +191,8 @@ export class Osd implements Disposable {
   }
 
   /** True if the key was for something on the screen. */
-  async press(key: string): Promise<boolean> {
+  async press(key: string, caller?: Caller): Promise<boolean> {
+    this.#noteInput(caller);
     if (this.#alert) {
       this.#change(() => this.#alert = null);
       return true;
@@ -191,16 +215,16 @@ export class Osd implements Disposable {
   }
 
   /** Runs a command for the viewer, and shows its failure. Never rejects. */
-  async execute(call: CommandCall): Promise<Reply> {
-    const { run, television } = this.#context;
-    const reply = await toReply(() => run(call));
+  async execute(call: CommandCall, caller?: Caller): Promise<Reply> {
+    const { television } = this.#context;
+    const reply = await toReply(() => this.#run(call, { caller }));
     if (!reply.ok && !(television.isIdle && STARTING_COMMANDS.includes(call.name))) this.notify(reply.error);
     return reply;
   }
 
   /** Shows what a command has done, whichever front end ran it. */
   async onCommand(name: CommandName): Promise<void> {
-    if (name === "status" || name === "key") return;
+    if (["status", "key", "listen", "invite"].includes(name)) return;
     const { recordingFolder } = this.#context.television;
     if ((name === "volume" || name === "mute") && !this.#pages.length) this.#raise("volume");
     else if (name === "cut") this.notify("The cut is among the recordings");

@@ -12,8 +12,8 @@ export function osdCommands(osd: Osd, television: Television): Command[] {
       await osd.show(page);
       return { screen: osd.status };
     }),
-    command("type", "viewer", "type into the page that is open", ({ text }) => {
-      if (osd.type(text)) return { screen: osd.status };
+    command("type", "viewer", "type into the page that is open", ({ text }, { caller }) => {
+      if (osd.type(text, caller)) return { screen: osd.status };
       throw new CommandError("bad-argument", "Nothing on the screen takes text: open a page with a keyboard");
     }),
     command("info", "viewer", "show or hide the banner or the replay bar", () => osd.toggleInfo()),
@@ -32,15 +32,16 @@ export function osdCommands(osd: Osd, television: Television): Command[] {
 /** `unattended` keeps the power key from ending a kiosk. */
 export function keyContext(osd: Osd, television: Television, unattended: boolean): KeyContext {
   return {
-    offer: (key) => osd.inStandby ? Promise.resolve(false) : osd.press(key),
+    offer: (key, caller) => osd.inStandby ? Promise.resolve(false) : osd.press(key, caller),
     showDigits: (digits) => osd.showDigits(digits),
-    commandFor(key: string): CommandCall | undefined {
+    commandFor(key, caller): CommandCall | undefined {
       const mode = television.player.progress?.mode;
       if (osd.inStandby) {
         osd.setStandby(false);
         return { name: "play" };
       }
-      if (key === "power" && unattended) return { name: "standby" };
+      // A phone could not start Yagi again.
+      if (key === "power" && (unattended || caller)) return { name: "standby" };
       if (key === "ok" && (mode === "fast" || mode === "slow")) return { name: "play" };
       // A recording has no channels to step through, so these fast-forward and rewind it.
       if (mode && television.current?.source.kind === "file") {

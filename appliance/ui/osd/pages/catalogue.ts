@@ -18,5 +18,6 @@ export const PAGES: Record<PageName, (context: OsdContext) => Promise<Page>> = {
   settings: async (context) => (await import("./menu_pages.ts")).settingsPage(context),
   signal: async (context) => new (await import("./signal_page.ts")).SignalPage(context),
   sources: async (context) => (await import("./sources_page.ts")).SourcesPage.open(context),
+  network: async (context) => (await import("./network_page.ts")).NetworkPage.open(context),
   setup: async (context) => (await import("./setup_pages.ts")).countryPage(context),
 };

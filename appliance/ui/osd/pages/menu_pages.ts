@@ -141,6 +141,7 @@ export function menuPage(context: OsdContext): Page {
       },
       showing("Sound", "audio", sound && soundTrackName(sound)),
       showing("Subtitles", "subtitles", subtitlesName(player.subtitleTrack)),
+      showing("Phone and network", "network"),
       showing("Settings", "settings"),
     ].filter((row) => typeof row === "object" && row !== null);
   };

@@ -200,6 +200,12 @@ export class SourcesPage implements Page {
         choose: () => context.open(tunerAddressPage(context)),
       },
       {
+        id: "network",
+        label: "Set up from a phone",
+        text: "Shows a QR code. A phone can then scan for channels, or paste a playlist's address.",
+        choose: () => context.execute({ name: "show", args: { page: "network" } }),
+      },
+      {
         id: "search",
         label: "Search again",
         value: this.#isSearching ? "Searching" : undefined,
