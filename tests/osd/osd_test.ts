@@ -101,6 +101,7 @@ test("arrows, OK and back alone reach every page and every everyday command", as
       "Subtitles",
       "Signal",
       "Sources",
+      "Phone and network",
       "Country",
       "Reception",
     ]

@@ -52,7 +52,7 @@ export async function startDesktop() {
       const [header, width, height] = /^P6\n(\d+) (\d+)\n255\n/.exec(stdout) ?? [];
       if (!header) return null;
       const at = (x, y) => [...bytes.subarray(header.length + 3 * (y * width + x)).subarray(0, 3)];
-      return { size: `${width}x${height}`, at };
+      return { size: `${width}x${height}`, at, ppm: bytes };
     },
   });
 }

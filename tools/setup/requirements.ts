@@ -55,6 +55,9 @@ const TEST_PACKAGES: readonly string[] = [
   "hdhomerun-config",
   "iproute2",
   "util-linux",
+  // To read QR codes, and to give a program a terminal.
+  "zbar-tools",
+  "bsdutils",
   // To pack guides.
   "xz-utils",
   "zip",

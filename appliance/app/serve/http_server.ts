@@ -12,6 +12,7 @@ import { routeTable } from "./routes.ts";
 export interface HttpServer extends AsyncDisposable {
   /** The origin that another machine should use. */
   readonly url: string;
+  readonly port: number;
 }
 
 /** @throws {YagiError} if the address cannot be had. */
@@ -28,6 +29,7 @@ export async function startHttpServer(
   const listener = await Listener.listen(address, app.fetch, limits);
   const revocations = tokens.onRevoke((id) => listener.hangUpOn(id));
   return {
+    port: listener.port,
     get url(): string {
       return site.publicUrl ??
         `http://${formatAddress({ host: reachableHost(address.host), port: listener.port })}`;

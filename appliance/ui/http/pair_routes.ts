@@ -17,7 +17,7 @@ input { flex: 1; min-width: 0; font-family: monospace }
 
 const HOW_TO_PAIR = `<h1>Pair with Yagi</h1>
 <p>Scan Yagi's QR code with this device's camera. To see the code:</p>
-<ul><li>on the television, open the menu and choose <b>Phone and network</b>;</li>
+<ul><li>on the television, open the menu and choose <b>Settings</b>, then <b>Phone and network</b>;</li>
 <li>or, in a terminal on the box, run <code>yagi pair</code>.</li></ul>
 <form action="/pair"><label for="code">With no camera, type the pairing code that is shown beside it</label>
 <input id="code" name="code" required autocomplete="off" autocapitalize="none" spellcheck="false">

@@ -96,6 +96,7 @@ export function settingsPage(context: OsdContext): Page {
     { label: "Signal", choose: () => execute({ name: "show", args: { page: "signal" } }) },
     { label: "Add a source", choose: () => execute({ name: "show", args: { page: "sources" } }) },
     { label: "Find channels", choose: () => execute({ name: "show", args: { page: "setup" } }) },
+    { label: "Phone and network", choose: () => execute({ name: "show", args: { page: "network" } }) },
   ];
   return new ListPage(context, { title: "Settings", rows });
 }
@@ -141,7 +142,6 @@ export function menuPage(context: OsdContext): Page {
       },
       showing("Sound", "audio", sound && soundTrackName(sound)),
       showing("Subtitles", "subtitles", subtitlesName(player.subtitleTrack)),
-      showing("Phone and network", "network"),
       showing("Settings", "settings"),
     ].filter((row) => typeof row === "object" && row !== null);
   };
