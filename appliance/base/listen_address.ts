@@ -14,7 +14,7 @@ export const DEFAULT_LISTEN: ListenAddress = { host: "0.0.0.0", port: DEFAULT_PO
 export const LISTEN_REMEDY = `write HOST:PORT, as in 0.0.0.0:${DEFAULT_PORT} or [::]:${DEFAULT_PORT}`;
 
 export function listenAddressIn(text: string): ListenAddress | null {
-  const [, ipv6, name, port] = /^(?:\[([\da-f:.]+)\]|([\w.-]*)):(\d{1,5})$/i.exec(text) ?? [];
+  const [, ipv6, name, port] = /^(?:\[([\da-f]*:[\da-f:.]+)\]|([\w.-]*)):(\d{1,5})$/i.exec(text) ?? [];
   if (!port || Number(port) > 65_535) return null;
   const address = { host: (ipv6 ?? (name || DEFAULT_LISTEN.host)).toLowerCase(), port: Number(port) };
   return URL.canParse(`http://${formatAddress(address)}`) ? address : null;

@@ -67,10 +67,11 @@ test("serve works from nothing with no media library, keeps its tokens, and logs
 
 test("by default serve tells systemd, and shows a terminal the code of its LAN address", async () => {
   using folder = scratchFolder();
-  const manager = `import socket
-s = socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM); s.bind("${folder.path}/notify"); print(flush=True)
-for _ in range(2): print(s.recv(999).decode(), flush=True)`;
-  await using listener = new Deno.Command("python3", { args: ["-c", manager], stdout: "piped" }).spawn();
+  const manager =
+    `use IO::Socket::UNIX; $s = IO::Socket::UNIX->new(Type => SOCK_DGRAM, Local => shift) or die;
+    while (defined $s->recv($_, 4096)) { print "$_\\n"; last if /STOPPING/ }`;
+  const args = ["-e", manager, `${folder.path}/notify`];
+  await using listener = new Deno.Command("perl", { args, stdout: "piped" }).spawn();
   const notices = new Response(listener.stdout).text();
   await eventually(() => Deno.stat(`${folder.path}/notify`).catch(() => null));
   const script = "ip link set lo up && ip address add 192.168.7.2/24 dev lo && " +
@@ -84,7 +85,7 @@ for _ in range(2): print(s.recv(999).decode(), flush=True)`;
   const url = await readCode(folder.path, pictureOf(stdout));
   assert.match(url, /^http:\/\/192\.168\.7\.2:9244\/pair\/\w{32}$/);
   assert.equal((await run("grep", ["-rlF", "-D", "skip", url.slice(-32), folder.path])).code, 1);
-  assert.equal(await notices, "\nREADY=1\nSTATUS=Serving on http://192.168.7.2:9244\nSTOPPING=1\n");
+  assert.equal(await notices, "READY=1\nSTATUS=Serving on http://192.168.7.2:9244\nSTOPPING=1\n");
 });
 
 test("a port in use does not stop the television, whose menu then shows a code that pairs", async () => {
