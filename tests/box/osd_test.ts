@@ -51,8 +51,8 @@ test("a remote goes from nothing through the scan to watching, sets a timer in t
       BACKDROP[1]
     }
     kill $kiosk; wait $kiosk`,
-    // The scan alone takes three minutes: it waits 3.2 s on each empty channel.
-    { seconds: 480 },
+    // The scan waits 3.2 s on each empty channel, so four tuners share it.
+    { seconds: 480, kernel: ["airwave.adapters=4"] },
   );
   await keepShots(folder.path);
   const [live, replayed] = witnessReports(result);

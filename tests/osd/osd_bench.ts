@@ -9,7 +9,9 @@ import { Osd } from "../../appliance/ui/osd/osd.ts";
 import { keyContext } from "../../appliance/ui/osd/osd_commands.ts";
 import { paintLayers } from "../../appliance/ui/osd/paint_layers.ts";
 import { foldName } from "../../pipeline/transport/text.ts";
-import { lineupOf } from "../../appliance/channels/lineup.ts";
+import { runNow } from "../../appliance/base/steps.ts";
+import { Lineup } from "../../appliance/channels/lineup.ts";
+import { ChannelTable } from "../../appliance/channels/table/channel_table.ts";
 
 export const NOW_MS = Date.parse("2026-03-14T20:12:00+01:00");
 export const MARKUP = '<b>Tom & Jerry</b> <span size="900000">&amp;';
@@ -107,6 +109,13 @@ function makeTimers() {
   };
 }
 
+/** As one that is read from a list's file, it gives a new object each time. */
+function makeLineup() {
+  const table = ChannelTable.of(channels);
+  table.read = (row) => ({ ...channels[row] });
+  return runNow(Lineup.build([{ table }], table.columns.number));
+}
+
 /** `calls` collects the viewer commands that the keys lead to, once their schemas have passed them. */
 export function makeOsdBench(recordings = "/nonexistent", commands = []) {
   const calls = [];
@@ -133,7 +142,7 @@ export function makeOsdBench(recordings = "/nonexistent", commands = []) {
     player,
     configuration: { recordings },
     ...{ service: { streams }, audioPid: 2, recordingFolder: null, recordingTitle: null, current: null },
-    channels: () => Promise.resolve(lineupOf(channels)),
+    channels: () => Promise.resolve(makeLineup()),
     listen: (onEvent) => (listener = onEvent, unwatched()),
     announce: (event) => listener(event),
     onStandby: (inStandby) => listener({ type: "standby", inStandby }),
