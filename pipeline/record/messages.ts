@@ -97,7 +97,8 @@ export type RelayReport =
 
 export type RecorderCommand =
   | { type: "record" } & FeedOrder
-  | { type: "relay"; feedId: number; streamHandle: StreamHandle }
+  /** `setup` is handled before the first read, so that the first viewer gets all of a server's opening burst. */
+  | { type: "relay"; feedId: number; streamHandle: StreamHandle; setup: RelayCommand[] }
   | RelayCommand & { feedId: number }
   | { type: "unplug"; feedId: number; message: string }
   | { type: "replugged"; feedId: number; streamHandle: StreamHandle }

@@ -134,11 +134,11 @@ export class Relay implements FeedListener {
       this.#isFile = !streamHandle.live && !streamHandle.endless;
       this.isClaimed = true;
       const link = this.#link = linkRecorder(streamHandle, this);
-      link.send({ type: "relay", feedId: link.feedId, streamHandle });
-      if (this.#onSections) this.#send({ type: "relay-sections" });
+      const setup: RelayCommand[] = this.#onSections ? [{ type: "relay-sections" }] : [];
       for (const { id, selection } of this.#outputs.values()) {
-        this.#send({ type: "relay-add", outputId: id, selection });
+        setup.push({ type: "relay-add", outputId: id, selection });
       }
+      link.send({ type: "relay", feedId: link.feedId, streamHandle, setup });
       this.#updateClaim();
       await this.#feedEnded.promise;
       link.close();

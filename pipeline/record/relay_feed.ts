@@ -17,6 +17,8 @@ const KEPT_US = 2_750_000;
 const UNPASSED_MS = 1000;
 /** A source that is never empty is passed on in batches of this size. */
 const MAX_BATCH_BYTES = 2 ** 20;
+/** Any frame of radio would do to start from, but a player begins sooner if it is given a little of the past. */
+const RADIO_START_INTERVAL_SECONDS = 2;
 const FIRST_CAPACITY_BYTES = 256 * 1024;
 
 function failureOf(error: unknown): Failure {
@@ -32,11 +34,12 @@ class ServiceBatcher {
   #bytes = new Uint8Array(FIRST_CAPACITY_BYTES);
   #length = 0;
   #keyframeAt = -1;
+  /** The playing time of the last place at which a viewer can start. */
+  #startSeconds = -Infinity;
 
   constructor(selection: ServiceSelection) {
     this.remultiplexer = new Remultiplexer({ selection }, (bytes, frame) => {
-      if (frame?.keyframe && this.isCatchingUp) this.#length = 0;
-      if (frame?.keyframe) this.#keyframeAt = this.#length;
+      if (frame?.keyframe) this.#onKeyframe();
       this.#append(bytes);
     });
   }
@@ -49,6 +52,15 @@ class ServiceBatcher {
     this.#keyframeAt = -1;
     if (this.#bytes.length > MAX_BATCH_BYTES) this.#resize(FIRST_CAPACITY_BYTES);
     return batch;
+  }
+
+  #onKeyframe(): void {
+    const { service, seconds } = this.remultiplexer;
+    const isRadio = !service?.streams.some(({ kind }) => kind === "video");
+    if (isRadio && seconds < this.#startSeconds + RADIO_START_INTERVAL_SECONDS) return;
+    this.#startSeconds = seconds;
+    if (this.isCatchingUp) this.#length = 0;
+    this.#keyframeAt = this.#length;
   }
 
   #append(bytes: Uint8Array): void {
@@ -75,7 +87,12 @@ export class RelayFeed {
   #tap: SectionTap | null = null;
   #onDemand = (): void => {};
 
-  constructor(streamHandle: StreamHandle, private readonly report: (report: RelayReport) => void) {
+  constructor(
+    streamHandle: StreamHandle,
+    setup: RelayCommand[],
+    private readonly report: (report: RelayReport) => void,
+  ) {
+    for (const command of setup) this.handle(command);
     this.finished = this.#read(streamHandle).then(() => undefined, failureOf).then((failure) => {
       this.#preRoll.discard();
       report({ type: "relay-ended", failure });

@@ -14,7 +14,7 @@ export type ViewerEnd = "ended" | "too-slow";
 
 /** One viewer's place in a stream. */
 export interface ViewerStream extends Disposable {
-  /** Whole packets, which are freed at the next call or on disposal. Null at the end. One call at a time. */
+  /** Whole packets, which may be freed once it is called again. Null at the end. One call at a time. */
   read(): Promise<Uint8Array<ArrayBuffer> | null>;
   readonly ended: Promise<ViewerEnd>;
 }
@@ -23,6 +23,8 @@ interface Batch {
   bytes: Uint8Array<ArrayBuffer>;
   /** Of its first byte, in the stream. */
   position: number;
+  /** A viewer has left while it had it, so a write may still be reading it. */
+  isAbandoned?: boolean;
 }
 
 interface Viewer {
@@ -100,6 +102,8 @@ export class ServiceBroadcast {
       end: (reason) => {
         if (isOver) return;
         isOver = true;
+        const held = viewer.heldPosition < viewer.position && this.#batchAt(viewer.heldPosition);
+        if (held) held.isAbandoned = true;
         this.#viewers.delete(viewer);
         this.#joining.delete(viewer);
         ended.resolve(reason);
@@ -131,8 +135,12 @@ export class ServiceBroadcast {
     this.#viewers.add(viewer);
   }
 
+  #batchAt(wanted: number): Batch | undefined {
+    return this.#batches.findLast(({ position }) => position <= wanted);
+  }
+
   #next(viewer: Viewer): Uint8Array<ArrayBuffer> {
-    const { bytes, position } = this.#batches.findLast(({ position }) => position <= viewer.position)!;
+    const { bytes, position } = this.#batchAt(viewer.position)!;
     const skipped = viewer.position - position;
     viewer.position = position + bytes.length;
     viewer.behindSinceMs = viewer.position < this.#endPosition ? performance.now() : null;
@@ -159,8 +167,9 @@ export class ServiceBroadcast {
     for (const { heldPosition } of this.#viewers) needed = Math.min(needed, heldPosition);
     const batches = this.#batches;
     while (batches.length && batches[0].position + batches[0].bytes.length <= needed) {
-      // The garbage collector would let tens of megabytes gather. A write in progress has its own reference.
-      batches.shift()!.bytes.buffer.transfer(0);
+      const { bytes, isAbandoned } = batches.shift()!;
+      // The garbage collector would let tens of megabytes gather.
+      if (!isAbandoned) bytes.buffer.transfer(0);
     }
   }
 }

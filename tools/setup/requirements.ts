@@ -58,6 +58,10 @@ const TEST_PACKAGES: readonly string[] = [
   // To read QR codes, and to give a program a terminal.
   "zbar-tools",
   "bsdutils",
+  // Players of the streams.
+  "mpv",
+  "vlc-bin",
+  "vlc-plugin-base",
   // To pack guides.
   "xz-utils",
   "zip",

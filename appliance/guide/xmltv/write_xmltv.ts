@@ -5,11 +5,19 @@ import { formatXmltvTime } from "./xmltv_time.ts";
 
 const ESCAPES: Record<string, string> = { "&": "&amp;", "<": "&lt;", ">": "&gt;", "\n": "&#10;" };
 
-/** What XML cannot hold at all becomes a space. */
-function element(name: string, text: string): string {
-  return `<${name}>${
-    text.replace(/[&<>\p{Cc}\p{Cs}\ufffe\uffff]/gu, (each) => ESCAPES[each] ?? " ")
-  }</${name}>`;
+export const XMLTV_HEAD = [
+  `<?xml version="1.0" encoding="UTF-8"?>`,
+  `<!DOCTYPE tv SYSTEM "xmltv.dtd">`,
+  `<tv generator-info-name="Yagi">`,
+];
+
+/** What XML cannot hold at all becomes a space. Quotation marks are left as they are. */
+export function escapeXml(text: string): string {
+  return text.replace(/[&<>\p{Cc}\p{Cs}\ufffe\uffff]/gu, (each) => ESCAPES[each] ?? " ");
+}
+
+export function element(name: string, text: string): string {
+  return `<${name}>${escapeXml(text)}</${name}>`;
 }
 
 /** Null for a channel without DVB's three ids. */
@@ -20,7 +28,7 @@ export function dvbChannelId(
   return ids.includes(undefined) ? null : `${ids.join(".")}.dvb`;
 }
 
-function programmeLines(id: string, event: GuideEvent): string[] {
+export function programmeLines(id: string, event: GuideEvent): string[] {
   return [
     `  <programme start="${formatXmltvTime(event.startMs)}" stop="${
       formatXmltvTime(endOf(event))
@@ -45,11 +53,7 @@ function* withIds(schedules: Iterable<Schedule>): Generator<[string, Schedule]> 
 
 /** The lines of the document, some at a time. It reads `schedules` twice. */
 export function* xmltvLines(schedules: Iterable<Schedule>): Iterable<string[]> {
-  yield [
-    `<?xml version="1.0" encoding="UTF-8"?>`,
-    `<!DOCTYPE tv SYSTEM "xmltv.dtd">`,
-    `<tv generator-info-name="Yagi">`,
-  ];
+  yield XMLTV_HEAD;
   for (const [id, { channel }] of withIds(schedules)) {
     yield [`  <channel id="${id}">${element("display-name", channel.name)}</channel>`];
   }

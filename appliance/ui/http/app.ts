@@ -81,7 +81,9 @@ export function createApp({ routes, services, tokens, site, limits }: AppOptions
   app.use(async (c, next) => {
     await next();
     const { headers } = c.res;
-    for (const [name, value] of Object.entries(DEFAULT_HEADERS)) if (!headers.has(name)) headers.set(name, value);
+    for (const [name, value] of Object.entries(DEFAULT_HEADERS)) {
+      if (!headers.has(name)) headers.set(name, value);
+    }
   });
   app.use((c, next) => {
     c.set("origin", checkedOrigin(c.req.raw, site));

@@ -25,7 +25,9 @@ function cookieName(origin: string): string {
 
 export function cookieFor(token: string, origin: string): string {
   const secure = origin.startsWith("https:") ? "; Secure" : "";
-  return `${cookieName(origin)}=${token}; Path=/; Max-Age=${COOKIE_SECONDS}; HttpOnly; SameSite=Strict${secure}`;
+  return `${
+    cookieName(origin)
+  }=${token}; Path=/; Max-Age=${COOKIE_SECONDS}; HttpOnly; SameSite=Strict${secure}`;
 }
 
 /** Only the most explicit one counts. */

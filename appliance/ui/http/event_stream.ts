@@ -58,7 +58,10 @@ export class EventStreams {
   #start(): DisposableStack {
     const running = new DisposableStack();
     running.use(this.source.listen((event) => this.broadcast(event)));
-    running.adopt(setInterval(() => this.broadcast({ type: "heartbeat" }), this.limits.heartbeatMs), clearInterval);
+    running.adopt(
+      setInterval(() => this.broadcast({ type: "heartbeat" }), this.limits.heartbeatMs),
+      clearInterval,
+    );
     return running;
   }
 }

@@ -64,16 +64,18 @@ async function send(
   };
   if (signal.aborted) return cancel();
   signal.addEventListener("abort", cancel);
-  outgoing.on("drain", () => resume());
   outgoing.writeHead(response.status, Object.fromEntries(response.headers));
   if (reader) outgoing.flushHeaders();
   while (reader) {
     const { done, value } = await reader.read();
     if (signal.aborted) return;
     if (done) break;
-    if (outgoing.write(value)) continue;
     const timeout = setTimeout(() => outgoing.destroy(), stalledWriteMs);
-    await new Promise<void>((resolve) => resume = resolve);
+    // Until it has been written, not merely queued: a body may free a chunk when it is asked for the next.
+    await new Promise<void>((resolve) => {
+      resume = resolve;
+      outgoing.write(value, () => resolve());
+    });
     clearTimeout(timeout);
   }
   outgoing.end();
@@ -99,7 +101,9 @@ export class Listener implements AsyncDisposable {
     await new Promise<void>((resolve, reject) => {
       listener.#server.on("error", (cause: Error & { code?: string }) => {
         const reason = LISTEN_FAILURES[cause.code ?? ""] ?? cause.message;
-        const message = `Cannot listen on ${formatAddress(address)} (${reason}): choose another with --listen`;
+        const message = `Cannot listen on ${
+          formatAddress(address)
+        } (${reason}): choose another with --listen`;
         reject(new YagiError("network", message, { cause }));
       }).listen(address.port, address.host, resolve);
     });

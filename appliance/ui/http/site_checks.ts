@@ -30,7 +30,11 @@ export function checkedOrigin({ url, headers }: Request, site: Site): string {
   // A proxy may pass the name on without its port.
   const isProxied = hostname === proxy?.hostname && (!isOwn || !port || port === proxy.port);
   if (!isProxied && !isOwn) {
-    throw new HttpError(403, "wrong-host", "Yagi does not go by that name: use its address, or set public_url");
+    throw new HttpError(
+      403,
+      "wrong-host",
+      "Yagi does not go by that name: use its address, or set public_url",
+    );
   }
   const origin = isProxied ? proxy.origin : direct;
   if ((headers.get("origin") ?? origin) === origin) return origin;

@@ -1,0 +1,308 @@
+// Channels over HTTP, from a SAT>IP server's tuner and from URLs, as other people's players get them.
+import { Core } from "../../appliance/core/core.ts";
+import { sourceOfChannel } from "../../appliance/channels/resolve_source.ts";
+import { loadSettings } from "../../appliance/settings/load_settings.ts";
+import { eit, MINUTE } from "../guide/tables.ts";
+import { startSatipServer } from "../satip/server.ts";
+import { makeClip } from "../support/clips.ts";
+import { ffmpeg, run, scratchFolder } from "../support/programs.ts";
+import { broadcastOverHttp, eventually, sleep } from "../support/running.ts";
+import { startServer } from "../support/server.ts";
+import { assert, test } from "../support/test.ts";
+import { Multiplexer } from "../transport/multiplexer.ts";
+import {
+  CLIP_SECONDS,
+  hashesIn,
+  makeMultiplex,
+  pictureHashes,
+  pidsOf,
+  placeIn,
+  stalledViewer,
+  tunedChannels,
+  view,
+} from "./support.ts";
+
+const NOBODY = 65534;
+const CHANNELS = [["One", 474, 1], ["Two", 474, 2], ["Radio", 474, 3], ["Other", 482, 1], ["Gone", 474, 9]];
+
+/** One tuner. Each multiplex says what is on its first service. */
+async function household(options = {}) {
+  await using owned = new AsyncDisposableStack();
+  const folder = owned.use(scratchFolder()).path;
+  const clip = await makeMultiplex(`${folder}/clip.ts`);
+  const startMs = Math.floor(Date.now() / 1000) * 1000 - MINUTE;
+  const withGuide = (title) => {
+    const [bytes, tables] = [Deno.readFileSync(clip), new Multiplexer()];
+    // In place of some of the null packets.
+    pidsOf(bytes).forEach((pid, at) => {
+      if (pid !== 0x1fff || at % 50) return;
+      bytes.set(tables.sections(0x12, eit(1, [[7, startMs, 30, title]])).take(), at * 188);
+    });
+    return bytes;
+  };
+  const multiplexes = { 474: withGuide("News"), 482: withGuide("Film") };
+  const satip = owned.use(
+    await startSatipServer({ multiplexes, seconds: CLIP_SECONDS / 2, tuners: "DVBT2-1", ...options }),
+  );
+  Deno.writeTextFileSync(`${folder}/channels.conf`, tunedChannels(CHANNELS));
+  Deno.writeTextFileSync(
+    `${folder}/yagi.toml`,
+    `channels = "channels.conf"\nstate_dir = "state"\nrecordings = "library"\nguide_scan = false
+    network_tuners = ["${satip.address}"]\nmargin_before_minutes = 0\n`,
+  );
+  const kept = owned.move();
+  return { folder, clip, satip, [Symbol.asyncDispose]: () => kept.disposeAsync() };
+}
+
+async function startCore(folder, streamLimits) {
+  const core = new Core(await loadSettings({ config: `${folder}/yagi.toml` }), { streamLimits, log() {} });
+  await core.start();
+  const channels = [...await core.channels()];
+  return Object.assign(core, { all: channels, live: await core.streams() });
+}
+
+test("ffmpeg, mpv and VLC play from the playlist, and show the source's own frames", async () => {
+  await using home = await household();
+  const { folder, clip, satip } = home;
+  // Players go on to the next entry.
+  Deno.writeTextFileSync(`${folder}/channels.conf`, tunedChannels(CHANNELS.slice(0, 1)));
+  await using server = await startServer({ folder });
+  const source = await pictureHashes(clip, "0:p:1:v");
+  const urls = (await (await fetch(server.playlist)).text()).split("\n").filter((line) =>
+    line.startsWith("http")
+  );
+
+  const head = await fetch(urls[0], { method: "HEAD" });
+  assert.deepEqual([head.status, head.headers.get("content-type"), satip.sessions.size], [
+    200,
+    "video/mp2t",
+    0,
+  ]);
+
+  const byMpv = async () => {
+    const output = `--o=${folder}/mpv.md5 --of=framemd5 --ovc=rawvideo --frames=30 --no-audio`;
+    const options = `--no-config --load-scripts=no --ytdl=no --demuxer-lavf-analyzeduration=0.2 ${output}`;
+    const mpv = await run("mpv", [...options.split(" "), server.playlist]);
+    assert.equal(mpv.code, 0, mpv.stdout);
+    return hashesIn(await Deno.readTextFile(`${folder}/mpv.md5`));
+  };
+  const byVlc = async () => {
+    using own = scratchFolder();
+    Deno.chmodSync(own.path, 0o777);
+    const path = `${own.path}/pictures.y4m`;
+    const options =
+      `-I dummy --no-audio --no-osd --no-metadata-network-access --avcodec-hw none --no-drop-late-frames
+      --no-skip-frames --no-avcodec-hurry-up -V yuv --yuv-yuv4mpeg2 --yuv-chroma I420 --yuv-file ${path}`;
+    await using _vlc = new Deno.Command("vlc", {
+      args: [...options.split(/\s+/), server.playlist],
+      env: { HOME: own.path },
+      stdout: "null",
+      stderr: "null",
+      // It refuses to run as root.
+      ...Deno.uid() === 0 && { uid: NOBODY, gid: NOBODY },
+    }).spawn();
+    await eventually(async () => (await Deno.stat(path).catch(() => null))?.size > 32 * 160 * 96 * 1.5);
+    return await pictureHashes(path, "0:v", "-frames:v 30 -vf crop=160:90:0:0");
+  };
+  const [fromFfmpeg, fromMpv, fromVlc] = await Promise.all([
+    pictureHashes(urls[0], "0:v", "-frames:v 30"),
+    byMpv(),
+    byVlc(),
+  ]);
+  for (const [player, hashes] of Object.entries({ fromFfmpeg, fromMpv })) {
+    assert.deepEqual([hashes.length, placeIn(source, hashes) % 50], [30, 0], player);
+  }
+  // It shows pictures by its clock, so it may repeat one or pass over one.
+  assert.ok(new Set(fromVlc).size > 1 && fromVlc.every((hash) => source.includes(hash)), `${fromVlc}`);
+  await eventually(() => satip.sessions.size === 0);
+});
+
+test("viewers share a tuner that filters PIDs, get 503 beyond it, and give way to a timer", async () => {
+  await using home = await household({ wholeMultiplex: false });
+  const { folder, clip, satip } = home;
+  await using server = await startServer({ folder });
+  const urlOf = (number) => `${server.watchBase}/channel/${number}.ts`;
+  await using one = await view(urlOf(1));
+  await using two = await view(`${server.watchBase}/auto/v2`);
+  await using radio = await view(urlOf(3));
+  assert.equal(satip.sessions.size, 1);
+  assert.match(await (await fetch(`${server.watchBase}/tuners.html`)).text(), /Tuner 2 Channel<\/td><td>3</);
+
+  const refusals = await Promise.all([4, 5, 77].map(async (number) => {
+    const response = await fetch(urlOf(number));
+    const { code, error } = await response.json();
+    if (number === 4) assert.match(error, /busy at 474/);
+    return [response.status, code, response.headers.get("x-hdhomerun-error").slice(0, 3)];
+  }));
+  assert.deepEqual(refusals, [[503, "busy", "805"], [503, "unknown-service", "807"], [
+    404,
+    "unknown-channel",
+    "801",
+  ]]);
+
+  await server.must("timer add Other now 10m Film");
+  await Promise.all([one.ended, two.ended, radio.ended]);
+  for (
+    const [viewer, pids] of [[one, [0, 256, 257, 4096]], [two, [0, 258, 259, 4097]], [radio, [0, 260, 4098]]]
+  ) {
+    const bytes = await viewer.bytes();
+    assert.equal(bytes.length % 188, 0);
+    assert.deepEqual(pidsOf(bytes).slice(0, 2), [0, pids.at(-1)]);
+    assert.deepEqual([...new Set(pidsOf(bytes))].sort((a, b) => a - b), pids);
+  }
+  await Deno.writeFile(`${folder}/two.ts`, await two.bytes());
+  const hashes = await pictureHashes(`${folder}/two.ts`, "0:v", "-frames:v 6");
+  assert.equal(placeIn(await pictureHashes(clip, "0:p:2:v"), hashes) % 12, 0);
+
+  const refused = await fetch(urlOf(1));
+  assert.deepEqual([refused.status, (await refused.json()).code], [503, "busy"]);
+  await using besideTheRecording = await view(urlOf(4));
+  await eventually(() => besideTheRecording.length > 0);
+});
+
+test("a viewer can zap on one tuner, outranks the guide, and gives way to the television", async () => {
+  await using home = await household();
+  await using core = await startCore(home.folder, { zapWaitMs: 60_000 });
+  const [one, , , other] = core.all;
+  const sourceOf = (channel) => sourceOfChannel(channel, core.configuration).source;
+  let lost;
+  await using _visit = await core.tuners.subscribe(sourceOf(other), {
+    priority: "spare",
+    onLost: (why) => lost = why,
+  });
+  const first = await core.live.open(one);
+  assert.equal(lost.code, "busy");
+  await assert.rejects(core.tuners.subscribe(sourceOf(other), { priority: "spare" }), { code: "busy" });
+  await eventually(() => core.guide.nowAndNext(one, Date.now()).now?.title === "News");
+
+  const subscribe = core.tuners.subscribe.bind(core.tuners);
+  // The last stream is closed only once the next has been refused.
+  core.tuners.subscribe = (...args) =>
+    subscribe(...args).catch((error) => (first[Symbol.dispose](), Promise.reject(error)));
+  using second = await core.live.open(other);
+  assert.equal(await first.ended, "ended");
+
+  await using _television = await subscribe(sourceOf(one), { priority: "watching" });
+  while (await second.read());
+  assert.equal(await second.ended, "ended");
+});
+
+test("a service of the television's multiplex starts from a keyframe that has already passed", async () => {
+  await using home = await household();
+  await using core = await startCore(home.folder);
+  const [one, two] = core.all;
+  const television = await core.tuners.subscribe(sourceOfChannel(two, core.configuration).source);
+  await eventually(() => core.tuners.subscriptions.length === 2);
+  // Once a keyframe of service 1 has passed, the broadcast goes on without it.
+  (await core.live.open(one))[Symbol.dispose]();
+  const bytes = home.satip.options.multiplexes[474];
+  pidsOf(bytes).forEach((pid, at) => pid === 256 && bytes.set([0x1f, 0xff], at * 188 + 1));
+  const kept = await core.live.open(one);
+  await Deno.writeFile(`${home.folder}/kept.ts`, await kept.read());
+  const hashes = await pictureHashes(`${home.folder}/kept.ts`, "0:v", "-frames:v 1");
+  assert.equal((await pictureHashes(home.clip, "0:p:1:v")).indexOf(hashes[0]) % 50, 0);
+  kept[Symbol.dispose]();
+  await television[Symbol.asyncDispose]();
+  await eventually(() => core.tuners.subscriptions.length === 0);
+});
+
+test("a recording feeds the guide", async () => {
+  await using home = await household();
+  await using core = new Core(await loadSettings({ config: `${home.folder}/yagi.toml` }), { log() {} });
+  await core.start();
+  const channel = (await core.channels()).byNumber(4);
+  const { startRecording } = await import("../../pipeline/record/recorder.ts");
+  const { source, selection } = sourceOfChannel(channel, core.configuration);
+  const target = { kind: "stream", path: `${home.folder}/out.ts` };
+  const recording = await startRecording(source, target, { tuners: core.tuners, selection });
+  await eventually(() => core.guide.nowAndNext(channel, Date.now()).now?.title === "Film");
+  await recording.stop();
+});
+
+test("HTTP, HLS, radio and file channels are streamed, and a refusal does not give their address away", async () => {
+  using folder = scratchFolder();
+  const { path } = folder;
+  const clip = await makeMultiplex(`${path}/clip.ts`);
+  await ffmpeg(
+    `-i ${clip} -map 0:p:1 -c copy -f hls -hls_time 2 -hls_playlist_type vod`,
+    `${path}/index.m3u8`,
+  );
+  await ffmpeg(`-i ${clip} -map 0:p:3 -c copy -f mp2`, `${path}/radio.mp2`);
+  await using live = await broadcastOverHttp(clip, CLIP_SECONDS / 2);
+  await using files = Deno.serve({ hostname: "127.0.0.1", port: 0, onListen() {} }, async ({ url }) => {
+    const bytes = await Deno.readFile(path + new URL(url).pathname).catch(() => null);
+    const headers = url.endsWith("mp2") ? { "content-type": "audio/mpeg", "icy-name": "Radio" } : {};
+    return new Response(bytes, { status: bytes ? 200 : 403, headers });
+  });
+  const base = `http://127.0.0.1:${files.addr.port}`;
+  const urls = [
+    live.url,
+    `${base}/index.m3u8`,
+    `${base}/radio.mp2`,
+    `${base}/clip.ts`,
+    `${base}/ann/hunter2/5.ts`,
+  ];
+  Deno.writeTextFileSync(
+    `${path}/list.m3u`,
+    `#EXTM3U\n${urls.map((url, at) => `#EXTINF:-1,C${at}\n${url}\n`).join("")}`,
+  );
+  await using server = await startServer({ folder: path, args: ["--channels", `${path}/list.m3u`] });
+  const urlOf = (number) => `${server.watchBase}/channel/${number}.ts`;
+  const source = await pictureHashes(clip, "0:p:1:v");
+  const [http, hls, radio, file] = await Promise.all([
+    pictureHashes(urlOf(1), "0:v", "-frames:v 10"),
+    pictureHashes(urlOf(2), "0:v", "-frames:v 10"),
+    pictureHashes(urlOf(3), "0:a", "-frames:a 10 -c copy"),
+    pictureHashes(urlOf(4)),
+  ]);
+  assert.deepEqual([placeIn(source, http) % 50, hls, file], [0, source.slice(0, 10), source]);
+  const sound = await pictureHashes(clip, "0:p:3:a", "-c copy");
+  assert.ok(radio.length === 10 && radio.every((hash) => sound.includes(hash)));
+  const refused = await fetch(urlOf(5));
+  assert.equal(refused.status, 503);
+  assert.doesNotMatch(await refused.text(), /hunter2|127\.0\.0\.1/);
+});
+
+test("a stalled viewer is hung up on, while another of its service misses nothing", async () => {
+  using folder = scratchFolder();
+  const video = "-c:v mpeg2video -g 12 -b:v 16M -minrate 16M -maxrate 16M -bufsize 2M";
+  const clip = await Deno.readFile(
+    await makeClip(`${folder.path}/clip.ts`, { seconds: 0.48, video, audio: null }),
+  );
+  // It sends a clip whenever the healthy viewer has had all but the last, so no speed is assumed.
+  let healthy, sent = 0, isOver = false;
+  async function* broadcast() {
+    for (; !isOver; await sleep(1)) {
+      if (sent - (healthy?.length ?? 0) > 3 * clip.length) continue;
+      yield clip.map((byte, at) => at % 188 === 3 ? byte & 0xf0 | counted(at) : byte);
+      sent += clip.length;
+    }
+  }
+  const counters = new Uint8Array(256);
+  const counted = (at) => clip[at - 2] & 0x1f ^ 1 ? 0 : counters[clip[at - 1]]++ & 15;
+  await using upstream = Deno.serve(
+    { hostname: "127.0.0.1", port: 0, onListen() {} },
+    () => new Response(ReadableStream.from(broadcast())),
+  );
+  using _stop = { [Symbol.dispose]: () => isOver = true };
+  Deno.writeTextFileSync(
+    `${folder.path}/list.m3u`,
+    `#EXTM3U\n#EXTINF:-1,A\nhttp://127.0.0.1:${upstream.addr.port}/\n`,
+  );
+  await using server = await startServer({
+    folder: folder.path,
+    args: ["--channels", `${folder.path}/list.m3u`],
+  });
+  const url = `${server.watchBase}/channel/1.ts`;
+  using stalled = await stalledViewer(url);
+  await using viewer = healthy = await view(url);
+  // The bound, and more than the kernel's buffers hold.
+  await eventually(() => viewer.length > 24 * 2 ** 20);
+  isOver = true;
+  let received = 0;
+  for (let count; (count = await stalled.read(new Uint8Array(2 ** 20)).catch(() => null));) received += count;
+  assert.ok(received > 0 && received < 12 * 2 ** 20, `${received}`);
+  const bytes = await viewer.bytes();
+  const counts = pidsOf(bytes).flatMap((pid, at) => pid === 256 ? bytes[at * 188 + 3] & 15 : []);
+  assert.equal(counts.findIndex((count, at) => at > 0 && count !== (counts[at - 1] + 1 & 15)), -1);
+});
