@@ -8,6 +8,7 @@ import { CookieJar } from "./cookie_jar.ts";
 import { ConnectionPool, type HttpResponse, send } from "./http_transport.ts";
 import { socketError } from "./socket_error.ts";
 import { credentialsOf } from "./url_credentials.ts";
+import { nameOf } from "./url_name.ts";
 
 const MAX_REDIRECTS = 20;
 const REDIRECT_STATUSES = [301, 302, 303, 307, 308];
@@ -26,11 +27,6 @@ const REMEDIES: Record<number, string> = {
 };
 
 export type HttpTarget = Omit<UrlSource, "kind"> & WithListReader;
-
-/** Without the password, nor the query, which often holds a token. */
-export function nameOf(url: URL): string {
-  return url.origin + url.pathname;
-}
 
 /** The server answered, but not with success. Its own reason phrase is left out: it may repeat a password. */
 export class HttpStatusError extends YagiError {
@@ -104,8 +100,8 @@ export class HttpClient {
 
   /** From now until `signal` aborts, connections stay open for further requests. */
   keepConnections(signal: AbortSignal): void {
-    if (this.#pool || signal.aborted) return;
-    this.#pool = this.sharedPool ?? new ConnectionPool();
+    if (signal.aborted) return;
+    this.#pool ??= this.sharedPool ?? new ConnectionPool();
     this.#pool.useUntil(signal);
   }
 
@@ -131,7 +127,7 @@ export class HttpClient {
     for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
       const credentials = credentialsOf(next);
       if (credentials) this.#credentialsByOrigin.set(next.origin, credentials);
-      const url = new URL(nameOf(next) + next.search);
+      const url = new URL(next.origin + next.pathname + next.search);
       const response = await this.#sendWithPassword(url, extraHeaders, signal);
       this.#cookies.keep(url, response.cookies);
       if (response.status >= 200 && response.status < 300) return { ...response, url };

@@ -4,6 +4,7 @@ import { SerialQueue } from "../base/serial_queue.ts";
 import type { Credentials } from "./authorisation.ts";
 import { portOf, type RtspAnswer, RtspConnection, type RtspHandlers } from "./rtsp_connection.ts";
 import { credentialsOf } from "./url_credentials.ts";
+import { nameOf } from "./url_name.ts";
 
 const MAX_REDIRECTS = 5;
 const REDIRECT_STATUSES = [301, 302, 303, 307];
@@ -38,11 +39,6 @@ function withoutPassword(url: URL): URL {
   return new URL(`${url.protocol}//${url.host}${url.pathname}${url.search}`);
 }
 
-/** Without the password, nor the query, which often holds a token. */
-export function rtspNameOf(url: URL): string {
-  return `${url.protocol}//${url.host}${url.pathname}`;
-}
-
 /**
  * Every request goes to one server, whatever host its URL names: cameras behind NAT name their private address.
  * Only a redirect changes the server. A connection that the server has closed is opened again.
@@ -58,7 +54,7 @@ export class RtspClient implements Disposable {
   #connection: RtspConnection | null = null;
 
   constructor(url: URL, private readonly options: RtspClientOptions = {}) {
-    this.name = rtspNameOf(url);
+    this.name = nameOf(url);
     this.#server = url;
     this.#credentials = credentialsOf(url);
   }

@@ -1,4 +1,5 @@
 import { YagiError } from "../../../pipeline/base/errors.ts";
+import { nameOf } from "../../../pipeline/network/url_name.ts";
 import { boxZoneAt } from "../../../pipeline/base/time_zone.ts";
 import { toYagiError } from "../../../pipeline/base/to_yagi_error.ts";
 import type { ReadingLimits } from "../../../pipeline/scan/read_sections.ts";
@@ -113,7 +114,7 @@ async function guideFileAt(path: string): Promise<{ name: string; chunks: AsyncI
     const { fetchBytes } = await import("../../../pipeline/network/fetch_text.ts");
     const { bytes, url } = await fetchBytes({ url: path }, FETCH_LIMITS);
     // The query often holds a password.
-    return { name: url.split("?")[0], chunks: ReadableStream.from([bytes]) };
+    return { name: nameOf(new URL(url)), chunks: ReadableStream.from([bytes]) };
   }
   async function* chunks(): AsyncIterable<Uint8Array> {
     yield* path === "-" ? Deno.stdin.readable : (await Deno.open(path)).readable;

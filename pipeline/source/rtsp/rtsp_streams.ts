@@ -2,7 +2,7 @@
 import { BackOff } from "../../base/back_off.ts";
 import { YagiError } from "../../base/errors.ts";
 import { toYagiError } from "../../base/to_yagi_error.ts";
-import { rtspNameOf } from "../../network/rtsp_client.ts";
+import { nameOf } from "../../network/url_name.ts";
 import { joinBytes } from "../../transport/bytes.ts";
 import { TransportMuxer } from "../../transport/mux/transport_muxer.ts";
 import type { SubscribeOptions, Subscription } from "../../types/subscription.ts";
@@ -45,7 +45,7 @@ class RtspReception implements Reception {
     private readonly notify: (message: string) => void,
     private readonly signal: AbortSignal,
   ) {
-    this.name = rtspNameOf(url);
+    this.name = nameOf(url);
     // Over UDP the stream would leave the encrypted connection.
     this.#transport = url.protocol === "rtsps:" ? "tcp" : "udp";
   }
