@@ -115,3 +115,6 @@ export function framePicture(
     onScreen: fitToScreen(fit === "letterbox" ? aspect : screenAspect(screen), screen),
   };
 }
+
+/** Stands for the display until that is open. */
+export const ASSUMED_SCREEN: Size = { width: 1920, height: 1080 };

@@ -1,4 +1,4 @@
-import type { Size } from "../base/geometry.ts";
+import { ASSUMED_SCREEN, type Size } from "../base/geometry.ts";
 import { DEINTERLACER_NAMES } from "../decode/frame_routes.ts";
 import { gainOf } from "../playback/volume.ts";
 import type { SharedStateFor } from "../threads/shared_state.ts";
@@ -53,7 +53,7 @@ export class Controls {
   /** A display is opened for its first picture, and until then is taken to be of the commonest size. */
   get displaySize(): Size {
     const { displayWidth: width, displayHeight: height } = this.shared.display;
-    return width > 0 ? { width, height } : { width: 1920, height: 1080 };
+    return width > 0 ? { width, height } : ASSUMED_SCREEN;
   }
 
   get deinterlacer(): string | null {

@@ -63,10 +63,10 @@ export class Engine {
   statedSeconds: number | null = null;
   itemListener: ItemListener | null = null;
 
-  constructor(outputs: OutputSettings, private readonly listener: EngineListener) {
+  constructor(outputs: OutputSettings, private readonly listener: EngineListener, isConnecting = false) {
     this.threads = new StageThreads(outputs, (report) => {
       if (!this.itemListener?.defers(report)) this.handle(report);
-    });
+    }, isConnecting);
     const { shared } = this.threads;
     this.#progress = shared.events.main;
     this.controls = new Controls(shared);

@@ -20,6 +20,10 @@ export class PlayerSources implements AsyncDisposable {
 
   constructor(private readonly tuners: TunerManager) {}
 
+  get isOpeningEarly(): boolean {
+    return this.tuners.isOpeningEarly;
+  }
+
   async subscribe(source: Source, options: SubscribeOptions): Promise<Subscription> {
     if (source.kind !== "tuner") return subscribeSource(source, { ...options, tuners: this.tuners });
     this.#multiplexes ??= import("./pretune_cache.ts").then((module) => new module.PretuneCache(this.tuners));

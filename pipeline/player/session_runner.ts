@@ -23,7 +23,7 @@ export class SessionRunner {
       onEnd: () => this.#reachEnd(),
       onFailure: (failure) => this.finish(failure),
       reviewTrickPlay: () => this.#current!.session.reviewTrickPlay(() => this.#reachEnd()),
-    });
+    }, sources.isOpeningEarly);
   }
 
   get session(): PlaybackSession | undefined {

@@ -10,7 +10,7 @@ import type { ServiceSelection } from "../transport/service_demuxer.ts";
 import { SharedState, type SharedStateFor, type StageName, STAGES } from "../threads/shared_state.ts";
 import { DecoderWatchdog, WATCHDOG_TICK_MS } from "../threads/decoder_watchdog.ts";
 import type { IngestOrder, ItemOrder, OutputSettings, Reporter, SeekTarget } from "../threads/messages.ts";
-import { spawnStage, type StageThread } from "../threads/spawn.ts";
+import { spawnInTurn, spawnStage, type StageThread } from "../threads/spawn.ts";
 
 /** The clock starts this long before its first moment, so that the threads are ready for it. */
 const START_LEAD_US = 20_000;
@@ -30,9 +30,11 @@ export class StageThreads implements PlaybackDevice {
   /** A failure from an earlier generation is of a source that has been closed since. */
   sourceGeneration = 0;
 
-  constructor(private outputs: OutputSettings, private readonly onReport: Reporter) {
+  /** `isConnecting`: the main thread is in an exchange with a server, which starting the threads should not hold up. */
+  constructor(private outputs: OutputSettings, private readonly onReport: Reporter, isConnecting = false) {
     keepFreedPictures(true);
-    this.#threads = STAGES.map((stage) => this.#spawn(stage));
+    const spawners = STAGES.map((stage) => (): StageThread => this.#spawn(stage));
+    this.#threads = isConnecting ? spawnInTurn(spawners) : spawners.map((spawn) => spawn());
     const watchdog = new DecoderWatchdog(this.shared, {
       onHungRoutes: (routes) => onReport({ type: "hungRoutes", routes }),
       onAbandoned: (route) => this.#replaceVideoThread(route),

@@ -1,5 +1,7 @@
 import type { IngestCommand, Reporter, StageReport, StageSetup } from "./messages.ts";
 
+const SPAWN_PAUSE_MS = 3;
+
 /** The main thread's end of a worker. */
 export interface StageThread {
   send(command: IngestCommand): void;
@@ -30,4 +32,23 @@ export function spawnStage(setup: StageSetup, onReport: Reporter): StageThread {
   };
   worker.postMessage(setup);
   return { send: (command) => worker.postMessage(command), exited, terminate: () => worker.terminate() };
+}
+
+/**
+ * Starting a worker blocks this thread for tens of milliseconds. These start one at a time, with a pause before each in
+ * which a server's answer can be read and the next request sent. What is sent to one meanwhile is kept.
+ */
+export function spawnInTurn(spawners: (() => StageThread)[]): StageThread[] {
+  let previous: Promise<unknown> = Promise.resolve();
+  return spawners.map((spawn): StageThread => {
+    const started = previous.then(() => new Promise((resolve) => setTimeout(resolve, SPAWN_PAUSE_MS))).then(
+      spawn,
+    );
+    previous = started;
+    return {
+      send: (command) => void started.then((thread) => thread.send(command)),
+      terminate: () => void started.then((thread) => thread.terminate()),
+      exited: started.then((thread) => thread.exited),
+    };
+  });
 }

@@ -2,6 +2,7 @@
 import type { GuideSection } from "../transport/guide/section_tap.ts";
 import type { TunerSource, UrlSource } from "../types/source.ts";
 import type { Priority, SubscribeOptions, Subscription } from "../types/subscription.ts";
+import { type EarlyPreferences, EarlySubscription } from "./early_subscription.ts";
 import type { NetworkDevice } from "./network/protocol.ts";
 import type {
   Claim,
@@ -52,6 +53,7 @@ export class TunerManager {
   readonly #options: TunerManagerOptions;
   readonly #active = new Set<ActiveSubscription>();
   readonly #listeners = new Set<() => void>();
+  #early: { source: UrlSource; subscription: EarlySubscription } | undefined;
   #pool: Promise<TunerPool> | undefined;
   #network: Promise<NetworkBackend> | undefined;
   /** Called when a remembered network device has been found at another address. */
@@ -86,6 +88,20 @@ export class TunerManager {
     return source.kind === "url"
       ? this.#subscribeUrl(source, options)
       : this.#subscribeTuner(source, options);
+  }
+
+  /** Connects now, for the player that will subscribe to this very `source`. Disposing ends it if none has. */
+  openEarly(source: UrlSource, preferences: EarlyPreferences): AsyncDisposable {
+    const subscription = new EarlySubscription(
+      (options) => this.#options.openUrl(source, options),
+      preferences,
+    );
+    this.#early = { source, subscription };
+    return subscription;
+  }
+
+  get isOpeningEarly(): boolean {
+    return this.#early?.subscription.isWaiting ?? false;
   }
 
   /**
@@ -174,7 +190,8 @@ export class TunerManager {
   }
 
   async #subscribeUrl(source: UrlSource, options: SubscribeOptions): Promise<Subscription> {
-    const connection = await this.#options.openUrl(source, options);
+    const early = this.#early?.source === source ? this.#early.subscription.take(options) : null;
+    const connection = await (early ?? this.#options.openUrl(source, options));
     const entry = { source, priority: options.priority ?? "watching" };
     this.#add(entry);
     return {

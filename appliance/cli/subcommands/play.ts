@@ -1,9 +1,32 @@
+import { defaultTuners as tuners } from "../../../pipeline/source/default_tuners.ts";
+import type { Source } from "../../../pipeline/types/source.ts";
+import { isHttpUrl } from "../../base/files.ts";
+import { parseSeconds } from "../../base/values.ts";
 import type { Options } from "../../base/options.ts";
 import { say } from "../../base/terminal.ts";
 import { UsageError } from "../../base/usage_error.ts";
 import { withRecentLog } from "../../base/recent_log.ts";
 import { resolveSource } from "../../channels/resolve_source.ts";
 import { loadSettings } from "../../settings/load_settings.ts";
+
+/** Turns of the event loop in which the connection is begun. */
+const FIRST_REQUEST_MS = 2;
+
+/** A server's round trips then pass while the player and the screen load. */
+async function connectEarly(
+  source: Source | undefined,
+  languages?: string[],
+): Promise<AsyncDisposable | null> {
+  if (source?.kind !== "url" || !isHttpUrl(source.url)) return null;
+  // Loaded now, or else the player's modules would come first.
+  await Promise.all([
+    import("../../../pipeline/source/network/subscribe_url.ts"),
+    import("../../../pipeline/source/network/http_streams.ts"),
+  ]);
+  const early = tuners.openEarly(source, { languages });
+  await new Promise((resolve) => setTimeout(resolve, FIRST_REQUEST_MS));
+  return early;
+}
 
 export async function playCommand(words: string[], options: Options): Promise<void> {
   if (options.kiosk) return (await import("./kiosk.ts")).kioskCommand(words, options);
@@ -20,8 +43,8 @@ export async function playCommand(words: string[], options: Options): Promise<vo
   if (options.multiplex || options.title !== undefined) {
     throw new UsageError("--multiplex and --title go with --record");
   }
-  const { watch, watchSettings } = await import("../../app/watch.ts");
-  const settings = watchSettings(options, configuration);
+  // A mistake in it is reported before any server is asked.
+  if (options.duration !== undefined) parseSeconds(options.duration);
   const isFirstStart = !words.length &&
     await (await import("../../app/first_start.ts")).canAskOnScreen(configuration);
   const isList = words.length === 1 &&
@@ -36,5 +59,8 @@ export async function playCommand(words: string[], options: Options): Promise<vo
     const once = { loops: false, imageSeconds: configuration.image_seconds, warn: say };
     what.playlist = await playlistAt(what.source.path, once) ?? undefined;
   }
+  await using _early = await connectEarly(what?.source, configuration.languages);
+  const { watch, watchSettings } = await import("../../app/watch.ts");
+  const settings = { ...watchSettings(options, configuration), tuners };
   await withRecentLog(configuration.state_dir, () => watch(what, settings));
 }
