@@ -4,6 +4,7 @@ import { YagiError } from "../../base/errors.ts";
 import { toYagiError } from "../../base/to_yagi_error.ts";
 import type { ListReader } from "../../types/list_answer.ts";
 import type { StreamHandle, StreamPreferences } from "../../types/subscription.ts";
+import type { FetchedPlaylist } from "../hls/addresses.ts";
 import type { HlsReception } from "../hls/hls_reception.ts";
 import type { RadioReception } from "../radio/radio_reception.ts";
 import { hasFileHeaders, looksLikeFile } from "./file_or_live.ts";
@@ -36,6 +37,12 @@ interface Content {
   /** It came to its end, and was not cut short. */
   isComplete: boolean;
   grewAtMs: number;
+}
+
+/** Carries what a live HLS address leads to from one reception to the next. */
+interface HlsMemory {
+  playlist?: FetchedPlaylist;
+  keep(playlist: FetchedPlaylist): void;
 }
 
 /** Only transport packets can be told to be repeats. */
@@ -110,6 +117,7 @@ export class HttpReception {
     private readonly onNotice: (message: string) => void,
     private readonly signal: AbortSignal,
     private readonly preferences: StreamPreferences = {},
+    private readonly memory?: HlsMemory,
   ) {}
 
   get name(): string {
@@ -126,6 +134,7 @@ export class HttpReception {
 
   /** Resolves when the first data has come. @throws {YagiError} */
   async open(): Promise<void> {
+    if (this.memory?.playlist && await this.#resumeHls(this.memory.playlist)) return;
     // The content decides. The name only lets the connection be kept, and the code load while the server answers.
     if (/m3u8/i.test(this.client.url.href)) {
       this.client.keepConnections(this.signal);
@@ -168,10 +177,29 @@ export class HttpReception {
     });
   }
 
-  async #openHls(playlist: { text: string; url: URL }): Promise<void> {
-    const { client, timeouts, preferences, onNotice, signal } = this;
+  /** Leaves out the redirects, and a list of variants. False if the addresses no longer work. */
+  async #resumeHls(known: FetchedPlaylist): Promise<boolean> {
+    const { client, signal, timeouts, timeouts: { noticeMs } } = this;
+    try {
+      client.keepConnections(signal);
+      const { Downloader } = await import("../hls/downloader.ts");
+      const listsSegments = !known.text.includes("#EXT-X-STREAM-INF");
+      const playlist = listsSegments
+        ? await new Downloader(client, noticeMs, signal).playlist(known.url)
+        : known;
+      await this.#openHls(playlist, { ...timeouts, firstDataMs: noticeMs });
+      return true;
+    } catch {
+      signal.throwIfAborted();
+      this.#hls = undefined;
+      return false;
+    }
+  }
+
+  async #openHls(playlist: FetchedPlaylist, timeouts = this.timeouts): Promise<void> {
+    const { client, preferences, onNotice, signal } = this;
     client.keepConnections(signal);
-    const reopen = async (): Promise<typeof playlist> => {
+    const reopen = async (): Promise<FetchedPlaylist> => {
       using answer = new HttpAnswer(
         client,
         { ...timeouts, firstDataMs: timeouts.segmentStallMs },
@@ -179,7 +207,7 @@ export class HttpReception {
         signal,
       );
       await answer.open();
-      if (answer.hlsPlaylist) return answer.hlsPlaylist;
+      if (answer.hlsPlaylist) return playlist = answer.hlsPlaylist;
       throw new YagiError("network", `${client.name} is no longer HLS: open it again`);
     };
     this.#hls = new (await loadHls()).HlsReception({
@@ -192,6 +220,7 @@ export class HttpReception {
     });
     await this.#hls.open(playlist);
     this.isFile = this.onDemand !== undefined;
+    if (!this.isFile) signal.addEventListener("abort", () => this.memory?.keep(playlist));
   }
 
   /** Ends only with a file. The server waits while the caller does. */

@@ -3,12 +3,14 @@ import { HTTP_TIMEOUTS, type HttpTimeouts } from "./http_answer.ts";
 import { HttpClient, type HttpTarget } from "../../network/http_client.ts";
 import { ConnectionPool } from "../../network/http_transport.ts";
 import { HttpReception } from "./http_reception.ts";
+import { RecentHls } from "./recent_hls.ts";
 import { SharedStreams } from "./shared_streams.ts";
 
 /** The HTTP connections of one tuner manager. */
 export class HttpStreams {
   readonly #streams = new SharedStreams();
   readonly #pool = new ConnectionPool();
+  readonly #recent = new RecentHls();
   readonly #timeouts: HttpTimeouts;
 
   constructor(timeouts: Partial<HttpTimeouts> = {}) {
@@ -24,7 +26,14 @@ export class HttpStreams {
     const client = new HttpClient(target, this.#pool);
     return await this.#streams.subscribe(
       client.url.href,
-      (notify, signal, preferences) => new HttpReception(client, this.#timeouts, notify, signal, preferences),
+      (notify, signal, preferences) => {
+        const recent = this.#recent.take(target);
+        const chosen = recent?.client ?? client;
+        return new HttpReception(chosen, this.#timeouts, notify, signal, preferences, {
+          playlist: recent?.playlist,
+          keep: (playlist) => this.#recent.keep(target, { client: chosen, playlist }),
+        });
+      },
       options,
     );
   }
