@@ -8,7 +8,9 @@ import { PacketReader } from "../../pipeline/transport/packets/packet_reader.ts"
 import { encodeTextCue } from "../../pipeline/transport/subtitles/text_cue.ts";
 import { plainTextOf } from "../../pipeline/transport/subtitles/text_markup.ts";
 import { webVttCues } from "../../pipeline/transport/subtitles/webvtt.ts";
+import { mp4WebVttCues } from "../../pipeline/transport/subtitles/webvtt_mp4.ts";
 import { newTransportCounts } from "../../pipeline/transport/transport_counts.ts";
+import { WVTT_INIT, WVTT_SEGMENT } from "../hls/wvtt.ts";
 import { assert } from "../support/test.ts";
 import { mutateBytes } from "./mutate.ts";
 import { refusal, REFUSED } from "./refusal.ts";
@@ -85,6 +87,11 @@ export function remuxTargets(scratch) {
         for (const span of decoder.decode(unit, 0)?.cue.lines.flat() ?? []) {
           assert.match(span.text, /^\P{Cc}+$/u);
         }
+      }
+    }),
+    "webvtt-mp4": target([Uint8Array.from([...WVTT_INIT, ...WVTT_SEGMENT])], (bytes) => {
+      for (const { text, ptsTicks, durationTicks } of mp4WebVttCues(bytes, bytes)) {
+        assert.ok(text && Number.isFinite(ptsTicks) && durationTicks > 0);
       }
     }),
     radio: target([STATION, PACKED], (bytes, random) => {

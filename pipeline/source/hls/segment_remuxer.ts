@@ -4,7 +4,8 @@ import { YagiError } from "../../base/errors.ts";
 import { joinBytes } from "../../transport/bytes.ts";
 import { TICKS_PER_SECOND } from "../../transport/coded_frame.ts";
 import { TransportMuxer } from "../../transport/mux/transport_muxer.ts";
-import { webVttCues } from "../../transport/subtitles/webvtt.ts";
+import { type TimedCue, webVttCues } from "../../transport/subtitles/webvtt.ts";
+import { mp4WebVttCues, webVttTimescale } from "../../transport/subtitles/webvtt_mp4.ts";
 import { CueQueue } from "./remux/cue_queue.ts";
 import { Interleaver } from "./remux/interleaver.ts";
 import { IDS_PER_RENDITION, type Rendition, RenditionQueue } from "./remux/rendition_queue.ts";
@@ -42,6 +43,14 @@ interface MediaInput {
   last?: SegmentInfo;
   /** The reader has had part of a segment, and not yet its end. */
   isReading?: boolean;
+}
+
+function cuesOf(segment: Uint8Array, init?: Uint8Array): Iterable<TimedCue> {
+  if (init && webVttTimescale(init)) return mp4WebVttCues(init, segment);
+  const text = new TextDecoder().decode(segment);
+  // With an initialisation section, or with no cues, a segment need not have the header.
+  if (/^\s*(WEBVTT|$)/.test(text) || /\d[ \t]*-->/.test(text)) return webVttCues(text);
+  throw new YagiError("unsupported", "The HLS stream's subtitles are not WebVTT, and are not shown");
 }
 
 /** Write each rendition's segments one at a time and in order. Different renditions may be written at once. */
@@ -178,23 +187,23 @@ export class SegmentRemuxer {
     await this.#run((reader ?? await openReader(true))!.endSegment());
   }
 
-  async #writeSubtitles(queue: CueQueue, { discontinuity }: SegmentInfo, bytes: SegmentBytes): Promise<void> {
-    const decoder = new TextDecoder();
-    let text = "";
+  async #writeSubtitles(
+    queue: CueQueue,
+    { discontinuity, init }: SegmentInfo,
+    bytes: SegmentBytes,
+  ): Promise<void> {
+    const slices = [];
+    let totalBytes = 0;
     for await (const slice of this.#slicesOf(bytes)) {
-      text += decoder.decode(slice, { stream: true });
-      if (text.length > MAX_SUBTITLE_BYTES) {
+      slices.push(slice);
+      if ((totalBytes += slice.length) > MAX_SUBTITLE_BYTES) {
         throw new YagiError(
           "unreadable-source",
           `The HLS stream has a subtitle segment of over ${MAX_SUBTITLE_BYTES / 2 ** 20} MiB`,
         );
       }
     }
-    // With an initialisation section, or with no cues, a segment need not have the header.
-    if (!/^\s*(WEBVTT|$)/.test(text) && !/\d[ \t]*-->/.test(text)) {
-      throw new YagiError("unsupported", "The HLS stream's subtitles are not WebVTT, and are not shown");
-    }
-    for (const cue of webVttCues(text)) {
+    for (const cue of cuesOf(joinBytes(slices), init)) {
       queue.add(cue, discontinuity);
       await this.#takeTurns();
     }
