@@ -108,7 +108,6 @@ test("a port in use does not stop the television, whose menu then shows a code t
     const shot = await desktop.screenshot(await desktop.xdotool("getactivewindow"));
     return shot && await readCode(folder, shot.ppm);
   });
-  Deno.copyFileSync(`${folder}/code.pnm`, "/tmp/srv/code.ppm");
   assert.deepEqual((await tv.must("tokens")).tokens, []);
   assert.ok(!JSON.stringify(await tv.must("status")).includes(url.slice(-32)));
   const paired = await fetch(url);
