@@ -1,4 +1,5 @@
 import { CONTROL_TARGET } from "./control_target.ts";
+import { HTTP_TARGET } from "./http_target.ts";
 import { guideTargets } from "./guide_targets.ts";
 import { HDHOMERUN_TARGETS } from "./hdhomerun_targets.ts";
 import { HLS_TARGET } from "./hls_target.ts";
@@ -34,5 +35,6 @@ export default function targets(scratch) {
     ...SATIP_TARGETS,
     ...RTSP_TARGETS,
     control: CONTROL_TARGET,
+    http: HTTP_TARGET,
   };
 }

@@ -59,6 +59,9 @@ test("serve works from nothing with no media library, keeps its tokens, and logs
   assert.equal(await statusOf(`${second.url}/api/status`, first.token), 200);
   assert.equal(await statusOf(`${second.url}/api/status`, urls.token), 401);
   assert.equal(await statusOf(second.url + new URL(urls.playlist).pathname), 200);
+  const { id } = (await second.api("tokens")).tokens.find(({ current }) => current);
+  assert.deepEqual(await second.api("revoke", { id }), { ok: true, revoked: id });
+  assert.equal((await second.api("status")).code, "unauthorized");
   for (const secret of [first.token, urls.token, urls.hdhomerun.slice(-32)]) {
     assert.ok(!(report + await first.log).includes(secret));
     assert.equal((await run("grep", ["-rlF", "-D", "skip", secret, folder.path])).code, 1);
@@ -166,4 +169,26 @@ test("a television does not listen unless it has been told to, and remembers tha
   );
   assert.doesNotMatch(before, /Serving/);
   assert.match(after, /Serving on http:\/\/127.0.0.1:9244/);
+});
+
+test("a playlist that the network has added cannot name a file either", async () => {
+  using folder = scratchFolder();
+  const guide = `${folder.path}/private.xml`;
+  Deno.writeTextFileSync(guide, "<tv></tv>");
+  const addresses = [DEMO, `file://${DEMO}`, `${"../".repeat(9)}${DEMO}`];
+  await using provider = Deno.serve({ hostname: "127.0.0.1", port: 0, onListen() {} }, ({ url }) => {
+    if (url.endsWith("/moved")) return Response.redirect(`file://${DEMO}`);
+    if (!url.endsWith("/list.m3u")) return new Response(null, { status: 404 });
+    const entries = [new URL("/moved", url), ...addresses].map((each, at) => `#EXTINF:-1,C${at}\n${each}\n`);
+    return new Response(`#EXTM3U url-tvg="${guide},file://${guide}"\n${entries.join("")}`);
+  });
+  await using tv = await startServer({ folder: folder.path, television: true, args: [DEMO] });
+  await tv.until(({ state }) => state === "play");
+  await tv.api("stop");
+  const location = `http://127.0.0.1:${provider.addr.port}/list.m3u`;
+  assert.equal((await tv.api("playlist", { action: "add", location })).ok, true);
+  for (let at = 0; at <= addresses.length; at++) {
+    assert.equal((await tv.api("channel", { channel: `C${at}` })).ok, false, `C${at}`);
+  }
+  assert.doesNotMatch(JSON.stringify((await tv.api("playlists")).guides), /"(\/|file:)[^"]*private/);
 });

@@ -21,6 +21,8 @@ async function argumentsOf({ req }: RouteContext): Promise<unknown> {
 export function apiRoutes(events: EventStreams): Route[] {
   const run = async (c: RouteContext, command: string, args: unknown): Promise<Response> => {
     const { core, registry, signal, tokenId, origin } = c.var;
+    // A client that revokes its own token still gets the answer.
+    if (command === "revoke") c.env.admit(null);
     const result = await registry.runJson(command, args, {
       caller: { tokenId, origin, library: core.configuration.recordings },
       signal,

@@ -166,7 +166,7 @@ export class Listener implements AsyncDisposable {
         remoteAddress: socket.remoteAddress ?? "",
         signal,
         hangUp: () => answers.has(answer) && this.#hangUp(socket),
-        admit(tokenId: number): void {
+        admit(tokenId: number | null): void {
           answers.set(answer, tokenId);
           clearTimeout(connection.deadline);
         },

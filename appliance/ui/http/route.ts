@@ -25,8 +25,8 @@ export interface Exchange {
   /** Aborts when the client goes, or is hung up on, before the answer is complete. */
   readonly signal: AbortSignal;
   hangUp(): void;
-  /** Says that the request has shown this valid token. */
-  admit(tokenId: number): void;
+  /** Says that the request has shown this valid token, whose revocation ends it. Null undoes that tie. */
+  admit(tokenId: number | null): void;
 }
 
 export interface RouteVariables {
