@@ -248,6 +248,16 @@ export interface TelevisionStatus extends NowAndNext {
 /** `yagi serve` has no viewer, and none of the viewer's commands. */
 export type Status = TelevisionStatus | { viewer: false; nowMs: number; state: "serving"; channel: null };
 
+export interface TokenSummary {
+  id: string;
+  name: string | null;
+  role: "watch" | "control";
+  createdMs: number;
+  lastUsedMs: number | null;
+  /** It is the caller's own. */
+  current: boolean;
+}
+
 type Nothing = Record<string, never>;
 
 /** A reply is the result with `ok: true`, or `{ ok: false, code, error }`. */
@@ -326,6 +336,9 @@ export interface Api {
    */
   signal: { args: { channel: number } | { table: string; index?: number }; result: SignalResult };
   doctor: { args: Nothing; result: { findings: DoctorFinding[] } };
+  tokens: { args: Nothing; result: { tokens: TokenSummary[] } };
+  revoke: { args: { id: string }; result: object };
+  pair: { args: { name?: string }; result: { web: string } };
   /** These need a viewer. `channel` also takes "+", "-" and "last", and "\b" in `type` deletes. */
   channel: { args: { channel: number | string }; result: Status };
   key: { args: { key: string }; result: object };

@@ -1,6 +1,6 @@
 // The frame around every page: navigation, and the state of the connection.
 import type { JSX } from "preact";
-import { useErrorBoundary } from "preact/hooks";
+import { useEffect, useErrorBoundary } from "preact/hooks";
 import { Button } from "./components/button.tsx";
 import { ConfirmDialog } from "./components/dialog.tsx";
 import { Icon } from "./components/icon.tsx";
@@ -8,8 +8,8 @@ import { Empty, Failure, Loading } from "./components/states.tsx";
 import { ToastRegion } from "./components/toast.tsx";
 import { reconnect, session } from "./lib/event_stream.ts";
 import { t } from "./lib/i18n.ts";
-import { useBox } from "./lib/live.ts";
-import { href, type PageProps, route } from "./lib/router.ts";
+import { useBox, useCommand } from "./lib/live.ts";
+import { href, navigate, type PageProps, route } from "./lib/router.ts";
 import { useStore } from "./lib/store.ts";
 import { type Route, ROUTES } from "./routes.tsx";
 
@@ -56,10 +56,17 @@ function GuardedPage({ Component, ...props }: PageProps & Pick<Route, "Component
   return error ? <Failure error={error} retry={retry} /> : <Component {...props} />;
 }
 
+/** A box with no channels opens on its set-up, unless the address names a page. */
+function useSetupWhenEmpty(isOnFirstPage: boolean): void {
+  const total = useCommand("channels", isOnFirstPage ? { limit: 1 } : undefined).data?.total;
+  useEffect(() => void (total === 0 && navigate(href("setup"), { replace: true })), [total]);
+}
+
 export function App(): JSX.Element {
   const { connection, hasTelevision } = useBox();
   const started = useStore(session) !== undefined;
   const { name, path, query } = useStore(route);
+  useSetupWhenEmpty(started && !name);
   if (connection === "unpaired") return <Unpaired />;
   const routes = ROUTES.filter(({ needsTelevision }) => hasTelevision || !needsTelevision);
   const current = routes.find((each) => each.name === name) ?? routes[0];

@@ -8,7 +8,19 @@ import { YagiError } from "../../../../pipeline/base/errors.ts";
 /** Base64 contents by URL path. */
 export type PackedAssets = Record<string, string>;
 
-const STYLE_SHEETS = ["tokens", "base", "shell", "components", "remote", "guide", "pages"];
+const STYLE_SHEETS = [
+  "tokens",
+  "base",
+  "shell",
+  "components",
+  "remote",
+  "guide",
+  "forms",
+  "timers",
+  "recordings",
+  "watch",
+  "setup",
+];
 
 const sourcePath = (path: string): string => fileURLToPath(new URL(`../${path}`, import.meta.url));
 

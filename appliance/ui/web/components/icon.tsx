@@ -51,6 +51,10 @@ const OUTLINES = {
   signal: "M5 19v-3m4.7 3v-6.5m4.6 6.5V9M19 19V5",
   eye: EYE,
   hidden: `${EYE}M4 4l16 16`,
+  copy: "M10 8h8a2 2 0 0 1 2 2v8a2 2 0 0 1-2 2h-8a2 2 0 0 1-2-2v-8a2 2 0 0 1 2-2zM4 15V6a2 2 0 0 1 2-2h9",
+  grip: "M5 9h14M5 15h14",
+  fullscreen: "M4 9V4h5m6 0h5v5m0 6v5h-5m-6 0H4v-5",
+  pulse: "M3 12h4l2.5-7 5 14 2.5-7h4",
   power: "M12 3v8M7 6.3a8 8 0 1 0 10 0",
   offline:
     "M2.5 9a14 14 0 0 1 19 0M6 12.7a9 9 0 0 1 12 0M9.3 16.2a4.2 4.2 0 0 1 5.4 0M12 19.5v.01M4 3.5l16 17",

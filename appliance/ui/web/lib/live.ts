@@ -13,7 +13,8 @@ export interface Query<Data> {
   error: unknown;
   /** There is no answer yet for these arguments. */
   loading: boolean;
-  reload(): void;
+  /** Resolves once a fresh answer is in. */
+  reload(): Promise<void>;
 }
 
 export interface QueryOptions {
@@ -41,24 +42,25 @@ export function useQuery<Data>(
   { on = [], everyMs }: QueryOptions = {},
 ): Query<Data> {
   const [state, setState] = useState<{ key?: string; data?: Data; error?: unknown }>({});
-  const reload = useRef(() => {});
+  const reload = useRef(() => Promise.resolve());
   useLayoutEffect(() => {
     if (key === undefined) return;
     const ended = new AbortController();
-    let running = false;
+    let running: Promise<void> | undefined;
     let outdated = false;
     // One request at a time: a burst of events costs two.
-    const run = async (): Promise<void> => {
+    const run = (): Promise<void> => {
       outdated = true;
-      if (running) return;
-      running = true;
+      return ended.signal.aborted ? Promise.resolve() : running ??= loadUntilFresh();
+    };
+    const loadUntilFresh = async (): Promise<void> => {
       while (outdated && !ended.signal.aborted) {
         outdated = false;
         const answer = await load(ended.signal).then((data) => ({ data }), (error) => ({ error }));
         if (ended.signal.aborted) return;
         setState((old) => ({ key, data: old.key === key ? old.data : undefined, ...answer }));
       }
-      running = false;
+      running = undefined;
     };
     reload.current = run;
     run();

@@ -1,0 +1,57 @@
+import type { JSX } from "preact";
+import type { DoctorFinding } from "../../../../commands/api_types.ts";
+import { Button } from "../../components/button.tsx";
+import { Icon } from "../../components/icon.tsx";
+import { Page, Section } from "../../components/page.tsx";
+import { Loaded } from "../../components/states.tsx";
+import { t, tn } from "../../lib/i18n.ts";
+import { useCommand } from "../../lib/live.ts";
+import { href } from "../../lib/router.ts";
+
+/** The findings themselves are the box's, in English. */
+function FindingRow({ status, subject, summary, remedy, details }: DoctorFinding): JSX.Element {
+  return (
+    <li class={`row finding ${status}`}>
+      <Icon name={status === "ok" ? "check" : "warning"} />
+      <div class="row-main">
+        <span class="row-title" lang="en">{subject}</span>
+        <span class="row-detail" lang="en">{summary}</span>
+        {remedy && <span class="small">{t("What to do: {remedy}", { remedy })}</span>}
+        {!!details?.length && (
+          <details class="small">
+            <summary>{t("Details")}</summary>
+            <pre lang="en">{details.join("\n")}</pre>
+          </details>
+        )}
+      </div>
+    </li>
+  );
+}
+
+function Findings({ findings }: { findings: DoctorFinding[] }): JSX.Element {
+  const { fault = [], warning = [], ok = [] } = Object.groupBy(findings, ({ status }) => status);
+  const section = (title: string, some: DoctorFinding[]): JSX.Element | false =>
+    some.length > 0 && (
+      <Section title={title}>
+        <ul class="list">{some.map((finding, index) => <FindingRow key={index} {...finding} />)}</ul>
+      </Section>
+    );
+  return (
+    <>
+      {ok.length === findings.length && <p class="notice" role="status">{t("Everything is in order.")}</p>}
+      {section(tn("{count} fault stops television", "{count} faults stop television", fault.length), fault)}
+      {section(tn("{count} warning", "{count} warnings", warning.length), warning)}
+      {section(t("In order"), ok)}
+    </>
+  );
+}
+
+export function DoctorPage(): JSX.Element {
+  const query = useCommand("doctor", {});
+  const again = <Button icon="refresh" onClick={query.reload}>{t("Check again")}</Button>;
+  return (
+    <Page title={t("Health")} back={href("setup")} actions={query.data && again}>
+      <Loaded query={query}>{({ findings }) => <Findings findings={findings} />}</Loaded>
+    </Page>
+  );
+}
