@@ -42,6 +42,7 @@ const OUTLINES = {
   keyboard:
     "M4 6h16a2 2 0 0 1 2 2v8a2 2 0 0 1-2 2H4a2 2 0 0 1-2-2V8a2 2 0 0 1 2-2zM8 14.5h8M6 10h.01M10 10h.01M14 10h.01M18 10h.01",
   series: "m17 3 3 3-3 3M4 11v-1a4 4 0 0 1 4-4h12M7 21l-3-3 3-3m13-2v1a4 4 0 0 1-4 4H4",
+  recordOff: `${circle(8)}${circle(2.5)}`,
   star: STAR,
   trash: "M4 7h16M9.5 7V4h5v3M6 7l1 13h10l1-13M10 11v5m4-5v5",
   download: "M12 4v11m-5-4.5 5 5 5-5M5 20h14",
@@ -71,6 +72,7 @@ const SOLIDS = {
   playPause: "M4 6.5v11l8-5.5zM16 6.5h.5v11H16zm4.5 0h.5v11h-.5z",
   stop: "M7 7h10v10H7z",
   record: circle(5.5),
+  recordOn: circle(8),
   rewind: "M11 7.5v9L4 12zm9 0v9L13.5 12z",
   forward: "M13 7.5v9l7-4.5zm-9 0v9l6.5-4.5z",
   live: "M6 6.5v11l8.5-5.5zm11.5 0h.5v11h-.5z",

@@ -42,7 +42,7 @@ export function RecordButton({ channel, programme }: Required<Selection>): JSX.E
   return (
     <IconButton
       class="record-button"
-      icon="record"
+      icon={booked ? "recordOn" : "recordOff"}
       label={t("Record “{title}”", { title })}
       pressed={booked !== null}
       onClick={() =>
@@ -65,7 +65,6 @@ export function ChannelButton(
       type="button"
       class="channel"
       tabIndex={tabIndex}
-      aria-label={label}
       title={label}
       onClick={() => hasTelevision ? watchOnTelevision(channel) : navigate(href("watch", "channel", number))}
     >
