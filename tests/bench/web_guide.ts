@@ -4,25 +4,28 @@ import { fillHousehold } from "../support/household.ts";
 import { scratchFolder } from "../support/programs.ts";
 import { startServer } from "../support/server.ts";
 import { assert } from "../support/test.ts";
+import { median } from "./figures.ts";
 
 const RUNS = 5;
 const MAX_USABLE_MS = 1000;
 const MAX_RATIO = 2;
 const VIEWS = { phone: ".airing.now", desktop: ".programme" };
 
-const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
-
 /** Runs in the page. Gives its clock once `selector` has been painted. */
 function paintedAt(selector) {
   return new Promise((resolve) => {
-    const look = () => requestAnimationFrame(document.querySelector(selector) ? () => resolve(performance.now()) : look);
+    const look = () =>
+      requestAnimationFrame(document.querySelector(selector) ? () => resolve(performance.now()) : look);
     look();
   });
 }
 
 /** From the start of navigation, with an empty cache. The grid then jumps to the last channels of the last day. */
 async function measure(browser, server, size, { channels, days }) {
-  await using tab = await browser.open(`${server.url}/pair`, { size, extraHTTPHeaders: { authorization: server.headers.authorization } });
+  await using tab = await browser.open(`${server.url}/pair`, {
+    size,
+    extraHTTPHeaders: { authorization: server.headers.authorization },
+  });
   const { page } = tab;
   await page.addInitScript(`globalThis.painted = (${paintedAt})("${VIEWS[size]}")`);
   await page.goto(server.url);
@@ -55,13 +58,19 @@ for (const size of Object.keys(VIEWS)) {
   const runs = cases.map(() => []);
   // In turn, so that other load weighs on both alike.
   for (let run = 0; run < RUNS; run++) {
-    for (const [at, { server, contents }] of cases.entries()) runs[at].push(await measure(browser, server, size, contents));
+    for (const [at, { server, contents }] of cases.entries()) {
+      runs[at].push(await measure(browser, server, size, contents));
+    }
   }
   for (const figure of Object.keys(runs[0][0])) {
     const [smallMs, largeMs] = runs.map((each) => median(each.map((run) => run[figure])));
-    const line = `${size} ${figure}: ${largeMs.toFixed(0)} with 1,000 channels, ${smallMs.toFixed(0)} with 10, ratio ${(largeMs / smallMs).toFixed(2)}`;
+    const line = `${size} ${figure}: ${largeMs.toFixed(0)} with 1,000 channels, ${
+      smallMs.toFixed(0)
+    } with 10, ratio ${(largeMs / smallMs).toFixed(2)}`;
     console.log(line);
-    if (largeMs > MAX_USABLE_MS || (figure === "usableMs" && largeMs / smallMs > MAX_RATIO)) misses.push(line);
+    if (largeMs > MAX_USABLE_MS || (figure === "usableMs" && largeMs / smallMs > MAX_RATIO)) {
+      misses.push(line);
+    }
   }
 }
 assert.deepEqual(misses, []);

@@ -18,6 +18,14 @@ const HOSTILE_CHANNEL = { number: CHANNELS + 1, name: "<i>Odd & Co", url: "udp:/
 const button = (scope, name) => scope.getByRole("button", { name, exact: true });
 const timersOf = async (server) => (await server.api("schedule")).timers;
 
+/** It starts in an hour or two. */
+function addProgramme(folder, channel, title) {
+  const startMs = (Math.floor(Date.now() / HOUR_MS) + 2) * HOUR_MS;
+  const event = { eventId: null, startMs, seconds: 7200, title, summary: "", description: `${title} again` };
+  using store = new GuideStore(guidePath(folder));
+  store.add(store.makeService(importKeysOf(channel)[1]), event);
+}
+
 async function fillFolder(folder, url) {
   const { channelsPath } = await fillHousehold(folder, {
     channels: CHANNELS,
@@ -29,11 +37,7 @@ async function fillFolder(folder, url) {
   const entry =
     `#EXTINF:-1 tvg-chno="${HOSTILE_CHANNEL.number}" group-title="<u>Odd",${HOSTILE_CHANNEL.name}\n${HOSTILE_CHANNEL.url}\n`;
   Deno.writeTextFileSync(channelsPath, entry, { append: true });
-  using store = new GuideStore(guidePath(folder));
-  store.add(store.makeService(importKeysOf(HOSTILE_CHANNEL)[1]), {
-    ...{ eventId: null, startMs: (Math.floor(Date.now() / HOUR_MS) + 2) * HOUR_MS, seconds: 7200 },
-    ...{ title: HOSTILE, summary: "", description: `${HOSTILE} again` },
-  });
+  addProgramme(folder, HOSTILE_CHANNEL, HOSTILE);
   return ["--channels", channelsPath];
 }
 
@@ -185,6 +189,22 @@ test("the web app", async (t) => {
       "Recordings",
       "Set-up",
     ]);
+  });
+  await t.test("one tap records a programme, and says when no tuner will", async () => {
+    const tuning = "DELIVERY_SYSTEM = DTMB\nFREQUENCY = 474000000\nBANDWIDTH_HZ = 8000000\nSERVICE_ID = 1";
+    Deno.writeTextFileSync(`${folder}/aerial.conf`, `[Far Away]\n${tuning}\n`);
+    addProgramme(folder, { name: "Far Away" }, "Distant Shores");
+    await server.must(`playlist add ${folder}/aerial.conf`);
+    await page.getByRole("link", { name: "Search" }).click();
+    await page.getByRole("searchbox").fill("distant");
+    await button(page, "Record “Distant Shores”").click();
+    await page.getByRole("status").getByText("No tuner here receives DTMB channels.").waitFor();
+    await page.getByRole("img", { name: "Has a conflict" }).waitFor();
+    await tab.screenshot("conflict");
+    await page.getByRole("button", { name: "Record “Distant Shores”", pressed: true }).click();
+    await page.getByText("The timer for “Distant Shores” is removed.").waitFor();
+    assert.deepEqual(await timersOf(server), []);
+    await page.goBack();
   });
   await t.test("the chosen theme overrules the system's, and is kept", async () => {
     await button(page, "Appearance").click();

@@ -23,7 +23,7 @@ async function startTyping(): Promise<void> {
 
 async function setTyped(text: string): Promise<void> {
   const status = await call("status");
-  const strokes = status.viewer && keystrokes(status.screen.typed ?? "", text);
+  const strokes = status.viewer && status.takesText && keystrokes(status.screen.typed ?? "", text);
   if (strokes) await call("type", { text: strokes });
 }
 
@@ -33,6 +33,16 @@ export function TextEntry({ typed, onClose }: { typed: string; onClose(): void }
   const queue = useRef(Promise.resolve());
   const enqueue = (step: () => Promise<void>): void =>
     void (queue.current = queue.current.then(step).catch(toastError));
+  // Keys that come faster than the box answers are sent together.
+  const unsent = useRef<string | undefined>(undefined);
+  const change = (value: string): void => {
+    setText(unsent.current = value);
+    enqueue(async () => {
+      const latest = unsent.current;
+      unsent.current = undefined;
+      if (latest !== undefined) await setTyped(latest);
+    });
+  };
   useLayoutEffect(() => {
     input.current!.focus();
     enqueue(startTyping);
@@ -49,9 +59,7 @@ export function TextEntry({ typed, onClose }: { typed: string; onClose(): void }
             autocomplete="off"
             autocapitalize="off"
             enterkeyhint="done"
-            onInput={(
-              { currentTarget: field },
-            ) => (setText(field.value), enqueue(() => setTyped(field.value)))}
+            onInput={(event) => change(event.currentTarget.value)}
           />
         </label>
         <Button kind="primary" type="submit">{t("Done")}</Button>
