@@ -5,7 +5,7 @@ import { stalledViewer, tunedChannels } from "../streams/support.ts";
 import { EXECUTABLE } from "../support/box.ts";
 import { encodeCached } from "../support/clips.ts";
 import { readStat } from "../support/process_stat.ts";
-import { ffmpeg, mustRun, scratchFolder } from "../support/programs.ts";
+import { ffmpeg, scratchFolder } from "../support/programs.ts";
 import { connectTo, eventually, sleep } from "../support/running.ts";
 import { atLeast, atMost, ms, percent, table } from "./figures.ts";
 
@@ -85,12 +85,18 @@ async function measure(folder) {
   );
   const settings = `network_tuners = ["${satip.address}"]\nguide_scan = false\ndiscovery = "off"\n`;
   Deno.writeTextFileSync(`${folder}/yagi.toml`, settings);
-  await mustRun(EXECUTABLE, ["--version"]);
-  await using child = new Deno.Command(EXECUTABLE, {
+  const command = new Deno.Command(EXECUTABLE, {
     args: ["serve", "--listen", "127.0.0.1:0", "--control", `${folder}/control`],
     env: { CONFIGURATION_DIRECTORY: folder, STATE_DIRECTORY: folder },
     stdout: "null",
-  }).spawn();
+  });
+  {
+    // The first start after an installation unpacks the executable and fills V8's code cache.
+    await using _first = command.spawn();
+    using client = await connectTo(`${folder}/control`);
+    await client.send("pair");
+  }
+  await using child = command.spawn();
   using client = await connectTo(`${folder}/control`);
   const { playlist } = await client.send("pair");
   const urls = (await (await fetch(playlist)).text()).split("\n").filter((line) => line.startsWith("http"));
