@@ -24,8 +24,6 @@ const MAX_QUEUED_BYTES = 32 * 2 ** 20;
 const MAX_AHEAD_SECONDS = 12;
 /** How long the video waits for the subtitles of the same time, which must come first in the stream. */
 const SUBTITLE_WAIT_MS = 500;
-/** With enough for a viewer to start, the work on the rest pauses, and leaves the processor to the decoder. */
-const FIRST_PICTURE = { bufferSeconds: 0.7, pauseMs: 100 };
 /** A stream whose first segments all fail is refused, with the reason. */
 const MAX_FAULTS_AT_START = 3;
 /** A fault is news again after this long without it. */
@@ -113,14 +111,10 @@ export class HlsReception {
     if (hasEnded) this.onDemand = { startSeconds, durationSeconds };
     const pacer = this.#pacer = new Pacer(hasEnded ? Infinity : timeouts.leadMs / 1000);
     pacer.targetSeconds = targetSeconds;
-    let isPictureAwaited = Boolean(preferences.screenSize?.());
-    const remuxer = new SegmentRemuxer(async (packets) => {
+    const remuxer = new SegmentRemuxer((packets) => {
       pacer.push(packets, nowSeconds());
       this.#hasFlowed = true;
       this.#notifyChange();
-      if (!isPictureAwaited || bufferSeconds() < FIRST_PICTURE.bufferSeconds) return;
-      isPictureAwaited = false;
-      await sleep(FIRST_PICTURE.pauseMs, signal);
     }, starts.map(({ kind, language }) => ({ kind, language })));
     const context: LoaderContext = {
       ...shared,
