@@ -123,10 +123,12 @@ class TimerRunner extends TimerList implements RunningTimers {
     return this.queue.run(async () => {
       const job = [...this.#jobs.all].find(({ recording }) => recording?.path === path);
       if (!job) return false;
-      job.isCancelled = true;
-      job.isWhole = false;
-      await job.stop();
-      for (const { id } of job.planned.timers.filter(happensOnce)) await this.store.remove(id);
+      await job.cancel();
+      const { timers, channel, startMs, seconds } = job.planned;
+      for (const timer of timers) {
+        if (happensOnce(timer)) await this.store.remove(timer.id);
+        else await this.store.addStopped(timer.id, { channelName: channel.name, startMs, seconds });
+      }
       this.stale.timers = true;
       await this.update();
       return true;

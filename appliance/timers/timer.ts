@@ -16,6 +16,13 @@ export interface Episode {
   digest: string;
 }
 
+/** An airing whose recording the user has stopped. */
+export interface StoppedAiring {
+  channelName: string;
+  startMs: number;
+  seconds: number;
+}
+
 export interface Timer {
   id: number;
   kind: TimerRequest["kind"];
@@ -29,9 +36,10 @@ export interface Timer {
   /** Since local midnight, for a timer that repeats. */
   timeOfDayMs: number;
   episodes: Episode[];
+  stopped: StoppedAiring[];
 }
 
-export type NewTimer = Omit<Timer, "id" | "episodes">;
+export type NewTimer = Omit<Timer, "id" | "episodes" | "stopped">;
 
 function refuse(why: string): never {
   throw new YagiError("failed", `Cannot set the timer: ${why}`);

@@ -104,6 +104,13 @@ export class TimerJob {
       : Math.min(2 * this.#waitMs || FIRST_RETRY_MS, MAX_RETRY_MS);
   }
 
+  /** As `stop`, at the user's wish. */
+  cancel(): Promise<void> {
+    this.isCancelled = true;
+    this.isWhole = false;
+    return this.stop();
+  }
+
   /** Resolves when its files are closed and its tuner is free. */
   async stop(): Promise<void> {
     this.#stop.abort();

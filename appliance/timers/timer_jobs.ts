@@ -26,6 +26,13 @@ function successorOf(old: Planned, candidates: Planned[]): Planned | undefined {
     related.find(({ timers }) => timers.some(({ id, kind }) => kind === "event" && isOwn(id)));
 }
 
+/** A timer that has been set since then wants the rest of it. */
+function wasStopped(planned: Planned): boolean {
+  return planned.timers.every(({ stopped }) =>
+    stopped.some((airing) => airing.channelName === planned.channel.name && mostlyOverlap(airing, planned))
+  );
+}
+
 function onOneMultiplex({ source: a }: Planned, { source: b }: Planned): boolean {
   return a.kind === "tuner" && b.kind === "tuner" && a.server === b.server &&
     sameMultiplex(a.tuning, b.tuning);
@@ -51,7 +58,11 @@ export class TimerJobs implements AsyncDisposable {
     const unclaimed = new Set(planned);
     const ending = [...this.all].filter((job) => !this.#follow(job, unclaimed, timers, nowMs));
     for (const job of ending) this.all.delete(job);
-    for (const each of unclaimed) if (each.fromMs <= nowMs) this.all.add(new TimerJob(each, this.services));
+    for (const each of unclaimed.values().filter(({ fromMs }) => fromMs <= nowMs)) {
+      const job = new TimerJob(each, this.services);
+      this.all.add(job);
+      if (wasStopped(each)) await job.cancel();
+    }
     const yielding = this.#marginJobsToStop(nowMs);
     await Promise.all([...ending, ...yielding].map((job) => job.stop()));
 
@@ -69,8 +80,9 @@ export class TimerJobs implements AsyncDisposable {
   #follow(job: TimerJob, unclaimed: Set<Planned>, timers: Timer[], nowMs: number): boolean {
     const successor = successorOf(job.planned, [...unclaimed]);
     if (successor) {
-      const needsNewJob = job.isStopped && !job.isCancelled && successor.startMs <= nowMs &&
-        nowMs < endMsOf(successor);
+      const needsNewJob = job.isCancelled
+        ? successor.timers.some(({ id }) => !job.planned.timers.some((own) => own.id === id))
+        : job.isStopped && successor.startMs <= nowMs && nowMs < endMsOf(successor);
       if (needsNewJob || successor.fromMs > nowMs + MAX_DELAY_MS) return false;
       job.planned = successor;
       unclaimed.delete(successor);

@@ -3,13 +3,14 @@ import type { DatabaseSync } from "node:sqlite";
 import { YagiError } from "../../pipeline/base/errors.ts";
 import { reasonOf } from "../base/files.ts";
 import { isDatabaseDamaged } from "../base/sqlite_errors.ts";
-import type { Episode, NewTimer, Timer } from "./timer.ts";
+import type { Episode, NewTimer, StoppedAiring, Timer } from "./timer.ts";
 
 export const TIMERS_FILE = "timers.sqlite";
 /** Its removal is what commits a change, so that is the moment to read the timers again. */
 export const JOURNAL_FILE = `${TIMERS_FILE}-journal`;
 const SCHEMA_VERSION = 1;
 const MAX_EPISODES_KEPT = 1000;
+const MAX_STOPPED_KEPT = 20;
 const BUSY_TIMEOUT_MS = 1000;
 
 const SCHEMA = `
@@ -31,6 +32,15 @@ const SCHEMA = `
     UNIQUE (timerId, startMs, digest)
   ) STRICT;
   PRAGMA user_version = ${SCHEMA_VERSION}`;
+
+/** Made when it is first needed. It does not change the version, as an older Yagi can do without it. */
+const STOPPED_TABLE = `
+  CREATE TABLE IF NOT EXISTS stopped (
+    timerId INTEGER NOT NULL REFERENCES timers ON DELETE CASCADE,
+    channelName TEXT NOT NULL,
+    startMs INTEGER NOT NULL CHECK (startMs BETWEEN 0 AND 1e14),
+    seconds INTEGER NOT NULL CHECK (seconds >= 0)
+  ) STRICT`;
 
 /** A SyntaxError comes from a `channel` column that is no JSON. */
 function isDamage(error: unknown): boolean {
@@ -100,11 +110,14 @@ export class TimerStore {
     return this.#use("read", (database) => {
       if (!this.#hasSchema(database)) return [];
       const episodes = database.prepare("SELECT startMs, digest FROM episodes WHERE timerId = ?");
+      const stopped = database.prepare("SELECT 1 FROM sqlite_schema WHERE name = 'stopped'").get() &&
+        database.prepare("SELECT channelName, startMs, seconds FROM stopped WHERE timerId = ?");
       return database.prepare("SELECT * FROM timers ORDER BY id").all().map((row) => ({
         ...row as unknown as Timer,
         channel: JSON.parse(String(row.channel)),
         weekdays: [...String(row.weekdays)].map(Number),
         episodes: episodes.all(row.id) as unknown as Episode[],
+        stopped: (stopped?.all(row.id) ?? []) as unknown as StoppedAiring[],
       }));
     });
   }
@@ -139,6 +152,17 @@ export class TimerStore {
       database.prepare("UPDATE timers SET startMs = ?, seconds = ?, eventId = ? WHERE id = ?")
         .run(startMs, seconds, eventId, id)
     );
+  }
+
+  async addStopped(id: number, { channelName, startMs, seconds }: StoppedAiring): Promise<void> {
+    await this.#change((database) => {
+      database.exec(STOPPED_TABLE);
+      database.prepare("INSERT INTO stopped SELECT id, ?, ?, ? FROM timers WHERE id = ?")
+        .run(channelName, startMs, seconds, id);
+      database.prepare(`DELETE FROM stopped WHERE rowid IN (
+        SELECT rowid FROM stopped WHERE timerId = ? ORDER BY rowid DESC LIMIT -1 OFFSET ?)`)
+        .run(id, MAX_STOPPED_KEPT);
+    });
   }
 
   async addEpisode(id: number, { startMs, digest }: Episode): Promise<void> {

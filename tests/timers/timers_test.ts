@@ -141,6 +141,33 @@ test("a series has each episode once, also after a restart", async () => {
   ]);
 });
 
+test("a recording that was stopped stays so after a restart, unless it is booked anew", async () => {
+  await using bench = await TimerBench.at(NOON);
+  bench.announce(1, "One", "Quiz", today("13:00"), 30, "Round 1");
+  bench.announce(2, "One", "Quiz", today("13:30"), 30, "Round 2");
+  await bench.set("series 1 Quiz");
+  const [channel, startMs] = [bench.channels[1], at(today("13:00"))];
+  const once = { kind: "time", channel, startMs, seconds: 3600, title: "Weekly" };
+  await bench.service.add({ ...once, weekdays: [2] });
+  await bench.runUntil(today("13:10"));
+  for (const path of ["Quiz", "Weekly"]) assert.ok(await bench.service.stopRecording(path));
+  await bench.restartAt(today("13:15"));
+  await bench.runUntil(today("13:20"));
+  assert.equal(bench.service.isRecording, false);
+  assert.equal(bench.service.bookings()[0].startMs, at(today("13:30")));
+  await bench.service.add(once);
+  await bench.runUntil(today("15:00"));
+  await bench.restartAt("2027-06-08T12:50");
+  await bench.runUntil("2027-06-08T15:00");
+  assert.deepEqual(bench.recorded.toSorted(), [
+    "Quiz 06-01 12:58 to 13:10",
+    "Quiz 06-01 13:28 to 14:10",
+    "Weekly 06-01 12:58 to 13:10",
+    "Weekly 06-01 13:20 to 14:10",
+    "Weekly 06-08 12:58 to 14:10",
+  ]);
+});
+
 test("a text that every episode has does not make them repeats", async () => {
   await using bench = await TimerBench.at(NOON);
   for (const day of [1, 2, 3, 4]) {
