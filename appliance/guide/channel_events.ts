@@ -1,14 +1,11 @@
 // Reading a channel's events: those that were broadcast, and imported ones in the gaps between them.
 import { foldName } from "../../pipeline/transport/text.ts";
 import type { Channel } from "../channels/channel.ts";
-import { type Channels, Lineup } from "../channels/lineup.ts";
+import type { Channels } from "../channels/lineup.ts";
 import type { GuideStore, StoredEvent } from "./guide_store.ts";
 import type { GuideEvent } from "./programme_guide.ts";
 import { clash, endOf } from "./revise.ts";
-import { broadcastKeysOf, importKeysOf, lookupOf } from "./service_keys.ts";
-
-/** A search asks for the events of this many channels at most. */
-export const MAX_CHANNELS_ASKED = 5000;
+import { broadcastKeysOf, importKeysOf } from "./service_keys.ts";
 
 export interface Services {
   broadcast?: number;
@@ -43,22 +40,9 @@ export function eventsOf(
   );
 }
 
-/** The channels that may have such an event, found from the guide's side. Those whose events are soonest come first. */
-function* channelsWithTitle(
-  store: GuideStore,
-  lineup: Lineup,
-  folded: string,
-  fromMs: number,
-): Generator<Channel> {
-  const seen = new Set<number>();
-  for (const key of store.keysWithTitle(folded, fromMs)) {
-    const lookup = lookupOf(key);
-    for (const channel of lookup ? lineup.lookUp(...lookup) : []) {
-      if (seen.size >= MAX_CHANNELS_ASKED) return;
-      if (!seen.has(channel.number)) yield channel;
-      seen.add(channel.number);
-    }
-  }
+/** Yagi 0.1 indexed titles with their punctuation as it came, so the index is asked for a part that has none. */
+export function indexedPartOf(folded: string): string {
+  return folded.split(/['"-]/).map((each) => each.trim()).sort((a, b) => b.length - a.length)[0];
 }
 
 export function searchEvents(
@@ -70,8 +54,7 @@ export function searchEvents(
   beforeMs: number = Infinity,
 ): { channel: Channel; event: GuideEvent }[] {
   const folded = foldName(text);
-  // Yagi 0.1 indexed titles with their punctuation as it came, so the index is asked for a part that has none.
-  const [part] = folded.split(/['"-]/).map((each) => each.trim()).sort((a, b) => b.length - a.length);
+  const part = indexedPartOf(folded);
   const found: { channel: Channel; event: GuideEvent }[] = [];
   // Once there are enough, the other channels need only be read up to the last of them.
   let toMs = beforeMs;
@@ -79,8 +62,7 @@ export function searchEvents(
     found.sort((a, b) => a.event.startMs - b.event.startMs).splice(limit);
     if (found.length >= limit) toMs = found.at(-1)?.event.startMs ?? -Infinity;
   };
-  const isLong = channels instanceof Lineup && channels.length > MAX_CHANNELS_ASKED;
-  for (const channel of isLong ? channelsWithTitle(store, channels, part, fromMs) : channels) {
+  for (const channel of channels) {
     const services = servicesOf(store, channel);
     const starts = [services.broadcast, services.imported]
       .flatMap((service) => service === undefined ? [] : store.startsOf(part, service, fromMs, toMs));

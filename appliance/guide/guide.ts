@@ -1,16 +1,17 @@
 import { boxZoneAt, isBoxOnUtc } from "../../pipeline/base/time_zone.ts";
 import type { LocalOffset } from "../../pipeline/transport/guide/findings.ts";
 import type { Channel } from "../channels/channel.ts";
-import type { Channels, Lineup } from "../channels/lineup.ts";
-import { TimeSlices } from "../base/steps.ts";
+import { type Channels, Lineup } from "../channels/lineup.ts";
+import { runInSlices, runNow } from "../base/steps.ts";
 import { say } from "../base/terminal.ts";
 import type { Configuration } from "../settings/load_settings.ts";
 import { BroadcastClock, offsetZoneAt } from "./broadcast_clock.ts";
-import { eventsOf, MAX_CHANNELS_ASKED, searchEvents, servicesOf, withoutRow } from "./channel_events.ts";
+import { eventsOf, searchEvents, servicesOf, withoutRow } from "./channel_events.ts";
 import { GuideFile } from "./guide_file.ts";
 import { GuideWriter } from "./guide_writer.ts";
 import { MultiplexListener, type TimeFinding } from "./multiplex_listener.ts";
 import type { GuideEvent, ProgrammeGuide } from "./programme_guide.ts";
+import { MAX_CHANNELS_ASKED, searchLineup } from "./search_lineup.ts";
 import type { Origin } from "./service_keys.ts";
 
 export type GuideSettings = Pick<Configuration, "state_dir" | "languages" | "character_set">;
@@ -18,7 +19,6 @@ export type GuideSettings = Pick<Configuration, "state_dir" | "languages" | "cha
 const NOTIFY_DELAY_MS = 1000;
 /** SQLite cannot tell one process that another, such as an import, has written. */
 const FOREIGN_CHECK_MS = 10_000;
-const CHANNELS_PER_SLICE = 16;
 const OFFSET_NOTE = "local offset";
 
 /** The stored guide. Trouble with its file is logged, and never thrown. */
@@ -90,6 +90,9 @@ export class Guide implements ProgrammeGuide, Disposable {
     fromMs: number,
     limit: number,
   ): { channel: Channel; event: GuideEvent }[] {
+    if (channels instanceof Lineup && channels.length > MAX_CHANNELS_ASKED) {
+      return runNow(searchLineup(this.file, text, channels, fromMs, limit));
+    }
     return this.file.use((store) => searchEvents(store, text, channels, fromMs, limit), []);
   }
 
@@ -101,19 +104,7 @@ export class Guide implements ProgrammeGuide, Disposable {
     limit: number,
     signal?: AbortSignal,
   ): Promise<{ channel: Channel; event: GuideEvent }[]> {
-    if (lineup.length > MAX_CHANNELS_ASKED) return this.search(text, lineup, fromMs, limit);
-    const found: { channel: Channel; event: GuideEvent }[] = [];
-    const slices = new TimeSlices();
-    for (let start = 0; start < lineup.length; start += CHANNELS_PER_SLICE) {
-      const [channels, beforeMs] = [lineup.page(start, CHANNELS_PER_SLICE), found[limit - 1]?.event.startMs];
-      found.push(
-        ...this.file.use((store) => searchEvents(store, text, channels, fromMs, limit, beforeMs), []),
-      );
-      found.sort((a, b) => a.event.startMs - b.event.startMs).splice(limit);
-      await slices.pause();
-      signal?.throwIfAborted();
-    }
-    return found;
+    return await runInSlices(searchLineup(this.file, text, lineup, fromMs, limit), signal);
   }
 
   watch(listener: () => void): Disposable {

@@ -152,14 +152,23 @@ export class GuideStore implements Disposable {
     return this.#all<{ startMs: number }>(sql, service, fromMs, toMs, folded).map(({ startMs }) => startMs);
   }
 
-  /** The keys and aliases of the services that have an unended event with `folded` in its title, the soonest first. */
-  keysWithTitle(folded: string, fromMs: number): string[] {
-    const sql = `WITH found AS MATERIALIZED (
-        SELECT key, min(startMs) AS soonest FROM events JOIN services ON id = service
-        WHERE startMs + seconds * 1000 > ?2 AND instr(folded, ?1) GROUP BY service)
-      SELECT key, soonest FROM found UNION ALL SELECT alias, soonest FROM aliases JOIN found USING (key)
-      ORDER BY soonest`;
-    return this.#all<{ key: string }>(sql, folded, fromMs).map(({ key }) => key);
+  /** The next `count` services, each with the start of its first unended event that has `folded` in its title. */
+  soonestWithTitle(
+    folded: string,
+    fromMs: number,
+    afterId: number,
+    count: number,
+  ): { id: number; key: string; startMs: number | null }[] {
+    const sql = `SELECT id, key, (
+        SELECT startMs FROM events WHERE service = id AND instr(folded, ?1) AND startMs + seconds * 1000 > ?2
+        ORDER BY startMs LIMIT 1) AS startMs
+      FROM services WHERE id > ?3 ORDER BY id LIMIT ?4 + 0`;
+    return this.#all(sql, folded, fromMs, afterId, count);
+  }
+
+  aliasesAfter(row: number, count: number): { row: number; alias: string; key: string }[] {
+    const sql = "SELECT rowid AS row, alias, key FROM aliases WHERE rowid > ?1 ORDER BY rowid LIMIT ?2 + 0";
+    return this.#all(sql, row, count);
   }
 
   add(service: number, { startMs, seconds, eventId, title, summary, description }: GuideEvent): void {

@@ -1,4 +1,6 @@
 import { DatabaseSync } from "node:sqlite";
+import { searchLineup } from "../../appliance/guide/search_lineup.ts";
+import { importKeysOf } from "../../appliance/guide/service_keys.ts";
 import { lineupOf } from "../../appliance/channels/lineup.ts";
 import { BroadcastClock, offsetZoneAt } from "../../appliance/guide/broadcast_clock.ts";
 import { Guide } from "../../appliance/guide/guide.ts";
@@ -260,6 +262,27 @@ guideTest("a search of a long line-up finds what a URL's stream has broadcast", 
   await receive(guide, channels[5500], EVENING);
   const found = guide.search("b", lineupOf(channels), NOON, 9);
   assert.deepEqual(found.map(({ channel, event }) => [channel.number, event.title]), [[5501, "B"]]);
+  for (const lineup of [lineupOf(channels), lineupOf(channels.slice(5490, 5510))]) {
+    assert.deepEqual(await guide.searchInSlices("b", lineup, NOON, 9), found);
+  }
+});
+
+guideTest("a search of a long line-up gives the soonest, and pauses between few channels", async (open) => {
+  const guide = open();
+  const channels = Array.from(
+    { length: 6000 },
+    (_, at) => ({ number: at + 1, name: `N${at}`, url: `udp://${at}` }),
+  );
+  for (const channel of channels.slice(0, 320)) {
+    const event = { eventId: null, seconds: 60, title: "Quiz", summary: "", description: "" };
+    guide.addImported(importKeysOf(channel), [{ ...event, startMs: at(400 - channel.number) }]);
+  }
+  await guide.settled();
+  const steps = searchLineup(guide.file, "quiz", lineupOf(channels), NOON, 3);
+  let [count, step] = [0, steps.next()];
+  for (; !step.done; step = steps.next()) count++;
+  assert.deepEqual(step.value.map(({ channel }) => channel.number), [320, 319, 318]);
+  assert.ok(count > 20 && count < 320, `${count} steps`);
 });
 
 guideTest("SAT>IP addresses of one multiplex, which name no service, keep their own events", async (open) => {
