@@ -24,7 +24,7 @@ test("a bad request gets a code and a fitting status", async () => {
       [await post("volume", { volume: "loud" }), 400, "bad-argument"],
       [await post("stop", null), 400, "bad-argument"],
       [await ask("POST /api/stop", own, "{"), 400, "bad-argument"],
-      [await ask("POST /api/stop", { ...own, "content-type": "text/plain" }, "{}"), 415, "not-json"],
+      [await ask("POST /api/stop", { ...own, "content-type": "text/plain" }, "a=b"), 400, "bad-argument"],
       [await ask("POST /api/stop", { ...own, "content-length": 2 ** 30 }), 413, "too-large"],
       [await ask("POST /api/stop", chunked, `70\r\n${" ".repeat(0x70)}\r\n`), 413, "too-large"],
       [await ask("GET /pair", { host: "a/b" }), 400, "bad-request"],

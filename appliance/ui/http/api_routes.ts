@@ -1,16 +1,12 @@
 // The adapter from HTTP to the command registry.
 import { CommandError } from "../../commands/results.ts";
-import { HttpError } from "./errors.ts";
 import type { EventStreams } from "./event_stream.ts";
 import type { Route, RouteContext } from "./route.ts";
-import { isJson } from "./site_checks.ts";
 
+/** Whatever the Content-Type, as `curl -d` calls JSON a form. Only a cookie needs it, and that has been checked. */
 async function argumentsOf({ req }: RouteContext): Promise<unknown> {
   const text = await req.text();
-  if (!text) return {};
-  if (!isJson(req.raw)) {
-    throw new HttpError(415, "not-json", 'Send the arguments with "Content-Type: application/json"');
-  }
+  if (!text.trim()) return {};
   try {
     return JSON.parse(text);
   } catch {

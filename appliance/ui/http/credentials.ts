@@ -14,8 +14,9 @@ export interface Credential {
   place: "path" | "header" | "cookie";
 }
 
+/** The token alone is the HDHomeRun URL, which says what it is. */
 export function pathWithoutToken({ url }: Request): string {
-  return new URL(url).pathname.replace(PATH_TOKEN, "") || "/";
+  return new URL(url).pathname.replace(PATH_TOKEN, "") || "/discover.json";
 }
 
 /** Cookies ignore ports, so two Yagis on one machine need two names. */

@@ -41,7 +41,7 @@ export function checkedOrigin({ url, headers }: Request, site: Site): string {
   throw new HttpError(403, "wrong-origin", "Another site cannot use Yagi. Behind a proxy, set public_url");
 }
 
-export function isJson({ headers }: Request): boolean {
+function isJson({ headers }: Request): boolean {
   return /^application\/json\s*(;|$)/i.test(headers.get("content-type") ?? "");
 }
 
