@@ -11,7 +11,7 @@ import { GuideFile } from "./guide_file.ts";
 import { GuideWriter } from "./guide_writer.ts";
 import { MultiplexListener, type TimeFinding } from "./multiplex_listener.ts";
 import type { GuideEvent, ProgrammeGuide } from "./programme_guide.ts";
-import { MAX_CHANNELS_ASKED, searchLineup } from "./search_lineup.ts";
+import { searchLineup } from "./search_lineup.ts";
 import type { Origin } from "./service_keys.ts";
 
 export type GuideSettings = Pick<Configuration, "state_dir" | "languages" | "character_set">;
@@ -90,7 +90,7 @@ export class Guide implements ProgrammeGuide, Disposable {
     fromMs: number,
     limit: number,
   ): { channel: Channel; event: GuideEvent }[] {
-    if (channels instanceof Lineup && channels.length > MAX_CHANNELS_ASKED) {
+    if (channels instanceof Lineup) {
       return runNow(searchLineup(this.file, text, channels, fromMs, limit));
     }
     return this.file.use((store) => searchEvents(store, text, channels, fromMs, limit), []);

@@ -10,7 +10,7 @@ import type { GuideEvent } from "./programme_guide.ts";
 import { broadcastKeysOf, importKeysOf, lookupOf } from "./service_keys.ts";
 
 /** A search asks for the events of this many channels at most. */
-export const MAX_CHANNELS_ASKED = 5000;
+const MAX_CHANNELS_ASKED = 5000;
 const SERVICES_PER_STEP = 16;
 const ALIASES_PER_STEP = 512;
 

@@ -91,7 +91,7 @@ test("the guide says what is booked, and by which timer", async () => {
   await run("timer", { action: "remove", id: series.id });
 
   const { found, more } = await run("search", { text: "zoe's", limit: 30 });
-  const atOnce = home.core.guide.search("zoe's", await home.core.channels(), Date.now(), 30);
+  const atOnce = home.core.guide.search("zoe's", [...await home.core.channels()], Date.now(), 30);
   const placesOf = (list) => list.map(({ channel, event }) => [channel.number, event.startMs]);
   assert.deepEqual([found.length, more, placesOf(found)], [30, true, placesOf(atOnce)]);
 });
