@@ -1,5 +1,6 @@
 // DENORT_BIN and a proxy on the loopback keep every `deno compile` here off the network.
 import config from "../../deno.json" with { type: "json" };
+import { connectTo } from "../support/running.ts";
 import { assert, test } from "../support/test.ts";
 import { execute, namesIn, ROOT, scratchFolder } from "./scratch.ts";
 
@@ -38,7 +39,23 @@ function callTool(file, name, root, env) {
   return execute(Deno.execPath(), { args: ["eval", code, `${root}/out/small`], env });
 }
 
-test("Yagi's executable answers --version from another folder with an empty environment", async () => {
+async function webAppScriptOf(executable, folder) {
+  await using _ = new Deno.Command(executable, {
+    args: ["serve", "--listen", "127.0.0.1:0", "--control", `${folder}/control`],
+    cwd: "/",
+    clearEnv: true,
+    env: { CONFIGURATION_DIRECTORY: folder, STATE_DIRECTORY: folder, YAGI_DISCOVERY: "off" },
+    stderr: "null",
+    stdout: "null",
+  }).spawn();
+  using client = await connectTo(`${folder}/control`);
+  const { web, token } = await client.send("pair");
+  const get = async (path) =>
+    await (await fetch(new URL(path, web), { headers: { authorization: `Bearer ${token}` } })).text();
+  return await get(/<script .*src="(.*?)"/.exec(await get("/"))[1]);
+}
+
+test("Yagi's executable answers --version and serves the web app, from another folder with an empty environment", async () => {
   using scratch = scratchFolder();
   const file = `${scratch.path}/yagi`;
   const env = { DENORT_BIN: `${scratch.path}/absent` };
@@ -47,6 +64,7 @@ test("Yagi's executable answers --version from another folder with an empty envi
 
   const before = namesIn("/var/tmp");
   const { code, stdout, stderr } = await execute(file, { args: ["--version"], cwd: "/", clearEnv: true });
+  const script = await webAppScriptOf(file, scratch.path);
   const name =
     /^yagi_name=(.*)$/m.exec(new TextDecoder().decode(Deno.readFileSync(file).subarray(0, 1000)))[1];
   for (
@@ -56,6 +74,7 @@ test("Yagi's executable answers --version from another folder with an empty envi
   }
   assert.deepEqual({ code, stderr }, { code: 0, stderr: "" });
   assert(stdout.includes(config.version), stdout);
+  assert(script.includes("/api/session"), script.slice(0, 200));
 });
 
 test("with a plain Deno for denort, the self-extracting form is made, and acts as the program", async (t) => {
