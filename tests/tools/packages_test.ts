@@ -96,7 +96,7 @@ test("package.json has deno.json's version, and each library that the product im
     "ffi",
   ], { cwd: ROOT });
   const { specifiers } = JSON.parse(read("deno.lock"));
-  for (const name of new Set(stdout.trim().split("\n"))) {
+  for (const name of new Set(stdout.match(/^(@[^/]+\/)?[^/\n]+/gm))) {
     const [, locked] = Object.entries(specifiers).find(([specifier]) => specifier.startsWith(`npm:${name}@`));
     assert.equal(manifest.peerDependencies[name], locked, `add ${name} ${locked} to peerDependencies`);
   }

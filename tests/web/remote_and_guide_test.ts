@@ -6,11 +6,15 @@ import { launchBrowser } from "../support/browser.ts";
 import { makeClip } from "../support/clips.ts";
 import { fillHousehold } from "../support/household.ts";
 import { scratchFolder } from "../support/programs.ts";
-import { broadcastOverHttp, startYagi } from "../support/running.ts";
+import { broadcastOverHttp, eventually, startYagi } from "../support/running.ts";
 import { startServer } from "../support/server.ts";
 import { assert, test } from "../support/test.ts";
 
 const HOUR_MS = 3_600_000;
+/** So that no day ends during the test. */
+const ZONE_AT_NOON = `Etc/GMT${
+  (new Date().getUTCHours() - 12).toLocaleString("en", { signDisplay: "always" })
+}`;
 const CHANNELS = 120;
 const HOSTILE = `<img src=x onerror="document.title='{title}'"><b>$&</b>`;
 const HOSTILE_CHANNEL = { number: CHANNELS + 1, name: "<i>Odd & Co", url: "udp://127.0.0.1:39999" };
@@ -49,9 +53,10 @@ async function useTheRemote(tab, server, size) {
   if (size === "phone") await button(page, "Channel up").tap();
   else await page.keyboard.press("PageUp");
   await playing.getByText("Harbour Two").waitFor();
-  const { channel, now } = await server.api("status");
-  assert.equal(channel.number, 2);
-  await playing.getByRole("heading", { name: now.title }).waitFor();
+  assert.equal((await server.api("status")).channel.number, 2);
+  await eventually(async () =>
+    await playing.getByRole("heading").textContent() === (await server.api("status")).now.title
+  );
   await tab.checkAccessibility();
   await tab.screenshot("remote");
 
@@ -129,7 +134,8 @@ async function browseTheGrid(tab, server) {
   const row = grid.locator('[aria-rowindex="100"]');
   await row.getByText("Pitchside Region 9").waitFor();
   assert(await grid.getByRole("row").count() < 25, "rows out of view are in the document");
-  await row.getByRole("gridcell").nth(1).click();
+  const { x, y, width, height } = await row.getByRole("rowheader").boundingBox();
+  await page.mouse.click(x + width + 30, y + height / 2);
   await dialog.getByText("Tomorrow").waitFor();
   await page.keyboard.press("Escape");
 
@@ -153,7 +159,7 @@ test("the web app", async (t) => {
   {
     await using server = await startServer({ folder, args: ["1", ...args], television: true });
     for (const [size, theme] of [["phone", "dark"], ["desktop", "light"]]) {
-      await using tab = await browser.open(server.web, { size, theme });
+      await using tab = await browser.open(server.web, { size, theme, timezoneId: ZONE_AT_NOON });
       const { page } = tab;
       await t.test(`${size}: pairs, and changes channel with the remote`, () =>
         useTheRemote(tab, server, size));
@@ -219,6 +225,7 @@ test("the web app", async (t) => {
   await server.child.status;
   await t.test("it says that the box is out of reach, and keeps what it shows", async () => {
     await page.getByRole("alert").getByText("Yagi is out of reach. Reconnecting…").waitFor();
+    await page.getByTitle("Watch Harbour One", { exact: true }).waitFor();
     await tab.screenshot("offline");
   });
   const listPath = args[1];
@@ -226,7 +233,12 @@ test("the web app", async (t) => {
     listPath,
     Deno.readTextFileSync(listPath).replace(",Harbour One\n", ",Harbour Prime\n"),
   );
-  await using _ = await startYagi(folder, ["serve", ...args, "--listen", new URL(server.url).host], {}, []);
+  await using yagi = await startYagi(
+    folder,
+    ["serve", ...args, "--listen", new URL(server.url).host],
+    {},
+    [],
+  );
   await t.test("it recovers by itself, with what has changed meanwhile", async () => {
     await page.getByTitle("Watch Harbour Prime", { exact: true }).waitFor();
     assert.equal(await page.getByText("out of reach").count(), 0);
@@ -234,7 +246,7 @@ test("the web app", async (t) => {
   await t.test("it says how to pair again when its token is revoked", async () => {
     tab.allow(/status of 401/);
     const { tokens } = await server.api("tokens");
-    await server.api("revoke", { id: tokens.find(({ current }) => current).id }).catch(() => {});
+    await yagi.must(`revoke ${tokens.find(({ current }) => current).id}`);
     await page.getByRole("heading", { name: "This device is no longer paired" }).waitFor();
     await page.getByText("yagi pair").waitFor();
     await tab.checkAccessibility();

@@ -44,6 +44,7 @@ function Unpaired(): JSX.Element {
           )}
         >
           <code>yagi pair</code>
+          <Button href="/pair">{t("Type a pairing code")}</Button>
         </Empty>
       </div>
     </main>
