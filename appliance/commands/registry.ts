@@ -48,14 +48,16 @@ export class CommandRegistry {
   }
 
   /** @throws {CommandError} "unknown-command" or "no-viewer". */
-  find(name: string): Command {
+  find(name: string, caller?: Caller): Command {
     const found = this.#commands.get(name.toLowerCase());
     if (found) return found;
     if (this.options.hasViewer === false && Object.hasOwn(SCHEMAS, name.toLowerCase())) {
       throw new CommandError("no-viewer", `"${name}" needs a television, and "yagi serve" has no display`);
     }
     const near = suggest(name.toLowerCase(), [...this.#commands.keys()]);
-    const remedy = near ? `did you mean "${near}"?` : '"help" lists them';
+    // "help" is the socket's own.
+    const usual = caller ? "the manual lists them" : '"help" lists them';
+    const remedy = near ? `did you mean "${near}"?` : usual;
     throw new CommandError("unknown-command", `There is no command "${name}": ${remedy}`);
   }
 
@@ -70,7 +72,7 @@ export class CommandRegistry {
    * @throws {CommandError} "bad-argument" if the command's schema refuses `json`.
    */
   async runJson(name: string, json: unknown = {}, options: RunOptions = {}): Promise<object | void> {
-    const found = this.find(name);
+    const found = this.find(name, options.caller);
     const parsed = v.safeParse(found.schema, json);
     if (!parsed.success) {
       const [issue] = parsed.issues;

@@ -23,6 +23,11 @@ test("with a token in its header, a command takes JSON of any Content-Type, or n
   assert.deepEqual([form.status, server.ran.length], [403, 12]);
 });
 
+test("an unknown command does not point to the socket's help", async () => {
+  await using server = await startHarness();
+  assert.match((await server.post("everything")).text, /the manual lists them/);
+});
+
 test("the HDHomeRun URL answers as it is, and only with its token", async () => {
   await using server = await startHarness();
   const base = `${server.url}/t/${server.watch}`;
