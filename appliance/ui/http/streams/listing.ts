@@ -17,6 +17,8 @@ export function publicLogoOf({ logo = "", url = "" }: Channel): string | undefin
   if (!address || !/^https?:$/.test(address.protocol) || address.username || address.password) {
     return undefined;
   }
+  // The host is the one part of a URL in which a quote is not encoded, and it would end an attribute.
+  if (address.hostname.includes('"')) return undefined;
   const isPrivate = address.hostname === URL.parse(url)?.hostname ||
     /auth|key|pass|ticket|token|user/i.test(address.search);
   return isPrivate ? undefined : address.href;
