@@ -1,4 +1,5 @@
 // The worker's half of the output for network viewers. It never waits for the main thread, unless the source is a file.
+import { releaseFreedMemory } from "../../ffi/heap.ts";
 import { becomesReady } from "../../ffi/libc.ts";
 import { sleep } from "../base/back_off.ts";
 import { toYagiError } from "../base/to_yagi_error.ts";
@@ -128,6 +129,8 @@ export class RelayFeed {
       this.#services.set(outputId, new ServiceBatcher(selection));
     }
     this.#sendBatches();
+    // Catching up takes megabytes for a moment, which malloc would keep.
+    releaseFreedMemory();
   }
 
   #guard(outputId: number, action: () => void): void {

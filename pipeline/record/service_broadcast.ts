@@ -7,7 +7,7 @@ export interface ViewerLimits {
   maxStallMs: number;
 }
 
-export const VIEWER_LIMITS: ViewerLimits = { maxLagBytes: 12 * 2 ** 20, maxStallMs: 30_000 };
+export const VIEWER_LIMITS: ViewerLimits = { maxLagBytes: 8 * 2 ** 20, maxStallMs: 30_000 };
 
 /** "ended" is the end of the source, the loss of its tuner, or the viewer's own leaving. */
 export type ViewerEnd = "ended" | "too-slow";

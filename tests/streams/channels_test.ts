@@ -297,7 +297,7 @@ test("a stalled viewer is hung up on, while another of its service misses nothin
   using stalled = await stalledViewer(url);
   await using viewer = healthy = await view(url);
   // The bound, and more than the kernel's buffers hold.
-  await eventually(() => viewer.length > 24 * 2 ** 20);
+  await eventually(() => viewer.length > 20 * 2 ** 20);
   isOver = true;
   let received = 0;
   for (let count; (count = await stalled.read(new Uint8Array(2 ** 20)).catch(() => null));) received += count;
