@@ -1,13 +1,16 @@
 import type { ComponentChildren, JSX } from "preact";
 import { useState } from "preact/hooks";
+import { CommandError } from "../lib/client.ts";
 import { describeError } from "../lib/errors.ts";
+import { t } from "../lib/i18n.ts";
 
-/** A failure in words, with the box's own sentence as the detail. */
-export function ErrorNotice({ error }: { error: unknown }): JSX.Element {
+/** A failure in words, with the box's own sentence as the detail. With `needsTuner`, "busy" is about one. */
+export function ErrorNotice({ error, needsTuner }: { error: unknown; needsTuner?: boolean }): JSX.Element {
   const { text, detail } = describeError(error);
+  const lacksTuner = needsTuner && error instanceof CommandError && error.code === "busy";
   return (
     <div class="notice danger stack" role="alert">
-      <p>{text}</p>
+      <p>{lacksTuner ? t("No tuner is free.") : text}</p>
       {detail && <p class="small" lang="en">{detail}</p>}
     </div>
   );

@@ -122,7 +122,7 @@ export function SignalMeter(
       (value) => t("{value} dBm", { value }),
     );
   useTone(hasTone, reading && ((quality ?? strength)?.share ?? 0), reading?.locked ?? false);
-  if (!reading) return error ? <ErrorNotice error={error} /> : <Loading />;
+  if (!reading) return error ? <ErrorNotice error={error} needsTuner /> : <Loading />;
   const { locked, frequencyHz, system, per, tunings } = reading;
   return (
     <div class={locked ? "card stack meter locked" : "card stack meter"}>

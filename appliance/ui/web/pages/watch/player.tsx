@@ -43,7 +43,7 @@ function Problem(
   }
   return (
     <div class="stack">
-      {end === "failed" ? <ErrorNotice error={error} /> : (
+      {end === "failed" ? <ErrorNotice error={error} needsTuner /> : (
         <p class="notice warning" role="alert">
           {end === "undecodable"
             ? t("This browser could not decode the stream. VLC may do better.")
