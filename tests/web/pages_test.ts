@@ -9,7 +9,8 @@ import { eventually } from "../support/running.ts";
 import { startServer } from "../support/server.ts";
 import { assert, test } from "../support/test.ts";
 
-const CLIP_SECONDS = 40;
+/** The clips loop, so their timestamps step back this often. */
+const CLIP_SECONDS = 2;
 const MPEG2 = "-c:v mpeg2video -g 12";
 /** By the frequency of the channel of that number. A SAT>IP server with one tuner has them. */
 const CLIPS = {
@@ -185,14 +186,14 @@ test("the web app's pages", async (context) => {
     await page.getByText("Locked", { exact: true }).waitFor();
     const quality = page.getByRole("meter", { name: "Quality" });
     // The server reports 12 of 15.
-    assert.equal(await quality.getAttribute("aria-valuetext"), "80%");
+    await eventually(async () => await quality.getAttribute("aria-valuetext") === "80%");
     await page.getByRole("switch").check();
     await look(tab, "meter");
     const { multiplexes } = satip.options;
     satip.options.multiplexes = {};
     try {
       await page.getByText("No signal").waitFor();
-      assert.equal(await quality.getAttribute("aria-valuenow"), "0");
+      await eventually(async () => await quality.getAttribute("aria-valuenow") === "0");
       assert.equal(await page.getByText("Best so far: 80%").count(), 2);
       await button(page, "Forget the best").click();
       await page.getByText("Best so far: 80%").first().waitFor({ state: "detached" });
@@ -203,12 +204,11 @@ test("the web app's pages", async (context) => {
 
   const isTunerFree = async () => (await server.api("signal", { channel: 2 })).ok;
   await atBothSizes("H.264 with AAC plays, and MPEG-2 offers VLC", server, async (tab, page) => {
-    const hasPlayer = () =>
-      page.evaluate(() => performance.getEntries().some(({ name }) => name.includes("play_stream")));
-    assert.equal(await hasPlayer(), false);
+    // The player is fetched only now.
+    const fetched = page.waitForRequest(/play_stream/);
     await visit(page, "/watch/channel/1");
     await untilPlaying(page);
-    assert.equal(await hasPlayer(), true);
+    await fetched;
     await look(tab, "watch");
     assert.equal(await isTunerFree(), false);
     await page.getByRole("link", { name: "Timers" }).click();
@@ -228,16 +228,17 @@ test("the web app's pages", async (context) => {
       (await fetch(`${server.url}/api/timers`, { method: "POST", headers, body: "{}" })).status,
       403,
     );
+  });
 
-    // "VLC" takes the only tuner.
-    const { status, body } = await fetch(url);
+  await atSize("phone", "with no tuner free, the page says why", server, async (tab, page) => {
+    const { status, body } = await fetch(`${server.watchBase}/channel/2.ts`);
     assert.equal(status, 200);
     tab.allow(/503/);
     await visit(page, "/watch/channel/1");
     assert.match(await page.locator(".notice.danger").innerText(), /No tuner is free.*busy at 482 MHz/s);
     await tab.screenshot("watch-busy");
     await body.cancel();
-    await eventually(async () => (await server.api("signal", { channel: 1 })).ok);
+    await eventually(async () => (await server.api("signal", { channel: 3 })).ok);
   });
 
   await atSize(
@@ -252,6 +253,9 @@ test("the web app's pages", async (context) => {
       await button(page, "Stop").click();
       await eventually(isTunerFree);
       await visit(page, "/watch/channel/4");
+      await eventually(async () =>
+        await page.locator("video").evaluate((video) => video.currentTime) > CLIP_SECONDS
+      );
       await untilPlaying(page);
       assert.equal(await page.getByText("There is no sound").count(), 0);
     },

@@ -78,12 +78,12 @@ function BookingRow({ booking, timer }: { booking: BookingReport; timer?: TimerS
         <span class="row-detail">
           {`${booking.channel.name} · ${formatDuration(booking.seconds * 1000)}`}
         </span>
+        {booking.recording
+          ? <span class="badge recording">{t("Recording")}</span>
+          : booking.conflict
+          ? <span class="badge warning">{t("No tuner")}</span>
+          : booking.kind === "series" && <span class="badge">{t("Series")}</span>}
       </div>
-      {booking.recording
-        ? <span class="badge recording">{t("Recording")}</span>
-        : booking.conflict
-        ? <span class="badge warning">{t("No tuner")}</span>
-        : booking.kind === "series" && <span class="badge">{t("Series")}</span>}
       {timer && <RemoveButton timer={timer} />}
     </li>
   );

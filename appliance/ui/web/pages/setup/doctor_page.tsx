@@ -38,7 +38,9 @@ function Findings({ findings }: { findings: DoctorFinding[] }): JSX.Element {
     );
   return (
     <>
-      {ok.length === findings.length && <p class="notice" role="status">{t("Everything is in order.")}</p>}
+      {ok.length === findings.length && (
+        <p class="notice good" role="status">{t("Everything is in order.")}</p>
+      )}
       {section(tn("{count} fault stops television", "{count} faults stop television", fault.length), fault)}
       {section(tn("{count} warning", "{count} warnings", warning.length), warning)}
       {section(t("In order"), ok)}

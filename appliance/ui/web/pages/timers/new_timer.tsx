@@ -45,7 +45,8 @@ export function NewTimer({ nowMs, onClose }: { nowMs: number; onClose(): void })
       title,
       weekdays,
     });
-    toast(conflicting?.length ? t("The timer is set, but there is a conflict.") : t("The timer is set."));
+    if (conflicting?.length) toast(t("The timer is set, but there is a conflict."), { kind: "warning" });
+    else toast(t("The timer is set."));
     onClose();
   }
   const field = (

@@ -5,6 +5,7 @@ import type { CodedFrame } from "../../../../../pipeline/transport/coded_frame.t
 import { type MuxTrack, TransportMuxer } from "../../../../../pipeline/transport/mux/transport_muxer.ts";
 import type { ElementaryStream, Service } from "../../../../../pipeline/transport/service.ts";
 import { ServiceDemuxer } from "../../../../../pipeline/transport/service_demuxer.ts";
+import { TimestampJoiner } from "./timestamp_joiner.ts";
 
 /** What MediaSource is asked about each codec that mpegts.js can pass on. Firefox takes MPEG sound only in MP4. */
 const MEDIA_TYPES: Record<string, string[] | undefined> = {
@@ -43,6 +44,7 @@ export class BrowserRemuxer {
   choice: TrackChoice | null = null;
   readonly #demuxer: ServiceDemuxer;
   readonly #muxer = new TransportMuxer((packets) => this.#output.push(packets));
+  readonly #joiner = new TimestampJoiner();
   readonly #triedPids = new Set<number>();
   #output: Uint8Array[] = [];
   #nextAudioPid: number | null = null;
@@ -103,6 +105,7 @@ export class BrowserRemuxer {
 
   #write(track: number, { codec, bytes, ptsTicks, dtsTicks, keyframe }: CodedFrame): void {
     if (codec !== this.choice?.[track === VIDEO_TRACK ? "video" : "audio"]) return;
-    this.#muxer.writeFrame(track, { data: bytes, pts: ptsTicks, dts: dtsTicks, keyframe });
+    const offset = this.#joiner.offsetFor(track, dtsTicks);
+    this.#muxer.writeFrame(track, { data: bytes, pts: ptsTicks + offset, dts: dtsTicks + offset, keyframe });
   }
 }

@@ -50,7 +50,9 @@ function Problem(
             : t("The stream has ended. A recording or the television may have needed the tuner.")}
         </p>
       )}
-      <Button icon="refresh" onClick={retry}>{t("Try again")}</Button>
+      <div class="cluster">
+        <Button icon="refresh" onClick={retry}>{t("Try again")}</Button>
+      </div>
     </div>
   );
 }
