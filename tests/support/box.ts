@@ -39,6 +39,19 @@ export async function broadcastCard(folder, kind) {
 }
 
 /**
+ * Deno's caches are SQLite files, and the box's kernel does not see the host's locks, so sharing them corrupts them.
+ * Boxes have their own, with the host's packages.
+ */
+async function denoFolderOfBoxes() {
+  const { npmCache } = JSON.parse((await mustRun(Deno.execPath(), ["info", "--json"])).stdout);
+  const folder = `${CACHE}/deno`;
+  await Deno.mkdir(folder, { recursive: true });
+  await Deno.remove(`${folder}/npm`).catch(() => {});
+  await Deno.symlink(npmCache, `${folder}/npm`);
+  return folder;
+}
+
+/**
  * Runs a shell script in `folder` inside the box. There, `yagi` is the executable, with its settings and state in
  * the folder, and `playing FILE` waits until a log says that playback has begun.
  * `wait_until COMMAND…` repeats a command until it succeeds, and ends the script if that takes 30 s.
@@ -54,6 +67,7 @@ export async function inBox(folder, script, { kernel = [], seconds = 120, box = 
   if (edid) await Deno.writeFile(`${folder}/first.edid`, edid);
   const preamble =
     `export PATH="$PWD/bin:$PATH" CONFIGURATION_DIRECTORY="$PWD" STATE_DIRECTORY="$PWD/state" RUNTIME_DIRECTORY=/run/yagi
+    export DENO_DIR="${await denoFolderOfBoxes()}"
     playing() { for _ in $(seq 150); do grep -qs ^Playing "$1" && return; sleep 0.2; done; cat "$1" >&2; exit 1; }
     wait_until() { local end=$((SECONDS + 30)); until "$@" >/dev/null 2>&1; do ((SECONDS < end)) || { echo "Never: $*" >&2; exit 1; }; sleep 0.1; done; }
     ctl() { perl -MIO::Socket::UNIX -e '$s = IO::Socket::UNIX->new(Peer => "/run/yagi/control") or die; print $s "@ARGV\\n"; $_ = <$s>; print; exit !/^."ok":true/' -- "$@"; }
