@@ -9,7 +9,7 @@ import { ffmpeg, run, scratchFolder } from "../support/programs.ts";
 import { broadcastOverHttp, eventually, sleep } from "../support/running.ts";
 import { startServer } from "../support/server.ts";
 import { assert, test } from "../support/test.ts";
-import { Multiplexer } from "../transport/multiplexer.ts";
+import { concat, Multiplexer } from "../transport/multiplexer.ts";
 import {
   CLIP_SECONDS,
   hashesIn,
@@ -33,12 +33,14 @@ async function household(options = {}) {
   const startMs = Math.floor(Date.now() / 1000) * 1000 - MINUTE;
   const withGuide = (title) => {
     const [bytes, tables] = [Deno.readFileSync(clip), new Multiplexer()];
-    // In place of some of the null packets.
-    pidsOf(bytes).forEach((pid, at) => {
-      if (pid !== 0x1fff || at % 50) return;
-      bytes.set(tables.sections(0x12, eit(1, [[7, startMs, 30, title]])).take(), at * 188);
-    });
-    return bytes;
+    const parts = [];
+    for (let at = 0; at < bytes.length; at += 200 * 188) {
+      parts.push(
+        tables.sections(0x12, eit(1, [[7, startMs, 30, title]])).take(),
+        bytes.subarray(at, at + 200 * 188),
+      );
+    }
+    return concat(...parts);
   };
   const multiplexes = { 474: withGuide("News"), 482: withGuide("Film") };
   const satip = owned.use(
