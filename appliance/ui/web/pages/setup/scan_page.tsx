@@ -62,7 +62,7 @@ export function ScanPage(): JSX.Element {
                 icon="check"
                 title={tn("{count} channel is ready", "{count} channels are ready", scan.found)}
               >
-                <div class="cluster">
+                <div class="stack">
                   <Button kind="primary" href={href("guide")}>{t("Open the guide")}</Button>
                   <Button href={href("setup", "channels")}>{t("Arrange the channels")}</Button>
                 </div>
