@@ -22,6 +22,7 @@ const LAYOUT = [
   "pipeline/worker.ts",
   "mod.ts",
   "appliance/base/",
+  "appliance/i18n/",
   "appliance/settings/",
   "appliance/channels/",
   "appliance/guide/",

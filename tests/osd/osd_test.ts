@@ -225,16 +225,19 @@ test("weekdays and months have three-letter names", () => {
 
 test("times are written in the guide's zone, across midnight and summer time", () => {
   const times = new Times({ nowMs: () => NOW_MS, timeZoneAt: () => "Europe/Prague" });
-  const daySpan = (start, seconds) => times.daySpan({ startMs: Date.parse(start), seconds });
+  const daySpan = (start, seconds) => String(times.daySpan({ startMs: Date.parse(start), seconds }));
   assert.equal(daySpan("2026-03-14T23:30Z", 1800), "Tomorrow 00:30–01:00");
   assert.equal(daySpan("2026-03-29T00:30Z", 3600), "Sun 29 Mar 01:30–03:30");
   assert.equal(daySpan("2040-01-01T12:00Z", 60), "Sun 1 Jan 2040 13:00–13:01");
-  assert.deepEqual([stopwatchText(3723), stopwatchText(59.9), lengthText(5400), lengthText(7200)], [
-    "1:02:03",
-    "0:59",
-    "1 h 30 min",
-    "2 h",
-  ]);
+  assert.deepEqual(
+    [stopwatchText(3723), stopwatchText(59.9), lengthText(5400), lengthText(7200)].map(String),
+    [
+      "1:02:03",
+      "0:59",
+      "1 h 30 min",
+      "2 h",
+    ],
+  );
 });
 
 test("the guide shows which programme is chosen", async () => {

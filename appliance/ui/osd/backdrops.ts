@@ -1,48 +1,50 @@
 // What fills the screen when there is no picture to show.
 import type { ErrorCode } from "../../../mod.ts";
 import type { Channel } from "../../channels/channel.ts";
+import { failureText } from "../../i18n/failures.ts";
+import { t, type Text } from "../../i18n/text.ts";
 import { drawNowAndNext } from "./bars.ts";
 import type { OsdContext } from "./page.ts";
 import type { Layer, Painter } from "./painter.ts";
 import { COLOURS, EVERYWHERE, PADDING, SIZES, STAGE } from "./theme.ts";
 
 export interface Notice {
-  heading: string;
-  text: string;
+  heading: Text;
+  text: Text;
 }
 
 const CENTRE_X = STAGE.width / 2;
-export const NO_SIGNAL: Notice = { heading: "No signal", text: "Check the aerial and its cable." };
-export const NO_STREAM: Notice = { heading: "No connection", text: "Check the network." };
+export const NO_SIGNAL: Notice = { heading: t("No signal"), text: t("Check the aerial and its cable.") };
+export const NO_STREAM: Notice = { heading: t("No connection"), text: t("Check the network.") };
 export const FULL_DISK: Notice = {
-  heading: "The disk is full",
-  text: "Recording has stopped, and what was recorded is safe. Delete some recordings to make room.",
+  heading: t("The disk is full"),
+  text: t("Recording has stopped, and what was recorded is safe. Delete some recordings to make room."),
 };
 
 const NOTICES: Partial<Record<ErrorCode, Notice>> = {
   "no-signal": NO_SIGNAL,
   "network": NO_STREAM,
   "scrambled": {
-    heading: "This channel is scrambled",
-    text: "Only free channels can be shown. Press up or down for another.",
+    heading: t("This channel is scrambled"),
+    text: t("Only free channels can be shown. Press up or down for another."),
   },
-  "no-device": { heading: "No tuner", text: "Check that the tuner is plugged in." },
+  "no-device": { heading: t("No tuner"), text: t("Check that the tuner is plugged in.") },
   "no-firmware": {
-    heading: "The tuner does not start",
-    text: "Its firmware is probably missing. Install it, and plug the tuner in again.",
+    heading: t("The tuner does not start"),
+    text: t("Its firmware is probably missing. Install it, and plug the tuner in again."),
   },
   "busy": {
-    heading: "The tuner is in use",
-    text: "It is needed for a recording, or by another program. Try another channel.",
+    heading: t("The tuner is in use"),
+    text: t("It is needed for a recording, or by another program. Try another channel."),
   },
   "unknown-service": {
-    heading: "This channel is off the air",
-    text: "If it has moved, choose Find channels in the settings.",
+    heading: t("This channel is off the air"),
+    text: t("If it has moved, choose Find channels in the settings."),
   },
 };
 
-export function noticeFor({ code, message }: { code: ErrorCode; message: string }): Notice {
-  return NOTICES[code] ?? { heading: "This cannot be shown", text: message };
+export function noticeFor(failure: { code: ErrorCode; message: string }): Notice {
+  return NOTICES[failure.code] ?? { heading: t("This cannot be shown"), text: failureText(failure) };
 }
 
 function drawNotice(painter: Painter, { heading, text }: Notice, y: number): void {
@@ -71,7 +73,7 @@ export function alertPanel(notice: Notice): Layer {
     draw(painter: Painter): void {
       painter.panel(area);
       drawNotice(painter, notice, area.y + 96);
-      painter.text("Press OK", CENTRE_X, area.y + area.height - PADDING - 14, {
+      painter.text(t("Press OK"), CENTRE_X, area.y + area.height - PADDING - 14, {
         size: SIZES.small,
         colour: COLOURS.accent,
         align: "centre",
@@ -82,7 +84,7 @@ export function alertPanel(notice: Notice): Layer {
 
 export const DARKNESS: Layer = { area: EVERYWHERE, draw: (painter) => painter.cover(0xff000000) };
 
-export function radioScreen(context: OsdContext, name: string, channel: Channel | undefined): Layer {
+export function radioScreen(context: OsdContext, name: Text, channel: Channel | undefined): Layer {
   return {
     area: EVERYWHERE,
     draw(painter: Painter): void {

@@ -2,6 +2,7 @@
 import type { Progress } from "../../../mod.ts";
 import type { Rectangle } from "../../../pipeline/base/geometry.ts";
 import type { Channel } from "../../channels/channel.ts";
+import { t, type Text } from "../../i18n/text.ts";
 import { numberOf, type OsdContext } from "./page.ts";
 import type { Layer, Painter } from "./painter.ts";
 import { COLOURS, PADDING, SAFE, SIZES, STAGE } from "./theme.ts";
@@ -91,11 +92,12 @@ export function replayBar(title: string, progress: Progress, marksSeconds: numbe
       });
       painter.symbol("record", xOf(positionSeconds), track.y + 5, 24);
       const small = { size: SIZES.small, colour: COLOURS.quiet };
+      // Translators: how far a paused programme is behind the live broadcast, as in "2:03 behind".
       const here = timeshifted
-        ? `${stopwatchText(endSeconds - positionSeconds)} behind`
+        ? t("{time} behind", { time: stopwatchText(endSeconds - positionSeconds) })
         : stopwatchText(positionSeconds);
       painter.text(here, track.x, area.y + 158, { ...small, colour: COLOURS.text });
-      painter.text(timeshifted ? "Live" : stopwatchText(endSeconds), right, area.y + 158, {
+      painter.text(timeshifted ? t("Live") : stopwatchText(endSeconds), right, area.y + 158, {
         ...small,
         align: "right",
       });
@@ -110,8 +112,8 @@ export function volumeBar({ volume, muted }: OsdContext["volumeState"]): Layer {
     draw(painter: Painter): void {
       const track = { x: area.x + PADDING, y: area.y + 88, width: area.width - 2 * PADDING, height: 10 };
       painter.panel(area);
-      painter.text("Volume", track.x, area.y + 48);
-      painter.text(muted ? "Muted" : String(volume), track.x + track.width, area.y + 48, {
+      painter.text(t("Volume"), track.x, area.y + 48);
+      painter.text(muted ? t("Muted") : String(volume), track.x + track.width, area.y + 48, {
         bold: true,
         align: "right",
       });
@@ -128,7 +130,7 @@ export function numberEntry(digits: string, channel: Channel | undefined): Layer
       const x = area.x + PADDING;
       painter.panel(area);
       painter.text(digits, x, area.y + 70, { size: SIZES.display, bold: true, colour: COLOURS.accent });
-      painter.text(channel?.name ?? "No such channel", x, area.y + 144, {
+      painter.text(channel?.name ?? t("No such channel"), x, area.y + 144, {
         colour: channel ? COLOURS.text : COLOURS.quiet,
         width: area.width - 2 * PADDING,
       });
@@ -136,7 +138,7 @@ export function numberEntry(digits: string, channel: Channel | undefined): Layer
   };
 }
 
-export function toast(message: string): Layer {
+export function toast(message: Text): Layer {
   const area = { x: 260, y: 610, width: STAGE.width - 520, height: 140 };
   return {
     area,

@@ -1,11 +1,13 @@
 // The on-screen display: which pages and bars are up, and for how long.
-import { toYagiError } from "../../../pipeline/base/to_yagi_error.ts";
 import { readMarks } from "../../../pipeline/storage/marks.ts";
 import type { Caller } from "../../commands/http_access.ts";
 import type { RunOptions } from "../../commands/registry.ts";
-import { type Reply, toReply } from "../../commands/results.ts";
+import { failureOf, type Reply, toReply } from "../../commands/results.ts";
 import type { CommandCall, CommandName, PageName } from "../../commands/schemas.ts";
 import type { TelevisionEvent } from "../../viewer/television.ts";
+import { failureText } from "../../i18n/failures.ts";
+import { ENGLISH, type Locale } from "../../i18n/locale.ts";
+import { inEnglishOr, t, tc, type Text } from "../../i18n/text.ts";
 import { alertPanel, DARKNESS, FULL_DISK, type Notice } from "./backdrops.ts";
 import { banner, numberEntry, replayBar, toast, volumeBar } from "./bars.ts";
 import type { OsdContext, Page } from "./page.ts";
@@ -35,7 +37,11 @@ const REPLAY_BAR_COMMANDS: CommandName[] = [
 /** If one of these cannot begin its programme, the status screen says why. */
 const STARTING_COMMANDS: CommandName[] = ["channel", "play", "attach"];
 /** The log's messages for these give the recording's path, which is of no use on the screen. */
-const NOTICE_TEXTS = { "recording-started": "Recording", "recording-ended": "The recording has ended" };
+const NOTICE_TEXTS = {
+  "recording-started": tc("has begun", "Recording"),
+  "recording-ended": t("The recording has ended"),
+};
+const OTHER_NOTICE = t("Something needs attention. The log says what.");
 
 export type OsdParts = Pick<
   OsdContext,
@@ -56,7 +62,7 @@ export class Osd implements Disposable {
   /** When each is hidden, by `performance.now()`. */
   readonly #bars = new Map<Bar, number>();
   readonly #listeners = new Set<() => void>();
-  #toast = "";
+  #toast: Text = "";
   #alert: Notice | null = null;
   #marksSeconds: number[] = [];
   #digits = "";
@@ -70,17 +76,18 @@ export class Osd implements Disposable {
   /** Without `hasScreen` everything works as usual, and nothing is drawn. */
   constructor(parts: OsdParts, private readonly hasScreen: boolean) {
     this.#run = parts.run;
-    const context = this.#context = {
+    const context: OsdContext = this.#context = {
       ...parts,
       run: <Call extends CommandCall>(call: Call, options?: RunOptions) =>
         parts.run(call, { ...options, caller: this.#pageCaller }),
       times: new Times(parts.guide),
       channels: lineupOf([]),
+      locale: ENGLISH,
       execute: (call: CommandCall): Promise<Reply> => this.execute(call, this.#pageCaller),
       open: (page: Page): void => this.#change(() => this.#pages.push(page)),
       close: (which?: "all"): void =>
         this.#change(() => this.#pages.splice(which ? 0 : -1).forEach((page) => page.close?.())),
-      notify: (message: string): void => this.notify(message),
+      notify: (message: Text): void => this.notify(message),
       redraw: (): void => this.#redraw(),
     };
     this.#statusScreen = this.#owned.use(new StatusScreen(context));
@@ -92,16 +99,25 @@ export class Osd implements Disposable {
     this.#owned.defer(() => this.#pages.splice(0).forEach((page) => page.close?.()));
   }
 
-  /** What is up, in words. */
+  /** What is up, in English. */
   get status(): { page: string | null; selected: string | null; notice: string | null; typed?: string } {
     const page = this.#pages.at(-1);
     const isCovered = page?.area === EVERYWHERE;
+    const notice = this.#alert?.heading ?? (isCovered ? page.notice : this.#statusScreen.heading);
     return {
-      page: page?.title ?? null,
-      selected: page?.selected ?? null,
-      notice: this.#alert?.heading ?? (isCovered ? page.notice ?? null : this.#statusScreen.heading),
+      page: page?.title.toString() ?? null,
+      selected: page?.selected.toString() ?? null,
+      notice: notice?.toString() ?? null,
       ...page?.typed !== undefined && { typed: page.typed },
     };
+  }
+
+  get locale(): Locale {
+    return this.#context.locale;
+  }
+
+  set locale(locale: Locale) {
+    this.#change(() => this.#context.locale = locale);
   }
 
   /** In whose name the pages run commands, so that keys cannot do what http_access.ts forbids. */
@@ -185,7 +201,7 @@ export class Osd implements Disposable {
     this.#redraw();
   }
 
-  notify(message: string): void {
+  notify(message: Text): void {
     this.#toast = message;
     this.#raise("toast");
   }
@@ -207,7 +223,7 @@ export class Osd implements Disposable {
       }
       return key === "back";
     } catch (error) {
-      this.notify(toYagiError(error).message);
+      this.notify(failureText(failureOf(error)));
       return true;
     } finally {
       this.#redraw();
@@ -218,7 +234,9 @@ export class Osd implements Disposable {
   async execute(call: CommandCall, caller?: Caller): Promise<Reply> {
     const { television } = this.#context;
     const reply = await toReply(() => this.#run(call, { caller }));
-    if (!reply.ok && !(television.isIdle && STARTING_COMMANDS.includes(call.name))) this.notify(reply.error);
+    if (!reply.ok && !(television.isIdle && STARTING_COMMANDS.includes(call.name))) {
+      this.notify(failureText(reply));
+    }
     return reply;
   }
 
@@ -227,7 +245,7 @@ export class Osd implements Disposable {
     if (["status", "key", "listen", "invite"].includes(name)) return;
     const { recordingFolder } = this.#context.television;
     if ((name === "volume" || name === "mute") && !this.#pages.length) this.#raise("volume");
-    else if (name === "cut") this.notify("The cut is among the recordings");
+    else if (name === "cut") this.notify(t("The cut is among the recordings"));
     else if (REPLAY_BAR_COMMANDS.includes(name)) {
       this.#raise("replay");
       const marks = recordingFolder ? await readMarks(recordingFolder).catch(() => []) : [];
@@ -246,7 +264,7 @@ export class Osd implements Disposable {
       this.#raise("banner");
     } else if (event.type === "message") {
       if (event.code === "disk-full") this.#alert = FULL_DISK;
-      else this.notify(event.code ? NOTICE_TEXTS[event.code] : event.message);
+      else this.notify(event.code ? NOTICE_TEXTS[event.code] : inEnglishOr(event.message, OTHER_NOTICE));
     } else if (event.type === "state" && event.state === "play") {
       this.#mayPaint = true;
       // The banner's time counts from the picture.
@@ -333,7 +351,9 @@ export class Osd implements Disposable {
     if (waitMs < Infinity) this.#timer = setTimeout(() => this.#redraw(), waitMs + 1);
     if (this.#isPainting) return player.overlay.invalidate();
     this.#isPainting = this.hasScreen && this.layers().length > 0;
-    if (this.#isPainting) player.overlay.setPainter((screen) => paintLayers(this.layers(), screen));
+    if (this.#isPainting) {
+      player.overlay.setPainter((screen) => paintLayers(this.layers(), screen, this.locale));
+    }
   }
 
   [Symbol.dispose](): void {

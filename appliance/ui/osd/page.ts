@@ -8,16 +8,18 @@ import type { ProgrammeGuide } from "../../guide/programme_guide.ts";
 import type { Television } from "../../viewer/television.ts";
 import type { VolumeState } from "../../commands/track_commands.ts";
 import type { TimerService } from "../../timers/timer_service.ts";
+import type { Locale } from "../../i18n/locale.ts";
+import type { Text } from "../../i18n/text.ts";
 import type { Layer } from "./painter.ts";
 import type { Times } from "./times.ts";
 
 export interface Page extends Layer {
   /** For `status`. */
-  readonly title: string;
-  readonly selected: string;
+  readonly title: Text;
+  readonly selected: Text;
   /** For `status` too: what has been typed, and what the page has to say in place of the screen that it hides. */
   readonly typed?: string;
-  readonly notice?: string | null;
+  readonly notice?: Text | null;
   /** A page that has this gets what is typed on a real keyboard, where letters are otherwise a remote's keys. */
   type?(text: string): void;
   /** False for a key that it has no use for. "back" then closes it. */
@@ -32,6 +34,8 @@ export interface OsdContext {
   /** Only commands change them. */
   timers: Pick<TimerService, "list" | "bookings" | "watch">;
   times: Times;
+  /** For sorting. Texts need none: the painter puts them into words. */
+  locale: Locale;
   /** As they were when a page was last opened. */
   channels: Lineup;
   volumeState: VolumeState;
@@ -44,7 +48,7 @@ export interface OsdContext {
   /** Closes the top page, or with "all" every one. */
   close(which?: "all"): void;
   /** Shows a line for a few seconds. */
-  notify(message: string): void;
+  notify(message: Text): void;
   /** For a change that no key has made. */
   redraw(): void;
 }

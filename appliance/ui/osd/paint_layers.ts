@@ -2,6 +2,7 @@
 import { Canvas } from "../../../ffi/drawing/cairo.ts";
 import { around, fitToScreen, type Rectangle, type Size, whole } from "../../../pipeline/base/geometry.ts";
 import type { OverlayPainter } from "../../../pipeline/player/overlay.ts";
+import { ENGLISH, type Locale } from "../../i18n/locale.ts";
 import { type Layer, Painter } from "./painter.ts";
 import { EVERYWHERE, STAGE } from "./theme.ts";
 
@@ -15,7 +16,11 @@ function shiftOf({ y, height }: Rectangle, margin: number): number {
 }
 
 /** The lowest first. */
-export function paintLayers(layers: Layer[], screen: Size): ReturnType<OverlayPainter> {
+export function paintLayers(
+  layers: Layer[],
+  screen: Size,
+  locale: Locale = ENGLISH,
+): ReturnType<OverlayPainter> {
   if (!layers.length) return null;
   const stage = fitToScreen(STAGE.width / STAGE.height, screen);
   const [xScale, yScale] = [stage.width / STAGE.width, stage.height / STAGE.height];
@@ -31,7 +36,7 @@ export function paintLayers(layers: Layer[], screen: Size): ReturnType<OverlayPa
     paint(pixels: Uint8Array, area: Rectangle): void {
       using canvas = new Canvas(pixels, area.width, area.height);
       canvas.transform(stage.x - area.x, stage.y - area.y, xScale, yScale);
-      using painter = new Painter(canvas);
+      using painter = new Painter(canvas, locale);
       layers.forEach((layer, index) => {
         canvas.transform(0, shifts[index] - (shifts[index - 1] ?? 0), 1, 1);
         layer.draw(painter);

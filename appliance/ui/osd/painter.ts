@@ -2,6 +2,8 @@
 import type { Canvas } from "../../../ffi/drawing/cairo.ts";
 import { type Extent, type Run, TextLayout } from "../../../ffi/drawing/pango.ts";
 import type { Rectangle } from "../../../pipeline/base/geometry.ts";
+import type { Locale } from "../../i18n/locale.ts";
+import { type Text, wordsOf } from "../../i18n/text.ts";
 import { COLOURS, EVERYWHERE, FONT_FAMILIES, RADIUS, SIZES } from "./theme.ts";
 
 /** More would not fit any screen, and would only take time to lay out. */
@@ -34,7 +36,7 @@ export class Painter implements Disposable {
   readonly #layout: TextLayout;
   #covered = false;
 
-  constructor(readonly canvas: Canvas) {
+  constructor(readonly canvas: Canvas, readonly locale: Locale) {
     this.#layout = new TextLayout(canvas, FONT_FAMILIES);
   }
 
@@ -61,7 +63,12 @@ export class Painter implements Disposable {
     this.box({ ...area, width: area.width * Math.max(0, Math.min(1, share || 0)) }, colour, area.height / 2);
   }
 
-  #setLine(runs: Run[], { size = SIZES.body, bold, width = 4000 }: TextStyle): Extent {
+  words(text: Text): string {
+    return wordsOf(text, this.locale);
+  }
+
+  #setLine(text: Text | Run[], { size = SIZES.body, bold, width = 4000 }: TextStyle): Extent {
+    const runs: Run[] = Array.isArray(text) ? text : [{ text: this.words(text) }];
     const flat = runs.map((run) => ({
       ...run,
       text: run.text.slice(0, MAX_LINE_CHARACTERS).replace(/[\p{Cc}\u2028\u2029]+/gu, " "),
@@ -69,14 +76,14 @@ export class Painter implements Disposable {
     return this.#layout.set(flat, { size, weight: bold ? 600 : 400, width, lines: 1, centred: false });
   }
 
-  widthOf(text: string | Run[], style: TextStyle = {}): number {
-    return this.#setLine(typeof text === "string" ? [{ text }] : text, style).width;
+  widthOf(text: Text | Run[], style: TextStyle = {}): number {
+    return this.#setLine(text, style).width;
   }
 
   /** One line, with the middle of its capitals at `y`. Returns its width. */
-  text(text: string | Run[], x: number, y: number, style: TextStyle = {}): number {
-    if (!text.length || style.width! <= 0) return 0;
-    const extent = this.#setLine(typeof text === "string" ? [{ text }] : text, style);
+  text(text: Text | Run[], x: number, y: number, style: TextStyle = {}): number {
+    if (!(Array.isArray(text) ? text : this.words(text)).length || style.width! <= 0) return 0;
+    const extent = this.#setLine(text, style);
     const shift = { left: 0, centre: 0.5, right: 1 }[style.align ?? "left"] * extent.width;
     this.canvas.setColour(style.colour ?? COLOURS.text);
     this.#layout.show(x - extent.x - shift, y + 0.36 * (style.size ?? SIZES.body) - extent.baseline);
@@ -84,10 +91,13 @@ export class Painter implements Disposable {
   }
 
   /** Wrapped text, from `skipHeight` on. Returns the height of as much as was laid out. */
-  paragraph(text: string, area: Rectangle, style: TextStyle = {}, skipHeight: number = 0): number {
+  paragraph(text: Text, area: Rectangle, style: TextStyle = {}, skipHeight: number = 0): number {
     const { size = SIZES.small, colour = COLOURS.quiet, bold, align } = style;
     const runs = [{
-      text: text.slice(0, MAX_CHARACTERS).replaceAll("\n", LINE_SEPARATOR).replace(/[\p{Cc}\u2029]/gu, " "),
+      text: this.words(text).slice(0, MAX_CHARACTERS).replaceAll("\n", LINE_SEPARATOR).replace(
+        /[\p{Cc}\u2029]/gu,
+        " ",
+      ),
     }];
     const setting = { size, weight: bold ? 600 : 400, width: area.width, centred: align === "centre" };
     const { height } = this.#layout.set(runs, {

@@ -1,4 +1,5 @@
 // A line of text, and a keyboard on the screen to type it with the arrows and OK.
+import { tc, type Text } from "../../i18n/text.ts";
 import type { Painter } from "./painter.ts";
 import { COLOURS, SIZES } from "./theme.ts";
 
@@ -10,17 +11,19 @@ const FIELD_PADDING = 22;
 const BACKSPACE = "\b";
 
 export interface ScreenKey {
-  label: string;
+  label: Text;
   /** What it types, or does. By default it types its label. */
   action?: string | (() => unknown);
   /** In columns. By default 1. */
   span?: number;
   /** Shown in place of `label`. */
-  face?: string;
+  face?: Text;
 }
 
-export const SPACE_KEY: ScreenKey = { label: "Space", action: " " };
-export const DELETE_KEY: ScreenKey = { label: "Del", action: BACKSPACE };
+// Translators: on a key with room for five letters.
+export const SPACE_KEY: ScreenKey = { label: tc("key", "Space"), action: " " };
+// Translators: on a key with room for five letters. It deletes the last letter.
+export const DELETE_KEY: ScreenKey = { label: tc("key", "Del"), action: BACKSPACE };
 
 export interface KeyboardOptions {
   /** Asked for at each key and each drawing, row by row. Their number may not change. */
@@ -54,11 +57,11 @@ export class ScreenKeyboard {
     });
   }
 
-  get selected(): string {
+  get selected(): Text {
     return this.#keys[this.#index].label;
   }
 
-  select(label: string): void {
+  select(label: Text): void {
     this.#moveTo(this.#keys.findIndex((key) => key.label === label));
   }
 
@@ -77,7 +80,7 @@ export class ScreenKeyboard {
   /** Arrows, OK and digits. False for any other key. */
   async press(key: string): Promise<boolean> {
     const keys = this.#keys;
-    const { row, label, action = label } = keys[this.#index];
+    const { row, label, action = String(label) } = keys[this.#index];
     if (/^\d$/.test(key)) this.type(key);
     else if (key === "ok") await (typeof action === "string" ? this.type(action) : action());
     else if (key === "left" || key === "right") {
@@ -117,7 +120,7 @@ export class ScreenKeyboard {
         12,
       );
       painter.text(face, left + width / 2, top + KEY_HEIGHT / 2, {
-        size: [...face].length === 1 ? SIZES.body : span > 1 ? SIZES.small : 22,
+        size: [...painter.words(face)].length === 1 ? SIZES.body : span > 1 ? SIZES.small : 22,
         colour: focused ? COLOURS.onFocus : COLOURS.text,
         align: "centre",
       });

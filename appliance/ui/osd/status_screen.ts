@@ -1,13 +1,14 @@
 // Follows the television, to know what lies under the menus: a picture, radio, or trouble.
 import type { SubtitleCue } from "../../../pipeline/types/subtitle_cue.ts";
 import type { TelevisionEvent } from "../../viewer/television.ts";
+import { t, type Text } from "../../i18n/text.ts";
 import { NO_SIGNAL, NO_STREAM, type Notice, noticeFor, noticeScreen, radioScreen } from "./backdrops.ts";
 import type { OsdContext } from "./page.ts";
 import type { Layer } from "./painter.ts";
 
 /** A wait for the programme that is longer than this is not a change of channel. */
 const TIMEOUT_MS = 4000;
-const STOPPED: Notice = { heading: "Nothing is playing", text: "Press OK for the menu." };
+const STOPPED: Notice = { heading: t("Nothing is playing"), text: t("Press OK for the menu.") };
 
 export class StatusScreen implements Disposable {
   #trouble: Notice | null = null;
@@ -59,8 +60,8 @@ export class StatusScreen implements Disposable {
   }
 
   /** For `status`. */
-  get heading(): string | null {
-    return this.#notice?.heading ?? (this.#isRadio ? "Radio" : null);
+  get heading(): Text | null {
+    return this.#notice?.heading ?? (this.#isRadio ? t("Radio") : null);
   }
 
   get #notice(): Notice | null {
@@ -72,7 +73,7 @@ export class StatusScreen implements Disposable {
     const notice = this.#notice;
     if (notice) return noticeScreen(notice);
     return this.#isRadio
-      ? radioScreen(this.context, current?.channel?.name ?? service?.name ?? "Radio", current?.channel)
+      ? radioScreen(this.context, current?.channel?.name ?? service?.name ?? t("Radio"), current?.channel)
       : null;
   }
 

@@ -1,6 +1,7 @@
 // Times and lengths, as the screen writes them.
-import { shortMonth, shortWeekday } from "../../base/date_names.ts";
 import type { GuideEvent, ProgrammeGuide } from "../../guide/programme_guide.ts";
+import { clockText, dateText, durationText } from "../../i18n/formats.ts";
+import { joined, t, type Text } from "../../i18n/text.ts";
 
 export const MINUTE_MS = 60_000;
 
@@ -17,10 +18,9 @@ export function stopwatchText(seconds: number): string {
   return `${hours ? `${hours}:${twoDigits(minutes)}` : minutes}:${twoDigits(whole % 60)}`;
 }
 
-export function lengthText(seconds: number): string {
+export function lengthText(seconds: number): Text {
   const minutes = Math.max(1, Math.round(seconds / 60));
-  const hours = Math.floor(minutes / 60);
-  return [hours && `${hours} h`, minutes % 60 && `${minutes % 60} min`].filter(Boolean).join(" ");
+  return durationText(Math.floor(minutes / 60), minutes % 60);
 }
 
 export class Times {
@@ -36,24 +36,23 @@ export class Times {
     );
   }
 
-  clock(atMs: number = this.nowMs): string {
+  clock(atMs: number = this.nowMs): Text {
     const { hour, minute } = this.local(atMs);
-    return `${twoDigits(hour)}:${twoDigits(minute)}`;
+    return clockText(hour, minute);
   }
 
-  day(atMs: number): string {
+  day(atMs: number): Text {
     const [date, today] = [atMs, this.nowMs].map((ms) => this.local(ms).toPlainDate());
-    const year = date.year === today.year ? "" : ` ${date.year}`;
-    return ["Yesterday", "Today", "Tomorrow"][today.until(date).days + 1] ??
-      `${shortWeekday(date.dayOfWeek)} ${date.day} ${shortMonth(date.month)}${year}`;
+    return [t("Yesterday"), t("Today"), t("Tomorrow")][today.until(date).days + 1] ??
+      dateText(date, date.year !== today.year);
   }
 
-  span(event: Pick<GuideEvent, "startMs" | "seconds">): string {
-    return `${this.clock(event.startMs)}–${this.clock(endMsOf(event))}`;
+  span(event: Pick<GuideEvent, "startMs" | "seconds">): Text {
+    return joined([this.clock(event.startMs), this.clock(endMsOf(event))], "–");
   }
 
-  daySpan(event: Pick<GuideEvent, "startMs" | "seconds">): string {
-    return `${this.day(event.startMs)} ${this.span(event)}`;
+  daySpan(event: Pick<GuideEvent, "startMs" | "seconds">): Text {
+    return joined([this.day(event.startMs), this.span(event)], " ");
   }
 
   /** How much of it is over. */

@@ -1,5 +1,7 @@
 // Asks for an address, tries it, and says what is wrong with it while it can still be corrected.
 import { failureOf } from "../../../commands/results.ts";
+import { failureText } from "../../../i18n/failures.ts";
+import { t, tc, type Text } from "../../../i18n/text.ts";
 import type { OsdContext, Page } from "../page.ts";
 import type { Painter } from "../painter.ts";
 import { DELETE_KEY, KEY_WIDTH, type ScreenKey, ScreenKeyboard } from "../screen_keyboard.ts";
@@ -8,12 +10,12 @@ import { drawHeader } from "./list_page.ts";
 
 const COLUMNS = 18;
 const MAX_CHARACTERS = 2000;
-const DONE = "Done";
+const DONE = t("Done");
 const LEFT = (STAGE.width - COLUMNS * KEY_WIDTH) / 2;
 
 export interface AddressOptions {
-  title: string;
-  hint: string;
+  title: Text;
+  hint: Text;
   /** Six pieces of text that one press types. */
   shortcuts: string[];
   /** It moves on to another page, or rejects. `signal` aborts if the viewer goes back. */
@@ -25,7 +27,7 @@ export class AddressPage implements Page {
   readonly #keyboard: ScreenKeyboard;
   #hasCapitals = false;
   #trying: AbortController | null = null;
-  #failure = "";
+  #failure: Text = "";
 
   constructor(private readonly context: OsdContext, private readonly options: AddressOptions) {
     this.#keyboard = new ScreenKeyboard({
@@ -36,11 +38,11 @@ export class AddressPage implements Page {
     });
   }
 
-  get title(): string {
+  get title(): Text {
     return this.options.title;
   }
 
-  get selected(): string {
+  get selected(): Text {
     return this.#keyboard.selected;
   }
 
@@ -48,8 +50,8 @@ export class AddressPage implements Page {
     return this.#keyboard.text;
   }
 
-  get notice(): string | null {
-    return this.#trying ? "Trying the address" : this.#failure || null;
+  get notice(): Text | null {
+    return this.#trying ? t("Trying the address") : this.#failure || null;
   }
 
   #keys(): ScreenKey[] {
@@ -59,13 +61,13 @@ export class AddressPage implements Page {
       ...this.options.shortcuts.map((label) => ({ label, span: 3 })),
       ...[...characters].map((label) => ({ label })),
       {
-        label: "Capitals",
+        label: t("Capitals"),
         face: this.#hasCapitals ? "abc" : "ABC",
         span: 4,
         action: () => this.#hasCapitals = !this.#hasCapitals,
       },
-      { ...DELETE_KEY, face: "Delete", span: 5 },
-      { label: "Clear", span: 4, action: "\b".repeat(MAX_CHARACTERS) },
+      { ...DELETE_KEY, face: t("Delete"), span: 5 },
+      { label: tc("key", "Clear"), span: 4, action: "\b".repeat(MAX_CHARACTERS) },
       { label: DONE, span: 5, action: () => void this.#submit() },
     ];
   }
@@ -78,7 +80,7 @@ export class AddressPage implements Page {
     try {
       await this.options.submit(address, trying.signal);
     } catch (error) {
-      if (!trying.signal.aborted) this.#failure = failureOf(error).error;
+      if (!trying.signal.aborted) this.#failure = failureText(failureOf(error));
     }
     if (this.#trying === trying) this.#trying = null;
     this.context.redraw();
@@ -104,7 +106,7 @@ export class AddressPage implements Page {
     drawHeader(painter, SAFE, this.title, this.context.times.clock());
     this.#keyboard.draw(painter, LEFT, SAFE.y + 150, !this.#trying);
     const text = this.#trying
-      ? "Trying the address. Press Back to stop."
+      ? t("Trying the address. Press Back to stop.")
       : this.#failure || this.options.hint;
     painter.paragraph(text, { x: LEFT + 3, y: SAFE.y + 690, width, height: 190 }, {
       size: SIZES.body,

@@ -1,4 +1,5 @@
 import type { Channel } from "../../../channels/channel.ts";
+import { t } from "../../../i18n/text.ts";
 import { leaveForChannel, numberOf, type OsdContext, type Page } from "../page.ts";
 import { bookingOf } from "./event_page.ts";
 import { ListPage, type Row, rowsOf } from "./list_page.ts";
@@ -12,16 +13,16 @@ export function channelsPage(context: OsdContext): Page {
       label: channel.name,
       note: now?.title,
       share: now && !channel.scrambled ? times.share(now) : undefined,
-      value: channel.scrambled ? "Scrambled" : channel.radio ? "Radio" : undefined,
+      value: channel.scrambled ? t("Scrambled") : channel.radio ? t("Radio") : undefined,
       recorded: now !== null && bookingOf(context, channel, now) !== undefined,
       choose: () => leaveForChannel(context, channel.number),
     };
   };
   return new ListPage(context, {
-    title: "Channels",
+    title: t("Channels"),
     tall: true,
     start: channels.indexOf(television.current?.channel),
     rows: () => rowsOf(channels, toRow),
-    empty: "There are no channels yet. Choose Find channels in the settings.",
+    empty: t("There are no channels yet. Choose Find channels in the settings."),
   });
 }

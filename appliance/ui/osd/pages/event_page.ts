@@ -1,8 +1,10 @@
 // One programme of the guide, and what can be done about it.
 import type { Channel } from "../../../channels/channel.ts";
+import type { BookingReport, Conflict } from "../../../commands/api_types.ts";
 import { timerArgumentsOf } from "../../../commands/timer_commands.ts";
 import type { GuideEvent } from "../../../guide/programme_guide.ts";
 import type { Booking, TimerRequest } from "../../../timers/timer_service.ts";
+import { inEnglishOr, joined, listOf, t, type Text } from "../../../i18n/text.ts";
 import { leaveForChannel, type OsdContext, type Page } from "../page.ts";
 import { endMsOf, lengthText } from "../times.ts";
 import { type Aside, ListPage, type Row } from "./list_page.ts";
@@ -10,7 +12,7 @@ import { type Aside, ListPage, type Row } from "./list_page.ts";
 export function eventAside({ times }: OsdContext, channel: Channel, event: GuideEvent): Aside {
   return {
     heading: event.title,
-    facts: `${times.daySpan(event)}  ·  ${lengthText(event.seconds)}  ·  ${channel.name}`,
+    facts: joined([times.daySpan(event), lengthText(event.seconds), channel.name]),
     text: [event.summary, event.description].filter(Boolean).join("\n"),
   };
 }
@@ -23,6 +25,17 @@ export function bookingOf({ timers }: OsdContext, channel: Channel, event: Guide
   );
 }
 
+/** Why a recording will find no tuner. */
+export function conflictText(conflict: Conflict): Text {
+  if (conflict.code === "unsupported") {
+    return t("No tuner here receives {system} channels.", { system: conflict.system });
+  }
+  const rivals = conflict.rivals.map(({ title, channel }) =>
+    t("“{title}” on {channel}", { title, channel: channel.name })
+  );
+  return t("No tuner is free then, because of {recordings}.", { recordings: listOf(rivals) });
+}
+
 /** Closes the page. */
 export async function removeTimer(context: OsdContext, id: number): Promise<void> {
   await context.run({ name: "timer", args: { action: "remove", id } });
@@ -31,23 +44,31 @@ export async function removeTimer(context: OsdContext, id: number): Promise<void
 
 /** Closes the page. A conflict gets one of its own, so that it cannot be missed. */
 export async function setTimer(context: OsdContext, request: TimerRequest): Promise<void> {
-  const { timer, conflicts = [] } = await context.run({ name: "timer", args: timerArgumentsOf(request) });
+  const { timer, conflicts = [], conflicting = [] } = await context.run({
+    name: "timer",
+    args: timerArgumentsOf(request),
+  });
   context.close();
-  if (!timer || !conflicts.length) return context.notify("It will be recorded");
+  if (!timer || !conflicts.length) return context.notify(t("It will be recorded"));
+  const describe = (booking: BookingReport): Text =>
+    joined([
+      joined([booking.title, booking.channel.name, context.times.daySpan(booking)]),
+      booking.conflict && conflictText(booking.conflict),
+    ], "\n");
   context.open(
     new ListPage(context, {
-      title: "Not enough tuners",
+      title: t("Not enough tuners"),
       aside: {
-        heading: "Not everything can be recorded",
-        facts: "Too many at the same time",
-        text: conflicts.join("\n"),
+        heading: t("Not everything can be recorded"),
+        facts: t("Too many at the same time"),
+        text: inEnglishOr(conflicts.join("\n"), joined(conflicting.map(describe), "\n")),
       },
       rows: () => [
         {
-          label: "Cancel this timer",
+          label: t("Cancel this timer"),
           choose: () => removeTimer(context, timer.id),
         },
-        { label: "Keep it anyway", choose: () => context.close() },
+        { label: t("Keep it anyway"), choose: () => context.close() },
       ],
     }),
   );
@@ -59,18 +80,18 @@ export function eventPage(context: OsdContext, channel: Channel, event: GuideEve
     const booking = bookingOf(context, channel, event);
     const isSeries = timers.list().some(({ id, kind }) => id === booking?.timerId && kind === "series");
     const watch: Row = {
-      label: `Watch ${channel.name}`,
+      label: t("Watch {channel}", { channel: channel.name }),
       choose: () => leaveForChannel(context, channel.number),
     };
     const recording: Row[] = booking
       ? [{
-        label: isSeries ? "Stop recording the series" : "Do not record",
+        label: isSeries ? t("Stop recording the series") : t("Do not record"),
         choose: () => removeTimer(context, booking.timerId),
       }]
       : [
-        { label: "Record", choose: () => setTimer(context, { kind: "event", channel, event }) },
+        { label: t("Record"), choose: () => setTimer(context, { kind: "event", channel, event }) },
         {
-          label: "Record the series",
+          label: t("Record the series"),
           choose: () => setTimer(context, { kind: "series", channel, title: event.title }),
         },
       ];
@@ -80,5 +101,5 @@ export function eventPage(context: OsdContext, channel: Channel, event: GuideEve
       ? [watch, ...recording]
       : [...recording, watch];
   };
-  return new ListPage(context, { title: "Programme", rows, aside: eventAside(context, channel, event) });
+  return new ListPage(context, { title: t("Programme"), rows, aside: eventAside(context, channel, event) });
 }

@@ -3,6 +3,7 @@ import type { Rectangle } from "../../../../pipeline/base/geometry.ts";
 import type { Channel } from "../../../channels/channel.ts";
 import type { Lineup } from "../../../channels/lineup.ts";
 import type { GuideEvent } from "../../../guide/programme_guide.ts";
+import { t } from "../../../i18n/text.ts";
 import { leaveForChannel, numberOf, type OsdContext, type Page } from "../page.ts";
 import type { Painter } from "../painter.ts";
 import { COLOURS, PADDING, SAFE, SIZES } from "../theme.ts";
@@ -26,7 +27,7 @@ const GRID: Rectangle = {
 const slotOf = (atMs: number): number => Math.floor(atMs / SLOT_MS) * SLOT_MS;
 
 export class GuidePage implements Page {
-  readonly title = "Guide";
+  readonly title = t("Guide");
   readonly area = SAFE;
   readonly #channels: Lineup;
   #row: number;
@@ -126,7 +127,7 @@ export class GuidePage implements Page {
     const event = this.#event;
     const { heading, facts, text } = event
       ? eventAside(context, this.#channel, event)
-      : { heading: this.#channel.name, facts: "The broadcaster has not said what is on", text: "" };
+      : { heading: this.#channel.name, facts: t("The broadcaster has not said what is on"), text: "" };
     const width = SAFE.width - 2 * PADDING;
     painter.text(context.times.clock(), NAMES_X + width, SAFE.y + 58, {
       colour: COLOURS.quiet,
@@ -134,7 +135,7 @@ export class GuidePage implements Page {
     });
     painter.text(heading, NAMES_X, SAFE.y + 58, { size: SIZES.heading, bold: true, width: width - 150 });
     painter.text(facts, NAMES_X, SAFE.y + 112, { size: SIZES.small, colour: COLOURS.accent, width });
-    painter.paragraph(text.slice(0, 400).replaceAll("\n", " · "), {
+    painter.paragraph(painter.words(text).slice(0, 400).replaceAll("\n", " · "), {
       x: NAMES_X,
       y: SAFE.y + 140,
       width,

@@ -1,5 +1,6 @@
 // A list at the left of the screen, with more about the chosen row beside it.
 import type { Rectangle } from "../../../../pipeline/base/geometry.ts";
+import { joined, t, tc, type Text } from "../../../i18n/text.ts";
 import type { OsdContext, Page } from "../page.ts";
 import type { Painter } from "../painter.ts";
 import { COLOURS, EVERYWHERE, PADDING, SAFE, SIZES } from "../theme.ts";
@@ -10,18 +11,18 @@ const ROWS_TOP = PANEL.y + 124;
 const ROWS_HEIGHT = 780;
 
 export interface Aside {
-  heading: string;
-  facts: string;
-  text: string;
+  heading: Text;
+  facts: Text;
+  text: Text;
 }
 
 export interface Row {
-  label: string;
+  label: Text;
   /** In a column before the label. */
-  lead?: string;
+  lead?: Text;
   /** A second line. */
-  note?: string;
-  value?: string;
+  note?: Text;
+  value?: Text;
   /** A bar, in place of the value. */
   share?: number;
   /** A red dot. */
@@ -33,7 +34,7 @@ export interface Row {
 }
 
 export interface ListOptions {
-  title: string;
+  title: Text;
   /** Asked for at each key and each drawing. Only the rows on the screen are read. */
   rows(): Pick<Row[], "length" | "at">;
   /** The rows have notes. */
@@ -42,7 +43,7 @@ export interface ListOptions {
   /** In place of each row's own. */
   aside?: Aside;
   /** When there are no rows. */
-  empty?: string;
+  empty?: Text;
   /** It hides the picture. */
   opaque?: boolean;
 }
@@ -55,7 +56,7 @@ export function rowsOf<T>(
   return { length: items.length, at: (index) => index < items.length ? toRow(items.at(index)!) : undefined };
 }
 
-export function drawHeader(painter: Painter, panel: Rectangle, title: string, right: string): void {
+export function drawHeader(painter: Painter, panel: Rectangle, title: Text, right: Text): void {
   const y = panel.y + 66;
   const taken = painter.text(right, panel.x + panel.width - PADDING, y, {
     colour: COLOURS.quiet,
@@ -84,7 +85,7 @@ export function drawRow(painter: Painter, row: Row, area: Rectangle, focused: bo
     painter.bar({ x: right - 110, y: y - 4, width: 110, height: 8 }, row.share, ...colours);
     right -= 134;
   } else if (row.value) {
-    const value = focused && row.adjust ? `‹  ${row.value}  ›` : row.value;
+    const value = focused && row.adjust ? joined(["‹", row.value, "›"], "  ") : row.value;
     right -= 24 +
       painter.text(value, right, y, {
         size: SIZES.small + 2,
@@ -112,11 +113,11 @@ export class ListPage implements Page {
     this.#top = this.#index - (this.#shownRows >> 1);
   }
 
-  get title(): string {
+  get title(): Text {
     return this.options.title;
   }
 
-  get selected(): string {
+  get selected(): Text {
     return this.#row?.label ?? "";
   }
 
@@ -190,22 +191,28 @@ export class ListPage implements Page {
     const footerY = panel.y + panel.height - 42;
     const isLong = rows.length > shown;
     const hint = this.#row?.adjust
-      ? "‹ ›  Change"
+      ? tc("what left and right do", "Change")
       : this.#asideGoesOn && this.options.aside
-      ? "‹ ›  Read on"
+      ? tc("what left and right do", "Read on")
       : isLong
-      ? "‹ ›  Page"
+      ? tc("what left and right do", "Page")
       : "";
-    painter.text(hint, inner.x, footerY, footer);
+    if (hint) painter.text(joined(["‹ ›", hint], "  "), inner.x, footerY, footer);
     if (isLong) {
-      painter.text(`${this.#index + 1} of ${rows.length}`, inner.x + inner.width, footerY, {
-        ...footer,
-        align: "right",
-      });
+      painter.text(
+        t("{place} of {total}", { place: this.#index + 1, total: rows.length }),
+        inner.x + inner.width,
+        footerY,
+        {
+          ...footer,
+          align: "right",
+        },
+      );
     }
   }
 
-  #drawAside(painter: Painter, { heading, facts, text }: Aside): void {
+  #drawAside(painter: Painter, { heading, facts, ...aside }: Aside): void {
+    const text = painter.words(aside.text);
     const height = text.length > 500 && this.options.aside
       ? SAFE.height
       : text.length > 150

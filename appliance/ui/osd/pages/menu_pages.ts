@@ -3,6 +3,8 @@ import { FITS } from "../../../../pipeline/types/player_options.ts";
 import type { SubtitleTrack } from "../../../../pipeline/types/subtitle_cue.ts";
 import type { ElementaryStream } from "../../../../pipeline/transport/service.ts";
 import type { CommandCall, PageName } from "../../../commands/schemas.ts";
+import { languageName } from "../../../i18n/formats.ts";
+import { joined, t, tc, type Text } from "../../../i18n/text.ts";
 import { leaveFor, type OsdContext, type Page } from "../page.ts";
 import { ListPage, type Row } from "./list_page.ts";
 
@@ -13,48 +15,58 @@ const CODEC_NAMES: Record<string, string> = {
   eac3: "Dolby Digital Plus",
   aac_latm: "AAC",
 };
-const SUBTITLE_KINDS = { dvb: "DVB", teletext: "Teletext", cea608: "Captions", text: "Text" };
+const SUBTITLE_KINDS = {
+  dvb: "DVB",
+  teletext: t("Teletext"),
+  cea608: tc("kind of subtitles", "Captions"),
+  text: tc("kind of subtitles", "Text"),
+};
 
-const capitalised = (text: string): string => text[0].toUpperCase() + text.slice(1);
+const FIT_NAMES = {
+  letterbox: tc("picture shape", "Letterbox"),
+  crop: tc("picture shape", "Crop"),
+  stretch: tc("picture shape", "Stretch"),
+};
 
-function languageName(code: string | null): string | undefined {
+function trackLanguage(code: string | null): Text | undefined {
   if (!code || !/^[a-z]{2,3}$/i.test(code) || code === "und") return undefined;
-  return new Intl.DisplayNames("en", { type: "language" }).of(code);
+  return languageName(code);
 }
 
 function soundTracks({ television }: OsdContext): ElementaryStream[] {
   return television.service?.streams.filter(({ kind }) => kind === "audio") ?? [];
 }
 
-export function soundTrackName({ language, codec }: ElementaryStream): string {
-  return [languageName(language), CODEC_NAMES[codec] ?? codec.toUpperCase()].filter(Boolean).join("  ·  ");
+export function soundTrackName({ language, codec }: ElementaryStream): Text {
+  return joined([trackLanguage(language), CODEC_NAMES[codec] ?? codec.toUpperCase()]);
 }
 
-export function subtitlesName(track: SubtitleTrack | null): string {
-  if (!track) return "Off";
-  return `${languageName(track.language) ?? SUBTITLE_KINDS[track.kind]}${
-    track.hardOfHearing ? ", for the hard of hearing" : ""
-  }`;
+export function subtitlesName(track: SubtitleTrack | null): Text {
+  if (!track) return t("Off");
+  const language = trackLanguage(track.language) ?? SUBTITLE_KINDS[track.kind];
+  return track.hardOfHearing ? t("{language}, for the hard of hearing", { language }) : language;
 }
 
 export function soundPage(context: OsdContext): Page {
   return new ListPage(context, {
-    title: "Sound",
+    title: t("Sound"),
     start: soundTracks(context).findIndex(({ pid }) => pid === context.television.audioPid),
     rows: () =>
       soundTracks(context).map((track, index) => ({
         label: soundTrackName(track),
-        value: track.pid === context.television.audioPid ? "Playing" : undefined,
+        value: track.pid === context.television.audioPid
+          ? tc("the chosen sound track", "Playing")
+          : undefined,
         choose: () => leaveFor(context, { name: "audio", args: { track: index + 1 } }),
       })),
-    empty: "This programme has no sound.",
+    empty: t("This programme has no sound."),
   });
 }
 
 export function subtitlesPage(context: OsdContext): Page {
   const { player } = context.television;
   return new ListPage(context, {
-    title: "Subtitles",
+    title: t("Subtitles"),
     start: player.subtitleTracks.findIndex(({ id }) => id === player.subtitleTrack?.id) + 1,
     rows: () =>
       [null, ...player.subtitleTracks].map((track, index) => ({
@@ -66,50 +78,50 @@ export function subtitlesPage(context: OsdContext): Page {
 }
 
 function marksPage(context: OsdContext): Page {
-  const leaving = (label: string, call: CommandCall): Row => ({
+  const leaving = (label: Text, call: CommandCall): Row => ({
     label,
     choose: () => leaveFor(context, call),
   });
   const rows = [
-    leaving("Set or delete a mark here", { name: "mark", args: { action: "toggle" } }),
-    leaving("Go to the next mark", { name: "mark", args: { action: "next" } }),
-    leaving("Go to the mark before", { name: "mark", args: { action: "previous" } }),
-    leaving("Keep what is between the marks", { name: "cut" }),
+    leaving(t("Set or delete a mark here"), { name: "mark", args: { action: "toggle" } }),
+    leaving(t("Go to the next mark"), { name: "mark", args: { action: "next" } }),
+    leaving(t("Go to the mark before"), { name: "mark", args: { action: "previous" } }),
+    leaving(t("Keep what is between the marks"), { name: "cut" }),
   ];
-  return new ListPage(context, { title: "Marks", rows: () => rows });
+  return new ListPage(context, { title: t("Marks"), rows: () => rows });
 }
 
 export function settingsPage(context: OsdContext): Page {
   const { execute, television: { player } } = context;
   const rows = (): Row[] => [
     {
-      label: "Picture shape",
-      value: capitalised(player.fit),
+      label: t("Picture shape"),
+      value: FIT_NAMES[player.fit],
       adjust: (step) =>
         execute({ name: "fit", args: { fit: FITS.at((FITS.indexOf(player.fit) + step) % FITS.length) } }),
     },
     {
-      label: "Sound delay",
-      value: `${player.audioDelayMs} ms`,
+      label: t("Sound delay"),
+      value: t("{milliseconds} ms", { milliseconds: player.audioDelayMs }),
       adjust: (step) => execute({ name: "delay", args: { changeMs: Math.sign(step) * DELAY_STEP_MS } }),
     },
-    { label: "Signal", choose: () => execute({ name: "show", args: { page: "signal" } }) },
-    { label: "Add a source", choose: () => execute({ name: "show", args: { page: "sources" } }) },
-    { label: "Find channels", choose: () => execute({ name: "show", args: { page: "setup" } }) },
-    { label: "Phone and network", choose: () => execute({ name: "show", args: { page: "network" } }) },
+    { label: t("Signal"), choose: () => execute({ name: "show", args: { page: "signal" } }) },
+    { label: t("Add a source"), choose: () => execute({ name: "show", args: { page: "sources" } }) },
+    { label: t("Find channels"), choose: () => execute({ name: "show", args: { page: "setup" } }) },
+    { label: t("Phone and network"), choose: () => execute({ name: "show", args: { page: "network" } }) },
   ];
-  return new ListPage(context, { title: "Settings", rows });
+  return new ListPage(context, { title: t("Settings"), rows });
 }
 
 export function menuPage(context: OsdContext): Page {
   const { execute, television, volumeState } = context;
   const { player } = television;
-  const showing = (label: string, page: PageName, value?: string): Row => ({
+  const showing = (label: Text, page: PageName, value?: Text): Row => ({
     label,
     value,
     choose: () => execute({ name: "show", args: { page } }),
   });
-  const leaving = (label: string, call: CommandCall): Row => ({
+  const leaving = (label: Text, call: CommandCall): Row => ({
     label,
     choose: () => leaveFor(context, call),
   });
@@ -117,33 +129,35 @@ export function menuPage(context: OsdContext): Page {
     const { progress } = player;
     const sound = soundTracks(context).find(({ pid }) => pid === television.audioPid);
     const pause = progress &&
-      (progress.mode === "play" ? leaving("Pause", { name: "pause" }) : leaving("Play", { name: "play" }));
+      (progress.mode === "play"
+        ? leaving(t("Pause"), { name: "pause" })
+        : leaving(t("Play"), { name: "play" }));
     const isLive = television.current?.source.kind !== "file";
     const pauseFirst = !isLive || progress?.mode !== "play";
     return [
       pauseFirst && pause,
-      progress?.timeshifted && leaving("Back to live", { name: "live" }),
+      progress?.timeshifted && leaving(t("Back to live"), { name: "live" }),
       television.recordingFolder !== null &&
-      { label: "Marks", choose: () => context.open(marksPage(context)) },
-      showing("Channels", "channels"),
-      showing("Guide", "guide"),
-      showing("Search", "search"),
-      showing("Recordings", "recordings"),
-      showing("Timers", "timers"),
+      { label: t("Marks"), choose: () => context.open(marksPage(context)) },
+      showing(t("Channels"), "channels"),
+      showing(t("Guide"), "guide"),
+      showing(t("Search"), "search"),
+      showing(t("Recordings"), "recordings"),
+      showing(t("Timers"), "timers"),
       !pauseFirst && pause,
       progress && isLive &&
-      leaving(context.isRecordingThis() ? "Stop recording" : "Record", { name: "record" }),
+      leaving(context.isRecordingThis() ? t("Stop recording") : t("Record"), { name: "record" }),
       {
-        label: "Volume",
-        value: volumeState.muted ? "Muted" : String(volumeState.volume),
+        label: t("Volume"),
+        value: volumeState.muted ? t("Muted") : String(volumeState.volume),
         choose: () => execute({ name: "mute" }),
         adjust: (step: number) =>
           execute({ name: "volume", args: { change: Math.sign(step) * VOLUME_STEP } }),
       },
-      showing("Sound", "audio", sound && soundTrackName(sound)),
-      showing("Subtitles", "subtitles", subtitlesName(player.subtitleTrack)),
-      showing("Settings", "settings"),
+      showing(t("Sound"), "audio", sound && soundTrackName(sound)),
+      showing(t("Subtitles"), "subtitles", subtitlesName(player.subtitleTrack)),
+      showing(t("Settings"), "settings"),
     ].filter((row) => typeof row === "object" && row !== null);
   };
-  return new ListPage(context, { title: "Menu", rows });
+  return new ListPage(context, { title: t("Menu"), rows });
 }

@@ -1,14 +1,13 @@
 import type { RecordingInfo } from "../../../../pipeline/storage/library.ts";
 import { writeResumeSeconds } from "../../../../pipeline/storage/resume.ts";
+import { joined, t, tc, type Text } from "../../../i18n/text.ts";
 import { leaveFor, type OsdContext, type Page } from "../page.ts";
 import { lengthText, stopwatchText } from "../times.ts";
 import { type Aside, ListPage, type Row, rowsOf } from "./list_page.ts";
 
-function factsOf({ times }: OsdContext, { start, seconds, channel }: RecordingInfo): string {
+function factsOf({ times }: OsdContext, { start, seconds, channel }: RecordingInfo): Text {
   const startMs = Date.parse(start);
-  return [`${times.day(startMs)} ${times.clock(startMs)}`, lengthText(seconds), channel].filter(Boolean).join(
-    "  ·  ",
-  );
+  return joined([joined([times.day(startMs), times.clock(startMs)], " "), lengthText(seconds), channel]);
 }
 
 function asideOf(context: OsdContext, recording: RecordingInfo): Aside {
@@ -26,27 +25,27 @@ function recordingPage(context: OsdContext, recording: RecordingInfo, onDeleted:
     context.close();
     context.close();
   };
-  const confirmation: Row[] = [{ label: "No, keep it", choose: () => context.close() }, {
-    label: "Yes, delete it",
+  const confirmation: Row[] = [{ label: t("No, keep it"), choose: () => context.close() }, {
+    label: t("Yes, delete it"),
     choose: remove,
   }];
   const rows: (Row | false)[] = [
-    resumeSeconds > 0 && { label: "Play on", value: stopwatchText(resumeSeconds), choose: play },
+    resumeSeconds > 0 && { label: t("Play on"), value: stopwatchText(resumeSeconds), choose: play },
     {
-      label: resumeSeconds > 0 ? "Play from the start" : "Play",
+      label: resumeSeconds > 0 ? t("Play from the start") : t("Play"),
       choose: () => writeResumeSeconds(path, null).catch(() => {}).then(play),
     },
     // Any other folder with numbered files may hold more than a recording.
     !growing && path.endsWith(".rec") && {
-      label: "Delete",
+      label: t("Delete"),
       choose: () =>
         context.open(
-          new ListPage(context, { title: "Delete it for good?", aside, rows: () => confirmation }),
+          new ListPage(context, { title: t("Delete it for good?"), aside, rows: () => confirmation }),
         ),
     },
   ];
   return new ListPage(context, {
-    title: "Recording",
+    title: tc("noun", "Recording"),
     aside,
     rows: () => rows.filter((row) => row !== false),
   });
@@ -56,7 +55,7 @@ function recordingPage(context: OsdContext, recording: RecordingInfo, onDeleted:
 export async function recordingsPage(context: OsdContext): Promise<Page> {
   let recordings = (await context.television.core.listRecordings()).reverse();
   const toRow = (recording: RecordingInfo): Row => ({
-    label: `${recording.title}${recording.edited ? " (cut)" : ""}`,
+    label: recording.edited ? t("{title} (cut)", { title: recording.title }) : recording.title,
     note: factsOf(context, recording),
     share: recording.resumeSeconds ? recording.resumeSeconds / recording.seconds : undefined,
     recorded: recording.growing,
@@ -71,9 +70,9 @@ export async function recordingsPage(context: OsdContext): Promise<Page> {
       ),
   });
   return new ListPage(context, {
-    title: "Recordings",
+    title: t("Recordings"),
     tall: true,
     rows: () => rowsOf(recordings, toRow),
-    empty: "Nothing has been recorded yet. Choose a programme in the guide, or Record in the menu.",
+    empty: t("Nothing has been recorded yet. Choose a programme in the guide, or Record in the menu."),
   });
 }

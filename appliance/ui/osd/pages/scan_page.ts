@@ -1,9 +1,9 @@
 // Shows how the scan command gets on, and then plays the first channel.
-import { toYagiError } from "../../../../pipeline/base/to_yagi_error.ts";
 import type { ScanProgress } from "../../../../pipeline/scan/scan_multiplexes.ts";
-import { megahertz } from "../../../../pipeline/types/tuning.ts";
-import type { CommandEvent, ScanResult } from "../../../commands/results.ts";
+import { type CommandEvent, failureOf, type ScanResult } from "../../../commands/results.ts";
 import type { Arguments } from "../../../commands/schemas.ts";
+import { failureText } from "../../../i18n/failures.ts";
+import { t, type Text, tn } from "../../../i18n/text.ts";
 import { leaveForChannel, type OsdContext, type Page } from "../page.ts";
 import type { Painter } from "../painter.ts";
 import { COLOURS, EVERYWHERE, SIZES, STAGE } from "../theme.ts";
@@ -11,12 +11,12 @@ import { COLOURS, EVERYWHERE, SIZES, STAGE } from "../theme.ts";
 const SHOWN_NAMES = 14;
 
 export class ScanPage implements Page {
-  readonly title = "Finding channels";
+  readonly title = t("Finding channels");
   readonly area = EVERYWHERE;
   readonly #stopped = new AbortController();
   readonly #names: string[] = [];
-  #progress = { share: 0, where: "", found: 0 };
-  #failure = "";
+  #progress = { share: 0, where: "" as Text, found: 0 };
+  #failure: Text = "";
   #isOpen = true;
 
   constructor(private readonly context: OsdContext) {}
@@ -39,8 +39,9 @@ export class ScanPage implements Page {
     return started.promise;
   }
 
-  get selected(): string {
-    return this.#failure || `${this.#progress.found} found`;
+  get selected(): Text {
+    // Translators: channels.
+    return this.#failure || tn("{count} found", "{count} found", this.#progress.found);
   }
 
   #onEnd(result: ScanResult): void {
@@ -51,7 +52,7 @@ export class ScanPage implements Page {
   }
 
   #onFailure(error: unknown): void {
-    this.#failure = toYagiError(error).message;
+    this.#failure = failureText(failureOf(error));
     this.#resumePlaying();
     this.context.redraw();
   }
@@ -67,14 +68,14 @@ export class ScanPage implements Page {
     const { finished, total, tuning } = progress;
     this.#progress = {
       share: finished / total,
-      where: megahertz(tuning.frequencyHz),
+      where: t("{megahertz} MHz", { megahertz: tuning.frequencyHz / 1e6 }),
       found: this.#names.length,
     };
     this.context.redraw();
   }
 
   #onLineupProgress({ percent, found }: { percent: number; found: number }): void {
-    this.#progress = { share: percent / 100, where: "The tuner is scanning", found };
+    this.#progress = { share: percent / 100, where: t("The tuner is scanning"), found };
     this.context.redraw();
   }
 
@@ -89,7 +90,7 @@ export class ScanPage implements Page {
     const progress = this.#progress;
     const centred = { align: "centre", colour: COLOURS.quiet } as const;
     painter.cover();
-    painter.text(this.#failure ? "That did not work" : this.title, centreX, 290, {
+    painter.text(this.#failure ? t("That did not work") : this.title, centreX, 290, {
       size: SIZES.display,
       bold: true,
       align: "centre",
@@ -110,7 +111,7 @@ export class ScanPage implements Page {
         })
       );
     }
-    painter.text(this.#failure ? "Press OK to go back" : "Press Back to stop", centreX, 980, {
+    painter.text(this.#failure ? t("Press OK to go back") : t("Press Back to stop"), centreX, 980, {
       ...centred,
       size: SIZES.small,
     });

@@ -2,6 +2,7 @@
 import type { Rectangle } from "../../../../pipeline/base/geometry.ts";
 import { foldName } from "../../../../pipeline/transport/text.ts";
 import type { ProgrammeGuide } from "../../../guide/programme_guide.ts";
+import { joined, t, type Text } from "../../../i18n/text.ts";
 import type { OsdContext, Page } from "../page.ts";
 import type { Painter } from "../painter.ts";
 import { DELETE_KEY, KEY_WIDTH, type ScreenKey, ScreenKeyboard, SPACE_KEY } from "../screen_keyboard.ts";
@@ -34,7 +35,7 @@ function otherLetters({ channels, guide, times }: OsdContext): string[] {
 }
 
 export class SearchPage implements Page {
-  readonly title = "Search";
+  readonly title = t("Search");
   readonly area = SAFE;
   readonly #keyboard: ScreenKeyboard;
   #results: ReturnType<ProgrammeGuide["search"]> = [];
@@ -58,7 +59,7 @@ export class SearchPage implements Page {
     });
   }
 
-  get selected(): string {
+  get selected(): Text {
     return this.#result === null ? this.#keyboard.selected : this.#results[this.#result].event.title;
   }
 
@@ -95,13 +96,13 @@ export class SearchPage implements Page {
   draw(painter: Painter): void {
     const { context } = this;
     painter.panel(SAFE);
-    drawHeader(painter, SAFE, "Search the guide", context.times.clock());
+    drawHeader(painter, SAFE, t("Search the guide"), context.times.clock());
     this.#keyboard.draw(painter, LEFT, RESULTS.y, this.#result === null);
 
     const top = Math.max(0, (this.#result ?? 0) - SHOWN_RESULTS + 1);
     const height = RESULTS.height / SHOWN_RESULTS;
     this.#results.slice(top, top + SHOWN_RESULTS).forEach(({ channel, event }, place) => {
-      const note = `${context.times.daySpan(event)}  ·  ${channel.name}`;
+      const note = joined([context.times.daySpan(event), channel.name]);
       const row = { label: event.title, note, recorded: bookingOf(context, channel, event) !== undefined };
       drawRow(
         painter,
@@ -111,7 +112,7 @@ export class SearchPage implements Page {
       );
     });
     if (this.#results.length) return;
-    const hint = this.typed.trim() ? "No programme has that in its title" : "Spell a part of the title";
+    const hint = this.typed.trim() ? t("No programme has that in its title") : t("Spell a part of the title");
     painter.text(hint, RESULTS.x + 24, RESULTS.y + 45, { colour: COLOURS.quiet });
   }
 }

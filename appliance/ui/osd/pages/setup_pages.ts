@@ -4,6 +4,8 @@ import type { DeviceReport } from "../../../commands/results.ts";
 import type { Reception } from "../../../channels/scan/band_plans.ts";
 import { installedTables } from "../../../channels/scan/initial_table.ts";
 import { countryCodes, likelyCountry, receptionOf } from "../../../channels/scan/receptions.ts";
+import { countryName } from "../../../i18n/formats.ts";
+import { joined, t, type Text } from "../../../i18n/text.ts";
 import type { OsdContext, Page } from "../page.ts";
 import { ListPage, type Row } from "./list_page.ts";
 import { ScanPage } from "./scan_page.ts";
@@ -12,7 +14,7 @@ import { ScanPage } from "./scan_page.ts";
 const COMMONEST_SATELLITE = "Astra-19.2E";
 
 export interface Way {
-  label: string;
+  label: Text;
   /** Left out for satellite, which needs a table and no country. */
   reception?: Reception;
   includes(system: DeliverySystem): boolean;
@@ -20,23 +22,23 @@ export interface Way {
 
 export const WAYS: Way[] = [
   {
-    label: "Aerial",
+    label: t("Aerial"),
     reception: "terrestrial",
     includes: (system) => receptionOf(system) === "terrestrial",
   },
-  { label: "Cable", reception: "cable", includes: (system) => receptionOf(system) === "cable" },
-  { label: "Satellite", includes: isSatellite },
+  { label: t("Cable"), reception: "cable", includes: (system) => receptionOf(system) === "cable" },
+  { label: t("Satellite"), includes: isSatellite },
 ];
 
 function step(
   context: OsdContext,
-  title: string,
-  heading: string,
-  text: string,
+  title: Text,
+  heading: Text,
+  text: Text,
   rows: Row[],
   start?: number,
 ): Page {
-  const aside = { heading, facts: "Choose with the arrows, and press OK", text };
+  const aside = { heading, facts: t("Choose with the arrows, and press OK"), text };
   // Left and right turn the pages of a list whose rows have their own asides.
   return new ListPage(context, {
     title,
@@ -53,15 +55,15 @@ async function satellitePage(context: OsdContext, device?: string): Promise<Page
     choose: () => ScanPage.start(context, { table: path, device }),
   }));
   const text = rows.length
-    ? "A dish behind a switch or on a rotor needs a few lines in the settings file."
-    : "The list of satellites is missing: install dtv-scan-tables.";
+    ? t("A dish behind a switch or on a rotor needs a few lines in the settings file.")
+    : t("The list of satellites is missing: install dtv-scan-tables.");
   const start = tables.findIndex(({ name }) => name === COMMONEST_SATELLITE);
   return step(
     context,
-    "Satellite",
-    "Where does the dish point?",
+    t("Satellite"),
+    t("Where does the dish point?"),
     text,
-    rows.length ? rows : [{ label: "Back", choose: () => context.close() }],
+    rows.length ? rows : [{ label: t("Back"), choose: () => context.close() }],
     start,
   );
 }
@@ -69,9 +71,9 @@ async function satellitePage(context: OsdContext, device?: string): Promise<Page
 function receptionPage(context: OsdContext, country: string): Page {
   return step(
     context,
-    "Reception",
-    "How does television reach you?",
-    "Yagi then looks for channels. That takes a few minutes.",
+    t("Reception"),
+    t("How does television reach you?"),
+    t("Yagi then looks for channels. That takes a few minutes."),
     WAYS.map(({ label, reception }) => ({
       label,
       choose: async () =>
@@ -86,18 +88,21 @@ export function countryPage(
   context: OsdContext,
   onChosen: (country: string) => unknown = (country) => context.open(receptionPage(context, country)),
 ): Page {
-  const english = new Intl.DisplayNames("en", { type: "region" });
+  const { locale } = context;
+  const { compare } = new Intl.Collator(locale.tag);
   const codes = countryCodes();
-  const countries = codes.map((code) => ({ code, label: english.of(code) ?? code }))
-    .sort((a, b) => a.label.localeCompare(b.label, "en"));
+  const countries = codes.map((code) => ({ code, label: countryName(code) }))
+    .sort((a, b) => compare(a.label.wordsIn(locale), b.label.wordsIn(locale)));
   const rows = countries.map(({ code, label }) => ({
     label,
     choose: () => onChosen(code),
   }));
   const likely = likelyCountry(codes);
-  const heading = "Where do you live?";
-  const text = "Each country uses its own frequencies. Left and right go through the list a page at a time.";
-  return step(context, "Country", heading, text, rows, countries.findIndex(({ code }) => code === likely));
+  const heading = t("Where do you live?");
+  const text = t(
+    "Each country uses its own frequencies. Left and right go through the list a page at a time.",
+  );
+  return step(context, t("Country"), heading, text, rows, countries.findIndex(({ code }) => code === likely));
 }
 
 /** The one question that is left before a scan. `device` is the id of the only network tuner to scan with. */
@@ -109,14 +114,23 @@ export async function wayPage(context: OsdContext, { reception }: Way, device?: 
 export function devicePage(context: OsdContext, { id, name, protocol, systems }: DeviceReport): Page {
   const rows = WAYS.filter((way) => systems.some(way.includes)).map((way): Row => ({
     label: way.label,
-    value: "Scan",
+    value: t("Scan"),
     choose: async () => context.open(await wayPage(context, way, id)),
   }));
-  const scanText = "A scan takes a few minutes, and replaces the channels of the last one.";
+  const scanText = t("A scan takes a few minutes, and replaces the channels of the last one.");
   if (protocol !== "hdhomerun") {
-    return step(context, "Network tuner", `What is connected to ${name}?`, scanText, rows);
+    return step(
+      context,
+      t("Network tuner"),
+      t("What is connected to {tuner}?", { tuner: name }),
+      scanText,
+      rows,
+    );
   }
-  const own = { label: "Use its channels", choose: () => ScanPage.start(context, { device: id }) };
-  const text = `The channels that it has found by itself are ready at once. ${rows.length ? scanText : ""}`;
-  return step(context, "Network tuner", name, text, [own, ...rows]);
+  const own = { label: t("Use its channels"), choose: () => ScanPage.start(context, { device: id }) };
+  const text = joined([
+    t("The channels that it has found by itself are ready at once."),
+    rows.length > 0 && scanText,
+  ], " ");
+  return step(context, t("Network tuner"), name, text, [own, ...rows]);
 }

@@ -5,6 +5,9 @@ import type { Rectangle } from "../../../../pipeline/base/geometry.ts";
 import type { TunerSource } from "../../../../pipeline/types/source.ts";
 import type { SignalReading } from "../../../../pipeline/tuner/signal_reading.ts";
 import { placeOf } from "../../../../pipeline/types/tuning.ts";
+import { failureText } from "../../../i18n/failures.ts";
+import { decimal, percent } from "../../../i18n/formats.ts";
+import { joined, t, tc, type Text } from "../../../i18n/text.ts";
 import type { OsdContext, Page } from "../page.ts";
 import type { Painter } from "../painter.ts";
 import { COLOURS, PADDING, SAFE, SIZES } from "../theme.ts";
@@ -19,19 +22,19 @@ function figure(
   decibels: number | null,
   unit: string,
   [min, max]: number[],
-  percent: number | null,
-): [string, number] {
+  percentage: number | null,
+): [Text, number] {
   if (decibels !== null) {
-    return [`${decibels.toFixed(1).replace("-", "−")} ${unit}`, (decibels - min) / (max - min)];
+    return [joined([decimal(decibels, 1), unit], " "), (decibels - min) / (max - min)];
   }
-  return percent === null ? ["Not known", 0] : [`${Math.round(percent)}%`, percent / 100];
+  return percentage === null ? [t("Not known"), 0] : [percent(percentage / 100), percentage / 100];
 }
 
 export class SignalPage implements Page {
-  readonly title = "Signal";
+  readonly title = t("Signal");
   readonly area: Rectangle = { ...SAFE, width: 900, height: 500 };
   readonly #closed = new AbortController();
-  #where = "This programme does not come from a tuner";
+  #where: Text = t("This programme does not come from a tuner");
   reading: SignalReading | null = null;
 
   constructor(private readonly context: OsdContext) {
@@ -39,8 +42,8 @@ export class SignalPage implements Page {
     if (source?.kind === "tuner") this.#keepReading(source);
   }
 
-  get selected(): string {
-    return this.reading?.locked ? "Locked" : "No signal";
+  get selected(): Text {
+    return this.reading?.locked ? tc("the tuner receives a signal", "Locked") : t("No signal");
   }
 
   async #keepReading(source: TunerSource): Promise<void> {
@@ -64,7 +67,7 @@ export class SignalPage implements Page {
           await sleep(READING_MS, signal);
         }
       } catch (error) {
-        [this.#where, this.reading] = [toYagiError(error).message, null];
+        [this.#where, this.reading] = [failureText(toYagiError(error)), null];
         this.context.redraw();
       }
       await sleep(READING_MS, signal);
@@ -83,14 +86,14 @@ export class SignalPage implements Page {
     painter.text(this.#where, x, area.y + 126, { size: SIZES.small, colour: COLOURS.accent, width });
     if (!reading) return;
     const lost = reading.per === null
-      ? "Not known"
+      ? t("Not known")
       : reading.per
-      ? `${(100 * reading.per).toFixed(2)}%`
-      : "None";
-    const meters: [string, string, number?][] = [
-      ["Strength", ...figure(reading.strengthDbm, "dBm", STRENGTH_DBM, reading.strengthPercent)],
-      ["Quality", ...figure(reading.cnrDb, "dB", CNR_DB, reading.cnrPercent)],
-      ["Lost packets", lost],
+      ? percent(reading.per, 2)
+      : tc("lost packets", "None");
+    const meters: [Text, Text, number?][] = [
+      [t("Strength"), ...figure(reading.strengthDbm, "dBm", STRENGTH_DBM, reading.strengthPercent)],
+      [t("Quality"), ...figure(reading.cnrDb, "dB", CNR_DB, reading.cnrPercent)],
+      [t("Lost packets"), lost],
     ];
     meters.forEach(([label, value, share], index) => {
       const y = area.y + 208 + index * 114;

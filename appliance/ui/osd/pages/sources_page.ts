@@ -2,6 +2,8 @@
 import { basename, dirname } from "node:path";
 import { sleep } from "../../../../pipeline/base/back_off.ts";
 import { type DeviceReport, failureOf, type SourcesResult } from "../../../commands/results.ts";
+import { failureText } from "../../../i18n/failures.ts";
+import { joined, t, type Text, tn } from "../../../i18n/text.ts";
 import { leaveForChannel, type OsdContext, type Page } from "../page.ts";
 import type { Painter } from "../painter.ts";
 import { EVERYWHERE } from "../theme.ts";
@@ -14,12 +16,13 @@ const LOOK_MS = 1000;
 /** The network may come up after Yagi, so it is searched again until something answers. */
 const SEARCH_MS = 15_000;
 const PROTOCOL_NAMES = { satip: "SAT>IP", hdhomerun: "HDHomeRun" };
-const NOTHING_FOUND =
-  "No tuner has been found. Plug one in, switch on a SAT>IP server or an HDHomeRun, or use a playlist.";
+const NOTHING_FOUND = t(
+  "No tuner has been found. Plug one in, switch on a SAT>IP server or an HDHomeRun, or use a playlist.",
+);
 
 interface SourceRow extends Row {
   id: string;
-  text: string;
+  text: Text;
   isUnusable?: boolean;
 }
 
@@ -32,8 +35,8 @@ async function usePlaylist(context: OsdContext, location: string, signal?: Abort
 
 function playlistAddressPage(context: OsdContext): Page {
   return new AddressPage(context, {
-    title: "Playlist address",
-    hint: "Type the address of an M3U playlist, with the arrows and OK or on a keyboard, and choose Done.",
+    title: t("Playlist address"),
+    hint: t("Type the address of an M3U playlist, with the arrows and OK or on a keyboard, and choose Done."),
     shortcuts: ["http://", "https://", "www.", ".com", ".m3u", ".m3u8"],
     submit: (typed, signal) =>
       usePlaylist(context, /^\/|:\/\//.test(typed) ? typed : `http://${typed}`, signal),
@@ -42,8 +45,8 @@ function playlistAddressPage(context: OsdContext): Page {
 
 function tunerAddressPage(context: OsdContext): Page {
   return new AddressPage(context, {
-    title: "Tuner address",
-    hint: "Type the name or the IP address of a SAT>IP server or an HDHomeRun, and choose Done.",
+    title: t("Tuner address"),
+    hint: t("Type the name or the IP address of a SAT>IP server or an HDHomeRun, and choose Done."),
     shortcuts: ["192.168.", "10.0.", "fritz.box", "hdhomerun", ".local", "http://"],
     async submit(address, signal): Promise<void> {
       const { device } = await context.run({ name: "tuner", args: { address } });
@@ -53,7 +56,7 @@ function tunerAddressPage(context: OsdContext): Page {
 }
 
 export class SourcesPage implements Page {
-  readonly title = "Sources";
+  readonly title = t("Sources");
   readonly area = EVERYWHERE;
   readonly #closed = new AbortController();
   readonly #list: ListPage;
@@ -78,7 +81,7 @@ export class SourcesPage implements Page {
     return page;
   }
 
-  get selected(): string {
+  get selected(): Text {
     return this.#list.selected;
   }
 
@@ -131,7 +134,7 @@ export class SourcesPage implements Page {
         devices: this.#found.devices.filter(({ id }) => devices.some((device) => device.id === id)),
       });
     } catch (error) {
-      this.context.notify(failureOf(error).error);
+      this.context.notify(failureText(failureOf(error)));
     }
     this.#isSearching = false;
     this.context.redraw();
@@ -147,18 +150,18 @@ export class SourcesPage implements Page {
     const device = localTuners ? undefined : devices.find(({ systems }) => systems.some(way.includes));
     const isUnusable = !localTuners && !device;
     return {
-      id: way.label,
+      id: way.reception ?? "satellite",
       label: way.label,
       isUnusable,
-      value: isUnusable ? "No tuner" : undefined,
+      value: isUnusable ? t("No tuner") : undefined,
       text: isUnusable
-        ? "This needs a tuner, such as a USB stick. Yagi notices when one is plugged in."
-        : `Yagi looks for channels with ${
-          device?.name ?? "the tuner in this box"
-        }. That takes a few minutes.`,
+        ? t("This needs a tuner, such as a USB stick. Yagi notices when one is plugged in.")
+        : device
+        ? t("Yagi looks for channels with {tuner}. That takes a few minutes.", { tuner: device.name })
+        : t("Yagi looks for channels with the tuner in this box. That takes a few minutes."),
       choose: async () =>
         isUnusable
-          ? context.notify("Plug in a tuner first, or choose a playlist")
+          ? context.notify(t("Plug in a tuner first, or choose a playlist"))
           : context.open(await wayPage(context, way, device && (await this.#use(device)).id)),
     };
   }
@@ -173,54 +176,58 @@ export class SourcesPage implements Page {
         value: device.name.includes(PROTOCOL_NAMES[device.protocol])
           ? undefined
           : PROTOCOL_NAMES[device.protocol],
-        text: `It is on your network at ${new URL(device.address).hostname}, and has ${
-          device.tuners === 1 ? "one tuner" : `${device.tuners} tuners`
-        }.`,
+        text: tn(
+          "It is on your network at {address}, and has one tuner.",
+          "It is on your network at {address}, and has {count} tuners.",
+          device.tuners,
+          { address: new URL(device.address).hostname },
+        ),
         choose: async () => context.open(devicePage(context, await this.#use(device))),
       })),
       ...WAYS.map((way) => this.#wayRow(way)),
       ...files.map((path) => ({
         id: path,
         label: basename(path),
-        value: "Playlist",
-        text: `This playlist is in ${dirname(path)}.`,
+        value: t("Playlist"),
+        text: t("This playlist is in {folder}.", { folder: dirname(path) }),
         choose: () => usePlaylist(context, path),
       })),
       {
         id: "playlist",
-        label: "Type a playlist's address",
-        text:
+        label: t("Type a playlist's address"),
+        text: t(
           "An M3U playlist lists channels on the internet. One on a mounted USB stick appears here by itself.",
+        ),
         choose: () => context.open(playlistAddressPage(context)),
       },
       {
         id: "tuner",
-        label: "Type a tuner's address",
-        text: "For a SAT>IP server or an HDHomeRun that the search does not find.",
+        label: t("Type a tuner's address"),
+        text: t("For a SAT>IP server or an HDHomeRun that the search does not find."),
         choose: () => context.open(tunerAddressPage(context)),
       },
       {
         id: "network",
-        label: "Set up from a phone",
-        text: "Shows a QR code. A phone can then scan for channels, or paste a playlist's address.",
+        label: t("Set up from a phone"),
+        text: t("Shows a QR code. A phone can then scan for channels, or paste a playlist's address."),
         choose: () => context.execute({ name: "show", args: { page: "network" } }),
       },
       {
         id: "search",
-        label: "Search again",
-        value: this.#isSearching ? "Searching" : undefined,
-        text: "Yagi looks for SAT>IP servers, such as a FRITZ!Box Cable, and for HDHomeRuns.",
+        label: t("Search again"),
+        value: this.#isSearching ? t("Searching") : undefined,
+        text: t("Yagi looks for SAT>IP servers, such as a FRITZ!Box Cable, and for HDHomeRuns."),
         choose: () => void this.#search(),
       },
     ];
   }
 
   #rows(): SourceRow[] {
-    const heading = this.#isFirstStart ? "Welcome. Choose a source" : "Add a source of channels";
-    const facts = this.#isSearching ? "Searching the network" : "Choose with the arrows, and press OK";
+    const heading = this.#isFirstStart ? t("Welcome. Choose a source") : t("Add a source of channels");
+    const facts = this.#isSearching ? t("Searching the network") : t("Choose with the arrows, and press OK");
     return this.#sourceRows().map((row) => ({
       ...row,
-      aside: { heading, facts, text: this.#hasTuner ? row.text : `${row.text}\n\n${NOTHING_FOUND}` },
+      aside: { heading, facts, text: this.#hasTuner ? row.text : joined([row.text, NOTHING_FOUND], "\n\n") },
     }));
   }
 

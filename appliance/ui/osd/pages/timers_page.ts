@@ -1,13 +1,14 @@
-import { shortWeekday } from "../../../base/date_names.ts";
 import type { TimerListing } from "../../../timers/timer_service.ts";
+import { weekdayName } from "../../../i18n/formats.ts";
+import { joined, t, tc } from "../../../i18n/text.ts";
 import { numberOf, type OsdContext, type Page } from "../page.ts";
 import { lengthText, MINUTE_MS } from "../times.ts";
-import { removeTimer, setTimer } from "./event_page.ts";
+import { conflictText, removeTimer, setTimer } from "./event_page.ts";
 import { type Aside, ListPage, type Row } from "./list_page.ts";
 
 const STEP_MINUTES = 5;
 const MAX_MINUTES = 12 * 60;
-const REPEATS = ["Once", "Every day", "Monday to Friday", "Every week"];
+const REPEATS = [t("Once"), t("Every day"), t("Monday to Friday"), t("Every week")];
 
 const wrapped = (index: number, length: number): number => (index + length) % length;
 
@@ -37,65 +38,65 @@ function newTimerPage(context: OsdContext): Page {
     });
   const rows = (): Row[] => [
     {
-      label: "Channel",
+      label: t("Channel"),
       value: `${numberOf(channels.at(channel)!)}  ${channels.at(channel)!.name}`,
       adjust: (step) => channel = wrapped(channel + step, channels.length),
     },
-    { label: "Day", value: times.day(start.epochMilliseconds), adjust: (days) => move({ days }) },
-    { label: "Hour", value: times.clock(start.epochMilliseconds), adjust: (hours) => move({ hours }) },
+    { label: t("Day"), value: times.day(start.epochMilliseconds), adjust: (days) => move({ days }) },
+    { label: t("Hour"), value: times.clock(start.epochMilliseconds), adjust: (hours) => move({ hours }) },
     {
-      label: "Minute",
+      label: t("Minute"),
       value: times.clock(start.epochMilliseconds),
       adjust: (step) => move({ minutes: step * STEP_MINUTES }),
     },
     {
-      label: "Length",
+      label: t("Length"),
       value: lengthText(minutes * 60),
       adjust: (step) =>
         minutes = Math.max(STEP_MINUTES, Math.min(MAX_MINUTES, minutes + step * STEP_MINUTES)),
     },
     {
-      label: "Repeat",
+      label: tc("how often a timer runs", "Repeat"),
       value: REPEATS[repeat],
       adjust: (step) => repeat = wrapped(repeat + step, REPEATS.length),
     },
-    { label: "Save", choose: save },
+    { label: t("Save"), choose: save },
   ];
-  return new ListPage(context, { title: "New timer", rows });
+  return new ListPage(context, { title: t("New timer"), rows });
 }
 
 function timerRow(context: OsdContext, { id, kind, title, channelName, weekdays, next }: TimerListing): Row {
-  const when = next ? context.times.daySpan(next) : "Not in the guide yet";
-  const note = `${when}  ·  ${next?.channel.name ?? channelName ?? "Any channel"}`;
-  const repeats = weekdays.length === 7 ? "Daily" : weekdays.map(shortWeekday).join(" ");
-  const aside: Aside = { heading: title, facts: note, text: next?.conflict ?? "" };
+  const when = next ? context.times.daySpan(next) : t("Not in the guide yet");
+  const note = joined([when, next?.channel.name ?? channelName ?? t("Any channel")]);
+  const repeats = weekdays.length === 7 ? t("Daily") : joined(weekdays.map(weekdayName), " ");
+  const aside: Aside = { heading: title, facts: note, text: next?.cause ? conflictText(next.cause) : "" };
   const choices: Row[] = [
-    { label: "Keep it", choose: () => context.close() },
-    { label: "Delete it", choose: () => removeTimer(context, id) },
+    { label: tc("a timer", "Keep it"), choose: () => context.close() },
+    { label: tc("a timer", "Delete it"), choose: () => removeTimer(context, id) },
   ];
   return {
     label: title,
     note,
-    value: next?.conflict ? "No tuner" : kind === "series" ? "Series" : repeats,
+    value: next?.conflict ? t("No tuner") : kind === "series" ? t("Series") : repeats,
     recorded: next?.recording,
     aside: next?.conflict ? aside : undefined,
-    choose: () => context.open(new ListPage(context, { title: "Timer", aside, rows: () => choices })),
+    choose: () => context.open(new ListPage(context, { title: t("Timer"), aside, rows: () => choices })),
   };
 }
 
 export function timersPage(context: OsdContext): Page {
   const adding: Row = {
-    label: "New timer",
-    note: "By channel and time",
+    label: t("New timer"),
+    note: t("By channel and time"),
     choose: () => context.open(newTimerPage(context)),
   };
   return new ListPage(context, {
-    title: "Timers",
+    title: t("Timers"),
     tall: true,
     rows: () => [
       ...context.timers.list().map((timer) => timerRow(context, timer)),
       ...context.channels.length ? [adding] : [],
     ],
-    empty: "There are no channels to record yet.",
+    empty: t("There are no channels to record yet."),
   });
 }
