@@ -69,7 +69,9 @@ export async function connectControls(
       run: (call, options) => registry.run(call, options),
     }, display !== "none"),
   );
-  const keyPad = owned.use(new KeyPad((call, caller) => osd.execute(call, caller), keyContext(osd, television, unattended)));
+  const keyPad = owned.use(
+    new KeyPad((call, caller) => osd.execute(call, caller), keyContext(osd, television, unattended)),
+  );
   const summary = (): ReturnType<typeof televisionStatus> => televisionStatus(television, volumeState, osd);
   const events = new EventBus(core, { status: summary, watch: (listener) => osd.watch(listener) });
   const server = owned.use(

@@ -97,7 +97,11 @@ export const HTTP_ACCESS: { [Name in CommandName]?: Guard<Name> } = {
   revoke: ALLOW,
 };
 
-export function isAllowedOverHttp<Name extends CommandName>(name: Name, args: Arguments<Name>, caller: Caller): boolean | Promise<boolean> {
+export function isAllowedOverHttp<Name extends CommandName>(
+  name: Name,
+  args: Arguments<Name>,
+  caller: Caller,
+): boolean | Promise<boolean> {
   const guard: Guard<Name> | undefined = HTTP_ACCESS[name];
   return guard?.(args, caller) ?? false;
 }

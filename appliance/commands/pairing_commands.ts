@@ -42,7 +42,10 @@ export function pairingCommands(server: PairingContext): Command[] {
       return { web: `${origin}/pair/${token}`, origin, token };
     }),
     command("tokens", "core", "list the tokens of paired devices", async (_, { caller }) => ({
-      tokens: (await server.tokens()).list().map((each) => ({ ...each, current: each.id === caller?.tokenId })),
+      tokens: (await server.tokens()).list().map((each) => ({
+        ...each,
+        current: each.id === caller?.tokenId,
+      })),
     })),
     command("revoke", "core", "revoke a token, and end its streams", async ({ id }) => {
       if (await (await server.tokens()).revoke(id)) return { revoked: id };

@@ -165,10 +165,10 @@ test("a tuner's channel goes into M3U as a dvb:// address, and comes back as a t
 test("a long list is converted a piece at a time, and its losses are counted", () => {
   for (const format of LIST_FORMATS) {
     let taken = 0;
-    function* channels() {
+    const channels = function* () {
       const tuning = { system: "DVBT", frequencyHz: 474e6, bandwidthHz: 8e6 };
       while (taken < 3000) yield { number: ++taken, name: `N${taken}`, tuning, serviceId: taken, tvgId: "a" };
-    }
+    };
     const conversion = new ListConversion(format);
     const pieces = conversion.pieces(channels());
     const first = pieces.next().value;

@@ -5,9 +5,11 @@ import type { RouteContext } from "../route.ts";
 import { textBody } from "./bodies.ts";
 import { guideIdOf, nameOf, publicLogoOf } from "./listing.ts";
 
+const isBlank = (text: string): boolean => /^[\s\p{Cc}]*$/u.test(text);
+
 /** XMLTV's validator refuses a programme without a title, and a channel without a programme. */
 function hasTitle({ title }: GuideEvent): boolean {
-  return /[^\s\p{Cc}]/u.test(title);
+  return !isBlank(title);
 }
 
 function* document(lineup: Lineup, guide: ProgrammeGuide): Generator<string> {
