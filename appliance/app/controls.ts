@@ -75,7 +75,7 @@ export async function connectControls(
   const summary = (): ReturnType<typeof televisionStatus> => televisionStatus(television, volumeState, osd);
   const events = new EventBus(core, { status: summary, watch: (listener) => osd.watch(listener) });
   const server = owned.use(
-    new ServerSwitch(configuration, () => ({ core, registry, hasViewer: true, events })),
+    new ServerSwitch(configuration, core.settings, () => ({ core, registry, hasViewer: true, events })),
   );
   const registry: CommandRegistry = new CommandRegistry([
     ...televisionCommands({

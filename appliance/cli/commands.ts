@@ -160,6 +160,12 @@ export const COMMANDS: Record<string, Command> = {
     ignoredOptions: ["channels", "adapter"],
     load: async () => (await import("./subcommands/pair.ts")).pairCommand,
   },
+  settings: {
+    usage: "settings",
+    help: "show each setting, and where it comes from",
+    options: [...COMMON_OPTIONS, "control"],
+    load: async () => (await import("./subcommands/settings.ts")).settingsCommand,
+  },
   ctl: {
     usage: "ctl COMMAND...",
     help: 'control a running Yagi; "ctl help" lists the commands',

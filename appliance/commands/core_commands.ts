@@ -4,6 +4,7 @@ import { channelCommands } from "./channel_commands.ts";
 import { guideCommands } from "./guide_commands.ts";
 import { recordingCommands, type RecordingHooks } from "./recording_commands.ts";
 import { type Command, command } from "./registry.ts";
+import { settingsCommands } from "./settings_commands.ts";
 import { setupCommands, type SetupHooks } from "./setup_commands.ts";
 import { sourceCommands } from "./source_commands.ts";
 
@@ -15,6 +16,7 @@ export function coreCommands(core: Core, hooks: CoreHooks = {}): Command[] {
     command("release", "core", "leave idle tuners to other programs for a while", async () => ({
       tuners: await core.tuners.yieldIdleTuners(),
     })),
+    ...settingsCommands(core.settings),
     ...setupCommands(core, hooks),
     ...channelCommands(core),
     ...guideCommands(core),

@@ -77,6 +77,10 @@ export const HTTP_ACCESS: { [Name in CommandName]?: Guard<Name> } = {
   delete: ({ path }, caller) => isInLibrary(path, caller),
   listen: ({ on }) => on !== false,
   invite: ALLOW,
+  settings: ALLOW,
+  // The store takes no path, and only a sound device that it lists.
+  set: ({ values }) => !("server" in values) || values.server === true,
+  confirm: ALLOW,
   channels: ALLOW,
   groups: ALLOW,
   now: ALLOW,

@@ -8,6 +8,7 @@ import { UsageError } from "../base/usage_error.ts";
 import type { ListReport } from "../channels/lists/lineup_service.ts";
 import type { TokenReport } from "../core/token_store.ts";
 import type { GuideReport } from "../guide/xmltv/guide_feeds.ts";
+import type { SettingReport } from "../settings/choices.ts";
 import type { TimerListing } from "../timers/timer_service.ts";
 import type { ApiResult, BookingReport } from "./api_types.ts";
 import type { CommandName } from "./schemas.ts";
@@ -118,6 +119,12 @@ export interface ListenResult {
   failure: string | null;
 }
 
+export interface SettingsResult {
+  settings: SettingReport[];
+  /** Set while a display mode is being tried. */
+  confirmWithinSeconds: number | null;
+}
+
 /** Four URLs that work as they are. `web` holds `token`, which may control; the others can only watch. */
 export type PairResult = Record<"web" | "playlist" | "xmltv" | "hdhomerun" | "token", string>;
 
@@ -145,6 +152,8 @@ interface Results extends ApiResults {
   timer: TimerReply;
   timers: TimerReply;
   listen: ListenResult;
+  settings: SettingsResult;
+  set: SettingsResult;
   pair: PairResult;
   invite: { web: string; origin: string; token: string };
   /** `current` marks the caller's own. */

@@ -145,6 +145,10 @@ export const SCHEMAS = {
   listen: v.strictObject({ on: v.optional(v.boolean()) }),
   pair: v.strictObject({ name: v.optional(v.pipe(text, v.maxLength(MAX_TOKEN_NAME_CHARACTERS))) }),
   invite: nothing,
+  settings: nothing,
+  /** Keys and values are those of yagi.toml. Null goes back to the file's value, or to the default. */
+  set: v.strictObject({ values: v.record(name, v.unknown()) }),
+  confirm: v.strictObject({ keep: v.optional(v.boolean()) }),
   tokens: nothing,
   revoke: v.strictObject({ id: integer }),
   tuner: v.strictObject({ address: text }),

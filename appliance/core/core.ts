@@ -16,6 +16,7 @@ import { InstantRecordings } from "../recordings/instant_recordings.ts";
 import { recordingIdOf } from "../recordings/recording_id.ts";
 import type { Configuration } from "../settings/load_settings.ts";
 import { rememberNetworkTuners } from "../settings/network_tuners.ts";
+import { SettingsStore, type StoreOptions } from "../settings/settings_store.ts";
 import { type RunningTimers, runTimers } from "../timers/run_timers.ts";
 import type { LiveStreams, StreamLimits } from "./live_streams.ts";
 import { Refresher, type RefreshTimes } from "./refresher.ts";
@@ -29,6 +30,7 @@ export interface CoreOptions {
   visitTimes?: VisitTimes;
   refreshTimes?: RefreshTimes;
   streamLimits?: Partial<StreamLimits>;
+  settings?: Omit<StoreOptions, "log">;
   /** Takes each message, as one line. By default they go to standard error. */
   log?: (message: string) => void;
 }
@@ -62,6 +64,8 @@ export class Core implements AsyncDisposable {
   /** The lists, and the user's favourites and numbers. */
   readonly lists: LineupService;
   readonly refresher: Refresher;
+  /** Changes `configuration`, and saves that. */
+  readonly settings: SettingsStore;
   readonly #options: CoreOptions;
   readonly #log: (message: string) => void;
   readonly #owned = new AsyncDisposableStack();
@@ -76,6 +80,9 @@ export class Core implements AsyncDisposable {
   constructor(readonly configuration: Configuration, options: CoreOptions = {}) {
     this.#options = options;
     this.#log = options.log ?? say;
+    this.settings = this.#owned.use(
+      new SettingsStore(configuration, { ...options.settings, log: this.#log }),
+    );
     this.lists = LineupService.of(configuration);
     this.lists.warn = this.#log;
     this.refresher = new Refresher(configuration, this.lists, this.#log, options.refreshTimes);
@@ -95,6 +102,7 @@ export class Core implements AsyncDisposable {
       this.#notify({ type: "message", message, code });
     };
 
+    await this.settings.start();
     const guide = owned.use(Guide.open(configuration, Date.now, this.#log));
     owned.use(this.multiplexes.subscribe((origin) => guide.listenTo(origin)));
     tuners.openSectionSink = (source) => this.multiplexes.publish(source).onSections;
@@ -117,6 +125,8 @@ export class Core implements AsyncDisposable {
       timers.channelsChanged();
       this.#notify({ type: "channels", lineup: this.lists.lineup });
     }));
+    // The plan depends on the margins and the dishes.
+    owned.use(this.settings.listen(() => timers.channelsChanged()));
     this.refresher.importInto(guide);
     owned.use(this.refresher).start();
     this.#services = { guide, timers, instantRecordings };

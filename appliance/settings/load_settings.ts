@@ -8,13 +8,37 @@ import { isHttpUrl, reasonOf } from "../base/files.ts";
 import { configFolder, stateFolder } from "../base/folders.ts";
 import { throwAsMisplaced } from "../base/misplaced_file.ts";
 import { readTextFile } from "../base/text_file.ts";
+import {
+  type Choices,
+  type Layers,
+  readChoices,
+  stillInForce,
+  withImplied,
+  type Written,
+} from "./choices.ts";
 import { networkSettings } from "./network_tuners.ts";
 import type { Settings } from "./schema.ts";
 
 const MAX_SETTINGS_BYTES = 2 ** 20;
 const DEFAULT_TIMESHIFT_MIB = 2048;
 
-/** The settings file, overridden by the command line, with defaults for the paths. */
+/** The flags that override a setting. */
+const FLAGS = {
+  "channels": "channels",
+  "adapter": "adapter",
+  "network-tuner": "network_tuners",
+  "display": "display",
+  "connector": "connector",
+  "mode": "mode",
+  "rotate": "rotate",
+  "hwdec": "hwdec",
+  "audio-device": "audio_device",
+  "state-dir": "state_dir",
+  "control": "control",
+  "listen": "listen",
+} satisfies { [Name in keyof Options]: keyof Settings };
+
+/** The settings file, overridden by the choices on the screen and then by the command line, with defaults for the paths. */
 export type Configuration = Settings & {
   channels: string;
   state_dir: string;
@@ -27,15 +51,20 @@ export type Configuration = Settings & {
   sourceList?: string;
   /** Those that were typed, then those that were discovered and remembered. */
   networkTuners?: NetworkTunerAddress[];
+  layers?: Layers;
 };
 
-async function readSettingsFile(path: string, named: boolean): Promise<Settings> {
+/** @throws {YagiError} if it is bad, or if it was `named` and is not there. */
+export async function readSettingsFile(
+  path: string,
+  named: boolean,
+): Promise<{ settings: Settings; written: Written }> {
   let text: string;
   try {
     text = await readTextFile(path, MAX_SETTINGS_BYTES);
   } catch (error) {
     if (!named && (error instanceof Deno.errors.NotFound || error instanceof Deno.errors.NotADirectory)) {
-      return {};
+      return { settings: {}, written: {} };
     }
     throw new YagiError(
       "bad-settings",
@@ -43,8 +72,19 @@ async function readSettingsFile(path: string, named: boolean): Promise<Settings>
     );
   }
   // The TOML parser and valibot are loaded only when there is a file.
-  const { parseSettings } = await import("./parse_settings.ts");
-  return parseSettings(text, path);
+  const { parseSettingsFile } = await import("./parse_settings.ts");
+  const { settings, written } = parseSettingsFile(text, path);
+  return { settings, written: withImplied(written) };
+}
+
+function flagsIn(options: Options): Written {
+  const given = Object.entries(FLAGS).map(([name, key]) => [key, options[name as keyof Options]]);
+  return withImplied(Object.fromEntries(given.filter(([, value]) => value !== undefined)));
+}
+
+async function settingsOf(choices: Choices): Promise<Settings> {
+  const values = Object.entries(choices).map(([key, { value }]) => [key, value]);
+  return values.length ? (await import("./check_settings.ts")).checkSettings(Object.fromEntries(values)) : {};
 }
 
 /** Where a scan from the screen goes when the settings folder cannot be written. */
@@ -84,14 +124,18 @@ async function resolveSourceSetting(source: string, settingsPath: string): Promi
 /** @throws {YagiError} for a bad file, and {UsageError} for a bad option. */
 export async function loadSettings(options: Options): Promise<Configuration> {
   const path = options.config ?? `${configFolder()}/yagi.toml`;
-  const file = await readSettingsFile(path, options.config !== undefined)
+  const { settings, written } = await readSettingsFile(path, options.config !== undefined)
     .catch((error) => throwAsMisplaced(error, path, "settings"));
   const resolved = (setting?: string): string | undefined => setting && resolvePath(setting, path);
   const located = (setting: string): string => isHttpUrl(setting) ? setting : resolvePath(setting, path);
+  const stateDir = options["state-dir"] ?? resolved(settings.state_dir) ?? stateFolder();
+  const choices = stillInForce((await readChoices(stateDir)).choices, written);
+  const file = { ...settings, ...written.server === true && { server: true }, ...await settingsOf(choices) };
   const channels = options.channels ?? (file.channels && located(file.channels));
-  const stateDir = options["state-dir"] ?? resolved(file.state_dir) ?? stateFolder();
   return {
     ...file,
+    layers: { flags: flagsIn(options), choices, file: written, filePath: path },
+    ...options.listen !== undefined && { server: true },
     ...await networkSettings(options, file, stateDir),
     source: file.source && await resolveSourceSetting(file.source, path),
     channels: channels ?? await defaultListPath(stateDir),

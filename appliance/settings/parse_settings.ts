@@ -111,9 +111,15 @@ function parseToml(lines: string[], fileName: string): unknown {
 
 /** @throws {YagiError} naming the file, the line and the likely remedy. */
 export function parseSettings(text: string, fileName: string): Settings {
+  return parseSettingsFile(text, fileName).settings;
+}
+
+/** As `parseSettings`, with the values as they were written too. */
+export function parseSettingsFile(text: string, fileName: string): { settings: Settings; written: object } {
   const lines = text.split(/\r\n|\r|\n/);
-  const result = safeParse(SETTINGS_SCHEMA, parseToml(lines, fileName), { abortEarly: true });
-  if (result.success) return result.output;
+  const written = parseToml(lines, fileName) as object;
+  const result = safeParse(SETTINGS_SCHEMA, written, { abortEarly: true });
+  if (result.success) return { settings: result.output, written };
   const [issue] = result.issues;
   const path = (issue.path ?? []).map(({ key }) => key) as KeyPath;
   const line = lineOf(path, lines);

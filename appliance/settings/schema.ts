@@ -28,6 +28,16 @@ import {
   wholeFrom,
 } from "./value_schemas.ts";
 
+export const TEXT_SIZES = ["normal", "large", "larger"] as const;
+export const SUBTITLE_SIZES = ["small", ...TEXT_SIZES] as const;
+export const MAX_SCREEN_MARGIN_PERCENT = 10;
+
+/** "auto" is the same as leaving the key out, which a choice on the screen cannot do. */
+function orAuto<T>(schema: Schema<T>): Schema<T | undefined> {
+  const automatic = v.pipe(v.unknown(), v.transform(() => undefined));
+  return v.lazy((input) => input === "auto" ? automatic : schema);
+}
+
 const mode: Schema<DisplayMode> = parsed(text, modeIn, MODE_REMEDY);
 
 const audioChannels: Schema<2 | 6> = v.picklist([2, 6], "write 2 for stereo, or 6 for 5.1");
@@ -53,15 +63,19 @@ export const SETTING_FIELDS = {
   discovery: parsed(text, discoveryIn, DISCOVERY_REMEDY),
   display: oneOf(DISPLAYS),
   connector: text,
-  mode,
+  mode: orAuto(mode),
   follow_frame_rate: flag,
   fit: oneOf(FITS),
   rotate: rotation,
   hwdec: oneOf(HWDECS),
-  audio_device: text,
+  audio_device: orAuto(text),
   audio_channels: audioChannels,
   passthrough: listOf(oneOf(PASSTHROUGH_CODECS)),
   audio_delay_ms: wholeFrom(-MAX_AUDIO_DELAY_MS, MAX_AUDIO_DELAY_MS),
+  language,
+  text_size: oneOf(TEXT_SIZES),
+  subtitle_size: oneOf(SUBTITLE_SIZES),
+  screen_margin_percent: wholeFrom(0, MAX_SCREEN_MARGIN_PERCENT),
   languages: listOf(language),
   subtitles: oneOf(["off", "on", "hard-of-hearing"]),
   subtitle_languages: listOf(language),
@@ -75,6 +89,7 @@ export const SETTING_FIELDS = {
   state_dir: text,
   recordings: text,
   control: text,
+  server: flag,
   listen: parsed(text, listenAddressIn, LISTEN_REMEDY),
   public_url: parsed(text, originIn, PUBLIC_URL_REMEDY),
   timeshift_dir: text,

@@ -4,6 +4,7 @@ import type { Channel } from "../channels/channel.ts";
 import type { Channels } from "../channels/lineup.ts";
 import type { ProgrammeGuide } from "../guide/programme_guide.ts";
 import { type ResolvedSource, sourceOfChannel } from "../channels/resolve_source.ts";
+import { SCREEN_DEFAULTS } from "../settings/choices.ts";
 import type { Configuration } from "../settings/load_settings.ts";
 import { findReferenced } from "./channel_reference.ts";
 import { describeShortage, findConflicts } from "./conflicts.ts";
@@ -12,9 +13,6 @@ import { episodesOf } from "./series.ts";
 import { type Airing, airingsOf, endMsOf } from "./airing.ts";
 import type { Timer } from "./timer.ts";
 import type { ConflictCause, Shortage } from "./timer_service.ts";
-
-const MARGIN_BEFORE_MINUTES = 2;
-const MARGIN_AFTER_MINUTES = 10;
 
 /** An airing that one timer wants, or several. */
 export interface Planned extends Airing, ResolvedSource {
@@ -55,8 +53,8 @@ export function makePlan(
   { configuration, guide, channels, frontends }: PlanInputs,
   nowMs: number,
 ): Plan {
-  const beforeMs = (configuration.margin_before_minutes ?? MARGIN_BEFORE_MINUTES) * MINUTE_MS;
-  const afterMs = (configuration.margin_after_minutes ?? MARGIN_AFTER_MINUTES) * MINUTE_MS;
+  const beforeMs = (configuration.margin_before_minutes ?? SCREEN_DEFAULTS.margin_before_minutes) * MINUTE_MS;
+  const afterMs = (configuration.margin_after_minutes ?? SCREEN_DEFAULTS.margin_after_minutes) * MINUTE_MS;
   const byAiring = new Map<string, Planned>();
   const lost: Timer[] = [];
   for (const timer of timers) {

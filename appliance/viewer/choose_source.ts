@@ -36,7 +36,11 @@ export function playOptionsOf(
   subtitlePreference: PlayOptions["subtitles"],
 ): PlayOptions {
   return {
-    subtitles: { wanted: subtitles, languages: subtitle_languages ?? languages, ...subtitlePreference },
+    subtitles: {
+      wanted: subtitles,
+      languages: subtitle_languages?.length ? subtitle_languages : languages,
+      ...subtitlePreference,
+    },
     ...selection,
     languages,
   };

@@ -124,7 +124,7 @@ test("a port in use does not stop the television, whose menu then shows a code t
 
   await tv.must("key ok");
   await assert.rejects(fetch(url));
-  assert.deepEqual(JSON.parse(Deno.readTextFileSync(`${folder}/listen.json`)), { version: 1, on: false });
+  assert.deepEqual(JSON.parse(Deno.readTextFileSync(`${folder}/settings.json`)).choices.server.value, false);
 });
 
 test("keys and text from the network cannot make the screen read a file, or end Yagi", async () => {
@@ -162,7 +162,7 @@ test("a television does not listen unless it has been told to, and remembers tha
   using folder = scratchFolder();
   const script = `ip link set lo up; y() { ${Deno.execPath()} ${YAGI_ARGS.join(" ")} "$@"; }
     watch="${DEMO} --display none --audio-device none --duration 0.1"
-    y $watch; echo AGAIN >&2; echo '{"version":1,"on":true}' > $STATE_DIRECTORY/listen.json; y $watch`;
+    y $watch; echo AGAIN >&2; echo '{"version":1,"choices":{"server":{"value":true}}}' > $STATE_DIRECTORY/settings.json; y $watch`;
   const env = { CONFIGURATION_DIRECTORY: folder.path, STATE_DIRECTORY: folder.path };
   const [before, after] = (await mustRun("unshare", ["-rn", "sh", "-c", script], { env })).stderr.split(
     "AGAIN",

@@ -25,7 +25,11 @@ export async function serve(
   const channels = (): ReturnType<Core["channels"]> => core.channels();
 
   const events = new EventBus(core);
-  await using server = new ServerSwitch(configuration, () => ({ core, registry, hasViewer: false, events }));
+  await using server = new ServerSwitch(
+    configuration,
+    core.settings,
+    () => ({ core, registry, hasViewer: false, events }),
+  );
   const registry: CommandRegistry = new CommandRegistry([
     ...headlessCommands(core, {
       events,

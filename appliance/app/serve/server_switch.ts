@@ -1,27 +1,32 @@
 // Turns the HTTP server on and off, and remembers the choice. While it is off, none of it is loaded.
 import { SerialQueue } from "../../../pipeline/base/serial_queue.ts";
 import { toYagiError } from "../../../pipeline/base/to_yagi_error.ts";
-import { replaceAtomically } from "../../base/files.ts";
 import { DEFAULT_LISTEN } from "../../base/listen_address.ts";
 import { say } from "../../base/terminal.ts";
 import type { PairingContext } from "../../commands/pairing_commands.ts";
 import type { ListenResult } from "../../commands/results.ts";
 import type { TokenStore } from "../../core/token_store.ts";
 import type { Configuration } from "../../settings/load_settings.ts";
+import type { SettingsStore } from "../../settings/settings_store.ts";
 import type { Services } from "../../ui/http/route.ts";
 import type { HttpServer } from "./http_server.ts";
 
-const VERSION = 1;
-
 export class ServerSwitch implements PairingContext, AsyncDisposable {
   readonly #changes = new SerialQueue();
-  readonly #choicePath: string;
+  readonly #listening: Disposable;
   #server: HttpServer | null = null;
   #failure: string | null = null;
   #tokens: Promise<TokenStore> | null = null;
 
-  constructor(private readonly configuration: Configuration, private readonly services: () => Services) {
-    this.#choicePath = `${configuration.state_dir}/listen.json`;
+  constructor(
+    private readonly configuration: Configuration,
+    private readonly settings: SettingsStore,
+    private readonly services: () => Services,
+  ) {
+    this.#listening = settings.listen((keys) => {
+      if (!keys.includes("server") || settings.describe("server").source === "flag") return;
+      (configuration.server ? this.start() : this.#stop()).catch(({ message }) => say(message));
+    });
   }
 
   get state(): ListenResult {
@@ -37,14 +42,9 @@ export class ServerSwitch implements PairingContext, AsyncDisposable {
       });
   }
 
-  /** Starts if the settings or the remembered choice say so. A failure is logged, as television goes on without. */
+  /** Starts if the settings say so. A failure is logged, as television goes on without. */
   async startIfWanted(): Promise<void> {
-    const isChosen = (): Promise<boolean> =>
-      Deno.readTextFile(this.#choicePath).then(JSON.parse)
-        .then(({ version, on }) => version === VERSION && on === true).catch(() => false);
-    if (this.configuration.listen || await isChosen()) {
-      await this.start().catch(({ message }) => say(message));
-    }
+    if (this.configuration.server) await this.start().catch(({ message }) => say(message));
   }
 
   /** @throws {YagiError} */
@@ -73,10 +73,11 @@ export class ServerSwitch implements PairingContext, AsyncDisposable {
 
   async turn(on: boolean): Promise<void> {
     await (on ? this.start() : this.#stop());
-    await replaceAtomically(this.#choicePath, `${JSON.stringify({ version: VERSION, on })}\n`);
+    await this.settings.set({ server: on });
   }
 
   async [Symbol.asyncDispose](): Promise<void> {
+    this.#listening[Symbol.dispose]();
     await this.#stop();
     await using _tokens = await this.#tokens?.catch(() => null);
   }

@@ -52,6 +52,17 @@ function parseScan(text: string): object {
   return { country: country.toUpperCase(), reception: cable ? "cable" : "terrestrial" };
 }
 
+/** Text needs no quotes, as a shell would take them away. */
+function parseSetting(text: string): object | null {
+  const [, key, value] = /^(\w+)(?:\s*=\s*|\s+)(\S.*)$/s.exec(text) ?? [];
+  if (!key) return null;
+  try {
+    return { values: { [key]: JSON.parse(value) } };
+  } catch {
+    return { values: { [key]: value === "default" ? null : value } };
+  }
+}
+
 const QUERY: Syntax = {
   usage: "[JSON]",
   expected: 'a JSON object, such as {"offset": 50, "limit": 10}',
@@ -163,6 +174,16 @@ export const SYNTAX: Partial<Record<CommandName, Syntax>> = {
     usage: "[on|off]",
     expected: "on or off",
     parse: (text) => text === "on" || text === "off" ? { on: text === "on" } : text ? null : {},
+  },
+  set: {
+    usage: "KEY VALUE|default",
+    expected: "a setting, and a word, JSON or default",
+    parse: parseSetting,
+  },
+  confirm: {
+    usage: "[no]",
+    expected: "nothing, or no",
+    parse: (text) => text === "no" ? { keep: false } : text ? null : {},
   },
   pair: { usage: "[NAME]", expected: "a short name", parse: (name) => name ? { name } : {} },
   revoke: {

@@ -47,7 +47,7 @@ function listConnectors(root: string): Connector[] {
   });
 }
 
-function alsaName(id: string, driver: string, device: number): string {
+export function alsaName(id: string, driver: string, device: number): string {
   if (driver === "HDA-Intel" && HDA_DEVICES.includes(device)) {
     return `hdmi:CARD=${id},DEV=${HDA_DEVICES.indexOf(device)}`;
   }

@@ -16,7 +16,7 @@ const SHOWN_SETTINGS = words(
   `channels adapter display connector mode follow_frame_rate fit rotate hwdec audio_device
   audio_channels passthrough audio_delay_ms languages subtitles subtitle_languages pretune guide_scan
   margin_before_minutes margin_after_minutes remote cec state_dir recordings control timeshift_dir timeshift_mib
-  character_set lna`,
+  character_set lna language text_size subtitle_size screen_margin_percent server`,
 );
 /** Not a Unicable PIN, nor where the dish stands. */
 const SHOWN_OF_DISH = words(`adapters orbitalDegrees lnb lowMhz highMhz switchMhz highVoltage committedInput
@@ -24,7 +24,7 @@ const SHOWN_OF_DISH = words(`adapters orbitalDegrees lnb lowMhz highMhz switchMh
   standard userBand frequencyMhz position`);
 const SHOWN_OF_STATUS = words("state mode speed timeshifted decoder deinterlacer zeroCopy volume muted");
 
-function settingLines({ channelsNamed: _, ...settings }: Configuration): string[] {
+function settingLines({ channelsNamed: _, layers: _layers, ...settings }: Configuration): string[] {
   return Object.entries(settings).filter(([, value]) => value !== undefined).map(([key, value]) => {
     if (key === "dish") return `dish = ${JSON.stringify(value, SHOWN_OF_DISH)}`;
     return `${key} = ${SHOWN_SETTINGS.includes(key) ? JSON.stringify(value) : "(set, and not shown)"}`;
