@@ -97,6 +97,8 @@ export interface TimerSummary {
   channelName: string | null;
   /** 1 is Monday. */
   weekdays: number[];
+  /** How many recordings a series keeps, or null for all. */
+  keep: number | null;
   next: BookingReport | null;
   /** Why there is no `next`. */
   idle: "channel-lost" | "no-episode" | "missed" | null;
@@ -127,6 +129,18 @@ export interface RecordingSummary {
   /** Reception errors, or null if they were not counted. */
   errors: number | null;
   resumeSeconds: number;
+  watched: "new" | "partly" | "watched";
+  /** No series deletes it to make room for newer ones. */
+  keep: boolean;
+  /** With `grouped`, it is the newest of a series that has several. */
+  group?: { count: number; newCount: number };
+}
+
+/** A recording that a series has no room for. */
+export interface SurplusRecording {
+  title: string;
+  episode: string | null;
+  startMs: number;
 }
 
 export interface RecordingsResult {
@@ -303,17 +317,32 @@ export interface Api {
         title?: string;
         weekdays?: number[];
       }
-      | { action: "remove"; id: number };
+      | { action: "remove"; id: number }
+      /** If that would delete recordings, it takes `confirm`. With `preview` nothing changes. */
+      | { action: "keep"; id: number; keep: number | null; confirm?: boolean; preview?: boolean };
     /** `conflicting` has the bookings that find no tuner: the new timer's own, and those that it displaces. */
-    result: { timer?: { id: number }; conflicting?: BookingReport[]; removed?: number };
+    result: {
+      timer?: { id: number };
+      conflicting?: BookingReport[];
+      removed?: number;
+      applied?: boolean;
+      /** What "keep" has deleted or, unless `applied`, would delete. */
+      deletes?: SurplusRecording[];
+    };
   };
-  /** By default 200, and at most 500. `text` is looked for in titles and episodes. With `id`, only that one. */
+  /**
+   * By default 200, and at most 500. `text` is looked for in titles and episodes. With `id`, only that one.
+   * `grouped` gives one row for each series, and `series` the recordings with that title.
+   */
   recordings: {
-    args: { offset?: number; limit?: number; text?: string; id?: string };
+    args: { offset?: number; limit?: number; text?: string; id?: string; grouped?: boolean; series?: string };
     result: RecordingsResult;
   };
   /** Fails with "unknown-recording", or "busy" when one that is growing is to be deleted. */
-  recording: { args: { action: "stop" | "delete"; id: string }; result: { id: string } };
+  recording: {
+    args: { action: "stop" | "delete" | "watched" | "new" | "keep" | "unkeep"; id: string };
+    result: { id: string };
+  };
   /** Plays a recording on the television, from its resume point unless `fromStart`. */
   replay: { args: { id: string; fromStart?: boolean }; result: Status };
   setup: { args: Nothing; result: SetupResult };

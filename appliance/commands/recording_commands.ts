@@ -4,6 +4,7 @@ import type { RecordingInfo } from "../../pipeline/storage/library.ts";
 import { foldName } from "../../pipeline/transport/text.ts";
 import type { Core } from "../core/core.ts";
 import { recordingIdOf } from "../recordings/recording_id.ts";
+import { countNew, groupBySeries, seriesKeyOf } from "../recordings/series_groups.ts";
 import type { RecordingsResult, RecordingSummary } from "./api_types.ts";
 import { type Command, command } from "./registry.ts";
 import { CommandError } from "./results.ts";
@@ -23,11 +24,12 @@ function isRecFolder({ path }: RecordingInfo): boolean {
 
 function summaryOf(library: string, recording: RecordingInfo): RecordingSummary {
   const { path, title, shortText, description, channel, start, seconds, bytes } = recording;
-  const { growing, edited, errors, resumeSeconds } = recording;
+  const { growing, edited, errors, resumeSeconds, watched, keep } = recording;
   return {
     id: recordingIdOf(library, path),
     ...{ title, episode: shortText, description, channel, startMs: Date.parse(start), seconds, bytes },
     ...{ growing, edited, deletable: !growing && isRecFolder(recording), errors, resumeSeconds },
+    ...{ watched, keep },
   };
 }
 
@@ -46,10 +48,16 @@ async function list(core: Core, args: Arguments<"recordings">): Promise<Recordin
   const { offset = 0, limit = PAGE_RECORDINGS, text = "" } = args;
   const [library, wanted] = [resolve(core.configuration.recordings), foldName(text)];
   const all = args.id ? [await core.findRecording(args.id) ?? []].flat() : await core.listRecordings();
+  const series = args.series === undefined ? null : seriesKeyOf(args.series);
   const found = all.reverse()
+    .filter(({ title }) => series === null || seriesKeyOf(title) === series)
     .filter(({ title, shortText }) => !wanted || foldName(`${title} ${shortText ?? ""}`).includes(wanted));
-  const recordings = found.slice(offset, offset + limit).map((each) => summaryOf(library, each));
-  return { offset, total: found.length, recordings, space: await spaceAt(library) };
+  const rows = args.grouped ? groupBySeries(found) : found.map((each) => [each]);
+  const recordings = rows.slice(offset, offset + limit).map((row) => ({
+    ...summaryOf(library, row[0]),
+    ...row.length > 1 && { group: { count: row.length, newCount: countNew(row) } },
+  }));
+  return { offset, total: rows.length, recordings, space: await spaceAt(library) };
 }
 
 /** @throws {CommandError} "unknown-recording". */
@@ -75,9 +83,10 @@ export function recordingCommands(core: Core, hooks: RecordingHooks): Command[] 
   };
   return [
     command("recordings", "core", "list the recordings, and the free space", (args) => list(core, args)),
-    command("recording", "core", "stop a recording, or delete it for good", async ({ action, id }) => {
+    command("recording", "core", "stop, mark or delete a recording", async ({ action, id }) => {
       const recording = await recordingWithId(core, id);
       if (action === "delete") await remove(recording, recording.title);
+      else if (action !== "stop") await core.markRecording(recording.path, action);
       else if (recording.growing && !await core.stopRecording(recording.path)) {
         throw new CommandError("busy", `Another program is recording "${recording.title}": stop it there`);
       }

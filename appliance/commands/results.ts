@@ -10,7 +10,7 @@ import type { TokenReport } from "../core/token_store.ts";
 import type { GuideReport } from "../guide/xmltv/guide_feeds.ts";
 import type { SettingReport } from "../settings/choices.ts";
 import type { TimerListing } from "../timers/timer_service.ts";
-import type { ApiResult, BookingReport } from "./api_types.ts";
+import type { ApiResult, BookingReport, SurplusRecording } from "./api_types.ts";
 import type { CommandName } from "./schemas.ts";
 
 export type CommandErrorCode =
@@ -61,7 +61,7 @@ export async function toReply(run: () => Promise<object | void>): Promise<Reply>
 }
 
 /** A timer in a reply. The times are those of its next recording, without the margins. */
-export interface TimerReport extends Pick<TimerListing, "id" | "kind" | "title" | "weekdays"> {
+export interface TimerReport extends Pick<TimerListing, "id" | "kind" | "title" | "weekdays" | "keep"> {
   channel: string | null;
   /** ISO 8601, in UTC. */
   start: string | null;
@@ -78,6 +78,8 @@ export interface TimerReply {
   conflicts?: string[];
   conflicting?: BookingReport[];
   removed?: number;
+  applied?: boolean;
+  deletes?: SurplusRecording[];
 }
 
 export type ScanResult =

@@ -3,6 +3,7 @@
 import * as v from "valibot";
 import { FITS } from "../../pipeline/types/player_options.ts";
 import { HIGHEST_NUMBER } from "../channels/entries.ts";
+import { MAX_KEEP } from "../timers/timer.ts";
 
 export const PAGE_NAMES = [
   "menu",
@@ -125,6 +126,13 @@ export const SCHEMAS = {
     v.strictObject({ action: v.literal("event"), channel: integer, startMs: finite }),
     v.strictObject({ action: v.literal("series"), channel: v.nullable(integer), title }),
     v.strictObject({ action: v.literal("remove"), id: integer }),
+    v.strictObject({
+      action: v.literal("keep"),
+      id: integer,
+      keep: v.nullable(between(1, MAX_KEEP)),
+      confirm: v.optional(v.boolean()),
+      preview: v.optional(v.boolean()),
+    }),
   ]),
   /** A table is given by its path or its name. */
   scan: scanTarget,
@@ -173,8 +181,13 @@ export const SCHEMAS = {
     limit: v.optional(between(1, MAX_PAGE_RECORDINGS)),
     text: v.optional(name),
     id: v.optional(recordingId),
+    grouped: v.optional(v.boolean()),
+    series: v.optional(title),
   }),
-  recording: v.strictObject({ action: v.picklist(["stop", "delete"]), id: recordingId }),
+  recording: v.strictObject({
+    action: v.picklist(["stop", "delete", "watched", "new", "keep", "unkeep"]),
+    id: recordingId,
+  }),
   replay: v.strictObject({ id: recordingId, fromStart: v.optional(v.boolean()) }),
   setup: nothing,
   scanning: v.variant("action", [

@@ -18,7 +18,7 @@ export interface TimerContext {
   channels(): Promise<Lineup>;
 }
 
-type NewTimer = Exclude<Arguments<"timer">, { action: "remove" }>;
+type NewTimer = Exclude<Arguments<"timer">, { action: "remove" | "keep" }>;
 
 /** For a front end that already has the channel and the programme at hand. */
 export function timerArgumentsOf(request: TimerRequest): NewTimer {
@@ -51,7 +51,7 @@ async function requestOf(args: NewTimer, context: TimerContext): Promise<TimerRe
 }
 
 function reportOf(
-  { id, kind, title, channelName, weekdays, next, note }: TimerListing,
+  { id, kind, title, channelName, weekdays, keep, next, note }: TimerListing,
   zones: Zones,
 ): TimerReport {
   return {
@@ -60,6 +60,7 @@ function reportOf(
     title,
     channel: next?.channel.name ?? channelName,
     weekdays,
+    keep,
     start: next && new Date(next.startMs).toISOString(),
     localStart: next && localText(next.startMs, zones),
     seconds: next && next.seconds,
@@ -73,8 +74,8 @@ function scheduleOf({ timers, guide }: TimerContext): ScheduleResult {
   const bookings = new Bookings(timers);
   return {
     nowMs: guide.nowMs(),
-    timers: timers.list().map(({ id, kind, title, channelName, weekdays, next, idle = null }) => (
-      { id, kind, title, channelName, weekdays, next: next && bookings.reportOf(next), idle }
+    timers: timers.list().map(({ id, kind, title, channelName, weekdays, keep, next, idle = null }) => (
+      { id, kind, title, channelName, weekdays, keep, next: next && bookings.reportOf(next), idle }
     )),
     bookings: timers.bookings().filter(({ cause }, index) => cause || index < MAX_LISTED_BOOKINGS)
       .slice(0, 2 * MAX_LISTED_BOOKINGS).map((booking) => bookings.reportOf(booking)),
@@ -96,6 +97,19 @@ export function timerCommands(context: TimerContext): Command[] {
       if (args.action === "remove") {
         await timers.remove(args.id);
         return { removed: args.id };
+      }
+      if (args.action === "keep") {
+        const mode = args.preview ? "preview" : args.confirm ? "confirmed" : undefined;
+        const { applied, deletes } = await timers.setKeep(args.id, args.keep, mode);
+        return {
+          timer: reports().find(({ id }) => id === args.id),
+          applied,
+          deletes: deletes.map(({ title, shortText, start }) => ({
+            title,
+            episode: shortText,
+            startMs: Date.parse(start),
+          })),
+        };
       }
       const request = await requestOf(args, context);
       const keyOf = ({ channel, startMs }: Booking): string => `${channel.number} ${startMs}`;

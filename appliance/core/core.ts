@@ -22,6 +22,9 @@ import type { LiveStreams, StreamLimits } from "./live_streams.ts";
 import { Refresher, type RefreshTimes } from "./refresher.ts";
 import type { CoreScan, CoreScanOptions } from "./scan.ts";
 
+/** A player on the network may close its connection while it is paused, or has read ahead. */
+const STREAMED_IN_USE_MS = 60 * 60_000;
+
 export interface CoreOptions {
   /** It runs for ever, as a kiosk does. Idle tuners then gather the guide, unless `guide_scan` forbids it. */
   unattended?: boolean;
@@ -38,7 +41,7 @@ export interface CoreOptions {
 export type CoreEvent =
   /** A list or a channel's number has changed. */
   | { type: "channels"; lineup: Lineup }
-  /** One has been deleted. */
+  /** One has been deleted or marked. */
   | { type: "recordings" }
   /** About a timer or a recording, for a viewer who may have no terminal. It has been logged already. */
   | { type: "message"; message: string; code?: NoticeCode };
@@ -73,6 +76,8 @@ export class Core implements AsyncDisposable {
   readonly #closers: (() => Promise<unknown>)[] = [];
   /** By their ids, as of the last listing. */
   #recordingPaths = new Map<string, string>();
+  /** When each was last asked for over the network, by `performance.now()`. */
+  readonly #streamedAtMs = new Map<string, number>();
   #loading: Promise<unknown> | null = null;
   #services: Services | null = null;
   #streams: Promise<LiveStreams> | undefined;
@@ -111,7 +116,19 @@ export class Core implements AsyncDisposable {
       const times = this.#options.visitTimes;
       owned.use(visitIdleMultiplexes(guide, { configuration, tuners, channels, times, notify: this.#log }));
     }
-    const timers = owned.use(await runTimers({ configuration, tuners, channels, guide, notify }));
+    const timers = owned.use(
+      await runTimers({
+        configuration,
+        tuners,
+        channels,
+        guide,
+        notify,
+        log: this.#log,
+        isInUse: (path) =>
+          performance.now() - (this.#streamedAtMs.get(resolve(path)) ?? -Infinity) < STREAMED_IN_USE_MS,
+        onDeleted: () => this.#notify({ type: "recordings" }),
+      }),
+    );
     const instantRecordings = owned.use(
       new InstantRecordings({
         library: configuration.recordings,
@@ -253,6 +270,19 @@ export class Core implements AsyncDisposable {
     const { deleteRecording } = await import("../../pipeline/storage/library.ts");
     await deleteRecording(path);
     this.#notify({ type: "recordings" });
+  }
+
+  async markRecording(path: string, mark: "watched" | "new" | "keep" | "unkeep"): Promise<void> {
+    const { markWatched } = await import("../../pipeline/storage/library.ts");
+    const { setFlag } = await import("../../pipeline/storage/watched.ts");
+    if (mark === "watched" || mark === "new") await markWatched(path, mark === "watched");
+    else await setFlag(path, "keep", mark === "keep");
+    this.#notify({ type: "recordings" });
+  }
+
+  /** Its series does not delete it for a while. */
+  noteStreamed(path: string): void {
+    this.#streamedAtMs.set(resolve(path), performance.now());
   }
 
   /** For work that outlives its command, and must end before the tuners are closed. `close` must not reject. */

@@ -90,6 +90,7 @@ class TimerRunner extends TimerList implements RunningTimers {
     });
     this.#owned.defer(() => this.#lock?.[Symbol.dispose]());
     this.#owned.defer(() => this.#guideWatch?.[Symbol.dispose]());
+    this.#owned.defer(() => this.deletions.idle());
     this.#owned.use(this.#jobs);
     this.#owned.defer(() => this.queue.run(() => this.#cancelSleep()));
     const watching = this.#watchFile().catch((error) => this.report(error));
@@ -238,6 +239,17 @@ class TimerRunner extends TimerList implements RunningTimers {
         this.#wakeWithin(0);
       }
     }
+    for (const job of done) this.#keepNewest(job).catch((error) => this.report(error));
+  }
+
+  /** A recording that another timer wanted too is not the series' to delete. */
+  async #keepNewest(job: TimerJob): Promise<void> {
+    const [timer, ...others] = job.planned.timers;
+    if (timer.kind !== "series" || others.length) return;
+    await this.deletions.run(async () => {
+      const { noteRecordings } = await import("./keep_newest.ts");
+      if (await noteRecordings(this.keepContext, timer.id, job)) await this.deleteSurplus(timer.id);
+    });
   }
 
   /** Recordings are closed, and their timers stay, so that the next start resumes them. */

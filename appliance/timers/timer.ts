@@ -5,6 +5,7 @@ import { type ChannelReference, referenceTo } from "./channel_reference.ts";
 import { DAY_MS, wallMsAt, type Zones } from "./local_time.ts";
 import type { TimerRequest } from "./timer_service.ts";
 
+export const MAX_KEEP = 999;
 const MAX_TITLE_CHARACTERS = 500;
 const MAX_SECONDS = 24 * 3600;
 const FURTHEST_AHEAD_MS = 10 * 366 * DAY_MS;
@@ -23,6 +24,16 @@ export interface StoppedAiring {
   seconds: number;
 }
 
+/** A recording that a series has made, and no other timer wanted. */
+export interface MadeRecording extends Episode {
+  /** Within the library. */
+  path: string;
+  /** Another size means that something else has taken its place. */
+  bytes: number;
+  /** It has the whole episode, nearly undamaged. */
+  good: boolean;
+}
+
 export interface Timer {
   id: number;
   kind: TimerRequest["kind"];
@@ -37,9 +48,11 @@ export interface Timer {
   timeOfDayMs: number;
   episodes: Episode[];
   stopped: StoppedAiring[];
+  /** How many recordings a series keeps, or null for all. */
+  keep: number | null;
 }
 
-export type NewTimer = Omit<Timer, "id" | "episodes" | "stopped">;
+export type NewTimer = Omit<Timer, "id" | "episodes" | "stopped" | "keep">;
 
 function refuse(why: string): never {
   throw new YagiError("failed", `Cannot set the timer: ${why}`);

@@ -1,6 +1,6 @@
 // Keeps one booking recorded, whatever fails, until it is stopped.
 import { toYagiError } from "../../pipeline/base/to_yagi_error.ts";
-import type { Recording } from "../../pipeline/record/recorder.ts";
+import type { Recording, RecordingSummary } from "../../pipeline/record/recorder.ts";
 import type { Planned } from "./plan.ts";
 import { endMsOf } from "./airing.ts";
 import { noticeCodeOf, type Notify } from "../base/notices.ts";
@@ -23,8 +23,8 @@ export class TimerJob {
   recording: Recording | null = null;
   /** The last attempt found every tuner in use. */
   wantsTuner = false;
-  /** How many recordings it has made. */
-  parts = 0;
+  /** Its recordings. One that is under way, or has failed, has no summary. */
+  readonly made: { path: string; summary?: RecordingSummary }[] = [];
   /** It began within the first twentieth of the programme, and was never interrupted. */
   isWhole = false;
   /** The user has stopped it, so it does not start again. */
@@ -79,11 +79,13 @@ export class TimerJob {
       const recording = this.recording = await record(this.planned, this.#stop.signal);
       const { startMs, seconds } = this.planned;
       this.isWhole = nowMs() <= startMs + seconds * 1000 / 20;
-      this.parts++;
+      const part: TimerJob["made"][number] = { path: recording.path };
+      this.made.push(part);
       if (this.isStopped) recording.stop();
       notify(`Recording to ${recording.path}`, "recording-started");
       onChange();
-      notify(describeEnd(await recording.finished), "recording-ended");
+      part.summary = await recording.finished;
+      notify(describeEnd(part.summary), "recording-ended");
       if (this.isStopped) return;
     } catch (error) {
       if (error === this.#stop.signal.reason) return;

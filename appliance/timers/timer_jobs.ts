@@ -71,8 +71,8 @@ export class TimerJobs implements AsyncDisposable {
       if (job.wantsTuner && (ending.length || (yielding.length && job.isOnAt(nowMs)))) job.retryNow();
       if (job.dueMs <= nowMs) job.start();
     }
-    return ending.filter(({ planned: { untilMs }, parts }) =>
-      parts && nowMs >= untilMs && nowMs < untilMs + MAX_OVERRUN_MS
+    return ending.filter(({ planned: { untilMs }, made }) =>
+      made.length && nowMs >= untilMs && nowMs < untilMs + MAX_OVERRUN_MS
     );
   }
 

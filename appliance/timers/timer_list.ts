@@ -7,11 +7,12 @@ import type { Channels } from "../channels/lineup.ts";
 import type { ProgrammeGuide } from "../guide/programme_guide.ts";
 import { defaultTuners, type TunersOption } from "../../pipeline/source/default_tuners.ts";
 import { type Configuration, tunerSetupOf } from "../settings/load_settings.ts";
+import type { KeepContext } from "./keep_newest.ts";
 import { DAY_MS, localText, MINUTE_MS } from "./local_time.ts";
 import type { Plan, Planned } from "./plan.ts";
 import { endMsOf } from "./airing.ts";
 import { happensOnce, isSameTimer, type Timer, timerFor } from "./timer.ts";
-import type { Booking, TimerListing, TimerRequest, TimerService } from "./timer_service.ts";
+import type { Booking, KeepOutcome, TimerListing, TimerRequest, TimerService } from "./timer_service.ts";
 import { TimerStore } from "./timer_store.ts";
 import type { Notify } from "../base/notices.ts";
 
@@ -24,6 +25,12 @@ export interface TimerListOptions extends TunersOption {
   channels(): Promise<Channels>;
   guide: ProgrammeGuide;
   notify: Notify;
+  /** For what the viewer need not see. By default `notify`. */
+  log?(message: string): void;
+  /** Whether a recording is in use, although nobody holds its lock. */
+  isInUse?(path: string): boolean;
+  /** A series has deleted some of its recordings. */
+  onDeleted?(): void;
   /** By default those in /dev/dvb and the network tuners. */
   frontends?(): Promise<FrontendInfo[]>;
 }
@@ -38,6 +45,8 @@ export class TimerList implements TimerService {
   protected readonly stale = { timers: true, channels: true, frontends: true };
   /** Every change and every new plan runs in here. */
   protected readonly queue = new SerialQueue();
+  /** Deleting can take long, and must not hold up the start of a recording. */
+  protected readonly deletions = new SerialQueue();
   #channels: Channels = [];
   #frontends: FrontendInfo[] = [];
   #bookings: Booking[] = [];
@@ -110,6 +119,40 @@ export class TimerList implements TimerService {
       this.stale.timers = true;
       await this.update();
     });
+  }
+
+  setKeep(id: number, keep: number | null, mode?: "confirmed" | "preview"): Promise<KeepOutcome> {
+    return this.deletions.run(async () => {
+      const timer = (await this.store.read()).find((timer) => timer.id === id);
+      if (timer?.kind !== "series") {
+        throw new YagiError("failed", `There is no series with the number ${id}: "yagi timers" lists them`);
+      }
+      const { findSurplus } = await import("./keep_newest.ts");
+      const surplus = keep ? await findSurplus(this.keepContext, id, keep) : [];
+      if (mode === "preview" || (surplus.length && !mode)) {
+        return { applied: false, deletes: surplus.map(({ recording }) => recording) };
+      }
+      await this.queue.run(async () => {
+        await this.store.setKeep(id, keep);
+        this.stale.timers = true;
+        await this.update();
+      });
+      return { applied: true, deletes: surplus.length ? await this.deleteSurplus(id) : [] };
+    });
+  }
+
+  protected get keepContext(): KeepContext {
+    const { configuration, notify, log = notify, isInUse = () => false } = this.options;
+    return { store: this.store, library: configuration.recordings, isInUse, log };
+  }
+
+  /** Call only inside `deletions.run()`. */
+  protected async deleteSurplus(id: number): Promise<KeepOutcome["deletes"]> {
+    const timer = (await this.store.read()).find((timer) => timer.id === id);
+    const { deleteSurplus } = await import("./keep_newest.ts");
+    const deleted = timer ? await deleteSurplus(this.keepContext, timer) : [];
+    if (deleted.length) this.options.onDeleted?.();
+    return deleted;
   }
 
   protected nowMs(): number {
@@ -200,7 +243,7 @@ export class TimerList implements TimerService {
   }
 
   #listingOf(timer: Timer, next: Booking | null): TimerListing {
-    const { id, kind, channel, weekdays } = timer;
+    const { id, kind, channel, weekdays, keep } = timer;
     const channelName = channel && (next?.channel.name ?? channel.name);
     const listing = {
       id,
@@ -208,6 +251,7 @@ export class TimerList implements TimerService {
       title: timer.title || next?.title || channelName || "",
       channelName,
       weekdays,
+      keep,
       next,
     };
     if (next) return listing;

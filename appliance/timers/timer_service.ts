@@ -1,4 +1,5 @@
 // What the screen and the commands ask of the timers.
+import type { RecordingInfo } from "../../pipeline/storage/library.ts";
 import type { Channel } from "../channels/channel.ts";
 import type { GuideEvent } from "../guide/programme_guide.ts";
 
@@ -41,12 +42,21 @@ export interface TimerListing {
   /** Null for a series on any channel. */
   channelName: string | null;
   weekdays: number[];
+  /** How many recordings a series keeps, or null for all. */
+  keep: number | null;
   /** The one under way or the next, or null if none is known. */
   next: Booking | null;
   /** Where there is no `next`, a few words on why. */
   note?: string;
   /** What `note` puts into words. */
   idle?: "channel-lost" | "no-episode" | "missed";
+}
+
+export interface KeepOutcome {
+  /** False if it would delete something, and was not confirmed. */
+  applied: boolean;
+  /** What has been deleted or, unless `applied`, what would be. Oldest first. */
+  deletes: RecordingInfo[];
 }
 
 export interface TimerService {
@@ -62,6 +72,12 @@ export interface TimerService {
   add(request: TimerRequest): Promise<{ id: number; conflicts: string[] }>;
   /** Stops its recording, if one is under way, and keeps what was recorded. */
   remove(id: number): Promise<void>;
+  /**
+   * Has a series keep only its newest recordings, or with null all. With "preview" nothing changes.
+   *
+   * @throws {YagiError}
+   */
+  setKeep(id: number, keep: number | null, mode?: "confirmed" | "preview"): Promise<KeepOutcome>;
   /** Calls `listener` when timers or bookings have changed. */
   watch(listener: () => void): Disposable;
 }

@@ -3,7 +3,7 @@ import type { DatabaseSync } from "node:sqlite";
 import { YagiError } from "../../pipeline/base/errors.ts";
 import { reasonOf } from "../base/files.ts";
 import { isDatabaseDamaged } from "../base/sqlite_errors.ts";
-import type { Episode, NewTimer, StoppedAiring, Timer } from "./timer.ts";
+import type { Episode, MadeRecording, NewTimer, StoppedAiring, Timer } from "./timer.ts";
 
 export const TIMERS_FILE = "timers.sqlite";
 /** Its removal is what commits a change, so that is the moment to read the timers again. */
@@ -11,6 +11,7 @@ export const JOURNAL_FILE = `${TIMERS_FILE}-journal`;
 const SCHEMA_VERSION = 1;
 const MAX_EPISODES_KEPT = 1000;
 const MAX_STOPPED_KEPT = 20;
+const MAX_MADE_KEPT = 5000;
 const BUSY_TIMEOUT_MS = 1000;
 
 const SCHEMA = `
@@ -41,6 +42,26 @@ const STOPPED_TABLE = `
     startMs INTEGER NOT NULL CHECK (startMs BETWEEN 0 AND 1e14),
     seconds INTEGER NOT NULL CHECK (seconds >= 0)
   ) STRICT`;
+
+/** As `STOPPED_TABLE`. */
+const KEEP_TABLES = `
+  CREATE TABLE IF NOT EXISTS keep (
+    timerId INTEGER PRIMARY KEY REFERENCES timers ON DELETE CASCADE,
+    newest INTEGER NOT NULL CHECK (newest > 0)
+  ) STRICT;
+  CREATE TABLE IF NOT EXISTS made (
+    id INTEGER PRIMARY KEY,
+    timerId INTEGER NOT NULL REFERENCES timers ON DELETE CASCADE,
+    path TEXT NOT NULL UNIQUE,
+    bytes INTEGER NOT NULL,
+    good INTEGER NOT NULL,
+    startMs INTEGER NOT NULL CHECK (startMs BETWEEN 0 AND 1e14),
+    digest TEXT NOT NULL
+  ) STRICT`;
+
+function hasTable(database: DatabaseSync, name: string): boolean {
+  return database.prepare("SELECT 1 FROM sqlite_schema WHERE name = ?").get(name) !== undefined;
+}
 
 /** A SyntaxError comes from a `channel` column that is no JSON. */
 function isDamage(error: unknown): boolean {
@@ -110,14 +131,19 @@ export class TimerStore {
     return this.#use("read", (database) => {
       if (!this.#hasSchema(database)) return [];
       const episodes = database.prepare("SELECT startMs, digest FROM episodes WHERE timerId = ?");
-      const stopped = database.prepare("SELECT 1 FROM sqlite_schema WHERE name = 'stopped'").get() &&
-        database.prepare("SELECT channelName, startMs, seconds FROM stopped WHERE timerId = ?");
+      const stopped = hasTable(database, "stopped")
+        ? database.prepare("SELECT channelName, startMs, seconds FROM stopped WHERE timerId = ?")
+        : null;
+      const keep = hasTable(database, "keep")
+        ? database.prepare("SELECT newest FROM keep WHERE timerId = ?")
+        : null;
       return database.prepare("SELECT * FROM timers ORDER BY id").all().map((row) => ({
         ...row as unknown as Timer,
         channel: JSON.parse(String(row.channel)),
         weekdays: [...String(row.weekdays)].map(Number),
         episodes: episodes.all(row.id) as unknown as Episode[],
         stopped: (stopped?.all(row.id) ?? []) as unknown as StoppedAiring[],
+        keep: (keep?.get(row.id)?.newest ?? null) as number | null,
       }));
     });
   }
@@ -163,6 +189,39 @@ export class TimerStore {
         SELECT rowid FROM stopped WHERE timerId = ? ORDER BY rowid DESC LIMIT -1 OFFSET ?)`)
         .run(id, MAX_STOPPED_KEPT);
     });
+  }
+
+  async setKeep(id: number, keep: number | null): Promise<void> {
+    await this.#change((database) => {
+      database.exec(KEEP_TABLES);
+      database.prepare("DELETE FROM keep WHERE timerId = ?").run(id);
+      if (keep !== null) {
+        database.prepare("INSERT INTO keep SELECT id, ? FROM timers WHERE id = ?").run(keep, id);
+      }
+    });
+  }
+
+  /** Newest first, in the order of their making, which a wrong clock does not upset. */
+  readMade(id: number): Promise<MadeRecording[]> {
+    return this.#use("read", (database) => {
+      if (!this.#hasSchema(database) || !hasTable(database, "made")) return [];
+      return database.prepare("SELECT * FROM made WHERE timerId = ? ORDER BY id DESC").all(id)
+        .map((row) => ({ ...row as unknown as MadeRecording, good: row.good === 1 }));
+    });
+  }
+
+  async addMade(id: number, { path, bytes, good, startMs, digest }: MadeRecording): Promise<void> {
+    await this.#change((database) => {
+      database.exec(KEEP_TABLES);
+      database.prepare("INSERT OR REPLACE INTO made SELECT NULL, id, ?, ?, ?, ?, ? FROM timers WHERE id = ?")
+        .run(path, bytes, Number(good), startMs, digest, id);
+      database.prepare(`DELETE FROM made WHERE id IN (
+        SELECT id FROM made WHERE timerId = ? ORDER BY id DESC LIMIT -1 OFFSET ?)`).run(id, MAX_MADE_KEPT);
+    });
+  }
+
+  async removeMade(path: string): Promise<void> {
+    await this.#change((database) => database.prepare("DELETE FROM made WHERE path = ?").run(path));
   }
 
   async addEpisode(id: number, { startMs, digest }: Episode): Promise<void> {

@@ -15,6 +15,7 @@ import {
   timeWordsInTitle,
   weekdayIn,
 } from "./time_words.ts";
+import { MAX_KEEP } from "./timer.ts";
 import type { TimerRequest } from "./timer_service.ts";
 
 export const TIMER_FORMS: Record<string, string> = {
@@ -22,6 +23,7 @@ export const TIMER_FORMS: Record<string, string> = {
   event: "event CHANNEL [DAY] TIME|TITLE",
   series: "series CHANNEL|any TITLE",
   remove: "remove ID",
+  keep: "keep ID NUMBER|all [confirm]",
 };
 
 const MAX_NAME_WORDS = 12;
@@ -178,17 +180,39 @@ function byEvent(channel: Channel, words: string[], guide: ProgrammeGuide): Time
   return { kind: "event", channel, event: event ?? missing(`called "${text}"`) };
 }
 
+interface KeepWords {
+  kind: "keep";
+  id: number;
+  keep: number | null;
+  confirm: boolean;
+}
+
+function keepIn(words: string[]): KeepWords {
+  const [, id, count, confirm] =
+    /^(\d{1,15}) (all|[1-9]\d*)( confirm)?$/.exec(words.join(" ").toLowerCase()) ?? [];
+  if (!id || Number(count) > MAX_KEEP) {
+    throw misused("keep", `Give a series' number, and from 1 to ${MAX_KEEP} recordings`);
+  }
+  return {
+    kind: "keep",
+    id: Number(id),
+    keep: count === "all" ? null : Number(count),
+    confirm: Boolean(confirm),
+  };
+}
+
 /** @throws {UsageError | YagiError} */
 export function parseTimerWords(
   line: string,
   channels: Channels,
   guide: ProgrammeGuide,
-): TimerRequest | { kind: "remove"; id: number } {
+): TimerRequest | { kind: "remove"; id: number } | KeepWords {
   const [first, ...words] = line.trim().split(/\s+/);
   const verb = first.toLowerCase();
   if (!Object.hasOwn(TIMER_FORMS, verb)) {
     throw new UsageError(`Timers cannot "${first}": choose from ${Object.keys(TIMER_FORMS).join(", ")}`);
   }
+  if (verb === "keep") return keepIn(words);
   if (verb === "remove") {
     if (!/^\d{1,15}$/.test(words.join(" "))) throw misused(verb, "Give the number of one timer");
     return { kind: "remove", id: Number(words[0]) };

@@ -7,10 +7,11 @@ import { FrameIndex } from "./frame_index.ts";
 import { FrameTimes } from "./frame_times.ts";
 import { isLocked } from "./growth.ts";
 import { checkRecording, hasLiveTimer } from "./recording_state.ts";
-import { readResumeSeconds } from "./resume.ts";
+import { readResumeSeconds, writeResumeSeconds } from "./resume.ts";
 import { Segments } from "./segments.ts";
 import { openIfPresent, unreadable } from "./stored_bytes.ts";
 import { StreamEntries } from "./stream_entries.ts";
+import { hasFlag, isNearEnd, setFlag, type WatchState } from "./watched.ts";
 
 /** How many folders down recordings are looked for. */
 const MAX_DEPTH = 16;
@@ -34,6 +35,9 @@ export interface RecordingInfo {
   growing: boolean;
   /** It was cut from another. */
   edited: boolean;
+  watched: WatchState;
+  /** No series deletes it to make room for newer ones. */
+  keep: boolean;
 }
 
 export interface ListOptions {
@@ -97,6 +101,17 @@ export async function deleteRecording(path: string): Promise<void> {
   await Deno.remove(dirname(path)).catch(() => {});
 }
 
+/** Only that folder. Its `name` has no folders above its title. */
+export function readRecording(path: string): Promise<RecordingInfo> {
+  return describe(path, path);
+}
+
+/** Either way, it next plays from its start. */
+export async function markWatched(path: string, watched: boolean): Promise<void> {
+  await setFlag(path, "watched", watched);
+  await writeResumeSeconds(path, null);
+}
+
 async function describe(path: string, library: string): Promise<RecordingInfo> {
   const info = readInfo(path);
   using segments = new Segments(path);
@@ -109,6 +124,15 @@ async function describe(path: string, library: string): Promise<RecordingInfo> {
   const titleFolder: string = start ? dirname(path) : path;
   const inLibrary: string = relative(library, titleFolder);
   const name: string = unescapeName(/^(\.\.)?$/.test(inLibrary) ? basename(titleFolder) : inLibrary);
+  const resumeSeconds: number = await readResumeSeconds(path);
+  const growing: boolean = (index !== null && isLocked(index)) || hasLiveTimer(path, segments.modifiedMs);
+  const edited: boolean = basename(titleFolder).startsWith("%");
+  const eventEndSeconds: number | undefined = info.event && start && !edited
+    ? info.event.startSeconds + info.event.seconds - start.getTime() / 1000
+    : undefined;
+  // VDR has only its resume file to say so.
+  const isWatched: boolean = hasFlag(path, "watched") ||
+    (!growing && isNearEnd(resumeSeconds, seconds, eventEndSeconds));
   return {
     path,
     title: info.title || unescapeName(basename(titleFolder)).replace(/^%+/, ""),
@@ -120,9 +144,11 @@ async function describe(path: string, library: string): Promise<RecordingInfo> {
     bytes: segments.size - segments.start,
     channel: info.channelName ?? null,
     errors: info.errors ?? null,
-    resumeSeconds: await readResumeSeconds(path),
-    growing: (index !== null && isLocked(index)) || hasLiveTimer(path, segments.modifiedMs),
-    edited: basename(titleFolder).startsWith("%"),
+    resumeSeconds,
+    growing,
+    edited,
+    watched: isWatched ? "watched" : resumeSeconds > 0 ? "partly" : "new",
+    keep: hasFlag(path, "keep"),
   };
 }
 

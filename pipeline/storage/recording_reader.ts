@@ -1,5 +1,6 @@
 // Reads a recording's data files as one stream, without holding the thread while the disk works.
 import { sleep } from "../base/back_off.ts";
+import { lockForReading } from "./folder_lock.ts";
 import { isLocked } from "./growth.ts";
 import { hasLiveTimer } from "./recording_state.ts";
 import { SeekableFolder } from "./seekable_folder.ts";
@@ -36,6 +37,7 @@ export function spanOf(folder: string, startSeconds: number): RecordingSpan & { 
 export class RecordingReader implements Disposable {
   readonly #segments: Segments;
   readonly #closed = new AbortController();
+  #lock: Disposable | null;
   #position: number;
   #open: { segment: Segment; file: Deno.FsFile } | null = null;
   #given: ArrayBuffer | undefined;
@@ -43,6 +45,7 @@ export class RecordingReader implements Disposable {
   constructor(private readonly folder: string, private readonly span: RecordingSpan) {
     this.#segments = new Segments(folder);
     this.#position = span.start;
+    this.#lock = lockForReading(folder);
   }
 
   /** The bytes are freed at the next call. Null at the end, or if the recording has been deleted. */
@@ -96,6 +99,8 @@ export class RecordingReader implements Disposable {
 
   [Symbol.dispose](): void {
     this.#closed.abort();
+    this.#lock?.[Symbol.dispose]();
+    this.#lock = null;
     this.#closeFile();
   }
 }

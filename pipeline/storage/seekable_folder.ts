@@ -1,6 +1,7 @@
 import type { SeekPoint } from "../source/byte_source.ts";
 import { INDEX_FILE } from "./vdr_index.ts";
 import { formatInfo, INFO_FILE, readInfo, type RecordingInfo } from "./vdr_info.ts";
+import { lockForReading } from "./folder_lock.ts";
 import { FrameIndex, type IndexedFrame } from "./frame_index.ts";
 import { FrameTimes } from "./frame_times.ts";
 import { Growth, QUIET_MS } from "./growth.ts";
@@ -40,6 +41,7 @@ export class SeekableFolder implements SeekableSource {
     private readonly mayWrite: boolean = true,
   ) {
     using resources = new DisposableStack();
+    resources.use(lockForReading(folder));
     const file: Deno.FsFile | null = resources.use(openIfPresent(`${folder}/${INDEX_FILE}`));
     this.#growth = file && new Growth(file);
     // Asked first: a recorder that ends in between has then left all that is read below.

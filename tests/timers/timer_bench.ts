@@ -28,7 +28,7 @@ export const tuner = (adapter, systems = ["DVBT"]) => ({
 
 export class TimerBench {
   folder = scratchFolder();
-  configuration = { state_dir: `${this.folder.path}/state` };
+  configuration = { state_dir: `${this.folder.path}/state`, recordings: `${this.folder.path}/recordings` };
   channels = [
     channel(1, "One", 474),
     channel(2, "One Plus", 474),
@@ -44,6 +44,9 @@ export class TimerBench {
   recorded = [];
   running = new Set();
   startFailure = null;
+  /** May wrap each recording, as to give it files. */
+  adapt = (recording) => recording;
+  isInUse = () => false;
   alarms = new Set();
   #elapsedMs = 0;
   #offsetMs = 0;
@@ -108,7 +111,7 @@ export class TimerBench {
     };
     const recording = { path: title, channel, finished, stop };
     this.running.add(recording);
-    return Promise.resolve(recording);
+    return Promise.resolve(this.adapt(recording));
   };
 
   async start() {
@@ -126,12 +129,14 @@ export class TimerBench {
         notify: (message) => this.messages.push(message),
         clock: { nowMs: this.guide.nowMs, after },
         record: this.#record,
+        isInUse: (path) => this.isInUse(path),
       }),
     );
     // Time stands still while the timers are at work, as it nearly does for a real clock.
-    const { queue } = this.service;
-    const enqueue = queue.run.bind(queue);
-    queue.run = (work) => (this.#turns++, enqueue(work).finally(() => this.#turns--));
+    for (const queue of [this.service.queue, this.service.deletions]) {
+      const enqueue = queue.run.bind(queue);
+      queue.run = (work) => (this.#turns++, enqueue(work).finally(() => this.#turns--));
+    }
   }
 
   async restartAt(time) {

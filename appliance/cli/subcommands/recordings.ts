@@ -18,6 +18,8 @@ function recordingLines(recording: RecordingInfo): string[] {
     recording.growing && "recording",
     recording.edited && "cut",
     errors && `${errors} ${errors === 1 ? "error" : "errors"}`,
+    recording.watched === "watched" && "watched",
+    recording.keep && "kept",
     resumeSeconds && `left at ${lengthText(resumeSeconds)}`,
   ].filter(Boolean).join(", ");
   const size: string = bytes < 1e9 ? `${Math.ceil(bytes / 1e6)} MB` : `${(bytes / 1e9).toFixed(1)} GB`;

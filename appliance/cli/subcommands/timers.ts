@@ -1,4 +1,6 @@
 import { sleep } from "../../../pipeline/base/back_off.ts";
+import { YagiError } from "../../../pipeline/base/errors.ts";
+import { boxWallMsAt, wallText } from "../../../pipeline/base/time_zone.ts";
 import type { Lineup } from "../../channels/lineup.ts";
 import type { Options } from "../../base/options.ts";
 import { printJson, printLines, say } from "../../base/terminal.ts";
@@ -43,6 +45,7 @@ function timerLine(timer: TimerReport): string {
   const notes = [
     channel ?? "any channel",
     kind === "series" && "series",
+    timer.keep && `keeps the newest ${timer.keep}`,
     weekdays.length && `every ${weekdays.map(shortWeekday).join(" ")}`,
     recording && "recording",
   ].filter(Boolean).join(", ");
@@ -50,6 +53,14 @@ function timerLine(timer: TimerReport): string {
   const remark = conflict ?? note;
   const when = `${(localStart ?? "").padEnd(20)}  ${length.padStart(8)}`;
   return `${String(id).padStart(4)}  ${when}  ${title} (${notes})${remark ? `. ${remark}` : ""}`;
+}
+
+function deletionLines({ applied, deletes = [] }: TimerReply): string[] {
+  return deletes.map(({ title, episode, startMs }) =>
+    `${applied ? "Deleted" : "Would delete"} ${wallText(boxWallMsAt(startMs))}  ${title}${
+      episode ? `: ${episode}` : ""
+    }`
+  );
 }
 
 /** In quotes, a title may look like a day. The shell has removed those round a last word with spaces. */
@@ -68,7 +79,14 @@ export async function timersCommand(words: string[], options: Options): Promise<
   const text = withTitleQuoted(words, options.title).join(" ").replace(/\s+/g, " ").trim();
   const reply = await ask(text ? `timer ${text}` : "timers", options);
   if (options.json) printJson(reply.timers ?? reply);
+  else if (reply.deletes?.length) printLines(deletionLines(reply));
   else printLines((reply.timers ?? (reply.timer ? [reply.timer] : [])).map(timerLine));
+  if (reply.applied === false) {
+    throw new YagiError(
+      "failed",
+      `Nothing has changed: to delete these for good, run "yagi timers ${text} confirm"`,
+    );
+  }
   if (reply.timers?.length === 0 && !options.json) {
     say('There are no timers: set one with "yagi timers add CHANNEL 20:15 90m"');
   }

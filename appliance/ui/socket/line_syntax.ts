@@ -132,14 +132,17 @@ export const SYNTAX: Partial<Record<CommandName, Syntax>> = {
     parse: (page) => ({ page }),
   },
   timer: {
-    usage: "add|event|series|remove ...",
-    expected: "add, event, series or remove",
+    usage: "add|event|series|remove|keep ...",
+    expected: "add, event, series, remove or keep",
     async parse(text: string, context?: LineContext): Promise<object | null> {
       if (!context) return null;
       const { parseTimerWords } = await import("../../timers/timer_words.ts");
       // A timer can be removed even if the channel list cannot be read.
-      const channels = /^remove\b/i.test(text) ? [] : await context.channels();
+      const channels = /^(remove|keep)\b/i.test(text) ? [] : await context.channels();
       const request = parseTimerWords(text, channels, context.guide);
+      if (request.kind === "keep") {
+        return { action: "keep", id: request.id, keep: request.keep, confirm: request.confirm };
+      }
       return request.kind === "remove" ? { action: "remove", id: request.id } : timerArgumentsOf(request);
     },
   },

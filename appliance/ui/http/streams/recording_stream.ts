@@ -41,6 +41,7 @@ export async function streamRecording(c: RouteContext): Promise<Response> {
   if (!(startSeconds >= 0 && startSeconds < Infinity)) {
     return failure(400, "bad-argument", "The start is not a number of seconds: write it as in ?start=90");
   }
+  core.noteStreamed(recording.path);
   const whole = spanOf(recording.path, startSeconds);
   const size = whole.end - whole.start;
   const headers = new Headers({ "Content-Type": TRANSPORT_STREAM, "Accept-Ranges": "bytes" });
