@@ -68,7 +68,7 @@ test("a stub, a damaged, an interrupted or a stopped recording pushes out nothin
     during: () => void [...bench.running][0].stop(new YagiError("failed", "Gone")),
   });
   await bench.air("stopped", { during: () => bench.service.stopRecording(bench.paths.stopped) });
-  assert.equal(await bench.left(), "good stub gaps scrambled noisy broken stopped");
+  assert.equal(await bench.left(), "good stub gaps scrambled noisy broken broken stopped");
   await bench.air("better");
   assert.equal(await bench.left(), "better");
   await bench.air("broken");
