@@ -70,9 +70,10 @@ async function* laterMessages(
 }
 
 scope.onmessage = async (
-  { data: setup }: MessageEvent<StageSetup | RecorderSetup | DatagramRelaySetup>,
+  { data: setup }: MessageEvent<StageSetup | RecorderSetup | DatagramRelaySetup | { stage: "thumbnails" }>,
 ): Promise<void> => {
   if (setup.stage === "recorder") return (await import("./record/feed_table.ts")).serveRecordings(self);
+  if (setup.stage === "thumbnails") return (await import("./decode/thumbnail.ts")).serveThumbnails(self);
   if (setup.stage === "datagrams") {
     const stop = new AbortController();
     scope.onmessage = (): void => stop.abort();

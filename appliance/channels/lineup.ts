@@ -3,9 +3,10 @@ import { foldName } from "../../pipeline/transport/text.ts";
 import type { UrlSource } from "../../pipeline/types/source.ts";
 import { forEachIndex, runNow, type Steps } from "../base/steps.ts";
 import { type Channel, LIST_CREDENTIALS } from "./channel.ts";
+import { BUILT_IN_GROUPS, type CountedGroup, groupOf, splitGroups } from "./groups.ts";
 import { ChannelTable } from "./table/channel_table.ts";
 import { FLAGS, keyOf, type LookupKey } from "./table/columns.ts";
-import { allocate, hashOf, release } from "./table/hash_index.ts";
+import { allocate, release } from "./table/hash_index.ts";
 
 /** A lookup gives no more than this, however many channels share a name. */
 const MAX_FOUND = 2000;
@@ -13,6 +14,9 @@ const MAX_FOUND = 2000;
 const MAX_NAMES_READ = 50_000;
 const READS_PER_STEP = 128;
 const MAX_GROUPS = 2000;
+/** Of different group titles, each of which may name several groups. */
+const MAX_GROUP_TITLES = 20_000;
+const KEPT_VIEWS = 4;
 const RADIX_BITS = 11;
 
 export interface LineupPart {
@@ -22,17 +26,38 @@ export interface LineupPart {
   credentials?: UrlSource["credentials"];
 }
 
-/** By the channels' ids. The sets are read at each call, so a change shows at once. */
+/** By the channels' ids. They are asked for at each call, so a change shows at once, and makes a new object. */
 export interface ChannelMarks {
   readonly favourites: ReadonlySet<string>;
   readonly hidden: ReadonlySet<string>;
+  /** Those that the last scan added. */
+  readonly fresh: ReadonlySet<string>;
+  /** The user's own, by name. */
+  readonly groups: ReadonlyMap<string, ReadonlySet<string>>;
+  readonly chosenGroup: string;
 }
 
+export const NO_MARKS: ChannelMarks = {
+  favourites: new Set(),
+  hidden: new Set(),
+  fresh: new Set(),
+  groups: new Map(),
+  chosenGroup: "all",
+};
+
+/** Some of the line-up's channels, in the order of their numbers. */
+export type ChannelView = Pick<Lineup, "length" | "at" | "page" | "indexOf" | "indexFrom">;
+
 export interface ChannelFilter {
+  /** A group's id. Hidden and scrambled channels are left out, unless the group is meant to have them. */
+  in?: string;
+  /** The name of one of the lists' groups, with all its channels. */
   group?: string;
   favourites?: boolean;
   /** True for the hidden ones only, and false for the others only. */
   hidden?: boolean;
+  /** Likewise. */
+  scrambled?: boolean;
   /** A part of the name, or the number. */
   text?: string;
 }
@@ -77,16 +102,26 @@ export function positionOfId(parts: readonly LineupPart[], id: string): number |
  * can still be read.
  */
 export class Lineup implements Iterable<Channel> {
+  readonly #groupNames = new Map<number, string[]>();
+  /** By position, as far as a filter has read them. */
+  readonly #foldedNames = new Map<number, string>();
+  /** What has been worked out since the marks last changed. */
+  readonly #derived = new WeakMap<ChannelMarks, { views: Map<string, Lineup>; groups?: CountedGroup[] }>();
+
   private constructor(
     private readonly parts: readonly LineupPart[],
     /** By position. */
     private readonly numbers: Uint32Array,
     /** The positions, by index. */
     private readonly order: Uint32Array,
-    private readonly marks?: ChannelMarks,
+    private readonly marks: () => ChannelMarks = () => NO_MARKS,
   ) {}
 
-  static *build(parts: readonly LineupPart[], numbers: Uint32Array, marks?: ChannelMarks): Steps<Lineup> {
+  static *build(
+    parts: readonly LineupPart[],
+    numbers: Uint32Array,
+    marks?: () => ChannelMarks,
+  ): Steps<Lineup> {
     return new Lineup(parts, numbers, yield* sortedPositions(numbers), marks);
   }
 
@@ -107,8 +142,8 @@ export class Lineup implements Iterable<Channel> {
     if (!listId) return channel;
     channel.number = this.numbers[position];
     channel.id = `${listId}:${table.idOf(row)}`;
-    if (this.marks?.favourites.has(channel.id)) channel.favourite = true;
-    if (this.marks?.hidden.has(channel.id)) channel.hidden = true;
+    if (this.marks().favourites.has(channel.id)) channel.favourite = true;
+    if (this.marks().hidden.has(channel.id)) channel.hidden = true;
     return channel;
   }
 
@@ -121,64 +156,155 @@ export class Lineup implements Iterable<Channel> {
     return Array.from(this.order.subarray(start, start + count), (position) => this.#read(position));
   }
 
-  #positionsOf(ids: ReadonlySet<string> | undefined): Set<number | undefined> {
-    return new Set(ids?.values().map((id) => positionOfId(this.parts, id)));
+  #positionsOf(ids: ReadonlySet<string> | undefined): Set<number> {
+    const positions = ids?.values().map((id) => positionOfId(this.parts, id));
+    return new Set(positions?.filter((position) => position !== undefined));
   }
 
-  #cell(column: "group" | "looseName", position: number): number {
-    const [{ table }, row] = this.#locate(position);
-    return table.columns[column][row];
+  #cell(column: "group" | "looseName" | "flags", position: number): number {
+    let row = position;
+    for (const { table } of this.parts) {
+      if (row < table.length) return table.columns[column][row];
+      row -= table.length;
+    }
+    return 0;
+  }
+
+  #listGroupsAt(position: number): string[] {
+    const key = this.#cell("group", position);
+    if (key && !this.#groupNames.has(key) && this.#groupNames.size < MAX_GROUP_TITLES) {
+      this.#groupNames.set(key, splitGroups(this.#read(position).group));
+    }
+    return this.#groupNames.get(key) ?? [];
+  }
+
+  /** The positions in a group that is a set of channels, in order. Null for a group that is a rule. */
+  #pickedIn(id: string): number[] | null {
+    const { favourites, hidden, fresh, groups } = this.marks();
+    const { kind, name } = groupOf(id);
+    const ids = kind === "own"
+      ? groups.get(name) ?? new Set<string>()
+      : new Map([["favourites", favourites], ["hidden", hidden], ["new", fresh]]).get(id);
+    if (!ids) return null;
+    return [...this.#positionsOf(id === "hidden" ? ids : ids.difference(hidden))]
+      .sort((a, b) => this.numbers[a] - this.numbers[b]);
+  }
+
+  /** For a group that is a rule. */
+  #ruleOf(id: string): (position: number) => boolean {
+    const hidden = this.#positionsOf(this.marks().hidden);
+    const { kind, name } = groupOf(id);
+    const mask = FLAGS.scrambled | (id === "radio" || id === "television" ? FLAGS.radio : 0);
+    const wanted = id === "scrambled" ? FLAGS.scrambled : id === "radio" ? FLAGS.radio : 0;
+    return (position) =>
+      (this.#cell("flags", position) & mask) === wanted && !hidden.has(position) &&
+      (kind !== "list" || this.#listGroupsAt(position).includes(name));
+  }
+
+  #nameHas(position: number, folded: string): boolean {
+    const name = this.#foldedNames.get(position) ?? foldName(this.#read(position).name);
+    if (this.#foldedNames.size < MAX_NAMES_READ) this.#foldedNames.set(position, name);
+    return name.includes(folded);
+  }
+
+  get #cache(): { views: Map<string, Lineup>; groups?: CountedGroup[] } {
+    const marks = this.marks();
+    if (!this.#derived.has(marks)) this.#derived.set(marks, { views: new Map() });
+    return this.#derived.get(marks)!;
+  }
+
+  /** The channels that pass. The last few views are kept, so that paging through one costs nothing. */
+  *view({ in: id, group, favourites, hidden, scrambled, text = "" }: ChannelFilter): Steps<ChannelView> {
+    const marks = this.marks();
+    const folded = foldName(text);
+    const byHidden = hidden || (hidden === false && marks.hidden.size > 0);
+    if (
+      id === undefined && group === undefined && scrambled === undefined && !favourites && !byHidden &&
+      !folded
+    ) return this;
+    const { views } = this.#cache;
+    const key = JSON.stringify([id, group, favourites, hidden, scrambled, folded]);
+    if (views.has(key)) return views.get(key)!;
+
+    const picked = id === undefined ? null : this.#pickedIn(id);
+    const rule = id === undefined || picked ? null : this.#ruleOf(id);
+    const favourite = this.#positionsOf(favourites ? marks.favourites : undefined);
+    const concealed = this.#positionsOf(byHidden ? marks.hidden : undefined);
+    const [nameKey, number] = [keyOf("looseName", text), Number(folded)];
+    const candidates = picked ?? this.order;
+    const passed = allocate(candidates.length);
+    let [total, reads] = [0, 0];
+    for (let index = 0; index < candidates.length; index++) {
+      if (index % READS_PER_STEP === 0) yield;
+      const position = candidates[index];
+      if (rule?.(position) === false || (favourites && !favourite.has(position))) continue;
+      if (byHidden && concealed.has(position) !== hidden) continue;
+      if (scrambled === !(this.#cell("flags", position) & FLAGS.scrambled)) continue;
+      if (group !== undefined && !this.#listGroupsAt(position).includes(group)) continue;
+      if (folded && this.numbers[position] !== number) {
+        if (reads++ >= MAX_NAMES_READ && this.#cell("looseName", position) !== nameKey) continue;
+        if (!this.#nameHas(position, folded)) continue;
+      }
+      passed[total++] = position;
+    }
+    const view = total === this.length
+      ? this
+      : new Lineup(this.parts, this.numbers, passed.slice(0, total), this.marks);
+    release(passed);
+    if (views.size >= KEPT_VIEWS) views.delete(views.keys().next().value!);
+    views.set(key, view);
+    return view;
   }
 
   /** Up to `count` of the channels that pass, from the `start`th on, and how many pass. */
   *select(
-    { group, favourites, hidden, text = "" }: ChannelFilter,
+    filter: ChannelFilter,
     start: number,
     count: number,
   ): Steps<{ total: number; channels: Channel[] }> {
-    const folded = foldName(text);
-    const byHidden = hidden || (hidden === false && Boolean(this.marks?.hidden.size));
-    if (group === undefined && !favourites && !byHidden && !folded) {
-      return { total: this.length, channels: this.page(start, count) };
-    }
-    const favourite = this.#positionsOf(favourites ? this.marks?.favourites : undefined);
-    const concealed = this.#positionsOf(byHidden ? this.marks?.hidden : undefined);
-    const [groupKey, nameKey, number] = [hashOf(group), keyOf("looseName", text), Number(folded)];
-    const channels: Channel[] = [];
-    let [total, reads] = [0, 0];
-    for (let index = 0; index < this.length; index++) {
-      if (index % READS_PER_STEP === 0) yield;
-      const position = this.order[index];
-      if ((favourites && !favourite.has(position)) || (byHidden && concealed.has(position) !== hidden)) {
-        continue;
-      }
-      if (group !== undefined && this.#cell("group", position) !== groupKey) continue;
-      if (folded && this.numbers[position] !== number) {
-        if (reads++ >= MAX_NAMES_READ && this.#cell("looseName", position) !== nameKey) continue;
-        if (!foldName(this.#read(position).name).includes(folded)) continue;
-      }
-      if (total++ >= start && channels.length < count) channels.push(this.#read(position));
-    }
-    return { total, channels };
+    const view = yield* this.view(filter);
+    return { total: view.length, channels: view.page(start, count) };
   }
 
-  /** In the order of their first channels. */
-  *groups(): Steps<{ name: string; channels: number }[]> {
-    const groups = new Map<number, { name: string; channels: number }>();
+  /** The group that up and down stay in, and its channels. It is "all" while the one that was chosen is empty. */
+  *chosen(): Steps<{ id: string; channels: ChannelView }> {
+    const id = this.marks().chosenGroup;
+    const channels = yield* this.view({ in: id });
+    return channels.length ? { id, channels } : { id: "all", channels: yield* this.view({ in: "all" }) };
+  }
+
+  /** The ids of the user's own groups that have this channel. */
+  ownGroupsOf({ id = "" }: Channel): string[] {
+    return [...this.marks().groups].filter(([, ids]) => ids.has(id)).map(([name]) => `own:${name}`);
+  }
+
+  /** All and the favourites, the user's own, the other built-in ones, and the lists' in the order of their first channels. */
+  *groups(): Steps<CountedGroup[]> {
+    const [cache, marks] = [this.#cache, this.marks()];
+    if (cache.groups) return cache.groups;
+    const hidden = this.#positionsOf(marks.hidden);
+    const ofLists = new Map<string, number>();
+    const counts: Record<string, number> = { television: 0, radio: 0, scrambled: 0 };
     yield* forEachIndex(this.length, (index) => {
       const position = this.order[index];
-      const key = this.#cell("group", position);
-      const known = groups.get(key);
-      if (known) known.channels++;
-      else if (key && groups.size < MAX_GROUPS) {
-        groups.set(key, { name: this.#read(position).group!, channels: 1 });
+      const flags = this.#cell("flags", position);
+      if (hidden.has(position)) return;
+      counts[flags & FLAGS.scrambled ? "scrambled" : flags & FLAGS.radio ? "radio" : "television"]++;
+      for (const name of flags & FLAGS.scrambled ? [] : this.#listGroupsAt(position)) {
+        if (ofLists.has(name) || ofLists.size < MAX_GROUPS) ofLists.set(name, (ofLists.get(name) ?? 0) + 1);
       }
     });
-    return [...groups.values()];
+    counts.all = counts.television + counts.radio;
+    const own = [...marks.groups.keys()].map((name) => `own:${name}`);
+    return cache.groups = [
+      ...BUILT_IN_GROUPS.flatMap((id) => id === "favourites" ? [id, ...own] : [id])
+        .map((id) => ({ ...groupOf(id), channels: counts[id] ?? this.#pickedIn(id)!.length })),
+      ...[...ofLists].map(([name, channels]) => ({ ...groupOf(`list:${name}`), channels })),
+    ];
   }
 
   /** The index of the first channel whose number is not lower. */
-  #indexFrom(number: number): number {
+  indexFrom(number: number): number {
     let [low, high] = [0, this.length];
     while (low < high) {
       const middle = low + high >>> 1;
@@ -191,7 +317,7 @@ export class Lineup implements Iterable<Channel> {
   /** By its number. -1 if there is none. */
   indexOf(channel: Pick<Channel, "number"> | undefined): number {
     if (!channel) return -1;
-    const index = this.#indexFrom(channel.number);
+    const index = this.indexFrom(channel.number);
     return this.numbers[this.order[index]] === channel.number ? index : -1;
   }
 
@@ -226,17 +352,23 @@ export class Lineup implements Iterable<Channel> {
     for (const { table } of this.parts) for (const key of keys) yield* table.index(key);
   }
 
-  /** The next channel up or down that is neither scrambled nor hidden, wrapping at the ends. */
-  neighbourOf({ number }: Pick<Channel, "number">, step: 1 | -1): Channel | undefined {
-    const { length } = this;
-    const start = step > 0 ? this.#indexFrom(number + 1) : this.#indexFrom(number) - 1;
+  #neighbourIn(id: string, number: number, step: 1 | -1): Channel | undefined {
+    const picked = this.#pickedIn(id);
+    const among = picked ? new Lineup(this.parts, this.numbers, Uint32Array.from(picked), this.marks) : this;
+    const rule = picked ? null : this.#ruleOf(id);
+    const { length } = among;
+    const start = step > 0 ? among.indexFrom(number + 1) : among.indexFrom(number) - 1;
     for (let passed = 0; passed < length; passed++) {
-      const position = this.order[(start + step * passed + length) % length];
-      const [{ table, id }, row] = this.#locate(position);
-      if (table.columns.flags[row] & FLAGS.scrambled) continue;
-      if (!this.marks?.hidden.has(`${id}:${table.idOf(row)}`)) return this.#read(position);
+      const position = among.order[(start + step * passed + length) % length];
+      if (rule?.(position) !== false) return this.#read(position);
     }
     return undefined;
+  }
+
+  /** The next channel up or down in the chosen group, wrapping at the ends. */
+  neighbourOf({ number }: Pick<Channel, "number">, step: 1 | -1): Channel | undefined {
+    return this.#neighbourIn(this.marks().chosenGroup, number, step) ??
+      this.#neighbourIn("all", number, step);
   }
 
   /** Those that have a tuning, in the order of the lists. */

@@ -19,6 +19,25 @@ export interface ChannelSummary extends ChannelName {
   scrambled: boolean;
   /** It comes from a tuner, so it has a signal to measure. */
   tuned: boolean;
+  /** There may be a picture at /logo/ID. */
+  logo: boolean;
+}
+
+export interface GroupSummary {
+  /** "all", "favourites", "television", "radio", "new", "scrambled", "hidden", "list:NAME" or "own:NAME". */
+  id: string;
+  kind: "built-in" | "list" | "own";
+  /** A built-in one's is its id. */
+  name: string;
+  channels: number;
+}
+
+/** What a scan has changed in a list that there was before. */
+export interface ScanChanges {
+  added: ChannelName[];
+  gone: ChannelName[];
+  /** Those whose channel has gone. They stay, and record again if it comes back. */
+  timers: { id: number; title: string; channel: string }[];
 }
 
 /** A page of the channels that pass every filter, in the order of their numbers. */
@@ -26,11 +45,16 @@ export interface ChannelQuery {
   offset?: number;
   /** By default 50, and at most 200. */
   limit?: number;
+  /** A group's id. It has no hidden or scrambled channels, unless it is meant to. */
+  in?: string;
+  /** The name of one of the lists' groups. */
   group?: string;
   /** True for favourites only. */
   favourites?: boolean;
   /** True for hidden ones only, false for none of them. By default both kinds. */
   hidden?: boolean;
+  /** Likewise. */
+  scrambled?: boolean;
   /** A part of the name, whatever its case and accents, or the number. Past 50,000 channels, the whole name. */
   text?: string;
 }
@@ -192,6 +216,7 @@ export interface ScanStatus {
   /** The latest 20 that were found. */
   names: string[];
   firstChannel: number | null;
+  changes?: ScanChanges;
   failure: { code: string; error: string } | null;
 }
 
@@ -278,8 +303,20 @@ type Nothing = Record<string, never>;
 export interface Api {
   status: { args: Nothing; result: Status };
   channels: { args: ChannelQuery; result: ChannelPage<ChannelSummary> };
-  /** The first 2,000, in the order of their first channels. */
-  groups: { args: Nothing; result: { groups: { name: string; channels: number }[] } };
+  /** Of the lists' own, the first 2,000. `memberOf` has the ids of the user's groups that have `channel`. */
+  groups: {
+    args: { channel?: number };
+    result: { groups: GroupSummary[]; chosen: string; memberOf: string[] };
+  };
+  /** Up and down stay in the chosen group. The other actions are for the user's own groups. */
+  group: {
+    args:
+      | { action: "choose" | "delete"; group: string }
+      | { action: "create"; name: string }
+      | { action: "rename"; group: string; name: string }
+      | { action: "add" | "remove"; group: string; channel: number };
+    result: { group: string };
+  };
   favourite: { args: { channel: number; on?: boolean }; result: ChannelMarkResult };
   hide: { args: { channel: number; on?: boolean }; result: ChannelMarkResult };
   /** A channel that has the number `to` takes the old one or, with `shift`, those between move along. */

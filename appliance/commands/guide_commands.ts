@@ -13,7 +13,7 @@ const GUIDE_MINUTES = 180;
 const FOUND_EVENTS = 50;
 const MAX_EVENTS_IN_ROW = 300;
 
-type GuideContext = Pick<Core, "channels" | "guide" | "timers">;
+type GuideContext = Pick<Core, "channels" | "guide" | "timers" | "logos">;
 
 async function rowsOf<Extra>(
   context: GuideContext,

@@ -83,6 +83,7 @@ export const HTTP_ACCESS: { [Name in CommandName]?: Guard<Name> } = {
   confirm: ALLOW,
   channels: ALLOW,
   groups: ALLOW,
+  group: ALLOW,
   now: ALLOW,
   guide: ALLOW,
   event: ALLOW,

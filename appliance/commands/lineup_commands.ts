@@ -1,5 +1,8 @@
-// The commands for playlists, favourites, hidden channels and numbers. They need no viewer.
+// The commands for playlists, favourites, groups, hidden channels and numbers. They need no viewer.
+import { foldName } from "../../pipeline/transport/text.ts";
+import { runInSlices } from "../base/steps.ts";
 import type { Channel } from "../channels/channel.ts";
+import { createGroup, deleteGroup, renameGroup, setMember } from "../channels/lists/own_groups.ts";
 import { resolveChannel } from "../channels/resolve_source.ts";
 import type { Core } from "../core/core.ts";
 import { type Command, command } from "./registry.ts";
@@ -30,6 +33,45 @@ async function changePlaylists(
   if (action === "remove") await lists.remove(lists.find(location));
   else await refresher.refreshNow(location === undefined ? undefined : lists.find(location));
   return report(context);
+}
+
+async function findGroup(context: LineupContext, wanted: string): Promise<string> {
+  const groups = await runInSlices((await context.channels()).groups());
+  const group = groups.find(({ id }) => id === wanted) ??
+    groups.find(({ name }) => foldName(name) === foldName(wanted));
+  if (group) return group.id;
+  throw new CommandError("bad-argument", `There is no group "${wanted}": "groups" lists them`);
+}
+
+/** Returns the group's id. */
+async function changeGroup(
+  context: LineupContext,
+  args: Arguments<"group">,
+  choose: (wanted: string | number | undefined) => Promise<Channel>,
+): Promise<string> {
+  const { lists } = context;
+  if (args.action === "create") {
+    await lists.changeMarks((user) => createGroup(user, args.name));
+    return `own:${args.name}`;
+  }
+  const id = await findGroup(context, args.group);
+  switch (args.action) {
+    case "rename":
+      await lists.changeMarks((user) => renameGroup(user, id, args.name));
+      return `own:${args.name}`;
+    case "choose":
+      await lists.changeMarks((user) => user.chosenGroup = id);
+      return id;
+    case "delete":
+      await lists.changeMarks((user) => deleteGroup(user, id));
+      return id;
+    default: {
+      const [channelId, isMember] = [(await choose(args.channel)).id!, args.action === "add"];
+      if (id === "favourites" || id === "hidden") await lists.mark(channelId, id, isMember);
+      else await lists.changeMarks((user) => setMember(user, id, channelId, isMember));
+      return id;
+    }
+  }
 }
 
 /** `playing` gives the channel that a command means if it names none. */
@@ -63,6 +105,9 @@ export function lineupCommands(context: LineupContext, playing?: () => Channel |
       await lists.mark(id!, "favourites", on ?? !favourite);
       return describe(id!);
     }),
+    command("group", "core", "choose the group for up and down, or change one of your own", async (args) => ({
+      group: await changeGroup(context, args, choose),
+    })),
     command("hide", "core", "have up and down pass over a channel, or not", async ({ on, channel }) => {
       const { id, hidden } = await choose(channel);
       await lists.mark(id!, "hidden", on ?? !hidden);

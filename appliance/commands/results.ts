@@ -10,7 +10,7 @@ import type { TokenReport } from "../core/token_store.ts";
 import type { GuideReport } from "../guide/xmltv/guide_feeds.ts";
 import type { SettingReport } from "../settings/choices.ts";
 import type { TimerListing } from "../timers/timer_service.ts";
-import type { ApiResult, BookingReport, SurplusRecording } from "./api_types.ts";
+import type { ApiResult, BookingReport, ScanChanges, SurplusRecording } from "./api_types.ts";
 import type { CommandName } from "./schemas.ts";
 
 export type CommandErrorCode =
@@ -84,7 +84,7 @@ export interface TimerReply {
 
 export type ScanResult =
   /** `firstChannel` is the number of the first free television channel, if there is one. */
-  | { outcome: "saved"; channels: number; firstChannel: number }
+  | { outcome: "saved"; channels: number; firstChannel: number; changes?: ScanChanges }
   | { outcome: "stopped" };
 
 export interface PlaylistReply {

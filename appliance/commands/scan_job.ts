@@ -52,7 +52,8 @@ export class ScanJob {
     if (this.#running) throw new CommandError("busy", "A scan is running already: wait, or cancel it");
     const stop = new AbortController();
     const signal = AbortSignal.any([stop.signal, options.signal ?? stop.signal]);
-    this.#update({ ...IDLE, state: "running" });
+    this.#status = IDLE;
+    this.#update({ state: "running" });
     const result = scan({
       signal,
       onEvent: (event) => {
@@ -63,7 +64,13 @@ export class ScanJob {
     const over = result.then(
       (end): Partial<ScanStatus> =>
         end.outcome === "saved"
-          ? { state: "saved", share: 1, found: end.channels, firstChannel: end.firstChannel }
+          ? {
+            state: "saved",
+            share: 1,
+            found: end.channels,
+            firstChannel: end.firstChannel,
+            ...end.changes && { changes: end.changes },
+          }
           : { state: "stopped" },
       (thrown): Partial<ScanStatus> => {
         const { code, error } = failureOf(thrown);

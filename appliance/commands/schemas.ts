@@ -24,6 +24,7 @@ export type PageName = typeof PAGE_NAMES[number];
 
 const MAX_MARK_STEPS = 10_000;
 const MAX_TOKEN_NAME_CHARACTERS = 80;
+export const MAX_GROUP_NAME_CHARACTERS = 40;
 const MAX_DELAY_MS = 9999;
 const MAX_TEXT_CHARACTERS = 8192;
 const MAX_NAME_CHARACTERS = 500;
@@ -52,12 +53,22 @@ const chosenChannel = v.optional(v.union([integer, text]));
 /** Without `on`, it is switched. */
 const channelMark = v.strictObject({ on: v.optional(v.boolean()), channel: chosenChannel });
 const offset = v.optional(between(0, HIGHEST_NUMBER));
+const groupId = text;
+const groupName = v.pipe(
+  v.string(),
+  v.trim(),
+  v.nonEmpty(),
+  v.maxLength(MAX_GROUP_NAME_CHARACTERS),
+  v.regex(/^\P{Cc}*$/u),
+);
 const channelQuery = {
   offset,
   limit: v.optional(between(1, MAX_PAGE_CHANNELS)),
+  in: v.optional(groupId),
   group: v.optional(name),
   favourites: v.optional(v.boolean()),
   hidden: v.optional(v.boolean()),
+  scrambled: v.optional(v.boolean()),
   text: v.optional(name),
 };
 const recordingId = v.pipe(name, v.nonEmpty());
@@ -163,7 +174,14 @@ export const SCHEMAS = {
   delete: v.strictObject({ path: text }),
   // api_types.ts describes the rest. None of them takes a path or a URL.
   channels: v.strictObject(channelQuery),
-  groups: nothing,
+  groups: v.strictObject({ channel: v.optional(integer) }),
+  /** A group is given by its id or its name. */
+  group: v.variant("action", [
+    v.strictObject({ action: v.picklist(["choose", "delete"]), group: groupId }),
+    v.strictObject({ action: v.literal("create"), name: groupName }),
+    v.strictObject({ action: v.literal("rename"), group: groupId, name: groupName }),
+    v.strictObject({ action: v.picklist(["add", "remove"]), group: groupId, channel: chosenChannel }),
+  ]),
   now: v.strictObject(channelQuery),
   guide: v.strictObject({
     ...channelQuery,

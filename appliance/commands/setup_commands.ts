@@ -59,15 +59,19 @@ async function scan(
   if (!("table" in args || "country" in args)) return takeLineup(core, args.device, { signal, onEvent });
   const candidates = await candidatesFor(args);
   onEvent?.({ code: "scan-started" });
-  const { channels, isNewList, failure } = await core.scan(candidates, {
+  const { channels, isNewList, failure, changes, firstChannel } = await core.scan(candidates, {
     signal,
     server: args.device,
     beforeTuning: hooks.beforeScan,
     onProgress: (progress) => onEvent?.({ code: "scan-progress", progress }),
   });
   if (isNewList) {
-    const first = channels.find(({ scrambled, radio }) => !scrambled && !radio) ?? channels[0];
-    return { outcome: "saved", channels: channels.length, firstChannel: first.number };
+    return {
+      outcome: "saved",
+      channels: channels.length,
+      firstChannel: firstChannel!,
+      ...changes && { changes },
+    };
   }
   if (signal?.aborted) return { outcome: "stopped" };
   throw failure ?? new CommandError(

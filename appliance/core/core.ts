@@ -9,6 +9,7 @@ import type { NoticeCode } from "../base/notices.ts";
 import { say } from "../base/terminal.ts";
 import type { Lineup } from "../channels/lineup.ts";
 import { LineupService } from "../channels/lists/lineup_service.ts";
+import type { LogoStore } from "../channels/logos/logo_store.ts";
 import { Guide } from "../guide/guide.ts";
 import { visitIdleMultiplexes, type VisitTimes } from "../guide/idle_visits.ts";
 import { TunedMultiplexes } from "../guide/tuned_multiplexes.ts";
@@ -80,6 +81,7 @@ export class Core implements AsyncDisposable {
   readonly #streamedAtMs = new Map<string, number>();
   #loading: Promise<unknown> | null = null;
   #services: Services | null = null;
+  #logos: Promise<LogoStore> | undefined;
   #streams: Promise<LiveStreams> | undefined;
 
   constructor(readonly configuration: Configuration, options: CoreOptions = {}) {
@@ -211,18 +213,21 @@ export class Core implements AsyncDisposable {
    * @throws {YagiError} if the list cannot be written. A tuner's failure is returned as `failure`.
    */
   async scan(candidates: readonly Candidate[], options: CoreScanOptions = {}): Promise<CoreScan> {
-    const hadChannels = this.lists.reports().some(({ origin, channels }) =>
-      origin === "channels" && channels
-    );
     const { scanAndSave } = await import("./scan.ts");
-    const { scan, listPath } = await scanAndSave(candidates, this.configuration, this.tuners, options);
-    const isNewList = listPath !== null && (scan.complete || !hadChannels);
-    if (isNewList) {
-      this.configuration.channels = listPath;
-      this.lists.includeAll();
-      await this.reloadChannels();
-    }
-    return { ...scan, isNewList };
+    const scan = await scanAndSave(candidates, this.configuration, this.tuners, options);
+    // The tuners may have changed too.
+    if (scan.isNewList) this.#services?.timers.channelsChanged();
+    return scan;
+  }
+
+  /** The channels' logos, as files. */
+  async logos(): Promise<LogoStore> {
+    const logos =
+      await (this.#logos ??= import("../channels/logos/logo_store.ts").then(({ LogoStore }) =>
+        new LogoStore(this.configuration, this.lists, { signal: this.refresher.signal })
+      ));
+    await logos.readPicons();
+    return logos;
   }
 
   /** Instant recordings, then those of timers. */

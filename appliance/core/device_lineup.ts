@@ -2,19 +2,17 @@
 import { YagiError } from "../../pipeline/base/errors.ts";
 import type { LineupOptions } from "../../pipeline/tuner/hdhomerun/lineup.ts";
 import { locateDevice } from "../../pipeline/tuner/network/network_tuners.ts";
-import { replaceAtomically } from "../base/files.ts";
-import { LineupService } from "../channels/lists/lineup_service.ts";
 import { lineupChannels } from "../channels/scan/device_lineup.ts";
-import { formatChannels } from "../channels/write_channels.ts";
 import type { Configuration } from "../settings/load_settings.ts";
 import { discoveryTargets } from "../settings/network_tuners.ts";
+import { adoptScan, type ScanChanges } from "./adopt_scan.ts";
 
 /** Doing it again brings that list up to date. @throws {YagiError} */
 export async function addDeviceLineup(
   configuration: Configuration,
   deviceId: string,
   options: LineupOptions,
-): Promise<{ channels: number; firstChannel: number }> {
+): Promise<{ channels: number; firstChannel: number; changes?: ScanChanges }> {
   const named = configuration.networkTuners?.find(({ id }) => id === deviceId);
   if (!named) {
     throw new YagiError("no-device", `There is no network tuner ${deviceId}: add it with "tuner ADDRESS"`);
@@ -25,8 +23,9 @@ export async function addDeviceLineup(
   }
   const channels = await lineupChannels(device, options);
   const path = `${configuration.state_dir}/hdhomerun-${device.id}.conf`;
-  await replaceAtomically(path, formatChannels(channels, "dvbv5").text);
-  const lists = LineupService.of(configuration);
-  await lists.loadKept(options.signal);
-  return { channels: channels.length, firstChannel: lists.firstOf(await lists.add(path))!.number };
+  const { firstChannel, changes } = await adoptScan(configuration, { path, isBeside: true }, {
+    channels,
+    complete: true,
+  }, "dvbv5");
+  return { channels: channels.length, firstChannel: firstChannel!, ...changes && { changes } };
 }

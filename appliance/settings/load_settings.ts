@@ -142,6 +142,7 @@ export async function loadSettings(options: Options): Promise<Configuration> {
     channelsNamed: channels !== undefined,
     ...file.playlists && { playlists: file.playlists.map(located) },
     ...file.guides && { guides: file.guides.map(located) },
+    ...file.picons && { picons: resolved(file.picons) },
     state_dir: stateDir,
     recordings: resolved(file.recordings) ?? `${stateDir}/recordings`,
     timeshift_dir: resolved(file.timeshift_dir) ?? `${stateDir}/timeshift`,

@@ -56,6 +56,7 @@ export const SETTING_FIELDS = {
   channels: text,
   playlists: listOf(text),
   playlist_refresh_minutes: wholeFrom(0, 100_000),
+  picons: text,
   guides: listOf(text),
   guide_refresh_minutes: wholeFrom(0, 100_000),
   adapter: wholeFrom(0, MAX_ADAPTER),

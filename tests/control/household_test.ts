@@ -28,7 +28,12 @@ test("channels come in filtered pages, with no address, and are marked and moved
   assert.deepEqual([sport.total, numbersOf(sport)], [6, [10, 15]]);
   assert.deepEqual(numbersOf(await run("channels", { text: "CINEMA" })), [6, 16, 26]);
   assert.deepEqual(numbersOf(await run("channels", { text: "17" })), [17]);
-  assert.deepEqual((await run("groups")).groups[0], { name: "General", channels: 9 });
+  assert.deepEqual((await run("groups")).groups.find(({ kind }) => kind === "list"), {
+    id: "list:General",
+    kind: "list",
+    name: "General",
+    channels: 9,
+  });
 
   await announced("channels", () => run("favourite", { channel: 7 }));
   await run("hide", { channel: 2, on: true });

@@ -1,4 +1,5 @@
 // Every screen. Run this file with a folder to save them there as PNG files, over an optional picture.
+import { scanChangesPage } from "../../appliance/ui/osd/pages/channels/scan_changes_page.ts";
 import { ScanPage } from "../../appliance/ui/osd/pages/scan_page.ts";
 import { SignalPage } from "../../appliance/ui/osd/pages/signal_page.ts";
 import { Times } from "../../appliance/ui/osd/times.ts";
@@ -78,6 +79,20 @@ export const SCENES = {
   ) => (await bench.osd.onCommand("volume"), await bench.press("5")),
   "menu": keys("ok"),
   "channels": keys("ok ok", 4),
+  "channel-groups": keys("ok ok left"),
+  "channel-options": keys("ok ok right", 2),
+  "channel-move": keys("ok ok right down down down ok down down", 2),
+  "channel-number": keys("ok ok right down down down down ok 4 2", 2),
+  "channel-memberships": keys("ok ok right down ok", 2),
+  "group-name": keys("ok ok left up ok ok right ok"),
+  "pick-favourites": keys("ok ok left up up ok left ok left"),
+  "find-no-channel": keys("ok ok left up up up ok 7 7 7"),
+  "scan-changes": () => {
+    const named = (...names) => names.map((name, at) => ({ number: at + 20, name }));
+    const timers = [{ id: 1, title: "Story Time", channel: "Junior" }];
+    const changes = { added: named("Arena Sport", "Radio Cello"), gone: named("Junior"), timers };
+    return [scanChangesPage({ ...alone, times: new Times({}) }, changes, () => {})];
+  },
   "guide": keys("guide right ok ok left"),
   "guide-arabic": keys("guide", 4),
   "programme": keys("guide right ok", 6),

@@ -1,5 +1,4 @@
 // The server as a script uses it: with a token, and with no cookies.
-import { publicLogoOf } from "../../appliance/ui/http/streams/listing.ts";
 import { startSatipServer } from "../satip/server.ts";
 import { multiplexBytes, nit } from "../scan/network.ts";
 import { ROOT, scratchFolder } from "../support/programs.ts";
@@ -62,9 +61,4 @@ test("after a scan in the background the television plays on, or plays what was 
 
   await scan({ table: "dvb-t/au-unknown" });
   await yagi.until(({ channel }) => channel?.name === "One");
-});
-
-test("a logo's host cannot put a quote into XMLTV's attribute", () => {
-  assert.equal(publicLogoOf({ logo: "http://a%22b/1.png" }), undefined);
-  assert.equal(publicLogoOf({ logo: 'http://a/"?"#"' }), "http://a/%22?%22#%22");
 });

@@ -6,7 +6,7 @@ import { runInSlices } from "../../base/steps.ts";
 import { say } from "../../base/terminal.ts";
 import type { Configuration } from "../../settings/load_settings.ts";
 import type { Channel } from "../channel.ts";
-import { Lineup, lineupOf } from "../lineup.ts";
+import { type ChannelMarks, Lineup, lineupOf, NO_MARKS } from "../lineup.ts";
 import { FLAGS } from "../table/columns.ts";
 import type { StoredList } from "../table/list_file.ts";
 import { type FetchOptions, fullLocation, ListSource } from "./list_source.ts";
@@ -51,7 +51,7 @@ export class LineupService {
   readonly #queue = new SerialQueue();
   readonly #listeners = new Set<() => void>();
   readonly #markListeners = new Set<() => void>();
-  readonly #marks = { favourites: new Set<string>(), hidden: new Set<string>() };
+  #marks = NO_MARKS;
   #members: Member[] = [];
   #includesAll = false;
   #user = emptyUserData();
@@ -84,7 +84,7 @@ export class LineupService {
     return { [Symbol.dispose]: () => this.#listeners.delete(listener) };
   }
 
-  /** `listener` is called when a channel has been made a favourite or hidden, which makes no new line-up. */
+  /** `listener` is called when a mark or a group has changed, which makes no new line-up. */
   listenToMarks(listener: () => void): Disposable {
     this.#markListeners.add(listener);
     return { [Symbol.dispose]: () => this.#markListeners.delete(listener) };
@@ -104,8 +104,13 @@ export class LineupService {
 
   #setUser(user: UserData): void {
     this.#user = user;
-    this.#marks.favourites = new Set(user.favourites);
-    this.#marks.hidden = new Set(user.hidden);
+    this.#marks = {
+      favourites: new Set(user.favourites),
+      hidden: new Set(user.hidden),
+      fresh: new Set(user.fresh),
+      groups: new Map(user.groups.map(({ name, channels }) => [name, new Set(channels)])),
+      chosenGroup: user.chosenGroup,
+    };
   }
 
   async #findMembers(): Promise<void> {
@@ -154,7 +159,7 @@ export class LineupService {
     const parts = members.flatMap(({ source: { id, credentials } }, at) =>
       lists[at] ? [{ id, credentials, table: lists[at].table }] : []
     );
-    const lineup = await runInSlices(Lineup.build(parts, numbers, this.#marks));
+    const lineup = await runInSlices(Lineup.build(parts, numbers, (): ChannelMarks => this.#marks));
     await runInSlices(lineup.prepare(["name"]));
     this.#lineup = lineup;
     this.#madeOf = { lists, moves };
@@ -307,6 +312,7 @@ export class LineupService {
       user.playlists = user.playlists.filter((location) => location !== source.location);
       user.favourites = user.favourites.filter(isOthers);
       user.hidden = user.hidden.filter(isOthers);
+      for (const group of user.groups) group.channels = group.channels.filter(isOthers);
       user.numbers = Object.fromEntries(Object.entries(user.numbers).filter(([id]) => isOthers(id)));
       delete user.blocks[source.id];
     });
@@ -324,13 +330,18 @@ export class LineupService {
     return this.#lineup.byId(`${id}:${list!.table.idOf(row)}`);
   }
 
-  /** @throws {YagiError} if it cannot be stored. */
-  async mark(id: string, mark: "favourites" | "hidden", isOn: boolean): Promise<void> {
+  /** For a change of marks or groups. @throws {YagiError} if it cannot be stored. */
+  async changeMarks(edit: (user: UserData) => void): Promise<void> {
     await this.keep();
-    await this.#change((user) =>
+    await this.#change(edit);
+    for (const listener of this.#markListeners) listener();
+  }
+
+  /** @throws {YagiError} if it cannot be stored. */
+  mark(id: string, mark: "favourites" | "hidden", isOn: boolean): Promise<void> {
+    return this.changeMarks((user) =>
       user[mark] = [...user[mark].filter((each) => each !== id), ...isOn ? [id] : []]
     );
-    for (const listener of this.#markListeners) listener();
   }
 
   /** As `move`, but the channels between its old place and its new one each move up or down one. @throws {YagiError} */

@@ -1,4 +1,4 @@
-// What belongs to the user rather than to a list: added playlists, numbers, favourites and hidden channels.
+// What belongs to the user rather than to a list: added playlists, numbers, favourites, groups and hidden channels.
 import { YagiError } from "../../../pipeline/base/errors.ts";
 import { reasonOf, replaceAtomically } from "../../base/files.ts";
 import { readTextFile } from "../../base/text_file.ts";
@@ -10,24 +10,47 @@ const MAX_BYTES = 64 * 2 ** 20;
 /** For each thousand of a list's own numbers, the thousands of the line-up that it has been given, oldest first. */
 export type Blocks = Record<string, number[]>;
 
+export interface OwnGroup {
+  name: string;
+  channels: string[];
+}
+
 /** Channels and lists are named by their ids. */
 export interface UserData {
   /** Paths and URLs. */
   playlists: string[];
   favourites: string[];
   hidden: string[];
+  /** Those that the last scan added. */
+  fresh: string[];
+  groups: OwnGroup[];
+  chosenGroup: string;
   /** Of the channels that have been moved. */
   numbers: Record<string, number>;
   blocks: Record<string, Blocks>;
 }
 
 export function emptyUserData(): UserData {
-  return { playlists: [], favourites: [], hidden: [], numbers: {}, blocks: {} };
+  return {
+    playlists: [],
+    favourites: [],
+    hidden: [],
+    fresh: [],
+    groups: [],
+    chosenGroup: "all",
+    numbers: {},
+    blocks: {},
+  };
 }
 
-function isSound({ playlists, favourites, hidden, numbers, blocks }: UserData): boolean {
+function isSound(
+  { playlists, favourites, hidden, fresh, groups, chosenGroup, numbers, blocks }: UserData,
+): boolean {
   const isWhole = (value: number): boolean => value === value >>> 0;
-  return [playlists, favourites, hidden].every((texts) => texts.every((text) => typeof text === "string")) &&
+  const ofGroups = groups.flatMap(({ name, channels }) => [[name], channels]);
+  return [playlists, favourites, hidden, fresh, [chosenGroup], ...ofGroups].every((texts) =>
+    texts.every((text) => typeof text === "string")
+  ) &&
     Object.values(numbers).every(isWhole) &&
     Object.values(blocks).every((list) => Object.values(list).every((given) => given.every(isWhole)));
 }

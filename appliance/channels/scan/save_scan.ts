@@ -27,6 +27,7 @@ export async function saveScan(
   path: string,
   { channels, complete }: { channels: Channel[]; complete: boolean },
   format: ListFormat,
+  { keepsOld = true } = {},
 ): Promise<SavedScan> {
   const formatted = formatChannels(channels, format);
   // A scan takes too long to be thrown away over the choice of a format.
@@ -42,7 +43,7 @@ export async function saveScan(
   const target = old?.size && !complete ? `${path}.partial` : path;
   const isSame = old?.size === new TextEncoder().encode(text).length &&
     await Deno.readTextFile(path).catch(() => "") === text;
-  const isReplacing = old?.size && complete && !isSame;
+  const isReplacing = keepsOld && old?.size && complete && !isSame;
   const backup = isReplacing ? `${path}.old` : undefined;
   if (backup) await keepCopy(path, backup);
   await replaceAtomically(target, text);

@@ -25,11 +25,12 @@ export const COLUMN_NAMES = [
   "flags",
   "idHigh",
   "idLow",
+  "service",
 ] as const;
 export type ColumnName = typeof COLUMN_NAMES[number];
 export type Columns = Record<ColumnName, Uint32Array<ArrayBuffer>>;
 
-export const FLAGS = { scrambled: 1, tuned: 2 };
+export const FLAGS = { scrambled: 1, tuned: 2, radio: 4 };
 
 /** Pages that are never written take no memory, so `capacity` may be generous. */
 export function makeColumns(capacity: number): Columns {
@@ -94,5 +95,12 @@ export function describeRow(columns: Columns, row: number, channel: Unnumbered):
   set("address", keyOf("address", address));
   set("stem", hashOf(stem));
   set("group", hashOf(channel.group));
-  set("flags", (channel.scrambled ? FLAGS.scrambled : 0) | (channel.tuning ? FLAGS.tuned : 0));
+  // A service id is unique within its original network, whichever multiplex carries it (ETSI TS 101 211).
+  if (channel.networkId && serviceId) set("service", hashOf(`${channel.networkId},${serviceId}`));
+  const flag = (isSet: unknown, bit: number): number => isSet ? bit : 0;
+  set(
+    "flags",
+    flag(channel.scrambled, FLAGS.scrambled) | flag(channel.tuning, FLAGS.tuned) |
+      flag(channel.radio, FLAGS.radio),
+  );
 }

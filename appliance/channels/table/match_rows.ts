@@ -21,11 +21,23 @@ const RULES: { same: ColumnName[]; onlyIfUnique?: true }[] = [
   { same: ["address", "stem"] },
   { same: ["tvgId", "stem"] },
   { same: ["stem"], onlyIfUnique: true },
+  { same: ["service", "name"] },
   { same: ["name", "group"] },
   { same: ["name"] },
   { same: ["tvgId"], onlyIfUnique: true },
+  { same: ["service"], onlyIfUnique: true },
 ];
-const REMEMBERED: ColumnName[] = ["address", "name", "stem", "tvgId", "group", "number", "idHigh", "idLow"];
+const REMEMBERED: ColumnName[] = [
+  "address",
+  "name",
+  "stem",
+  "service",
+  "tvgId",
+  "group",
+  "number",
+  "idHigh",
+  "idLow",
+];
 
 /** For each new row its old one plus 1, or 0; and for each old row whether it has been found. */
 function* pairRows(

@@ -1,3 +1,4 @@
+import { resolve } from "node:path";
 import { YagiError } from "../../../pipeline/base/errors.ts";
 import type { ScanProgress } from "../../../pipeline/scan/scan_multiplexes.ts";
 import { formatForFile, LIST_FORMATS, type ListFormat } from "../../channels/write_channels.ts";
@@ -12,9 +13,14 @@ import { type ChannelScan, scanChannels } from "../../channels/scan/scan_channel
 import { type Configuration, loadSettings, tunerSetupOf } from "../../settings/load_settings.ts";
 import { rememberNetworkTuners } from "../../settings/network_tuners.ts";
 import { discoverIfNoTuner } from "../../channels/scan/find_tuners.ts";
+import { adoptScan, type ScanChanges, scanDestination } from "../../core/adopt_scan.ts";
 import { StopSignal } from "../../base/stop_signal.ts";
 
 const MAX_NAMES_SHOWN = 4;
+const MAX_CHANGES_SHOWN = 20;
+
+type Saved = SavedScan & { changes?: ScanChanges };
+type Save = (scan: ChannelScan) => Promise<Saved>;
 
 const counted = (count: number, one: string, many: string = `${one}s`): string =>
   `${count} ${count === 1 ? one : many}`;
@@ -46,7 +52,46 @@ function tableOptions({ reception, satellite }: Options): TableOptions {
   };
 }
 
-function report({ channels, multiplexes, complete }: ChannelScan, saved: SavedScan, json?: boolean): void {
+function reportChanges({ added, gone, timers }: ScanChanges): void {
+  for (const [word, channels] of [["New", added], ["Gone", gone]] as const) {
+    const names = channels.slice(0, MAX_CHANGES_SHOWN).map(({ name }) => name).join(", ");
+    const more = channels.length - MAX_CHANGES_SHOWN;
+    if (channels.length) say(`${word}: ${names}${more > 0 ? ` and ${more} more` : ""}`);
+  }
+  if (!added.length && !gone.length) say("No channel is new or gone");
+  for (const { id, title, channel } of timers) {
+    say(`Timer ${id} ("${title}") cannot record, as ${channel} has gone: set it on another channel`);
+  }
+}
+
+/** Fails now, and not after the scan, if there is nowhere to save it. */
+async function prepareSaving(settings: Configuration, { output, to }: Options): Promise<Save> {
+  const formatOf = (path: string): ListFormat => parseChoice("--to", to ?? formatForFile(path), LIST_FORMATS);
+  if (output !== undefined) await prepareOutput(output);
+  if (output !== undefined && resolve(output) !== resolve(settings.channels)) {
+    return (scan) => saveScan(output, scan, formatOf(output));
+  }
+  const destination = output === undefined ? await scanDestination(settings) : { path: output };
+  return async (scan) => {
+    const own = settings.channels;
+    const { saved, changes, isNewList } = await adoptScan(
+      settings,
+      destination,
+      scan,
+      formatOf(destination.path),
+    );
+    if (isNewList && destination.path !== own) {
+      say(
+        `${own} is left as it is, and ${
+          destination.isBeside ? "what it lacks follows it" : "the scan is used in its place"
+        }: -o overwrites a file`,
+      );
+    }
+    return { ...saved, changes };
+  };
+}
+
+function report({ channels, multiplexes, complete }: ChannelScan, saved: Saved, json?: boolean): void {
   saved.losses.forEach((loss) => say(loss));
   const radio = channels.filter(({ radio }) => radio).length;
   const scrambled = channels.filter(({ scrambled }) => scrambled).length;
@@ -56,10 +101,12 @@ function report({ channels, multiplexes, complete }: ChannelScan, saved: SavedSc
       ` in ${saved.path}` +
       (saved.backup ? `; the old list is ${saved.backup}` : ""),
   );
+  if (saved.changes) reportChanges(saved.changes);
   if (!json) return;
   printJson({
     output: saved.path,
     complete,
+    ...saved.changes && { changes: saved.changes },
     channels: channels.map(({ tuning, ...rest }) => ({
       ...rest,
       system: tuning?.system,
@@ -72,11 +119,9 @@ function report({ channels, multiplexes, complete }: ChannelScan, saved: SavedSc
 /** Takes the channels that an HDHomeRun has found by itself. */
 async function saveLineup(
   settings: Configuration,
-  path: string,
-  format: ListFormat,
+  save: Save,
   json?: boolean,
 ): Promise<void> {
-  await prepareOutput(path);
   const { findNetworkDevices } = await import("../../channels/scan/network_devices.ts");
   const { lineupChannels } = await import("../../channels/scan/device_lineup.ts");
   const device = (await findNetworkDevices(settings)).find(({ protocol }) => protocol === "hdhomerun");
@@ -96,7 +141,7 @@ async function saveLineup(
   });
   await rememberNetworkTuners(settings, [device]);
   const scan = { channels, multiplexes: [], complete: true };
-  report(scan, await saveScan(path, scan, format), json);
+  report(scan, await save(scan), json);
 }
 
 export async function scanCommand(words: string[], options: Options): Promise<void> {
@@ -106,14 +151,12 @@ export async function scanCommand(words: string[], options: Options): Promise<vo
   if (options.output === "-") throw new UsageError("-o needs a file; --json prints the channels");
   const settings = await loadSettings(options);
   const path = options.output ?? settings.channels;
-  const format: ListFormat = parseChoice(
-    "--to",
-    options.to ?? formatForFile(path),
-    LIST_FORMATS,
-  );
-  if (/^hdhomerun$/i.test(words.join(" "))) return saveLineup(settings, path, format, options.json);
+  if (options.to !== undefined) parseChoice("--to", options.to, LIST_FORMATS);
+  if (/^hdhomerun$/i.test(words.join(" "))) {
+    return saveLineup(settings, await prepareSaving(settings, options), options.json);
+  }
   const candidates = await initialCandidates(words.join(" "), tableOptions(options));
-  await prepareOutput(path);
+  const save = await prepareSaving(settings, options);
   const discovered = await discoverIfNoTuner(settings, candidates.flatMap(({ tunings }) => tunings));
   for (const { name, address } of discovered) {
     say(`Found the network tuner ${name} at ${new URL(address).host}`);
@@ -132,7 +175,7 @@ export async function scanCommand(words: string[], options: Options): Promise<vo
     onProgress: showProgress,
     onNotice: say,
   });
-  const saved = scan.channels.length ? await saveScan(path, scan, format) : undefined;
+  const saved = scan.channels.length ? await save(scan) : undefined;
   if (saved && discovered.length) await rememberNetworkTuners(settings, discovered);
   if (saved) report(scan, saved, options.json);
   if (scan.failure) throw scan.failure;

@@ -89,7 +89,9 @@ export function radioScreen(context: OsdContext, name: Text, channel: Channel | 
     area: EVERYWHERE,
     draw(painter: Painter): void {
       painter.cover();
-      [0.3, 0.62, 1, 0.5, 0.8, 0.4, 0.22].forEach((share, index) =>
+      const hasLogo = channel &&
+        context.logos.draw(painter, channel, { x: CENTRE_X - 180, y: 140, width: 360, height: 220 });
+      (hasLogo ? [] : [0.3, 0.62, 1, 0.5, 0.8, 0.4, 0.22]).forEach((share, index) =>
         painter.box(
           { x: CENTRE_X + (index - 3) * 34 - 9, y: 270 - 70 * share, width: 18, height: 140 * share },
           COLOURS.accent,

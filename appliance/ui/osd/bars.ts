@@ -45,8 +45,11 @@ export function banner(context: OsdContext, channel: Channel): Layer {
       drawNowAndNext(painter, context, channel, x, right, y + 72);
       right -= 36 + painter.text(context.times.clock(), right, y, { colour: COLOURS.quiet, align: "right" });
       if (context.isRecordingThis()) painter.symbol("record", (right -= 30) + 18, y, 24, COLOURS.recording);
-      const nameX = x + 28 +
+      let nameX = x + 28 +
         painter.text(numberOf(channel), x, y, { size: SIZES.heading, bold: true, colour: COLOURS.accent });
+      if (context.logos.draw(painter, channel, { x: nameX - 4, y: y - 38, width: 122, height: 76 })) {
+        nameX += 142;
+      }
       painter.text(channel.name, nameX, y, { size: SIZES.heading, bold: true, width: right - nameX - 20 });
     },
   };

@@ -14,6 +14,7 @@ import type { OsdContext, Page } from "./page.ts";
 import { PAGES } from "./pages/catalogue.ts";
 import { paintLayers } from "./paint_layers.ts";
 import type { Layer } from "./painter.ts";
+import { ScreenLogos } from "./screen_logos.ts";
 import { StatusScreen } from "./status_screen.ts";
 import { subtitleLayer } from "./subtitle_layer.ts";
 import { EVERYWHERE, STAGE } from "./theme.ts";
@@ -81,6 +82,7 @@ export class Osd implements Disposable {
       run: <Call extends CommandCall>(call: Call, options?: RunOptions) =>
         parts.run(call, { ...options, caller: this.#pageCaller }),
       times: new Times(parts.guide),
+      logos: this.#owned.use(new ScreenLogos(parts.television.core, () => this.#redraw())),
       channels: lineupOf([]),
       locale: ENGLISH,
       execute: (call: CommandCall): Promise<Reply> => this.execute(call, this.#pageCaller),
@@ -352,7 +354,10 @@ export class Osd implements Disposable {
     if (this.#isPainting) return player.overlay.invalidate();
     this.#isPainting = this.hasScreen && this.layers().length > 0;
     if (this.#isPainting) {
-      player.overlay.setPainter((screen) => paintLayers(this.layers(), screen, this.locale));
+      player.overlay.setPainter((screen) => {
+        this.#context.logos.beginDrawing();
+        return paintLayers(this.layers(), screen, this.locale);
+      });
     }
   }
 

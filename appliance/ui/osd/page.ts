@@ -11,6 +11,7 @@ import type { TimerService } from "../../timers/timer_service.ts";
 import type { Locale } from "../../i18n/locale.ts";
 import type { Text } from "../../i18n/text.ts";
 import type { Layer } from "./painter.ts";
+import type { ScreenLogos } from "./screen_logos.ts";
 import type { Times } from "./times.ts";
 
 export interface Page extends Layer {
@@ -34,6 +35,7 @@ export interface OsdContext {
   /** Only commands change them. */
   timers: Pick<TimerService, "list" | "bookings" | "watch">;
   times: Times;
+  logos: ScreenLogos;
   /** For sorting. Texts need none: the painter puts them into words. */
   locale: Locale;
   /** As they were when a page was last opened. */

@@ -24,7 +24,7 @@ export interface TextStyle {
   align?: "left" | "centre" | "right";
 }
 
-export type SymbolName = "play" | "pause" | "forward" | "backward" | "record";
+export type SymbolName = "play" | "pause" | "forward" | "backward" | "record" | "star" | "tick" | "move";
 
 /** Something on the screen, and the part of the stage that it needs. */
 export interface Layer {
@@ -116,7 +116,22 @@ export class Painter implements Disposable {
       this.canvas.fillPolygon([[fromX, y - half], [toX, y], [fromX, y + half]]);
     this.canvas.setColour(colour);
     if (name === "play") arrow(x - half * 0.8, x + half);
-    else if (name === "record") {
+    else if (name === "star") {
+      this.canvas.fillPolygon(Array.from({ length: 10 }, (_, corner) => {
+        const [radius, angle] = [corner % 2 ? 0.45 * half : half, corner * Math.PI / 5];
+        return [x + radius * Math.sin(angle), y - radius * Math.cos(angle)];
+      }));
+    } else if (name === "tick") {
+      const corners = [[-1, 0.1], [-0.75, -0.15], [-0.3, 0.3], [0.75, -0.75], [1, -0.5], [-0.3, 0.8]];
+      this.canvas.fillPolygon(corners.map(([right, down]) => [x + right * half, y + down * half]));
+    } else if (name === "move") {
+      for (const tip of [-half, half]) {
+        this.canvas.fillPolygon([[x - 0.7 * half, y + 0.2 * tip], [x, y + tip], [
+          x + 0.7 * half,
+          y + 0.2 * tip,
+        ]]);
+      }
+    } else if (name === "record") {
       this.box({ x: x - half, y: y - half, width: size, height: size }, colour, half);
     } else if (name === "pause") {
       for (const left of [x - half * 0.9, x + half * 0.25]) {

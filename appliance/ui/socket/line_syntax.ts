@@ -165,6 +165,19 @@ export const SYNTAX: Partial<Record<CommandName, Syntax>> = {
   },
   favourite: CHANNEL_MARK,
   hide: CHANNEL_MARK,
+  group: {
+    usage: "ACTION GROUP [= CHANNEL|NAME]",
+    expected: "choose, create, delete, add, remove or rename, and a group, as in: group add News = 12",
+    parse(text: string): object | null {
+      const [, action, group] = /^(\S+)\s+(.+)$/s.exec(text) ?? [];
+      if (!action) return null;
+      if (action === "create") return { action, name: group };
+      const at = action === "choose" || action === "delete" ? -1 : group.lastIndexOf(" = ");
+      if (at < 0) return { action, group };
+      const value = group.slice(at + 3).trim();
+      return { action, group: group.slice(0, at).trim(), [action === "rename" ? "name" : "channel"]: value };
+    },
+  },
   move: {
     usage: "[CHANNEL] NUMBER",
     expected: "the new number, after the channel unless that is playing",

@@ -7,7 +7,7 @@ import type { Lineup } from "../../../channels/lineup.ts";
 import { element } from "../../../guide/xmltv/write_xmltv.ts";
 import type { RouteContext } from "../route.ts";
 import { textBody } from "./bodies.ts";
-import { nameOf } from "./listing.ts";
+import { isOffered, nameOf } from "./listing.ts";
 
 /** "HDTC" would promise transcoding. */
 const MODEL = "HDHR5-4DT";
@@ -53,7 +53,8 @@ function* lineupEntries(channels: Lineup, base: string): Generator<string> {
   let separator = "";
   yield "[";
   for (const channel of channels) {
-    const { number, hidden, favourite } = channel;
+    const { number, favourite } = channel;
+    const hidden = !isOffered(channel);
     const entry = { GuideNumber: `${number}`, GuideName: nameOf(channel), URL: `${base}/auto/v${number}` };
     yield hidden ? "" : separator + JSON.stringify({ ...entry, ...favourite && { Favorite: 1 } });
     if (!hidden) separator = ",\n";

@@ -12,6 +12,7 @@ export const STREAM_ROUTES: Route[] = [
   watch("GET", "/channel/:file", async (c) => (await channels()).streamChannel(c, /^(\d+)\.ts$/)),
   watch("GET", "/recording/:file", async (c) => (await import("./recording_stream.ts")).streamRecording(c)),
   watch("GET", "/playlist.m3u", async (c) => (await import("./playlist.ts")).playlist(c)),
+  watch("GET", "/logo/:id", async (c) => (await import("./logo.ts")).logo(c)),
   watch("GET", "/xmltv.xml", async (c) => (await import("./xmltv.ts")).xmltv(c)),
   watch("GET", "/auto/:file", async (c) => (await channels()).streamChannel(c, /^v(\d+)$/)),
   watch("GET", "/discover.json", async (c) => (await hdhomerun()).discover(c)),

@@ -1,9 +1,10 @@
+import type { Channel } from "../../../channels/channel.ts";
 import type { Lineup } from "../../../channels/lineup.ts";
 import type { GuideEvent, ProgrammeGuide } from "../../../guide/programme_guide.ts";
 import { element, escapeXml, programmeLines, XMLTV_HEAD } from "../../../guide/xmltv/write_xmltv.ts";
 import type { RouteContext } from "../route.ts";
 import { textBody } from "./bodies.ts";
-import { guideIdOf, nameOf, publicLogoOf } from "./listing.ts";
+import { guideIdOf, isOffered, logoUrlOf, nameOf } from "./listing.ts";
 
 const isBlank = (text: string): boolean => /^[\s\p{Cc}]*$/u.test(text);
 
@@ -12,12 +13,16 @@ function hasTitle({ title }: GuideEvent): boolean {
   return !isBlank(title);
 }
 
-function* document(lineup: Lineup, guide: ProgrammeGuide): Generator<string> {
+function* document(
+  lineup: Lineup,
+  guide: ProgrammeGuide,
+  logoOf: (channel: Channel) => string | undefined,
+): Generator<string> {
   const nowMs = guide.nowMs();
   const listed: number[] = [];
   yield `${XMLTV_HEAD.join("\n")}\n`;
   for (const channel of lineup) {
-    const first = channel.hidden
+    const first = !isOffered(channel)
       ? []
       : Object.values(guide.nowAndNext(channel, nowMs)).filter((each) => !!each);
     const isListed = first.some(hasTitle) ||
@@ -29,7 +34,7 @@ function* document(lineup: Lineup, guide: ProgrammeGuide): Generator<string> {
     listed.push(channel.number);
     // Clients of the HDHomeRun emulation have no ids, and go by the name or the number.
     const names = [nameOf(channel), String(channel.number)].map((name) => element("display-name", name));
-    const logo = publicLogoOf(channel);
+    const logo = logoOf(channel);
     const icon = logo ? `<icon src="${escapeXml(logo)}"/>` : "";
     yield `  <channel id="${guideIdOf(channel)}">${names.join("")}${icon}</channel>\n`;
   }
@@ -44,8 +49,15 @@ function* document(lineup: Lineup, guide: ProgrammeGuide): Generator<string> {
 }
 
 export async function xmltv(c: RouteContext): Promise<Response> {
-  const { core, signal } = c.var;
-  return new Response(textBody(document(await core.channels(), core.guide), signal), {
-    headers: { "Content-Type": "application/xml; charset=utf-8" },
-  });
+  const { core, signal, watchBase } = c.var;
+  const logos = await core.logos();
+  return new Response(
+    textBody(
+      document(await core.channels(), core.guide, (channel) => logoUrlOf(channel, logos, watchBase)),
+      signal,
+    ),
+    {
+      headers: { "Content-Type": "application/xml; charset=utf-8" },
+    },
+  );
 }

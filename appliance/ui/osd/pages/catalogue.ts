@@ -1,4 +1,5 @@
 // The pages that can be opened by name. Each is loaded when it is first wanted.
+import { runInSlices } from "../../../base/steps.ts";
 import type { PageName } from "../../../commands/schemas.ts";
 import type { OsdContext, Page } from "../page.ts";
 
@@ -8,8 +9,12 @@ const channels = async (context: OsdContext): Promise<Page> =>
 export const PAGES: Record<PageName, (context: OsdContext) => Promise<Page>> = {
   menu: async (context) => (await import("./menu_pages.ts")).menuPage(context),
   channels,
-  guide: async (context) =>
-    context.channels.length ? new (await import("./guide_page.ts")).GuidePage(context) : channels(context),
+  guide: async (context) => {
+    const { id, channels: shown } = await runInSlices(context.channels.chosen());
+    return shown.length
+      ? new (await import("./guide_page.ts")).GuidePage(context, id, shown)
+      : channels(context);
+  },
   search: async (context) => new (await import("./search_page.ts")).SearchPage(context),
   recordings: async (context) => (await import("./recordings_page.ts")).recordingsPage(context),
   timers: async (context) => (await import("./timers_page.ts")).timersPage(context),

@@ -1,13 +1,14 @@
 // The guide as a grid of channels and time.
 import type { Rectangle } from "../../../../pipeline/base/geometry.ts";
 import type { Channel } from "../../../channels/channel.ts";
-import type { Lineup } from "../../../channels/lineup.ts";
+import type { ChannelView } from "../../../channels/lineup.ts";
 import type { GuideEvent } from "../../../guide/programme_guide.ts";
-import { t } from "../../../i18n/text.ts";
+import { joined, t } from "../../../i18n/text.ts";
 import { leaveForChannel, numberOf, type OsdContext, type Page } from "../page.ts";
 import type { Painter } from "../painter.ts";
 import { COLOURS, PADDING, SAFE, SIZES } from "../theme.ts";
 import { endMsOf, MINUTE_MS } from "../times.ts";
+import { groupName, playingIndex, showsLogos } from "./channels/channel_rows.ts";
 import { bookingOf, eventAside, eventPage } from "./event_page.ts";
 
 const SLOT_MS = 30 * MINUTE_MS;
@@ -17,10 +18,12 @@ const FURTHEST_MS = 21 * DAY_MS;
 const ROWS = 8;
 const ROW_HEIGHT = 80;
 const NAMES_X = SAFE.x + PADDING;
+const NAMES_WIDTH = 440;
+const LOGO = { width: 84, height: 52 };
 const GRID: Rectangle = {
-  x: NAMES_X + 380,
+  x: NAMES_X + NAMES_WIDTH,
   y: SAFE.y + 290,
-  width: SAFE.width - 2 * PADDING - 380,
+  width: SAFE.width - 2 * PADDING - NAMES_WIDTH,
   height: ROWS * ROW_HEIGHT,
 };
 
@@ -29,7 +32,8 @@ const slotOf = (atMs: number): number => Math.floor(atMs / SLOT_MS) * SLOT_MS;
 export class GuidePage implements Page {
   readonly title = t("Guide");
   readonly area = SAFE;
-  readonly #channels: Lineup;
+  readonly #channels: ChannelView;
+  readonly #showsLogos: boolean;
   #row: number;
   #top: number;
   /** The chosen programme is the one that is on at this time, so that up and down keep to it. */
@@ -37,13 +41,11 @@ export class GuidePage implements Page {
   #windowMs: number;
 
   /** There must be a channel. */
-  constructor(private readonly context: OsdContext) {
-    const { channels, television, times } = context;
+  constructor(private readonly context: OsdContext, private readonly group: string, channels: ChannelView) {
+    const { times } = context;
     this.#channels = channels;
-    this.#row = Math.max(
-      0,
-      channels.indexOf(television.current?.channel),
-    );
+    this.#showsLogos = showsLogos(context, channels);
+    this.#row = playingIndex(context, channels);
     this.#top = this.#row - 2;
     this.#cursorMs = times.nowMs;
     this.#windowMs = slotOf(this.#cursorMs);
@@ -129,11 +131,17 @@ export class GuidePage implements Page {
       ? eventAside(context, this.#channel, event)
       : { heading: this.#channel.name, facts: t("The broadcaster has not said what is on"), text: "" };
     const width = SAFE.width - 2 * PADDING;
-    painter.text(context.times.clock(), NAMES_X + width, SAFE.y + 58, {
+    const corner = joined([this.group !== "all" && groupName(this.group), context.times.clock()]);
+    const taken = painter.text(corner, NAMES_X + width, SAFE.y + 58, {
+      width: 700,
       colour: COLOURS.quiet,
       align: "right",
     });
-    painter.text(heading, NAMES_X, SAFE.y + 58, { size: SIZES.heading, bold: true, width: width - 150 });
+    painter.text(heading, NAMES_X, SAFE.y + 58, {
+      size: SIZES.heading,
+      bold: true,
+      width: width - taken - PADDING,
+    });
     painter.text(facts, NAMES_X, SAFE.y + 112, { size: SIZES.small, colour: COLOURS.accent, width });
     painter.paragraph(painter.words(text).slice(0, 400).replaceAll("\n", " · "), {
       x: NAMES_X,
@@ -154,11 +162,15 @@ export class GuidePage implements Page {
       align: "right",
       width: 100,
     });
-    painter.text(channel.name, NAMES_X + 92, middleY, {
-      size,
-      bold: isChosen,
-      width: GRID.x - NAMES_X - 104,
-    });
+    const nameX = NAMES_X + 92 + (this.#showsLogos ? LOGO.width + 8 : 0);
+    if (this.#showsLogos) {
+      context.logos.draw(painter, channel, { ...LOGO, x: NAMES_X + 86, y: middleY - LOGO.height / 2 });
+    }
+    const width = GRID.x - nameX - 12;
+    painter.text(channel.name, nameX, middleY - (channel.radio ? 15 : 0), { size, bold: isChosen, width });
+    if (channel.radio) {
+      painter.text(t("Radio"), nameX, middleY + 19, { size: SIZES.small, colour: COLOURS.quiet, width });
+    }
 
     const cell = (fromMs: number, toMs: number): Rectangle => {
       const x = this.#xOf(fromMs);

@@ -2,13 +2,14 @@
 import type { Rectangle } from "../../../../pipeline/base/geometry.ts";
 import { joined, t, tc, type Text } from "../../../i18n/text.ts";
 import type { OsdContext, Page } from "../page.ts";
-import type { Painter } from "../painter.ts";
+import type { Painter, SymbolName } from "../painter.ts";
 import { COLOURS, EVERYWHERE, PADDING, SAFE, SIZES } from "../theme.ts";
 
 const PANEL: Rectangle = { ...SAFE, width: 780 };
 const ASIDE_X = PANEL.x + PANEL.width + 24;
 const ROWS_TOP = PANEL.y + 124;
 const ROWS_HEIGHT = 780;
+const PICTURE = { width: 96, height: 60 };
 
 export interface Aside {
   heading: Text;
@@ -27,6 +28,11 @@ export interface Row {
   share?: number;
   /** A red dot. */
   recorded?: boolean;
+  mark?: SymbolName;
+  /** Draws in a column before the label. */
+  picture?(painter: Painter, area: Rectangle): unknown;
+  /** Right. */
+  more?(): unknown;
   aside?: Aside;
   choose?(): unknown;
   /** Left and right. */
@@ -35,6 +41,12 @@ export interface Row {
 
 export interface ListOptions {
   title: Text;
+  /** Drawn in place of the title. */
+  heading?(): Text;
+  /** In place of the footer's own. */
+  hint?(): Text;
+  /** In place of closing the page. */
+  onBack?(): void;
   /** Asked for at each key and each drawing. Only the rows on the screen are read. */
   rows(): Pick<Row[], "length" | "at">;
   /** The rows have notes. */
@@ -79,6 +91,10 @@ export function drawRow(painter: Painter, row: Row, area: Rectangle, focused: bo
     painter.text(row.lead, left + 88, y, { colour: quiet, align: "right", width: 110 });
     left += 116;
   }
+  if (row.picture) {
+    row.picture(painter, { ...PICTURE, x: left - 8, y: middleY - PICTURE.height / 2 });
+    left += PICTURE.width + 10;
+  }
   const noteWidth = right - left;
   if (row.share !== undefined) {
     const colours = focused ? [COLOURS.onFocus, COLOURS.quiet] : [];
@@ -93,6 +109,10 @@ export function drawRow(painter: Painter, row: Row, area: Rectangle, focused: bo
         align: "right",
         width: 0.6 * noteWidth,
       });
+  }
+  if (row.mark) {
+    painter.symbol(row.mark, right - 14, y, 30, focused ? COLOURS.onFocus : COLOURS.accent);
+    right -= 44;
   }
   if (row.recorded) {
     painter.symbol("record", right - 10, y, 20, COLOURS.recording);
@@ -154,6 +174,8 @@ export class ListPage implements Page {
     const sideways = key === "left" ? -1 : key === "right" ? 1 : 0;
     const pages = key === "channelup" ? -1 : key === "channeldown" ? 1 : sideways;
     if (key === "ok") await row?.choose?.();
+    else if (key === "right" && row?.more) await row.more();
+    else if (key === "back" && this.options.onBack) this.options.onBack();
     else if (key === "up" || key === "down") {
       this.#index = (this.#index + (key === "up" ? length - 1 : 1)) % length || 0;
     } else if (sideways && row?.adjust) await row.adjust(sideways);
@@ -178,7 +200,7 @@ export class ListPage implements Page {
     const height = ROWS_HEIGHT / shown;
     const panel = { ...PANEL, height: PANEL.height - Math.max(0, shown - (rows.length || 2)) * height };
     painter.panel(panel, opaque ? COLOURS.raised : COLOURS.panel);
-    drawHeader(painter, panel, title, this.context.times.clock());
+    drawHeader(painter, panel, this.options.heading?.() ?? title, this.context.times.clock());
     if (aside) this.#drawAside(painter, aside);
     for (let place = 0, row; place < shown && (row = rows.at(this.#top + place)); place++) {
       const area = { x: PANEL.x + 16, y: ROWS_TOP + place * height, width: PANEL.width - 32, height };
@@ -197,7 +219,9 @@ export class ListPage implements Page {
       : isLong
       ? tc("what left and right do", "Page")
       : "";
-    if (hint) painter.text(joined(["‹ ›", hint], "  "), inner.x, footerY, footer);
+    const keys = this.options.hint?.() ??
+      (this.#row?.more ? joined(["›", t("Options")], "  ") : hint && joined(["‹ ›", hint], "  "));
+    if (keys) painter.text(keys, inner.x, footerY, footer);
     if (isLong) {
       painter.text(
         t("{place} of {total}", { place: this.#index + 1, total: rows.length }),

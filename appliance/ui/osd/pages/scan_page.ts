@@ -7,6 +7,7 @@ import { t, type Text, tn } from "../../../i18n/text.ts";
 import { leaveForChannel, type OsdContext, type Page } from "../page.ts";
 import type { Painter } from "../painter.ts";
 import { COLOURS, EVERYWHERE, SIZES, STAGE } from "../theme.ts";
+import { scanChangesPage } from "./channels/scan_changes_page.ts";
 
 const SHOWN_NAMES = 14;
 
@@ -45,7 +46,12 @@ export class ScanPage implements Page {
   }
 
   #onEnd(result: ScanResult): void {
-    if (result.outcome === "saved") return leaveForChannel(this.context, result.firstChannel);
+    if (result.outcome === "saved") {
+      const { changes, firstChannel } = result;
+      const watch = (): void => leaveForChannel(this.context, firstChannel);
+      if (!changes?.added.length && !changes?.gone.length) return watch();
+      return this.context.open(scanChangesPage(this.context, changes, watch));
+    }
     this.#resumePlaying();
     // With nothing to watch, the viewer needs the choices again.
     if (this.#isOpen) this.context.close(this.context.television.current ? "all" : undefined);

@@ -43,6 +43,10 @@ const OUTLINES = {
     "M4 6h16a2 2 0 0 1 2 2v8a2 2 0 0 1-2 2H4a2 2 0 0 1-2-2V8a2 2 0 0 1 2-2zM8 14.5h8M6 10h.01M10 10h.01M14 10h.01M18 10h.01",
   series: "m17 3 3 3-3 3M4 11v-1a4 4 0 0 1 4-4h12M7 21l-3-3 3-3m13-2v1a4 4 0 0 1-4 4H4",
   recordOff: `${circle(8)}${circle(2.5)}`,
+  radio:
+    `M5 8h14a2 2 0 0 1 2 2v8a2 2 0 0 1-2 2H5a2 2 0 0 1-2-2v-8a2 2 0 0 1 2-2zm2 0 10-4.5M15 12.5h3m-3 3h3${
+      circle(2.5, 9, 14)
+    }`,
   star: STAR,
   trash: "M4 7h16M9.5 7V4h5v3M6 7l1 13h10l1-13M10 11v5m4-5v5",
   download: "M12 4v11m-5-4.5 5 5 5-5M5 20h14",

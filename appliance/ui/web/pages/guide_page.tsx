@@ -1,8 +1,8 @@
 import type { JSX } from "preact";
 import { useEffect, useState } from "preact/hooks";
-import type { ChannelQuery } from "../../../commands/api_types.ts";
 import { IconButton } from "../components/button.tsx";
 import { Segmented } from "../components/controls.tsx";
+import { GroupSelect } from "../components/group_select.tsx";
 import { Page } from "../components/page.tsx";
 import { t } from "../lib/i18n.ts";
 import { useCommand } from "../lib/live.ts";
@@ -19,29 +19,13 @@ const view = preference<"now" | "grid">(
   "guide-view",
   matchMedia("(min-width: 860px)").matches ? ["grid", "now"] : ["now", "grid"],
 );
-const chosenChannels = new Store<Pick<ChannelQuery, "group" | "favourites">>({});
-
-function ChannelFilter(): JSX.Element {
-  const groups = useCommand("groups", {}, { on: ["channels"] }).data?.groups ?? [];
-  const chosen = useStore(chosenChannels);
-  // The chosen group stays on offer when its list has gone.
-  const names = new Set([...groups.map(({ name }) => name), ...chosen.group ? [chosen.group] : []]);
-  return (
-    <select
-      aria-label={t("Channels to show")}
-      value={JSON.stringify(chosen)}
-      onChange={(event) => chosenChannels.set(JSON.parse(event.currentTarget.value))}
-    >
-      <option value="{}">{t("All channels")}</option>
-      <option value={JSON.stringify({ favourites: true })}>{t("Favourites")}</option>
-      {[...names].map((group) => <option key={group} value={JSON.stringify({ group })}>{group}</option>)}
-    </select>
-  );
-}
+/** Until one is picked here, it is the one that is chosen on the box. */
+const pickedGroup = new Store<string | undefined>(undefined);
 
 function Listings({ onSelect }: Pick<GuideViewProps, "onSelect">): JSX.Element {
   const shown = useStore(view);
-  const filter = { ...useStore(chosenChannels), hidden: false };
+  const { groups = [], chosen = "all" } = useCommand("groups", {}, { on: ["channels"] }).data ?? {};
+  const filter = { in: useStore(pickedGroup) ?? chosen };
   const View = shown === "grid" ? Grid : NowAndNext;
   return (
     <Page
@@ -56,7 +40,7 @@ function Listings({ onSelect }: Pick<GuideViewProps, "onSelect">): JSX.Element {
           options={[{ value: "now", label: t("Now and next") }, { value: "grid", label: t("Grid") }]}
           onChange={(value) => view.set(value)}
         />
-        <ChannelFilter />
+        <GroupSelect groups={groups} value={filter.in} onChange={(id) => pickedGroup.set(id)} />
       </div>
       <View key={JSON.stringify(filter)} filter={filter} onSelect={onSelect} />
     </Page>

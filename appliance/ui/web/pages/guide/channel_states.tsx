@@ -37,7 +37,7 @@ export function ChannelStates(
   if (total > 0) return null;
   return (
     <div class="guide-state">
-      {filter.favourites
+      {filter.in === "favourites"
         ? (
           <Empty
             icon="star"
@@ -45,7 +45,7 @@ export function ChannelStates(
             text={t("Open a programme, and press the star beside its channel.")}
           />
         )
-        : filter.group
+        : filter.in !== "all"
         ? <Empty icon="list" title={t("This group has no channels to show")} />
         : (
           <Empty icon="aerial" title={t("No channels yet")} text={t("Scan with a tuner, or add a playlist.")}>

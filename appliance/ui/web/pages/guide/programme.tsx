@@ -2,6 +2,7 @@
 import type { JSX } from "preact";
 import type { ChannelSummary, Programme } from "../../../../commands/api_types.ts";
 import { IconButton } from "../../components/button.tsx";
+import { ChannelLogo } from "../../components/channel_logo.tsx";
 import { Icon } from "../../components/icon.tsx";
 import { t } from "../../lib/i18n.ts";
 import { useBox } from "../../lib/live.ts";
@@ -56,7 +57,7 @@ export function ChannelButton(
   { channel, tabIndex }: { channel: ChannelSummary; tabIndex?: number },
 ): JSX.Element {
   const { hasTelevision } = useBox();
-  const { name, number, virtualChannel, favourite } = channel;
+  const { name, number, virtualChannel, favourite, radio } = channel;
   const label = hasTelevision
     ? t("Watch {channel} on the television", { channel: name })
     : t("Watch {channel}", { channel: name });
@@ -71,6 +72,12 @@ export function ChannelButton(
       <span class="channel-mark numeric">
         {virtualChannel ?? number}
         {favourite && <Icon name="favourite" />}
+        {radio && (
+          <span role="img" aria-label={t("Radio")}>
+            <Icon name="radio" />
+          </span>
+        )}
+        <ChannelLogo channel={channel} />
       </span>
       <bdi class="channel-name">{name}</bdi>
     </button>

@@ -17,7 +17,7 @@ const MAX_CHARACTERS = 100;
 function Results({ text, onSelect }: { text: string } & Pick<GuideViewProps, "onSelect">): JSX.Element {
   const query = useQuery(text, (signal) =>
     Promise.all([
-      call("now", { text, hidden: false, limit: MAX_CHANNELS }, signal),
+      call("now", { text, in: "all", limit: MAX_CHANNELS }, signal),
       call("search", { text }, signal),
     ]), { on: GUIDE_EVENTS });
   return (

@@ -1,10 +1,12 @@
 import type { JSX } from "preact";
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
-import type { ChannelQuery, ChannelSummary } from "../../../../commands/api_types.ts";
+import type { ChannelQuery, ChannelSummary, GroupSummary } from "../../../../commands/api_types.ts";
 import { Button } from "../../components/button.tsx";
-import { Segmented, Switch } from "../../components/controls.tsx";
+import { ChannelLogo } from "../../components/channel_logo.tsx";
+import { Switch } from "../../components/controls.tsx";
 import { Dialog } from "../../components/dialog.tsx";
 import { Form } from "../../components/form.tsx";
+import { GroupSelect } from "../../components/group_select.tsx";
 import { Icon } from "../../components/icon.tsx";
 import { Page } from "../../components/page.tsx";
 import { Pager } from "../../components/pager.tsx";
@@ -15,12 +17,9 @@ import { t } from "../../lib/i18n.ts";
 import { useCommand } from "../../lib/live.ts";
 import { href } from "../../lib/router.ts";
 import { dragRow } from "./drag_row.ts";
+import { GroupDialog, MembershipDialog } from "./group_dialogs.tsx";
 
 const PAGE_ROWS = 100;
-const FILTERS = { all: {}, favourites: { favourites: true }, hidden: { hidden: true } } satisfies Record<
-  string,
-  ChannelQuery
->;
 const ARROW_STEPS: Record<string, number | undefined> = { ArrowUp: -1, ArrowDown: 1 };
 
 interface MoveProps {
@@ -59,10 +58,18 @@ function MoveDialog({ channel, moveTo, step, onClose }: MoveProps): JSX.Element 
 }
 
 export function ChannelsPage(): JSX.Element {
-  const [view, setView] = useState({ text: "", filter: "all" as keyof typeof FILTERS, offset: 0 });
+  const [view, setView] = useState({ text: "", filter: "all", offset: 0 });
   const { text, filter, offset } = view;
-  const wanted: ChannelQuery = { ...FILTERS[filter], text: text.trim() || undefined };
+  // Among all channels a hidden one stays in its place, so that a slip is easily undone.
+  const wanted: ChannelQuery = {
+    ...filter === "all" ? { scrambled: false } : { in: filter },
+    text: text.trim() || undefined,
+  };
   const query = useCommand("channels", { ...wanted, offset, limit: PAGE_ROWS }, { on: ["channels"] });
+  const groupQuery = useCommand("groups", {}, { on: ["channels"] });
+  const { groups = [], chosen } = groupQuery.data ?? {};
+  const [editing, setEditing] = useState<{ group?: GroupSummary }>();
+  const [groupingId, setGroupingId] = useState<string>();
   const [movingId, setMovingId] = useState<string>();
   const [announcement, setAnnouncement] = useState("");
   /** The order after a drop, until the box has answered. */
@@ -144,10 +151,12 @@ export function ChannelsPage(): JSX.Element {
         >
           {number}
         </button>
+        <ChannelLogo channel={channel} />
         <div class="row-main">
           <span class="row-title">{name}</span>
           <span class="row-detail">
-            {[group, radio && t("Radio"), scrambled && t("Scrambled")].filter(Boolean).join(" · ")}
+            {[group?.replaceAll(";", ", "), radio && t("Radio"), scrambled && t("Scrambled")].filter(Boolean)
+              .join(" · ")}
           </span>
         </div>
         <button
@@ -158,6 +167,15 @@ export function ChannelsPage(): JSX.Element {
           onClick={() => mark("favourite", !favourite)}
         >
           <Icon name={favourite ? "favourite" : "star"} />
+        </button>
+        <button
+          type="button"
+          class="lineup-button"
+          aria-haspopup="dialog"
+          aria-label={t("Groups of {name}", { name })}
+          onClick={() => setGroupingId(id)}
+        >
+          <Icon name="list" />
         </button>
         <button
           type="button"
@@ -173,11 +191,8 @@ export function ChannelsPage(): JSX.Element {
   }
 
   const moving = channels.find(({ id }) => id === movingId);
-  const filters: { value: typeof filter; label: string }[] = [
-    { value: "all", label: t("All") },
-    { value: "favourites", label: t("Favourites") },
-    { value: "hidden", label: t("Hidden") },
-  ];
+  const grouping = channels.find(({ id }) => id === groupingId);
+  const shownGroup = groups.find(({ id }) => id === filter);
   return (
     <Page title={t("Channels")} back={href("setup")}>
       <div class="lineup-filters">
@@ -188,12 +203,26 @@ export function ChannelsPage(): JSX.Element {
           value={text}
           onInput={(event) => setView({ filter, text: event.currentTarget.value, offset: 0 })}
         />
-        <Segmented
-          label={t("Show")}
+        <GroupSelect
+          groups={groups}
           value={filter}
-          options={filters}
           onChange={(filter) => setView({ text, filter, offset: 0 })}
         />
+      </div>
+      <div class="cluster">
+        <Button icon="plus" onClick={() => setEditing({})}>{t("New group")}</Button>
+        {shownGroup?.kind === "own" && (
+          <Button onClick={() => setEditing({ group: shownGroup })}>{t("Rename or delete")}</Button>
+        )}
+        {filter !== chosen && filter !== "hidden" && Boolean(shownGroup?.channels) && (
+          <Button
+            icon="television"
+            onClick={() =>
+              attempt(() => call("group", { action: "choose", group: filter }).then(groupQuery.reload))}
+          >
+            {t("Use for up and down")}
+          </Button>
+        )}
       </div>
       <p class="visually-hidden" role="status">{announcement}</p>
       <Loaded query={query}>
@@ -214,6 +243,16 @@ export function ChannelsPage(): JSX.Element {
             )
             : <Empty icon="search" title={t("No channel found")} />}
       </Loaded>
+      {grouping && <MembershipDialog channel={grouping} onClose={() => setGroupingId(undefined)} />}
+      {editing && (
+        <GroupDialog
+          group={editing.group}
+          onClose={(id) => {
+            setEditing(undefined);
+            if (id && editing.group) setView({ text, filter: id, offset: 0 });
+          }}
+        />
+      )}
       {moving && (
         <MoveDialog
           channel={moving}

@@ -12,6 +12,7 @@ import { formatNumber, formatPercent } from "../../lib/format.ts";
 import { t, tn } from "../../lib/i18n.ts";
 import { useCommand } from "../../lib/live.ts";
 import { href } from "../../lib/router.ts";
+import { ScanChangeList } from "./scan_changes.tsx";
 import { ScanForm } from "./scan_form.tsx";
 
 function Running({ scan: { share, found, names, frequencyHz } }: { scan: ScanStatus }): JSX.Element {
@@ -68,6 +69,7 @@ export function ScanPage(): JSX.Element {
                 </div>
               </Empty>
             )}
+            {state === "saved" && scan.changes && <ScanChangeList changes={scan.changes} />}
             {state === "stopped" && (
               <p class="notice" role="status">
                 {t("The scan was cancelled. The channels are as they were.")}
