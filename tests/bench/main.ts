@@ -1,6 +1,7 @@
 // Yagi beside mpv and the floor. See docs/status.md. Exits with 1 if a target is missed.
 // Each argument chooses the runs whose names contain it: `1080i`, `rig`, `"host 576i"`.
 import { demultiplexing, eightRecordings } from "./transport.ts";
+import { channelKeys } from "./channel_keys.ts";
 import { table } from "./figures.ts";
 import { hlsFirstPicture } from "./hls.ts";
 import { householdQueries } from "./household.ts";
@@ -19,6 +20,7 @@ const RUNS = [
   ...each("host", [...INTERLACED, ...Object.keys(CAPTURES)], onHost),
   ...each("start", ["1080i"], start),
   ...each("hls", ["transport", "fmp4"], hlsFirstPicture),
+  ["keys", channelKeys],
   ["commands", householdQueries],
   ["demultiplexing", demultiplexing],
   ["recordings", eightRecordings],

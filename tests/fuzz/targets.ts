@@ -3,6 +3,7 @@ import { HTTP_TARGET } from "./http_target.ts";
 import { guideTargets } from "./guide_targets.ts";
 import { HDHOMERUN_TARGETS } from "./hdhomerun_targets.ts";
 import { HLS_TARGET } from "./hls_target.ts";
+import { LOGO_TARGET } from "./logo_target.ts";
 import { recordingTargets } from "./recording_targets.ts";
 import { SATIP_TARGETS } from "./satip_targets.ts";
 import { RTSP_TARGETS } from "./rtsp_targets.ts";
@@ -36,5 +37,6 @@ export default function targets(scratch) {
     ...RTSP_TARGETS,
     control: CONTROL_TARGET,
     http: HTTP_TARGET,
+    logo: LOGO_TARGET,
   };
 }

@@ -6,7 +6,7 @@ import { Times } from "../../appliance/ui/osd/times.ts";
 import { command } from "../../appliance/commands/registry.ts";
 import { YagiError } from "../../mod.ts";
 import { mustRun, scratchFolder } from "../support/programs.ts";
-import { makeOsdBench, MARKUP, paint } from "./osd_bench.ts";
+import { makeOsdBench, MARKUP, NOW_MS, paint } from "./osd_bench.ts";
 
 const keys = (sequence, channel = 1) => async (bench) => (bench.tune(channel), await bench.press(sequence));
 const fails = (code, channel = 1) => (bench) => {
@@ -88,10 +88,11 @@ export const SCENES = {
   "pick-favourites": keys("ok ok left up up ok left ok left"),
   "find-no-channel": keys("ok ok left up up up ok 7 7 7"),
   "scan-changes": () => {
+    const times = new Times({ nowMs: () => NOW_MS, timeZoneAt: () => "Europe/Prague" });
     const named = (...names) => names.map((name, at) => ({ number: at + 20, name }));
     const timers = [{ id: 1, title: "Story Time", channel: "Junior" }];
     const changes = { added: named("Arena Sport", "Radio Cello"), gone: named("Junior"), timers };
-    return [scanChangesPage({ ...alone, times: new Times({}) }, changes, () => {})];
+    return [scanChangesPage({ ...alone, times }, changes, () => {})];
   },
   "guide": keys("guide right ok ok left"),
   "guide-arabic": keys("guide", 4),

@@ -162,8 +162,9 @@ export class GuidePage implements Page {
       align: "right",
       width: 100,
     });
-    const nameX = NAMES_X + 92 + (this.#showsLogos ? LOGO.width + 8 : 0);
-    if (this.#showsLogos) {
+    const hasLogo = this.#showsLogos || context.logos.mayHave(channel);
+    const nameX = NAMES_X + 92 + (hasLogo ? LOGO.width + 8 : 0);
+    if (hasLogo) {
       context.logos.draw(painter, channel, { ...LOGO, x: NAMES_X + 86, y: middleY - LOGO.height / 2 });
     }
     const width = GRID.x - nameX - 12;

@@ -41,7 +41,9 @@ export function channelRow({ logos }: OsdContext, channel: Channel, withLogo: bo
     label: channel.name,
     value: channel.scrambled ? t("Scrambled") : channel.radio ? t("Radio") : undefined,
     mark: channel.favourite ? "star" : undefined,
-    picture: withLogo ? (painter, area) => logos.draw(painter, channel, area) : undefined,
+    picture: withLogo || logos.mayHave(channel)
+      ? (painter, area) => logos.draw(painter, channel, area)
+      : undefined,
   };
 }
 
