@@ -11,10 +11,12 @@ import { pairingCommands } from "../commands/pairing_commands.ts";
 import { ServerSwitch } from "./serve/server_switch.ts";
 import { CommandRegistry } from "../commands/registry.ts";
 import { failureOf, type Reply, toReply } from "../commands/results.ts";
+import { failureText } from "../i18n/failures.ts";
 import { parseLine } from "../ui/socket/line_protocol.ts";
 import { listenToKeyboard } from "../ui/input/keyboard.ts";
 import { KeyPad } from "../commands/keys.ts";
 import { serveControl } from "../ui/socket/serve.ts";
+import { followLanguage } from "./screen_language.ts";
 import { Osd } from "../ui/osd/osd.ts";
 import { keyContext, osdCommands } from "../ui/osd/osd_commands.ts";
 import { listenToRemote } from "../ui/input/remote.ts";
@@ -69,6 +71,7 @@ export async function connectControls(
       run: (call, options) => registry.run(call, options),
     }, display !== "none"),
   );
+  owned.use(await followLanguage(core, osd));
   const keyPad = owned.use(
     new KeyPad((call, caller) => osd.execute(call, caller), keyContext(osd, television, unattended)),
   );
@@ -152,7 +155,7 @@ export async function connectControls(
     const onCommand = (line: string): unknown =>
       parseLine(registry, line, { channels, guide }).then(
         (call) => osd.execute(call),
-        (error) => osd.notify(failureOf(error).error),
+        (error) => osd.notify(failureText(failureOf(error))),
       );
     owned.use(listenToRemote(configuration, { onKey, onText, onCommand, notify: say }, ownConsole));
   }

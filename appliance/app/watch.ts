@@ -152,9 +152,7 @@ export async function watch(
           const channel = await resolveChannel(undefined, configuration, await core.channels());
           await television.show(what = sourceOfChannel(channel, configuration));
         };
-        const starting = what
-          ? television.show(what).catch(showAsList)
-          : osd.wake().then(() => osd.show("sources"));
+        const starting = what ? television.show(what).catch(showAsList) : osd.wake().then(() => osd.greet());
         starting.then(() => {
           startLimit.dispose();
           if (!outerStop) stop.stopAfter(seconds);

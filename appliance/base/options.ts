@@ -35,6 +35,7 @@ export const OPTIONS = {
     value: "0|90|180|270",
     help: "turn the picture and the menus clockwise, for a screen on its side",
   },
+  "language": { value: "CODE", help: "the language of the screen, such as de (default: that of the locale)" },
   "hwdec": { value: "auto|off|NAME", help: "hardware decoding: v4l2m2m, v4l2request, rkmpp or vaapi" },
   "audio-device": { value: "NAME|none", help: "an ALSA device; none plays to a simulated one" },
   "duration": { value: "90|90s|1h30m", help: "stop after this long" },

@@ -28,6 +28,7 @@ const WATCH_OPTIONS: OptionName[] = [
   "connector",
   "mode",
   "rotate",
+  "language",
   "hwdec",
   "audio-device",
   "duration",

@@ -425,4 +425,14 @@ export type ApiEvent =
   | { type: "status"; status: Status }
   | { type: "scan"; scan: ScanStatus }
   /** `message` is English. */
-  | { type: "notice"; code: "recording-started" | "recording-ended" | "disk-full" | null; message: string };
+  | {
+    type: "notice";
+    code:
+      | "recording-started"
+      | "recording-ended"
+      | "recording-failed"
+      | "recording-waiting"
+      | "disk-full"
+      | null;
+    message: string;
+  };

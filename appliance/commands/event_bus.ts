@@ -79,7 +79,6 @@ export class EventBus {
   #onCoreEvent(event: CoreEvent): void {
     if (event.type !== "message") return this.changed(event.type);
     this.publish({ type: "notice", code: event.code ?? null, message: event.message });
-    // A recording that fails says so without a code.
     this.changed("recordings", "status");
   }
 

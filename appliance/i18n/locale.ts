@@ -30,7 +30,7 @@ export class Locale implements Language {
   readonly name: string;
   readonly #made = new Map<string, unknown>();
 
-  constructor({ tag, name }: Language, private readonly messages: Messages = {}) {
+  constructor({ tag, name }: Language, readonly messages: Messages = {}) {
     this.tag = tag;
     this.name = name;
   }

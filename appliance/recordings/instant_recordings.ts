@@ -106,7 +106,12 @@ export class InstantRecordings implements AsyncDisposable {
         return await this.#record(file.request, signal);
       } catch (error) {
         if (signal.aborted || file.ageMs > MAX_BREAK_MS) throw error;
-        if (attempt === 0) this.options.notify(`A recording waits to resume: ${(error as Error).message}`);
+        if (attempt === 0) {
+          this.options.notify(
+            `A recording waits to resume: ${(error as Error).message}`,
+            "recording-waiting",
+          );
+        }
       }
       await backOff.wait(signal);
     }

@@ -31,6 +31,7 @@ const FLAGS = {
   "connector": "connector",
   "mode": "mode",
   "rotate": "rotate",
+  "language": "language",
   "hwdec": "hwdec",
   "audio-device": "audio_device",
   "state-dir": "state_dir",
@@ -85,6 +86,17 @@ function flagsIn(options: Options): Written {
 async function settingsOf(choices: Choices): Promise<Settings> {
   const values = Object.entries(choices).map(([key, { value }]) => [key, value]);
   return values.length ? (await import("./check_settings.ts")).checkSettings(Object.fromEntries(values)) : {};
+}
+
+async function parseLanguage(text: string): Promise<string> {
+  const { findLocale, listLanguages } = await import("../i18n/languages.ts");
+  return (await findLocale([text]))?.tag ??
+    parseChoice("--language", text, (await listLanguages()).map(({ tag }) => tag));
+}
+
+/** For sound and subtitles: those that are set, or else the screen's. */
+export function soundLanguagesOf({ languages, language }: Settings): string[] | undefined {
+  return languages?.length || !language ? languages : [language.split("-")[0]];
 }
 
 /** Where a scan from the screen goes when the settings folder cannot be written. */
@@ -158,6 +170,7 @@ export async function loadSettings(options: Options): Promise<Configuration> {
     rotate: options.rotate === undefined
       ? file.rotate
       : Number(parseChoice("--rotate", options.rotate, ROTATIONS.map(String))) as Rotation,
+    language: options.language === undefined ? file.language : await parseLanguage(options.language),
     hwdec: options.hwdec === undefined ? file.hwdec : parseChoice("--hwdec", options.hwdec, HWDECS),
     audio_device: options["audio-device"] ?? file.audio_device,
   };

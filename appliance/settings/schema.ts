@@ -73,7 +73,7 @@ export const SETTING_FIELDS = {
   audio_channels: audioChannels,
   passthrough: listOf(oneOf(PASSTHROUGH_CODECS)),
   audio_delay_ms: wholeFrom(-MAX_AUDIO_DELAY_MS, MAX_AUDIO_DELAY_MS),
-  language,
+  language: v.pipe(text, v.regex(/^[a-z]{2,3}(-\w{2,8})*$/i, 'write a code, as in "de"')),
   text_size: oneOf(TEXT_SIZES),
   subtitle_size: oneOf(SUBTITLE_SIZES),
   screen_margin_percent: wholeFrom(0, MAX_SCREEN_MARGIN_PERCENT),

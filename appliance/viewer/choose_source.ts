@@ -3,7 +3,7 @@ import type { PlayOptions } from "../../mod.ts";
 import type { Channel } from "../channels/channel.ts";
 import type { Lineup } from "../channels/lineup.ts";
 import { resolveChannel, type ResolvedSource, sourceOfChannel } from "../channels/resolve_source.ts";
-import type { Configuration } from "../settings/load_settings.ts";
+import { type Configuration, soundLanguagesOf } from "../settings/load_settings.ts";
 
 /** `wanted` is a number, a name, "+", "-" or "last". @throws {YagiError} "unknown-channel" */
 export async function chooseChannel(
@@ -32,9 +32,11 @@ export function withLatestAddress(what: ResolvedSource, configuration: Configura
 
 export function playOptionsOf(
   { selection }: ResolvedSource,
-  { languages, subtitles = "off", subtitle_languages }: Configuration,
+  configuration: Configuration,
   subtitlePreference: PlayOptions["subtitles"],
 ): PlayOptions {
+  const { subtitles = "off", subtitle_languages } = configuration;
+  const languages = soundLanguagesOf(configuration);
   return {
     subtitles: {
       wanted: subtitles,

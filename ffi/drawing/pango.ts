@@ -25,6 +25,7 @@ const SYMBOLS = {
   pango_layout_set_ellipsize: { parameters: ["pointer", "i32"], result: "void" },
   pango_layout_set_alignment: { parameters: ["pointer", "i32"], result: "void" },
   pango_layout_set_spacing: { parameters: ["pointer", "i32"], result: "void" },
+  pango_layout_is_ellipsized: { parameters: ["pointer"], result: "i32" },
   pango_layout_get_baseline: { parameters: ["pointer"], result: "i32" },
   pango_layout_get_extents: { parameters: ["pointer", "pointer", "pointer"], result: "void" }, // PangoRectangle *ink, *logical
   pango_attr_list_new: { parameters: [], result: "pointer" },
@@ -60,6 +61,8 @@ export interface Extent {
   height: number;
   /** Of the first line. */
   baseline: number;
+  /** It does not fit, and ends in an ellipsis. */
+  isCut: boolean;
 }
 
 /** Between lines, as a share of the size. Pango's own factor goes wrong on a scaled canvas. */
@@ -105,7 +108,8 @@ export class TextLayout implements Disposable {
     const at = P.PangoRectangle;
     const read = (offset: number): number => this.#logical.i32(offset) / P.PANGO_SCALE;
     const baseline = lib.pango_layout_get_baseline(layout) / P.PANGO_SCALE;
-    return { x: read(at.x), width: read(at.width), height: read(at.height), baseline };
+    const isCut = lib.pango_layout_is_ellipsized(layout) !== 0;
+    return { x: read(at.x), width: read(at.width), height: read(at.height), baseline, isCut };
   }
 
   #style(runs: Run[]): void {

@@ -39,7 +39,8 @@ async function firstStart(folder, discovery = "off") {
   };
   const plays = async () =>
     (await running.until(({ state, screen }) => state === "play" && screen.page === null)).channel;
-  await sees({ page: /^Sources$/ });
+  await sees({ page: /^Language$/ });
+  assert.equal((await press("ok")).page, "Sources");
   return { ...running, press, sees, choose, plays };
 }
 
@@ -83,7 +84,12 @@ test("plain yagi in a window asks for a source, and takes an address from the ke
   const path = `${folder.path}/q`;
   await Deno.writeTextFile(path, `#EXTM3U\n#EXTINF:-1,Harbour\n${stream.url}/live\n`);
   await using desktop = await startDesktop();
-  await using running = await startYagi(folder.path, [], desktop.env, ["--audio-device", "none"]);
+  await using running = await startYagi(folder.path, [], desktop.env, [
+    "--audio-device",
+    "none",
+    "--language",
+    "de",
+  ]);
   await running.until(({ screen }) => screen.page === "Sources");
   await desktop.window("Yagi");
   await desktop.xdotool("key Return");

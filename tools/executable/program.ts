@@ -1,4 +1,5 @@
 import { CLIPS } from "../../appliance/app/doctor/clips/clips.ts";
+import { packLanguages } from "../../appliance/i18n/po_files.ts";
 import { buildAssets } from "../../appliance/ui/web/build/build_assets.ts";
 import config from "../../deno.json" with { type: "json" };
 
@@ -30,5 +31,8 @@ export const YAGI: Program = {
     "appliance/app/service/yagi.toml",
     ...CLIPS.map(({ name }): string => `appliance/app/doctor/clips/${name}.m2t`),
   ],
-  generated: async (esbuild) => ({ "web_assets.json": JSON.stringify(await buildAssets(esbuild)) }),
+  generated: async (esbuild) => ({
+    "web_assets.json": JSON.stringify(await buildAssets(esbuild)),
+    ...await packLanguages(),
+  }),
 };

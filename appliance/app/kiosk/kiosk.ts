@@ -126,7 +126,7 @@ export async function runKiosk(source: string | undefined, options: Options): Pr
       const running = Promise.race([kiosk.keepShowing(stop.signal), kiosk.sendHeartbeats(stop.signal)]);
       const greet = async (): Promise<void> => {
         // Before the screen wakes, or a newcomer's first sight would be the complaint about the missing list.
-        if (home === undefined && await hasNoChannels(configuration)) await osd.show("sources");
+        if (home === undefined && await hasNoChannels(configuration)) await osd.greet();
         await osd.wake();
       };
       await Promise.all([running.finally(() => stop.stop()), greet()]);

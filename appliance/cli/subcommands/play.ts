@@ -7,7 +7,7 @@ import { say } from "../../base/terminal.ts";
 import { UsageError } from "../../base/usage_error.ts";
 import { withRecentLog } from "../../base/recent_log.ts";
 import { resolveSource } from "../../channels/resolve_source.ts";
-import { loadSettings } from "../../settings/load_settings.ts";
+import { loadSettings, soundLanguagesOf } from "../../settings/load_settings.ts";
 
 /** Turns of the event loop in which the connection is begun. */
 const FIRST_REQUEST_MS = 2;
@@ -59,7 +59,7 @@ export async function playCommand(words: string[], options: Options): Promise<vo
     const once = { loops: false, imageSeconds: configuration.image_seconds, warn: say };
     what.playlist = await playlistAt(what.source.path, once) ?? undefined;
   }
-  await using _early = await connectEarly(what?.source, configuration.languages);
+  await using _early = await connectEarly(what?.source, soundLanguagesOf(configuration));
   const { watch, watchSettings } = await import("../../app/watch.ts");
   const settings = { ...watchSettings(options, configuration), tuners };
   await withRecentLog(configuration.state_dir, () => watch(what, settings));

@@ -7,9 +7,10 @@ import type { CommandCall, CommandName, PageName } from "../../commands/schemas.
 import type { TelevisionEvent } from "../../viewer/television.ts";
 import { failureText } from "../../i18n/failures.ts";
 import { ENGLISH, type Locale } from "../../i18n/locale.ts";
-import { inEnglishOr, t, tc, type Text } from "../../i18n/text.ts";
+import { t, type Text } from "../../i18n/text.ts";
 import { alertPanel, DARKNESS, FULL_DISK, type Notice } from "./backdrops.ts";
 import { banner, numberEntry, replayBar, toast, volumeBar } from "./bars.ts";
+import { noticeText } from "./notice_texts.ts";
 import type { OsdContext, Page } from "./page.ts";
 import { PAGES } from "./pages/catalogue.ts";
 import { paintLayers } from "./paint_layers.ts";
@@ -37,12 +38,6 @@ const REPLAY_BAR_COMMANDS: CommandName[] = [
 ];
 /** If one of these cannot begin its programme, the status screen says why. */
 const STARTING_COMMANDS: CommandName[] = ["channel", "play", "attach"];
-/** The log's messages for these give the recording's path, which is of no use on the screen. */
-const NOTICE_TEXTS = {
-  "recording-started": tc("has begun", "Recording"),
-  "recording-ended": t("The recording has ended"),
-};
-const OTHER_NOTICE = t("Something needs attention. The log says what.");
 
 export type OsdParts = Pick<
   OsdContext,
@@ -168,6 +163,16 @@ export class Osd implements Disposable {
     if (!isFirstStart || this.#pages.length > 1) context.close(isFirstStart ? undefined : "all");
   }
 
+  /** The first start: the choice of a source, and over it that of a language, unless one is set. */
+  async greet(): Promise<void> {
+    const context = this.#context;
+    if (context.television.core.configuration.language) return await this.show("sources");
+    context.locale = await (await import("../../i18n/languages.ts")).guessLocale();
+    const page = await (await import("./pages/language_page.ts")).languagePage(context, true);
+    await this.show("sources");
+    context.open(page);
+  }
+
   /** Calls `listener` after whatever may have changed the screen or what is playing. */
   watch(listener: () => void): Disposable {
     this.#listeners.add(listener);
@@ -266,7 +271,7 @@ export class Osd implements Disposable {
       this.#raise("banner");
     } else if (event.type === "message") {
       if (event.code === "disk-full") this.#alert = FULL_DISK;
-      else this.notify(event.code ? NOTICE_TEXTS[event.code] : inEnglishOr(event.message, OTHER_NOTICE));
+      else this.notify(noticeText(event.message, event.code));
     } else if (event.type === "state" && event.state === "play") {
       this.#mayPaint = true;
       // The banner's time counts from the picture.

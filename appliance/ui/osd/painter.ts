@@ -3,7 +3,7 @@ import type { Canvas } from "../../../ffi/drawing/cairo.ts";
 import { type Extent, type Run, TextLayout } from "../../../ffi/drawing/pango.ts";
 import type { Rectangle } from "../../../pipeline/base/geometry.ts";
 import type { Locale } from "../../i18n/locale.ts";
-import { type Text, wordsOf } from "../../i18n/text.ts";
+import { Phrase, type Text, wordsOf } from "../../i18n/text.ts";
 import { COLOURS, EVERYWHERE, FONT_FAMILIES, RADIUS, SIZES } from "./theme.ts";
 
 /** More would not fit any screen, and would only take time to lay out. */
@@ -11,6 +11,8 @@ const MAX_LINE_CHARACTERS = 200;
 const MAX_CHARACTERS = 5000;
 /** As a multiple of the font size. */
 const LINE_PITCH = 1.35;
+/** The shares of its size at which a translated text is tried, since it may be far longer than the English. */
+const SHRINKING = [0.94, 0.88, 0.82, 0.76, 0.7];
 /** Breaks the line and not the paragraph, so that the count of lines holds for the whole text. */
 const LINE_SEPARATOR = "\u2028";
 
@@ -30,6 +32,14 @@ export type SymbolName = "play" | "pause" | "forward" | "backward" | "record" | 
 export interface Layer {
   area: Rectangle;
   draw(painter: Painter): void;
+}
+
+/** Sets a text at the largest size at which it fits. A name or a title, or what would never fit, keeps its size. */
+function setToFit(text: Text | Run[], size: number, set: (size: number) => Extent): Extent & { size: number } {
+  const extent = set(size);
+  if (!extent.isCut || !(text instanceof Phrase)) return { ...extent, size };
+  const share = set(size * SHRINKING.at(-1)!).isCut ? 1 : SHRINKING.find((share) => !set(size * share).isCut)!;
+  return { ...set(size * share), size: size * share };
 }
 
 export class Painter implements Disposable {
@@ -83,10 +93,10 @@ export class Painter implements Disposable {
   /** One line, with the middle of its capitals at `y`. Returns its width. */
   text(text: Text | Run[], x: number, y: number, style: TextStyle = {}): number {
     if (!(Array.isArray(text) ? text : this.words(text)).length || style.width! <= 0) return 0;
-    const extent = this.#setLine(text, style);
+    const extent = setToFit(text, style.size ?? SIZES.body, (size) => this.#setLine(text, { ...style, size }));
     const shift = { left: 0, centre: 0.5, right: 1 }[style.align ?? "left"] * extent.width;
     this.canvas.setColour(style.colour ?? COLOURS.text);
-    this.#layout.show(x - extent.x - shift, y + 0.36 * (style.size ?? SIZES.body) - extent.baseline);
+    this.#layout.show(x - extent.x - shift, y + 0.36 * extent.size - extent.baseline);
     return extent.width;
   }
 
@@ -99,11 +109,12 @@ export class Painter implements Disposable {
         " ",
       ),
     }];
-    const setting = { size, weight: bold ? 600 : 400, width: area.width, centred: align === "centre" };
-    const { height } = this.#layout.set(runs, {
+    const setting = { weight: bold ? 600 : 400, width: area.width, centred: align === "centre" };
+    const { height } = setToFit(text, size, (size) => this.#layout.set(runs, {
       ...setting,
+      size,
       lines: Math.floor((area.height + skipHeight) / size / LINE_PITCH),
-    });
+    }));
     this.canvas.setColour(colour);
     this.canvas.within(area, () => this.#layout.show(area.x, area.y - skipHeight));
     return height;

@@ -41,7 +41,7 @@ export class ScanPage implements Page {
   }
 
   get selected(): Text {
-    // Translators: channels.
+    // Translators: how many channels a scan has found so far.
     return this.#failure || tn("{count} found", "{count} found", this.#progress.found);
   }
 

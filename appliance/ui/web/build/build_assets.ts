@@ -4,6 +4,7 @@ import { createHash } from "node:crypto";
 import { extname } from "node:path";
 import { fileURLToPath } from "node:url";
 import { YagiError } from "../../../../pipeline/base/errors.ts";
+import { findLocale, listLanguages } from "../../../i18n/languages.ts";
 
 /** Base64 contents by URL path. */
 export type PackedAssets = Record<string, string>;
@@ -72,7 +73,15 @@ export async function buildAssets(esbuild?: string): Promise<PackedAssets> {
   for (const name of ["icon.svg", "icon.png"]) {
     paths.set(name, addHashed(name, Deno.readFileSync(sourcePath(`static/${name}`))));
   }
-  add("/", template("index.html"));
+  const languages = await Promise.all((await listLanguages()).map(async ({ tag, name }) => {
+    const { isEnglish, messages } = (await findLocale([tag]))!;
+    return {
+      tag,
+      name,
+      url: isEnglish ? undefined : addHashed(`messages-${tag}.json`, JSON.stringify(messages)),
+    };
+  }));
+  add("/", template("index.html").replace("LANGUAGES", JSON.stringify(languages).replaceAll('"', "&quot;")));
   // A phone fetches the home screen's icon without the cookie, so the manifest holds the picture itself.
   paths.set("icon.png", `data:image/png;base64,${packed[paths.get("icon.png")!]}`);
   add("/manifest.webmanifest", template("manifest.webmanifest"));

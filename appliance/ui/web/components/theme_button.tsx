@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
-import { t } from "../lib/i18n.ts";
+import { chosenLanguage, LANGUAGES, t } from "../lib/i18n.ts";
 import { useStore } from "../lib/store.ts";
 import { theme } from "../lib/theme.ts";
 import { IconButton } from "./button.tsx";
@@ -25,6 +25,16 @@ export function ThemeButton(): JSX.Element {
             ]}
             onChange={(value) => theme.set(value)}
           />
+          <label class="field">
+            <span>{t("Language")}</span>
+            <select
+              value={chosenLanguage.value}
+              onChange={(event) => chosenLanguage.set(event.currentTarget.value)}
+            >
+              <option value="auto">{t("As in the browser")}</option>
+              {LANGUAGES.map(({ tag, name }) => <option key={tag} value={tag} lang={tag}>{name}</option>)}
+            </select>
+          </label>
         </Dialog>
       )}
     </>

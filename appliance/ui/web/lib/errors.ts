@@ -1,38 +1,14 @@
+import { codeText } from "../../../i18n/failures.ts";
 import { CommandError } from "./client.ts";
-import { t } from "./i18n.ts";
-
-const WORDS: Record<string, () => string> = {
-  "offline": () => t("Yagi is out of reach."),
-  "unpaired": () => t("This device is no longer paired."),
-  "no-viewer": () => t("This Yagi has no television."),
-  "forbidden": () => t("This device is not allowed to do that."),
-  "unreadable-source": () => t("That cannot be read."),
-  "not-transport-stream": () => t("That is not something Yagi can play."),
-  "unknown-service": () => t("The channel is not being broadcast."),
-  "scrambled": () => t("The channel is scrambled."),
-  "nothing-to-play": () => t("There is no picture or sound to play."),
-  "unknown-channel": () => t("There is no such channel."),
-  "bad-channel-list": () => t("The channel list cannot be read."),
-  "bad-settings": () => t("There is a mistake in the settings."),
-  "unsupported": () => t("Yagi cannot do that here."),
-  "network": () => t("The source does not answer as it should."),
-  "no-device": () => t("A device that this needs is missing."),
-  "no-firmware": () => t("The tuner's firmware is missing."),
-  "no-signal": () => t("There is no signal."),
-  "busy": () => t("What this needs is in use."),
-  "permission": () => t("Yagi lacks the permission for that."),
-  "library": () => t("A library that this needs is not installed."),
-  "unwritable": () => t("Yagi cannot write to the disk."),
-  "bad-argument": () => t("Yagi cannot accept that."),
-  "unknown-event": () => t("The programme is no longer in the guide."),
-  "unknown-recording": () => t("The recording is no longer there."),
-  "nothing-playing": () => t("Nothing is playing."),
-  "no-track": () => t("There is no such track."),
-  "no-channels-found": () => t("No channels were found."),
-};
+import { locale, t } from "./i18n.ts";
 
 /** `detail` is the server's own sentence, in English. */
 export function describeError(error: unknown): { text: string; detail?: string } {
-  const words = error instanceof CommandError ? WORDS[error.code] : undefined;
-  return { text: words?.() ?? t("That did not work."), detail: (error as Error)?.message || undefined };
+  const code = error instanceof CommandError ? error.code : undefined;
+  const text = code === "offline"
+    ? t("Yagi is out of reach.")
+    : code === "unpaired"
+    ? t("This device is no longer paired.")
+    : codeText(code).wordsIn(locale);
+  return { text, detail: (error as Error)?.message || undefined };
 }
