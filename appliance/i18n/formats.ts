@@ -3,12 +3,8 @@ import { shortMonth, shortWeekday } from "../base/date_names.ts";
 import type { Locale } from "./locale.ts";
 import { Phrase } from "./text.ts";
 
-function formatted(format: (locale: Locale) => string): Phrase {
-  return new Phrase((locale) => locale.formatted(format(locale)));
-}
-
 function displayName(type: "language" | "region", code: string): Phrase {
-  return formatted((locale) => {
+  return new Phrase((locale) => {
     const name = locale.cached(type, (tag) => new Intl.DisplayNames(tag, { type })).of(code) ?? code;
     // Many languages write "français", but a label begins with a capital.
     return name === code ? name : name[0].toUpperCase() + name.slice(1);
@@ -33,7 +29,7 @@ function dateIn(locale: Locale, utcMs: number, parts: Intl.DateTimeFormatOptions
 /** "Mon" for 1, up to "Sun" for 7. */
 export function weekdayName(weekday: number): Phrase {
   // 2024 began on a Monday.
-  return formatted((locale) =>
+  return new Phrase((locale) =>
     locale.isEnglish
       ? shortWeekday(weekday)
       : dateIn(locale, Date.UTC(2024, 0, weekday), { weekday: "short" })
@@ -42,7 +38,7 @@ export function weekdayName(weekday: number): Phrase {
 
 /** "Sun 29 Mar". */
 export function dateText({ year, month, day, dayOfWeek }: Temporal.PlainDate, withYear: boolean): Phrase {
-  return formatted((locale) =>
+  return new Phrase((locale) =>
     locale.isEnglish
       ? `${shortWeekday(dayOfWeek)} ${day} ${shortMonth(month)}${withYear ? ` ${year}` : ""}`
       : dateIn(locale, Date.UTC(year, month - 1, day), {
@@ -73,7 +69,7 @@ function numberIn(locale: Locale, value: number, options: Intl.NumberFormatOptio
 
 /** "1 h 30 min". */
 export function durationText(hours: number, minutes: number): Phrase {
-  return formatted((locale) => {
+  return new Phrase((locale) => {
     const part = (value: number, unit: string, english: string): string =>
       locale.isEnglish ? `${value} ${english}` : numberIn(locale, value, { style: "unit", unit });
     return [hours && part(hours, "hour", "h"), minutes && part(minutes, "minute", "min")]

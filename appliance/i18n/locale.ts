@@ -66,11 +66,6 @@ export class Locale implements Language {
     return this.messages[key].at(form) ?? this.messages[key].at(-1)!;
   }
 
-  /** What `Intl` has made passes through here, so that a pseudo-language can mark it as translated. */
-  formatted(words: string): string {
-    return words;
-  }
-
   number(value: number): string {
     if (this.isEnglish || (Number.isInteger(value) && value >= 0 && value < 1000)) return String(value);
     return this.cached("number", (tag) => new Intl.NumberFormat(tag)).format(value);

@@ -85,6 +85,10 @@ function makeTimers() {
       ...rest,
       ...{ timerId, channel, title, recording: false },
       conflict: timerId === 2 ? `"${title}" overlaps another recording, and there is one tuner` : null,
+      cause: timerId === 2
+        ? { code: "busy", rivals: [{ title: "Kitchen Stories", channel: channels[0] }] }
+        : null,
+      timerIds: [timerId],
     }));
   return {
     requests,
@@ -184,9 +188,9 @@ export function makeOsdBench(recordings = "/nonexistent", commands = []) {
 }
 
 /** The whole screen, as premultiplied ARGB. */
-export function paint(layers, { width, height } = { width: 1920, height: 1080 }) {
+export function paint(layers, { width, height } = { width: 1920, height: 1080 }, locale = undefined) {
   const pixels = new Uint8Array(width * height * 4);
-  const painting = paintLayers(layers, { width, height });
+  const painting = paintLayers(layers, { width, height }, locale);
   painting?.paint(pixels, { x: 0, y: 0, width, height });
   return { pixels, width, height, area: painting?.area };
 }

@@ -1,10 +1,14 @@
 // Every screen. Run this file with a folder to save them there as PNG files, over an optional picture.
+// `--language=de` or `--language=pseudo` chooses the language, and `--sheet` makes one contact sheet of them all.
 import { scanChangesPage } from "../../appliance/ui/osd/pages/channels/scan_changes_page.ts";
 import { ScanPage } from "../../appliance/ui/osd/pages/scan_page.ts";
 import { SignalPage } from "../../appliance/ui/osd/pages/signal_page.ts";
 import { Times } from "../../appliance/ui/osd/times.ts";
 import { command } from "../../appliance/commands/registry.ts";
 import { YagiError } from "../../mod.ts";
+import { t } from "../../appliance/i18n/text.ts";
+import { ENGLISH } from "../../appliance/i18n/locale.ts";
+import { flagsOf, localeNamed } from "../i18n/languages.ts";
 import { mustRun, scratchFolder } from "../support/programs.ts";
 import { makeOsdBench, MARKUP, NOW_MS, paint } from "./osd_bench.ts";
 
@@ -157,7 +161,7 @@ export const SCENES = {
   "other-failure": fails("unreadable-source"),
   "full-disk": ({ television }) =>
     television.announce({ type: "message", message: "Cannot write /a", code: "disk-full" }),
-  "toast": ({ osd }) => osd.notify("It will be recorded"),
+  "toast": ({ osd }) => osd.notify(t("It will be recorded")),
 };
 
 export async function makeLibrary(path) {
@@ -182,22 +186,43 @@ export async function makeLibrary(path) {
   }
 }
 
-export async function paintScene(name, library, size) {
+/** Sets the scene up, and gives its layers to `use`. */
+export async function withScene(name, library, locale, use) {
   using bench = makeOsdBench(library);
+  bench.osd.locale = locale;
   const layers = await SCENES[name](Object.assign(bench, { library }));
-  return paint(Array.isArray(layers) ? layers : bench.osd.layers(), size);
+  return use(Array.isArray(layers) ? layers : bench.osd.layers());
+}
+
+export function paintScene(name, library, size, locale = ENGLISH) {
+  return withScene(name, library, locale, (layers) => paint(layers, size, locale));
 }
 
 if (import.meta.main) {
-  const [output, picture = "color=0x5577aa", size = "1920x1080", ...names] = Deno.args;
+  const { flags: { language = "en", sheet }, rest } = flagsOf(Deno.args);
+  const [output, picture = "color=0x5577aa", size = sheet ? "640x360" : "1920x1080", ...names] = rest;
   const [width, height] = size.split("x").map(Number);
+  const locale = await localeNamed(language);
   using library = scratchFolder();
   await makeLibrary(library.path);
-  for (const name of names.length ? names : Object.keys(SCENES)) {
-    const { pixels } = await paintScene(name, library.path, { width, height });
-    const blend = `[0]scale=${size},format=rgb24[under];[under][1]overlay=alpha=premultiplied:format=rgb`;
+  await Deno.mkdir(output, { recursive: true });
+  const shown = names.length ? names : Object.keys(SCENES);
+  const save = (pixels, path, then = "") => {
+    const blend = `[0]scale=${size},format=rgb24,settb=1,setpts=N[under];[1]settb=1,setpts=N[over];` +
+      `[under][over]overlay=alpha=premultiplied:format=rgb:shortest=1${then}`;
     const args =
       `-v error -y -f lavfi -i ${picture} -f rawvideo -pix_fmt bgra -s ${size} -i - -lavfi ${blend} -frames:v 1`;
-    await mustRun("ffmpeg", [...args.split(" "), `${output}/${name}.png`], { stdin: pixels });
+    return mustRun("ffmpeg", [...args.split(" "), path], { stdin: pixels });
+  };
+  const all = [];
+  for (const name of shown) {
+    const { pixels } = await paintScene(name, library.path, { width, height }, locale);
+    if (sheet) all.push(pixels);
+    else await save(pixels, `${output}/${name}.png`);
+  }
+  if (sheet) {
+    const columns = Math.ceil(Math.sqrt(shown.length));
+    const tile = `,tile=${columns}x${Math.ceil(shown.length / columns)}:padding=6:color=white`;
+    await save(await new Blob(all).bytes(), `${output}/sheet-${language}.png`, tile);
   }
 }

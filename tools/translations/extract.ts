@@ -30,7 +30,7 @@ interface Node {
   properties?: Node[];
 }
 
-function nodesIn(value: unknown, found: Node[] = []): Node[] {
+export function nodesIn(value: unknown, found: Node[] = []): Node[] {
   if (typeof value !== "object" || value === null) return found;
   if ("type" in value) found.push(value as Node);
   for (const [key, child] of Object.entries(value)) if (key !== "loc") nodesIn(child, found);
@@ -83,7 +83,7 @@ export function messagesIn(path: string, source: string): SourceMessage[] {
   }));
 }
 
-function* sourcePaths(folder: string): Generator<string> {
+export function* sourcePaths(folder: string): Generator<string> {
   const entries = [...Deno.readDirSync(new URL(folder, ROOT))].sort((a, b) => a.name < b.name ? -1 : 1);
   for (const { name, isDirectory } of entries) {
     if (isDirectory) yield* sourcePaths(`${folder}${name}/`);

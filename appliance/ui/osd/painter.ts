@@ -35,10 +35,16 @@ export interface Layer {
 }
 
 /** Sets a text at the largest size at which it fits. A name or a title, or what would never fit, keeps its size. */
-function setToFit(text: Text | Run[], size: number, set: (size: number) => Extent): Extent & { size: number } {
+function setToFit(
+  text: Text | Run[],
+  size: number,
+  set: (size: number) => Extent,
+): Extent & { size: number } {
   const extent = set(size);
   if (!extent.isCut || !(text instanceof Phrase)) return { ...extent, size };
-  const share = set(size * SHRINKING.at(-1)!).isCut ? 1 : SHRINKING.find((share) => !set(size * share).isCut)!;
+  const share = set(size * SHRINKING.at(-1)!).isCut
+    ? 1
+    : SHRINKING.find((share) => !set(size * share).isCut)!;
   return { ...set(size * share), size: size * share };
 }
 
@@ -93,7 +99,11 @@ export class Painter implements Disposable {
   /** One line, with the middle of its capitals at `y`. Returns its width. */
   text(text: Text | Run[], x: number, y: number, style: TextStyle = {}): number {
     if (!(Array.isArray(text) ? text : this.words(text)).length || style.width! <= 0) return 0;
-    const extent = setToFit(text, style.size ?? SIZES.body, (size) => this.#setLine(text, { ...style, size }));
+    const extent = setToFit(
+      text,
+      style.size ?? SIZES.body,
+      (size) => this.#setLine(text, { ...style, size }),
+    );
     const shift = { left: 0, centre: 0.5, right: 1 }[style.align ?? "left"] * extent.width;
     this.canvas.setColour(style.colour ?? COLOURS.text);
     this.#layout.show(x - extent.x - shift, y + 0.36 * extent.size - extent.baseline);
@@ -110,11 +120,12 @@ export class Painter implements Disposable {
       ),
     }];
     const setting = { weight: bold ? 600 : 400, width: area.width, centred: align === "centre" };
-    const { height } = setToFit(text, size, (size) => this.#layout.set(runs, {
-      ...setting,
-      size,
-      lines: Math.floor((area.height + skipHeight) / size / LINE_PITCH),
-    }));
+    const { height } = setToFit(text, size, (size) =>
+      this.#layout.set(runs, {
+        ...setting,
+        size,
+        lines: Math.floor((area.height + skipHeight) / size / LINE_PITCH),
+      }));
     this.canvas.setColour(colour);
     this.canvas.within(area, () => this.#layout.show(area.x, area.y - skipHeight));
     return height;
