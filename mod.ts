@@ -30,6 +30,7 @@ export type {
   DisplayMode,
   Fit,
   HardwareRoute,
+  OutputChanges,
   PlayerEvent,
   PlayerOptions,
   PlayOptions,

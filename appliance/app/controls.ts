@@ -22,6 +22,7 @@ import { keyContext, osdCommands } from "../ui/osd/osd_commands.ts";
 import { listenToRemote } from "../ui/input/remote.ts";
 import { timerCommands } from "../commands/timer_commands.ts";
 import { televisionCommands } from "../commands/viewer_commands.ts";
+import { followSettings } from "../viewer/follow_settings.ts";
 import type { Television } from "../viewer/television.ts";
 
 /** The line to print after a key in the terminal, or null. */
@@ -59,6 +60,7 @@ export async function connectControls(
   const channels = (): ReturnType<Television["channels"]> => television.channels();
   const running = (): { path: string }[] => core.runningRecordings;
 
+  owned.use(followSettings(television, say));
   const volumeState = { volume: 100, muted: false };
   const isRecordingThis = (): boolean => television.current !== null && recordings.has(television.current);
   const osd: Osd = owned.use(

@@ -10,6 +10,7 @@ import { Core, type CoreOptions } from "../core/core.ts";
 import { Commentary, summarise } from "./commentary.ts";
 import { connectControls, type Controls } from "./controls.ts";
 import { ChannelListError, YagiError } from "../../pipeline/base/errors.ts";
+import { changeableOutputs } from "../viewer/follow_settings.ts";
 import { Television } from "../viewer/television.ts";
 
 /** A stream that stalls before it starts still ends, this long after `--duration` would have. */
@@ -44,14 +45,10 @@ export function watchSettings(options: WatchOptions, configuration: Configuratio
     outputs: {
       display: configuration.display ?? "auto",
       connector: configuration.connector,
-      mode: configuration.mode,
-      followFrameRate: configuration.follow_frame_rate,
+      ...changeableOutputs(configuration),
       fit: configuration.fit,
       rotate: configuration.rotate,
       hwdec: configuration.hwdec,
-      audioDevice: configuration.audio_device,
-      audioChannels: configuration.audio_channels,
-      passthrough: configuration.passthrough,
       audioDelayMs: configuration.audio_delay_ms,
     },
     seconds: options.duration === undefined ? Infinity : parseSeconds(options.duration),

@@ -10,6 +10,8 @@ import type { Arguments, CommandName } from "./schemas.ts";
 import type { KeyPad } from "./keys.ts";
 import { resolveSource } from "../channels/resolve_source.ts";
 import type { InstantRecordings } from "../recordings/instant_recordings.ts";
+import { say } from "../base/terminal.ts";
+import type { SettingChanges } from "../settings/settings_store.ts";
 import { MarksEditor } from "../viewer/marks_editor.ts";
 import type { Television } from "../viewer/television.ts";
 import { trackCommands, type VolumeState } from "./track_commands.ts";
@@ -61,6 +63,10 @@ function editingCommands({ television }: CommandContext): Command[] {
 export function televisionCommands(context: CommandContext): Command[] {
   const { television, recordings, keyPad, volumeState } = context;
   const { player, configuration } = television;
+
+  // On a read-only box the change still holds until the exit.
+  const save = (changes: SettingChanges): Promise<void> =>
+    television.core.settings.set(changes).catch(({ message }) => say(message));
 
   const status = (): object => {
     const { current, service, audioPid } = television;
@@ -135,12 +141,14 @@ export function televisionCommands(context: CommandContext): Command[] {
     ...trackCommands(television, volumeState),
     withStatus("delay", "play the sound later, or earlier if negative", (args) => {
       player.audioDelayMs = "changeMs" in args ? player.audioDelayMs + args.changeMs : args.delayMs;
+      return save({ audio_delay_ms: Math.round(player.audioDelayMs) });
     }),
     withStatus(
       "fit",
       "how a picture of another shape fills the screen; by default the next way",
       ({ fit }) => {
         player.fit = fit ?? FITS[(FITS.indexOf(player.fit) + 1) % FITS.length];
+        return save({ fit: player.fit });
       },
     ),
     withStatus("record", "record this channel, or stop", record),

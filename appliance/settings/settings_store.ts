@@ -1,6 +1,7 @@
 // Changes settings while Yagi runs, and saves them in the state folder. yagi.toml is never written.
 import { YagiError } from "../../pipeline/base/errors.ts";
 import { SerialQueue } from "../../pipeline/base/serial_queue.ts";
+import { listSoundDevices, type SoundDevice } from "../../pipeline/output/sound/list_devices.ts";
 import {
   type Choices,
   choicesPath,
@@ -27,8 +28,7 @@ export interface StoreOptions {
   log(message: string): void;
   /** Calls `then` after that long, unless the result is disposed of first. */
   after?(delayMs: number, then: () => void): Disposable;
-  /** The ALSA names that may be chosen. */
-  listSoundDevices?(): string[] | Promise<string[]>;
+  listSoundDevices?(): SoundDevice[];
 }
 
 interface ModeTrial {
@@ -41,11 +41,6 @@ interface ModeTrial {
 function after(delayMs: number, then: () => void): Disposable {
   const timer = setTimeout(then, delayMs);
   return { [Symbol.dispose]: () => clearTimeout(timer) };
-}
-
-async function listSoundDevices(): Promise<string[]> {
-  const { listSoundDevices } = await import("../../pipeline/output/sound/list_devices.ts");
-  return listSoundDevices().map(({ device }) => device);
 }
 
 function withChanges(choices: Choices, changes: SettingChanges, { file }: Layers): Choices {
@@ -97,10 +92,21 @@ export class SettingsStore implements AsyncDisposable {
     return this.#layers.choices;
   }
 
-  describe(key: ScreenKey): SettingReport {
+  /** With the mode that is being tried. */
+  get #inForce(): Layers {
     const layers = this.#layers;
-    const tried = this.#trial ? { mode: this.#trial.value } : {};
-    return describeSetting(key, { ...layers, choices: withChanges(layers.choices, tried, layers) });
+    return this.#trial
+      ? { ...layers, choices: withChanges(layers.choices, { mode: this.#trial.value }, layers) }
+      : layers;
+  }
+
+  describe(key: ScreenKey): SettingReport {
+    return describeSetting(key, this.#inForce);
+  }
+
+  /** The only ones that may be chosen. */
+  get soundDevices(): SoundDevice[] {
+    return this.#options.listSoundDevices();
   }
 
   /** Null unless a display mode waits to be confirmed. */
@@ -160,7 +166,7 @@ export class SettingsStore implements AsyncDisposable {
     if (unsafe !== undefined) throw new YagiError("bad-settings", `${unsafe} can be set only in yagi.toml`);
     if (!changes.audio_device) return;
     // An ALSA name can open a file, or run a program.
-    const devices = ["auto", ...await this.#options.listSoundDevices()];
+    const devices = ["auto", ...this.soundDevices.map(({ device }) => device)];
     if (devices.includes(changes.audio_device as string)) return;
     throw new YagiError("bad-settings", `audio_device must be one of ${devices.join(", ")}`);
   }
@@ -181,7 +187,8 @@ export class SettingsStore implements AsyncDisposable {
     const before = SCREEN_KEYS.map((key) => this.describe(key));
     if (trial !== this.#trial) this.#trial?.timer[Symbol.dispose]();
     this.#trial = trial;
-    this.configuration.layers = this.#layers = layers;
+    this.#layers = layers;
+    this.configuration.layers = this.#inForce;
     const keys = SCREEN_KEYS.filter((key, index) => !isSameValue(this.describe(key), before[index]));
     for (const key of keys) {
       const { value, source } = this.describe(key);

@@ -65,7 +65,7 @@ export const DISH_FIELDS = {
   user_band_mhz: numberFrom(950, 2150),
   pin: wholeFrom(0, 255),
 };
-type DishKeys = TableOf<typeof DISH_FIELDS>;
+export type DishKeys = TableOf<typeof DISH_FIELDS>;
 
 const NEEDS: { [Key in keyof DishKeys]: (keyof DishKeys)[] } = {
   high_oscillator_mhz: ["oscillator_mhz"],
@@ -84,7 +84,12 @@ const MUTUALLY_EXCLUSIVE = [
   ["legacy_switch", "unicable"],
 ] as const;
 
-function inputCount({ unicable, legacy_switch }: DishKeys): number {
+/** @throws {Error} unless `written` is a [[dish]] that the schema has accepted. */
+export function readDishKeys(written: unknown): DishKeys {
+  return v.parse(table(DISH_FIELDS), written);
+}
+
+export function inputCount({ unicable, legacy_switch }: DishKeys): number {
   if (unicable) return UNICABLE_LIMITS[unicable].positions;
   return legacy_switch ? LEGACY_COMMANDS[legacy_switch].length : DISEQC_INPUTS;
 }

@@ -1,5 +1,5 @@
 // What the viewer's request is to play, and with which options.
-import type { PlayOptions } from "../../mod.ts";
+import type { PlayOptions, SubtitlePreference } from "../../mod.ts";
 import type { Channel } from "../channels/channel.ts";
 import type { Lineup } from "../channels/lineup.ts";
 import { resolveChannel, type ResolvedSource, sourceOfChannel } from "../channels/resolve_source.ts";
@@ -23,11 +23,21 @@ export async function chooseChannel(
   );
 }
 
-/** A refresh of the list may have brought a new token. */
+/** A refresh of the list may have brought a new token, and the settings may have another dish. */
 export function withLatestAddress(what: ResolvedSource, configuration: Configuration): ResolvedSource {
   const { channel, source } = what;
+  if (source.kind === "tuner") {
+    const setup = { ...source.setup, lna: configuration.lna, dishes: configuration.dish };
+    return { ...what, source: { ...source, setup } };
+  }
   if (!channel || source.kind !== "url" || source.url === channel.url) return what;
   return { ...what, source: sourceOfChannel(channel, configuration).source };
+}
+
+export function subtitlePreferenceOf(
+  { languages, subtitles = "off", subtitle_languages }: Configuration,
+): SubtitlePreference {
+  return { wanted: subtitles, languages: subtitle_languages?.length ? subtitle_languages : languages };
 }
 
 export function playOptionsOf(
@@ -38,12 +48,8 @@ export function playOptionsOf(
   const { subtitles = "off", subtitle_languages } = configuration;
   const languages = soundLanguagesOf(configuration);
   return {
-    subtitles: {
-      wanted: subtitles,
-      languages: subtitle_languages?.length ? subtitle_languages : languages,
-      ...subtitlePreference,
-    },
+    subtitles: { ...subtitlePreferenceOf(configuration), ...subtitlePreference },
     ...selection,
-    languages,
+    languages: configuration.languages,
   };
 }

@@ -152,6 +152,11 @@ export class Television implements AsyncDisposable {
     this.#notify({ type: "playbackEnded", failure });
   }
 
+  /** The viewer has chosen subtitles, or none, in place of what the settings say. */
+  get hasOwnSubtitles(): boolean {
+    return this.#subtitlePreference !== undefined;
+  }
+
   /** Holds for the sources that are shown from now on. */
   preferSubtitles(preference: PlayOptions["subtitles"]): void {
     this.#subtitlePreference = preference;

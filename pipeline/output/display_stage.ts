@@ -4,7 +4,7 @@ import { monotonicUs } from "../../ffi/libc.ts";
 import { toYagiError } from "../base/to_yagi_error.ts";
 import { FramePacer, vblankAfterUs } from "../playback/frame_pacer.ts";
 import type { SharedStateFor } from "../threads/shared_state.ts";
-import type { OutputSettings, Reporter } from "../threads/messages.ts";
+import { type OutputSettings, type Reporter, withOutputChanges } from "../threads/messages.ts";
 import { AGAIN, type Stage, UNTIL_NOTIFIED } from "../threads/stage.ts";
 import { ORIENTATIONS, turnedBy } from "../types/orientation.ts";
 import { Presenter } from "./presenter.ts";
@@ -45,10 +45,11 @@ export class DisplayStage implements Stage {
   /** When the picture on the screen is due to be replaced, during normal play. */
   #expiresAtUs = NaN;
   #screenshotsTaken = 0;
+  #modeChanges = 0;
 
   constructor(
     private readonly shared: SharedStateFor<"display">,
-    private readonly outputs: OutputSettings,
+    private outputs: OutputSettings,
     private readonly report: Reporter,
   ) {}
 
@@ -71,7 +72,12 @@ export class DisplayStage implements Stage {
   }
 
   #catchUpWithScreen(): void {
-    const { overlayWanted, outputsWanted } = this.shared.main;
+    const { overlayWanted, outputsWanted, modeChanges } = this.shared.main;
+    if (this.#modeChanges !== modeChanges) {
+      this.#modeChanges = modeChanges;
+      this.outputs = withOutputChanges(this.outputs, this.shared.outputChanges.read());
+      this.#presenter?.screen.changeMode(this.outputs);
+    }
     if (
       !this.#presenter && overlayWanted && outputsWanted && this.#screenlessGeneration !== this.#generation
     ) {

@@ -29,7 +29,7 @@ export class HotplugHandler implements Disposable {
 
   /** @throws {YagiError} if there is no display, and it is not to be waited for. */
   constructor(
-    private readonly outputs: OutputSettings,
+    private outputs: OutputSettings,
     private readonly shared: SharedStateFor<"display">,
     private readonly report: Reporter,
   ) {
@@ -74,6 +74,14 @@ export class HotplugHandler implements Disposable {
     return Math.max(0, this.#checkAtUs - monotonicUs()) / 1000;
   }
 
+  /** Call between flips, before `check`. */
+  changeMode(outputs: OutputSettings): void {
+    this.outputs = outputs;
+    if (!(this.#display instanceof KmsScreen)) return;
+    this.#display.changeMode(outputs);
+    this.#checkAtUs = 0;
+  }
+
   /** Call between flips. True if the picture has to be prepared and shown again, as on a new display. */
   check(): boolean {
     this.#followSuspension();
@@ -110,6 +118,9 @@ export class HotplugHandler implements Disposable {
     const screen = new KmsScreen(this.outputs, (message) => this.report({ type: "notice", message }));
     this.shared.display.cardNumber = Number(/\d+$/.exec(screen.output.card.path));
     this.shared.display.connectorId = screen.output.connector.id;
+    const modes = screen.output.connector.modes
+      .map(({ width, height, interlaced, refreshHz }) => ({ width, height, interlaced, refreshHz }));
+    this.report({ type: "modes", modes });
     return screen;
   }
 

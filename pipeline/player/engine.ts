@@ -10,7 +10,7 @@ import { NetworkMargin } from "../playback/network_margin.ts";
 import type { StreamHandle } from "../types/subscription.ts";
 import { type PlaybackEvent, type PlaybackState, StateMachine } from "../playback/state_machine.ts";
 import { UnderrunWatch } from "../playback/underrun.ts";
-import type { PlayerEvent } from "../types/player_options.ts";
+import type { DisplayMode, PlayerEvent } from "../types/player_options.ts";
 import { Subtitles } from "../decode/subtitles/subtitles.ts";
 import type { ItemReport, OutputSettings, StageReport } from "../threads/messages.ts";
 import type { WakeEvent } from "../threads/wake_event.ts";
@@ -58,6 +58,7 @@ export class Engine {
   /** A thread has failed, and nothing more can be played. */
   broken: YagiError | null = null;
   decoderRoute: string | null = null;
+  displayModes: DisplayMode[] = [];
   #showsImage = false;
   /** The duration that a file which is read as a stream states. Null until it has. */
   statedSeconds: number | null = null;
@@ -165,6 +166,9 @@ export class Engine {
       }
       case "decoder":
         this.decoderRoute = report.route;
+        return;
+      case "modes":
+        this.displayModes = report.modes;
         return;
       case "subtitles":
         return this.subtitles.receive(report, this.threads.sourceGeneration);

@@ -6,7 +6,14 @@ import { ROTATIONS } from "../base/rotation.ts";
 import type { PlayerOverlay } from "./overlay.ts";
 import { speedOf } from "../playback/play_modes.ts";
 import type { PlaybackState } from "../playback/state_machine.ts";
-import type { Fit, PlayerOptions, PlayOptions } from "../types/player_options.ts";
+import type {
+  DisplayMode,
+  Fit,
+  OutputChanges,
+  PlayerOptions,
+  PlayOptions,
+  SubtitlePreference,
+} from "../types/player_options.ts";
 import type { PlaylistItem } from "../types/playlist_item.ts";
 import { ItemQueue } from "./item_queue.ts";
 import { playItems } from "./play_items.ts";
@@ -131,6 +138,21 @@ export class Player implements AsyncDisposable {
   /** The KMS connector that shows the picture, or did until it was unplugged. Null for a window, and when detached. */
   get connector(): { cardNumber: number; connectorId: number } | null {
     return this.state === "detached" ? null : this.#controls.connector;
+  }
+
+  /** Those of the KMS display that was last used. Empty for any other. */
+  get displayModes(): DisplayMode[] {
+    return this.#engine.displayModes;
+  }
+
+  /**
+   * Replaces the options for the mode and the sound, while playback goes on. One that is left out takes its default.
+   * If the display that is in use lacks the mode, another is chosen, with a notice.
+   */
+  changeOutputs(changes: OutputChanges): Promise<void> {
+    return this.#engine.queue.run(async () => {
+      if (!this.#closing) await this.#engine.threads.changeOutputs(changes);
+    });
   }
 
   /** As in the options. It takes effect at once. */
@@ -333,6 +355,14 @@ export class Player implements AsyncDisposable {
   chooseSubtitles(id: string | null): Promise<void> {
     return this.#sessions.withSession(async (session) => {
       const needsReread = this.#engine.subtitles.choose(id);
+      if (needsReread) await session.reread();
+    });
+  }
+
+  /** Selects subtitles by this, in place of what `play` or `chooseSubtitles` said, until the next `play`. */
+  preferSubtitles(preference: SubtitlePreference): Promise<void> {
+    return this.#sessions.withSession(async (session) => {
+      const needsReread = this.#engine.subtitles.prefer(preference);
       if (needsReread) await session.reread();
     });
   }

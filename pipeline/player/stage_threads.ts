@@ -4,12 +4,19 @@ import { Descriptor, monotonicUs, signalEvent } from "../../ffi/libc.ts";
 import { type BufferLevels, startTimeUs } from "../playback/buffering.ts";
 import { vblankAfterUs } from "../playback/frame_pacer.ts";
 import { type PlaybackDevice, type PlaybackState, STATES } from "../playback/state_machine.ts";
-import type { HardwareRoute } from "../types/player_options.ts";
+import type { HardwareRoute, OutputChanges } from "../types/player_options.ts";
 import type { StreamHandle } from "../types/subscription.ts";
 import type { ServiceSelection } from "../transport/service_demuxer.ts";
 import { SharedState, type SharedStateFor, type StageName, STAGES } from "../threads/shared_state.ts";
 import { DecoderWatchdog, WATCHDOG_TICK_MS } from "../threads/decoder_watchdog.ts";
-import type { IngestOrder, ItemOrder, OutputSettings, Reporter, SeekTarget } from "../threads/messages.ts";
+import {
+  type IngestOrder,
+  type ItemOrder,
+  type OutputSettings,
+  type Reporter,
+  type SeekTarget,
+  withOutputChanges,
+} from "../threads/messages.ts";
 import { spawnInTurn, spawnStage, type StageThread } from "../threads/spawn.ts";
 
 /** The clock starts this long before its first moment, so that the threads are ready for it. */
@@ -73,6 +80,23 @@ export class StageThreads implements PlaybackDevice {
 
   giveUpOutputs(): void {
     this.shared.main.outputsWanted = 0;
+  }
+
+  /** An output whose options stay the same is not disturbed. */
+  async changeOutputs(changes: OutputChanges): Promise<void> {
+    const { main, outputChanges } = this.shared;
+    const [before, after] = [this.outputs, withOutputChanges(this.outputs, changes)];
+    const differ = (...keys: (keyof OutputChanges)[]): boolean =>
+      keys.some((key) => JSON.stringify(before[key]) !== JSON.stringify(after[key]));
+    await this.hold();
+    try {
+      outputChanges.write(changes);
+      this.outputs = after;
+      if (differ("mode", "modeIsOptional", "followFrameRate")) main.modeChanges++;
+      if (differ("audioDevice", "audioDeviceIsOptional", "audioChannels", "passthrough")) main.soundChanges++;
+    } finally {
+      this.release(this.shared.state);
+    }
   }
 
   get holdsOutputs(): boolean {

@@ -1,6 +1,6 @@
 // What goes by postMessage: infrequent commands and reports, and subtitles.
 import type { ErrorCode } from "../base/errors.ts";
-import type { HardwareRoute, PlayerOptions } from "../types/player_options.ts";
+import type { DisplayMode, HardwareRoute, OutputChanges, PlayerOptions } from "../types/player_options.ts";
 import type { StreamHandle } from "../types/subscription.ts";
 import type { SubtitleReport } from "../types/subtitle_unit.ts";
 import type { Service } from "../transport/service.ts";
@@ -8,6 +8,22 @@ import type { ServiceSelection } from "../transport/service_demuxer.ts";
 import type { SharedStateMemory, StageName } from "./shared_state.ts";
 
 export type OutputSettings = Omit<PlayerOptions, "timeshift" | "onEvent">;
+
+/** `outputs` with all of its changeable options replaced, also those that `changes` leaves out. */
+export function withOutputChanges(outputs: OutputSettings, changes: OutputChanges): OutputSettings {
+  const { mode, modeIsOptional, followFrameRate } = changes;
+  const { audioDevice, audioDeviceIsOptional, audioChannels, passthrough } = changes;
+  return {
+    ...outputs,
+    mode,
+    modeIsOptional,
+    followFrameRate,
+    audioDevice,
+    audioDeviceIsOptional,
+    audioChannels,
+    passthrough,
+  };
+}
 
 /** The first message to each worker. */
 export interface StageSetup {
@@ -59,6 +75,8 @@ export type StageReport =
   | { type: "text"; text: string }
   /** How pictures are decoded now, in a few words. */
   | { type: "decoder"; route: string }
+  /** Of a KMS display that has been opened. */
+  | { type: "modes"; modes: DisplayMode[] }
   | { type: "hungRoutes"; routes: HardwareRoute[] }
   /** `endUs` is where `bytes` end on the timeline, or NaN. */
   | { type: "handedOver"; bytes: Uint8Array; endUs: number }

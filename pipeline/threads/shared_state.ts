@@ -12,6 +12,8 @@ import {
   type PacketRingMemory,
 } from "./packet_ring.ts";
 import { PictureQueue } from "./picture_queue.ts";
+import type { OutputChanges } from "../types/player_options.ts";
+import { SharedJson } from "./shared_json.ts";
 import { allocateValues, mapValues, type SharedValues } from "./shared_values.ts";
 
 const VIDEO_PACKETS = 192;
@@ -35,6 +37,7 @@ export interface SharedStateMemory {
   audioPackets: PacketRingMemory;
   pictures: SharedArrayBuffer;
   overlay: OverlayBufferMemory;
+  outputChanges: SharedArrayBuffer;
 }
 
 /** A thread that writes a group of the shared values. */
@@ -58,6 +61,7 @@ export class SharedState {
   readonly audioPackets: PacketRing;
   readonly pictures: PictureQueue;
   readonly overlay: OverlayBuffer;
+  readonly outputChanges: SharedJson<OutputChanges>;
   /** For each stage, how often it has begun or ended a step: odd while it is in one. */
   readonly steps: Int32Array<SharedArrayBuffer>;
   readonly decoderCalls: DecoderCalls;
@@ -75,6 +79,7 @@ export class SharedState {
       audioPackets: PacketRing.allocate(AUDIO_PACKETS, MAX_AUDIO_FRAME_BYTES),
       pictures: PictureQueue.allocateFor(QUEUED_PICTURES),
       overlay: OverlayBuffer.allocateBuffer(),
+      outputChanges: SharedJson.allocate(),
     });
   }
 
@@ -90,6 +95,7 @@ export class SharedState {
     this.video = values.video;
     this.display = values.display;
     this.audio = values.audio;
+    this.outputChanges = new SharedJson(memory.outputChanges);
     this.steps = new Int32Array(memory.steps);
     this.decoderCalls = new DecoderCalls(memory.decoderCalls);
     this.barrier = new PauseBarrier(memory.barrier);

@@ -10,6 +10,9 @@ const MAIN = {
   generation: 0,
   /** Counts changes of the clock's speed or position, each of which makes the sound start again. */
   clockEpoch: 0,
+  /** Count the times that `outputChanges` has been written with news for the display, and for the sound. */
+  modeChanges: 0,
+  soundChanges: 0,
 
   // Changed at any time.
   screenshotsWanted: 0,

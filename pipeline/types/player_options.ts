@@ -71,6 +71,8 @@ export interface PlayerOptions {
   connector?: string;
   /** By default the display's own size, at a rate that suits the first picture. */
   mode?: DisplayMode;
+  /** If the display lacks `mode`, another is chosen as usual. By default that is an error. */
+  modeIsOptional?: boolean;
   /** Change the refresh rate whenever another suits the pictures better. A television goes dark for a moment. */
   followFrameRate?: boolean;
   /** What to do with a picture whose shape is not the screen's. The default is "letterbox". */
@@ -83,6 +85,8 @@ export interface PlayerOptions {
   hungRoutes?: readonly HardwareRoute[];
   /** An ALSA device, or "none" for a simulated one. By default the display's HDMI sound, or else ALSA's "default". */
   audioDevice?: string;
+  /** @internal `audioDevice` is used only while `listSoundDevices` has it. */
+  audioDeviceIsOptional?: boolean;
   /** 6 plays 5.1 as such, where the card can. The default is 2. */
   audioChannels?: 2 | 6;
   /** Codecs that go to the card undecoded, for an amplifier. */
@@ -96,6 +100,18 @@ export interface PlayerOptions {
   /** Called on the thread that opened the player. */
   onEvent?: (event: PlayerEvent) => void;
 }
+
+/** The options that {@linkcode Player.changeOutputs} replaces. */
+export type OutputChanges = Pick<
+  PlayerOptions,
+  | "mode"
+  | "modeIsOptional"
+  | "followFrameRate"
+  | "audioDevice"
+  | "audioDeviceIsOptional"
+  | "audioChannels"
+  | "passthrough"
+>;
 
 /** Which subtitles to select automatically. The best track is selected even if it appears late. */
 export interface SubtitlePreference {

@@ -46,7 +46,7 @@ test("a remote goes from nothing through the scan to watching, sets a timer in t
     press back up ok; see '"page":"Recordings","selected":"Tom & <b>Jerry</b>"'; press ok ok
     see '"state":"play","channel":null'; sleep 0.5; witness 2.1
     see '"state":"play","channel":{"number":1'
-    press menu up ok down down ok; see '"selected":"Locked"'; shot signal; press back back back
+    press menu up ok up up up up ok; see '"selected":"Locked"'; shot signal; press back back back
     echo 0 >/sys/module/airwave/parameters/on_air; see '"notice":"No signal"'; shot lost 1900 1060 ${
       BACKDROP[1]
     }

@@ -121,14 +121,19 @@ function makeLineup() {
 }
 
 /** `calls` collects the viewer commands that the keys lead to, once their schemas have passed them. */
-export function makeOsdBench(recordings = "/nonexistent", commands = []) {
+export function makeOsdBench(
+  recordings = "/nonexistent",
+  commands = [],
+  configuration = {},
+  coreOptions = {},
+) {
   const calls = [];
   let listener;
   const player = {
     progress: { mode: "play", speed: 1, positionSeconds: 0, range: null },
     overlay: { setPainter() {}, invalidate() {} },
     attach() {},
-    ...{ fit: "letterbox", audioDelayMs: 0, subtitleTrack: null },
+    ...{ fit: "letterbox", audioDelayMs: 0, displayModes: [], subtitleTrack: null },
     subtitleTracks: [{ id: "a", kind: "dvb", language: "ces" }, {
       id: "b",
       kind: "teletext",
@@ -142,15 +147,16 @@ export function makeOsdBench(recordings = "/nonexistent", commands = []) {
     codec: "eac3",
     language: "fra",
   }];
+  const core = new Core({ recordings, state_dir: "/dev/null/state", ...configuration }, coreOptions);
   const television = {
     player,
-    configuration: { recordings },
+    configuration: core.configuration,
     ...{ service: { streams }, audioPid: 2, recordingFolder: null, recordingTitle: null, current: null },
     channels: () => Promise.resolve(makeLineup()),
     listen: (onEvent) => (listener = onEvent, unwatched()),
     announce: (event) => listener(event),
     onStandby: (inStandby) => listener({ type: "standby", inStandby }),
-    core: new Core({ recordings }),
+    core,
   };
   const timers = makeTimers();
   const context = { timers, guide, channels: television.channels };
@@ -182,6 +188,16 @@ export function makeOsdBench(recordings = "/nonexistent", commands = []) {
     ...{ osd, television, timers, calls, tune },
     async press(keys) {
       for (const key of keys.split(" ")) await keyPad.press(key);
+    },
+    /** Goes down the list to each row in turn, and presses OK. */
+    async choose(...labels) {
+      for (const label of labels) {
+        for (let downs = 0; osd.status.selected !== label; downs++) {
+          if (downs > 300) throw new Error(`${osd.status.page} has no row "${label}"`);
+          await keyPad.press("down");
+        }
+        await keyPad.press("ok");
+      }
     },
     [Symbol.dispose]: () => [osd, keyPad].forEach((owned) => owned[Symbol.dispose]()),
   };

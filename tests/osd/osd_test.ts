@@ -72,16 +72,18 @@ test("arrows, OK and back alone reach every page and every everyday command", as
   await makeLibrary(library.path);
   const [pages, commands] = [new Set(), new Set()];
   const explore = async (path, depth) => {
-    for (let downs = 0; downs < 11; downs++) {
+    for (let downs = 0; downs < 14; downs++) {
       using bench = makeOsdBench(library.path);
       const keys = `${path} ${"down ".repeat(downs)}`.trim();
       await bench.press(keys);
-      const { page: before } = bench.osd.status;
-      await bench.press(["Menu", "Settings"].includes(before) ? "right left up down ok" : "ok");
+      const { selected } = bench.osd.status;
+      await bench.press(["Volume", "Picture shape", "Sound delay"].includes(selected) ? "right left up down ok" : "ok");
       bench.calls.forEach(({ name }) => commands.add(name));
       const { page } = bench.osd.status;
-      if (!page || pages.has(page)) continue;
-      pages.add(page);
+      // The menu and Settings each have a "Sound".
+      const place = page === "Sound" && depth ? "Sound settings" : page;
+      if (!page || pages.has(place)) continue;
+      pages.add(place);
       // One step further would start a scan, or delete a recording.
       if (depth < (page === "Country" ? 3 : 2)) await explore(`${keys} ok`, depth + 1);
     }

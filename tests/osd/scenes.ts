@@ -11,8 +11,13 @@ import { ENGLISH } from "../../appliance/i18n/locale.ts";
 import { flagsOf, localeNamed } from "../i18n/languages.ts";
 import { mustRun, scratchFolder } from "../support/programs.ts";
 import { makeOsdBench, MARKUP, NOW_MS, paint } from "./osd_bench.ts";
+import { SETTINGS_SCENES } from "./settings_scenes.ts";
 
 const keys = (sequence, channel = 1) => async (bench) => (bench.tune(channel), await bench.press(sequence));
+const findChannels = (sequence) => async (bench) => {
+  await bench.osd.show("setup");
+  await bench.press(sequence);
+};
 const fails = (code, channel = 1) => (bench) => {
   bench.tune(channel);
   bench.television.announce({
@@ -112,7 +117,7 @@ export const SCENES = {
   "new-timer": keys("ok down down down down ok ok down down right"),
   "sound": keys("audio"),
   "subtitle-menu": keys("subtitles down"),
-  "settings": keys("ok up ok"),
+  ...SETTINGS_SCENES,
   "sources": firstStart(DEVICES, "down"),
   "no-sources": firstStart([], "down up"),
   "network-tuner": firstStart(DEVICES, "ok"),
@@ -123,9 +128,9 @@ export const SCENES = {
     `http://tv.example/get.php?username=${"Someone".repeat(6)}&type=m3u`,
     "ok",
   ),
-  "country": keys("ok up ok up ok right right"),
-  "reception": keys("ok up ok up ok ok"),
-  "satellite": keys("ok up ok up ok ok up ok"),
+  "country": findChannels("right right"),
+  "reception": findChannels("ok"),
+  "satellite": findChannels("ok up ok"),
   "scan": () => {
     const page = new ScanPage(alone);
     const services = ["Northern One", "Česká příroda HD", "قناة الصحراء", "长江纪录频道", MARKUP].map((

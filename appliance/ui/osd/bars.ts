@@ -5,11 +5,11 @@ import type { Channel } from "../../channels/channel.ts";
 import { t, type Text } from "../../i18n/text.ts";
 import { numberOf, type OsdContext } from "./page.ts";
 import type { Layer, Painter } from "./painter.ts";
-import { COLOURS, PADDING, SAFE, SIZES, STAGE } from "./theme.ts";
+import { COLOURS, PADDING, SAFE, SIZES } from "./theme.ts";
 import { stopwatchText } from "./times.ts";
 
-function alongBottom(height: number): Rectangle {
-  return { ...SAFE, y: SAFE.y + SAFE.height - height, height };
+function alongBottom(frame: Rectangle, height: number): Rectangle {
+  return { ...frame, y: frame.y + frame.height - height, height };
 }
 
 /** What is on now and next, between `x` and `right`. Takes 130 from `y` down. */
@@ -33,9 +33,9 @@ export function drawNowAndNext(
   painter.text(next.title, titleX, y + 86, { colour: COLOURS.quiet, width: right - titleX });
 }
 
-export function banner(context: OsdContext, channel: Channel): Layer {
+export function banner(context: OsdContext, channel: Channel, frame: Rectangle = SAFE): Layer {
   const { now, next } = context.guide.nowAndNext(channel, context.times.nowMs);
-  const area = alongBottom(now || next ? 270 : 132);
+  const area = alongBottom(frame, now || next ? 270 : 132);
   return {
     area,
     draw(painter: Painter): void {
@@ -55,8 +55,13 @@ export function banner(context: OsdContext, channel: Channel): Layer {
   };
 }
 
-export function replayBar(title: string, progress: Progress, marksSeconds: number[]): Layer {
-  const area = alongBottom(200);
+export function replayBar(
+  title: string,
+  progress: Progress,
+  marksSeconds: number[],
+  frame: Rectangle = SAFE,
+): Layer {
+  const area = alongBottom(frame, 200);
   const { speed, mode, positionSeconds, timeshifted } = progress;
   const { startSeconds = 0, endSeconds = positionSeconds } = progress.range ?? {};
   const shareOf = (seconds: number): number =>
@@ -108,8 +113,8 @@ export function replayBar(title: string, progress: Progress, marksSeconds: numbe
   };
 }
 
-export function volumeBar({ volume, muted }: OsdContext["volumeState"]): Layer {
-  const area = { x: SAFE.x + SAFE.width - 560, y: SAFE.y, width: 560, height: 132 };
+export function volumeBar({ volume, muted }: OsdContext["volumeState"], frame: Rectangle = SAFE): Layer {
+  const area = { x: frame.x + frame.width - 560, y: frame.y, width: 560, height: 132 };
   return {
     area,
     draw(painter: Painter): void {
@@ -141,18 +146,21 @@ export function numberEntry(digits: string, channel: Channel | undefined): Layer
   };
 }
 
-export function toast(message: Text): Layer {
-  const area = { x: 260, y: 610, width: STAGE.width - 520, height: 140 };
+export function toast(message: Text, frame: Rectangle = SAFE): Layer {
+  const middleX = frame.x + frame.width / 2;
+  const widest = Math.min(1400, frame.width);
+  // Just above the banner.
+  const area = { x: middleX - widest / 2, y: frame.y + frame.height - 422, width: widest, height: 140 };
   return {
     area,
     draw(painter: Painter): void {
       const width = painter.widthOf(message) + 2 * PADDING;
       const fits = width <= area.width;
       painter.panel(
-        fits ? { x: (STAGE.width - width) / 2, y: area.y + 48, width, height: 92 } : area,
+        fits ? { x: middleX - width / 2, y: area.y + 48, width, height: 92 } : area,
         COLOURS.track,
       );
-      if (fits) painter.text(message, STAGE.width / 2, area.y + 94, { align: "centre" });
+      if (fits) painter.text(message, middleX, area.y + 94, { align: "centre" });
       else {
         const inner = { x: area.x + PADDING, y: area.y + 28, width: area.width - 2 * PADDING, height: 92 };
         painter.paragraph(message, inner, { size: SIZES.small + 2, colour: COLOURS.text, align: "centre" });

@@ -20,6 +20,7 @@ import { StatusScreen } from "./status_screen.ts";
 import { subtitleLayer } from "./subtitle_layer.ts";
 import { EVERYWHERE, STAGE } from "./theme.ts";
 import { MINUTE_MS, Times } from "./times.ts";
+import { SIZE_FACTORS, Zoom } from "./zoom.ts";
 import { lineupOf } from "../../channels/lineup.ts";
 
 const BAR_MS = { banner: 5000, replay: 4000, volume: 2000, toast: 5000 };
@@ -58,6 +59,7 @@ export class Osd implements Disposable {
   /** When each is hidden, by `performance.now()`. */
   readonly #bars = new Map<Bar, number>();
   readonly #listeners = new Set<() => void>();
+  #modeTrialPage: Page | null = null;
   #toast: Text = "";
   #alert: Notice | null = null;
   #marksSeconds: number[] = [];
@@ -92,6 +94,7 @@ export class Osd implements Disposable {
     for (const source of [parts.guide, parts.timers]) {
       this.#owned.use(source.watch(() => this.#redrawIfShowing()));
     }
+    this.#owned.use(parts.television.core.settings.listen(() => this.#followSettings()));
     this.#owned.defer(() => clearTimeout(this.#timer));
     this.#owned.defer(() => this.#pages.splice(0).forEach((page) => page.close?.()));
   }
@@ -280,6 +283,18 @@ export class Osd implements Disposable {
     if (event.type !== "sections" && event.type !== "key") this.#redraw();
   }
 
+  /** Whichever front end tries a display mode, the question comes up here. */
+  async #followSettings(): Promise<void> {
+    const isTrial = (): boolean => this.#context.television.core.settings.trialSecondsLeft !== null;
+    const index = this.#pages.indexOf(this.#modeTrialPage!);
+    if (index >= 0 && !isTrial()) this.#pages.splice(index, 1)[0].close?.();
+    this.#redraw();
+    if (!isTrial()) return;
+    const { ModeTrialPage } = await import("./pages/settings/mode_trial_page.ts");
+    if (!isTrial() || this.#owned.disposed || this.#pages.includes(this.#modeTrialPage!)) return;
+    this.#context.open(this.#modeTrialPage = new ModeTrialPage(this.#context));
+  }
+
   #raise(bar: Bar): void {
     if (bar === "banner" || bar === "replay") this.#dismissBars();
     this.#change(() => this.#bars.set(bar, performance.now() + BAR_MS[bar]));
@@ -302,18 +317,22 @@ export class Osd implements Disposable {
     }
   }
 
-  #bottomBar(): Layer | null {
+  #bottomBar(zoom: Zoom): Layer | null {
     const context = this.#context;
     const { current, service, player: { progress }, recordingTitle } = context.television;
     if (this.#bars.has("replay") && progress?.range) {
-      return replayBar(
-        recordingTitle ?? current?.channel?.name ?? service?.name ?? "",
-        progress,
-        this.#marksSeconds,
+      return zoom.layer((frame) =>
+        replayBar(
+          recordingTitle ?? current?.channel?.name ?? service?.name ?? "",
+          progress,
+          this.#marksSeconds,
+          frame,
+        )
       );
     }
     const shows = this.#bars.has("banner") && !this.#statusScreen.showsRadio;
-    return shows && current?.channel ? banner(context, current.channel) : null;
+    const channel = current?.channel;
+    return shows && channel ? zoom.layer((frame) => banner(context, channel, frame)) : null;
   }
 
   /** The lowest first. */
@@ -321,15 +340,22 @@ export class Osd implements Disposable {
     if (this.inStandby) return [DARKNESS];
     const { volumeState, channels } = this.#context;
     const page = this.#pages.at(-1);
-    const bottomBar = page ? null : this.#bottomBar();
+    const { configuration } = this.#context.television;
+    const zoom = Zoom.of(configuration);
+    const bottomBar = page ? null : this.#bottomBar(zoom);
     const number = Number(this.#digits);
     return [
       this.#statusScreen.backdrop,
-      page ?? subtitleLayer(this.#statusScreen.cue, (bottomBar?.area.y ?? STAGE.height + 16) - 16),
+      page ??
+        subtitleLayer(
+          this.#statusScreen.cue,
+          (bottomBar?.area.y ?? STAGE.height + 16) - 16,
+          SIZE_FACTORS[configuration.subtitle_size ?? "normal"],
+        ),
       bottomBar,
-      this.#bars.has("volume") ? volumeBar(volumeState) : null,
+      this.#bars.has("volume") ? zoom.layer((frame) => volumeBar(volumeState, frame)) : null,
       this.#digits ? numberEntry(this.#digits, channels.byNumber(number)) : null,
-      this.#bars.has("toast") ? toast(this.#toast) : null,
+      this.#bars.has("toast") ? zoom.layer((frame) => toast(this.#toast, frame)) : null,
       this.#alert && alertPanel(this.#alert),
     ].filter((layer) => layer !== null);
   }
@@ -361,7 +387,8 @@ export class Osd implements Disposable {
     if (this.#isPainting) {
       player.overlay.setPainter((screen) => {
         this.#context.logos.beginDrawing();
-        return paintLayers(this.layers(), screen, this.locale);
+        const { screen_margin_percent } = this.#context.television.configuration;
+        return paintLayers(this.layers(), screen, this.locale, screen_margin_percent);
       });
     }
   }

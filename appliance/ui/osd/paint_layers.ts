@@ -15,16 +15,28 @@ function shiftOf({ y, height }: Rectangle, margin: number): number {
   return height > STAGE.height / 2 ? 0 : middle < 0.4 ? -margin : middle > 0.6 ? margin : 0;
 }
 
-/** The lowest first. */
+function insideMargins(screen: Size, marginPercent: number): Rectangle {
+  const { x, y, width, height } = fitToScreen(STAGE.width / STAGE.height, screen);
+  const share = marginPercent / 100;
+  return {
+    x: x + width * share,
+    y: y + height * share,
+    width: width * (1 - 2 * share),
+    height: height * (1 - 2 * share),
+  };
+}
+
+/** The lowest first. `marginPercent` of each edge stays clear, for a television that overscans. */
 export function paintLayers(
   layers: Layer[],
   screen: Size,
   locale: Locale = ENGLISH,
+  marginPercent: number = 0,
 ): ReturnType<OverlayPainter> {
   if (!layers.length) return null;
-  const stage = fitToScreen(STAGE.width / STAGE.height, screen);
+  const stage = insideMargins(screen, marginPercent);
   const [xScale, yScale] = [stage.width / STAGE.width, stage.height / STAGE.height];
-  const margin = screen.height > screen.width ? stage.y / yScale : 0;
+  const margin = screen.height > screen.width ? (stage.y - screen.height * marginPercent / 100) / yScale : 0;
   const shifts = layers.map(({ area }) => shiftOf(area, margin));
   const { x, y, width, height } = around(
     layers.map(({ area }, index) => ({ ...area, y: area.y + shifts[index] })),

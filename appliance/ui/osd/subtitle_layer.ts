@@ -8,39 +8,67 @@ const LINE_HEIGHT = 72;
 const MAX_LINES = 8;
 const TEXT_BOTTOM = 1000;
 
-function textLayer(lines: TextSpan[][], place: "top" | "bottom", lowestY: number): Layer {
-  const height = lines.length * LINE_HEIGHT;
+function textLayer(lines: TextSpan[][], place: "top" | "bottom", lowestY: number, factor: number): Layer {
+  const lineHeight = Math.round(LINE_HEIGHT * factor);
+  const height = lines.length * lineHeight;
   const area = {
     ...SAFE,
     y: place === "top" ? SAFE.y + 24 : Math.min(TEXT_BOTTOM, lowestY) - height,
     height,
   };
-  const style = { size: TEXT_SIZE, width: area.width - 48, align: "centre" } as const;
+  const room = area.width - 48;
   return {
     area,
     draw(painter: Painter): void {
+      // Larger subtitles must not lose the ends of their lines.
+      const fitting = lines.map((spans) =>
+        factor > 1 ? (room - 16) / painter.widthOf(spans, { size: TEXT_SIZE }) : 1
+      );
+      const size = TEXT_SIZE * Math.min(factor, Math.max(1, Math.min(...fitting)));
+      const style = { size, width: room, align: "centre" } as const;
       lines.forEach((spans, index) => {
-        const [y, width] = [area.y + index * LINE_HEIGHT, painter.widthOf(spans, style) + 40];
-        painter.box({ x: (STAGE.width - width) / 2, y, width, height: LINE_HEIGHT }, COLOURS.subtitleBox);
-        painter.text(spans, STAGE.width / 2, y + LINE_HEIGHT / 2, style);
+        const [y, width] = [area.y + index * lineHeight, painter.widthOf(spans, style) + 40];
+        painter.box({ x: (STAGE.width - width) / 2, y, width, height: lineHeight }, COLOURS.subtitleBox);
+        painter.text(spans, STAGE.width / 2, y + lineHeight / 2, style);
       });
     },
   };
 }
 
+/** Grows or shrinks them together, away from the nearer edge, and as far as the stage allows. */
+function resized(places: Rectangle[], wantedFactor: number): Rectangle[] {
+  if (wantedFactor === 1) return places;
+  const all = around(places);
+  const factor = Math.min(
+    wantedFactor,
+    Math.max(1, Math.min(STAGE.width / all.width, STAGE.height / all.height)),
+  );
+  const [width, height] = [all.width * factor, all.height * factor];
+  const isAtTop = all.y + all.height / 2 < STAGE.height / 2;
+  const x = Math.max(0, Math.min(all.x - (width - all.width) / 2, STAGE.width - width));
+  const y = Math.max(0, Math.min(isAtTop ? all.y : all.y + all.height - height, STAGE.height - height));
+  return places.map((place) => ({
+    x: x + (place.x - all.x) * factor,
+    y: y + (place.y - all.y) * factor,
+    width: place.width * factor,
+    height: place.height * factor,
+  }));
+}
+
 /** Subtitles move up to stay above `lowestY`, where a bar begins. */
-export function subtitleLayer(cue: SubtitleCue, lowestY: number): Layer | null {
+export function subtitleLayer(cue: SubtitleCue, lowestY: number, sizeFactor: number = 1): Layer | null {
   if (cue.kind === "text" && cue.lines.length) {
-    return textLayer(cue.lines.slice(-MAX_LINES), cue.place, lowestY);
+    return textLayer(cue.lines.slice(-MAX_LINES), cue.place, lowestY, sizeFactor);
   }
   if (cue.kind !== "bitmaps" || !cue.bitmaps.length) return null;
   const [xScale, yScale] = [STAGE.width / cue.canvas.width, STAGE.height / cue.canvas.height];
-  const places = cue.bitmaps.map(({ x, y, width, height }): Rectangle => ({
+  const asSent = cue.bitmaps.map(({ x, y, width, height }): Rectangle => ({
     x: x * xScale,
     y: y * yScale,
     width: width * xScale,
     height: height * yScale,
   }));
+  const places = resized(asSent, sizeFactor);
   const area = around(places);
   const lift = Math.max(0, Math.min(area.y, area.y + area.height - lowestY));
   return {

@@ -65,6 +65,16 @@ export class Subtitles {
     return wereOff && id !== null;
   }
 
+  /** Ends the viewer's own choice. Returns as `choose` does. */
+  prefer(preference: SubtitlePreference): boolean {
+    const wereOff = !this.shared.main.subtitlesWanted;
+    this.#preference = preference;
+    this.#chosenId = undefined;
+    this.shared.main.subtitlesWanted = Number(preference.wanted !== "off");
+    this.#updateTracks();
+    return wereOff && preference.wanted !== "off";
+  }
+
   /** A report from before `sourceGeneration` is of a source that has been closed. */
   receive(report: SubtitleReport, sourceGeneration: number): void {
     if ("unit" in report) {

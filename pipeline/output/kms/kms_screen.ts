@@ -70,6 +70,7 @@ export class KmsScreen implements Screen {
   /** Since `keepsMode` was set. The first picture of a playlist chooses the mode. */
   #hasShownPicture = false;
   #isKeepingMode = false;
+  #hasNewSettings = false;
   overlayLosses = 0;
 
   constructor(settings: OutputSettings, private readonly notice: (message: string) => void) {
@@ -101,6 +102,19 @@ export class KmsScreen implements Screen {
     const { card, connector } = this.output;
     const { connected, failed, edid } = card.link(connector);
     return connected && (!failed || !this.#committedPlan) && edid.join() === connector.edid.join();
+  }
+
+  /** The next `prepare` chooses the mode afresh. */
+  changeMode(settings: OutputSettings): void {
+    this.#modes.change(settings);
+    this.#hasNewSettings = true;
+    this.#hasShownPicture = false;
+  }
+
+  needsRedraw(): boolean {
+    const isNeeded = this.#hasNewSettings;
+    this.#hasNewSettings = false;
+    return isNeeded;
   }
 
   prepare(picture: FrameView, view: View): void {

@@ -11,7 +11,9 @@ import { type Attempt, attemptsFor } from "./mode_attempts.ts";
 const STEADY_PICTURES = 25;
 
 export class ModeSelector {
-  readonly #modes: Mode[];
+  #modes: Mode[];
+  /** The settings have changed since the last choice. */
+  #isStale = false;
   /** What the mode was chosen for. NaN until there has been a real picture. */
   #chosenRate = NaN;
   #steadyRate = NaN;
@@ -24,20 +26,34 @@ export class ModeSelector {
   /** The mode changes only if a picture cannot be shown in it at all. */
   isLocked = false;
 
-  /** @throws {YagiError} if the display lacks the mode that is asked for, unless it runs unattended. */
+  /** @throws {YagiError} if the display lacks the mode that is asked for, unless that is optional or it runs unattended. */
   constructor(
     private readonly output: Output,
-    private readonly settings: OutputSettings,
-    notice: (message: string) => void,
+    private settings: OutputSettings,
+    private readonly notice: (message: string) => void,
   ) {
-    const { name, modes } = output.connector;
-    const requested = settings.mode ? modesLike(settings.mode, modes) : modes;
-    this.#modes = requested.length ? requested : modes;
-    if (requested.length) return;
+    this.#modes = this.#allowedModes(Boolean(settings.waitForOutputs || settings.modeIsOptional));
+  }
+
+  #allowedModes(mayFallBack: boolean): Mode[] {
+    const { mode } = this.settings;
+    const { name, modes } = this.output.connector;
+    const requested = mode ? modesLike(mode, modes) : modes;
+    if (requested.length) return requested;
     const choices = [...new Set(modes.map(describeMode))].join(", ");
-    const message = `${name} has no mode ${describeMode(settings.mode!)}: choose from ${choices}`;
-    if (!settings.waitForOutputs) throw new YagiError("unsupported", message);
-    notice(message);
+    const message = `${name} has no mode ${describeMode(mode!)}: choose from ${choices}`;
+    if (!mayFallBack) throw new YagiError("unsupported", message);
+    this.notice(message);
+    return modes;
+  }
+
+  /** The next `review` chooses afresh. */
+  change(settings: OutputSettings): void {
+    this.settings = settings;
+    this.#modes = this.#allowedModes(true);
+    this.#chosenRate = NaN;
+    this.#maxLines = Infinity;
+    this.#isStale = true;
   }
 
   /** The mode was chosen with no real picture to go by. */
@@ -47,7 +63,7 @@ export class ModeSelector {
 
   /** Call for each picture. The mode to change to, or null to keep `current`. */
   review(current: Mode | null, picturesPerSecond: number, pictureLines: number): Mode | null {
-    if (this.isLocked && current) return null;
+    if (this.isLocked && current && !this.#isStale) return null;
     const same = (rate: number): boolean => Math.abs(rate / picturesPerSecond - 1) < 0.0004;
     this.#steadyCount = same(this.#steadyRate) ? this.#steadyCount + 1 : 0;
     this.#steadyRate = picturesPerSecond;
@@ -56,7 +72,8 @@ export class ModeSelector {
     const isNew = followFrameRate && this.#steadyCount === STEADY_PICTURES && !same(this.#chosenRate);
     const needsMoreLines = pictureLines > Math.max(this.#maxLines, MAX_SOFTWARE_LINES, this.#pictureLines);
     this.#pictureLines = pictureLines;
-    if (current && !isFirst && !isNew && !needsMoreLines) return this.#pending;
+    if (current && !isFirst && !isNew && !needsMoreLines && !this.#isStale) return this.#pending;
+    this.#isStale = false;
     if (needsMoreLines) this.#maxLines = Infinity;
     if (isFirst || isNew) this.#chosenRate = picturesPerSecond;
     const best = this.#ranked(current).find(({ height }) => height <= this.#maxLines)!;

@@ -6,7 +6,7 @@ import { Descriptor, Errno, monotonicUs } from "../../../ffi/libc.ts";
 import { isPermissionError, missingGroup } from "../../base/to_yagi_error.ts";
 import { DriftFollower } from "../../playback/drift_follower.ts";
 import type { SharedStateFor } from "../../threads/shared_state.ts";
-import type { OutputSettings, Reporter } from "../../threads/messages.ts";
+import { type OutputSettings, type Reporter, withOutputChanges } from "../../threads/messages.ts";
 import type { QueuedPacket } from "../../threads/packet_ring.ts";
 import { type Stage, UNTIL_NOTIFIED } from "../../threads/stage.ts";
 import { DeviceChoice } from "./device_choice.ts";
@@ -34,7 +34,8 @@ function deniedCard(): unknown {
 export class AudioStage implements Stage {
   readonly #drift = new DriftFollower();
   readonly #delay: SoundDelay;
-  readonly #devices: DeviceChoice;
+  #devices: DeviceChoice;
+  #soundChanges = 0;
   #output: SoundOutput | null = null;
   #generation = -1;
   #clockEpoch = -1;
@@ -43,7 +44,7 @@ export class AudioStage implements Stage {
 
   constructor(
     private readonly shared: SharedStateFor<"audio">,
-    private readonly outputs: OutputSettings,
+    private outputs: OutputSettings,
     private readonly report: Reporter,
   ) {
     this.#delay = new SoundDelay(shared);
@@ -52,9 +53,19 @@ export class AudioStage implements Stage {
   }
 
   step(): number {
+    if (this.#soundChanges !== this.shared.main.soundChanges) this.#takeNewSettings();
     const soundMoved = this.#delay.update();
     const following = this.#followBroadcaster();
     return Math.min(this.#play(soundMoved), following ? FOLLOW_INTERVAL_MS : UNTIL_NOTIFIED);
+  }
+
+  #takeNewSettings(): void {
+    this.#soundChanges = this.shared.main.soundChanges;
+    this.outputs = withOutputChanges(this.outputs, this.shared.outputChanges.read());
+    this.#devices = new DeviceChoice(this.outputs, this.shared.display);
+    this.#closeCard();
+    this.#retryAtUs = 0;
+    this.#warned = false;
   }
 
   #followBroadcaster(): boolean {
@@ -137,7 +148,7 @@ export class AudioStage implements Stage {
   #openCard(device: string, request: PcmRequest): SoundCard {
     if (device === "none") return new SimulatedSoundCard(monotonicUs, request);
     // Whoever names a device may have routed it elsewhere on purpose.
-    if (this.outputs.audioDevice === undefined) {
+    if (this.outputs.audioDevice === undefined || this.outputs.audioDeviceIsOptional) {
       const changed = completeHdmiRoute(device).map(describeSetting).join(", ");
       if (changed) this.report({ type: "notice", message: `Set the mixer for HDMI sound: ${changed}` });
     }

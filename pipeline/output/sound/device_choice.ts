@@ -2,6 +2,7 @@ import type { SharedState } from "../../threads/shared_state.ts";
 import { desktops } from "../window/desktop.ts";
 import type { OutputSettings } from "../../threads/messages.ts";
 import { type ActiveConnector, findHdmiDevice } from "./hdmi_device.ts";
+import { listSoundDevices } from "./list_devices.ts";
 
 const FALLBACK = "default";
 /** HDMI sound appears only when the television is on and has been given a picture. */
@@ -18,19 +19,34 @@ export class DeviceChoice {
   readonly #onDesktop: boolean;
   readonly #active: ActiveConnector;
   #lookedUs = -Infinity;
+  #listedUs = -Infinity;
+  #isListed = false;
 
   constructor(
     private readonly outputs: OutputSettings,
     private readonly display: Pick<SharedState["display"], "cardNumber" | "connectorId">,
     private readonly find: (active: ActiveConnector) => string | null = findHdmiDevice,
+    private readonly list: () => { device: string }[] = listSoundDevices,
   ) {
     this.#onDesktop = isOnDesktop(outputs);
     this.#active = { cardNumber: NaN, connectorId: NaN, connector: outputs.connector };
   }
 
+  /** One that is playing is there. */
+  #isThere(wanted: string, nowUs: number, current?: string): boolean {
+    if (!current || (current !== wanted && nowUs - this.#listedUs >= LOOK_AGAIN_US)) {
+      this.#isListed = this.list().some(({ device }) => device === wanted);
+      this.#listedUs = nowUs;
+    }
+    return this.#isListed;
+  }
+
   /** It is cheap while `current` stays right. A device is not left merely because the picture has gone. */
   choose(nowUs: number, current?: string): string {
-    if (this.outputs.audioDevice !== undefined) return this.outputs.audioDevice;
+    const { audioDevice, audioDeviceIsOptional } = this.outputs;
+    if (audioDevice !== undefined && (!audioDeviceIsOptional || this.#isThere(audioDevice, nowUs, current))) {
+      return audioDevice;
+    }
     const { cardNumber, connectorId } = this.display;
     const active = this.#active;
     const hasPicture = cardNumber >= 0 && connectorId >= 0;

@@ -144,9 +144,29 @@ class CecSession implements Cec {
   }
 }
 
-/** Never throws: trouble goes to `notify`. */
+/** Follows the setting `cec`. Never throws: trouble goes to `notify`. */
 export function connectCec(options: CecOptions): Cec {
-  const { cec = true, display } = options.television.configuration;
-  if (cec && display !== "none" && display !== "window") return new CecSession(options);
-  return { takesKey: () => false, [Symbol.asyncDispose]: () => Promise.resolve() };
+  const { configuration, core } = options.television;
+  const open = (): CecSession | null => {
+    const { cec = true, display } = configuration;
+    return cec && display !== "none" && display !== "window" ? new CecSession(options) : null;
+  };
+  const changes = new SerialQueue();
+  let session = open();
+  const follow = async (): Promise<void> => {
+    if (configuration.cec !== false) session ??= open();
+    else {
+      await using _ended = session;
+      session = null;
+    }
+  };
+  const listening = core.settings.listen((keys) => keys.includes("cec") && changes.run(follow));
+  return {
+    takesKey: (key, isFromCec) => session?.takesKey(key, isFromCec) ?? false,
+    async [Symbol.asyncDispose](): Promise<void> {
+      listening[Symbol.dispose]();
+      await changes.idle();
+      await session?.[Symbol.asyncDispose]();
+    },
+  };
 }

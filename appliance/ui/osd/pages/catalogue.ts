@@ -20,7 +20,7 @@ export const PAGES: Record<PageName, (context: OsdContext) => Promise<Page>> = {
   timers: async (context) => (await import("./timers_page.ts")).timersPage(context),
   audio: async (context) => (await import("./menu_pages.ts")).soundPage(context),
   subtitles: async (context) => (await import("./menu_pages.ts")).subtitlesPage(context),
-  settings: async (context) => (await import("./menu_pages.ts")).settingsPage(context),
+  settings: async (context) => (await import("./settings/settings_page.ts")).settingsPage(context),
   signal: async (context) => new (await import("./signal_page.ts")).SignalPage(context),
   sources: async (context) => (await import("./sources_page.ts")).SourcesPage.open(context),
   network: async (context) => (await import("./network_page.ts")).NetworkPage.open(context),

@@ -4,11 +4,14 @@ import { joined, t, tc, type Text } from "../../../i18n/text.ts";
 import type { OsdContext, Page } from "../page.ts";
 import type { Painter, SymbolName } from "../painter.ts";
 import { COLOURS, EVERYWHERE, PADDING, SAFE, SIZES } from "../theme.ts";
+import { Zoom } from "../zoom.ts";
 
 const PANEL: Rectangle = { ...SAFE, width: 780 };
 const ASIDE_X = PANEL.x + PANEL.width + 24;
 const ROWS_TOP = PANEL.y + 124;
-const ROWS_HEIGHT = 780;
+/** What the header and the footer take of the panel's height. */
+const AROUND_ROWS = 204;
+const LEAST_ROW_HEIGHT = { plain: 69, tall: 97 };
 const PICTURE = { width: 96, height: 60 };
 
 export interface Aside {
@@ -150,8 +153,13 @@ export class ListPage implements Page {
     this.#index = index;
   }
 
+  get #zoom(): Zoom {
+    return Zoom.of(this.context.television.configuration);
+  }
+
   get #shownRows(): number {
-    return this.options.tall ? 8 : 11;
+    const rowsHeight = this.#zoom.frame.height - AROUND_ROWS;
+    return Math.floor(rowsHeight / LEAST_ROW_HEIGHT[this.options.tall ? "tall" : "plain"]);
   }
 
   get #row(): Row | undefined {
@@ -165,7 +173,11 @@ export class ListPage implements Page {
   }
 
   get area(): Rectangle {
-    return this.options.opaque ? EVERYWHERE : this.#aside ? SAFE : PANEL;
+    return this.options.opaque
+      ? EVERYWHERE
+      : this.#aside
+      ? SAFE
+      : { ...this.#zoom.enlarge(PANEL), height: SAFE.height };
   }
 
   async press(key: string): Promise<boolean> {
@@ -188,6 +200,11 @@ export class ListPage implements Page {
   }
 
   draw(painter: Painter): void {
+    const zoom = this.#zoom;
+    zoom.draw(painter, () => this.#drawIn(painter, zoom.frame));
+  }
+
+  #drawIn(painter: Painter, frame: Rectangle): void {
     const { title, opaque, empty = "" } = this.options;
     const aside = this.#aside;
     const rows = this.options.rows();
@@ -197,11 +214,11 @@ export class ListPage implements Page {
     this.#top = Math.max(0, Math.min(top, rows.length - shown));
 
     if (opaque) painter.cover();
-    const height = ROWS_HEIGHT / shown;
-    const panel = { ...PANEL, height: PANEL.height - Math.max(0, shown - (rows.length || 2)) * height };
+    const height = (frame.height - AROUND_ROWS) / shown;
+    const panel = { ...PANEL, height: frame.height - Math.max(0, shown - (rows.length || 2)) * height };
     painter.panel(panel, opaque ? COLOURS.raised : COLOURS.panel);
     drawHeader(painter, panel, this.options.heading?.() ?? title, this.context.times.clock());
-    if (aside) this.#drawAside(painter, aside);
+    if (aside) this.#drawAside(painter, aside, frame);
     for (let place = 0, row; place < shown && (row = rows.at(this.#top + place)); place++) {
       const area = { x: PANEL.x + 16, y: ROWS_TOP + place * height, width: PANEL.width - 32, height };
       drawRow(painter, row, area, this.#top + place === this.#index);
@@ -235,16 +252,17 @@ export class ListPage implements Page {
     }
   }
 
-  #drawAside(painter: Painter, { heading, facts, ...aside }: Aside): void {
+  #drawAside(painter: Painter, { heading, facts, ...aside }: Aside, frame: Rectangle): void {
     const text = painter.words(aside.text);
-    const height = text.length > 500 && this.options.aside
-      ? SAFE.height
-      : text.length > 150
+    const isNarrow = frame.width < SAFE.width;
+    const height = (text.length > 500 && this.options.aside) || (isNarrow && text.length > 100)
+      ? frame.height
+      : text.length > 150 || (isNarrow && text)
       ? 560
       : text
       ? 400
       : 270;
-    const panel = { x: ASIDE_X, y: SAFE.y, width: SAFE.x + SAFE.width - ASIDE_X, height };
+    const panel = { x: ASIDE_X, y: SAFE.y, width: frame.x + frame.width - ASIDE_X, height };
     const [x, width] = [panel.x + PADDING, panel.width - 2 * PADDING];
     painter.panel(panel, this.options.opaque ? COLOURS.raised : COLOURS.panel);
     let y = panel.y + 38;

@@ -1,5 +1,4 @@
 // The menu, from which arrows and OK reach everything, and the small menus under it.
-import { FITS } from "../../../../pipeline/types/player_options.ts";
 import type { SubtitleTrack } from "../../../../pipeline/types/subtitle_cue.ts";
 import type { ElementaryStream } from "../../../../pipeline/transport/service.ts";
 import type { CommandCall, PageName } from "../../../commands/schemas.ts";
@@ -8,7 +7,6 @@ import { joined, t, tc, type Text } from "../../../i18n/text.ts";
 import { leaveFor, type OsdContext, type Page } from "../page.ts";
 import { ListPage, type Row } from "./list_page.ts";
 
-const DELAY_STEP_MS = 10;
 const VOLUME_STEP = 5;
 const CODEC_NAMES: Record<string, string> = {
   ac3: "Dolby Digital",
@@ -20,12 +18,6 @@ const SUBTITLE_KINDS = {
   teletext: t("Teletext"),
   cea608: tc("kind of subtitles", "Captions"),
   text: tc("kind of subtitles", "Text"),
-};
-
-const FIT_NAMES = {
-  letterbox: tc("picture shape", "Letterbox"),
-  crop: tc("picture shape", "Crop"),
-  stretch: tc("picture shape", "Stretch"),
 };
 
 function trackLanguage(code: string | null): Text | undefined {
@@ -89,28 +81,6 @@ function marksPage(context: OsdContext): Page {
     leaving(t("Keep what is between the marks"), { name: "cut" }),
   ];
   return new ListPage(context, { title: t("Marks"), rows: () => rows });
-}
-
-export function settingsPage(context: OsdContext): Page {
-  const { execute, television: { player } } = context;
-  const rows = (): Row[] => [
-    {
-      label: t("Picture shape"),
-      value: FIT_NAMES[player.fit],
-      adjust: (step) =>
-        execute({ name: "fit", args: { fit: FITS.at((FITS.indexOf(player.fit) + step) % FITS.length) } }),
-    },
-    {
-      label: t("Sound delay"),
-      value: t("{milliseconds} ms", { milliseconds: player.audioDelayMs }),
-      adjust: (step) => execute({ name: "delay", args: { changeMs: Math.sign(step) * DELAY_STEP_MS } }),
-    },
-    { label: t("Signal"), choose: () => execute({ name: "show", args: { page: "signal" } }) },
-    { label: t("Add a source"), choose: () => execute({ name: "show", args: { page: "sources" } }) },
-    { label: t("Find channels"), choose: () => execute({ name: "show", args: { page: "setup" } }) },
-    { label: t("Phone and network"), choose: () => execute({ name: "show", args: { page: "network" } }) },
-  ];
-  return new ListPage(context, { title: t("Settings"), rows });
 }
 
 export function menuPage(context: OsdContext): Page {
