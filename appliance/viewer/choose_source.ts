@@ -35,9 +35,13 @@ export function withLatestAddress(what: ResolvedSource, configuration: Configura
 }
 
 export function subtitlePreferenceOf(
-  { languages, subtitles = "off", subtitle_languages }: Configuration,
+  configuration: Configuration,
 ): SubtitlePreference {
-  return { wanted: subtitles, languages: subtitle_languages?.length ? subtitle_languages : languages };
+  const { subtitles = "off", subtitle_languages } = configuration;
+  return {
+    wanted: subtitles,
+    languages: subtitle_languages?.length ? subtitle_languages : soundLanguagesOf(configuration),
+  };
 }
 
 export function playOptionsOf(
@@ -45,11 +49,9 @@ export function playOptionsOf(
   configuration: Configuration,
   subtitlePreference: PlayOptions["subtitles"],
 ): PlayOptions {
-  const { subtitles = "off", subtitle_languages } = configuration;
-  const languages = soundLanguagesOf(configuration);
   return {
     subtitles: { ...subtitlePreferenceOf(configuration), ...subtitlePreference },
     ...selection,
-    languages: configuration.languages,
+    languages: soundLanguagesOf(configuration),
   };
 }

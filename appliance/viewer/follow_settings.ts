@@ -5,7 +5,7 @@ import { isPlayable } from "../../pipeline/transport/coded_frame.ts";
 import { languageRank } from "../../pipeline/transport/languages.ts";
 import { isSatellite } from "../../pipeline/types/tuning.ts";
 import { describeSetting, type ScreenKey } from "../settings/choices.ts";
-import type { Configuration } from "../settings/load_settings.ts";
+import { type Configuration, soundLanguagesOf } from "../settings/load_settings.ts";
 import { subtitlePreferenceOf } from "./choose_source.ts";
 import type { Television } from "./television.ts";
 
@@ -29,7 +29,7 @@ function chooseBestSound(
   player: Player,
 ): Promise<void> | void {
   const rank = ({ language }: { language: string | null }): number =>
-    languageRank(language, configuration.languages);
+    languageRank(language, soundLanguagesOf(configuration));
   const tracks = service?.streams.filter(({ kind }) => kind === "audio") ?? [];
   const playing = tracks.find(({ pid }) => pid === audioPid);
   const [best] = tracks.filter((track) => service!.container ? track.codec !== "unknown" : isPlayable(track))
@@ -55,8 +55,11 @@ async function apply(television: Television, keys: ScreenKey[]): Promise<void> {
   if (changed("mode", "follow_frame_rate", "audio_device", "audio_channels", "passthrough")) {
     await player.changeOutputs(changeableOutputs(configuration));
   }
-  if (changed("languages")) await chooseBestSound(television, player);
-  if (changed("subtitles", "subtitle_languages") || (changed("languages") && !television.hasOwnSubtitles)) {
+  if (changed("languages", "language")) await chooseBestSound(television, player);
+  if (
+    changed("subtitles", "subtitle_languages") ||
+    (changed("languages", "language") && !television.hasOwnSubtitles)
+  ) {
     television.preferSubtitles(undefined);
     await player.preferSubtitles(subtitlePreferenceOf(configuration));
   }

@@ -63,7 +63,7 @@ const events = channels.map(({ name }, row) => {
 const unended = (channel, atMs) =>
   events[channel.number - 1].filter(({ startMs, seconds }) => startMs + seconds * 1000 > atMs);
 const unwatched = () => ({ [Symbol.dispose]() {} });
-const guide = {
+export const guide = {
   nowMs: () => NOW_MS,
   timeZoneAt: () => "Europe/Prague",
   eventsBetween: (channel, fromMs, toMs) => unended(channel, fromMs).filter(({ startMs }) => startMs < toMs),

@@ -70,14 +70,19 @@ test("a DVB subtitle lands by its own canvas, whatever the screen's size", () =>
 test("arrows, OK and back alone reach every page and every everyday command", async () => {
   using library = scratchFolder();
   await makeLibrary(library.path);
-  const [pages, commands] = [new Set(), new Set()];
+  const [pages, commands] = [new Set(["Menu"]), new Set()];
   const explore = async (path, depth) => {
-    for (let downs = 0; downs < 14; downs++) {
+    const seen = new Set();
+    for (let downs = 0; downs < 16; downs++) {
       using bench = makeOsdBench(library.path);
       const keys = `${path} ${"down ".repeat(downs)}`.trim();
       await bench.press(keys);
       const { selected } = bench.osd.status;
-      await bench.press(["Volume", "Picture shape", "Sound delay"].includes(selected) ? "right left up down ok" : "ok");
+      if (seen.has(selected)) break;
+      seen.add(selected);
+      await bench.press(
+        ["Volume", "Picture shape", "Sound delay"].includes(selected) ? "right left up down ok" : "ok",
+      );
       bench.calls.forEach(({ name }) => commands.add(name));
       const { page } = bench.osd.status;
       // The menu and Settings each have a "Sound".
@@ -85,7 +90,7 @@ test("arrows, OK and back alone reach every page and every everyday command", as
       if (!page || pages.has(place)) continue;
       pages.add(place);
       // One step further would start a scan, or delete a recording.
-      if (depth < (page === "Country" ? 3 : 2)) await explore(`${keys} ok`, depth + 1);
+      if (depth < 2 && page !== "Sources") await explore(`${keys} ok`, depth + 1);
     }
   };
   await explore("ok", 0);

@@ -213,7 +213,7 @@ export const GROUPS: { title: Text; settings: Setting[] }[] = [
       language("languages", 0, {
         label: FIRST_LANGUAGE,
         help: t("The sound that is played, where a programme has several."),
-        none: tc("whichever language comes first", "As broadcast"),
+        none: tc("the language of the sound", "As the menus"),
       }),
       language("languages", 1, SECOND_LANGUAGE),
       ...[soundOutput, speakers, passthrough, soundDelay],

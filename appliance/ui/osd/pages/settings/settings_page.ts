@@ -3,6 +3,7 @@ import type { PageName } from "../../../../commands/schemas.ts";
 import { languageName } from "../../../../i18n/formats.ts";
 import { joined, t, type Text } from "../../../../i18n/text.ts";
 import type { OsdContext, Page } from "../../page.ts";
+import { languagePage } from "../language_page.ts";
 import { ListPage, type Row } from "../list_page.ts";
 import { DISH_WORDS, receptionPage } from "./dish_pages.ts";
 import { AMPLIFIER, GROUPS } from "./setting_list.ts";
@@ -58,14 +59,20 @@ function undoPage(context: OsdContext): Page {
 }
 
 export function settingsPage(context: OsdContext): Page {
-  const { configuration } = context.television;
+  const { configuration, core } = context.television;
   const opening = (label: Text, page: () => Page): Row => ({ label, choose: () => context.open(page()) });
   const showing = (label: Text, page: PageName): Row => ({
     label,
     choose: () => context.execute({ name: "show", args: { page } }),
   });
   const rows = (): Row[] => [
-    { label: LANGUAGE.label, value: context.locale.name, aside: asideOf(context, LANGUAGE) },
+    {
+      label: LANGUAGE.label,
+      value: context.locale.name,
+      aside: asideOf(context, LANGUAGE),
+      choose: async () =>
+        core.settings.describe("language").source === "flag" || context.open(await languagePage(context)),
+    },
     ...GROUPS.map(({ title, settings }) =>
       opening(
         title,
