@@ -78,10 +78,10 @@ test("a change of the dish tunes a satellite channel again, with the new dish", 
     state: "playing",
     current: { source: { kind: "tuner", tuning: { system: "DVBS2" }, setup: {} } },
     stop: () => steps.push("stop"),
-    attach: async () =>
-      steps.push(
+    attach: () =>
+      Promise.resolve(steps.push(
         withLatestAddress(television.current, bench.configuration).source.setup.dishes[0].committedInput,
-      ),
+      )),
   });
   using _following = followSettings(television, assert.fail);
   await bench.choose(
