@@ -1,5 +1,5 @@
 // The commands that turn the HTTP server on and off, and that give, list and revoke its tokens.
-import type { TokenStore } from "../core/token_store.ts";
+import { type TokenStore, watchFormOf } from "../core/token_store.ts";
 import { type Command, command } from "./registry.ts";
 import { CommandError, type ListenResult } from "./results.ts";
 
@@ -27,7 +27,9 @@ export function pairingCommands(server: PairingContext): Command[] {
       const origin = caller?.origin ?? ownOrigin();
       const tokens = await server.tokens();
       const token = await tokens.issue("control", name);
-      const watchBase = `${origin}/t/${await tokens.issue("watch", name)}`;
+      // The web app pairs one device, which must lose everything at once. The terminal's URLs go to different ones.
+      const watchToken = await (caller ? watchFormOf(token, "control") : tokens.issue("watch", name));
+      const watchBase = `${origin}/t/${watchToken}`;
       return {
         web: `${origin}/pair/${token}`,
         playlist: `${watchBase}/playlist.m3u`,

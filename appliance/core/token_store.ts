@@ -44,7 +44,7 @@ async function sha256(text: string): Promise<string> {
 }
 
 /** One way only, so the watch-only form needs no storage and does not lead back to the token. */
-async function watchFormOf(token: string, role: Role): Promise<string> {
+export async function watchFormOf(token: string, role: Role): Promise<string> {
   return role === "watch" ? token : (await sha256(`watch:${token}`)).slice(0, TOKEN_BYTES * 2);
 }
 

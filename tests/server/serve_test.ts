@@ -59,6 +59,16 @@ test("serve works from nothing with no media library, keeps its tokens, and logs
   assert.equal(await statusOf(`${second.url}/api/status`, first.token), 200);
   assert.equal(await statusOf(`${second.url}/api/status`, urls.token), 401);
   assert.equal(await statusOf(second.url + new URL(urls.playlist).pathname), 200);
+  const before = (await second.api("tokens")).tokens.length;
+  const phone = await second.api("pair", { name: "Phone" });
+  assert.equal(await statusOf(phone.playlist), 200);
+  const { tokens } = await second.api("tokens");
+  await second.api("revoke", { id: tokens.at(-1).id });
+  assert.deepEqual([tokens.length - before, await statusOf(phone.playlist), await statusOf(phone.web)], [
+    1,
+    401,
+    401,
+  ]);
   const { id } = (await second.api("tokens")).tokens.find(({ current }) => current);
   assert.deepEqual(await second.api("revoke", { id }), { ok: true, revoked: id });
   assert.equal((await second.api("status")).code, "unauthorized");
