@@ -72,7 +72,7 @@ export async function startHarness({ limits = {}, settings = "", commands = [] }
 
   const kept = owned.move();
   return {
-    ...{ folder, port, tokens, control, watch, ran, listeners, connect, requestText, ask },
+    ...{ core, folder, port, tokens, control, watch, ran, listeners, connect, requestText, ask },
     url: `http://127.0.0.1:${port}`,
     post: (name, args = {}) =>
       ask(`POST /api/${name}`, { ...bearer(control), ...JSON_TYPE }, JSON.stringify(args)),

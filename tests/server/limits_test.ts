@@ -127,3 +127,27 @@ test("revoking a token ends its streams, and no others", async () => {
   assert.doesNotMatch(await doomed.read(), /timers/);
   assert.match(await other.read(/timers/), /timers/);
 });
+
+test("watch-only tokens cannot take the connections that remotes need", async () => {
+  const limits = { connections: 4, watchAnswers: 3, watchAnswersPerToken: 2 };
+  await using server = await startHarness({ limits });
+  // Its channel is on a server that never answers, so each request stays open.
+  using silent = Deno.listen({ hostname: "127.0.0.1", port: 0 });
+  const entries = [1, 2, 3].map((id) => `#EXTINF:-1,C${id}\nhttp://127.0.0.1:${silent.addr.port}/${id}.ts\n`);
+  Deno.writeTextFileSync(`${server.folder}/list.m3u`, `#EXTM3U\n${entries.join("")}`);
+  await server.core.reloadChannels();
+  using open = new DisposableStack();
+  const watch = async (token, number) => {
+    open.use(await server.connect(server.requestText(`GET /t/${token}/channel/${number}.ts`)));
+    open.use(await silent.accept());
+  };
+  const statusOf = async (token) => (await server.ask(`GET /t/${token}/playlist.m3u`)).status;
+  const other = await server.tokens.issue("watch");
+  await watch(server.watch, 1);
+  await watch(server.watch, 2);
+  assert.deepEqual([await statusOf(server.watch), await statusOf(other)], [503, 200]);
+  await watch(other, 3);
+  assert.deepEqual([await statusOf(other), (await server.post("status")).status], [503, 200]);
+  open.dispose();
+  await eventually(async () => await statusOf(server.watch) === 200);
+});

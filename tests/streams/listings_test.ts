@@ -80,7 +80,9 @@ test("the playlist, XMLTV and the HDHomeRun answers agree, and give nothing of t
   // Asked with the token that may control, which must not come back.
   await get(`${server.url}/discover.json`, { headers: server.headers });
   const device = JSON.parse(await get(`${server.hdhomerun}/discover.json`));
-  assert.ok(isValidDeviceId(device.DeviceID) && Number.isInteger(device.TunerCount));
+  assert.ok(isValidDeviceId(device.DeviceID));
+  // URLs need no tuner, so each channel can have one.
+  assert.equal(device.TunerCount, 4);
   assert.equal(Deno.readTextFileSync(`${path}/hdhomerun-id`), `${device.DeviceID}\n`);
   assert.deepEqual(JSON.parse(await get(device.LineupURL)), [
     { GuideNumber: "7", GuideName: 'One, "live" <&> tvg-id="x"', URL: `${base}/auto/v7` },

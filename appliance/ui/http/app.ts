@@ -66,7 +66,7 @@ export function createApp({ routes, services, tokens, site, limits }: AppOptions
     // A valid token passes whatever its address has done, so that nobody can lock others out.
     const grant = await tokens.verify(token, clientNameOf(c.req.raw));
     if (grant) {
-      c.env.admit(grant.id);
+      c.env.admit(grant);
       return grant;
     }
     const waitSeconds = failures.count(c.env.remoteAddress);

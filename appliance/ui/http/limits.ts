@@ -6,6 +6,9 @@ export const LIMITS = {
   /** A client that takes nothing of an answer for this long is hung up on. A paused player asks again. */
   stalledWriteMs: 300_000,
   connections: 256,
+  /** Answers in progress for watch-only tokens: for all of them, and for one. The rest is kept for remotes. */
+  watchAnswers: 192,
+  watchAnswersPerToken: 64,
   eventStreams: 32,
   /** Events that wait for one client. */
   eventBacklogBytes: 2 ** 20,

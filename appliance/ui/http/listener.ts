@@ -4,6 +4,7 @@ import { createServer, type IncomingMessage, type ServerResponse } from "node:ht
 import type { AddressInfo, Socket } from "node:net";
 import { YagiError } from "../../../pipeline/base/errors.ts";
 import { formatAddress, type ListenAddress } from "../../base/listen_address.ts";
+import type { Grant } from "../../core/token_store.ts";
 import { errorResponse, HttpError } from "./errors.ts";
 import type { Limits } from "./limits.ts";
 import type { Exchange } from "./route.ts";
@@ -19,8 +20,8 @@ const LISTEN_FAILURES: Record<string, string> = {
 interface Connection {
   /** Runs while a request is awaited. */
   deadline?: ReturnType<typeof setTimeout>;
-  /** The answers in progress, each with the id of its token once that has been checked. */
-  answers: Map<AbortController, number | null>;
+  /** The answers in progress, each with its token once that has been checked. */
+  answers: Map<AbortController, Grant | null>;
 }
 
 function readBody(incoming: IncomingMessage, maxBytes: number): Promise<Blob> {
@@ -118,7 +119,7 @@ export class Listener implements AsyncDisposable {
     if (this.#connections.size >= this.limits.connections) {
       // One that is serving no token makes way, so that strangers cannot keep paired devices out.
       const spare = this.#connections.entries().find(([, { answers }]) =>
-        answers.values().every((tokenId) => tokenId === null)
+        answers.values().every((grant) => grant === null)
       );
       this.#hangUp(spare?.[0] ?? socket);
       if (!spare) return;
@@ -166,8 +167,9 @@ export class Listener implements AsyncDisposable {
         remoteAddress: socket.remoteAddress ?? "",
         signal,
         hangUp: () => answers.has(answer) && this.#hangUp(socket),
-        admit(tokenId: number | null): void {
-          answers.set(answer, tokenId);
+        admit: (grant) => {
+          if (grant?.role === "watch") this.#checkShare(grant.id);
+          answers.set(answer, grant);
           clearTimeout(connection.deadline);
         },
       });
@@ -177,10 +179,18 @@ export class Listener implements AsyncDisposable {
     await send(response, outgoing, signal, this.limits.stalledWriteMs);
   }
 
+  #checkShare(tokenId: number): void {
+    const watching = [...this.#connections.values()].flatMap(({ answers }) => [...answers.values()])
+      .filter((grant) => grant?.role === "watch");
+    const own = watching.filter((grant) => grant!.id === tokenId);
+    if (watching.length < this.limits.watchAnswers && own.length < this.limits.watchAnswersPerToken) return;
+    throw new HttpError(503, "busy", "Too many streams are open: close one", { connection: "close" });
+  }
+
   /** Ends every answer that is being given to this token. */
   hangUpOn(tokenId: number): void {
     for (const [socket, { answers }] of this.#connections) {
-      if (answers.values().some((id) => id === tokenId)) this.#hangUp(socket);
+      if (answers.values().some((grant) => grant?.id === tokenId)) this.#hangUp(socket);
     }
   }
 

@@ -25,8 +25,12 @@ export interface Exchange {
   /** Aborts when the client goes, or is hung up on, before the answer is complete. */
   readonly signal: AbortSignal;
   hangUp(): void;
-  /** Says that the request has shown this valid token, whose revocation ends it. Null undoes that tie. */
-  admit(tokenId: number | null): void;
+  /**
+   * Says that the request has shown this valid token, whose revocation ends it. Null undoes that tie.
+   *
+   * @throws {HttpError} if the token can only watch, and has had its share of the connections.
+   */
+  admit(grant: Grant | null): void;
 }
 
 export interface RouteVariables {

@@ -5,14 +5,15 @@ import { replaceAtomically } from "../../../base/files.ts";
 import { createHash } from "../../../base/hash.ts";
 import type { Lineup } from "../../../channels/lineup.ts";
 import { element } from "../../../guide/xmltv/write_xmltv.ts";
+import { LIMITS } from "../limits.ts";
 import type { RouteContext } from "../route.ts";
 import { textBody } from "./bodies.ts";
 import { isOffered, nameOf } from "./listing.ts";
 
 /** "HDTC" would promise transcoding. */
 const MODEL = "HDHR5-4DT";
-/** Clients stop at this many streams. Viewers share tuners, so it is more than there are, and Yagi refuses for itself. */
-const TUNER_COUNT = 8;
+/** Half of one token's connections, as a client opens the next channel before it closes the last. */
+const MAX_TUNER_COUNT = LIMITS.watchAnswersPerToken / 2;
 
 const deviceIds = new Map<string, Promise<string>>();
 
@@ -32,6 +33,16 @@ function deviceIdOf(c: RouteContext): Promise<string> {
   return deviceIds.get(path)!;
 }
 
+/**
+ * Plex takes a tuner for each channel, and refuses by itself beyond the count. But channels share multiplexes, and
+ * URLs need no tuner, so only Yagi can tell when none is free.
+ */
+async function tunerCountOf(c: RouteContext): Promise<number> {
+  const count = await c.var.core.channels().then(({ length }) => length, () => 0);
+  // Plex remembers it, so a box that has no channels yet must not say 0.
+  return Math.min(count || Infinity, MAX_TUNER_COUNT);
+}
+
 export async function discover(c: RouteContext): Promise<Response> {
   const { watchBase } = c.var;
   return Response.json({
@@ -45,7 +56,7 @@ export async function discover(c: RouteContext): Promise<Response> {
     DeviceAuth: "yagi",
     BaseURL: watchBase,
     LineupURL: `${watchBase}/lineup.json`,
-    TunerCount: TUNER_COUNT,
+    TunerCount: await tunerCountOf(c),
   });
 }
 
@@ -99,7 +110,7 @@ export async function deviceXml(c: RouteContext): Promise<Response> {
 export async function tunersPage(c: RouteContext): Promise<Response> {
   const watched = [...new Set((await c.var.core.streams()).channels.map(({ number }) => number))];
   const rows = Array.from(
-    { length: TUNER_COUNT },
+    { length: await tunerCountOf(c) },
     (_, index) => `<tr><td>Tuner ${index} Channel</td><td>${watched[index] ?? "none"}</td></tr>`,
   );
   const lines = ["<!DOCTYPE html>", "<title>Tuner Status</title>", "<table>", ...rows, "</table>\n"];
