@@ -1,4 +1,5 @@
 // Reads M3U playlists, with the attributes that IPTV players agree on.
+import { endsPrivately } from "../../pipeline/network/url_name.ts";
 import { readSatipQuery, satipReceptionOf } from "../../pipeline/tuner/satip/address_query.ts";
 import { BadEntry } from "../../pipeline/tuner/text/bad_entry.ts";
 import { badValue, HIGHEST_ID, optionalNumber } from "../../pipeline/tuner/text/tuning_values.ts";
@@ -36,6 +37,13 @@ function receptionOf(address: string): Pick<Channel, "url" | "tuning" | "pids"> 
   return { url: address, .../[?&]msys=/i.test(address) && satipReceptionOf(address) };
 }
 
+/** Its last part, or its host where that may be a password. */
+function nameFromAddress(address: string): string {
+  const url = URL.parse(address);
+  if (!url) return /:\d+$/.exec(address)?.[0] ?? "…";
+  return endsPrivately(url) ? url.host : address.split("?")[0].split(/[/@]/).findLast(Boolean)!;
+}
+
 function channelOf(address: Line, heading: Heading): Unnumbered {
   checkLength(address);
   if (heading.info) checkLength(heading.info);
@@ -48,8 +56,7 @@ function channelOf(address: Line, heading: Heading): Unnumbered {
   const { url = "", headers } = splitHeaders(address.text, options);
   const tvgName = heading.take("tvg-name");
   return {
-    // Not the whole address, which may hold a password.
-    name: heading.title || tvgName || url.split("?")[0].split(/[/@]/).findLast(Boolean)!,
+    name: heading.title || tvgName || nameFromAddress(url),
     ...receptionOf(url),
     serviceId: optionalNumber("the program", heading.take("program"), HIGHEST_ID),
     group: heading.take("group-title"),

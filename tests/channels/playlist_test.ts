@@ -180,3 +180,13 @@ test("a SAT>IP address is for the server that it names, and sat.ip for any tuner
   ]);
   assert.equal(sourceOf("http://10.0.0.2").source.kind, "url");
 });
+
+test("a channel without a name is not named after a password", () => {
+  const addresses = [
+    "http://tv/alice/hunter2",
+    "http://tv/alice/hunter2/7.ts",
+    "http://radio/jazz?key=hunter2",
+  ];
+  const channels = read(`#EXTM3U\n${addresses.join("\n")}\n`);
+  assert.deepEqual(channels.map(({ name }) => name), ["tv", "7.ts", "jazz"]);
+});

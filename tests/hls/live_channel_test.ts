@@ -72,6 +72,13 @@ test("an address is named without what may be an account", () => {
       ["http://tv/play/0123456789abcdef0123456789abcdef", "http://tv/play/…"],
       ["rtsp://camera/user=admin_password=hunter2_channel=1.sdp", "rtsp://camera/…"],
       ["http://tv/stream/channelid/7", "http://tv/stream/channelid/7"],
+      ["http://tv/alice/hunter2", "http://tv/…/…"],
+      ["http://tv/live/alice/1234", "http://tv/live/…/…"],
+      ["http://tv/live/alice/hunter2.m3u8", "http://tv/live/…/…"],
+      ["http://tv/live/hunter2", "http://tv/live/…"],
+      ["http://tv/alice/index.m3u8", "http://tv/…/index.m3u8"],
+      ["http://tv:5004/auto/v5.1", "http://tv:5004/auto/v5.1"],
+      ["http://radio/jazz", "http://radio/jazz"],
       ["rtsp://camera", "rtsp://camera"],
     ]
   ) assert.equal(nameOf(new URL(url)), name);
