@@ -7,6 +7,8 @@ import { newWorker } from "../threads/spawn.ts";
 const BATCH_INTERVAL_MS = 8;
 const MAX_DATAGRAM_BYTES = 65536;
 const MAX_BATCH_BYTES = 256 * 1024;
+/** More than a socket holds. Only a flood is left unread, so that it cannot stop the thread. */
+const MAX_BATCHES_IN_A_TURN = 64;
 
 /** Datagrams, end to end. */
 export interface DatagramBatch {
@@ -28,7 +30,7 @@ export async function readBatches(
   signal: AbortSignal,
 ): Promise<void> {
   const space = new Uint8Array(MAX_BATCH_BYTES + MAX_DATAGRAM_BYTES);
-  while (!signal.aborted) {
+  for (let batches = 1; !signal.aborted; batches++) {
     const ends: number[] = [];
     let end = 0;
     while (end < MAX_BATCH_BYTES) {
@@ -39,6 +41,9 @@ export async function readBatches(
     }
     const isPartial = end >= MAX_BATCH_BYTES;
     onBatch({ bytes: space.slice(0, end), ends, isPartial });
+    // A busy thread's turns are long, and at one batch for each the socket would overflow.
+    if (isPartial && batches < MAX_BATCHES_IN_A_TURN) continue;
+    batches = 0;
     if (ends.length) await sleep(isPartial ? 0 : BATCH_INTERVAL_MS, signal);
     else await becomesReady(fd, "read", signal);
   }

@@ -1,5 +1,7 @@
 import fc from "fast-check";
+import { Descriptor, write } from "../../ffi/libc.ts";
 import { listenForDatagrams, sendDatagram } from "../../ffi/udp.ts";
+import { readBatches } from "../../pipeline/network/datagram_batches.ts";
 import { RtpPorts } from "../../pipeline/network/rtp_ports.ts";
 import { ReorderBuffer } from "../../pipeline/transport/rtp/reorder_buffer.ts";
 import { parseRtp } from "../../pipeline/transport/rtp/rtp_packet.ts";
@@ -91,3 +93,17 @@ for (const [where, bufferBytes] of [["a large buffer", undefined], ["a worker", 
     assert.deepEqual([...await report.promise], [2]);
   });
 }
+
+test("a socket is emptied in one turn of the event loop, however long the other work of a turn takes", async () => {
+  // A pipe stands in for it, since the kernel may not grant a socket room for several batches.
+  const { reader, writer } = Descriptor.pipe(2 ** 20);
+  using _reader = reader, _writer = writer;
+  const sent = write(writer.fd, new Uint8Array(2 ** 20));
+  let received = 0;
+  const stop = new AbortController();
+  const nextTurn = new Promise((resolve) => setTimeout(() => resolve(received)));
+  const reading = readBatches(reader.fd, ({ bytes }) => received += bytes.length, stop.signal);
+  assert.deepEqual([sent, await nextTurn], [2 ** 20, 2 ** 20]);
+  stop.abort();
+  await reading;
+});
