@@ -42,6 +42,11 @@ function socketAddress(address: string, port: number): SocketAddress {
   return { family, struct, bytes, multicast: v6 ? bytes[addressAt] === 0xff : bytes[addressAt] >> 4 === 0xe };
 }
 
+/** @throws {RangeError} unless it is an IP address. */
+export function isMulticast(address: string): boolean {
+  return socketAddress(address, 0).multicast;
+}
+
 function joinRequest(group: SocketAddress, sender: string | undefined): [number, Uint8Array<ArrayBuffer>] {
   const request = new Uint8Array((sender ? C.group_source_req : C.group_req).sizeof);
   request.set(group.bytes, sender ? C.group_source_req.gsr_group : C.group_req.gr_group);

@@ -1,12 +1,8 @@
 // Channels as streams for network viewers.
 import { TunerBusyError, YagiError } from "../../pipeline/base/errors.ts";
 import { unlessAborted } from "../../pipeline/base/unless_aborted.ts";
-import type { Relay } from "../../pipeline/record/relay.ts";
-import {
-  VIEWER_LIMITS,
-  type ViewerLimits,
-  type ViewerStream,
-} from "../../pipeline/record/service_broadcast.ts";
+import type { Relay, RelayLimits } from "../../pipeline/record/relay.ts";
+import { VIEWER_LIMITS, type ViewerStream } from "../../pipeline/record/service_broadcast.ts";
 import { sameMultiplex } from "../../pipeline/tuner/same_multiplex.ts";
 import type { TunerManager } from "../../pipeline/tuner/tuner_manager.ts";
 import type { TunerSource, UrlSource } from "../../pipeline/types/source.ts";
@@ -17,7 +13,7 @@ import type { Configuration } from "../settings/load_settings.ts";
 
 type LiveSource = TunerSource | UrlSource;
 
-export interface StreamLimits extends ViewerLimits {
+export interface StreamLimits extends RelayLimits {
   /** A refused viewer waits this long for another to leave: players open the next channel before they close the last. */
   zapWaitMs: number;
   /** A multiplex is kept this long after its last use, for a player that opens it again. Anyone may take its tuner. */
@@ -26,7 +22,14 @@ export interface StreamLimits extends ViewerLimits {
   startTimeoutMs: number;
 }
 
-const LIMITS: StreamLimits = { ...VIEWER_LIMITS, zapWaitMs: 1500, lingerMs: 500, startTimeoutMs: 60_000 };
+const LIMITS: StreamLimits = {
+  ...VIEWER_LIMITS,
+  // A whole group of pictures of 2 s, and the keyframe after it.
+  keptMs: 2750,
+  zapWaitMs: 1500,
+  lingerMs: 500,
+  startTimeoutMs: 60_000,
+};
 
 interface Owner {
   configuration: Configuration;
@@ -154,11 +157,11 @@ export class LiveStreams implements AsyncDisposable {
     return relay;
   }
 
-  /** Follows the tuners of the television and the recordings, and lets go of what nobody needs. */
+  /** Follows the sources of the television and the recordings, and lets go of what nobody needs. */
   #review(): void {
     if (this.#closed.signal.aborted) return;
-    const others = this.owner.tuners.subscriptions.filter(({ source, priority }) =>
-      source.kind === "tuner" && (priority === "watching" || priority === "recording")
+    const others = this.owner.tuners.subscriptions.filter(({ isShareable, priority }) =>
+      isShareable && (priority === "watching" || priority === "recording")
     );
     if (others.length && !this.#relayClass) return void this.#load().then(() => this.#review());
     for (const other of others) {

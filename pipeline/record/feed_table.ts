@@ -23,7 +23,7 @@ export class FeedTable {
       case "record":
         return start(this.#feeds, command, () => new Feed(command, report));
       case "relay":
-        return start(this.#relays, command, () => new RelayFeed(command.streamHandle, command.setup, report));
+        return start(this.#relays, command, () => new RelayFeed(command, report));
       default:
         return this.#relays.get(feedId)?.handle(command);
     }

@@ -79,6 +79,8 @@ export interface FeedOrder {
 /** For a source that is read for network viewers. An output is one service of it. */
 export type RelayCommand =
   | { type: "relay-add"; outputId: number; selection: ServiceSelection }
+  /** An output without viewers will be removed once the kept packets can replace it. */
+  | { type: "relay-watched"; outputId: number; isWatched: boolean }
   | { type: "relay-remove"; outputId: number }
   | { type: "relay-sections" }
   /** The answer to "relay-waiting". */
@@ -98,7 +100,7 @@ export type RelayReport =
 export type RecorderCommand =
   | { type: "record" } & FeedOrder
   /** `setup` is handled before the first read, so that the first viewer gets all of a server's opening burst. */
-  | { type: "relay"; feedId: number; streamHandle: StreamHandle; setup: RelayCommand[] }
+  | { type: "relay"; feedId: number; streamHandle: StreamHandle; setup: RelayCommand[]; keptMs: number }
   | RelayCommand & { feedId: number }
   | { type: "unplug"; feedId: number; message: string }
   | { type: "replugged"; feedId: number; streamHandle: StreamHandle }

@@ -12,9 +12,17 @@ import { ServiceBroadcast, type ViewerLimits, type ViewerStream } from "./servic
 /** Without viewers, it gives way to everything, even to pre-tuning. */
 const IDLE_CLAIM = { priority: "pretune", order: Number.MAX_SAFE_INTEGER } as const;
 
+/** For a message to reach the other thread, and for the kept packets' granularity. */
+const HANDOVER_MS = 500;
+
+export interface RelayLimits extends ViewerLimits {
+  /** How much of the past is kept for a service's first viewer. */
+  keptMs: number;
+}
+
 export interface RelayOptions {
   tuners: TunerManager;
-  limits: ViewerLimits;
+  limits: RelayLimits;
   /** Called when its last viewer has left, and when it has closed. */
   onIdle(): void;
 }
@@ -26,6 +34,8 @@ interface Output {
   expected?: ExpectedIds;
   broadcast: ServiceBroadcast;
   started: PromiseWithResolvers<void>;
+  /** Runs while it has no viewers. */
+  removal?: ReturnType<typeof setTimeout>;
 }
 
 export interface Joined {
@@ -49,7 +59,7 @@ export class Relay implements FeedListener {
   #isFile = false;
   #isFeedWaiting = false;
 
-  /** Unless `forViewer`, it only follows a tuner that someone else has. */
+  /** Unless `forViewer`, it only follows a tuner or a connection that someone else has. */
   constructor(
     readonly source: TunerSource | UrlSource,
     forViewer: boolean,
@@ -87,7 +97,10 @@ export class Relay implements FeedListener {
     const key = JSON.stringify(selection.service ?? selection.pids ?? null);
     const output = this.#outputs.values().find((each) => each.key === key) ??
       this.#addOutput(key, selection, expected);
-    return { stream: output.broadcast.join(), started: output.started.promise };
+    const stream = output.broadcast.join();
+    if (output.removal !== undefined) this.#setWatched(output, true);
+    this.#updateClaim();
+    return { stream, started: output.started.promise };
   }
 
   /** Its viewers' streams end. Those that have not started get the failure. */
@@ -125,6 +138,7 @@ export class Relay implements FeedListener {
     try {
       await using subscription = await this.options.tuners.subscribe(this.source, {
         ...this.isClaimed ? { priority: "streaming" } : IDLE_CLAIM,
+        isPassive: () => (!this.isClaimed || this.hasStarted) && this.viewerCount === 0,
         signal: this.#closing.signal,
         onLost: (failure) => this.close(failure),
       });
@@ -138,7 +152,13 @@ export class Relay implements FeedListener {
       for (const { id, selection } of this.#outputs.values()) {
         setup.push({ type: "relay-add", outputId: id, selection });
       }
-      link.send({ type: "relay", feedId: link.feedId, streamHandle, setup });
+      link.send({
+        type: "relay",
+        feedId: link.feedId,
+        streamHandle,
+        setup,
+        keptMs: this.options.limits.keptMs,
+      });
       this.#updateClaim();
       await this.#feedEnded.promise;
       link.close();
@@ -153,38 +173,58 @@ export class Relay implements FeedListener {
 
   #addOutput(key: string, selection: ServiceSelection, expected?: ExpectedIds): Output {
     const broadcast: ServiceBroadcast = new ServiceBroadcast(this.options.limits, () => {
-      if (broadcast.viewerCount === 0) this.#removeOutput(output);
+      if (broadcast.viewerCount === 0) this.#onUnwatched(output);
       else this.#askForMore();
     });
     const started = Promise.withResolvers<void>();
     // Its viewers may all have left.
     started.promise.catch(() => {});
-    const output = { id: ++this.#lastOutputId, key, selection, expected, broadcast, started };
+    const output: Output = { id: ++this.#lastOutputId, key, selection, expected, broadcast, started };
     this.#outputs.set(output.id, output);
     this.#send({ type: "relay-add", outputId: output.id, selection });
-    this.#updateClaim();
     return output;
   }
 
-  #endOutput(output: Output, failure: unknown): void {
-    output.started.reject(failure);
-    output.broadcast.end();
-    this.#removeOutput(output);
+  /** The feed has kept none of its pictures, so it goes on until the feed has a group of them again. */
+  #onUnwatched(output: Output): void {
+    if (!this.#outputs.has(output.id)) return;
+    if (!this.hasStarted) return this.#removeOutput(output);
+    this.#setWatched(output, false);
+    this.#updateClaim();
+    if (this.viewerCount === 0) this.options.onIdle();
   }
 
-  #removeOutput({ id }: Output): void {
+  #setWatched(output: Output, isWatched: boolean): void {
+    clearTimeout(output.removal);
+    const waitMs = this.options.limits.keptMs + HANDOVER_MS;
+    output.removal = isWatched ? undefined : setTimeout(() => this.#endOutput(output), waitMs);
+    this.#send({ type: "relay-watched", outputId: output.id, isWatched });
+  }
+
+  #endOutput(output: Output, failure?: unknown): void {
+    output.started.reject(failure);
+    this.#removeOutput(output);
+    output.broadcast.end();
+  }
+
+  #removeOutput({ id, removal }: Output): void {
+    clearTimeout(removal);
     if (!this.#outputs.delete(id)) return;
     this.#send({ type: "relay-remove", outputId: id });
     this.#updateClaim();
-    if (this.#outputs.size === 0) this.options.onIdle();
+    if (removal === undefined && this.viewerCount === 0) this.options.onIdle();
   }
 
   #updateClaim(): void {
     const subscription = this.#subscription;
     if (!subscription || !("setPriority" in subscription)) return;
-    if (this.#outputs.size) subscription.setPriority("streaming");
+    if (this.viewerCount) subscription.setPriority("streaming");
     else subscription.setPriority(IDLE_CLAIM.priority, IDLE_CLAIM.order);
-    subscription.setExpected([...this.#outputs.values()].flatMap(({ expected }) => expected ?? []));
+    // The first are passed where a filter cannot pass all.
+    const outputs = [...this.#outputs.values()].sort((a, b) =>
+      b.broadcast.viewerCount - a.broadcast.viewerCount
+    );
+    subscription.setExpected(outputs.flatMap(({ expected }) => expected ?? []));
   }
 
   /** A file is read only as fast as it is watched. */

@@ -3,17 +3,15 @@ import { releaseFreedMemory } from "../../ffi/heap.ts";
 import { becomesReady } from "../../ffi/libc.ts";
 import { sleep } from "../base/back_off.ts";
 import { toYagiError } from "../base/to_yagi_error.ts";
-import { END_OF_STREAM, StreamReader } from "../source/stream_reader.ts";
-import { PreRollBuffer } from "../threads/pre_roll_buffer.ts";
+import { END_OF_STREAM, READ_BYTES, StreamReader } from "../source/stream_reader.ts";
 import { SectionTap } from "../transport/guide/section_tap.ts";
 import type { ServiceSelection } from "../transport/service.ts";
 import type { StreamHandle } from "../types/subscription.ts";
 import { READ_INTERVAL_MS } from "./feed.ts";
 import type { Failure, RelayCommand, RelayReport } from "./messages.ts";
+import { RecentPackets } from "./recent_packets.ts";
 import { Remultiplexer } from "./remultiplexer.ts";
 
-/** Long enough to hold a whole group of pictures of 2 s, and the keyframe after it. */
-const KEPT_US = 2_750_000;
 /** A service that has shown nothing in so much of the past was not being passed by the tuner. */
 const UNPASSED_MS = 1000;
 /** A source that is never empty is passed on in batches of this size. */
@@ -32,6 +30,7 @@ class ServiceBatcher {
   readonly remultiplexer: Remultiplexer;
   /** While it is set, each keyframe discards what came before it. */
   isCatchingUp = false;
+  isWatched = true;
   #bytes = new Uint8Array(FIRST_CAPACITY_BYTES);
   #length = 0;
   #keyframeAt = -1;
@@ -77,25 +76,29 @@ class ServiceBatcher {
   }
 }
 
-/** Reads one multiplex, keeps its last seconds, and remultiplexes the services that have viewers. */
+/**
+ * Reads one multiplex, and remultiplexes the services that have viewers. The main thread keeps their last group of
+ * pictures, so the last seconds are kept here only for the others.
+ */
 export class RelayFeed {
   /** Resolves when the stream handle will not be read again. Never rejects. */
   readonly finished: Promise<void>;
   readonly #services = new Map<number, ServiceBatcher>();
-  readonly #preRoll = new PreRollBuffer(undefined, KEPT_US);
+  readonly #recent: RecentPackets;
+  readonly #chunk = new Uint8Array(READ_BYTES);
   readonly #closed = new AbortController();
   readonly #startedMs = performance.now();
   #tap: SectionTap | null = null;
   #onDemand = (): void => {};
 
   constructor(
-    streamHandle: StreamHandle,
-    setup: RelayCommand[],
+    { streamHandle, setup, keptMs }: { streamHandle: StreamHandle; setup: RelayCommand[]; keptMs: number },
     private readonly report: (report: RelayReport) => void,
   ) {
+    this.#recent = new RecentPackets(keptMs);
     for (const command of setup) this.handle(command);
     this.finished = this.#read(streamHandle).then(() => undefined, failureOf).then((failure) => {
-      this.#preRoll.discard();
+      this.#recent[Symbol.dispose]();
       report({ type: "relay-ended", failure });
     });
   }
@@ -104,6 +107,10 @@ export class RelayFeed {
     switch (command.type) {
       case "relay-add":
         return this.#add(command.outputId, command.selection);
+      case "relay-watched": {
+        const service = this.#services.get(command.outputId);
+        return service && void (service.isWatched = command.isWatched);
+      }
       case "relay-remove":
         return void this.#services.delete(command.outputId);
       case "relay-sections":
@@ -120,12 +127,14 @@ export class RelayFeed {
     const service = new ServiceBatcher(selection);
     this.#services.set(outputId, service);
     service.isCatchingUp = true;
-    this.#guard(outputId, () => this.#preRoll.recent().forEach((bytes) => service.remultiplexer.push(bytes)));
+    this.#guard(outputId, () => this.#recent.parts().forEach((bytes) => service.remultiplexer.push(bytes)));
     service.isCatchingUp = false;
     const { hasBegun, awaitsKeyframe } = service.remultiplexer.cutter;
     const wasUnpassed = !hasBegun && !awaitsKeyframe && performance.now() - this.#startedMs > UNPASSED_MS;
+    const streams = service.remultiplexer.service?.streams ?? [];
+    const lacksPictures = streams.some(({ pid }) => this.#recent.lacks(pid));
     // Its pictures would be taken for missing, and it would begin with sound.
-    if (wasUnpassed && this.#services.has(outputId)) {
+    if ((wasUnpassed || lacksPictures) && this.#services.has(outputId)) {
       this.#services.set(outputId, new ServiceBatcher(selection));
     }
     this.#sendBatches();
@@ -147,6 +156,8 @@ export class RelayFeed {
       const batch = service.take();
       if (batch) this.report({ type: "relay-batch", outputId, ...batch });
     }
+    const watched = [...this.#services.values()].filter(({ isWatched }) => isWatched);
+    this.#recent.omit(watched.flatMap(({ remultiplexer }) => remultiplexer.ownVideoPids));
     const sections = this.#tap?.take();
     if (sections?.length) this.report({ type: "sections", sections });
   }
@@ -155,13 +166,12 @@ export class RelayFeed {
   #drain(reader: StreamReader): number {
     let total = 0;
     while (total < MAX_BATCH_BYTES) {
-      const space = this.#preRoll.space();
-      const count = reader.read(space, 0);
+      const count = reader.read(this.#chunk, 0);
       if (count === END_OF_STREAM) return END_OF_STREAM;
       if (count === 0) break;
       total += count;
-      this.#preRoll.keep(count);
-      const bytes = space.subarray(0, count);
+      const bytes = this.#chunk.subarray(0, count);
+      this.#recent.push(bytes);
       this.#tap?.push(bytes);
       for (const [id, { remultiplexer }] of this.#services) this.#guard(id, () => remultiplexer.push(bytes));
     }

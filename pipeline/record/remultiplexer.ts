@@ -68,6 +68,8 @@ export class Remultiplexer implements PacketSink {
   continuityErrors = 0;
   /** Among those that are recorded. */
   scrambledPackets = 0;
+  /** The service's video PIDs that no other service needs. */
+  ownVideoPids: number[] = [];
   readonly #selection: ServiceSelection;
   readonly #reader: PacketReader;
   readonly #multiplex: Multiplex;
@@ -239,6 +241,12 @@ export class Remultiplexer implements PacketSink {
     uses[programme.pcrPid] = Use.clockOnly;
     uses[NULL_PID] = Use.none;
     for (const { pid } of programme.streams) uses[pid] = Use.kept;
+    const othersPids = services.filter(({ id }) => id !== service.id)
+      .flatMap(({ id, streams }) => [tables.programInfoOf(id)?.pcrPid, ...streams.map(({ pid }) => pid)]);
+    this.ownVideoPids = service.streams.filter(({ kind, pid }) =>
+      kind === "video" && !othersPids.includes(pid)
+    )
+      .map(({ pid }) => pid);
     if (!changed) return;
     this.cutter.announce(changed);
     this.#backlog.forEach((packet, index) => {

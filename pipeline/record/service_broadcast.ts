@@ -86,6 +86,8 @@ export class ServiceBroadcast {
   /** The viewers get what is left, and then the end. */
   end(): void {
     this.#isEnded = true;
+    this.#keyframePosition = null;
+    this.#freeUnneeded();
     for (const viewer of this.#joining) viewer.end("ended");
     for (const viewer of this.#viewers) viewer.wake();
   }
@@ -108,7 +110,8 @@ export class ServiceBroadcast {
         this.#joining.delete(viewer);
         ended.resolve(reason);
         viewer.wake();
-        if (this.viewerCount === 0) this.#clear();
+        if (this.viewerCount === 0) this.#stopStallTimer();
+        this.#freeUnneeded();
         this.onChange();
       },
     };
@@ -155,11 +158,9 @@ export class ServiceBroadcast {
     }
   }
 
-  #clear(): void {
+  #stopStallTimer(): void {
     clearInterval(this.#stallTimer);
     this.#stallTimer = undefined;
-    this.#keyframePosition = null;
-    this.#freeUnneeded();
   }
 
   #freeUnneeded(): void {

@@ -106,6 +106,16 @@ export class PreRollBuffer {
       );
   }
 
+  /** `compact` moves what is still wanted of a block to its start, and returns that length. The rest is given back. */
+  shrink(compact: (bytes: Uint8Array) => number): void {
+    this.#startsUs.forEach((startUs, index) => {
+      if (!startUs) return;
+      const block = this.#bytes.subarray(index * BLOCK_BYTES, (index + 1) * BLOCK_BYTES);
+      this.#filledBytes[index] = compact(block.subarray(0, this.#filledBytes[index]));
+      discardContent(block.subarray(this.#filledBytes[index]));
+    });
+  }
+
   /** Returns a copy of its content, and empties it. */
   take(): Uint8Array {
     const parts = this.recent(Math.max(this.keptUs, monotonicUs() - this.heldSinceUs));

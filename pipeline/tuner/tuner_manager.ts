@@ -31,6 +31,8 @@ export interface TunerSubscription extends TunerStream {
 export interface ActiveSubscription {
   readonly source: TunerSource | UrlSource;
   readonly priority: Priority;
+  /** Another subscriber would take nothing from it, nor need a second tuner or connection. */
+  readonly isShareable: boolean;
 }
 
 export interface TunerManagerOptions {
@@ -154,7 +156,7 @@ export class TunerManager {
     if (user.evicted) throw user.evicted;
     onFailure.move();
 
-    const entry = { source, priority };
+    const entry = { source, priority, isShareable: true };
     this.#add(entry);
     user.onChange = (): void => {
       const failure = user.evicted ?? tuner.failure;
@@ -192,7 +194,8 @@ export class TunerManager {
   async #subscribeUrl(source: UrlSource, options: SubscribeOptions): Promise<Subscription> {
     const early = this.#early?.source === source ? this.#early.subscription.take(options) : null;
     const connection = await (early ?? this.#options.openUrl(source, options));
-    const entry = { source, priority: options.priority ?? "watching" };
+    const { endless = false, multicast = false } = connection.streamHandle;
+    const entry = { source, priority: options.priority ?? "watching", isShareable: endless || multicast };
     this.#add(entry);
     return {
       streamHandle: connection.streamHandle,

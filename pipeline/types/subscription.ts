@@ -35,6 +35,8 @@ export interface StreamHandle {
   network?: boolean;
   /** Each read is one datagram, perhaps with an RTP header. */
   datagrams?: boolean;
+  /** Every socket that asks for them gets them. */
+  multicast?: boolean;
   /** It is part of a longer whole (HLS on demand), and another subscription can begin elsewhere in that. */
   onDemand?: { startSeconds: number; durationSeconds: number };
   /** Only for a subscriber that `canSeek`. The descriptor then has no end. */
@@ -69,6 +71,11 @@ export interface StreamPreferences {
 export interface SubscribeOptions extends StreamPreferences {
   /** When no tuner is free, one is taken from users of a lower priority, whose `onLost` is called. The default is "watching". */
   priority?: Priority;
+  /**
+   * While it is true, the subscriber only shares a live URL's connection with others: it does not open it, keep it
+   * open, or decide its pace or picture size.
+   */
+  isPassive?: () => boolean;
   /** Aborts the opening, which then rejects with the signal's reason. */
   signal?: AbortSignal;
   /** Called with one line when a recoverable fault, such as a lost signal, begins or ends. */

@@ -1,12 +1,13 @@
 // What does `yagi serve` cost when idle, and with 20 viewers of a SAT>IP tuner's four HD services beside a recording?
 // Exits with 1 if a target is missed. It measures dist/yagi, or what YAGI_EXECUTABLE names.
+// With --url each service is an HTTP stream of its own. With --cold it is the first start after an installation.
 import { startSatipServer } from "../satip/server.ts";
 import { stalledViewer, tunedChannels } from "../streams/support.ts";
 import { EXECUTABLE } from "../support/box.ts";
 import { encodeCached } from "../support/clips.ts";
 import { readStat } from "../support/process_stat.ts";
 import { ffmpeg, scratchFolder } from "../support/programs.ts";
-import { connectTo, eventually, sleep } from "../support/running.ts";
+import { broadcastOverHttp, connectTo, eventually, sleep } from "../support/running.ts";
 import { atLeast, atMost, ms, percent, table } from "./figures.ts";
 
 const SERVICES = [1, 2, 3, 4];
@@ -18,6 +19,8 @@ const LOAD_SECONDS = 25;
 const MULTIPLEX_SECONDS = LOAD_SECONDS + 15;
 const GROUP_SECONDS = 2;
 const VIDEO_BITS_PER_SECOND = 8e6;
+
+const [isUrl, isCold] = ["--url", "--cold"].map((flag) => Deno.args.includes(flag));
 
 const megabytes = (value) => `${value.toFixed(1)} MB`;
 
@@ -76,21 +79,38 @@ async function watch(url, videoPid) {
   return viewer;
 }
 
-async function measure(folder) {
+/** Starts the source, and returns the settings that name it. */
+async function startSource(folder, owned) {
   const multiplexes = { 474: await makeMultiplex(folder) };
-  await using satip = await startSatipServer({ multiplexes, seconds: MULTIPLEX_SECONDS, tuners: "DVBT2-1" });
+  if (isUrl) {
+    await ffmpeg(`-i ${folder}/multiplex.ts -map 0:p:1 -c copy`, `${folder}/service.ts`);
+    const { url } = owned.use(await broadcastOverHttp(`${folder}/service.ts`, MULTIPLEX_SECONDS));
+    const entries = SERVICES.map((id) => `#EXTINF:-1,HD${id}\n${url}/${id}.ts\n`);
+    Deno.writeTextFileSync(`${folder}/list.m3u`, `#EXTM3U\n${entries.join("")}`);
+    return `channels = "list.m3u"`;
+  }
+  const satip = await startSatipServer({ multiplexes, seconds: MULTIPLEX_SECONDS, tuners: "DVBT2-1" });
   Deno.writeTextFileSync(
     `${folder}/channels.conf`,
     tunedChannels(SERVICES.map((id) => [`HD${id}`, 474, id])),
   );
-  const settings = `network_tuners = ["${satip.address}"]\nguide_scan = false\ndiscovery = "off"\n`;
+  return `network_tuners = ["${owned.use(satip).address}"]`;
+}
+
+async function measure(folder) {
+  await using owned = new AsyncDisposableStack();
+  const settings = `${await startSource(folder, owned)}\nguide_scan = false\ndiscovery = "off"\n`;
   Deno.writeTextFileSync(`${folder}/yagi.toml`, settings);
   const command = new Deno.Command(EXECUTABLE, {
     args: ["serve", "--listen", "127.0.0.1:0", "--control", `${folder}/control`],
-    env: { CONFIGURATION_DIRECTORY: folder, STATE_DIRECTORY: folder },
+    env: {
+      CONFIGURATION_DIRECTORY: folder,
+      STATE_DIRECTORY: folder,
+      ...isCold && { CACHE_DIRECTORY: folder },
+    },
     stdout: "null",
   });
-  {
+  if (!isCold) {
     // The first start after an installation unpacks the executable and fills V8's code cache.
     await using _first = command.spawn();
     using client = await connectTo(`${folder}/control`);
@@ -115,14 +135,14 @@ async function measure(folder) {
   ];
 
   await client.send("timer add HD1 now 1h Film");
-  await eventually(() => satip.sessions.size);
+  await eventually(() => Deno.stat(`${folder}/recordings/Film`).catch(() => null));
   await sleep(1500 * GROUP_SECONDS);
   // The first viewer of each service finds the multiplex tuned for the recording, at another point of the group.
   const viewers = [];
   const waits = [];
   for (let count = 0; count < VIEWERS - 1; count++) {
     const service = count % SERVICES.length;
-    viewers.push(await watch(urls[service], 256 + 2 * service));
+    viewers.push(await watch(urls[service], isUrl ? 256 : 256 + 2 * service));
     waits.push(await viewers.at(-1).keyframe);
     await sleep(count < SERVICES.length ? 450 : 50);
   }
@@ -149,15 +169,17 @@ async function measure(folder) {
   // The very first keyframe also has the encoder's banner.
   const start = sent.indexOf(recorded[1]) - 1;
   const wrong = recorded.filter((sum, at) => sum !== sent[start + at]).length;
+  // Of the URLs, only the recording's is open before its first viewer.
+  const firstWaits = waits.slice(0, isUrl ? 1 : SERVICES.length);
   const load = `${VIEWERS} viewers`;
   return [
     ...rows,
     atMost(
       "First keyframe, first viewer of a service",
-      Math.max(...waits.slice(0, 4)),
+      Math.max(...firstWaits),
       200,
       ms,
-      waits.slice(0, 4).map(ms).join(", "),
+      firstWaits.map(ms).join(", "),
     ),
     atMost("First keyframe, later viewers", Math.max(...waits.slice(4)), 200, ms, "the slowest"),
     atMost(`${load}: share of a core`, share, 0.5, percent),

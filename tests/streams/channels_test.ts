@@ -1,12 +1,17 @@
 // Channels over HTTP, from a SAT>IP server's tuner and from URLs, as other people's players get them.
+import { serve } from "../../appliance/app/serve/serve.ts";
 import { Core } from "../../appliance/core/core.ts";
 import { sourceOfChannel } from "../../appliance/channels/resolve_source.ts";
+import { VISIT_TIMES } from "../../appliance/guide/idle_visits.ts";
 import { loadSettings } from "../../appliance/settings/load_settings.ts";
+import { readChunks } from "../../pipeline/source/stream_reader.ts";
 import { eit, MINUTE } from "../guide/tables.ts";
 import { startSatipServer } from "../satip/server.ts";
+import { interleaved, rtpDatagram, startRtspServer } from "../source/rtsp_server.ts";
 import { makeClip } from "../support/clips.ts";
+import { startHdHomeRun } from "../support/hdhomerun_server.ts";
 import { ffmpeg, run, scratchFolder } from "../support/programs.ts";
-import { broadcastOverHttp, eventually, sleep } from "../support/running.ts";
+import { broadcastOverHttp, connectTo, eventually } from "../support/running.ts";
 import { startServer } from "../support/server.ts";
 import { assert, test } from "../support/test.ts";
 import { concat, Multiplexer } from "../transport/multiplexer.ts";
@@ -50,7 +55,7 @@ async function household(options = {}) {
   Deno.writeTextFileSync(
     `${folder}/yagi.toml`,
     `channels = "channels.conf"\nstate_dir = "state"\nrecordings = "library"\nguide_scan = false
-    network_tuners = ["${satip.address}"]\nmargin_before_minutes = 0\n`,
+    discovery = "off"\nnetwork_tuners = ["${satip.address}"]\nmargin_before_minutes = 0\n`,
   );
   const kept = owned.move();
   return { folder, clip, satip, [Symbol.asyncDispose]: () => kept.disposeAsync() };
@@ -189,23 +194,144 @@ test("a viewer can zap on one tuner, outranks the guide, and gives way to the te
   assert.equal(await second.ended, "ended");
 });
 
+/** Makes a broadcast go on without keyframes of service 1, which ffmpeg marks with random_access_indicator. */
+function stopKeyframes(bytes) {
+  pidsOf(bytes).forEach((pid, index) => {
+    const packet = bytes.subarray(index * 188);
+    if (pid === 256 && packet[1] & 0x40 && packet[3] & 0x20 && packet[5] & 0x40) packet.set([0x1f, 0xff], 1);
+  });
+}
+
+/** Reads until `count` PES packets or sections have begun on `pid`. */
+async function readStarts(stream, pid, count) {
+  const parts = [];
+  while (count > 0) {
+    const bytes = (await stream.read()).slice();
+    parts.push(bytes);
+    count -= pidsOf(bytes).filter((each, at) => each === pid && bytes[at * 188 + 1] & 0x40).length;
+  }
+  return concat(...parts);
+}
+
+async function assertStartsOnKeyframe(core, channel, { folder, clip }) {
+  using stream = await core.live.open(channel);
+  await Deno.writeFile(`${folder}/kept.ts`, await readStarts(stream, 256, 4));
+  const hashes = await pictureHashes(`${folder}/kept.ts`, "0:v", "-frames:v 2");
+  assert.equal(placeIn(await pictureHashes(clip, "0:p:1:v"), hashes) % 50, 0);
+}
+
+/** So that no keyframe grows too old, however slow the machine is. */
+const KEEP_ALL = { keptMs: 1e6 };
+
 test("a service of the television's multiplex starts from a keyframe that has already passed", async () => {
   await using home = await household();
-  await using core = await startCore(home.folder);
+  await using core = await startCore(home.folder, KEEP_ALL);
   const [one, two] = core.all;
   const television = await core.tuners.subscribe(sourceOfChannel(two, core.configuration).source);
   await eventually(() => core.tuners.subscriptions.length === 2);
-  // Once a keyframe of service 1 has passed, the broadcast goes on without it.
-  (await core.live.open(one))[Symbol.dispose]();
-  const bytes = home.satip.options.multiplexes[474];
-  pidsOf(bytes).forEach((pid, at) => pid === 256 && bytes.set([0x1f, 0xff], at * 188 + 1));
-  const kept = await core.live.open(one);
-  await Deno.writeFile(`${home.folder}/kept.ts`, await kept.read());
-  const hashes = await pictureHashes(`${home.folder}/kept.ts`, "0:v", "-frames:v 1");
-  assert.equal((await pictureHashes(home.clip, "0:p:1:v")).indexOf(hashes[0]) % 50, 0);
-  kept[Symbol.dispose]();
+  {
+    // More of service 2's pictures than service 1 has in a group.
+    using neighbour = await core.live.open(two);
+    await readStarts(neighbour, 258, 75);
+  }
+  stopKeyframes(home.satip.options.multiplexes[474]);
+  await assertStartsOnKeyframe(core, one, home);
+  // As for a player that probes a stream, and then opens it again.
+  await assertStartsOnKeyframe(core, one, home);
   await television[Symbol.asyncDispose]();
   await eventually(() => core.tuners.subscriptions.length === 0);
+});
+
+test("so does the television's URL, whose one connection ends with the television's use of it", async () => {
+  using scratch = scratchFolder();
+  const folder = scratch.path;
+  const clip = await makeMultiplex(`${folder}/clip.ts`);
+  const bytes = await Deno.readFile(clip);
+  const senders = [];
+  const closed = Promise.withResolvers();
+  await using upstream = Deno.serve(
+    { hostname: "127.0.0.1", port: 0, onListen() {} },
+    () => {
+      const start = (sender) => (senders.push(sender), sender.enqueue(bytes.subarray(0, 100 * 188)));
+      const body = new ReadableStream({ start, cancel: closed.resolve });
+      return new Response(body, { headers: { "content-type": "video/mp2t" } });
+    },
+  );
+  const list = `#EXTM3U\n#EXTINF:-1,A\n#EXTVLCOPT:program=1\nhttp://127.0.0.1:${upstream.addr.port}/\n`;
+  Deno.writeTextFileSync(`${folder}/list.m3u`, list);
+  Deno.writeTextFileSync(`${folder}/yagi.toml`, `channels = "list.m3u"\nstate_dir = "state"\n`);
+  await using core = await startCore(folder, KEEP_ALL);
+  const [channel] = core.all;
+  await using television = await core.tuners.subscribe(sourceOfChannel(channel, core.configuration).source);
+  await eventually(() => core.tuners.subscriptions.length === 2);
+  // A keyframe, and then more than the burst that a new subscriber is given. Nothing follows.
+  const stuffing = new Uint8Array(188 * 100_000);
+  for (let at = 0; at < stuffing.length; at += 188) stuffing.set([0x47, 0x1f, 0xff, 0x10], at);
+  const sent = concat(bytes.subarray(100 * 188), stuffing);
+  senders[0].enqueue(sent);
+  let received = 0;
+  for await (const chunk of readChunks(television.streamHandle)) {
+    if ((received += chunk.length) > sent.length) break;
+  }
+  await assertStartsOnKeyframe(core, channel, { folder, clip });
+  await television[Symbol.asyncDispose]();
+  await closed.promise;
+  await eventually(() => core.tuners.subscriptions.length === 0);
+  assert.equal(senders.length, 1);
+});
+
+test("RTSP and HDHomeRun channels are streamed, and give their session or tuner back", async () => {
+  using folder = scratchFolder();
+  const clip = await makeMultiplex(`${folder.path}/clip.ts`);
+  const bytes = await Deno.readFile(clip);
+  const channels = [{ number: "7", name: "Seven", program: 1 }];
+  const multiplex = { frequencyHz: 474e6, modulation: "t8dvbt2", bytes, seconds: CLIP_SECONDS / 2, channels };
+  await using device = await startHdHomeRun({ multiplexes: [multiplex] });
+  await using camera = await startRtspServer(({ method, header, socket }) => {
+    if (method === "SETUP" && !/TCP/.test(header("transport"))) return { status: 461 };
+    const send = () => {
+      for (let sequence = 0; sequence * 1316 < bytes.length; sequence++) {
+        const payload = bytes.subarray(sequence * 1316, (sequence + 1) * 1316);
+        socket.write(interleaved(0, rtpDatagram({ sequence, type: 33, payload })));
+      }
+    };
+    return {
+      DESCRIBE: { body: "v=0\r\nm=video 0 RTP/AVP 33\r\na=control:ts\r\n" },
+      SETUP: { headers: { Session: "7", Transport: header("transport") } },
+      PLAY: { after: send },
+    }[method] ?? {};
+  });
+  const entries = [camera.url, `hdhomerun://${device.id}/v7`].map((url) => `#EXTINF:-1,A\n${url}\n`);
+  Deno.writeTextFileSync(`${folder.path}/list.m3u`, `#EXTM3U\n${entries.join("")}`);
+  Deno.writeTextFileSync(
+    `${folder.path}/yagi.toml`,
+    `channels = "list.m3u"\nnetwork_tuners = ["${device.url}"]\ndiscovery = "off"\nguide_scan = false\n`,
+  );
+  await using server = await startServer({ folder: folder.path });
+  const source = await pictureHashes(clip, "0:p:1:v");
+  for (const number of [1, 2]) {
+    const hashes = await pictureHashes(`${server.watchBase}/channel/${number}.ts`, "0:v", "-frames:v 10");
+    assert.deepEqual([hashes.length, placeIn(source, hashes) % 50], [10, 0], `channel ${number}`);
+  }
+  await eventually(() => device.inUse() === 0 && camera.requests.some(({ method }) => method === "TEARDOWN"));
+});
+
+test("serve gathers the guide on an idle tuner, and gives it out as XMLTV", async () => {
+  await using home = await household();
+  const config = `${home.folder}/yagi.toml`;
+  Deno.writeTextFileSync(config, Deno.readTextFileSync(config).replace("guide_scan = false", ""));
+  using times = new DisposableStack();
+  times.adopt({ ...VISIT_TIMES }, (usual) => Object.assign(VISIT_TIMES, usual));
+  VISIT_TIMES.firstSeconds = 0;
+  Deno.writeTextFileSync(`${home.folder}/channels.conf`, tunedChannels([CHANNELS[3]]));
+  const options = { config, listen: "127.0.0.1:0", control: `${home.folder}/control` };
+  const ready = Promise.withResolvers();
+  const serving = serve(await loadSettings(options), Infinity, async () => ready.resolve());
+  await Promise.race([ready.promise, serving]);
+  using client = await connectTo(options.control);
+  await using _stop = { [Symbol.asyncDispose]: () => client.send("quit").then(() => serving) };
+  const { xmltv } = await client.send("pair");
+  await eventually(async () => />Film</.test(await (await fetch(xmltv)).text()));
 });
 
 test("a recording feeds the guide", async () => {
@@ -272,10 +398,20 @@ test("a stalled viewer is hung up on, while another of its service misses nothin
     await makeClip(`${folder.path}/clip.ts`, { seconds: 0.48, video, audio: null }),
   );
   // It sends a clip whenever the healthy viewer has had all but the last, so no speed is assumed.
-  let healthy, sent = 0, isOver = false;
+  let [sent, healthyBytes, isOver, wake] = [0, 0, false, () => {}];
+  const enough = Promise.withResolvers();
+  function onData(length) {
+    healthyBytes = length;
+    // The bound, and more than the kernel's buffers hold.
+    if (length > 20 * 2 ** 20) enough.resolve();
+    wake();
+  }
   async function* broadcast() {
-    for (; !isOver; await sleep(1)) {
-      if (sent - (healthy?.length ?? 0) > 3 * clip.length) continue;
+    while (!isOver) {
+      if (sent - healthyBytes > 3 * clip.length) {
+        await new Promise((resolve) => wake = resolve);
+        continue;
+      }
       yield clip.map((byte, at) => at % 188 === 3 ? byte & 0xf0 | counted(at) : byte);
       sent += clip.length;
     }
@@ -286,7 +422,7 @@ test("a stalled viewer is hung up on, while another of its service misses nothin
     { hostname: "127.0.0.1", port: 0, onListen() {} },
     () => new Response(ReadableStream.from(broadcast())),
   );
-  using _stop = { [Symbol.dispose]: () => isOver = true };
+  using _stop = { [Symbol.dispose]: () => (isOver = true, wake()) };
   Deno.writeTextFileSync(
     `${folder.path}/list.m3u`,
     `#EXTM3U\n#EXTINF:-1,A\nhttp://127.0.0.1:${upstream.addr.port}/\n`,
@@ -297,9 +433,11 @@ test("a stalled viewer is hung up on, while another of its service misses nothin
   });
   const url = `${server.watchBase}/channel/1.ts`;
   using stalled = await stalledViewer(url);
-  await using viewer = healthy = await view(url);
-  // The bound, and more than the kernel's buffers hold.
-  await eventually(() => viewer.length > 20 * 2 ** 20);
+  await using viewer = await view(url, onData);
+  await Promise.race([
+    enough.promise,
+    viewer.ended.then(() => assert.fail("The healthy viewer's stream ended")),
+  ]);
   isOver = true;
   let received = 0;
   for (let count; (count = await stalled.read(new Uint8Array(2 ** 20)).catch(() => null));) received += count;

@@ -48,7 +48,7 @@ export function pidsOf(bytes) {
 }
 
 /** Reads a stream until it ends or is disposed of. `ended` rejects if it is cut off. */
-export async function view(url) {
+export async function view(url, onData = () => {}) {
   const response = await fetch(url);
   if (!response.ok) throw new Error(`${response.status}: ${await response.text()}`);
   const reader = response.body.getReader();
@@ -61,7 +61,7 @@ export async function view(url) {
   viewer.ended = (async () => {
     for (let chunk; (chunk = (await reader.read()).value);) {
       chunks.push(chunk);
-      viewer.length += chunk.length;
+      onData(viewer.length += chunk.length);
     }
   })();
   viewer.ended.catch(() => {});

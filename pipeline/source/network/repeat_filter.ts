@@ -59,6 +59,38 @@ function rejoin(start: Uint8Array, rest: Uint8Array, next: Uint8Array): Uint8Arr
   return agree ? concat([start, rest.subarray(overlapBytes)]) : null;
 }
 
+/** Spans that have ended, packed: as arrays they would take three times the memory. */
+class Generation {
+  /** Each span's length, then its hashes. Pages take memory only once they are written. */
+  readonly #words = new Uint32Array(GENERATION_PACKETS + GENERATION_SPANS + MAX_SPAN_PACKETS + 1);
+  readonly #starts = new Map<number, number>();
+  #length = 0;
+  #packets = 0;
+
+  get isFull(): boolean {
+    return this.#packets >= GENERATION_PACKETS || this.#length - this.#packets >= GENERATION_SPANS;
+  }
+
+  add(key: number, hashes: number[]): void {
+    this.#starts.set(key, this.#length);
+    this.#words[this.#length] = hashes.length;
+    this.#words.set(hashes, this.#length + 1);
+    this.#length += 1 + hashes.length;
+    this.#packets += hashes.length;
+  }
+
+  get(key: number): number[] | undefined {
+    const start = this.#starts.get(key);
+    return start === undefined ? start : [...this.#words.subarray(start + 1, start + 1 + this.#words[start])];
+  }
+
+  clear(): this {
+    this.#starts.clear();
+    this.#length = this.#packets = 0;
+    return this;
+  }
+}
+
 /** What is known while the start of a new connection may be a repeat. */
 interface Comparison {
   /** The packets before the first timestamp, which tells where they belong. Null once that has come. */
@@ -67,6 +99,7 @@ interface Comparison {
   rejoined: Uint8Array | null;
   /** The span in which the break came. */
   lastSpan: number[];
+  lastKey: number;
   /** Each PID's timestamp at the break. */
   lastTicks: Map<number, number>;
   /** The span that is being repeated, and how often each content is still to come in it. */
@@ -76,11 +109,12 @@ interface Comparison {
 /** Within one connection it passes every byte. */
 export class RepeatFilter {
   /** The hashes of each span's packets, by its first packet's key. */
-  #newerSpans = new Map<number, number[]>();
-  #olderSpans = new Map<number, number[]>();
-  #newerPackets = 0;
+  #newerSpans: Generation | undefined;
+  #olderSpans: Generation | undefined;
   readonly #ticksByPid = new Map<number, number>();
   #span: number[] = [];
+  /** NaN if the span began without a timestamp. */
+  #spanKey = NaN;
   #packetBytes = 0;
   #isInSync = false;
   /** Less than a packet, or too little to find one in. */
@@ -113,7 +147,14 @@ export class RepeatFilter {
     this.#pending = NO_BYTES;
     this.#isInSync = false;
     const lastTicks = new Map(this.#ticksByPid);
-    this.#comparison = { leading: [], rejoined: null, lastSpan: this.#span, lastTicks, repeated: null };
+    this.#comparison = {
+      leading: [],
+      rejoined: null,
+      lastSpan: this.#span,
+      lastKey: this.#spanKey,
+      lastTicks,
+      repeated: null,
+    };
     return concat(this.#output.splice(0));
   }
 
@@ -176,7 +217,7 @@ export class RepeatFilter {
   #beginSpan(comparison: Comparison, key: number, pid: number, ticks: number): void {
     // What follows the last span is new even if it is known: the server plays a loop.
     const isPastBreak = comparison.repeated?.span === comparison.lastSpan;
-    const span = isPastBreak ? undefined : this.#newerSpans.get(key) ?? this.#olderSpans.get(key);
+    const span = isPastBreak ? undefined : this.#findSpan(key, comparison);
     if (span) {
       const counts = new Map<number, number>();
       for (const content of span.map(contentOf)) counts.set(content, (counts.get(content) ?? 0) + 1);
@@ -188,6 +229,11 @@ export class RepeatFilter {
     comparison.repeated = null;
     // An older span was missed in an earlier break, and repeats may still follow it.
     if (isPastBreak || ticksBetween(comparison.lastTicks.get(pid) ?? NaN, ticks) > 0) this.#comparison = null;
+  }
+
+  #findSpan(key: number, { lastKey, lastSpan }: Comparison): number[] | undefined {
+    if (key === lastKey) return lastSpan;
+    return key === this.#spanKey ? this.#span : this.#newerSpans?.get(key) ?? this.#olderSpans?.get(key);
   }
 
   /** Passes on the leading packets, but for those with which the last connection ended. */
@@ -216,17 +262,22 @@ export class RepeatFilter {
   #remember(bytes: Uint8Array, at: number): void {
     const hash = hashAt(bytes, at);
     const ticks = decodeTicksAt(bytes, at);
-    if (!Number.isNaN(ticks) || this.#span.length >= MAX_SPAN_PACKETS) this.#span = [];
-    this.#span.push(hash);
-    this.#newerPackets++;
-    if (Number.isNaN(ticks)) return;
-    if (this.#newerPackets > GENERATION_PACKETS || this.#newerSpans.size > GENERATION_SPANS) {
-      this.remembersStart &&= this.#olderSpans.size === 0;
-      this.#olderSpans = this.#newerSpans;
-      this.#newerSpans = new Map();
-      this.#newerPackets = 0;
+    if (!Number.isNaN(ticks) || this.#span.length >= MAX_SPAN_PACKETS) {
+      this.#endSpan();
+      this.#spanKey = keyOf(ticks, hash);
     }
-    this.#newerSpans.set(keyOf(ticks, hash), this.#span);
-    this.#ticksByPid.set(pidAt(bytes, at), ticks);
+    this.#span.push(hash);
+    if (!Number.isNaN(ticks)) this.#ticksByPid.set(pidAt(bytes, at), ticks);
+  }
+
+  #endSpan(): void {
+    const span = this.#span;
+    this.#span = [];
+    if (Number.isNaN(this.#spanKey)) return;
+    if (this.#newerSpans?.isFull) {
+      this.remembersStart &&= !this.#olderSpans;
+      [this.#olderSpans, this.#newerSpans] = [this.#newerSpans, this.#olderSpans?.clear()];
+    }
+    (this.#newerSpans ??= new Generation()).add(this.#spanKey, span);
   }
 }

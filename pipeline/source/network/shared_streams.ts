@@ -1,5 +1,6 @@
 // Shares one connection among all subscribers to a live URL: providers end the oldest connection over their limit.
 import type { Size } from "../../base/geometry.ts";
+import { YagiError } from "../../base/errors.ts";
 import { toYagiError } from "../../base/to_yagi_error.ts";
 import { unlessAborted } from "../../base/unless_aborted.ts";
 import { SubscriberPipe } from "../../network/subscriber_pipe.ts";
@@ -44,7 +45,7 @@ class SharedStream {
   readonly #closed = new AbortController();
   readonly #reception: Reception;
   readonly #pipes = new Set<SubscriberPipe>();
-  readonly #screens = new Map<SubscriberPipe, StreamPreferences["screenSize"]>();
+  readonly #wishes = new Map<SubscriberPipe, Pick<SubscribeOptions, "screenSize" | "isPassive">>();
   readonly #opening: Promise<void>;
   readonly #burst: { bytes: Uint8Array<ArrayBuffer>; atMs: number }[] = [];
   #burstBytes = 0;
@@ -67,14 +68,14 @@ class SharedStream {
 
   /** Null if it is a file that another subscriber has: each reads a file from its start, at its own pace. */
   async subscribe(
-    { signal, screenSize, canSeek, onNotice = (): void => {} }: SubscribeOptions,
+    { signal, screenSize, isPassive, canSeek, onNotice = (): void => {} }: SubscribeOptions,
   ): Promise<Subscription | null> {
     const pipe = new SubscriberPipe(onNotice, () => this.#onRoom());
     await using onFailure = new AsyncDisposableStack();
     onFailure.defer(() => this.#leave(pipe));
     this.#pipes.add(pipe);
-    this.#screens.set(pipe, screenSize);
-    for (const { bytes } of this.#burst) pipe.push(bytes);
+    this.#wishes.set(pipe, { screenSize, isPassive });
+    for (const { bytes } of this.#burst) pipe.push(bytes.slice());
     this.#onRoom();
     await unlessAborted(this.#opening, signal);
     const { name, isFile, onDemand, ranged } = this.#reception;
@@ -96,9 +97,13 @@ class SharedStream {
     };
   }
 
+  #activePipes(): SubscriberPipe[] {
+    return [...this.#pipes].filter((pipe) => !this.#wishes.get(pipe)?.isPassive?.());
+  }
+
   /** Null if a subscriber has none, as a recording has. */
   #largestScreen(): Size | null {
-    const sizes = [...this.#screens.values()].map((screenSize) => screenSize?.() ?? null);
+    const sizes = this.#activePipes().map((pipe) => this.#wishes.get(pipe)?.screenSize?.() ?? null);
     return sizes.includes(null) ? null : sizes.toSorted((a, b) => b!.height - a!.height)[0] ?? null;
   }
 
@@ -114,7 +119,7 @@ class SharedStream {
         if (!this.#reception.isFile) this.#keepBurst(bytes);
         for (const pipe of this.#pipes) pipe.push(bytes);
         if (this.#reception.isPushed) continue;
-        while (this.#pipes.size && ![...this.#pipes].some((pipe) => pipe.hasRoom)) {
+        while (this.#isFull()) {
           await new Promise<void>((resolve) => this.#onRoom = resolve);
         }
       }
@@ -125,21 +130,29 @@ class SharedStream {
     for (const pipe of this.#pipes) pipe.end();
   }
 
+  #isFull(): boolean {
+    const pipes = this.#activePipes();
+    return pipes.length > 0 && !pipes.some((pipe) => pipe.hasRoom);
+  }
+
   #keepBurst(bytes: Uint8Array<ArrayBuffer>): void {
     const atMs = performance.now();
-    this.#burst.push({ bytes, atMs });
+    // A copy of its own can be freed. What lives for a second waits for a full garbage collection.
+    this.#burst.push({ bytes: new Uint8Array(bytes), atMs });
     this.#burstBytes += bytes.length;
     while (
       this.#burst.length > 1 && (this.#burstBytes > MAX_BURST_BYTES || atMs - this.#burst[0].atMs > BURST_MS)
     ) {
-      this.#burstBytes -= this.#burst.shift()!.bytes.length;
+      const { buffer } = this.#burst.shift()!.bytes;
+      this.#burstBytes -= buffer.byteLength;
+      buffer.transfer(0);
     }
   }
 
   async #leave(pipe: SubscriberPipe): Promise<void> {
     this.#pipes.delete(pipe);
-    this.#screens.delete(pipe);
-    const wasLast = this.#pipes.size === 0;
+    this.#wishes.delete(pipe);
+    const wasLast = this.#activePipes().length === 0;
     if (wasLast) {
       this.onOver();
       this.#closed.abort();
@@ -150,15 +163,21 @@ class SharedStream {
   }
 }
 
+function streamEnded(): YagiError {
+  return new YagiError("no-signal", "The stream has ended: try again");
+}
+
 export class SharedStreams {
   readonly #byKey = new Map<string, SharedStream>();
 
   /** Joins the live stream that has this key, or else opens one with `receive`. */
   async subscribe(key: string, receive: ReceptionFactory, options: SubscribeOptions): Promise<Subscription> {
     options.signal?.throwIfAborted();
+    if (options.isPassive?.() && !this.#byKey.has(key)) throw streamEnded();
     let subscription = await this.#streamOf(key, receive, options).subscribe(options);
     while (!subscription) {
       options.signal?.throwIfAborted();
+      if (options.isPassive?.()) throw streamEnded();
       subscription = await new SharedStream(receive, options, () => {}).subscribe(options);
     }
     return subscription;

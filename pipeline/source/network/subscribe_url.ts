@@ -1,5 +1,5 @@
 import { becomesReady } from "../../../ffi/libc.ts";
-import { listenForDatagrams } from "../../../ffi/udp.ts";
+import { isMulticast, listenForDatagrams } from "../../../ffi/udp.ts";
 import { YagiError } from "../../base/errors.ts";
 import { type SubscribeOptions, type Subscription, subscriptionOf } from "../../types/subscription.ts";
 import type { UrlSource } from "../../types/source.ts";
@@ -19,9 +19,9 @@ async function subscribeDatagrams(url: string, { signal }: SubscribeOptions): Pr
     throw new YagiError("network", `${url} has no valid port: ${example}`);
   }
   using owned = new DisposableStack();
+  const address = v6 ?? (v4 === "localhost" ? "127.0.0.1" : v4 || "0.0.0.0");
   let socket;
   try {
-    const address = v6 ?? (v4 === "localhost" ? "127.0.0.1" : v4 || "0.0.0.0");
     socket = owned.use(
       listenForDatagrams({ address, port: Number(port), sender, bufferBytes: SOCKET_BUFFER_BYTES }),
     );
@@ -36,7 +36,8 @@ async function subscribeDatagrams(url: string, { signal }: SubscribeOptions): Pr
     throw new YagiError("no-signal", `Nothing arrives at ${url}: check the sender and the firewall`);
   }
   owned.move();
-  return subscriptionOf(socket, { name: url, live: true, datagrams: true, network: true });
+  const multicast = isMulticast(address);
+  return subscriptionOf(socket, { name: url, live: true, datagrams: true, network: true, multicast });
 }
 
 /** Each loader is called only for its protocol, whose modules take time and memory. */
