@@ -95,6 +95,8 @@ export interface Programme {
   title: string;
   /** A subtitle or a short text, cut to 200 characters. May be empty. */
   summary: string;
+  /** The age rating in years, if it has one. */
+  minimumAge?: number;
   booked: Booked | null;
   /** A series timer that covers its title, even if it passes over this airing as a repeat. */
   seriesTimerId: number | null;
@@ -141,6 +143,7 @@ export interface RecordingSummary {
   title: string;
   episode: string | null;
   description: string | null;
+  minimumAge?: number;
   channel: string | null;
   startMs: number;
   seconds: number;

@@ -30,7 +30,7 @@ export class Bookings {
     return { ...this.#booked(booking, timerId), channel: { number, name }, startMs, seconds, title };
   }
 
-  programmeOf(channel: Channel, { startMs, seconds, title, summary }: GuideEvent): Programme {
+  programmeOf(channel: Channel, { startMs, seconds, title, summary, minimumAge }: GuideEvent): Programme {
     // A timer by time books the programmes whose middle it covers.
     const middleMs = startMs + seconds * 500;
     const covering = this.#byChannel.get(channel.number)?.filter((booking) =>
@@ -45,6 +45,7 @@ export class Bookings {
       seconds,
       title,
       summary: summary.slice(0, MAX_SUMMARY_CHARACTERS).toWellFormed(),
+      ...minimumAge && { minimumAge },
       booked: booking ? this.#booked(booking, single ?? booking.timerId) : null,
       seriesTimerId: series?.find(({ channelName }) => (channelName ?? channel.name) === channel.name)?.id ??
         null,

@@ -27,6 +27,7 @@ function summaryOf(library: string, recording: RecordingInfo): RecordingSummary 
   const { growing, edited, errors, resumeSeconds, watched, keep } = recording;
   return {
     id: recordingIdOf(library, path),
+    ...recording.minimumAge && { minimumAge: recording.minimumAge },
     ...{ title, episode: shortText, description, channel, startMs: Date.parse(start), seconds, bytes },
     ...{ growing, edited, deletable: !growing && isRecFolder(recording), errors, resumeSeconds },
     ...{ watched, keep },

@@ -23,7 +23,18 @@ const SCHEMA = `
   CREATE INDEX IF NOT EXISTS events_by_id ON events (service, eventId) WHERE eventId IS NOT NULL;
   PRAGMA user_version = ${SCHEMA_VERSION};`;
 
-const FIELDS = "rowid AS row, eventId, startMs, seconds, title, summary, description";
+/** Not a column of `events`, as Yagi 0.1 could then no longer write to the file. The trigger works for it too. */
+const RATINGS_SCHEMA = [
+  `CREATE TABLE IF NOT EXISTS ratings (
+    service INTEGER NOT NULL, startMs INTEGER NOT NULL, minimumAge INTEGER NOT NULL, PRIMARY KEY (service, startMs)
+  ) WITHOUT ROWID`,
+  `CREATE TRIGGER IF NOT EXISTS drop_rating AFTER DELETE ON events BEGIN
+    DELETE FROM ratings WHERE service = old.service AND startMs = old.startMs;
+  END`,
+];
+
+const FIELDS = `rowid AS row, eventId, startMs, seconds, title, summary, description,
+  (SELECT minimumAge FROM ratings WHERE service = events.service AND startMs = events.startMs) AS minimumAge`;
 /** Events of service ?1 that end after ?2. Few lie within another, so it is enough to look six back. */
 const UNENDED = `service = ?1 AND startMs + seconds * 1000 > ?2 AND startMs >= coalesce(
   (SELECT startMs FROM events WHERE service = ?1 AND startMs <= ?2 ORDER BY startMs DESC LIMIT 1 OFFSET 5), -9e15)`;
@@ -48,6 +59,7 @@ export class GuideStore implements Disposable {
       // Waiting for an SD card would freeze the screen, and what a power cut spoils is broadcast again.
       this.#runScript("PRAGMA synchronous = OFF; PRAGMA wal_autocheckpoint = 256");
       if (version === 0) this.#runScript(`PRAGMA journal_mode = WAL; BEGIN IMMEDIATE; ${SCHEMA} COMMIT`);
+      for (const statement of RATINGS_SCHEMA) this.#database.prepare(statement).run();
       this.#runScript("PRAGMA busy_timeout = 0");
     } catch (error) {
       this.#database.close();
@@ -67,6 +79,11 @@ export class GuideStore implements Disposable {
 
   #all<Row>(sql: string, ...values: SQLInputValue[]): Row[] {
     return this.#prepared(sql).all(...values) as Row[];
+  }
+
+  #events(sql: string, ...values: SQLInputValue[]): StoredEvent[] {
+    return this.#all<StoredEvent>(sql, ...values)
+      .map(({ minimumAge, ...event }) => minimumAge ? { ...event, minimumAge } : event);
   }
 
   #run(sql: string, ...values: SQLInputValue[]): number {
@@ -137,13 +154,13 @@ export class GuideStore implements Disposable {
     // With a bare parameter for its limit, SQLite would compile the statement anew for each call.
     const sql =
       `SELECT ${FIELDS} FROM events WHERE ${UNENDED} AND startMs < ?3 ORDER BY startMs LIMIT ?4 + 0`;
-    return this.#all(sql, service, fromMs, toMs, limit);
+    return this.#events(sql, service, fromMs, toMs, limit);
   }
 
   /** The last to be stored comes first. */
   withId(service: number, eventId: number): StoredEvent[] {
     const sql = `SELECT ${FIELDS} FROM events WHERE service = ? AND eventId = ? ORDER BY rowid DESC`;
-    return this.#all(sql, service, eventId);
+    return this.#events(sql, service, eventId);
   }
 
   /** The start times of the events whose title contains `folded`. */
@@ -171,9 +188,13 @@ export class GuideStore implements Disposable {
     return this.#all(sql, row, count);
   }
 
-  add(service: number, { startMs, seconds, eventId, title, summary, description }: GuideEvent): void {
+  add(service: number, event: GuideEvent): void {
+    const { startMs, seconds, eventId, title, summary, description, minimumAge } = event;
     const values = [service, startMs, seconds, eventId, foldName(title), title, summary, description];
     this.#run("INSERT INTO events VALUES (?, ?, ?, ?, ?, ?, ?, ?)", ...values);
+    if (minimumAge) {
+      this.#run("INSERT OR REPLACE INTO ratings VALUES (?, ?, ?)", service, startMs, minimumAge);
+    }
   }
 
   remove({ row }: StoredEvent): void {

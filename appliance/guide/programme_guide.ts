@@ -12,6 +12,8 @@ export interface GuideEvent {
   /** A subtitle or a short text. May be empty, as may `description`. */
   summary: string;
   description: string;
+  /** In years. Absent if it is unrated, or for everybody. */
+  minimumAge?: number;
 }
 
 /** No query takes longer for there being other channels or days, except `search`. */

@@ -20,10 +20,11 @@ export function isSameEvent(a: GuideEvent, b: GuideEvent): boolean {
   return a.eventId !== null && a.eventId === b.eventId && (a.title === b.title || clash(a, b));
 }
 
-/** Fills the empty texts of `event` from its older version, as not every EIT table carries them all. */
+/** Fills the empty texts and rating of `event` from its older version, as not every EIT table carries them all. */
 export function withTextsOf(old: GuideEvent | undefined, event: GuideEvent): GuideEvent {
   if (!old || (event.title && old.title && event.title !== old.title)) return event;
   return {
+    ...old.minimumAge && { minimumAge: old.minimumAge },
     ...event,
     title: event.title || old.title,
     summary: event.summary || old.summary,
@@ -53,7 +54,7 @@ export function putEvent(
     old.startMs === event.startMs ||
     (hasMiddleIn(old, event.startMs, endOf(event)) && !isListed(old, neighbours))
   );
-  const fields = ["eventId", "startMs", "seconds", "title", "summary", "description"] as const;
+  const fields = ["eventId", "startMs", "seconds", "title", "summary", "description", "minimumAge"] as const;
   if (displaced.some((old) => fields.every((field) => old[field] === event[field]))) return;
   for (const old of [...versions, ...displaced]) store.remove(old);
   store.add(service, event);

@@ -35,6 +35,7 @@ export function libraryTargetFor(
       },
       shortText: event.summary,
       description: event.description,
+      ...event.minimumAge && { minimumAge: event.minimumAge },
     };
   }
   // --service may have chosen a neighbour of the channel.

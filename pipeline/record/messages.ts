@@ -16,7 +16,7 @@ export type RecordTarget =
     title?: string;
     channel?: { number: number; name: string; id?: string };
     /** What a guide says of the programme. */
-    programme?: Pick<RecordingInfo, "event" | "shortText" | "description">;
+    programme?: Pick<RecordingInfo, "event" | "shortText" | "description" | "minimumAge">;
     /** The size at which files are split: by default 2000 MiB. */
     segmentBytes?: number;
   }

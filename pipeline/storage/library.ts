@@ -23,6 +23,8 @@ export interface RecordingInfo {
   name: string;
   shortText: string | null;
   description: string | null;
+  /** The age rating in years, if it has one. */
+  minimumAge?: number;
   /** ISO 8601, UTC. */
   start: string;
   seconds: number;
@@ -139,6 +141,7 @@ async function describe(path: string, library: string): Promise<RecordingInfo> {
     name,
     shortText: info.shortText || null,
     description: info.description || null,
+    ...info.minimumAge && { minimumAge: info.minimumAge },
     start: (start ?? new Date(segments.modifiedMs - seconds * 1000)).toISOString().replace(/\.\d+Z$/, "Z"),
     seconds,
     bytes: segments.size - segments.start,

@@ -16,6 +16,8 @@ export interface RecordingInfo {
   title?: string;
   shortText?: string;
   description?: string;
+  /** The age rating, in years. */
+  minimumAge?: number;
   /** Index entries a second. */
   framesPerSecond: number;
   errors?: number;
@@ -43,6 +45,7 @@ export function parseInfo(text: string): RecordingInfo {
     } else if (line[0] === "T") info.title = value;
     else if (line[0] === "S") info.shortText = value;
     else if (line[0] === "D") info.description = value.replaceAll("|", "\n");
+    else if (line[0] === "R" && Number.isSafeInteger(first) && first > 0) info.minimumAge = first;
     else if (line[0] === "F") {
       info.framesPerSecond = first >= MIN_FRAMES_PER_SECOND && first <= 1000 ? first : info.framesPerSecond;
     } else if (line[0] === "O") info.errors = first >= 0 ? first : undefined;
@@ -60,6 +63,7 @@ export function formatInfo(info: RecordingInfo): string {
     info.title && `T ${info.title}`,
     info.shortText && `S ${info.shortText}`,
     info.description && `D ${info.description.replace(/\r?\n/g, "|")}`,
+    info.minimumAge && `R ${info.minimumAge}`,
     `F ${Number(info.framesPerSecond.toFixed(6))}`,
     ...info.otherLines ?? [],
     info.errors !== undefined && `O ${info.errors}`,

@@ -1,4 +1,5 @@
 // Turns one channel's programmes into events, of which no two start together.
+import { ratedFor } from "../../../pipeline/transport/guide/ratings.ts";
 import { foldName } from "../../../pipeline/transport/text.ts";
 import type { GuideEvent } from "../programme_guide.ts";
 import { clash, endOf } from "../revise.ts";
@@ -16,6 +17,7 @@ export interface Programme {
   title: string;
   summary: string;
   description: string;
+  minimumAge?: number;
 }
 
 export interface Slot {
@@ -52,6 +54,7 @@ function slotOf(together: Programme[], gapMs: number): Slot {
     title: sharing.map(({ title }) => title).join(" / "),
     summary: joined("summary", " / "),
     description: joined("description", "\n"),
+    ...ratedFor(candidates.map(({ minimumAge }) => minimumAge)),
   };
   return { event, programmes: sharing.length, hadNoLength };
 }

@@ -14,20 +14,20 @@ export class ProgrammeSpool implements Disposable {
 
   constructor() {
     this.#database.exec(`PRAGMA journal_mode = OFF;
-      CREATE TABLE programmes (lane, startMs, stopMs, title, summary, description);
+      CREATE TABLE programmes (lane, startMs, stopMs, title, summary, description, minimumAge);
       CREATE INDEX by_lane ON programmes (lane);
       BEGIN`);
-    this.#insert = this.#database.prepare("INSERT INTO programmes VALUES (?, ?, ?, ?, ?, ?)");
+    this.#insert = this.#database.prepare("INSERT INTO programmes VALUES (?, ?, ?, ?, ?, ?, ?)");
   }
 
   /** @throws {Error} with the reason. */
-  add(channelId: string, { startMs, stopMs, title, summary, description }: Programme): void {
+  add(channelId: string, { startMs, stopMs, title, summary, description, minimumAge = 0 }: Programme): void {
     const channel = this.#channels.get(channelId) ?? { lane: this.#channels.size, count: 0, characters: 0 };
     channel.characters += title.length + summary.length + description.length;
     if (++this.#count > MAX_PROGRAMMES || channel.characters > MAX_CHANNEL_CHARACTERS) {
       throw new Error("it has too many programmes");
     }
-    this.#insert.run(channel.lane, startMs, stopMs, title, summary, description);
+    this.#insert.run(channel.lane, startMs, stopMs, title, summary, description, minimumAge);
     channel.count++;
     this.#channels.set(channelId, channel);
   }
@@ -40,7 +40,7 @@ export class ProgrammeSpool implements Disposable {
   /** In the order of the file. */
   programmesOf(channelId: string): Programme[] {
     const sql =
-      "SELECT startMs, stopMs, title, summary, description FROM programmes WHERE lane = ? ORDER BY rowid";
+      "SELECT startMs, stopMs, title, summary, description, minimumAge FROM programmes WHERE lane = ? ORDER BY rowid";
     return this.#database.prepare(sql).all(this.#channels.get(channelId)!.lane) as unknown as Programme[];
   }
 

@@ -36,6 +36,7 @@ export function programmeLines(id: string, event: GuideEvent): string[] {
     `    ${element("title", event.title)}`,
     ...event.summary ? [`    ${element("sub-title", event.summary)}`] : [],
     ...event.description ? [`    ${element("desc", event.description)}`] : [],
+    ...event.minimumAge ? [`    <rating system="age"><value>${event.minimumAge}</value></rating>`] : [],
     "  </programme>",
   ];
 }

@@ -1,5 +1,6 @@
 import sax from "sax";
 import { inBestLanguage } from "../../../pipeline/transport/guide/findings.ts";
+import { ageOfLabel, ratedFor } from "../../../pipeline/transport/guide/ratings.ts";
 import { withoutControlCodes } from "../../../pipeline/transport/text.ts";
 
 const MAX_DEPTH = 32;
@@ -9,6 +10,7 @@ const MAX_CHARACTERS: Record<string, number> = {
   title: 256,
   "sub-title": 1024,
   desc: 8192,
+  rating: 64,
 };
 
 export interface XmltvProgramme {
@@ -19,6 +21,7 @@ export interface XmltvProgramme {
   title: string;
   summary: string;
   description: string;
+  minimumAge?: number;
 }
 
 export interface XmltvSink {
@@ -141,6 +144,7 @@ export class XmltvParser {
       title: best("title"),
       summary: best("sub-title"),
       description: best("desc"),
+      ...ratedFor(all("rating").map(({ text }) => ageOfLabel(text))),
     });
   }
 }

@@ -104,13 +104,14 @@ export class AtscGuide {
       type: "events",
       service: { serviceId, own: true },
       kind,
-      events: events.map(({ eventId, gpsSeconds, seconds, title, textId }) => ({
+      events: events.map(({ eventId, gpsSeconds, seconds, title, textId, ...rating }) => ({
         eventId,
         startMs: gpsToUtcMs(gpsSeconds, leapSeconds),
         seconds,
         title,
         summary: "",
         description: this.#texts.get(textId ?? -1) ?? "",
+        ...rating,
       })),
     }));
   }

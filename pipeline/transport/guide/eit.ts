@@ -5,6 +5,7 @@ import { bodyOf, extensionOf, sectionNumberOf, tableIdOf } from "../tables/secti
 import { decodeDvbText } from "../text.ts";
 import { dvbTimeAt, secondsAt } from "./dvb_time.ts";
 import { type BroadcastEvent, type Finding, inBestLanguage, type TextOptions } from "./findings.ts";
+import { parentalRatingAges, ratedFor } from "./ratings.ts";
 
 export const EIT_PID = 0x0012;
 const PRESENT_ACTUAL = 0x4e;
@@ -116,7 +117,13 @@ export function parseEit(section: Uint8Array, options: TextOptions = {}): Findin
     const startMs: number = dvbTimeAt(body, at + START_TIME_AT);
     const seconds: number = secondsAt(body, at + DURATION_AT);
     if (!Number.isNaN(startMs + seconds)) {
-      events.push({ eventId: uint16At(body, at), startMs, seconds, ...wordsOf(loop.descriptors, options) });
+      events.push({
+        eventId: uint16At(body, at),
+        startMs,
+        seconds,
+        ...wordsOf(loop.descriptors, options),
+        ...ratedFor(parentalRatingAges(loop.descriptors)),
+      });
     }
     at = loop.end;
   }

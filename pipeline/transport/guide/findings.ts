@@ -16,6 +16,8 @@ export interface BroadcastEvent {
   title: string;
   summary: string;
   description: string;
+  /** In years. Absent if it is unrated, or for everybody. */
+  minimumAge?: number;
 }
 
 export interface ServiceAddress {

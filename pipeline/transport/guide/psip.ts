@@ -1,9 +1,10 @@
 // The tables of ATSC A/65 that make its guide. Each parser takes one section.
 import { decodeAtscStrings } from "../atsc_text.ts";
 import { uint16At } from "../bytes.ts";
-import { readDescriptorLoop } from "../tables/descriptors.ts";
+import { type DescriptorLoop, readDescriptorLoop } from "../tables/descriptors.ts";
 import { bodyOf, extensionOf, pidFieldAt } from "../tables/section.ts";
 import { inBestLanguage, type TextOptions } from "./findings.ts";
+import { contentAdvisoryAges, ratedFor } from "./ratings.ts";
 
 export const MGT_TABLE_ID = 0xc7;
 export const ATSC_EIT_TABLE_ID = 0xcb;
@@ -43,6 +44,7 @@ export interface AtscEvent {
   title: string;
   /** The ETM_id of its description, if it has one: source_id, event_id and the bits '10'. */
   textId: number | null;
+  minimumAge?: number;
 }
 
 function uint32At(bytes: Uint8Array, at: number): number {
@@ -96,6 +98,7 @@ export function parseAtscEit(
   ) {
     const eventId: number = uint16At(body, at) & 0x3fff;
     const titleEnd: number = at + EVENT_HEAD_BYTES + body[at + TITLE_LENGTH_AT];
+    const loop: DescriptorLoop = readDescriptorLoop(body, titleEnd);
     events.push({
       eventId,
       gpsSeconds: uint32At(body, at + START_TIME_AT),
@@ -104,8 +107,9 @@ export function parseAtscEit(
       textId: body[at + LENGTH_IN_SECONDS_AT] & ETM_LOCATION
         ? sourceId * 0x1_0000 + (eventId << 2 | 2)
         : null,
+      ...ratedFor(contentAdvisoryAges(loop.descriptors)),
     });
-    at = readDescriptorLoop(body, titleEnd).end;
+    at = loop.end;
   }
   return { sourceId, events };
 }
