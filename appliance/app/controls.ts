@@ -132,6 +132,7 @@ export async function connectControls(
   }, onText));
   owned.use(television.listen((event) => {
     if (event.type === "text") onText(event.text);
+    else if (event.type === "sleep" && event.isDue) osd.execute({ name: "standby" });
     else if (event.type === "key" && !(event.isText && osd.takesText)) press(event.name);
   }));
   // On a desktop the keyboard is not ours to take.

@@ -167,6 +167,13 @@ export const COMMANDS: Record<string, Command> = {
     options: [...COMMON_OPTIONS, "control"],
     load: async () => (await import("./subcommands/settings.ts")).settingsCommand,
   },
+  "reset-pin": {
+    usage: "reset-pin",
+    help: "remove a forgotten parental PIN, and its locks",
+    options: [...COMMON_OPTIONS, "control"],
+    ignoredOptions: ["channels", "adapter", "json"],
+    load: async () => (await import("./subcommands/reset_pin.ts")).resetPinCommand,
+  },
   ctl: {
     usage: "ctl COMMAND...",
     help: 'control a running Yagi; "ctl help" lists the commands',

@@ -263,6 +263,18 @@ export interface PlaylistsResult {
   firstChannel?: number;
 }
 
+export interface ParentalResult {
+  hasPin: boolean;
+  /** Programmes and recordings that are rated above it are locked. */
+  maxAge: number | null;
+  /** The locked ones. `number` is null for one that has left the line-up. */
+  channels: { id: string; number: number | null; name: string }[];
+  /** The caller has given the PIN lately. */
+  unlocked: boolean;
+  /** Until the next try is taken. */
+  waitSeconds: number;
+}
+
 export interface TelevisionStatus extends NowAndNext {
   viewer: true;
   nowMs: number;
@@ -281,6 +293,10 @@ export interface TelevisionStatus extends NowAndNext {
   muted: boolean;
   /** The record key has been pressed on this channel. */
   recordingThis: boolean;
+  /** Why the channel or the recording waits for the parental PIN. */
+  lock: { reason: "channel" } | { reason: "age"; minimumAge: number } | null;
+  /** The sleep timer. `choice` is minutes, and `warning` holds in the last of them. */
+  sleep: { choice: number | "programme"; atMs: number; warning: boolean } | null;
   standby: boolean;
   /** "type" would be taken. */
   takesText: boolean;
@@ -405,6 +421,19 @@ export interface Api {
    */
   signal: { args: { channel: number } | { table: string; index?: number }; result: SignalResult };
   doctor: { args: Nothing; result: { findings: DoctorFinding[] } };
+  parental: { args: Nothing; result: ParentalResult };
+  /** This and "unlock" fail with "wrong-pin", "pin-wait" or "no-pin". A locked channel may be given by its id. */
+  pin: {
+    args:
+      | { action: "set"; pin?: string; newPin: string }
+      | { action: "check" | "remove"; pin: string }
+      | { action: "age"; pin: string; maxAge: number | null }
+      | { action: "lock" | "unlock"; pin: string; channel: number | string };
+    result: ParentalResult;
+  };
+  /** The caller's own streams or, with `television`, the television. */
+  unlock: { args: { pin: string; television?: boolean }; result: ParentalResult };
+  lock: { args: Nothing; result: ParentalResult };
   tokens: { args: Nothing; result: { tokens: TokenSummary[] } };
   revoke: { args: { id: string }; result: object };
   pair: { args: { name?: string }; result: { web: string } };
@@ -414,6 +443,7 @@ export interface Api {
   type: { args: { text: string }; result: object };
   show: { args: { page: string }; result: object };
   volume: { args: { volume?: number } | { change: number }; result: object };
+  sleep: { args: { choice?: number | "off" | "programme" | "next" | "previous" }; result: Status };
   standby: { args: Nothing; result: object };
   mute: { args: { muted?: boolean }; result: object };
 }
@@ -424,7 +454,7 @@ export type ApiResult<Name extends ApiName> = Api[Name]["result"];
 
 /** One with nothing but a type says that this has changed: ask again for what is on show. */
 export type ApiEvent =
-  | { type: "channels" | "guide" | "timers" | "recordings" }
+  | { type: "parental" | "channels" | "guide" | "timers" | "recordings" }
   | { type: "status"; status: Status }
   | { type: "scan"; scan: ScanStatus }
   /** `message` is English. */

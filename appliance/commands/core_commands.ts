@@ -2,6 +2,7 @@
 import type { Core } from "../core/core.ts";
 import { channelCommands } from "./channel_commands.ts";
 import { guideCommands } from "./guide_commands.ts";
+import { parentalCommands } from "./parental_commands.ts";
 import { recordingCommands, type RecordingHooks } from "./recording_commands.ts";
 import { type Command, command } from "./registry.ts";
 import { settingsCommands } from "./settings_commands.ts";
@@ -20,6 +21,7 @@ export function coreCommands(core: Core, hooks: CoreHooks = {}): Command[] {
     ...setupCommands(core, hooks),
     ...channelCommands(core),
     ...guideCommands(core),
+    ...parentalCommands(core),
     ...recordingCommands(core, hooks),
   ];
 }

@@ -2,12 +2,13 @@
 import type { Core, CoreEvent } from "../core/core.ts";
 import type { ApiEvent, TelevisionStatus } from "./api_types.ts";
 
-type Topic = "channels" | "guide" | "timers" | "recordings" | "status";
+type Topic = "parental" | "channels" | "guide" | "timers" | "recordings" | "status";
 
 /** The least time between two events of a topic. A broadcast guide changes all the time. */
 const GAPS_MS: Record<Topic, number> = {
   channels: 100,
   guide: 5000,
+  parental: 100,
   timers: 100,
   recordings: 250,
   status: 50,

@@ -40,6 +40,7 @@ export const KEY_COMMANDS: Record<string, CommandCall> = {
   mark: { name: "mark", args: { action: "toggle" } },
   next: { name: "mark", args: { action: "next" } },
   previous: { name: "mark", args: { action: "previous" } },
+  sleep: { name: "sleep", args: { choice: "next" } },
   power: { name: "quit" },
 };
 

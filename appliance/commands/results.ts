@@ -18,6 +18,9 @@ export type CommandErrorCode =
   | "unknown-command"
   | "bad-argument"
   | "forbidden"
+  | "no-pin"
+  | "wrong-pin"
+  | "pin-wait"
   | "no-viewer"
   | "not-listening"
   | "unknown-token"
@@ -146,6 +149,9 @@ type ApiResults = {
       | "scanning"
       | "signal"
       | "doctor"
+      | "parental"
+      | "pin"
+      | "unlock"
   ]: ApiResult<Name>;
 };
 

@@ -1,6 +1,7 @@
 // The arguments of every command. They are plain JSON, so a front end can pass on what it was sent.
 // To add a command: give it a schema here, a `command(...)` beside its kin, and a syntax in ui/socket/line_syntax.ts.
 import * as v from "valibot";
+import { MAX_AGE } from "../../pipeline/transport/guide/ratings.ts";
 import { FITS } from "../../pipeline/types/player_options.ts";
 import { HIGHEST_NUMBER } from "../channels/entries.ts";
 import { MAX_KEEP } from "../timers/timer.ts";
@@ -19,9 +20,12 @@ export const PAGE_NAMES = [
   "setup",
   "sources",
   "network",
+  "parental",
+  "unlock",
 ] as const;
 export type PageName = typeof PAGE_NAMES[number];
 
+const MAX_SLEEP_MINUTES = 24 * 60;
 const MAX_MARK_STEPS = 10_000;
 const MAX_TOKEN_NAME_CHARACTERS = 80;
 export const MAX_GROUP_NAME_CHARACTERS = 40;
@@ -71,6 +75,11 @@ const channelQuery = {
   scrambled: v.optional(v.boolean()),
   text: v.optional(name),
 };
+/** The usual messages would quote it. */
+const pin = v.custom<string>(
+  (value) => typeof value === "string" && /^\d{4}$/.test(value),
+  "it must be a string of four digits",
+);
 const recordingId = v.pipe(name, v.nonEmpty());
 const country = v.pipe(v.string(), v.regex(/^[A-Z]{2}$/));
 const reception = v.picklist(["terrestrial", "cable"]);
@@ -123,6 +132,23 @@ export const SCHEMAS = {
   type: v.strictObject({ text }),
   info: nothing,
   standby: nothing,
+  /** Minutes. Without `choice` it only reports. */
+  sleep: v.strictObject({
+    choice: v.optional(
+      v.union([between(1, MAX_SLEEP_MINUTES), v.picklist(["off", "programme", "next", "previous"])]),
+    ),
+  }),
+  parental: nothing,
+  pin: v.variant("action", [
+    v.strictObject({ action: v.literal("set"), pin: v.optional(pin), newPin: pin }),
+    v.strictObject({ action: v.literal("check"), pin }),
+    v.strictObject({ action: v.literal("remove"), pin }),
+    v.strictObject({ action: v.literal("age"), pin, maxAge: v.nullable(between(0, MAX_AGE)) }),
+    v.strictObject({ action: v.picklist(["lock", "unlock"]), pin, channel: v.union([integer, text]) }),
+  ]),
+  unlock: v.strictObject({ pin, television: v.optional(v.boolean()) }),
+  lock: nothing,
+  resetpin: nothing,
   timers: nothing,
   /** Channels are given by number. Weekdays run from 1, Monday, to 7. */
   timer: v.variant("action", [

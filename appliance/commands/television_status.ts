@@ -27,6 +27,8 @@ export function televisionStatus(
     title: television.recordingTitle,
     ...{ mode, speed, positionSeconds, timeshifted, volume, muted },
     recordingThis: current !== null && instantRecordings.has(current),
+    lock: television.lock,
+    sleep: television.sleepTimer.status,
     standby: screen.inStandby,
     takesText: screen.takesText,
     screen: screen.status,

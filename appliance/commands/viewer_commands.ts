@@ -151,6 +151,13 @@ export function televisionCommands(context: CommandContext): Command[] {
         return save({ fit: player.fit });
       },
     ),
+    withStatus("sleep", "go to standby after a time; recordings go on", ({ choice }) => {
+      const { sleepTimer } = television;
+      if (choice === "next" || choice === "previous") sleepTimer.step(choice === "next" ? 1 : -1);
+      else if (choice && !sleepTimer.set(choice === "off" ? null : choice)) {
+        throw new CommandError("unknown-event", "Nothing says when this programme ends: give minutes");
+      }
+    }),
     withStatus("record", "record this channel, or stop", record),
     withStatus("detach", "leave the display and the sound card to other programs", () => television.detach()),
     withStatus("attach", "take them back, and play on", () => television.attach()),

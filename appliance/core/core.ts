@@ -18,8 +18,9 @@ import { recordingIdOf } from "../recordings/recording_id.ts";
 import type { Configuration } from "../settings/load_settings.ts";
 import { rememberNetworkTuners } from "../settings/network_tuners.ts";
 import { SettingsStore, type StoreOptions } from "../settings/settings_store.ts";
-import { type RunningTimers, runTimers } from "../timers/run_timers.ts";
+import { type RunningTimers, runTimers, type TimerClock } from "../timers/run_timers.ts";
 import type { LiveStreams, StreamLimits } from "./live_streams.ts";
+import { ParentalControl } from "./parental/parental_control.ts";
 import { Refresher, type RefreshTimes } from "./refresher.ts";
 import type { CoreScan, CoreScanOptions } from "./scan.ts";
 
@@ -31,6 +32,8 @@ export interface CoreOptions {
   unattended?: boolean;
   /** For a process that already uses a tuner. By default Core makes its own. */
   tuners?: TunerManager;
+  /** In place of the box's. */
+  clock?: TimerClock;
   visitTimes?: VisitTimes;
   refreshTimes?: RefreshTimes;
   streamLimits?: Partial<StreamLimits>;
@@ -44,6 +47,8 @@ export type CoreEvent =
   | { type: "channels"; lineup: Lineup }
   /** One has been deleted or marked. */
   | { type: "recordings" }
+  /** The PIN has changed, or what it locks, or for whom. */
+  | { type: "parental" }
   /** About a timer or a recording, for a viewer who may have no terminal. It has been logged already. */
   | { type: "message"; message: string; code?: NoticeCode };
 
@@ -68,6 +73,9 @@ export class Core implements AsyncDisposable {
   /** The lists, and the user's favourites and numbers. */
   readonly lists: LineupService;
   readonly refresher: Refresher;
+  readonly parental: ParentalControl;
+  /** The guide's time, once that is open. */
+  readonly clock: TimerClock;
   /** Changes `configuration`, and saves that. */
   readonly settings: SettingsStore;
   readonly #options: CoreOptions;
@@ -93,6 +101,14 @@ export class Core implements AsyncDisposable {
     this.lists = LineupService.of(configuration);
     this.lists.warn = this.#log;
     this.refresher = new Refresher(configuration, this.lists, this.#log, options.refreshTimes);
+    this.clock = options.clock ?? {
+      nowMs: () => this.#services?.guide.nowMs() ?? Date.now(),
+      after(delayMs, callback): () => void {
+        const timer = setTimeout(callback, delayMs);
+        return () => clearTimeout(timer);
+      },
+    };
+    this.parental = new ParentalControl(this, this.#log, () => this.#notify({ type: "parental" }));
     this.tuners = options.tuners ?? createTunerManager();
     this.tuners.onDeviceMoved = (device) =>
       rememberNetworkTuners(configuration, [device]).catch((error) => this.#log(error.message));
@@ -102,6 +118,7 @@ export class Core implements AsyncDisposable {
   /** Opens the guide and runs the timers. Call it once. Trouble with their files is logged, not thrown. */
   async start(): Promise<void> {
     const { configuration, tuners } = this;
+    const { clock } = this.#options;
     const owned = this.#owned;
     const channels = (): Promise<Lineup> => this.channels();
     const notify = (message: string, code?: NoticeCode): void => {
@@ -110,7 +127,7 @@ export class Core implements AsyncDisposable {
     };
 
     await this.settings.start();
-    const guide = owned.use(Guide.open(configuration, Date.now, this.#log));
+    const guide = owned.use(Guide.open(configuration, clock?.nowMs ?? Date.now, this.#log));
     owned.use(this.multiplexes.subscribe((origin) => guide.listenTo(origin)));
     tuners.openSectionSink = (source) => this.multiplexes.publish(source).onSections;
     owned.defer(async () => await (await this.#streams)?.[Symbol.asyncDispose]());
@@ -120,6 +137,7 @@ export class Core implements AsyncDisposable {
     }
     const timers = owned.use(
       await runTimers({
+        clock,
         configuration,
         tuners,
         channels,

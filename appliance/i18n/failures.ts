@@ -25,6 +25,10 @@ const WORDS: Record<string, Phrase> = {
   "unknown-event": t("The programme is no longer in the guide."),
   "unknown-recording": t("The recording is no longer there."),
   "nothing-playing": t("Nothing is playing."),
+  "locked": t("This needs the PIN."),
+  "wrong-pin": t("That is not the PIN."),
+  "pin-wait": t("There were too many wrong PINs. Try again later."),
+  "no-pin": t("No PIN is set."),
   "no-track": t("There is no such track."),
   "no-channels-found": t("No channels were found."),
 };

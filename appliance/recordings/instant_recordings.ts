@@ -3,11 +3,12 @@ import { BackOff } from "../../pipeline/base/back_off.ts";
 import { YagiError } from "../../pipeline/base/errors.ts";
 import type { Recording } from "../../pipeline/record/recorder.ts";
 import type { TunerManager } from "../../pipeline/tuner/tuner_manager.ts";
-import type { ProgrammeGuide } from "../guide/programme_guide.ts";
+import type { GuideEvent, ProgrammeGuide } from "../guide/programme_guide.ts";
 import type { ResolvedSource } from "../channels/resolve_source.ts";
 import { reasonOf } from "../base/files.ts";
 import { noticeCodeOf, type Notify } from "../base/notices.ts";
 import { describeEnd } from "./describe_end.ts";
+import { raiseRating } from "./raise_rating.ts";
 import { type InstantRequest, ResumeFile } from "./resume_files.ts";
 
 /** A recording that starts this close to the next event is named after that one. */
@@ -79,7 +80,7 @@ export class InstantRecordings implements AsyncDisposable {
     const stopping = new AbortController();
     const starting = file.then(() => record(stopping.signal));
     const over = starting
-      .then(async (recording) => this.#follow(recording, await file, stopping.signal), () => {})
+      .then(async (recording) => this.#follow(what, recording, await file, stopping.signal), () => {})
       .then(async () => {
         if (this.#jobs.get(key)?.stopping === stopping) this.#jobs.delete(key);
         await (await file)?.remove();
@@ -94,8 +95,19 @@ export class InstantRecordings implements AsyncDisposable {
     const { library, tuners, guide, notify } = this.options;
     const selection = { ...what.selection, service: serviceId ?? what.selection.service };
     const event = what.channel && guide.nowAndNext(what.channel, guide.nowMs() + LOOK_AHEAD_MS).now;
-    const target = libraryTargetFor(what, library, undefined, event ?? undefined);
+    const target = libraryTargetFor(
+      what,
+      library,
+      undefined,
+      event ?? undefined,
+      this.#eventsSince(what, guide.nowMs()),
+    );
     return startRecording(what.source, target, { tuners, selection, signal, onNotice: notify });
+  }
+
+  #eventsSince({ channel }: ResolvedSource, fromMs: number): GuideEvent[] {
+    const { guide } = this.options;
+    return channel ? guide.eventsBetween(channel, fromMs, guide.nowMs() + 1) : [];
   }
 
   /** After a power cut, the tuner or the network may come later than Yagi. */
@@ -117,12 +129,18 @@ export class InstantRecordings implements AsyncDisposable {
     }
   }
 
-  async #follow(recording: Recording, file: ResumeFile | null, stopping: AbortSignal): Promise<void> {
+  async #follow(
+    what: ResolvedSource,
+    recording: Recording,
+    file: ResumeFile | null,
+    stopping: AbortSignal,
+  ): Promise<void> {
     this.running.add(recording);
     if (stopping.aborted) recording.stop();
     stopping.addEventListener("abort", () => void recording.stop());
     const toucher = setInterval(() => file?.touch(), TOUCH_INTERVAL_MS);
-    const { notify } = this.options;
+    const { notify, guide } = this.options;
+    const startMs = guide.nowMs();
     notify(`Recording to ${recording.path}`, "recording-started");
     await file?.touch();
     await recording.finished.then(
@@ -130,6 +148,9 @@ export class InstantRecordings implements AsyncDisposable {
       (error: Error) => notify(error.message, noticeCodeOf(error)),
     );
     clearInterval(toucher);
+    await raiseRating(recording.path, this.#eventsSince(what, startMs)).catch((error) =>
+      notify(`Cannot note the rating of ${recording.path}: ${reasonOf(error)}`)
+    );
     this.running.delete(recording);
   }
 

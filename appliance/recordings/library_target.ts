@@ -1,4 +1,5 @@
 import type { RecordTarget } from "../../pipeline/record/recorder.ts";
+import { ratedFor } from "../../pipeline/transport/guide/ratings.ts";
 import type { Channel } from "../channels/channel.ts";
 import type { GuideEvent } from "../guide/programme_guide.ts";
 import type { ResolvedSource } from "../channels/resolve_source.ts";
@@ -18,12 +19,13 @@ function channelIdOf(channel: Channel): string {
   return `${sourceLetterOf(channel)}-${networkId}-${transportStreamId}-${serviceId}`;
 }
 
-/** Without a title, the recording is called after its event, or else its channel, or else its service. */
+/** Without a title, the recording is called after its event, or else its channel, or else its service. It takes the strictest rating of `event` and `covered`. */
 export function libraryTargetFor(
   { channel, selection }: ResolvedSource,
   folder: string,
   title?: string,
   event?: GuideEvent | null,
+  covered: GuideEvent[] = [],
 ): RecordTarget {
   const target: RecordTarget = { kind: "library", folder, title: title ?? (event?.title || undefined) };
   if (event) {
@@ -35,9 +37,10 @@ export function libraryTargetFor(
       },
       shortText: event.summary,
       description: event.description,
-      ...event.minimumAge && { minimumAge: event.minimumAge },
     };
   }
+  const rating = ratedFor([event, ...covered].map((each) => each?.minimumAge));
+  if (rating.minimumAge) target.programme = { ...target.programme, ...rating };
   // --service may have chosen a neighbour of the channel.
   if (!channel || selection.service !== channel.serviceId) return target;
   return { ...target, channel: { number: channel.number, name: channel.name, id: channelIdOf(channel) } };

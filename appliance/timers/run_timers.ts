@@ -52,6 +52,7 @@ async function recordToLibrary(
     options.configuration.recordings,
     planned.title,
     planned.event ?? undefined,
+    options.guide.eventsBetween(planned.channel, planned.startMs, planned.startMs + planned.seconds * 1000),
   );
   return startRecording(planned.source, target, {
     tuners: options.tuners,

@@ -14,11 +14,15 @@ import type { Lineup } from "../channels/lineup.ts";
 import { rememberChannel } from "../channels/last_channel.ts";
 import { type ResolvedSource, sourceOfChannel } from "../channels/resolve_source.ts";
 import type { Core, CoreEvent } from "../core/core.ts";
+import type { Lock } from "../core/parental/parental_control.ts";
 import type { SectionSink } from "../guide/tuned_multiplexes.ts";
 import type { Configuration } from "../settings/load_settings.ts";
 import { chooseChannel, playOptionsOf, withLatestAddress } from "./choose_source.ts";
 import { likelySources } from "./likely_channels.ts";
+import { followProgramme } from "./programme_end.ts";
 import { ResumePoint } from "./resume_point.ts";
+import { SleepTimer } from "./sleep_timer.ts";
+import { sourceLockOf } from "./source_lock.ts";
 import { nextState, type TelevisionInput, type TelevisionState } from "./television_state.ts";
 
 export interface TelevisionListener {
@@ -36,6 +40,10 @@ export type TelevisionEvent =
   | { type: "show" }
   /** It has ended by itself, has failed, or could not begin. */
   | { type: "playbackEnded"; failure: YagiError | null }
+  /** `lock` has been set, or has another reason. */
+  | { type: "locked" }
+  /** The sleep timer has changed. Once it is due, whoever owns the screen is to go to standby. */
+  | { type: "sleep"; isDue: boolean }
   | { type: "standby"; inStandby: boolean };
 
 /** One call of `show`. It exists in the states "switching", "starting" and "playing". */
@@ -49,12 +57,17 @@ interface Viewing {
 /** Its states and their changes are in television_state.ts. Others read them, and change them only by its methods. */
 export class Television implements AsyncDisposable {
   readonly player: Player;
+  readonly sleepTimer: SleepTimer;
+  readonly #lockWatching: Disposable;
   readonly #listeners = new Set<(event: TelevisionEvent) => void>();
   readonly #coreListening: Disposable;
   /** Writes of the last channel and of resume points. */
   readonly #saving = new SerialQueue();
   #state: TelevisionState = "idle";
   #viewing: Viewing | null = null;
+  #lock: Lock | null = null;
+  /** It holds a tuner. */
+  #learningRating: Promise<void> | undefined;
   #current: ResolvedSource | null = null;
   #service: Service | null = null;
   #audioPid: number | null = null;
@@ -77,6 +90,13 @@ export class Television implements AsyncDisposable {
       onEvent: (event) => this.#onPlayerEvent(event),
     });
     this.player.reportSections(true);
+    this.#lockWatching = core.parental.watch(() => this.#reviewLock());
+    this.sleepTimer = new SleepTimer({
+      clock: core.clock,
+      followProgramme: () => followProgramme(this, core.guide),
+      onChange: () => this.#notify({ type: "sleep", isDue: false }),
+      onDue: () => this.#notify({ type: "sleep", isDue: true }),
+    });
     this.#coreListening = core.listen((event) => {
       if (event.type === "channels") this.#followLineup(event.lineup);
       this.#notify(event);
@@ -95,6 +115,11 @@ export class Television implements AsyncDisposable {
   /** The viewer has asked for nothing to be shown. */
   get stopped(): boolean {
     return this.#state === "stopped";
+  }
+
+  /** Why `current` waits for the parental PIN. It begins by itself when that no longer holds. */
+  get lock(): Lock | null {
+    return this.#state === "locked" ? this.#lock : null;
   }
 
   /** The last source that was asked for. It stays when playback stops. */
@@ -144,6 +169,10 @@ export class Television implements AsyncDisposable {
 
   /** The screen has gone dark, or has woken. Listeners such as CEC follow it. */
   onStandby(inStandby: boolean): void {
+    if (inStandby) {
+      this.sleepTimer.set(null);
+      this.core.parental.pin.relock("television");
+    }
     this.#notify({ type: "standby", inStandby });
   }
 
@@ -184,7 +213,7 @@ export class Television implements AsyncDisposable {
   }
 
   /**
-   * Resolves when it plays, or something else has been asked for.
+   * Resolves when it plays, is locked, or something else has been asked for.
    *
    * @throws {YagiError} if it cannot begin.
    */
@@ -211,10 +240,19 @@ export class Television implements AsyncDisposable {
     let failure: YagiError | null = null;
     try {
       // Only a recording needs what is being saved, and a memory card can take long over it.
-      await Promise.all([this.player.stop(), viewing.resumePoint && this.#saving.idle()]);
+      await Promise.all([
+        this.player.stop(),
+        this.#learningRating,
+        viewing.resumePoint && this.#saving.idle(),
+      ]);
+      if (this.#viewing !== viewing) return;
+      if (this.core.parental.pin.restrictions) await (this.#learningRating = this.#learnRating(viewing));
       if (this.#viewing !== viewing) return;
       const resumeSeconds = await viewing.resumePoint?.read();
       if (this.#viewing !== viewing) return;
+      // Every source passes here on its way to the player.
+      const lock = sourceLockOf(this.core.parental, viewing.what);
+      if (lock) return this.#lockOut(lock, startSeconds);
       this.#transition("load");
       const options = {
         ...playOptionsOf(viewing.what, this.configuration, this.#subtitlePreference),
@@ -226,6 +264,36 @@ export class Television implements AsyncDisposable {
       failure = toYagiError(error);
     }
     if (this.#viewing === viewing) this.#end(viewing, failure);
+  }
+
+  async #learnRating({ what: { channel }, begun }: Viewing): Promise<void> {
+    const left = new AbortController();
+    begun.promise.catch(() => {}).then(() => left.abort());
+    if (channel) await this.core.parental.learnRating("television", channel, left.signal);
+  }
+
+  /** Stops the player, so that no picture, sound or subtitle is left to hide. */
+  #lockOut(lock: Lock, startSeconds?: number): void {
+    this.#lock = lock;
+    this.#leave("lock");
+    this.#leftAtSeconds ??= startSeconds;
+    this.player.pretune([]);
+    this.player.stop().catch(() => {});
+    this.#notify({ type: "locked" });
+  }
+
+  #reviewLock(): void {
+    const { core: { parental }, current, lock: before } = this;
+    if (!current || !(before || this.#isLoaded) || !(before || parental.pin.restrictions)) return;
+    const progress = before ? null : this.player.progress;
+    const lock = sourceLockOf(parental, current, { serviceName: this.#service?.name, progress });
+    if (!before) return lock ? this.#lockOut(lock) : undefined;
+    // A failure goes to the listeners.
+    if (!lock) this.play().catch(() => {});
+    else if (JSON.stringify(lock) !== JSON.stringify(before)) {
+      this.#lock = lock;
+      this.#notify({ type: "locked" });
+    }
   }
 
   #begin(viewing: Viewing): void {
@@ -248,7 +316,7 @@ export class Television implements AsyncDisposable {
   }
 
   /** Gives up the current source, if there is one, and notes where it was left. */
-  #leave(input: "show" | "stop" | "suspend"): void {
+  #leave(input: "show" | "lock" | "stop" | "suspend"): void {
     const viewing = this.#viewing;
     const progress = this.#isLoaded ? this.player.progress : null;
     this.#transition(input);
@@ -273,6 +341,7 @@ export class Television implements AsyncDisposable {
     }
     this.listener.onEvent(event);
     this.#notify(event);
+    if (this.#isLoaded && (event.type === "service" || event.type === "state")) this.#reviewLock();
     const isShowing = event.type === "state" && (event.state === "play" || event.state === "trickSpeed");
     // A listener may have asked for another source.
     if (isShowing && viewing && viewing === this.#viewing && this.#state === "starting") this.#begin(viewing);
@@ -362,6 +431,8 @@ export class Television implements AsyncDisposable {
   async [Symbol.asyncDispose](): Promise<void> {
     this.#leave("suspend");
     this.#coreListening[Symbol.dispose]();
-    await Promise.all([this.player.close(), this.#saving.idle()]);
+    this.#lockWatching[Symbol.dispose]();
+    this.sleepTimer[Symbol.dispose]();
+    await Promise.all([this.player.close(), this.#learningRating, this.#saving.idle()]);
   }
 }

@@ -9,6 +9,8 @@ export type TelevisionState =
   | "starting"
   /** It has begun. This covers pause, trick play and buffering again. */
   | "playing"
+  /** The source waits for the parental PIN. The player does not have it. */
+  | "locked"
   /** The viewer asked for nothing to be shown. */
   | "stopped"
   /** Stopped for another reason: standby, a scan, a detach or the exit. */
@@ -23,6 +25,7 @@ export type TelevisionInput =
   | "begin"
   /** It ends by itself, or fails. */
   | "end"
+  | "lock"
   | "stop"
   | "suspend";
 
@@ -30,9 +33,10 @@ const FROM_ANY_STATE = { show: "switching", stop: "stopped", suspend: "suspended
 
 const TRANSITIONS: Record<TelevisionState, Partial<Record<TelevisionInput, TelevisionState>>> = {
   idle: { ...FROM_ANY_STATE },
-  switching: { ...FROM_ANY_STATE, load: "starting", end: "idle" },
-  starting: { ...FROM_ANY_STATE, begin: "playing", end: "idle" },
-  playing: { ...FROM_ANY_STATE, end: "idle" },
+  switching: { ...FROM_ANY_STATE, load: "starting", end: "idle", lock: "locked" },
+  starting: { ...FROM_ANY_STATE, begin: "playing", end: "idle", lock: "locked" },
+  playing: { ...FROM_ANY_STATE, end: "idle", lock: "locked" },
+  locked: { ...FROM_ANY_STATE },
   // The viewer's stop outlasts a standby or a scan.
   stopped: { ...FROM_ANY_STATE, suspend: "stopped" },
   suspended: { ...FROM_ANY_STATE },

@@ -81,10 +81,13 @@ sampleTest(
           found.description,
           [textsOf("extended_event_descriptor"), ...items].filter(Boolean).join("\n"),
         );
+        const rating = number(all(event, "country")[0]?.rating ?? "0");
+        assert.equal(found.minimumAge, rating ? rating + 3 : undefined);
         count++;
       }
     }
     assert.equal(count, 637);
+    assert.ok(listed.some(({ minimumAge }) => minimumAge === 18));
     assert.deepEqual([...Deno.readDirSync(state.path)], []);
   },
 );
@@ -192,4 +195,17 @@ sampleTest("the stored guide keeps all that real broadcasters send, in their own
     }
     if (Temporal.Now.timeZoneId() === "UTC") assert.equal(guide.timeZoneAt(nowMs), zone);
   }
+});
+
+sampleTest("the ages of WNET's events agree with the labels that it spells out beside them", () => {
+  const ages = { "TV-Y": undefined, "TV-G": undefined, "TV-Y7": 7, "TV-PG": 10, "TV-14": 14, "TV-MA": 17 };
+  const seen = new Set();
+  for (const { bytes } of tapped(Deno.readFileSync(`${SAMPLES}/ts/us-atsc-wnet-psip.ts`))) {
+    if (bytes[0] !== 0xcb) continue;
+    const labels = String.fromCharCode(...bytes).match(/TV-(Y7|Y|G|PG|14|MA)/g) ?? [];
+    const found = parseAtscEit(bytes).events.map(({ minimumAge }) => minimumAge);
+    assert.deepEqual(found.filter(Boolean), labels.map((label) => ages[label]).filter(Boolean));
+    for (const label of labels) seen.add(label);
+  }
+  assert.deepEqual([...seen].sort(), ["TV-G", "TV-Y", "TV-Y7"]);
 });

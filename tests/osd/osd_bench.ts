@@ -5,6 +5,7 @@ import { command, CommandRegistry } from "../../appliance/commands/registry.ts";
 import { SCHEMAS } from "../../appliance/commands/schemas.ts";
 import { timerCommands } from "../../appliance/commands/timer_commands.ts";
 import { Core } from "../../appliance/core/core.ts";
+import { SleepTimer } from "../../appliance/viewer/sleep_timer.ts";
 import { Osd } from "../../appliance/ui/osd/osd.ts";
 import { keyContext } from "../../appliance/ui/osd/osd_commands.ts";
 import { paintLayers } from "../../appliance/ui/osd/paint_layers.ts";
@@ -132,7 +133,7 @@ export function makeOsdBench(
   const player = {
     progress: { mode: "play", speed: 1, positionSeconds: 0, range: null },
     overlay: { setPainter() {}, invalidate() {} },
-    attach() {},
+    attach: () => Promise.resolve(),
     ...{ fit: "letterbox", audioDelayMs: 0, displayModes: [], subtitleTrack: null },
     subtitleTracks: [{ id: "a", kind: "dvb", language: "ces" }, {
       id: "b",
@@ -158,6 +159,10 @@ export function makeOsdBench(
     onStandby: (inStandby) => listener({ type: "standby", inStandby }),
     core,
   };
+  television.sleepTimer = new SleepTimer({
+    clock: { nowMs: () => guide.nowMs(), after: () => () => {} },
+    onChange: () => listener({ type: "sleep", isDue: false }),
+  });
   const timers = makeTimers();
   const context = { timers, guide, channels: television.channels };
   // Of two commands with one name, the later counts.

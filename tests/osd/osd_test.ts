@@ -106,6 +106,7 @@ test("arrows, OK and back alone reach every page and every everyday command", as
       "New timer",
       "Sound",
       "Subtitles",
+      "Choose a new PIN",
       "Signal",
       "Sources",
       "Phone and network",
@@ -127,6 +128,7 @@ test("arrows, OK and back alone reach every page and every everyday command", as
       "subtitles",
       "fit",
       "delay",
+      "sleep",
     ]
   ) {
     assert.ok(commands.has(command), `${command} is not among ${[...commands]}`);

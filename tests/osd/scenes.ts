@@ -5,6 +5,7 @@ import { ScanPage } from "../../appliance/ui/osd/pages/scan_page.ts";
 import { SignalPage } from "../../appliance/ui/osd/pages/signal_page.ts";
 import { Times } from "../../appliance/ui/osd/times.ts";
 import { command } from "../../appliance/commands/registry.ts";
+import { ParentalControl } from "../../appliance/core/parental/parental_control.ts";
 import { YagiError } from "../../mod.ts";
 import { t } from "../../appliance/i18n/text.ts";
 import { ENGLISH } from "../../appliance/i18n/locale.ts";
@@ -36,6 +37,19 @@ const replays = (progress, marks) => async (bench) => {
     ...progress,
   };
   await bench.osd.onCommand("skip");
+};
+const locks = (lock) => ({ television }) => Object.assign(television, { lock }).announce({ type: "locked" });
+/** The PIN is 1234. */
+const parental = (sequence) => async (bench) => {
+  using state = scratchFolder();
+  const { core } = bench.television;
+  core.configuration.state_dir = state.path;
+  core.channels = bench.television.channels;
+  core.parental = new ParentalControl(core, () => {}, () => {});
+  await core.parental.pin.set("1234");
+  await core.parental.pin.restrict("1234", () => ({ maxAge: 12 }));
+  await bench.osd.show("parental");
+  await bench.press(sequence);
 };
 const span = (text, colour = 0xffffffff, italic = false) => ({ text, colour, italic });
 const alone = {
@@ -161,6 +175,17 @@ export const SCENES = {
   "radio-title": (
     bench,
   ) => (bench.television.service = { streams: [], title: "Björk - <Jóga> ".repeat(9) }, bench.tune(9)),
+  "locked-channel": locks({ reason: "channel" }),
+  "locked-programme": locks({ reason: "age", minimumAge: 16 }),
+  "pin": async (bench) => (locks({ reason: "channel" })(bench), await bench.press("ok 1 2 up up")),
+  "wrong-pin": parental("9 9 9 9"),
+  "pin-wait": parental("9 9 9 9 9 9 9 9 9 9 9 9"),
+  "parental": parental("1 2 3 4"),
+  "locked-channels": parental("1 2 3 4 down ok down ok down"),
+  "repeat-pin": parental("1 2 3 4 up up ok 5 6 7 8"),
+  "remove-pin": parental("1 2 3 4 up ok"),
+  "sleep-menu": async (bench) => (bench.television.sleepTimer.set(45), await bench.press("ok up up")),
+  "sleep-warning": ({ television }) => void television.sleepTimer.set(1),
   "no-signal": fails("no-signal"),
   "scrambled": fails("scrambled", 10),
   "other-failure": fails("unreadable-source"),

@@ -43,7 +43,8 @@ const REMOTE_KEYS: Record<string, string> = {
   yellow: "YELLOW F3",
   blue: "BLUE F4",
   fit: "ASPECT_RATIO FULL_SCREEN",
-  power: "POWER POWER2 SLEEP",
+  sleep: "SLEEP",
+  power: "POWER POWER2",
 };
 
 /** The kernel gives these names to CEC's Previous Channel, its two keys that skip, and its Sub Picture. */
@@ -106,10 +107,11 @@ export function codesOf(names: string): number[] {
   return names.split(" ").map((name) => KEY_CODES[`KEY_${name}`]);
 }
 
-/** By Linux's code. `chosen` is the `[keys]` setting. */
+/** By Linux's code. `chosen` is the `[keys]` setting, and `present` the keys that the device has. */
 export function keyMeanings(
   bus: InputAbilities["bus"],
   chosen: Record<number, string>,
+  present: ReadonlySet<number> = new Set(),
 ): Map<number, Meaning> {
   const meanings = new Map<number, Meaning>();
   for (const [name, typed] of Object.entries(TYPED)) {
@@ -118,6 +120,8 @@ export function keyMeanings(
   for (const [key, names] of [REMOTE_KEYS, bus === "cec" ? CEC_KEYS : {}].flatMap(Object.entries)) {
     for (const code of codesOf(names)) meanings.set(code, { key });
   }
+  // Some of the kernel's keymaps, such as rc6_mce, give this name to the power button.
+  if (!present.has(KEY_CODES.KEY_POWER)) meanings.set(KEY_CODES.KEY_SLEEP, { key: "power" });
   for (const [code, text] of Object.entries(chosen)) {
     const key = text.toLowerCase();
     if (key === "none") meanings.delete(Number(code));

@@ -87,7 +87,7 @@ class Remotes {
     if (!kind || (kind === "keyboard" && isOnDesktop())) return device[Symbol.asyncDispose]();
     const source = new KeySource(device, {
       ...abilities,
-      meanings: keyMeanings(abilities.bus, this.chosen),
+      meanings: keyMeanings(abilities.bus, this.chosen, abilities.keys),
       isKeyboard: kind === "keyboard",
       isInFront: () => this.ownConsole?.isInFront ?? true,
       listener: this.listener,

@@ -11,6 +11,7 @@ import { t, type Text } from "../../i18n/text.ts";
 import { alertPanel, DARKNESS, FULL_DISK, type Notice } from "./backdrops.ts";
 import { banner, numberEntry, replayBar, toast, volumeBar } from "./bars.ts";
 import { noticeText } from "./notice_texts.ts";
+import { SLEEP_WARNING, sleepText } from "./limit_texts.ts";
 import type { OsdContext, Page } from "./page.ts";
 import { PAGES } from "./pages/catalogue.ts";
 import { paintLayers } from "./paint_layers.ts";
@@ -103,7 +104,7 @@ export class Osd implements Disposable {
   get status(): { page: string | null; selected: string | null; notice: string | null; typed?: string } {
     const page = this.#pages.at(-1);
     const isCovered = page?.area === EVERYWHERE;
-    const notice = this.#alert?.heading ?? (isCovered ? page.notice : this.#statusScreen.heading);
+    const notice = this.#shownAlert?.heading ?? (isCovered ? page.notice : this.#statusScreen.heading);
     return {
       page: page?.title.toString() ?? null,
       selected: page?.selected.toString() ?? null,
@@ -118,6 +119,10 @@ export class Osd implements Disposable {
 
   set locale(locale: Locale) {
     this.#change(() => this.#context.locale = locale);
+  }
+
+  get #shownAlert(): Notice | null {
+    return this.#context.television.sleepTimer.status?.warning ? SLEEP_WARNING : this.#alert;
   }
 
   /** In whose name the pages run commands, so that keys cannot do what http_access.ts forbids. */
@@ -219,6 +224,10 @@ export class Osd implements Disposable {
   /** True if the key was for something on the screen. */
   async press(key: string, caller?: Caller): Promise<boolean> {
     this.#noteInput(caller);
+    if (this.#shownAlert === SLEEP_WARNING) {
+      await this.execute({ name: "sleep", args: { choice: "off" } }, caller);
+      return true;
+    }
     if (this.#alert) {
       this.#change(() => this.#alert = null);
       return true;
@@ -255,7 +264,12 @@ export class Osd implements Disposable {
     if (["status", "key", "listen", "invite"].includes(name)) return;
     const { recordingFolder } = this.#context.television;
     if ((name === "volume" || name === "mute") && !this.#pages.length) this.#raise("volume");
-    else if (name === "cut") this.notify(t("The cut is among the recordings"));
+    else if (name === "sleep" && !this.#pages.length) {
+      const { television, times } = this.#context;
+      this.notify(
+        t("Sleep timer: {choice}", { choice: sleepText(television.sleepTimer.status, times.nowMs) }),
+      );
+    } else if (name === "cut") this.notify(t("The cut is among the recordings"));
     else if (REPLAY_BAR_COMMANDS.includes(name)) {
       this.#raise("replay");
       const marks = recordingFolder ? await readMarks(recordingFolder).catch(() => []) : [];
@@ -266,9 +280,13 @@ export class Osd implements Disposable {
 
   #onEvent(event: TelevisionEvent): void {
     if (event.type === "show") this.#noteStandby(false);
+    // At a start on a locked channel, no programme takes the display. One that fails is reported by the next.
+    if (event.type === "locked") this.wake().catch(() => {});
     if (event.type === "show" || (event.type === "state" && event.state === "buffering")) {
       this.#holdUntilMs = performance.now() + HOLD_MS;
-    } else if (event.type === "state" && event.state !== "stop") this.#holdUntilMs = 0;
+    } else if (event.type === "locked" || (event.type === "state" && event.state !== "stop")) {
+      this.#holdUntilMs = 0;
+    }
     if (this.#statusScreen.onEvent(event)) {
       this.#marksSeconds = [];
       this.#raise("banner");
@@ -356,7 +374,7 @@ export class Osd implements Disposable {
       this.#bars.has("volume") ? zoom.layer((frame) => volumeBar(volumeState, frame)) : null,
       this.#digits ? numberEntry(this.#digits, channels.byNumber(number)) : null,
       this.#bars.has("toast") ? zoom.layer((frame) => toast(this.#toast, frame)) : null,
-      this.#alert && alertPanel(this.#alert),
+      this.#shownAlert && alertPanel(this.#shownAlert),
     ].filter((layer) => layer !== null);
   }
 

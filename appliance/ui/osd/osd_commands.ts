@@ -42,6 +42,8 @@ export function keyContext(osd: Osd, television: Television, unattended: boolean
       }
       // A phone could not start Yagi again.
       if (key === "power" && (unattended || caller)) return { name: "standby" };
+      if (television.lock && key === "ok") return { name: "show", args: { page: "unlock" } };
+      if (television.lock && key === "left") return { name: "show", args: { page: "menu" } };
       if (key === "ok" && (mode === "fast" || mode === "slow")) return { name: "play" };
       // A recording has no channels to step through, so these fast-forward and rewind it.
       if (mode && television.current?.source.kind === "file") {

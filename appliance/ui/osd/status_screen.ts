@@ -2,7 +2,16 @@
 import type { SubtitleCue } from "../../../pipeline/types/subtitle_cue.ts";
 import type { TelevisionEvent } from "../../viewer/television.ts";
 import { t, type Text } from "../../i18n/text.ts";
-import { NO_SIGNAL, NO_STREAM, type Notice, noticeFor, noticeScreen, radioScreen } from "./backdrops.ts";
+import {
+  DARKNESS,
+  NO_SIGNAL,
+  NO_STREAM,
+  type Notice,
+  noticeFor,
+  noticeScreen,
+  radioScreen,
+} from "./backdrops.ts";
+import { lockNotice } from "./limit_texts.ts";
 import type { OsdContext } from "./page.ts";
 import type { Layer } from "./painter.ts";
 
@@ -14,6 +23,8 @@ export class StatusScreen implements Disposable {
   #trouble: Notice | null = null;
   #timer: ReturnType<typeof setTimeout> | undefined;
   #source = "";
+  /** The last picture before a lock stays on the display until there is another. */
+  #hidesPicture = false;
   cue: SubtitleCue = { kind: "none" };
 
   constructor(private readonly context: OsdContext) {}
@@ -21,7 +32,14 @@ export class StatusScreen implements Disposable {
   /** True for a `show` of something other than before, as opposed to another try. */
   onEvent(event: TelevisionEvent): boolean {
     const { current, isIdle } = this.context.television;
-    if (event.type === "subtitle") this.cue = event.cue;
+    if (event.type === "state" && (event.state === "play" || event.state === "trickSpeed")) {
+      this.#hidesPicture = this.context.television.state === "locked";
+    }
+    if (event.type === "locked") {
+      this.#hidesPicture = true;
+      this.cue = { kind: "none" };
+      this.#setTrouble(null);
+    } else if (event.type === "subtitle") this.cue = event.cue;
     else if (event.type === "playbackEnded") this.#setTrouble(event.failure && noticeFor(event.failure));
     else if (event.type === "state" && event.state === "buffering") this.#awaitProgramme();
     else if (event.type === "state" && event.state !== "stop") this.#setTrouble(null);
@@ -65,7 +83,9 @@ export class StatusScreen implements Disposable {
   }
 
   get #notice(): Notice | null {
-    return this.#trouble ?? (this.context.television.stopped ? STOPPED : null);
+    const { lock, stopped } = this.context.television;
+    if (lock) return lockNotice(lock);
+    return this.#trouble ?? (stopped ? STOPPED : null);
   }
 
   get backdrop(): Layer | null {
@@ -74,6 +94,8 @@ export class StatusScreen implements Disposable {
     if (notice) return noticeScreen(notice);
     return this.#isRadio
       ? radioScreen(this.context, current?.channel?.name ?? service?.name ?? t("Radio"), current?.channel)
+      : this.#hidesPicture
+      ? DARKNESS
       : null;
   }
 

@@ -124,6 +124,31 @@ export const SYNTAX: Partial<Record<CommandName, Syntax>> = {
   fit: { usage: `[${FITS.join("|")}]`, expected: FITS.join(", "), parse: (fit) => fit ? { fit } : {} },
   record: { usage: "[start|stop]", expected: "start or stop", parse: (action) => action ? { action } : {} },
   key: { usage: "NAME", expected: "the key's name", parse: (text) => ({ key: text.toLowerCase() }) },
+  sleep: {
+    usage: "[MINUTES|programme|off|next|previous]",
+    expected: "minutes from 1 to 1440, programme, off, next or previous",
+    parse: (text) => ({ choice: /^\d+$/.test(text) ? Number(text) : text || undefined }),
+  },
+  // The usual error would quote the PIN.
+  pin: {
+    usage: "[PIN] set NEW|check|remove|age N|age off|lock CHANNEL|unlock CHANNEL",
+    expected: () =>
+      new CommandError(
+        "bad-argument",
+        "Write pin, the four digits if there is a PIN, and then set NEW, check, remove, age N, age off, lock CHANNEL or unlock CHANNEL",
+      ),
+    parse(text: string): object | null {
+      const [, pin, action, rest] = /^(?:(\d+)\s+)?(\S*)\s*(.*)$/s.exec(text)!;
+      if (action === "set") return { action, pin, newPin: rest };
+      if (action === "age") return { action, pin, maxAge: rest === "off" ? null : Number(rest || NaN) };
+      return { action, pin, ...rest && { channel: rest } };
+    },
+  },
+  unlock: {
+    usage: "PIN",
+    expected: () => new CommandError("bad-argument", "Write unlock and the PIN's four digits"),
+    parse: (pin) => ({ pin }),
+  },
   type: { usage: "TEXT", expected: "some text", parse: (text) => ({ text }) },
   show: {
     usage: PAGE_NAMES.join("|"),

@@ -4,6 +4,7 @@ import { useEffect, useErrorBoundary } from "preact/hooks";
 import { Button } from "./components/button.tsx";
 import { ConfirmDialog } from "./components/dialog.tsx";
 import { Icon } from "./components/icon.tsx";
+import { PinDialog } from "./components/pin_dialog.tsx";
 import { Empty, Failure, Loading } from "./components/states.tsx";
 import { ToastRegion } from "./components/toast.tsx";
 import { reconnect, session } from "./lib/event_stream.ts";
@@ -90,6 +91,7 @@ export function App(): JSX.Element {
       </main>
       <ToastRegion />
       <ConfirmDialog />
+      <PinDialog />
     </div>
   );
 }

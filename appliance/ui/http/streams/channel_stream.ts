@@ -5,6 +5,7 @@ import type { Channel } from "../../../channels/channel.ts";
 import { failure } from "../errors.ts";
 import type { RouteContext } from "../route.ts";
 import { bodyOf, TRANSPORT_STREAM } from "./bodies.ts";
+import { lockedResponse } from "./parental.ts";
 
 /** By Yagi's codes, as Silicondust's HTTP guide lists them. */
 const HDHOMERUN_ERRORS: Partial<Record<YagiError["code"], string>> = {
@@ -29,9 +30,12 @@ function withoutUpstream(message: string, { url = "" }: Channel): string {
 
 /** `pattern` finds the channel's number in the last part of the path. */
 export async function streamChannel(c: RouteContext, pattern: RegExp): Promise<Response> {
-  const { core, signal, hangUp } = c.var;
+  const { core, signal, hangUp, tokenId } = c.var;
   const channel = (await core.channels()).byNumber(Number(pattern.exec(c.req.param("file") ?? "")?.[1]));
   if (!channel) return refusal(404, "unknown-channel", "There is no such channel: load the playlist again");
+  if (c.req.method !== "HEAD") await core.parental.learnRating(tokenId, channel, signal);
+  const lock = core.parental.liveLockOf(tokenId, channel);
+  if (lock) return lockedResponse(lock);
   const headers = { "Content-Type": TRANSPORT_STREAM, "Accept-Ranges": "none" };
   if (c.req.method === "HEAD") return new Response(null, { headers });
 
@@ -43,6 +47,11 @@ export async function streamChannel(c: RouteContext, pattern: RegExp): Promise<R
     if (!(error instanceof YagiError)) throw error;
     return refusal(503, error.code, withoutUpstream(error.message, channel));
   }
+  const review = (): unknown => core.parental.liveLockOf(tokenId, channel) && stream[Symbol.dispose]();
+  const watching = core.parental.watch(review);
+  stream.ended.then(() => watching[Symbol.dispose]());
+  // A lock may have begun while it was tuning.
+  review();
   // Its socket is full, so it would never be sent the end of the stream.
   stream.ended.then((reason) => reason === "too-slow" && hangUp());
   return new Response(bodyOf(stream, signal), { headers });

@@ -5,9 +5,11 @@ import {
 } from "../../../../pipeline/storage/recording_reader.ts";
 import type { RecordingInfo } from "../../../../pipeline/storage/library.ts";
 import { oneLine } from "../../../channels/values.ts";
+import type { Lock } from "../../../core/parental/parental_control.ts";
 import { failure } from "../errors.ts";
 import type { RouteContext } from "../route.ts";
 import { bodyOf, TRANSPORT_STREAM } from "./bodies.ts";
+import { lockedResponse } from "./parental.ts";
 
 /** With the date and the extension, within the 255 bytes of a file name. */
 const MAX_TITLE_CHARACTERS = 55;
@@ -31,12 +33,16 @@ function dispositionOf({ title, start }: RecordingInfo): string {
 
 /** With `?start=SECONDS`, the stream is the part from that keyframe on, and ranges count within it. */
 export async function streamRecording(c: RouteContext): Promise<Response> {
-  const { core, signal } = c.var;
+  const { core, signal, hangUp, tokenId } = c.var;
   const id = /^(\w+)\.ts$/.exec(c.req.param("file") ?? "")?.[1];
   const recording = id && await core.findRecording(id);
   if (!recording) {
     return failure(404, "unknown-recording", "There is no such recording: it may have been deleted");
   }
+  const lockNow = (): Lock | null =>
+    core.parental.lockOf(tokenId, { name: recording.channel ?? undefined }, recording.minimumAge);
+  const lock = lockNow();
+  if (lock) return lockedResponse(lock);
   const startSeconds = Number(c.req.query("start") ?? 0);
   if (!(startSeconds >= 0 && startSeconds < Infinity)) {
     return failure(400, "bad-argument", "The start is not a number of seconds: write it as in ?start=90");
@@ -60,6 +66,13 @@ export async function streamRecording(c: RouteContext): Promise<Response> {
   if (range) headers.set("Content-Range", `bytes ${start}-${end - 1}/${size}`);
   if (!follows) headers.set("Content-Length", String(end - start));
   const span = { start: whole.start + start, end: whole.start + end };
-  const body = c.req.method === "HEAD" ? null : bodyOf(new RecordingReader(recording.path, span), signal);
-  return new Response(body, { status: range ? 206 : 200, headers });
+  const init = { status: range ? 206 : 200, headers };
+  if (c.req.method === "HEAD") return new Response(null, init);
+  const owned = new DisposableStack();
+  const reader = owned.use(new RecordingReader(recording.path, span));
+  owned.use(core.parental.watch(() => lockNow() && hangUp()));
+  return new Response(
+    bodyOf({ read: () => reader.read(), [Symbol.dispose]: () => owned.dispose() }, signal),
+    init,
+  );
 }

@@ -24,5 +24,7 @@ export const PAGES: Record<PageName, (context: OsdContext) => Promise<Page>> = {
   signal: async (context) => new (await import("./signal_page.ts")).SignalPage(context),
   sources: async (context) => (await import("./sources_page.ts")).SourcesPage.open(context),
   network: async (context) => (await import("./network_page.ts")).NetworkPage.open(context),
+  parental: async (context) => (await import("./parental_page.ts")).parentalPage(context),
+  unlock: async (context) => (await import("./parental_page.ts")).unlockPage(context),
   setup: async (context) => (await import("./setup_pages.ts")).countryPage(context),
 };

@@ -5,6 +5,7 @@ import { timerArgumentsOf } from "../../../commands/timer_commands.ts";
 import type { GuideEvent } from "../../../guide/programme_guide.ts";
 import type { Booking, TimerRequest } from "../../../timers/timer_service.ts";
 import { inEnglishOr, joined, listOf, t, type Text } from "../../../i18n/text.ts";
+import { ratingText } from "../limit_texts.ts";
 import { leaveForChannel, type OsdContext, type Page } from "../page.ts";
 import { endMsOf, lengthText } from "../times.ts";
 import { type Aside, ListPage, type Row } from "./list_page.ts";
@@ -12,7 +13,7 @@ import { type Aside, ListPage, type Row } from "./list_page.ts";
 export function eventAside({ times }: OsdContext, channel: Channel, event: GuideEvent): Aside {
   return {
     heading: event.title,
-    facts: joined([times.daySpan(event), lengthText(event.seconds), channel.name]),
+    facts: joined([times.daySpan(event), lengthText(event.seconds), channel.name, ratingText(event)]),
     text: [event.summary, event.description].filter(Boolean).join("\n"),
   };
 }

@@ -4,6 +4,7 @@ import type { ElementaryStream } from "../../../../pipeline/transport/service.ts
 import type { CommandCall, PageName } from "../../../commands/schemas.ts";
 import { languageName } from "../../../i18n/formats.ts";
 import { joined, t, tc, type Text } from "../../../i18n/text.ts";
+import { sleepText } from "../limit_texts.ts";
 import { leaveFor, type OsdContext, type Page } from "../page.ts";
 import { ListPage, type Row } from "./list_page.ts";
 
@@ -126,6 +127,13 @@ export function menuPage(context: OsdContext): Page {
       },
       showing(t("Sound"), "audio", sound && soundTrackName(sound)),
       showing(t("Subtitles"), "subtitles", subtitlesName(player.subtitleTrack)),
+      {
+        label: t("Sleep timer"),
+        value: sleepText(television.sleepTimer.status, context.times.nowMs),
+        choose: () => execute({ name: "sleep", args: { choice: "next" } }),
+        adjust: (step: number) =>
+          execute({ name: "sleep", args: { choice: step > 0 ? "next" : "previous" } }),
+      },
       showing(t("Settings"), "settings"),
     ].filter((row) => typeof row === "object" && row !== null);
   };

@@ -1,13 +1,19 @@
 import type { RecordingInfo } from "../../../../pipeline/storage/library.ts";
 import { writeResumeSeconds } from "../../../../pipeline/storage/resume.ts";
 import { joined, t, tc, type Text } from "../../../i18n/text.ts";
+import { ratingText } from "../limit_texts.ts";
 import { leaveFor, type OsdContext, type Page } from "../page.ts";
 import { lengthText, stopwatchText } from "../times.ts";
 import { type Aside, ListPage, type Row, rowsOf } from "./list_page.ts";
 
-function factsOf({ times }: OsdContext, { start, seconds, channel }: RecordingInfo): Text {
+function factsOf({ times }: OsdContext, { start, seconds, channel, minimumAge }: RecordingInfo): Text {
   const startMs = Date.parse(start);
-  return joined([joined([times.day(startMs), times.clock(startMs)], " "), lengthText(seconds), channel]);
+  return joined([
+    joined([times.day(startMs), times.clock(startMs)], " "),
+    lengthText(seconds),
+    channel,
+    ratingText({ minimumAge }),
+  ]);
 }
 
 function asideOf(context: OsdContext, recording: RecordingInfo): Aside {

@@ -11,6 +11,7 @@ import { t } from "../lib/i18n.ts";
 import { useCommand } from "../lib/live.ts";
 import { Key, useKeyboardAsRemote } from "./remote/keys.tsx";
 import { NowPlaying } from "./remote/now_playing.tsx";
+import { SleepDialog } from "./remote/sleep_dialog.tsx";
 import { TextEntry } from "./remote/text_entry.tsx";
 
 /** No event comes as a recording plays on. */
@@ -131,6 +132,7 @@ export function RemotePage(): JSX.Element {
   const query = useCommand("status", {}, { on: ["status", "guide"], everyMs: POSITION_INTERVAL_MS });
   const status = query.data?.viewer ? query.data : undefined;
   const [typing, setTyping] = useState(false);
+  const [choosingSleep, setChoosingSleep] = useState(false);
   useKeyboardAsRemote();
   // Not the power key, which ends a Yagi that is no kiosk. Any key ends standby.
   const toggleStandby = (): Promise<unknown> =>
@@ -147,6 +149,12 @@ export function RemotePage(): JSX.Element {
             pressed={status?.takesText}
             onClick={() => setTyping(true)}
           />
+          <IconButton
+            icon="sleep"
+            label={t("Sleep timer")}
+            pressed={!!status?.sleep}
+            onClick={() => setChoosingSleep(true)}
+          />
           <IconButton icon="power" label={t("Standby")} pressed={status?.standby} onClick={toggleStandby} />
         </>
       }
@@ -161,6 +169,7 @@ export function RemotePage(): JSX.Element {
             </div>
           )}
       </Loaded>
+      {choosingSleep && status && <SleepDialog status={status} onClose={() => setChoosingSleep(false)} />}
       {typing && <TextEntry typed={status?.screen.typed ?? ""} onClose={() => setTyping(false)} />}
     </Page>
   );

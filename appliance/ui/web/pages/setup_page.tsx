@@ -9,6 +9,7 @@ import { AddressesPage } from "./setup/addresses_page.tsx";
 import { ChannelsPage } from "./setup/channels_page.tsx";
 import { DevicesPage } from "./setup/devices_page.tsx";
 import { DoctorPage } from "./setup/doctor_page.tsx";
+import { ParentalPage } from "./setup/parental_page.tsx";
 import { PlaylistsPage } from "./setup/playlists_page.tsx";
 import { ScanPage } from "./setup/scan_page.tsx";
 import { SignalPage } from "./setup/signal_page.tsx";
@@ -20,6 +21,7 @@ const PAGES = new Map(Object.entries({
   signal: SignalPage,
   doctor: DoctorPage,
   devices: DevicesPage,
+  parental: ParentalPage,
   apps: AddressesPage,
 }));
 
@@ -86,6 +88,12 @@ function Menu({ channels }: { channels: number }): JSX.Element {
             icon="phone"
             title={t("Paired devices")}
             detail={t("Add a phone, or lock one out")}
+          />
+          <Entry
+            to="parental"
+            icon="lock"
+            title={t("Parental control")}
+            detail={t("A PIN for channels and age ratings")}
           />
           <Entry
             to="apps"

@@ -5,6 +5,7 @@ import type { CommandCall } from "../../../../commands/schemas.ts";
 import { t, tc } from "../../../../i18n/text.ts";
 import type { OsdContext, Page } from "../../page.ts";
 import { ListPage, type Row } from "../list_page.ts";
+import { lockRow } from "../parental_page.ts";
 import { EntryPage } from "./entry_page.ts";
 import { askGroupName, groupsOf } from "./groups_page.ts";
 
@@ -67,5 +68,5 @@ export function channelOptionsPage(context: OsdContext, channel: Channel, list: 
     { label: tc("a channel, in the list", "Move"), choose: () => (list.beginMove(), context.close()) },
     { label: t("Change the number"), value: String(number), choose: () => context.open(numberPage()) },
   ];
-  return new ListPage(context, { title: channel.name, rows: () => rows });
+  return new ListPage(context, { title: channel.name, rows: () => [...rows, lockRow(context, channel)] });
 }

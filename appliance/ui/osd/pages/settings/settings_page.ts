@@ -80,6 +80,7 @@ export function settingsPage(context: OsdContext): Page {
       )
     ),
     opening(t("Aerial and dish"), () => receptionPage(context)),
+    showing(t("Parental control"), "parental"),
     opening(t("Undo a choice"), () => undoPage(context)),
     showing(t("Signal"), "signal"),
     showing(t("Add a source"), "sources"),

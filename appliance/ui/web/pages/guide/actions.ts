@@ -1,6 +1,7 @@
 // What can be done with a channel or a programme. Each says what came of it, and offers to undo it.
 import type { ApiArguments, ChannelName, Programme } from "../../../../commands/api_types.ts";
 import { confirm } from "../../components/dialog.tsx";
+import { isShown } from "../../components/pin_dialog.tsx";
 import { attempt, toast } from "../../components/toast.tsx";
 import { call } from "../../lib/client.ts";
 import { describeConflict } from "../../lib/conflicts.ts";
@@ -57,7 +58,7 @@ export async function cancelTimer(id: number, { number }: ChannelName, programme
 }
 
 export async function watchOnTelevision({ number, name }: ChannelName): Promise<void> {
-  if (await attempt(() => call("channel", { channel: number }))) {
+  if (await isShown(await attempt(() => call("channel", { channel: number })))) {
     toast(t("{channel} is on the television.", { channel: name }));
   }
 }

@@ -115,6 +115,7 @@ export function Details({ selection, onClose }: { selection: Selection; onClose(
           <span>{formatDay(programme.startMs)}</span>
           <span>{formatSpan(programme.startMs, endOf(programme))}</span>
           <span>{formatDuration(programme.seconds * 1000)}</span>
+          {programme.minimumAge && <span>{t("{age}+", { age: programme.minimumAge })}</span>}
         </p>
       )}
       {programme && onAir && (

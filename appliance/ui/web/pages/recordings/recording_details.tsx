@@ -2,15 +2,20 @@ import type { JSX } from "preact";
 import type { RecordingSummary } from "../../../../commands/api_types.ts";
 import { Button } from "../../components/button.tsx";
 import { confirm, Dialog } from "../../components/dialog.tsx";
+import { isShown } from "../../components/pin_dialog.tsx";
 import { attempt, toast } from "../../components/toast.tsx";
 import { call } from "../../lib/client.ts";
 import { formatBytes, formatDayAndTime, formatDuration } from "../../lib/format.ts";
 import { t, tn } from "../../lib/i18n.ts";
 import { useBox } from "../../lib/live.ts";
 import { href } from "../../lib/router.ts";
+import { download } from "./download.ts";
 
-export function describeRecording({ startMs, channel, seconds }: RecordingSummary): string {
-  return [formatDayAndTime(startMs), channel, formatDuration(seconds * 1000)].filter(Boolean).join(" · ");
+export function describeRecording({ startMs, channel, seconds, minimumAge }: RecordingSummary): string {
+  const rating = minimumAge && t("{age}+", { age: minimumAge });
+  return [formatDayAndTime(startMs), channel, formatDuration(seconds * 1000), rating].filter(Boolean).join(
+    " · ",
+  );
 }
 
 export function RecordingDetails(
@@ -20,7 +25,7 @@ export function RecordingDetails(
   const { hasTelevision } = useBox();
 
   async function replay(fromStart: boolean): Promise<void> {
-    if (!await attempt(() => call("replay", { id, fromStart }))) return;
+    if (!await isShown(await attempt(() => call("replay", { id, fromStart })))) return;
     onClose();
     toast(t("“{title}” is playing on the television.", { title }));
   }
@@ -79,7 +84,7 @@ export function RecordingDetails(
           >
             {t("Watch here")}
           </Button>
-          <Button icon="download" download="" href={`/recording/${id}.ts?download=1`}>{t("Download")}</Button>
+          <Button icon="download" onClick={() => download(id)}>{t("Download")}</Button>
           {growing
             ? <Button kind="danger" icon="stop" onClick={stop}>{t("Stop recording")}</Button>
             : deletable && <Button kind="danger" icon="trash" onClick={remove}>{t("Delete")}</Button>}

@@ -1,6 +1,8 @@
 import type { JSX } from "preact";
 import type { TelevisionStatus } from "../../../../commands/api_types.ts";
+import { Button } from "../../components/button.tsx";
 import { Icon } from "../../components/icon.tsx";
+import { askToUnlock } from "../../components/pin_dialog.tsx";
 import { Progress } from "../../components/progress.tsx";
 import { formatDuration, formatSpan, formatTime } from "../../lib/format.ts";
 import { t } from "../../lib/i18n.ts";
@@ -58,7 +60,11 @@ export function NowPlaying({ status }: { status: TelevisionStatus }): JSX.Elemen
         {title && !channel && (
           <span>{t("{duration} from the start", { duration: formatDuration(positionSeconds * 1000) })}</span>
         )}
+        {status.sleep && <span>{t("Standby at {time}", { time: formatTime(status.sleep.atMs) })}</span>}
       </div>
+      {status.lock && (
+        <Button icon="lock" onClick={() => askToUnlock({ television: true })}>{t("Enter the PIN")}</Button>
+      )}
     </section>
   );
 }

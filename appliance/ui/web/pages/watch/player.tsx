@@ -1,8 +1,10 @@
 import type { JSX } from "preact";
-import { useRef, useState } from "preact/hooks";
+import { useEffect, useRef, useState } from "preact/hooks";
 import { Button, IconButton } from "../../components/button.tsx";
 import { ErrorNotice } from "../../components/form.tsx";
 import { Icon } from "../../components/icon.tsx";
+import { askToUnlock } from "../../components/pin_dialog.tsx";
+import { CommandError } from "../../lib/client.ts";
 import { formatDuration, formatNumber } from "../../lib/format.ts";
 import { t } from "../../lib/i18n.ts";
 import { type Playback, type PlayRequest, usePlayback } from "./use_playback.ts";
@@ -32,9 +34,23 @@ function clockOf(seconds: number): string {
     .join(":");
 }
 
+function Locked({ error, retry }: { error: CommandError; retry(): void }): JSX.Element {
+  const unlock = (): Promise<void> => askToUnlock().then((isUnlocked) => isUnlocked ? retry() : undefined);
+  useEffect(() => void unlock(), [error]);
+  return (
+    <div class="stack">
+      <ErrorNotice error={error} />
+      <div class="cluster">
+        <Button icon="lock" onClick={unlock}>{t("Enter the PIN")}</Button>
+      </div>
+    </div>
+  );
+}
+
 function Problem(
   { playback: { end, choice, error }, retry }: { playback: Playback; retry(): void },
 ): JSX.Element {
+  if (error instanceof CommandError && error.code === "locked") return <Locked error={error} retry={retry} />;
   if (end === "refused") {
     const codec = nameOf(choice!.refusedVideo ?? choice!.refusedAudio ?? "");
     return (

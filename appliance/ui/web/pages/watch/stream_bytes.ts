@@ -28,6 +28,9 @@ async function* chunksOf({ body }: Response): AsyncGenerator<Uint8Array> {
 
 export async function* channelBytes(url: string, signal: AbortSignal): AsyncGenerator<Uint8Array> {
   yield* chunksOf(await request(url, { signal }));
+  // If a locked programme has ended the stream, asking again gives that reason.
+  const answer = await fetch(url, { method: "HEAD", signal }).catch(() => null);
+  if (answer?.status === 403) throw new CommandError("locked");
 }
 
 export async function* recordingBytes(
