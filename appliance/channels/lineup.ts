@@ -26,7 +26,7 @@ export interface LineupPart {
   credentials?: UrlSource["credentials"];
 }
 
-/** By the channels' ids. They are asked for at each call, so a change shows at once, and makes a new object. */
+/** By the channels' ids. They are asked for at each call, so a change shows at once. A change of any set makes `groups` a new map. */
 export interface ChannelMarks {
   readonly favourites: ReadonlySet<string>;
   readonly hidden: ReadonlySet<string>;
@@ -106,7 +106,10 @@ export class Lineup implements Iterable<Channel> {
   /** By position, as far as a filter has read them. */
   readonly #foldedNames = new Map<number, string>();
   /** What has been worked out since the marks last changed. */
-  readonly #derived = new WeakMap<ChannelMarks, { views: Map<string, Lineup>; groups?: CountedGroup[] }>();
+  readonly #derived = new WeakMap<
+    ChannelMarks["groups"],
+    { views: Map<string, Lineup>; groups?: CountedGroup[] }
+  >();
 
   private constructor(
     private readonly parts: readonly LineupPart[],
@@ -208,9 +211,9 @@ export class Lineup implements Iterable<Channel> {
   }
 
   get #cache(): { views: Map<string, Lineup>; groups?: CountedGroup[] } {
-    const marks = this.marks();
-    if (!this.#derived.has(marks)) this.#derived.set(marks, { views: new Map() });
-    return this.#derived.get(marks)!;
+    const { groups } = this.marks();
+    if (!this.#derived.has(groups)) this.#derived.set(groups, { views: new Map() });
+    return this.#derived.get(groups)!;
   }
 
   /** The channels that pass. The last few views are kept, so that paging through one costs nothing. */

@@ -12,6 +12,9 @@ const TARGET_MS = 50;
 /** As a remote repeats. Logos arrive and are drawn in between. */
 const KEY_GAP_MS = 110;
 
+/** How long this thread has had a core. On a busy host it shows what the figures would be without the waits. */
+const threadMs = () => Number(Deno.readTextFileSync("/proc/thread-self/schedstat").split(" ")[0]) / 1e6;
+
 export async function channelKeys() {
   using folder = scratchFolder();
   const logo = await makeImage(`${folder.path}/logo.png`, "testsrc2=s=400x240,format=rgba");
@@ -55,13 +58,13 @@ export async function channelKeys() {
   for (
     const [name, page, keys] of [
       ["the channel list", "list", ["down", "down", "channeldown"]],
-      ["the guide", "guide", ["down", "right", "channeldown", "left"]],
+      ["the guide", "guide", ["up", "right", "channelup", "left"]],
       ["a change of group", "list", ["yellow"]],
     ]
   ) {
     sofa.osd.closePages();
     const [openedMs, before] = [await timed(page), server.requests.length];
-    const tookMs = [];
+    const [tookMs, threadBeforeMs] = [[], threadMs()];
     for (let press = 0; press < PRESSES; press++) {
       // From when the key is due, so that whatever holds the thread then counts too.
       const dueMs = performance.now() + KEY_GAP_MS;
@@ -71,7 +74,8 @@ export async function channelKeys() {
     tookMs.sort((a, b) => a - b);
     const detail =
       `median ${ms(median(tookMs))}, worst ${ms(tookMs.at(-1))}, first opening ${ms(openedMs)}; ` +
-      `${server.requests.length - before} logos fetched`;
+      `${server.requests.length - before} logos fetched; ` +
+      `${ms((threadMs() - threadBeforeMs) / PRESSES)} of the main thread for each key`;
     const measure = `Key to screen in ${name}, 5,000 channels, 95th percentile`;
     rows.push(atMost(measure, tookMs[Math.floor(0.95 * PRESSES)], TARGET_MS, ms, detail));
   }

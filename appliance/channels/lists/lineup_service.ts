@@ -103,8 +103,11 @@ export class LineupService {
   }
 
   #setUser(user: UserData): void {
+    const [before, after] = [this.#user, user].map(({ favourites, hidden, fresh, groups }) =>
+      JSON.stringify([favourites, hidden, fresh, groups])
+    );
     this.#user = user;
-    this.#marks = {
+    this.#marks = before === after ? { ...this.#marks, chosenGroup: user.chosenGroup } : {
       favourites: new Set(user.favourites),
       hidden: new Set(user.hidden),
       fresh: new Set(user.fresh),

@@ -261,7 +261,7 @@ export class Osd implements Disposable {
 
   /** Shows what a command has done, whichever front end ran it. */
   async onCommand(name: CommandName): Promise<void> {
-    if (["status", "key", "listen", "invite"].includes(name)) return;
+    if (["status", "key", "group", "listen", "invite"].includes(name)) return;
     const { recordingFolder } = this.#context.television;
     if ((name === "volume" || name === "mute") && !this.#pages.length) this.#raise("volume");
     else if (name === "sleep" && !this.#pages.length) {

@@ -10,8 +10,8 @@ import { COLOURS } from "./theme.ts";
 const MAX_MEMORY_BYTES = 8 * 2 ** 20;
 /** What an entry counts for besides its pixels, so that channels without a logo are bounded too. */
 const ENTRY_BYTES = 1024;
-/** Logos that come together are drawn together. */
-const REDRAW_DELAY_MS = 60;
+/** Longer than a key takes to repeat, so that a held key never waits for a drawing that is only for logos. */
+const REDRAW_DELAY_MS = 150;
 const RETRY_MS = 60_000;
 /** Of the plate's height. */
 const INSET = 0.08;
@@ -42,6 +42,8 @@ export class ScreenLogos implements Disposable {
   /** Call it before each drawing. A logo that is not asked for again is no longer fetched. */
   beginDrawing(): void {
     this.#drawing++;
+    clearTimeout(this.#timer);
+    this.#timer = undefined;
   }
 
   /** Whether to leave room for one. */

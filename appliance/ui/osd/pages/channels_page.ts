@@ -69,7 +69,8 @@ class ChannelsPage implements Page {
     const isMoving = this.#movingFrom !== null && index === this.#list.index;
     return {
       ...row,
-      ...isMoving && { lead: numberOf(this.channels.at(index)!), mark: "move" },
+      ...this.#movingFrom !== null && { lead: numberOf(this.channels.at(index)!) },
+      ...isMoving && { mark: "move" },
       note: now?.title,
       share: now && !row.value ? context.times.share(now) : undefined,
       recorded: now !== null && bookingOf(context, channel, now) !== undefined,
@@ -130,6 +131,8 @@ class ChannelsPage implements Page {
 
   async press(key: string): Promise<boolean> {
     if (this.#movingFrom !== null) return this.#pressWhileMoving(key, this.#movingFrom);
+    // The web app may have changed the line-up, and commands go by number.
+    await this.refresh();
     const channel = this.channels.at(this.#list.index);
     if (key === "left") await openGroups(this.context, this);
     else if (GROUP_STEPS[key]) await this.#stepGroup(GROUP_STEPS[key]);
