@@ -61,6 +61,8 @@ export const OPTIONS = {
   "output": { value: "FILE", short: "o", help: "where to write the channel list" },
   "reception": { value: "terrestrial|cable", help: "which band plan of a country to scan" },
   "satellite": { value: "19.2E", help: "which satellite the tuning table is for" },
+  "page": { value: "N", help: "which teletext page, from 100 to 899 (default: 100)" },
+  "subpage": { value: "N", help: "which of its subpages (default: the first that comes)" },
   "search": { value: "TEXT", help: "only events with this in their title" },
   "xmltv": { help: "print the guide as XMLTV" },
   "import": { value: "FILE", help: "add an XMLTV file or URL to the guide; - reads standard input" },

@@ -54,6 +54,17 @@ export const COMMANDS: Record<string, Command> = {
     optionHelp: { duration: "how long to read" },
     load: async () => (await import("./subcommands/probe.ts")).probeCommand,
   },
+  teletext: {
+    usage: "teletext SOURCE",
+    help: "print a teletext page",
+    options: [...COMMON_OPTIONS, "network-tuner", "service", "duration", "page", "subpage"],
+    argumentHelp: [SOURCE_HELP],
+    optionHelp: {
+      duration: "how long to wait for the page (default: a minute, or to the end of a file)",
+      service: "which service of a multiplex (default: the first with teletext)",
+    },
+    load: async () => (await import("./subcommands/teletext.ts")).teletextCommand,
+  },
   channels: {
     usage: "channels [FILE]",
     help: "list channels, or convert a list with --to",

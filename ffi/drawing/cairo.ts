@@ -18,6 +18,7 @@ const SYMBOLS = {
   cairo_translate: { parameters: ["pointer", "f64", "f64"], result: "void" },
   cairo_scale: { parameters: ["pointer", "f64", "f64"], result: "void" },
   cairo_set_operator: { parameters: ["pointer", "i32"], result: "void" }, // cairo_operator_t
+  cairo_set_antialias: { parameters: ["pointer", "i32"], result: "void" }, // cairo_antialias_t
   cairo_set_source_rgba: { parameters: ["pointer", "f64", "f64", "f64", "f64"], result: "void" },
   // cairo_surface_t *, double x, double y
   cairo_set_source_surface: { parameters: ["pointer", "pointer", "f64", "f64"], result: "void" },
@@ -138,6 +139,13 @@ export class Canvas implements Disposable {
     if (replace) lib.cairo_set_operator(this.context, P.CAIRO_OPERATOR_SOURCE);
     lib.cairo_fill(this.context);
     if (replace) lib.cairo_set_operator(this.context, P.CAIRO_OPERATOR_OVER);
+  }
+
+  /** With its edges on whole pixels, so that boxes which touch show no seam. */
+  fillSharpBox(box: Box): void {
+    cairo().cairo_set_antialias(this.context, P.CAIRO_ANTIALIAS_NONE);
+    this.fillBox(box, 0, false);
+    cairo().cairo_set_antialias(this.context, P.CAIRO_ANTIALIAS_DEFAULT);
   }
 
   fillPolygon(corners: [x: number, y: number][]): void {

@@ -12,6 +12,7 @@ import { type PlaybackEvent, type PlaybackState, StateMachine } from "../playbac
 import { UnderrunWatch } from "../playback/underrun.ts";
 import type { DisplayMode, PlayerEvent } from "../types/player_options.ts";
 import { Subtitles } from "../decode/subtitles/subtitles.ts";
+import { TeletextCache } from "../decode/teletext/teletext_cache.ts";
 import type { ItemReport, OutputSettings, StageReport } from "../threads/messages.ts";
 import type { WakeEvent } from "../threads/wake_event.ts";
 import { StageThreads } from "./stage_threads.ts";
@@ -45,6 +46,7 @@ export class Engine {
   readonly controls: Controls;
   readonly overlay: Overlay;
   readonly subtitles: Subtitles;
+  readonly teletext: TeletextCache;
   /** The stages notify it when they have made progress. */
   readonly #progress: WakeEvent;
   readonly #machine: StateMachine;
@@ -73,6 +75,7 @@ export class Engine {
     this.controls = new Controls(shared);
     this.overlay = new Overlay(shared, outputs.rotate);
     this.subtitles = new Subtitles(shared, (event) => listener.onEvent(event));
+    this.teletext = new TeletextCache(shared);
     this.#machine = new StateMachine(this.threads);
     this.#watching = Promise.all([this.#watch(), this.#keepOverlayFresh(shared.events.overlay)]);
   }
@@ -95,6 +98,7 @@ export class Engine {
     if (event.type === "stop") this.subtitles.begin({ wanted: "off" });
     else if (event.type === "clear" || event.type === "stillPicture") this.subtitles.clear();
     else this.subtitles.review();
+    if (event.type === "stop") this.teletext.close();
     this.itemListener?.review();
     if (this.state === before) return;
     this.#underruns = new UnderrunWatch();
@@ -172,6 +176,8 @@ export class Engine {
         return;
       case "subtitles":
         return this.subtitles.receive(report, this.threads.sourceGeneration);
+      case "teletext":
+        return this.teletext.receive(report, this.threads.sourceGeneration);
       case "itemStarted":
       case "itemRead":
         return this.itemListener?.receive(report);

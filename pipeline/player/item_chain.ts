@@ -154,6 +154,7 @@ export class ItemChain implements Disposable {
     this.startUs = startUs;
     this.listener.onItem(item);
     this.queue.onShown(item);
+    this.engine.teletext.dropPages();
     this.engine.subtitles.replaceTracks(() => reports.forEach((report) => this.engine.handle(report)));
   }
 

@@ -1,3 +1,4 @@
+import type { TeletextCache } from "../decode/teletext/teletext_cache.ts";
 import { monotonicUs } from "../../ffi/libc.ts";
 import type { Controls } from "./controls.ts";
 import type { Engine } from "./engine.ts";
@@ -344,6 +345,11 @@ export class Player implements AsyncDisposable {
   /** Those of the service that is playing. Captions are listed once some have been seen. */
   get subtitleTracks(): SubtitleTrack[] {
     return this.#engine.subtitles.tracks;
+  }
+
+  /** @internal The teletext pages of the service that is playing. */
+  get teletext(): TeletextCache {
+    return this.#engine.teletext;
   }
 
   /** The track whose cues are sent as events. */

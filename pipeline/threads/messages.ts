@@ -3,6 +3,7 @@ import type { ErrorCode } from "../base/errors.ts";
 import type { DisplayMode, HardwareRoute, OutputChanges, PlayerOptions } from "../types/player_options.ts";
 import type { StreamHandle } from "../types/subscription.ts";
 import type { SubtitleReport } from "../types/subtitle_unit.ts";
+import type { TeletextReport } from "../types/teletext_report.ts";
 import type { Service } from "../transport/service.ts";
 import type { ServiceSelection } from "../transport/service_demuxer.ts";
 import type { SharedStateMemory, StageName } from "./shared_state.ts";
@@ -70,6 +71,7 @@ export type StageReport =
   | { type: "duration"; seconds: number }
   | { type: "sections"; sections: { pid: number; bytes: Uint8Array }[] }
   | SubtitleReport
+  | TeletextReport
   | ItemReport
   | { type: "key"; name: string; isText?: boolean }
   | { type: "text"; text: string }

@@ -30,6 +30,8 @@ const MAIN = {
   chosenAudioPid: NaN,
   subtitlesWanted: 0,
   subtitleBytesFreed: 0,
+  /** A teletext page is on the screen, so its lines are not to be held back. */
+  teletextWanted: 0,
 };
 
 /** Values about the source are stale unless `ingestGeneration` equals `main.generation`. */

@@ -8,6 +8,7 @@ import { WANTED_FFMPEG } from "./wanted_ffmpeg.ts";
 import { WANTED_INPUT } from "./wanted_input.ts";
 import { WANTED_SDL } from "./wanted_sdl.ts";
 import { WANTED_VT } from "./wanted_vt.ts";
+import { WANTED_ZVBI } from "./wanted_zvbi.ts";
 
 export const WANTED: WantedLibrary[] = [
   ...WANTED_FFMPEG,
@@ -22,12 +23,13 @@ export const WANTED: WantedLibrary[] = [
     structs: { PangoRectangle: "x:4 y:4 width:4 height:4", PangoAttribute: "start_index:4 end_index:4" },
     constants: `PANGO_SCALE PANGO_ELLIPSIZE_END PANGO_WRAP_WORD_CHAR PANGO_ALIGN_LEFT PANGO_ALIGN_CENTER
       PANGO_STYLE_ITALIC CAIRO_FORMAT_ARGB32 CAIRO_ANTIALIAS_GRAY CAIRO_HINT_METRICS_OFF CAIRO_HINT_STYLE_NONE
-      CAIRO_OPERATOR_SOURCE CAIRO_OPERATOR_OVER CAIRO_FILTER_BILINEAR`,
+      CAIRO_OPERATOR_SOURCE CAIRO_OPERATOR_OVER CAIRO_FILTER_BILINEAR CAIRO_ANTIALIAS_NONE CAIRO_ANTIALIAS_DEFAULT`,
   },
   WANTED_INPUT,
   WANTED_CEC,
   WANTED_SDL,
   WANTED_VT,
+  WANTED_ZVBI,
   {
     name: "v4l2",
     headers: ["time.h", "linux/videodev2.h"],

@@ -10,6 +10,7 @@ const SYSTEM_LIBRARIES: string[] = [
   "libpangocairo-1.0-0",
   "libdvbv5-0t64 | libdvbv5-0",
   "libarchive13t64 | libarchive13",
+  "libzvbi0t64 | libzvbi0",
   "libasound2t64 | libasound2",
 ];
 
@@ -26,7 +27,7 @@ Architecture: ${architecture}
 Maintainer: The Yagi authors
 Installed-Size: ${installedKib}
 Depends: ${[...SYSTEM_LIBRARIES, ...ffmpegLibraries()].join(", ")}
-Recommends: dtv-scan-tables, fonts-inter, fonts-noto-core, fonts-wqy-microhei | fonts-noto-cjk, libva2
+Recommends: dtv-scan-tables, fonts-dejavu-core, fonts-inter, fonts-noto-core, fonts-wqy-microhei | fonts-noto-cjk, libva2
 Suggests: libsdl2-2.0-0
 Section: video
 Priority: optional

@@ -21,6 +21,7 @@ const LIBRARIES: readonly Library[] = [
   { name: "libdvbv5", headersPackage: "libdvbv5-dev" },
   { name: "libasound", headersPackage: "libasound2-dev" },
   { name: "libarchive", headersPackage: "libarchive-dev" },
+  { name: "libzvbi", headersPackage: "libzvbi-dev" },
   { name: "libpangocairo-1.0", headersPackage: "libpango1.0-dev" },
 ];
 

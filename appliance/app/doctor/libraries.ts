@@ -3,6 +3,7 @@ import { libdrm } from "../../../ffi/drm/libdrm.ts";
 import { type FfmpegLibrary, release } from "../../../ffi/ffmpeg/release.ts";
 import { alsaVersion, ffmpegVersion, libcVersion } from "../../../ffi/inventory.ts";
 import { openLibrary } from "../../../ffi/library.ts";
+import { zvbiVersion } from "../../../ffi/zvbi.ts";
 import { examine, faultIf, type Finding } from "./finding.ts";
 import type { Setup } from "./setup.ts";
 import { textOf } from "./system_files.ts";
@@ -40,6 +41,8 @@ export async function* checkLibraries({ needs }: Setup): AsyncIterable<Finding> 
     openLibrary("libarchive.so.13", "libarchive13", {});
     return packageVersion("libarchive13");
   });
+  // Only teletext pages need it.
+  yield library("libzvbi", false, zvbiVersion);
   const ffmpeg = await library("FFmpeg", true, () => release().name);
   yield ffmpeg;
   if (ffmpeg.status !== "ok") return;

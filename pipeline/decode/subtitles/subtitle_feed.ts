@@ -8,6 +8,8 @@ import type { DeclaredStream } from "../../transport/tables/pmt.ts";
 import { encodeTextCue } from "../../transport/subtitles/text_cue.ts";
 import { plainTextOf } from "../../transport/subtitles/text_markup.ts";
 import type { SubtitleTrack } from "../../types/subtitle_cue.ts";
+import type { TeletextReport } from "../../types/teletext_report.ts";
+import { TeletextFeed } from "../teletext/teletext_feed.ts";
 import { CAPTION_TRACKS, captionedChannel } from "./caption_channels.ts";
 import { CaptionFinder } from "./caption_data.ts";
 import { pagesOf, SubtitleStream } from "./subtitle_stream.ts";
@@ -31,6 +33,8 @@ export class SubtitleFeed implements SideReader, TextSink {
   readonly #seenChannels: Set<number> = new Set();
   #streams: Map<number, { declaration: string; reader: SubtitleStream }> = new Map();
   #textTracks: Map<number, { codec: string; track: SubtitleTrack }> = new Map();
+  /** Teletext pages share their PID with its subtitles. */
+  readonly #teletext: TeletextFeed;
   #listing = "";
   #timer: UnitTimer | null = null;
   #generation = -1;
@@ -38,11 +42,14 @@ export class SubtitleFeed implements SideReader, TextSink {
 
   constructor(
     private readonly shared: SharedStateFor<"ingest">,
-    private readonly report: (report: SubtitleReport) => void,
-  ) {}
+    private readonly report: (report: SubtitleReport | TeletextReport) => void,
+  ) {
+    this.#teletext = new TeletextFeed(shared, report);
+  }
 
   begin(generation: number, timeline: Timeline): void {
     this.#generation = generation;
+    this.#teletext.begin(generation, timeline);
     this.#timer = new UnitTimer(timeline, (unit) => this.#send(unit));
     this.#lastPictureUs = NaN;
   }
@@ -63,7 +70,7 @@ export class SubtitleFeed implements SideReader, TextSink {
       this.#streams.set(stream.pid, { declaration, reader });
     }
     this.#list([...this.#streams.values()].flatMap(({ reader }) => reader.tracks));
-    return [...this.#streams.keys()].filter((pid) => !before.has(pid));
+    return [...this.#streams.keys().filter((pid) => !before.has(pid)), ...this.#teletext.follow(streams)];
   }
 
   declareText(tracks: readonly TextTrack[]): void {
@@ -91,19 +98,22 @@ export class SubtitleFeed implements SideReader, TextSink {
 
   push(packet: Packet): boolean {
     const reader = this.#streams.get(packet.pid)?.reader;
-    if (!reader) return false;
+    const hasPages = this.#teletext.push(packet);
+    if (!reader) return hasPages;
     if (this.shared.main.subtitlesWanted) reader.push(packet);
     else reader.reset();
     return true;
   }
 
   reset(): void {
+    this.#teletext.reset();
     for (const { reader } of this.#streams.values()) reader.reset();
   }
 
   /** Call when the timeline has taken a frame. */
   release(): void {
     this.#timer?.release();
+    this.#teletext.release();
   }
 
   /** `timeUs` is NaN for a picture without a timestamp. */

@@ -1,7 +1,11 @@
-// Teletext packets (EN 300 706) in PES packets (EN 300 472), whose bytes have their bits in the order of sending.
-const UNIT_BYTES = 46;
-const TELETEXT_UNITS: readonly number[] = [0x02, 0x03];
-const DATA_IDENTIFIER = 0x10;
+import {
+  CODES,
+  DATA_IDENTIFIER,
+  NIBBLES,
+  TELETEXT_UNITS,
+  UNIT_BYTES,
+} from "../../transport/teletext/teletext_packets.ts";
+
 // Offsets in a unit.
 const [ADDRESS, PAGE_UNITS, PAGE_TENS, LAST_CONTROL_BITS] = [4, 6, 7, 13];
 const LAST_PAGE_ROW = 28;
@@ -11,31 +15,6 @@ const MAGAZINE_ROW = 29;
 const MAX_PAGE_UNITS = 60;
 /** A row that comes this many PES packets after its header is an addition, with a time of its own. */
 const PAGE_SPREAD_PACKETS = 8;
-
-/** Hamming 8/4. */
-const CODES = [
-  0xa8,
-  0x40,
-  0x92,
-  0x7a,
-  0x26,
-  0xce,
-  0x1c,
-  0xf4,
-  0x0b,
-  0xe3,
-  0x31,
-  0xd9,
-  0x85,
-  0x6d,
-  0xbf,
-  0x57,
-];
-/** -1 where more than one bit is wrong. */
-const NIBBLES = Int8Array.from(
-  { length: 256 },
-  (_, byte) => CODES.findIndex((code) => ((code ^ byte) & (code ^ byte) - 1) === 0),
-);
 
 /**
  * Picks one page out of a teletext service, so that the decoder is spared the hundreds of others. Whenever more of

@@ -51,6 +51,7 @@ const SUBTITLING_ENTRY_BYTES = 8;
 /** teletext_type (5 bits), teletext_magazine_number (3), teletext_page_number (8) */
 const TELETEXT_TYPE_AT = 3;
 const TELETEXT_ENTRY_BYTES = 5;
+const TELETEXT_INITIAL_PAGE = 1;
 const TELETEXT_SUBTITLES = 2;
 const TELETEXT_SUBTITLES_FOR_HARD_OF_HEARING = 5;
 
@@ -71,6 +72,8 @@ export interface DeclaredStream extends ElementaryStream {
   /** Audio description or another accessibility track, which nobody should get unasked. */
   supplementary: boolean;
   subtitlePages?: SubtitlePage[];
+  /** The page at which teletext opens, from 0x100 to 0x8ff. */
+  initialPage?: number;
 }
 
 /** The streams of one service, in the PMT's order. Of two entries for one PID, the first that is not data counts. */
@@ -90,7 +93,9 @@ export function parsePmt(table: Table): DeclaredStream[] {
       supplementary: isSupplementary(descriptors, language),
     };
     if (stream.kind === "subtitle") stream.subtitlePages = dvbPagesIn(descriptors);
-    if (stream.kind === "teletext") stream.subtitlePages = teletextPagesIn(descriptors);
+    if (stream.kind === "teletext") {
+      Object.assign(stream, { subtitlePages: teletextPagesIn(descriptors) }, initialPageIn(descriptors));
+    }
     if ((streams.get(pid)?.kind ?? "data") === "data") streams.set(pid, stream);
     at = end;
   }
@@ -158,6 +163,13 @@ function dvbPagesIn(descriptors: readonly Descriptor[]): SubtitlePage[] {
     // The types from 0x20 to 0x2f.
     hardOfHearing: entry[SUBTITLING_TYPE_AT] >> 4 === 2,
   }));
+}
+
+function initialPageIn(descriptors: readonly Descriptor[]): { initialPage?: number } {
+  const entry: Uint8Array | undefined = entriesOf(descriptors, TELETEXT_DESCRIPTOR, TELETEXT_ENTRY_BYTES)
+    .find((each) => each[TELETEXT_TYPE_AT] >> 3 === TELETEXT_INITIAL_PAGE);
+  if (!entry) return {};
+  return { initialPage: (entry[TELETEXT_TYPE_AT] & 7 || 8) << 8 | entry[TELETEXT_TYPE_AT + 1] };
 }
 
 function teletextPagesIn(descriptors: readonly Descriptor[]): SubtitlePage[] {
