@@ -24,6 +24,7 @@ export const KEY_COMMANDS: Record<string, CommandCall> = {
   list: { name: "show", args: { page: "channels" } },
   recordings: { name: "show", args: { page: "recordings" } },
   subtitles: { name: "show", args: { page: "subtitles" } },
+  text: { name: "show", args: { page: "teletext" } },
   audio: { name: "show", args: { page: "audio" } },
   info: { name: "info" },
   play: { name: "play" },

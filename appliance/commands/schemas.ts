@@ -15,6 +15,7 @@ export const PAGE_NAMES = [
   "timers",
   "audio",
   "subtitles",
+  "teletext",
   "settings",
   "signal",
   "setup",

@@ -22,6 +22,7 @@ export const CHARACTER_KEYS: Record<string, string> = {
   "o": "menu",
   "c": "list",
   "t": "subtitles",
+  "x": "text",
 };
 
 /** A digit is its own key. */

@@ -5,6 +5,11 @@ import { CaptionFinder } from "../../pipeline/decode/subtitles/caption_data.ts";
 import { DvbPageFilter, segmentsOf } from "../../pipeline/decode/subtitles/dvb_segments.ts";
 import { TeletextPageFilter } from "../../pipeline/decode/subtitles/teletext_page.ts";
 import { captionData, displaySet, dvbPayload, header, row, teletext } from "../subtitles/made_streams.ts";
+import { formatPage } from "../../pipeline/decode/teletext/format_page.ts";
+import { pageRows } from "../../pipeline/decode/teletext/page_text.ts";
+import { Carousel } from "../../pipeline/transport/teletext/carousel.ts";
+import { CODES, isViewerPage } from "../../pipeline/transport/teletext/teletext_packets.ts";
+import { linesOf, UNITS } from "../teletext/made_service.ts";
 import { assert } from "../support/test.ts";
 import { concat } from "../transport/multiplexer.ts";
 import { mutateBytes } from "./mutate.ts";
@@ -42,6 +47,26 @@ export const SUBTITLE_TARGETS = {
       );
     },
   ),
+  "teletext-pages": target([linesOf(UNITS)], (bytes, random) => {
+    const carousel = new Carousel();
+    const lines = bytes.slice();
+    // Chance seldom makes a valid Hamming code, so addresses and control bits would hardly ever change.
+    for (let count = random.below(8); count > 0; count--) {
+      lines[random.below(Math.ceil(lines.length / 42) + 1) * 42 + random.below(10)] = random.pick(CODES);
+    }
+    for (let at = 0; at + 42 <= lines.length; at += 42) carousel.push(lines, at);
+    const all = carousel.numbers.flatMap((number) => carousel.subpagesOf(number));
+    assert.equal(carousel.sizeBytes, all.reduce((sum, page) => sum + page.lines.length, 0));
+    const shown = all.filter(({ number }) => isViewerPage(number));
+    const page = shown.length
+      ? formatPage(random.pick(shown), carousel, random.pick(["de", "ru", "ar"]))
+      : null;
+    if (!page) return REFUSED;
+    assert.ok(
+      /^(\P{Cc}{40}\n){25}$/u.test(`${pageRows(page).join("\n")}\n`),
+      "a page is 25 rows of 40 characters",
+    );
+  }),
   captions: target(PICTURES, (bytes, random) => {
     const finder = new CaptionFinder();
     const found = ["mpeg2video", "h264", "hevc"].map((codec) => finder.tripletsOf({ codec, bytes })).find(

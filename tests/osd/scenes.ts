@@ -13,6 +13,7 @@ import { flagsOf, localeNamed } from "../i18n/languages.ts";
 import { mustRun, scratchFolder } from "../support/programs.ts";
 import { makeOsdBench, MARKUP, NOW_MS, paint } from "./osd_bench.ts";
 import { SETTINGS_SCENES } from "./settings_scenes.ts";
+import { cacheOf } from "../teletext/made_service.ts";
 
 const keys = (sequence, channel = 1) => async (bench) => (bench.tune(channel), await bench.press(sequence));
 const findChannels = (sequence) => async (bench) => {
@@ -49,6 +50,11 @@ const parental = (sequence) => async (bench) => {
   await core.parental.pin.set("1234");
   await core.parental.pin.restrict("1234", () => ({ maxAge: 12 }));
   await bench.osd.show("parental");
+  await bench.press(sequence);
+};
+const teletext = (sequence) => async (bench) => {
+  bench.television.player.teletext = cacheOf();
+  bench.television.service.streams.push({ kind: "teletext" });
   await bench.press(sequence);
 };
 const span = (text, colour = 0xffffffff, italic = false) => ({ text, colour, italic });
@@ -171,6 +177,12 @@ export const SCENES = {
         ]],
       },
     }),
+  "teletext": teletext("text"),
+  "teletext-options": teletext("text text 2 0 0 ok down down"),
+  "teletext-number": teletext("text ok ok right up"),
+  "teletext-waiting": teletext("text 4 5 6"),
+  "teletext-subtitle": teletext("text 8 8 8"),
+  "teletext-none": (bench) => (bench.television.player.teletext = cacheOf([]), bench.press("text")),
   "radio": (bench) => (bench.television.service = { streams: [] }, bench.tune(9)),
   "radio-title": (
     bench,

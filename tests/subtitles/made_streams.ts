@@ -25,7 +25,7 @@ function hamming(nibble) {
   return parseInt(bits.reverse().join(""), 2);
 }
 
-function unit(page, row, nibbles, text) {
+export function unit(page, row, nibbles, text) {
   const coded = [page >> 8 & 7 | (row & 1) << 3, row >> 1, ...nibbles].map(hamming);
   return [
     3,

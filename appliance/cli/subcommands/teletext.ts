@@ -49,7 +49,7 @@ export async function teletextCommand(words: string[], options: Options): Promis
   if (!words.length) throw new UsageError(`"teletext" needs a SOURCE`);
   const request = parseRequest(options);
   const duration = options.duration === undefined ? undefined : parseSeconds(options.duration);
-  const { source, selection } = await resolveSource(words, await loadSettings(options));
+  const { source, selection } = await resolveSource(words, await loadSettings(options), options.service);
   // A missing library is reported before the wait for the page.
   zvbiVersion();
   // Killed by a signal, it would leave a network tuner taken.

@@ -21,6 +21,7 @@ const REMOTE_KEYS: Record<string, string> = {
   list: "LIST CHANNEL FAVORITES",
   recordings: "PVR ARCHIVE VIDEO",
   subtitles: "SUBTITLE",
+  text: "TEXT",
   audio: "AUDIO LANGUAGE SOUND",
   channelup: "CHANNELUP",
   channeldown: "CHANNELDOWN",

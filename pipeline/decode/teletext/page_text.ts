@@ -24,10 +24,18 @@ export function characterOf({ unicode, width }: Cell): string {
   return width === 0 ? " " : String.fromCharCode(unicode).replace(/[\p{Cc}\p{Cs}]/u, " ");
 }
 
-/** As FFmpeg gives it: without the header, the links, empty rows and margins, and with libzvbi's codes for mosaics. */
+/**
+ * As FFmpeg gives it: without the header, the links, empty rows and margins, and with libzvbi's codes for mosaics.
+ * FFmpeg sees no end of a row, and no margin, straight after a character that is not ASCII. So it also drops the last
+ * rows if they run into the right edge, but here they stay if they have anything to read.
+ */
 export function pageText({ rows }: TeletextPage): string[] {
-  return rows.slice(1, LINKS_ROW).map((cells) => cells.map(characterOf).join("").replace(/^ +| +$/g, ""))
-    .filter(Boolean);
+  const text = rows.slice(1, LINKS_ROW).map((cells) => `${cells.map(characterOf).join("")}\n`).join("");
+  const parts = text.split(/(?<=\p{ASCII})\n/u);
+  const rest = parts.pop()!;
+  if (/[\p{L}\p{N}]/u.test(rest)) parts.push(rest.trimEnd());
+  return parts.map((part) => part.replace(/^[ \n]+|(?<=\p{ASCII}) +$/gu, "")).filter(Boolean)
+    .flatMap((part) => part.split("\n"));
 }
 
 function standardCharacterOf(cell: Cell): string {

@@ -21,6 +21,7 @@ export const PAGES: Record<PageName, (context: OsdContext) => Promise<Page>> = {
   audio: async (context) => (await import("./menu_pages.ts")).soundPage(context),
   subtitles: async (context) => (await import("./menu_pages.ts")).subtitlesPage(context),
   settings: async (context) => (await import("./settings/settings_page.ts")).settingsPage(context),
+  teletext: async (context) => new (await import("./teletext/teletext_page.ts")).TeletextPage(context),
   signal: async (context) => new (await import("./signal_page.ts")).SignalPage(context),
   sources: async (context) => (await import("./sources_page.ts")).SourcesPage.open(context),
   network: async (context) => (await import("./network_page.ts")).NetworkPage.open(context),

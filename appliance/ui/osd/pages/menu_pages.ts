@@ -134,6 +134,8 @@ export function menuPage(context: OsdContext): Page {
         adjust: (step: number) =>
           execute({ name: "sleep", args: { choice: step > 0 ? "next" : "previous" } }),
       },
+      television.service?.streams.some(({ kind }) => kind === "teletext") &&
+      showing(t("Teletext"), "teletext"),
       showing(t("Settings"), "settings"),
     ].filter((row) => typeof row === "object" && row !== null);
   };
