@@ -110,3 +110,15 @@ test("the menu has teletext only for a service that has it", async () => {
   bench.television.service.streams.pop();
   assert.ok(!(await labels()).has("Teletext"));
 });
+
+test("the header rolls while a page is awaited, and a page that is shown follows its updates", async () => {
+  using bench = await opened("text 4 5 6");
+  const before = rowPixels(bench.picture(), 0);
+  bench.cache.send([...page(0x777, {}), filler(0x700)]);
+  assert.notDeepEqual(rowPixels(bench.picture(), 0), before);
+  await bench.press("3 0 0");
+  const inked = () => [2, 5].map((row) => hasInk(rowPixels(bench.picture(), row)));
+  assert.deepEqual(inked(), [true, false]);
+  bench.cache.send([...page(0x300, { 5: "Wind" }, { erase: false }), filler(0x300)]);
+  assert.deepEqual(inked(), [true, true]);
+});
