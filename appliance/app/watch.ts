@@ -1,5 +1,6 @@
 // Plays one source as the options say, and saves what they ask for.
 import type { PlayerOptions } from "../../mod.ts";
+import { listSoundDevices } from "../../pipeline/output/sound/list_devices.ts";
 import { printJson, say } from "../base/terminal.ts";
 import { parseSeconds } from "../base/values.ts";
 import { checkWritable, writeOutput } from "../base/files.ts";
@@ -108,7 +109,7 @@ export async function watch(
   const commentary = new Commentary({ holdMs: isUrl ? URL_HOLD_MS : Infinity });
   let onEnd = (_failure: Error | null): void => {};
   const { configuration, outputs, seconds, tuners } = settings;
-  const core = new Core(configuration, { tuners });
+  const core = new Core(configuration, { tuners, settings: { listSoundDevices } });
   const television = new Television(core, outputs, {
     onEvent: (event) => commentary.onEvent(event),
     onEnd: (failure) => onEnd(failure),

@@ -1,7 +1,7 @@
 // Changes settings while Yagi runs, and saves them in the state folder. yagi.toml is never written.
 import { YagiError } from "../../pipeline/base/errors.ts";
 import { SerialQueue } from "../../pipeline/base/serial_queue.ts";
-import { listSoundDevices, type SoundDevice } from "../../pipeline/output/sound/list_devices.ts";
+import type { SoundDevice } from "../../pipeline/output/sound/list_devices.ts";
 import {
   type Choices,
   choicesPath,
@@ -28,6 +28,7 @@ export interface StoreOptions {
   log(message: string): void;
   /** Calls `then` after that long, unless the result is disposed of first. */
   after?(delayMs: number, then: () => void): Disposable;
+  /** Without it there are none, as for a Yagi that has no viewer. */
   listSoundDevices?(): SoundDevice[];
 }
 
@@ -61,7 +62,7 @@ export class SettingsStore implements AsyncDisposable {
   #trial: ModeTrial | null = null;
 
   constructor(private readonly configuration: Configuration, options: StoreOptions) {
-    this.#options = { after, listSoundDevices, ...options };
+    this.#options = { after, listSoundDevices: () => [], ...options };
     this.#layers = configuration.layers ?? { flags: {}, choices: {}, file: {}, filePath: "/dev/null" };
   }
 

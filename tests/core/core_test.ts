@@ -117,3 +117,20 @@ test("Core imports no Player, output or viewer, not even lazily", async () => {
     (await filesLoadedBy("appliance/viewer/television.ts")).some((file) => file.endsWith("/player.ts")),
   );
 });
+
+test("a new margin applies to the timers that are waiting", async () => {
+  using folder = scratchFolder();
+  await using core = new Core(await settingsIn(folder.path), { log() {} });
+  await core.start();
+  const startMs = Date.now() + 30 * MINUTE;
+  await core.timers.add({
+    kind: "time",
+    channel: (await core.channels()).at(0),
+    startMs,
+    seconds: 60,
+    title: "Later",
+  });
+  assert.equal(core.isRecording, false);
+  await core.settings.set({ margin_before_minutes: 45 });
+  await eventually(() => core.isRecording);
+});

@@ -5,6 +5,7 @@ import { toYagiError } from "../../../pipeline/base/to_yagi_error.ts";
 import type { Options } from "../../base/options.ts";
 import { hasNoChannels } from "../first_start.ts";
 import type { ResolvedSource } from "../../channels/resolve_source.ts";
+import { listSoundDevices } from "../../../pipeline/output/sound/list_devices.ts";
 import { loadSettings } from "../../settings/load_settings.ts";
 import { StopSignal } from "../../base/stop_signal.ts";
 import { Core } from "../../core/core.ts";
@@ -38,7 +39,8 @@ class Kiosk {
 
   constructor(private readonly home: HomeSource, { configuration, outputs }: WatchSettings) {
     const commentary = new Commentary({ atOnce: true });
-    this.television = new Television(new Core(configuration, { unattended: true }), outputs, {
+    const core = new Core(configuration, { unattended: true, settings: { listSoundDevices } });
+    this.television = new Television(core, outputs, {
       onEvent: (event) =>
         event.type === "hungRoutes" ? sendHungRoutes(event.routes) : commentary.onEvent(event),
       onPlaybackEnded: (failure) => this.#onPlaybackEnded(failure),
