@@ -6,7 +6,9 @@ import { adoptScan, scanDestination } from "../../appliance/core/adopt_scan.ts";
 import { findReferenced } from "../../appliance/timers/channel_reference.ts";
 import { timerFor } from "../../appliance/timers/timer.ts";
 import { TimerStore } from "../../appliance/timers/timer_store.ts";
-import { scratchFolder } from "../support/programs.ts";
+import { startSatipServer } from "../satip/server.ts";
+import { multiplexBytes, nit, terrestrial } from "../scan/network.ts";
+import { scratchFolder, yagi } from "../support/programs.ts";
 import { assert, test } from "../support/test.ts";
 import { listed, settingsIn } from "./list_server.ts";
 
@@ -14,7 +16,7 @@ import { listed, settingsIn } from "./list_server.ts";
 const services = (...found) =>
   found.map(([name, serviceId, megahertz = 474], at) => ({
     ...{ number: at + 1, name, serviceId, networkId: 8468, transportStreamId: megahertz },
-    tuning: { system: "DVBT", frequencyHz: megahertz * 1e6 },
+    tuning: { system: "DVBT", frequencyHz: megahertz * 1e6, bandwidthHz: 8e6 },
   }));
 const namesOf = (channels) => channels.map(({ name }) => name);
 
@@ -77,4 +79,31 @@ test("a list that the user wrote or edited is never rewritten", async () => {
     assert.equal(listed(lists), expected);
     assert.equal(Deno.readTextFileSync(path), text);
   }
+});
+
+test("yagi scan spares the user's channels.conf unless -o names it, and reports the changes", async () => {
+  using folder = scratchFolder();
+  const multiplexes = { 474: multiplexBytes(1, [[1, "One"], [2, "Two"]], nit([[1, terrestrial(474e6)]])) };
+  await using server = await startSatipServer({ multiplexes });
+  const own = `${folder.path}/channels.conf`;
+  const { text } = formatChannels(services(["One", 1], ["Old", 9]), "dvbv5");
+  Deno.writeTextFileSync(own, text);
+  Deno.utimeSync(own, 1, 1);
+  const env = { CONFIGURATION_DIRECTORY: folder.path, STATE_DIRECTORY: `${folder.path}/state` };
+  const scanArgs = ["scan", own, "--network-tuner", server.address];
+  const { code, stdout, stderr } = await yagi([...scanArgs, "--json"], { env });
+  assert.equal(code, 0, stderr);
+  assert.match(stderr, /left as it is.*New: Two\nGone: Old\n/s);
+  const { output, changes } = JSON.parse(stdout);
+  assert.deepEqual([output, namesOf(changes.added), namesOf(changes.gone)], [
+    `${folder.path}/state/channels.conf`,
+    ["Two"],
+    ["Old"],
+  ]);
+  assert.equal(Deno.readTextFileSync(own), text);
+  assert.match((await yagi(["channels"], { env })).stdout, /Two/);
+
+  await yagi([...scanArgs, "-o", own], { env });
+  assert.match(Deno.readTextFileSync(own), /Two/);
+  assert.equal(Deno.readTextFileSync(`${own}.old`), text);
 });

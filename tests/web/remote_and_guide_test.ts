@@ -214,7 +214,7 @@ test("the web app", async (t) => {
   });
   await t.test("the chosen theme overrules the system's, and is kept", async () => {
     await button(page, "Appearance").click();
-    await page.getByLabel("Light").check();
+    await page.getByLabel("Light", { exact: true }).check();
     await page.reload();
     await page.getByRole("heading", { name: "Guide" }).waitFor();
     assert.equal(await page.evaluate("getComputedStyle(document.body).colorScheme"), "light");

@@ -151,10 +151,10 @@ export function ChannelsPage(): JSX.Element {
         >
           {number}
         </button>
-        <ChannelLogo channel={channel} />
         <div class="row-main">
           <span class="row-title">{name}</span>
           <span class="row-detail">
+            <ChannelLogo channel={channel} />
             {[group?.replaceAll(";", ", "), radio && t("Radio"), scrambled && t("Scrambled")].filter(Boolean)
               .join(" · ")}
           </span>
