@@ -59,7 +59,7 @@ const teletext = (sequence) => async (bench) => {
 };
 const span = (text, colour = 0xffffffff, italic = false) => ({ text, colour, italic });
 const alone = {
-  television: { current: null },
+  television: { current: null, configuration: {} },
   redraw() {},
 };
 
