@@ -11,6 +11,7 @@ import { parseService } from "../base/values.ts";
 import { hdhomerunSource } from "./hdhomerun_url.ts";
 import { satipSource, withSelection } from "./satip_source.ts";
 import { recallChannel } from "./last_channel.ts";
+import { NoChannelsError } from "./no_channels_error.ts";
 import { type Configuration, tunerSetupOf } from "../settings/load_settings.ts";
 
 export interface ResolvedSource {
@@ -55,8 +56,7 @@ export async function resolveChannel(
     if (channel) return channel;
     const remedy = `add a playlist with "yagi playlists add URL", use a tuner with "yagi scan COUNTRY" ` +
       `or "yagi scan hdhomerun", name a list with --channels, or try "yagi demo"`;
-    throw new YagiError(
-      "unknown-channel",
+    throw new NoChannelsError(
       `There is no channel list at ${configuration.channels}: ${remedy}`,
     );
   }

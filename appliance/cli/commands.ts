@@ -134,7 +134,7 @@ export const COMMANDS: Record<string, Command> = {
     load: async () => (await import("./subcommands/guide.ts")).guideCommand,
   },
   timers: {
-    usage: "timers [add|event|series|remove ...]",
+    usage: "timers [add|event|series|remove|keep ...]",
     help: "list and set timers",
     options: [...COMMON_OPTIONS, "network-tuner", "control", "title"],
     argumentHelp: [
@@ -143,6 +143,7 @@ export const COMMANDS: Record<string, Command> = {
       "  yagi timers add 3 weekdays 19:00 30m  repeating",
       "  yagi timers event 3 20:15             the guide's event at that time, or the next with a title",
       "  yagi timers series any Doctor Who     every episode",
+      "  yagi timers keep 2 5                  series 2 keeps only its newest 5 recordings",
       "  yagi timers remove 2                  also stops its recording",
     ],
     optionHelp: { adapter: "count only this tuner when looking for conflicts" },

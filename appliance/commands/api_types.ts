@@ -399,6 +399,8 @@ export interface Api {
     args: { action: "stop" | "delete" | "watched" | "new" | "keep" | "unkeep"; id: string };
     result: { id: string };
   };
+  /** Says how far another device has played it. The resume point only moves on. */
+  played: { args: { id: string; seconds: number }; result: object };
   /** Plays a recording on the television, from its resume point unless `fromStart`. */
   replay: { args: { id: string; fromStart?: boolean }; result: Status };
   setup: { args: Nothing; result: SetupResult };

@@ -96,6 +96,7 @@ export const HTTP_ACCESS: { [Name in CommandName]?: Guard<Name> } = {
   schedule: ALLOW,
   recordings: ALLOW,
   recording: ALLOW,
+  played: ALLOW,
   replay: ALLOW,
   setup: ALLOW,
   doctor: ALLOW,

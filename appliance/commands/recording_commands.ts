@@ -93,6 +93,23 @@ export function recordingCommands(core: Core, hooks: RecordingHooks): Command[] 
       }
       return { id };
     }),
+    command(
+      "played",
+      "core",
+      "note how far another device has played a recording",
+      async ({ id, seconds }) => {
+        const recording = await recordingWithId(core, id);
+        const { savePosition } = await import("../../pipeline/storage/library.ts");
+        core.noteStreamed(recording.path);
+        if (seconds > recording.resumeSeconds) {
+          await savePosition(
+            recording.path,
+            Math.min(seconds, recording.seconds),
+          );
+        }
+        return {};
+      },
+    ),
     command("delete", "core", "delete a recording for good", async ({ path: wanted }) => {
       const recording = (await core.listRecordings()).find(({ path }) => resolve(path) === resolve(wanted));
       return { deleted: await remove(recording, wanted) };

@@ -233,6 +233,7 @@ export const SCHEMAS = {
     action: v.picklist(["stop", "delete", "watched", "new", "keep", "unkeep"]),
     id: recordingId,
   }),
+  played: v.strictObject({ id: recordingId, seconds: v.pipe(finite, v.minValue(0)) }),
   replay: v.strictObject({ id: recordingId, fromStart: v.optional(v.boolean()) }),
   setup: nothing,
   scanning: v.variant("action", [

@@ -2,8 +2,7 @@
 import type { Player, Source } from "../../mod.ts";
 import { isRecording } from "../../pipeline/storage/recording_state.ts";
 import { readInfo } from "../../pipeline/storage/vdr_info.ts";
-import { readResumeSeconds, writeResumeSeconds } from "../../pipeline/storage/resume.ts";
-import { hasFlag, setFlag } from "../../pipeline/storage/watched.ts";
+import { readResumeSeconds } from "../../pipeline/storage/resume.ts";
 
 /** A power cut loses no more than this. */
 const SAVE_INTERVAL_MS = 30_000;
@@ -53,13 +52,8 @@ export class ResumePoint {
   /** A library that is read-only still plays. */
   async #save(seconds: number | null): Promise<void> {
     try {
-      await writeResumeSeconds(this.folder, seconds);
-      if (hasFlag(this.folder, "watched")) return;
-      // With the flag it stays watched when it is played again.
-      const { readRecording } = await import("../../pipeline/storage/library.ts");
-      if (seconds === null || (await readRecording(this.folder)).watched === "watched") {
-        await setFlag(this.folder, "watched", true);
-      }
+      const { markWatched, savePosition } = await import("../../pipeline/storage/library.ts");
+      await (seconds === null ? markWatched(this.folder, true) : savePosition(this.folder, seconds));
     } catch { /* Nothing is remembered. */ }
   }
 }

@@ -114,6 +114,14 @@ export async function markWatched(path: string, watched: boolean): Promise<void>
   await writeResumeSeconds(path, null);
 }
 
+/** Near the end it becomes watched, and then stays so when it is played again. */
+export async function savePosition(path: string, seconds: number): Promise<void> {
+  await writeResumeSeconds(path, seconds);
+  if (!hasFlag(path, "watched") && (await readRecording(path)).watched === "watched") {
+    await setFlag(path, "watched", true);
+  }
+}
+
 async function describe(path: string, library: string): Promise<RecordingInfo> {
   const info = readInfo(path);
   using segments = new Segments(path);

@@ -23,13 +23,20 @@ const clipIn = (folder) =>
 /** A kiosk with no settings, at its first page. Discovery asks only `discovery`. */
 async function firstStart(folder, discovery = "off") {
   const running = await startYagi(folder.path, ["--kiosk"], { YAGI_DISCOVERY: discovery });
+  const complaints = [];
+  const note = ({ screen }) => screen.notice === "This cannot be shown" && complaints.push(screen);
+  const until = async (isWanted) => {
+    const status = await running.until((status) => (note(status), isWanted(status)));
+    assert.deepEqual(complaints, [], "set-up is not a failure");
+    return status;
+  };
   const press = async (keys) => {
     let screen;
-    for (const key of keys.split(" ")) ({ screen } = await running.must(`key ${key}`));
+    for (const key of keys.split(" ")) note({ screen } = await running.must(`key ${key}`));
     return screen;
   };
   const sees = async (wanted) =>
-    (await running.until(({ screen }) =>
+    (await until(({ screen }) =>
       Object.entries(wanted).every(([key, value]) => value.test(screen[key] ?? ""))
     )).screen;
   /** Goes round the list until the row is there. */
@@ -38,7 +45,7 @@ async function firstStart(folder, discovery = "off") {
     return await press("ok");
   };
   const plays = async () =>
-    (await running.until(({ state, screen }) => state === "play" && screen.page === null)).channel;
+    (await until(({ state, screen }) => state === "play" && screen.page === null)).channel;
   await sees({ page: /^Language$/ });
   assert.equal((await press("ok")).page, "Sources");
   return { ...running, press, sees, choose, plays };

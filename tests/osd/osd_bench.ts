@@ -100,6 +100,7 @@ function makeTimers() {
         kind: next.kind,
         title: next.title,
         weekdays: next.weekdays ?? [],
+        keep: null,
         next,
       })),
     add(request) {

@@ -10,6 +10,7 @@ import { YagiError } from "../../mod.ts";
 import { t } from "../../appliance/i18n/text.ts";
 import { ENGLISH } from "../../appliance/i18n/locale.ts";
 import { flagsOf, localeNamed } from "../i18n/languages.ts";
+import { makeRecording } from "../support/made_recording.ts";
 import { mustRun, scratchFolder } from "../support/programs.ts";
 import { makeOsdBench, MARKUP, NOW_MS, paint } from "./osd_bench.ts";
 import { SETTINGS_SCENES } from "./settings_scenes.ts";
@@ -98,6 +99,45 @@ const firstStart = (devices, sequence, typed, then) => async () => {
   return bench.osd.layers().slice(0, 1);
 };
 
+const EPISODES = ["High Water", "Homecoming", "The Last Ferry", "A Stranger Calls"];
+const episodeStartMs = (index) => Date.parse("2026-03-09T19:00Z") + index * 864e5;
+
+/** One watched episode, one partly watched, and two new ones. */
+export async function makeSeries(library) {
+  for (const [index, episode] of EPISODES.entries()) {
+    const info = `C T-1-1-1 Northern One\nS ${episode}`;
+    const path = makeRecording(library, "Harbour Tales", episodeStartMs(index), 1800, info);
+    if (index < 2) await Deno.writeTextFile(`${path}/resume`, `I ${index ? 20_000 : 44_900}\n`);
+  }
+}
+
+const series = (sequence) => async ({ library: others }) => {
+  using library = scratchFolder();
+  await makeSeries(library.path);
+  await Deno.symlink(others, `${library.path}/others`);
+  using bench = makeOsdBench(library.path);
+  await bench.press(sequence);
+  return bench.osd.layers().filter(({ title }) => title);
+};
+
+/** Of a series with four recordings. Returns a list that collects what is saved. */
+export async function openKeepPage({ timers, osd, press, television }) {
+  const saved = [];
+  const { list } = timers;
+  await timers.add({ kind: "series", channel: television.current.channel, title: "Harbour Tales" });
+  timers.list = () => list().map((timer) => ({ ...timer, keep: saved.at(-1)?.[0] ?? null }));
+  timers.setKeep = (_id, keep, mode) => {
+    if (mode !== "preview") saved.push([keep, mode]);
+    const deletes = EPISODES.slice(0, -(keep ?? 4)).map((shortText, index) => (
+      { title: "Harbour Tales", shortText, start: new Date(episodeStartMs(index)).toISOString() }
+    ));
+    return Promise.resolve({ applied: mode !== "preview", deletes });
+  };
+  await osd.show("timers");
+  await press("ok up ok");
+  return saved;
+}
+
 /** Each sets the bench up, or returns the layers itself. */
 export const SCENES = {
   "banner": (bench) => bench.tune(2),
@@ -131,6 +171,11 @@ export const SCENES = {
   "search": keys("ok down down ok right right ok left left left"),
   "recordings": keys("recordings down"),
   "recording": keys("recordings ok"),
+  "recordings-by-series": series("recordings down"),
+  "series": series("recordings down ok"),
+  "keep-newest": async (bench) => void await openKeepPage(bench),
+  "keep-fewer": async (bench) => (await openKeepPage(bench), await bench.press("down down ok")),
+  "series-timer": async (bench) => (await openKeepPage(bench), await bench.press("back")),
   "timers": keys(
     "guide right ok ok down down down right ok ok down ok down right ok down ok back ok down down down down ok down",
   ),

@@ -68,4 +68,14 @@ test("the commands group by series, count what is new, and mark by hand", async 
   assert.deepEqual((await list({ grouped: true })).map(({ title, group }) => [title, group]), [
     ...[["!", undefined], ["?", undefined], ["Quiz", { count: 3, newCount: 2 }], ["Film", undefined]],
   ]);
+  const played = async (seconds) => {
+    await registry.run({ name: "played", args: { id: quizzes[1].id, seconds } });
+    const [{ watched, resumeSeconds }] = await list({ id: quizzes[1].id });
+    return `${watched} ${Math.round(resumeSeconds)}`;
+  };
+  assert.deepEqual([await played(30), await played(10), await played(1e9)], [
+    "partly 30",
+    "partly 30",
+    "watched 60",
+  ]);
 });

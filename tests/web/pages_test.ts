@@ -4,6 +4,8 @@ import { startSatipServer } from "../satip/server.ts";
 import { launchBrowser, SIZES } from "../support/browser.ts";
 import { H264, makeClip } from "../support/clips.ts";
 import { fillHousehold } from "../support/household.ts";
+import { makeRecording } from "../support/made_recording.ts";
+import { TimerStore } from "../../appliance/timers/timer_store.ts";
 import { mustRun, scratchFolder } from "../support/programs.ts";
 import { eventually } from "../support/running.ts";
 import { startServer } from "../support/server.ts";
@@ -131,6 +133,65 @@ test("the web app's pages", async (context) => {
       assert.ok(
         ![...Deno.readDirSync(recordingsFolder)].some(({ name }) => name.startsWith(title.slice(0, 4))),
       );
+    },
+  );
+
+  await atSize(
+    "phone",
+    "a series is grouped, marked, and keeps fewer once that is confirmed",
+    server,
+    async (tab, page) => {
+      const { timer: { id } } = await server.api("timer", {
+        action: "series",
+        channel: null,
+        title: "Tides",
+      });
+      const store = new TimerStore(path, assert.fail);
+      for (const day of [1, 2, 3]) {
+        const startMs = Date.UTC(2026, 2, day, 19);
+        const made = makeRecording(recordingsFolder, "Tides", startMs, 60, `S Part ${day}`);
+        await store.addMade(id, {
+          path: made.slice(recordingsFolder.length + 1),
+          bytes: 188,
+          good: true,
+          startMs,
+          digest: "",
+        });
+      }
+      const episodes = async () =>
+        (await server.api("recordings", { series: "Tides" })).recordings.map(({ episode }) => episode);
+      await visit(page, "/recordings");
+      await page.getByRole("link", { name: /Tides 3 recordings.*3 new/ }).click();
+      await page.getByRole("button", { name: "Part 1" }).click();
+      await button(page, "Mark as watched").click();
+      await button(page, "Mark as new").waitFor();
+      await button(page, "Keep for good").click();
+      await page.getByRole("button", { name: "Keep for good", pressed: true }).waitFor();
+      await look(tab, "episode");
+      await button(page, "Close").click();
+      await look(tab, "series");
+      await page.getByRole("link", { name: "Back" }).click();
+      await page.getByText("2 new").waitFor();
+      await tab.screenshot("grouped");
+
+      await visit(page, "/timers");
+      const choice = page.getByLabel("Recordings of “Tides” to keep");
+      await choice.selectOption("1");
+      assert.match(
+        await dialog(page, /Keep fewer/).innerText(),
+        /1 recording is deleted for good:\n.*Part 2/,
+      );
+      await look(tab, "keep-fewer");
+      await button(page, "Cancel").click();
+      assert.deepEqual([await choice.inputValue(), (await episodes()).length], ["0", 3]);
+      await choice.selectOption("1");
+      await button(page, "Keep fewer").click();
+      await page.getByText("The timer is changed.").waitFor();
+      await eventually(async () => await choice.inputValue() === "1");
+      await look(tab, "keep");
+      assert.deepEqual(await episodes(), ["Part 3", "Part 1"]);
+      await server.api("timer", { action: "remove", id });
+      Deno.removeSync(`${recordingsFolder}/Tides`, { recursive: true });
     },
   );
 

@@ -1,6 +1,7 @@
 // What fills the screen when there is no picture to show.
 import type { ErrorCode } from "../../../mod.ts";
 import type { Channel } from "../../channels/channel.ts";
+import { NoChannelsError } from "../../channels/no_channels_error.ts";
 import { failureText } from "../../i18n/failures.ts";
 import { t, type Text } from "../../i18n/text.ts";
 import { drawNowAndNext } from "./bars.ts";
@@ -16,6 +17,10 @@ export interface Notice {
 const CENTRE_X = STAGE.width / 2;
 export const NO_SIGNAL: Notice = { heading: t("No signal"), text: t("Check the aerial and its cable.") };
 export const NO_STREAM: Notice = { heading: t("No connection"), text: t("Check the network.") };
+export const NO_CHANNELS: Notice = {
+  heading: t("There are no channels yet"),
+  text: t("Press OK for the menu."),
+};
 export const FULL_DISK: Notice = {
   heading: t("The disk is full"),
   text: t("Recording has stopped, and what was recorded is safe. Delete some recordings to make room."),
@@ -44,6 +49,7 @@ const NOTICES: Partial<Record<ErrorCode, Notice>> = {
 };
 
 export function noticeFor(failure: { code: ErrorCode; message: string }): Notice {
+  if (failure instanceof NoChannelsError) return NO_CHANNELS;
   return NOTICES[failure.code] ?? { heading: t("This cannot be shown"), text: failureText(failure) };
 }
 

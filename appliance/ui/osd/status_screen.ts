@@ -4,6 +4,7 @@ import type { TelevisionEvent } from "../../viewer/television.ts";
 import { t, type Text } from "../../i18n/text.ts";
 import {
   DARKNESS,
+  NO_CHANNELS,
   NO_SIGNAL,
   NO_STREAM,
   type Notice,
@@ -44,6 +45,7 @@ export class StatusScreen implements Disposable {
     else if (event.type === "state" && event.state === "buffering") this.#awaitProgramme();
     else if (event.type === "state" && event.state !== "stop") this.#setTrouble(null);
     else if (event.type === "state" && !isIdle) clearTimeout(this.#timer);
+    else if (event.type === "channels" && this.#trouble === NO_CHANNELS) this.#setTrouble(null);
     else if (event.type === "show") {
       const before = this.#source;
       this.#source = JSON.stringify([current?.source, current?.selection]);

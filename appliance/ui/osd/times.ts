@@ -5,7 +5,7 @@ import { joined, t, type Text } from "../../i18n/text.ts";
 
 export const MINUTE_MS = 60_000;
 
-const twoDigits = (value: number): string => String(value).padStart(2, "0");
+export const twoDigits = (value: number): string => String(value).padStart(2, "0");
 
 export function endMsOf({ startMs, seconds }: Pick<GuideEvent, "startMs" | "seconds">): number {
   return startMs + seconds * 1000;

@@ -247,11 +247,19 @@ export const SYNTAX: Partial<Record<CommandName, Syntax>> = {
   },
   search: { usage: "TEXT", expected: "a part of a title", parse: (text) => ({ text }) },
   recording: {
-    usage: "stop|delete ID",
-    expected: "stop or delete, and a recording's id",
+    usage: "stop|delete|watched|new|keep|unkeep ID",
+    expected: "stop, delete, watched, new, keep or unkeep, and a recording's id",
     parse(text: string): object {
       const [, action, id] = /^(\S*)\s*(.*)$/s.exec(text)!;
       return { action, id };
+    },
+  },
+  played: {
+    usage: "ID SECONDS",
+    expected: "a recording's id, and seconds",
+    parse(text: string): object | null {
+      const [, id, seconds] = /^(\S+)\s+(\d+)$/.exec(text) ?? [];
+      return id ? { id, seconds: Number(seconds) } : null;
     },
   },
   replay: { usage: "ID", expected: "a recording's id", parse: (id) => ({ id }) },

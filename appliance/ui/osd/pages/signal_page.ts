@@ -13,6 +13,7 @@ import type { Painter } from "../painter.ts";
 import { COLOURS, PADDING, SAFE, SIZES } from "../theme.ts";
 import { drawHeader } from "./list_page.ts";
 
+const MEASURING = t("Measuring…");
 const READING_MS = 500;
 /** The values at which the bars are empty and full. */
 const STRENGTH_DBM = [-90, -30];
@@ -35,15 +36,20 @@ export class SignalPage implements Page {
   readonly area: Rectangle = { ...SAFE, width: 900, height: 500 };
   readonly #closed = new AbortController();
   #where: Text = t("This programme does not come from a tuner");
+  /** Otherwise `#where` says why there is no reading. */
+  #isMeasuring = false;
   reading: SignalReading | null = null;
 
   constructor(private readonly context: OsdContext) {
     const source = context.television.current?.source;
-    if (source?.kind === "tuner") this.#keepReading(source);
+    if (source?.kind !== "tuner") return;
+    [this.#where, this.#isMeasuring] = ["", true];
+    this.#keepReading(source);
   }
 
   get selected(): Text {
-    return this.reading?.locked ? tc("the tuner receives a signal", "Locked") : t("No signal");
+    if (!this.reading) return this.#isMeasuring ? MEASURING : this.#where;
+    return this.reading.locked ? tc("the tuner receives a signal", "Locked") : t("No signal");
   }
 
   async #keepReading(source: TunerSource): Promise<void> {
@@ -59,6 +65,7 @@ export class SignalPage implements Page {
           onLost,
         });
         const { tuning } = source;
+        this.#isMeasuring = true;
         this.#where = [placeOf(tuning), ...tuning.lineupNumber ? [] : [tuning.system], subscription.info.name]
           .join("  ·  ");
         while (!signal.aborted && !isLost) {
@@ -67,6 +74,7 @@ export class SignalPage implements Page {
           await sleep(READING_MS, signal);
         }
       } catch (error) {
+        this.#isMeasuring = false;
         [this.#where, this.reading] = [failureText(toYagiError(error)), null];
         this.context.redraw();
       }
@@ -82,7 +90,7 @@ export class SignalPage implements Page {
     const { area, reading } = this;
     const [x, width] = [area.x + PADDING, area.width - 2 * PADDING];
     painter.panel(area);
-    drawHeader(painter, area, this.title, reading ? this.selected : "");
+    drawHeader(painter, area, this.title, reading || this.#isMeasuring ? this.selected : "");
     painter.text(this.#where, x, area.y + 126, { size: SIZES.small, colour: COLOURS.accent, width });
     if (!reading) return;
     const lost = reading.per === null

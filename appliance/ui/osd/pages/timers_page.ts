@@ -2,8 +2,9 @@ import type { TimerListing } from "../../../timers/timer_service.ts";
 import { weekdayName } from "../../../i18n/formats.ts";
 import { joined, t, tc } from "../../../i18n/text.ts";
 import { numberOf, type OsdContext, type Page } from "../page.ts";
-import { lengthText, MINUTE_MS } from "../times.ts";
+import { lengthText, MINUTE_MS, twoDigits } from "../times.ts";
 import { conflictText, removeTimer, setTimer } from "./event_page.ts";
+import { keepPage, keepText } from "./keep_page.ts";
 import { type Aside, ListPage, type Row } from "./list_page.ts";
 
 const STEP_MINUTES = 5;
@@ -43,10 +44,10 @@ function newTimerPage(context: OsdContext): Page {
       adjust: (step) => channel = wrapped(channel + step, channels.length),
     },
     { label: t("Day"), value: times.day(start.epochMilliseconds), adjust: (days) => move({ days }) },
-    { label: t("Hour"), value: times.clock(start.epochMilliseconds), adjust: (hours) => move({ hours }) },
+    { label: t("Hour"), value: twoDigits(start.hour), adjust: (hours) => move({ hours }) },
     {
       label: t("Minute"),
-      value: times.clock(start.epochMilliseconds),
+      value: twoDigits(start.minute),
       adjust: (step) => move({ minutes: step * STEP_MINUTES }),
     },
     {
@@ -70,6 +71,12 @@ function timerRow(context: OsdContext, { id, kind, title, channelName, weekdays,
   const note = joined([when, next?.channel.name ?? channelName ?? t("Any channel")]);
   const repeats = weekdays.length === 7 ? t("Daily") : joined(weekdays.map(weekdayName), " ");
   const aside: Aside = { heading: title, facts: note, text: next?.cause ? conflictText(next.cause) : "" };
+  const keepRows = (): Row[] =>
+    context.timers.list().filter((timer) => timer.id === id && kind === "series").map((timer) => ({
+      label: t("Recordings to keep"),
+      value: keepText(timer.keep),
+      choose: () => context.open(keepPage(context, timer)),
+    }));
   const choices: Row[] = [
     { label: tc("a timer", "Keep it"), choose: () => context.close() },
     { label: tc("a timer", "Delete it"), choose: () => removeTimer(context, id) },
@@ -80,7 +87,10 @@ function timerRow(context: OsdContext, { id, kind, title, channelName, weekdays,
     value: next?.conflict ? t("No tuner") : kind === "series" ? t("Series") : repeats,
     recorded: next?.recording,
     aside: next?.conflict ? aside : undefined,
-    choose: () => context.open(new ListPage(context, { title: t("Timer"), aside, rows: () => choices })),
+    choose: () =>
+      context.open(
+        new ListPage(context, { title: t("Timer"), aside, rows: () => [...choices, ...keepRows()] }),
+      ),
   };
 }
 

@@ -63,7 +63,7 @@ export function ConfirmDialog(): JSX.Element | null {
   const { title, text, action, danger, answer } = question;
   return (
     <Dialog title={title} onClose={() => answer(false)}>
-      {text && <p class="quiet">{text}</p>}
+      {text && <p class="quiet dialog-text">{text}</p>}
       <div class="dialog-actions">
         <Button onClick={() => answer(false)}>{t("Cancel")}</Button>
         <Button kind={danger ? "danger" : "primary"} onClick={() => answer(true)}>{action}</Button>

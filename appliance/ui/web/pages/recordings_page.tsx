@@ -7,10 +7,10 @@ import { Page } from "../components/page.tsx";
 import { Pager } from "../components/pager.tsx";
 import { Progress } from "../components/progress.tsx";
 import { Empty, Loaded } from "../components/states.tsx";
-import { formatBytes } from "../lib/format.ts";
-import { t } from "../lib/i18n.ts";
+import { formatBytes, formatDayAndTime } from "../lib/format.ts";
+import { t, tc, tn } from "../lib/i18n.ts";
 import { useCommand } from "../lib/live.ts";
-import { href } from "../lib/router.ts";
+import { href, type PageProps } from "../lib/router.ts";
 import { describeRecording, RecordingDetails } from "./recordings/recording_details.tsx";
 
 const PAGE_ROWS = 100;
@@ -30,7 +30,7 @@ function Space({ freeBytes, totalBytes }: NonNullable<RecordingsResult["space"]>
 }
 
 function Row({ recording, onOpen }: { recording: RecordingSummary; onOpen(): void }): JSX.Element {
-  const { title, episode, growing, edited, resumeSeconds } = recording;
+  const { title, episode, growing, edited, watched } = recording;
   return (
     <li>
       <button type="button" class="row" aria-haspopup="dialog" onClick={onOpen}>
@@ -39,27 +39,61 @@ function Row({ recording, onOpen }: { recording: RecordingSummary; onOpen(): voi
           {episode && <span class="row-detail recording-episode">{episode}</span>}
           <span class="row-detail">{describeRecording(recording)}</span>
         </span>
+        {edited && <span class="badge">{t("Edited")}</span>}
         {growing
           ? <span class="badge recording">{t("Recording")}</span>
-          : resumeSeconds > 0
-          ? <span class="badge">{t("Started")}</span>
-          : edited && <span class="badge">{t("Edited")}</span>}
+          : watched === "new"
+          ? <span class="badge good">{tc("a recording", "New")}</span>
+          : <span class="badge">{watched === "partly" ? t("Started") : tc("a recording", "Watched")}</span>}
         <Icon name="right" />
       </button>
     </li>
   );
 }
 
-export function RecordingsPage(): JSX.Element {
+function SeriesRow(
+  { newest: { title, startMs, growing, group } }: { newest: RecordingSummary },
+): JSX.Element {
+  const { count, newCount } = group!;
+  return (
+    <li>
+      <a class="row" href={href("recordings", title)}>
+        <span class="row-main">
+          <span class="row-title">{title}</span>
+          <span class="row-detail">
+            {[tn("{count} recording", "{count} recordings", count), formatDayAndTime(startMs)].join(" · ")}
+          </span>
+        </span>
+        {growing
+          ? <span class="badge recording">{t("Recording")}</span>
+          : newCount > 0 && <span class="badge good">{tn("{count} new", "{count} new", newCount)}</span>}
+        <Icon name="right" />
+      </a>
+    </li>
+  );
+}
+
+export function RecordingsPage({ path: [series] }: PageProps): JSX.Element {
+  return <RecordingList key={series} series={series} />;
+}
+
+/** Without `series`, the whole library. A search shows its finds one by one. */
+function RecordingList({ series }: { series: string | undefined }): JSX.Element {
   const [{ text, offset }, setQuery] = useState({ text: "", offset: 0 });
   const [openId, setOpenId] = useState<string>();
-  const query = useCommand("recordings", { text: text.trim() || undefined, offset, limit: PAGE_ROWS }, {
+  const query = useCommand("recordings", {
+    text: text.trim() || undefined,
+    series,
+    grouped: !series && !text.trim(),
+    offset,
+    limit: PAGE_ROWS,
+  }, {
     on: ["recordings"],
     everyMs: 30_000,
   });
   const open = query.data?.recordings.find(({ id }) => id === openId);
   return (
-    <Page title={t("Recordings")}>
+    <Page title={series ?? t("Recordings")} back={series && href("recordings")}>
       {query.data?.space && <Space {...query.data.space} />}
       <input
         type="search"
@@ -74,13 +108,15 @@ export function RecordingsPage(): JSX.Element {
             ? (
               <>
                 <ul class="list">
-                  {recordings.map((each) => (
-                    <Row
-                      key={each.id}
-                      recording={each}
-                      onOpen={() => setOpenId(each.id)}
-                    />
-                  ))}
+                  {recordings.map((each) =>
+                    each.group ? <SeriesRow key={each.id} newest={each} /> : (
+                      <Row
+                        key={each.id}
+                        recording={each}
+                        onOpen={() => setOpenId(each.id)}
+                      />
+                    )
+                  )}
                 </ul>
                 <Pager
                   {...{ offset, total }}

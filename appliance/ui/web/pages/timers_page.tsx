@@ -12,6 +12,7 @@ import { formatDay, formatDayAndTime, formatDuration, formatTime } from "../lib/
 import { t, tn } from "../lib/i18n.ts";
 import { useCommand, useNow } from "../lib/live.ts";
 import { href } from "../lib/router.ts";
+import { KeepChoice } from "./timers/keep_choice.tsx";
 import { NewTimer } from "./timers/new_timer.tsx";
 import { describeNext, describeRepeat } from "./timers/timer_words.ts";
 
@@ -97,6 +98,7 @@ function RuleRow({ timer }: { timer: TimerSummary }): JSX.Element {
         <span class="row-title">{titleOf(timer)}</span>
         <span class="row-detail">{detail}</span>
         <span class="row-detail">{describeNext(timer)}</span>
+        {timer.kind === "series" && <KeepChoice timer={timer} />}
       </div>
       <RemoveButton timer={timer} />
     </li>

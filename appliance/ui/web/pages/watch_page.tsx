@@ -1,6 +1,7 @@
 import type { JSX } from "preact";
 import { Page } from "../components/page.tsx";
 import { Empty, Loaded } from "../components/states.tsx";
+import { call } from "../lib/client.ts";
 import { formatSpan } from "../lib/format.ts";
 import { t } from "../lib/i18n.ts";
 import { useCommand } from "../lib/live.ts";
@@ -47,6 +48,8 @@ function WatchChannel({ number }: { number: number }): JSX.Element {
 function WatchRecording({ id }: { id: string }): JSX.Element {
   const query = useCommand("recordings", { id }, { on: ["recordings"], everyMs: 30_000 });
   const path = `/recording/${encodeURIComponent(id)}.ts`;
+  // A library that is read-only still plays.
+  const onPlayed = (seconds: number): void => void call("played", { id, seconds }).catch(() => {});
   return (
     <Page title={query.data?.recordings[0]?.title ?? t("Recording")} back={href("recordings")}>
       <Loaded query={query}>
@@ -54,7 +57,7 @@ function WatchRecording({ id }: { id: string }): JSX.Element {
           recording
             ? (
               <>
-                <Player url={path} title={recording.title} seconds={recording.seconds} />
+                <Player url={path} title={recording.title} seconds={recording.seconds} onPlayed={onPlayed} />
                 <About
                   title={recording.episode}
                   detail={describeRecording(recording)}

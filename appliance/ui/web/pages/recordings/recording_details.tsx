@@ -29,6 +29,8 @@ export function RecordingDetails(
     onClose();
     toast(t("“{title}” is playing on the television.", { title }));
   }
+  const mark = (action: "watched" | "new" | "keep" | "unkeep"): Promise<unknown> =>
+    attempt(() => call("recording", { action, id }));
   async function stop(): Promise<void> {
     const text = t("What has been recorded so far is kept.");
     if (
@@ -85,6 +87,16 @@ export function RecordingDetails(
             {t("Watch here")}
           </Button>
           <Button icon="download" onClick={() => download(id)}>{t("Download")}</Button>
+          {recording.watched === "watched"
+            ? <Button icon="hidden" onClick={() => mark("new")}>{t("Mark as new")}</Button>
+            : <Button icon="eye" onClick={() => mark("watched")}>{t("Mark as watched")}</Button>}
+          <Button
+            icon={recording.keep ? "check" : "star"}
+            pressed={recording.keep}
+            onClick={() => mark(recording.keep ? "unkeep" : "keep")}
+          >
+            {t("Keep for good")}
+          </Button>
           {growing
             ? <Button kind="danger" icon="stop" onClick={stop}>{t("Stop recording")}</Button>
             : deletable && <Button kind="danger" icon="trash" onClick={remove}>{t("Delete")}</Button>}

@@ -9,6 +9,7 @@ import { formatDuration, formatNumber } from "../../lib/format.ts";
 import { t } from "../../lib/i18n.ts";
 import { type Playback, type PlayRequest, usePlayback } from "./use_playback.ts";
 
+const REPORT_SECONDS = 15;
 const SKIP_SECONDS = 10;
 /** A start closer to the end may find no keyframe. */
 const LAST_START_SECONDS = 3;
@@ -83,9 +84,17 @@ function toggleFullscreen(
   else video.webkitEnterFullscreen?.();
 }
 
-/** `seconds` is the length of a recording, and null for a channel. */
+interface PlayerProps {
+  url: string;
+  title: string;
+  /** The length of a recording, and null for a channel. */
+  seconds: number | null;
+  /** Called now and then while it plays, and at its end. */
+  onPlayed?(positionSeconds: number): void;
+}
+
 export function Player(
-  { url, title, seconds }: { url: string; title: string; seconds: number | null },
+  { url, title, seconds, onPlayed }: PlayerProps,
 ): JSX.Element {
   const frame = useRef<HTMLDivElement>(null);
   const video = useRef<HTMLVideoElement>(null);
@@ -99,6 +108,9 @@ export function Player(
   const [state, setState] = useState<"waiting" | "playing" | "paused">("waiting");
   const [isMuted, setMuted] = useState(false);
   const positionSeconds = draggedSeconds ?? Math.min(startSeconds + playedSeconds, seconds ?? 0);
+
+  const reportStep = Math.floor(playedSeconds / REPORT_SECONDS);
+  useEffect(() => void (reportStep && onPlayed?.(startSeconds + playedSeconds)), [reportStep]);
 
   function startAt(wanted: number): void {
     const from = Math.max(0, Math.min(wanted, (seconds ?? 0) - LAST_START_SECONDS));
@@ -148,6 +160,7 @@ export function Player(
             muted={isMuted}
             onLoadedMetadata={autoplay}
             onPlaying={() => setState("playing")}
+            onEnded={(event) => onPlayed?.(startSeconds + event.currentTarget.currentTime)}
             onWaiting={() => setState("waiting")}
             onPause={(event) => event.currentTarget.readyState && pause()}
             onTimeUpdate={(event) => setPlayedSeconds(event.currentTarget.currentTime)}
