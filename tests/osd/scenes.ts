@@ -100,7 +100,7 @@ const firstStart = (devices, sequence, typed, then) => async () => {
 };
 
 const EPISODES = ["High Water", "Homecoming", "The Last Ferry", "A Stranger Calls"];
-const episodeStartMs = (index) => Date.parse("2026-03-09T19:00Z") + index * 864e5;
+const episodeStartMs = (index) => Date.parse("2026-03-11T18:00Z") + index * 864e5;
 
 /** One watched episode, one partly watched, and two new ones. */
 export async function makeSeries(library) {
@@ -171,8 +171,8 @@ export const SCENES = {
   "search": keys("ok down down ok right right ok left left left"),
   "recordings": keys("recordings down"),
   "recording": keys("recordings ok"),
-  "recordings-by-series": series("recordings down"),
-  "series": series("recordings down ok"),
+  "recordings-by-series": series("recordings"),
+  "series": series("recordings ok"),
   "keep-newest": async (bench) => void await openKeepPage(bench),
   "keep-fewer": async (bench) => (await openKeepPage(bench), await bench.press("down down ok")),
   "series-timer": async (bench) => (await openKeepPage(bench), await bench.press("back")),

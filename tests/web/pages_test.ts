@@ -214,7 +214,7 @@ test("the web app's pages", async (context) => {
 
     await button(page, "New timer").click();
     await page.getByLabel("Find a channel").fill("Harbour Two");
-    await eventually(async () => await page.getByRole("combobox").inputValue() === "2");
+    await eventually(async () => await page.getByRole("dialog").getByRole("combobox").inputValue() === "2");
     await page.getByLabel("Day", { exact: true }).fill(day);
     await page.getByLabel("Start").fill("21:00");
     await page.getByLabel("End", { exact: true }).fill("00:30");
