@@ -6,17 +6,18 @@ import { SignalMeter } from "../../pipeline/tuner/dvb/signal_meter.ts";
 import { readingOf } from "../../pipeline/tuner/satip/signal_report.ts";
 import { scratchFolder } from "../support/programs.ts";
 import { assert, test } from "../support/test.ts";
-import { makeOsdBench } from "./osd_bench.ts";
+import { makeOsdBench, paint } from "./osd_bench.ts";
 import { makeSeries, openKeepPage } from "./scenes.ts";
 
 /** The texts of the top page, in the order in which it draws them. */
 function textsOf({ osd }) {
   const texts = [];
+  const page = osd.layers().find(({ title }) => title);
   const text = (words) => (words && texts.push(String(words)), 0);
-  const painter = new Proxy({}, {
-    get: (_, name) => ({ text, paragraph: text, words: String })[name] ?? (() => 0),
-  });
-  osd.layers().find(({ title }) => title).draw(painter);
+  paint([{
+    area: page.area,
+    draw: (painter) => page.draw(Object.assign(painter, { text, paragraph: text })),
+  }], { width: 160, height: 90 });
   return texts.filter(Boolean).join(" | ");
 }
 
