@@ -63,6 +63,8 @@ test("groups are made, filled, renamed, chosen and deleted; logos show; a rescan
   await button("Delete").click();
   await untilShown(".lineup .row-title", "One,Cello");
 
+  assert.equal((await server.api("groups")).chosen, "all");
+
   await visit("/setup/scan");
   await page.getByRole("radio", { name: "Satellite" }).check();
   await page.getByRole("combobox").selectOption({ label: "Astra-19.2E" });
