@@ -5,7 +5,7 @@ import { readXmlTexts } from "../../appliance/guide/xmltv/read_text.ts";
 import { xmltvLines } from "../../appliance/guide/xmltv/write_xmltv.ts";
 import { XmltvParser } from "../../appliance/guide/xmltv/xmltv_parser.ts";
 import { GuideTables } from "../../pipeline/transport/guide/guide_tables.ts";
-import { eit, extendedEvent, psip, shortEvent, tapped, tdt, tot } from "../guide/tables.ts";
+import { ascii, eit, extendedEvent, psip, shortEvent, tapped, tdt, tot } from "../guide/tables.ts";
 import { assert } from "../support/test.ts";
 import { Multiplexer, pat, sdt } from "../transport/multiplexer.ts";
 import { encodeSomehow, mutateText } from "./mutate.ts";
@@ -17,7 +17,7 @@ const CONTROL_CODE = /(?!\n)\p{Cc}/u;
 const XMLTV = [
   `<?xml version="1.0" encoding="ISO-8859-2"?>\n<!DOCTYPE tv [<!ENTITY a "b">]>\n<tv>\n<channel id="one.uk">\n<display-name>One</display-name>\n</channel>
 <programme start="20310301120000 +0100" stop="203103011300 BST" channel="one.uk">\n<title lang="en">A &amp; &#233; &a;</title>
-<sub-title><![CDATA[<b>]]></sub-title>\n<desc>One<br/>two</desc>\n</programme>\n</tv>`,
+<sub-title><![CDATA[<b>]]></sub-title>\n<desc>One<br/>two</desc>\n<rating><value>TV-14</value></rating>\n</programme>\n</tv>`,
 ];
 
 function madeMultiplexes() {
@@ -25,6 +25,7 @@ function madeMultiplexes() {
     shortEvent("Télé", "Short"),
     shortEvent([0x10, 0, 2, 0xb9], "", "cze"),
     extendedEvent("Long", { items: ["A", "B", "", "C"] }),
+    [0x55, 8, ...ascii("DEU"), 9, ...ascii("BRA"), 0x35],
   ].flat();
   const events = [[1, NOON, 30, words], [2, NOON, 5, "B"]];
   const dvb = new Multiplexer().sections(0, pat([[1, 32]])).sections(0x11, sdt([[1, "One"]]))
@@ -49,7 +50,8 @@ function readTables(bytes) {
   }
   findings.forEach((finding) => captured.add(finding));
   const events = captured.schedules().flatMap((schedule) => schedule.events());
-  for (const { startMs, seconds, title, summary, description } of events) {
+  for (const { startMs, seconds, title, summary, description, minimumAge = 1 } of events) {
+    assert.ok(minimumAge >= 1 && minimumAge <= 21, "a rating is an age");
     assert.ok(Number.isInteger(startMs) && seconds >= 0, "an event has a time");
     assert.doesNotMatch(title + summary + description, CONTROL_CODE);
   }

@@ -91,7 +91,18 @@ export function psip(atMs) {
     0xfc,
     0,
   ];
-  const event = [0xc0, 5, ...gps(atMs, 19), 0xd0, ...uint16(1800), ...field(atscText("Nova")), 0xf0, 0];
+  const advisory = [0x87, 6, 0xc1, 1, 1, 0, 0xf2, 0];
+  const event = [
+    0xc0,
+    5,
+    ...gps(atMs, 19),
+    0xd0,
+    ...uint16(1800),
+    ...field(atscText("Nova")),
+    0xf0,
+    8,
+    ...advisory,
+  ];
   return {
     mgt: [0x1ffb, section(0xc7, 0, [0, 0, 2, ...listed(0x100, 0x1d00), ...listed(0x200, 0x1e00), 0xf0, 0])],
     vct: [0x1ffb, section(0xc8, 1, [0, 1, ...channel, 0xfc, 0])],

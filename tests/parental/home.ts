@@ -32,7 +32,7 @@ export function makeClock(nowMs = Math.floor(Date.now() / MINUTE) * MINUTE) {
 }
 
 /** A clip of ffmpeg's, whose EIT says after the first pictures that what is on is for 18 and over. */
-function withRating(clip, nowMs) {
+export function withRating(clip, nowMs) {
   const descriptors = [...shortEvent("Late film"), 0x55, 4, ...new TextEncoder().encode("DEU"), 15];
   const section = eit(1, [[7, nowMs - MINUTE, 90, descriptors]], { tableId: 0x4e, networkId: 0xff01 });
   const packet = new Uint8Array(188).fill(0xff);

@@ -201,10 +201,11 @@ test("the sleep timer cycles, warns, is cancelled by a key, and goes to standby 
   await eventually(() => television.player.state === "stop");
   assert.deepEqual([events, (await must("status")).recordings.length], [[true], 1]);
 
-  await must(`open ${(await home.core.listRecordings())[0].path}`);
-  await must("still 1");
+  const [{ path, seconds }] = await home.core.listRecordings();
+  await must(`open ${path}`);
+  const { positionSeconds } = await must("still 2");
   const leftMs = (await must("sleep programme")).sleep.atMs - clock.nowMs();
-  assert.ok(leftMs > 3000 && leftMs < 8000, `${leftMs} ms are left of a recording of 4 s`);
+  assert.equal(Math.round(leftMs / 1000), Math.round(seconds - positionSeconds) + 3);
 });
 
 test("KEY_SLEEP is the sleep key only beside a KEY_POWER", () => {

@@ -20,7 +20,7 @@ export function lockNotice(lock: Lock): Notice {
     heading: lock.reason === "age"
       ? t("This is rated {age}+", { age: lock.minimumAge })
       : t("This channel is locked"),
-    text: t("Press OK to enter the PIN, up or down for another channel, or left for the menu."),
+    text: t("Press OK to enter the PIN, or left for the menu."),
   };
 }
 
