@@ -62,7 +62,9 @@ export function parentalCommands(context: ParentalContext): Command[] {
     const result = report(context, options);
     if (verdict === "right") return result;
     if (verdict === "no-pin") throw new CommandError("no-pin", 'There is no PIN: set one with "pin set"');
-    if (verdict === "wrong") throw new CommandError("wrong-pin", "That is not the PIN");
+    if (verdict === "wrong") {
+      throw new CommandError("wrong-pin", 'The PIN is wrong: "yagi reset-pin" removes a forgotten one');
+    }
     throw new CommandError("pin-wait", `There were too many wrong PINs: wait ${result.waitSeconds} s`);
   };
   return [

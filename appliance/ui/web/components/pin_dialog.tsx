@@ -29,8 +29,15 @@ export async function isShown(status: Status | undefined): Promise<boolean> {
   return !!status && (!status.viewer || !status.lock || await askToUnlock({ television: true }));
 }
 
+interface FieldProps {
+  label: string;
+  value: string;
+  onChange(pin: string): void;
+  autofocus?: boolean;
+}
+
 export function PinField(
-  { label, value, onChange }: { label: string; value: string; onChange(pin: string): void },
+  { label, value, onChange, autofocus }: FieldProps,
 ): JSX.Element {
   return (
     <label class="field">
@@ -43,6 +50,7 @@ export function PinField(
         title={t("Four digits")}
         maxLength={4}
         required
+        autofocus={autofocus}
         value={value}
         onInput={(event) => onChange(event.currentTarget.value)}
       />
@@ -57,7 +65,7 @@ export function PinForm(
   const [pin, setPin] = useState("");
   return (
     <Form onSubmit={() => onSubmit(pin).finally(() => setPin(""))}>
-      <PinField label={t("PIN")} value={pin} onChange={setPin} />
+      <PinField label={t("PIN")} value={pin} onChange={setPin} autofocus />
       <div class="dialog-actions">
         <Button kind="primary" type="submit">{action}</Button>
       </div>
