@@ -382,6 +382,10 @@ test("the web app's pages", async (context) => {
     await page.getByText(/^4:4[1-9] \/ /).waitFor();
     await untilPlaying(page);
     await look(tab, "watch-recording");
+    await page.getByRole("slider").fill("298");
+    await eventually(async () =>
+      (await server.api("recordings", { series: "Long" })).recordings[0].watched === "watched"
+    );
   });
 
   await atBothSizes(
