@@ -55,7 +55,7 @@ async function satellitePage(context: OsdContext, device?: string): Promise<Page
     choose: () => ScanPage.start(context, { table: path, device }),
   }));
   const text = rows.length
-    ? t("A dish behind a switch or on a rotor needs a few lines in the settings file.")
+    ? t("Is the dish behind a switch or on a rotor? Set that first, in Settings under “Aerial and dish”.")
     : t("The list of satellites is missing: install dtv-scan-tables.");
   const start = tables.findIndex(({ name }) => name === COMMONEST_SATELLITE);
   return step(

@@ -3,7 +3,7 @@ import { Page } from "../components/page.tsx";
 import { Empty, Loaded } from "../components/states.tsx";
 import { call } from "../lib/client.ts";
 import { formatSpan } from "../lib/format.ts";
-import { t } from "../lib/i18n.ts";
+import { t, tc } from "../lib/i18n.ts";
 import { useCommand } from "../lib/live.ts";
 import { href } from "../lib/router.ts";
 import { describeRecording } from "./recordings/recording_details.tsx";
@@ -51,7 +51,7 @@ function WatchRecording({ id }: { id: string }): JSX.Element {
   // A library that is read-only still plays.
   const onPlayed = (seconds: number): void => void call("played", { id, seconds }).catch(() => {});
   return (
-    <Page title={query.data?.recordings[0]?.title ?? t("Recording")} back={href("recordings")}>
+    <Page title={query.data?.recordings[0]?.title ?? tc("noun", "Recording")} back={href("recordings")}>
       <Loaded query={query}>
         {({ recordings: [recording] }) =>
           recording

@@ -5,7 +5,7 @@ import { Icon } from "../../components/icon.tsx";
 import { askToUnlock } from "../../components/pin_dialog.tsx";
 import { Progress } from "../../components/progress.tsx";
 import { formatDuration, formatSpan, formatTime } from "../../lib/format.ts";
-import { t } from "../../lib/i18n.ts";
+import { t, tc } from "../../lib/i18n.ts";
 import { useNow } from "../../lib/live.ts";
 import { endOf, shareShown } from "../guide/programme.tsx";
 
@@ -33,7 +33,7 @@ export function NowPlaying({ status }: { status: TelevisionStatus }): JSX.Elemen
             ? <span class="channel-number numeric">{channel.number}</span>
             : <Icon name="television" />}
           <span class="one-line">
-            <bdi>{channel?.name ?? (title ? t("Recording") : t("Television"))}</bdi>
+            <bdi>{channel?.name ?? (title ? tc("noun", "Recording") : t("Television"))}</bdi>
           </span>
           {mode && <span class="badge warning">{mode}</span>}
           {recordingThis && (

@@ -7,7 +7,7 @@ import { ErrorNotice } from "../../components/form.tsx";
 import { Loading } from "../../components/states.tsx";
 import { call } from "../../lib/client.ts";
 import { formatNumber, formatPercent } from "../../lib/format.ts";
-import { t } from "../../lib/i18n.ts";
+import { t, tc } from "../../lib/i18n.ts";
 
 const POLL_MS = 400;
 /** The ends of the bars, for drivers that give decibels. */
@@ -127,7 +127,11 @@ export function SignalMeter(
   return (
     <div class={locked ? "card stack meter locked" : "card stack meter"}>
       <p class="meter-lock" role="status">
-        {!locked ? t("No signal") : per ? t("Locked, with errors") : t("Locked")}
+        {!locked
+          ? t("No signal")
+          : per
+          ? t("Locked, with errors")
+          : tc("the tuner receives a signal", "Locked")}
       </p>
       <Gauge key={`quality${resets}`} label={t("Quality")} level={quality ?? null} isMain />
       <Gauge key={`strength${resets}`} label={t("Strength")} level={strength ?? null} isMain={false} />
