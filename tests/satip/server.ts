@@ -1,6 +1,7 @@
 // A SAT>IP server, after the specification (1.2) and minisatip's behaviour. It is as strict as the strictest of them.
 import { createSocket } from "node:dgram";
 import { createServer } from "node:net";
+import { listenForDatagrams, sendDatagram } from "../../ffi/udp.ts";
 import { refusalOf } from "./server_syntax.ts";
 import { Stream } from "./server_stream.ts";
 
@@ -71,6 +72,24 @@ export function descriptionOf({ name, maker, udn, tuners }) {
 const bound = (socket, ...address) =>
   new Promise((resolve) => socket.bind(...address, () => resolve(socket)));
 
+/** It sends at once. After a stall, Deno's node:dgram would send a thousand datagrams out of order. */
+function openSender(address) {
+  const socket = listenForDatagrams({ address, port: 0, bufferBytes: 4096 });
+  const [inode] = /\d+/.exec(Deno.readLinkSync(`/proc/self/fd/${socket.fd}`));
+  const rowOfSocket = () =>
+    Deno.readTextFileSync("/proc/net/udp").split("\n").map((line) => line.trim().split(/\s+/))
+      .find((fields) => fields[9] === inode);
+  // The table may skip a row while other sockets come and go.
+  let row;
+  while (!row) row = rowOfSocket();
+  let isOpen = true;
+  return {
+    port: parseInt(row[1].split(":")[1], 16),
+    send: (bytes, port, peer) => isOpen && sendDatagram(socket.fd, peer, port, bytes),
+    close: () => (isOpen = false, socket[Symbol.dispose]()),
+  };
+}
+
 /** The result's `options` may be changed while it runs. `requests` has each as "METHOD URL status". */
 export async function startSatipServer(given = {}) {
   const fritz = given.fritz || given.repeater;
@@ -80,7 +99,7 @@ export async function startSatipServer(given = {}) {
   const sessions = new Map();
   const connections = new Set();
   const requests = [];
-  const udp = await bound(createSocket("udp4").on("error", () => {}), 0, host);
+  const udp = openSender(host);
   let lastStreamId = 0, searches = 0, tornDownAtMs = -Infinity;
 
   const end = (id) => (sessions.get(id)?.stop(), sessions.delete(id));
@@ -106,7 +125,7 @@ export async function startSatipServer(given = {}) {
     const peer = connection.remoteAddress;
     const stream = new Stream(options, ++lastStreamId, (channel, bytes) => {
       if (isTcp) connection.write(new Uint8Array([0x24, channel, bytes.length >> 8, bytes.length, ...bytes]));
-      else if (!options.blocksUdp) udp.send(bytes, rtp + channel, peer, () => {});
+      else if (!options.blocksUdp) udp.send(bytes, rtp + channel, peer);
     }, !isTcp && options.reorders);
     if (!options.minisatip && !hasTuner(stream, query)) return { status: 503, body: "No-More: frontends" };
     stream.apply(query);
@@ -116,7 +135,7 @@ export async function startSatipServer(given = {}) {
     stream.onTimeout = () => end(key);
     stream.touch();
     if (isTcp) connection.on("close", () => end(key));
-    const { port } = udp.address();
+    const { port } = udp;
     const granted = isTcp
       ? transport
       : `RTP/AVP;unicast;client_port=${rtp}-${rtcp};server_port=${port}-${port}`;
@@ -238,7 +257,8 @@ export async function startSatipServer(given = {}) {
       closed ??= (reboot(),
         Promise.all([
           http.shutdown(),
-          ...[rtsp, udp, ssdp].map((each) => new Promise((resolve) => each.close(resolve))),
+          udp.close(),
+          ...[rtsp, ssdp].map((each) => new Promise((resolve) => each.close(resolve))),
         ])),
   };
 }
