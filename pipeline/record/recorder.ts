@@ -114,7 +114,7 @@ class RecordingSession implements FeedListener {
   ) {
     this.#subscription = subscription;
     const { streamHandle } = subscription;
-    const link = linkRecorder(streamHandle, this);
+    const link = linkRecorder(streamHandle, this, options.tuners?.isHeadless);
     this.#link = link;
     const { feedId } = link;
     this.recordings = orders.map((_, order) =>

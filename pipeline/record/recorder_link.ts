@@ -58,9 +58,16 @@ class RecorderThread {
   }
 }
 
-/** Broadcasts share one thread. A file or a pipe is read on the calling thread, which saves an isolate's memory. */
-export function linkRecorder({ live, endless }: StreamHandle, listener: FeedListener): RecorderLink {
-  if (live || endless) return RecorderThread.link(listener);
+/**
+ * Broadcasts share one thread. A file or a pipe is read on the calling thread, which saves an isolate's memory. So is
+ * a stream that the main thread receives anyway and that can wait, unless that thread has a screen to draw.
+ */
+export function linkRecorder(
+  { live, endless }: StreamHandle,
+  listener: FeedListener,
+  isHeadless: boolean = false,
+): RecorderLink {
+  if (live || (endless && !isHeadless)) return RecorderThread.link(listener);
   const table = new FeedTable((report) => listener.onReport(report));
   return { feedId: 1, send: (command) => queueMicrotask(() => table.handle(command)), close: () => {} };
 }

@@ -147,7 +147,7 @@ export class Relay implements FeedListener {
       this.#subscription = subscription;
       this.#isFile = !streamHandle.live && !streamHandle.endless;
       this.isClaimed = true;
-      const link = this.#link = linkRecorder(streamHandle, this);
+      const link = this.#link = linkRecorder(streamHandle, this, this.options.tuners.isHeadless);
       const setup: RelayCommand[] = this.#onSections ? [{ type: "relay-sections" }] : [];
       for (const { id, selection } of this.#outputs.values()) {
         setup.push({ type: "relay-add", outputId: id, selection });

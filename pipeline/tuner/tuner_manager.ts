@@ -58,6 +58,8 @@ export class TunerManager {
   #early: { source: UrlSource; subscription: EarlySubscription } | undefined;
   #pool: Promise<TunerPool> | undefined;
   #network: Promise<NetworkBackend> | undefined;
+  /** The process has no screen, so its main thread has time to remultiplex. */
+  isHeadless: boolean = false;
   /** Called when a remembered network device has been found at another address. */
   onDeviceMoved: ((device: NetworkDevice) => void) | undefined;
   /** Called when a recording begins to read a source. The guide's sections are passed to the result. */

@@ -134,6 +134,12 @@ async function measure(folder) {
     atMost("Idle: resident memory", memory("VmRSS"), 80, megabytes),
   ];
 
+  // The source is in this process. After a stall it sends all that is due at once, as no tuner would.
+  let [tickMs, stallMs] = [performance.now(), 0];
+  const ticker = setInterval(() => {
+    stallMs = Math.max(stallMs, performance.now() - tickMs);
+    tickMs = performance.now();
+  }, 20);
   await client.send("timer add HD1 now 1h Film");
   await eventually(() => Deno.stat(`${folder}/recordings/Film`).catch(() => null));
   await sleep(1500 * GROUP_SECONDS);
@@ -157,6 +163,7 @@ async function measure(folder) {
   const dropped = await Promise.race([draining, sleep(2000).then(() => 0)]);
   child.kill();
   await child.status;
+  clearInterval(ticker);
 
   const [{ name }] = Deno.readDirSync(`${folder}/recordings/Film`);
   const { stdout } = await ffmpeg(
@@ -168,7 +175,7 @@ async function measure(folder) {
   const [recorded, sent] = [sums(stdout), sums(original)];
   // The very first keyframe also has the encoder's banner.
   const start = sent.indexOf(recorded[1]) - 1;
-  const wrong = recorded.filter((sum, at) => sum !== sent[start + at]).length;
+  const wrong = recorded.flatMap((sum, at) => sum === sent[start + at] ? [] : at + 1);
   // Of the URLs, only the recording's is open before its first viewer.
   const firstWaits = waits.slice(0, isUrl ? 1 : SERVICES.length);
   const load = `${VIEWERS} viewers`;
@@ -192,8 +199,21 @@ async function measure(folder) {
     ),
     atMost(`${load}: gaps in their streams`, gaps, 0, String),
     atLeast("Stalled viewers dropped", dropped, 1, String),
-    atMost("Recording: frames lost or changed", wrong, 0, String),
+    atMost(
+      "Recording: frames lost or changed",
+      wrong.length,
+      0,
+      String,
+      wrong.length ? `from frame ${wrong[0]}` : "",
+    ),
     atLeast("Recording: frames", recorded.length, 25 * LOAD_SECONDS, String),
+    atMost(
+      "The benchmark's own longest stall",
+      stallMs,
+      undefined,
+      ms,
+      "it delays viewers, and can cause loss",
+    ),
   ];
 }
 
@@ -203,4 +223,4 @@ let rows;
   rows = await measure(folder.path);
 }
 console.log(table(rows));
-Deno.exit(rows.every(({ met }) => met) ? 0 : 1);
+Deno.exit(rows.every(({ met }) => met !== false) ? 0 : 1);

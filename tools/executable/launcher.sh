@@ -88,8 +88,15 @@ find_folder is_ready || find_folder try_unpack || {
 
 true 2>/dev/null >"$yagi_folder/used"
 
+# The server has time to spare, and its buffers would leave holes in a heap for each thread.
+yagi_v8=
+if [ "$1" = serve ]; then
+  yagi_v8=,--optimize-for-size
+  export MALLOC_ARENA_MAX=1 MALLOC_MMAP_THRESHOLD_=131072
+fi
+
 # DENO_DIR holds V8's code cache. Deno does without one that it cannot write, and --quiet spares the warnings.
 # V8 would let each young generation grow to many times what the stages need.
 export DENO_DIR="$yagi_folder/cache" DENO_NO_UPDATE_CHECK=1 DENO_NO_PACKAGE_JSON=1
 exec "$yagi_folder/yagi" run -A --quiet --no-config --no-lock --no-npm --no-remote \
-  --v8-flags=--max-semi-space-size=1 --unstable-lazy-dynamic-imports "$yagi_folder/main.js" "$@"
+  "--v8-flags=--max-semi-space-size=1$yagi_v8" --unstable-lazy-dynamic-imports "$yagi_folder/main.js" "$@"

@@ -1,4 +1,5 @@
 // `yagi serve`: Core, the socket and HTTP. It imports nothing of the player.
+import { releaseFreedMemory } from "../../../ffi/heap.ts";
 import { StopSignal } from "../../base/stop_signal.ts";
 import { say } from "../../base/terminal.ts";
 import { EventBus } from "../../commands/event_bus.ts";
@@ -20,6 +21,7 @@ export async function serve(
   using stop = new StopSignal();
   stop.stopAfter(seconds);
   await using core = new Core(configuration, { unattended: true });
+  core.tuners.isHeadless = true;
   await core.start();
   const { guide } = core;
   const channels = (): ReturnType<Core["channels"]> => core.channels();
@@ -45,6 +47,8 @@ export async function serve(
   using _watchdog = feedWatchdog();
   notify("READY=1", `STATUS=Serving on ${server.state.url}`);
   await onReady(registry).catch(({ message }) => say(message));
+  // Compiling leaves megabytes behind, most of all at a first start.
+  releaseFreedMemory();
   await stop.stopped;
   notify("STOPPING=1");
 }
