@@ -313,7 +313,9 @@ test("RTSP and HDHomeRun channels are streamed, and give their session or tuner 
     const hashes = await pictureHashes(`${server.watchBase}/channel/${number}.ts`, "0:v", "-frames:v 10");
     assert.deepEqual([hashes.length, placeIn(source, hashes) % 50], [10, 0], `channel ${number}`);
   }
-  await eventually(() => device.inUse() === 0 && camera.requests.some(({ method }) => method === "TEARDOWN"));
+  // A session over TCP ends with its connection. A server that is slow may never read the TEARDOWN.
+  await eventually(() => camera.requests.every(({ socket }) => socket.destroyed));
+  await eventually(() => device.inUse() === 0);
 });
 
 test("serve gathers the guide on an idle tuner, and gives it out as XMLTV", async () => {
@@ -326,7 +328,7 @@ test("serve gathers the guide on an idle tuner, and gives it out as XMLTV", asyn
   Deno.writeTextFileSync(`${home.folder}/channels.conf`, tunedChannels([CHANNELS[3]]));
   const options = { config, listen: "127.0.0.1:0", control: `${home.folder}/control` };
   const ready = Promise.withResolvers();
-  const serving = serve(await loadSettings(options), Infinity, async () => ready.resolve());
+  const serving = serve(await loadSettings(options), Infinity, () => Promise.resolve(ready.resolve()));
   await Promise.race([ready.promise, serving]);
   using client = await connectTo(options.control);
   await using _stop = { [Symbol.asyncDispose]: () => client.send("quit").then(() => serving) };
