@@ -36,6 +36,7 @@ const TEST_PACKAGES: readonly string[] = [
   "dtv-scan-tables",
   "tzdata",
   "openssl", // Certificates for the HTTPS tests.
+  "gettext", // msgfmt checks the .po files.
   "chromium", // For the web app.
   "gcc",
   "libc6-dev", // gcc only recommends it.
