@@ -4,6 +4,7 @@ import { ENGLISH } from "../../appliance/i18n/locale.ts";
 import { listLanguages } from "../../appliance/i18n/languages.ts";
 import { t } from "../../appliance/i18n/text.ts";
 import { Osd } from "../../appliance/ui/osd/osd.ts";
+import { Zoom } from "../../appliance/ui/osd/zoom.ts";
 import { installedTables } from "../../appliance/channels/scan/initial_table.ts";
 import { sourcePaths } from "../../tools/translations/extract.ts";
 import { moduleFacts } from "../architecture/module_facts.ts";
@@ -26,11 +27,20 @@ const DATA = [...sourcePaths("tests/osd/")].filter((path) => !path.endsWith("_te
   .filter((text) => !/^[a-z\d -]*$/.test(text) || text.length > 100);
 const LONG_DATA = DATA.filter((text) => text.length > 40);
 
-async function eachScene(locale, use) {
+async function eachScene(locale, use, textSize = "normal") {
+  using restore = new DisposableStack();
+  // Some scenes make a bench of their own, so the setting would not reach them.
+  const { of } = Zoom;
+  Zoom.of = () => of({ text_size: textSize });
+  restore.defer(() => Zoom.of = of);
   using library = scratchFolder();
   await makeLibrary(library.path);
   for (const name of Object.keys(SCENES)) {
-    await withScene(name, library.path, locale, (layers) => layers.forEach((layer) => use(layer, name)));
+    await withScene(
+      name,
+      library.path,
+      locale,
+      (layers) => layers.forEach((layer) => use(layer, name)));
   }
 }
 
@@ -38,11 +48,13 @@ for (const language of await languageNames()) {
   test(`no text on the screen is cut, overlaps or leaves its box: ${language}`, async () => {
     const locale = await localeNamed(language);
     const problems = new Map();
-    await eachScene(locale, (layer, scene) => {
-      for (const problem of layoutProblems(drawnTexts(layer, locale), LONG_DATA)) {
-        problems.set(problem, scene);
-      }
-    });
+    for (const size of ["larger", "normal"]) {
+      await eachScene(locale, (layer, scene) => {
+        for (const problem of layoutProblems(drawnTexts(layer, locale), LONG_DATA)) {
+          problems.set(problem, `${scene}, text size ${size}`);
+        }
+      }, size);
+    }
     assert.deepEqual([...problems].map(([problem, scene]) => `${scene}: ${problem}`), []);
   });
 }

@@ -72,6 +72,15 @@ function textsInPage() {
     }
     texts.push({ words: node.data.trim(), isCut });
   }
+  // A field cuts off its text by itself.
+  const ruler = document.createElement("canvas").getContext("2d");
+  for (const field of root.querySelectorAll("select, input[placeholder]")) {
+    const { font, paddingLeft, paddingRight } = getComputedStyle(field);
+    const words = field.placeholder ?? field.selectedOptions[0]?.text ?? "";
+    const room = field.clientWidth - parseFloat(paddingLeft) - parseFloat(paddingRight);
+    ruler.font = font;
+    texts.push({ words, isCut: field.clientWidth > 0 && ruler.measureText(words).width > room + 1 });
+  }
   for (const name of ["aria-label", "title", "placeholder", "alt"]) {
     for (const each of root.querySelectorAll(`[${name}]`)) texts.push({ words: each.getAttribute(name) });
   }
@@ -80,7 +89,10 @@ function textsInPage() {
 
 /** Whether `words` is one of the language's messages, and not a name or a title alone. */
 function messageMatcher(locale, english) {
-  const patterns = [...Object.values(locale.messages).flat(), ...english]
+  const patterns = [
+    ...Object.values(locale.messages).flat(),
+    ...english.filter((text) => !text.includes("{")),
+  ]
     .filter((text) => /\p{L}{2}/u.test(text.replace(/\{\w+\}/g, "")))
     .map((text) => text.split(/\{\w+\}/).map(RegExp.escape).join(".*"));
   const pattern = new RegExp(`^(${patterns.join("|")})$`);
@@ -101,8 +113,8 @@ async function addLanguage(page, { tag, name, messages }) {
   await page.reload();
 }
 
-/** Gives a function that waits until the page has had its answers, and adds the words in them to `data`. */
-function followAnswers(page, data) {
+/** Gives a function that waits until the page has had its answers, and collects the words and titles in them. */
+function followAnswers(page, data, titles) {
   const pending = new Set();
   page.on("request", (request) => request.method() === "POST" && pending.add(request));
   page.on("requestfailed", (request) => pending.delete(request));
@@ -114,6 +126,7 @@ function followAnswers(page, data) {
       if (typeof value === "string" && !["page", "selected", "notice"].includes(key)) {
         for (const word of plainWords(value)) data.add(word);
       }
+      if (key === "title") titles.add(value);
       return value;
     });
     pending.delete(request);
@@ -154,10 +167,10 @@ test("the web app's languages", async (context) => {
       const locale = await localeNamed(language);
       await using tab = await browser.open(server.web, { locale: locale.tag });
       const { page } = tab;
-      page.setDefaultTimeout(9000);
       await page.getByRole("navigation").waitFor();
       const data = new Set([NAMES, ...(await listLanguages()).map(({ name }) => name)].flatMap(plainWords));
-      const settled = followAnswers(page, data);
+      const titles = new Set();
+      const settled = followAnswers(page, data, titles);
       if (language === "pseudo") await addLanguage(page, locale);
       await page.locator(`html[lang=${locale.tag}] nav`).waitFor();
       const isMessage = messageMatcher(locale, english);
@@ -167,7 +180,8 @@ test("the web app's languages", async (context) => {
         const texts = await page.evaluate(textsInPage);
         assert.ok(texts.length > 1, `${scene} is empty`);
         for (const { words, isCut } of texts) {
-          if (isCut && isMessage(words)) problems.set(`"${words}" is cut off`, scene);
+          // A programme's title may be of any length.
+          if (isCut && isMessage(words) && ![...titles].some((title) => title && words.includes(title))) problems.set(`"${words}" is cut off`, scene);
           if (wantsTranslated && plainWords(words).some((word) => !data.has(word)) && !/^http/.test(words)) {
             problems.set(`"${words}" is untranslated`, scene);
           }

@@ -180,9 +180,19 @@ export const SCENES = {
     "guide right ok ok down down down right ok ok down ok down right ok down ok back ok down down down down ok down",
   ),
   "new-timer": keys("ok down down down down ok ok down down right"),
+  "timer": async ({ osd, press }) => {
+    await press("guide right ok ok down right ok ok down ok back");
+    await osd.show("timers");
+    await press("down ok");
+  },
+  "marks": async (bench) => {
+    await replays({ mode: "pause", speed: 0 }, true)(bench);
+    await bench.press("menu down ok");
+  },
   "sound": keys("audio"),
   "subtitle-menu": keys("subtitles down"),
   ...SETTINGS_SCENES,
+  "language": ({ osd }) => osd.greet(),
   "sources": firstStart(DEVICES, "down"),
   "no-sources": firstStart([], "down up"),
   "network-tuner": firstStart(DEVICES, "ok"),
@@ -204,6 +214,7 @@ export const SCENES = {
     page.onProgress({ tuning: { frequencyHz: 578e6 }, outcome: { services }, finished: 21, total: 57 });
     return [page];
   },
+  "signal-no-tuner": ({ osd }) => osd.show("signal"),
   "signal": () => {
     const page = new SignalPage({ ...alone, times: new Times({}) });
     page.reading = { locked: true, strengthDbm: -48.5, cnrDb: 27.25, per: 0 };
