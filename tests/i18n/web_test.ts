@@ -181,7 +181,9 @@ test("the web app's languages", async (context) => {
         assert.ok(texts.length > 1, `${scene} is empty`);
         for (const { words, isCut } of texts) {
           // A programme's title may be of any length.
-          if (isCut && isMessage(words) && ![...titles].some((title) => title && words.includes(title))) problems.set(`"${words}" is cut off`, scene);
+          if (isCut && isMessage(words) && ![...titles].some((title) => title && words.includes(title))) {
+            problems.set(`"${words}" is cut off`, scene);
+          }
           if (wantsTranslated && plainWords(words).some((word) => !data.has(word)) && !/^http/.test(words)) {
             problems.set(`"${words}" is untranslated`, scene);
           }

@@ -138,6 +138,16 @@ export async function openKeepPage({ timers, osd, press, television }) {
   return saved;
 }
 
+const network = (url) => async () => {
+  const token = "0123456789".repeat(4).slice(0, 32);
+  using bench = makeOsdBench(undefined, [
+    command("listen", "core", "", () => ({ url, failure: null })),
+    command("invite", "core", "", () => ({ origin: url, token, web: `${url}/pair/${token}` })),
+  ]);
+  await bench.osd.show("network");
+  return bench.osd.layers();
+};
+
 /** Each sets the bench up, or returns the layers itself. */
 export const SCENES = {
   "banner": (bench) => bench.tune(2),
@@ -206,6 +216,8 @@ export const SCENES = {
   "country": findChannels("right right"),
   "reception": findChannels("ok"),
   "satellite": findChannels("ok up ok"),
+  "network-off": network(null),
+  "network-on": network("http://192.0.2.10:9244"),
   "scan": () => {
     const page = new ScanPage(alone);
     const services = ["Northern One", "Česká příroda HD", "قناة الصحراء", "长江纪录频道", MARKUP].map((
@@ -256,6 +268,11 @@ export const SCENES = {
   "sleep-warning": ({ television }) => void television.sleepTimer.set(1),
   "no-signal": fails("no-signal"),
   "scrambled": fails("scrambled", 10),
+  ...Object.fromEntries(
+    ["network", "no-device", "no-firmware", "busy", "unknown-service"].map((
+      code,
+    ) => [`failed-${code}`, fails(code)]),
+  ),
   "other-failure": fails("unreadable-source"),
   "full-disk": ({ television }) =>
     television.announce({ type: "message", message: "Cannot write /a", code: "disk-full" }),
@@ -289,7 +306,7 @@ export async function withScene(name, library, locale, use) {
   using bench = makeOsdBench(library);
   bench.osd.locale = locale;
   const layers = await SCENES[name](Object.assign(bench, { library }));
-  return use(Array.isArray(layers) ? layers : bench.osd.layers());
+  return await use(Array.isArray(layers) ? layers : bench.osd.layers());
 }
 
 export function paintScene(name, library, size, locale = ENGLISH) {
