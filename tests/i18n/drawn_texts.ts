@@ -8,6 +8,9 @@ import { TextLayout } from "../../ffi/drawing/pango.ts";
 /** Of a line's height, the share above and below its letters. */
 const LEADING = 0.15;
 
+/** Most texts recur from scene to scene. */
+const extents = new Map();
+
 const contains = (box, x, y) => x >= box.x && x <= box.x + box.width && y >= box.y && y <= box.y + box.height;
 const overlap = (a, b) =>
   a.x < b.x + b.width && b.x < a.x + a.width && a.y < b.y + b.height && b.y < a.y + a.height;
@@ -19,7 +22,9 @@ export function drawnTexts(layer, locale) {
   let [laidOut, current] = [];
   const { set, show } = TextLayout.prototype;
   TextLayout.prototype.set = function (runs, setting) {
-    const extent = set.call(this, runs, setting);
+    const key = JSON.stringify([runs, setting]);
+    if (!extents.has(key)) extents.set(key, set.call(this, runs, setting));
+    const extent = extents.get(key);
     laidOut = { ...extent, size: setting.size, words: runs.map(({ text }) => text).join("") };
     return extent;
   };

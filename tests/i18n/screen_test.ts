@@ -23,7 +23,7 @@ const read = (path) => Deno.readTextFileSync(`${import.meta.dirname}/../../${pat
 const NAMES = `Dolby Digital Plus AAC MP DVB SAT IP HDHomeRun HDMI CEC Unicable DiSEqC LNB USALS II EN dB dBm
   ABC abc http https www com fritz box hdhomerun local`;
 /** What the scenes put in: channels, titles, tuners and addresses. */
-const DATA = [...sourcePaths("tests/osd/")].filter((path) => !path.endsWith("_test.ts"))
+const DATA = [...sourcePaths("tests/osd/"), ...sourcePaths("tests/teletext/")].filter((path) => !path.endsWith("_test.ts"))
   .flatMap((path) => moduleFacts(path, read(path)).strings)
   // Not the names of scenes, keys and commands.
   .filter((text) => !/^[a-z\d -]*$/.test(text) || text.length > 100);

@@ -186,6 +186,7 @@ export const SCENES = {
   "keep-newest": async (bench) => void await openKeepPage(bench),
   "keep-fewer": async (bench) => (await openKeepPage(bench), await bench.press("down down ok")),
   "series-timer": async (bench) => (await openKeepPage(bench), await bench.press("back")),
+  "delete-recording": async ({ press, choose }) => (await press("recordings ok"), await choose("Delete")),
   "timers": keys(
     "guide right ok ok down down down right ok ok down ok down right ok down ok back ok down down down down ok down",
   ),
