@@ -36,7 +36,16 @@ export function drawnTexts(layer, locale) {
     const area = { x: x + laidOut.x, y: top, width, height: bottom - top };
     const box = boxes.findLast((box) => contains(box, area.x + width / 2, top + area.height / 2)) ?? SAFE;
     const isTooTall = clip !== undefined && y + height - LEADING * size > clip.y + clip.height;
-    if (words) texts.push({ words, isPhrase: text instanceof Phrase, isCut: isCut || isTooTall, area, box });
+    if (words) {
+      texts.push({
+        words,
+        isPhrase: text instanceof Phrase,
+        isBroadcast: !text || Array.isArray(text),
+        isCut: isCut || isTooTall,
+        area,
+        box,
+      });
+    }
   };
   class Recorder extends Painter {
     box(area, ...rest) {
@@ -53,11 +62,15 @@ export function drawnTexts(layer, locale) {
       if (style?.width <= 0 && text instanceof Phrase) {
         texts.push({ words: this.words(text), isPhrase: true, isCut: true, area: {}, box: SAFE });
       }
-      return super.text(text, x, y, style);
+      const width = super.text(text, x, y, style);
+      current = undefined;
+      return width;
     }
     paragraph(text, clip, ...rest) {
       current = { text, clip };
-      return super.paragraph(text, clip, ...rest);
+      const height = super.paragraph(text, clip, ...rest);
+      current = undefined;
+      return height;
     }
   }
   try {

@@ -23,7 +23,9 @@ const read = (path) => Deno.readTextFileSync(`${import.meta.dirname}/../../${pat
 const NAMES = `Dolby Digital Plus AAC MP DVB SAT IP HDHomeRun HDMI CEC Unicable DiSEqC LNB USALS II EN dB dBm
   ABC abc http https www com fritz box hdhomerun local`;
 /** What the scenes put in: channels, titles, tuners and addresses. */
-const DATA = [...sourcePaths("tests/osd/"), ...sourcePaths("tests/teletext/")].filter((path) => !path.endsWith("_test.ts"))
+const DATA = [...sourcePaths("tests/osd/"), ...sourcePaths("tests/teletext/")].filter((path) =>
+  !path.endsWith("_test.ts")
+)
   .flatMap((path) => moduleFacts(path, read(path)).strings)
   // Not the names of scenes, keys and commands.
   .filter((text) => !/^[a-z\d -]*$/.test(text) || text.length > 100);
@@ -80,9 +82,9 @@ test("every scene, in every language", async (context) => {
           for (const problem of layoutProblems(texts, LONG_DATA)) {
             problems.get(name).set(problem, `${scene}, text size ${size}`);
           }
-          for (const { words } of name === "pseudo" ? texts : []) {
+          for (const { words, isBroadcast } of name === "pseudo" ? texts : []) {
             // What has been typed may have lost its start.
-            if (!layer.typed?.endsWith(words.slice(1))) pseudoTexts.set(words, scene);
+            if (!isBroadcast && !layer.typed?.endsWith(words.slice(1))) pseudoTexts.set(words, scene);
           }
         }
       });

@@ -8,7 +8,7 @@ import { fillHousehold } from "../support/household.ts";
 import { mustRun, scratchFolder } from "../support/programs.ts";
 import { broadcastOverHttp, eventually } from "../support/running.ts";
 import { startServer } from "../support/server.ts";
-import { assert, test } from "../support/test.ts";
+import { assert, LONG, test } from "../support/test.ts";
 import { languageNames, localeNamed, plainWords } from "./languages.ts";
 
 const read = (path) => Deno.readTextFileSync(`${import.meta.dirname}/../../${path}`);
@@ -160,9 +160,8 @@ test("the web app's languages", async (context) => {
   const english = Object.keys(pseudo.messages).map((key) => key.split("\x04").at(-1));
   const folder = Deno.env.get("YAGI_SCREENSHOTS");
 
-  for (const language of await languageNames()) {
-    // The other tests of the web app are in English.
-    if (language === "en" && !folder) continue;
+  // Each takes some seconds, which CI has not got.
+  for (const language of LONG.skip ? ["pseudo"] : await languageNames()) {
     await context.test(`no page has a text that is cut off or untranslated: ${language}`, async () => {
       const locale = await localeNamed(language);
       await using tab = await browser.open(server.web, { locale: locale.tag });
@@ -176,6 +175,7 @@ test("the web app's languages", async (context) => {
       const isMessage = messageMatcher(locale, english);
       const problems = new Map();
       let count = 0;
+      if (folder) await Deno.remove(`${folder}/web-${language}`, { recursive: true }).catch(() => {});
       const check = async (scene, wantsTranslated) => {
         const texts = await page.evaluate(textsInPage);
         assert.ok(texts.length > 1, `${scene} is empty`);
@@ -190,7 +190,7 @@ test("the web app's languages", async (context) => {
         }
         if (folder) {
           await page.screenshot({
-            path: `${folder}/${language}-${String(count++).padStart(2, "0")}-${scene}.png`,
+            path: `${folder}/web-${language}/${String(count++).padStart(2, "0")}-${scene}.png`,
           });
         }
       };
@@ -207,7 +207,7 @@ test("the web app's languages", async (context) => {
       await check("how-to-pair", false);
       if (folder) {
         const tile = `tile=6x${Math.ceil(count / 6)}:padding=6:color=white`;
-        const input = ["-pattern_type", "glob", "-i", `${folder}/${language}-*.png`];
+        const input = ["-pattern_type", "glob", "-i", `${folder}/web-${language}/*.png`, "-frames:v", "1"];
         await mustRun("ffmpeg", [
           "-v",
           "error",
