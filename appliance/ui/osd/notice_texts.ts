@@ -6,7 +6,7 @@ import { inEnglishOr, t, tc, type Text } from "../../i18n/text.ts";
 export function noticeText(message: string, code?: Exclude<NoticeCode, "disk-full">): Text {
   switch (code) {
     case "recording-started":
-      return tc("has begun", "Recording");
+      return tc("is being recorded now", "Recording");
     case "recording-ended":
       return t("The recording has ended");
     case "recording-failed":

@@ -4,7 +4,7 @@ import { IconButton } from "../components/button.tsx";
 import { Segmented } from "../components/controls.tsx";
 import { GroupSelect } from "../components/group_select.tsx";
 import { Page } from "../components/page.tsx";
-import { t } from "../lib/i18n.ts";
+import { t, tc } from "../lib/i18n.ts";
 import { useCommand } from "../lib/live.ts";
 import { href, type PageProps } from "../lib/router.ts";
 import { preference, Store, useStore } from "../lib/store.ts";
@@ -35,7 +35,7 @@ function Listings({ onSelect }: Pick<GuideViewProps, "onSelect">): JSX.Element {
     >
       <div class="guide-tools">
         <Segmented
-          label={t("View")}
+          label={tc("noun", "View")}
           value={shown}
           options={[{ value: "now", label: t("Now and next") }, { value: "grid", label: t("Grid") }]}
           onChange={(value) => view.set(value)}

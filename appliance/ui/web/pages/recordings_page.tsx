@@ -41,10 +41,14 @@ function Row({ recording, onOpen }: { recording: RecordingSummary; onOpen(): voi
         </span>
         {edited && <span class="badge">{t("Edited")}</span>}
         {growing
-          ? <span class="badge recording">{t("Recording")}</span>
+          ? <span class="badge recording">{tc("is being recorded now", "Recording")}</span>
           : watched === "new"
           ? <span class="badge good">{tc("a recording", "New")}</span>
-          : <span class="badge">{watched === "partly" ? t("Started") : tc("a recording", "Watched")}</span>}
+          : (
+            <span class="badge">
+              {watched === "partly" ? tc("partly watched", "Started") : tc("a recording", "Watched")}
+            </span>
+          )}
         <Icon name="right" />
       </button>
     </li>
@@ -65,7 +69,7 @@ function SeriesRow(
           </span>
         </span>
         {growing
-          ? <span class="badge recording">{t("Recording")}</span>
+          ? <span class="badge recording">{tc("is being recorded now", "Recording")}</span>
           : newCount > 0 && <span class="badge good">{tn("{count} new", "{count} new", newCount)}</span>}
         <Icon name="right" />
       </a>

@@ -7,7 +7,7 @@ import { Loaded } from "../components/states.tsx";
 import { attempt } from "../components/toast.tsx";
 import { call } from "../lib/client.ts";
 import { formatPercent } from "../lib/format.ts";
-import { t } from "../lib/i18n.ts";
+import { t, tc } from "../lib/i18n.ts";
 import { useCommand } from "../lib/live.ts";
 import { Key, useKeyboardAsRemote } from "./remote/keys.tsx";
 import { NowPlaying } from "./remote/now_playing.tsx";
@@ -104,12 +104,12 @@ function Keys({ status }: { status: TelevisionStatus }): JSX.Element {
 function KeyboardHelp(): JSX.Element {
   const rows = [
     [["←", "↑", "↓", "→"], t("Arrows")],
-    [[t("Enter")], t("OK")],
+    [[tc("key", "Enter")], t("OK")],
     [[t("Esc")], t("Back")],
     [[t("Page Up"), t("Page Down")], t("Channel")],
     [["0", "…", "9"], t("Digits")],
     [["+", "−", "M"], t("Volume")],
-    [[t("Space")], t("Pause")],
+    [[tc("key", "Space")], t("Pause")],
     [["G"], t("Guide")],
     [["I"], t("Info")],
   ] as const;

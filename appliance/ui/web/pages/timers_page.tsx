@@ -9,7 +9,7 @@ import { attempt, toast } from "../components/toast.tsx";
 import { call } from "../lib/client.ts";
 import { describeConflict } from "../lib/conflicts.ts";
 import { formatDay, formatDayAndTime, formatDuration, formatTime } from "../lib/format.ts";
-import { t, tn } from "../lib/i18n.ts";
+import { t, tc, tn } from "../lib/i18n.ts";
 import { useCommand, useNow } from "../lib/live.ts";
 import { href } from "../lib/router.ts";
 import { KeepChoice } from "./timers/keep_choice.tsx";
@@ -80,7 +80,7 @@ function BookingRow({ booking, timer }: { booking: BookingReport; timer?: TimerS
           {`${booking.channel.name} · ${formatDuration(booking.seconds * 1000)}`}
         </span>
         {booking.recording
-          ? <span class="badge recording">{t("Recording")}</span>
+          ? <span class="badge recording">{tc("is being recorded now", "Recording")}</span>
           : booking.conflict
           ? <span class="badge warning">{t("No tuner")}</span>
           : booking.kind === "series" && <span class="badge">{t("Series")}</span>}

@@ -7,7 +7,7 @@ import { Form } from "../../components/form.tsx";
 import { toast } from "../../components/toast.tsx";
 import { call } from "../../lib/client.ts";
 import { formatDuration } from "../../lib/format.ts";
-import { t } from "../../lib/i18n.ts";
+import { t, tc } from "../../lib/i18n.ts";
 import { weekdayName, WEEKDAYS } from "./timer_words.ts";
 
 const HOUR_MS = 3_600_000;
@@ -74,8 +74,8 @@ export function NewTimer({ nowMs, onClose }: { nowMs: number; onClose(): void })
         <ChannelPicker value={channel} onChange={setChannel} />
         {field(weekdays.length ? t("First day") : t("Day"), "date", date, setDate)}
         <div class="field-pair">
-          {field(t("Start"), "time", start, setStart)}
-          {field(t("End"), "time", end, setEnd)}
+          {field(tc("time of a timer", "Start"), "time", start, setStart)}
+          {field(tc("time of a timer", "End"), "time", end, setEnd)}
         </div>
         <p class={isOver ? "notice warning" : "quiet small"} role="status">
           {isOver
