@@ -68,7 +68,7 @@ test("a remote goes from nothing, in German, through the scan to a timer, its re
     press ok ok right; see '"selected":"Add to favourites"'; press ok back back
     press menu; choose Settings; press down ok right; see '"fit":"crop"'
     kill $kiosk; wait $kiosk; yagi --kiosk ${SOUND} 2>>log & kiosk=$!
-    see '"state":"play"' 300; ctl scan $PWD/table >scanned; see '"state":"play"'
+    see '"state":"play"' 300; ctl scan $PWD/table >scanned; press 1 ok; see '"state":"play"'
     ctl channels >channels; ctl settings >settings; see '"fit":"crop"'
     press ok ok right; see '"selected":"Remove from favourites"'; press back back
     choose Settings; shot german 600 70 ${PANEL[1]}; press back back
