@@ -43,7 +43,7 @@ test("the report has the log of a failure, and nothing of the account that faile
     "channels.conf":
       `#EXTM3U\n#EXTINF:-1,One\n#EXTVLCOPT:http-user-agent=ZQagent\n${url}\n#EXTINF:-1,Two\nZQ bad line\n`,
   });
-  assert.match((await yagi([...HEADLESS, url], { env })).stderr, /ZQname/);
+  assert.match((await yagi([...HEADLESS, url], { env })).stderr, /\/live\/…\/7\.ts answers 404/);
   const { code, report } = await reportIn(folder.path, env);
   assert.equal(code, 1);
   assert.doesNotMatch(report, /zq|98:76:54|51\.43|7\.89|"pin"/i);

@@ -29,7 +29,8 @@ function standIn(fields) {
 async function handle(bytes, random) {
   const service = { streams: [{ kind: "audio", pid: 1, language: "eng" }] };
   const player = standIn({ progress: {}, subtitleTracks: [{ id: "a", language: "eng" }], audioDelayMs: 0 });
-  const television = standIn({ player, service, current: {}, recordingFolder: undefined });
+  const core = { settings: { set: () => Promise.resolve() } };
+  const television = standIn({ player, core, service, current: {}, recordingFolder: undefined });
   using keyPad = new KeyPad((call) => toReply(() => registry.run(call)));
   const commands = televisionCommands(
     standIn({ television, keyPad, recordings: standIn({}), running: () => [], volumeState: { volume: 100 } }),
@@ -37,8 +38,8 @@ async function handle(bytes, random) {
 
   // A failure becomes a reply, so the faults of the program have to be caught on their way.
   let fault;
-  const watched = (run) => (args) =>
-    Promise.try(run, args).catch((error) => {
+  const watched = (run) => (args, options) =>
+    Promise.try(run, args, options).catch((error) => {
       if (!["Error", "YagiError", "CommandError"].includes(error.name)) fault ??= error;
       throw error;
     });

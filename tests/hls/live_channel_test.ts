@@ -167,7 +167,8 @@ test("the banner has the programme of the list's XMLTV guide", async () => {
     const painter = new Proxy({}, { get: (_, name) => (text) => (name === "text" && drawn.push(text), 0) });
     const times = new Proxy({ nowMs: Date.now() }, { get: (known, name) => known[name] ?? (() => "") });
     const [channel] = core.lists.lineup;
-    if (channel) banner({ guide: core.guide, times, isRecordingThis: () => false }, channel).draw(painter);
+    const context = { guide: core.guide, times, logos: { draw: () => false }, isRecordingThis: () => false };
+    if (channel) banner(context, channel).draw(painter);
     return drawn;
   };
   await eventually(() => texts().includes("News"));

@@ -55,14 +55,15 @@ test("the playlist, XMLTV and the HDHomeRun answers agree, and give nothing of t
   const playlist = await get(server.playlist);
   const ids = [...playlist.matchAll(/tvg-id="([^"]+)"/g)].map(([, id]) => id);
   assert.equal(new Set(ids).size, 3);
+  const logos = ids.map((id) => `tvg-logo="${base}/logo/${id.replace("-", "%3A").replace(/\.yagi$/, "")}"`);
   assert.deepEqual(playlist.trimEnd().split("\n"), [
     `#EXTM3U url-tvg="${server.xmltv}" x-tvg-url="${server.xmltv}"`,
     `#EXTINF:-1 tvg-chno="7" tvg-id="${ids[0]}" tvg-name="One, ＂live＂ <&> tvg-id=＂x＂" ` +
-    `tvg-logo="https://logos.invalid/a.png?w=1&h=2" group-title="News",One， ＂live＂ <&> tvg-id=＂x＂`,
+    `${logos[0]} group-title="News",One， ＂live＂ <&> tvg-id=＂x＂`,
     `${base}/channel/7.ts`,
-    `#EXTINF:-1 tvg-chno="8" tvg-id="${ids[1]}" tvg-name="Räd io" radio="true",Räd io`,
+    `#EXTINF:-1 tvg-chno="8" tvg-id="${ids[1]}" tvg-name="Räd io" ${logos[1]} radio="true",Räd io`,
     `${base}/channel/8.ts`,
-    `#EXTINF:-1 tvg-chno="10" tvg-id="${ids[2]}" tvg-name="No guide",No guide`,
+    `#EXTINF:-1 tvg-chno="10" tvg-id="${ids[2]}" tvg-name="No guide" ${logos[2]},No guide`,
     `${base}/channel/10.ts`,
   ]);
 

@@ -61,7 +61,10 @@ function managerOf(...frontends) {
     loadBackend: () => Promise.resolve(backend),
     openUrl({ url }) {
       log.push(`connects to ${url}`);
-      return Promise.resolve({ [Symbol.asyncDispose]: () => Promise.resolve(log.push(`leaves ${url}`)) });
+      return Promise.resolve({
+        streamHandle: {},
+        [Symbol.asyncDispose]: () => Promise.resolve(log.push(`leaves ${url}`)),
+      });
     },
   });
   const lost = [];

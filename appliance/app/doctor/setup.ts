@@ -38,7 +38,7 @@ async function readConfiguration(options: Options): Promise<[Configuration, Find
   try {
     const configuration = await loadSettings(options);
     const summary = await exists(subject) ? "read" : "not there, so the defaults apply";
-    const { channelsNamed: _, source, ...rest } = configuration;
+    const { channelsNamed: _, layers: _layers, source, ...rest } = configuration;
     const facts = {
       ...rest,
       source: source && withoutSecrets(source),

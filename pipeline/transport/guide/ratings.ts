@@ -35,9 +35,9 @@ export function ratedFor(ages: readonly (number | undefined)[]): { minimumAge?: 
 }
 
 /** Of a label such as "16", "FSK 12", "-10", "12A" or "TV-MA". 0 if it restricts nobody, or is unknown. */
-export function ageOfLabel(label: string): number {
-  const known: number | undefined = LABEL_AGES.get(label.toUpperCase().replace(/[\s_-]/g, ""));
-  const age: number = known ?? Number(/\d+/.exec(label)?.[0] ?? 0);
+export function ageOfLabel(rating: string): number {
+  const known: number | undefined = LABEL_AGES.get(rating.toUpperCase().replace(/[\s_-]/g, ""));
+  const age: number = known ?? Number(/\d+/.exec(rating)?.[0] ?? 0);
   return age <= MAX_AGE ? age : 0;
 }
 

@@ -6,7 +6,7 @@ export async function logo(c: RouteContext): Promise<Response> {
   const { core, signal } = c.var;
   const channel = (await core.channels()).byId(c.req.param("id"));
   const found = channel && await (await core.logos()).get(channel, () => !signal.aborted);
-  if (!found) throw new HttpError(404, "not-found", "There is no logo for this channel");
+  if (!found) throw new HttpError(404, "no-logo", "There is no logo for this channel");
   return new Response(found.bytes as Uint8Array<ArrayBuffer>, {
     headers: {
       "Content-Type": found.type,

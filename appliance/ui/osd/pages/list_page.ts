@@ -275,7 +275,9 @@ export class ListPage implements Page {
     if (isNarrow) y += painter.paragraph(facts, { x, y: y + 17, width, height: 80 }, factsStyle) - 34;
     else painter.text(facts, x, y + 34, factsStyle);
     const body = { x, y: y + 76, width, height: panel.y + height - y - 76 - 30 };
-    const laidOut = text ? painter.paragraph(aside.text, body, { size: SIZES.small + 2 }, this.#asideScroll) : 0;
+    const laidOut = text
+      ? painter.paragraph(aside.text, body, { size: SIZES.small + 2 }, this.#asideScroll)
+      : 0;
     this.#asideGoesOn = laidOut > body.height + this.#asideScroll - 60;
   }
 }
