@@ -30,7 +30,8 @@ async function handle(bytes, random) {
   const service = { streams: [{ kind: "audio", pid: 1, language: "eng" }] };
   const player = standIn({ progress: {}, subtitleTracks: [{ id: "a", language: "eng" }], audioDelayMs: 0 });
   const core = { settings: { set: () => Promise.resolve() } };
-  const television = standIn({ player, core, service, current: {}, recordingFolder: undefined });
+  const sleepTimer = standIn({ status: null });
+  const television = standIn({ player, core, sleepTimer, service, current: {}, recordingFolder: undefined });
   using keyPad = new KeyPad((call) => toReply(() => registry.run(call)));
   const commands = televisionCommands(
     standIn({ television, keyPad, recordings: standIn({}), running: () => [], volumeState: { volume: 100 } }),
