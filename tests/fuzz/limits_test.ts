@@ -1,4 +1,4 @@
-// The limits of docs/formats.md that the tests of their own parts do not reach.
+// The limits of docs/limits.md that the tests of their own parts do not reach.
 import { parseChannels } from "../../appliance/channels/parse_channels.ts";
 import { loadSettings } from "../../appliance/settings/load_settings.ts";
 import { encodeIndex, INDEX_ENTRY_BYTES } from "../../pipeline/storage/vdr_index.ts";

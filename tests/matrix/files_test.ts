@@ -1,4 +1,4 @@
-// An MP4 and a WebM on every system, which uses libavformat's layouts. This machine's ffmpeg is the judge.
+// An MP4 and a WebM on every system, which uses libavformat's layouts. The host's ffmpeg is the reference.
 import { likenessDb, PICTURES, picturesByFfmpeg, SOUND, soundByFfmpeg } from "../demux/media_files.ts";
 import { ffmpeg, scratchFolder } from "../support/programs.ts";
 import { assert, test } from "../support/test.ts";

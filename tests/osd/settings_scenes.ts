@@ -11,7 +11,7 @@ export const SOUND_DEVICES = [
 const MODES = [[1280, 720, 50], [1920, 1080, 50, true], [1920, 1080, 59.94006], [1920, 1080, 50]]
   .map(([width, height, refreshHz, interlaced = false]) => ({ width, height, refreshHz, interlaced }));
 
-/** A screen on its Settings page, with the real store in `folder`. `timeouts` are the store's, to be called by hand. */
+/** A screen on its Settings page, with the real store in `folder`. `timeouts` are the store's, for the test to call. */
 export async function settingsBench(folder, flags = {}) {
   const timeouts = new Set();
   const log = [];

@@ -1,4 +1,4 @@
-// What systemd is given: the unit, its user and its folders. docs/configuration.md describes them.
+// What systemd is given: the unit, its user and its folders. docs/kiosk.md describes them.
 import { DESKTOP_VARIABLE } from "../console/own_console.ts";
 
 /** The first line of a unit that Yagi may replace or remove. */

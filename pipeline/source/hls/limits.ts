@@ -1,4 +1,4 @@
-// What an HLS server may ask of Yagi. docs/formats.md states them.
+// What an HLS server may ask of Yagi. docs/limits.md states them.
 
 /** A day of two-second segments with long addresses. */
 export const MAX_PLAYLIST_BYTES = 8 * 2 ** 20;
