@@ -51,6 +51,7 @@ const TEST_PACKAGES: readonly string[] = [
   "edid-decode",
   // XMLTV's DTD, its own tools' reader, and xmllint.
   "libxmltv-perl",
+  "libxml-libxml-perl", // XMLTV::ValidateFile needs it, though libxmltv-perl does not depend on it.
   "libxml2-utils",
   // Other people's ends of the network protocols, and network namespaces to keep discovery in.
   "nginx-light",
@@ -128,7 +129,7 @@ export const GROUPS: ReadonlyMap<string, Requirements> = new Map([
   ["runtime", { libraries: LIBRARIES, packages: ON_DESKTOP ? [SDL] : [] }],
   ["tests", TESTS],
   ["rig", { ...TESTS, packages: [...TEST_PACKAGES, ...RIG_PACKAGES] }],
-  ["bench", { ...TESTS, packages: [...TEST_PACKAGES, ...RIG_PACKAGES, "mpv"] }],
+  ["bench", { ...TESTS, packages: [...TEST_PACKAGES, ...RIG_PACKAGES] }],
   ["packages", { libraries: LIBRARIES, packages: [...TEST_PACKAGES, ...INSTALL_PACKAGES] }],
   ["layouts", { libraries: LIBRARIES, packages: [...TEST_PACKAGES, ...LAYOUT_PACKAGES] }],
   ["matrix", { libraries: LIBRARIES, packages: [...new Set([...TEST_PACKAGES, ...MATRIX_PACKAGES])] }],
