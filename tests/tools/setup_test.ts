@@ -99,3 +99,15 @@ test("the lock files name no registry", () => {
     assert.doesNotMatch(Deno.readTextFileSync(`${ROOT}/${name}`), /"(resolved|tarball)":/, name);
   }
 });
+
+test("package-lock.json has each library at the version and hash that deno.lock has", () => {
+  const read = (name) => JSON.parse(Deno.readTextFileSync(new URL(`../../${name}`, import.meta.url)));
+  const { npm } = read("deno.lock");
+  const libraries = Object.entries(read("package-lock.json").packages)
+    .map(([path, entry]) => ({ name: path.split("node_modules/").at(-1), ...entry }))
+    .filter(({ name }) => !/^(yagi|@?deno|@?esbuild)(\/|$)/.test(name));
+  assert.ok(libraries.length > 0);
+  for (const { name, version, integrity } of libraries) {
+    assert.equal(npm[`${name}@${version}`]?.integrity, integrity, `${name}@${version}`);
+  }
+});
