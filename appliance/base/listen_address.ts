@@ -1,6 +1,6 @@
 // The values of --listen, and of the settings `listen` and `public_url`.
 
-export const DEFAULT_PORT = 9244;
+const DEFAULT_PORT = 9244;
 
 export interface ListenAddress {
   /** An IPv6 address has no brackets. */

@@ -17,7 +17,7 @@ const IGNORED_NAME = /^\.|\.del$|^(\$RECYCLE\.BIN|System Volume Information|@eaD
 const inNaturalOrder = new Intl.Collator("en", { numeric: true }).compare;
 
 /** The media files and recordings at or under `path`. What cannot be read is passed over. */
-export async function mediaIn(path: string, depth: number = 0): Promise<string[]> {
+async function mediaIn(path: string, depth: number = 0): Promise<string[]> {
   try {
     if (!(await Deno.stat(path)).isDirectory) {
       return depth === 0 || MEDIA_EXTENSIONS.has(/\.(\w+)$/.exec(path)?.[1].toLowerCase() ?? "")

@@ -8,7 +8,7 @@ import { readTextFile } from "../base/text_file.ts";
 const VERSION = 1;
 const TOKEN_BYTES = 16;
 const MAX_FILE_BYTES = 2 ** 20;
-export const MAX_TOKENS = 200;
+const MAX_TOKENS = 200;
 /** Of the tokens that nobody has ever used, only the newest are kept. */
 export const MAX_UNUSED_TOKENS = 20;
 /** Spares an SD card a write for each request. */

@@ -45,7 +45,7 @@ export function environmentLanguages(env: Pick<Deno.Env, "get"> = Deno.env): str
 }
 
 /** The main language of the country whose time zone this is. */
-export function languageOfTimeZone(zone: string): string | undefined {
+function languageOfTimeZone(zone: string): string | undefined {
   const letters = [..."ABCDEFGHIJKLMNOPQRSTUVWXYZ"];
   for (const region of letters.flatMap((first) => letters.map((second) => first + second))) {
     const locale: Intl.Locale & { getTimeZones?(): string[] | undefined } = new Intl.Locale(`und-${region}`);

@@ -19,7 +19,7 @@ import {
 import { type Configuration, readSettingsFile } from "./load_settings.ts";
 
 /** How long a display mode is shown before it goes back, unless it is confirmed. */
-export const MODE_TRIAL_SECONDS = 15;
+const MODE_TRIAL_SECONDS = 15;
 
 /** Values are as in yagi.toml. Null goes back to the file's value, or to the default. */
 export type SettingChanges = { [Key in ScreenKey]?: unknown };

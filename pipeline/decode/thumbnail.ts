@@ -34,7 +34,7 @@ function toPixels(image: FrameView, { width, height }: Size): Uint8Array {
 }
 
 /** Null if it is damaged or too large. */
-export function decodeThumbnail(
+function decodeThumbnail(
   { decoder: name, bytes, maxPixels, box }: ThumbnailRequest,
 ): Thumbnail | null {
   const padded = new Uint8Array(bytes.length + PADDING_BYTES);

@@ -6,13 +6,14 @@ import { formatChannels } from "../../appliance/channels/write_channels.ts";
 import * as answers from "../../pipeline/tuner/hdhomerun/answers.ts";
 import * as packet from "../../pipeline/tuner/hdhomerun/packet.ts";
 import { assert } from "../support/test.ts";
+import { encodeDiscoverReply } from "../tuner/hdhomerun_reply.ts";
 import { mutateBytes, mutateText } from "./mutate.ts";
 import { REFUSED } from "./refusal.ts";
 
 const BASE = "http://device/";
 const PACKETS = [
   packet.encodeDiscoverRequest(),
-  packet.encodeDiscoverReply({
+  encodeDiscoverReply({
     deviceId: "1050A0BC",
     tunerCount: 2,
     baseUrl: BASE,
@@ -69,7 +70,7 @@ export const HDHOMERUN_TARGETS = {
       const decoded = packet.decodePacket(bytes);
       if (!decoded) return REFUSED;
       assert.deepEqual(packet.decodePacket(Buffer.from(packet.encodePacket(decoded))), decoded);
-      const id = packet.decodeDiscoverReply(bytes)?.deviceId ?? packet.decodeDiscoverRequest(bytes);
+      const id = packet.decodeDiscoverReply(bytes)?.deviceId ?? null;
       if (id !== null) assert.match(id, /^[\dA-F]{8}$/);
     },
   },

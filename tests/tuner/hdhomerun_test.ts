@@ -20,6 +20,7 @@ import { startHdHomeRun } from "../support/hdhomerun_server.ts";
 import { mustRun, ROOT, scratchFolder, yagi } from "../support/programs.ts";
 import { eventually } from "../support/running.ts";
 import { assert, test } from "../support/test.ts";
+import { encodeDiscoverReply } from "./hdhomerun_reply.ts";
 
 const bytes = await (async () => {
   using folder = scratchFolder();
@@ -72,15 +73,16 @@ test("packets and ids are as libhdhomerun has them", () => {
     baseUrl: "http://a",
     lineupUrl: `http://a/${"x".repeat(200)}`,
   };
-  const encoded = packet.encodeDiscoverReply(reply);
+  const encoded = encodeDiscoverReply(reply);
   assert.deepEqual(packet.decodeDiscoverReply(encoded), reply);
   for (let at = 0; at < encoded.length; at++) {
     assert.equal(packet.decodePacket(encoded.with(at, encoded[at] ^ 1)), null);
     assert.equal(packet.decodePacket(encoded.subarray(0, at)), null);
   }
   assert.equal(packet.encodeDiscoverRequest().toHex(), "0002000c0104000000010204ffffffff4e507f35");
-  assert.equal(packet.decodeDiscoverRequest(packet.encodeDiscoverRequest("1050A0BC")), "1050A0BC");
-  assert.equal(packet.decodeDiscoverRequest(encoded), null);
+  const request = packet.encodeDiscoverRequest("1050A0BC");
+  assert.equal(request.subarray(0, -4).toHex(), "0002000c01040000000102041050a0bc");
+  assert.equal(packet.decodeDiscoverReply(request), null);
   assert.equal(packet.withCheckDigit("1050a0b"), "1050A0BC");
   assert.deepEqual(["1050A0BC", "1050A0BD", "1050A0B"].map(packet.isValidDeviceId), [true, false, false]);
 });

@@ -13,8 +13,8 @@ import type { Guide } from "../guide.ts";
 import { type ImportResult, importXmltv } from "./import_xmltv.ts";
 
 /** Some lists name a guide for every country. */
-export const MAX_GUIDES_PER_LIST = 16;
-export const MAX_GUIDE_BYTES = 2 ** 28;
+const MAX_GUIDES_PER_LIST = 16;
+const MAX_GUIDE_BYTES = 2 ** 28;
 const CHUNK_BYTES = 2 ** 16;
 
 export interface GuideReport {

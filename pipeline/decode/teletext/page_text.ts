@@ -2,7 +2,7 @@
 import type { Cell, TeletextPage } from "./format_page.ts";
 
 export const COLUMNS = 40;
-export const LINKS_ROW = 24;
+const LINKS_ROW = 24;
 const FIRST_MOSAIC = 0xee00;
 const FIRST_OTHER_GRAPHIC = 0xee80;
 const CONTIGUOUS = 0x20;

@@ -15,7 +15,7 @@ export interface ReorderLimits {
   maxPackets: number;
 }
 
-export const REORDER_LIMITS: ReorderLimits = { maxDelayMs: 100, maxPackets: 1024 };
+const REORDER_LIMITS: ReorderLimits = { maxDelayMs: 100, maxPackets: 1024 };
 
 interface Held {
   packet: RtpPacket;

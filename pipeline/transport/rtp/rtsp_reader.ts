@@ -2,8 +2,8 @@
 import { YagiError } from "../../base/errors.ts";
 import { joinBytes, uint16At } from "../bytes.ts";
 
-export const MAX_HEAD_BYTES = 16 * 1024;
-export const MAX_BODY_BYTES = 64 * 1024;
+const MAX_HEAD_BYTES = 16 * 1024;
+const MAX_BODY_BYTES = 64 * 1024;
 const DATA_MARK = 0x24;
 const DATA_HEADER_BYTES = 4;
 const CR = 0x0d, LF = 0x0a;

@@ -3,7 +3,7 @@ import { TunerBusyError, YagiError } from "../../base/errors.ts";
 import type { DeliverySystem, Tuning } from "../../types/tuning.ts";
 
 export const MAX_TUNERS = 16;
-export const MAX_LINEUP_ENTRIES = 10_000;
+const MAX_LINEUP_ENTRIES = 10_000;
 const MAX_TEXT_CHARACTERS = 100;
 const MAX_URL_CHARACTERS = 2000;
 

@@ -16,7 +16,7 @@ import { readVariable } from "./control.ts";
 import { askForDevices } from "./discover.ts";
 import type { DiscoverReply } from "./packet.ts";
 
-export const MAX_DOCUMENT_BYTES = 4 * 2 ** 20;
+const MAX_DOCUMENT_BYTES = 4 * 2 ** 20;
 const DOCUMENT_TIMEOUT_MS = 5000;
 const CONTROL_TIMEOUT_MS = 1000;
 /** Nearly every model without /discover.json has two. */

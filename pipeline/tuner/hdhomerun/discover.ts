@@ -3,7 +3,7 @@ import { createSocket } from "node:dgram";
 import { sleep } from "../../base/back_off.ts";
 import { decodeDiscoverReply, type DiscoverReply, encodeDiscoverRequest, HDHOMERUN_PORT } from "./packet.ts";
 
-export const MAX_DEVICES = 32;
+const MAX_DEVICES = 32;
 /** A datagram may be lost, above all a broadcast over Wi-Fi. */
 const REPEAT_MS = 400;
 

@@ -1,4 +1,4 @@
-// HDHomeRun's packets on port 65001, in both directions, and its device ids. Pure. See libhdhomerun's hdhomerun_pkt.h.
+// HDHomeRun's packets on port 65001, and its device ids. Pure. See libhdhomerun's hdhomerun_pkt.h.
 import { crc32 } from "node:zlib";
 
 /** UDP for discovery, TCP for the control protocol. */
@@ -16,12 +16,11 @@ export const Tag = {
   baseUrl: 0x2a,
   deviceTypes: 0x2d,
 } as const;
-export const ANY_DEVICE_ID = "FFFFFFFF";
 
+const ANY_DEVICE_ID = "FFFFFFFF";
 const HEADER_BYTES = 4;
 const CRC_BYTES = 4;
 const TUNER_TYPE = 1;
-const ANY_TYPE = 0xffffffff;
 /** What the checksum makes of an id's first, third, fifth and seventh digit. */
 const CHECKSUM_DIGITS = "A5F67C1B928D43E0";
 
@@ -128,23 +127,6 @@ function tunerItems(deviceId: string): Packet["items"] {
 
 export function encodeDiscoverRequest(deviceId: string = ANY_DEVICE_ID): Uint8Array<ArrayBuffer> {
   return encodePacket({ type: PacketType.discoverRequest, items: tunerItems(deviceId) });
-}
-
-/** The id that is sought, which may be `ANY_DEVICE_ID`. Null for anything but a search for tuners. */
-export function decodeDiscoverRequest(bytes: Uint8Array): string | null {
-  const packet = decodePacket(bytes);
-  if (packet?.type !== PacketType.discoverRequest) return null;
-  const types = wordsOf(packet, Tag.deviceType, Tag.deviceTypes);
-  if (!types.includes(TUNER_TYPE) && !types.includes(ANY_TYPE)) return null;
-  return wordsOf(packet, Tag.deviceId).map(formatId)[0] ?? ANY_DEVICE_ID;
-}
-
-export function encodeDiscoverReply(reply: DiscoverReply): Uint8Array<ArrayBuffer> {
-  const items = tunerItems(reply.deviceId);
-  if (reply.tunerCount) items.push([Tag.tunerCount, Uint8Array.of(reply.tunerCount)]);
-  if (reply.baseUrl) items.push([Tag.baseUrl, new TextEncoder().encode(reply.baseUrl)]);
-  if (reply.lineupUrl) items.push([Tag.lineupUrl, new TextEncoder().encode(reply.lineupUrl)]);
-  return encodePacket({ type: PacketType.discoverReply, items });
 }
 
 /** Null for anything but a tuner's reply: recorders answer on the same port. */

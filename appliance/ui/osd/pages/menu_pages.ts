@@ -30,11 +30,11 @@ function soundTracks({ television }: OsdContext): ElementaryStream[] {
   return television.service?.streams.filter(({ kind }) => kind === "audio") ?? [];
 }
 
-export function soundTrackName({ language, codec }: ElementaryStream): Text {
+function soundTrackName({ language, codec }: ElementaryStream): Text {
   return joined([trackLanguage(language), CODEC_NAMES[codec] ?? codec.toUpperCase()]);
 }
 
-export function subtitlesName(track: SubtitleTrack | null): Text {
+function subtitlesName(track: SubtitleTrack | null): Text {
   if (!track) return t("Off");
   const language = trackLanguage(track.language) ?? SUBTITLE_KINDS[track.kind];
   return track.hardOfHearing ? t("{language}, for the hard of hearing", { language }) : language;
