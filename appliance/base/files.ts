@@ -1,5 +1,13 @@
 import { YagiError } from "../../pipeline/base/errors.ts";
 
+/** The mode of a file that may hold a password or a token. */
+export const PRIVATE_FILE = 0o600;
+
+/** Whether a call failed because the file, or a folder above it, does not exist. */
+export function isAbsent(error: unknown): boolean {
+  return error instanceof Deno.errors.NotFound || error instanceof Deno.errors.NotADirectory;
+}
+
 /** The operating system's words, without Deno's repetition of the call and the path. */
 export function reasonOf(error: unknown): string {
   return String((error as Error).message).replace(/ \(os error \d+\).*$/s, "");

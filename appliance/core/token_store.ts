@@ -2,7 +2,7 @@
 import * as v from "valibot";
 import { YagiError } from "../../pipeline/base/errors.ts";
 import { SerialQueue } from "../../pipeline/base/serial_queue.ts";
-import { reasonOf, replaceAtomically } from "../base/files.ts";
+import { PRIVATE_FILE, reasonOf, replaceAtomically } from "../base/files.ts";
 import { readTextFile } from "../base/text_file.ts";
 
 const VERSION = 1;
@@ -167,7 +167,7 @@ export class TokenStore implements AsyncDisposable {
     this.#savedMs = this.nowMs();
     this.#hasUnsavedUse = false;
     return this.#saves.run(() =>
-      replaceAtomically(this.path, `${JSON.stringify(this.file, null, 2)}\n`, 0o600)
+      replaceAtomically(this.path, `${JSON.stringify(this.file, null, 2)}\n`, PRIVATE_FILE)
     );
   }
 

@@ -1,6 +1,6 @@
 // The settings that are chosen on the screen, the file that keeps them, and which value wins.
 import { YagiError } from "../../pipeline/base/errors.ts";
-import { reasonOf, replaceAtomically } from "../base/files.ts";
+import { isAbsent, PRIVATE_FILE, reasonOf, replaceAtomically } from "../base/files.ts";
 import { readTextFile } from "../base/text_file.ts";
 import type { Settings } from "./schema.ts";
 
@@ -115,8 +115,9 @@ export async function readChoices(stateDir: string): Promise<StoredChoices> {
   try {
     text = await readTextFile(choicesPath(stateDir), MAX_FILE_BYTES);
   } catch (error) {
-    const isAbsent = error instanceof Deno.errors.NotFound || error instanceof Deno.errors.NotADirectory;
-    return isAbsent ? { choices: {} } : { choices: {}, problem: "unreadable", reason: reasonOf(error) };
+    return isAbsent(error)
+      ? { choices: {} }
+      : { choices: {}, problem: "unreadable", reason: reasonOf(error) };
   }
   try {
     const { version, choices } = JSON.parse(text);
@@ -140,5 +141,5 @@ export async function writeChoices(stateDir: string, choices: Choices): Promise<
   const text = `${JSON.stringify({ version: VERSION, choices }, null, 2)}\n`;
   if (text.length > MAX_FILE_BYTES / 4) throw new YagiError("bad-settings", "That is too much to save");
   // A dish may have a Unicable PIN, and the place where it stands.
-  await replaceAtomically(choicesPath(stateDir), text, 0o600);
+  await replaceAtomically(choicesPath(stateDir), text, PRIVATE_FILE);
 }

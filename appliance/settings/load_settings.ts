@@ -4,7 +4,7 @@ import { DISPLAYS, HWDECS } from "../../pipeline/types/player_options.ts";
 import type { NetworkTunerAddress, TunerSetup } from "../../pipeline/types/tuner_setup.ts";
 import type { Options } from "../base/options.ts";
 import { parseChoice, parseListenAddress, parseMode, parseWholeNumber } from "../base/values.ts";
-import { isHttpUrl, reasonOf } from "../base/files.ts";
+import { isAbsent, isHttpUrl, reasonOf } from "../base/files.ts";
 import { configFolder, stateFolder } from "../base/folders.ts";
 import { throwAsMisplaced } from "../base/misplaced_file.ts";
 import { readTextFile } from "../base/text_file.ts";
@@ -64,9 +64,7 @@ export async function readSettingsFile(
   try {
     text = await readTextFile(path, MAX_SETTINGS_BYTES);
   } catch (error) {
-    if (!named && (error instanceof Deno.errors.NotFound || error instanceof Deno.errors.NotADirectory)) {
-      return { settings: {}, written: {} };
-    }
+    if (!named && isAbsent(error)) return { settings: {}, written: {} };
     throw new YagiError(
       "bad-settings",
       `Cannot read the settings ${path} (${reasonOf(error)}): check the path, or use --config`,

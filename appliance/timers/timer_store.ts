@@ -1,7 +1,7 @@
 // The timers' file. It is open only for the moment of a reading or a change, so that any Yagi may have it.
 import type { DatabaseSync } from "node:sqlite";
 import { YagiError } from "../../pipeline/base/errors.ts";
-import { reasonOf } from "../base/files.ts";
+import { isAbsent, PRIVATE_FILE, reasonOf } from "../base/files.ts";
 import { isDatabaseDamaged } from "../base/sqlite_errors.ts";
 import type { Episode, MadeRecording, NewTimer, StoppedAiring, Timer } from "./timer.ts";
 
@@ -93,7 +93,7 @@ export class TimerStore {
       const database = new DatabaseSync(this.path);
       try {
         // A channel's address may hold a password. Some file systems have no modes.
-        if (action === "write") await Deno.chmod(this.path, 0o600).catch(() => {});
+        if (action === "write") await Deno.chmod(this.path, PRIVATE_FILE).catch(() => {});
         database.exec(`PRAGMA busy_timeout = ${BUSY_TIMEOUT_MS}; PRAGMA foreign_keys = ON`);
         database.exec(action === "write" ? "BEGIN IMMEDIATE" : "BEGIN");
         const result = work(database);
@@ -125,8 +125,6 @@ export class TimerStore {
 
   /** Oldest first. Without a file there are none, and none is made. */
   async read(): Promise<Timer[]> {
-    const isAbsent = (error: unknown): boolean =>
-      error instanceof Deno.errors.NotFound || error instanceof Deno.errors.NotADirectory;
     if (await Deno.stat(this.path).then(() => false, isAbsent)) return [];
     return this.#use("read", (database) => {
       if (!this.#hasSchema(database)) return [];

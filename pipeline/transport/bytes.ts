@@ -33,6 +33,10 @@ export function uint16At(bytes: Uint8Array, offset: number): number {
   return bytes[offset] << 8 | bytes[offset + 1];
 }
 
+export function uint32At(bytes: Uint8Array, offset: number): number {
+  return uint16At(bytes, offset) * 0x1_0000 + uint16At(bytes, offset + 2);
+}
+
 /** As many whole characters as fit in `maxBytes`. */
 export function utf8Within(text: string, maxBytes: number): Uint8Array {
   const bytes: Uint8Array = new Uint8Array(maxBytes);

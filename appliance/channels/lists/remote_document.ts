@@ -3,9 +3,9 @@ import { YagiError } from "../../../pipeline/base/errors.ts";
 import { toYagiError } from "../../../pipeline/base/to_yagi_error.ts";
 import type { ListAnswer } from "../../../pipeline/types/list_answer.ts";
 import type { UrlSource } from "../../../pipeline/types/source.ts";
-import { replaceAtomically } from "../../base/files.ts";
+import { PRIVATE_FILE, replaceAtomically } from "../../base/files.ts";
 import { readTextFile } from "../../base/text_file.ts";
-import { ByteStore, makePrivateFolder, PRIVATE_FILE } from "../table/byte_store.ts";
+import { ByteStore, makePrivateFolder } from "../table/byte_store.ts";
 import { hashOf } from "../table/hash_index.ts";
 
 const FORMAT_VERSION = 1;

@@ -1,8 +1,7 @@
 // What belongs to the user rather than to a list: added playlists, numbers, favourites, groups and hidden channels.
 import { YagiError } from "../../../pipeline/base/errors.ts";
-import { reasonOf, replaceAtomically } from "../../base/files.ts";
+import { isAbsent, PRIVATE_FILE, reasonOf, replaceAtomically } from "../../base/files.ts";
 import { readTextFile } from "../../base/text_file.ts";
-import { PRIVATE_FILE } from "../table/byte_store.ts";
 
 const FORMAT_VERSION = 1;
 const MAX_BYTES = 64 * 2 ** 20;
@@ -68,9 +67,7 @@ export class UserStore {
     try {
       text = await readTextFile(this.path, MAX_BYTES);
     } catch (cause) {
-      if (cause instanceof Deno.errors.NotFound || cause instanceof Deno.errors.NotADirectory) {
-        return emptyUserData();
-      }
+      if (isAbsent(cause)) return emptyUserData();
       throw new YagiError("failed", `Cannot read ${this.path} (${reasonOf(cause)}): check its owner`, {
         cause,
       });

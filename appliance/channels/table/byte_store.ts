@@ -1,12 +1,11 @@
 // Bytes that are appended and then read at any place: in memory while they are few, and in a file after that.
 import { dirname } from "node:path";
-import { reasonOf, replaceAtomically } from "../../base/files.ts";
+import { PRIVATE_FILE, reasonOf, replaceAtomically } from "../../base/files.ts";
 import { YagiError } from "../../../pipeline/base/errors.ts";
 
 const MAX_MEMORY_BYTES = 4 * 2 ** 20;
 const WRITE_BYTES = 2 ** 18;
 /** Lists and their addresses often hold passwords. */
-export const PRIVATE_FILE = 0o600;
 
 export async function makePrivateFolder(folder: string): Promise<void> {
   await Deno.mkdir(dirname(folder), { recursive: true });

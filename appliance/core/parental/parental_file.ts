@@ -1,7 +1,7 @@
 // STATE/parental.json: the PIN's salted hash, what it locks, and the wrong tries. There is no file without a PIN.
 import * as v from "valibot";
 import { YagiError } from "../../../pipeline/base/errors.ts";
-import { reasonOf, replaceAtomically } from "../../base/files.ts";
+import { isAbsent, PRIVATE_FILE, reasonOf, replaceAtomically } from "../../base/files.ts";
 
 const VERSION = 1;
 const MAX_FILE_BYTES = 16 * 2 ** 20;
@@ -57,15 +57,18 @@ export function readRules(path: string, warn: (message: string) => void): Parent
       `${path} is damaged or from a newer Yagi, so nothing is locked: set the PIN again. It is kept as .damaged`,
     );
   } catch (error) {
-    const isAbsent = error instanceof Deno.errors.NotFound || error instanceof Deno.errors.NotADirectory;
-    if (!isAbsent) warn(`Cannot use ${path} (${reasonOf(error)}), so nothing is locked: check its owner`);
+    if (!isAbsent(error)) {
+      warn(`Cannot use ${path} (${reasonOf(error)}), so nothing is locked: check its owner`);
+    }
   }
   return null;
 }
 
 /** Null removes the file. @throws {YagiError} */
 export async function writeRules(path: string, rules: ParentalRules | null): Promise<void> {
-  if (rules) return await replaceAtomically(path, `${JSON.stringify({ version: VERSION, rules })}\n`, 0o600);
+  if (rules) {
+    return await replaceAtomically(path, `${JSON.stringify({ version: VERSION, rules })}\n`, PRIVATE_FILE);
+  }
   await Deno.remove(path).catch((cause) => {
     if (cause instanceof Deno.errors.NotFound) return;
     throw new YagiError("unwritable", `Cannot remove ${path}: ${reasonOf(cause)}: run as its owner`, {

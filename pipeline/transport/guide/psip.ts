@@ -1,6 +1,6 @@
 // The tables of ATSC A/65 that make its guide. Each parser takes one section.
 import { decodeAtscStrings } from "../atsc_text.ts";
-import { uint16At } from "../bytes.ts";
+import { uint16At, uint32At } from "../bytes.ts";
 import { type DescriptorLoop, readDescriptorLoop } from "../tables/descriptors.ts";
 import { bodyOf, extensionOf, pidFieldAt } from "../tables/section.ts";
 import { inBestLanguage, type TextOptions } from "./findings.ts";
@@ -45,10 +45,6 @@ export interface AtscEvent {
   /** The ETM_id of its description, if it has one: source_id, event_id and the bits '10'. */
   textId: number | null;
   minimumAge?: number;
-}
-
-function uint32At(bytes: Uint8Array, at: number): number {
-  return uint16At(bytes, at) * 0x1_0000 + uint16At(bytes, at + 2);
 }
 
 function textIn(bytes: Uint8Array, { languages }: TextOptions): string {

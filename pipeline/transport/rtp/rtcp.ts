@@ -1,6 +1,6 @@
 // RTCP (RFC 3550, 6): the sender's reports, and ours.
-import { uint16At, viewOf } from "../bytes.ts";
-import { RTP_VERSION, uint32At } from "./rtp_packet.ts";
+import { uint16At, uint32At, viewOf } from "../bytes.ts";
+import { RTP_VERSION } from "./rtp_packet.ts";
 
 export const RtcpType = { senderReport: 200, receiverReport: 201, description: 202, goodbye: 203 } as const;
 const HEADER_BYTES = 4;

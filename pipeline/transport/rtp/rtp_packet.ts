@@ -1,5 +1,5 @@
 // The RTP header (RFC 3550, 5.1).
-import { uint16At } from "../bytes.ts";
+import { uint16At, uint32At } from "../bytes.ts";
 
 const FIXED_HEADER_BYTES = 12;
 export const RTP_VERSION = 2;
@@ -14,10 +14,6 @@ export interface RtpPacket {
   payload: Uint8Array;
   /** Set by the reorder buffer: packets were lost just before this one, or the sender has restarted. */
   afterLoss: boolean;
-}
-
-export function uint32At(bytes: Uint8Array, offset: number): number {
-  return uint16At(bytes, offset) * 0x10000 + uint16At(bytes, offset + 2);
 }
 
 /** Null if it is not RTP. */

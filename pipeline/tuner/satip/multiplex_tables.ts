@@ -1,5 +1,5 @@
 // Follows the PAT and PMTs of what a server sends, to say which PIDs to ask for and when a retune has taken effect.
-import { NULL_PID, PACKET_BYTES } from "../../transport/packets/packet.ts";
+import { NULL_PID, PACKET_BYTES, pidAt } from "../../transport/packets/packet.ts";
 import { PAT_PID } from "../../transport/tables/pat.ts";
 import type { ServiceTables } from "../../transport/tables/service_tables.ts";
 import type { ExpectedIds } from "../../types/source.ts";
@@ -13,10 +13,6 @@ export function hasContent(packets: Uint8Array): boolean {
     if (pidAt(packets, at) !== NULL_PID) return true;
   }
   return false;
-}
-
-function pidAt(packets: Uint8Array, at: number): number {
-  return (packets[at + 1] & 0x1f) << 8 | packets[at + 2];
 }
 
 export class MultiplexTables {
