@@ -9,7 +9,7 @@ import type { GuideFeeds, GuideReport } from "../guide/xmltv/guide_feeds.ts";
 import type { Configuration } from "../settings/load_settings.ts";
 
 export interface RefreshTimes {
-  /** From the start, which has enough to do, to the first look. */
+  /** The delay before the first check, which keeps downloads out of start-up. */
   firstMs: number;
   /** Between two looks at what is due. It never sleeps until then, as the clock may jump. */
   lookMs: number;

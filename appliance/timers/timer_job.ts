@@ -106,7 +106,7 @@ export class TimerJob {
       : Math.min(2 * this.#waitMs || FIRST_RETRY_MS, MAX_RETRY_MS);
   }
 
-  /** As `stop`, at the user's wish. */
+  /** As `stop`, when the user asks for it. */
   cancel(): Promise<void> {
     this.isCancelled = true;
     this.isWhole = false;

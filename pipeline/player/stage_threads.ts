@@ -17,7 +17,7 @@ import {
   type SeekTarget,
   withOutputChanges,
 } from "../threads/messages.ts";
-import { spawnInTurn, spawnStage, type StageThread } from "../threads/spawn.ts";
+import { spawnSequentially, spawnStage, type StageThread } from "../threads/spawn.ts";
 
 /** The clock starts this long before its first moment, so that the threads are ready for it. */
 const START_LEAD_US = 20_000;
@@ -41,7 +41,7 @@ export class StageThreads implements PlaybackDevice {
   constructor(private outputs: OutputSettings, private readonly onReport: Reporter, isConnecting = false) {
     keepFreedPictures(true);
     const spawners = STAGES.map((stage) => (): StageThread => this.#spawn(stage));
-    this.#threads = isConnecting ? spawnInTurn(spawners) : spawners.map((spawn) => spawn());
+    this.#threads = isConnecting ? spawnSequentially(spawners) : spawners.map((spawn) => spawn());
     const watchdog = new DecoderWatchdog(this.shared, {
       onHungRoutes: (routes) => onReport({ type: "hungRoutes", routes }),
       onAbandoned: (route) => this.#replaceVideoThread(route),

@@ -38,7 +38,7 @@ export function spawnStage(setup: StageSetup, onReport: Reporter): StageThread {
  * Starting a worker blocks this thread for tens of milliseconds. These start one at a time, with a pause before each in
  * which a server's answer can be read and the next request sent. What is sent to one meanwhile is kept.
  */
-export function spawnInTurn(spawners: (() => StageThread)[]): StageThread[] {
+export function spawnSequentially(spawners: (() => StageThread)[]): StageThread[] {
   let previous: Promise<unknown> = Promise.resolve();
   return spawners.map((spawn): StageThread => {
     const started = previous.then(() => new Promise((resolve) => setTimeout(resolve, SPAWN_PAUSE_MS))).then(

@@ -102,7 +102,7 @@ export class TunerPool {
     await Promise.all(this.#closing);
   }
 
-  /** A server keeps a tuner for a minute unless it is told. */
+  /** A server keeps a tuner for a minute unless the session is torn down. */
   async closeNetworkTuners(): Promise<void> {
     await this.#queue.run(() =>
       Promise.all(this.#tuners.filter(({ info }) => info.network).map((tuner) => this.#close(tuner)))

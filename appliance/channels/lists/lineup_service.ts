@@ -135,7 +135,7 @@ export class LineupService {
   }
 
   /** Makes a new line-up, if anything has changed. Call it only in the queue. */
-  async #arrange(): Promise<void> {
+  async #rebuild(): Promise<void> {
     const members = this.#members;
     const lists = members.map(({ source }) => source.list);
     const moves = JSON.stringify(this.#user.numbers);
@@ -193,7 +193,7 @@ export class LineupService {
       if (source.remote && source.list) continue;
       await this.#attempt(member, () => source.load(signal), { quiet: members.length === 1 });
     }
-    await this.#queue.run(() => this.#arrange());
+    await this.#queue.run(() => this.#rebuild());
   }
 
   /**
@@ -222,7 +222,7 @@ export class LineupService {
       // Another call may have done it while this one waited.
       const work = async (): Promise<void> => isChosen(source) ? await source.refresh(options) : undefined;
       await this.#attempt(member, work, { quiet: members.length === 1 });
-      await this.#queue.run(() => this.#arrange());
+      await this.#queue.run(() => this.#rebuild());
     }
   }
 
@@ -264,7 +264,7 @@ export class LineupService {
     return this.#queue.run(async () => {
       this.#setUser(await this.#store.change(edit));
       await this.#findMembers();
-      await this.#arrange();
+      await this.#rebuild();
     });
   }
 

@@ -42,7 +42,7 @@ export function emptyUserData(): UserData {
   };
 }
 
-function isSound(
+function isValid(
   { playlists, favourites, hidden, fresh, groups, chosenGroup, numbers, blocks }: UserData,
 ): boolean {
   const isWhole = (value: number): boolean => value === value >>> 0;
@@ -75,7 +75,7 @@ export class UserStore {
     try {
       const { version, ...stored } = JSON.parse(text);
       const data = { ...emptyUserData(), ...stored };
-      if (!(version > FORMAT_VERSION)) return isSound(data) ? data : null;
+      if (!(version > FORMAT_VERSION)) return isValid(data) ? data : null;
     } catch {
       return null;
     }

@@ -35,7 +35,7 @@ export interface LogoOptions {
 interface Job {
   result: Promise<Logo | null>;
   /** One for each caller. */
-  wishes: (() => boolean)[];
+  wantedChecks: (() => boolean)[];
 }
 
 function logoOf(bytes: Uint8Array | undefined): Logo | null {
@@ -61,7 +61,7 @@ export class LogoStore {
   readonly #jobs = new Map<string, Job>();
   /** When each download failed. */
   readonly #failures = new Map<string, number>();
-  /** Each is told whether it has been given a turn. */
+  /** Resolvers of queued downloads: true starts one, and false drops it. */
   readonly #waiting: ((hasTurn: boolean) => void)[] = [];
   #downloads = 0;
   #picons: Picons | null = null;
@@ -115,11 +115,14 @@ export class LogoStore {
     if (!isHttpUrl(location)) return logoOf(await readLocal(location).catch(() => undefined));
     let job = this.#jobs.get(location);
     if (!job) {
-      const wishes: Job["wishes"] = [];
-      const result = this.#getRemote(location, channel, () => wishes.some((wish) => wish()));
-      this.#jobs.set(location, job = { wishes, result: result.finally(() => this.#jobs.delete(location)) });
+      const wantedChecks: Job["wantedChecks"] = [];
+      const result = this.#getRemote(location, channel, () => wantedChecks.some((check) => check()));
+      this.#jobs.set(
+        location,
+        job = { wantedChecks, result: result.finally(() => this.#jobs.delete(location)) },
+      );
     }
-    job.wishes.push(isWanted);
+    job.wantedChecks.push(isWanted);
     return await job.result;
   }
 

@@ -45,7 +45,7 @@ interface HlsMemory {
   keep(playlist: FetchedPlaylist): void;
 }
 
-/** Only transport packets can be told to be repeats. */
+/** Repeated data can be detected only in transport packets. */
 const NO_FILTER = {
   push: (bytes: Uint8Array) => bytes.slice(),
   restart: () => new Uint8Array(0),

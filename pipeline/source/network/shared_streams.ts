@@ -45,7 +45,7 @@ class SharedStream {
   readonly #closed = new AbortController();
   readonly #reception: Reception;
   readonly #pipes = new Set<SubscriberPipe>();
-  readonly #wishes = new Map<SubscriberPipe, Pick<SubscribeOptions, "screenSize" | "isPassive">>();
+  readonly #subscriberOptions = new Map<SubscriberPipe, Pick<SubscribeOptions, "screenSize" | "isPassive">>();
   readonly #opening: Promise<void>;
   readonly #burst: { bytes: Uint8Array<ArrayBuffer>; atMs: number }[] = [];
   #burstBytes = 0;
@@ -74,7 +74,7 @@ class SharedStream {
     await using onFailure = new AsyncDisposableStack();
     onFailure.defer(() => this.#leave(pipe));
     this.#pipes.add(pipe);
-    this.#wishes.set(pipe, { screenSize, isPassive });
+    this.#subscriberOptions.set(pipe, { screenSize, isPassive });
     for (const { bytes } of this.#burst) pipe.push(bytes.slice());
     this.#onRoom();
     await unlessAborted(this.#opening, signal);
@@ -98,12 +98,14 @@ class SharedStream {
   }
 
   #activePipes(): SubscriberPipe[] {
-    return [...this.#pipes].filter((pipe) => !this.#wishes.get(pipe)?.isPassive?.());
+    return [...this.#pipes].filter((pipe) => !this.#subscriberOptions.get(pipe)?.isPassive?.());
   }
 
   /** Null if a subscriber has none, as a recording has. */
   #largestScreen(): Size | null {
-    const sizes = this.#activePipes().map((pipe) => this.#wishes.get(pipe)?.screenSize?.() ?? null);
+    const sizes = this.#activePipes().map((pipe) =>
+      this.#subscriberOptions.get(pipe)?.screenSize?.() ?? null
+    );
     return sizes.includes(null) ? null : sizes.toSorted((a, b) => b!.height - a!.height)[0] ?? null;
   }
 
@@ -151,7 +153,7 @@ class SharedStream {
 
   async #leave(pipe: SubscriberPipe): Promise<void> {
     this.#pipes.delete(pipe);
-    this.#wishes.delete(pipe);
+    this.#subscriberOptions.delete(pipe);
     const wasLast = this.#activePipes().length === 0;
     if (wasLast) {
       this.onOver();

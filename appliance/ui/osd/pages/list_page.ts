@@ -11,7 +11,7 @@ const ASIDE_X = PANEL.x + PANEL.width + 24;
 const ROWS_TOP = PANEL.y + 124;
 /** What the header and the footer take of the panel's height. */
 const AROUND_ROWS = 204;
-const LEAST_ROW_HEIGHT = { plain: 69, tall: 97 };
+const MIN_ROW_HEIGHT = { plain: 69, tall: 97 };
 const PICTURE = { width: 96, height: 60 };
 
 export interface Aside {
@@ -159,7 +159,7 @@ export class ListPage implements Page {
 
   get #shownRows(): number {
     const rowsHeight = this.#zoom.frame.height - AROUND_ROWS;
-    return Math.floor(rowsHeight / LEAST_ROW_HEIGHT[this.options.tall ? "tall" : "plain"]);
+    return Math.floor(rowsHeight / MIN_ROW_HEIGHT[this.options.tall ? "tall" : "plain"]);
   }
 
   get #row(): Row | undefined {
