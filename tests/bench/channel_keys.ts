@@ -1,8 +1,8 @@
 // From a key to its effect being painted and handed to the display, with 5,000 channels, their logos and a guide.
 import { setTimeout as delay } from "node:timers/promises";
 import { serveLists, settingsIn } from "../channels/list_server.ts";
-import { makeImage, startSofa } from "../channels/sofa.ts";
-import { fillHousehold } from "../support/household.ts";
+import { makeImage, startOsdWithCore } from "../channels/osd_with_core.ts";
+import { fillSampleState } from "../support/sample_state.ts";
 import { scratchFolder } from "../support/programs.ts";
 import { atMost, median, ms } from "./figures.ts";
 
@@ -19,7 +19,7 @@ export async function channelKeys() {
   using folder = scratchFolder();
   const logo = await makeImage(`${folder.path}/logo.png`, "testsrc2=s=400x240,format=rgba");
   await using server = serveLists(new Proxy({}, { get: () => () => new Response(logo) }));
-  const { channelsPath } = await fillHousehold(folder.path, {
+  const { channelsPath } = await fillSampleState(folder.path, {
     channels: CHANNELS,
     days: 0.25,
     recordings: 0,
@@ -29,12 +29,12 @@ export async function channelKeys() {
     channelsPath,
     list.replace(/tvg-chno="(\d+)"/g, `$& tvg-logo="${server.url}/$1.png"`),
   );
-  await using sofa = await startSofa(await settingsIn(folder.path, { channels: channelsPath }), {
+  await using ui = await startOsdWithCore(await settingsIn(folder.path, { channels: channelsPath }), {
     hasScreen: true,
   });
 
   // The overlay is handed over in the same turn in which it is painted.
-  const { overlay } = sofa.television.player;
+  const { overlay } = ui.television.player;
   const setPainter = overlay.setPainter.bind(overlay);
   let onHandedOver = () => {};
   overlay.setPainter = (painter) =>
@@ -46,11 +46,11 @@ export async function channelKeys() {
       }),
     );
   async function timed(key, dueMs = performance.now()) {
-    await sofa.press(key);
+    await ui.press(key);
     await new Promise((resolve) => onHandedOver = resolve);
     return performance.now() - dueMs;
   }
-  await sofa.osd.wake();
+  await ui.osd.wake();
   // This loads the fonts, which the first banner has done for a viewer.
   await timed("menu");
 
@@ -62,7 +62,7 @@ export async function channelKeys() {
       ["a change of group", "list", ["yellow"]],
     ]
   ) {
-    sofa.osd.closePages();
+    ui.osd.closePages();
     const [openedMs, before] = [await timed(page), server.requests.length];
     const [tookMs, threadBeforeMs] = [[], threadMs()];
     for (let press = 0; press < PRESSES; press++) {

@@ -4,7 +4,7 @@ import { demultiplexing, eightRecordings } from "./transport.ts";
 import { channelKeys } from "./channel_keys.ts";
 import { table } from "./figures.ts";
 import { hlsFirstPicture } from "./hls.ts";
-import { householdQueries } from "./household.ts";
+import { commandQueries } from "./commands.ts";
 import { channelChange, coldTune, skip } from "./key_presses.ts";
 import { inRig, onHost, start } from "./playback.ts";
 import { CAPTURES } from "./players.ts";
@@ -21,7 +21,7 @@ const RUNS = [
   ...each("start", ["1080i"], start),
   ...each("hls", ["transport", "fmp4"], hlsFirstPicture),
   ["keys", channelKeys],
-  ["commands", householdQueries],
+  ["commands", commandQueries],
   ["demultiplexing", demultiplexing],
   ["recordings", eightRecordings],
 ];

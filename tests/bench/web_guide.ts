@@ -1,6 +1,6 @@
 // How soon the web app's guide is usable with 1,000 channels and 14 days, against 10 channels and one day.
 import { launchBrowser } from "../support/browser.ts";
-import { fillHousehold } from "../support/household.ts";
+import { fillSampleState } from "../support/sample_state.ts";
 import { scratchFolder } from "../support/programs.ts";
 import { startServer } from "../support/server.ts";
 import { assert } from "../support/test.ts";
@@ -46,7 +46,7 @@ await using owned = new AsyncDisposableStack();
 const cases = [];
 for (const contents of [{ channels: 10, days: 1 }, { channels: 1000, days: 14 }]) {
   const folder = owned.use(scratchFolder()).path;
-  const { channelsPath } = await fillHousehold(folder, { ...contents, timers: 8, recordings: 0 });
+  const { channelsPath } = await fillSampleState(folder, { ...contents, timers: 8, recordings: 0 });
   const server = owned.use(await startServer({ folder, args: ["--channels", channelsPath] }));
   // A checkout bundles the app at the first request, which the executable need not.
   await (await fetch(server.url, { headers: server.headers })).bytes();

@@ -4,7 +4,7 @@ import { SYNTAX } from "../../appliance/ui/socket/line_syntax.ts";
 import { scratchFolder } from "../support/programs.ts";
 import { assert, test } from "../support/test.ts";
 import { listed, m3u, settingsIn, startLists } from "./list_server.ts";
-import { startSofa } from "./sofa.ts";
+import { startOsdWithCore } from "./osd_with_core.ts";
 
 const vdr = (name, id, { video = 101, ca = 0 } = {}) =>
   `${name}:11493:hC23M5O35S1:S19.2E:22000:${video}:102:0:${ca}:${id}:1:1019:0\n`;
@@ -16,10 +16,10 @@ async function startHome(list = LIST) {
   Deno.writeTextFileSync(`${folder.path}/channels.conf`, list);
   await using owned = new AsyncDisposableStack();
   owned.use(folder);
-  const sofa = owned.use(await startSofa(await settingsIn(folder.path)));
+  const ui = owned.use(await startOsdWithCore(await settingsIn(folder.path)));
   const names = async (id) =>
-    (await sofa.run("channels", { in: id })).channels.map(({ name }) => name).join(" ");
-  const { core, osd, run, press, watched } = sofa;
+    (await ui.run("channels", { in: id })).channels.map(({ name }) => name).join(" ");
+  const { core, osd, run, press, watched } = ui;
   return Object.assign(owned.move(), { core, osd, run, press, watched, names, path: folder.path });
 }
 

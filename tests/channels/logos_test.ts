@@ -8,7 +8,7 @@ import { eventually } from "../support/running.ts";
 import { startServer } from "../support/server.ts";
 import { assert, test } from "../support/test.ts";
 import { m3u, serveLists } from "./list_server.ts";
-import { makeImage } from "./sofa.ts";
+import { makeImage } from "./osd_with_core.ts";
 
 const SVG = '<svg xmlns="http://www.w3.org/2000/svg"><script>alert(1)</script></svg>';
 const red = (folder) => makeImage(`${folder.path}/red.png`, "color=red:s=220x132,format=rgba");

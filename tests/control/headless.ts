@@ -1,21 +1,21 @@
-// The commands and events of a Yagi with no viewer, in this process, on a made-up household.
+// The commands and events of a Yagi with no viewer, in this process, on sample state.
 import { examineRunning } from "../../appliance/app/doctor/examine_running.ts";
 import { EventBus } from "../../appliance/commands/event_bus.ts";
 import { headlessCommands } from "../../appliance/commands/headless_commands.ts";
 import { CommandRegistry } from "../../appliance/commands/registry.ts";
 import { Core } from "../../appliance/core/core.ts";
 import { loadSettings } from "../../appliance/settings/load_settings.ts";
-import { fillHousehold } from "../support/household.ts";
+import { fillSampleState } from "../support/sample_state.ts";
 import { scratchFolder } from "../support/programs.ts";
 import { eventually } from "../support/running.ts";
 
-export async function startHousehold(
+export async function startHeadless(
   contents = {},
   { settings = 'channels = "state/household.m3u"', ...hooks } = {},
 ) {
   await using owned = new AsyncDisposableStack();
   const { path } = owned.use(scratchFolder());
-  await fillHousehold(`${path}/state`, contents);
+  await fillSampleState(`${path}/state`, contents);
   Deno.writeTextFileSync(
     `${path}/yagi.toml`,
     `state_dir = "state"\nrecordings = "state/recordings"\n${settings}\n`,

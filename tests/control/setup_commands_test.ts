@@ -4,7 +4,7 @@ import { dvbt, multiplexBytes, nit, terrestrial } from "../scan/network.ts";
 import { tunerSetupOf } from "../../appliance/settings/load_settings.ts";
 import { eventually } from "../support/running.ts";
 import { assert, test } from "../support/test.ts";
-import { startHousehold } from "./headless.ts";
+import { startHeadless } from "./headless.ts";
 
 /** It has one tuning. */
 const TABLE = "dvb-t/au-unknown";
@@ -23,7 +23,7 @@ async function startEmpty(multiplexes, hooks) {
   const server = owned.use(await startSatipServer({ multiplexes, tuners: "DVBT2-1", seconds: 0.25 }));
   const settings = `channels = "channels.conf"\ndiscovery = "off"\nnetwork_tuners = ["${server.address}"]`;
   const home = owned.use(
-    await startHousehold({ channels: 0, days: 0, recordings: 0 }, { settings, ...hooks }),
+    await startHeadless({ channels: 0, days: 0, recordings: 0 }, { settings, ...hooks }),
   );
   const kept = owned.move();
   return { ...home, server, [Symbol.asyncDispose]: () => kept.disposeAsync() };

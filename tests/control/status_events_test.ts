@@ -1,7 +1,7 @@
 // What a remote control learns of a watching Yagi, over HTTP.
 import { readLines } from "../../appliance/base/lines.ts";
 import { makeClip } from "../support/clips.ts";
-import { fillHousehold } from "../support/household.ts";
+import { fillSampleState } from "../support/sample_state.ts";
 import { scratchFolder } from "../support/programs.ts";
 import { broadcastOverHttp } from "../support/running.ts";
 import { startServer } from "../support/server.ts";
@@ -10,7 +10,7 @@ import { assert, test } from "../support/test.ts";
 test("the status follows the channel, the volume, the screen's search and a replay, as events", async () => {
   using folder = scratchFolder();
   await using air = await broadcastOverHttp(await makeClip(`${folder.path}/clip.ts`, { seconds: 2 }), 2);
-  const { channelsPath } = await fillHousehold(folder.path, {
+  const { channelsPath } = await fillSampleState(folder.path, {
     channels: 2,
     timers: 0,
     url: (n) => `${air.url}?${n}`,

@@ -4,7 +4,7 @@ import { listLanguages } from "../../appliance/i18n/languages.ts";
 import { nodesIn, sourcePaths } from "../../tools/translations/extract.ts";
 import { launchBrowser } from "../support/browser.ts";
 import { makeClip } from "../support/clips.ts";
-import { fillHousehold } from "../support/household.ts";
+import { fillSampleState } from "../support/sample_state.ts";
 import { mustRun, scratchFolder } from "../support/programs.ts";
 import { broadcastOverHttp, eventually } from "../support/running.ts";
 import { startServer } from "../support/server.ts";
@@ -144,7 +144,7 @@ test("the web app's languages", async (context) => {
   const clip = await makeClip(`${path}/clip.m2t`, { size: "160x90", seconds: 4 });
   const stream = stack.use(await broadcastOverHttp(clip, 4));
   const url = (number) => `${stream.url}/${number}`;
-  const { channelsPath } = await fillHousehold(path, {
+  const { channelsPath } = await fillSampleState(path, {
     channels: 12,
     days: 1,
     timers: 3,

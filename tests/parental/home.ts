@@ -6,7 +6,7 @@ import { loadSettings } from "../../appliance/settings/load_settings.ts";
 import { Television } from "../../appliance/viewer/television.ts";
 import { eit, shortEvent } from "../guide/tables.ts";
 import { makeClip } from "../support/clips.ts";
-import { fillHousehold } from "../support/household.ts";
+import { fillSampleState } from "../support/sample_state.ts";
 import { scratchFolder } from "../support/programs.ts";
 import { broadcastOverHttp, connectTo, eventually } from "../support/running.ts";
 import { concat } from "../transport/multiplexer.ts";
@@ -51,11 +51,11 @@ export async function startHome() {
   const plain = owned.use(await broadcastOverHttp(clip, 2));
   const rated = owned.use(await broadcastOverHttp(`${folder}/rated.ts`, 2));
   const url = (number) => `${(number === 4 ? rated : plain).url}/${number}.ts`;
-  const household = await fillHousehold(folder, { channels: 4, days: 0, recordings: 3, url });
+  const sample = await fillSampleState(folder, { channels: 4, days: 0, recordings: 3, url });
   const configuration = await loadSettings({
     config: "/dev/null",
     "state-dir": folder,
-    channels: household.channelsPath,
+    channels: sample.channelsPath,
     control: `${folder}/control`,
     listen: "127.0.0.1:0",
   });

@@ -1,7 +1,7 @@
 import { ParentalPin } from "../../appliance/core/parental/parental_pin.ts";
 import { startSatipServer } from "../satip/server.ts";
 import { makeClip } from "../support/clips.ts";
-import { fillHousehold } from "../support/household.ts";
+import { fillSampleState } from "../support/sample_state.ts";
 import { scratchFolder, yagi } from "../support/programs.ts";
 import { startYagi } from "../support/running.ts";
 import { assert, test } from "../support/test.ts";
@@ -13,7 +13,7 @@ test("a kiosk with one tuner starts on a rated channel, and shows none of it unt
   const multiplexes = { 474: withRating(clip, Date.now()) };
   await using satip = await startSatipServer({ tuners: "DVBT2-1", multiplexes, seconds: 2 });
   const url = () => `satip://${satip.rtsp}/?freq=474&msys=dvbt&bw=8&pids=0,17,4096,256,257`;
-  const { channelsPath } = await fillHousehold(state.path, { channels: 1, days: 0, recordings: 0, url });
+  const { channelsPath } = await fillSampleState(state.path, { channels: 1, days: 0, recordings: 0, url });
   const pin = new ParentalPin(state.path, { nowMs: Date.now, warn: assert.fail, onChange() {} });
   await pin.set("2013");
   await pin.restrict("2013", () => ({ maxAge: 12 }));

@@ -31,7 +31,7 @@ const NOBODY = 65534;
 const CHANNELS = [["One", 474, 1], ["Two", 474, 2], ["Radio", 474, 3], ["Other", 482, 1], ["Gone", 474, 9]];
 
 /** One tuner. Each multiplex says what is on its first service. */
-async function household(options = {}) {
+async function startSatipSetup(options = {}) {
   await using owned = new AsyncDisposableStack();
   const folder = owned.use(scratchFolder()).path;
   const clip = await makeMultiplex(`${folder}/clip.ts`);
@@ -69,7 +69,7 @@ async function startCore(folder, streamLimits) {
 }
 
 test("ffmpeg, mpv and VLC play from the playlist, and show the source's own frames", async () => {
-  await using home = await household();
+  await using home = await startSatipSetup();
   const { folder, clip, satip } = home;
   // Players go on to the next entry.
   Deno.writeTextFileSync(`${folder}/channels.conf`, tunedChannels(CHANNELS.slice(0, 1)));
@@ -125,7 +125,7 @@ test("ffmpeg, mpv and VLC play from the playlist, and show the source's own fram
 });
 
 test("viewers share a tuner that filters PIDs, get 503 beyond it, and give way to a timer", async () => {
-  await using home = await household({ wholeMultiplex: false });
+  await using home = await startSatipSetup({ wholeMultiplex: false });
   const { folder, clip, satip } = home;
   await using server = await startServer({ folder });
   const urlOf = (number) => `${server.watchBase}/channel/${number}.ts`;
@@ -168,7 +168,7 @@ test("viewers share a tuner that filters PIDs, get 503 beyond it, and give way t
 });
 
 test("a viewer can zap on one tuner, outranks the guide, and gives way to the television", async () => {
-  await using home = await household();
+  await using home = await startSatipSetup();
   await using core = await startCore(home.folder, { zapWaitMs: 60_000 });
   const [one, , , other] = core.all;
   const sourceOf = (channel) => sourceOfChannel(channel, core.configuration).source;
@@ -224,7 +224,7 @@ async function assertStartsOnKeyframe(core, channel, { folder, clip }) {
 const KEEP_ALL = { keptMs: 1e6 };
 
 test("a service of the television's multiplex starts from a keyframe that has already passed", async () => {
-  await using home = await household();
+  await using home = await startSatipSetup();
   await using core = await startCore(home.folder, KEEP_ALL);
   const [one, two] = core.all;
   const television = await core.tuners.subscribe(sourceOfChannel(two, core.configuration).source);
@@ -319,7 +319,7 @@ test("RTSP and HDHomeRun channels are streamed, and give their session or tuner 
 });
 
 test("serve gathers the guide on an idle tuner, and gives it out as XMLTV", async () => {
-  await using home = await household();
+  await using home = await startSatipSetup();
   const config = `${home.folder}/yagi.toml`;
   Deno.writeTextFileSync(config, Deno.readTextFileSync(config).replace("guide_scan = false", ""));
   using times = new DisposableStack();
@@ -337,7 +337,7 @@ test("serve gathers the guide on an idle tuner, and gives it out as XMLTV", asyn
 });
 
 test("a recording feeds the guide", async () => {
-  await using home = await household();
+  await using home = await startSatipSetup();
   await using core = new Core(await loadSettings({ config: `${home.folder}/yagi.toml` }), { log() {} });
   await core.start();
   const channel = (await core.channels()).byNumber(4);

@@ -1,6 +1,6 @@
 // The web app's groups, logos and rescans, in Chromium.
 import { multiplexBytes, nit } from "../scan/network.ts";
-import { makeImage } from "../channels/sofa.ts";
+import { makeImage } from "../channels/osd_with_core.ts";
 import { startSatipServer } from "../satip/server.ts";
 import { launchBrowser } from "../support/browser.ts";
 import { scratchFolder } from "../support/programs.ts";

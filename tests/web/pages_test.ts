@@ -3,7 +3,7 @@ import { multiplexBytes, nit } from "../scan/network.ts";
 import { startSatipServer } from "../satip/server.ts";
 import { launchBrowser, SIZES } from "../support/browser.ts";
 import { H264, makeClip } from "../support/clips.ts";
-import { fillHousehold } from "../support/household.ts";
+import { fillSampleState } from "../support/sample_state.ts";
 import { makeRecording } from "../support/made_recording.ts";
 import { TimerStore } from "../../appliance/timers/timer_store.ts";
 import { mustRun, scratchFolder } from "../support/programs.ts";
@@ -49,7 +49,7 @@ async function untilPlaying(page, { sound = true } = {}) {
   });
 }
 
-async function startHousehold(stack) {
+async function startSampleServer(stack) {
   const { path } = stack.use(scratchFolder());
   const multiplexes = {};
   for (const [number, codecs] of Object.entries(CLIPS)) {
@@ -61,7 +61,7 @@ async function startHousehold(stack) {
     number in CLIPS
       ? `satip://${satip.rtsp}/?freq=${megahertzOf(number)}&msys=dvbt&bw=8&pids=0,17,4096,256,257,258`
       : `udp://127.0.0.1:${40_000 + number}`;
-  const { channelsPath, recordingsFolder } = await fillHousehold(path, {
+  const { channelsPath, recordingsFolder } = await fillSampleState(path, {
     channels: 3000,
     days: 0,
     recordings: 5,
@@ -76,7 +76,7 @@ test("the web app's pages", async (context) => {
   await using stack = new AsyncDisposableStack();
   const [browser, { server, satip, recordingsFolder, path }] = await Promise.all([
     launchBrowser().then((browser) => stack.use(browser)),
-    startHousehold(stack),
+    startSampleServer(stack),
   ]);
   const open = async (yagi, size) => {
     const theme = size === "phone" ? "dark" : "light";
@@ -85,7 +85,7 @@ test("the web app's pages", async (context) => {
     return tab;
   };
   const tabs = {};
-  /** `target` is the household's server, whose cases share a tab of each size, or a function that starts another. */
+  /** `target` is the sample server, whose cases share a tab of each size, or a function that starts another. */
   const atSize = (size, name, target, body) =>
     context.test(`${name}, at ${size} size`, async () => {
       await using own = new AsyncDisposableStack();
@@ -343,7 +343,7 @@ test("the web app's pages", async (context) => {
 
   const withTelevision = async (own) => {
     const { path } = own.use(scratchFolder());
-    const { channelsPath } = await fillHousehold(path, { channels: 1, days: 0, recordings: 2 });
+    const { channelsPath } = await fillSampleState(path, { channels: 1, days: 0, recordings: 2 });
     return await startServer({ folder: path, television: true, args: ["--channels", channelsPath, "1"] });
   };
   await atSize(

@@ -4,7 +4,7 @@ import { GuideStore } from "../../appliance/guide/guide_store.ts";
 import { importKeysOf } from "../../appliance/guide/service_keys.ts";
 import { launchBrowser } from "../support/browser.ts";
 import { makeClip } from "../support/clips.ts";
-import { fillHousehold } from "../support/household.ts";
+import { fillSampleState } from "../support/sample_state.ts";
 import { scratchFolder } from "../support/programs.ts";
 import { broadcastOverHttp, eventually, startYagi } from "../support/running.ts";
 import { startServer } from "../support/server.ts";
@@ -31,7 +31,7 @@ function addProgramme(folder, channel, title) {
 }
 
 async function fillFolder(folder, url) {
-  const { channelsPath } = await fillHousehold(folder, {
+  const { channelsPath } = await fillSampleState(folder, {
     channels: CHANNELS,
     days: 2,
     timers: 0,

@@ -1,11 +1,11 @@
 // How long the web app's questions take with 1,000 channels and 14 days, and how long they hold the main thread.
-import { startHousehold } from "../control/headless.ts";
+import { startHeadless } from "../control/headless.ts";
 import { atMost, median, ms } from "./figures.ts";
 
 const ROUNDS = 7;
 
-export async function householdQueries() {
-  await using home = await startHousehold({ channels: 1000, days: 14, timers: 20, recordings: 200 });
+export async function commandQueries() {
+  await using home = await startHeadless({ channels: 1000, days: 14, timers: 20, recordings: 200 });
   const fromMs = Date.now() + 13 * 86_400_000;
   const rows = [];
   for (

@@ -28,7 +28,7 @@ export async function makeImage(path, source, ...options) {
 }
 
 /** `watched` collects the channels that the keys ask for. */
-export async function startSofa(configuration, { hasScreen = false } = {}) {
+export async function startOsdWithCore(configuration, { hasScreen = false } = {}) {
   await using owned = new AsyncDisposableStack();
   const core = owned.use(new Core(configuration, { log() {} }));
   await core.start();

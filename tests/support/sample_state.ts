@@ -56,7 +56,7 @@ function* programmesOf(number, fromMs, toMs) {
  * Give Yagi `stateFolder` as its state_dir, and `channelsPath` as its channels. By default a channel is a UDP port
  * on which nothing comes. The timers are hours ahead, and the second is a series. The recordings play, for 4 s.
  */
-export async function fillHousehold(stateFolder, {
+export async function fillSampleState(stateFolder, {
   channels: count = 12,
   days = 2,
   timers = 3,

@@ -7,13 +7,13 @@ import { makeClip } from "../support/clips.ts";
 import { scratchFolder } from "../support/programs.ts";
 import { broadcastOverHttp, eventually } from "../support/running.ts";
 import { assert, test } from "../support/test.ts";
-import { startHousehold } from "./headless.ts";
+import { startHeadless } from "./headless.ts";
 
 const HOUR_MS = 3_600_000;
 const numbersOf = ({ channels }) => channels.map(({ number }) => number);
 
 test("channels come in filtered pages, with no address, and are marked and moved without a viewer", async () => {
-  await using home = await startHousehold({
+  await using home = await startHeadless({
     channels: 30,
     timers: 0,
     url: (number) => `udp://me:hunter2@127.0.0.1:${40_000 + number}`,
@@ -51,7 +51,7 @@ test("channels come in filtered pages, with no address, and are marked and moved
 });
 
 test("arguments past their bounds are refused", async () => {
-  await using home = await startHousehold({ channels: 1, days: 0, recordings: 0 });
+  await using home = await startHeadless({ channels: 1, days: 0, recordings: 0 });
   for (
     const [name, args] of [
       ["channels", { limit: 201 }],
@@ -66,7 +66,7 @@ test("arguments past their bounds are refused", async () => {
 });
 
 test("the guide says what is booked, and by which timer", async () => {
-  await using home = await startHousehold({ channels: 40, timers: 0 });
+  await using home = await startHeadless({ channels: 40, timers: 0 });
   const { run, announced } = home;
   const { nowMs, channels: [{ now, next }] } = await run("now", { limit: 1 });
   assert.ok(now.startMs <= nowMs && nowMs < next.startMs);
@@ -102,7 +102,7 @@ test("the guide says what is booked, and by which timer", async () => {
 });
 
 test("recordings are listed with the free space, and deleted by id", async () => {
-  await using home = await startHousehold({ days: 0 });
+  await using home = await startHeadless({ days: 0 });
   const { recordings: [newest, second], total, space } = await home.run("recordings");
   assert.deepEqual([total, newest.title, newest.episode], [4, "The Lighthouse Keepers", "The Long Winter"]);
   assert.ok(newest.startMs > second.startMs && newest.seconds > 0 && second.resumeSeconds > 0);
@@ -119,7 +119,7 @@ test("recordings are listed with the free space, and deleted by id", async () =>
 test("a series' recording that is stopped stays stopped, and its timer stays", async () => {
   using folder = scratchFolder();
   await using server = await broadcastOverHttp(await makeClip(`${folder.path}/clip.ts`, { seconds: 2 }), 2);
-  await using home = await startHousehold({ channels: 1, timers: 0, recordings: 0, url: () => server.url });
+  await using home = await startHeadless({ channels: 1, timers: 0, recordings: 0, url: () => server.url });
   const { run, core } = home;
   const { now } = (await run("now")).channels[0];
   await run("timer", { action: "series", channel: 1, title: now.title });
@@ -140,7 +140,7 @@ test("a series' recording that is stopped stays stopped, and its timer stays", a
 });
 
 test("doctor reports on the lists and the disks, and gives no settings away", async () => {
-  await using home = await startHousehold({ days: 0 });
+  await using home = await startHeadless({ days: 0 });
   const { findings } = await home.run("doctor");
   assert.deepEqual(findings[0], {
     group: "settings",
@@ -161,7 +161,7 @@ test("yagi doctor checks playlists without fetching them", async () => {
   });
   const url = `http://127.0.0.1:${server.addr.port}/list.m3u?password=hunter2`;
   const settings = `channels = "state/household.m3u"\nplaylists = ["absent.m3u"]`;
-  await using home = await startHousehold({ days: 0, timers: 0 }, { settings });
+  await using home = await startHeadless({ days: 0, timers: 0 }, { settings });
   await home.run("playlist", { action: "add", location: url });
   const examine = async () => (await readSetup({ config: `${home.path}/yagi.toml` })).findings.slice(1);
   const briefly = (findings) => findings.map(({ status, facts }) => [status, facts.channels]);
@@ -174,7 +174,7 @@ test("yagi doctor checks playlists without fetching them", async () => {
 });
 
 test("the bus coalesces changes, and watches nothing while nobody listens", async () => {
-  await using home = await startHousehold({ channels: 1, days: 0, recordings: 0 });
+  await using home = await startHeadless({ channels: 1, days: 0, recordings: 0 });
   const channel = (await home.core.channels()).at(0);
   const event = {
     eventId: null,
