@@ -11,7 +11,7 @@ import type { Configuration } from "../settings/load_settings.ts";
 export interface RefreshTimes {
   /** The delay before the first check, which keeps downloads out of start-up. */
   firstMs: number;
-  /** Between two looks at what is due. It never sleeps until then, as the clock may jump. */
+  /** Between two checks of what is due. It never sleeps until then, as the clock may jump. */
   lookMs: number;
   nowMs(): number;
 }

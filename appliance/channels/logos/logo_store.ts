@@ -62,7 +62,7 @@ export class LogoStore {
   /** When each download failed. */
   readonly #failures = new Map<string, number>();
   /** Resolvers of queued downloads: true starts one, and false drops it. */
-  readonly #waiting: ((hasTurn: boolean) => void)[] = [];
+  readonly #waiting: ((mayStart: boolean) => void)[] = [];
   #downloads = 0;
   #picons: Picons | null = null;
   #piconsRead: { folder?: string; atMs: number; done?: Promise<unknown>; hasFailed?: boolean } = { atMs: 0 };

@@ -5,8 +5,8 @@ import { YagiError } from "../../../pipeline/base/errors.ts";
 
 const MAX_MEMORY_BYTES = 4 * 2 ** 20;
 const WRITE_BYTES = 2 ** 18;
-/** Lists and their addresses often hold passwords. */
 
+/** Lists and their addresses often hold passwords. */
 export async function makePrivateFolder(folder: string): Promise<void> {
   await Deno.mkdir(dirname(folder), { recursive: true });
   await Deno.mkdir(folder, { recursive: true, mode: 0o700 });
