@@ -240,6 +240,24 @@ export interface SignalResult {
   per: number | null;
 }
 
+/** What a finding says, for the web app to put into its own language. It never holds a setting's secret. */
+export type FindingKind =
+  | { code: "line-up"; channels: number }
+  | { code: "list"; channels: number; isOwn?: boolean }
+  | { code: "guide" }
+  | { code: "user"; user: string; groups: string[] }
+  | { code: "devices"; allowed: number; total: number }
+  | { code: "denied"; user: string }
+  | { code: "free" }
+  | { code: "in-use"; programs: string[] }
+  | { code: "no-tuner" }
+  | { code: "network-tuner"; host: string; tuners: number | null }
+  | { code: "unreceivable"; systems: string; channels: number }
+  | { code: "space"; path: string; freeBytes: number; wantedBytes: number }
+  | { code: "unwritable"; path: string }
+  | { code: "installed"; version: string | null }
+  | { code: "failure"; errorCode: string };
+
 export interface DoctorFinding {
   group: string;
   status: "ok" | "warning" | "fault";
@@ -247,6 +265,7 @@ export interface DoctorFinding {
   summary: string;
   remedy?: string;
   details?: string[];
+  kind?: FindingKind;
 }
 
 export interface PlaylistsResult {

@@ -147,6 +147,7 @@ test("doctor reports on the lists and the disks, and gives no settings away", as
     status: "ok",
     subject: "line-up",
     summary: "12 channels",
+    kind: { code: "line-up", channels: 12 },
   });
   assert.ok(findings.some(({ group }) => group === "storage"));
   assert.deepEqual(findings.filter(({ status, facts }) => facts || status === "fault"), []);

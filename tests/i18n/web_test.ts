@@ -9,6 +9,7 @@ import { mustRun, scratchFolder } from "../support/programs.ts";
 import { broadcastOverHttp, eventually } from "../support/running.ts";
 import { startServer } from "../support/server.ts";
 import { assert, LONG, test } from "../support/test.ts";
+import { FINDINGS } from "./findings.ts";
 import { languageNames, localeNamed, plainWords } from "./languages.ts";
 
 const read = (path) => Deno.readTextFileSync(`${import.meta.dirname}/../../${path}`);
@@ -18,6 +19,16 @@ const NAMES = "Yagi yagi pair HDHomeRun XMLTV kB MB GB TB dB dBm http https";
 const click = (selector) => (page) => page.locator(`main ${selector}`).first().click();
 const pick = (index) => (page) => page.locator("main .segmented label").nth(index).click();
 const press = (id) => (page, say) => page.getByRole("button", { name: say(id), exact: true }).first().click();
+
+/** This machine gives only a few kinds of finding. */
+const showEveryFinding = async (page, say) => {
+  await page.route("**/doctor", async (route) => {
+    const reply = await (await route.fetch()).text();
+    await route.fulfill({ json: JSON.parse(reply, (key, value) => key === "findings" ? FINDINGS : value) });
+  }, { times: 1 });
+  await press("Check again")(page, say);
+  await page.getByText("DVB-S2").waitFor();
+};
 
 /** Each has an address, and then what to do there. */
 const SCENES = {
@@ -43,6 +54,7 @@ const SCENES = {
     ]
       .map(([, name]) => [`setup-${name}`, [`/setup/${name}`]]),
   ),
+  "setup-doctor-all": ["/setup/doctor", showEveryFinding],
   "pair-another": ["/setup/devices", press("Pair another device")],
 };
 
@@ -53,7 +65,7 @@ function textsInPage() {
   const walker = document.createTreeWalker(root, NodeFilter.SHOW_TEXT);
   for (let node; (node = walker.nextNode());) {
     const parent = node.parentElement;
-    if (!node.data.trim() || parent.closest("noscript, style, body [lang]")) continue;
+    if (!node.data.trim() || parent.closest("noscript, style, details:not([open]) > :not(summary)")) continue;
     const range = document.createRange();
     range.selectNodeContents(node);
     const { left, right, bottom, width } = range.getBoundingClientRect();
@@ -70,7 +82,8 @@ function textsInPage() {
         !box.querySelector("main") && bottom > edge.bottom + 3;
       if (overflowY === "auto" || box.matches("dialog")) break;
     }
-    texts.push({ words: node.data.trim(), isCut });
+    // A language's name is in that language.
+    if (!parent.matches("option[lang]")) texts.push({ words: node.data.trim(), isCut });
   }
   // A field cuts off its text by itself.
   const ruler = document.createElement("canvas").getContext("2d");
@@ -113,18 +126,31 @@ async function addLanguage(page, { tag, name, messages }) {
   await page.reload();
 }
 
+/** Fields that hold the box's own English, or its codes, and so excuse no word on a page. */
+const NOT_DATA = "page selected notice error message code errorCode kind role origin status state mode".split(
+  " ",
+);
+
+/** The names in a finding: those of its kind, and a subject that is a library, a path or a host. */
+function namesInFinding({ group, subject, kind: { code: _, errorCode: _error, ...values } = {} }) {
+  const isName = group === "libraries" || /[/.]/.test(subject);
+  return [...Object.values(values).flat(), isName ? subject : ""].flatMap((value) => plainWords(`${value}`));
+}
+
 /** Gives a function that waits until the page has had its answers, and collects the words and titles in them. */
-function followAnswers(page, data, titles) {
+function followAnswers(page, data, titles, findingNames) {
   const pending = new Set();
   page.on("request", (request) => request.method() === "POST" && pending.add(request));
   page.on("requestfailed", (request) => pending.delete(request));
   page.on("requestfinished", async (request) => {
     if (!pending.has(request)) return;
     const text = await request.response().then((response) => response.text()).catch(() => "{}");
-    JSON.parse(text, (key, value) => {
-      // The screen's own words are English, and no data.
-      if (typeof value === "string" && !["page", "selected", "notice"].includes(key)) {
-        for (const word of plainWords(value)) data.add(word);
+    JSON.parse(text, function (key, value) {
+      if (key === "findings") value.flatMap(namesInFinding).forEach((word) => findingNames.add(word));
+      // Nobody has named a device here, so only the first word, its system, is not made up by the box.
+      const isDeviceName = key === "name" && "lastUsedMs" in this;
+      if (typeof value === "string" && !NOT_DATA.includes(key) && !("subject" in this)) {
+        for (const word of plainWords(value).slice(0, isDeviceName ? 1 : undefined)) data.add(word);
       }
       if (key === "title") titles.add(value);
       return value;
@@ -169,7 +195,9 @@ test("the web app's languages", async (context) => {
       await page.getByRole("navigation").waitFor();
       const data = new Set([NAMES, ...(await listLanguages()).map(({ name }) => name)].flatMap(plainWords));
       const titles = new Set();
-      const settled = followAnswers(page, data, titles);
+      // Programmes' descriptions have many English words, which must not excuse doctor's.
+      const findingNames = new Set(data);
+      const settled = followAnswers(page, data, titles, findingNames);
       if (language === "pseudo") await addLanguage(page, locale);
       await page.locator(`html[lang=${locale.tag}] nav`).waitFor();
       const isMessage = messageMatcher(locale, english);
@@ -179,12 +207,16 @@ test("the web app's languages", async (context) => {
       const check = async (scene, wantsTranslated) => {
         const texts = await page.evaluate(textsInPage);
         assert.ok(texts.length > 1, `${scene} is empty`);
+        const known = scene.startsWith("setup-doctor") ? findingNames : data;
         for (const { words, isCut } of texts) {
           // A programme's title may be of any length.
           if (isCut && isMessage(words) && ![...titles].some((title) => title && words.includes(title))) {
             problems.set(`"${words}" is cut off`, scene);
           }
-          if (wantsTranslated && plainWords(words).some((word) => !data.has(word)) && !/^http/.test(words)) {
+          if (
+            wantsTranslated && plainWords(words).some((word) => !known.has(word)) &&
+            !/^https?:\S*$/.test(words)
+          ) {
             problems.set(`"${words}" is untranslated`, scene);
           }
         }
@@ -201,6 +233,12 @@ test("the web app's languages", async (context) => {
         await settled();
         await check(scene, language === "pseudo");
         if (act) await page.keyboard.press("Escape");
+      }
+      const tabs = await page.locator("nav a span").evaluateAll((labels) =>
+        labels.map((label) => label.getBoundingClientRect().toJSON())
+      );
+      if (tabs.some(({ left }, index) => index && left - tabs[index - 1].right < 6)) {
+        problems.set("two labels touch", "tabs");
       }
       // The server writes this page, so it cannot be had in the pseudo-language.
       await page.goto(new URL("/pair", server.web).href);
@@ -246,6 +284,12 @@ test("the web app's languages", async (context) => {
       assert.match(await pageFor(wanted), /lang="en">.*Pair with Yagi/s);
     }
   });
+});
+
+test("every kind of finding is in a scene", () => {
+  const [union] = /type FindingKind =.*?\};/s.exec(read("appliance/commands/api_types.ts"));
+  const codes = [...union.matchAll(/ code: "(.*?)"/g)].map(([, code]) => code);
+  assert.deepEqual(new Set(FINDINGS.map(({ kind }) => kind?.code)), new Set([...codes, undefined]));
 });
 
 test("every page of the web app has a scene", () => {

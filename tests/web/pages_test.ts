@@ -464,7 +464,7 @@ test("the web app's pages", async (context) => {
       await look(tab, "apps");
 
       await visit(page, "/setup/doctor");
-      await page.getByText(/^network tuner 127/).waitFor();
+      await page.locator(".finding", { hasText: "Network tuner" }).getByText(/^127/).waitFor();
       await look(tab, "doctor");
     },
   );

@@ -11,14 +11,16 @@ import { checkTuners } from "./tuners.ts";
 
 function* checkLists({ lists, refresher }: Core): Iterable<Finding> {
   const { length } = lists.lineup;
+  const lineup = { subject: "line-up", kind: { code: "line-up", channels: length } } as const;
   yield length
-    ? { status: "ok", subject: "line-up", summary: counted(length, "channel") }
-    : { status: "fault", subject: "line-up", summary: "no channels", remedy: "scan, or add a playlist" };
+    ? { status: "ok", ...lineup, summary: counted(length, "channel") }
+    : { status: "fault", ...lineup, summary: "no channels", remedy: "scan, or add a playlist" };
   yield* lists.reports().map(listFinding);
   for (const { name: subject, error } of refresher.guides) {
+    const kind = { code: "guide" } as const;
     yield error
-      ? { status: "warning", subject, summary: error, remedy: "check the guide's address" }
-      : { status: "ok", subject, summary: "its guide has been read" };
+      ? { status: "warning", subject, summary: error, remedy: "check the guide's address", kind }
+      : { status: "ok", subject, summary: "its guide has been read", kind };
   }
 }
 

@@ -1,4 +1,5 @@
 import { toYagiError } from "../../../pipeline/base/to_yagi_error.ts";
+import type { FindingKind } from "../../commands/api_types.ts";
 
 /** A check that waits for a dead disk or driver is given up after this long. */
 const TIMEOUT_MS = 20_000;
@@ -16,6 +17,8 @@ export interface Finding {
   details?: string[];
   /** What the lines say, for programs. */
   facts?: Record<string, unknown>;
+  /** Those that a running Yagi makes of itself have one. */
+  kind?: FindingKind;
 }
 
 /** A check yields as it goes, so that what it has found outlives its failure. */
@@ -29,9 +32,10 @@ export function faultIf(stopsTelevision: boolean): Status {
 export function failure(status: Status, subject: string, error: unknown): Finding {
   const { code, message } = toYagiError(error);
   const at = code === "failed" ? -1 : message.lastIndexOf(": ");
+  const found = { status, subject, kind: { code: "failure", errorCode: code } as const };
   return at < 0
-    ? { status, subject, summary: message, remedy: "look for the cause in the kernel's log, with dmesg" }
-    : { status, subject, summary: message.slice(0, at), remedy: message.slice(at + 2) };
+    ? { ...found, summary: message, remedy: "look for the cause in the kernel's log, with dmesg" }
+    : { ...found, summary: message.slice(0, at), remedy: message.slice(at + 2) };
 }
 
 /** A failure to look at one thing becomes its finding, and the next thing is still looked at. */

@@ -43,14 +43,16 @@ export function listHolders(holders: Holder[]): string {
 
 /** A busy device is no fault if Yagi holds it, and may be none if its holder cannot be seen. */
 export function busy(holders: Holder[], statusIfForeign: Status): Omit<Finding, "subject"> {
+  const kind = { code: "in-use" as const, programs: holders.map(({ name }) => name) };
   if (!holders.length) {
     return {
       status: "warning",
       summary: "in use by a program that this user cannot see",
       remedy: 'unless that is the Yagi service, find it with "sudo yagi doctor" and stop it',
+      kind,
     };
   }
   const summary = `in use by ${listHolders(holders)}`;
-  if (holders.some(({ name }) => name === "yagi")) return { status: "ok", summary };
-  return { status: statusIfForeign, summary, remedy: `stop ${listHolders(holders)}, or its service` };
+  if (holders.some(({ name }) => name === "yagi")) return { status: "ok", summary, kind };
+  return { status: statusIfForeign, summary, remedy: `stop ${listHolders(holders)}, or its service`, kind };
 }

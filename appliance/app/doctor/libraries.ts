@@ -17,14 +17,20 @@ function packageVersion(debianPackage: string): string | null {
 function library(name: string, needed: boolean, load: () => string | null): Promise<Finding> {
   return examine(name, faultIf(needed), () => {
     const version = load();
-    return { status: "ok", summary: version ?? "installed", facts: { version } };
+    return {
+      status: "ok",
+      summary: version ?? "installed",
+      facts: { version },
+      kind: { code: "installed", version },
+    };
   });
 }
 
 export async function* checkLibraries({ needs }: Setup): AsyncIterable<Finding> {
   const summary =
     `${project.version}, on Deno ${Deno.version.deno}, Linux ${Deno.osRelease()}, ${Deno.build.arch}`;
-  yield { status: "ok", subject: "yagi", summary, facts: { version: project.version } };
+  const { version } = project;
+  yield { status: "ok", subject: "yagi", summary, facts: { version }, kind: { code: "installed", version } };
   yield library("libc", true, libcVersion);
   yield library("libdrm", needs.display, () => (libdrm(), packageVersion("libdrm2")));
   yield library("libasound", needs.sound, alsaVersion);

@@ -22,10 +22,13 @@ export function tunerChannelsOf(lineup: Lineup, configuration: Configuration): C
 }
 
 export function listFinding(
-  { name: subject, channels, error, refreshedAt }: Omit<ListReport, "id" | "origin">,
+  { name: subject, channels, error, refreshedAt, origin }:
+    & Omit<ListReport, "id" | "origin">
+    & Partial<ListReport>,
 ): Finding {
   const summary = `${counted(channels, "channel")}${refreshedAt ? `, as of ${refreshedAt}` : ""}`;
-  if (channels && !error) return { status: "ok", subject, summary, facts: { channels } };
+  const kind = { code: "list", channels, isOwn: origin === "channels" } as const;
+  if (channels && !error) return { status: "ok", subject, summary, facts: { channels }, kind };
   return {
     status: "warning",
     subject,
@@ -33,6 +36,7 @@ export function listFinding(
     ...error && { details: [error] },
     remedy: 'check it, and then run "yagi playlists refresh"',
     facts: { channels },
+    kind,
   };
 }
 

@@ -12,11 +12,13 @@ export function examineNetworkTuners(
   received: Set<DeliverySystem>,
 ): Promise<Finding[]> {
   return Promise.all((configuration.networkTuners ?? []).map(async (named, index): Promise<Finding> => {
-    const subject = `network tuner ${URL.parse(named.address)?.host || named.address}`;
+    const host = URL.parse(named.address)?.host || named.address;
+    const subject = `network tuner ${host}`;
     const device = await locateDevice(named, discoveryTargets(configuration));
     if (!device) {
       const remedy = 'check that it is on, or look for it with "yagi tuners"';
-      return { status: "fault", subject, summary: "does not answer", remedy };
+      const kind = { code: "network-tuner", host, tuners: null } as const;
+      return { status: "fault", subject, summary: "does not answer", remedy, kind };
     }
     const { name, protocol, tuners } = device;
     const systems = [...new Set(tuners.flat())];
@@ -28,6 +30,7 @@ export function examineNetworkTuners(
       summary: counted(tuners.length, "tuner"),
       details: [`${name}: ${systems.join(" ")}`],
       facts: { name, protocol, systems, adapters },
+      kind: { code: "network-tuner", host, tuners: tuners.length },
     };
   }));
 }

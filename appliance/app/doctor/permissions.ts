@@ -32,7 +32,13 @@ export function denial(path: string, status: Status): Finding | null {
     : ownGroups().includes(group)
     ? "allow the device in the container or the unit that Yagi runs in"
     : `run "sudo adduser ${user} ${group}" and log in again`;
-  return { status, subject: path, summary: `${user} may not open it`, remedy };
+  return {
+    status,
+    subject: path,
+    summary: `${user} may not open it`,
+    remedy,
+    kind: { code: "denied", user },
+  };
 }
 
 /** Whether a denial stops television is for the device's own group of checks to say. */
@@ -43,6 +49,7 @@ export function* checkPermissions(): Iterable<Finding> {
     subject: "user",
     summary: `${user}, in ${groups.join(", ")}`,
     facts: { user, groups },
+    kind: { code: "user", user, groups },
   };
   const devices = {
     "/dev/dri": pathsIn("/dev/dri", /^card\d+$/),
@@ -54,6 +61,7 @@ export function* checkPermissions(): Iterable<Finding> {
     const denied = denials.map(({ subject }) => subject);
     const summary = `may open ${paths.length - denied.length} of ${counted(paths.length, "device")}`;
     const { status = "ok", remedy } = denials.at(0) ?? {};
-    yield { status, subject, summary, remedy, facts: { denied } };
+    const kind = { code: "devices", allowed: paths.length - denied.length, total: paths.length } as const;
+    yield { status, subject, summary, remedy, facts: { denied }, kind };
   }
 }

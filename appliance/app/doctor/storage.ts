@@ -27,20 +27,22 @@ async function examineFolder(
 ): Promise<Omit<Finding, "subject">> {
   const [existing, { isDirectory }] = await nearestExisting(resolve(path));
   const elsewhere = `set ${key} to another folder`;
-  if (!isDirectory) return { status: "warning", summary: `${existing} is not a folder`, remedy: elsewhere };
+  const unwritable = { status: "warning", kind: { code: "unwritable", path } } as const;
+  if (!isDirectory) return { ...unwritable, summary: `${existing} is not a folder`, remedy: elsewhere };
   try {
     checkReadWrite(existing);
   } catch (error) {
     if (!(error instanceof SystemError)) throw error;
     return {
-      status: "warning",
+      ...unwritable,
       summary: error.message,
       remedy: `let this user write there, or ${elsewhere}`,
     };
   }
   const { bavail, bsize } = await statfs(existing);
   const freeBytes = bavail * bsize;
-  const found = { summary: `${sizeText(freeBytes)} free for ${path}`, facts: { path, freeBytes } };
+  const kind = { code: "space", path, freeBytes, wantedBytes } as const;
+  const found = { summary: `${sizeText(freeBytes)} free for ${path}`, facts: { path, freeBytes }, kind };
   if (freeBytes >= wantedBytes) return { status: "ok", ...found };
   return { status: "warning", ...found, remedy: `make room for ${sizeText(wantedBytes)}, or ${elsewhere}` };
 }

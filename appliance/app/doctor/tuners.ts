@@ -41,7 +41,7 @@ async function examineTuner(address: FrontendAddress, received: Set<DeliverySyst
     if (!holders.length) await checkFirmware(address);
     const summary = Deno.uid() === 0 ? "free" : "free, unless another user has it";
     return {
-      ...holders.length ? busy(holders, "fault") : { status: "ok", summary },
+      ...holders.length ? busy(holders, "fault") : { status: "ok", summary, kind: { code: "free" } },
       details: [`${name}: ${systems.join(" ")}`],
       facts: { name, systems, holders },
     };
@@ -61,6 +61,7 @@ function* unreceivable(
     subject: "channel list",
     summary: `no tuner receives ${systems}, for ${counted(lost.length, "channel")}`,
     remedy: "add a tuner that does, or scan again with these",
+    kind: { code: "unreceivable", systems, channels: lost.length },
   };
 }
 
@@ -75,7 +76,10 @@ export async function* checkTuners({ configuration, tunerChannels, needs }: Setu
     const { examineNetworkTuners } = await import("./network_tuners.ts");
     findings.push(...await examineNetworkTuners(configuration, received));
   }
-  if (!findings.length) findings.push(failure("fault", "/dev/dvb", noTuner("tuner", configuration.adapter)));
+  if (!findings.length) {
+    const none = failure("fault", "/dev/dvb", noTuner("tuner", configuration.adapter));
+    findings.push({ ...none, kind: { code: "no-tuner" } });
+  }
   yield* alternatives(findings, needs.tuner);
   if (received.size) yield* unreceivable(tunerChannels, received, needs.tuner);
 }

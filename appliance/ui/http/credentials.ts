@@ -1,4 +1,5 @@
 // Where a request carries its token, and what happens to those that keep getting it wrong.
+import { BROWSER_SYSTEMS, browserName } from "../../base/browser_names.ts";
 import type { Limits } from "./limits.ts";
 
 const PATH_TOKEN = /^\/t\/([^/]*)/;
@@ -6,8 +7,6 @@ const PATH_TOKEN = /^\/t\/([^/]*)/;
 const COOKIE_SECONDS = 400 * 86_400;
 const MAX_ADDRESSES = 1024;
 const MAX_NAME_CHARACTERS = 40;
-/** The first that a User-Agent holds is the right one. */
-const SYSTEMS = ["iPhone", "iPad", "Android", "Windows", "Macintosh", "CrOS", "Linux"];
 
 export interface Credential {
   token: string;
@@ -44,8 +43,8 @@ export function credentialOf({ url, headers }: Request, origin: string): Credent
 /** Such as "Android browser" or "VLC", for a token that was given no name. */
 export function clientNameOf({ headers }: Request): string | null {
   const agent = headers.get("user-agent") ?? "";
-  const system = agent.startsWith("Mozilla/") && SYSTEMS.find((each) => agent.includes(each));
-  return system ? `${system} browser` : /^[\w.-]+/.exec(agent)?.[0].slice(0, MAX_NAME_CHARACTERS) ?? null;
+  const system = agent.startsWith("Mozilla/") && BROWSER_SYSTEMS.find((each) => agent.includes(each));
+  return system ? browserName(system) : /^[\w.-]+/.exec(agent)?.[0].slice(0, MAX_NAME_CHARACTERS) ?? null;
 }
 
 export class FailedAttempts {

@@ -4,7 +4,7 @@ import type { Painter } from "./painter.ts";
 import { COLOURS, SIZES } from "./theme.ts";
 
 export const KEY_WIDTH = 84;
-const KEY_HEIGHT = 76;
+export const KEY_HEIGHT = 76;
 const FIELD_HEIGHT = 84;
 const FIELD_PADDING = 22;
 /** What a real keyboard's key for deleting types. */

@@ -14,9 +14,13 @@ import { href, navigate, type PageProps, route } from "./lib/router.ts";
 import { useStore } from "./lib/store.ts";
 import { type Route, ROUTES } from "./routes.tsx";
 
+/** With more in all, the tabs' labels would touch on a phone. */
+const MAX_ROOMY_TAB_LETTERS = 45;
+
 function Navigation({ routes, current }: { routes: Route[]; current: Route }): JSX.Element {
+  const letters = routes.map(({ tab }) => tab?.label() ?? "").join("").length;
   return (
-    <nav class="navigation" aria-label={t("Pages")}>
+    <nav class={`navigation${letters > MAX_ROOMY_TAB_LETTERS ? " crowded" : ""}`} aria-label={t("Pages")}>
       <span class="brand" aria-hidden="true">
         <Icon name="aerial" />Yagi
       </span>

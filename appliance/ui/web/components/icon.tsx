@@ -41,6 +41,7 @@ const OUTLINES = {
   mute: `${SPEAKER}m12 0 5 5m0-5-5 5`,
   subtitles:
     "M5 5h14a2 2 0 0 1 2 2v10a2 2 0 0 1-2 2H5a2 2 0 0 1-2-2V7a2 2 0 0 1 2-2zM7 12h3m3 0h4M7 15.5h6m3 0h1",
+  teletext: `${SCREEN}M7 8.5h10M7 11h10M7 13.5h6M8 20.5h8`,
   keyboard:
     "M4 6h16a2 2 0 0 1 2 2v8a2 2 0 0 1-2 2H4a2 2 0 0 1-2-2V8a2 2 0 0 1 2-2zM8 14.5h8M6 10h.01M10 10h.01M14 10h.01M18 10h.01",
   series: "m17 3 3 3-3 3M4 11v-1a4 4 0 0 1 4-4h12M7 21l-3-3 3-3m13-2v1a4 4 0 0 1-4 4H4",

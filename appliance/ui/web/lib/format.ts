@@ -15,8 +15,9 @@ const relative = new Intl.RelativeTimeFormat(LOCALE, { numeric: "auto" });
 const numbers = new Intl.NumberFormat(LOCALE, { maximumFractionDigits: 1 });
 const percent = new Intl.NumberFormat(LOCALE, { style: "percent" });
 
+/** A line never breaks between the number and its unit. */
 const inUnit = (value: number, unit: string, maximumFractionDigits = 0): string =>
-  value.toLocaleString(LOCALE, { style: "unit", unit, maximumFractionDigits });
+  value.toLocaleString(LOCALE, { style: "unit", unit, maximumFractionDigits }).replaceAll(" ", "\xa0");
 
 /** The local midnight before `time`, moved by `days`. */
 export function startOfDay(time: Time, days = 0): number {

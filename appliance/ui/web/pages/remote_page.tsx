@@ -91,11 +91,14 @@ function Keys({ status }: { status: TelevisionStatus }): JSX.Element {
           ? <Key name="live" icon="live" label={t("Go to live")} />
           : <Key name="stop" icon="stop" label={t("Stop")} />}
       </div>
-      <div class="key-row colours" role="group" aria-label={t("Colour keys")}>
-        <Key name="red" label={t("Red")} />
-        <Key name="green" label={t("Green")} />
-        <Key name="yellow" label={t("Yellow")} />
-        <Key name="blue" label={t("Blue")} />
+      <div class="key-row">
+        <Key name="text" icon="teletext" label={t("Teletext")} />
+        <div class="key-row colours" role="group" aria-label={t("Colour keys")}>
+          <Key name="red" label={t("Red")} />
+          <Key name="green" label={t("Green")} />
+          <Key name="yellow" label={t("Yellow")} />
+          <Key name="blue" label={t("Blue")} />
+        </div>
       </div>
     </div>
   );

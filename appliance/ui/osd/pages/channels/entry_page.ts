@@ -3,12 +3,31 @@ import type { Rectangle } from "../../../../../pipeline/base/geometry.ts";
 import { t, tc, type Text } from "../../../../i18n/text.ts";
 import type { OsdContext, Page } from "../../page.ts";
 import type { Painter } from "../../painter.ts";
-import { DELETE_KEY, KEY_WIDTH, type ScreenKey, ScreenKeyboard, SPACE_KEY } from "../../screen_keyboard.ts";
+import {
+  DELETE_KEY,
+  KEY_HEIGHT,
+  KEY_WIDTH,
+  type ScreenKey,
+  ScreenKeyboard,
+  SPACE_KEY,
+} from "../../screen_keyboard.ts";
 import { PADDING, SAFE } from "../../theme.ts";
 import { drawHeader } from "../list_page.ts";
 
 const COLUMNS = 10;
 const DONE = t("Done");
+// Translators: the small letters on the keyboard for names. Add your language's own, up to 46 in all.
+const ALPHABET = tc("keyboard", "abcdefghijklmnopqrstuvwxyz");
+const MAX_LETTERS = 46;
+/** They fill the letters' last row. */
+const SIGNS = "-&+.,!?'()/:#";
+const MIN_SIGNS = 4;
+
+/** "ß" has no capital of one letter, and stays. */
+function capitalOf(letter: string, tag: string): string {
+  const capital = letter.toLocaleUpperCase(tag);
+  return capital.length === letter.length ? capital : letter;
+}
 
 export interface EntryOptions {
   title: Text;
@@ -25,13 +44,21 @@ export interface EntryOptions {
 export class EntryPage implements Page {
   readonly area: Rectangle;
   readonly #keyboard: ScreenKeyboard;
+  /** Whole rows of letters and signs. */
+  readonly #characters: string[];
   #swapsCase = false;
 
   constructor(private readonly context: OsdContext, private readonly options: EntryOptions) {
+    const letters = [...new Set(ALPHABET.wordsIn(context.locale).normalize().match(/\p{L}/gu))].slice(
+      0,
+      MAX_LETTERS,
+    );
+    const rows = Math.ceil((letters.length + MIN_SIGNS) / COLUMNS);
+    this.#characters = [...letters, ...SIGNS].slice(0, rows * COLUMNS);
     this.area = {
       ...SAFE,
       width: COLUMNS * KEY_WIDTH + 2 * PADDING,
-      height: options.kind === "name" ? 760 : 540,
+      height: options.kind === "name" ? 532 + rows * KEY_HEIGHT : 540,
     };
     this.#keyboard = new ScreenKeyboard({
       keys: () => this.#keys(),
@@ -60,10 +87,11 @@ export class EntryPage implements Page {
     if (this.options.kind === "number") {
       return [...keysOf("1234567890"), { ...DELETE_KEY, span: 5 }, { ...done, span: 5 }];
     }
-    const letters = "abcdefghijklmnopqrstuvwxyz";
+    const { tag } = this.context.locale;
     const hasCapitals = (this.typed === "") !== this.#swapsCase;
     return [
-      ...keysOf(`${hasCapitals ? letters.toUpperCase() : letters}-&+.1234567890`),
+      ...this.#characters.map((each) => ({ label: hasCapitals ? capitalOf(each, tag) : each })),
+      ...keysOf("1234567890"),
       {
         label: tc("key", "Capitals"),
         face: hasCapitals ? "abc" : "ABC",

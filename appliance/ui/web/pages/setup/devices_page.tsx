@@ -1,5 +1,6 @@
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
+import { systemOfBrowser } from "../../../../base/browser_names.ts";
 import type { TokenSummary } from "../../../../commands/api_types.ts";
 import { Button, IconButton } from "../../components/button.tsx";
 import { CopyField } from "../../components/copy_field.tsx";
@@ -71,7 +72,10 @@ function PairDialog({ onClose }: { onClose(): void }): JSX.Element {
 
 function TokenRow({ token, reload }: { token: TokenSummary; reload(): unknown }): JSX.Element {
   const { id, role, current, createdMs, lastUsedMs } = token;
-  const name = token.name ?? t("Paired: {time}", { time: formatDayAndTime(createdMs) });
+  const system = systemOfBrowser(token.name);
+  const name = system
+    ? t("{system} browser", { system })
+    : token.name ?? t("Paired: {time}", { time: formatDayAndTime(createdMs) });
   async function revoke(): Promise<void> {
     const text = current
       ? t("This is the device that you are using. You will have to pair it again.")

@@ -1,26 +1,29 @@
 import type { JSX } from "preact";
 import type { DoctorFinding } from "../../../../commands/api_types.ts";
-import { Button } from "../../components/button.tsx";
+import { IconButton } from "../../components/button.tsx";
 import { Icon } from "../../components/icon.tsx";
 import { Page, Section } from "../../components/page.tsx";
 import { Loaded } from "../../components/states.tsx";
 import { t, tn } from "../../lib/i18n.ts";
 import { useCommand } from "../../lib/live.ts";
 import { href } from "../../lib/router.ts";
+import { findingWords } from "./finding_words.ts";
 
-/** The findings themselves are the box's, in English. */
-function FindingRow({ status, subject, summary, remedy, details }: DoctorFinding): JSX.Element {
+function FindingRow(finding: DoctorFinding): JSX.Element {
+  const { status, subject, summary, details = [] } = finding;
+  const { title, lines, remedy } = findingWords(finding);
+  const original = [`${subject}: ${summary}`, ...details, finding.remedy].filter(Boolean);
   return (
     <li class={`row finding ${status}`}>
       <Icon name={status === "ok" ? "check" : "warning"} />
       <div class="row-main">
-        <span class="row-title" lang="en">{subject}</span>
-        <span class="row-detail" lang="en">{summary}</span>
-        {remedy && <span class="small">{t("What to do: {remedy}", { remedy })}</span>}
-        {!!details?.length && (
+        <span class="row-title">{title}</span>
+        {lines.map((line) => <span key={line} class="row-detail">{line}</span>)}
+        {status !== "ok" && <span class="small">{remedy}</span>}
+        {(status !== "ok" || !finding.kind || details.length > 0) && (
           <details class="small">
-            <summary>{t("Details")}</summary>
-            <pre lang="en">{details.join("\n")}</pre>
+            <summary>{t("Technical details")}</summary>
+            <pre lang="en">{original.join("\n")}</pre>
           </details>
         )}
       </div>
@@ -50,7 +53,7 @@ function Findings({ findings }: { findings: DoctorFinding[] }): JSX.Element {
 
 export function DoctorPage(): JSX.Element {
   const query = useCommand("doctor", {});
-  const again = <Button icon="refresh" onClick={query.reload}>{t("Check again")}</Button>;
+  const again = <IconButton icon="refresh" label={t("Check again")} onClick={query.reload} />;
   return (
     <Page title={t("Health")} back={href("setup")} actions={query.data && again}>
       <Loaded query={query}>{({ findings }) => <Findings findings={findings} />}</Loaded>
