@@ -30,7 +30,6 @@ const SIGNATURES: [RegExp, Container][] = [
   [/^BM.{13}\0\0\0/s, { name: "BMP", format: "bmp", isImage: true }],
 ];
 
-const ID3_HEADER_BYTES = 10;
 const TRANSPORT_SYNC_BYTE = 0x47;
 const TRANSPORT_PACKET_SIZES = [188, 192, 204];
 
@@ -53,13 +52,6 @@ function bySyncWord(head: Uint8Array): Container | null {
   if ((head[1] & 0xf6) === 0xf0) return AAC;
   const hasValidRates = head[2] >> 4 !== 15 && (head[2] >> 2 & 3) !== 3;
   return (head[1] & 0xe0) === 0xe0 && (head[1] & 0x06) !== 0 && hasValidRates ? MP3 : null;
-}
-
-/** The length of the ID3v2 tag that `head` starts with, or 0. */
-function id3Bytes(head: Uint8Array): number {
-  if (String.fromCharCode(...head.subarray(0, 3)) !== "ID3" || head[3] > 4) return 0;
-  return ID3_HEADER_BYTES +
-    head.subarray(6, ID3_HEADER_BYTES).reduce((size, byte) => size << 7 | byte & 0x7f, 0);
 }
 
 /** Whether the start of a stream looks like a container, but is too short for `containerOf` to be sure. */
