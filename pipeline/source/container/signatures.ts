@@ -1,4 +1,5 @@
 // The containers that Yagi reads besides the transport stream, known by their first bytes. It loads no library.
+import { id3Bytes } from "../../transport/audio/bare_audio.ts";
 
 export interface Container {
   /** For people. */
