@@ -208,6 +208,11 @@ test("the sleep timer cycles, warns, is cancelled by a key, and goes to standby 
   assert.equal(Math.round(leftMs / 1000), Math.round(seconds - positionSeconds) + 3);
 });
 
+test("over CEC, KEY_SLEEP is the television's Power Off", () => {
+  const [sleep, power] = codesOf("SLEEP POWER");
+  assert.deepEqual(keyMeanings("cec", {}, new Set([sleep, power])).get(sleep), { key: "power" });
+});
+
 test("KEY_SLEEP is the sleep key only beside a KEY_POWER", () => {
   const meaning = (names) => keyMeanings("other", {}, new Set(codesOf(names))).get(codesOf("SLEEP")[0]).key;
   assert.deepEqual([meaning("SLEEP POWER"), meaning("SLEEP POWER2")], ["sleep", "power"]);

@@ -121,8 +121,8 @@ export function keyMeanings(
   for (const [key, names] of [REMOTE_KEYS, bus === "cec" ? CEC_KEYS : {}].flatMap(Object.entries)) {
     for (const code of codesOf(names)) meanings.set(code, { key });
   }
-  // Some of the kernel's keymaps, such as rc6_mce, give this name to the power button.
-  if (!present.has(KEY_CODES.KEY_POWER)) meanings.set(KEY_CODES.KEY_SLEEP, { key: "power" });
+  // Some of the kernel's keymaps, such as rc6_mce, give this name to the power button, and CEC's to Power Off.
+  if (bus === "cec" || !present.has(KEY_CODES.KEY_POWER)) meanings.set(KEY_CODES.KEY_SLEEP, { key: "power" });
   for (const [code, text] of Object.entries(chosen)) {
     const key = text.toLowerCase();
     if (key === "none") meanings.delete(Number(code));
