@@ -51,8 +51,6 @@ test("a remote goes from nothing, in German, through the scan to a timer, its re
     folder.path,
     `${SCREEN}; ${REMOTE}
     choose() { for _ in $(seq 20); do press up; ctl status | grep -q '"selected":"'$1 && break; done; press ok; see '"page":"'$1; }
-    # The scan waits 3.2 s on each empty channel, so four tuners share it.
-    rmmod airwave; insmod $BOX/airwave.ko dir=$PWD/air adapters=4
     export TZ=Europe/Helsinki; yagi --kiosk ${SOUND} 2>log & kiosk=$!
     see '"page":"Language","selected":"English","notice":null' 200; press up ok
     see '"page":"Sources","selected":"Aerial","notice":null' 200; shot country 1900 1060 ${
@@ -78,6 +76,7 @@ test("a remote goes from nothing, in German, through the scan to a timer, its re
       BACKDROP[1]
     }
     kill $kiosk; wait $kiosk`,
+    // The scan alone takes three minutes: it waits 3.2 s on each empty channel.
     { seconds: 480 },
   );
   await keepShots(folder.path);
