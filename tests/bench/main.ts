@@ -6,8 +6,9 @@ import { table } from "./figures.ts";
 import { hlsFirstPicture } from "./hls.ts";
 import { commandQueries } from "./commands.ts";
 import { channelChange, coldTune, skip } from "./key_presses.ts";
-import { inRig, onHost, start } from "./playback.ts";
+import { inRig, onHost } from "./playback.ts";
 import { CAPTURES } from "./players.ts";
+import { start } from "./start.ts";
 
 const INTERLACED = ["576i", "1080i"];
 const each = (group, names, measure) => names.map((name) => [`${group} ${name}`, () => measure(name)]);

@@ -1,8 +1,8 @@
 // Steady playback and its start, beside mpv and the floor.
-import { broadcast, EXECUTABLE, inBox, SOUND, testCard, witnessReports } from "../support/box.ts";
+import { broadcast, EXECUTABLE, inBox, SOUND, witnessReports } from "../support/box.ts";
 import { HEADLESS, mustRun, scratchFolder } from "../support/programs.ts";
 import { watchBoxLoad, WEIGH } from "./box_load.ts";
-import { atLeast, atMost, median, ms, percent, times } from "./figures.ts";
+import { atLeast, atMost, percent, times } from "./figures.ts";
 import { floorLoad, floorScript, METERS, mpv, MPV_IN_RIG, streamFor, usageOf } from "./players.ts";
 
 /** The compiler has then done most of its work, and the first banner has gone. */
@@ -10,7 +10,6 @@ const SETTLING_SECONDS = 6;
 /** A thousand pictures. */
 const CARD_SECONDS = 20;
 const SHORT_SECONDS = 6;
-const STARTS = 3;
 const RIG_CPU_TARGETS = { "576i": 0.4, "1080i": 0.55 };
 
 function memoryRow(measure, name, ours, theirs) {
@@ -104,28 +103,5 @@ export async function onHost(name) {
     ...name === "1080i"
       ? [memoryRow(`Peak memory on the host against mpv, ${name}`, name, ours, theirs)]
       : [],
-  ];
-}
-
-/** Both play the file, by turns. The first turn only fills the caches. */
-export async function start(name) {
-  using folder = scratchFolder();
-  const path = await testCard(name);
-  const result = await inBox(
-    folder.path,
-    `for _ in $(seq ${1 + STARTS}); do
-      for player in "yagi ${SOUND}" "${mpv(name)} ${MPV_IN_RIG}"; do
-        (sleep 0.2; echo "began $EPOCHREALTIME"; exec $player ${path} 2>/dev/null) &
-        witness -1 -t trace 25 >/dev/null; kill $!; wait $!; grep -m1 ^picture trace || echo picture NaN
-      done
-    done`,
-    { seconds: 240 },
-  );
-  const waitsMs = [...result.stdout.matchAll(/^began (\S+)\npicture (\S+)/gm)]
-    .map(([, beganSeconds, shownMs]) => shownMs - 1000 * beganSeconds || Infinity).slice(2);
-  const [ours, theirs] = [0, 1].map((turn) => median(waitsMs.filter((_, index) => index % 2 === turn)));
-  const ratio = theirs < Infinity ? ours / theirs : NaN;
-  return [
-    atMost(`Start to first picture against mpv, ${name}`, ratio, 1, times, `${ms(ours)}; mpv ${ms(theirs)}`),
   ];
 }
