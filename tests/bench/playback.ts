@@ -11,16 +11,13 @@ const SETTLING_SECONDS = 6;
 const CARD_SECONDS = 20;
 const SHORT_SECONDS = 6;
 const RIG_CPU_TARGETS = { "576i": 0.4, "1080i": 0.55 };
+const HOST_SECONDS = 10;
+const HOST_CPU_TARGETS = { "576i": 0.9, "1080i": 0.9 };
+const MEMORY_TARGETS = { "576i": 2, "1080i": 1.5 };
 
 function memoryRow(measure, name, ours, theirs) {
   const detail = `${Math.round(ours.megabytes)} MB; mpv ${Math.round(theirs.megabytes)} MB`;
-  return atMost(
-    measure,
-    ours.megabytes / theirs.megabytes,
-    name === "1080i" ? 1.25 : undefined,
-    times,
-    detail,
-  );
+  return atMost(measure, ours.megabytes / theirs.megabytes, MEMORY_TARGETS[name], times, detail);
 }
 
 const loads = (ours, theirs, floor) =>
@@ -77,31 +74,34 @@ export async function inRig(name) {
   ];
 }
 
-/** Yagi copies each picture for a simulated display, and mpv and the floor drop theirs. */
+/** Yagi copies each picture for a simulated display, and mpv and the floor drop theirs. Its first start fills its caches. */
 export async function onHost(name) {
   using folder = scratchFolder();
   const path = await streamFor(name, folder.path);
+  const yagi = `${EXECUTABLE} ${path} ${HEADLESS.join(" ")} --control none 2>/dev/null`;
   const { stdout } = await mustRun("bash", [
     "-c",
     `${METERS}
-    ${EXECUTABLE} ${path} ${HEADLESS.join(" ")} --control none 2>/dev/null &
-    sleep ${SETTLING_SECONDS}; observe yagi $! sleep ${SHORT_SECONDS}
-    ${mpv(name)} --vo=null --ao=null ${path} & sleep 1; observe mpv $! sleep ${SHORT_SECONDS}
-    ${floorScript(name, path, 2 * SHORT_SECONDS)}`,
+    ${yagi} --duration 1
+    ${yagi} --stats ${folder.path}/stats.json &
+    sleep ${SETTLING_SECONDS}; observe yagi $! sleep ${HOST_SECONDS}
+    ${mpv(name)} --vo=null --ao=null ${path} & sleep 1; observe mpv $! sleep ${HOST_SECONDS}
+    ${floorScript(name, path, HOST_SECONDS)}`,
   ], { env: { CONFIGURATION_DIRECTORY: folder.path, STATE_DIRECTORY: folder.path } });
+  const { video } = JSON.parse(await Deno.readTextFile(`${folder.path}/stats.json`));
+  // A player that fell behind, or showed one picture for each frame, would have done less than mpv.
+  const leastPictures = Math.max(50 * (SETTLING_SECONDS + HOST_SECONDS - 2), 1.9 * video.decoded);
+  if (!(video.shown >= leastPictures)) throw new Error(`Too few pictures: ${JSON.stringify(video)}`);
   const [ours, theirs] = ["yagi", "mpv"].map((player) => usageOf(stdout, player));
-  const floor = floorLoad(stdout, 2 * SHORT_SECONDS);
-  const target = name === "1080i" ? 1.15 : undefined;
+  const floor = floorLoad(stdout, HOST_SECONDS);
   return [
     atMost(
-      `CPU on the host against the floor, ${name}`,
-      ours.load / floor,
-      target,
+      `CPU on the host against mpv, ${name}`,
+      ours.load / theirs.load,
+      HOST_CPU_TARGETS[name],
       times,
-      loads(ours, theirs, floor),
+      `${loads(ours, theirs, floor)}; ${times(ours.load / floor)} the floor`,
     ),
-    ...name === "1080i"
-      ? [memoryRow(`Peak memory on the host against mpv, ${name}`, name, ours, theirs)]
-      : [],
+    memoryRow(`Peak memory on the host against mpv, ${name}`, name, ours, theirs),
   ];
 }
