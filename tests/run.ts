@@ -1,5 +1,6 @@
 // Runs test files, those of the host side by side: run.ts host|box [FOLDER_OR_FILE…] [options of `deno test`]
 // Each file has a process of its own, as tests set environment variables and count their process's descriptors.
+import { keepScratchInMemory } from "./support/memory_folder.ts";
 import { ROOT, run } from "./support/programs.ts";
 
 const CORES = navigator.hardwareConcurrency;
@@ -33,6 +34,8 @@ const paths = args.length ? args : [suite.folder];
 for (const path of paths) await Deno.stat(path).catch(() => refuse(`There is no ${path}`));
 const files = paths.flatMap((path) => testFiles(path, suite.without));
 if (!files.length) refuse(`There are no tests in ${paths.join(", ")}`);
+
+if (suiteName === "box") keepScratchInMemory();
 
 const durations = await Deno.readTextFile(DURATIONS_PATH).then(JSON.parse).catch(() => ({}));
 const secondsSince = (startMs) => Math.round((performance.now() - startMs) / 1000);

@@ -29,6 +29,8 @@ class RecentLog implements AsyncDisposable {
   #isWriteScheduled = false;
   #timer: ReturnType<typeof setTimeout> | undefined;
   #lastWriteMs = -Infinity;
+  /** Since the file was last cut down. The first write does that, and so mends a line that a crash cut short. */
+  #appendedLines = Infinity;
 
   constructor(private readonly stateDir: string | Promise<string>) {}
 
@@ -55,10 +57,16 @@ class RecentLog implements AsyncDisposable {
     if (!added.length) return;
     const stateDir = await this.stateDir;
     const path = recentLogPath(stateDir);
+    this.#appendedLines += added.length;
+    // Replacing a file makes ext4 write it out at once, so most writes only append.
+    if (this.#appendedLines <= MAX_LINES) {
+      return await Deno.writeTextFile(path, `${added.join("\n")}\n`, { append: true });
+    }
     const lines = [...await readRecentLog(stateDir).catch(() => []), ...added].slice(-MAX_LINES);
     await Deno.mkdir(stateDir, { recursive: true });
     await Deno.writeTextFile(`${path}.new`, `${lines.join("\n")}\n`);
     await Deno.rename(`${path}.new`, path);
+    this.#appendedLines = 0;
   }
 
   async [Symbol.asyncDispose](): Promise<void> {

@@ -277,7 +277,8 @@ export class VideoDecoder implements Disposable {
     this.#software[Symbol.dispose]();
     this.#software = null;
     this.#skipsUnreferenced = false;
-    releaseFreedMemory();
+    // The next item of a list follows without a gap, and has no time to fault the pages in again.
+    if (!this.#setup) releaseFreedMemory();
   }
 
   [Symbol.dispose](): void {

@@ -12,6 +12,7 @@ import { redact } from "../../appliance/base/redact.ts";
 import fc from "fast-check";
 import { privateEdid } from "../support/private_edid.ts";
 import { HEADLESS, mustRun, ROOT, scratchFolder, yagi, YAGI_ARGS } from "../support/programs.ts";
+import { eventually } from "../support/running.ts";
 import { assert, test } from "../support/test.ts";
 
 const CLIP = `${ROOT}/appliance/app/doctor/clips/mpeg2-576i.m2t`;
@@ -210,6 +211,22 @@ test("the log keeps the last lines of the last runs", async () => {
     "Opening http://…",
     "yagi: Broken",
   ]);
+});
+
+test("the log is appended to, and replaced only to cut it down", async () => {
+  using folder = scratchFolder();
+  const path = `${folder.path}/yagi.log`;
+  const seen = [];
+  await withRecentLog(folder.path, async () => {
+    for (const count of [1, 300, 1]) {
+      const last = `batch ${seen.length}`;
+      for (let index = 0; index < count; index++) say(index === count - 1 ? last : "more");
+      await eventually(async () => (await Deno.readTextFile(path).catch(() => "")).endsWith(`${last}\n`));
+      seen.push({ inode: Deno.statSync(path).ino, lines: Deno.readTextFileSync(path).split("\n").length - 1 });
+    }
+  });
+  assert.deepEqual(seen.map(({ lines }) => lines), [1, 301, 300]);
+  assert.equal(seen[1].inode, seen[0].inode);
 });
 
 test("a log whose disk never answers holds up neither playback, nor the exit, nor the report", async () => {
