@@ -22,6 +22,19 @@ async function redirectWorker(worker: string, folder: string): Promise<void> {
 }
 
 /**
+ * `deno bundle` makes `require` from node:module, in a chunk that every thread imports. That alone loads a hundred of
+ * Node's modules into each isolate, although a bundle can only ever require a built-in.
+ */
+async function requireLazily(folder: string): Promise<void> {
+  const eager = /^import \{ createRequire as (\w+) \} from "node:module";$/m;
+  const lazy = "var $1 = () => (name) => process.getBuiltinModule(name);";
+  for await (const { name, isFile } of Deno.readDir(folder)) {
+    const code = isFile ? await Deno.readTextFile(`${folder}/${name}`) : "";
+    if (eager.test(code)) await Deno.writeTextFile(`${folder}/${name}`, code.replace(eager, lazy));
+  }
+}
+
+/**
  * Fills `folder` with plain JavaScript that needs nothing outside it, and `start`, which runs it.
  *
  * @param esbuild Used in place of `deno bundle`, which downloads its own, where npm has installed the imports.
@@ -35,6 +48,7 @@ export async function bundle(program: Program, folder: string, esbuild?: string)
     cwd: program.root,
   });
   await redirectWorker(program.worker, folder);
+  await requireLazily(folder);
   // Every chunk lands at the top of the folder, so that is where `import.meta.url` points.
   for (const asset of program.assets) {
     await Deno.copyFile(`${program.root}/${asset}`, `${folder}/${basename(asset)}`);

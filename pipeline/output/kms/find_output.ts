@@ -1,5 +1,4 @@
 // Finds the card, connector, CRTC and planes that lead to a television.
-import { basename } from "node:path";
 import { Card, type Connector, type Crtc, type Plane } from "../../../ffi/drm/card.ts";
 import { SystemError } from "../../../ffi/errors.ts";
 import { YagiError } from "../../base/errors.ts";
@@ -90,7 +89,7 @@ export function findOutput(connectorName?: string): Output {
     seen.push(...connectors.map(({ name, connected }) => connected ? name : `${name} (unplugged)`));
     if (connectorName) return connectors.filter(({ name }) => folded(name) === folded(connectorName));
     for (const { name } of connectors.filter((each) => isExternal(each) && !each.connected)) {
-      unpluggedStatusPaths.push(`/sys/class/drm/${basename(path)}-${name}/status`);
+      unpluggedStatusPaths.push(`/sys/class/drm/${path.slice(path.lastIndexOf("/") + 1)}-${name}/status`);
     }
     return connectors.toSorted((a, b) => Number(isExternal(b)) - Number(isExternal(a)));
   };
