@@ -3,6 +3,7 @@
 import { demultiplexing, eightRecordings } from "./transport.ts";
 import { channelKeys } from "./channel_keys.ts";
 import { table } from "./figures.ts";
+import { keepScratchInMemory } from "../support/memory_folder.ts";
 import { hlsFirstPicture } from "./hls.ts";
 import { commandQueries } from "./commands.ts";
 import { channelChange, coldTune, skip } from "./key_presses.ts";
@@ -34,6 +35,7 @@ if (unknown !== undefined) {
 }
 if (!Object.keys(CAPTURES).length) console.error("There are no captures: YAGI_SAMPLES names their folder");
 
+keepScratchInMemory();
 const rows = [];
 for (const [name, measure] of RUNS) {
   if (Deno.args.length && !Deno.args.some((word) => name.includes(word))) continue;

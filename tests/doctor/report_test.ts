@@ -222,7 +222,10 @@ test("the log is appended to, and replaced only to cut it down", async () => {
       const last = `batch ${seen.length}`;
       for (let index = 0; index < count; index++) say(index === count - 1 ? last : "more");
       await eventually(async () => (await Deno.readTextFile(path).catch(() => "")).endsWith(`${last}\n`));
-      seen.push({ inode: Deno.statSync(path).ino, lines: Deno.readTextFileSync(path).split("\n").length - 1 });
+      seen.push({
+        inode: Deno.statSync(path).ino,
+        lines: Deno.readTextFileSync(path).split("\n").length - 1,
+      });
     }
   });
   assert.deepEqual(seen.map(({ lines }) => lines), [1, 301, 300]);
