@@ -76,8 +76,8 @@ test("a remote goes from nothing, in German, through the scan to a timer, its re
       BACKDROP[1]
     }
     kill $kiosk; wait $kiosk`,
-    // The scan alone takes three minutes: it waits 3.2 s on each empty channel.
-    { seconds: 480 },
+    // The scan waits 3.2 s on each empty channel, which takes three minutes on two tuners.
+    { seconds: 480, kernel: ["airwave.adapters=4"] },
   );
   await keepShots(folder.path);
   const [live, replayed] = witnessReports(result);
