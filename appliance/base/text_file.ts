@@ -6,6 +6,7 @@ function utf16Kind(bytes: Uint8Array): string | undefined {
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return "utf-16le";
   if (bytes[0] === 0xfe && bytes[1] === 0xff) return "utf-16be";
   const start = bytes.subarray(0, 1024);
+  if (!start.includes(0)) return undefined;
   const zeros = [0, 0];
   start.forEach((byte, at) => zeros[at % 2] += Number(byte === 0));
   if (Math.abs(zeros[0] - zeros[1]) <= start.length / 8) return undefined;

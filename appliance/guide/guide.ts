@@ -147,7 +147,7 @@ export class Guide implements ProgrammeGuide, Disposable {
   addImported(keys: string[], events: GuideEvent[]): void {
     this.writer.queue((store) => {
       const key = keys.find((each) => store.findService(each) !== undefined) ?? keys.at(-1)!;
-      this.writer.put(store, key, "loose", events);
+      this.writer.putImported(store, key, events);
     });
   }
 

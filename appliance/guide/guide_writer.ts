@@ -3,7 +3,7 @@ import { reasonOf } from "../base/files.ts";
 import type { GuideFile } from "./guide_file.ts";
 import type { GuideStore } from "./guide_store.ts";
 import type { GuideEvent } from "./programme_guide.ts";
-import { clash, dropCancelled, endOf, isSameEvent, putEvent } from "./revise.ts";
+import { clash, dropCancelled, endOf, isSameEvent, putEvent, putListing } from "./revise.ts";
 
 const HOUR_MS = 3_600_000;
 /** An event stays this long after its end, for a paused programme and a timer's margin. */
@@ -26,13 +26,24 @@ export function isTimely(event: GuideEvent, nowMs: number): boolean {
   return event.seconds > 0 && endOf(event) > nowMs - KEPT_MS && event.startMs < nowMs + FURTHEST_MS;
 }
 
-/** It takes well under a millisecond, and may be run a second time. */
+/** Returns what cancels it. A timeout of 0 would idle for a millisecond or two, as long as a slice takes. */
+function runAfter(delayMs: number, run: () => void): () => void {
+  if (delayMs === 0) {
+    const immediate = setImmediate(run);
+    return () => clearImmediate(immediate);
+  }
+  const timer = setTimeout(run, delayMs);
+  return () => clearTimeout(timer);
+}
+
+/** It takes a millisecond or less, and may be run a second time. */
 export type Job = (store: GuideStore) => void;
 
 /** Does the guide's writing in short transactions, with pauses for whatever else the thread has to do. */
 export class GuideWriter implements Disposable {
   #jobs: Job[] = [];
-  #timer: ReturnType<typeof setTimeout> | undefined;
+  /** Set while a slice is due. */
+  #cancelSlice: (() => void) | undefined;
   #waiters: (() => void)[] = [];
   #furthestMs = FURTHEST_MS;
   #expiredAtMs = -Infinity;
@@ -69,15 +80,15 @@ export class GuideWriter implements Disposable {
   }
 
   #schedule(delayMs: number, replace: boolean = false): void {
-    if (this.#timer !== undefined && !replace) return;
-    clearTimeout(this.#timer);
-    this.#timer = setTimeout(() => {
+    if (this.#cancelSlice && !replace) return;
+    this.#cancelSlice?.();
+    this.#cancelSlice = runAfter(delayMs, () => {
       const wasLocked = !this.#writeSlice(SLICE_MS);
       const usualPauseMs = this.#waiters.length ? 0 : PAUSE_MS;
-      this.#timer = undefined;
+      this.#cancelSlice = undefined;
       if (this.#jobs.length) this.#schedule(wasLocked ? LOCKED_RETRY_MS : usualPauseMs);
       else this.#waiters.splice(0).forEach((resolve) => resolve());
-    }, delayMs);
+    });
   }
 
   /** Returns false if another process is writing. */
@@ -118,17 +129,30 @@ export class GuideWriter implements Disposable {
     }
   }
 
-  /** Stores the events of one section or import. Call it only inside a job. */
-  put(store: GuideStore, key: string, kind: ListingKind, received: GuideEvent[]): void {
+  /** Those that are timely, and that there is room for. */
+  #admitted(received: GuideEvent[]): GuideEvent[] {
     const nowMs = this.nowMs();
     const timely = received.filter((event) => isTimely(event, nowMs));
+    const events = timely.filter(({ startMs }) => startMs < nowMs + this.#furthestMs);
+    this.refused += timely.length - events.length;
+    return events;
+  }
+
+  /** Stores events that have no ids, and of which no two start together. Call it only inside a job. */
+  putImported(store: GuideStore, key: string, received: GuideEvent[]): void {
+    const events = this.#admitted(received);
+    if (events.length) putListing(store, store.makeService(key), events);
+  }
+
+  /** Stores the events of one section. Call it only inside a job. */
+  put(store: GuideStore, key: string, kind: ListingKind, received: GuideEvent[]): void {
+    const nowMs = this.nowMs();
     // An id that several events share identifies none.
-    const events = timely.filter(({ startMs }) => startMs < nowMs + this.#furthestMs).map((event) =>
+    const events = this.#admitted(received).map((event) =>
       received.some((other) => other !== event && other.eventId === event.eventId)
         ? { ...event, eventId: null }
         : event
     );
-    this.refused += timely.length - events.length;
     if (!events.length) return;
     const service = store.makeService(key);
     if (kind === "present" || kind === "following") {
@@ -154,7 +178,7 @@ export class GuideWriter implements Disposable {
 
   /** Writes a last, longer slice. The rest will be broadcast again. */
   [Symbol.dispose](): void {
-    clearTimeout(this.#timer);
+    this.#cancelSlice?.();
     if (this.#jobs.length) this.#writeSlice(BATCH_MS);
     this.#jobs = [];
     this.#waiters.splice(0).forEach((resolve) => resolve());

@@ -1,5 +1,5 @@
 // How new events take the place of old ones.
-import type { GuideStore } from "./guide_store.ts";
+import type { GuideStore, StoredEvent } from "./guide_store.ts";
 import type { GuideEvent } from "./programme_guide.ts";
 
 export function endOf({ startMs, seconds }: GuideEvent): number {
@@ -36,6 +36,12 @@ function isListed(old: GuideEvent, listing: GuideEvent[]): boolean {
   return listing.some(({ eventId, startMs }) => eventId === old.eventId && startMs === old.startMs);
 }
 
+function isUnchanged(old: GuideEvent, event: GuideEvent): boolean {
+  return old.startMs === event.startMs && old.seconds === event.seconds && old.eventId === event.eventId &&
+    old.title === event.title && old.summary === event.summary && old.description === event.description &&
+    old.minimumAge === event.minimumAge;
+}
+
 /**
  * Writes nothing if the event is there already. Broadcasters list short events, such as a lottery draw, within long
  * ones, so it leaves its `neighbours` alone, and also a long event of which it covers only an end.
@@ -54,10 +60,27 @@ export function putEvent(
     old.startMs === event.startMs ||
     (hasMiddleIn(old, event.startMs, endOf(event)) && !isListed(old, neighbours))
   );
-  const fields = ["eventId", "startMs", "seconds", "title", "summary", "description", "minimumAge"] as const;
-  if (displaced.some((old) => fields.every((field) => old[field] === event[field]))) return;
+  if (displaced.some((old) => isUnchanged(old, event))) return;
   for (const old of [...versions, ...displaced]) store.remove(old);
   store.add(service, event);
+}
+
+/** As `putEvent` for each of `events`, which have no ids and are each other's neighbours, with one query for all. */
+export function putListing(store: GuideStore, service: number, events: GuideEvent[]): void {
+  const byStart = new Map(events.map((event) => [event.startMs, event]));
+  const stored = store.between(service, Math.min(...byStart.keys()), Math.max(...events.map(endOf)));
+  const changed = new Set(byStart.values());
+  const unlisted: StoredEvent[] = [];
+  for (const old of stored) {
+    const event = byStart.get(old.startMs);
+    if (!event) unlisted.push(old);
+    else if (isUnchanged(old, event)) changed.delete(event);
+    else store.remove(old);
+  }
+  for (const old of unlisted) {
+    if (changed.values().some((event) => hasMiddleIn(old, event.startMs, endOf(event)))) store.remove(old);
+  }
+  for (const event of changed) store.add(service, event);
 }
 
 /** Removes what lies between the events of a whole stretch of schedule and is not among them. */

@@ -17,6 +17,7 @@ import { visit, VISIT_TIMES } from "../../guide/idle_visits.ts";
 import { printGuide } from "../print_guide.ts";
 import { type Schedule, schedulesOf } from "../../guide/schedule.ts";
 import { placeOf } from "../../guide/service_keys.ts";
+import type { GuideSource } from "../../guide/xmltv/import_xmltv.ts";
 import {
   configuredChannels,
   resolveChannel,
@@ -29,6 +30,7 @@ import { StopSignal } from "../../base/stop_signal.ts";
 /** Shorter than a background visit, as the user is waiting. */
 const LIVE_LIMITS: ReadingLimits = { quietSeconds: 11, maxSeconds: VISIT_TIMES.quietSeconds };
 const FETCH_LIMITS = { maxBytes: 2 ** 28, timeoutMs: 600_000 };
+const CHUNK_BYTES = 2 ** 16;
 
 /** @throws {YagiError} if there is no channel list. */
 async function listedChannels(configuration: Configuration): Promise<Lineup> {
@@ -109,17 +111,25 @@ async function listStored(
   print(schedules, options, (atMs) => guide.timeZoneAt(atMs), whenEmpty);
 }
 
-async function guideFileAt(path: string): Promise<{ name: string; chunks: AsyncIterable<Uint8Array> }> {
+async function guideFileAt(path: string): Promise<GuideSource> {
   if (isHttpUrl(path)) {
     const { fetchBytes } = await import("../../../pipeline/network/fetch_text.ts");
     const { bytes, url } = await fetchBytes({ url: path }, FETCH_LIMITS);
+    async function* slices(): AsyncIterable<Uint8Array> {
+      for (let at = 0; at < bytes.length; at += CHUNK_BYTES) yield bytes.subarray(at, at + CHUNK_BYTES);
+    }
+    const preview = { sizeBytes: bytes.length, chunks: slices() };
     // The query often holds a password.
-    return { name: nameOf(new URL(url)), chunks: ReadableStream.from([bytes]) };
+    return { name: nameOf(new URL(url)), chunks: slices(), preview };
   }
   async function* chunks(): AsyncIterable<Uint8Array> {
     yield* path === "-" ? Deno.stdin.readable : (await Deno.open(path)).readable;
   }
-  return { name: path === "-" ? "standard input" : path, chunks: chunks() };
+  if (path === "-") return { name: "standard input", chunks: chunks() };
+  // A pipe cannot be read twice.
+  const info = await Deno.stat(path).catch(() => null);
+  const preview = info?.isFile ? { sizeBytes: info.size, chunks: chunks() } : undefined;
+  return { name: path, chunks: chunks(), preview };
 }
 
 async function importFile(path: string, { json }: Options, configuration: Configuration): Promise<void> {

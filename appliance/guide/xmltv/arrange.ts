@@ -1,6 +1,7 @@
 // Turns one channel's programmes into events, of which no two start together.
 import { ratedFor } from "../../../pipeline/transport/guide/ratings.ts";
 import { foldName } from "../../../pipeline/transport/text.ts";
+import { forEachIndex, type Steps } from "../../base/steps.ts";
 import type { GuideEvent } from "../programme_guide.ts";
 import { clash, endOf } from "../revise.ts";
 
@@ -9,7 +10,8 @@ const HOUR_MS = 3_600_000;
 const MAX_OPEN_MS = 12 * HOUR_MS;
 const MAX_MS = 31 * 24 * HOUR_MS;
 const MAX_TITLES_JOINED = 16;
-const MAX_RUN_EVENTS = 500;
+const BATCH_EVENTS = 100;
+const MAX_BATCH_EVENTS = 500;
 
 export interface Programme {
   startMs: number;
@@ -36,8 +38,20 @@ function statedMs({ startMs, stopMs }: Programme): number {
   return stopMs !== null && stopMs > startMs && stopMs - startMs <= MAX_MS ? stopMs - startMs : 0;
 }
 
+function guessedMs(gapMs: number): number {
+  return gapMs <= MAX_OPEN_MS ? gapMs : HOUR_MS;
+}
+
+function slotOf(programme: Programme, gapMs: number): Slot {
+  const { startMs, title, summary, description, minimumAge } = programme;
+  const seconds = (statedMs(programme) || guessedMs(gapMs)) / 1000;
+  const event: GuideEvent = { eventId: null, startMs, seconds, title, summary, description };
+  if (minimumAge) event.minimumAge = minimumAge;
+  return { event, programmes: 1, hadNoLength: hasNoLength(programme) };
+}
+
 /** Programmes that start together, as those of a `clumpidx` do, become "News / Weather". */
-function slotOf(together: Programme[], gapMs: number): Slot {
+function sharedSlotOf(together: Programme[], gapMs: number): Slot {
   const hadNoLength = together.every(hasNoLength);
   const candidates = hadNoLength ? together : together.filter((each) => !hasNoLength(each));
   const sharing = [...new Map(candidates.map((each) => [foldName(each.title), each])).values()]
@@ -46,7 +60,7 @@ function slotOf(together: Programme[], gapMs: number): Slot {
     [...new Set(candidates.slice(0, MAX_TITLES_JOINED).map((each) => each[field]))].filter(Boolean).join(
       separator,
     );
-  const lengthMs = Math.max(...sharing.map(statedMs)) || (gapMs <= MAX_OPEN_MS ? gapMs : HOUR_MS);
+  const lengthMs = Math.max(...sharing.map(statedMs)) || guessedMs(gapMs);
   const event = {
     eventId: null,
     startMs: together[0].startMs,
@@ -60,12 +74,19 @@ function slotOf(together: Programme[], gapMs: number): Slot {
 }
 
 /** In order of time. It leaves out only what is listed twice, and entries of no length within another programme. */
-export function arrange(programmes: Programme[]): Slot[] {
-  const groups = [...Map.groupBy(programmes, ({ startMs }) => startMs)].sort(([a], [b]) => a - b);
+export function* arrange(programmes: Programme[]): Steps<Slot[]> {
+  const sorted = programmes.toSorted((a, b) => a.startMs - b.startMs);
   const slots: Slot[] = [];
   let takenToMs = -Infinity;
-  groups.forEach(([startMs, together], index) => {
-    const slot = slotOf(together, (groups[index + 1]?.[0] ?? Infinity) - startMs);
+  let first = 0;
+  yield* forEachIndex(sorted.length, (last) => {
+    const { startMs } = sorted[last];
+    const gapMs = (sorted[last + 1]?.startMs ?? Infinity) - startMs;
+    if (!gapMs) return;
+    const slot = first === last
+      ? slotOf(sorted[last], gapMs)
+      : sharedSlotOf(sorted.slice(first, last + 1), gapMs);
+    first = last + 1;
     const before = slots.at(-1)?.event;
     const isRepeated = before?.title === slot.event.title && before.summary === slot.event.summary &&
       clash(before, slot.event);
@@ -76,17 +97,17 @@ export function arrange(programmes: Programme[]): Slot[] {
   return slots;
 }
 
-/** Splits events, which are in order of time, wherever none is running. */
-export function* overlappingRuns(events: GuideEvent[]): Iterable<GuideEvent[]> {
-  let run: GuideEvent[] = [];
+/** Splits events, which are in order of time, where none is running: those of one batch do not replace each other. */
+export function* batchesOf(events: GuideEvent[]): Iterable<GuideEvent[]> {
+  let batch: GuideEvent[] = [];
   let endMs = -Infinity;
   for (const event of events) {
-    if (run.length && (event.startMs >= endMs || run.length === MAX_RUN_EVENTS)) {
-      yield run;
-      run = [];
+    if (batch.length >= (event.startMs >= endMs ? BATCH_EVENTS : MAX_BATCH_EVENTS)) {
+      yield batch;
+      batch = [];
     }
-    run.push(event);
+    batch.push(event);
     endMs = Math.max(endMs, endOf(event));
   }
-  if (run.length) yield run;
+  if (batch.length) yield batch;
 }

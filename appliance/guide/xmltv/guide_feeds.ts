@@ -138,7 +138,8 @@ export class GuideFeeds {
   }
 
   #import(bytes: ByteStore, name: string, { lineup, signal }: Round): Promise<ImportResult> {
-    const file = { name, chunks: chunksOf(bytes), signal };
+    const preview = { sizeBytes: bytes.size, chunks: chunksOf(bytes) };
+    const file = { name, chunks: chunksOf(bytes), preview, signal };
     return importXmltv(this.guide, lineup, file, this.configuration.languages);
   }
 

@@ -3,19 +3,33 @@ import { YagiError } from "../../../pipeline/base/errors.ts";
 import { toYagiError } from "../../../pipeline/base/to_yagi_error.ts";
 import { type Channels, lineupOf } from "../../channels/lineup.ts";
 import { reasonOf } from "../../base/files.ts";
-import { runInSlices, TimeSlices } from "../../base/steps.ts";
+import { runInSlices, type Steps, TimeSlices } from "../../base/steps.ts";
 import type { Guide } from "../guide.ts";
 import { isTimely } from "../guide_writer.ts";
-import { arrange, overlappingRuns, type Slot } from "./arrange.ts";
+import type { GuideEvent } from "../programme_guide.ts";
+import { arrange, batchesOf, type Programme, type Slot } from "./arrange.ts";
 import { ChannelMatcher, MATCHED_KEYS, type Target } from "./channel_matcher.ts";
+import { checkCounts, LimitError } from "./limits.ts";
+import { precheck, type Preview } from "./precheck.ts";
 import { ProgrammeSpool } from "./programme_spool.ts";
 import { readXmlTexts } from "./read_text.ts";
 import { XmltvParser, type XmltvProgramme, type XmltvSink } from "./xmltv_parser.ts";
 import { parseXmltvTime } from "./xmltv_time.ts";
 
 const HOUR_MS = 3_600_000;
-const MAX_CHANNEL_IDS = 1_000_000;
-const BATCH_EVENTS = 1000;
+const MAX_UNWRITTEN_EVENTS = 1000;
+const SLOTS_PER_STEP = 1024;
+/** What has become of a slot. Of its channel's targets, the one with the highest counts. */
+const [OUT_OF_DATE, YIELDED, STORED] = [0, 1, 2];
+
+export interface GuideSource {
+  /** For messages. */
+  name: string;
+  chunks: AsyncIterable<Uint8Array>;
+  /** With it, a file that is over a limit is refused before it is parsed. */
+  preview?: Preview;
+  signal?: AbortSignal;
+}
 
 export interface ImportResult {
   events: number;
@@ -40,8 +54,8 @@ class Import implements XmltvSink, Disposable {
     channels: 0,
     skipped: { unknownChannel: 0, outOfDate: 0, malformed: 0 },
   };
+  readonly #counts = { programmes: 0, channels: 0 };
   #unwritten = 0;
-
   readonly #slices = new TimeSlices();
 
   constructor(private readonly guide: Guide, channels: Channels, private readonly signal?: AbortSignal) {
@@ -54,8 +68,19 @@ class Import implements XmltvSink, Disposable {
     this.signal?.throwIfAborted();
   }
 
-  onChannel(id: string, names: string[]): void {
-    if (this.#declared.size >= MAX_CHANNEL_IDS) throw new Error("it has too many channels");
+  async #run<Result>(steps: Steps<Result>): Promise<Result> {
+    while (true) {
+      const step = steps.next();
+      if (step.done) return step.value;
+      await this.pause();
+    }
+  }
+
+  onChannel(slicedId: string, names: string[]): void {
+    this.#counts.channels++;
+    checkCounts(this.#counts);
+    // A copy, as a slice would keep its whole piece of the file in memory.
+    const id = structuredClone(slicedId);
     this.#declared.set(id, this.#matcher.declare(id, names));
   }
 
@@ -67,66 +92,84 @@ class Import implements XmltvSink, Disposable {
     return atMs;
   }
 
-  onProgramme({ channelId, start, stop, ...texts }: XmltvProgramme): void {
+  onProgramme({ channelId, start, stop, title, summary, description, minimumAge }: XmltvProgramme): void {
+    this.#counts.programmes++;
+    checkCounts(this.#counts);
     const startMs = this.#timeOf(start, "starts");
-    if (Number.isNaN(startMs) || !texts.title) this.result.skipped.malformed++;
+    if (Number.isNaN(startMs) || !title) this.result.skipped.malformed++;
     else if (this.#declared.get(channelId) === false) this.result.skipped.unknownChannel++;
-    else this.#spool.add(channelId, { ...texts, startMs, stopMs: this.#timeOf(stop, "stops") || null });
+    else {
+      const stopMs = this.#timeOf(stop, "stops") || null;
+      this.#spool.add(channelId, { startMs, stopMs, title, summary, description, minimumAge });
+    }
   }
 
-  /** Returns the slots that it has stored, and those that gave way to what was stored before. */
-  async #store({ channel, keys }: Target, slots: Slot[]): Promise<{ stored: Slot[]; yielded: Slot[] }> {
-    const [stored, yielded]: Slot[][] = [[], []];
-    const events = slots.flatMap((slot) => {
-      const startMs = slot.event.startMs + Math.round((channel.tvgShiftHours ?? 0) * HOUR_MS);
-      const event = { ...slot.event, startMs };
-      if (!isTimely(event, this.guide.nowMs())) return [];
+  *#slotsOf(id: string): Steps<Slot[]> {
+    const programmes: Programme[] = [];
+    for (const some of this.#spool.programmesOf(id)) {
+      programmes.push(...some);
+      yield;
+    }
+    return yield* arrange(programmes);
+  }
+
+  /** What is to be stored for `channel`. Raises each slot's outcome to what it is here. */
+  *#eventsFor({ channel }: Target, slots: Slot[], outcomes: Uint8Array): Steps<GuideEvent[]> {
+    const shiftMs = Math.round((channel.tvgShiftHours ?? 0) * HOUR_MS);
+    const nowMs = this.guide.nowMs();
+    const events: GuideEvent[] = [];
+    for (const [index, slot] of slots.entries()) {
+      if (index % SLOTS_PER_STEP === 0) yield;
+      const startMs = slot.event.startMs + shiftMs;
+      let event = shiftMs ? { ...slot.event, startMs } : slot.event;
+      if (!isTimely(event, nowMs)) continue;
       if (slot.hadNoLength) {
         const other = this.guide.eventsBetween(channel, startMs, startMs + event.seconds * 1000)
           .find((each) => each.title !== event.title || each.startMs !== startMs);
-        if (other) event.seconds = (other.startMs - startMs) / 1000;
+        if (other) event = { ...event, seconds: (other.startMs - startMs) / 1000 };
+        yield;
       }
-      (event.seconds > 0 ? stored : yielded).push(slot);
-      return event.seconds > 0 ? [event] : [];
-    });
-    for (const run of overlappingRuns(events)) {
-      this.guide.addImported(keys, run);
-      if ((this.#unwritten += run.length) < BATCH_EVENTS) continue;
+      if (event.seconds > 0) events.push(event);
+      outcomes[index] = Math.max(outcomes[index], event.seconds > 0 ? STORED : YIELDED);
+    }
+    return events;
+  }
+
+  async #store({ keys }: Target, events: GuideEvent[]): Promise<void> {
+    for (const batch of batchesOf(events)) {
+      this.guide.addImported(keys, batch);
+      if ((this.#unwritten += batch.length) < MAX_UNWRITTEN_EVENTS) continue;
       this.#unwritten = 0;
       await this.guide.settled();
     }
-    return { stored, yielded };
   }
 
   async finish(): Promise<void> {
     const { result } = this;
-    const counts = this.#spool.counts();
     // Some files declare no channels, and then the id is all there is to go by.
-    for (const id of counts.keys()) {
+    for (const [id] of this.#spool.counts()) {
       if (!this.#declared.has(id)) this.#matcher.declare(id, []);
       await this.pause();
     }
-    for (const [id, count] of counts) {
+    for (const [id, count] of this.#spool.counts()) {
+      await this.pause();
       const targets = this.#matcher.targetsOf(id);
       if (!targets.length) {
         result.skipped.unknownChannel += count;
         continue;
       }
-      const slots = arrange(this.#spool.programmesOf(id));
-      const [stored, yielded] = [new Set<Slot>(), new Set<Slot>()];
+      const slots = await this.#run(this.#slotsOf(id));
+      const outcomes = new Uint8Array(slots.length).fill(OUT_OF_DATE);
       for (const target of targets) {
-        await this.pause();
-        const outcome = await this.#store(target, slots);
-        outcome.stored.forEach((slot) => stored.add(slot));
-        outcome.yielded.forEach((slot) => yielded.add(slot));
+        await this.#store(target, await this.#run(this.#eventsFor(target, slots, outcomes)));
       }
       let redundant = count;
-      for (const slot of slots) {
-        if (stored.has(slot)) result.events += slot.programmes;
-        else if (yielded.has(slot)) continue;
-        else result.skipped.outOfDate += slot.programmes;
-        redundant -= slot.programmes;
-      }
+      slots.forEach(({ programmes }, index) => {
+        if (outcomes[index] === YIELDED) return;
+        if (outcomes[index] === STORED) result.events += programmes;
+        else result.skipped.outOfDate += programmes;
+        redundant -= programmes;
+      });
       if (redundant) result.redundant = (result.redundant ?? 0) + redundant;
     }
     await this.guide.settled();
@@ -139,14 +182,15 @@ class Import implements XmltvSink, Disposable {
 }
 
 /**
- * Adds the programmes of those of `channels` that the file has. `name` is for messages.
+ * Adds the programmes of those of `channels` that the file has.
  *
- * @throws {YagiError} "unreadable-source". What came before the fault has been added. Or the reason of `signal`.
+ * @throws {YagiError} "unreadable-source". What came before the fault has been added, unless the file is over a
+ * limit. Or the reason of `signal`.
  */
 export async function importXmltv(
   guide: Guide,
   channels: Channels,
-  file: { name: string; chunks: AsyncIterable<Uint8Array>; signal?: AbortSignal },
+  file: GuideSource,
   languages?: readonly string[],
 ): Promise<ImportResult> {
   const lineup = lineupOf(channels);
@@ -154,6 +198,7 @@ export async function importXmltv(
   using work = new Import(guide, lineup, file.signal);
   const parser = new XmltvParser(work, languages);
   try {
+    if (file.preview) await precheck(file.preview, () => work.pause());
     for await (const text of readXmlTexts(file.chunks)) {
       parser.push(text);
       await work.pause();
@@ -161,6 +206,10 @@ export async function importXmltv(
     parser.end();
   } catch (cause) {
     file.signal?.throwIfAborted();
+    if (cause instanceof LimitError) {
+      const message = `Cannot import ${file.name} (${cause.message}): give a guide of fewer channels or days`;
+      throw new YagiError("unreadable-source", message, { cause });
+    }
     await work.finish();
     // A server's or a library's failure has its own remedy.
     if (cause instanceof YagiError) throw cause;

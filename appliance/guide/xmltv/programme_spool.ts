@@ -1,47 +1,98 @@
 // Holds a guide's programmes while its file is read. SQLite moves them to a temporary file once they are many.
 import { DatabaseSync, type StatementSync } from "node:sqlite";
 import type { Programme } from "./arrange.ts";
+import { LimitError } from "./limits.ts";
 
-const MAX_PROGRAMMES = 2_000_000;
 /** One channel's programmes are arranged in memory. */
 const MAX_CHANNEL_CHARACTERS = 2 ** 27;
+/** A row holds many programmes of one channel, as each statement costs more than parsing a programme does. */
+const ROW_CHARACTERS = 2 ** 15;
+/** Of all channels together: some files are in order of time. */
+const MAX_UNWRITTEN_CHARACTERS = 2 ** 21;
+/** A programme's texts have no control codes but line feeds. */
+const SEPARATOR = "\x1f";
+const FIELD_COUNT = 6;
+
+interface Lane {
+  readonly number: number;
+  count: number;
+  characters: number;
+}
 
 export class ProgrammeSpool implements Disposable {
   readonly #database = new DatabaseSync("");
   readonly #insert: StatementSync;
-  readonly #channels = new Map<string, { lane: number; count: number; characters: number }>();
-  #count = 0;
+  readonly #select: StatementSync;
+  readonly #lanes = new Map<string, Lane>();
+  /** The lane that has waited longest comes first. */
+  readonly #unwritten = new Map<Lane, { records: string[]; characters: number }>();
+  #unwrittenCharacters = 0;
 
   constructor() {
-    this.#database.exec(`PRAGMA journal_mode = OFF;
-      CREATE TABLE programmes (lane, startMs, stopMs, title, summary, description, minimumAge);
+    this.#database.exec(`PRAGMA page_size = 16384; PRAGMA journal_mode = OFF;
+      CREATE TABLE programmes (lane, records);
       CREATE INDEX by_lane ON programmes (lane);
       BEGIN`);
-    this.#insert = this.#database.prepare("INSERT INTO programmes VALUES (?, ?, ?, ?, ?, ?, ?)");
+    this.#insert = this.#database.prepare("INSERT INTO programmes VALUES (?, ?)");
+    this.#select = this.#database.prepare("SELECT records FROM programmes WHERE lane = ? ORDER BY rowid");
   }
 
   /** @throws {Error} with the reason. */
   add(channelId: string, { startMs, stopMs, title, summary, description, minimumAge = 0 }: Programme): void {
-    const channel = this.#channels.get(channelId) ?? { lane: this.#channels.size, count: 0, characters: 0 };
-    channel.characters += title.length + summary.length + description.length;
-    if (++this.#count > MAX_PROGRAMMES || channel.characters > MAX_CHANNEL_CHARACTERS) {
-      throw new Error("it has too many programmes");
+    let lane = this.#lanes.get(channelId);
+    if (!lane) {
+      lane = { number: this.#lanes.size, count: 0, characters: 0 };
+      // A copy, as the id may be a slice of a long text.
+      this.#lanes.set(structuredClone(channelId), lane);
     }
-    this.#insert.run(channel.lane, startMs, stopMs, title, summary, description, minimumAge);
-    channel.count++;
-    this.#channels.set(channelId, channel);
+    lane.characters += title.length + summary.length + description.length;
+    if (lane.characters > MAX_CHANNEL_CHARACTERS) throw new LimitError("128 MiB of text for one channel");
+    lane.count++;
+
+    const record = [startMs, stopMs, minimumAge, title, summary, description].join(SEPARATOR);
+    let row = this.#unwritten.get(lane);
+    if (!row) this.#unwritten.set(lane, row = { records: [], characters: 0 });
+    row.records.push(record);
+    row.characters += record.length;
+    this.#unwrittenCharacters += record.length;
+    if (row.characters >= ROW_CHARACTERS) this.#write(lane);
+    while (this.#unwrittenCharacters > MAX_UNWRITTEN_CHARACTERS) {
+      this.#write(this.#unwritten.keys().next().value!);
+    }
+  }
+
+  #write(lane: Lane): void {
+    const row = this.#unwritten.get(lane);
+    if (!row) return;
+    this.#insert.run(lane.number, row.records.join(SEPARATOR));
+    this.#unwritten.delete(lane);
+    this.#unwrittenCharacters -= row.characters;
   }
 
   /** How many programmes each channel id has. */
-  counts(): Map<string, number> {
-    return new Map(this.#channels.entries().map(([id, { count }]) => [id, count]));
+  counts(): Iterable<[string, number]> {
+    return this.#lanes.entries().map(([id, { count }]) => [id, count]);
   }
 
-  /** In the order of the file. */
-  programmesOf(channelId: string): Programme[] {
-    const sql =
-      "SELECT startMs, stopMs, title, summary, description, minimumAge FROM programmes WHERE lane = ? ORDER BY rowid";
-    return this.#database.prepare(sql).all(this.#channels.get(channelId)!.lane) as unknown as Programme[];
+  /** In the order of the file, some at a time. */
+  *programmesOf(channelId: string): Generator<Programme[]> {
+    const lane = this.#lanes.get(channelId)!;
+    this.#write(lane);
+    for (const { records } of this.#select.iterate(lane.number)) {
+      const fields = (records as string).split(SEPARATOR);
+      const programmes: Programme[] = [];
+      for (let at = 0; at < fields.length; at += FIELD_COUNT) {
+        programmes.push({
+          startMs: Number(fields[at]),
+          stopMs: Number(fields[at + 1]) || null,
+          minimumAge: Number(fields[at + 2]),
+          title: fields[at + 3],
+          summary: fields[at + 4],
+          description: fields[at + 5],
+        });
+      }
+      yield programmes;
+    }
   }
 
   [Symbol.dispose](): void {

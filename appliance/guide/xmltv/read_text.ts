@@ -4,8 +4,8 @@ import { createGunzip } from "node:zlib";
 import { archiveMembers } from "../../../ffi/archive.ts";
 import { joinBytes } from "../../../pipeline/transport/bytes.ts";
 import { decodeText } from "../../base/text_file.ts";
+import { checkBytes, LimitError } from "./limits.ts";
 
-const MAX_XMLTV_BYTES = 2 ** 31;
 /** These are unpacked from memory, as a zip file's directory is at its end. */
 const MAX_ARCHIVE_BYTES = 2 ** 28;
 /** What archives hold beside their guides. */
@@ -72,18 +72,22 @@ async function wholeArchive(chunks: Chunks): Promise<Uint8Array> {
   let totalBytes = 0;
   for await (const chunk of chunks) {
     if ((totalBytes += chunk.length) > MAX_ARCHIVE_BYTES) {
-      throw new Error("it is over the limit of 256 MiB for xz, bzip2 and zip");
+      throw new LimitError("256 MiB for xz, bzip2 and zip");
     }
     parts.push(chunk);
   }
   return joinBytes(parts);
 }
 
+export function isArchive(head: Uint8Array): boolean {
+  return /^(PK|\xfd7zXZ|BZh)/.test(String.fromCharCode(...head.subarray(0, HEAD_BYTES)));
+}
+
 /** The file itself, or what is packed in it. */
 async function* unpack(file: Chunks): AsyncIterable<Chunks> {
   const [head, chunks] = await peek(file);
   if (head[0] === 0x1f && head[1] === 0x8b) yield gunzip(chunks);
-  else if (/^(PK|\xfd7zXZ|BZh)/.test(String.fromCharCode(...head))) {
+  else if (isArchive(head)) {
     for (const { name, content } of archiveMembers(await wholeArchive(chunks))) {
       if (!NOT_A_GUIDE.test(name)) yield ReadableStream.from(content);
     }
@@ -98,9 +102,10 @@ export async function* readXmlTexts(file: Chunks): AsyncIterable<string> {
     const decoder = decoderFor(head);
     let held: Uint8Array = new Uint8Array();
     for await (const chunk of chunks) {
-      if ((totalBytes += chunk.length) > MAX_XMLTV_BYTES) throw new Error("it is over the limit of 2 GiB");
+      checkBytes(totalBytes += chunk.length);
       for (let at = 0; at < chunk.length; at += PIECE_BYTES) {
-        const bytes = joinBytes([held, chunk.subarray(at, at + PIECE_BYTES)]);
+        const piece = chunk.subarray(at, at + PIECE_BYTES);
+        const bytes = held.length ? joinBytes([held, piece]) : piece;
         const end = decoder ? bytes.length : safeEndOf(bytes);
         held = bytes.subarray(end);
         yield decoder ? decoder.decode(bytes, { stream: true }) : decodeText(bytes.subarray(0, end));

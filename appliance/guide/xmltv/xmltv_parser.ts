@@ -2,16 +2,19 @@ import sax from "sax";
 import { inBestLanguage } from "../../../pipeline/transport/guide/findings.ts";
 import { ageOfLabel, ratedFor } from "../../../pipeline/transport/guide/ratings.ts";
 import { withoutControlCodes } from "../../../pipeline/transport/text.ts";
+import { type Tag, type XmlHandler, XmlReader } from "./xml_reader.ts";
 
 const MAX_DEPTH = 32;
 const MAX_TEXTS = 64;
-const MAX_CHARACTERS: Record<string, number> = {
-  "display-name": 256,
-  title: 256,
-  "sub-title": 1024,
-  desc: 8192,
-  rating: 64,
-};
+const MAX_CHARACTERS = new Map([
+  ["display-name", 256],
+  ["title", 256],
+  ["sub-title", 1024],
+  ["desc", 8192],
+  ["rating", 64],
+]);
+/** Of one text as it is written, before it is tidied. */
+const MAX_RAW_CHARACTERS = 16_384;
 
 export interface XmltvProgramme {
   channelId: string;
@@ -29,17 +32,14 @@ export interface XmltvSink {
   onProgramme(programme: XmltvProgramme): void;
 }
 
-interface Tag {
-  name: string;
-  attributes: Record<string, string | undefined>;
-}
-
 interface Text {
-  name: string;
-  language: string;
+  tag: Tag;
   text: string;
 }
 
+/** Most texts need no tidying: they have no reference, no two spaces, and only letters, signs and plain spaces. */
+const MAY_BE_UNTIDY =
+  /[^ -~\xa1-\u167f\u1e00-\u1fff\u2010-\u2027\u20a0-\u2fff\u3001-\ud7ff\uff01-\uffef]| {2}|&#?\w+;/;
 const WINDOWS_1252 = new TextDecoder("windows-1252");
 
 /** Mends references that were escaped twice, that give half a surrogate pair, or that count in Windows-1252. */
@@ -53,98 +53,103 @@ function mendReferences(text: string): string {
     .replace(/[\x80-\x85\x88-\x9f]/g, (code) => WINDOWS_1252.decode(Uint8Array.of(code.charCodeAt(0))));
 }
 
-function tidy({ name, text }: Text): string {
-  const lines = mendReferences(text).split("\n").map((line) =>
-    withoutControlCodes(line.replace(/\s+/g, " ")).trim()
-  ).filter(
-    Boolean,
-  );
-  return lines.join(name === "desc" ? "\n" : " ").slice(0, MAX_CHARACTERS[name]).toWellFormed();
+function tidy({ tag: { name }, text }: Text): string {
+  const maxCharacters = MAX_CHARACTERS.get(name);
+  if (!MAY_BE_UNTIDY.test(text)) return text.trim().slice(0, maxCharacters);
+  const lines = mendReferences(text).split("\n")
+    .map((line) => withoutControlCodes(line.replace(/\s+/g, " ")).trim())
+    .filter(Boolean);
+  return lines.join(name === "desc" ? "\n" : " ").slice(0, maxCharacters).toWellFormed();
 }
 
-/** Forgives what real files get wrong, such as a bare "&". It reads no DTD, so it expands and fetches nothing. */
-export class XmltvParser {
-  readonly #parser = sax.parser(false, { lowercase: true, noscript: true });
+function named(texts: Text[], name: string): Text[] {
+  return texts.filter(({ tag }) => tag.name === name);
+}
+
+/** Finds the channels and programmes. Its strings may be slices that keep a whole piece in memory. */
+export class XmltvParser implements XmlHandler {
+  readonly #reader: XmlReader = new XmlReader(this, ["programme", "channel"]);
   readonly #open: Tag[] = [];
   #texts: Text[] = [];
   /** The open channel or programme. */
   #item: Tag | null = null;
-  #current: (Text & { tag: Tag }) | null = null;
+  #current: Text | null = null;
   #hasRoot = false;
 
-  constructor(private readonly sink: XmltvSink, private readonly languages: readonly string[] = []) {
-    // sax ignores what follows the root, so a root of our own encloses guides that have been joined into one file.
-    this.#parser.write("<yagi-file>");
-    this.#parser.onopentag = (tag: Tag): void => this.#enter(tag);
-    this.#parser.onclosetag = (): void => this.#leave();
-    this.#parser.ontext = this.#parser.oncdata = (text: string): void => {
-      if (this.#current && this.#current.text.length < 2 * MAX_CHARACTERS.desc) this.#current.text += text;
-    };
-    this.#parser.onerror = (): never => {
-      throw new Error(`it is broken at line ${this.#parser.line + 1}`);
-    };
-  }
+  constructor(private readonly sink: XmltvSink, private readonly languages: readonly string[] = []) {}
 
   /** @throws {Error} with the reason. */
   push(text: string): void {
-    this.#parser.write(text);
+    this.#reader.push(text);
   }
 
   /** @throws {Error} with the reason. */
   end(): void {
+    this.#reader.flush();
     if (!this.#hasRoot) throw new Error("it is not XMLTV");
     if (this.#item || this.#open.some(({ name }) => name === "tv")) throw new Error("it is cut short");
   }
 
-  #enter(tag: Tag): void {
-    const { name, attributes } = tag;
+  get wantsText(): boolean {
+    return this.#current !== null;
+  }
+
+  onText(text: string): void {
+    if (this.#current && this.#current.text.length < MAX_RAW_CHARACTERS) this.#current.text += text;
+  }
+
+  onOpen(tag: Tag): void {
+    const { name } = tag;
     if (!this.#hasRoot && name !== "tv") throw new Error("it is not XMLTV");
     this.#hasRoot = true;
     if (this.#open.push(tag) > MAX_DEPTH) {
-      throw new Error(`it is nested too deeply at line ${this.#parser.line + 1}`);
+      throw new Error(`it is nested too deeply at line ${this.#reader.line}`);
     }
     if (name === "channel" || name === "programme") {
       // The one before may lack its end tag.
       this.#endItem();
       this.#item = tag;
-    } else if (this.#item && this.#open.at(-2) === this.#item && Object.hasOwn(MAX_CHARACTERS, name)) {
-      const language = (attributes.lang ?? "").split(/[-_]/)[0].toLowerCase();
-      if (this.#texts.length < MAX_TEXTS) this.#current = { tag, name, language, text: "" };
+    } else if (this.#item && this.#open.at(-2) === this.#item && MAX_CHARACTERS.has(name)) {
+      if (this.#texts.length < MAX_TEXTS) this.#current = { tag, text: "" };
     } else if (this.#current && name === "br") this.#current.text += "\n";
   }
 
-  #leave(): void {
+  onClose(): void {
     const tag = this.#open.pop();
     if (this.#current && tag === this.#current.tag) {
-      this.#texts.push({ ...this.#current, text: tidy(this.#current) });
+      this.#texts.push({ tag, text: tidy(this.#current) });
       this.#current = null;
     }
     if (tag === this.#item) this.#endItem();
   }
 
+  #inBestLanguage(texts: Text[]): string {
+    if (texts.length < 2) return texts[0]?.text ?? "";
+    const versions = texts.map(({ tag, text }) => ({
+      text,
+      language: (tag.attributes.lang ?? "").split(/[-_]/)[0].toLowerCase(),
+    }));
+    return inBestLanguage(versions, this.languages)[0].text;
+  }
+
   #endItem(): void {
     if (!this.#item) return;
     const { name, attributes: { id, channel = "", start = "", stop = "" } } = this.#item;
-    const texts = this.#texts;
+    const texts = this.#texts.filter(({ text }) => text);
     this.#item = this.#current = null;
     this.#texts = [];
-    const all = (wanted: string): Text[] => texts.filter(({ name, text }) => name === wanted && text);
-    const best = (wanted: string): string => inBestLanguage(all(wanted), this.languages)[0]?.text ?? "";
     if (name === "channel" && id !== undefined) {
-      this.sink.onChannel(
-        id.trim(),
-        all("display-name").map(({ text }) => text),
-      );
+      this.sink.onChannel(id.trim(), named(texts, "display-name").map(({ text }) => text));
     }
     if (name !== "programme") return;
     this.sink.onProgramme({
       channelId: channel.trim(),
       start,
       stop,
-      title: best("title"),
-      summary: best("sub-title"),
-      description: best("desc"),
-      ...ratedFor(all("rating").map(({ text }) => ageOfLabel(text))),
+      title: this.#inBestLanguage(named(texts, "title")),
+      summary: this.#inBestLanguage(named(texts, "sub-title")),
+      description: this.#inBestLanguage(named(texts, "desc")),
+      minimumAge: ratedFor(named(texts, "rating").map(({ text }) => ageOfLabel(text))).minimumAge,
     });
   }
 }

@@ -49,8 +49,28 @@ const ZONE_HOURS: Record<string, number> = {
   },
 };
 
+/** The form that nearly every file has, with each field in its range. */
+const USUAL_TIME =
+  /^2\d{3}(?:0[1-9]|1[0-2])[0-3]\d(?:[01]\d|2[0-3])[0-5]\d[0-5]\d [+-](?:0\d|1[0-4])[0-5]\d$/;
+
+function twoDigitsAt(text: string, at: number): number {
+  return (text.charCodeAt(at) - 0x30) * 10 + text.charCodeAt(at + 1) - 0x30;
+}
+
+function parseUsualTime(text: string): number {
+  const year = twoDigitsAt(text, 0) * 100 + twoDigitsAt(text, 2);
+  const month = twoDigitsAt(text, 4) - 1;
+  const day = twoDigitsAt(text, 6);
+  const dayMs = Date.UTC(year, month, day);
+  if (day === 0 || (day > 28 && dayMs >= Date.UTC(year, month + 1))) return NaN;
+  const zoneMinutes = (text[15] === "-" ? -1 : 1) * (twoDigitsAt(text, 16) * 60 + twoDigitsAt(text, 18));
+  const minutes = twoDigitsAt(text, 8) * 60 + twoDigitsAt(text, 10) - zoneMinutes;
+  return dayMs + (minutes * 60 + twoDigitsAt(text, 12)) * 1000;
+}
+
 /** Milliseconds since 1970, or NaN. */
 export function parseXmltvTime(text: string): number {
+  if (USUAL_TIME.test(text)) return parseUsualTime(text);
   const match = TIME.exec(text.trim().slice(0, 64).toUpperCase());
   if (!match) return NaN;
   const [, year, month, day, hour = "00", minute = "00", second = "00", sign, hours, minutes = "00", zone] =
