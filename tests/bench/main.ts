@@ -5,6 +5,7 @@ import { channelKeys } from "./channel_keys.ts";
 import { table } from "./figures.ts";
 import { keepScratchInMemory } from "../support/memory_folder.ts";
 import { hlsFirstPicture } from "./hls.ts";
+import { pausedAndStandby, radio } from "./idle.ts";
 import { commandQueries } from "./commands.ts";
 import { channelChange, coldTune, skip } from "./key_presses.ts";
 import { inRig, onHost } from "./playback.ts";
@@ -22,6 +23,8 @@ const RUNS = [
   ...each("host", [...INTERLACED, ...Object.keys(CAPTURES)], onHost),
   ...each("start", ["1080i"], start),
   ...each("hls", ["transport", "fmp4"], hlsFirstPicture),
+  ["idle paused and standby", pausedAndStandby],
+  ["idle radio", radio],
   ["keys", channelKeys],
   ["commands", commandQueries],
   ["demultiplexing", demultiplexing],

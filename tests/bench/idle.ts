@@ -1,0 +1,91 @@
+// What the executable uses while it shows no moving pictures.
+import { EXECUTABLE, testCard } from "../support/box.ts";
+import { ffmpeg, HEADLESS, scratchFolder } from "../support/programs.ts";
+import { connectTo, eventually, sleep } from "../support/running.ts";
+import { atMost } from "./figures.ts";
+
+/** The banner has then gone, and the compiler has done most of its work. */
+const SETTLING_SECONDS = 6;
+const MEASURED_SECONDS = 8;
+const TARGETS = { paused: 0.01, radio: 0.03, standby: 0.003 };
+
+/** By thread. Clock ticks would be too coarse. */
+function readUsage(pid) {
+  return new Map([...Deno.readDirSync(`/proc/${pid}/task`)].flatMap(({ name }) => {
+    try {
+      const read = (file) => Deno.readTextFileSync(`/proc/${pid}/task/${name}/${file}`);
+      const wakeUps = Number(/^voluntary_ctxt_switches:\s*(\d+)/m.exec(read("status"))[1]);
+      return [[name, { cpuNs: parseInt(read("schedstat")), wakeUps }]];
+    } catch (error) {
+      if (name === String(pid)) throw error;
+      return []; // It has just ended.
+    }
+  }));
+}
+
+/** `holds` is given the status before and after, and says whether the player was in the state all along. */
+async function measure(yagi, state, holds) {
+  await sleep(SETTLING_SECONDS * 1000);
+  const statusBefore = await yagi.must("status");
+  const [before, fromMs] = [readUsage(yagi.pid), performance.now()];
+  await sleep(MEASURED_SECONDS * 1000);
+  const [after, seconds] = [readUsage(yagi.pid), (performance.now() - fromMs) / 1000];
+  const statusAfter = await yagi.must("status");
+  if (!holds(statusBefore, statusAfter)) throw new Error(`Not ${state}: ${JSON.stringify(statusAfter)}`);
+  const perSecond = (key) =>
+    [...after].reduce((sum, [id, usage]) => sum + usage[key] - (before.get(id)?.[key] ?? 0), 0) / seconds;
+  const load = perSecond("cpuNs") / 1e9;
+  return atMost(
+    `CPU on the host, ${state}`,
+    load,
+    TARGETS[state],
+    (share) => `${(100 * share).toFixed(2)}%`,
+    `${(load / TARGETS[state]).toFixed(2)}× the target; ${
+      Math.round(perSecond("wakeUps"))
+    } wake-ups a second`,
+  );
+}
+
+async function play(folder, path) {
+  await using owned = new AsyncDisposableStack();
+  const { pid } = owned.use(
+    new Deno.Command(EXECUTABLE, {
+      args: [path, ...HEADLESS, "--control", `${folder}/control`],
+      env: { CONFIGURATION_DIRECTORY: folder, STATE_DIRECTORY: folder },
+      stdin: "null",
+      stdout: "null",
+      stderr: "null",
+    }).spawn(),
+  );
+  const client = owned.use(await connectTo(`${folder}/control`));
+  const must = async (line) => {
+    const reply = await client.send(line);
+    if (!reply.ok) throw new Error(`${line}: ${reply.error}`);
+    return reply;
+  };
+  await eventually(async () => (await must("status")).state === "play");
+  const running = owned.move();
+  return { pid, must, [Symbol.asyncDispose]: () => running.disposeAsync() };
+}
+
+export async function pausedAndStandby() {
+  using folder = scratchFolder();
+  await using yagi = await play(folder.path, await testCard("1080i"));
+  await yagi.must("pause");
+  const paused = await measure(
+    yagi,
+    "paused",
+    (before, after) => before.stats.video.shown > 0 && after.stats.video.shown === before.stats.video.shown,
+  );
+  await yagi.must("standby");
+  return [paused, await measure(yagi, "standby", (before, after) => before.standby && after.standby)];
+}
+
+export async function radio() {
+  using folder = scratchFolder();
+  const path = `${folder.path}/radio.m2t`;
+  await ffmpeg("-f lavfi -i anoisesrc=r=48000:d=60:seed=1 -ac 2 -c:a mp2 -b:a 192k -f mpegts", path);
+  await using yagi = await play(folder.path, path);
+  const heardSeconds = (before, after) => after.stats.audio.seconds - before.stats.audio.seconds;
+  return [await measure(yagi, "radio", (...both) => heardSeconds(...both) > MEASURED_SECONDS - 0.5)];
+}
