@@ -25,6 +25,8 @@ const START_LEAD_US = 20_000;
 const FIRST_START_LEAD_US = 80_000;
 /** A picture this old, with none queued after it, no longer gives the position. */
 const STALE_PICTURE_US = 1_000_000;
+/** The video thread has most to load before the first picture, and the sound is needed last. */
+const START_ORDER: readonly StageName[] = ["video", "ingest", "display", "audio"];
 
 export class StageThreads implements PlaybackDevice {
   readonly shared: SharedStateFor<"main"> = SharedState.create().viewFor("main");
@@ -40,7 +42,7 @@ export class StageThreads implements PlaybackDevice {
   /** `isConnecting`: the main thread is in an exchange with a server, which starting the threads should not hold up. */
   constructor(private outputs: OutputSettings, private readonly onReport: Reporter, isConnecting = false) {
     keepFreedPictures(true);
-    const spawners = STAGES.map((stage) => (): StageThread => this.#spawn(stage));
+    const spawners = START_ORDER.map((stage) => (): StageThread => this.#spawn(stage));
     this.#threads = isConnecting ? spawnSequentially(spawners) : spawners.map((spawn) => spawn());
     const watchdog = new DecoderWatchdog(this.shared, {
       onHungRoutes: (routes) => onReport({ type: "hungRoutes", routes }),
@@ -55,7 +57,7 @@ export class StageThreads implements PlaybackDevice {
   }
 
   #replaceVideoThread(hungRoute: HardwareRoute): void {
-    const index = STAGES.indexOf("video");
+    const index = START_ORDER.indexOf("video");
     this.#threads[index].terminate();
     // The hung thread will never end its step or leave the barrier, so do both for it.
     this.shared.markStep("video");
@@ -134,7 +136,7 @@ export class StageThreads implements PlaybackDevice {
 
   /** Call when ingest has reported "itemRead". Nothing is cleared. */
   continueWith(order: ItemOrder): void {
-    this.#threads[STAGES.indexOf("ingest")].send({ ...order, generation: this.shared.main.generation });
+    this.#threads[START_ORDER.indexOf("ingest")].send({ ...order, generation: this.shared.main.generation });
   }
 
   handOver(): void {
@@ -153,7 +155,10 @@ export class StageThreads implements PlaybackDevice {
   }
 
   #order(order: IngestOrder): void {
-    this.#threads[STAGES.indexOf("ingest")].send({ ...order, generation: ++this.shared.main.generation });
+    this.#threads[START_ORDER.indexOf("ingest")].send({
+      ...order,
+      generation: ++this.shared.main.generation,
+    });
     for (const stage of STAGES) this.shared.events[stage].notify();
     signalEvent(this.#wake.fd);
   }

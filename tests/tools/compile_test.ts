@@ -1,5 +1,6 @@
 // DENORT_BIN and a proxy on the loopback keep every `deno compile` here off the network.
 import config from "../../deno.json" with { type: "json" };
+import { HEADLESS } from "../support/programs.ts";
 import { connectTo } from "../support/running.ts";
 import { assert, test } from "../support/test.ts";
 import { execute, namesIn, ROOT, scratchFolder } from "./scratch.ts";
@@ -55,7 +56,24 @@ async function webAppScriptOf(executable, folder) {
   return await get(/<script .*src="(.*?)"/.exec(await get("/"))[1]);
 }
 
-test("Yagi's executable answers --version and serves the web app, from another folder with an empty environment", async () => {
+/** Each file and each of Node's modules costs time at every start. Deno logs the latter. */
+async function loadedByPlaying(executable, folder, unpackedName) {
+  const { code, stderr } = await execute(executable, {
+    args: [`${ROOT}/appliance/app/demo/demo.m2t`, ...HEADLESS, "--control", "none", "--duration", "0.1"],
+    clearEnv: true,
+    env: { CONFIGURATION_DIRECTORY: folder, STATE_DIRECTORY: folder, DENO_LOG_LAZY_LOAD: "1" },
+  });
+  assert.equal(code, 0, stderr);
+  const unpacked = `/var/tmp/${namesIn("/var/tmp").find((entry) => entry.startsWith(unpackedName))}`;
+  const files = new Set(namesIn(unpacked).filter((name) => name.startsWith("watch-")));
+  for (const file of files) {
+    const code = Deno.readTextFileSync(`${unpacked}/${file}`);
+    for (const [chunk] of code.matchAll(/chunk-\w+\.js(?=";)/g)) files.add(chunk);
+  }
+  return { files: files.size, isolatesWithNode: stderr.match(/lazy_script \S+internal\/errors\.ts/g).length };
+}
+
+test("Yagi's executable answers --version, serves the web app and plays with few modules, from another folder with an empty environment", async () => {
   using scratch = scratchFolder();
   const file = `${scratch.path}/yagi`;
   const env = { DENORT_BIN: `${scratch.path}/absent` };
@@ -67,6 +85,7 @@ test("Yagi's executable answers --version and serves the web app, from another f
   const script = await webAppScriptOf(file, scratch.path);
   const name =
     /^yagi_name=(.*)$/m.exec(new TextDecoder().decode(Deno.readFileSync(file).subarray(0, 1000)))[1];
+  const loaded = await loadedByPlaying(file, scratch.path, name);
   for (
     const made of namesIn("/var/tmp").filter((entry) => entry.startsWith(name) && !before.includes(entry))
   ) {
@@ -75,6 +94,8 @@ test("Yagi's executable answers --version and serves the web app, from another f
   assert.deepEqual({ code, stderr }, { code: 0, stderr: "" });
   assert(stdout.includes(config.version), stdout);
   assert(script.includes("/api/session"), script.slice(0, 200));
+  assert(loaded.files > 1 && loaded.files < 80, `Watching imports ${loaded.files} files`);
+  assert.equal(loaded.isolatesWithNode, 1);
 });
 
 test("with a plain Deno for denort, the self-extracting form is made, and acts as the program", async (t) => {

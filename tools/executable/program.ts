@@ -12,6 +12,11 @@ export interface Program {
   readonly main: string;
   /** Started as `new URL("./<file name>", import.meta.url)`, or with `../` from a folder beside it. */
   readonly worker: string;
+  /**
+   * Modules, by their bare names, that are loaded together where the time counts. A bundle has the code that each set
+   * needs in few files, and none that it does not need.
+   */
+  readonly loadSets?: readonly (readonly string[])[];
   /** Each is read as `new URL("./<file name>", import.meta.url)` by a module beside it. */
   readonly assets: readonly string[];
   /**
@@ -26,6 +31,21 @@ export const YAGI: Program = {
   version: config.version,
   main: "main.ts",
   worker: "pipeline/worker.ts",
+  loadSets: [
+    ["main"],
+    ["ctl"],
+    ["play", "source_list"],
+    ["subscribe_url", "http_streams"],
+    ["watch", "media_playlist"],
+    ["serve"],
+    ["record_with_controls"],
+    ["worker"],
+    ["ingest"],
+    ["video_stage"],
+    ["display_stage"],
+    ["audio_stage"],
+    ["feed_table"],
+  ],
   assets: [
     "appliance/app/demo/demo.m2t",
     "appliance/app/service/yagi.toml",

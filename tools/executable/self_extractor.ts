@@ -3,7 +3,7 @@ import { run } from "../run.ts";
 /** Without dates and owners, the same sources give the same archive, and so the same cache folder. */
 const REPRODUCIBLE: readonly string[] = ["--mtime=@0", "--owner=0", "--group=0", "--numeric-owner"];
 
-async function listFiles(folder: string, prefix: string = ""): Promise<string[]> {
+export async function listFiles(folder: string, prefix: string = ""): Promise<string[]> {
   const files: string[] = [];
   for await (const { name, isDirectory } of Deno.readDir(`${folder}/${prefix}`)) {
     files.push(...isDirectory ? await listFiles(folder, `${prefix}${name}/`) : [prefix + name]);

@@ -1,4 +1,6 @@
+import { monotonicUs } from "../../../ffi/libc.ts";
 import { YagiError } from "../../base/errors.ts";
+import { ReadAhead } from "../../playback/read_ahead.ts";
 import { openSeekable } from "../../storage/open_seekable.ts";
 import type { SeekableSource } from "../../storage/seekable_source.ts";
 import { StoredSource } from "../../storage/stored_source.ts";
@@ -9,8 +11,8 @@ import type { ServiceSelection } from "../../transport/service.ts";
 import { DemuxerDriver, type IngestContext } from "./demuxer_driver.ts";
 import { RingFeeder } from "./ring_feeder.ts";
 
-/** How soon to look again at the end of a recording that is still being made. */
-const GROWTH_WAIT_MS = 100;
+/** How soon to look again at the end of a recording that is still being made, or at buffers that are ahead. */
+const PAUSE_MS = 100;
 /** Keeps trick play to 30 pictures a second at the highest speed. */
 const MIN_TRICK_PLAY_STEP_SECONDS = 0.4;
 /** A keyframe that has not come within this much after a seek to it is damaged. */
@@ -102,15 +104,23 @@ export class SeekableReception implements Disposable {
   }
 
   #play(): void {
+    // A playlist's next item must be known early.
+    const readAhead = this.#imageSeconds ? null : new ReadAhead();
     while (!this.#cleared) {
-      const result = this.#driver.readPacket();
-      if (result === "starved") this.#awaitGrowth();
+      const result = readAhead && this.#isAhead(readAhead) ? "ahead" : this.#driver.readPacket();
+      if (result === "starved" || result === "ahead") this.#pause();
       else if (result === "overwritten") this.#skipOverwritten();
       else if (result === "end") {
         this.#driver.flush();
         return this.#end();
       }
     }
+  }
+
+  #isAhead(readAhead: ReadAhead): boolean {
+    const { ingest: { videoEndUs, audioEndUs, hasAudio, showFromUs }, videoPackets } = this.#shared;
+    const endUs = hasAudio ? Math.min(videoEndUs, audioEndUs) : videoEndUs;
+    return readAhead.isAhead({ endUs, showFromUs, videoPackets: videoPackets.length }, monotonicUs());
   }
 
   #skipOverwritten(): void {
@@ -137,7 +147,7 @@ export class SeekableReception implements Disposable {
     while (true) {
       const seconds = this.#driver.seekable.seek(fromSeconds + MIN_TRICK_PLAY_STEP_SECONDS, "forward");
       if (seconds !== null || !this.#stored.growing || this.#cleared) return seconds;
-      this.#awaitGrowth();
+      this.#pause();
     }
   }
 
@@ -159,10 +169,10 @@ export class SeekableReception implements Disposable {
     this.#stillSeconds = null;
   }
 
-  #awaitGrowth(): void {
+  #pause(): void {
     const wakeEvent = this.#shared.events.ingest;
     const count = wakeEvent.count;
-    if (!this.#cleared) wakeEvent.wait(count, GROWTH_WAIT_MS);
+    if (!this.#cleared) wakeEvent.wait(count, PAUSE_MS);
   }
 
   [Symbol.dispose](): void {

@@ -1,0 +1,24 @@
+import { ReadAhead } from "../../pipeline/playback/read_ahead.ts";
+import { assert, test } from "../support/test.ts";
+
+const at = (endSeconds, more) => ({ endUs: endSeconds * 1e6, showFromUs: NaN, videoPackets: 30, ...more });
+
+test("a file is read at full speed for a second, and then twice as fast as it plays", () => {
+  const readAhead = new ReadAhead();
+  const isAhead = (endSeconds, nowSeconds) => readAhead.isAhead(at(endSeconds), nowSeconds * 1e6);
+  assert.deepEqual([isAhead(NaN, 0), isAhead(50, 7), isAhead(51, 7), isAhead(51.1, 7)], [
+    false,
+    false,
+    false,
+    true,
+  ]);
+  assert.deepEqual([isAhead(57, 10), isAhead(57.1, 10)], [false, true]);
+});
+
+test("nothing is held back from a decoder that is short of packets, or before the place of an exact seek", () => {
+  const readAhead = new ReadAhead();
+  const showFromUs = 9e6;
+  for (const seconds of [0, 8, 9, 10]) assert(!readAhead.isAhead(at(seconds, { showFromUs }), 0));
+  assert(readAhead.isAhead(at(11, { showFromUs }), 0));
+  assert(!readAhead.isAhead(at(11, { showFromUs, videoPackets: 5 }), 0));
+});
