@@ -14,10 +14,22 @@ export class DescriptorSource implements StreamSource {
   readonly #chunk: Uint8Array<ArrayBuffer>;
   /** The pre-roll buffer came with the handle, and so outlives this source. */
   readonly #isPreRollBorrowed: boolean;
+  /** A socket's buffer may be too small to hold a batch of datagrams. */
+  readonly #isTuner: boolean;
   #queuedPreRoll: Uint8Array[] = [];
+  #isEmptied = false;
 
-  /** Takes ownership of the handle's descriptor. A signal on the eventfd `wakeFd` ends any wait in `read`. */
-  constructor(streamHandle: StreamHandle, private readonly preRoll: PreRollBuffer | null, wakeFd: number) {
+  /**
+   * Takes ownership of the handle's descriptor. A signal on the eventfd `wakeFd` ends any wait in `read`.
+   * `awaitBatch` may sleep, to let a tuner's bytes collect after a read that has taken them all.
+   */
+  constructor(
+    streamHandle: StreamHandle,
+    private readonly preRoll: PreRollBuffer | null,
+    wakeFd: number,
+    private readonly awaitBatch: () => void,
+  ) {
+    this.#isTuner = streamHandle.live && !streamHandle.datagrams;
     this.live = streamHandle.live;
     this.isBroadcast = streamHandle.live || streamHandle.endless === true;
     this.#descriptor = new Descriptor(streamHandle.fd);
@@ -45,9 +57,11 @@ export class DescriptorSource implements StreamSource {
 
   read(): Uint8Array | "end" {
     if (this.hasPreRoll) return this.#queuedPreRoll.shift()!;
+    if (this.#isTuner && this.#isEmptied) this.awaitBatch();
     const chunk = this.preRoll?.space() ?? this.#chunk;
     const count = this.#reader.read(chunk);
     if (count === END_OF_STREAM) return "end";
+    this.#isEmptied = count > 0 && count < chunk.length / 2;
     this.preRoll?.keep(count);
     return chunk.subarray(0, count);
   }

@@ -11,6 +11,7 @@ import type { IngestContext } from "./demuxer_driver.ts";
 import { PreRollHold } from "./pre_roll_hold.ts";
 import { SeekableReception } from "./seekable_reception.ts";
 import { StreamReception } from "./stream_reception.ts";
+import { tunerBatchMs } from "./tuner_batch.ts";
 import { RangeSource } from "../../source/range_source.ts";
 
 class Ingest implements Disposable {
@@ -28,7 +29,7 @@ class Ingest implements Disposable {
         this[Symbol.dispose]();
         const { streamHandle, keepPreRoll, selection } = command;
         this.#preRoll = streamHandle.store || keepPreRoll ? new PreRollBuffer(streamHandle.store) : null;
-        const pipe = new DescriptorSource(streamHandle, this.#preRoll, this.wakeFd);
+        const pipe = new DescriptorSource(streamHandle, this.#preRoll, this.wakeFd, () => this.#awaitBatch());
         const source = streamHandle.ranged ? new RangeSource(pipe, streamHandle.ranged) : pipe;
         const { clock } = this.context.shared;
         if (keepPreRoll) this.#hold = new PreRollHold(this.#preRoll!, () => clock.timeAtUs(monotonicUs()));
@@ -60,6 +61,14 @@ class Ingest implements Disposable {
       default:
         return this[Symbol.dispose]();
     }
+  }
+
+  /** A command ends the sleep. */
+  #awaitBatch(): void {
+    const { shared } = this.context;
+    const { count } = shared.events.ingest;
+    const sleepMs = tunerBatchMs(shared, monotonicUs());
+    if (sleepMs > 0) shared.events.ingest.wait(count, sleepMs);
   }
 
   [Symbol.dispose](): void {
