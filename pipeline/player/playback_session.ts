@@ -304,6 +304,7 @@ export class PlaybackSession implements AsyncDisposable {
 
   async #change(mode: PlayMode, calls: DeviceCall[], seconds: number, exact: boolean): Promise<void> {
     this.mode = mode;
+    this.#timeshift?.setPaused(mode.kind === "pause");
     for (const call of calls) {
       // The sound is silent at every trick speed, so muting needs no event.
       if (call === "trickSpeed") await this.engine.dispatch({ type: call, speed: speedOf(mode) });

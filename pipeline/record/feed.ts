@@ -11,6 +11,8 @@ import { type JobSource, RecordingJob } from "./recording_job.ts";
 const CHUNK_BYTES = 256 * 1024;
 /** The interval between reads of a live source: 310 kB of a 50 Mbit/s multiplex. */
 export const READ_INTERVAL_MS = 50;
+/** The same when it is batched, for a tuner in the box: its buffer in the kernel holds two seconds. */
+const BATCHED_READ_INTERVAL_MS = 250;
 /** Reading a source that is never empty yields to writes and messages this often. */
 const YIELD_INTERVAL_MS = 50;
 const SILENCE_MS = 1000;
@@ -29,6 +31,7 @@ export class Feed implements JobSource {
   #plugged = new AbortController();
   #lastDataMs: number | null = null;
   #silencesMs = 0;
+  #isBatched = false;
   readonly #tap: SectionTap | null;
 
   constructor(
@@ -59,6 +62,11 @@ export class Feed implements JobSource {
   replug(streamHandle: StreamHandle): void {
     this.#plugged = new AbortController();
     this.#replug(streamHandle);
+  }
+
+  setBatched(isBatched: boolean): void {
+    this.#isBatched = isBatched;
+    for (const job of this.jobs) job.setBatched(isBatched);
   }
 
   stop(order: number): void {
@@ -128,8 +136,11 @@ export class Feed implements JobSource {
       if (!this.live) { for (const job of this.jobs) await job.waitForRoom(); }
       const hasRunDry = count === 0 && lastCount > 0;
       lastCount = count;
+      const intervalMs = this.#isBatched && !streamHandle.network
+        ? BATCHED_READ_INTERVAL_MS
+        : READ_INTERVAL_MS;
       // All feeds wake on the same multiple of the interval, so that the thread wakes once for them all.
-      if (hasRunDry && this.live) await sleep(READ_INTERVAL_MS - performance.now() % READ_INTERVAL_MS);
+      if (hasRunDry && this.live) await sleep(intervalMs - performance.now() % intervalMs, signal);
       else if (count === 0) await becomesReady(streamHandle.fd, "read", signal, reader.maxWaitMs);
       else if (performance.now() - lastYieldMs > YIELD_INTERVAL_MS) await sleep(0);
       else continue;

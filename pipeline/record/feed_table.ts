@@ -16,6 +16,8 @@ export class FeedTable {
     switch (command.type) {
       case "stop":
         return this.#feeds.get(feedId)?.stop(command.order);
+      case "batch":
+        return this.#feeds.get(feedId)?.setBatched(command.isBatched);
       case "unplug":
         return this.#feeds.get(feedId)?.unplug(command.message);
       case "replugged":

@@ -104,6 +104,8 @@ export type RecorderCommand =
   | RelayCommand & { feedId: number }
   | { type: "unplug"; feedId: number; message: string }
   | { type: "replugged"; feedId: number; streamHandle: StreamHandle }
+  /** Nobody reads near the end of its ring for now, or somebody may again. */
+  | { type: "batch"; feedId: number; isBatched: boolean }
   | { type: "stop"; feedId: number; order: number };
 
 export interface Failure {

@@ -49,6 +49,8 @@ export interface Recording {
   readonly finished: Promise<RecordingSummary>;
   /** Returns `finished`. */
   stop(): Promise<RecordingSummary>;
+  /** Has its source read and written in fewer, larger batches, while nobody reads near its end. */
+  setBatched(isBatched: boolean): void;
 }
 
 class RecordingHandle implements Recording {
@@ -61,7 +63,10 @@ class RecordingHandle implements Recording {
   readonly #end = Promise.withResolvers<RecordingSummary>();
   readonly finished: Promise<RecordingSummary> = this.#end.promise;
 
-  constructor(private readonly requestStop: () => void) {
+  constructor(
+    private readonly requestStop: () => void,
+    private readonly requestBatches: (isBatched: boolean) => void,
+  ) {
     // No unhandled rejection for a caller who never awaits it.
     this.finished.catch(() => {});
   }
@@ -73,6 +78,10 @@ class RecordingHandle implements Recording {
   stop(): Promise<RecordingSummary> {
     if (!this.isOver) this.requestStop();
     return this.finished;
+  }
+
+  setBatched(isBatched: boolean): void {
+    if (!this.isOver) this.requestBatches(isBatched);
   }
 
   onReport(report: Exclude<JobReport, { type: "notice" }>): void {
@@ -118,7 +127,10 @@ class RecordingSession implements FeedListener {
     this.#link = link;
     const { feedId } = link;
     this.recordings = orders.map((_, order) =>
-      new RecordingHandle(() => link.send({ type: "stop", feedId, order }))
+      new RecordingHandle(
+        () => link.send({ type: "stop", feedId, order }),
+        (isBatched) => link.send({ type: "batch", feedId, isBatched }),
+      )
     );
     const isBroadcast = source?.kind === "tuner" || source?.kind === "url";
     this.#onSections = isBroadcast ? options.tuners?.openSectionSink?.(source) : undefined;

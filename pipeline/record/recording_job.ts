@@ -47,6 +47,7 @@ export class RecordingJob {
   #writtenFrames = 0;
   #writeFailed = false;
   #progressDueMs = 0;
+  #ticker: ReturnType<typeof setInterval> | undefined;
 
   constructor(
     private readonly order: RecordingOrder,
@@ -143,6 +144,15 @@ export class RecordingJob {
     this.report({ type: "notice", message });
   }
 
+  /** A ring or a pipe is then written no more often than a file. */
+  setBatched(isBatched: boolean): void {
+    if (this.isEnding) return;
+    const { kind } = this.order.target;
+    const isPrompt = !isBatched && (kind === "ring" || kind === "stdout");
+    clearInterval(this.#ticker);
+    this.#ticker = setInterval(() => this.#tick(), isPrompt ? PROMPT_WRITE_INTERVAL_MS : WRITE_INTERVAL_MS);
+  }
+
   #tick(): void {
     // A still picture, or a lost signal, leaves a frame without its end.
     if (!this.#hadOutputSinceTick && !this.isEnding) this.#remultiplexer.cutter.flush();
@@ -156,8 +166,7 @@ export class RecordingJob {
 
   async #run(): Promise<void> {
     const { target } = this.order;
-    const isWatched = target.kind === "ring" || target.kind === "stdout";
-    const ticker = setInterval(() => this.#tick(), isWatched ? PROMPT_WRITE_INTERVAL_MS : WRITE_INTERVAL_MS);
+    this.setBatched(false);
     try {
       while (this.#buffer.blockCount === 0 && !this.isEnding) await this.#sleep();
       if (this.#buffer.blockCount > 0) await this.#record();
@@ -165,7 +174,7 @@ export class RecordingJob {
       this.#writeFailed = true;
       this.#failure = explainWriteFailure(targetName(target), error);
     }
-    clearInterval(ticker);
+    clearInterval(this.#ticker);
     this.#finishInput();
     const failure = this.#failure &&
       {

@@ -9,6 +9,8 @@ import type { StreamHandle } from "../types/subscription.ts";
 const PREFIX = "yagi-timeshift-";
 /** Without reception the recorder would wait for ever, and the player with it. */
 const START_TIMEOUT_MS = 5000;
+/** After a pause this long the picture is far enough behind for the ring to be written in batches. */
+const LONG_PAUSE_MS = 2000;
 
 /** A ring is locked while it is in use, so one that can be locked was left by a crash. */
 async function removeAbandoned(folder: string): Promise<void> {
@@ -22,6 +24,8 @@ async function removeAbandoned(folder: string): Promise<void> {
 }
 
 export class Timeshift implements AsyncDisposable {
+  #pauseTimer: ReturnType<typeof setTimeout> | undefined;
+
   private constructor(
     readonly path: string,
     readonly recording: Recording,
@@ -64,7 +68,14 @@ export class Timeshift implements AsyncDisposable {
     return new Timeshift(path, recording, owned.move());
   }
 
+  setPaused(isPaused: boolean): void {
+    clearTimeout(this.#pauseTimer);
+    if (isPaused) this.#pauseTimer = setTimeout(() => this.recording.setBatched(true), LONG_PAUSE_MS);
+    else this.recording.setBatched(false);
+  }
+
   [Symbol.asyncDispose](): Promise<void> {
+    clearTimeout(this.#pauseTimer);
     return this.owned.disposeAsync();
   }
 }
