@@ -1,4 +1,4 @@
-import { foldName } from "../../pipeline/transport/text.ts";
+import { wallText } from "../../pipeline/base/time_zone.ts";
 import type { Options } from "../base/options.ts";
 import { printJsonArray, printLines } from "../base/terminal.ts";
 import type { GuideEvent } from "../guide/programme_guide.ts";
@@ -6,10 +6,23 @@ import { type Schedule, schedulesOf } from "../guide/schedule.ts";
 import { xmltvLines } from "../guide/xmltv/write_xmltv.ts";
 
 const SUMMARY_CHARACTERS = 60;
+const MAX_KEPT_TIMES = 20_000;
 
-function eventLine({ startMs, seconds, title, summary, eventId }: GuideEvent, zone: string): string {
-  const start = Temporal.Instant.fromEpochMilliseconds(startMs).toZonedDateTimeISO(zone).toPlainDateTime();
-  const when = start.toString({ smallestUnit: "minute" }).replace("T", " ");
+/** Many events start together, and a time takes longer to format than the rest of a line. */
+function startFormatter(zoneAt: (atMs: number) => string): (startMs: number) => string {
+  const texts = new Map<number, string>();
+  return (startMs) => {
+    if (texts.size > MAX_KEPT_TIMES) texts.clear();
+    let text = texts.get(startMs);
+    if (text === undefined) {
+      const start = Temporal.Instant.fromEpochMilliseconds(startMs).toZonedDateTimeISO(zoneAt(startMs));
+      texts.set(startMs, text = wallText(startMs + start.offsetNanoseconds / 1e6));
+    }
+    return text;
+  };
+}
+
+function eventLine({ seconds, title, summary, eventId }: GuideEvent, when: string): string {
   const minutes = String(Math.round(seconds / 60)).padStart(4);
   // Some broadcasters put a whole description in the summary.
   const subtitle = summary && summary.length <= SUMMARY_CHARACTERS ? `: ${summary}` : "";
@@ -19,15 +32,14 @@ function eventLine({ startMs, seconds, title, summary, eventId }: GuideEvent, zo
 /** Returns how many events it has printed. */
 export function printGuide(
   all: Iterable<Schedule>,
-  { search, json, xmltv }: Options,
+  { json, xmltv }: Options,
   zoneAt: (atMs: number) => string,
 ): number {
-  const wanted = foldName(search ?? "");
   let count = 0;
   const schedules = schedulesOf(all, ({ channel, events }): Schedule => ({
     channel,
     events(): GuideEvent[] {
-      const found = events().filter(({ title }) => !wanted || foldName(title).includes(wanted));
+      const found = events();
       count += found.length;
       return found;
     },
@@ -48,8 +60,9 @@ export function printGuide(
       ),
     );
   } else {
+    const startText = startFormatter(zoneAt);
     for (const { channel, events } of schedules) {
-      const lines = events().map((event) => eventLine(event, zoneAt(event.startMs)));
+      const lines = events().map((event) => eventLine(event, startText(event.startMs)));
       if (lines.length) printLines([channel.name, ...lines]);
     }
   }

@@ -1,6 +1,6 @@
 // The commands that read the guide. Each lets the event loop run between channels.
 import { foldName } from "../../pipeline/transport/text.ts";
-import { TimeSlices } from "../base/steps.ts";
+import { runInSlices, TimeSlices } from "../base/steps.ts";
 import type { Channel } from "../channels/channel.ts";
 import type { Core } from "../core/core.ts";
 import type { ChannelPage, ChannelQuery, ChannelSummary } from "./api_types.ts";
@@ -71,7 +71,7 @@ export function guideCommands(context: GuideContext): Command[] {
       async ({ text, limit = FOUND_EVENTS }, { signal }) => {
         const { guide } = context;
         const found = foldName(text)
-          ? await guide.searchInSlices(text, await context.channels(), guide.nowMs(), limit + 1, signal)
+          ? await runInSlices(guide.search(text, await context.channels(), guide.nowMs(), limit + 1), signal)
           : [];
         const bookings = new Bookings(context.timers);
         return {

@@ -1,18 +1,18 @@
 import { boxZoneAt, isBoxOnUtc } from "../../pipeline/base/time_zone.ts";
 import type { LocalOffset } from "../../pipeline/transport/guide/findings.ts";
 import type { Channel } from "../channels/channel.ts";
-import { type Channels, Lineup } from "../channels/lineup.ts";
-import { runInSlices, runNow } from "../base/steps.ts";
+import type { Channels } from "../channels/lineup.ts";
+import type { Steps } from "../base/steps.ts";
 import { say } from "../base/terminal.ts";
 import type { Configuration } from "../settings/load_settings.ts";
 import { BroadcastClock, offsetZoneAt } from "./broadcast_clock.ts";
-import { eventsOf, searchEvents, servicesOf, withoutRow } from "./channel_events.ts";
+import { eventsOf, servicesOf, withoutRow } from "./channel_events.ts";
 import { GuideFile } from "./guide_file.ts";
 import { GuideWriter } from "./guide_writer.ts";
 import { MultiplexListener, type TimeFinding } from "./multiplex_listener.ts";
-import type { GuideEvent, ProgrammeGuide } from "./programme_guide.ts";
+import type { FoundEvent, GuideEvent, ProgrammeGuide } from "./programme_guide.ts";
 import { searchLineup } from "./search_lineup.ts";
-import type { Origin } from "./service_keys.ts";
+import { keysOf, type Origin } from "./service_keys.ts";
 
 export type GuideSettings = Pick<Configuration, "state_dir" | "languages" | "character_set">;
 
@@ -64,12 +64,12 @@ export class Guide implements ProgrammeGuide, Disposable {
   }
 
   eventsBetween(channel: Channel, fromMs: number, toMs: number): GuideEvent[] {
-    return this.file.use((store) => eventsOf(store, servicesOf(store, channel), fromMs, toMs), []);
+    return this.file.use((store) => eventsOf(store, servicesOf(store, keysOf(channel)), fromMs, toMs), []);
   }
 
   nowAndNext(channel: Channel, atMs: number): { now: GuideEvent | null; next: GuideEvent | null } {
     const events = this.file.use(
-      (store) => eventsOf(store, servicesOf(store, channel), atMs, Infinity, 4),
+      (store) => eventsOf(store, servicesOf(store, keysOf(channel)), atMs, Infinity, 4),
       [],
     );
     // Of two that overlap, the first is running late.
@@ -79,32 +79,13 @@ export class Guide implements ProgrammeGuide, Disposable {
 
   eventById(channel: Channel, eventId: number): GuideEvent | null {
     return this.file.use((store) => {
-      const { broadcast } = servicesOf(store, channel);
+      const { broadcast } = servicesOf(store, keysOf(channel));
       return broadcast === undefined ? null : store.withId(broadcast, eventId).map(withoutRow)[0] ?? null;
     }, null);
   }
 
-  search(
-    text: string,
-    channels: Channels,
-    fromMs: number,
-    limit: number,
-  ): { channel: Channel; event: GuideEvent }[] {
-    if (channels instanceof Lineup) {
-      return runNow(searchLineup(this.file, text, channels, fromMs, limit));
-    }
-    return this.file.use((store) => searchEvents(store, text, channels, fromMs, limit), []);
-  }
-
-  /** As `search`, and lets the event loop run meanwhile. @throws the reason of `signal`. */
-  async searchInSlices(
-    text: string,
-    lineup: Lineup,
-    fromMs: number,
-    limit: number,
-    signal?: AbortSignal,
-  ): Promise<{ channel: Channel; event: GuideEvent }[]> {
-    return await runInSlices(searchLineup(this.file, text, lineup, fromMs, limit), signal);
+  search(text: string, channels: Channels, fromMs: number, limit: number): Steps<FoundEvent[]> {
+    return searchLineup(this.file, text, channels, fromMs, limit);
   }
 
   watch(listener: () => void): Disposable {

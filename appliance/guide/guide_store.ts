@@ -35,12 +35,37 @@ const RATINGS_SCHEMA = [
 
 const FIELDS = `rowid AS row, eventId, startMs, seconds, title, summary, description,
   (SELECT minimumAge FROM ratings WHERE service = events.service AND startMs = events.startMs) AS minimumAge`;
-/** Events of service ?1 that end after ?2. Few lie within another, so it is enough to look six back. */
-const UNENDED = `service = ?1 AND startMs + seconds * 1000 > ?2 AND startMs >= coalesce(
+const BRIEF_FIELDS = "rowid, eventId, startMs, seconds, title, summary";
+/** The earliest start of an event of service ?1 that is on at ?2. Few lie within another, so six back is enough. */
+const LOOK_BACK = `coalesce(
   (SELECT startMs FROM events WHERE service = ?1 AND startMs <= ?2 ORDER BY startMs DESC LIMIT 1 OFFSET 5), -9e15)`;
+/** Events of service ?1 that end after ?2. */
+const UNENDED = `service = ?1 AND startMs + seconds * 1000 > ?2 AND startMs >= ${LOOK_BACK}`;
 
 export interface StoredEvent extends GuideEvent {
   row: number;
+}
+
+export interface EventQuery {
+  /** They end after this, and start before `toMs`. */
+  fromMs: number;
+  toMs?: number;
+  /** Leaves out descriptions and ratings. */
+  isBrief?: boolean;
+}
+
+/** Deno has this method, but its types lack it. */
+type ArrayStatement = StatementSync & { setReturnArrays(enabled: boolean): void };
+
+/** As `FIELDS` lists them. */
+type EventRow = [number, number | null, number, number, string, string, string?, (number | null)?];
+
+function eventOf(
+  [row, eventId, startMs, seconds, title, summary, description = "", age]: EventRow,
+): StoredEvent {
+  const event: StoredEvent = { row, eventId, startMs, seconds, title, summary, description };
+  if (age) event.minimumAge = age;
+  return event;
 }
 
 export class NewerSchemaError extends Error {}
@@ -82,8 +107,10 @@ export class GuideStore implements Disposable {
   }
 
   #events(sql: string, ...values: SQLInputValue[]): StoredEvent[] {
-    return this.#all<StoredEvent>(sql, ...values)
-      .map(({ minimumAge, ...event }) => minimumAge ? { ...event, minimumAge } : event);
+    const statement = this.#prepared(sql) as ArrayStatement;
+    // Naming each column of each row costs more than reading it.
+    statement.setReturnArrays(true);
+    return (statement.all(...values) as unknown as EventRow[]).map(eventOf);
   }
 
   #run(sql: string, ...values: SQLInputValue[]): number {
@@ -136,6 +163,13 @@ export class GuideStore implements Disposable {
     return this.#all("SELECT id, key FROM services");
   }
 
+  /** All that `findService` may know. A stream without a guide leaves an alias that leads nowhere. */
+  keysInUse(): string[] {
+    const sql = `SELECT json_group_array(key) AS keys FROM (SELECT key FROM services UNION ALL
+      SELECT alias FROM aliases WHERE key IN (SELECT key FROM services UNION ALL SELECT alias FROM aliases))`;
+    return JSON.parse(this.#all<{ keys: string }>(sql)[0].keys);
+  }
+
   setAlias(alias: string, key: string): void {
     if (this.#all("SELECT 1 FROM aliases WHERE alias = ? AND key = ?", alias, key).length) return;
     this.#run("INSERT OR REPLACE INTO aliases VALUES (?, ?)", alias, key);
@@ -163,10 +197,21 @@ export class GuideStore implements Disposable {
     return this.#events(sql, service, eventId);
   }
 
-  /** The start times of the events whose title contains `folded`. */
-  startsOf(folded: string, service: number, fromMs: number, toMs: number): number[] {
-    const sql = `SELECT startMs FROM events WHERE ${UNENDED} AND startMs < ?3 AND instr(folded, ?4)`;
-    return this.#all<{ startMs: number }>(sql, service, fromMs, toMs, folded).map(({ startMs }) => startMs);
+  /** The first `count` events that start after `afterMs`, and have `folded` in their title. */
+  withTitle(
+    service: number,
+    folded: string,
+    query: EventQuery,
+    afterMs: number,
+    count: number,
+  ): StoredEvent[] {
+    const { fromMs, toMs = Infinity, isBrief } = query;
+    // A bound is compared with each entry of the index, which takes a tenth of the time.
+    const sql = `SELECT ${isBrief ? BRIEF_FIELDS : FIELDS} FROM events
+      WHERE service = ?1 AND startMs >= max(?3 + 1, ${LOOK_BACK}) ${toMs < Infinity ? "AND startMs < ?4" : ""}
+        AND instr(folded, ?5) AND startMs + seconds * 1000 > ?2
+      ORDER BY startMs LIMIT ?6 + 0`;
+    return this.#events(sql, service, fromMs, afterMs, toMs, folded, count);
   }
 
   /** The next `count` services, each with the start of its first unended event that has `folded` in its title. */

@@ -1,4 +1,5 @@
 // What the screen, the timers and the recorder ask of the guide.
+import type { Steps } from "../base/steps.ts";
 import type { Channel } from "../channels/channel.ts";
 import type { Channels } from "../channels/lineup.ts";
 
@@ -16,7 +17,12 @@ export interface GuideEvent {
   minimumAge?: number;
 }
 
-/** No query takes longer for there being other channels or days, except `search`. */
+export interface FoundEvent {
+  channel: Channel;
+  event: GuideEvent;
+}
+
+/** No query takes longer for there being other channels or days, except `search`, which therefore comes in steps. */
 export interface ProgrammeGuide {
   /** The broadcasters' time once one has been received and the box's own clock is plainly wrong; else the box's. */
   nowMs(): number;
@@ -32,7 +38,7 @@ export interface ProgrammeGuide {
     channels: Channels,
     fromMs: number,
     limit: number,
-  ): { channel: Channel; event: GuideEvent }[];
+  ): Steps<FoundEvent[]>;
   /** Calls `listener` when events have changed, at most about once a second. */
   watch(listener: () => void): Disposable;
 }

@@ -1,13 +1,13 @@
 // A search of a whole line-up, in short steps. It starts from the guide's side, and so reads only the channels
 // whose matches are the soonest.
-import { foldName } from "../../pipeline/transport/text.ts";
 import type { Steps } from "../base/steps.ts";
 import type { Channel } from "../channels/channel.ts";
-import type { Lineup } from "../channels/lineup.ts";
-import { indexedPartOf, searchEvents } from "./channel_events.ts";
+import { type Channels, Lineup } from "../channels/lineup.ts";
+import { servicesOf } from "./channel_events.ts";
 import type { GuideFile } from "./guide_file.ts";
-import type { GuideEvent } from "./programme_guide.ts";
-import { broadcastKeysOf, importKeysOf, lookupOf } from "./service_keys.ts";
+import type { FoundEvent } from "./programme_guide.ts";
+import { searchChannel, TitlePattern } from "./search_channel.ts";
+import { broadcastKeysOf, importKeysOf, keysOf, lookupOf } from "./service_keys.ts";
 
 /** A search asks for the events of this many channels at most. */
 const MAX_CHANNELS_ASKED = 5000;
@@ -66,23 +66,36 @@ function* channelsWithKey(lineup: Lineup, key: string): Steps<Iterable<Channel>>
 export function* searchLineup(
   file: GuideFile,
   text: string,
-  lineup: Lineup,
+  channels: Channels,
   fromMs: number,
   limit: number,
-): Steps<{ channel: Channel; event: GuideEvent }[]> {
-  const found: { channel: Channel; event: GuideEvent }[] = [];
-  const seen = new Set<number>();
-  const soonest = yield* soonestByKey(file, indexedPartOf(foldName(text)), fromMs);
+): Steps<FoundEvent[]> {
+  const pattern = new TitlePattern(text);
+  const found: FoundEvent[] = [];
+  // Once there are enough, the other channels need only be read up to the last of them.
   const lastMs = (): number => found[limit - 1]?.event.startMs ?? Infinity;
+  function* ask(channel: Channel): Steps {
+    const services = file.use((store) => servicesOf(store, keysOf(channel)), {});
+    for (const event of yield* searchChannel(file, services, pattern, { fromMs, toMs: lastMs() }, limit)) {
+      found.push({ channel, event });
+    }
+    found.sort((a, b) => a.event.startMs - b.event.startMs || a.channel.number - b.channel.number);
+    found.splice(limit);
+    yield;
+  }
+
+  if (!(channels instanceof Lineup)) {
+    for (const channel of channels) yield* ask(channel);
+    return found;
+  }
+  const seen = new Set<number>();
+  const soonest = yield* soonestByKey(file, pattern.indexedPart, fromMs);
   for (const [key, startMs] of [...soonest].sort((a, b) => a[1] - b[1])) {
-    for (const channel of yield* channelsWithKey(lineup, key)) {
+    for (const channel of yield* channelsWithKey(channels, key)) {
       if (startMs >= lastMs() || seen.size >= MAX_CHANNELS_ASKED) return found;
       if (seen.has(channel.number)) continue;
       seen.add(channel.number);
-      found.push(...file.use((store) => searchEvents(store, text, [channel], fromMs, limit, lastMs()), []));
-      found.sort((a, b) => a.event.startMs - b.event.startMs || a.channel.number - b.channel.number);
-      found.splice(limit);
-      yield;
+      yield* ask(channel);
     }
     yield;
   }

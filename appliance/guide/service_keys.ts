@@ -71,11 +71,51 @@ export function storageKey(service: ServiceAddress, place: string, fromAir: bool
 
 /** The keys under which a channel's broadcast events may be stored, the most reliable first. */
 export function broadcastKeysOf(channel: Channel): string[] {
+  const { serviceId } = channel;
+  const place = serviceId === undefined ? defaultKey(channel) : placeKey(placeOf(channel), serviceId);
+  return [place, ...placelessKeysOf(channel)];
+}
+
+function placelessKeysOf(channel: Channel): string[] {
   const { name, serviceId, tuning } = channel;
   const byName = (id?: number): string[] => [nameKey(name, id), nameKey(name, id, foldLetters)];
-  const place = serviceId === undefined ? defaultKey(channel) : placeKey(placeOf(channel), serviceId);
-  const keys = [place, idsKey(channel), ...byName(serviceId)];
-  return [...new Set(tuning ? keys : [...keys, ...byName()])];
+  return [...new Set([idsKey(channel), ...byName(serviceId), ...tuning ? [] : byName()])];
+}
+
+export interface ServiceKeys {
+  broadcast: string[];
+  imported: string[];
+}
+
+export function keysOf(channel: Channel): ServiceKeys {
+  return { broadcast: broadcastKeysOf(channel), imported: importKeysOf(channel) };
+}
+
+/** Most entries of a long list have no guide. This tells so without making, or asking for, each of their keys. */
+export class KeysInUse {
+  readonly #keys: Set<string>;
+  readonly #importedNames = new Set<unknown>();
+  #hasBroadcasts = false;
+  #hasUrls = false;
+
+  constructor(keys: string[]) {
+    this.#keys = new Set(keys);
+    for (const key of keys) {
+      if (key.startsWith("import")) this.#importedNames.add(lookupOf(key)?.[1] ?? "");
+      else this.#hasBroadcasts = true;
+      this.#hasUrls ||= key.startsWith("url ");
+    }
+  }
+
+  /** Those of `keysOf` that are in use. Null if none is. */
+  of(channel: Channel): ServiceKeys | null {
+    const inUse = (keys: string[]): string[] => keys.filter((key) => this.#keys.has(key));
+    const makeKeys = channel.tuning || this.#hasUrls ? broadcastKeysOf : placelessKeysOf;
+    const broadcast = this.#hasBroadcasts ? inUse(makeKeys(channel)) : [];
+    const isImported = [foldName, foldLetters].some((fold) => this.#importedNames.has(fold(channel.name)));
+    const imported = isImported ? inUse(importKeysOf(channel)) : [];
+    return broadcast.length || imported.length ? { broadcast, imported } : null;
+  }
 }
 
 /** How to find the channels that may have their events under a key. Null if the key does not say. */

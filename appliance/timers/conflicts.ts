@@ -4,6 +4,7 @@ import { DryRun } from "../../pipeline/tuner/dry_run.ts";
 import type { FrontendInfo } from "../../pipeline/tuner/backend.ts";
 import { planAnyTuning } from "../../pipeline/tuner/list_tuners.ts";
 import type { Source } from "../../pipeline/types/source.ts";
+import type { Steps } from "../base/steps.ts";
 import { endMsOf, type Span } from "./airing.ts";
 import type { Shortage } from "./timer_service.ts";
 
@@ -19,12 +20,12 @@ export function describeShortage(shortage: Shortage<{ title: string }>): string 
 }
 
 /** For each recording, why it gets no tuner, or null if it gets one. They must be in order of their start. */
-export function findConflicts<Recording extends PlannedRecording>(
+export function* findConflicts<Recording extends PlannedRecording>(
   recordings: Recording[],
   frontends: FrontendInfo[],
-): (Shortage<Recording> | null)[] {
+): Steps<(Shortage<Recording> | null)[]> {
   const dryRun = new DryRun<Recording>(frontends, planAnyTuning);
-  return recordings.map((recording) => {
+  const shortageOf = (recording: Recording): Shortage<Recording> | null => {
     const { source, startMs } = recording;
     if (source.kind !== "tuner") return null;
     // Nothing is known of a server that only a channel's URL names.
@@ -39,5 +40,11 @@ export function findConflicts<Recording extends PlannedRecording>(
       case "busy":
         return { code: "busy", rivals: result.rivals };
     }
-  });
+  };
+  const shortages: (Shortage<Recording> | null)[] = [];
+  for (const recording of recordings) {
+    shortages.push(shortageOf(recording));
+    yield;
+  }
+  return shortages;
 }

@@ -1,5 +1,6 @@
 // Turns timers into bookings.
 import type { FrontendInfo } from "../../pipeline/tuner/dvb/list_frontends.ts";
+import type { Steps } from "../base/steps.ts";
 import type { Channel } from "../channels/channel.ts";
 import type { Channels } from "../channels/lineup.ts";
 import type { ProgrammeGuide } from "../guide/programme_guide.ts";
@@ -48,23 +49,24 @@ function causeOf(shortage: Shortage<Planned>): ConflictCause {
   return { code: "busy", rivals };
 }
 
-export function makePlan(
+export function* makePlan(
   timers: Timer[],
   { configuration, guide, channels, frontends }: PlanInputs,
   nowMs: number,
-): Plan {
+): Steps<Plan> {
   const beforeMs = (configuration.margin_before_minutes ?? SCREEN_DEFAULTS.margin_before_minutes) * MINUTE_MS;
   const afterMs = (configuration.margin_after_minutes ?? SCREEN_DEFAULTS.margin_after_minutes) * MINUTE_MS;
   const byAiring = new Map<string, Planned>();
   const lost: Timer[] = [];
   for (const timer of timers) {
+    yield;
     const channel = timer.channel && findReferenced(timer.channel, channels);
     if (channel === undefined) {
       lost.push(timer);
       continue;
     }
     const airings = timer.kind === "series" || !channel
-      ? episodesOf(
+      ? yield* episodesOf(
         timer,
         channel ? [channel] : channels,
         guide,
@@ -84,10 +86,11 @@ export function makePlan(
       };
       planned.timers.push(timer);
       byAiring.set(key, planned);
+      yield;
     }
   }
   const planned = [...byAiring.values()].sort((a, b) => a.startMs - b.startMs);
-  findConflicts(planned, frontends).forEach((shortage, index) => {
+  (yield* findConflicts(planned, frontends)).forEach((shortage, index) => {
     if (shortage) {
       Object.assign(planned[index], { conflict: describeShortage(shortage), cause: causeOf(shortage) });
     }

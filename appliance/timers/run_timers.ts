@@ -190,14 +190,15 @@ class TimerRunner extends TimerList implements RunningTimers {
     this.#sleep();
   }
 
+  protected override onPlanning(): void {
+    this.#guideWatch ??= this.options.guide.watch(() =>
+      this.#wakeWithin(Math.min(this.planningMs / PLANNING_SHARE, MAX_PLAN_DELAY_MS))
+    );
+  }
+
   async #reconcile(): Promise<void> {
     const nowMs = this.#plannedAtMs = await this.replan();
     const { planned } = this.plan;
-    if (this.timers.length) {
-      this.#guideWatch ??= this.options.guide.watch(() =>
-        this.#wakeWithin(Math.min(this.planningMs / PLANNING_SHARE, MAX_PLAN_DELAY_MS))
-      );
-    }
     if (this.#takeLock()) {
       const done = await this.#jobs.reconcile(planned, this.timers, nowMs);
       await this.#remember(done).catch((error) => this.report(error));

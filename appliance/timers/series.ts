@@ -1,6 +1,7 @@
 // Chooses the episodes of a series. In doubt it records, as a repeat costs less than a lost episode.
 import { createHash } from "../base/hash.ts";
 import { foldLetters, foldName } from "../../pipeline/transport/text.ts";
+import type { Steps } from "../base/steps.ts";
 import type { Channels } from "../channels/lineup.ts";
 import type { GuideEvent, ProgrammeGuide } from "../guide/programme_guide.ts";
 import { DAY_MS, wallMsAt, type Zones } from "./local_time.ts";
@@ -20,41 +21,50 @@ export function digestOf({ summary, description }: GuideEvent, fold = foldName):
  * The digests by which repeats can be detected. A description that recurs at the same time of day is taken to
  * describe the whole series, and is left out.
  */
-function episodeDigests(episodes: Episode[], zones: Zones): Set<string> {
+function* episodeDigests(episodes: Episode[], zones: Zones): Steps<Set<string>> {
   const byDigest = Map.groupBy(episodes.filter(({ digest }) => digest), ({ digest }) => digest);
-  const recursAtSameTime = (alike: Episode[]): boolean => {
-    const startsMs = new Set(alike.map(({ startMs }) => startMs));
-    return startsMs.size > 1 &&
-      new Set([...startsMs].map((ms) => wallMsAt(ms, zones) % DAY_MS)).size < startsMs.size;
-  };
+  const identifying = new Set<string>();
   // If all episodes share one description, it identifies none of them.
-  if (byDigest.size < 2) return new Set();
-  return new Set([...byDigest].filter(([, alike]) => !recursAtSameTime(alike)).map(([digest]) => digest));
+  for (const [digest, alike] of byDigest.size < 2 ? [] : byDigest) {
+    const startsMs = new Set(alike.map(({ startMs }) => startMs));
+    const recursAtSameTime = startsMs.size > 1 &&
+      new Set([...startsMs].map((ms) => wallMsAt(ms, zones) % DAY_MS)).size < startsMs.size;
+    if (!recursAtSameTime) identifying.add(digest);
+    yield;
+  }
+  return identifying;
 }
 
 /** Those that end after `fromMs`. Of each episode, the first airing. */
-export function episodesOf(
+export function* episodesOf(
   timer: Timer,
   channels: Channels,
   guide: ProgrammeGuide,
   fromMs: number,
-): Airing[] {
+): Steps<Airing[]> {
   const title = foldName(timer.title);
-  const found = guide.search(timer.title, channels, fromMs, MAX_FOUND)
-    .filter(({ channel }) => timer.channel || !channel.scrambled)
-    .filter(({ event }) => event.seconds > 0 && foldName(event.title) === title).slice(0, MAX_AIRINGS)
-    .map(({ channel, event }) => ({ ...event, channel, event, digest: digestOf(event) }))
-    .sort((a, b) => a.startMs - b.startMs || a.channel.number - b.channel.number);
-  // Yagi 0.1 made its digests without folding punctuation.
-  const current = new Map(found.map(({ event, digest }) => [digestOf(event, foldLetters), digest]));
+  const found: (Airing & Episode)[] = [];
+  /** Yagi 0.1 made its digests without folding punctuation. */
+  const current = new Map<string, string>();
+  for (const { channel, event } of yield* guide.search(timer.title, channels, fromMs, MAX_FOUND)) {
+    yield;
+    if ((channel.scrambled && !timer.channel) || event.seconds <= 0 || foldName(event.title) !== title) {
+      continue;
+    }
+    const digest = digestOf(event);
+    current.set(digestOf(event, foldLetters), digest);
+    if (found.push({ ...event, channel, event, digest }) === MAX_AIRINGS) break;
+  }
+  found.sort((a, b) => a.startMs - b.startMs || a.channel.number - b.channel.number);
   const episodes = timer.episodes.map((each) => ({
     ...each,
     digest: current.get(each.digest) ?? each.digest,
   }));
-  const identifying = episodeDigests([...episodes, ...found], guide);
+  const identifying = yield* episodeDigests([...episodes, ...found], guide);
   const recorded = new Set(episodes.map(({ digest }) => digest));
   const chosen: typeof found = [];
   for (const airing of found) {
+    yield;
     const { digest, channel } = airing;
     const isSimulcast = chosen.some((other) =>
       other.digest === digest && other.channel.number !== channel.number && mostlyOverlap(other, airing)

@@ -3,6 +3,7 @@ import { YagiError } from "../../pipeline/base/errors.ts";
 import { SerialQueue } from "../../pipeline/base/serial_queue.ts";
 import { toYagiError } from "../../pipeline/base/to_yagi_error.ts";
 import type { FrontendInfo } from "../../pipeline/tuner/dvb/list_frontends.ts";
+import { runInSlices } from "../base/steps.ts";
 import type { Channels } from "../channels/lineup.ts";
 import type { ProgrammeGuide } from "../guide/programme_guide.ts";
 import { defaultTuners, type TunersOption } from "../../pipeline/source/default_tuners.ts";
@@ -184,6 +185,9 @@ export class TimerList implements TimerService {
     return listTuners(tuners, { adapter: configuration.adapter, setup: tunerSetupOf(configuration) });
   }
 
+  /** The guide is about to be read, and may change before the plan is made. */
+  protected onPlanning(): void {}
+
   /** Returns the time that the plan is for. */
   protected async replan(): Promise<number> {
     await this.#refresh("timers", async () => this.timers = await this.store.read());
@@ -199,11 +203,9 @@ export class TimerList implements TimerService {
     await this.#refresh("frontends", async () => this.#frontends = await this.#listFrontends());
     const nowMs = this.nowMs();
     const beganMs = performance.now();
-    this.plan = makePlan(this.timers, {
-      ...this.options,
-      channels: this.#channels,
-      frontends: this.#frontends,
-    }, nowMs);
+    this.onPlanning();
+    const inputs = { ...this.options, channels: this.#channels, frontends: this.#frontends };
+    this.plan = await runInSlices(makePlan(this.timers, inputs, nowMs));
     this.planningMs = performance.now() - beganMs;
     return nowMs;
   }

@@ -1,6 +1,7 @@
 // Reads the words that follow "yagi timers", and "timer" on the socket.
 import { YagiError } from "../../pipeline/base/errors.ts";
 import { foldName } from "../../pipeline/transport/text.ts";
+import type { Steps } from "../base/steps.ts";
 import type { Channel } from "../channels/channel.ts";
 import type { Channels } from "../channels/lineup.ts";
 import { findChannel, suggestChannel } from "../channels/find_channel.ts";
@@ -158,7 +159,7 @@ function byTime(channel: Channel, words: string[], guide: ProgrammeGuide): Timer
   return { kind: "time", channel, ...span, weekdays, title: unquoted(words) };
 }
 
-function byEvent(channel: Channel, words: string[], guide: ProgrammeGuide): TimerRequest {
+function* byEvent(channel: Channel, words: string[], guide: ProgrammeGuide): Steps<TimerRequest> {
   const [nowMs, text] = [guide.nowMs(), unquoted(words)];
   const missing = (what: string): never => {
     throw new YagiError(
@@ -175,7 +176,7 @@ function byEvent(channel: Channel, words: string[], guide: ProgrammeGuide): Time
     const atMs = timesMs.find((atMs) => atMs >= nowMs || isStillOn(eventAt(atMs))) ?? timesMs[0];
     return { kind: "event", channel, event: eventAt(atMs) ?? missing(`at ${localText(atMs, guide)}`) };
   }
-  const found = guide.search(text, [channel], nowMs, 100).map(({ event }) => event);
+  const found = (yield* guide.search(text, [channel], nowMs, 100)).map(({ event }) => event);
   const event = found.find(({ title }) => foldName(title) === foldName(text)) ?? found[0];
   return { kind: "event", channel, event: event ?? missing(`called "${text}"`) };
 }
@@ -202,11 +203,11 @@ function keepIn(words: string[]): KeepWords {
 }
 
 /** @throws {UsageError | YagiError} */
-export function parseTimerWords(
+export function* parseTimerWords(
   line: string,
   channels: Channels,
   guide: ProgrammeGuide,
-): TimerRequest | { kind: "remove"; id: number } | KeepWords {
+): Steps<TimerRequest | { kind: "remove"; id: number } | KeepWords> {
   const [first, ...words] = line.trim().split(/\s+/);
   const verb = first.toLowerCase();
   if (!Object.hasOwn(TIMER_FORMS, verb)) {
@@ -225,10 +226,10 @@ export function parseTimerWords(
   if (verb === "series" || !channel) {
     const title = unquoted(words);
     const suspect = !isQuoted(words) && timeWordsInTitle(words, true);
-    if (suspect && !guide.search(title, channel ? [channel] : channels, guide.nowMs(), 1).length) {
+    if (suspect && !(yield* guide.search(title, channel ? [channel] : channels, guide.nowMs(), 1)).length) {
       throw notATitle(suspect, "a series is recorded whenever it is on");
     }
     return { kind: "series", channel, title };
   }
-  return (verb === "add" ? byTime : byEvent)(channel, words, guide);
+  return verb === "add" ? byTime(channel, words, guide) : yield* byEvent(channel, words, guide);
 }

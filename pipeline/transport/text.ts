@@ -66,8 +66,12 @@ export function withoutControlCodes(text: string): string {
   return text.replace(LINE_BREAKS, " ").replace(CONTROL_CODES, "");
 }
 
+/** A name without these is folded by its case and its ends alone, which is several times as fast. */
+const NEEDS_FOLDING = /[^ -_a-~]| {2}/;
+
 /** A name in the form in which names are compared: `foldLetters`, with plain apostrophes, quotes and dashes. */
 export function foldName(name: string): string {
+  if (!NEEDS_FOLDING.test(name)) return name.toLowerCase().trim();
   return foldLetters(
     name.replace(/[‘’‚‛‹›ʻʼ′´`]/g, "'").replace(/[“”„‟«»″]/g, '"').replace(/[\u2010-\u2015\u2212]/g, "-"),
   );
@@ -75,6 +79,7 @@ export function foldName(name: string): string {
 
 /** Without case, accents or extra spaces. Yagi 0.1 stored keys and digests in this form, so it must not change. */
 export function foldLetters(name: string): string {
+  if (!NEEDS_FOLDING.test(name)) return name.toLowerCase().trim();
   return name.normalize("NFKD").replace(/\p{M}/gu, "").toUpperCase().toLowerCase()
     .replace(/[øłđħı]/g, (letter: string): string => "oldhi"["øłđħı".indexOf(letter)])
     .replace(/\s+/g, " ").trim();

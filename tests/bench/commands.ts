@@ -4,6 +4,24 @@ import { atMost, median, ms } from "./figures.ts";
 
 const ROUNDS = 7;
 
+/** `heldMs` is the longest time between two turns of the event loop. */
+export async function timeHolding(work) {
+  const beganMs = performance.now();
+  let [turnMs, longestMs, immediate] = [beganMs, 0];
+  const onTurn = () => {
+    longestMs = Math.max(longestMs, performance.now() - turnMs);
+    turnMs = performance.now();
+    immediate = setImmediate(onTurn);
+  };
+  onTurn();
+  try {
+    await work();
+  } finally {
+    clearImmediate(immediate);
+  }
+  return { tookMs: performance.now() - beganMs, heldMs: Math.max(longestMs, performance.now() - turnMs) };
+}
+
 export async function commandQueries() {
   await using home = await startHeadless({ channels: 1000, days: 14, timers: 20, recordings: 200 });
   const fromMs = Date.now() + 13 * 86_400_000;
@@ -21,18 +39,9 @@ export async function commandQueries() {
   ) {
     const [tookMs, heldMs] = [[], []];
     for (let round = 0; round < ROUNDS; round++) {
-      const beganMs = performance.now();
-      let [turnMs, longestMs, immediate] = [beganMs, 0];
-      const onTurn = () => {
-        longestMs = Math.max(longestMs, performance.now() - turnMs);
-        turnMs = performance.now();
-        immediate = setImmediate(onTurn);
-      };
-      onTurn();
-      JSON.stringify(await home.run(name, args));
-      clearImmediate(immediate);
-      tookMs.push(performance.now() - beganMs);
-      heldMs.push(Math.max(longestMs, performance.now() - turnMs));
+      const figures = await timeHolding(async () => JSON.stringify(await home.run(name, args)));
+      tookMs.push(figures.tookMs);
+      heldMs.push(figures.heldMs);
     }
     const detail = `holds the main thread for ${ms(median(heldMs))} at a time`;
     rows.push(atMost(`Command ${name} ${args.text ?? ""}`.trim(), median(tookMs), undefined, ms, detail));

@@ -1,4 +1,5 @@
 // Whether a page of the guide costs the same whatever the guide holds, and what gathering costs the other work.
+import { runNow } from "../../appliance/base/steps.ts";
 import { Guide } from "../../appliance/guide/guide.ts";
 import { SectionTap } from "../../pipeline/transport/guide/section_tap.ts";
 import { aerial, eit, extendedEvent, HOUR, shortEvent } from "../guide/tables.ts";
@@ -82,7 +83,9 @@ console.log(
 );
 assert.ok(largeMs < 2 * smallMs, "a page's time grows with the guide");
 for (const [text, count] of [["programme", 50], ["1499-335", 1]]) {
-  const tookMs = timed(() => assert.equal(large.guide.search(text, large.channels, START, 50).length, count));
+  const tookMs = timed(() =>
+    assert.equal(runNow(large.guide.search(text, large.channels, START, 50)).length, count)
+  );
   console.log(`A search for "${text}": ${tookMs.toFixed(0)} ms`);
 }
 

@@ -4,6 +4,7 @@ import { demultiplexing, eightRecordings } from "./transport.ts";
 import { channelKeys } from "./channel_keys.ts";
 import { table } from "./figures.ts";
 import { keepScratchInMemory } from "../support/memory_folder.ts";
+import { guideHolds, guideListing } from "./guide_queries.ts";
 import { hlsFirstPicture } from "./hls.ts";
 import { pausedAndStandby, radio } from "./idle.ts";
 import { commandQueries } from "./commands.ts";
@@ -27,6 +28,8 @@ const RUNS = [
   ["idle radio", radio],
   ["keys", channelKeys],
   ["commands", commandQueries],
+  ["guide listing", guideListing],
+  ["guide holds", guideHolds],
   ["demultiplexing", demultiplexing],
   ["recordings", eightRecordings],
 ];

@@ -1,3 +1,4 @@
+import { runNow } from "../../appliance/base/steps.ts";
 import { once } from "node:events";
 import { createServer } from "node:net";
 import { gzipSync } from "node:zlib";
@@ -88,7 +89,7 @@ test("an import and a search of a long line-up read only the channels that they 
   reads = 0;
   const chunks = ReadableStream.from([Buffer.from(xmltv({ "ID5999": "News", "n-17.de": "Late news" }))]);
   await importXmltv(guide, lineup, { name: "tv.xml", chunks });
-  const found = guide.search("news", lineup, Date.now(), 9).map(({ channel }) => channel.number);
+  const found = runNow(guide.search("news", lineup, Date.now(), 9)).map(({ channel }) => channel.number);
   assert.deepEqual(found.sort(), [18, 6000]);
   assert.equal(findChannel(lineup, "n 4000").number, 4001);
   assert.ok(reads < 50, `${reads} reads`);

@@ -11,11 +11,12 @@ import { eventually } from "../support/running.ts";
 
 export async function startHeadless(
   contents = {},
-  { settings = 'channels = "state/household.m3u"', ...hooks } = {},
+  { settings = 'channels = "state/household.m3u"', prepare, ...hooks } = {},
 ) {
   await using owned = new AsyncDisposableStack();
   const { path } = owned.use(scratchFolder());
   await fillSampleState(`${path}/state`, contents);
+  prepare?.(`${path}/state`);
   Deno.writeTextFileSync(
     `${path}/yagi.toml`,
     `state_dir = "state"\nrecordings = "state/recordings"\n${settings}\n`,

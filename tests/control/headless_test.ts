@@ -1,4 +1,5 @@
 // The commands and events of a remote front end, through the registry of a Yagi with no viewer.
+import { runNow } from "../../appliance/base/steps.ts";
 import { readSetup } from "../../appliance/app/doctor/setup.ts";
 import { EventBus } from "../../appliance/commands/event_bus.ts";
 import { importKeysOf } from "../../appliance/guide/service_keys.ts";
@@ -96,7 +97,7 @@ test("the guide says what is booked, and by which timer", async () => {
   await run("timer", { action: "remove", id: series.id });
 
   const { found, more } = await run("search", { text: "zoe's", limit: 30 });
-  const atOnce = home.core.guide.search("zoe's", [...await home.core.channels()], Date.now(), 30);
+  const atOnce = runNow(home.core.guide.search("zoe's", [...await home.core.channels()], Date.now(), 30));
   const placesOf = (list) => list.map(({ channel, event }) => [channel.number, event.startMs]);
   assert.deepEqual([found.length, more, placesOf(found)], [30, true, placesOf(atOnce)]);
 });

@@ -1,3 +1,4 @@
+import { runNow } from "../../appliance/base/steps.ts";
 import { DatabaseSync } from "node:sqlite";
 import { searchLineup } from "../../appliance/guide/search_lineup.ts";
 import { importKeysOf } from "../../appliance/guide/service_keys.ts";
@@ -56,7 +57,9 @@ guideTest("queries, after a restart and after 2038", async (open) => {
     description: "",
   });
   const search = (text, from, most) =>
-    titles(guide.search(text, [ONE, { ...ONE, serviceId: 2 }], at(from), most).map(({ event }) => event));
+    titles(
+      runNow(guide.search(text, [ONE, { ...ONE, serviceId: 2 }], at(from), most)).map(({ event }) => event),
+    );
   assert.deepEqual([
     search("c", 0, 9),
     search("c", 0, 1),
@@ -260,10 +263,10 @@ guideTest("a search of a long line-up finds what a URL's stream has broadcast", 
   );
   guide.listenTo(channels[5500]).onDefaultService(1);
   await receive(guide, channels[5500], EVENING);
-  const found = guide.search("b", lineupOf(channels), NOON, 9);
+  const found = runNow(guide.search("b", lineupOf(channels), NOON, 9));
   assert.deepEqual(found.map(({ channel, event }) => [channel.number, event.title]), [[5501, "B"]]);
   for (const lineup of [lineupOf(channels), lineupOf(channels.slice(5490, 5510))]) {
-    assert.deepEqual(await guide.searchInSlices("b", lineup, NOON, 9), found);
+    assert.deepEqual(runNow(guide.search("b", lineup, NOON, 9)), found);
   }
 });
 

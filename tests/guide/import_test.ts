@@ -1,4 +1,5 @@
 // Guides as providers make them: which channel gets what, and that no programme vanishes.
+import { runNow } from "../../appliance/base/steps.ts";
 import { gzipSync } from "node:zlib";
 import { findChannel } from "../../appliance/channels/find_channel.ts";
 import { Guide } from "../../appliance/guide/guide.ts";
@@ -156,8 +157,8 @@ test("typographic punctuation matches its plain form, in search and in series", 
     tv(programme("alpha", 14, 15, "Baker’s “Row” – 2"), programme("alpha", 19, 20, `Baker's "Row" - 2`)),
   );
   for (const title of [`Baker's "Row" - 2`, "baker´s „row“ — 2"]) {
-    assert.equal(state.guide.search(title, TWO, 0, 9).length, 2);
-    assert.equal(episodesOf({ title, episodes: [] }, TWO, state.guide, 0).length, 2);
+    assert.equal(runNow(state.guide.search(title, TWO, 0, 9)).length, 2);
+    assert.equal(runNow(episodesOf({ title, episodes: [] }, TWO, state.guide, 0)).length, 2);
   }
   assert.equal(findChannel(list(",Kids’ TV"), "kids' tv").number, 1);
 });
@@ -171,11 +172,11 @@ test("c4d011d's events are found after a channel gains a tvg-id, and its series 
   const [czech, , kids] = state.lines(channels);
   assert.deepEqual([czech, kids], [["19:00 60 New", "18:00 60 Události"], ["12:00 1 Old", "19:00 60 New"]]);
   const [series] = await new TimerStore(state.path, assert.fail).read();
-  const booked = episodesOf(
+  const booked = runNow(episodesOf(
     { ...series, title: "Zoe's Kitchen" },
     channels,
     state.guide,
     WRITTEN_MS + 600_000,
-  );
+  ));
   assert.deepEqual(booked.map(({ event }) => event.summary), ["Bread"]);
 });

@@ -69,11 +69,13 @@ export const guide = {
   timeZoneAt: () => "Europe/Prague",
   eventsBetween: (channel, fromMs, toMs) => unended(channel, fromMs).filter(({ startMs }) => startMs < toMs),
   nowAndNext: (channel, atMs) => (([now = null, next = null]) => ({ now, next }))(unended(channel, atMs)),
-  search: (text, among, fromMs, limit) =>
-    among.flatMap((channel) => unended(channel, fromMs).map((event) => ({ channel, event })))
+  *search(text, among, fromMs, limit) {
+    yield;
+    return [...among].flatMap((channel) => unended(channel, fromMs).map((event) => ({ channel, event })))
       .filter(({ event }) => foldName(event.title).includes(text)).sort((a, b) =>
         a.event.startMs - b.event.startMs
-      ).slice(0, limit),
+      ).slice(0, limit);
+  },
   watch: unwatched,
 };
 

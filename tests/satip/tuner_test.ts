@@ -1,4 +1,5 @@
 // SAT>IP tuners behind the manager, against the test server on loopback.
+import { runNow } from "../../appliance/base/steps.ts";
 import { findConflicts } from "../../appliance/timers/conflicts.ts";
 import { createTunerManager } from "../../pipeline/source/default_tuners.ts";
 import { readChunks } from "../../pipeline/source/stream_reader.ts";
@@ -243,7 +244,7 @@ test("timer conflicts count network tuners, and an adapter names one", async () 
   const recordings = [474, 474, 482, 490].map((mhz) => (
     { title: `${mhz}`, source: world.source(mhz), startMs: 0, durationMs: 1000 }
   ));
-  assert.deepEqual(findConflicts(recordings, frontends).map(Boolean), [false, false, false, true]);
+  assert.deepEqual(runNow(findConflicts(recordings, frontends)).map(Boolean), [false, false, false, true]);
   assert.equal((await world.subscribe(474, {}, { adapter: 101 })).adapter, 101);
   await assert.rejects(world.subscribe(474, {}, { adapter: 102 }), { code: "unsupported" });
 });

@@ -63,11 +63,13 @@ export class TimerBench {
         startMs < toMs && startMs + seconds * 1000 > fromMs
       ),
     eventById: (channel, id) => this.#eventsOn(channel).find(({ eventId }) => eventId === id) ?? null,
-    search: (text, channels, fromMs) =>
-      [...channels].flatMap((channel) =>
-        this.guide.eventsBetween(channel, fromMs, Infinity).map((event) => ({ channel, event }))
+    *search(text, channels, fromMs) {
+      yield;
+      return [...channels].flatMap((channel) =>
+        this.eventsBetween(channel, fromMs, Infinity).map((event) => ({ channel, event }))
       )
-        .filter(({ event }) => event.title.toLowerCase().includes(text.toLowerCase())),
+        .filter(({ event }) => event.title.toLowerCase().includes(text.toLowerCase()));
+    },
     watch: (
       listener,
     ) => (this.#guideListeners.add(listener),

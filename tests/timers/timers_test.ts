@@ -319,3 +319,18 @@ test("the words of a timer", async () => {
     assert.match((await bench.say(`timer ${words}`)).error, error);
   }
 });
+
+test("planning lets the event loop run, and an episode that is announced meanwhile is booked", async () => {
+  await using bench = await TimerBench.at(NOON);
+  const search = bench.guide.search.bind(bench.guide);
+  bench.guide.search = function* (...query) {
+    bench.guide.search = search;
+    const found = yield* search(...query);
+    setImmediate(() => bench.announce(1, "One", "Quiz", today("13:00"), 30));
+    while (!bench.events.length) yield;
+    return found;
+  };
+  await bench.set("series any Quiz");
+  await bench.runUntil(today("14:00"));
+  assert.deepEqual(bench.recorded, ["Quiz 06-01 12:58 to 13:40"]);
+});

@@ -1,3 +1,4 @@
+import { runNow } from "../../appliance/base/steps.ts";
 import { parseTimerWords } from "../../appliance/timers/timer_words.ts";
 import { localText } from "../../appliance/timers/local_time.ts";
 import { assert, test } from "../support/test.ts";
@@ -6,8 +7,15 @@ const CHANNELS = [{ number: 1, name: "Alpha", url: "http://127.0.0.1:1/" }];
 
 /** On Wednesday 2027-01-20, at noon UTC. */
 function read(line, zone = "UTC") {
-  const guide = { nowMs: () => Date.UTC(2027, 0, 20, 12), timeZoneAt: () => zone, search: () => [] };
-  const { startMs, seconds, title } = parseTimerWords(line, CHANNELS, guide);
+  const guide = {
+    nowMs: () => Date.UTC(2027, 0, 20, 12),
+    timeZoneAt: () => zone,
+    *search() {
+      yield;
+      return [];
+    },
+  };
+  const { startMs, seconds, title } = runNow(parseTimerWords(line, CHANNELS, guide));
   return startMs ? `${localText(startMs, guide).slice(9)} ${seconds / 60} ${title}`.trim() : title;
 }
 

@@ -1,3 +1,4 @@
+import { runNow } from "../../appliance/base/steps.ts";
 import { loadChannels } from "../../appliance/channels/load_channels.ts";
 import { sourceOfChannel } from "../../appliance/channels/resolve_source.ts";
 import { channelsOfLineup, lineupChannels } from "../../appliance/channels/scan/device_lineup.ts";
@@ -221,7 +222,9 @@ for (
       const recordings = [a, a, b, c].map((wanted, index) => (
         { title: `R${index}`, startMs: index, seconds: 60, source: client.sourceOf(wanted) }
       ));
-      const conflicts = findConflicts(recordings, await listTuners(client.tuners, recordings[0].source));
+      const conflicts = runNow(
+        findConflicts(recordings, await listTuners(client.tuners, recordings[0].source)),
+      );
       assert.deepEqual(conflicts.map(Boolean), [false, false, false, true]);
     }
     await eventually(() => server.inUse() === 0);

@@ -37,11 +37,6 @@ export function makeColumns(capacity: number): Columns {
   return Object.fromEntries(COLUMN_NAMES.map((name) => [name, allocate(capacity)])) as Columns;
 }
 
-/** `foldName`, with a short cut for the names that need little folding. */
-function fold(name: string): string {
-  return /[^ -_a-~]| {2}/.test(name) ? foldName(name) : name.toLowerCase().trim();
-}
-
 /** Names that the guide's import could take for the same are the same in this form, as are some others. */
 function loosen(folded: string): string {
   return folded.replace(/[^\p{L}\p{N}+]/gu, "").replace(/(?:[fu]?hd|sd|4k|t2){1,3}$/, "") || " ";
@@ -49,7 +44,7 @@ function loosen(folded: string): string {
 
 export function keyOf(key: LookupKey, text: string | undefined): number {
   if (!text || key === "address" || key === "serviceId") return hashOf(text);
-  return hashOf(key === "looseName" || key === "looseTvgName" ? loosen(fold(text)) : fold(text));
+  return hashOf(key === "looseName" || key === "looseTvgName" ? loosen(foldName(text)) : foldName(text));
 }
 
 const USER_AND_PASSWORD = /(?<=\/\/)[^/?]*@/;
@@ -83,7 +78,7 @@ export function describeRow(columns: Columns, row: number, channel: Unnumbered):
   const set = (column: ColumnName, value: number): void => {
     if (value) columns[column][row] = value;
   };
-  const folded = fold(name);
+  const folded = foldName(name);
   const [address, stem] = addressesOf(channel);
   set("name", hashOf(folded));
   set("looseName", hashOf(loosen(folded)));

@@ -4,6 +4,7 @@ import { boxZoneAt } from "../../../pipeline/base/time_zone.ts";
 import { toYagiError } from "../../../pipeline/base/to_yagi_error.ts";
 import type { ReadingLimits } from "../../../pipeline/scan/read_sections.ts";
 import { foldName } from "../../../pipeline/transport/text.ts";
+import type { Channel } from "../../channels/channel.ts";
 import type { Lineup } from "../../channels/lineup.ts";
 import { isHttpUrl } from "../../base/files.ts";
 import type { Options } from "../../base/options.ts";
@@ -11,9 +12,10 @@ import { throwAsMisplaced } from "../../base/misplaced_file.ts";
 import { printJson, say } from "../../base/terminal.ts";
 import { UsageError } from "../../base/usage_error.ts";
 import { parseSeconds, parseService } from "../../base/values.ts";
-import { readCapture } from "../../guide/capture.ts";
 import { Guide } from "../../guide/guide.ts";
-import { visit, VISIT_TIMES } from "../../guide/idle_visits.ts";
+import { TitlePattern } from "../../guide/search_channel.ts";
+import type { GuideEvent } from "../../guide/programme_guide.ts";
+import { StoredListing } from "../../guide/stored_listing.ts";
 import { printGuide } from "../print_guide.ts";
 import { type Schedule, schedulesOf } from "../../guide/schedule.ts";
 import { placeOf } from "../../guide/service_keys.ts";
@@ -27,10 +29,14 @@ import {
 import { type Configuration, loadSettings } from "../../settings/load_settings.ts";
 import { StopSignal } from "../../base/stop_signal.ts";
 
-/** Shorter than a background visit, as the user is waiting. */
-const LIVE_LIMITS: ReadingLimits = { quietSeconds: 11, maxSeconds: VISIT_TIMES.quietSeconds };
 const FETCH_LIMITS = { maxBytes: 2 ** 28, timeoutMs: 600_000 };
 const CHUNK_BYTES = 2 ** 16;
+
+/** Shorter than a background visit, as the user is waiting. */
+async function liveLimits(): Promise<ReadingLimits> {
+  const { VISIT_TIMES } = await import("../../guide/idle_visits.ts");
+  return { quietSeconds: 11, maxSeconds: VISIT_TIMES.quietSeconds };
+}
 
 /** @throws {YagiError} if there is no channel list. */
 async function listedChannels(configuration: Configuration): Promise<Lineup> {
@@ -74,11 +80,17 @@ async function listCapture(
   configuration: Configuration,
   asked?: ReadingLimits,
 ): Promise<void> {
+  const { readCapture } = await import("../../guide/capture.ts");
   const text = { languages: configuration.languages, characterSet: configuration.character_set };
-  const limits = asked ?? (source.kind === "url" || source.kind === "tuner" ? LIVE_LIMITS : {});
+  const limits = asked ?? (source.kind === "url" || source.kind === "tuner" ? await liveLimits() : {});
   const captured = await untilStopped((signal) => readCapture(source, text, { ...limits, signal }));
   if (captured.isFull) say("The capture has more events than can be listed: the rest are left out");
-  print(ofService(captured.schedules(), options), options, boxZoneAt, "The source carries no guide");
+  const pattern = new TitlePattern(options.search ?? "");
+  const schedules = schedulesOf(ofService(captured.schedules(), options), ({ channel, events }) => ({
+    channel,
+    events: () => events().filter(({ title }) => !options.search || pattern.matches(title)),
+  }));
+  print(schedules, options, boxZoneAt, "The source carries no guide");
 }
 
 async function listStored(
@@ -92,19 +104,29 @@ async function listStored(
   const channels = channel && options.service === undefined ? [channel] : await listedChannels(configuration);
   const place = channel && placeOf(channel);
   using guide = Guide.open(configuration);
-  const stored = schedulesOf(
-    channels,
-    (each) =>
-      place && placeOf(each) !== place
-        ? null
-        : { channel: each, events: () => guide.eventsBetween(each, guide.nowMs(), Infinity) },
-  );
-  const schedules = ofService(stored, options);
-  if (channel && (asked || !Iterator.from(schedules).some(({ events }) => events().length))) {
-    say(`Gathering the guide of ${channel.name}`);
-    await untilStopped((signal) => visit(guide, channel, what.source, { ...asked ?? LIVE_LIMITS, signal }));
-    await guide.settled();
+  const schedulesWith = (eventsOf: (each: Channel, fromMs: number) => GuideEvent[]): Iterable<Schedule> =>
+    ofService(
+      schedulesOf(
+        channels,
+        (each) =>
+          place && placeOf(each) !== place
+            ? null
+            : { channel: each, events: () => eventsOf(each, guide.nowMs()) },
+      ),
+      options,
+    );
+  if (channel) {
+    const known = schedulesWith((each, fromMs) => guide.eventsBetween(each, fromMs, Infinity));
+    if (asked || !Iterator.from(known).some(({ events }) => events().length)) {
+      say(`Gathering the guide of ${channel.name}`);
+      const { visit } = await import("../../guide/idle_visits.ts");
+      const limits = asked ?? await liveLimits();
+      await untilStopped((signal) => visit(guide, channel, what.source, { ...limits, signal }));
+      await guide.settled();
+    }
   }
+  const listing = new StoredListing(guide.file, options.search, !options.json && !options.xmltv);
+  const schedules = schedulesWith((each, fromMs) => listing.eventsOf(each, fromMs));
   const whenEmpty = channel
     ? `No guide has come for ${channel.name}: try a longer --duration, or --import an XMLTV file`
     : `The guide is empty: watch a channel, run "yagi guide CHANNEL", or --import an XMLTV file`;

@@ -146,6 +146,11 @@ export class Osd implements Disposable {
     return true;
   }
 
+  /** Resolves when `status` has the outcome of what was typed. */
+  async settled(): Promise<void> {
+    await this.#pages.at(-1)?.settled?.();
+  }
+
   get takesText(): boolean {
     return !this.#alert && this.#pages.at(-1)?.type !== undefined;
   }

@@ -12,9 +12,15 @@ export function osdCommands(osd: Osd, television: Television): Command[] {
       await osd.show(page);
       return { screen: osd.status };
     }),
-    command("type", "viewer", "type into the page that is open", ({ text }, { caller }) => {
-      if (osd.type(text, caller)) return { screen: osd.status };
-      throw new CommandError("bad-argument", "Nothing on the screen takes text: open a page with a keyboard");
+    command("type", "viewer", "type into the page that is open", async ({ text }, { caller }) => {
+      if (!osd.type(text, caller)) {
+        throw new CommandError(
+          "bad-argument",
+          "Nothing on the screen takes text: open a page with a keyboard",
+        );
+      }
+      await osd.settled();
+      return { screen: osd.status };
     }),
     command("info", "viewer", "show or hide the banner or the replay bar", () => osd.toggleInfo()),
     command(

@@ -23,6 +23,8 @@ export interface Page extends Layer {
   readonly notice?: Text | null;
   /** A page that has this gets what is typed on a real keyboard, where letters are otherwise a remote's keys. */
   type?(text: string): void;
+  /** Resolves when it has found what was typed. */
+  settled?(): Promise<void>;
   /** False for a key that it has no use for. "back" then closes it. */
   press(key: string): boolean | Promise<boolean>;
   /** It has left the screen for good. */

@@ -1,5 +1,6 @@
 // How the text after a command's name becomes its arguments. The command's schema then checks them.
 import { FITS } from "../../../pipeline/types/player_options.ts";
+import { runInSlices } from "../../base/steps.ts";
 import { CommandError } from "../../commands/results.ts";
 import { type CommandName, PAGE_NAMES } from "../../commands/schemas.ts";
 import { timerArgumentsOf, type TimerContext } from "../../commands/timer_commands.ts";
@@ -164,7 +165,7 @@ export const SYNTAX: Partial<Record<CommandName, Syntax>> = {
       const { parseTimerWords } = await import("../../timers/timer_words.ts");
       // A timer can be removed even if the channel list cannot be read.
       const channels = /^(remove|keep)\b/i.test(text) ? [] : await context.channels();
-      const request = parseTimerWords(text, channels, context.guide);
+      const request = await runInSlices(parseTimerWords(text, channels, context.guide));
       if (request.kind === "keep") {
         return { action: "keep", id: request.id, keep: request.keep, confirm: request.confirm };
       }

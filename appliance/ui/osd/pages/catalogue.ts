@@ -15,7 +15,7 @@ export const PAGES: Record<PageName, (context: OsdContext) => Promise<Page>> = {
       ? new (await import("./guide_page.ts")).GuidePage(context, id, shown)
       : channels(context);
   },
-  search: async (context) => new (await import("./search_page.ts")).SearchPage(context),
+  search: async (context) => (await import("./search_page.ts")).searchPage(context),
   recordings: async (context) => (await import("./recordings_page.ts")).recordingsPage(context),
   timers: async (context) => (await import("./timers_page.ts")).timersPage(context),
   audio: async (context) => (await import("./menu_pages.ts")).soundPage(context),

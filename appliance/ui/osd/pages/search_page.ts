@@ -1,7 +1,10 @@
 // Searching the guide, with a keyboard on the screen.
 import type { Rectangle } from "../../../../pipeline/base/geometry.ts";
 import { foldName } from "../../../../pipeline/transport/text.ts";
-import type { ProgrammeGuide } from "../../../guide/programme_guide.ts";
+import { runInSlices, type Steps } from "../../../base/steps.ts";
+import { failureOf } from "../../../commands/results.ts";
+import type { FoundEvent } from "../../../guide/programme_guide.ts";
+import { failureText } from "../../../i18n/failures.ts";
 import { joined, t, type Text } from "../../../i18n/text.ts";
 import type { OsdContext, Page } from "../page.ts";
 import type { Painter } from "../painter.ts";
@@ -25,37 +28,43 @@ const RESULTS: Rectangle = {
 };
 
 /** The commonest letters of other scripts in what is on now. Accents need no keys. */
-function otherLetters({ channels, guide, times }: OsdContext): string[] {
-  const titles = channels.page(0, SAMPLED_CHANNELS).flatMap((channel) =>
-    Object.values(guide.nowAndNext(channel, times.nowMs)).map((event) => event?.title ?? "")
-  );
+function* otherLetters({ channels, guide, times }: OsdContext): Steps<string[]> {
+  const titles: string[] = [];
+  for (const channel of channels.page(0, SAMPLED_CHANNELS)) {
+    titles.push(...Object.values(guide.nowAndNext(channel, times.nowMs)).map((event) => event?.title ?? ""));
+    yield;
+  }
   const letters = foldName(titles.join(" ")).match(/[^\P{L}a-z]/gu) ?? [];
   return [...Map.groupBy(letters, (letter) => letter)].sort(([, a], [, b]) => b.length - a.length)
     .slice(0, MAX_OTHER_LETTERS).map(([letter]) => letter).sort();
 }
 
-export class SearchPage implements Page {
+class SearchPage implements Page {
   readonly title = t("Search");
   readonly area = SAFE;
   readonly #keyboard: ScreenKeyboard;
-  #results: ReturnType<ProgrammeGuide["search"]> = [];
+  #results: FoundEvent[] = [];
   /** Null while the keyboard has the focus. */
   #result: number | null = null;
 
-  constructor(private readonly context: OsdContext) {
+  /** The search that is under way. The last one's results stay on the screen meanwhile. */
+  #search: { stop: AbortController; ended: Promise<void>; takesFocus: boolean } | null = null;
+  #hasFoundNothing = false;
+
+  constructor(private readonly context: OsdContext, otherLetters: string[]) {
     const keysOf = (letters: string[]): ScreenKey[] =>
       letters.map((label) => ({ label, face: label.toUpperCase() }));
     const keys = [
       ...keysOf([..."abcdefghijklmnopqrstuvwxyz0123456789-'"]),
       SPACE_KEY,
       DELETE_KEY,
-      ...keysOf(otherLetters(context)),
+      ...keysOf(otherLetters),
     ];
     this.#keyboard = new ScreenKeyboard({
       keys: () => keys,
       columns: COLUMNS,
       maxCharacters: MAX_CHARACTERS,
-      onChange: () => this.#search(),
+      onChange: () => this.#beginSearch(),
     });
   }
 
@@ -70,11 +79,17 @@ export class SearchPage implements Page {
   type(text: string): void {
     this.#keyboard.type(text);
     // A real keyboard needs no focus, so its arrows and Enter are for the results.
-    if (this.#results.length) this.#result = 0;
+    if (this.#search) this.#search.takesFocus = true;
   }
 
-  press(key: string): boolean | Promise<boolean> {
+  async settled(): Promise<void> {
+    while (this.#search) await this.#search.ended;
+  }
+
+  async press(key: string): Promise<boolean> {
     if (!["up", "down", "left", "right", "ok"].includes(key)) return this.#keyboard.press(key);
+    // Only a key that is meant for the results waits for them.
+    if (this.#search?.takesFocus || this.#keyboard.leadsOut(key)) await this.settled();
     if (this.#result === null) {
       if (!this.#results.length || !this.#keyboard.leadsOut(key)) return this.#keyboard.press(key);
       this.#result = 0;
@@ -86,11 +101,31 @@ export class SearchPage implements Page {
     return true;
   }
 
-  #search(): void {
-    const { guide, channels, times } = this.context;
-    const text = this.typed.toLowerCase();
-    this.#results = text.trim() ? guide.search(text, channels, times.nowMs, MAX_RESULTS) : [];
+  #beginSearch(): void {
+    this.close();
     this.#result = null;
+    const text = this.typed.toLowerCase();
+    if (!text.trim()) return void ([this.#results, this.#hasFoundNothing] = [[], false]);
+    const stop = new AbortController();
+    this.#search = { stop, ended: this.#find(text, stop.signal), takesFocus: false };
+  }
+
+  async #find(text: string, signal: AbortSignal): Promise<void> {
+    const { context } = this;
+    const steps = context.guide.search(text, context.channels, context.times.nowMs, MAX_RESULTS);
+    const results = await runInSlices(steps, signal).catch((error) => {
+      if (!signal.aborted) context.notify(failureText(failureOf(error)));
+      return [];
+    });
+    if (signal.aborted) return;
+    this.#result = results.length && this.#search?.takesFocus ? 0 : null;
+    [this.#results, this.#hasFoundNothing, this.#search] = [results, !results.length, null];
+    context.redraw();
+  }
+
+  close(): void {
+    this.#search?.stop.abort();
+    this.#search = null;
   }
 
   draw(painter: Painter): void {
@@ -112,7 +147,13 @@ export class SearchPage implements Page {
       );
     });
     if (this.#results.length) return;
-    const hint = this.typed.trim() ? t("No programme has that in its title") : t("Spell a part of the title");
+    const hint = this.#hasFoundNothing
+      ? t("No programme has that in its title")
+      : t("Spell a part of the title");
     painter.text(hint, RESULTS.x + 24, RESULTS.y + 45, { colour: COLOURS.quiet });
   }
+}
+
+export async function searchPage(context: OsdContext): Promise<Page> {
+  return new SearchPage(context, await runInSlices(otherLetters(context)));
 }
