@@ -137,9 +137,9 @@ async function guideFileAt(path: string): Promise<GuideSource> {
   if (isHttpUrl(path)) {
     const { fetchBytes } = await import("../../../pipeline/network/fetch_text.ts");
     const { bytes, url } = await fetchBytes({ url: path }, FETCH_LIMITS);
-    async function* slices(): AsyncIterable<Uint8Array> {
+    const slices = async function* (): AsyncIterable<Uint8Array> {
       for (let at = 0; at < bytes.length; at += CHUNK_BYTES) yield bytes.subarray(at, at + CHUNK_BYTES);
-    }
+    };
     const preview = { sizeBytes: bytes.length, chunks: slices() };
     // The query often holds a password.
     return { name: nameOf(new URL(url)), chunks: slices(), preview };
