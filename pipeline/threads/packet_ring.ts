@@ -1,3 +1,4 @@
+import { discardContent } from "../../ffi/heap.ts";
 import { AUDIO_CODECS, VIDEO_CODECS } from "../transport/coded_frame.ts";
 import type { WakeEvent } from "./wake_event.ts";
 import { SlotRing } from "./slot_ring.ts";
@@ -5,6 +6,11 @@ import type { DecoderSetup } from "../types/decoder_setup.ts";
 
 export const MAX_VIDEO_FRAME_BYTES = 16 * 2 ** 20;
 export const MAX_AUDIO_FRAME_BYTES = 2 ** 20;
+
+/** A writer that found the ring full sleeps until this many packets have left, or an eighth of them if that is less. */
+const REFILL_PACKETS = 8;
+/** Memory that has been read is given back in chunks, so that a ring takes little more than it holds. */
+const CHUNK_BYTES = 256 * 2 ** 10;
 
 const CODECS: readonly string[] = [...VIDEO_CODECS, ...AUDIO_CODECS];
 const [OFFSET, SIZE, CODEC, TIME, END, GENERATION, FLAGS] = [0, 1, 2, 3, 4, 5, 6];
@@ -71,6 +77,8 @@ export class PacketRing {
   readonly #slots: SlotRing;
   readonly #head = emptyPacket();
   #writeOffset = 0;
+  /** The indices of the chunks that have been written to and not given back. */
+  readonly #residentChunks = new Set<number>();
   #written: Pick<Packet, "setup" | "generation"> = { generation: -1 };
   #read: { text: string; setup?: DecoderSetup } = { text: "" };
   readonly bytes: Uint8Array;
@@ -88,7 +96,7 @@ export class PacketRing {
     return this.#slots.length;
   }
 
-  /** If it is false for lack of room, the writer is notified when a packet leaves. */
+  /** If it is false for lack of room, the writer is notified when some packets have left. */
   tryPush(packet: Packet, payload: Uint8Array): boolean {
     const { setup, generation } = packet;
     // Each generation repeats it, for a reader that has been started anew.
@@ -104,10 +112,12 @@ export class PacketRing {
     const slots = this.#slots;
     let offset = this.#findRoom(payload.length);
     if (offset < 0) {
-      slots.askForRoom();
+      const { length } = slots;
+      slots.askForRoom(length - Math.min(REFILL_PACKETS, Math.ceil(length / 8)));
       offset = this.#findRoom(payload.length);
       if (offset < 0) return false;
     }
+    this.#claimChunks(offset, offset + payload.length);
     this.bytes.set(payload, offset);
     this.#writeOffset = offset + payload.length;
     const slot = slots.writeSlot;
@@ -125,6 +135,30 @@ export class PacketRing {
     );
     slots.push();
     return true;
+  }
+
+  #claimChunks(start: number, end: number): void {
+    const resident = this.#residentChunks;
+    const [first, last] = [Math.floor(start / CHUNK_BYTES), Math.floor((end - 1) / CHUNK_BYTES)];
+    if (start === end || (resident.has(first) && resident.has(last))) return;
+    this.#releaseReadChunks();
+    for (let chunk = first; chunk <= last; chunk++) resident.add(chunk);
+  }
+
+  /** The writer does it, as only it can be sure that nothing new is being put there. */
+  #releaseReadChunks(): void {
+    const slots = this.#slots;
+    const oldest = slots.field(slots.readSlot, OFFSET);
+    const isEmpty = slots.length === 0;
+    const isWrapped = this.#writeOffset < oldest;
+    for (const chunk of this.#residentChunks) {
+      const start = chunk * CHUNK_BYTES;
+      const [isPastOldest, isBeforeNewest] = [start + CHUNK_BYTES > oldest, start < this.#writeOffset];
+      const isInUse = isWrapped ? isPastOldest || isBeforeNewest : isPastOldest && isBeforeNewest;
+      if (isInUse && !isEmpty) continue;
+      discardContent(this.bytes.subarray(start, start + CHUNK_BYTES));
+      this.#residentChunks.delete(chunk);
+    }
   }
 
   /** An offset, or -1. The writer never quite catches up with the reader, so equal offsets mean empty. */

@@ -3,7 +3,8 @@ import type { WakeEvent } from "./wake_event.ts";
 const WRITTEN = 0;
 const READ = 1;
 const READER_WAITS = 2;
-const WRITER_WAITS = 3;
+/** The writer is notified when the length has fallen below this. */
+const WRITER_WAITS_BELOW = 3;
 const HEADER_BYTES = 16;
 
 /**
@@ -45,9 +46,9 @@ export class SlotRing {
     return Atomics.load(this.#header, READ) % this.capacity;
   }
 
-  /** Has the writer notified at the next `pop`. Look again for room after this, before sleeping. */
-  askForRoom(): void {
-    Atomics.store(this.#header, WRITER_WAITS, 1);
+  /** Has the writer notified by the first `pop` that leaves at most `length`. Look again for room before sleeping. */
+  askForRoom(length: number = this.capacity - 1): void {
+    Atomics.store(this.#header, WRITER_WAITS_BELOW, length + 1);
   }
 
   hasRoom(): boolean {
@@ -79,7 +80,9 @@ export class SlotRing {
   /** Hands `readSlot` back to the writer. */
   pop(): void {
     this.#advance(READ);
-    if (Atomics.exchange(this.#header, WRITER_WAITS, 0)) this.writerEvent.notify();
+    if (this.length >= Atomics.load(this.#header, WRITER_WAITS_BELOW)) return;
+    Atomics.store(this.#header, WRITER_WAITS_BELOW, 0);
+    this.writerEvent.notify();
   }
 
   #advance(position: number): void {

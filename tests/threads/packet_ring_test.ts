@@ -1,3 +1,4 @@
+import { Buffer } from "node:buffer";
 import fc from "fast-check";
 import { WakeEvent } from "../../pipeline/threads/wake_event.ts";
 import { emptyPacket, PacketRing } from "../../pipeline/threads/packet_ring.ts";
@@ -54,4 +55,42 @@ test("packets from before a clear are dropped", () => {
   }
   assert.deepEqual([reader.peek(0), reader.length], [null, 3], "newer ones wait");
   assert.deepEqual([reader.peek(2).timeUs, reader.length], [2, 1]);
+});
+
+test("the writer of a full ring sleeps until several packets have left", () => {
+  const { writer, reader, writerEvent } = ringOf(192, 1000);
+  while (writer.tryPush(emptyPacket(), new Uint8Array(1)));
+  while (writerEvent.count === 0) reader.pop();
+  assert.equal(reader.length, 184);
+});
+
+test("a ring gives back the memory that has been read, and none that has not", () => {
+  const operations = fc.array(fc.option(fc.nat(600_000), { freq: 2 }), { minLength: 60, maxLength: 80 });
+  fc.assert(
+    fc.property(operations, (sizes) => {
+      const { writer, reader } = ringOf(8, 2 ** 21);
+      const queued = [];
+      sizes.forEach((size, number) => {
+        const packet = size === null && reader.peek(0);
+        if (packet) {
+          const bytes = reader.bytes.slice(packet.offset, packet.offset + packet.sizeBytes);
+          assert.equal(Buffer.compare(bytes, queued.shift()), 0);
+          reader.pop();
+        }
+        const payload = new Uint8Array(size ?? 0).fill(number + 1);
+        if (size !== null && writer.tryPush(emptyPacket(), payload)) queued.push(payload);
+      });
+    }),
+    { seed: 1, numRuns: 20 },
+  );
+
+  // Memory that has been given back reads as zeroes.
+  const { writer, reader } = ringOf(192, 2 ** 23);
+  for (let number = 0; number < 400; number++) {
+    writer.tryPush(emptyPacket(), new Uint8Array(50_000).fill(1));
+    if (reader.length > 10) reader.pop();
+  }
+  let keptBytes = 0;
+  for (let at = 0; at < reader.bytes.length; at += 4096) keptBytes += 4096 * reader.bytes[at];
+  assert.ok(keptBytes > 450_000 && keptBytes < 1_500_000, `${keptBytes} bytes`);
 });
