@@ -1,6 +1,5 @@
 // Sends each decoded frame the way that suits it, and finds another way when that one fails.
 import type { VideoFilter } from "../../ffi/ffmpeg/avfilter.ts";
-import { coreCount } from "../../ffi/ffmpeg/avutil.ts";
 import { Frame, type FrameView } from "../../ffi/ffmpeg/frame.ts";
 import { ThreadCountPolicy } from "../playback/thread_count_policy.ts";
 import { FieldTimer } from "./field_timer.ts";
@@ -121,7 +120,7 @@ export class FrameRouter implements Disposable {
         filter: this.tools.openFilter(name, this.#waiting, halfRate),
         halfRate,
         timer: new FieldTimer(),
-        threadCountPolicy: new ThreadCountPolicy(coreCount()),
+        threadCountPolicy: new ThreadCountPolicy(),
         draining: false,
         hasAnswered: false,
         startUs: this.#waiting.pts,
