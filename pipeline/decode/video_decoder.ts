@@ -14,7 +14,7 @@ import { type HardwareRoute, mustReopenToFlush, type Shape } from "./hardware_ro
 import { isUndamaged, PictureProbe, readShape, sequenceHeaderOf } from "./picture_probe.ts";
 import { RouteChooser, shapeName } from "./route_chooser.ts";
 import type { Trouble } from "./fallback_policy.ts";
-import { openSoftwareDecoder } from "./software_decoder.ts";
+import { decoderThreadsFor, openSoftwareDecoder } from "./software_decoder.ts";
 import type { DecoderSetup } from "../types/decoder_setup.ts";
 
 /** While the sequence header stays the same, how often a wrapper's facts are renewed. */
@@ -38,6 +38,8 @@ export class VideoDecoder implements Disposable {
   /** At most one of the two is open. */
   #software: Decoder | null = null;
   #hardware: HardwareDecoder | null = null;
+  /** Undefined if the software decoder was opened without knowing the size, and so has all. */
+  #softwareThreads: number | undefined;
   #codec = "";
   #setup: DecoderSetup | undefined;
   #header = "";
@@ -102,6 +104,7 @@ export class VideoDecoder implements Disposable {
     if (packet.codec !== this.#codec || packet.setup !== this.#setup) return true;
     if (!(hardware ?? this.#software)) return true;
     if (!packet.keyframe || hardware?.offer.device || hardware?.watch.isFull) return false;
+    if (!hardware && this.#needsMoreThreads(packet)) return true;
     if (!hardware && this.#chooser.rescan()) this.#packetsSinceLook = Infinity;
     if (!this.#chooser.hasOffers(packet.codec)) return false;
     const bytes = this.#bytesOf(packet);
@@ -120,6 +123,11 @@ export class VideoDecoder implements Disposable {
     if (hardware) return true;
     const trickPlay = this.#startedTrickPlay && this.shared.state === "trickSpeed";
     return this.#chooser.canOpen(packet.codec, facts, trickPlay);
+  }
+
+  /** The size has grown, so no picture refers to those before the restart. */
+  #needsMoreThreads(packet: QueuedPacket): boolean {
+    return this.#softwareThreads === 1 && (decoderThreadsFor(packet.codec, this.#bytesOf(packet)) ?? 1) > 1;
   }
 
   /** Whether the sequence header differs from the last one. */
@@ -176,7 +184,12 @@ export class VideoDecoder implements Disposable {
       if (this.#hardware) this.#chooser.announce(codec, this.#hardware.offer);
       return sent;
     }
-    this.#software ??= openSoftwareDecoder(codec, this.#setup);
+    const threads = decoderThreadsFor(codec, bytes);
+    if (threads !== undefined && threads !== this.#softwareThreads) this.#closeSoftware();
+    if (!this.#software) {
+      this.#software = openSoftwareDecoder(codec, this.#setup, threads);
+      this.#softwareThreads = threads;
+    }
     this.#chooser.announce(codec, undefined);
     return this.#software.offer(addressOfBytes(bytes), bytes.length, timeUs, this.#setup !== undefined);
   }

@@ -3,6 +3,7 @@ import { loadDecoders } from "../../ffi/ffmpeg/avcodec.ts";
 import { Frame } from "../../ffi/ffmpeg/frame.ts";
 import { monotonicUs } from "../../ffi/libc.ts";
 import { DegradationGovernor, type DegradationLevel } from "../playback/degradation.ts";
+import { batchedDepth, PLAIN_DEPTH } from "../playback/queue_depth.ts";
 import type { SharedStateFor } from "../threads/shared_state.ts";
 import type { OutputSettings, Reporter } from "../threads/messages.ts";
 import type { QueuedPacket } from "../threads/packet_ring.ts";
@@ -91,6 +92,9 @@ export class VideoStage implements Stage {
       }
       this.#governDegradation(picture.pts + this.#router.pictureDurationUs);
       video.deinterlacerIndex = DEINTERLACER_NAMES.indexOf(this.#router.deinterlacer!);
+      pictures.depth = this.#decoder.isSoftware && this.shared.state === "play"
+        ? batchedDepth(picture.width * picture.height, this.#router.pictureDurationUs)
+        : PLAIN_DEPTH;
       pictures.pushPicture(
         picture.address,
         picture.pts,

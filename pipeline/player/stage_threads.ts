@@ -1,5 +1,6 @@
 // The workers of one player, as the state machine sees them.
 import { discardContent, keepFreedPictures, releaseFreedMemory } from "../../ffi/heap.ts";
+import { PLAIN_DEPTH } from "../playback/queue_depth.ts";
 import { Descriptor, monotonicUs, signalEvent } from "../../ffi/libc.ts";
 import { type BufferLevels, startTimeUs } from "../playback/buffering.ts";
 import { vblankAfterUs } from "../playback/frame_pacer.ts";
@@ -249,7 +250,7 @@ export class StageThreads implements PlaybackDevice {
     const pastStart = !Number.isNaN(display.nextPictureEndUs) &&
       !(display.nextPictureEndUs <= audio.audioOldestUs);
     const starved = videoWaiting === 0 && (queued === 0 || pastStart);
-    const full = queued === pictures.capacity && pastStart;
+    const full = queued >= PLAIN_DEPTH.pictures && pastStart;
     let decoders: BufferLevels["decoders"] = "working";
     if (current && soundSeen && full) decoders = "full";
     else if (current && soundSeen && starved) decoders = "starved";

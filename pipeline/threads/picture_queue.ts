@@ -1,3 +1,4 @@
+import { PLAIN_DEPTH, type QueueDepth } from "../playback/queue_depth.ts";
 import type { WakeEvent } from "./wake_event.ts";
 import { SlotRing } from "./slot_ring.ts";
 
@@ -9,12 +10,25 @@ const FIELD_COUNT = 5;
  * the picture out of one before it calls `pop`.
  */
 export class PictureQueue extends SlotRing {
+  #isResting = false;
+  /** The writer's own. */
+  depth: QueueDepth = PLAIN_DEPTH;
+
   static allocateFor(pictures: number): SharedArrayBuffer {
     return SlotRing.allocate(pictures, FIELD_COUNT);
   }
 
   constructor(memory: SharedArrayBuffer, writerEvent: WakeEvent, readerEvent: WakeEvent) {
     super(memory, FIELD_COUNT, writerEvent, readerEvent);
+  }
+
+  /** Once the queue is full, there is no room until it has fallen to the refill level. */
+  override hasRoom(): boolean {
+    const { pictures, refillAt } = this.depth;
+    this.#isResting = this.length > (this.#isResting ? refillAt : pictures - 1);
+    if (!this.#isResting) return true;
+    this.askForRoom(refillAt);
+    return !(this.#isResting = this.length > refillAt);
   }
 
   pushPicture(

@@ -1,5 +1,6 @@
 // All the memory that the threads share.
 import { Clock } from "../playback/clock.ts";
+import { MAX_QUEUED_PICTURES } from "../playback/queue_depth.ts";
 import { type PlaybackState, STATES } from "../playback/state_machine.ts";
 import { WakeEvent } from "./wake_event.ts";
 import { DecoderCalls } from "./decoder_calls.ts";
@@ -19,8 +20,6 @@ import { allocateValues, mapValues, type SharedValues } from "./shared_values.ts
 const VIDEO_PACKETS = 192;
 /** Sound may wait several seconds for the first picture, and its frames can be as short as 5 ms. */
 const AUDIO_PACKETS = 1024;
-/** Decoding and filtering share a thread, so their two queues of three are one. */
-const QUEUED_PICTURES = 6;
 
 export const STAGES = ["ingest", "video", "display", "audio"] as const;
 export type StageName = typeof STAGES[number];
@@ -77,7 +76,7 @@ export class SharedState {
       decoderCalls: DecoderCalls.allocate(),
       videoPackets: PacketRing.allocate(VIDEO_PACKETS, MAX_VIDEO_FRAME_BYTES),
       audioPackets: PacketRing.allocate(AUDIO_PACKETS, MAX_AUDIO_FRAME_BYTES),
-      pictures: PictureQueue.allocateFor(QUEUED_PICTURES),
+      pictures: PictureQueue.allocateFor(MAX_QUEUED_PICTURES),
       overlay: OverlayBuffer.allocateBuffer(),
       outputChanges: SharedJson.allocate(),
     });

@@ -1,5 +1,6 @@
-import { uint16At } from "../bytes.ts";
+import { uint16At, viewOf } from "../bytes.ts";
 import { ParameterSets } from "./parameter_sets.ts";
+import { findStartCode, START_CODE_BYTES } from "./start_code.ts";
 import type { UnitRole, VideoSyntax } from "./video_syntax.ts";
 
 // Start code values: ISO/IEC 13818-2, table 6-1.
@@ -23,6 +24,14 @@ interface Picture {
   temporalReference: number;
   /** picture_structure: 1 top field, 2 bottom field, 3 frame. */
   structure: number;
+}
+
+/** vertical_size_value (6.2.2.1), or null if the frame does not begin with a sequence header. */
+export function mpeg2LinesOf(frame: Uint8Array): number | null {
+  const startCode: number = findStartCode(viewOf(frame), 0, frame.length);
+  const at: number = startCode + START_CODE_BYTES;
+  if (startCode < 0 || at + 4 > frame.length || frame[at] !== SEQUENCE_HEADER) return null;
+  return uint16At(frame, at + 2) & 0xfff;
 }
 
 /** Frame boundaries in ISO/IEC 13818-2 video. */
