@@ -1,8 +1,8 @@
 // What the executable uses while it shows no moving pictures.
 import { EXECUTABLE, testCard } from "../support/box.ts";
 import { ffmpeg, HEADLESS, scratchFolder } from "../support/programs.ts";
-import { connectTo, eventually, sleep } from "../support/running.ts";
-import { atMost } from "./figures.ts";
+import { broadcastOverHttp, connectTo, eventually, sleep } from "../support/running.ts";
+import { atMost, times } from "./figures.ts";
 
 /** The banner has then gone, and the compiler has done most of its work. */
 const SETTLING_SECONDS = 6;
@@ -35,14 +35,13 @@ async function measure(yagi, state, holds) {
   const perSecond = (key) =>
     [...after].reduce((sum, [id, usage]) => sum + usage[key] - (before.get(id)?.[key] ?? 0), 0) / seconds;
   const load = perSecond("cpuNs") / 1e9;
+  const ratio = state in TARGETS ? `${times(load / TARGETS[state])} the target; ` : "";
   return atMost(
     `CPU on the host, ${state}`,
     load,
     TARGETS[state],
     (share) => `${(100 * share).toFixed(2)}%`,
-    `${(load / TARGETS[state]).toFixed(2)}× the target; ${
-      Math.round(perSecond("wakeUps"))
-    } wake-ups a second`,
+    `${ratio}${Math.round(perSecond("wakeUps"))} wake-ups a second`,
   );
 }
 
@@ -88,4 +87,21 @@ export async function radio() {
   await using yagi = await play(folder.path, path);
   const heardSeconds = (before, after) => after.stats.audio.seconds - before.stats.audio.seconds;
   return [await measure(yagi, "radio", (...both) => heardSeconds(...both) > MEASURED_SECONDS - 0.5)];
+}
+
+/** It goes on receiving and recording, so the row only informs. */
+export async function pausedLive() {
+  using folder = scratchFolder();
+  await using server = await broadcastOverHttp(await testCard("576i"), 40);
+  await using yagi = await play(folder.path, `${server.url}/live`);
+  await yagi.must("pause");
+  const row = await measure(
+    yagi,
+    "576i from HTTP paused into a timeshift",
+    (_, { mode }) => mode === "pause",
+  );
+  // It has recorded all of the pause.
+  await yagi.must("skip 600");
+  await eventually(async () => (await yagi.must("status")).positionSeconds > MEASURED_SECONDS, 3);
+  return [row];
 }

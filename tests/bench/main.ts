@@ -6,7 +6,7 @@ import { table } from "./figures.ts";
 import { keepScratchInMemory } from "../support/memory_folder.ts";
 import { guideHolds, guideListing } from "./guide_queries.ts";
 import { hlsFirstPicture } from "./hls.ts";
-import { pausedAndStandby, radio } from "./idle.ts";
+import { pausedAndStandby, pausedLive, radio } from "./idle.ts";
 import { commandQueries } from "./commands.ts";
 import { channelChange, coldTune, skip } from "./key_presses.ts";
 import { inRig, onHost } from "./playback.ts";
@@ -26,6 +26,7 @@ const RUNS = [
   ...each("hls", ["transport", "fmp4"], hlsFirstPicture),
   ["idle paused and standby", pausedAndStandby],
   ["idle radio", radio],
+  ["idle timeshift", pausedLive],
   ["keys", channelKeys],
   ["commands", commandQueries],
   ["guide listing", guideListing],
