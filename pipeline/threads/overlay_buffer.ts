@@ -1,5 +1,5 @@
 import type { Rectangle } from "../base/geometry.ts";
-import type { WakeEvent } from "./wake_event.ts";
+import type { Notifiable } from "./wake_event.ts";
 import { SlotRing } from "./slot_ring.ts";
 
 /** Only the pages that are drawn on take memory. */
@@ -29,7 +29,7 @@ export class OverlayBuffer extends SlotRing {
     };
   }
 
-  constructor(memory: OverlayBufferMemory, writerEvent: WakeEvent, readerEvent: WakeEvent) {
+  constructor(memory: OverlayBufferMemory, writerEvent: Notifiable, readerEvent: Notifiable) {
     super(memory.slot, FIELDS.length, writerEvent, readerEvent);
     this.pixels = new Uint8Array(memory.pixels);
   }

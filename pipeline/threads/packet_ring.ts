@@ -1,6 +1,6 @@
 import { discardContent } from "../../ffi/heap.ts";
 import { AUDIO_CODECS, VIDEO_CODECS } from "../transport/coded_frame.ts";
-import type { WakeEvent } from "./wake_event.ts";
+import type { Notifiable } from "./wake_event.ts";
 import { SlotRing } from "./slot_ring.ts";
 import type { DecoderSetup } from "../types/decoder_setup.ts";
 
@@ -87,7 +87,7 @@ export class PacketRing {
     return { slots: SlotRing.allocate(packets, FIELD_COUNT), bytes: new SharedArrayBuffer(sizeBytes) };
   }
 
-  constructor(memory: PacketRingMemory, writerEvent: WakeEvent, readerEvent: WakeEvent) {
+  constructor(memory: PacketRingMemory, writerEvent: Notifiable, readerEvent: Notifiable) {
     this.#slots = new SlotRing(memory.slots, FIELD_COUNT, writerEvent, readerEvent);
     this.bytes = new Uint8Array(memory.bytes);
   }

@@ -1,5 +1,5 @@
 import { PLAIN_DEPTH, type QueueDepth } from "../playback/queue_depth.ts";
-import type { WakeEvent } from "./wake_event.ts";
+import type { Notifiable } from "./wake_event.ts";
 import { SlotRing } from "./slot_ring.ts";
 
 const [FRAME_ADDRESS, TIME, DURATION, GENERATION, ORIENTATION] = [0, 1, 2, 3, 4];
@@ -18,7 +18,7 @@ export class PictureQueue extends SlotRing {
     return SlotRing.allocate(pictures, FIELD_COUNT);
   }
 
-  constructor(memory: SharedArrayBuffer, writerEvent: WakeEvent, readerEvent: WakeEvent) {
+  constructor(memory: SharedArrayBuffer, writerEvent: Notifiable, readerEvent: Notifiable) {
     super(memory, FIELD_COUNT, writerEvent, readerEvent);
   }
 

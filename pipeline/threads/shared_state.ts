@@ -2,6 +2,7 @@
 import { Clock } from "../playback/clock.ts";
 import { MAX_QUEUED_PICTURES } from "../playback/queue_depth.ts";
 import { type PlaybackState, STATES } from "../playback/state_machine.ts";
+import { StageEvent, type StageEventMemory } from "./stage_event.ts";
 import { WakeEvent } from "./wake_event.ts";
 import { DecoderCalls } from "./decoder_calls.ts";
 import { PauseBarrier } from "./pause_barrier.ts";
@@ -23,12 +24,12 @@ const AUDIO_PACKETS = 1024;
 
 export const STAGES = ["ingest", "video", "display", "audio"] as const;
 export type StageName = typeof STAGES[number];
-/** Each stage waits for one event, and the main thread for two. */
-const EVENTS = ["main", "overlay", ...STAGES] as const;
+const MAIN_EVENTS = ["main", "overlay"] as const;
 
 export interface SharedStateMemory {
   values: SharedArrayBuffer;
-  events: SharedArrayBuffer;
+  mainEvents: SharedArrayBuffer;
+  stageEvents: StageEventMemory[];
   barrier: SharedArrayBuffer;
   steps: SharedArrayBuffer;
   decoderCalls: SharedArrayBuffer;
@@ -53,7 +54,8 @@ export class SharedState {
   readonly video: Readonly<SharedValues["video"]>;
   readonly display: Readonly<SharedValues["display"]>;
   readonly audio: Readonly<SharedValues["audio"]>;
-  readonly events: Record<typeof EVENTS[number], WakeEvent>;
+  /** Each stage waits for one event, and the main thread for two. */
+  readonly events: Record<typeof MAIN_EVENTS[number], WakeEvent> & Record<StageName, StageEvent>;
   readonly barrier: PauseBarrier;
   readonly clock: Clock;
   readonly videoPackets: PacketRing;
@@ -70,7 +72,8 @@ export class SharedState {
   static create(): SharedState {
     return new SharedState({
       values: allocateValues(),
-      events: new SharedArrayBuffer(EVENTS.length * 4),
+      mainEvents: new SharedArrayBuffer(MAIN_EVENTS.length * 4),
+      stageEvents: STAGES.map(() => StageEvent.allocate()),
       barrier: PauseBarrier.allocate(),
       steps: new SharedArrayBuffer(STAGES.length * 4),
       decoderCalls: DecoderCalls.allocate(),
@@ -83,10 +86,9 @@ export class SharedState {
   }
 
   constructor(readonly memory: SharedStateMemory) {
-    const counts = this.#counts = new Int32Array(memory.events);
-    const [main, overlay, ingest, video, display, audio] = EVENTS.map((_, index) =>
-      new WakeEvent(counts, index)
-    );
+    const counts = this.#counts = new Int32Array(memory.mainEvents);
+    const [main, overlay] = MAIN_EVENTS.map((_, index) => new WakeEvent(counts, index));
+    const [ingest, video, display, audio] = memory.stageEvents.map((each) => new StageEvent(each));
     this.events = { main, overlay, ingest, video, display, audio };
     const values = this.#values = mapValues(memory.values);
     this.main = values.main;

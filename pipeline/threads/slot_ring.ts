@@ -1,4 +1,4 @@
-import type { WakeEvent } from "./wake_event.ts";
+import type { Notifiable } from "./wake_event.ts";
 
 const WRITTEN = 0;
 const READ = 1;
@@ -23,8 +23,8 @@ export class SlotRing {
   constructor(
     memory: SharedArrayBuffer,
     private readonly fieldCount: number,
-    private readonly writerEvent: WakeEvent,
-    private readonly readerEvent: WakeEvent,
+    private readonly writerEvent: Notifiable,
+    private readonly readerEvent: Notifiable,
   ) {
     this.#header = new Int32Array(memory, 0, HEADER_BYTES / 4);
     this.#fields = new Float64Array(memory, HEADER_BYTES);

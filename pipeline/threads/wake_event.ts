@@ -1,8 +1,12 @@
+export interface Notifiable {
+  notify(): void;
+}
+
 /**
- * Wakes one thread. The thread reads `count`, looks for work, and then waits with that count,
+ * Wakes the main thread. The thread reads `count`, looks for work, and then waits with that count,
  * so a notification in between is never missed.
  */
-export class WakeEvent {
+export class WakeEvent implements Notifiable {
   constructor(private readonly words: Int32Array<SharedArrayBuffer>, private readonly index: number) {}
 
   get count(): number {
@@ -14,11 +18,6 @@ export class WakeEvent {
     Atomics.notify(this.words, this.index);
   }
 
-  wait(count: number, timeoutMs: number = Infinity): void {
-    Atomics.wait(this.words, this.index, count, timeoutMs);
-  }
-
-  /** For the main thread, which must stay responsive. */
   async waitAsync(count: number, timeoutMs: number = Infinity): Promise<void> {
     await Atomics.waitAsync(this.words, this.index, count, timeoutMs).value;
   }

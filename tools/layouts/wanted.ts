@@ -46,6 +46,7 @@ export const WANTED: WantedLibrary[] = [
       "malloc.h",
       "netinet/in.h",
       "poll.h",
+      "semaphore.h",
       "time.h",
       "sys/eventfd.h",
       "sys/mman.h",
@@ -55,6 +56,7 @@ export const WANTED: WantedLibrary[] = [
     major: "6",
     structs: {
       "struct pollfd": "fd:4 events:2 revents:2",
+      sem_t: "",
       "struct timespec": "tv_sec:8 tv_nsec:8",
       "struct sockaddr_in": "sin_family:2 sin_port:2 sin_addr:4",
       "struct sockaddr_in6": "sin6_family:2 sin6_port:2 sin6_addr:16",
