@@ -153,6 +153,12 @@ export class Decoder implements Disposable {
     avutil().av_opt_set(this.#context.pointer, cString("skip_frame"), cString(skip ? "noref" : "default"), 0);
   }
 
+  /** Skips deblocking. The errors add up until the next keyframe. */
+  skipLoopFilter(skip: boolean): void {
+    const value = cString(skip ? "all" : "default");
+    avutil().av_opt_set(this.#context.pointer, cString("skip_loop_filter"), value, 0);
+  }
+
   /** Starts draining: `receive` returns the buffered frames, and then "finished" until a `reset`. */
   drain(): void {
     avcodec().avcodec_send_packet(this.#context.pointer, null);

@@ -5,9 +5,13 @@ import { release } from "./release.ts";
 /** AV_NOPTS_VALUE. */
 export const NO_PTS = -(2 ** 63);
 
+/** By the value of `opaque`, which FFmpeg leaves to its user and carries along. */
+const SHOWN_FIELDS = [null, "top", "bottom"] as const;
+
 const ASPECT_DENOMINATOR = 720_720;
 
 export type ColourMatrix = "bt601" | "bt709" | "bt2020";
+export type Field = "top" | "bottom";
 export type Transfer = "sdr" | "pq" | "hlg";
 
 /** An `AVFrame` that someone else frees, perhaps another thread. */
@@ -49,6 +53,21 @@ export class FrameView {
 
   get interlaced(): boolean {
     return (this.struct.i32(this.#layout.INTERLACED_OFFSET) & this.#layout.INTERLACED_MASK) !== 0;
+  }
+
+  /** Of an interlaced frame. */
+  get firstField(): Field {
+    const { TOP_FIELD_FIRST_OFFSET, TOP_FIELD_FIRST_MASK } = this.#layout;
+    return this.struct.i32(TOP_FIELD_FIRST_OFFSET) & TOP_FIELD_FIRST_MASK ? "top" : "bottom";
+  }
+
+  /** Set if the picture is only this field of the frame, with its lines doubled. */
+  get shownField(): Field | null {
+    return SHOWN_FIELDS[this.struct.i64(this.#at.opaque)] ?? null;
+  }
+
+  set shownField(field: Field | null) {
+    this.struct.setI64(this.#at.opaque, SHOWN_FIELDS.indexOf(field));
   }
 
   /** Fields to show beyond the usual two, as in 3:2 pull-down. */

@@ -9,6 +9,7 @@ import {
   MAX_VAAPI_PAST_REFERENCES,
   type Route,
   routeFor,
+  type SoftwareDeinterlacing,
 } from "./frame_routes.ts";
 import { FFMPEG_TOOLS, type FrameTools } from "./frame_tools.ts";
 import { HELD_FRAMES } from "./hardware_routes.ts";
@@ -34,13 +35,14 @@ export class FrameRouter implements Disposable {
   readonly #exporter: SurfaceExporter;
   #isWaiting = false;
   #waitingAtTrickSpeed = false;
+  /** The first field of the waiting frame has been given, and the second has not. */
+  #owesSecondField = false;
   #waitingDurationUs = NaN;
   #open: {
     name: Deinterlacer;
     filter: VideoFilter;
     timer: FieldTimer;
     threadCountPolicy: ThreadCountPolicy;
-    halfRate: boolean;
     draining: boolean;
     hasAnswered: boolean;
     /** Of the first frame. */
@@ -51,9 +53,8 @@ export class FrameRouter implements Disposable {
   /** How long the picture that `pull` last gave should be shown. */
   pictureDurationUs = NaN;
   /** What made that picture, if it was deinterlaced. */
-  deinterlacer: Deinterlacer | null = null;
-  /** Software is to make one picture of each interlaced frame, and not two. */
-  halfRate = false;
+  deinterlacer: Deinterlacer | "bob" | null = null;
+  softwareDeinterlacing: SoftwareDeinterlacing = "bwdif";
 
   constructor(private readonly listener: RouterListener, private readonly tools: FrameTools = FFMPEG_TOOLS) {
     this.#exporter = new SurfaceExporter(tools, (packed) => listener.primeRefused(packed));
@@ -66,6 +67,13 @@ export class FrameRouter implements Disposable {
     this.#waitingAtTrickSpeed = trickSpeed;
     this.#waitingDurationUs = durationUs;
     this.#waiting.takeFrom(frame);
+  }
+
+  /** Whether the processor would deinterlace this frame at normal speed. */
+  deinterlacesInSoftware(frame: FrameView): boolean {
+    const kind = { memory: this.tools.memoryOf(frame), interlaced: frame.interlaced };
+    const route = routeFor(kind, false, this.#broken);
+    return route === "bwdif" || route === "download";
   }
 
   /** Makes `pull` give up the pictures that the filter holds back. False if there are none. */
@@ -85,6 +93,7 @@ export class FrameRouter implements Disposable {
 
   #pullRouted(into: FrameView): boolean {
     const frame = this.#waiting;
+    if (this.#owesSecondField) return this.#pullSecondField(into);
     while (!this.#pullFiltered(into)) {
       if (!this.#isWaiting) return false;
       const keepsFilter = this.#open !== null && this.#open.name !== "bwdif" &&
@@ -93,6 +102,7 @@ export class FrameRouter implements Disposable {
       const route = routeFor(kind, this.#waitingAtTrickSpeed, this.#broken);
       if (route === "download") this.#isWaiting = !this.#dropIfDamaged(frame) && this.#download(frame);
       else if (this.#open && !this.#filterSuits(route)) this.drain();
+      else if (route === "bwdif" && this.softwareDeinterlacing !== "bwdif") return this.#pullFirstField(into);
       else if (route !== "direct") this.#sendToFilter(route);
       else {
         this.#isWaiting = false;
@@ -105,20 +115,37 @@ export class FrameRouter implements Disposable {
     return true;
   }
 
+  #pullFirstField(into: FrameView): true {
+    this.#isWaiting = false;
+    this.#owesSecondField = this.softwareDeinterlacing === "bob";
+    if (this.#owesSecondField) into.referTo(this.#waiting);
+    else into.takeFrom(this.#waiting);
+    into.shownField = into.firstField;
+    this.pictureDurationUs = this.#waitingDurationUs / (this.#owesSecondField ? 2 : 1);
+    this.deinterlacer = "bob";
+    return true;
+  }
+
+  #pullSecondField(into: FrameView): true {
+    this.#owesSecondField = false;
+    into.takeFrom(this.#waiting);
+    into.shownField = into.firstField === "top" ? "bottom" : "top";
+    into.pts += this.pictureDurationUs;
+    return true;
+  }
+
   #filterSuits(route: Route): boolean {
-    const { name, filter, halfRate } = this.#open!;
+    const { name, filter } = this.#open!;
     return route === name && filter.accepts(this.#waiting) &&
-      (name !== "bwdif" || halfRate === this.halfRate);
+      (name !== "bwdif" || this.softwareDeinterlacing === "bwdif");
   }
 
   #sendToFilter(name: Deinterlacer): void {
-    const halfRate = this.halfRate && name === "bwdif";
     const isFirst = this.#open === null;
     try {
       const { filter, timer, hasAnswered } = this.#open ??= {
         name,
-        filter: this.tools.openFilter(name, this.#waiting, halfRate),
-        halfRate,
+        filter: this.tools.openFilter(name, this.#waiting),
         timer: new FieldTimer(),
         threadCountPolicy: new ThreadCountPolicy(),
         draining: false,
@@ -149,7 +176,7 @@ export class FrameRouter implements Disposable {
 
   #pullFiltered(into: FrameView): boolean {
     if (!this.#open) return false;
-    const { name, filter, timer, threadCountPolicy, halfRate, draining, hasAnswered, startUs } = this.#open;
+    const { name, filter, timer, threadCountPolicy, draining, hasAnswered, startUs } = this.#open;
     const startMs = performance.now();
     let received = filter.receive(into);
     while (
@@ -161,7 +188,7 @@ export class FrameRouter implements Disposable {
     }
     if (received === "frame") {
       into.pts = timer.time(into.pts * filter.tickUs);
-      this.pictureDurationUs = halfRate ? 2 * timer.fieldUs : timer.fieldUs;
+      this.pictureDurationUs = timer.fieldUs;
       this.deinterlacer = name;
       threadCountPolicy.observe(1000 * (performance.now() - startMs), this.pictureDurationUs);
       filter.usesOneCore = threadCountPolicy.usesOneCore;
@@ -232,7 +259,7 @@ export class FrameRouter implements Disposable {
   reset(): void {
     this.#closeFilter();
     this.#waiting.clear();
-    this.#isWaiting = false;
+    this.#isWaiting = this.#owesSecondField = false;
     this.#exporter.reset();
   }
 

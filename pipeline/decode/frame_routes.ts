@@ -11,9 +11,6 @@ export const DEINTERLACER_OPTIONS = {
   deinterlace_vaapi: `rate=field:extra_hw_frames=${HELD_FRAMES}`,
 };
 
-/** One picture for each frame, which halves the filtering and the copying. */
-export const HALF_RATE_BWDIF_OPTIONS = "mode=0:parity=-1:deint=0";
-
 export type Deinterlacer = keyof typeof DEINTERLACER_OPTIONS;
 
 /**
@@ -22,7 +19,11 @@ export type Deinterlacer = keyof typeof DEINTERLACER_OPTIONS;
  */
 export const MAX_VAAPI_PAST_REFERENCES = 2;
 
-export const DEINTERLACER_NAMES = Object.keys(DEINTERLACER_OPTIONS) as Deinterlacer[];
+/** "bob" is no filter: the copy for the display doubles the lines of one field. */
+export const DEINTERLACER_NAMES = [...Object.keys(DEINTERLACER_OPTIONS), "bob"] as (Deinterlacer | "bob")[];
+
+/** From most work to least. The last is "bob" with one picture for each frame. */
+export type SoftwareDeinterlacing = "bwdif" | "bob" | "first-field";
 
 /** After a download the frame is routed again, as a software frame. */
 export type Route = "direct" | "download" | Deinterlacer;

@@ -11,13 +11,7 @@ import {
 } from "../../ffi/ffmpeg/hardware.ts";
 import { download } from "../../ffi/ffmpeg/prime_frame.ts";
 import { lazy } from "../../ffi/library.ts";
-import {
-  canDownloadPrime,
-  type Deinterlacer,
-  DEINTERLACER_OPTIONS,
-  HALF_RATE_BWDIF_OPTIONS,
-  type Memory,
-} from "./frame_routes.ts";
+import { canDownloadPrime, type Deinterlacer, DEINTERLACER_OPTIONS, type Memory } from "./frame_routes.ts";
 import { HELD_FRAMES } from "./hardware_routes.ts";
 
 /** YUYV. Intel's planes up to Skylake and Apollo Lake take no planar YUV. */
@@ -37,7 +31,7 @@ export function isPackedSurface(frame: FrameView): boolean {
 /** All but `memoryOf` may throw. */
 export interface FrameTools {
   memoryOf(frame: FrameView): Memory;
-  openFilter(name: Deinterlacer, like: FrameView, halfRate: boolean): VideoFilter;
+  openFilter(name: Deinterlacer, like: FrameView): VideoFilter;
   /** A filter that converts VAAPI surfaces to packed YUV. */
   openPacker(like: FrameView): VideoFilter;
   download(into: FrameView, source: FrameView): void;
@@ -56,8 +50,8 @@ function memoryOf(frame: FrameView): Memory {
 
 export const FFMPEG_TOOLS: FrameTools = {
   memoryOf,
-  openFilter: (name: Deinterlacer, like: FrameView, halfRate: boolean): VideoFilter =>
-    new VideoFilter(name, halfRate ? HALF_RATE_BWDIF_OPTIONS : DEINTERLACER_OPTIONS[name], like),
+  openFilter: (name: Deinterlacer, like: FrameView): VideoFilter =>
+    new VideoFilter(name, DEINTERLACER_OPTIONS[name], like),
   openPacker: (like: FrameView): VideoFilter =>
     new VideoFilter("scale_vaapi", `format=${PACKED_FORMAT}:extra_hw_frames=${HELD_FRAMES}`, like),
   download(into: FrameView, source: FrameView): void {

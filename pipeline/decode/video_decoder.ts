@@ -24,6 +24,13 @@ const SOFTWARE_LOOK_PACKETS = 750;
 /** Failures in a row after which a hardware decoder's drain is taken as over. */
 const MAX_DRAIN_FAILURES = 20;
 
+/** What a box that is too slow leaves out. */
+interface Skips {
+  unreferenced: boolean;
+  loopFilter: boolean;
+}
+const NO_SKIPS: Skips = { unreferenced: false, loopFilter: false };
+
 interface CodedPicture {
   codec: string;
   bytes: Uint8Array;
@@ -47,7 +54,7 @@ export class VideoDecoder implements Disposable {
   #startedTrickPlay = false;
   #packetsSinceLook = 0;
   #drainFailures = 0;
-  #skipsUnreferenced = false;
+  #skips = NO_SKIPS;
   /** A copy of the last keyframe sent to the hardware. After a stall it shows whether the stream was damaged. */
   #kept: CodedPicture | null = null;
   /** Nothing has followed it, so it may be a still, which no later picture will replace. */
@@ -66,6 +73,10 @@ export class VideoDecoder implements Disposable {
 
   get framesPerSecond(): number {
     return (this.#software ?? this.#hardware)?.framesPerSecond ?? NaN;
+  }
+
+  get codec(): string {
+    return this.#codec;
   }
 
   get isSoftware(): boolean {
@@ -88,10 +99,11 @@ export class VideoDecoder implements Disposable {
   }
 
   /** Only software skips, and only until it is reset. */
-  skipUnreferenced(skip: boolean): void {
-    if (skip === this.#skipsUnreferenced || !this.#software) return;
-    this.#skipsUnreferenced = skip;
-    this.#software.skipUnreferenced(skip);
+  skip({ unreferenced, loopFilter }: Skips): void {
+    if (!this.#software) return;
+    if (unreferenced !== this.#skips.unreferenced) this.#software.skipUnreferenced(unreferenced);
+    if (loopFilter !== this.#skips.loopFilter) this.#software.skipLoopFilter(loopFilter);
+    this.#skips = { unreferenced, loopFilter };
   }
 
   #bytesOf({ offset, sizeBytes }: QueuedPacket): Uint8Array {
@@ -252,7 +264,7 @@ export class VideoDecoder implements Disposable {
   }
 
   reset(): void {
-    this.skipUnreferenced(false);
+    this.skip(NO_SKIPS);
     if (this.#hardware && mustReopenToFlush(this.#hardware.offer)) this.#closeHardware();
     if (this.#phase !== "empty") (this.#software ?? this.#hardware)?.reset();
     this.#phase = "empty";
@@ -289,7 +301,7 @@ export class VideoDecoder implements Disposable {
     if (!this.#software) return;
     this.#software[Symbol.dispose]();
     this.#software = null;
-    this.#skipsUnreferenced = false;
+    this.#skips = NO_SKIPS;
     // The next item of a list follows without a gap, and has no time to fault the pages in again.
     if (!this.#setup) releaseFreedMemory();
   }

@@ -2,12 +2,12 @@
 import { loadDecoders } from "../../ffi/ffmpeg/avcodec.ts";
 import { Frame } from "../../ffi/ffmpeg/frame.ts";
 import { monotonicUs } from "../../ffi/libc.ts";
-import { DegradationGovernor, type DegradationLevel } from "../playback/degradation.ts";
 import { batchedDepth, PLAIN_DEPTH } from "../playback/queue_depth.ts";
 import type { SharedStateFor } from "../threads/shared_state.ts";
 import type { OutputSettings, Reporter } from "../threads/messages.ts";
 import type { QueuedPacket } from "../threads/packet_ring.ts";
 import { AGAIN, type Stage, UNTIL_NOTIFIED } from "../threads/stage.ts";
+import { Degrader } from "./degrader.ts";
 import { FrameRouter } from "./frame_router.ts";
 import { DEINTERLACER_NAMES } from "./frame_routes.ts";
 import { type Hardware, InstalledHardware } from "./hardware.ts";
@@ -25,12 +25,6 @@ const LATE_STILL_US = 300_000;
 /** A hardware decoder cannot notify when it has room again, or a frame. */
 const DECODER_POLL_MS = 4;
 
-const DEGRADATION_NOTICES: Record<DegradationLevel, string> = {
-  "full": "Showing every picture again",
-  "half-rate": "Showing one picture for each frame, as the box cannot keep up with more",
-  "reference-frames": "Leaving out some frames, as the box cannot keep up",
-};
-
 export class VideoStage implements Stage {
   readonly #owned: DisposableStack;
   readonly #queuedFrames: Frame[];
@@ -38,9 +32,9 @@ export class VideoStage implements Stage {
   readonly #router: FrameRouter;
   readonly #timer = new PictureTimer();
   readonly #decoder: VideoDecoder;
+  readonly #degrader: Degrader;
   #phase: "empty" | "decoding" | "draining" = "empty";
   #generation = -1;
-  #governor = new DegradationGovernor();
   /** A packet stays in the ring until its pictures are out, so that an empty ring means an idle decoder. */
   #headIsSent = false;
   /** Of the keyframe that the decoder began with. */
@@ -59,8 +53,9 @@ export class VideoStage implements Stage {
   constructor(
     private readonly shared: SharedStateFor<"video">,
     outputs: OutputSettings,
-    private readonly report: Reporter,
+    report: Reporter,
     hardware: Hardware = new InstalledHardware(outputs.hwdec ?? "auto"),
+    private readonly nowUs: () => number = monotonicUs,
   ) {
     using owned = new DisposableStack();
     owned.use(hardware);
@@ -76,10 +71,18 @@ export class VideoStage implements Stage {
         needsSoftware: (reason: string): void => this.#decoder.giveUpHardware(reason),
       }),
     );
+    this.#degrader = new Degrader(shared, this.#decoder, this.#router, report, nowUs);
     this.#owned = owned.move();
   }
 
   step(): number {
+    this.#degrader.noteAwake();
+    const sleepMs = this.#advance();
+    if (sleepMs !== AGAIN) this.#degrader.noteSleep();
+    return sleepMs;
+  }
+
+  #advance(): number {
     const { main, video, pictures } = this.shared;
     if (this.#generation !== main.generation) this.#clear();
     if (!pictures.hasRoom()) return UNTIL_NOTIFIED;
@@ -90,7 +93,7 @@ export class VideoStage implements Stage {
         picture.clear();
         return AGAIN;
       }
-      this.#governDegradation(picture.pts + this.#router.pictureDurationUs);
+      this.#degrader.notePicture(picture.pts);
       video.deinterlacerIndex = DEINTERLACER_NAMES.indexOf(this.#router.deinterlacer!);
       pictures.depth = this.#decoder.isSoftware && this.shared.state === "play"
         ? batchedDepth(picture.width * picture.height, this.#router.pictureDurationUs)
@@ -115,21 +118,6 @@ export class VideoStage implements Stage {
     return AGAIN;
   }
 
-  #governDegradation(pictureEndUs: number): void {
-    const { clock, videoPackets, state } = this.shared;
-    if (state !== "play" || clock.speed !== 1) return;
-    // Degrading saves time only where the work is done in software.
-    if (!this.#decoder.isSoftware && this.#router.deinterlacer !== "bwdif") return;
-    const nowUs = monotonicUs();
-    const before = this.#governor.degradation;
-    // With no packets waiting, it is the source that is late.
-    this.#governor.observe(pictureEndUs < clock.timeAtUs(nowUs) && videoPackets.length > 1, nowUs);
-    const { degradation } = this.#governor;
-    this.#router.halfRate = degradation !== "full";
-    this.#decoder.skipUnreferenced(degradation === "reference-frames");
-    if (degradation !== before) this.report({ type: "notice", message: DEGRADATION_NOTICES[degradation] });
-  }
-
   #repeatsPreview(timeUs: number): boolean {
     const repeats = timeUs === this.#previewUs;
     this.#previewUs = this.#start === "preview" ? timeUs : NaN;
@@ -138,8 +126,6 @@ export class VideoStage implements Stage {
 
   #clear(): void {
     this.#previewUs = NaN;
-    this.#governor = new DegradationGovernor();
-    this.#router.halfRate = false;
     this.#generation = this.shared.main.generation;
     this.#router.reset();
     this.#decoder.reset();
@@ -164,6 +150,7 @@ export class VideoStage implements Stage {
       frame.pts = timeUs;
       const isBeforeSeekTarget = timeUs + this.#timer.frameUs / 2 <= this.shared.ingest.showFromUs;
       if (!Number.isNaN(timeUs) && !isBeforeSeekTarget) {
+        this.#degrader.noteFrame(decoder.codec, frame.height, this.#router.deinterlacesInSoftware(frame));
         this.#router.push(frame, this.#timer.frameUs, isPreview || this.shared.state === "trickSpeed");
       }
       return true;
@@ -215,7 +202,7 @@ export class VideoStage implements Stage {
   #lateUs(packet: QueuedPacket): number {
     const { clock } = this.shared;
     if (clock.speed === 0) return NaN;
-    return (clock.timeAtUs(monotonicUs()) - packet.timeUs) / clock.speed;
+    return (clock.timeAtUs(this.nowUs()) - packet.timeUs) / clock.speed;
   }
 
   /** Trick play keeps its speed on a slow box by leaving pictures out. Each is a packet and an end mark. */
@@ -262,7 +249,7 @@ export class VideoStage implements Stage {
     if (this.#phase !== "decoding") return UNTIL_NOTIFIED;
     const pollMs = this.#decoder.expectsFrame ? DECODER_POLL_MS : UNTIL_NOTIFIED;
     if (!this.#lastWasKeyframe) return pollMs;
-    const nowUs = monotonicUs();
+    const nowUs = this.nowUs();
     this.#stillSinceUs ??= nowUs;
     const leftUs = this.#stillSinceUs + STILL_PICTURE_WAIT_US - nowUs;
     return leftUs > 0 ? Math.min(leftUs / 1000, pollMs) : this.#drain();

@@ -111,6 +111,7 @@ export class Compositor implements Disposable {
 
     result.referTo(canvas);
     result.describeAs(picture);
+    result.shownField = null;
     result.colourMatrix = picture.colourMatrix;
     if (!asItIs) result.pixelAspect = screenAspect(screen) * size.height / size.width;
     if (this.#area) this.#blend(this.#area, size.width / screen.width, size.height / screen.height);

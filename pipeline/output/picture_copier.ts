@@ -1,14 +1,22 @@
+import { copyFieldDoubled } from "../../ffi/ffmpeg/fields.ts";
 import { Frame, type FrameView } from "../../ffi/ffmpeg/frame.ts";
 import { planesOf, type PlaneTable, Scaler, type ScaleTarget } from "../../ffi/ffmpeg/swscale.ts";
-import type { Rectangle, Size } from "../base/geometry.ts";
+import { type Rectangle, sameSize, type Size } from "../base/geometry.ts";
+import { LineDoubler } from "./line_doubler.ts";
 import { type PictureShape, sameShape, shapeOf } from "./picture_shape.ts";
 
 /** The one copy that a picture gets. Any cropping, conversion and scaling are part of it. */
 export class PictureCopier implements Disposable {
   readonly #part = new Frame();
+  readonly #doubler = new LineDoubler();
   #current: { scaler: Scaler; shape: PictureShape; target: ScaleTarget } | null = null;
 
   copy(picture: FrameView, source: Rectangle, to: PlaneTable, size: Size, format: number): void {
+    const { shownField } = picture;
+    if (shownField && format === picture.format && sameSize(source, picture) && sameSize(size, picture)) {
+      return copyFieldDoubled(picture, shownField, to);
+    }
+    picture = this.#doubler.wholePicture(picture);
     if (source.width === picture.width && source.height === picture.height) {
       return this.#scale(picture, to, size, format);
     }
@@ -41,5 +49,6 @@ export class PictureCopier implements Disposable {
   [Symbol.dispose](): void {
     this.#closeScaler();
     this.#part[Symbol.dispose]();
+    this.#doubler[Symbol.dispose]();
   }
 }

@@ -2,6 +2,7 @@ import { VideoFilter } from "../../ffi/ffmpeg/avfilter.ts";
 import { Frame, type FrameView } from "../../ffi/ffmpeg/frame.ts";
 import { framePicture, WHOLE_FRAME } from "../base/geometry.ts";
 import { type Orientation, orientationIndexOf } from "../types/orientation.ts";
+import { LineDoubler } from "./line_doubler.ts";
 
 /** In the order of `ORIENTATIONS`. vflip only makes the pitch negative, so a filter that copies must follow it. */
 const FILTERS: readonly (readonly [name: string, options: string][])[] = [
@@ -18,6 +19,7 @@ const FILTERS: readonly (readonly [name: string, options: string][])[] = [
 /** Rotates and mirrors pictures in software, with libavfilter. */
 export class PictureRotator implements Disposable {
   readonly #result = new Frame();
+  readonly #doubler = new LineDoubler();
   #filters: VideoFilter[] = [];
   #orientationIndex = 0;
 
@@ -28,7 +30,7 @@ export class PictureRotator implements Disposable {
   rotate(picture: FrameView, orientation: Orientation, activeFormat: number = WHOLE_FRAME): FrameView {
     const result = this.#result;
     const index = orientationIndexOf(orientation);
-    result.referTo(picture);
+    result.referTo(this.#doubler.wholePicture(picture));
     if (activeFormat !== WHOLE_FRAME) {
       result.crop(framePicture(picture, { fit: "letterbox", activeFormat }, picture).source);
     }
@@ -51,5 +53,6 @@ export class PictureRotator implements Disposable {
   [Symbol.dispose](): void {
     this.#closeFilters();
     this.#result[Symbol.dispose]();
+    this.#doubler[Symbol.dispose]();
   }
 }

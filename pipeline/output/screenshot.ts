@@ -6,6 +6,7 @@ import { planesOf, Scaler } from "../../ffi/ffmpeg/swscale.ts";
 import { believableAspect } from "../base/geometry.ts";
 import { downloadPrime } from "../decode/frame_tools.ts";
 import { isUpright, type Orientation, ORIENTATIONS } from "../types/orientation.ts";
+import { LineDoubler } from "./line_doubler.ts";
 import { PictureRotator } from "./picture_rotator.ts";
 
 /** The picture at its own height, and as wide as it should appear, and then rotated. Null if there is none that can be read. */
@@ -15,7 +16,8 @@ export function screenshotOf(
 ): Uint8Array | null {
   using copy = new Frame();
   if (!frame.width || (isPrime(frame) && !downloadPrime(copy, frame))) return null;
-  const picture = copy.width ? copy : frame;
+  using doubler = new LineDoubler();
+  const picture = doubler.wholePicture(copy.width ? copy : frame);
   const { height } = picture;
   const width = Math.round(height * believableAspect(picture.displayAspect));
   const format = pixelFormat("rgb24");

@@ -11,12 +11,20 @@ import type { Screen, View } from "./screen.ts";
 
 const REFRESH_RATES_HZ = [50, 60_000 / 1001, 60];
 
+/** For benchmarks: a line for each flip, with its time and the picture's PTS in microseconds. */
+function openPictureLog(): Deno.FsFile | null {
+  const path = Deno.env.get("YAGI_PICTURE_LOG");
+  return path ? Deno.openSync(path, { create: true, append: true }) : null;
+}
+
 /** A television with a YUV plane that scales. It costs what a real one does: one copy of each picture. */
 export class SimulatedScreen implements Screen {
   readonly #scanout = new Frame();
   readonly #copier = new PictureCopier();
   readonly #format = pixelFormat("yuv420p");
   readonly #neverNotified = new Int32Array(new SharedArrayBuffer(4));
+  readonly #log = openPictureLog();
+  #preparedUs = NaN;
   #flipUs = NaN;
   #chosenHz = NaN;
   readonly size: Size = { width: 1920, height: 1080 };
@@ -36,6 +44,7 @@ export class SimulatedScreen implements Screen {
         suitability(b, picturesPerSecond) > suitability(a, picturesPerSecond) ? b : a
       );
     }
+    this.#preparedUs = picture.pts;
     if (isPrime(picture)) return;
     const { width, height } = picture;
     const scanout = this.#scanout;
@@ -47,6 +56,7 @@ export class SimulatedScreen implements Screen {
 
   commit(): void {
     this.#flipUs = vblankAfterUs(monotonicUs(), 0, this.refreshPeriodUs);
+    this.#log?.writeSync(new TextEncoder().encode(`${this.#flipUs} ${this.#preparedUs}\n`));
   }
 
   awaitFlipUs(): number {
@@ -55,6 +65,7 @@ export class SimulatedScreen implements Screen {
   }
 
   [Symbol.dispose](): void {
+    this.#log?.close();
     this.#copier[Symbol.dispose]();
     this.#scanout[Symbol.dispose]();
   }

@@ -11,6 +11,7 @@ import { commandQueries } from "./commands.ts";
 import { channelChange, coldTune, skip } from "./key_presses.ts";
 import { inRig, onHost } from "./playback.ts";
 import { CAPTURES } from "./players.ts";
+import { SLOW_STREAMS, slowBox } from "./slow_box.ts";
 import { start } from "./start.ts";
 
 const INTERLACED = ["576i", "1080i"];
@@ -22,6 +23,7 @@ const RUNS = [
   ...each("skip", ["576i"], skip),
   ...each("rig", ["576i", "720p", "1080i", ...Object.keys(CAPTURES)], inRig),
   ...each("host", [...INTERLACED, ...Object.keys(CAPTURES)], onHost),
+  ...each("slow", SLOW_STREAMS, slowBox),
   ...each("start", ["1080i"], start),
   ...each("hls", ["transport", "fmp4"], hlsFirstPicture),
   ["idle paused and standby", pausedAndStandby],

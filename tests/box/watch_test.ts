@@ -64,7 +64,7 @@ test("a box that is too slow gives up pictures, and keeps the sound and a record
     # The script runs ahead of its busy loops, which run at -6.
     renice -n -10 $$ >/dev/null
     load() { for _ in $(seq $1); do nice -n 4 sh -c 'while :; do :; done' & rivals+=" $!"; done; }
-    load 3; wait_until grep "one picture for each frame" log; witness 2 >/dev/null; ctl status >moderate.json
+    load 3; wait_until grep ^Showing log; witness 2 >/dev/null; ctl status >moderate.json
     load 6; witness 8; kill $rivals; wait $rivals
     steps=$(grep -c ^Showing log); has_caught_up() { (($(grep -c ^Showing log) > steps)); }
     wait_until has_caught_up; witness 2.1; kill $yagi; wait $yagi`,

@@ -33,10 +33,10 @@ export async function clipPackets(video, { frames = 30, size = "96x64", fromUs =
   );
 }
 
-export function openStage(hwdec, hardware) {
+export function openStage(hwdec, hardware, nowUs) {
   const shared = SharedState.create();
   const reports = [];
-  const stage = new VideoStage(shared, { hwdec }, (report) => reports.push(report), hardware);
+  const stage = new VideoStage(shared, { hwdec }, (report) => reports.push(report), hardware, nowUs);
   const run = (pictures) => {
     for (let sleepMs = 0; sleepMs === 0 || shared.videoPackets.length > 0;) {
       sleepMs = stage.step();

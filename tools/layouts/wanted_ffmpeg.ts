@@ -17,7 +17,8 @@ export const WANTED_FFMPEG: WantedLibrary[] = [
     structs: {
       AVFrame: `data:64 linesize:32 extended_data:8 width:4 height:4 nb_samples:4 format:4
         sample_aspect_ratio:8 pts:8 repeat_pict:4 sample_rate:4 color_range:4 colorspace:4 ch_layout:24
-        crop_top:8 crop_bottom:8 crop_left:8 crop_right:8 color_trc:4 decode_error_flags:4 buf:64 hw_frames_ctx:8`,
+        crop_top:8 crop_bottom:8 crop_left:8 crop_right:8 color_trc:4 decode_error_flags:4 buf:64 hw_frames_ctx:8
+        opaque:8`,
       AVBufferRef: "data:8",
       AVHWDeviceContext: "hwctx:8",
       AVHWFramesContext: "device_ctx:8 format:4 sw_format:4 width:4 height:4",
@@ -38,15 +39,20 @@ export const WANTED_FFMPEG: WantedLibrary[] = [
       #if LIBAVUTIL_VERSION_MAJOR >= 59
       #define INTERLACED_OFFSET offsetof(AVFrame, flags)
       #define INTERLACED_MASK AV_FRAME_FLAG_INTERLACED
+      #define TOP_FIELD_FIRST_OFFSET offsetof(AVFrame, flags)
+      #define TOP_FIELD_FIRST_MASK AV_FRAME_FLAG_TOP_FIELD_FIRST
       #else
       #define INTERLACED_OFFSET offsetof(AVFrame, interlaced_frame)
       #define INTERLACED_MASK 1
+      #define TOP_FIELD_FIRST_OFFSET offsetof(AVFrame, top_field_first)
+      #define TOP_FIELD_FIRST_MASK 1
       #endif`,
     constants:
       `INTERLACED_OFFSET INTERLACED_MASK AVERROR_EAGAIN AVERROR_EOF AV_LOG_QUIET AV_LOG_WARNING AVCOL_RANGE_JPEG
       AVCOL_SPC_BT709 AVCOL_SPC_BT470BG AVCOL_SPC_SMPTE170M AVCOL_SPC_BT2020_NCL AVCOL_SPC_BT2020_CL
       AV_FRAME_CROP_UNALIGNED AVCOL_TRC_SMPTE2084 AVCOL_TRC_ARIB_STD_B67 AV_FRAME_DATA_AFD AV_FRAME_DATA_MASTERING_DISPLAY_METADATA
-      AV_FRAME_DATA_CONTENT_LIGHT_LEVEL AV_FRAME_DATA_A53_CC AV_HWFRAME_MAP_READ AV_OPT_SEARCH_CHILDREN`,
+      AV_FRAME_DATA_CONTENT_LIGHT_LEVEL AV_FRAME_DATA_A53_CC AV_HWFRAME_MAP_READ AV_OPT_SEARCH_CHILDREN
+      TOP_FIELD_FIRST_OFFSET TOP_FIELD_FIRST_MASK`,
   },
   {
     name: "avcodec",

@@ -28,7 +28,7 @@ export class PictureTexture implements Disposable {
   load(picture: FrameView, { fit, activeFormat }: Framing): void {
     const { width, height, displayAspect } = picture;
     const kind = kindFor(picture);
-    if (kind !== "xrgb" && this.#planar.includes(picture.format)) {
+    if (kind !== "xrgb" && this.#planar.includes(picture.format) && !picture.shownField) {
       const planes = [0, 1, 2].map((index) => picture.plane(index, index ? height + 1 >> 1 : height));
       this.#textureFor(kind, picture).updateYuv(planes);
     } else {
