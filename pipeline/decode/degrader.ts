@@ -95,6 +95,7 @@ export class Degrader {
       // With no packets waiting, it is the source that is late.
       const leadUs = videoPackets.length > 1 ? timeUs - clock.timeAtUs(nowUs) : Infinity;
       this.#governor.observe({ nowUs, timeUs, leadUs, idleUs });
+      this.#reportChange();
     }
     this.#apply();
   }
@@ -113,6 +114,10 @@ export class Degrader {
       loopFilter: isHurried && index >= DEGRADATION_LEVELS.indexOf("no-loop-filter"),
       unreferenced: isHurried && (isCatchingUp || degradation === "reference-frames"),
     });
+  }
+
+  #reportChange(): void {
+    const { degradation } = this.#governor;
     if (degradation === this.#reported) return;
     this.#reported = degradation;
     this.report({ type: "notice", message: NOTICES[degradation] });

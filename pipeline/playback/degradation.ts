@@ -24,14 +24,18 @@ const START_WINDOWS = 1;
  * `stutters`: a busy box may keep up on average, and still be late with its costliest frames. While frames
  * are skipped to catch up, the level's own load is taken to be `catchUpSaving` times what is measured.
  */
-const RELUCTANT_STEP = { windows: 3, leadUs: 0, stutters: 6, catchUpSaving: 1.25 };
+const RELUCTANT_STEP = { windows: 3, leadUs: 0, stutters: 6, catchUpSaving: 1 };
 const READY_STEP = { windows: 2, leadUs: 80_000, stutters: 3, catchUpSaving: 1.45 };
-/** Stutters count within so many windows, and only on a box that is this busy. */
-const STUTTER = { windows: 20, leastLoad: 0.8 };
+/** Stutters and catching up are counted within so many windows. */
+const KEPT_WINDOWS = 20;
+/** On a box that is less busy, stutters have another cause. */
+const MIN_STUTTER_LOAD = 0.8;
 /** A degraded level that only just keeps up is left before it stutters. One stall counts for only so much. */
 const RESERVE = { windows: 4, maxLoad: 0.95, stallLoad: 1.2 };
 /** A picture this far behind the sound, or late for this long, is brought back by skipping frames until it leads. */
 const CATCH_UP = { lagUs: 200_000, lateForUs: 2_000_000, leadUs: 80_000 };
+/** A level that needs more catching up than this is less even than the next. */
+const MAX_CATCH_UP_WINDOWS = 8;
 
 /** The load that a level must be expected to stay under to be stepped up to. */
 const ROOMY_LOAD = 0.9;
@@ -55,7 +59,10 @@ interface Window {
   load: number;
   /** A picture in it was late, after one that was not. */
   stuttered: boolean;
+  caughtUp: boolean;
 }
+
+const EMPTY_WINDOW = { wallUs: 0, idleUs: 0, streamUs: 0, late: false, stuttered: false, caughtUp: false };
 
 const mean = (values: number[]): number => values.reduce((a, b) => a + b, 0) / values.length;
 
@@ -63,7 +70,7 @@ const mean = (values: number[]): number => values.reduce((a, b) => a + b, 0) / v
 export class DegradationGovernor {
   #index = 0;
   #last: PictureObservation | null = null;
-  #open = { wallUs: 0, idleUs: 0, streamUs: 0, late: false, stuttered: false, caughtUp: false };
+  #open = { ...EMPTY_WINDOW };
   /** The latest at this level. */
   #windows: Window[] = [];
   #ignoredWindows = START_WINDOWS;
@@ -92,15 +99,16 @@ export class DegradationGovernor {
     this.#ignoredWindows = START_WINDOWS;
     this.#overloadedWindows = 0;
     this.#windows = [];
-    this.#openWindow();
+    this.#open = { ...EMPTY_WINDOW };
   }
 
   /** Call for each picture that is made while the clock runs at normal speed. */
   observe(picture: PictureObservation): void {
     const last = this.#last;
     this.#last = picture;
-    if (!last) return void (this.#lateSinceUs = picture.nowUs);
     const { nowUs, timeUs, leadUs, idleUs } = picture;
+    if (!last || last.leadUs >= 0 || leadUs >= 0) this.#lateSinceUs = nowUs;
+    if (!last) return;
     const open = this.#open;
     open.wallUs += nowUs - last.nowUs;
     open.idleUs += idleUs;
@@ -108,24 +116,19 @@ export class DegradationGovernor {
     open.late ||= leadUs < 0;
     open.stuttered ||= leadUs < 0 && last.leadUs >= 0;
     open.caughtUp ||= this.isCatchingUp;
-    if (leadUs >= 0 || last.leadUs >= 0) this.#lateSinceUs = nowUs;
     this.isCatchingUp = this.#index > 0 &&
       (leadUs < (this.isCatchingUp ? CATCH_UP.leadUs : -CATCH_UP.lagUs) ||
         nowUs - this.#lateSinceUs > CATCH_UP.lateForUs);
     if (open.wallUs < WINDOW_US) return;
     if (this.#ignoredWindows > 0) this.#ignoredWindows--;
     else this.#review(picture);
-    this.#openWindow();
-  }
-
-  #openWindow(): void {
-    this.#open = { wallUs: 0, idleUs: 0, streamUs: 0, late: false, stuttered: false, caughtUp: false };
+    this.#open = { ...EMPTY_WINDOW };
   }
 
   #review({ nowUs, leadUs }: PictureObservation): void {
     const { wallUs, idleUs, streamUs, late, stuttered, caughtUp } = this.#open;
     const load = (wallUs - idleUs) / streamUs;
-    if (this.#windows.push({ load, stuttered }) > STUTTER.windows) this.#windows.shift();
+    if (this.#windows.push({ load, stuttered, caughtUp }) > KEPT_WINDOWS) this.#windows.shift();
     if (late || caughtUp) this.#calmLoads = [];
     else if (this.#calmLoads.push(load) > this.#calmWindowsNeeded) this.#calmLoads.shift();
 
@@ -134,8 +137,9 @@ export class DegradationGovernor {
     const step = isFull || this.levels[this.#index + 1] === "reference-frames" ? RELUCTANT_STEP : READY_STEP;
     const loadOfLevel = caughtUp ? load * step.catchUpSaving : load;
     this.#overloadedWindows = loadOfLevel > 1 && leadUs < step.leadUs ? this.#overloadedWindows + 1 : 0;
-    const lacksReserve = step === READY_STEP && this.#lacksReserve();
-    if (this.#overloadedWindows >= step.windows || this.#stutters(step.stutters) || lacksReserve) {
+    const isUneven = this.#stutters(step.stutters) || (step === READY_STEP && this.#lacksReserve()) ||
+      this.#windows.filter((window) => window.caughtUp).length > MAX_CATCH_UP_WINDOWS;
+    if (this.#overloadedWindows >= step.windows || isUneven) {
       this.#stepDown(nowUs);
     } else if (!isFull && this.#calmLoads.length === this.#calmWindowsNeeded) this.#stepUpIfRoomy(nowUs);
   }
@@ -149,7 +153,7 @@ export class DegradationGovernor {
     const windows = this.#windows;
     if (windows.filter(({ stuttered }) => stuttered).length < times) return false;
     // The median, which the stalls themselves do not raise.
-    return windows.map(({ load }) => load).sort((a, b) => a - b)[windows.length >> 1] > STUTTER.leastLoad;
+    return windows.map(({ load }) => load).sort((a, b) => a - b)[windows.length >> 1] > MIN_STUTTER_LOAD;
   }
 
   #stepDown(nowUs: number): void {
@@ -165,7 +169,7 @@ export class DegradationGovernor {
     this.#overloadedWindows = 1;
   }
 
-  /** Goes up several levels at once only as far as the load could double. */
+  /** With room for twice the load it goes up several levels, but the costly deinterlacer is a step of its own. */
   #stepUpIfRoomy(nowUs: number): void {
     const half = this.#calmLoads.length / 2;
     const recentLoad = mean(this.#calmLoads.slice(half));

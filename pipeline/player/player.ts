@@ -126,7 +126,7 @@ export class Player implements AsyncDisposable {
     return this.#engine.decoderRoute;
   }
 
-  /** The filter that made the last picture, such as "bwdif"; null if it was not deinterlaced. */
+  /** What deinterlaced the last picture, such as "bwdif" or "bob"; null if nothing did. */
   get deinterlacer(): string | null {
     return this.#controls.deinterlacer;
   }

@@ -5,7 +5,7 @@ import { haveSamples, SAMPLES } from "../support/samples.ts";
 import { atLeast, atMost, median, ms, percent, times } from "./figures.ts";
 
 const SPEED = 1.2;
-/** From the first picture. The steps down are taken in this time. */
+/** From the start of playback. The steps down are taken in this time. */
 const SETTLING_SECONDS = 8;
 const JUDGED_SECONDS = 12;
 const PLAYED_SECONDS = SETTLING_SECONDS + JUDGED_SECONDS + 1;
@@ -68,11 +68,13 @@ async function slowDown(core, share) {
   return thief;
 }
 
-/** The flips of the simulated display, with times in milliseconds from the first. */
+/** The flips of the simulated display, with times in milliseconds from the start of playback. */
 async function flipsIn(path) {
   const lines = (await Deno.readTextFile(path)).trim().split("\n").map((line) => line.split(" ").map(Number));
   // A picture that is shown again, under a changed overlay, is not a new one.
   return lines.filter(([, ptsUs], index) => !Number.isNaN(ptsUs) && ptsUs !== lines[index - 1]?.[1])
+    // The first stands still while the buffers fill.
+    .slice(1)
     .map(([flipUs, ptsUs], _, [[firstUs]]) => ({ atMs: (flipUs - firstUs) / 1000, ptsMs: ptsUs / 1000 }));
 }
 
@@ -95,6 +97,9 @@ export async function slowBox(name) {
   });
   // Throws if it has ended, and the core was fast again.
   thief.kill();
+  await thief.status;
+  // A shared machine changes its speed, and then the box was not the one that was asked for.
+  const speedAfter = SPEED * floor / await decodingLoad(path, core);
 
   const flips = await flipsIn(env.YAGI_PICTURE_LOG);
   const from = flips.findLastIndex(({ atMs }) => atMs <= 1000 * SETTLING_SECONDS);
@@ -114,7 +119,9 @@ export async function slowBox(name) {
       rate,
       25,
       (value) => value.toFixed(1),
-      `${percent(SPEED * floor)} of a core; ${steps.length} steps, the last: ${steps.at(-1)}`,
+      `${percent(SPEED * floor)} of a core, ${
+        times(speedAfter)
+      } when measured again; ${steps.length} steps, the last: ${steps.at(-1)}`,
     ),
     atMost(
       `Longest gap ${box}`,

@@ -98,7 +98,7 @@ test("a box that cannot decode every frame leaves them out steadily, and not in 
 test("quality falls step by step under load, and is back soon after the load has gone", () => {
   const { changes, levels } = simulate({ seconds: 60, speedAt: (seconds) => seconds < 20 ? 0.8 : 4 });
   assert.deepEqual(levels, [...DEGRADATION_LEVELS.slice(1), "bob", "full"]);
-  assert.ok(changes[3].seconds < 8 && changes.at(-1).seconds < 32, JSON.stringify(changes));
+  assert.ok(changes[2].seconds < 5 && changes.at(-1).seconds < 32, JSON.stringify(changes));
 });
 
 test("a step up that failed is tried again only when there is more room, or after ten minutes", () => {
