@@ -246,17 +246,20 @@ export class GuideStore implements Disposable {
     this.#run("DELETE FROM events WHERE rowid = ?", row);
   }
 
-  /** Deletes the events that have ended, and the service too if it has none left. */
-  expire(service: number, endedByMs: number): void {
-    this.#run(
-      "DELETE FROM events WHERE service = ?1 AND startMs < ?2 AND startMs + seconds * 1000 <= ?2",
-      service,
-      endedByMs,
-    );
+  serviceAfter(id: number): number | undefined {
+    return this.#all<{ id: number }>("SELECT id FROM services WHERE id > ? ORDER BY id LIMIT 1", id)[0]?.id;
+  }
+
+  /** Deletes up to `count` events that have ended, and the service too if it has none left. Returns how many. */
+  expire(service: number, endedByMs: number, count: number): number {
+    const sql = `DELETE FROM events WHERE rowid IN (SELECT rowid FROM events
+      WHERE service = ?1 AND startMs < ?2 AND startMs + seconds * 1000 <= ?2 LIMIT ?3 + 0)`;
+    const deleted = this.#run(sql, service, endedByMs, count);
     this.#run(
       "DELETE FROM services WHERE id = ?1 AND NOT EXISTS (SELECT 1 FROM events WHERE service = ?1)",
       service,
     );
+    return deleted;
   }
 
   [Symbol.dispose](): void {

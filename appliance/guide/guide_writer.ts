@@ -20,6 +20,7 @@ const PAUSE_MS = 8;
 const BATCH_MS = 250;
 const LOCKED_RETRY_MS = 25;
 const MAX_JOBS = 32_768;
+const EXPIRED_PER_STEP = 200;
 
 /** Whether it is worth storing. */
 export function isTimely(event: GuideEvent, nowMs: number): boolean {
@@ -47,6 +48,8 @@ export class GuideWriter implements Disposable {
   #waiters: (() => void)[] = [];
   #furthestMs = FURTHEST_MS;
   #expiredAtMs = -Infinity;
+  /** While old events are being deleted, the service whose turn it is. Jobs wait, as that makes room for them. */
+  #expiring: number | undefined;
   /** By a service's key. */
   readonly #presentFollowing = new Map<
     string,
@@ -99,13 +102,16 @@ export class GuideWriter implements Disposable {
       changed = this.file.use((store) =>
         store.transact(() => {
           const endMs = performance.now() + sliceMs;
-          this.#checkSizeAndExpire(store);
-          for (done = 0; done < this.#jobs.length && (done === 0 || performance.now() < endMs);) {
-            this.#jobs[done++](store);
-          }
+          this.#checkSizeAndExpiry(store);
+          done = 0;
+          do {
+            if (this.#expiring === undefined) this.#jobs[done++](store);
+            else this.#expireSome(store, this.#expiring);
+          } while (done < this.#jobs.length && performance.now() < endMs);
         }), null);
     } catch (error) {
       done ||= this.#jobs.length;
+      this.#expiring = undefined;
       this.notify(`Part of the guide is left out: ${reasonOf(error)}`);
     }
     if (changed === null) return false;
@@ -114,16 +120,19 @@ export class GuideWriter implements Disposable {
     return true;
   }
 
-  #checkSizeAndExpire(store: GuideStore): void {
+  #expireSome(store: GuideStore, service: number): void {
+    const deleted = store.expire(service, this.#expiredAtMs - KEPT_MS, EXPIRED_PER_STEP);
+    if (deleted < EXPIRED_PER_STEP) this.#expiring = store.serviceAfter(service);
+  }
+
+  #checkSizeAndExpiry(store: GuideStore): void {
     const maxBytes = this.maxBytes ?? (this.file.trouble === null ? MAX_FILE_BYTES : MAX_MEMORY_BYTES);
     const fullness = store.usedBytes / maxBytes;
     this.#furthestMs = fullness < 1 ? FURTHEST_MS : fullness < 1.25 ? FURTHEST_WHEN_FULL_MS : -Infinity;
     const nowMs = this.nowMs();
     if (Math.abs(nowMs - this.#expiredAtMs) < HOUR_MS) return;
     this.#expiredAtMs = nowMs;
-    this.#jobs = store.services().map(({ id }): Job => (store) => store.expire(id, nowMs - KEPT_MS)).concat(
-      this.#jobs,
-    );
+    this.#expiring = store.serviceAfter(0);
     for (const [key, { receivedMs }] of this.#presentFollowing) {
       if (nowMs - receivedMs > PRESENT_FOLLOWING_VALID_MS) this.#presentFollowing.delete(key);
     }

@@ -13,6 +13,7 @@ import { inRig, onHost } from "./playback.ts";
 import { CAPTURES } from "./players.ts";
 import { SLOW_STREAMS, slowBox } from "./slow_box.ts";
 import { start } from "./start.ts";
+import { XMLTV_RUNS } from "./xmltv.ts";
 
 const INTERLACED = ["576i", "1080i"];
 const each = (group, names, measure) => names.map((name) => [`${group} ${name}`, () => measure(name)]);
@@ -33,6 +34,7 @@ const RUNS = [
   ["commands", commandQueries],
   ["guide listing", guideListing],
   ["guide holds", guideHolds],
+  ...XMLTV_RUNS,
   ["demultiplexing", demultiplexing],
   ["recordings", eightRecordings],
 ];
