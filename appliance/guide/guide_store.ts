@@ -42,6 +42,12 @@ const LOOK_BACK = `coalesce(
 /** Events of service ?1 that end after ?2. */
 const UNENDED = `service = ?1 AND startMs + seconds * 1000 > ?2 AND startMs >= ${LOOK_BACK}`;
 
+/** A statement for several rows takes half the time for each. */
+const ROWS_PER_INSERT = 10;
+const EVENT_VALUES = "(?, ?, ?, ?, ?, ?, ?, ?)";
+const INSERT_EVENT = `INSERT INTO events VALUES ${EVENT_VALUES}`;
+const INSERT_EVENTS = INSERT_EVENT + `, ${EVENT_VALUES}`.repeat(ROWS_PER_INSERT - 1);
+
 export interface StoredEvent extends GuideEvent {
   row: number;
 }
@@ -233,12 +239,18 @@ export class GuideStore implements Disposable {
     return this.#all(sql, row, count);
   }
 
-  add(service: number, event: GuideEvent): void {
-    const { startMs, seconds, eventId, title, summary, description, minimumAge } = event;
-    const values = [service, startMs, seconds, eventId, foldName(title), title, summary, description];
-    this.#run("INSERT INTO events VALUES (?, ?, ?, ?, ?, ?, ?, ?)", ...values);
-    if (minimumAge) {
-      this.#run("INSERT OR REPLACE INTO ratings VALUES (?, ?, ?)", service, startMs, minimumAge);
+  add(service: number, ...events: GuideEvent[]): void {
+    for (let at = 0; at < events.length;) {
+      const count = events.length - at >= ROWS_PER_INSERT ? ROWS_PER_INSERT : 1;
+      const values: SQLInputValue[] = [];
+      for (const event of events.slice(at, at += count)) {
+        const { startMs, seconds, eventId, title, summary, description, minimumAge } = event;
+        values.push(service, startMs, seconds, eventId, foldName(title), title, summary, description);
+        if (minimumAge) {
+          this.#run("INSERT OR REPLACE INTO ratings VALUES (?, ?, ?)", service, startMs, minimumAge);
+        }
+      }
+      this.#run(count === 1 ? INSERT_EVENT : INSERT_EVENTS, ...values);
     }
   }
 

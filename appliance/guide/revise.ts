@@ -80,7 +80,7 @@ export function putListing(store: GuideStore, service: number, events: GuideEven
   for (const old of unlisted) {
     if (changed.values().some((event) => hasMiddleIn(old, event.startMs, endOf(event)))) store.remove(old);
   }
-  for (const event of changed) store.add(service, event);
+  store.add(service, ...changed);
 }
 
 /** Removes what lies between the events of a whole stretch of schedule and is not among them. */

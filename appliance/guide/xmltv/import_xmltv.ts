@@ -17,7 +17,7 @@ import { XmltvParser, type XmltvProgramme, type XmltvSink } from "./xmltv_parser
 import { parseXmltvTime } from "./xmltv_time.ts";
 
 const HOUR_MS = 3_600_000;
-const MAX_UNWRITTEN_EVENTS = 1000;
+const MAX_UNWRITTEN_EVENTS = 200;
 const SLOTS_PER_STEP = 1024;
 /** What has become of a slot. Of its channel's targets, the one with the highest counts. */
 const [OUT_OF_DATE, YIELDED, STORED] = [0, 1, 2];

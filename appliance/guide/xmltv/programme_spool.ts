@@ -5,8 +5,8 @@ import { LimitError } from "./limits.ts";
 
 /** One channel's programmes are arranged in memory. */
 const MAX_CHANNEL_CHARACTERS = 2 ** 27;
-/** A row holds many programmes of one channel, as each statement costs more than parsing a programme does. */
-const ROW_CHARACTERS = 2 ** 15;
+/** A row holds several programmes of one channel, as each statement costs more than parsing a programme does. */
+const ROW_CHARACTERS = 2 ** 12;
 /** Of all channels together: some files are in order of time. */
 const MAX_UNWRITTEN_CHARACTERS = 2 ** 21;
 /** A programme's texts have no control codes but line feeds. */
@@ -49,7 +49,10 @@ export class ProgrammeSpool implements Disposable {
     if (lane.characters > MAX_CHANNEL_CHARACTERS) throw new LimitError("128 MiB of text for one channel");
     lane.count++;
 
-    const record = [startMs, stopMs, minimumAge, title, summary, description].join(SEPARATOR);
+    // Small integers are printed faster.
+    const record = [startMs / 1000, (stopMs ?? 0) / 1000, minimumAge, title, summary, description].join(
+      SEPARATOR,
+    );
     let row = this.#unwritten.get(lane);
     if (!row) this.#unwritten.set(lane, row = { records: [], characters: 0 });
     row.records.push(record);
@@ -83,8 +86,8 @@ export class ProgrammeSpool implements Disposable {
       const programmes: Programme[] = [];
       for (let at = 0; at < fields.length; at += FIELD_COUNT) {
         programmes.push({
-          startMs: Number(fields[at]),
-          stopMs: Number(fields[at + 1]) || null,
+          startMs: Number(fields[at]) * 1000,
+          stopMs: Number(fields[at + 1]) * 1000 || null,
           minimumAge: Number(fields[at + 2]),
           title: fields[at + 3],
           summary: fields[at + 4],

@@ -2,10 +2,10 @@
 // time. So the well-formed records that nearly all of a guide consists of are matched by pattern instead.
 import sax from "sax";
 
-/** Its name and its attributes' names are in lower case. */
+/** Names are in lower case. */
 export interface Tag {
   readonly name: string;
-  readonly attributes: Record<string, string | undefined>;
+  attribute(name: string): string | undefined;
 }
 
 export interface XmlHandler {
@@ -16,9 +16,9 @@ export interface XmlHandler {
   onClose(): void;
 }
 
-const NAME = /[A-Za-z][\w:.-]*/.source;
+/** Other names are left to `sax`. */
+const NAME = /[a-z][a-z\d_:.-]*/.source;
 const SPACE = /[ \t\r\n]/.source;
-const ATTRIBUTE = new RegExp(`(${NAME})=(?:"([^"]*)"|'([^']*)')`, "g");
 const ATTRIBUTES = `(?:${SPACE}+${NAME}=(?:"[^"<]*"|'[^'<]*'))*${SPACE}*`;
 /** Text, and then: a start tag, with its text and end tag if nothing else is in it; an end tag; or CDATA. */
 const TOKEN = new RegExp(
@@ -45,17 +45,21 @@ function resolveReferences(text: string): string {
   });
 }
 
-/** Few tags are asked for their attributes, so those are taken apart only then. */
+/** Few attributes are asked for, so they stay as they are written. */
 class MatchedTag implements Tag {
   constructor(readonly name: string, private readonly written: string) {}
 
-  get attributes(): Tag["attributes"] {
-    const attributes: Tag["attributes"] = {};
-    ATTRIBUTE.lastIndex = 0;
-    for (let match; (match = ATTRIBUTE.exec(this.written));) {
-      attributes[match[1].toLowerCase()] ??= resolveReferences(match[2] ?? match[3]);
+  attribute(name: string): string | undefined {
+    const { written } = this;
+    for (let equals = written.indexOf("="); equals >= 0;) {
+      const end = written.indexOf(written[equals + 1], equals + 2);
+      const start = equals - name.length;
+      if (written.charCodeAt(start - 1) <= 0x20 && written.startsWith(name, start)) {
+        return resolveReferences(written.slice(equals + 2, end));
+      }
+      equals = written.indexOf("=", end);
     }
-    return attributes;
+    return undefined;
   }
 }
 
@@ -94,7 +98,9 @@ export class XmlReader {
     this.#recordEnd = new RegExp(`</(?:${recordNames.join("|")})>`, "g");
     // sax ignores what follows the root, so a root of our own encloses documents that have been joined into one file.
     this.#sax.write("<yagi-file>");
-    this.#sax.onopentag = (tag: Tag): void => handler.onOpen(tag);
+    this.#sax.onopentag = (
+      { name, attributes }: { name: string; attributes: Record<string, string> },
+    ): void => handler.onOpen({ name, attribute: (wanted) => attributes[wanted] });
     this.#sax.onclosetag = (): void => handler.onClose();
     this.#sax.ontext = this.#sax.oncdata = (text: string): void => handler.onText(text);
     this.#sax.onerror = (): never => {
@@ -133,7 +139,7 @@ export class XmlReader {
     const { handler } = this;
     for (const { 1: before, 2: name, 3: attributes, 4: slash, 5: content, 6: endName, 7: data } of tokens) {
       if (before && handler.wantsText) handler.onText(resolveReferences(before));
-      if (name) handler.onOpen(new MatchedTag(name.toLowerCase(), attributes));
+      if (name) handler.onOpen(new MatchedTag(name, attributes));
       if (content && handler.wantsText) handler.onText(resolveReferences(content));
       if (data) handler.onText(data);
       if (endName || slash || content !== undefined) handler.onClose();

@@ -127,25 +127,31 @@ export class XmltvParser implements XmlHandler {
     if (texts.length < 2) return texts[0]?.text ?? "";
     const versions = texts.map(({ tag, text }) => ({
       text,
-      language: (tag.attributes.lang ?? "").split(/[-_]/)[0].toLowerCase(),
+      language: (tag.attribute("lang") ?? "").split(/[-_]/)[0].toLowerCase(),
     }));
     return inBestLanguage(versions, this.languages)[0].text;
   }
 
   #endItem(): void {
     if (!this.#item) return;
-    const { name, attributes: { id, channel = "", start = "", stop = "" } } = this.#item;
+    const item = this.#item;
     const texts = this.#texts.filter(({ text }) => text);
     this.#item = this.#current = null;
     this.#texts = [];
-    if (name === "channel" && id !== undefined) {
-      this.sink.onChannel(id.trim(), named(texts, "display-name").map(({ text }) => text));
+    if (item.name === "channel") {
+      const id = item.attribute("id");
+      if (id !== undefined) {
+        this.sink.onChannel(
+          id.trim(),
+          named(texts, "display-name").map(({ text }) => text),
+        );
+      }
+      return;
     }
-    if (name !== "programme") return;
     this.sink.onProgramme({
-      channelId: channel.trim(),
-      start,
-      stop,
+      channelId: item.attribute("channel")?.trim() ?? "",
+      start: item.attribute("start") ?? "",
+      stop: item.attribute("stop") ?? "",
       title: this.#inBestLanguage(named(texts, "title")),
       summary: this.#inBestLanguage(named(texts, "sub-title")),
       description: this.#inBestLanguage(named(texts, "desc")),
