@@ -30,7 +30,6 @@ import { type Configuration, loadSettings } from "../../settings/load_settings.t
 import { StopSignal } from "../../base/stop_signal.ts";
 
 const FETCH_LIMITS = { maxBytes: 2 ** 28, timeoutMs: 600_000 };
-const CHUNK_BYTES = 2 ** 16;
 
 /** Shorter than a background visit, as the user is waiting. */
 async function liveLimits(): Promise<ReadingLimits> {
@@ -137,12 +136,9 @@ async function guideFileAt(path: string): Promise<GuideSource> {
   if (isHttpUrl(path)) {
     const { fetchBytes } = await import("../../../pipeline/network/fetch_text.ts");
     const { bytes, url } = await fetchBytes({ url: path }, FETCH_LIMITS);
-    const slices = async function* (): AsyncIterable<Uint8Array> {
-      for (let at = 0; at < bytes.length; at += CHUNK_BYTES) yield bytes.subarray(at, at + CHUNK_BYTES);
-    };
-    const preview = { sizeBytes: bytes.length, chunks: slices() };
+    const preview = { sizeBytes: bytes.length, chunks: ReadableStream.from([bytes]) };
     // The query often holds a password.
-    return { name: nameOf(new URL(url)), chunks: slices(), preview };
+    return { name: nameOf(new URL(url)), chunks: ReadableStream.from([bytes]), preview };
   }
   async function* chunks(): AsyncIterable<Uint8Array> {
     yield* path === "-" ? Deno.stdin.readable : (await Deno.open(path)).readable;

@@ -10,6 +10,7 @@ const HOUR_MS = 3_600_000;
 const MAX_OPEN_MS = 12 * HOUR_MS;
 const MAX_MS = 31 * 24 * HOUR_MS;
 const MAX_TITLES_JOINED = 16;
+const STRETCH_PROGRAMMES = 100;
 const BATCH_EVENTS = 100;
 const MAX_BATCH_EVENTS = 500;
 
@@ -30,7 +31,7 @@ export interface Slot {
   hadNoLength: boolean;
 }
 
-function hasNoLength({ startMs, stopMs }: Programme): boolean {
+export function hasNoLength({ startMs, stopMs }: Programme): boolean {
   return stopMs === startMs;
 }
 
@@ -73,15 +74,44 @@ function sharedSlotOf(together: Programme[], gapMs: number): Slot {
   return { event, programmes: sharing.length, hadNoLength };
 }
 
+/** Programmes that can be arranged without the channel's others. */
+export interface Stretch {
+  programmes: Programme[];
+  /** Of the programme that follows them. */
+  nextStartMs: number;
+}
+
+/**
+ * Splits a regular channel where nothing is running, and leaves another whole. Programmes that are held only briefly
+ * cost the collector nothing, and others fill the heap. Yields null where it may be paused.
+ */
+export function* stretchesOf(rows: Iterable<Programme[]>, isRegular: boolean): Generator<Stretch | null> {
+  let programmes: Programme[] = [];
+  let endMs = -Infinity;
+  for (const row of rows) {
+    for (const programme of row) {
+      const { startMs } = programme;
+      if (isRegular && programmes.length >= STRETCH_PROGRAMMES && startMs >= endMs) {
+        yield { programmes, nextStartMs: startMs };
+        programmes = [];
+      }
+      programmes.push(programme);
+      endMs = Math.max(endMs, startMs + (statedMs(programme) || 1));
+    }
+    yield null;
+  }
+  yield { programmes, nextStartMs: Infinity };
+}
+
 /** In order of time. It leaves out only what is listed twice, and entries of no length within another programme. */
-export function* arrange(programmes: Programme[]): Steps<Slot[]> {
+export function* arrange({ programmes, nextStartMs }: Stretch): Steps<Slot[]> {
   const sorted = programmes.toSorted((a, b) => a.startMs - b.startMs);
   const slots: Slot[] = [];
   let takenToMs = -Infinity;
   let first = 0;
   yield* forEachIndex(sorted.length, (last) => {
     const { startMs } = sorted[last];
-    const gapMs = (sorted[last + 1]?.startMs ?? Infinity) - startMs;
+    const gapMs = (sorted[last + 1]?.startMs ?? nextStartMs) - startMs;
     if (!gapMs) return;
     const slot = first === last
       ? slotOf(sorted[last], gapMs)

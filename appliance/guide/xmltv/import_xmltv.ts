@@ -7,7 +7,7 @@ import { runInSlices, type Steps, TimeSlices } from "../../base/steps.ts";
 import type { Guide } from "../guide.ts";
 import { isTimely } from "../guide_writer.ts";
 import type { GuideEvent } from "../programme_guide.ts";
-import { arrange, batchesOf, type Programme, type Slot } from "./arrange.ts";
+import { arrange, batchesOf, type Slot, type Stretch, stretchesOf } from "./arrange.ts";
 import { ChannelMatcher, MATCHED_KEYS, type Target } from "./channel_matcher.ts";
 import { checkCounts, LimitError } from "./limits.ts";
 import { precheck, type Preview } from "./precheck.ts";
@@ -17,7 +17,8 @@ import { XmltvParser, type XmltvProgramme, type XmltvSink } from "./xmltv_parser
 import { parseXmltvTime } from "./xmltv_time.ts";
 
 const HOUR_MS = 3_600_000;
-const MAX_UNWRITTEN_EVENTS = 200;
+/** With twice as many, so many survive a scavenge that V8 begins to allocate them all in the old generation. */
+const MAX_UNWRITTEN_EVENTS = 100;
 const SLOTS_PER_STEP = 1024;
 /** What has become of a slot. Of its channel's targets, the one with the highest counts. */
 const [OUT_OF_DATE, YIELDED, STORED] = [0, 1, 2];
@@ -104,15 +105,6 @@ class Import implements XmltvSink, Disposable {
     }
   }
 
-  *#slotsOf(id: string): Steps<Slot[]> {
-    const programmes: Programme[] = [];
-    for (const some of this.#spool.programmesOf(id)) {
-      programmes.push(...some);
-      yield;
-    }
-    return yield* arrange(programmes);
-  }
-
   /** What is to be stored for `channel`. Raises each slot's outcome to what it is here. */
   *#eventsFor({ channel }: Target, slots: Slot[], outcomes: Uint8Array): Steps<GuideEvent[]> {
     const shiftMs = Math.round((channel.tvgShiftHours ?? 0) * HOUR_MS);
@@ -144,6 +136,23 @@ class Import implements XmltvSink, Disposable {
     }
   }
 
+  async #storeStretch(stretch: Stretch, targets: Target[]): Promise<void> {
+    const { result } = this;
+    const slots = await this.#run(arrange(stretch));
+    const outcomes = new Uint8Array(slots.length).fill(OUT_OF_DATE);
+    for (const target of targets) {
+      await this.#store(target, await this.#run(this.#eventsFor(target, slots, outcomes)));
+    }
+    let redundant = stretch.programmes.length;
+    slots.forEach(({ programmes }, index) => {
+      if (outcomes[index] === YIELDED) return;
+      if (outcomes[index] === STORED) result.events += programmes;
+      else result.skipped.outOfDate += programmes;
+      redundant -= programmes;
+    });
+    if (redundant) result.redundant = (result.redundant ?? 0) + redundant;
+  }
+
   async finish(): Promise<void> {
     const { result } = this;
     // Some files declare no channels, and then the id is all there is to go by.
@@ -158,19 +167,9 @@ class Import implements XmltvSink, Disposable {
         result.skipped.unknownChannel += count;
         continue;
       }
-      const slots = await this.#run(this.#slotsOf(id));
-      const outcomes = new Uint8Array(slots.length).fill(OUT_OF_DATE);
-      for (const target of targets) {
-        await this.#store(target, await this.#run(this.#eventsFor(target, slots, outcomes)));
+      for (const stretch of stretchesOf(this.#spool.programmesOf(id), this.#spool.isRegular(id))) {
+        await (stretch ? this.#storeStretch(stretch, targets) : this.pause());
       }
-      let redundant = count;
-      slots.forEach(({ programmes }, index) => {
-        if (outcomes[index] === YIELDED) return;
-        if (outcomes[index] === STORED) result.events += programmes;
-        else result.skipped.outOfDate += programmes;
-        redundant -= programmes;
-      });
-      if (redundant) result.redundant = (result.redundant ?? 0) + redundant;
     }
     await this.guide.settled();
     result.channels = this.#matcher.matched;

@@ -20,7 +20,8 @@ const CHANNEL_TAG = /<channel\s/g;
 const OVERLAP_CHARACTERS = "<programme".length;
 /** The counting stops after this share of the file, if at that rate the whole stays under half of each limit. */
 const SAMPLE_SHARE = 1 / 16;
-/** What gunzip may have taken in and not yet given out. */
+const CHUNK_BYTES = 2 ** 16;
+/** What gunzip may have taken in and not yet given out, in chunks of that size. */
 const READ_AHEAD_BYTES = 2 ** 21;
 
 function count(tag: RegExp, text: string): number {
@@ -37,8 +38,11 @@ export async function precheck({ sizeBytes, chunks }: Preview, pause: () => Prom
     for await (const chunk of chunks) {
       // Unpacking xz or bzip2 a second time would cost every import as much as it saves a refused one.
       if (!readBytes && isArchive(chunk)) return;
-      readBytes += chunk.length;
-      yield chunk;
+      for (let at = 0; at < chunk.length; at += CHUNK_BYTES) {
+        const part = chunk.subarray(at, at + CHUNK_BYTES);
+        readBytes += part.length;
+        yield part;
+      }
     }
   }
   async function* readable(): AsyncIterable<string> {

@@ -1,9 +1,9 @@
 // Holds a guide's programmes while its file is read. SQLite moves them to a temporary file once they are many.
 import { DatabaseSync, type StatementSync } from "node:sqlite";
-import type { Programme } from "./arrange.ts";
+import { hasNoLength, type Programme } from "./arrange.ts";
 import { LimitError } from "./limits.ts";
 
-/** One channel's programmes are arranged in memory. */
+/** One channel's programmes may have to be arranged in memory. */
 const MAX_CHANNEL_CHARACTERS = 2 ** 27;
 /** A row holds several programmes of one channel, as each statement costs more than parsing a programme does. */
 const ROW_CHARACTERS = 2 ** 12;
@@ -17,6 +17,8 @@ interface Lane {
   readonly number: number;
   count: number;
   characters: number;
+  lastStartMs: number;
+  isRegular: boolean;
 }
 
 export class ProgrammeSpool implements Disposable {
@@ -38,16 +40,19 @@ export class ProgrammeSpool implements Disposable {
   }
 
   /** @throws {Error} with the reason. */
-  add(channelId: string, { startMs, stopMs, title, summary, description, minimumAge = 0 }: Programme): void {
+  add(channelId: string, programme: Programme): void {
+    const { startMs, stopMs, title, summary, description, minimumAge = 0 } = programme;
     let lane = this.#lanes.get(channelId);
     if (!lane) {
-      lane = { number: this.#lanes.size, count: 0, characters: 0 };
+      lane = { number: this.#lanes.size, count: 0, characters: 0, lastStartMs: -Infinity, isRegular: true };
       // A copy, as the id may be a slice of a long text.
       this.#lanes.set(structuredClone(channelId), lane);
     }
     lane.characters += title.length + summary.length + description.length;
     if (lane.characters > MAX_CHANNEL_CHARACTERS) throw new LimitError("128 MiB of text for one channel");
     lane.count++;
+    if (startMs < lane.lastStartMs || hasNoLength(programme)) lane.isRegular = false;
+    lane.lastStartMs = startMs;
 
     // Small integers are printed faster.
     const record = [startMs / 1000, (stopMs ?? 0) / 1000, minimumAge, title, summary, description].join(
@@ -75,6 +80,11 @@ export class ProgrammeSpool implements Disposable {
   /** How many programmes each channel id has. */
   counts(): Iterable<[string, number]> {
     return this.#lanes.entries().map(([id, { count }]) => [id, count]);
+  }
+
+  /** Whether its programmes are in order of time, and none depends on what is stored, as those of no length do. */
+  isRegular(channelId: string): boolean {
+    return this.#lanes.get(channelId)!.isRegular;
   }
 
   /** In the order of the file, some at a time. */

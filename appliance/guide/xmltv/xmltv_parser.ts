@@ -62,14 +62,11 @@ function tidy({ tag: { name }, text }: Text): string {
   return lines.join(name === "desc" ? "\n" : " ").slice(0, maxCharacters).toWellFormed();
 }
 
-function named(texts: Text[], name: string): Text[] {
-  return texts.filter(({ tag }) => tag.name === name);
-}
-
 /** Finds the channels and programmes. Its strings may be slices that keep a whole piece in memory. */
 export class XmltvParser implements XmlHandler {
   readonly #reader: XmlReader = new XmlReader(this, ["programme", "channel"]);
   readonly #open: Tag[] = [];
+  /** Of the open item, tidied. */
   #texts: Text[] = [];
   /** The open channel or programme. */
   #item: Tag | null = null;
@@ -123,7 +120,12 @@ export class XmltvParser implements XmlHandler {
     if (tag === this.#item) this.#endItem();
   }
 
-  #inBestLanguage(texts: Text[]): string {
+  #textsNamed(name: string): Text[] {
+    return this.#texts.filter(({ tag, text }) => text && tag.name === name);
+  }
+
+  #inBestLanguage(name: string): string {
+    const texts = this.#textsNamed(name);
     if (texts.length < 2) return texts[0]?.text ?? "";
     const versions = texts.map(({ tag, text }) => ({
       text,
@@ -133,29 +135,25 @@ export class XmltvParser implements XmlHandler {
   }
 
   #endItem(): void {
-    if (!this.#item) return;
     const item = this.#item;
-    const texts = this.#texts.filter(({ text }) => text);
+    if (!item) return;
     this.#item = this.#current = null;
-    this.#texts = [];
-    if (item.name === "channel") {
+    if (item.name === "programme") {
+      const ages = this.#textsNamed("rating").map(({ text }) => ageOfLabel(text));
+      this.sink.onProgramme({
+        channelId: item.attribute("channel")?.trim() ?? "",
+        start: item.attribute("start") ?? "",
+        stop: item.attribute("stop") ?? "",
+        title: this.#inBestLanguage("title"),
+        summary: this.#inBestLanguage("sub-title"),
+        description: this.#inBestLanguage("desc"),
+        minimumAge: ratedFor(ages).minimumAge,
+      });
+    } else {
       const id = item.attribute("id");
-      if (id !== undefined) {
-        this.sink.onChannel(
-          id.trim(),
-          named(texts, "display-name").map(({ text }) => text),
-        );
-      }
-      return;
+      const names = this.#textsNamed("display-name").map(({ text }) => text);
+      if (id !== undefined) this.sink.onChannel(id.trim(), names);
     }
-    this.sink.onProgramme({
-      channelId: item.attribute("channel")?.trim() ?? "",
-      start: item.attribute("start") ?? "",
-      stop: item.attribute("stop") ?? "",
-      title: this.#inBestLanguage(named(texts, "title")),
-      summary: this.#inBestLanguage(named(texts, "sub-title")),
-      description: this.#inBestLanguage(named(texts, "desc")),
-      minimumAge: ratedFor(named(texts, "rating").map(({ text }) => ageOfLabel(text))).minimumAge,
-    });
+    this.#texts = [];
   }
 }
