@@ -38,10 +38,11 @@ export function printGuide(
   let count = 0;
   const schedules = schedulesOf(all, ({ channel, events }): Schedule => ({
     channel,
-    events(): GuideEvent[] {
-      const found = events();
-      count += found.length;
-      return found;
+    *events(): Generator<GuideEvent> {
+      for (const event of events()) {
+        count++;
+        yield event;
+      }
     },
   }));
   if (xmltv) {
@@ -49,7 +50,7 @@ export function printGuide(
   } else if (json) {
     printJsonArray(
       Iterator.from(schedules).flatMap(({ channel: { serviceId = null, name }, events }) =>
-        events().map(({ startMs, seconds, title, ...rest }) => ({
+        Iterator.from(events()).map(({ startMs, seconds, title, ...rest }) => ({
           serviceId,
           start: new Date(startMs).toISOString().replace(".000", ""),
           seconds,
@@ -62,7 +63,7 @@ export function printGuide(
   } else {
     const startText = startFormatter(zoneAt);
     for (const { channel, events } of schedules) {
-      const lines = events().map((event) => eventLine(event, startText(event.startMs)));
+      const lines = Array.from(events(), (event) => eventLine(event, startText(event.startMs)));
       if (lines.length) printLines([channel.name, ...lines]);
     }
   }

@@ -13,6 +13,7 @@ import { MultiplexListener, type TimeFinding } from "./multiplex_listener.ts";
 import type { FoundEvent, GuideEvent, ProgrammeGuide } from "./programme_guide.ts";
 import { searchLineup } from "./search_lineup.ts";
 import { keysOf, type Origin } from "./service_keys.ts";
+import { TitlePattern } from "./title_pattern.ts";
 
 export type GuideSettings = Pick<Configuration, "state_dir" | "languages" | "character_set">;
 
@@ -84,8 +85,14 @@ export class Guide implements ProgrammeGuide, Disposable {
     }, null);
   }
 
-  search(text: string, channels: Channels, fromMs: number, limit: number): Steps<FoundEvent[]> {
-    return searchLineup(this.file, text, channels, fromMs, limit);
+  search(
+    text: string,
+    channels: Channels,
+    fromMs: number,
+    limit: number,
+    isWhole?: boolean,
+  ): Steps<FoundEvent[]> {
+    return searchLineup(this.file, new TitlePattern(text, isWhole), channels, fromMs, limit);
   }
 
   watch(listener: () => void): Disposable {

@@ -2,6 +2,7 @@
 import { DatabaseSync, type SQLInputValue, type StatementSync } from "node:sqlite";
 import { foldName } from "../../pipeline/transport/text.ts";
 import type { GuideEvent } from "./programme_guide.ts";
+import type { TitlePattern } from "./title_pattern.ts";
 
 export const SCHEMA_VERSION = 1;
 /** As SQLite spells it. */
@@ -53,6 +54,7 @@ export interface StoredEvent extends GuideEvent {
 }
 
 export interface EventQuery {
+  title: TitlePattern;
   /** They end after this, and start before `toMs`. */
   fromMs: number;
   toMs?: number;
@@ -72,6 +74,10 @@ function eventOf(
   const event: StoredEvent = { row, eventId, startMs, seconds, title, summary, description };
   if (age) event.minimumAge = age;
   return event;
+}
+
+function titleTest(title: TitlePattern, parameter: string): string {
+  return title.isIndexedWhole ? `folded = ${parameter}` : `instr(folded, ${parameter})`;
 }
 
 export class NewerSchemaError extends Error {}
@@ -203,35 +209,29 @@ export class GuideStore implements Disposable {
     return this.#events(sql, service, eventId);
   }
 
-  /** The first `count` events that start after `afterMs`, and have `folded` in their title. */
-  withTitle(
-    service: number,
-    folded: string,
-    query: EventQuery,
-    afterMs: number,
-    count: number,
-  ): StoredEvent[] {
-    const { fromMs, toMs = Infinity, isBrief } = query;
+  /** The first `count` events that start after `afterMs`, and may have the title. */
+  withTitle(service: number, query: EventQuery, afterMs: number, count: number): StoredEvent[] {
+    const { title, fromMs, toMs = Infinity, isBrief } = query;
     // A bound is compared with each entry of the index, which takes a tenth of the time.
     const sql = `SELECT ${isBrief ? BRIEF_FIELDS : FIELDS} FROM events
       WHERE service = ?1 AND startMs >= max(?3 + 1, ${LOOK_BACK}) ${toMs < Infinity ? "AND startMs < ?4" : ""}
-        AND instr(folded, ?5) AND startMs + seconds * 1000 > ?2
+        AND ${titleTest(title, "?5")} AND startMs + seconds * 1000 > ?2
       ORDER BY startMs LIMIT ?6 + 0`;
-    return this.#events(sql, service, fromMs, afterMs, toMs, folded, count);
+    return this.#events(sql, service, fromMs, afterMs, toMs, title.indexedPart, count);
   }
 
-  /** The next `count` services, each with the start of its first unended event that has `folded` in its title. */
+  /** The next `count` services, each with the start of its first unended event that may have the title. */
   soonestWithTitle(
-    folded: string,
+    title: TitlePattern,
     fromMs: number,
     afterId: number,
     count: number,
   ): { id: number; key: string; startMs: number | null }[] {
     const sql = `SELECT id, key, (
-        SELECT startMs FROM events WHERE service = id AND instr(folded, ?1) AND startMs + seconds * 1000 > ?2
-        ORDER BY startMs LIMIT 1) AS startMs
+        SELECT startMs FROM events WHERE service = id AND ${titleTest(title, "?1")}
+          AND startMs + seconds * 1000 > ?2 ORDER BY startMs LIMIT 1) AS startMs
       FROM services WHERE id > ?3 ORDER BY id LIMIT ?4 + 0`;
-    return this.#all(sql, folded, fromMs, afterId, count);
+    return this.#all(sql, title.indexedPart, fromMs, afterId, count);
   }
 
   aliasesAfter(row: number, count: number): { row: number; alias: string; key: string }[] {

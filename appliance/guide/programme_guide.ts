@@ -32,12 +32,16 @@ export interface ProgrammeGuide {
   eventsBetween(channel: Channel, fromMs: number, toMs: number): GuideEvent[];
   nowAndNext(channel: Channel, atMs: number): { now: GuideEvent | null; next: GuideEvent | null };
   eventById(channel: Channel, eventId: number): GuideEvent | null;
-  /** Events on `channels` that have not ended at `fromMs` and have `text` in their title, whatever the case and accents. Soonest first. */
+  /**
+   * Events on `channels` that have not ended at `fromMs` and have `text` in their title, or with `isWhole` as their
+   * title, whatever the case and accents. Soonest first.
+   */
   search(
     text: string,
     channels: Channels,
     fromMs: number,
     limit: number,
+    isWhole?: boolean,
   ): Steps<FoundEvent[]>;
   /** Calls `listener` when events have changed, at most about once a second. */
   watch(listener: () => void): Disposable;

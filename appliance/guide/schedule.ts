@@ -4,7 +4,7 @@ import type { GuideEvent } from "./programme_guide.ts";
 /** A channel's part of a listing. Its events are fetched only as they are printed, as there may be very many. */
 export interface Schedule {
   channel: Omit<Channel, "number">;
-  events(): GuideEvent[];
+  events(): Iterable<GuideEvent>;
 }
 
 /** Maps `items` anew each time that the result is read, so that a million of them are never held. */

@@ -6,8 +6,9 @@ import { type Channels, Lineup } from "../channels/lineup.ts";
 import { servicesOf } from "./channel_events.ts";
 import type { GuideFile } from "./guide_file.ts";
 import type { FoundEvent } from "./programme_guide.ts";
-import { searchChannel, TitlePattern } from "./search_channel.ts";
+import { searchChannel } from "./search_channel.ts";
 import { broadcastKeysOf, importKeysOf, keysOf, lookupOf } from "./service_keys.ts";
+import type { TitlePattern } from "./title_pattern.ts";
 
 /** A search asks for the events of this many channels at most. */
 const MAX_CHANNELS_ASKED = 5000;
@@ -17,11 +18,11 @@ const ALIASES_PER_STEP = 512;
 const numbersByKey = new WeakMap<Lineup, Map<string, number[]>>();
 
 /** When the first match starts, for each key and alias that has one. */
-function* soonestByKey(file: GuideFile, part: string, fromMs: number): Steps<Map<string, number>> {
+function* soonestByKey(file: GuideFile, title: TitlePattern, fromMs: number): Steps<Map<string, number>> {
   const soonest = new Map<string, number>();
   for (let after: number | undefined = 0; after !== undefined; yield) {
     const id: number = after;
-    const rows = file.use((store) => store.soonestWithTitle(part, fromMs, id, SERVICES_PER_STEP), []);
+    const rows = file.use((store) => store.soonestWithTitle(title, fromMs, id, SERVICES_PER_STEP), []);
     for (const { key, startMs } of rows) if (startMs !== null) soonest.set(key, startMs);
     after = rows.at(-1)?.id;
   }
@@ -65,18 +66,17 @@ function* channelsWithKey(lineup: Lineup, key: string): Steps<Iterable<Channel>>
 /** Soonest first. */
 export function* searchLineup(
   file: GuideFile,
-  text: string,
+  title: TitlePattern,
   channels: Channels,
   fromMs: number,
   limit: number,
 ): Steps<FoundEvent[]> {
-  const pattern = new TitlePattern(text);
   const found: FoundEvent[] = [];
   // Once there are enough, the other channels need only be read up to the last of them.
   const lastMs = (): number => found[limit - 1]?.event.startMs ?? Infinity;
   function* ask(channel: Channel): Steps {
     const services = file.use((store) => servicesOf(store, keysOf(channel)), {});
-    for (const event of yield* searchChannel(file, services, pattern, { fromMs, toMs: lastMs() }, limit)) {
+    for (const event of yield* searchChannel(file, services, { title, fromMs, toMs: lastMs() }, limit)) {
       found.push({ channel, event });
     }
     found.sort((a, b) => a.event.startMs - b.event.startMs || a.channel.number - b.channel.number);
@@ -89,7 +89,7 @@ export function* searchLineup(
     return found;
   }
   const seen = new Set<number>();
-  const soonest = yield* soonestByKey(file, pattern.indexedPart, fromMs);
+  const soonest = yield* soonestByKey(file, title, fromMs);
   for (const [key, startMs] of [...soonest].sort((a, b) => a[1] - b[1])) {
     for (const channel of yield* channelsWithKey(channels, key)) {
       if (startMs >= lastMs() || seen.size >= MAX_CHANNELS_ASKED) return found;

@@ -42,15 +42,12 @@ export function* episodesOf(
   guide: ProgrammeGuide,
   fromMs: number,
 ): Steps<Airing[]> {
-  const title = foldName(timer.title);
   const found: (Airing & Episode)[] = [];
   /** Yagi 0.1 made its digests without folding punctuation. */
   const current = new Map<string, string>();
-  for (const { channel, event } of yield* guide.search(timer.title, channels, fromMs, MAX_FOUND)) {
+  for (const { channel, event } of yield* guide.search(timer.title, channels, fromMs, MAX_FOUND, true)) {
     yield;
-    if ((channel.scrambled && !timer.channel) || event.seconds <= 0 || foldName(event.title) !== title) {
-      continue;
-    }
+    if ((channel.scrambled && !timer.channel) || event.seconds <= 0) continue;
     const digest = digestOf(event);
     current.set(digestOf(event, foldLetters), digest);
     if (found.push({ ...event, channel, event, digest }) === MAX_AIRINGS) break;

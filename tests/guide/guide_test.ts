@@ -1,6 +1,5 @@
 import { runNow } from "../../appliance/base/steps.ts";
 import { DatabaseSync } from "node:sqlite";
-import { searchLineup } from "../../appliance/guide/search_lineup.ts";
 import { importKeysOf } from "../../appliance/guide/service_keys.ts";
 import { lineupOf } from "../../appliance/channels/lineup.ts";
 import { BroadcastClock, offsetZoneAt } from "../../appliance/guide/broadcast_clock.ts";
@@ -281,7 +280,7 @@ guideTest("a search of a long line-up gives the soonest, and pauses between few 
     guide.addImported(importKeysOf(channel), [{ ...event, startMs: at(400 - channel.number) }]);
   }
   await guide.settled();
-  const steps = searchLineup(guide.file, "quiz", lineupOf(channels), NOON, 3);
+  const steps = guide.search("quiz", lineupOf(channels), NOON, 3);
   let [count, step] = [0, steps.next()];
   for (; !step.done; step = steps.next()) count++;
   assert.deepEqual(step.value.map(({ channel }) => channel.number), [320, 319, 318]);

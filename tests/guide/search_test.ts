@@ -66,7 +66,7 @@ test("a listing finds a channel's events under each of its keys", () => {
       using state = openGuide((channel) => keysOf(channel)[at] ?? [], 8);
       const listing = new StoredListing(state.guide.file);
       const expected = CHANNELS.map((channel) => readAndFilter(state.guide, channel, ""));
-      assert.deepEqual(CHANNELS.map((channel) => listing.eventsOf(channel, NOON)), expected);
+      assert.deepEqual(CHANNELS.map((channel) => [...listing.eventsOf(channel, NOON)]), expected);
       assert.equal(expected.flat().length > 0, CHANNELS.some((channel) => keysOf(channel)[at]));
     }
   }
@@ -83,7 +83,7 @@ test("a search gives what reading all events gives, with imported ones in the br
     assert.equal(expected.flat().length > 0, text !== "nothing", text);
     const listed = (isBrief) => {
       const listing = new StoredListing(guide.file, text, isBrief);
-      return CHANNELS.map((channel) => listing.eventsOf(channel, NOON));
+      return CHANNELS.map((channel) => [...listing.eventsOf(channel, NOON)]);
     };
     assert.deepEqual(listed(false), expected, text);
     const lines = (events) =>
@@ -96,6 +96,16 @@ test("a search gives what reading all events gives, with imported ones in the br
         assert.deepEqual(runNow(guide.search(text, channels, NOON, limit)), soonest.slice(0, limit), text);
       }
     }
+  }
+});
+
+test("a search for a whole title finds no longer ones, however they were indexed", () => {
+  using state = openGuide((channel) => importKeysOf(channel)[0], 30);
+  for (const title of ["NEWS", "baker's row"]) {
+    const expected = runNow(state.guide.search(title, CHANNELS, NOON, 5000))
+      .filter(({ event }) => foldName(event.title) === foldName(title)).slice(0, 12);
+    assert.equal(expected.length, 12);
+    assert.deepEqual(runNow(state.guide.search(title, lineupOf(CHANNELS), NOON, 12, true)), expected);
   }
 });
 

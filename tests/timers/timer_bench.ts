@@ -6,6 +6,7 @@ import { timerCommands } from "../../appliance/commands/timer_commands.ts";
 import { YagiError } from "../../pipeline/base/errors.ts";
 import { scratchFolder } from "../support/programs.ts";
 import { sleep } from "../support/running.ts";
+import { TitlePattern } from "../../appliance/guide/title_pattern.ts";
 import { lineupOf } from "../../appliance/channels/lineup.ts";
 
 export const at = (text) => Date.parse(`${text}Z`);
@@ -63,12 +64,12 @@ export class TimerBench {
         startMs < toMs && startMs + seconds * 1000 > fromMs
       ),
     eventById: (channel, id) => this.#eventsOn(channel).find(({ eventId }) => eventId === id) ?? null,
-    *search(text, channels, fromMs) {
+    *search(text, channels, fromMs, _limit, isWhole) {
       yield;
       return [...channels].flatMap((channel) =>
         this.eventsBetween(channel, fromMs, Infinity).map((event) => ({ channel, event }))
       )
-        .filter(({ event }) => event.title.toLowerCase().includes(text.toLowerCase()));
+        .filter(({ event }) => new TitlePattern(text, isWhole).matches(event.title));
     },
     watch: (
       listener,

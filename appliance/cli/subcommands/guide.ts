@@ -13,7 +13,7 @@ import { printJson, say } from "../../base/terminal.ts";
 import { UsageError } from "../../base/usage_error.ts";
 import { parseSeconds, parseService } from "../../base/values.ts";
 import { Guide } from "../../guide/guide.ts";
-import { TitlePattern } from "../../guide/search_channel.ts";
+import { TitlePattern } from "../../guide/title_pattern.ts";
 import type { GuideEvent } from "../../guide/programme_guide.ts";
 import { StoredListing } from "../../guide/stored_listing.ts";
 import { printGuide } from "../print_guide.ts";
@@ -87,7 +87,7 @@ async function listCapture(
   const pattern = new TitlePattern(options.search ?? "");
   const schedules = schedulesOf(ofService(captured.schedules(), options), ({ channel, events }) => ({
     channel,
-    events: () => events().filter(({ title }) => !options.search || pattern.matches(title)),
+    events: () => Iterator.from(events()).filter(({ title }) => pattern.matches(title)),
   }));
   print(schedules, options, boxZoneAt, "The source carries no guide");
 }
@@ -103,7 +103,9 @@ async function listStored(
   const channels = channel && options.service === undefined ? [channel] : await listedChannels(configuration);
   const place = channel && placeOf(channel);
   using guide = Guide.open(configuration);
-  const schedulesWith = (eventsOf: (each: Channel, fromMs: number) => GuideEvent[]): Iterable<Schedule> =>
+  const schedulesWith = (
+    eventsOf: (each: Channel, fromMs: number) => Iterable<GuideEvent>,
+  ): Iterable<Schedule> =>
     ofService(
       schedulesOf(
         channels,
@@ -116,7 +118,7 @@ async function listStored(
     );
   if (channel) {
     const known = schedulesWith((each, fromMs) => guide.eventsBetween(each, fromMs, Infinity));
-    if (asked || !Iterator.from(known).some(({ events }) => events().length)) {
+    if (asked || !Iterator.from(known).some(({ events }) => [...events()].length)) {
       say(`Gathering the guide of ${channel.name}`);
       const { visit } = await import("../../guide/idle_visits.ts");
       const limits = asked ?? await liveLimits();

@@ -3,6 +3,7 @@ import { endOf } from "../revise.ts";
 import type { Schedule } from "../schedule.ts";
 import { formatXmltvTime } from "./xmltv_time.ts";
 
+const LINES_AT_ONCE = 256;
 const ESCAPES: Record<string, string> = { "&": "&amp;", "<": "&lt;", ">": "&gt;", "\n": "&#10;" };
 
 export const XMLTV_HEAD = [
@@ -59,7 +60,13 @@ export function* xmltvLines(schedules: Iterable<Schedule>): Iterable<string[]> {
     yield [`  <channel id="${id}">${element("display-name", channel.name)}</channel>`];
   }
   for (const [id, schedule] of withIds(schedules)) {
-    yield schedule.events().flatMap((event) => programmeLines(id, event));
+    let lines: string[] = [];
+    for (const event of schedule.events()) {
+      if (lines.push(...programmeLines(id, event)) < LINES_AT_ONCE) continue;
+      yield lines;
+      lines = [];
+    }
+    yield lines;
   }
   yield ["</tv>"];
 }
