@@ -3,10 +3,17 @@ import { broadcast, EXECUTABLE, inBox, SOUND, witnessReports } from "../support/
 import { HEADLESS, mustRun, scratchFolder } from "../support/programs.ts";
 import { watchBoxLoad, WEIGH } from "./box_load.ts";
 import { atLeast, atMost, percent, times } from "./figures.ts";
-import { floorLoad, floorScript, METERS, mpv, MPV_IN_RIG, streamFor, usageOf } from "./players.ts";
+import {
+  floorLoad,
+  floorScript,
+  METERS,
+  mpv,
+  MPV_IN_RIG,
+  SETTLING_SECONDS,
+  streamFor,
+  usageOf,
+} from "./players.ts";
 
-/** The compiler has then done most of its work, and the first banner has gone. */
-const SETTLING_SECONDS = 6;
 /** A thousand pictures. */
 const CARD_SECONDS = 20;
 const SHORT_SECONDS = 6;
@@ -37,7 +44,7 @@ export async function inRig(name) {
     ${WEIGH}
     yagi bench ${SOUND} 2>log & playing log; sleep ${SETTLING_SECONDS}; weigh yagi ${SHORT_SECONDS}
     observe yagi $! witness ${isCard ? CARD_SECONDS : 1}
-    ${mpvPlaying} & witness -1 25 >/dev/null; sleep 1; weigh mpv ${SHORT_SECONDS}
+    ${mpvPlaying} & witness -1 25 >/dev/null; sleep ${SETTLING_SECONDS}; weigh mpv ${SHORT_SECONDS}
     observe mpv $! witness ${isCard ? SHORT_SECONDS : 1}
     ${floorScript(name, path, SHORT_SECONDS)}`,
   );
@@ -85,7 +92,8 @@ export async function onHost(name) {
     ${yagi} --duration 1
     ${yagi} --stats ${folder.path}/stats.json &
     sleep ${SETTLING_SECONDS}; observe yagi $! sleep ${HOST_SECONDS}
-    ${mpv(name)} --vo=null --ao=null ${path} & sleep 1; observe mpv $! sleep ${HOST_SECONDS}
+    ${mpv(name)} --vo=null --ao=null ${path} &
+    sleep ${SETTLING_SECONDS}; observe mpv $! sleep ${HOST_SECONDS}
     ${floorScript(name, path, HOST_SECONDS)}`,
   ], { env: { CONFIGURATION_DIRECTORY: folder.path, STATE_DIRECTORY: folder.path } });
   const { video } = JSON.parse(await Deno.readTextFile(`${folder.path}/stats.json`));

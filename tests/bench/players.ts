@@ -7,6 +7,12 @@ export const CAPTURES = haveSamples
   ? { "576i capture": "uk-bbcnews-mpeg2-576i.ts", "1080i capture": "co-dvbt2-canal-capital-h264-paff.ts" }
   : {};
 
+/**
+ * All three are measured from this far into the stream. The compiler has then done most of its work, the first banner
+ * has gone, and a card has its steady bit rate, of which it has less than half in the seconds before.
+ */
+export const SETTLING_SECONDS = 6;
+
 /** The path of a card, or of a capture that is repeated to last as long. */
 export async function streamFor(name, folder) {
   if (!CAPTURES[name]) return await testCard(name);
@@ -30,7 +36,7 @@ export const MPV_IN_RIG =
 
 /** Decodes sound and picture, and deinterlaces, as fast as one thread can. */
 const floor = (name, path, seconds) =>
-  `ffmpeg -v quiet -nostdin -threads 1 -filter_threads 1 -t ${seconds} -i ${path} -vf ${
+  `ffmpeg -v quiet -nostdin -threads 1 -filter_threads 1 -ss ${SETTLING_SECONDS} -t ${seconds} -i ${path} -vf ${
     deinterlacer(name)
   } -f null -`;
 
