@@ -109,4 +109,5 @@ test("package.json has no scripts, with which npm breaks a global install from g
 test("the launcher and the bundle's start script run Deno alike", () => {
   const flagsIn = (file) => / run -A [^]*/.exec(read(`tools/executable/${file}`))[0];
   assert.equal(flagsIn("launcher.sh"), flagsIn("start.sh"));
+  assert.match(flagsIn("launcher.sh"), /--single-threaded-gc/, "or the sound waits for helper threads");
 });
