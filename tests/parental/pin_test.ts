@@ -1,3 +1,4 @@
+import { ParentalControl } from "../../appliance/core/parental/parental_control.ts";
 import { ParentalPin } from "../../appliance/core/parental/parental_pin.ts";
 import { scratchFolder, yagi } from "../support/programs.ts";
 import { assert, test } from "../support/test.ts";
@@ -50,13 +51,34 @@ test("wrong tries are slowed: when made together, across a restart, and with the
   assert.equal(open(state.path, clock).waitMs, 0);
 });
 
-test("a damaged file is reported and kept", () => {
-  using state = scratchFolder();
-  Deno.writeTextFileSync(`${state.path}/parental.json`, '{"version":1,"ru');
-  const warnings = [];
-  assert.equal(open(state.path, undefined, (line) => warnings.push(line)).restrictions, null);
-  assert.match(warnings.join(), /damaged/);
-  assert.equal(Deno.readTextFileSync(`${state.path}/parental.json.damaged`), '{"version":1,"ru');
+test("a damaged or newer file is left alone, and locks every channel until the PIN is reset", async () => {
+  for (const text of ['{"version":1,"ru', "", '{"version":2,"rules":{}}']) {
+    using state = scratchFolder();
+    const path = `${state.path}/parental.json`;
+    Deno.writeTextFileSync(path, text);
+    const warnings = [];
+    const owner = { configuration: { state_dir: state.path }, clock: makeClock() };
+    const parental = new ParentalControl(owner, (line) => warnings.push(line), () => {});
+    const { pin } = parental;
+    const reasons = () =>
+      [[{ name: "News" }], [{ url: "http://a/" }], [{}, 12], [{}]]
+        .map((what) => parental.lockOf("television", ...what)?.reason);
+    const verdicts = [
+      pin.unlock("", "television"),
+      pin.unlock("0000", 1),
+      pin.set("1234"),
+      pin.remove("0000"),
+    ];
+    assert.deepEqual(await Promise.all(verdicts), Array(4).fill("wrong"));
+    assert.deepEqual(reasons(), ["channel", "channel", "age", undefined]);
+    assert.match(warnings.join(), /damaged or from a newer Yagi.*reset-pin/);
+    assert.equal(Deno.readTextFileSync(path), text);
+
+    await pin.reset();
+    assert.deepEqual(reasons(), Array(4).fill(undefined));
+    assert.equal(await pin.set("1234"), "right");
+    assert.equal(await open(state.path).check("1234"), "right");
+  }
 });
 
 test("yagi reset-pin removes a forgotten PIN", async () => {

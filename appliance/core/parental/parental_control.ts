@@ -47,7 +47,8 @@ export class ParentalControl {
 
   /** A lock covers every channel of the same name or address, so that a second list is no way round it. */
   locksOn({ id, name, url }: ChannelIdentity): Restrictions["channels"] {
-    const locked = this.pin.restrictions?.channels ?? [];
+    const { channels: locked = [], isUnreadable } = this.pin.restrictions ?? {};
+    if (isUnreadable && (id ?? name ?? url) !== undefined) return [{ id: id ?? "", name: name ?? "" }];
     if (!locked.length) return [];
     const { lineup } = this.owner.lists;
     const twins = [...lineup.lookUp("name", name), ...lineup.lookUp("address", url)]

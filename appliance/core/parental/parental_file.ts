@@ -23,7 +23,10 @@ const RULES = v.object({
 });
 const FILE = v.pipe(v.string(), v.parseJson(), v.object({ version: v.literal(VERSION), rules: RULES }));
 
-export type ParentalRules = v.InferOutput<typeof RULES>;
+export type ParentalRules = v.InferOutput<typeof RULES> & {
+  /** They stand in for a file that cannot be read: no PIN is right, every channel is locked, and they are not saved. */
+  isUnreadable?: true;
+};
 
 export function parentalPath(stateFolder: string): string {
   return `${stateFolder}/parental.json`;
@@ -46,22 +49,28 @@ export async function hashPin(
   return { salt, hash: new Uint8Array(await crypto.subtle.deriveBits(method, key, HASH_BITS)).toHex() };
 }
 
-/** Null without a PIN. A file that cannot be used is reported, and set aside if it is damaged. */
+/** Null without a PIN. A file that cannot be used is reported and left alone, as it may lock anything. */
 export function readRules(path: string, warn: (message: string) => void): ParentalRules | null {
+  let info: Deno.FileInfo | undefined;
+  let problem = "is damaged or from a newer Yagi";
   try {
-    const { isFile, size } = Deno.statSync(path);
-    const parsed = v.safeParse(FILE, isFile && size <= MAX_FILE_BYTES && Deno.readTextFileSync(path));
-    if (parsed.success) return parsed.output.rules;
-    Deno.renameSync(path, `${path}.damaged`);
-    warn(
-      `${path} is damaged or from a newer Yagi, so nothing is locked: set the PIN again. It is kept as .damaged`,
+    info = Deno.statSync(path);
+    const parsed = v.safeParse(
+      FILE,
+      info.isFile && info.size <= MAX_FILE_BYTES && Deno.readTextFileSync(path),
     );
+    if (parsed.success) return parsed.output.rules;
   } catch (error) {
-    if (!isAbsent(error)) {
-      warn(`Cannot use ${path} (${reasonOf(error)}), so nothing is locked: check its owner`);
-    }
+    if (isAbsent(error)) return null;
+    problem = `cannot be read (${reasonOf(error)})`;
   }
-  return null;
+  if (!info) {
+    // Nothing shows that there ever was a PIN.
+    warn(`${path} ${problem}, so nothing is locked: check its folder's owner`);
+    return null;
+  }
+  warn(`${path} ${problem}, so every channel is locked: restore it, or run "yagi reset-pin"`);
+  return { salt: "", hash: "", maxAge: 0, channels: [], wrongTries: 0, wrongAtMs: 0, isUnreadable: true };
 }
 
 /** Null removes the file. @throws {YagiError} */

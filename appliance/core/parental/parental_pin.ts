@@ -11,7 +11,7 @@ const UNLOCKED_MS = 4 * 3_600_000;
 /** The television, or a paired device by its token's id. */
 export type Audience = "television" | number;
 export type PinVerdict = "right" | "wrong" | "too-soon" | "no-pin";
-export type Restrictions = Pick<ParentalRules, "maxAge" | "channels">;
+export type Restrictions = Pick<ParentalRules, "maxAge" | "channels" | "isUnreadable">;
 
 export interface PinOptions {
   nowMs(): number;
@@ -60,6 +60,7 @@ export class ParentalPin {
   async #verify(pin: string): Promise<PinVerdict> {
     const rules = this.#rules;
     if (!rules) return "no-pin";
+    if (rules.isUnreadable) return "wrong";
     if (this.waitMs) return "too-soon";
     const isRight = (await hashPin(pin, rules.salt)).hash === rules.hash;
     if (isRight && !rules.wrongTries) return "right";
