@@ -172,7 +172,8 @@ export async function startHdHomeRun({
     response.useChunkedEncodingByDefault = false;
     response.writeHead(200, { "Content-Type": "video/mpeg" });
     const bytes = channel ? withoutServiceInformation(multiplex.bytes) : multiplex.bytes;
-    const stepBytes = Math.ceil(bytes.length / 188 / multiplex.seconds * STEP_MS / 1000) * 188;
+    // TCP knows nothing of packets, so a read may end anywhere in one.
+    const stepBytes = Math.ceil(bytes.length / multiplex.seconds * STEP_MS / 1000) | 1;
     const startMs = performance.now();
     let [steps, at] = [0, 0];
     timer = setInterval(() => {

@@ -122,6 +122,14 @@ test("a device can name only HTTP, and its answers have limits", async () => {
   await assert.rejects(lineupChannels(device), { code: "unsupported", message: /no stream over HTTP/ });
 });
 
+test("a model without HTTP streams is known by its id, unless it describes itself as an imitation does", async () => {
+  const id = packet.withCheckDigit("1030A0B");
+  await using real = await startHdHomeRun({ id, old: true });
+  await using imitation = await startHdHomeRun({ id });
+  assert.equal((await probe(imitation)).isLegacy, false);
+  await assert.rejects(lineupChannels(await probe(real)), { code: "unsupported" });
+});
+
 test("the device's names for modulations become tunings", () => {
   const names = ["8vsb", "qam256", "t7qam64", "tt8qam256", "t8dvbt2", "a8qam256-6900", "atsc3"];
   assert.deepEqual(names.map((name) => Object.values(tuningOf(name, 1) ?? {}).join()), [
@@ -260,7 +268,8 @@ test("each refusal names its cause", async () => {
   assert.match(streamError(503, "899 New\x1b Trouble", "A", "B").message, /\(899 New +Trouble\)/);
 
   await using meter = await client.subscribe(498, { waitForLock: false });
-  assert.equal((await meter.signal()).locked, false);
+  const { locked, status, strengthPercent } = await meter.signal();
+  assert.deepEqual([locked, status], [false, []], `at ${strengthPercent}%`);
 });
 
 test("old firmware's bare 503 is told apart by when it comes", async () => {

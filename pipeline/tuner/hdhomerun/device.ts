@@ -14,7 +14,7 @@ import {
 } from "./answers.ts";
 import { readVariable } from "./control.ts";
 import { askForDevices } from "./discover.ts";
-import type { DiscoverReply } from "./packet.ts";
+import { type DiscoverReply, isLegacyDeviceId } from "./packet.ts";
 
 const MAX_DOCUMENT_BYTES = 4 * 2 ** 20;
 const DOCUMENT_TIMEOUT_MS = 5000;
@@ -80,7 +80,9 @@ export async function describeDevice(
     const id = description.deviceId ?? reply?.deviceId ??
       new URL(address).host.toUpperCase().replace(/[^\dA-Z]/g, "-");
     const count = Math.min(description.tunerCount ?? reply?.tunerCount ?? USUAL_TUNER_COUNT, MAX_TUNERS);
-    const { isLegacy } = description;
+    // Old firmware does not say so. Servers that imitate a device do describe themselves, with any id.
+    const isLegacy = description.isLegacy ||
+      (!description.deviceId && isLegacyDeviceId(reply?.deviceId ?? ""));
     return {
       protocol: "hdhomerun",
       id,

@@ -116,6 +116,11 @@ export function isValidDeviceId(id: string): boolean {
   return /^[\da-f]{8}$/i.test(id) && checksumOf(id) === 0;
 }
 
+/** Whether it is that of a model that streams only by UDP: the HDHR, T1 and HDHR3, and the early TECH ones. */
+export function isLegacyDeviceId(id: string): boolean {
+  return /^(10[123]|111|12[12]|100[0-3]|120[0-2])/.test(id);
+}
+
 /** The valid id that begins with these seven hex digits. */
 export function withCheckDigit(sevenDigits: string): string {
   return (sevenDigits + checksumOf(sevenDigits).toString(16)).toUpperCase();

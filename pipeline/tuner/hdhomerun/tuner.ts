@@ -14,6 +14,8 @@ import { receive, STREAM_TIMEOUTS, type StreamTimeouts } from "./stream.ts";
 
 const FIRST_RETRY_MS = 100;
 const MAX_RETRY_MS = 2000;
+/** An empty channel's noise has some strength too. This is libhdhomerun's limit. */
+const MIN_SIGNAL_PERCENT = 35;
 
 function statusOf(statuses: TunerStatus[], tuning: Tuning): TunerStatus | undefined {
   return statuses.find(({ number, frequencyHz = 0 }) =>
@@ -132,7 +134,7 @@ export class HdHomeRunTuner implements Tuner {
       locked: this.isLocked,
       status: this.isLocked
         ? ["signal", "carrier", "viterbi", "sync", "lock"]
-        : strengthPercent
+        : (strengthPercent ?? 0) >= MIN_SIGNAL_PERCENT
         ? ["signal"]
         : [],
       ...{ strengthPercent, cnrPercent: qualityPercent, strengthDbm: null, cnrDb: null },
