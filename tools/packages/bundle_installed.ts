@@ -3,9 +3,11 @@ import { dirname } from "node:path";
 import { bundle } from "../executable/bundle.ts";
 import { YAGI } from "../executable/program.ts";
 import { runTool } from "../run.ts";
+import { resolveLibrariesWith } from "./installed_libraries.ts";
 
 await runTool(async (): Promise<void> => {
   const [esbuild, folder] = Deno.args;
+  resolveLibrariesWith(esbuild);
   await Deno.mkdir(dirname(folder), { recursive: true });
   const staging = await Deno.makeTempDir({ dir: dirname(folder), prefix: ".bundle-" });
   try {
