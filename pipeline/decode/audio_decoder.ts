@@ -21,8 +21,10 @@ export class AudioDecoder implements Disposable {
       this.#decoder?.[Symbol.dispose]();
       this.#decoder = null;
       this.#setup = setup;
-      // The times say which samples are priming, so the decoder must not drop them.
-      this.#decoder = new Decoder(name, setup && { flags2: "+skip_manual" }, {}, setup?.parameters);
+      // The times say which samples are priming, so the decoder must not drop them. But what newer FFmpegs make of
+      // the first Vorbis packet, at the start or after a seek, lacks its overlap and is never to be heard.
+      const options = setup && name !== "vorbis" ? { flags2: "+skip_manual" } : undefined;
+      this.#decoder = new Decoder(name, options, {}, setup?.parameters);
     }
     return this.#decoder.send(address, sizeBytes, NaN);
   }

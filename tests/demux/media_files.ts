@@ -112,8 +112,12 @@ export function decodeSound(frames) {
   return Int16Array.from(samples.slice(Math.max(0, -2 * startSamples)));
 }
 
+/** From time 0 on: FFmpeg 7 would keep the priming that Matroska puts before it. */
 export async function soundByFfmpeg(path) {
-  return new Int16Array((await ffmpeg(`-i ${path} -map 0:a:0 -ac 2 -ar 48000 -f s16le -`)).bytes.buffer);
+  const { bytes } = await ffmpeg(
+    `-copyts -i ${path} -map 0:a:0 -af atrim=start=0 -ac 2 -ar 48000 -f s16le -`,
+  );
+  return new Int16Array(bytes.buffer);
 }
 
 /** The best signal to noise ratio within `maxShift` samples either way. */
