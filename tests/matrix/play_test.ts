@@ -1,26 +1,23 @@
-// Real captures on every system, judged by this machine's ffmpeg.
+// The executable on every system: its web app, and real captures, judged by this machine's ffmpeg.
 import { THIS_ARCHITECTURE } from "../../tools/executable/architecture.ts";
+import { VERSION } from "../packages/demo.ts";
+import { assertServesWebApp } from "../packages/web_app.ts";
 import { pngSize } from "../support/clips.ts";
 import { HEADLESS, scratchFolder } from "../support/programs.ts";
-import { sampleTest } from "../support/samples.ts";
-import { assert } from "../support/test.ts";
+import { haveSamples } from "../support/samples.ts";
+import { assert, test } from "../support/test.ts";
 import { CAPTURES, placeCapture, thumbnailsOf } from "./captures.ts";
 import { psnrDb, soundSnrDb, withoutSilence } from "./likeness.ts";
-import { BUILT_SYSTEMS, DEBIAN_SYSTEMS, executableOf, openSystem } from "./systems.ts";
+import { BUILT_SYSTEMS, DEBIAN_SYSTEMS, executableOf, openBareSystem, openSystem } from "./systems.ts";
 
 const LEAST_FRAME_DB = 50;
 const LEAST_SCREENSHOT_DB = 38;
 const LEAST_SOUND_DB = 25;
 
-async function succeed(running) {
-  const { code, stdout, stderr } = await running;
-  assert.equal(code, 0, stderr);
-  return stdout;
-}
-
 async function decodeWithoutClock({ system, inside, folder }) {
   const script = `${import.meta.dirname}/decode_frames.ts`;
-  await succeed(inside("deno", "run", "-A", "--no-code-cache", script, "capture.ts"));
+  const { code, stderr } = await inside("deno", "run", "-A", "--no-code-cache", script, "capture.ts");
+  assert.equal(code, 0, stderr);
   const { ffmpeg, frames } = JSON.parse(Deno.readTextFileSync(`${folder}/frames.json`));
   assert.equal(ffmpeg, system.ffmpeg);
   return frames;
@@ -84,16 +81,21 @@ async function checkCapture(bench, capture) {
 }
 
 for (const system of [...DEBIAN_SYSTEMS, ...BUILT_SYSTEMS]) {
-  sampleTest(`${system.name} plays real captures`, async (t) => {
+  test(`${system.name} runs the executable`, async (t) => {
     using scratch = scratchFolder();
     const folder = scratch.path;
-    const inside = await openSystem(system, folder);
-    const play = async (...options) =>
-      JSON.parse(
-        await succeed(inside(executableOf(system.architecture), "capture.ts", "--json", ...options)),
-      );
+    const [inside, bare] = [await openSystem(system, folder), await openBareSystem(system, folder)];
+    Deno.copyFileSync(executableOf(system.architecture), `${folder}/yagi`);
+    const yagi = (...args) => bare("./yagi", ...args);
+    const play = async (...options) => JSON.parse((await yagi("capture.ts", "--json", ...options)).stdout);
+    assert.equal((await yagi("--version")).stdout, `yagi ${VERSION}\n`);
+    await t.test("serves the web app and its translations", () => assertServesWebApp(yagi, folder));
     for (const capture of CAPTURES) {
-      await t.test(capture.name, () => checkCapture({ system, inside, play, folder }, capture));
+      await t.test(
+        capture.name,
+        { skip: !haveSamples },
+        () => checkCapture({ system, inside, play, folder }, capture),
+      );
     }
   });
 }

@@ -5,11 +5,11 @@ import { haveSamples, SAMPLES } from "../support/samples.ts";
 import { assert, test } from "../support/test.ts";
 import { DEBIAN_SYSTEMS, openSystem } from "./systems.ts";
 
-const SUITES = ["decode", "output/picture_test.ts", "output/sound*_test.ts", "subtitles"];
+const SUITES = ["demux", "decode", "output/picture_test.ts", "output/sound*_test.ts", "subtitles"];
 
 for (const system of DEBIAN_SYSTEMS) {
   if (system.architecture !== THIS_ARCHITECTURE || system.suite === "bookworm") continue;
-  test(`${system.name} passes the tests of decoding, picture, sound and subtitles`, async (t) => {
+  test(`${system.name} passes the tests of files, decoding, picture, sound and subtitles`, async (t) => {
     using scratch = scratchFolder();
     const samples = haveSamples ? [Deno.realPathSync(SAMPLES)] : [];
     const inside = await openSystem(system, scratch.path, samples);

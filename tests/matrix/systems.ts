@@ -6,6 +6,7 @@ import { cachedFolder } from "../../tools/matrix/cache.ts";
 import { debianRoot, entering } from "../../tools/matrix/debian_root.ts";
 import { mustRun, ROOT, run } from "../support/programs.ts";
 
+const PATH = "/usr/sbin:/usr/bin:/sbin:/bin";
 const FFMPEG_OF_SUITE = { bookworm: "5.1", trixie: "7", sid: "9" };
 
 export const DEBIAN_SYSTEMS = ARCHITECTURES.flatMap((architecture) =>
@@ -43,28 +44,33 @@ export function executableOf(architecture) {
   return `${ROOT}/dist/yagi${architecture === THIS_ARCHITECTURE ? "" : `-${architecture}`}`;
 }
 
-/** Programs run in `folder`, which is also their home. The checkout and `more` keep their paths. */
-export async function openSystem(system, folder, more = []) {
+/** Gives the arguments and options with which `unshare` runs a command in `folder`, which is also its home. */
+async function entranceTo(system, folder, shared, env) {
   const { suite, architecture } = system;
   const root = await debianRoot({ suite, architecture });
-  const denoFolder = await cachedFolder(
-    `deno-${architecture}`,
-    lock.packages["node_modules/deno"].version,
-    (path) => fetchDeno(architecture, `${path}/deno`),
-  );
   const built = system.isBuilt ? [await makeFromSource(system.ffmpeg, "install-libs", BUILD_OPTIONS)] : [];
-  const { denoDir } = JSON.parse((await mustRun(Deno.execPath(), ["info", "--json"])).stdout);
-  const env = {
-    PATH: `${denoFolder}:/usr/sbin:/usr/bin:/sbin:/bin`,
-    HOME: folder,
-    DENO_DIR: denoDir,
-    NO_COLOR: "1",
-  };
   const libraries = built.map((prefix) => `LD_LIBRARY_PATH=${prefix}/lib`);
-  const shared = [ROOT, folder, denoFolder, denoDir, ...built, ...more];
-  return (...command) =>
-    run("unshare", entering(root, shared, ["env", "-C", folder, ...libraries, ...command]), {
-      clearEnv: true,
-      env,
-    });
+  return (command) => [
+    entering(root, [folder, ...built, ...shared], ["env", "-C", folder, ...libraries, ...command]),
+    { clearEnv: true, env: { PATH, HOME: folder, NO_COLOR: "1", YAGI_DISCOVERY: "off", ...env } },
+  ];
+}
+
+/** As a user has it: with no checkout and no Deno, and only `folder` in reach. A command that fails rejects. */
+export async function openBareSystem(system, folder) {
+  const enter = await entranceTo(system, folder, [], {});
+  return (...command) => mustRun("unshare", ...enter(command));
+}
+
+/** With Deno. The checkout and `more` keep their paths. */
+export async function openSystem(system, folder, more = []) {
+  const denoFolder = await cachedFolder(
+    `deno-${system.architecture}`,
+    lock.packages["node_modules/deno"].version,
+    (path) => fetchDeno(system.architecture, `${path}/deno`),
+  );
+  const { denoDir } = JSON.parse((await mustRun(Deno.execPath(), ["info", "--json"])).stdout);
+  const env = { PATH: `${denoFolder}:${PATH}`, DENO_DIR: denoDir };
+  const enter = await entranceTo(system, folder, [ROOT, denoFolder, denoDir, ...more], env);
+  return (...command) => run("unshare", ...enter(command));
 }

@@ -1,10 +1,13 @@
 // Needs root and a Debian mirror among apt's sources. YAGI_SUITE names the release, such as trixie.
+import { cachedFolder } from "../../tools/matrix/cache.ts";
 import { debianMirror } from "../../tools/matrix/debian_archive.ts";
 import { ARCHITECTURES, THIS_ARCHITECTURE } from "../../tools/executable/architecture.ts";
-import { mustRun, run, scratchFolder } from "../support/programs.ts";
+import { openBareSystem } from "../matrix/systems.ts";
+import { mustRun, scratchFolder } from "../support/programs.ts";
 import { assert, test } from "../support/test.ts";
 import { namesIn } from "../tools/scratch.ts";
 import { assertPlaysDemo, DIST, VERSION } from "./demo.ts";
+import { assertServesWebApp } from "./web_app.ts";
 
 const SUITE = Deno.env.get("YAGI_SUITE") ?? "bookworm";
 const debOf = (architecture) => `${DIST}/yagi_${VERSION}_${architecture}.deb`;
@@ -15,14 +18,16 @@ function inside(root, command, before = "true") {
     `mount --bind "$0" "$0" && mount -t proc proc "$0/proc" && ${before} && exec chroot "$0" "$@"`;
   return mustRun("unshare", ["--mount", "sh", "-c", script, root, ...command], {
     clearEnv: true,
-    env: { PATH: "/usr/sbin:/usr/bin:/sbin:/bin", HOME: "/root", DEBIAN_FRONTEND: "noninteractive" },
+    env: {
+      PATH: "/usr/sbin:/usr/bin:/sbin:/bin",
+      HOME: "/root",
+      DEBIAN_FRONTEND: "noninteractive",
+      YAGI_DISCOVERY: "off",
+    },
   });
 }
 
-test(`the Debian package on a fresh ${SUITE}`, async (t) => {
-  using scratch = scratchFolder();
-  const root = scratch.path;
-  Deno.chmodSync(root, 0o755);
+async function bootstrap(root) {
   await mustRun("unshare", [
     "--mount",
     "debootstrap",
@@ -31,6 +36,15 @@ test(`the Debian package on a fresh ${SUITE}`, async (t) => {
     root,
     await debianMirror(),
   ]);
+  // Most of dpkg's time would go to fsync.
+  Deno.writeTextFileSync(`${root}/etc/dpkg/dpkg.cfg.d/unsafe-io`, "force-unsafe-io\n");
+}
+
+test(`the Debian package on a fresh ${SUITE}`, async (t) => {
+  using scratch = scratchFolder();
+  const root = scratch.path;
+  await mustRun("cp", ["-aT", await cachedFolder(`${SUITE}-fresh`, THIS_ARCHITECTURE, bootstrap), root]);
+  Deno.chmodSync(root, 0o755);
   Deno.copyFileSync(debOf(THIS_ARCHITECTURE), `${root}/yagi.deb`);
   const shell = async (line, before) => (await inside(root, ["sh", "-ec", line], before)).stdout.trim();
   const apt = (line) =>
@@ -55,6 +69,9 @@ test(`the Debian package on a fresh ${SUITE}`, async (t) => {
     await apt("update");
     await apt("install /yagi.deb");
     await assertPlaysDemo(yagiAs("nobody"), `${root}/tmp`);
+  });
+  await t.test("serves the web app, in German too", async () => {
+    await assertServesWebApp(yagiAs("nobody"), `${root}/tmp`, { inBrowser: true });
   });
   await t.test("plays on a read-only root, and unpacks nothing", async () => {
     const readOnly = 'mount --bind "$0/tmp" "$0/tmp" && mount -o remount,bind,ro "$0"';
@@ -91,31 +108,20 @@ test(`the Debian package on a fresh ${SUITE}`, async (t) => {
     assert.equal(await shell("systemd-analyze verify yagi.service 2>&1"), "");
     await shell("printf 'exec /usr/local/lib/yagi/start \"$@\"' >/usr/bin/yagi; chmod +x /usr/bin/yagi");
     await assertPlaysDemo(yagiAs("yagi"), `${root}/tmp`);
+    await assertServesWebApp(yagiAs("yagi"), `${root}/tmp`);
     await shell("yagi install-service --remove");
     assert.equal(await shell("find /etc/systemd /usr/local -name '*yagi*'"), "");
   });
 });
 
-test("the package for the other processor holds a Deno that runs Yagi, under emulation", async () => {
+test("the package for the other processor reads the demo and serves the web app, under emulation", async () => {
   const architecture = ARCHITECTURES.find((name) => name !== THIS_ARCHITECTURE);
   using scratch = scratchFolder();
-  const root = scratch.path;
-  const base = [
-    "--variant=minbase",
-    "--foreign",
-    `--arch=${architecture}`,
-    SUITE,
-    root,
-    await debianMirror(),
-  ];
-  await mustRun("unshare", ["--mount", "debootstrap", ...base]);
-  await mustRun("dpkg-deb", ["--extract", debOf(architecture), `${root}/package`]);
-  const folder = `${root}/package/usr/lib/yagi`;
-  const emulator = `qemu-${architecture === "arm64" ? "aarch64" : "x86_64"}-static`;
-  Deno.writeTextFileSync(`${root}/deno`, `#!/bin/sh\nexec ${emulator} -L ${root} ${folder}/yagi "$@"`, {
-    mode: 0o755,
-  });
-  const env = { YAGI_DENO: `${root}/deno`, XDG_CACHE_HOME: `${root}/cache` };
-  const { stdout, stderr } = await run(`${folder}/start`, ["probe", "--json", `${folder}/demo.m2t`], { env });
-  assert(JSON.parse(stdout || "{}").services?.length > 0, stderr);
+  await mustRun("dpkg-deb", ["--extract", debOf(architecture), scratch.path]);
+  const inside = await openBareSystem({ suite: SUITE, architecture }, scratch.path);
+  const folder = `${scratch.path}/usr/lib/yagi`;
+  const yagi = (...args) => inside(`${folder}/start`, ...args);
+  const { stdout } = await yagi("probe", "--json", `${folder}/demo.m2t`);
+  assert(JSON.parse(stdout).services.length > 0, stdout);
+  await assertServesWebApp(yagi, scratch.path);
 });

@@ -22,6 +22,8 @@ const PACKAGES: readonly string[] = [
   "fonts-dejavu-core",
 ];
 
+const BOOTSTRAP_OPTIONS: readonly string[] = ["--variant=minbase", "--foreign"];
+const UNPACKED_LIST = ".unpacked";
 const ELF_MACHINE_OFFSET = 18;
 
 /**
@@ -58,34 +60,32 @@ export function entering(root: DebianRoot, sharedFolders: string[], command: str
   ];
 }
 
-/** Packages are unpacked and not configured, which under emulation would take many minutes. */
+async function bootstrap({ suite, architecture }: DebianSystem, path: string): Promise<void> {
+  const args = [...BOOTSTRAP_OPTIONS, `--arch=${architecture}`, suite, path, await debianMirror()];
+  await run("unshare", ["--mount", "debootstrap", ...args], { stdout: "null" });
+  // libavfilter needs these two, whose scripts would have linked them into the library path.
+  const libraries = `/usr/lib/${PROCESSORS[architecture].name}-linux-gnu`;
+  await Deno.writeTextFile(`${path}/etc/ld.so.conf.d/blas.conf`, `${libraries}/blas\n${libraries}/lapack\n`);
+  // In a container debootstrap links this to /proc, which from inside is a link to itself.
+  await Deno.remove(`${path}/proc`);
+  await Deno.mkdir(`${path}/mnt`, { recursive: true });
+  await Deno.writeTextFile(`${path}/${UNPACKED_LIST}`, "");
+}
+
+/**
+ * Packages are unpacked and not configured, which under emulation would take many minutes. A root that is kept gets
+ * those that Yagi has come to need since.
+ */
 export async function debianRoot(system: DebianSystem): Promise<DebianRoot> {
-  const { suite, architecture } = system;
-  const path = await cachedFolder(
-    `${suite}-${architecture}`,
-    PACKAGES,
-    async (path: string): Promise<void> => {
-      const base = [
-        "--variant=minbase",
-        "--foreign",
-        `--arch=${architecture}`,
-        suite,
-        path,
-        await debianMirror(),
-      ];
-      await run("unshare", ["--mount", "debootstrap", ...base], { stdout: "null" });
-      await unpackPackages(system, PACKAGES, path, "with dependencies");
-      // libavfilter needs these two, whose scripts would have linked them into the library path.
-      const libraries = `/usr/lib/${PROCESSORS[architecture].name}-linux-gnu`;
-      await Deno.writeTextFile(
-        `${path}/etc/ld.so.conf.d/blas.conf`,
-        `${libraries}/blas\n${libraries}/lapack\n`,
-      );
-      // In a container debootstrap links this to /proc, which from inside is a link to itself.
-      await Deno.remove(`${path}/proc`);
-      await Deno.mkdir(`${path}/mnt`, { recursive: true });
-      await run("unshare", entering({ ...system, path }, [], ["/sbin/ldconfig"]));
-    },
-  );
-  return { ...system, path };
+  const name = `${system.suite}-${system.architecture}`;
+  const path = await cachedFolder(name, BOOTSTRAP_OPTIONS, (path) => bootstrap(system, path));
+  const root = { ...system, path };
+  const unpacked = (await Deno.readTextFile(`${path}/${UNPACKED_LIST}`)).split("\n");
+  const missing = PACKAGES.filter((each: string): boolean => !unpacked.includes(each));
+  if (missing.length) {
+    await unpackPackages(system, missing, path, "with dependencies");
+    await run("unshare", entering(root, [], ["/sbin/ldconfig"]));
+    await Deno.writeTextFile(`${path}/${UNPACKED_LIST}`, `${missing.join("\n")}\n`, { append: true });
+  }
+  return root;
 }
