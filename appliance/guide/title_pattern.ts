@@ -1,5 +1,8 @@
 import { foldName } from "../../pipeline/transport/text.ts";
 
+/** Folding gives a word's last sigma its final form, and what is typed may end in the middle of a word. */
+const withOneSigma = (folded: string): string => folded.replaceAll("ς", "σ");
+
 /** What a title must contain, or with `isWhole` be, whatever its case and accents. */
 export class TitlePattern {
   readonly #folded: string;
@@ -8,7 +11,7 @@ export class TitlePattern {
 
   constructor(text: string, private readonly isWhole: boolean = false) {
     this.#folded = foldName(text);
-    this.indexedPart = this.#folded.split(/['"-]/).map((each) => each.trim())
+    this.indexedPart = this.#folded.split(isWhole ? /['"-]/ : /['"σς-]/).map((each) => each.trim())
       .sort((a, b) => b.length - a.length)[0];
   }
 
@@ -19,6 +22,6 @@ export class TitlePattern {
 
   matches(title: string): boolean {
     if (this.isWhole) return foldName(title) === this.#folded;
-    return !this.#folded || foldName(title).includes(this.#folded);
+    return !this.#folded || withOneSigma(foldName(title)).includes(withOneSigma(this.#folded));
   }
 }

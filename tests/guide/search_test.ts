@@ -5,6 +5,7 @@ import { lineupOf } from "../../appliance/channels/lineup.ts";
 import { Guide } from "../../appliance/guide/guide.ts";
 import { broadcastKeysOf, importKeysOf } from "../../appliance/guide/service_keys.ts";
 import { StoredListing } from "../../appliance/guide/stored_listing.ts";
+import { TitlePattern } from "../../appliance/guide/title_pattern.ts";
 import { foldLetters, foldName } from "../../pipeline/transport/text.ts";
 import { scratchFolder } from "../support/programs.ts";
 import { assert, test } from "../support/test.ts";
@@ -123,4 +124,12 @@ test("plain names are folded as any others", () => {
       for (const fold of [foldName, foldLetters]) assert.equal(fold(name), fold(`${name}\u0301`));
     }
   }
+});
+
+test("a Greek search may stop at a sigma in the middle of a word", () => {
+  for (const text of ["ειδησ", "ΕΙΔΗΣ", "ήσεις", "σεισ"]) {
+    const pattern = new TitlePattern(text);
+    assert.ok(pattern.matches("Ειδήσεις") && foldName("Ειδήσεις").includes(pattern.indexedPart), text);
+  }
+  assert.ok(!new TitlePattern("ειδησσ").matches("Ειδήσεις"));
 });
