@@ -1,6 +1,10 @@
-import type { Hash } from "node:crypto";
+// Not node:crypto, whose import holds up the thread for as long as decoding the first pictures takes.
+import { sha256 } from "@noble/hashes/sha2.js";
 
-/** Importing node:crypto takes as long as decoding the first pictures, so it is loaded on first use. */
-export function createHash(algorithm: string): Hash {
-  return process.getBuiltinModule("node:crypto").createHash(algorithm);
+const encoder = new TextEncoder();
+
+/** SHA-256, for texts of a few kilobytes at most. */
+export function digestOf(text: string, form: "hex" | "base64url"): string {
+  const bytes = sha256(encoder.encode(text));
+  return form === "hex" ? bytes.toHex() : bytes.toBase64({ alphabet: form, omitPadding: true });
 }

@@ -2,7 +2,6 @@
 import { resolve } from "node:path";
 import { replaceAtomically } from "../base/files.ts";
 import { configFolder } from "../base/folders.ts";
-import { createHash } from "../base/hash.ts";
 import type { Channel } from "../channels/channel.ts";
 import { LineupService } from "../channels/lists/lineup_service.ts";
 import { prepareOutput, type SavedScan, saveScan } from "../channels/scan/save_scan.ts";
@@ -43,7 +42,7 @@ export interface AdoptedScan {
 const receiptPath = ({ state_dir }: Configuration): string => `${state_dir}/scanned.json`;
 
 async function digestOf(path: string): Promise<string> {
-  return createHash("sha256").update(await Deno.readFile(path)).digest("hex");
+  return new Uint8Array(await crypto.subtle.digest("SHA-256", await Deno.readFile(path))).toHex();
 }
 
 async function hasContent(path: string): Promise<boolean> {

@@ -1,5 +1,5 @@
 // The names under which events are stored, and by which a channel finds them.
-import { createHash } from "../base/hash.ts";
+import { digestOf } from "../base/hash.ts";
 import { isHorizontal } from "../../pipeline/tuner/same_multiplex.ts";
 import { isSatellite, type Tuning } from "../../pipeline/types/tuning.ts";
 import type { ServiceAddress } from "../../pipeline/transport/guide/findings.ts";
@@ -25,7 +25,7 @@ function carrierOf(tuning: Tuning): string {
 export function placeOf({ tuning, url = "" }: Origin): string {
   return tuning
     ? carrierOf(tuning)
-    : `url ${createHash("sha256").update(url).digest("base64url").slice(0, 16)}`;
+    : `url ${digestOf(url, "base64url").slice(0, 16)}`;
 }
 
 /** Without a service id, whichever plays there. */

@@ -1,7 +1,7 @@
 import { relative, resolve } from "node:path";
-import { createHash } from "../base/hash.ts";
+import { digestOf } from "../base/hash.ts";
 
 /** Names a recording without giving its path away. It stays the same when the library is moved. */
 export function recordingIdOf(library: string, path: string): string {
-  return createHash("sha256").update(relative(resolve(library), resolve(path))).digest("hex").slice(0, 20);
+  return digestOf(relative(resolve(library), resolve(path)), "hex").slice(0, 20);
 }
