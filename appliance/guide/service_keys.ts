@@ -23,9 +23,7 @@ function carrierOf(tuning: Tuning): string {
 
 /** A "place" is the stored key of a multiplex: its carrier or its URL. A URL is hashed, as it may hold a password. */
 export function placeOf({ tuning, url = "" }: Origin): string {
-  return tuning
-    ? carrierOf(tuning)
-    : `url ${digestOf(url, "base64url").slice(0, 16)}`;
+  return tuning ? carrierOf(tuning) : `url ${digestOf(url, "base64url").slice(0, 16)}`;
 }
 
 /** Without a service id, whichever plays there. */
