@@ -67,8 +67,10 @@ export function putEvent(
 
 /** As `putEvent` for each of `events`, which have no ids and are each other's neighbours, with one query for all. */
 export function putListing(store: GuideStore, service: number, events: GuideEvent[]): void {
+  const fromMs = Math.min(...events.map(({ startMs }) => startMs));
+  const stored = store.between(service, fromMs, Math.max(...events.map(endOf)));
+  if (!stored.length) return store.add(service, ...events);
   const byStart = new Map(events.map((event) => [event.startMs, event]));
-  const stored = store.between(service, Math.min(...byStart.keys()), Math.max(...events.map(endOf)));
   const changed = new Set(byStart.values());
   const unlisted: StoredEvent[] = [];
   for (const old of stored) {

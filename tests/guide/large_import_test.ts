@@ -1,6 +1,7 @@
 // What makes a large import fast gives the same events as the slow way, and a file over a limit is refused early.
 import { gzipSync } from "node:zlib";
 import fc from "fast-check";
+import sax from "sax";
 import { Guide } from "../../appliance/guide/guide.ts";
 import { importXmltv } from "../../appliance/guide/xmltv/import_xmltv.ts";
 import { MAX_PROGRAMMES } from "../../appliance/guide/xmltv/limits.ts";
@@ -40,7 +41,7 @@ function openGuide() {
   };
 }
 
-test("records that are matched by pattern read as sax reads them, however they are damaged", () => {
+test("elements that are scanned read as sax reads them, however they are damaged", () => {
   const record =
     `\n<p a="1 b='2'" b='&lt;3' a="4">\n<t a="&#x41;">A &amp; B</t><e/><c>x<n>y</n><![CDATA[<&amp;]]></c></p>`;
   const damage = fc.constantFrom(
@@ -63,17 +64,27 @@ test("records that are matched by pattern read as sax reads them, however they a
       "",
     ],
   );
-  const read = (recordName, text, cut) => {
+  const opened = (name, a, b) => `\0${name} ${a} ${b}\0`;
+  const read = (text, cut) => {
     let events = "";
     const reader = new XmlReader({
       wantsText: true,
-      onOpen: (tag) => events += `\0${tag.name} ${tag.attribute("a")} ${tag.attribute("b")}\0`,
+      onOpen: (tag) => events += opened(tag.name, tag.attribute("a"), tag.attribute("b")),
       onText: (text) => events += text,
       onClose: () => events += "\x01",
-    }, [recordName]);
+    }, ["p"]);
     for (const piece of [text.slice(0, cut), text.slice(cut)]) reader.push(piece);
     reader.flush();
     return [events, reader.line];
+  };
+  const readBySax = (text) => {
+    let events = "";
+    const parser = sax.parser(false, { lowercase: true, noscript: true }).write("<root>");
+    parser.onopentag = ({ name, attributes: { a, b } }) => events += opened(name, a, b);
+    parser.ontext = parser.oncdata = (text) => events += text;
+    parser.onclosetag = () => events += "\x01";
+    parser.write(text);
+    return [events, parser.line + 1];
   };
   const place = fc.nat(3 * record.length);
   fc.assert(
@@ -82,7 +93,7 @@ test("records that are matched by pattern read as sax reads them, however they a
         (text, [at, count, part]) => text.slice(0, at) + part + text.slice(at + count),
         record.repeat(3),
       );
-      assert.deepEqual(read("p", `<tv>${damaged}</tv>`, cut), read("none", `<tv>${damaged}</tv>`, cut));
+      assert.deepEqual(read(`<tv>${damaged}</tv>`, cut), readBySax(`<tv>${damaged}</tv>`));
     }),
     { seed: 1, numRuns: 2000 },
   );

@@ -6,12 +6,15 @@ import { LimitError } from "./limits.ts";
 /** One channel's programmes may have to be arranged in memory. */
 const MAX_CHANNEL_CHARACTERS = 2 ** 27;
 /** A row holds several programmes of one channel, as each statement costs more than parsing a programme does. */
-const ROW_CHARACTERS = 2 ** 12;
+const ROW_CHARACTERS = 2 ** 13;
 /** Of all channels together: some files are in order of time. */
 const MAX_UNWRITTEN_CHARACTERS = 2 ** 21;
+/** What a programme takes in memory beside its texts. */
+const OVERHEAD_CHARACTERS = 32;
 /** A programme's texts have no control codes but line feeds. */
 const SEPARATOR = "\x1f";
-const FIELD_COUNT = 6;
+/** A programme has three numbers and three texts. */
+const FIELD_COUNT = 3;
 
 interface Lane {
   readonly number: number;
@@ -27,16 +30,18 @@ export class ProgrammeSpool implements Disposable {
   readonly #select: StatementSync;
   readonly #lanes = new Map<string, Lane>();
   /** The lane that has waited longest comes first. */
-  readonly #unwritten = new Map<Lane, { records: string[]; characters: number }>();
+  readonly #unwritten = new Map<Lane, { numbers: number[]; records: string[]; characters: number }>();
   #unwrittenCharacters = 0;
 
   constructor() {
     this.#database.exec(`PRAGMA page_size = 16384; PRAGMA journal_mode = OFF;
-      CREATE TABLE programmes (lane, records);
+      CREATE TABLE programmes (lane, numbers, records);
       CREATE INDEX by_lane ON programmes (lane);
       BEGIN`);
-    this.#insert = this.#database.prepare("INSERT INTO programmes VALUES (?, ?)");
-    this.#select = this.#database.prepare("SELECT records FROM programmes WHERE lane = ? ORDER BY rowid");
+    this.#insert = this.#database.prepare("INSERT INTO programmes VALUES (?, ?, ?)");
+    this.#select = this.#database.prepare(
+      "SELECT numbers, records FROM programmes WHERE lane = ? ORDER BY rowid",
+    );
   }
 
   /** @throws {Error} with the reason. */
@@ -54,15 +59,14 @@ export class ProgrammeSpool implements Disposable {
     if (startMs < lane.lastStartMs || hasNoLength(programme)) lane.isRegular = false;
     lane.lastStartMs = startMs;
 
-    // Small integers are printed faster.
-    const record = [startMs / 1000, (stopMs ?? 0) / 1000, minimumAge, title, summary, description].join(
-      SEPARATOR,
-    );
+    // Joining copies the texts, which may be slices of a long one.
+    const record = [title, summary, description].join(SEPARATOR);
     let row = this.#unwritten.get(lane);
-    if (!row) this.#unwritten.set(lane, row = { records: [], characters: 0 });
+    if (!row) this.#unwritten.set(lane, row = { numbers: [], records: [], characters: 0 });
+    row.numbers.push(startMs, stopMs ?? 0, minimumAge);
     row.records.push(record);
-    row.characters += record.length;
-    this.#unwrittenCharacters += record.length;
+    row.characters += record.length + OVERHEAD_CHARACTERS;
+    this.#unwrittenCharacters += record.length + OVERHEAD_CHARACTERS;
     if (row.characters >= ROW_CHARACTERS) this.#write(lane);
     while (this.#unwrittenCharacters > MAX_UNWRITTEN_CHARACTERS) {
       this.#write(this.#unwritten.keys().next().value!);
@@ -72,7 +76,7 @@ export class ProgrammeSpool implements Disposable {
   #write(lane: Lane): void {
     const row = this.#unwritten.get(lane);
     if (!row) return;
-    this.#insert.run(lane.number, row.records.join(SEPARATOR));
+    this.#insert.run(lane.number, new Float64Array(row.numbers), row.records.join(SEPARATOR));
     this.#unwritten.delete(lane);
     this.#unwrittenCharacters -= row.characters;
   }
@@ -91,17 +95,18 @@ export class ProgrammeSpool implements Disposable {
   *programmesOf(channelId: string): Generator<Programme[]> {
     const lane = this.#lanes.get(channelId)!;
     this.#write(lane);
-    for (const { records } of this.#select.iterate(lane.number)) {
-      const fields = (records as string).split(SEPARATOR);
+    for (const row of this.#select.iterate(lane.number)) {
+      const numbers = new Float64Array((row.numbers as Uint8Array).buffer);
+      const texts = (row.records as string).split(SEPARATOR);
       const programmes: Programme[] = [];
-      for (let at = 0; at < fields.length; at += FIELD_COUNT) {
+      for (let at = 0; at < texts.length; at += FIELD_COUNT) {
         programmes.push({
-          startMs: Number(fields[at]) * 1000,
-          stopMs: Number(fields[at + 1]) * 1000 || null,
-          minimumAge: Number(fields[at + 2]),
-          title: fields[at + 3],
-          summary: fields[at + 4],
-          description: fields[at + 5],
+          startMs: numbers[at],
+          stopMs: numbers[at + 1] || null,
+          minimumAge: numbers[at + 2],
+          title: texts[at],
+          summary: texts[at + 1],
+          description: texts[at + 2],
         });
       }
       yield programmes;

@@ -1,6 +1,7 @@
-// Reads XML as a stream of tags and texts. `sax` forgives what real files get wrong, but looks at one character at a
-// time. So the well-formed records that nearly all of a guide consists of are matched by pattern instead.
+// Reads XML as a stream of tags and texts. `sax` forgives what real files get wrong, but builds every name and value
+// a character at a time. So it gets only what `ElementScanner`, which is many times as fast, does not take.
 import sax from "sax";
+import { CDATA, ElementScanner, END_TAG, START_TAG } from "./element_scanner.ts";
 
 /** Names are in lower case. */
 export interface Tag {
@@ -16,18 +17,7 @@ export interface XmlHandler {
   onClose(): void;
 }
 
-/** Other names are left to `sax`. */
-const NAME = /[a-z][a-z\d_:.-]*/.source;
-const SPACE = /[ \t\r\n]/.source;
-const ATTRIBUTES = `(?:${SPACE}+${NAME}=(?:"[^"<]*"|'[^'<]*'))*${SPACE}*`;
-/** Text, and then: a start tag, with its text and end tag if nothing else is in it; an end tag; or CDATA. */
-const TOKEN = new RegExp(
-  `([^<]*)<(?:(${NAME})(${ATTRIBUTES})(?:(/)>|>(?:([^<]*)</\\2>)?)|/(${NAME})>|!\\[CDATA\\[(.*?)\\]\\]>)`,
-  "sy",
-);
 const REFERENCE = /&(?:#(\d+)|#x([\da-f]+)|(\w+));/gi;
-/** A deeper record is left to `sax`. */
-const MAX_RECORD_DEPTH = 8;
 const MAX_HELD_CHARACTERS = 16_384;
 
 function isXmlCharacter(code: number): boolean {
@@ -46,11 +36,16 @@ function resolveReferences(text: string): string {
 }
 
 /** Few attributes are asked for, so they stay as they are written. */
-class MatchedTag implements Tag {
-  constructor(readonly name: string, private readonly written: string) {}
+class ScannedTag implements Tag {
+  constructor(
+    readonly name: string,
+    private readonly text: string,
+    private readonly start: number,
+    private readonly end: number,
+  ) {}
 
   attribute(name: string): string | undefined {
-    const { written } = this;
+    const written = this.text.slice(this.start, this.end);
     for (let equals = written.indexOf("="); equals >= 0;) {
       const end = written.indexOf(written[equals + 1], equals + 2);
       const start = equals - name.length;
@@ -63,37 +58,17 @@ class MatchedTag implements Tag {
   }
 }
 
-/** The matches of `TOKEN` that make up `text`, or null unless it is whole elements whose tags all pair up. */
-function tokensOf(text: string): RegExpExecArray[] | null {
-  const tokens: RegExpExecArray[] = [];
-  const open: string[] = [];
-  for (TOKEN.lastIndex = 0; TOKEN.lastIndex < text.length;) {
-    const token = TOKEN.exec(text);
-    if (!token) return null;
-    const { 2: name, 4: slash, 5: content, 6: endName } = token;
-    if (endName && endName !== open.pop()) return null;
-    if (name && !slash && content === undefined && open.push(name) > MAX_RECORD_DEPTH) return null;
-    tokens.push(token);
-  }
-  return open.length ? null : tokens;
-}
-
-function countLineFeeds(text: string): number {
-  let count = 0;
-  for (let at = text.indexOf("\n"); at >= 0; at = text.indexOf("\n", at + 1)) count++;
-  return count;
-}
-
 /** It reads no DTD, so it expands and fetches nothing. The handler's strings may be slices that keep a whole piece. */
 export class XmlReader {
   readonly #sax = sax.parser(false, { lowercase: true, noscript: true });
+  readonly #scanner = new ElementScanner();
   readonly #recordEnd: RegExp;
   /** The start of a record whose end has not come yet. */
   #held = "";
   /** The lines that `sax` has not seen. */
-  #matchedLines = 0;
+  #scannedLines = 0;
 
-  /** @param recordNames The elements that a file has very many of. They affect only the speed. */
+  /** @param recordNames Elements that a file has very many of. After the end of one, `sax` hands back to the scanner. */
   constructor(private readonly handler: XmlHandler, recordNames: string[]) {
     this.#recordEnd = new RegExp(`</(?:${recordNames.join("|")})>`, "g");
     // sax ignores what follows the root, so a root of our own encloses documents that have been joined into one file.
@@ -108,17 +83,27 @@ export class XmlReader {
     };
   }
 
-  /** From 1. Within a well-formed record, the line on which that ends. */
+  /** From 1. Within a well-formed element, the line on which that ends. */
   get line(): number {
-    return this.#sax.line + this.#matchedLines + 1;
+    return this.#sax.line + this.#scannedLines + 1;
   }
 
   /** @throws {Error} with the reason, or what the handler throws. */
   push(piece: string): void {
-    const text = this.#held + piece;
+    // Unlike "+", this makes a flat string.
+    const text = [this.#held, piece].join("");
     let at = 0;
-    for (this.#recordEnd.lastIndex = 0; this.#recordEnd.test(text); at = this.#recordEnd.lastIndex) {
-      this.#read(text.slice(at, this.#recordEnd.lastIndex));
+    while (true) {
+      // In another state, sax is within a tag, a comment or the like.
+      const end = this.#sax.state === sax.STATE.TEXT ? this.#scanner.scan(text, at) : -1;
+      if (end >= 0) {
+        this.#reportScanned(text);
+        at = end;
+        continue;
+      }
+      this.#recordEnd.lastIndex = at;
+      if (!this.#recordEnd.test(text)) break;
+      this.#sax.write(text.slice(at, at = this.#recordEnd.lastIndex));
     }
     this.#held = text.slice(at);
     if (!at || this.#held.length > MAX_HELD_CHARACTERS) this.flush();
@@ -130,19 +115,19 @@ export class XmlReader {
     this.#held = "";
   }
 
-  #read(text: string): void {
-    // Otherwise sax is within a tag, a comment or the like.
-    const tokens = this.#sax.state === sax.STATE.TEXT && tokensOf(text);
-    if (!tokens) return void this.#sax.write(text);
-    if (this.#sax.textNode) this.#sax.flush();
-    this.#matchedLines += countLineFeeds(text);
+  #reportScanned(text: string): void {
     const { handler } = this;
-    for (const { 1: before, 2: name, 3: attributes, 4: slash, 5: content, 6: endName, 7: data } of tokens) {
-      if (before && handler.wantsText) handler.onText(resolveReferences(before));
-      if (name) handler.onOpen(new MatchedTag(name, attributes));
-      if (content && handler.wantsText) handler.onText(resolveReferences(content));
-      if (data) handler.onText(data);
-      if (endName || slash || content !== undefined) handler.onClose();
+    const { kinds, starts, ends, names, count, lineFeeds } = this.#scanner;
+    if (this.#sax.textNode) this.#sax.flush();
+    this.#scannedLines += lineFeeds;
+    for (let index = 0; index < count; index++) {
+      const kind = kinds[index];
+      if (kind === START_TAG) handler.onOpen(new ScannedTag(names[index], text, starts[index], ends[index]));
+      else if (kind === END_TAG) handler.onClose();
+      else if (handler.wantsText) {
+        const written = text.slice(starts[index], ends[index]);
+        handler.onText(kind === CDATA ? written : resolveReferences(written));
+      }
     }
   }
 }
