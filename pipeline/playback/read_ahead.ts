@@ -14,15 +14,18 @@ export interface ReadAheadLevels {
   /** After an exact seek, what comes before this is only decoded. Otherwise NaN. */
   showFromUs: number;
   videoPackets: number;
+  /** The video thread has yet to decode its first frame, so the time does not count. */
+  isDecoderLoading: boolean;
 }
 
 /** For one run from a place in a file. It soon allows more than the rings hold, and then holds nothing back. */
 export class ReadAhead {
   #began: { timeUs: number; nowUs: number } | null = null;
 
-  isAhead({ endUs, showFromUs, videoPackets }: ReadAheadLevels, nowUs: number): boolean {
+  isAhead({ endUs, showFromUs, videoPackets, isDecoderLoading }: ReadAheadLevels, nowUs: number): boolean {
     if (Number.isNaN(endUs) || endUs < showFromUs) return false;
     this.#began ??= { timeUs: endUs, nowUs };
+    if (isDecoderLoading) this.#began.nowUs = nowUs;
     const allowedUs = HEAD_START_US + FILL_RATE * (nowUs - this.#began.nowUs);
     return videoPackets >= AMPLE_VIDEO_PACKETS && endUs - this.#began.timeUs > allowedUs;
   }

@@ -1,4 +1,3 @@
-import { statfs } from "node:fs/promises";
 import { punchHole } from "../../ffi/disk_file.ts";
 import { YagiError } from "../base/errors.ts";
 import { INDEX_FILE, segmentName } from "./vdr_index.ts";
@@ -59,6 +58,8 @@ export class TimeshiftPruner {
   }
 
   async #measureDisk(): Promise<void> {
+    // It brings 130 of Node's modules, which a recorder without timeshift can do without.
+    const { statfs } = await import("node:fs/promises");
     const { bsize, bavail, blocks } = await statfs(this.folder);
     const spareBytes = bavail * bsize - Math.min(MARGIN_BYTES, blocks * bsize / 10);
     this.#allowedBytes = Math.min(this.sizeBytes, this.#segmentsBytes + spareBytes);

@@ -22,3 +22,10 @@ test("nothing is held back from a decoder that is short of packets, or before th
   assert(readAhead.isAhead(at(11, { showFromUs }), 0));
   assert(!readAhead.isAhead(at(11, { showFromUs, videoPackets: 5 }), 0));
 });
+
+test("the time in which the decoder loads does not count", () => {
+  const readAhead = new ReadAhead();
+  assert(!readAhead.isAhead(at(0, { isDecoderLoading: true }), 0));
+  assert(readAhead.isAhead(at(1.1, { isDecoderLoading: true }), 5e6));
+  assert.deepEqual([3, 3.1].map((seconds) => readAhead.isAhead(at(seconds), 6e6)), [false, true]);
+});

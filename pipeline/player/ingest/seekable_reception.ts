@@ -118,9 +118,13 @@ export class SeekableReception implements Disposable {
   }
 
   #isAhead(readAhead: ReadAhead): boolean {
-    const { ingest: { videoEndUs, audioEndUs, hasAudio, showFromUs }, videoPackets } = this.#shared;
+    const { ingest: { videoEndUs, audioEndUs, hasAudio, showFromUs }, video, videoPackets } = this.#shared;
     const endUs = hasAudio ? Math.min(videoEndUs, audioEndUs) : videoEndUs;
-    return readAhead.isAhead({ endUs, showFromUs, videoPackets: videoPackets.length }, monotonicUs());
+    const isDecoderLoading = video.decodedFrames === 0;
+    return readAhead.isAhead(
+      { endUs, showFromUs, videoPackets: videoPackets.length, isDecoderLoading },
+      monotonicUs(),
+    );
   }
 
   #skipOverwritten(): void {
