@@ -7,6 +7,7 @@ import { NO_PTS } from "./frame.ts";
 import { openFfmpegLibrary, release } from "./release.ts";
 
 const SYMBOLS = {
+  avformat_version: { parameters: [], result: "u32" },
   av_find_input_format: { parameters: ["buffer"], result: "pointer" }, // const char *short_name
   // unsigned char *buffer, int size, int write_flag, void *opaque, read_packet, write_packet, seek
   avio_alloc_context: {
@@ -121,8 +122,9 @@ function describeStream(stream: Struct, index: number): FormatStream {
   const F = release().avformat;
   const at = release().avcodec.AVCodecParameters;
   const codecpar = Struct.at(stream.pointerAt(F.AVStream.codecpar), at.sizeof);
-  const holder = F.SIDE_DATA_IN_CODECPAR ? codecpar : stream;
-  const sideData = sideDataOf(holder, F.SIDE_DATA_OFFSET, F.SIDE_DATA_COUNT_OFFSET);
+  const sideData = avformat().avformat_version() >= F.CODECPAR_SIDE_DATA_VERSION
+    ? sideDataOf(codecpar, F.CODECPAR_SIDE_DATA, F.CODECPAR_SIDE_DATA_COUNT)
+    : sideDataOf(stream, F.STREAM_SIDE_DATA, F.STREAM_SIDE_DATA_COUNT);
   const matrix = sideData.get(F.AV_PKT_DATA_DISPLAYMATRIX);
   const tags = stream.pointerAt(F.AVStream.metadata);
   const has = (flags: number): boolean => (stream.i32(F.AVStream.disposition) & flags) !== 0;
@@ -160,6 +162,8 @@ export class FormatContext implements Disposable {
   readonly #packet: Struct;
   /** An exception must not unwind through C, so it waits here. */
   #thrown: { error: unknown } | null = null;
+  /** As before `findStreamInfo`, in which FFmpeg 6.1 loses the side data of a stream whose decoder is refused. */
+  #headerStreams: FormatStream[] = [];
 
   /**
    * Reads the header with the demuxer called `format`. No other is probed for. `options` are the context's AVOptions.
@@ -266,6 +270,7 @@ export class FormatContext implements Disposable {
 
   /** Reads ahead for the start, the duration and what the header leaves out. It decodes nothing. */
   findStreamInfo(): void {
+    this.#headerStreams = this.describeStreams();
     check(
       "find the tracks",
       this.#rethrow(avformat().avformat_find_stream_info(this.#context.pointer, null)),
@@ -280,7 +285,12 @@ export class FormatContext implements Disposable {
   }
 
   describeStreams(): FormatStream[] {
-    return this.#streamStructs().map(describeStream);
+    return this.#streamStructs().map(describeStream).map((stream) => {
+      const before = this.#headerStreams[stream.index];
+      stream.displayMatrix ??= before?.displayMatrix ?? null;
+      stream.isEncrypted ||= before?.isEncrypted ?? false;
+      return stream;
+    });
   }
 
   /** Lets the demuxer pass over this stream's packets. */

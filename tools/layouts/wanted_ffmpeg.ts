@@ -90,18 +90,24 @@ export const WANTED_FFMPEG: WantedLibrary[] = [
     },
     definitions: `
       #define AVERROR_EPERM AVERROR(EPERM)
-      /* A stream's side data moved to its codec parameters in 6.1, and left the stream in 8. */
-      #if LIBAVFORMAT_VERSION_MAJOR >= 61
-      #define SIDE_DATA_IN_CODECPAR 1
-      #define SIDE_DATA_OFFSET offsetof(AVCodecParameters, coded_side_data)
-      #define SIDE_DATA_COUNT_OFFSET offsetof(AVCodecParameters, nb_coded_side_data)
+      /* A stream's side data moved to its codec parameters in 6.1, which shares its major version with 6.0. */
+      #define CODECPAR_SIDE_DATA_VERSION AV_VERSION_INT(60, 15, 100)
+      #if LIBAVFORMAT_VERSION_MAJOR >= 60
+      #define CODECPAR_SIDE_DATA offsetof(AVCodecParameters, coded_side_data)
+      #define CODECPAR_SIDE_DATA_COUNT offsetof(AVCodecParameters, nb_coded_side_data)
       #else
-      #define SIDE_DATA_IN_CODECPAR 0
-      #define SIDE_DATA_OFFSET offsetof(AVStream, side_data)
-      #define SIDE_DATA_COUNT_OFFSET offsetof(AVStream, nb_side_data)
+      #define CODECPAR_SIDE_DATA -1
+      #define CODECPAR_SIDE_DATA_COUNT -1
+      #endif
+      #if LIBAVFORMAT_VERSION_MAJOR <= 60
+      #define STREAM_SIDE_DATA offsetof(AVStream, side_data)
+      #define STREAM_SIDE_DATA_COUNT offsetof(AVStream, nb_side_data)
+      #else
+      #define STREAM_SIDE_DATA -1
+      #define STREAM_SIDE_DATA_COUNT -1
       #endif`,
-    constants:
-      `SIDE_DATA_IN_CODECPAR SIDE_DATA_OFFSET SIDE_DATA_COUNT_OFFSET AVERROR_EPERM AVERROR_EXIT AVSEEK_SIZE
+    constants: `CODECPAR_SIDE_DATA_VERSION CODECPAR_SIDE_DATA CODECPAR_SIDE_DATA_COUNT STREAM_SIDE_DATA
+      STREAM_SIDE_DATA_COUNT AVERROR_EPERM AVERROR_EXIT AVSEEK_SIZE
       AVSEEK_FORCE SEEK_SET AVSEEK_FLAG_BACKWARD AV_TIME_BASE AVDISCARD_ALL AVMEDIA_TYPE_VIDEO AVMEDIA_TYPE_AUDIO
       AVMEDIA_TYPE_SUBTITLE AV_DISPOSITION_DEFAULT AV_DISPOSITION_ATTACHED_PIC AV_DISPOSITION_HEARING_IMPAIRED
       AV_DISPOSITION_VISUAL_IMPAIRED AV_DISPOSITION_COMMENT AV_PKT_FLAG_KEY AV_PKT_FLAG_CORRUPT
