@@ -1,5 +1,6 @@
 // Importing 200 MB of XMLTV beside xmllint's reading of it, what that costs the main thread, and a refusal.
 import { DatabaseSync } from "node:sqlite";
+import { lineupOf } from "../../appliance/channels/lineup.ts";
 import { loadChannels } from "../../appliance/channels/load_channels.ts";
 import { Guide } from "../../appliance/guide/guide.ts";
 import { importXmltv } from "../../appliance/guide/xmltv/import_xmltv.ts";
@@ -25,7 +26,7 @@ async function timed(work) {
 
 function runImport(xmltvPath, listPath, state) {
   const args = ["guide", "--import", xmltvPath, "--channels", listPath, "--state-dir", state];
-  return timed(() => run(`${ROOT}/dist/yagi`, args, { env: { XDG_CONFIG_HOME: state } }));
+  return timed(() => run(`${ROOT}/dist/yagi`, args, { env: { XDG_CONFIG_HOME: state, TMPDIR: state } }));
 }
 
 function storedEvents(state) {
@@ -55,9 +56,9 @@ async function speed({ xmltvPath, listPath, events }) {
 }
 
 /** As a running Yagi imports, and again a week later, when half of the events expire. */
-async function hold({ xmltvPath, listPath, events, fromMs }) {
+async function holdRow({ xmltvPath, listPath, events, fromMs }) {
   using state = stateFolder();
-  const lineup = await loadChannels(listPath, assert.fail);
+  const lineup = lineupOf(await loadChannels(listPath, assert.fail));
   let nowMs = Date.now();
   using guide = Guide.open({ state_dir: state.path }, () => nowMs, assert.fail);
   const load = async () =>
@@ -78,6 +79,13 @@ async function hold({ xmltvPath, listPath, events, fromMs }) {
   return atMost("Longest hold of the main thread by an XMLTV import", longestMs, 20, ms);
 }
 
+/** In a process with the executable's flags, as they decide how long the collector holds the thread. */
+async function hold() {
+  const [flags] = /--v8-flags=[^$"]+/.exec(Deno.readTextFileSync(`${ROOT}/tools/executable/start.sh`));
+  const args = ["run", "-A", "--no-check", flags, import.meta.filename];
+  return JSON.parse((await mustRun(Deno.execPath(), args, { env: { TMPDIR: "/var/tmp" } })).stdout);
+}
+
 async function refusal({ listPath }) {
   using state = stateFolder();
   const path = `${state.path}/many.xml`;
@@ -85,8 +93,10 @@ async function refusal({ listPath }) {
   Deno.writeTextFileSync(path, `<tv><channel id="none"></channel>${programme.repeat(2_000_001)}</tv>`);
   const { stderr, tookMs } = await runImport(path, listPath, state.path);
   assert.match(stderr, /over the limit of 2,000,000 programmes/);
-  return atMost("Refusing an XMLTV file of 2,000,001 programmes", tookMs, undefined, seconds);
+  return atMost("Refusing an XMLTV file of 2,000,001 programmes", tookMs, undefined, seconds, "168 MB");
 }
 
 export const XMLTV_RUNS = Object.entries({ speed, hold, refusal })
   .map(([name, measure]) => [`xmltv ${name}`, async () => [await measure(bigGuide())].flat()]);
+
+if (import.meta.main) console.log(JSON.stringify(await holdRow(bigGuide())));

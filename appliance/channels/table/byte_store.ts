@@ -132,6 +132,12 @@ export class ByteStore implements Disposable {
     this.#temporaryPath = null;
   }
 
+  /** Disposes of one that was appended to. Closing a large file that has no name would hold the thread. */
+  async discard(): Promise<void> {
+    await this.#file?.truncate().catch(() => {});
+    this[Symbol.dispose]();
+  }
+
   [Symbol.dispose](): void {
     ByteStore.#openFiles.unregister(this);
     this.#file?.close();

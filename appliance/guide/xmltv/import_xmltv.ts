@@ -19,6 +19,8 @@ import { parseXmltvTime } from "./xmltv_time.ts";
 const HOUR_MS = 3_600_000;
 /** With twice as many, so many survive a scavenge that V8 begins to allocate them all in the old generation. */
 const MAX_UNWRITTEN_EVENTS = 100;
+/** Matching a channel takes many times as long as reading a programme. */
+const CHANNEL_CHARACTERS_PER_STEP = 1024;
 const SLOTS_PER_STEP = 1024;
 /** What has become of a slot. Of its channel's targets, the one with the highest counts. */
 const [OUT_OF_DATE, YIELDED, STORED] = [0, 1, 2];
@@ -45,7 +47,7 @@ export interface ImportResult {
 }
 
 /** Channels and programmes come in any order, so nothing is stored before the whole file has been read. */
-class Import implements XmltvSink, Disposable {
+class Import implements XmltvSink, AsyncDisposable {
   readonly #matcher: ChannelMatcher;
   readonly #spool = new ProgrammeSpool();
   /** Whether each declared channel is wanted. */
@@ -57,6 +59,8 @@ class Import implements XmltvSink, Disposable {
   };
   readonly #counts = { programmes: 0, channels: 0 };
   #unwritten = 0;
+  /** Whether the last record was not a programme. */
+  isAmongChannels = true;
   readonly #slices = new TimeSlices();
 
   constructor(private readonly guide: Guide, channels: Channels, private readonly signal?: AbortSignal) {
@@ -78,6 +82,7 @@ class Import implements XmltvSink, Disposable {
   }
 
   onChannel(slicedId: string, names: string[]): void {
+    this.isAmongChannels = true;
     this.#counts.channels++;
     checkCounts(this.#counts);
     // A copy, as a slice would keep its whole piece of the file in memory.
@@ -94,6 +99,7 @@ class Import implements XmltvSink, Disposable {
   }
 
   onProgramme({ channelId, start, stop, title, summary, description, minimumAge }: XmltvProgramme): void {
+    this.isAmongChannels = false;
     this.#counts.programmes++;
     checkCounts(this.#counts);
     const startMs = this.#timeOf(start, "starts");
@@ -175,8 +181,8 @@ class Import implements XmltvSink, Disposable {
     result.channels = this.#matcher.matched;
   }
 
-  [Symbol.dispose](): void {
-    this.#spool[Symbol.dispose]();
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.#spool[Symbol.asyncDispose]();
   }
 }
 
@@ -194,13 +200,15 @@ export async function importXmltv(
 ): Promise<ImportResult> {
   const lineup = lineupOf(channels);
   await runInSlices(lineup.prepare(MATCHED_KEYS), file.signal);
-  using work = new Import(guide, lineup, file.signal);
+  await using work = new Import(guide, lineup, file.signal);
   const parser = new XmltvParser(work, languages);
   try {
     if (file.preview) await precheck(file.preview, () => work.pause());
     for await (const text of readXmlTexts(file.chunks)) {
-      parser.push(text);
-      await work.pause();
+      for (let at = 0; at < text.length;) {
+        parser.push(text.slice(at, at += work.isAmongChannels ? CHANNEL_CHARACTERS_PER_STEP : text.length));
+        await work.pause();
+      }
     }
     parser.end();
   } catch (cause) {

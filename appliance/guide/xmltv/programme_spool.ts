@@ -1,11 +1,11 @@
-// Holds a guide's programmes while its file is read. SQLite moves them to a temporary file once they are many.
-import { DatabaseSync, type StatementSync } from "node:sqlite";
+// Holds a guide's programmes while its file is read: in memory, and in a temporary file once they are many.
+import { ByteStore } from "../../channels/table/byte_store.ts";
 import { hasNoLength, type Programme } from "./arrange.ts";
 import { LimitError } from "./limits.ts";
 
 /** One channel's programmes may have to be arranged in memory. */
 const MAX_CHANNEL_CHARACTERS = 2 ** 27;
-/** A row holds several programmes of one channel, as each statement costs more than parsing a programme does. */
+/** A row holds several programmes of one channel, as reading one back costs a system call or two. */
 const ROW_CHARACTERS = 2 ** 13;
 /** Of all channels together: some files are in order of time. */
 const MAX_UNWRITTEN_CHARACTERS = 2 ** 21;
@@ -15,41 +15,33 @@ const OVERHEAD_CHARACTERS = 32;
 const SEPARATOR = "\x1f";
 /** A programme has three numbers and three texts. */
 const FIELD_COUNT = 3;
+const NUMBERS_BYTES = FIELD_COUNT * Float64Array.BYTES_PER_ELEMENT;
+const [ENCODER, DECODER] = [new TextEncoder(), new TextDecoder("utf-8", { ignoreBOM: true })];
 
 interface Lane {
-  readonly number: number;
+  /** Three figures for each row: its offset, its length in bytes, and how many programmes it has. */
+  readonly rows: number[];
   count: number;
   characters: number;
   lastStartMs: number;
   isRegular: boolean;
 }
 
-export class ProgrammeSpool implements Disposable {
-  readonly #database = new DatabaseSync("");
-  readonly #insert: StatementSync;
-  readonly #select: StatementSync;
+export class ProgrammeSpool implements AsyncDisposable {
+  /** /tmp is often in memory. */
+  readonly #bytes = new ByteStore(Deno.env.get("TMPDIR") || "/var/tmp");
+  #buffer = new Uint8Array();
   readonly #lanes = new Map<string, Lane>();
   /** The lane that has waited longest comes first. */
   readonly #unwritten = new Map<Lane, { numbers: number[]; records: string[]; characters: number }>();
   #unwrittenCharacters = 0;
-
-  constructor() {
-    this.#database.exec(`PRAGMA page_size = 16384; PRAGMA journal_mode = OFF;
-      CREATE TABLE programmes (lane, numbers, records);
-      CREATE INDEX by_lane ON programmes (lane);
-      BEGIN`);
-    this.#insert = this.#database.prepare("INSERT INTO programmes VALUES (?, ?, ?)");
-    this.#select = this.#database.prepare(
-      "SELECT numbers, records FROM programmes WHERE lane = ? ORDER BY rowid",
-    );
-  }
 
   /** @throws {Error} with the reason. */
   add(channelId: string, programme: Programme): void {
     const { startMs, stopMs, title, summary, description, minimumAge = 0 } = programme;
     let lane = this.#lanes.get(channelId);
     if (!lane) {
-      lane = { number: this.#lanes.size, count: 0, characters: 0, lastStartMs: -Infinity, isRegular: true };
+      lane = { rows: [], count: 0, characters: 0, lastStartMs: -Infinity, isRegular: true };
       // A copy, as the id may be a slice of a long text.
       this.#lanes.set(structuredClone(channelId), lane);
     }
@@ -73,10 +65,23 @@ export class ProgrammeSpool implements Disposable {
     }
   }
 
+  #bufferOf(bytes: number): Uint8Array<ArrayBuffer> {
+    if (this.#buffer.length < bytes) this.#buffer = new Uint8Array(2 * bytes);
+    return this.#buffer.subarray(0, bytes);
+  }
+
+  /** A row is its programmes' numbers, and then their texts. */
   #write(lane: Lane): void {
     const row = this.#unwritten.get(lane);
     if (!row) return;
-    this.#insert.run(lane.number, new Float64Array(row.numbers), row.records.join(SEPARATOR));
+    const textAt = row.records.length * NUMBERS_BYTES;
+    const bytes = this.#bufferOf(textAt + 3 * row.characters);
+    new Float64Array(bytes.buffer, 0, row.numbers.length).set(row.numbers);
+    const length = textAt + ENCODER.encodeInto(row.records.join(SEPARATOR), bytes.subarray(textAt)).written;
+    const offset = this.#bytes.size;
+    this.#bytes.append(bytes.subarray(0, length));
+    this.#bytes.forgetPath();
+    lane.rows.push(offset, length, row.records.length);
     this.#unwritten.delete(lane);
     this.#unwrittenCharacters -= row.characters;
   }
@@ -95,9 +100,11 @@ export class ProgrammeSpool implements Disposable {
   *programmesOf(channelId: string): Generator<Programme[]> {
     const lane = this.#lanes.get(channelId)!;
     this.#write(lane);
-    for (const row of this.#select.iterate(lane.number)) {
-      const numbers = new Float64Array((row.numbers as Uint8Array).buffer);
-      const texts = (row.records as string).split(SEPARATOR);
+    for (let row = 0; row < lane.rows.length; row += 3) {
+      const [offset, length, count] = lane.rows.slice(row, row + 3);
+      const bytes = this.#bytes.readInto(offset, this.#bufferOf(length));
+      const numbers = new Float64Array(bytes.buffer, 0, count * FIELD_COUNT);
+      const texts = DECODER.decode(bytes.subarray(numbers.byteLength)).split(SEPARATOR);
       const programmes: Programme[] = [];
       for (let at = 0; at < texts.length; at += FIELD_COUNT) {
         programmes.push({
@@ -113,7 +120,7 @@ export class ProgrammeSpool implements Disposable {
     }
   }
 
-  [Symbol.dispose](): void {
-    this.#database.close();
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.#bytes.discard();
   }
 }
