@@ -7,6 +7,8 @@ import { atMost, times } from "./figures.ts";
 /** The banner has then gone, and the compiler has done most of its work. */
 const SETTLING_SECONDS = 6;
 const MEASURED_SECONDS = 8;
+/** V8 shrinks its idle heaps once, in about 60 ms, which would outweigh all else in a short span. */
+const STANDBY_SECONDS = 60;
 const TARGETS = { paused: 0.01, radio: 0.03, standby: 0.003 };
 
 /** By thread. Clock ticks would be too coarse. */
@@ -24,11 +26,11 @@ function readUsage(pid) {
 }
 
 /** `holds` is given the status before and after, and says whether the player was in the state all along. */
-async function measure(yagi, state, holds) {
+async function measure(yagi, state, holds, spanSeconds = MEASURED_SECONDS) {
   await sleep(SETTLING_SECONDS * 1000);
   const statusBefore = await yagi.must("status");
   const [before, fromMs] = [readUsage(yagi.pid), performance.now()];
-  await sleep(MEASURED_SECONDS * 1000);
+  await sleep(spanSeconds * 1000);
   const [after, seconds] = [readUsage(yagi.pid), (performance.now() - fromMs) / 1000];
   const statusAfter = await yagi.must("status");
   if (!holds(statusBefore, statusAfter)) throw new Error(`Not ${state}: ${JSON.stringify(statusAfter)}`);
@@ -77,7 +79,8 @@ export async function pausedAndStandby() {
     (before, after) => before.stats.video.shown > 0 && after.stats.video.shown === before.stats.video.shown,
   );
   await yagi.must("standby");
-  return [paused, await measure(yagi, "standby", (before, after) => before.standby && after.standby)];
+  const isInStandby = (before, after) => before.standby && after.standby;
+  return [paused, await measure(yagi, "standby", isInStandby, STANDBY_SECONDS)];
 }
 
 export async function radio() {
