@@ -7,6 +7,8 @@ const HEAD_START_US = 1_000_000;
 const FILL_RATE = 2;
 /** With fewer, the video decoder may be waiting for more, as it does in a slide show. */
 const AMPLE_VIDEO_PACKETS = 16;
+/** While it plays, a file is read only this far beyond the clock. The rings would hold ten megabytes of HD. */
+const ENOUGH_US = 3_000_000;
 
 export interface ReadAheadLevels {
   /** As far as every track has been read. NaN while one has no frames. */
@@ -16,6 +18,10 @@ export interface ReadAheadLevels {
   videoPackets: number;
   /** The video thread has yet to decode its first frame, so the time does not count. */
   isDecoderLoading: boolean;
+}
+
+export function hasReadEnough({ endUs, videoPackets }: ReadAheadLevels, clockUs: number): boolean {
+  return videoPackets >= AMPLE_VIDEO_PACKETS && endUs - clockUs > ENOUGH_US;
 }
 
 /** For one run from a place in a file. It soon allows more than the rings hold, and then holds nothing back. */

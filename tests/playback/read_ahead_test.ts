@@ -1,4 +1,4 @@
-import { ReadAhead } from "../../pipeline/playback/read_ahead.ts";
+import { hasReadEnough, ReadAhead } from "../../pipeline/playback/read_ahead.ts";
 import { assert, test } from "../support/test.ts";
 
 const at = (endSeconds, more) => ({ endUs: endSeconds * 1e6, showFromUs: NaN, videoPackets: 30, ...more });
@@ -28,4 +28,10 @@ test("the time in which the decoder loads does not count", () => {
   assert(!readAhead.isAhead(at(0, { isDecoderLoading: true }), 0));
   assert(readAhead.isAhead(at(1.1, { isDecoderLoading: true }), 5e6));
   assert.deepEqual([3, 3.1].map((seconds) => readAhead.isAhead(at(seconds), 6e6)), [false, true]);
+});
+
+test("three seconds beyond the clock are enough, unless the decoder is short of packets or a time is unknown", () => {
+  assert.deepEqual([13, 13.1].map((seconds) => hasReadEnough(at(seconds), 10e6)), [false, true]);
+  assert(!hasReadEnough(at(60, { videoPackets: 5 }), 10e6));
+  assert(!hasReadEnough(at(NaN), 10e6) && !hasReadEnough(at(60), NaN));
 });

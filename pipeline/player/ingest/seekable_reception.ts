@@ -1,6 +1,6 @@
 import { monotonicUs } from "../../../ffi/libc.ts";
 import { YagiError } from "../../base/errors.ts";
-import { ReadAhead } from "../../playback/read_ahead.ts";
+import { hasReadEnough, ReadAhead, type ReadAheadLevels } from "../../playback/read_ahead.ts";
 import { openSeekable } from "../../storage/open_seekable.ts";
 import type { SeekableSource } from "../../storage/seekable_source.ts";
 import { StoredSource } from "../../storage/stored_source.ts";
@@ -13,6 +13,8 @@ import { RingFeeder } from "./ring_feeder.ts";
 
 /** How soon to look again at the end of a recording that is still being made, or at buffers that are ahead. */
 const PAUSE_MS = 100;
+/** Once enough has been read, the next reads come together after this long. */
+const REFILL_MS = 400;
 /** Keeps trick play to 30 pictures a second at the highest speed. */
 const MIN_TRICK_PLAY_STEP_SECONDS = 0.4;
 /** A keyframe that has not come within this much after a seek to it is damaged. */
@@ -107,7 +109,8 @@ export class SeekableReception implements Disposable {
     // A playlist's next item must be known early.
     const readAhead = this.#imageSeconds ? null : new ReadAhead();
     while (!this.#cleared) {
-      const result = readAhead && this.#isAhead(readAhead) ? "ahead" : this.#driver.readPacket();
+      if (readAhead && this.#restIfEnough()) continue;
+      const result = readAhead?.isAhead(this.#levels(), monotonicUs()) ? "ahead" : this.#driver.readPacket();
       if (result === "starved" || result === "ahead") this.#pause();
       else if (result === "overwritten") this.#skipOverwritten();
       else if (result === "end") {
@@ -117,14 +120,25 @@ export class SeekableReception implements Disposable {
     }
   }
 
-  #isAhead(readAhead: ReadAhead): boolean {
+  /** A stopped clock is started only with a notification. */
+  #restIfEnough(): boolean {
+    const { clock, events } = this.#shared;
+    const count = events.ingest.count;
+    if (this.#cleared || this.#shared.state !== "play") return false;
+    if (!hasReadEnough(this.#levels(), clock.timeAtUs(monotonicUs()))) return false;
+    events.ingest.wait(count, clock.speed === 0 ? Infinity : REFILL_MS);
+    return true;
+  }
+
+  #levels(): ReadAheadLevels {
     const { ingest: { videoEndUs, audioEndUs, hasAudio, showFromUs }, video, videoPackets } = this.#shared;
     const endUs = hasAudio ? Math.min(videoEndUs, audioEndUs) : videoEndUs;
-    const isDecoderLoading = video.decodedFrames === 0;
-    return readAhead.isAhead(
-      { endUs, showFromUs, videoPackets: videoPackets.length, isDecoderLoading },
-      monotonicUs(),
-    );
+    return {
+      endUs,
+      showFromUs,
+      videoPackets: videoPackets.length,
+      isDecoderLoading: video.decodedFrames === 0,
+    };
   }
 
   #skipOverwritten(): void {
