@@ -24,7 +24,7 @@ export function hasReadEnough({ endUs, videoPackets }: ReadAheadLevels, clockUs:
   return videoPackets >= AMPLE_VIDEO_PACKETS && endUs - clockUs > ENOUGH_US;
 }
 
-/** For one run from a place in a file. It soon allows more than the rings hold, and then holds nothing back. */
+/** For one run from a place in a file. It soon allows more than is wanted, and then holds nothing back. */
 export class ReadAhead {
   #began: { timeUs: number; nowUs: number } | null = null;
 
