@@ -26,7 +26,7 @@ async function timed(work) {
 
 function runImport(xmltvPath, listPath, state) {
   const args = ["guide", "--import", xmltvPath, "--channels", listPath, "--state-dir", state];
-  return timed(() => run(`${ROOT}/dist/yagi`, args, { env: { XDG_CONFIG_HOME: state, TMPDIR: state } }));
+  return timed(() => run(`${ROOT}/dist/yagi`, args, { env: { XDG_CONFIG_HOME: state } }));
 }
 
 function storedEvents(state) {
@@ -83,7 +83,7 @@ async function holdRow({ xmltvPath, listPath, events, fromMs }) {
 async function hold() {
   const [flags] = /--v8-flags=[^$"]+/.exec(Deno.readTextFileSync(`${ROOT}/tools/executable/start.sh`));
   const args = ["run", "-A", "--no-check", flags, import.meta.filename];
-  return JSON.parse((await mustRun(Deno.execPath(), args, { env: { TMPDIR: "/var/tmp" } })).stdout);
+  return JSON.parse((await mustRun(Deno.execPath(), args)).stdout);
 }
 
 async function refusal({ listPath }) {

@@ -10,7 +10,8 @@ const HOUR_MS = 3_600_000;
 const MAX_OPEN_MS = 12 * HOUR_MS;
 const MAX_MS = 31 * 24 * HOUR_MS;
 const MAX_TITLES_JOINED = 16;
-const STRETCH_PROGRAMMES = 100;
+/** Once V8 has seen 100 objects of a kind outlive a scavenge together, it makes all such in the old generation. */
+const STRETCH_PROGRAMMES = 70;
 const BATCH_EVENTS = 100;
 const MAX_BATCH_EVENTS = 500;
 

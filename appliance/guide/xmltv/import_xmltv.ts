@@ -1,3 +1,4 @@
+import { dirname } from "node:path";
 import { LibraryError } from "../../../ffi/errors.ts";
 import { YagiError } from "../../../pipeline/base/errors.ts";
 import { toYagiError } from "../../../pipeline/base/to_yagi_error.ts";
@@ -17,8 +18,7 @@ import { XmltvParser, type XmltvProgramme, type XmltvSink } from "./xmltv_parser
 import { parseXmltvTime } from "./xmltv_time.ts";
 
 const HOUR_MS = 3_600_000;
-/** With twice as many, so many survive a scavenge that V8 begins to allocate them all in the old generation. */
-const MAX_UNWRITTEN_EVENTS = 100;
+const MAX_UNWRITTEN_EVENTS = 16;
 /** Matching a channel takes many times as long as reading a programme. */
 const CHANNEL_CHARACTERS_PER_STEP = 1024;
 const SLOTS_PER_STEP = 1024;
@@ -49,7 +49,7 @@ export interface ImportResult {
 /** Channels and programmes come in any order, so nothing is stored before the whole file has been read. */
 class Import implements XmltvSink, AsyncDisposable {
   readonly #matcher: ChannelMatcher;
-  readonly #spool = new ProgrammeSpool();
+  readonly #spool: ProgrammeSpool;
   /** Whether each declared channel is wanted. */
   readonly #declared = new Map<string, boolean>();
   readonly result: ImportResult = {
@@ -65,6 +65,7 @@ class Import implements XmltvSink, AsyncDisposable {
 
   constructor(private readonly guide: Guide, channels: Channels, private readonly signal?: AbortSignal) {
     this.#matcher = new ChannelMatcher(channels);
+    this.#spool = new ProgrammeSpool(dirname(guide.file.path));
   }
 
   /** Leaves the thread to the screen and the player now and then. */
@@ -217,6 +218,8 @@ export async function importXmltv(
       const message = `Cannot import ${file.name} (${cause.message}): give a guide of fewer channels or days`;
       throw new YagiError("unreadable-source", message, { cause });
     }
+    // The spool may be incomplete.
+    if (cause instanceof YagiError && cause.code === "unwritable") throw cause;
     await work.finish();
     // A server's or a library's failure has its own remedy.
     if (cause instanceof YagiError) throw cause;

@@ -28,13 +28,17 @@ interface Lane {
 }
 
 export class ProgrammeSpool implements AsyncDisposable {
-  /** /tmp is often in memory. */
-  readonly #bytes = new ByteStore(Deno.env.get("TMPDIR") || "/var/tmp");
+  readonly #bytes: ByteStore;
   #buffer = new Uint8Array();
   readonly #lanes = new Map<string, Lane>();
   /** The lane that has waited longest comes first. */
   readonly #unwritten = new Map<Lane, { numbers: number[]; records: string[]; characters: number }>();
   #unwrittenCharacters = 0;
+
+  /** @param folder For the file. The temporary folder is often in memory. */
+  constructor(folder: string) {
+    this.#bytes = new ByteStore(folder);
+  }
 
   /** @throws {Error} with the reason. */
   add(channelId: string, programme: Programme): void {
