@@ -1,5 +1,5 @@
 // The names under which events are stored, and by which a channel finds them.
-import { digestOf } from "../base/hash.ts";
+import { sha256 } from "../base/hash.ts";
 import { isHorizontal } from "../../pipeline/tuner/same_multiplex.ts";
 import { isSatellite, type Tuning } from "../../pipeline/types/tuning.ts";
 import type { ServiceAddress } from "../../pipeline/transport/guide/findings.ts";
@@ -23,7 +23,7 @@ function carrierOf(tuning: Tuning): string {
 
 /** A "place" is the stored key of a multiplex: its carrier or its URL. A URL is hashed, as it may hold a password. */
 export function placeOf({ tuning, url = "" }: Origin): string {
-  return tuning ? carrierOf(tuning) : `url ${digestOf(url, "base64url").slice(0, 16)}`;
+  return tuning ? carrierOf(tuning) : `url ${sha256(url, "base64url").slice(0, 16)}`;
 }
 
 /** Without a service id, whichever plays there. */

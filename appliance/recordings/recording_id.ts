@@ -1,7 +1,7 @@
 import { relative, resolve } from "node:path";
-import { digestOf } from "../base/hash.ts";
+import { sha256 } from "../base/hash.ts";
 
 /** Names a recording without giving its path away. It stays the same when the library is moved. */
 export function recordingIdOf(library: string, path: string): string {
-  return digestOf(relative(resolve(library), resolve(path)), "hex").slice(0, 20);
+  return sha256(relative(resolve(library), resolve(path)), "hex").slice(0, 20);
 }

@@ -1,5 +1,5 @@
 // Chooses the episodes of a series. In doubt it records, as a repeat costs less than a lost episode.
-import { digestOf } from "../base/hash.ts";
+import { sha256 } from "../base/hash.ts";
 import { foldLetters, foldName } from "../../pipeline/transport/text.ts";
 import type { Steps } from "../base/steps.ts";
 import type { Channels } from "../channels/lineup.ts";
@@ -14,7 +14,7 @@ const MAX_AIRINGS = 500;
 /** Empty for an event that has only a title. */
 export function digestOf({ summary, description }: GuideEvent, fold = foldName): string {
   const text = fold(`${summary} ${description}`);
-  return text && digestOf(text, "base64url").slice(0, 16);
+  return text && sha256(text, "base64url").slice(0, 16);
 }
 
 /**

@@ -1,11 +1,11 @@
 import { createHash } from "node:crypto";
-import { digestOf } from "../../appliance/base/hash.ts";
+import { sha256 } from "../../appliance/base/hash.ts";
 import { assert, test } from "../support/test.ts";
 
 test("digests are those of node:crypto, by which stored keys were made", () => {
   for (const text of ["", "http://a/b?c", "Ειδήσεις 📺", "half \ud83d", "x".repeat(1000)]) {
     for (const form of ["hex", "base64url"]) {
-      assert.equal(digestOf(text, form), createHash("sha256").update(text).digest(form));
+      assert.equal(sha256(text, form), createHash("sha256").update(text).digest(form));
     }
   }
 });

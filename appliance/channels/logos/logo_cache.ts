@@ -1,12 +1,12 @@
 // The logos that have been downloaded, in a folder of bounded size. The oldest downloads go first.
 import { SerialQueue } from "../../../pipeline/base/serial_queue.ts";
 import { replaceAtomically } from "../../base/files.ts";
-import { digestOf } from "../../base/hash.ts";
+import { sha256 } from "../../base/hash.ts";
 
 const BLOCK_BYTES = 4096;
 
 const onDisk = (bytes: number): number => Math.ceil(bytes / BLOCK_BYTES) * BLOCK_BYTES;
-const nameOf = (url: string): string => digestOf(url, "hex").slice(0, 32);
+const nameOf = (url: string): string => sha256(url, "hex").slice(0, 32);
 
 export class LogoCache {
   readonly #writes = new SerialQueue();

@@ -2,7 +2,7 @@
 // would hand the token to anyone who asked.
 import { isValidDeviceId, withCheckDigit } from "../../../../pipeline/tuner/hdhomerun/packet.ts";
 import { replaceAtomically } from "../../../base/files.ts";
-import { digestOf } from "../../../base/hash.ts";
+import { sha256 } from "../../../base/hash.ts";
 import type { Lineup } from "../../../channels/lineup.ts";
 import { element } from "../../../guide/xmltv/write_xmltv.ts";
 import { LIMITS } from "../limits.ts";
@@ -21,7 +21,7 @@ async function loadDeviceId(path: string): Promise<string> {
   const stored = (await Deno.readTextFile(path).catch(() => "")).trim();
   if (isValidDeviceId(stored)) return stored;
   // Not random, so that it is the same each time even where it cannot be stored.
-  const digits = digestOf(`${Deno.hostname()} ${path}`, "hex");
+  const digits = sha256(`${Deno.hostname()} ${path}`, "hex");
   const id = withCheckDigit(`10F${digits.slice(0, 4)}`);
   await replaceAtomically(path, `${id}\n`).catch(() => {});
   return id;
