@@ -45,8 +45,17 @@ async function expectedVideo(path, pid, matrix, independentPts) {
     const luma = samplesOf(bytes.subarray(index * planeBytes), planeBytes / height, facts);
     return { pts: Number(pts), facts, luma };
   });
-  const filters = `bwdif=deint=interlaced,scale=in_color_matrix=${matrix}:flags=bicubic+accurate_rnd,`;
+  const toRgb = `scale=in_color_matrix=${matrix}:flags=bicubic+accurate_rnd,`;
+  const filters = `bwdif=deint=interlaced,${toRgb}`;
   const thumbnails = await thumbnailsOf(input, filters);
+  // A slow box shows single fields, with their lines doubled, and the bottom one a line lower.
+  if (frames.some(({ facts }) => facts.interlaced)) {
+    const doubled = `scale=iw:2*ih:flags=neighbor,${toRgb}`;
+    const lowered = "format=gbrp,pad=iw:ih+1:0:1,crop=iw:ih-1:0:0,fillborders=top=1:mode=smear,";
+    for (const field of [`field=top,${doubled}`, `field=bottom,${doubled}${lowered}`]) {
+      thumbnails.push(...await thumbnailsOf(input, field));
+    }
+  }
   // A box that skips to an independent picture deinterlaces it without the one before.
   for (const [index, { pts }] of frames.entries()) {
     if (!independentPts.includes(pts)) continue;
