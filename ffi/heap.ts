@@ -12,8 +12,6 @@ const SYMBOLS = {
 
 const libc = lazy(() => openLibrary("libc.so.6", "libc6", SYMBOLS));
 
-export const pageSizeBytes: () => number = lazy(() => libc().getpagesize());
-
 /** Above a picture of 1080 lines, and below the luma plane of a larger one. */
 const OWN_MAPPING_BYTES = 4 * 2 ** 20;
 /** Room for all the pictures of a deinterlacer. */
@@ -35,13 +33,9 @@ export function releaseFreedMemory(): void {
 
 /** Hands the pages of `bytes` back now, without waiting for the garbage collector. Their content is lost. */
 export function discardContent(bytes: Uint8Array): void {
-  discardPages(addressOfBytes(bytes), bytes.length);
-}
-
-/** Only whole pages go. Those of a file come back as they are in the file. */
-export function discardPages(address: number, sizeBytes: number): void {
-  const pageBytes = pageSizeBytes();
+  const pageBytes = libc().getpagesize();
+  const address = addressOfBytes(bytes);
   const start = Math.ceil(address / pageBytes) * pageBytes;
-  const end = Math.floor((address + sizeBytes) / pageBytes) * pageBytes;
+  const end = Math.floor((address + bytes.length) / pageBytes) * pageBytes;
   if (end > start) libc().madvise(pointerTo(start), BigInt(end - start), C.MADV_DONTNEED);
 }

@@ -1,4 +1,3 @@
-import { releaseProgramPages } from "../program_pages.ts";
 import { LibraryError } from "../errors.ts";
 import { lazy } from "../library.ts";
 import { addressOf, cString, referenceTo, Struct } from "../memory.ts";
@@ -26,13 +25,7 @@ const SYMBOLS = {
   av_buffersink_get_frame: { parameters: ["pointer", "pointer"], result: "i32" }, // AVFilterContext *, AVFrame *
 } as const;
 
-const avfilter = lazy(() => {
-  // It is the last of a start's libraries, and brings some seventy that Yagi has no use for.
-  const earlierObjects = releaseProgramPages();
-  const library = openFfmpegLibrary("avfilter", SYMBOLS);
-  releaseProgramPages(earlierObjects);
-  return library;
-});
+const avfilter = lazy(() => openFfmpegLibrary("avfilter", SYMBOLS));
 
 /** The source takes a reference of its own. */
 function setPool(source: Deno.PointerValue, pool: Deno.PointerValue): void {

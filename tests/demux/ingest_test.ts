@@ -121,6 +121,8 @@ async function ingest(bytes, commandFor, audioTrackId?) {
   using file = fileOf(bytes);
   const shared = SharedState.create();
   shared.main.generation = 1;
+  // Ingest would wait for the decoder before it read on.
+  shared.video.decodedFrames = 1;
   if (audioTrackId !== undefined) shared.main.chosenAudioPid = audioTrackId;
   const reports = [], toys = [];
   const toy = {

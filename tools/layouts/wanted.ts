@@ -43,7 +43,6 @@ export const WANTED: WantedLibrary[] = [
       "dlfcn.h",
       "errno.h",
       "fcntl.h",
-      "link.h",
       "malloc.h",
       "netinet/in.h",
       "poll.h",
@@ -56,8 +55,6 @@ export const WANTED: WantedLibrary[] = [
     ],
     major: "6",
     structs: {
-      "struct dl_phdr_info": "dlpi_addr:8 dlpi_phdr:8 dlpi_phnum:2",
-      "Elf64_Phdr": "p_type:4 p_flags:4 p_vaddr:8 p_filesz:8",
       "struct pollfd": "fd:4 events:2 revents:2",
       sem_t: "",
       "struct timespec": "tv_sec:8 tv_nsec:8",
@@ -73,6 +70,6 @@ export const WANTED: WantedLibrary[] = [
       RTLD_LAZY AF_UNIX AF_INET AF_INET6 SOCK_DGRAM SOCK_NONBLOCK SOCK_CLOEXEC SOL_SOCKET SO_REUSEADDR SO_RCVBUF SO_RCVBUFFORCE
       IPPROTO_IP IPPROTO_IPV6 MCAST_JOIN_GROUP MCAST_JOIN_SOURCE_GROUP EADDRINUSE
       MADV_DONTNEED M_MMAP_THRESHOLD M_TRIM_THRESHOLD EPERM ENOENT EINTR EAGAIN EACCES EBUSY ENODEV EISDIR EINVAL EPIPE
-      EOVERFLOW EMFILE ESTRPIPE ETIMEDOUT POLLPRI PT_LOAD PF_W`,
+      EOVERFLOW EMFILE ESTRPIPE ETIMEDOUT POLLPRI`,
   },
 ];
