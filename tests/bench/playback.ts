@@ -23,7 +23,10 @@ const HOST_CPU_TARGETS = { "576i": 0.9, "1080i": 0.9 };
 const MEMORY_TARGETS = { "576i": 2, "1080i": 1.5 };
 
 function memoryRow(measure, name, ours, theirs) {
-  const detail = `${Math.round(ours.megabytes)} MB; mpv ${Math.round(theirs.megabytes)} MB`;
+  const [ofOurs, ofTheirs] = [ours, theirs].map(({ megabytes, fileMegabytes }) =>
+    `${Math.round(megabytes)} MB, ${Math.round(fileMegabytes)} of them mapped files`
+  );
+  const detail = `${ofOurs}; mpv ${ofTheirs}`;
   return atMost(measure, ours.megabytes / theirs.megabytes, MEMORY_TARGETS[name], times, detail);
 }
 

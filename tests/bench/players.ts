@@ -51,7 +51,7 @@ export const METERS = `
     cpu_ticks $pid; local before=$ticks from=$EPOCHREALTIME
     "$@"
     cpu_ticks $pid
-    echo "used $name $((ticks - before)) $from $EPOCHREALTIME $(grep VmHWM /proc/$pid/status)"
+    echo "used $name $((ticks - before)) $from $EPOCHREALTIME $(grep -E "VmHWM|RssFile" /proc/$pid/status | xargs)"
     kill $pid; wait $pid || true
   }
   spend() { local TIMEFORMAT="spent $1 %U %S"; shift; { time "$@"; } 2>&1; }
@@ -69,8 +69,12 @@ function fieldsOf(stdout, start) {
 
 /** `load` is the share of one core. */
 export function usageOf(stdout, name) {
-  const [ticks, fromSeconds, untilSeconds, , kibibytes] = fieldsOf(stdout, `used ${name}`);
-  return { load: ticks / 100 / (untilSeconds - fromSeconds), megabytes: kibibytes * 1024 / 1e6 };
+  const [ticks, fromSeconds, untilSeconds, , peakKib, , , fileKib] = fieldsOf(stdout, `used ${name}`);
+  return {
+    load: ticks / 100 / (untilSeconds - fromSeconds),
+    megabytes: peakKib * 1024 / 1e6,
+    fileMegabytes: fileKib * 1024 / 1e6,
+  };
 }
 
 export function floorLoad(stdout, seconds) {
