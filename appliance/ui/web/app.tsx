@@ -10,7 +10,7 @@ import { ToastRegion } from "./components/toast.tsx";
 import { reconnect, session } from "./lib/event_stream.ts";
 import { t } from "./lib/i18n.ts";
 import { useBox, useCommand } from "./lib/live.ts";
-import { href, navigate, type PageProps, route } from "./lib/router.ts";
+import { href, navigate, pageInAddress, type PageProps, route } from "./lib/router.ts";
 import { useStore } from "./lib/store.ts";
 import { type Route, ROUTES } from "./routes.tsx";
 
@@ -65,7 +65,10 @@ function GuardedPage({ Component, ...props }: PageProps & Pick<Route, "Component
 /** A box with no channels opens on its set-up, unless the address names a page. */
 function useSetupWhenEmpty(isOnFirstPage: boolean): void {
   const total = useCommand("channels", isOnFirstPage ? { limit: 1 } : undefined).data?.total;
-  useEffect(() => void (total === 0 && navigate(href("setup"), { replace: true })), [total]);
+  useEffect(() => {
+    // An effect runs after the paint, by when a tap may have chosen a page.
+    if (total === 0 && !pageInAddress()) navigate(href("setup"), { replace: true });
+  }, [total]);
 }
 
 export function App(): JSX.Element {

@@ -24,6 +24,11 @@ function parse(hash: string): PageProps & { name: string } {
 export const route = new Store(parse(location.hash));
 addEventListener("hashchange", () => route.set(parse(location.hash)));
 
+/** `route` follows the address only at the next `hashchange`. */
+export function pageInAddress(): string {
+  return parse(location.hash).name;
+}
+
 export function href(...segments: (string | number)[]): string {
   return `#/${segments.map(encodeURIComponent).join("/")}`;
 }
