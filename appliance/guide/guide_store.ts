@@ -171,10 +171,6 @@ export class GuideStore implements Disposable {
     return this.#all<{ id: number }>("SELECT id FROM services WHERE key = ?", key)[0].id;
   }
 
-  services(): { id: number; key: string }[] {
-    return this.#all("SELECT id, key FROM services");
-  }
-
   /** All that `findService` may know. A stream without a guide leaves an alias that leads nowhere. */
   keysInUse(): string[] {
     const sql = `SELECT json_group_array(key) AS keys FROM (SELECT key FROM services UNION ALL

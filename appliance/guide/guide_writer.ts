@@ -110,7 +110,8 @@ export class GuideWriter implements Disposable {
           } while (done < this.#jobs.length && performance.now() < endMs);
         }), null);
     } catch (error) {
-      done ||= this.#jobs.length;
+      // A fault in the expiry is not one of the jobs that wait behind it.
+      if (this.#expiring === undefined) done ||= this.#jobs.length;
       this.#expiring = undefined;
       this.notify(`Part of the guide is left out: ${reasonOf(error)}`);
     }

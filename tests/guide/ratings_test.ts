@@ -73,7 +73,8 @@ test("the released guide opens whole, takes ratings, and can still be written as
   using old = new DatabaseSync(path);
   const { count } = old.prepare("SELECT count(*) AS count FROM events").get();
   using store = new GuideStore(path);
-  const all = () => store.services().flatMap(({ id }) => store.between(id, 0, 9e15));
+  const all = () =>
+    old.prepare("SELECT id FROM services").all().flatMap(({ id }) => store.between(id, 0, 9e15));
   assert.ok(count > 0);
   assert.equal(all().length, count);
 

@@ -69,7 +69,9 @@ export function readRules(path: string, warn: (message: string) => void): Parent
     warn(`${path} ${problem}, so nothing is locked: check its folder's owner`);
     return null;
   }
-  warn(`${path} ${problem}, so every channel is locked: restore it, or run "yagi reset-pin"`);
+  warn(
+    `${path} ${problem}, so every channel is locked: restore it and restart Yagi, or run "yagi reset-pin"`,
+  );
   return { salt: "", hash: "", maxAge: 0, channels: [], wrongTries: 0, wrongAtMs: 0, isUnreadable: true };
 }
 
