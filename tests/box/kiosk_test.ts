@@ -115,7 +115,7 @@ test("the player is started again after SIGSEGV and SIGSTOP, on a read-only root
   using run = await survive(
     ["SIGSEGV", "SIGSTOP"],
     `mkfifo /run/lines; cat /run/lines >log &
-    unshare -m sh -c 'mount -o remount,bind,ro / && ! touch x && exec yagi --kiosk ${SOUND}' 2>/run/lines & kiosk=$!
+    unshare -m sh -c 'mount -o remount,bind,ro / && mount -o remount,bind,ro $(stat -c %m .) && ! touch x && exec yagi --kiosk ${SOUND}' 2>/run/lines & kiosk=$!
     shown() { for _ in $(seq 200); do [ $(grep -c ^Display log) = $1 ] && return; sleep 0.2; done; exit 1; }
     shown 1; witness -1 5 >/dev/null; pid=$(player); while kill -SEGV $pid 2>/dev/null; do sleep 0.1; done; shown 2; back
     kill -STOP $(player); shown 3; back`,
