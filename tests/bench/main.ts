@@ -22,8 +22,8 @@ const RUNS = [
   ...each("pretuned", INTERLACED, (kind) => channelChange(kind, false)),
   ...each("cold", INTERLACED, coldTune),
   ...each("skip", ["576i"], skip),
-  ...each("rig", ["576i", "720p", "1080i", ...Object.keys(CAPTURES)], inRig),
-  ...each("host", [...INTERLACED, ...Object.keys(CAPTURES)], onHost),
+  ...each("rig", ["576i", "720p", "1080i", ...CAPTURES], inRig),
+  ...each("host", [...INTERLACED, ...CAPTURES], onHost),
   ...each("slow", SLOW_STREAMS, slowBox),
   ...each("start", ["1080i"], start),
   ...each("hls", ["transport", "fmp4"], hlsFirstPicture),
@@ -44,7 +44,7 @@ if (unknown !== undefined) {
   console.error(`No run matches "${unknown}": choose from ${RUNS.map(([name]) => name).join(", ")}`);
   Deno.exit(2);
 }
-if (!Object.keys(CAPTURES).length) console.error("There are no captures: YAGI_SAMPLES names their folder");
+if (!CAPTURES.length) console.error("There are no captures: YAGI_SAMPLES names their folder");
 
 keepScratchInMemory();
 const rows = [];

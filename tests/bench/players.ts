@@ -3,9 +3,7 @@ import { testCard } from "../support/box.ts";
 import { ffmpeg } from "../support/programs.ts";
 import { haveSamples, SAMPLES } from "../support/samples.ts";
 
-export const CAPTURES = haveSamples
-  ? { "576i capture": "uk-bbcnews-mpeg2-576i.ts", "1080i capture": "co-dvbt2-canal-capital-h264-paff.ts" }
-  : {};
+export const CAPTURES = haveSamples ? ["576i capture", "1080i capture"] : [];
 
 /**
  * All three are measured from this far into the stream. The compiler has then done most of its work, the first banner
@@ -13,14 +11,24 @@ export const CAPTURES = haveSamples
  */
 export const SETTLING_SECONDS = 6;
 
+/** The H.264 captures last a few seconds and have no IDR picture, so they cannot be repeated as they are. */
+async function recodedCapture(folder) {
+  await ffmpeg(
+    `-i ${SAMPLES}/ts/fr-sat-scrambled-plus-clear.ts -map 0:v:0 -vf setpts=N/25/TB -frames:v 50 -c:v libx264
+    -preset veryfast -b:v 8M -g 25 -flags +ilme+ildct -top 1`,
+    `${folder}/once.mkv`,
+  );
+  return `${folder}/once.mkv -f lavfi -i sine=r=48000 -c:v copy -c:a ac3 -ac 2`;
+}
+
 /** The path of a card, or of a capture that is repeated to last as long. */
 export async function streamFor(name, folder) {
-  if (!CAPTURES[name]) return await testCard(name);
+  if (!CAPTURES.includes(name)) return await testCard(name);
+  const input = name.startsWith("1080i")
+    ? await recodedCapture(folder)
+    : `${SAMPLES}/ts/uk-bbcnews-mpeg2-576i.ts -map 0:v:0 -map 0:a:0 -c copy`;
   const path = `${folder}/capture.m2t`;
-  await ffmpeg(
-    `-stream_loop -1 -i ${SAMPLES}/ts/${CAPTURES[name]} -map 0:v:0 -map 0:a:0 -c copy -t 40 -f mpegts`,
-    path,
-  );
+  await ffmpeg(`-stream_loop -1 -i ${input} -t 40 -f mpegts`, path);
   return path;
 }
 

@@ -1,8 +1,8 @@
 // Playback on a core that has only a little more speed than decoding alone needs.
-import { EXECUTABLE, testCard } from "../support/box.ts";
-import { ffmpeg, HEADLESS, mustRun, run, scratchFolder } from "../support/programs.ts";
-import { haveSamples, SAMPLES } from "../support/samples.ts";
+import { EXECUTABLE } from "../support/box.ts";
+import { HEADLESS, mustRun, run, scratchFolder } from "../support/programs.ts";
 import { atLeast, atMost, median, ms, percent, times } from "./figures.ts";
+import { CAPTURES, streamFor } from "./players.ts";
 
 const SPEED = 1.2;
 /** From the start of playback. The steps down are taken in this time. */
@@ -12,21 +12,7 @@ const PLAYED_SECONDS = SETTLING_SECONDS + JUDGED_SECONDS + 1;
 /** The kernel keeps a twentieth from real-time threads, and other programs need to breathe. */
 const SHARES = { least: 0.06, most: 0.95 };
 
-export const SLOW_STREAMS = ["1080i", ...haveSamples ? ["1080i recoded capture"] : []];
-
-/** The captures last a few seconds and have no IDR picture, so they cannot be repeated without gaps as they are. */
-async function broadcastPictures(folder) {
-  await ffmpeg(
-    `-i ${SAMPLES}/ts/fr-sat-scrambled-plus-clear.ts -map 0:v:0 -vf setpts=N/25/TB -frames:v 50 -c:v libx264
-    -preset veryfast -b:v 8M -g 25 -flags +ilme+ildct -top 1`.replace(/\s+/g, " "),
-    `${folder}/once.mkv`,
-  );
-  await ffmpeg(
-    `-stream_loop -1 -i ${folder}/once.mkv -f lavfi -i sine=r=48000 -c:v copy -c:a ac3 -ac 2 -t 30 -f mpegts`,
-    `${folder}/repeated.m2t`,
-  );
-  return `${folder}/repeated.m2t`;
-}
+export const SLOW_STREAMS = ["1080i", ...CAPTURES.filter((name) => name.startsWith("1080i"))];
 
 async function lastCore() {
   return /^Cpus_allowed_list:.*?(\d+)$/m.exec(await Deno.readTextFile("/proc/self/status"))[1];
@@ -80,7 +66,7 @@ async function flipsIn(path) {
 
 export async function slowBox(name) {
   using folder = scratchFolder();
-  const path = await (name === "1080i" ? testCard(name) : broadcastPictures(folder.path));
+  const path = await streamFor(name, folder.path);
   const core = await lastCore();
   const env = {
     CONFIGURATION_DIRECTORY: folder.path,

@@ -5,11 +5,13 @@ import { liveFeed } from "../record/live_feed.ts";
 import { testCard } from "../support/box.ts";
 import { readStat } from "../support/process_stat.ts";
 import { ffmpeg, scratchFolder } from "../support/programs.ts";
-import { SAMPLES } from "../support/samples.ts";
+import { haveSamples, SAMPLES } from "../support/samples.ts";
 import { throughputOf } from "../transport/throughput.ts";
 import { atLeast, atMost, percent } from "./figures.ts";
-import { CAPTURES } from "./players.ts";
 
+const CAPTURES = haveSamples
+  ? { "576i capture": "uk-bbcnews-mpeg2-576i.ts", "1080i capture": "co-dvbt2-canal-capital-h264-paff.ts" }
+  : {};
 const LIVE_SERVICES = 8;
 const LIVE_SECONDS = 10;
 
