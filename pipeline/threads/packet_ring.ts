@@ -11,6 +11,8 @@ export const MAX_AUDIO_FRAME_BYTES = 2 ** 20;
 const REFILL_PACKETS = 8;
 /** Memory that has been read is given back in chunks, so that a ring takes little more than it holds. */
 const CHUNK_BYTES = 256 * 2 ** 10;
+/** An emptied ring starts again at its beginning, and a channel change has no time to fault those pages in. */
+const KEPT_BYTES = 3 * 2 ** 20;
 
 const CODECS: readonly string[] = [...VIDEO_CODECS, ...AUDIO_CODECS];
 const [OFFSET, SIZE, CODEC, TIME, END, GENERATION, FLAGS] = [0, 1, 2, 3, 4, 5, 6];
@@ -155,7 +157,7 @@ export class PacketRing {
       const start = chunk * CHUNK_BYTES;
       const [isPastOldest, isBeforeNewest] = [start + CHUNK_BYTES > oldest, start < this.#writeOffset];
       const isInUse = isWrapped ? isPastOldest || isBeforeNewest : isPastOldest && isBeforeNewest;
-      if (isInUse && !isEmpty) continue;
+      if (start < KEPT_BYTES || (isInUse && !isEmpty)) continue;
       discardContent(this.bytes.subarray(start, start + CHUNK_BYTES));
       this.#residentChunks.delete(chunk);
     }

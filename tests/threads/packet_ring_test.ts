@@ -65,10 +65,10 @@ test("the writer of a full ring sleeps until several packets have left", () => {
 });
 
 test("a ring gives back the memory that has been read, and none that has not", () => {
-  const operations = fc.array(fc.option(fc.nat(600_000), { freq: 2 }), { minLength: 60, maxLength: 80 });
+  const operations = fc.array(fc.option(fc.nat(1_500_000), { freq: 2 }), { minLength: 60, maxLength: 80 });
   fc.assert(
     fc.property(operations, (sizes) => {
-      const { writer, reader } = ringOf(8, 2 ** 21);
+      const { writer, reader } = ringOf(8, 2 ** 23);
       const queued = [];
       sizes.forEach((size, number) => {
         const packet = size === null && reader.peek(0);
@@ -86,11 +86,12 @@ test("a ring gives back the memory that has been read, and none that has not", (
 
   // Memory that has been given back reads as zeroes.
   const { writer, reader } = ringOf(192, 2 ** 23);
-  for (let number = 0; number < 400; number++) {
+  for (let number = 0; number < 450; number++) {
     writer.tryPush(emptyPacket(), new Uint8Array(50_000).fill(1));
     if (reader.length > 10) reader.pop();
   }
-  let keptBytes = 0;
-  for (let at = 0; at < reader.bytes.length; at += 4096) keptBytes += 4096 * reader.bytes[at];
-  assert.ok(keptBytes > 450_000 && keptBytes < 1_500_000, `${keptBytes} bytes`);
+  const keptBytes = (from, to) => reader.bytes.subarray(from, to).reduce((sum, byte) => sum + byte, 0);
+  assert.equal(keptBytes(0, 3 * 2 ** 20), 3 * 2 ** 20, "where a channel change begins");
+  const restBytes = keptBytes(3 * 2 ** 20);
+  assert.ok(restBytes > 450_000 && restBytes < 1_500_000, `${restBytes} bytes`);
 });

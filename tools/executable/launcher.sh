@@ -98,11 +98,9 @@ fi
 # DENO_DIR holds V8's code cache. Deno does without one that it cannot write, and --quiet spares the warnings.
 # V8 would let each young generation grow to many times what the stages need.
 # A collection must not wait for helper threads, which have a lower priority than the sound.
-# Short calls would map V8's built-in code once more for each isolate.
-# The middle compiler costs more memory and time than it saves, as little code is hot.
 # While it has work, Deno would look at its sockets and pipes only every 61 turns.
 export DENO_TOKIO_EVENT_INTERVAL=1
 export DENO_DIR="$yagi_folder/cache" DENO_NO_UPDATE_CHECK=1 DENO_NO_PACKAGE_JSON=1
 exec "$yagi_folder/yagi" run -A --quiet --no-config --no-lock --no-npm --no-remote \
-  "--v8-flags=--max-semi-space-size=1,--single-threaded-gc,--no-short-builtin-calls,--no-maglev$yagi_v8" \
+  "--v8-flags=--max-semi-space-size=1,--single-threaded-gc$yagi_v8" \
   --unstable-lazy-dynamic-imports "$yagi_folder/main.js" "$@"
