@@ -186,7 +186,8 @@ test("the route that a running Yagi is using is left alone, and the others are n
     "rkmpp",
     "--control",
     listener.addr.path,
-  ]);
+    // Its trials run at the lowest priority. In a session of its own, the other tests cannot starve them.
+  ], { detached: true });
   assert.deepEqual(routesOf(stdout).map(({ facts }) => [facts.route, facts.outcome, facts.speed]), [
     ...CLIPS.map(() => ["rkmpp", "skipped", undefined]),
     ...CLIPS.map(() => ["software", "played", null]),
