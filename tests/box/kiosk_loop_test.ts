@@ -5,7 +5,7 @@ import { ffmpeg, scratchFolder } from "../support/programs.ts";
 import { assert, assertTiming, LONG, markRealTime, test } from "../support/test.ts";
 
 const PICTURES_EACH = 50;
-/** Of 325, with six joins. On a busy host, the box's one core now and then misses a vblank. */
+/** Of 325, with six joins. After about one join in eight, the box's one core misses a vblank. */
 const MAX_LATE_PICTURES = 2;
 const BEEP = "aevalsrc=0.5*sin(2*PI*1000*t)*lt(t\\,0.04):s=48000:c=stereo";
 const H264 = "-c:v libx264 -preset ultrafast";
